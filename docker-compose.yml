@@ -48,7 +48,7 @@ services:
         - CMD
         - python
         - -c
-        - import psutil; raise SystemExit(not any("service.jobs.child_main" in p.cmdline() for p in psutil.Process(1).children(True) if p.status() != "zombie"))
+        - import psutil; raise SystemExit(not any("service.workers.child_main" in p.cmdline() for p in psutil.Process(1).children(True) if p.status() != "zombie"))
       interval: 30s
       timeout: 10s
       start_period: 60s

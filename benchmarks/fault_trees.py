@@ -48,7 +48,7 @@ def solve_in_this_process(tree: Path, patience: float) -> None:
     from schemas.imports import OpenPsaForm
     from schemas.rbd import EvaluationRequest
     from service.imports.open_psa import import_open_psa
-    from service.reading import read_request
+    from service.validation.reading import read_request
     from solvers.rbd.evaluation import solve
 
     def probability(file: Path) -> float | None:

@@ -92,7 +92,7 @@ class Stack:
             for child in process.children(recursive=True):
                 with contextlib.suppress(psutil.Error, ProcessLookupError):
                     leads = os.getpgid(child.pid) == child.pid
-                    if leads and "service.jobs.child_main" in child.cmdline():
+                    if leads and "service.workers.child_main" in child.cmdline():
                         found.append(child)
         return found
 

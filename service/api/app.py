@@ -22,9 +22,9 @@ from service.callbacks.courier import delivering, signer
 from service.callbacks.outbox import Outbox
 from service.hosts import check_list
 from service.jobs.database import connect, migrate
-from service.jobs.desk import Desk
 from service.jobs.store import Store
 from service.settings import Settings
+from service.workers.dispatcher import Dispatcher
 
 _DESCRIPTION = """\
 Which spares to buy, with proof that no design does better.
@@ -46,13 +46,13 @@ def create_app(settings: Settings) -> FastAPI:
     @asynccontextmanager
     async def lifespan(_app: FastAPI) -> AsyncIterator[dict[str, Any]]:
         engine = connect(settings.database_url)
-        desk = Desk(Store(engine), settings)
+        dispatcher = Dispatcher(Store(engine), settings)
         try:
-            await asyncio.to_thread(desk.workers.start)
+            await asyncio.to_thread(dispatcher.workers.start)
             async with delivering(Outbox(engine), settings):
                 yield {
                     "settings": settings,
-                    "desk": desk,
+                    "dispatcher": dispatcher,
                     "keys": Keys(engine),
                     "metrics": Metrics(engine),
                     "readiness": Readiness(engine, settings),
@@ -61,7 +61,7 @@ def create_app(settings: Settings) -> FastAPI:
                     "exporters": CapacityLimiter(2),
                 }
         finally:
-            await asyncio.to_thread(desk.workers.stop)
+            await asyncio.to_thread(dispatcher.workers.stop)
             engine.dispose()
 
     app: FastAPI = FastAPIOffline(

@@ -10,9 +10,9 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from schemas.problems import Fault, Problem
-from service.jobs.problems import problem
 from service.jobs.store import KeyReusedError, QueueFullError
-from service.reading import RequestError
+from service.problems import problem
+from service.validation.reading import RequestError
 
 MEDIA_TYPE = "application/problem+json"
 

@@ -14,8 +14,8 @@ from sqlalchemy.exc import SQLAlchemyError
 from schemas.jobs import JobSummary
 from service.api.errors import declared
 from service.api.guard import presented_key
-from service.api.jobs import JobId, TheDesk
-from service.jobs.desk import Desk
+from service.api.jobs import JobId, TheDispatcher
+from service.workers.dispatcher import Dispatcher
 
 POLL_SECONDS = 0.5
 KEEP_ALIVE_SECONDS = 10.0
@@ -35,21 +35,25 @@ router = APIRouter(prefix="/v1/jobs", tags=["Jobs"])
         **declared({404: "There is no such job."}),
     },
 )
-async def follow_job(http: Request, desk: TheDesk, job_id: JobId) -> StreamingResponse:
+async def follow_job(http: Request, dispatcher: TheDispatcher, job_id: JobId) -> StreamingResponse:
     """Server-sent events: `progress` whenever a pending job changes, and then one `end`.
 
     The data of each is the job without its result, as JSON. If the job is deleted meanwhile, the
     last event is `deleted`. If the stream closes with neither, connect again.
     """
-    job = await desk.get(job_id)
+    job = await dispatcher.get(job_id)
     if job is None:
         raise HTTPException(404, "There is no job with this id. GET /v1/jobs lists the jobs.")
     # The second header keeps nginx from holding events back.
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
-    return StreamingResponse(_events(http, desk, job_id, job.summary), 200, headers, MEDIA_TYPE)
+    return StreamingResponse(
+        _events(http, dispatcher, job_id, job.summary), 200, headers, MEDIA_TYPE
+    )
 
 
-async def _events(http: Request, desk: Desk, job_id: str, job: JobSummary) -> AsyncIterator[str]:
+async def _events(
+    http: Request, dispatcher: Dispatcher, job_id: str, job: JobSummary
+) -> AsyncIterator[str]:
     key = presented_key(http.headers)
     told, told_at = None, 0.0
     while not job.ended:
@@ -59,11 +63,11 @@ async def _events(http: Request, desk: Desk, job_id: str, job: JobSummary) -> As
         elif time.monotonic() - told_at >= KEEP_ALIVE_SECONDS:
             yield ": keep-alive\n\n"
             told_at = time.monotonic()
-        if desk.closing:
+        if dispatcher.closing:
             return
         await asyncio.sleep(POLL_SECONDS)
         try:
-            latest = await desk.get(job_id)
+            latest = await dispatcher.get(job_id)
             keys_exist, project = await http.state.keys.standing(key)
         except (SQLAlchemyError, sqlite3.Error) as error:
             reason = getattr(error, "orig", error)

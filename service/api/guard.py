@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from service.access.network import objection
 from service.api.errors import declared, respond
-from service.jobs.problems import problem
+from service.problems import problem
 
 PROBES = ("/healthz", "/readyz")
 """Open to all: a load balancer asks by address, and they tell nothing about any job."""

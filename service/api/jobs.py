@@ -21,10 +21,10 @@ from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
 from service.exports.formats import FORMATS, POLICY, Export
-from service.jobs.desk import Desk
-from service.jobs.export import export
 from service.jobs.store import StoredJob, Submission
-from service.reading import read_request
+from service.validation.reading import read_request
+from service.workers.dispatcher import Dispatcher
+from service.workers.export import export
 
 EXAMPLE_ID = "example"
 
@@ -34,17 +34,17 @@ _ID = re.compile("[a-z0-9-]{1,36}")
 _MISSING = {404: "There is no such job."}
 
 
-async def _desk(http: Request) -> Desk:
-    desk: Desk = http.state.desk
-    return desk
+async def _dispatcher(http: Request) -> Dispatcher:
+    dispatcher: Dispatcher = http.state.dispatcher
+    return dispatcher
 
 
-TheDesk = Annotated[Desk, Depends(_desk)]
+TheDispatcher = Annotated[Dispatcher, Depends(_dispatcher)]
 
 
 async def _job_id(
     http: Request,
-    desk: TheDesk,
+    dispatcher: TheDispatcher,
     job_id: Annotated[
         str,
         Path(
@@ -58,23 +58,23 @@ async def _job_id(
     """The id of a job in the caller's project. Any other job does not exist for the caller."""
     project: str = http.state.project
     if job_id == EXAMPLE_ID:
-        return await _example(desk, project)
+        return await _example(dispatcher, project)
     if not _ID.fullmatch(job_id):  # PostgreSQL would choke on a NUL.
         raise _no_such_job()
-    if not await asyncio.to_thread(desk.store.belongs_to, job_id, project):
+    if not await asyncio.to_thread(dispatcher.store.belongs_to, job_id, project):
         raise _no_such_job()
     return job_id
 
 
-async def _example(desk: Desk, project: str) -> str:
+async def _example(dispatcher: Dispatcher, project: str) -> str:
     """Each project has a sample job of its own."""
     job_id = str(uuid.uuid5(uuid.NAMESPACE_OID, project)) if project else EXAMPLE_ID
-    if await desk.get(job_id, SUBMIT_WAIT_SECONDS) is None:
+    if await dispatcher.get(job_id, SUBMIT_WAIT_SECONDS) is None:
         analysis = ANALYSES["allocation"]
         body = json.dumps({"name": "Example"} | analysis.example).encode()
         sample = Submission.of(analysis.kind, read_request(body, analysis.request), body, project)
         with contextlib.suppress(IntegrityError):  # Someone else asked at the same moment.
-            await desk.submit(sample, SUBMIT_WAIT_SECONDS, job_id)
+            await dispatcher.submit(sample, SUBMIT_WAIT_SECONDS, job_id)
     return job_id
 
 
@@ -106,10 +106,12 @@ class Listing(BaseModel):
     response_description="A page of jobs.",
     responses=declared({422: "A parameter is invalid."}),
 )
-async def list_jobs(http: Request, desk: TheDesk, listing: Annotated[Listing, Query()]) -> JobPage:
+async def list_jobs(
+    http: Request, dispatcher: TheDispatcher, listing: Annotated[Listing, Query()]
+) -> JobPage:
     """Newest first, without results. Jobs that arrive meanwhile do not shift the pages."""
     return await asyncio.to_thread(
-        desk.store.page, project=http.state.project, **listing.model_dump()
+        dispatcher.store.page, project=http.state.project, **listing.model_dump()
     )
 
 
@@ -121,9 +123,9 @@ async def list_jobs(http: Request, desk: TheDesk, listing: Annotated[Listing, Qu
     response_description="The job.",
     responses=declared(_MISSING),
 )
-async def get_job(desk: TheDesk, job_id: JobId, prefer: Prefer = None) -> Response:
+async def get_job(dispatcher: TheDispatcher, job_id: JobId, prefer: Prefer = None) -> Response:
     """The job with its progress, result or error. It answers at once unless asked to wait."""
-    return _job_response(await desk.get(job_id, wait_seconds(prefer, default=0)))
+    return _job_response(await dispatcher.get(job_id, wait_seconds(prefer, default=0)))
 
 
 @router.get(
@@ -142,9 +144,9 @@ async def get_job(desk: TheDesk, job_id: JobId, prefer: Prefer = None) -> Respon
         **declared(_MISSING),
     },
 )
-async def get_job_request(desk: TheDesk, job_id: JobId) -> Response:
+async def get_job_request(dispatcher: TheDispatcher, job_id: JobId) -> Response:
     """The request just as it was sent, ready to edit and submit again."""
-    return Response(await _request_of(desk, job_id), media_type="application/json")
+    return Response(await _request_of(dispatcher, job_id), media_type="application/json")
 
 
 @router.get(
@@ -165,7 +167,7 @@ async def get_job_request(desk: TheDesk, job_id: JobId) -> Response:
 )
 async def export_job(
     http: Request,
-    desk: TheDesk,
+    dispatcher: TheDispatcher,
     job_id: JobId,
     file_format: Annotated[
         str,
@@ -200,7 +202,7 @@ async def export_job(
     allocation is the bill of materials; for a job that found no design it is the summary.
     `lp` and `mps` hold an allocation's model, for any MILP solver.
     """
-    job = await desk.get(job_id)
+    job = await dispatcher.get(job_id)
     if job is None:
         raise _no_such_job()
     kind, status = job.summary.kind, job.summary.status
@@ -211,7 +213,7 @@ async def export_job(
     if job.result is None:
         mend = "Submit it again." if job.summary.ended else "Wait for it to end."
         raise HTTPException(409, f"The job has no result to export: its status is {status}. {mend}")
-    request = await _request_of(desk, job_id)
+    request = await _request_of(dispatcher, job_id)
     file = await to_thread.run_sync(
         export, wanted, request, job.result, limiter=http.state.exporters
     )
@@ -235,9 +237,9 @@ async def export_job(
     response_description="The job, which has now ended.",
     responses=declared(_MISSING),
 )
-async def cancel_job(desk: TheDesk, job_id: JobId) -> Response:
+async def cancel_job(dispatcher: TheDispatcher, job_id: JobId) -> Response:
     """Stops the solver at once. A job that had already ended keeps its status and its result."""
-    return _job_response(await desk.cancel(job_id))
+    return _job_response(await dispatcher.cancel(job_id))
 
 
 @router.delete(
@@ -248,14 +250,14 @@ async def cancel_job(desk: TheDesk, job_id: JobId) -> Response:
     response_description="The job is gone.",
     responses=declared(_MISSING),
 )
-async def delete_job(desk: TheDesk, job_id: JobId) -> None:
+async def delete_job(dispatcher: TheDispatcher, job_id: JobId) -> None:
     """Removes the job, its request and its result for good. A running solver is stopped."""
-    if not await desk.delete(job_id):
+    if not await dispatcher.delete(job_id):
         raise _no_such_job()
 
 
-async def _request_of(desk: Desk, job_id: str) -> bytes:
-    request = await asyncio.to_thread(desk.store.request_of, job_id)
+async def _request_of(dispatcher: Dispatcher, job_id: str) -> bytes:
+    request = await asyncio.to_thread(dispatcher.store.request_of, job_id)
     if request is None:
         raise _no_such_job()
     return request

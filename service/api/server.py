@@ -12,8 +12,8 @@ from schemas.errors import SparewiseError
 from service import logs
 from service.access import refuse_open_network
 from service.api.app import create_app
-from service.jobs.broker import celery_app
 from service.settings import Settings
+from service.workers.broker import celery_app
 
 
 class _Server(uvicorn.Server):
@@ -24,7 +24,9 @@ class _Server(uvicorn.Server):
     def handle_exit(self, sig: int, frame: FrameType | None) -> None:
         """SIGTERM lets running jobs end. Whoever presses Ctrl+C does not want to wait."""
         if self.started:
-            self.lifespan.state["desk"].drain(self._drain_seconds if sig == signal.SIGTERM else 0)
+            self.lifespan.state["dispatcher"].drain(
+                self._drain_seconds if sig == signal.SIGTERM else 0
+            )
         super().handle_exit(sig, frame)
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
@@ -35,7 +37,7 @@ class _Server(uvicorn.Server):
             print(f"Sparewise is serving at {url} (Ctrl+C stops it). Try {url}/docs", flush=True)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        self.lifespan.state["desk"].stop_waiting()
+        self.lifespan.state["dispatcher"].stop_waiting()
         await super().shutdown(sockets)
 
 

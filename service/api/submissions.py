@@ -10,8 +10,8 @@ from service.api.bodies import read_body
 from service.api.errors import declared
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
 from service.callbacks import check_url
-from service.jobs.desk import Desk
 from service.jobs.store import Submission
+from service.workers.dispatcher import Dispatcher
 
 router = APIRouter(tags=["Analyses"])
 
@@ -62,13 +62,13 @@ def _add_route(analysis: Analysis) -> None:
         openapi_extra={"requestBody": {"required": True, "content": {"application/json": content}}},
     )
     async def submit(http: Request, prefer: Prefer = None, key: IdempotencyKey = None) -> Response:
-        desk: Desk = http.state.desk
+        dispatcher: Dispatcher = http.state.dispatcher
         request, body = await read_body(http, analysis.request)
         if request.callback_url:
             check_url(request.callback_url, http.state.settings)
         submission = Submission.of(analysis.kind, request, body, http.state.project, key)
         del request  # Parsed, it is many times the size of its text, and the wait may be long.
-        job = await desk.submit(submission, wait_seconds(prefer, default=SUBMIT_WAIT_SECONDS))
+        job = await dispatcher.submit(submission, wait_seconds(prefer, default=SUBMIT_WAIT_SECONDS))
         if job is None:
             raise HTTPException(410, "The job was deleted before it ended. Submit it again.")
         location = f"{http.scope.get('root_path', '')}/v1/jobs/{job.summary.id}"

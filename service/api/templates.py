@@ -11,7 +11,7 @@ from schemas.markov_templates.catalogue import TEMPLATES, TemplateList, summaris
 from schemas.markov_templates.trip import Trip
 from schemas.problems import Fault
 from service.api.errors import declared
-from service.reading import RequestError, read_request
+from service.validation.reading import RequestError, read_request
 from solvers.markov.templates import expand
 
 # This runs in the API process, with no worker's limits on time and memory.

@@ -12,7 +12,7 @@ from schemas.errors import InputError
 from schemas.imports import MAX_UPLOAD_BYTES, Imported
 from service.api.bodies import receive
 from service.imports.forms import F, read_form
-from service.reading import refusal
+from service.validation.reading import refusal
 
 ERRORS = {
     400: "The form is broken or cut short.",

@@ -16,8 +16,8 @@ from schemas.errors import InputError
 from service import __version__
 from service.callbacks.outbox import Delivery, Outbox, Outcome
 from service.callbacks.urls import check_url, origin_of
-from service.reading import RequestError
 from service.settings import Settings
+from service.validation.reading import RequestError
 
 POLL_SECONDS = 0.25
 TIMEOUT_SECONDS = 10.0

@@ -4,8 +4,8 @@ import re
 
 from schemas.problems import Fault
 from service.hosts import Authority, is_listed, read_authority
-from service.reading import RequestError
 from service.settings import Settings
+from service.validation.reading import RequestError
 
 _PORTS = {"http": 80, "https": 443}
 _URL = re.compile(r"(?P<scheme>https?)://(?P<authority>[^/?#]*)[!-~]*", re.ASCII | re.IGNORECASE)

@@ -61,7 +61,7 @@ def serve(
 def worker() -> None:
     """Solve jobs for a service that has SPAREWISE_BROKER_URL set."""
     from service.cli.settings import read_settings
-    from service.jobs.worker_main import work
+    from service.workers.main import work
 
     with explained_errors():
         work(read_settings())

@@ -18,7 +18,7 @@ from service.cli.output import Output
 from service.cli.solving import solve
 from service.cli.terminal import progress_line
 from service.imports.bom import import_bom
-from service.reading import RequestError, read_request
+from service.validation.reading import RequestError, read_request
 
 Flags = Mapping[str, Any]
 """By parameter name, such as `max_spares` for `--max-spares`."""

@@ -9,9 +9,9 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from schemas.errors import InputError
-from service.faults import syntax
 from service.imports.tables.text import unicode_encoding
 from service.imports.xml import quoted
+from service.validation import syntax
 
 MAX_YAML_CHARACTERS = 2 << 20
 MAX_EXPANDED_CHARACTERS = 16 << 20

@@ -9,7 +9,7 @@ from service.cli.output import Output
 from service.cli.request_files import as_json_body
 from service.cli.solving import solve
 from service.cli.terminal import progress_line
-from service.reading import MAX_BODY_BYTES, RequestError, read_request
+from service.validation.reading import MAX_BODY_BYTES, RequestError, read_request
 
 
 def run_file(kind: str, file: Path, output: Output) -> bool:

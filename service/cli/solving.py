@@ -9,9 +9,9 @@ from contextlib import closing
 from schemas.errors import AnalysisError, InputError
 from schemas.problems import Problem
 from schemas.progress import Progress
-from service.jobs.channel import Tag
-from service.jobs.child import Child, ChildDiedError
-from service.jobs.supervision import await_answer, warm_up
+from service.workers.channel import Tag
+from service.workers.child import Child, ChildDiedError
+from service.workers.supervision import await_answer, warm_up
 
 
 def solve(

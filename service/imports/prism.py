@@ -13,7 +13,7 @@ from schemas.errors import InputError
 from schemas.imports import Imported, PrismForm
 from schemas.markov_limits import MAX_STATES, MAX_TRANSITIONS
 from schemas.markov_model import LEAST_RATE, MOST_RATE, Transition
-from service.reading import MAX_BODY_BYTES
+from service.validation.reading import MAX_BODY_BYTES
 
 _MAX_LABELS = 100
 _PER_HOUR = {

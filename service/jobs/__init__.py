@@ -1,1 +1,1 @@
-"""Jobs: the store that is the truth, and the processes that solve them."""
+"""Jobs as they are stored: the table that is the truth."""

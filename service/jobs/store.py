@@ -17,8 +17,8 @@ from schemas.progress import Progress
 from service import __version__
 from service.jobs import listing
 from service.jobs.listing import SUMMARY, label_digest, summary
-from service.jobs.problems import problem
 from service.jobs.tables import callbacks, jobs, labels, requests, results
+from service.problems import problem
 
 LEASE = timedelta(seconds=4)
 MAX_LOST_ATTEMPTS = 5

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from schemas.allocation import AllocationRequest
-from service.reading import RequestError, read_request
+from service.validation.reading import RequestError, read_request
 
 PUMP = {"name": "pump", "fit": 100, "cost": 5}
 GOOD = {"min_reliability": 0.9, "mission_hours": 10, "elements": [PUMP]}

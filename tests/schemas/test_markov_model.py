@@ -5,7 +5,7 @@ import pytest
 
 from schemas.arithmetic import parse
 from schemas.markov import MarkovRequest
-from service.reading import RequestError, read_request
+from service.validation.reading import RequestError, read_request
 
 
 @pytest.mark.parametrize(

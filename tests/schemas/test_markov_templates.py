@@ -5,7 +5,7 @@ import pytest
 from schemas.errors import InputError
 from schemas.markov import MarkovRequest
 from schemas.markov_templates import TemplateModel
-from service.reading import RequestError, read_request
+from service.validation.reading import RequestError, read_request
 
 MODULE = {"failure_rate": 1e-5, "mttr_hours": 1}
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from schemas.rbd import EvaluationRequest
-from service.reading import RequestError, read_request
+from service.validation.reading import RequestError, read_request
 
 PUMP = {"pump": {"reliability": 0.9}}
 ONE_WAY = {"from": "t", "to": "s", "block": "pump", "one_way": True}

@@ -5,11 +5,11 @@ from typing import Any
 import jiter
 
 from schemas.errors import InputError
-from service.faults import syntax
 from service.imports.tables.sheets import finite
 from service.imports.tables.structure import Structure
 from service.imports.tables.table import Cell, Table
 from service.imports.xml import quoted
+from service.validation import syntax
 
 _BOOKKEEPING = {
     *("Components", "Part", "PartUse", "Occurrence", "Occurrences", "HasChildren", "Resolved"),

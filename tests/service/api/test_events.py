@@ -78,14 +78,14 @@ def test_a_silent_job_is_kept_alive_with_comments(client, monkeypatch):
     monkeypatch.setattr(route, "KEEP_ALIVE_SECONDS", 0)
     ((_, ended),) = events(client.get("/v1/jobs/example/events"))
     queued = JobSummary.model_validate_json(json.dumps(ended | {"status": "queued"}))
-    desk = SimpleNamespace(
+    dispatcher = SimpleNamespace(
         closing=False, get=AsyncMock(return_value=SimpleNamespace(summary=queued))
     )
     keys = SimpleNamespace(standing=AsyncMock(return_value=(False, None)))
     http = SimpleNamespace(headers={}, state=SimpleNamespace(keys=keys))
 
     async def first_three():
-        stream = (await route.follow_job(http, desk, queued.id)).body_iterator
+        stream = (await route.follow_job(http, dispatcher, queued.id)).body_iterator
         return [await anext(stream) for _ in range(3)]
 
     first, *rest = asyncio.run(first_three())

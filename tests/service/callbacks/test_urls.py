@@ -4,8 +4,8 @@ import pytest
 from schemas.errors import InputError
 from service.api.app import create_app
 from service.callbacks import check_url
-from service.reading import RequestError
 from service.settings import Settings
+from service.validation.reading import RequestError
 
 HOSTS = ["PLM.example", "erp.example:443", "[2001:db8::1]:8080", "192.0.2.7"]
 SETTINGS = Settings(callback_hosts=HOSTS, callback_secret="whsec_" + "A" * 32)

@@ -10,8 +10,8 @@ from service.analyses import ANALYSES
 from service.exports import workbook
 from service.exports.document import Document
 from service.exports.formats import FORMATS
-from service.jobs.export import SMALL_JOB_BYTES
 from service.reports.report import exact
+from service.workers.export import SMALL_JOB_BYTES
 
 
 @pytest.fixture(scope="module")

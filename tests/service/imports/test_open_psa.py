@@ -10,7 +10,7 @@ from schemas.imports import OpenPsaForm
 from schemas.rbd import EvaluationRequest
 from service.imports import xml
 from service.imports.open_psa import import_open_psa
-from service.reading import read_request
+from service.validation.reading import read_request
 
 TIME = "<system-mission-time/>"
 

@@ -10,14 +10,15 @@ import psutil
 import pytest
 
 from schemas.errors import SparewiseError
-from service.jobs.broker import Publisher, celery_app
 from service.settings import Settings
+from service.workers.broker import Publisher, celery_app
 from tests.service.jobs.servers import BROKERS, broker_queue
 
 AT_ONCE = {"Prefer": "respond-async"}
 WORKER = f"""
 import sys
-from service.jobs import worker_main, workers
+from service.workers import main as worker_main
+from service.workers import pool as workers
 from service.settings import Settings
 workers.SWEEP_SECONDS = float(sys.argv[1])
 worker_main.work(Settings(), [sys.executable, {str(Path(__file__).with_name("unruly_child.py"))!r}])

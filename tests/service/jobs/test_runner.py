@@ -11,12 +11,12 @@ import psutil
 import pytest
 from sqlalchemy.exc import IntegrityError, OperationalError
 
-from service.jobs import supervision
-from service.jobs import workers as workers_module
-from service.jobs.runner import Runner
 from service.jobs.store import MAX_LOST_ATTEMPTS, Submission
-from service.jobs.workers import Workers
 from service.settings import Settings
+from service.workers import pool as workers_module
+from service.workers import supervision
+from service.workers.pool import Workers
+from service.workers.runner import Runner
 
 UNRULY = (sys.executable, str(Path(__file__).with_name("unruly_child.py")))
 
@@ -133,7 +133,7 @@ def test_a_child_that_holds_the_gil_ends_when_its_parent_is_killed(
 ):
     body = json.dumps(seven_elements | {"name": "hang with a fallback"}).encode()
     script = f"""
-from service.jobs.child import Child, Tag
+from service.workers.child import Child, Tag
 child = Child({UNRULY!r})
 child.order(Tag.SOLVE, "allocation", {body!r})
 print(child.reply(60)[0].name, flush=True)

@@ -6,9 +6,9 @@ import pytest
 import sqlalchemy as sa
 
 from service.jobs import store as store_module
-from service.jobs.problems import problem
 from service.jobs.store import MAX_LOST_ATTEMPTS, KeyReusedError, QueueFullError
 from service.jobs.tables import callbacks, requests, results
+from service.problems import problem
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from dataclasses import replace
 from schemas.base import Result
 from schemas.errors import AnalysisError, InputError
 from service.analyses import ANALYSES, Analysis
-from service.jobs.child_main import main
+from service.workers.child_main import main
 
 
 def solve(request, control):

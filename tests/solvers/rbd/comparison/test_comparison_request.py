@@ -3,7 +3,7 @@ import json
 import pytest
 
 from schemas.rbd_comparison import MAX_PARAMETERS, ComparisonRequest
-from service.reading import RequestError, read_request
+from service.validation.reading import RequestError, read_request
 
 UNIT = {"from": 0, "to": 1}
 SOUND = {

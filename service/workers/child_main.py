@@ -15,8 +15,8 @@ def main() -> None:
     os.set_inheritable(channel, False)
 
     # Imported after the fork, which keeps the watchdog small and free of threads.
-    from service.jobs.channel import Channel
-    from service.jobs.orders import obey
+    from service.workers.channel import Channel
+    from service.workers.tasks import obey
 
     obey(Channel(channel))
 

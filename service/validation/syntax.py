@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from service.faults.places import Path, shorten
-from service.faults.wording import TOO_LARGE
+from service.validation.places import Path, shorten
+from service.validation.wording import TOO_LARGE
 
 MAX_DEPTH = 200  # jiter's own limit
 

@@ -14,11 +14,11 @@ from sqlalchemy.exc import DBAPIError
 
 from schemas.problems import Problem
 from schemas.progress import Progress
-from service.jobs.channel import Tag
-from service.jobs.child import COMMAND, Child, ChildDiedError
-from service.jobs.problems import problem
 from service.jobs.store import Claim, Store, StoredJob
-from service.jobs.supervision import HEARTBEAT_SECONDS, await_answer, warm_up
+from service.problems import problem
+from service.workers.channel import Tag
+from service.workers.child import COMMAND, Child, ChildDiedError
+from service.workers.supervision import HEARTBEAT_SECONDS, await_answer, warm_up
 
 STORE_SECONDS = 60.0
 """How long an answer is kept while the database is away."""

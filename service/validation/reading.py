@@ -10,8 +10,8 @@ from pydantic_core import ErrorDetails
 
 from schemas.errors import InputError, SparewiseError
 from schemas.problems import Fault
-from service.faults import syntax, wording
-from service.faults.places import Place, Places
+from service.validation import syntax, wording
+from service.validation.places import Place, Places
 from solvers.memory import collector_paused
 
 MAX_BODY_BYTES = 64 << 20

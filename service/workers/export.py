@@ -11,9 +11,9 @@ from dataclasses import asdict
 from schemas.errors import InputError
 from schemas.problems import Problem
 from service.exports.formats import FORMATS, Export
-from service.jobs.channel import Tag
-from service.jobs.child import Child, ChildDiedError
-from service.jobs.problems import problem
+from service.problems import problem
+from service.workers.channel import Tag
+from service.workers.child import Child, ChildDiedError
 
 EXPORT_SECONDS = 300
 SMALL_JOB_BYTES = 500_000

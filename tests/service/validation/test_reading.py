@@ -12,7 +12,7 @@ from schemas.allocation import AllocationRequest
 from schemas.base import Model
 from schemas.errors import InputError
 from schemas.lives import Life
-from service.reading import MAX_FAULTS, RequestError, read_request, refusal
+from service.validation.reading import MAX_FAULTS, RequestError, read_request, refusal
 
 EXAMPLE = (Path(__file__).parents[2] / "examples/seven-elements.json").read_text()
 

@@ -13,10 +13,10 @@ from collections.abc import Sequence
 
 import psutil
 
-from service.jobs.channel import Channel, Tag
+from service.workers.channel import Channel, Tag
 
 # -P: the package names are generic, so a `service` in the working folder must not be imported.
-COMMAND = (sys.executable, "-P", "-m", "service.jobs.child_main")
+COMMAND = (sys.executable, "-P", "-m", "service.workers.child_main")
 
 
 class ChildDiedError(Exception):

@@ -11,9 +11,9 @@ from schemas.problems import Problem
 from schemas.progress import Progress
 from service.analyses import ANALYSES
 from service.exports.formats import Export
-from service.jobs.channel import Channel, Tag
-from service.jobs.problems import problem
-from service.reading import RequestError, read_request, refusal
+from service.problems import problem
+from service.validation.reading import RequestError, read_request, refusal
+from service.workers.channel import Channel, Tag
 from solvers.control import Control
 
 PROGRESS_SECONDS = 0.25

@@ -5,12 +5,12 @@ import time
 from collections.abc import Sequence
 
 from service import logs
-from service.jobs import broker
-from service.jobs.child import COMMAND
 from service.jobs.database import connect, migrate
 from service.jobs.store import Store
-from service.jobs.workers import Workers
 from service.settings import Settings
+from service.workers import broker
+from service.workers.child import COMMAND
+from service.workers.pool import Workers
 
 
 def work(settings: Settings, command: Sequence[str] = COMMAND) -> None:

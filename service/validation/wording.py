@@ -9,7 +9,7 @@ from difflib import get_close_matches
 
 from pydantic_core import ErrorDetails
 
-from service.faults.places import Place, shorten
+from service.validation.places import Place, shorten
 
 _OBJECT = "an object in { }"
 _TYPES = {

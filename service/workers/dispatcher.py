@@ -5,10 +5,10 @@ import time
 import uuid
 from collections.abc import Awaitable
 
-from service.jobs.broker import Publisher
 from service.jobs.store import Store, StoredJob, Submission
-from service.jobs.workers import Workers
 from service.settings import Settings
+from service.workers.broker import Publisher
+from service.workers.pool import Workers
 
 RECHECK_SECONDS = 1.0
 """How often a waiter asks the store, in case its job ended without a word to this process."""
@@ -16,7 +16,7 @@ FIRST_RECHECK_SECONDS = 0.01
 """With a broker no word ever comes, so a waiter asks soon, and then ever less often."""
 
 
-class Desk:
+class Dispatcher:
     def __init__(self, store: Store, settings: Settings) -> None:
         loop = asyncio.get_running_loop()
         self.store = store

@@ -14,10 +14,10 @@ from typing import NamedTuple
 from sqlalchemy.exc import OperationalError
 
 from schemas.jobs import JobSummary
-from service.jobs.child import COMMAND, ChildDiedError
-from service.jobs.runner import Runner
 from service.jobs.store import EXPIRY_BATCH, LEASE, Claim, Store, StoredJob, Submission
 from service.settings import Settings
+from service.workers.child import COMMAND, ChildDiedError
+from service.workers.runner import Runner
 
 SWEEP_SECONDS = 1.0
 """How often to look for expired leases, and for jobs that were queued unannounced."""

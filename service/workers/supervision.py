@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from schemas.problems import Problem
 from schemas.progress import Progress
-from service.jobs.channel import Tag
-from service.jobs.child import Child, ChildDiedError
-from service.jobs.problems import problem
+from service.problems import problem
+from service.workers.channel import Tag
+from service.workers.child import Child, ChildDiedError
 
 HEARTBEAT_SECONDS = 0.5
 WARM_UP_SECONDS = 600
