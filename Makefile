@@ -1,4 +1,5 @@
 # Every target does its own set-up, from only Python 3.11 or later and make.
+# Only lint-scripts needs Node as well.
 
 HOST = 127.0.0.1
 PORT = 8000
@@ -9,13 +10,14 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python3.14 p
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
 
-.PHONY: serve test install lint openapi
+.PHONY: serve test install lint lint-scripts openapi
 
 serve: install
 	@exec $(BIN)/sparewise serve --host "$(HOST)" --port "$(PORT)"
 
+# A process for each core. Each starts servers of its own, so past eight memory runs short.
 test: .venv/.dev-installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal
 
 install: .venv/.installed
 
@@ -24,6 +26,9 @@ lint: .venv/.dev-installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-scripts: node_modules/.installed
+	node_modules/.bin/eslint --max-warnings 0
 
 # Renew the snapshot after an addition. It refuses to record a breaking change.
 openapi: .venv/.dev-installed
@@ -43,4 +48,8 @@ $(BIN)/pip:
 
 .venv/.dev-installed: .venv/.installed
 	$(INSTALL) --editable '.[dev]'
+	@touch $@
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --no-audit --no-fund
 	@touch $@

@@ -1,0 +1,63 @@
+// ESLint's recommended rules, for every script but those listed below: `make lint-scripts`.
+
+import js from "@eslint/js";
+import { defineConfig, globalIgnores } from "eslint/config";
+import globals from "globals";
+
+// Scripts older than the linter. Take one off the list when you rewrite or delete it. Add none.
+const EXEMPT = [
+  "service/web/lib/api.js",
+  "service/web/lib/dom.js",
+  "service/web/lib/draft.js",
+  "service/web/lib/faults.js",
+  "service/web/lib/key.js",
+  "service/web/lib/kinds.js",
+  "service/web/lib/numbers.js",
+  "service/web/lib/pager.js",
+  "service/web/lib/picture.js",
+  "service/web/lib/result.js",
+  "service/web/lib/runner.js",
+  "service/web/main.js",
+  "service/web/views/allocation.js",
+  "service/web/views/allocation/clipboard.js",
+  "service/web/views/allocation/curve.js",
+  "service/web/views/allocation/design.js",
+  "service/web/views/allocation/draft.js",
+  "service/web/views/allocation/elements.js",
+  "service/web/views/allocation/goal.js",
+  "service/web/views/allocation/importer.js",
+  "service/web/views/allocation/outcome.js",
+  "service/web/views/comparison-examples.js",
+  "service/web/views/comparison-form.js",
+  "service/web/views/comparison-result.js",
+  "service/web/views/comparison-structure.js",
+  "service/web/views/comparison.js",
+  "service/web/views/history.js",
+  "service/web/views/markov-model.js",
+  "service/web/views/markov-question.js",
+  "service/web/views/markov-result.js",
+  "service/web/views/markov-transitions.js",
+  "service/web/views/markov.js",
+  "service/web/views/request.js",
+  "service/web/views/safety-example.js",
+  "service/web/views/safety-form.js",
+  "service/web/views/safety-result.js",
+  "service/web/views/safety.js",
+];
+
+export default defineConfig([
+  globalIgnores([".venv/", "build/", "dist/", ...EXEMPT]),
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.browser },
+    rules: {
+      eqeqeq: ["error", "smart"],
+      "no-var": "error",
+      "prefer-const": "error",
+      // Users' text stays text.
+      "no-eval": "error",
+      "no-implied-eval": "error",
+      "no-new-func": "error",
+    },
+  },
+]);
