@@ -16,8 +16,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from schemas.progress import Progress
-from service.reports.numbers import show
-from service.reports.report import Report, Table
+from service.analyses import Report, Table, show
 
 MAX_ROWS = 500
 _LONGEST_WORD = 24

@@ -7,7 +7,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from service.reports.report import Cell, Kind, Probability, exact
+from service.analyses import Cell, Kind, Probability, exact
 
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3864", "text_wrap": True}
 _LONGEST_TEXT = 32_767

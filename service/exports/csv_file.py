@@ -4,8 +4,8 @@ import csv
 import io
 
 from schemas.errors import InputError
+from service.analyses import Cell, Column, Table, exact
 from service.exports.document import SUMMARY, Document, slug
-from service.reports.report import Cell, Column, Table, exact
 
 # The full-width signs start a formula in East Asian versions of Excel.
 _FORMULA_STARTS = (*"=+-@", *"\uff1d\uff0b\uff0d\uff20")

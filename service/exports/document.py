@@ -7,9 +7,8 @@ from functools import cached_property
 from typing import Any
 
 from schemas.base import Request, Result
-from service.analyses import Analysis
-from service.pictures.catalogue import Picture, pictures_of
-from service.reports.report import Cell, Column, Fact, Report, Table
+from service.analyses import Analysis, Cell, Column, Fact, Report, Table
+from service.pictures import Picture
 
 SUMMARY = "Summary"
 _MOST_LINES = 20
@@ -31,7 +30,8 @@ class Document:
 
     @cached_property
     def pictures(self) -> dict[str, Picture]:
-        return pictures_of(self.request, self.result)
+        """The main picture comes first."""
+        return {each.name: each for each in self.analysis.pictures(self.request, self.result)}
 
     @cached_property
     def report(self) -> Report:

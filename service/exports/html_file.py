@@ -8,12 +8,10 @@ from functools import cache
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
+from service.analyses import Column, Table, show
 from service.exports.document import Document, slug
 from service.exports.formats import POLICY
-from service.reports.assumptions import assumptions, proof
-from service.reports.inputs import inputs_of
-from service.reports.numbers import show
-from service.reports.report import Column, Table
+from service.exports.inputs import inputs_of
 
 MOST_ROWS = 10_000
 """Of a result's table. Inputs are always printed whole."""
@@ -47,8 +45,8 @@ def write(document: Document) -> bytes:
         report=report,
         policy=POLICY,
         facts=[fact for fact in report.facts if fact.value is not None],
-        proof=proof(request, result),
-        assumptions=assumptions(request, result),
+        proof=document.analysis.proof(request, result),
+        assumptions=list(document.analysis.assumptions(request, result)),
         pictures=pictures,
         inputs=inputs,
         results=results,

@@ -9,10 +9,9 @@ from dataclasses import replace
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
+from service.analyses import Fact, Table, show
 from service.exports.cells import HEADER, Cells
 from service.exports.document import SUMMARY, Document
-from service.reports.numbers import show
-from service.reports.report import Fact, Table
 
 SHEET_ROWS = 1_048_575
 """What Excel holds below a header."""

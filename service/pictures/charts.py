@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,41 +10,13 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullFormatter
 
 from service.pictures.canvas import BLUE, COLOURS, INK, MUTED, ORANGE, RULE, draw
-from service.reports.numbers import probability
+from service.pictures.chart_data import MOST_LINES, Chart, Line
+from service.rounding import probability
 
-MOST_LINES, MOST_BARS = 6, 15
+MOST_BARS = 15
 _MOST_MARKERS = 40
 _DASHES = ("-", "--", "-.", ":")
 _LEFT_SHADES, _RIGHT_SHADES = ("#d55e00", "#e8a066", "#f8dfc8"), ("#d0e5f3", "#72b1d7", "#0072b2")
-
-
-@dataclass(frozen=True)
-class Line:
-    name: str
-    x: Sequence[float]
-    y: Sequence[float | None]
-    """None leaves a gap."""
-    dots: bool = False
-    """Whether the points stand alone, with nothing known between them."""
-    steps: bool = False
-
-
-@dataclass(frozen=True)
-class Chart:
-    x_label: str
-    y_label: str
-    lines: Sequence[Line]
-    levels: Sequence[tuple[str, float]] = ()
-    """Named values of y, drawn right across."""
-    marks: Line | None = None
-    """Points to single out."""
-    sil_bands: bool = False
-    complement: bool = False
-    """Whether the axis reads 1 - y, which keeps the digits of a probability near 1."""
-    winners: bool = False
-    """Whether the first line is the right diagram's advantage."""
-    linear: bool = False
-    note: str = ""
 
 
 def lines(chart: Chart) -> str:

@@ -1,7 +1,7 @@
 import pytest
 
+from service.analyses import Column, Report, Table
 from service.cli.terminal import MAX_ROWS, print_report
-from service.reports.report import Column, Report, Table
 
 
 @pytest.fixture

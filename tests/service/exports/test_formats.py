@@ -6,11 +6,10 @@ from functools import cache
 import openpyxl
 import pytest
 
-from service.analyses import ANALYSES
+from service.analyses import ANALYSES, exact
 from service.exports import workbook
 from service.exports.document import Document
 from service.exports.formats import FORMATS
-from service.reports.report import exact
 from service.workers.export import SMALL_JOB_BYTES
 
 

@@ -14,7 +14,7 @@ from schemas.errors import InputError
 from schemas.lives import Life
 from service.validation.reading import MAX_FAULTS, RequestError, read_request, refusal
 
-EXAMPLE = (Path(__file__).parents[2] / "examples/seven-elements.json").read_text()
+EXAMPLE = (Path(__file__).parents[3] / "examples/seven-elements.json").read_text()
 
 
 def refuse(body, model=AllocationRequest):

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 from schemas.front import FrontRequest
-from service.reports.front import report
+from service.analyses.front import report
 from solvers.allocation.front import merge, solve
 from solvers.allocation.front.curve import thin
 from solvers.allocation.series import Series

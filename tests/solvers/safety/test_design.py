@@ -11,7 +11,7 @@ from pydantic import ValidationError
 
 from schemas.safety import VerificationRequest
 from schemas.safety_design import SafetyDesignRequest
-from service.reports.safety_design import report
+from service.analyses.safety_design import report
 from solvers.control import Control
 from solvers.safety import verification
 from solvers.safety.design import solve

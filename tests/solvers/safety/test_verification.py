@@ -6,7 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from schemas.safety import VerificationRequest
-from service.reports.safety import report
+from service.analyses.safety import report
 from solvers.control import Control
 from solvers.safety.verification import solve
 

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 from schemas.errors import AnalysisError
 from schemas.rbd_comparison import ComparisonRequest, Rules
-from service.reports.rbd_comparison import report
+from service.analyses.rbd_comparison import report
 from solvers.control import Control
 from solvers.rbd.comparison import solve
 

@@ -1,6 +1,6 @@
 from schemas.rbd import Curve, CutSet, EvaluationRequest, EvaluationResult, Importance, LevelReached
-from service.reports.numbers import show
-from service.reports.rbd import report
+from service.analyses import show
+from service.analyses.rbd import report
 
 REQUEST = EvaluationRequest(structure="a", blocks={"a": {"fit": 1}}, mission_hours=1000)
 

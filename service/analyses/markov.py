@@ -1,10 +1,24 @@
-"""A Markov analysis as a report: the answer, then a table for each kind of measure."""
+"""Markov analysis: the answer, then a table for each kind of measure."""
 
 from collections.abc import Iterator
 
+from schemas.base import Request, Result
 from schemas.markov import SINGLE, TIMED, MarkovRequest, MarkovResult
-from service.reports.numbers import amount, show
-from service.reports.report import Cell, Column, Fact, Kind, Report, Table
+from schemas.markov_model import ExplicitModel
+from schemas.markov_templates import TemplateModel
+from service.analyses.common import (
+    Analysis,
+    Cell,
+    Column,
+    Fact,
+    Kind,
+    Report,
+    Table,
+    error_bound_on,
+    show,
+)
+from service.pictures import Chart, Picture, draw_lines, draw_states, sorted_line
+from service.rounding import amount
 
 _COLUMNS = {
     "probability": Column("Probability", "probability"),
@@ -27,6 +41,7 @@ _HEADLINES = {
     "frequency_per_hour": "{} entries per hour in the long run",
     "mean_hours_to_entry": "mean hours to entry {}",
 }
+_AXES = {"probability": "Probability", "average": "Average probability", "reached": "Reached"}
 _CHECKS = (
     Column("Method"),
     Column("Absolute difference", "number"),
@@ -105,3 +120,63 @@ def _tables(request: MarkovRequest, result: MarkovResult) -> Iterator[Table]:
             for check in result.cross_checks
         ]
         yield Table("Cross-checks", _CHECKS, checks, "The most by which each differs from auto.")
+
+
+def assumptions(request: Request, _result: Result) -> Iterator[str]:
+    """Those of every analysis of a chain."""
+    yield "The system is a continuous-time Markov chain: every rate is constant, and is per hour."
+    yield "Only the model's states and transitions occur. Error bounds take its rates as exact."
+    if any(isinstance(value, TemplateModel) for _, value in request):
+        yield "A template's states are those of this version. Its defaults are among the inputs."
+
+
+def proof(_request: MarkovRequest, result: MarkovResult) -> str:
+    return error_bound_on("the figures", result.error_bound)
+
+
+def pictures(request: MarkovRequest, result: MarkovResult) -> Iterator[Picture]:
+    if any(measure in TIMED for measure in request.wanted):
+        yield Picture("curve", "Each group over time", lambda: _draw_groups(request, result))
+    if "down" in result.groups and result.groups["down"].probability:
+        caption = "Availability: one minus the probability of 'down'"
+        yield Picture("availability", caption, lambda: _draw_availability(result))
+    yield states_picture(request.model)
+
+
+def states_picture(model: ExplicitModel | TemplateModel) -> Picture:
+    return Picture("states", "The states and transitions", lambda: draw_states(model))
+
+
+def _draw_groups(request: MarkovRequest, result: MarkovResult) -> str:
+    measure = next(each for each in TIMED if each in request.wanted)
+    curves = [
+        sorted_line(name, result.times_hours, getattr(group, measure))
+        for name, group in result.groups.items()
+    ]
+    return draw_lines(Chart("Hours", _AXES[measure], curves))
+
+
+def _draw_availability(result: MarkovResult) -> str:
+    down = result.groups["down"]
+    line = sorted_line("Availability", result.times_hours, down.probability or [])
+    levels = [] if down.steady_state is None else [("In the long run", down.steady_state)]
+    return draw_lines(Chart("Hours", "Availability", [line], levels, complement=True))
+
+
+ANALYSIS = Analysis(
+    kind="markov-analysis",
+    title="Markov analysis",
+    route="/v1/markov/analyses",
+    summary="Analyse a Markov model",
+    description=(
+        "How likely each group of states is, over time and in the long run; how often it is "
+        "entered, and how soon. Rare states keep their digits however stiff the chain is."
+    ),
+    request=MarkovRequest,
+    result=MarkovResult,
+    solver="solvers.markov.analysis:solve",
+    report=report,
+    assumptions=assumptions,
+    proof=proof,
+    pictures=pictures,
+)

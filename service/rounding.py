@@ -2,25 +2,9 @@
 
 from decimal import ROUND_FLOOR, Context, Decimal
 
-from service.reports.report import Cell, Kind, Probability, Rounded
-
 _DIGITS = 4
 _MOST_NINES = 9
 _EXACT = Context(prec=400)
-
-
-def show(value: Cell, kind: Kind) -> str:
-    if value is None:
-        return "-"
-    if isinstance(value, str):
-        return value
-    if isinstance(value, Probability):
-        return probability(*value)
-    if isinstance(value, Rounded):
-        return amount(value.shown)
-    if kind == "probability":
-        return probability(value, float(1 - Decimal(repr(value))))
-    return number(value) if kind == "number" else amount(value)
 
 
 def amount(value: float) -> str:
@@ -47,3 +31,7 @@ def probability(value: float, complement: float) -> str:
         return f"1 - {number(complement)}"
     step = Decimal(1).scaleb(-nines - _DIGITS)
     return f"{(1 - rest).quantize(step, ROUND_FLOOR).normalize():f}"
+
+
+def percent(value: float) -> str:
+    return "over 99.9%" if 99.9 < value < 100 - 1e-9 else f"{value:.3g}%"

@@ -1,10 +1,21 @@
-"""An evaluated diagram as a report: the answer, then a table for each measure asked for."""
+"""Evaluation of a block diagram: the answer, then a table for each measure asked for."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
-from schemas.rbd import EvaluationRequest, EvaluationResult, Importance
-from service.reports.numbers import amount, number, probability
-from service.reports.report import Cell, Column, Fact, Probability, Report, Table
+from schemas.rbd import Curve, EvaluationRequest, EvaluationResult, Importance
+from service.analyses.common import (
+    NO_REPAIR,
+    Analysis,
+    Cell,
+    Column,
+    Fact,
+    Probability,
+    Report,
+    Table,
+)
+from service.pictures import Chart, Picture, draw_bars, draw_lines, draw_structure, sorted_line
+from service.rounding import amount, number, percent, probability
 
 _CURVE = (
     Column("Hours", "amount"),
@@ -96,3 +107,62 @@ def _row(unit: Importance) -> tuple[Cell, ...]:
     rrw = "infinite" if unit.rrw is None and unit.raw is not None else unit.rrw
     measures = unit.birnbaum, unit.criticality, unit.fussell_vesely, unit.raw, rrw
     return unit.name, unit.unreliability, *measures
+
+
+def block_assumptions(has_common_causes: bool) -> Iterator[str]:
+    yield "Each block either works or has failed. Junctions and votes never fail."
+    but = ", apart from the listed common causes" if has_common_causes else ""
+    yield f"Blocks fail independently{but}. One name used twice is one physical block."
+    yield NO_REPAIR
+
+
+def assumptions(request: EvaluationRequest, _result: EvaluationResult) -> Iterator[str]:
+    yield from block_assumptions(bool(request.common_cause))
+    if "availability" in request.measures:
+        yield "Availability is for the long run, and each unit has a repair crew of its own."
+
+
+def proof(_request: EvaluationRequest, _result: EvaluationResult) -> str:
+    return "The structure is evaluated exactly, with no sampling and no truncated cut sets."
+
+
+def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Picture]:
+    diagram = partial(draw_structure, request.structure, request.diagrams)
+    yield Picture("diagram", "The block diagram", diagram)
+    if curve := result.curve:
+        yield Picture("curve", "Reliability over time", partial(_draw_curve, curve))
+    if units := result.importance:
+        yield Picture("importance", "The blocks that matter most", partial(_draw_importance, units))
+
+
+def _draw_curve(curve: Curve) -> str:
+    line = sorted_line("", curve.hours, curve.unreliability)
+    return draw_lines(Chart("Hours", "Reliability", [line], complement=True))
+
+
+def _draw_importance(units: Sequence[Importance]) -> str:
+    shares = [(unit.name, unit.fussell_vesely) for unit in units]
+    if known := [(name, 100 * share) for name, share in shares if share is not None]:
+        return draw_bars(
+            "Fussell-Vesely: unreliability that a perfect block removes", known, percent
+        )
+    return draw_bars("Birnbaum importance", [(unit.name, unit.birnbaum) for unit in units], number)
+
+
+ANALYSIS = Analysis(
+    kind="rbd-evaluation",
+    title="Block diagram evaluation",
+    route="/v1/rbd/evaluations",
+    summary="Evaluate a block diagram",
+    description=(
+        "The exact reliability of any reliability block diagram and, on request, its curve "
+        "over time, its availability, the importance of each block and its minimal cut sets."
+    ),
+    request=EvaluationRequest,
+    result=EvaluationResult,
+    solver="solvers.rbd.evaluation:solve",
+    report=report,
+    assumptions=assumptions,
+    proof=proof,
+    pictures=pictures,
+)

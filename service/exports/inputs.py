@@ -9,7 +9,7 @@ from typing import Any
 
 from schemas.base import Request
 from schemas.markov_templates import TemplateModel
-from service.reports.report import Column, Fact, Table
+from service.analyses import Column, Fact, Table
 
 _STRUCTURES = ("structure", "left", "right")
 _MOST_COLUMNS = 24

@@ -1,8 +1,21 @@
-"""The trade-off curve as a report: its points, and what changes from each to the next."""
+"""The trade-off curve: its points, and what changes from each to the next."""
+
+from collections.abc import Iterator
 
 from schemas.front import FrontRequest, FrontResult, Point, PointElement
-from service.reports.numbers import amount, probability
-from service.reports.report import Cell, Column, Fact, Probability, Report, Table
+from service.analyses.allocation import assumptions
+from service.analyses.common import (
+    PROOF_BY_STATUS,
+    Analysis,
+    Cell,
+    Column,
+    Fact,
+    Probability,
+    Report,
+    Table,
+)
+from service.pictures import Chart, Line, Picture, draw_lines
+from service.rounding import amount, probability
 
 _MOST_CHANGES = 6
 _NOTE = (
@@ -117,3 +130,48 @@ def _units(element: PointElement, standby_is_chosen: bool) -> str:
         if count
     )
     return f"{element.name}: {units}" + (f" ({element.standby})" if standby_is_chosen else "")
+
+
+def proof(request: FrontRequest, result: FrontResult) -> str:
+    if not result.points:
+        return PROOF_BY_STATUS[result.status]
+    proven = f"Each point is proven: no design beats it on both cost and {request.measure}."
+    if result.status == "optimal":
+        return proven
+    return f"{proven} The search ended early, so the curve is not complete."
+
+
+def pictures(request: FrontRequest, result: FrontResult) -> Iterator[Picture]:
+    if result.points:
+        caption = f"Cost against un{request.measure}"
+        yield Picture("curve", caption, lambda: _draw_curve(request, result))
+
+
+def _draw_curve(request: FrontRequest, result: FrontResult) -> str:
+    measure = f"un{request.measure}"
+    costs = [point.cost for point in result.points]
+    chances = [getattr(point, measure) for point in result.points]
+    partial = result.thinned or bool(result.missing)
+    line = Line("", costs, chances, dots=partial, steps=True)
+    note = "Not every undominated design is shown." if partial else ""
+    return draw_lines(Chart("Cost", measure.capitalize(), [line], note=note))
+
+
+ANALYSIS = Analysis(
+    kind="allocation-front",
+    title="Trade-off curve",
+    route="/v1/allocations/front",
+    summary="Trace the curve of cost against reliability",
+    description=(
+        "Every design that no other beats on both cost and reliability, by rising cost and "
+        "within the limits. Each point is proven. A curve with more than `max_points` is "
+        "thinned, and says so."
+    ),
+    request=FrontRequest,
+    result=FrontResult,
+    solver="solvers.allocation.front:solve",
+    report=report,
+    assumptions=assumptions,
+    proof=proof,
+    pictures=pictures,
+)

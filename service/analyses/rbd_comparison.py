@@ -1,9 +1,31 @@
-"""A comparison of two diagrams as a report: which to choose, by how much, and when."""
+"""Comparison of two block diagrams: which to choose, by how much, and when."""
 
+from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from functools import partial
 
 from schemas.rbd_comparison import ComparisonRequest, ComparisonResult, Surface
-from service.reports.report import Cell, Column, Fact, Probability, Report, Rounded, Table
+from service.analyses.common import (
+    Analysis,
+    Cell,
+    Column,
+    Fact,
+    Probability,
+    Report,
+    Rounded,
+    Table,
+)
+from service.analyses.rbd import block_assumptions
+from service.pictures import (
+    Chart,
+    Line,
+    Picture,
+    draw_bars,
+    draw_lines,
+    draw_structure,
+    draw_winners_map,
+)
+from service.rounding import number, percent
 
 
 def report(request: ComparisonRequest, result: ComparisonResult) -> Report:
@@ -105,3 +127,64 @@ def _rules(result: ComparisonResult) -> Table:
 def _crossovers(result: ComparisonResult) -> Table:
     rows = list(zip(result.crossovers or [], result.crossover_errors or [], strict=True))
     return Table("Crossovers", (Column("At", "amount"), Column("Error", "number")), rows)
+
+
+def assumptions(request: ComparisonRequest, _result: ComparisonResult) -> Iterator[str]:
+    yield from block_assumptions(bool(request.common_cause))
+    if request.parameters:
+        yield "Means and shares weigh all values in the parameters' ranges equally."
+
+
+def proof(request: ComparisonRequest, result: ComparisonResult) -> str:
+    if not request.parameters:
+        return "Both diagrams are evaluated exactly, up to rounding."
+    return (
+        f"Each point is exact. The mean advantage and the shares are estimates from "
+        f"{result.samples:,} points: to ±{number(result.mean_advantage_error)} and "
+        f"±{number(result.percent_error)} percentage points, at 99% confidence."
+    )
+
+
+def pictures(request: ComparisonRequest, result: ComparisonResult) -> Iterator[Picture]:
+    yield Picture("map", "Which diagram wins where", partial(_draw_winners, result))
+    for side, structure in (("left", request.left), ("right", request.right)):
+        diagram = partial(draw_structure, structure, request.diagrams)
+        yield Picture(side, f"The {side} diagram", diagram)
+
+
+def _draw_winners(result: ComparisonResult) -> str:
+    if (surface := result.surface) is None:
+        shares = [
+            ("Left wins", result.left_better_percent),
+            ("Right wins", result.right_better_percent),
+            ("Tie", result.tie_percent),
+        ]
+        return draw_bars("Share of the cases compared", shares, percent)
+    x, y = surface.x, surface.y
+    if y:
+        return draw_winners_map((x.parameter, x.values), (y.parameter, y.values), surface.advantage)
+    crossovers = result.crossovers or []
+    marks = Line("Crossover", crossovers, [0] * len(crossovers))
+    line = Line("", x.values, surface.advantage[0])
+    label = "Reliability, right minus left"
+    return draw_lines(Chart(x.parameter, label, [line], marks=marks, winners=True))
+
+
+ANALYSIS = Analysis(
+    kind="rbd-comparison",
+    title="Comparison of two block diagrams",
+    route="/v1/rbd/comparisons",
+    summary="Compare two block diagrams",
+    description=(
+        "Says which of two diagrams is the more reliable, by how much and where, over ranges "
+        "of their parameters. The advantage is right minus left. The example sets two whole "
+        "channels against three voted sensors, for missions of up to 50,000 hours."
+    ),
+    request=ComparisonRequest,
+    result=ComparisonResult,
+    solver="solvers.rbd.comparison:solve",
+    report=report,
+    assumptions=assumptions,
+    proof=proof,
+    pictures=pictures,
+)

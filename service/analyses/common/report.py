@@ -5,7 +5,10 @@ Values stay raw, so that a spreadsheet gets numbers and a page gets rounded text
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal, NamedTuple
+
+from service.rounding import amount, number, probability
 
 Kind = Literal["text", "count", "amount", "probability", "number"]
 """An `amount`, such as a cost, is shown exactly. A `number` is rounded for reading."""
@@ -30,6 +33,20 @@ Cell = str | int | float | Probability | Rounded | None
 
 def exact(cell: Cell) -> str | float | None:
     return cell.value if isinstance(cell, Probability | Rounded) else cell
+
+
+def show(value: Cell, kind: Kind) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, str):
+        return value
+    if isinstance(value, Probability):
+        return probability(*value)
+    if isinstance(value, Rounded):
+        return amount(value.shown)
+    if kind == "probability":
+        return probability(value, float(1 - Decimal(repr(value))))
+    return number(value) if kind == "number" else amount(value)
 
 
 @dataclass(frozen=True)

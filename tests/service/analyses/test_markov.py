@@ -1,5 +1,5 @@
 from schemas.markov import CrossCheck, GroupMeasures, MarkovRequest, MarkovResult
-from service.reports.markov import report
+from service.analyses.markov import report
 
 MODEL = {
     "initial": "a",

@@ -1,4 +1,7 @@
-"""An allocation as a report: the answer, what was asked, and the spares to buy."""
+"""Allocation of spares: the answer, what was asked, and the units to buy."""
+
+from collections.abc import Iterator
+from decimal import Decimal
 
 from schemas.allocation import (
     AllocationRequest,
@@ -7,9 +10,22 @@ from schemas.allocation import (
     ElementDesign,
     RepairedElementDesign,
 )
-from service.reports.bom import bill_of_materials
-from service.reports.numbers import amount, probability
-from service.reports.report import Cell, Column, Fact, Probability, Report, Table
+from schemas.base import Result
+from schemas.elements import Element
+from schemas.front import FrontRequest
+from service.analyses.common import (
+    NO_REPAIR,
+    PROOF_BY_STATUS,
+    Analysis,
+    Cell,
+    Column,
+    Fact,
+    Probability,
+    Report,
+    Table,
+)
+from service.pictures import Picture, draw_design
+from service.rounding import amount, probability
 
 _Element = ElementDesign | RepairedElementDesign
 
@@ -126,3 +142,96 @@ def _to_buy(element: _Element) -> str:
     if element.units.keys() == {element.name}:
         return f"{element.units[element.name]:,}"
     return ", ".join(f"{count:,} × {part}" for part, count in sorted(element.units.items()))
+
+
+_BILL_COLUMNS = (
+    Column("Part number"),
+    Column("Description"),
+    Column("Element"),
+    Column("Part"),
+    Column("Quantity", "count"),
+    Column("Main units", "count"),
+    Column("Spares", "count"),
+    Column("Standby"),
+    Column("Unit cost", "amount"),
+    Column("Total cost", "amount"),
+)
+_BILL_NOTE = (
+    "Quantity is main units plus spares, for the whole system. Part is the product chosen, where "
+    "an element offers several; in a mix, the cheapest units count as the main ones."
+)
+
+
+def bill_of_materials(request: AllocationRequest, result: AllocationResult) -> Table:
+    """The design in the form that goes back into a PLM system."""
+    designs: list[_Element] = [*result.elements]
+    pairs = zip(request.elements, designs, strict=True)
+    rows = [row for element, design in pairs for row in _bill_rows(element, design)]
+    return Table("Bill of materials", _BILL_COLUMNS, rows, _BILL_NOTE, main=True)
+
+
+def _bill_rows(element: Element, design: _Element) -> Iterator[tuple[Cell, ...]]:
+    # Not `element.quantity`: the copies in a structure multiply the positions too.
+    positions = sum(design.units.values()) // (element.required + design.spares)
+    unfilled = positions * element.required
+    for product in sorted(element.products, key=lambda product: product.cost or 0):
+        if count := design.units.get(product.name):
+            main = min(count, unfilled)
+            unfilled -= main
+            yield (
+                product.part_number,
+                product.description or element.description,
+                element.name,
+                product.name if element.parts else None,
+                *(count, main, count - main),
+                design.standby,
+                product.cost,
+                float(Decimal(repr(product.cost)) * count),
+            )
+
+
+def assumptions(request: AllocationRequest | FrontRequest, _result: Result) -> Iterator[str]:
+    if request.structure is None:
+        yield "The elements are in series: the system fails when any of them does."
+    yield "Elements fail independently. So do an element's units, unless it has a beta."
+    if request.measure == "reliability":
+        yield NO_REPAIR
+    else:
+        yield "Availability is the long-run share of time in which the system works."
+    yield (
+        "A hot spare fails as a working unit does, a warm one at its dormant factor, and a cold "
+        "one not at all while it waits. Switch-over is perfect unless switch_reliability is given."
+    )
+    yield "Costs and resources add up over all units, main units included."
+    yield "Only spare counts from min_spares to max_spares are considered."
+
+
+def proof(_request: AllocationRequest, result: AllocationResult) -> str:
+    return PROOF_BY_STATUS[result.status]
+
+
+def pictures(request: AllocationRequest, result: AllocationResult) -> Iterator[Picture]:
+    if result.cost is not None:
+        caption = "The design, with its spares"
+        yield Picture("diagram", caption, lambda: draw_design(request, result))
+
+
+ANALYSIS = Analysis(
+    kind="allocation",
+    title="Allocation of spares",
+    route="/v1/allocations",
+    summary="Find the best redundancy",
+    description=(
+        "Chooses the spares for each element: the least cost that meets a reliability "
+        "target, or the most reliability within a budget. `optimal` means proven. The "
+        "example is the seven-element system of Semenets et al., whose optimum costs 533."
+    ),
+    request=AllocationRequest,
+    result=AllocationResult,
+    solver="solvers.allocation:solve",
+    warmer="solvers.allocation.warming:warm_up",
+    report=report,
+    assumptions=assumptions,
+    proof=proof,
+    pictures=pictures,
+)

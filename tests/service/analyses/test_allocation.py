@@ -1,7 +1,7 @@
 import json
 
 from schemas.allocation import AllocationRequest, AllocationResult
-from service.reports.allocation import report
+from service.analyses.allocation import report
 from solvers.allocation import solve
 
 REQUEST = AllocationRequest(

@@ -1,9 +1,12 @@
-"""A loop design as a report: what to buy and how often to test it, or why nothing will do."""
+"""Design of a safety loop: what to buy and how often to test it, or why nothing will do."""
+
+from collections.abc import Iterator
 
 from schemas.safety_design import SafetyDesignRequest, SafetyDesignResult
-from service.reports.numbers import amount
-from service.reports.report import Column, Fact, Report, Rounded, Table
-from service.reports.safety import sawtooth
+from service.analyses import safety
+from service.analyses.common import PROOF_BY_STATUS, Analysis, Column, Fact, Report, Rounded, Table
+from service.pictures import Picture
+from service.rounding import amount
 
 _COLUMNS = (
     Column("Subsystem"),
@@ -58,7 +61,44 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         answered=result.cost is not None,
         facts=facts,
         tables=tables,
-        details=[sawtooth(result.verification)] if result.verification else [],
+        details=[safety.sawtooth(result.verification)] if result.verification else [],
         warnings=warnings,
         method=result.method,
     )
+
+
+def assumptions(_request: SafetyDesignRequest, result: SafetyDesignResult) -> list[str]:
+    loop = (result.closest or result).verification
+    return loop.assumptions if loop else ["Only the listed devices and votings were tried."]
+
+
+def proof(request: SafetyDesignRequest, result: SafetyDesignResult) -> str:
+    status, loop = PROOF_BY_STATUS[result.status], (result.closest or result).verification
+    if loop is None or loop.error_bound is None:
+        return status
+    return f"{status} {safety.proof(request, loop)}"
+
+
+def pictures(request: SafetyDesignRequest, result: SafetyDesignResult) -> Iterator[Picture]:
+    if result.verification:
+        yield from safety.pictures(request, result.verification)
+
+
+ANALYSIS = Analysis(
+    kind="safety-design",
+    title="Safety loop design",
+    route="/v1/safety/designs",
+    summary="Design the cheapest safety loop",
+    description=(
+        "Chooses the device, the voting and the proof-test interval of each subsystem, for "
+        "the least life-cycle cost that meets a PFD, PFH or SIL target. `optimal` means "
+        "proven, and the design comes with its verification."
+    ),
+    request=SafetyDesignRequest,
+    result=SafetyDesignResult,
+    solver="solvers.safety.design:solve",
+    report=report,
+    assumptions=assumptions,
+    proof=proof,
+    pictures=pictures,
+)

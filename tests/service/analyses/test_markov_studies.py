@@ -1,5 +1,4 @@
 from pathlib import Path
-from pkgutil import resolve_name
 
 import pytest
 
@@ -20,7 +19,7 @@ EXAMPLES = Path(__file__).parents[3] / "examples"
 def test_an_example_is_reported_with_a_headline_and_full_tables(kind, example, words):
     analysis = ANALYSES[kind]
     request = analysis.request.model_validate_json((EXAMPLES / f"{example}.json").read_text())
-    report = resolve_name(analysis.reporter)(request, analysis.solve(request, Control()))
+    report = analysis.report(request, analysis.solve(request, Control()))
     assert words in report.headline
     for table in report.tables:
         assert {len(row) for row in table.rows} == {len(table.columns)}

@@ -1,7 +1,6 @@
 import pytest
 
-from service.reports.numbers import show
-from service.reports.report import Probability
+from service.analyses import Probability, show
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,33 @@
+"""What every analysis is made of: its row, the parts of a report, and shared sentences."""
+
+from service.analyses.common.analysis import Analysis
+from service.analyses.common.report import (
+    Cell,
+    Column,
+    Fact,
+    Kind,
+    Probability,
+    Report,
+    Rounded,
+    Table,
+    exact,
+    show,
+)
+from service.analyses.common.sentences import NO_REPAIR, PROOF_BY_STATUS, error_bound_on
+
+__all__ = [
+    "NO_REPAIR",
+    "PROOF_BY_STATUS",
+    "Analysis",
+    "Cell",
+    "Column",
+    "Fact",
+    "Kind",
+    "Probability",
+    "Report",
+    "Rounded",
+    "Table",
+    "error_bound_on",
+    "exact",
+    "show",
+]

@@ -1,0 +1,56 @@
+"""A named picture, and the ways to draw one. Each way imports its libraries on first use."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from schemas.allocation import AllocationProblem, AllocationResult
+from schemas.markov_model import ExplicitModel
+from schemas.markov_templates import TemplateModel
+from schemas.structure import Node
+from service.pictures.chart_data import Chart
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    caption: str
+    draw: Callable[[], str]
+    """Gives the SVG. Nothing is drawn until it is called."""
+
+
+def draw_lines(chart: Chart) -> str:
+    from service.pictures.charts import lines
+
+    return lines(chart)
+
+
+def draw_bars(label: str, values: Sequence[tuple[str, float]], show: Callable[[float], str]) -> str:
+    from service.pictures.charts import bars
+
+    return bars(label, values, show)
+
+
+def draw_winners_map(
+    x: tuple[str, list[float]], y: tuple[str, list[float]], advantage: list[list[float]]
+) -> str:
+    from service.pictures.charts import winners_map
+
+    return winners_map(x, y, advantage)
+
+
+def draw_structure(structure: Node, diagrams: Mapping[str, Node]) -> str:
+    from service.pictures.block_diagram import of_structure
+
+    return of_structure(structure, diagrams)
+
+
+def draw_design(problem: AllocationProblem, result: AllocationResult) -> str:
+    from service.pictures.block_diagram import of_allocation
+
+    return of_allocation(problem, result)
+
+
+def draw_states(model: ExplicitModel | TemplateModel) -> str:
+    from service.pictures.state_graph import of_model
+
+    return of_model(model)
