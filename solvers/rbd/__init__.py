@@ -1,1 +1,34 @@
-"""Reliability block diagrams: structure -> gates -> decision diagrams -> measures."""
+"""Reliability block diagrams, solved exactly on binary decision diagrams.
+
+A structure is expanded to gates (`gates`), split into independent modules (`modules`), compiled to
+decision diagrams (`compile`, `network`) and evaluated (`system`). Other packages use:
+
+    System              a structure, compiled once and evaluated at many points
+    warn_of_structure   what in a structure has no effect
+    Gate, bottom_up     the graph of gates, and a walk through it
+    Module, compile_modules
+                        a part that shares no unit with the rest, and its compiler
+    Diagram, FAILED, WORKS, at_least
+                        a decision diagram as arrays, its two ends, and that of a k-out-of-n vote
+
+The analyses are `evaluation.solve` and `comparison.solve`.
+"""
+
+from solvers.rbd.compile import Module, compile_modules
+from solvers.rbd.diagram import FAILED, WORKS, Diagram, at_least
+from solvers.rbd.gates import Gate, bottom_up
+from solvers.rbd.no_effect import warn_of_structure
+from solvers.rbd.system import System
+
+__all__ = [
+    "FAILED",
+    "WORKS",
+    "Diagram",
+    "Gate",
+    "Module",
+    "System",
+    "at_least",
+    "bottom_up",
+    "compile_modules",
+    "warn_of_structure",
+]

@@ -1,15 +1,20 @@
 """A structure as a graph of gates over physical units."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 from schemas.errors import AnalysisError
-from schemas.structure import Copies, Network, Node, Not, Parallel, Paths, Series, Vote
+from schemas.references import walk
+from schemas.structure import Copies, Link, Network, Node, Not, Parallel, Paths, Series, Vote
 from solvers.control import Control
 from solvers.rbd.diagram import NEGATION, Diagram
 from solvers.rbd.network import network_diagram
 
 MAX_EXPANDED = 1_000_000
+
+T = TypeVar("T")
 
 
 @dataclass(eq=False, slots=True)
@@ -79,9 +84,12 @@ class Expansion:
         self._causes = {name: causes[i] for i, group in enumerate(groups) for name in group}
         self._gates: dict[tuple[int, ...], Gate] = {}
         self._networks: dict[int, tuple[list[int], Diagram]] = {}
-        self._repeated = 0
+        self._expanded = 0
         self.units: list[Gate] = []
         """In order of appearance, without the common causes."""
+        self.repeated_in_votes: set[str] = set()
+        """The names in members that are voted or paralleled against themselves."""
+        self.repeated_in_series: set[str] = set()
         self.coherent = True
         self.top = self._run(structure)
 
@@ -98,8 +106,8 @@ class Expansion:
                 continue
             stack.append(self._expand(node, scope))
             answer = None
-            self._repeated += scope.outer is not None
-            if self._repeated > MAX_EXPANDED:
+            self._expanded += scope.outer is not None
+            if self._expanded > MAX_EXPANDED:
                 raise AnalysisError(
                     f"The copies expand to over {MAX_EXPANDED:,} blocks and nodes. Use fewer."
                 )
@@ -117,26 +125,32 @@ class Expansion:
                     scope.named[node] = self._unit(node)
                 return scope.named[node]
             case Series():
-                return self._vote(len(node.series), (yield from _each(node.series, scope)))
+                return self._vote(
+                    len(node.series), (yield from _each(node.series, scope)), node.series
+                )
             case Parallel():
-                return self._vote(1, (yield from _each(node.parallel, scope)))
+                branches = list(_branches(node))
+                return self._vote(1, (yield from _each(branches, scope)), branches)
             case Vote():
-                return self._vote(node.k, (yield from _each(node.of, scope)))
+                return self._vote(node.k, (yield from _each(node.of, scope)), node.of)
             case Copies():
                 copies, shared = [], frozenset(node.shared)
                 for _ in range(node.copies):
                     copies.append((yield node.each, _Scope(scope, shared)))
-                return self._vote(node.k, copies)
+                return self._vote(node.k, copies, [node.each] * node.copies)
             case Paths():
                 paths = []
                 for path in node.paths:
-                    paths.append(self._vote(len(path), (yield from _each(path, scope))))
-                return self._vote(1, paths)
+                    paths.append(self._vote(len(path), (yield from _each(path, scope)), path))
+                self.repeated_in_votes.update(*_repeated(paths, node.paths))
+                return self._gate(1, paths)
             case Network():
                 if id(node) not in self._networks:
                     self._networks[id(node)] = network_diagram(node.network, self._control)
                 order, diagram = self._networks[id(node)]
-                links = yield from _each([link.block for link in node.network.links], scope)
+                names = [link.block for link in node.network.links]
+                self.repeated_in_votes.update(_repeated([*map(_span, node.network.links)], names))
+                links = yield from _each(names, scope)
                 return Gate([links[index] for index in order], diagram=diagram)
             case Not():
                 self.coherent = False
@@ -147,7 +161,14 @@ class Expansion:
         self.units.append(unit := Gate([], source=self._sources[name]))
         return Gate([self._causes[name], unit], 2) if name in self._causes else unit
 
-    def _vote(self, k: int, inputs: list[Gate]) -> Gate:
+    def _vote(self, k: int, inputs: list[Gate], members: Sequence[Node]) -> Gate:
+        """`members` are the nodes from which the inputs came."""
+        repeated = self.repeated_in_series if k == len(inputs) else self.repeated_in_votes
+        for member in _repeated(inputs, members):
+            repeated.update(name for _, name in walk(member) if isinstance(name, str))
+        return self._gate(k, inputs)
+
+    def _gate(self, k: int, inputs: list[Gate]) -> Gate:
         """Equal gates become one."""
         if k in (1, len(inputs)):
             inputs = list(dict.fromkeys(inputs))
@@ -155,6 +176,26 @@ class Expansion:
         if len(inputs) == 1:
             return inputs[0]
         return self._gates.setdefault((k, *sorted(map(id, inputs))), Gate(inputs, k))
+
+
+def _branches(node: Parallel) -> Iterator[Node]:
+    """Its members, and those of the parallels written inside it."""
+    for member in node.parallel:
+        yield from _branches(member) if isinstance(member, Parallel) else [member]
+
+
+def _span(link: Link) -> Hashable:
+    """Equal for two links that join the same junctions through the same block."""
+    ends = link.start, link.to
+    return link.block, ends if link.one_way else frozenset(ends)
+
+
+def _repeated(keys: Sequence[Hashable], members: Sequence[T]) -> list[T]:
+    """The members whose key is also another's."""
+    if len(set(keys)) == len(keys):
+        return []
+    counts = Counter(keys)
+    return [member for key, member in zip(keys, members, strict=True) if counts[key] > 1]
 
 
 def _each(nodes: Sequence[Node], scope: _Scope) -> Generator[tuple[Node, _Scope], Gate, list[Gate]]:

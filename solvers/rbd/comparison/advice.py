@@ -91,7 +91,9 @@ def warn(request: ComparisonRequest, means: Averages, winners: set[int]) -> list
             "exponential life."
         )
     fallible = [n for n in bare if blocks[n].reliability != 1 and blocks[n].unreliability != 0]
-    if isinstance(request.mission_hours, str) and fallible:
+    if request.mission_hours is not None and len(bare) == len(blocks):
+        warnings.append("mission_hours has no effect: every block has a bare probability.")
+    elif isinstance(request.mission_hours, str) and fallible:
         warnings.append(
             f"The bare probability of {listed(fallible)} stays the same however long the mission."
         )

@@ -52,7 +52,7 @@ def solve(request: ComparisonRequest, control: Control | None = None) -> Compari
 
     return ComparisonResult(
         method=_SAMPLED if pair.names else _EXACT,
-        warnings=warn(request, means, winners),
+        warnings=pair.warnings + warn(request, means, winners),
         recommendation=recommend(request, means, winners, rules, crossovers),
         mean_advantage=means.advantage,
         mean_advantage_error=means.advantage_error,

@@ -10,6 +10,7 @@ from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.lifetimes import Chance
 from solvers.rbd.comparison.sources import Sources, width
+from solvers.rbd.no_effect import warn_of_lone_common_causes, warn_of_structure
 from solvers.rbd.system import System
 
 LEFT, RIGHT = -1, 1
@@ -64,6 +65,11 @@ class Pair:
         groups = [group.blocks for group in request.common_cause]
         self._left = System(request.left, request.diagrams, blocks, groups, control)
         self._right = System(request.right, request.diagrams, blocks, groups, control)
+        self.warnings = [
+            *(f"Left diagram: {each}" for each in warn_of_structure(self._left, blocks)),
+            *(f"Right diagram: {each}" for each in warn_of_structure(self._right, blocks)),
+            *warn_of_lone_common_causes([self._left, self._right], blocks, groups),
+        ]
         self._sources = Sources(request, blocks, self.names)
         self._rounding = max(self._left.rounding, self._right.rounding)
         if any(life.gamma for life in request.blocks.values()):

@@ -48,4 +48,4 @@ def test_cut_sets_are_the_minimal_failing_sets_likeliest_first(seed):
     assert sorted(cut.blocks for cut in every.cut_sets) == sorted(map(sorted, minimal))
     assert [cut.probability for cut in few.cut_sets] == [close(q) for q in chances[:2]]
     assert few.cut_set_count == len(minimal)
-    assert bool(few.warnings) == (len(minimal) > 2)
+    assert any("likeliest" in each for each in few.warnings) == (len(minimal) > 2)

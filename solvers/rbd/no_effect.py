@@ -1,0 +1,71 @@
+"""Warnings about the parts of a block diagram that change nothing in its result.
+
+Each is valid input, but more often a slip: one pump named twice where two pumps were meant.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.rbd.system import System
+from solvers.wording import listed
+
+
+def warn_of_structure(system: System, names: Sequence[str]) -> list[str]:
+    """Of a name set against itself, and of blocks on which the system does not depend.
+
+    `names` are the blocks or elements with which the system was built.
+    """
+    warnings = []
+    if repeated := system.repeated_in_votes:
+        warnings.append(
+            f"Voting or paralleling {listed(repeated)} against itself adds no redundancy: a name "
+            "is one physical unit wherever it appears. For separate units, give each its own "
+            "name, or use copies that do not share it."
+        )
+    if repeated := system.repeated_in_series:
+        warnings.append(
+            f"Repeating {listed(repeated)} in a series counts its failures only once: a name is "
+            "one physical unit wherever it appears. For separate units, give each its own name, "
+            "or use copies with k equal to their number."
+        )
+    if irrelevant := {unit.source for unit in system.units} - _relevant_sources(system):
+        warnings.append(
+            f"The state of {listed([names[source] for source in sorted(irrelevant)])} never "
+            "decides whether the system works, so it has no effect. Look for a path that bypasses "
+            "it, or a link that leads nowhere."
+        )
+    return warnings
+
+
+def _relevant_sources(system: System) -> set[int]:
+    """A reduced decision diagram asks about exactly the inputs on which it depends."""
+    relevant = {system.top}
+    for module in reversed(system.modules):
+        if module.gate in relevant:
+            diagram = module.diagram
+            asked = np.bincount(diagram.level[diagram.high != diagram.low]).nonzero()[0]
+            relevant.update(module.inputs[level] for level in asked.tolist())
+    return {gate.source for gate in relevant if not gate.inputs}
+
+
+def warn_of_lone_common_causes(
+    systems: Sequence[System], names: Sequence[str], groups: Sequence[Sequence[str]]
+) -> list[str]:
+    """Of each group of blocks that has no second unit in any of the systems."""
+    if not groups:
+        return []
+    units = [Counter(names[unit.source] for unit in system.units) for system in systems]
+    lone = [
+        name
+        for group in groups
+        if all(sum(count[name] for name in group) < 2 for count in units)
+        for name in group
+    ]
+    if not lone:
+        return []
+    return [
+        f"The common cause of {listed(lone)} strikes only one unit, so its beta has no effect. "
+        "List every block that shares the cause, or use copies."
+    ]
