@@ -1,4 +1,7 @@
-"""The beta factor: a block's failures, split into its own and those common to its group."""
+"""Common-cause failures by the beta-factor model.
+
+A block's failures are split into its own, and one event that fails its whole group.
+"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""An ordered binary decision diagram, as plain arrays."""
+"""An ordered binary decision diagram as plain arrays, and the diagram of a k-out-of-n vote."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,8 @@
-"""A structure as a graph of gates over physical units."""
+"""Expands a structure into a directed acyclic graph of voting gates over physical units.
+
+Each copy gets units of its own, a common cause becomes one more unit in series with its members,
+and equal gates become one.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping, Sequence

@@ -1,8 +1,8 @@
-"""Split a graph of gates into modules: parts that share no unit with the rest.
+"""Splits a graph of gates into modules: parts that share no unit with the rest.
 
 A module is solved apart, and stands as a single input in the module above it. They are found by
-the dates of a depth-first walk, as in Dutuit and Rauzy's linear-time algorithm, after the gates
-have been regrouped to bring more of them out.
+the dates of a depth-first walk (Dutuit and Rauzy, "A Linear-Time Algorithm to Find Modules of
+Fault Trees"), after the gates have been regrouped to bring more of them out.
 """
 
 from collections import Counter, defaultdict
@@ -15,7 +15,7 @@ _Span = tuple[int, int]
 def find_modules(top: Gate) -> list[Gate]:
     """Rewrites the gates to an equal graph. Returns its modules, each after those within it."""
     _flatten(top)
-    _join_companions(top)
+    _factor_common_inputs(top)
     visits, spans = _dates(top)
     modules = set()
     for gate, (entered, left) in visits.items():
@@ -47,20 +47,20 @@ def _flatten(top: Gate) -> None:
         gate.regroup(list(inputs))
 
 
-def _join_companions(top: Gate) -> None:
+def _factor_common_inputs(top: Gate) -> None:
     """Inputs that only ever appear together, in gates of one kind, get a gate of their own."""
     users = defaultdict(list)
     for gate in bottom_up(top):
         for member in gate.inputs:
             users[member].append(gate)
-    companies = defaultdict(list)
+    by_parents = defaultdict(list)
     for member, gates in users.items():
         if len(gates) > 1 and {gate.kind for gate in gates} in ({"all"}, {"any"}):
-            companies[tuple(gates)].append(member)
+            by_parents[tuple(gates)].append(member)
     joined: dict[Gate, Gate] = {}
-    for company, members in companies.items():
+    for parents, members in by_parents.items():
         if len(members) > 1:
-            joined |= dict.fromkeys(members, company[0].alike(members))
+            joined |= dict.fromkeys(members, parents[0].alike(members))
     for gate in {gate: None for member in joined for gate in users[member]}:
         gate.regroup(list({joined.get(member, member): None for member in gate.inputs}))
 

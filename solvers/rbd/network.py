@@ -6,7 +6,7 @@ reachability in place of partitions so that links may be one-way.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -32,27 +32,33 @@ def network_diagram(net: Net, control: Control) -> tuple[list[int], Diagram]:
     states: dict[State, int] = {(1, 2) + (0,) * max(width, 2): 2}
     total = 0
     for link, start, end, staying in steps:
-        following: dict[State, int] = {}
-        branches = []
-        for count, state in enumerate(states):
-            joined = _join(state, start, end)
-            for after in (joined if link.one_way else _join(joined, end, start), state):
-                if after[0] & after[1]:
-                    branches.append(WORKS)
-                    continue
-                after = _forget(after, staying)
-                alive = after[0] and after[1]
-                branches.append(
-                    following.setdefault(after, len(following) + 2) if alive else FAILED
-                )
-            if not count % 10_000:
-                control.check_time()
+        branches, following = _decide(states, link, start, end, staying, control)
         layers.append(branches)
         states, total = following, total + len(following)
         if len(states) > _MOST_STATES or total > MAX_NODES:
             raise too_large()
         control.report("sweeping the network", fraction=len(layers) / len(steps))
     return order, _reduce(layers)
+
+
+def _decide(
+    states: Iterable[State], link: Link, start: int, end: int, staying: int, control: Control
+) -> tuple[list[int], dict[State, int]]:
+    """Where each state leads with the link working and then failed, and the new states' numbers."""
+    following: dict[State, int] = {}
+    branches = []
+    for count, state in enumerate(states):
+        joined = _join(state, start, end)
+        for after in (joined if link.one_way else _join(joined, end, start), state):
+            if after[0] & after[1]:
+                branches.append(WORKS)
+                continue
+            after = _forget(after, staying)
+            alive = after[0] and after[1]
+            branches.append(following.setdefault(after, len(following) + 2) if alive else FAILED)
+        if not count % 10_000:
+            control.check_time()
+    return branches, following
 
 
 def _outward(net: Net, origin: str) -> list[int]:
@@ -89,10 +95,12 @@ def _slots(net: Net, order: Sequence[int]) -> Iterator[tuple[Link, int, int, int
 
 
 def _effort(net: Net, order: Sequence[int]) -> int:
+    """A rough count of the states that this order of links would make."""
     return sum(3 ** min(staying.bit_count(), 50) for *_, staying in _slots(net, order))
 
 
 def _join(state: State, start: int, end: int) -> State:
+    """The state once a working link leads from the slot `start` to the slot `end`."""
     fed, draining, *reach = state
     tail, head = 1 << start, 1 << end
     onward = reach[end] | head
@@ -117,6 +125,7 @@ def _forget(state: State, staying: int) -> State:
 
 
 def _reduce(layers: list[list[int]]) -> Diagram:
+    """From the last link up, merges equal rows and drops those whose two branches agree."""
     rows, count = [], 2
     below = np.array([FAILED, WORKS])
     for level in reversed(range(len(layers))):

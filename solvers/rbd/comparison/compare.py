@@ -10,12 +10,12 @@ import numpy as np
 from schemas.rbd_comparison import Axis, ComparisonRequest, ComparisonResult, Extreme, Surface
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.rbd.comparison.advice import recommend, warn
 from solvers.rbd.comparison.averages import SCRAMBLES, average
 from solvers.rbd.comparison.crossovers import find_crossovers, rules_of
+from solvers.rbd.comparison.differential_evolution import Optimiser
 from solvers.rbd.comparison.pair import LEFT, RIGHT, Pair
+from solvers.rbd.comparison.recommendation import recommend, warn
 from solvers.rbd.comparison.rules import find_rules
-from solvers.rbd.comparison.search import Search
 
 _EXACT = "Both diagrams are evaluated exactly, on binary decision diagrams."
 _SAMPLED = (
@@ -31,8 +31,8 @@ def solve(request: ComparisonRequest, control: Control | None = None) -> Compari
     pair = Pair(request, control)
 
     control.report("searching")
-    search = Search(pair)
-    points = _explore(search) if pair.names else np.empty((0, 1))
+    optimiser = Optimiser(pair)
+    points = _explore(optimiser) if pair.names else np.empty((0, 1))
     advantage = pair.at(points).advantage
     lowest, highest = (_extreme(pair, points, advantage, side) for side in (LEFT, RIGHT))
 
@@ -43,7 +43,7 @@ def solve(request: ComparisonRequest, control: Control | None = None) -> Compari
     if single:
         rules = {pair.names[0]: rules_of(crossovers)}
     else:
-        rules = find_rules(search, points, advantage)
+        rules = find_rules(optimiser, points, advantage)
     winners = {
         side
         for side, share in ((LEFT, means.left_share), (RIGHT, means.right_share))
@@ -72,21 +72,23 @@ def solve(request: ComparisonRequest, control: Control | None = None) -> Compari
     )
 
 
-def _explore(search: Search) -> Floats:
+def _explore(optimiser: Optimiser) -> Floats:
     """Probes of the whole space and, last, the best points that each side climbs to."""
-    probes = search.probes(search.whole, 1 << 15)
-    advantage = search.pair.at(probes).advantage
-    return np.hstack([probes, *(_peak(search, probes, advantage, side) for side in (LEFT, RIGHT))])
+    probes = optimiser.probes(optimiser.whole, 1 << 15)
+    advantage = optimiser.pair.at(probes).advantage
+    return np.hstack(
+        [probes, *(_peak(optimiser, probes, advantage, side) for side in (LEFT, RIGHT))]
+    )
 
 
-def _peak(search: Search, probes: Floats, advantage: Floats, side: int) -> Floats:
+def _peak(optimiser: Optimiser, probes: Floats, advantage: Floats, side: int) -> Floats:
     def gain(points: Floats) -> Floats:
-        return side * search.pair.at(points).advantage
+        return side * optimiser.pair.at(points).advantage
 
     gains = side * advantage
-    if gains.max() <= 0 and (win := search.win(side, search.whole)) is not None:
+    if gains.max() <= 0 and (win := optimiser.win(side, optimiser.whole)) is not None:
         probes, gains = win, gain(win)
-    return search.climb(gain, probes, gains, search.whole)
+    return optimiser.climb(gain, probes, gains, optimiser.whole)
 
 
 def _extreme(pair: Pair, points: Floats, advantage: Floats, side: int) -> Extreme:

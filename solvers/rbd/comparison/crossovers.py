@@ -1,4 +1,7 @@
-"""Where the winner changes along a single parameter."""
+"""The values of a single parameter at which the more reliable diagram changes.
+
+A scan brackets each change of sign in the advantage, and repeated subdivision narrows it.
+"""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -7,9 +10,9 @@ import numpy as np
 
 from schemas.rbd_comparison import Rules
 from solvers.arrays import Floats
+from solvers.rbd.comparison.differential_evolution import NEAREST_END, NEAREST_START
 from solvers.rbd.comparison.pair import Pair
 from solvers.rbd.comparison.rules import rule_name
-from solvers.rbd.comparison.search import NEAREST_END, NEAREST_START
 
 _DIPS = 16
 _ZOOMS = 14  # each narrows a bracket 16-fold, which in all exhausts a float

@@ -1,4 +1,7 @@
-"""Two diagrams as one function on the unit cube, whose axes are the parameters' ranges."""
+"""The difference between two diagrams' reliabilities, with a bound on its rounding error.
+
+It is a function on the unit cube, whose axes are the parameters' ranges.
+"""
 
 from functools import cached_property
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Rules such as "right wins whenever q > 0.586".
+"""Finds thresholds that settle a comparison, such as "right wins whenever q > 0.586".
 
 Right wins or ties above the highest q at which left ever wins. So every rule is an edge of the
 box around the other side's wins, pushed out until a search beyond it finds no counter-example.
@@ -8,8 +8,8 @@ import numpy as np
 
 from schemas.rbd_comparison import Rules
 from solvers.arrays import Floats
+from solvers.rbd.comparison.differential_evolution import NEAREST_END, NEAREST_START, Optimiser
 from solvers.rbd.comparison.pair import LEFT, RIGHT
-from solvers.rbd.comparison.search import NEAREST_END, NEAREST_START, Search
 
 _ATTEMPTS = 8
 _MARGIN = 1e-5  # of the distance to the nearer end
@@ -20,26 +20,26 @@ def rule_name(side: int, direction: int) -> str:
     return f"{'right' if side == RIGHT else 'left'}_{'above' if direction > 0 else 'below'}"
 
 
-def find_rules(search: Search, points: Floats, advantage: Floats) -> dict[str, Rules]:
+def find_rules(optimiser: Optimiser, points: Floats, advantage: Floats) -> dict[str, Rules]:
     """`points` are those seen so far, with the advantage at each."""
     wins = {side: points[:, side * advantage > 0] for side in (LEFT, RIGHT)}
     rules = {}
-    for axis, name in enumerate(search.pair.names):
+    for axis, name in enumerate(optimiser.pair.names):
         found = {}
         for side in (LEFT, RIGHT) if wins[LEFT].size and wins[RIGHT].size else ():
             for direction in (-1, 1):
-                edge = _edge(search, -side, wins[-side], axis, direction)
+                edge = _edge(optimiser, -side, wins[-side], axis, direction)
                 if edge is not None and (direction * (wins[side][axis] - edge) > 0).any():
-                    found[rule_name(side, direction)] = search.pair.value(axis, edge)
+                    found[rule_name(side, direction)] = optimiser.pair.value(axis, edge)
         rules[name] = Rules(**found)
     return rules
 
 
-def _edge(search: Search, side: int, wins: Floats, axis: int, direction: int) -> float | None:
+def _edge(optimiser: Optimiser, side: int, wins: Floats, axis: int, direction: int) -> float | None:
     """The position on `axis` past which `side` no longer wins, if there is one."""
 
     def reach(points: Floats) -> Floats:
-        return np.where(side * search.pair.at(points).lead > 1, odds(points[axis]), -np.inf)
+        return np.where(side * optimiser.pair.at(points).lead > 1, odds(points[axis]), -np.inf)
 
     def odds(positions: Floats) -> Floats:
         inside = np.clip(positions, NEAREST_START, 1 - NEAREST_END)
@@ -49,12 +49,12 @@ def _edge(search: Search, side: int, wins: Floats, axis: int, direction: int) ->
     if odds(wins[axis]).max() >= end:
         return None
     for _ in range(_ATTEMPTS):
-        furthest = search.climb(reach, wins, odds(wins[axis]), search.whole, enough=end)
+        furthest = optimiser.climb(reach, wins, odds(wins[axis]), optimiser.whole, enough=end)
         if odds(furthest[axis])[0] >= end:
             return None
         edge = float(furthest[axis, 0])
         edge += direction * _MARGIN * min(edge, 1 - edge)
-        counter = search.win(side, search.whole.beyond(axis, edge, direction))
+        counter = optimiser.win(side, optimiser.whole.beyond(axis, edge, direction))
         if counter is None:
             return edge
         wins = counter

@@ -19,7 +19,7 @@ _AGEING = {
 }
 
 
-class Line(NamedTuple):
+class Linear(NamedTuple):
     """A number as `start + width × position` along an axis. A fixed one has no axis."""
 
     start: Floats | float
@@ -39,8 +39,8 @@ class _Family(NamedTuple):
     law: str
     rows: Ints
     group: int | None
-    numbers: list[Line]
-    rest: Line | None
+    numbers: list[Linear]
+    rest: Linear | None
     """One minus a bare probability. It runs from the range's end, so that it keeps its digits."""
 
 
@@ -59,8 +59,8 @@ class Sources:
     ) -> None:
         self._request, self._parameters = request, parameters
         self.rows = len(blocks) + len(request.common_cause)
-        self._hours = self._line([request.mission_hours or 0.0])
-        self._betas = [self._line([group.beta]) for group in request.common_cause]
+        self._hours = self._linear([request.mission_hours or 0.0])
+        self._betas = [self._linear([group.beta]) for group in request.common_cause]
 
         group_of = {n: i for i, group in enumerate(request.common_cause) for n in group.blocks}
         alike: dict[tuple[str, int | None, tuple[Figure, ...]], dict[int, list[Figure]]] = {}
@@ -72,14 +72,14 @@ class Sources:
         for (law, group, _), members in alike.items():
             columns = list(zip(*members.values(), strict=True))
             rest = self._rest(columns[0]) if law.endswith("reliability") else None
-            numbers = [self._line(column) for column in columns]
+            numbers = [self._linear(column) for column in columns]
             self._families.append(_Family(law, np.array(list(members)), group, numbers, rest))
 
     def at(self, points: Floats) -> Chance:
         hours, from_end = self._hours.at(points), 1 - points
         works, fails = np.empty((2, self.rows, points.shape[1]))
-        for law, rows, group, lines, rest in self._families:
-            numbers = [line.at(points) for line in lines]
+        for law, rows, group, linears, rest in self._families:
+            numbers = [linear.at(points) for linear in linears]
             if rest:
                 given, other = numbers[0], rest.at(from_end)
                 own = Chance(given, other) if law == "reliability" else Chance(other, given)
@@ -96,16 +96,18 @@ class Sources:
             works[rows], fails[rows] = own
         return Chance(works, fails)
 
-    def _line(self, column: Sequence[Figure]) -> Line:
+    def _linear(self, column: Sequence[Figure]) -> Linear:
         if isinstance(name := column[0], str):
             span = self._request.parameters[name]
-            return Line(span.start, width(span), self._parameters.index(name))
-        return Line(np.array(column if len(set(column)) > 1 else column[:1], dtype=float))
+            return Linear(span.start, width(span), self._parameters.index(name))
+        return Linear(np.array(column if len(set(column)) > 1 else column[:1], dtype=float))
 
-    def _rest(self, column: Sequence[Figure]) -> Line:
+    def _rest(self, column: Sequence[Figure]) -> Linear:
         if isinstance(name := column[0], str):
-            return self._line(column)._replace(start=complement(self._request.parameters[name].to))
-        return self._line([complement(float(each)) for each in column])
+            return self._linear(column)._replace(
+                start=complement(self._request.parameters[name].to)
+            )
+        return self._linear([complement(float(each)) for each in column])
 
 
 def _law(life: ParametricLife) -> tuple[str, list[Figure]]:

@@ -1,4 +1,7 @@
-"""Measures of a falling reliability curve: its area, and when it passes given levels."""
+"""The mean time to failure of a system, and the times at which its reliability falls to levels.
+
+The mean is the integral of R(t), by the trapezoid rule in ln t. The times are found by bisection.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -21,8 +24,9 @@ def mean_hours_to_failure(curve: Curve) -> float | None:
     In u = ln t the integrand R(e^u) e^u is smooth and dies away at both ends, so the trapezoid
     rule converges geometrically. Its step is halved until two halvings change nothing.
     """
-    scan = np.concatenate([np.arange(_EARLIEST, -20, 20), np.arange(-20, 40, 2)])
-    scan = np.concatenate([scan, np.arange(40, _LATEST + 1, 20)])
+    scan = np.concatenate(
+        [np.arange(_EARLIEST, -20, 20), np.arange(-20, 40, 2), np.arange(40, _LATEST + 1, 20)]
+    )
     chance = curve(np.exp(scan))
     area = chance.works * np.exp(scan)
     if not area.any():
@@ -32,8 +36,12 @@ def mean_hours_to_failure(curve: Curve) -> float | None:
     # R falls, so between two points the integrand is below the first R times the second time.
     matters = np.flatnonzero(chance.works[:-1] * np.exp(scan[1:]) > 1e-16 * area.max())
     intact = np.flatnonzero(chance.fails < 1e-15)
-    start, end = scan[max(matters[0], intact[-1] if len(intact) else 0)], scan[matters[-1] + 1]
-    before = float(area[scan == start][0])
+    first = max(matters[0], intact[-1] if len(intact) else 0)
+    return _trapezoid(curve, scan[first], scan[matters[-1] + 1], float(area[first]))
+
+
+def _trapezoid(curve: Curve, start: float, end: float, before: float) -> float | None:
+    """The integral in ln t up to `end`. `before` is the integrand at `start`."""
 
     def heights(points: Floats) -> float:
         return float(curve(np.exp(points)).works @ np.exp(points))

@@ -1,5 +1,7 @@
-"""Global search in a box of the unit cube: scattered probes, then differential evolution.
+"""Finds the highest value of a function in a box of the unit cube, by differential evolution.
 
+Scattered probes start several populations, which evolve as in Storn and Price, "Differential
+Evolution: A Simple and Efficient Heuristic for Global Optimization over Continuous Spaces".
 Reliability problems hide their features next to the ends of a range, so probes and steps are
 taken on a logarithmic scale as well as on a linear one. Nothing here is a proof.
 """
@@ -39,7 +41,7 @@ class Box(NamedTuple):
         return box
 
 
-class Search:
+class Optimiser:
     """Seeded, so that a request always gets the same answer."""
 
     def __init__(self, pair: Pair) -> None:
@@ -62,16 +64,16 @@ class Search:
         self, score: Score, points: Floats, scores: Floats, box: Box, enough: float = np.inf
     ) -> Floats:
         """The best point, as a column, that separate populations reach from the best `points`."""
-        lots = np.resize(np.arange(len(scores)), (-(-len(scores) // self._islands), self._islands))
-        points, scores = _fittest(points[:, lots.T], scores[lots.T])
+        dealt = np.resize(np.arange(len(scores)), (-(-len(scores) // self._islands), self._islands))
+        points, scores = _survivors(points[:, dealt.T], scores[dealt.T])
         record, stalled = scores.max(), 0
         for _ in range(_MOST_ROUNDS):
             if record >= enough or stalled >= _PATIENCE:
                 break
             children = np.clip(self._breed(points), box.low[..., None], box.high[..., None])
-            marks = score(children.reshape(len(children), -1)).reshape(children.shape[1:])
-            points, scores = _fittest(
-                np.concatenate([points, children], axis=2), np.hstack([scores, marks])
+            child_scores = score(children.reshape(len(children), -1)).reshape(children.shape[1:])
+            points, scores = _survivors(
+                np.concatenate([points, children], axis=2), np.hstack([scores, child_scores])
             )
             best = scores.max()
             stalled = 0 if best > record + 1e-10 * abs(best) else stalled + 1
@@ -104,13 +106,13 @@ class Search:
         stride, scale = random.random((2, *shape[1:]))
         scale = 1e-7**scale**2
         scale[:, half:] *= 10
-        jolt = random.standard_normal(shape) * (random.random(shape) * (len(parents) + 1) < 1)
-        children: Floats = base + 1.5 * stride * (one - other) + scale * jolt
+        mutation = random.standard_normal(shape) * (random.random(shape) * (len(parents) + 1) < 1)
+        children: Floats = base + 1.5 * stride * (one - other) + scale * mutation
         children[:, :, half:] = 1 / (1 + np.exp(-children[:, :, half:].clip(-100, 100)))
         return children
 
 
-def _fittest(points: Floats, scores: Floats) -> tuple[Floats, Floats]:
+def _survivors(points: Floats, scores: Floats) -> tuple[Floats, Floats]:
     """Each island's best, in order."""
     order = np.argsort(-scores, axis=1, kind="stable")[:, :_PARENTS]
     islands = np.arange(len(scores))[:, None]
