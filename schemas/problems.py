@@ -20,6 +20,10 @@ class Fault(Model):
         return f"{place}: {self.message}" if place else self.message
 
 
+Mistake = Fault
+"""Its name in the code, where a fault is a thing that equipment has. Clients know it as `Fault`."""
+
+
 class Problem(Model):
     """Why a request was refused, sent as `application/problem+json`."""
 

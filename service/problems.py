@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from http import HTTPStatus
 
-from schemas.problems import Fault, Problem
+from schemas.problems import Mistake, Problem
 
 
-def problem(status: int, detail: str, faults: Sequence[Fault] = ()) -> Problem:
+def problem(status: int, detail: str, mistakes: Sequence[Mistake] = ()) -> Problem:
     return Problem(
-        title=HTTPStatus(status).phrase, status=status, detail=detail, errors=list(faults)
+        title=HTTPStatus(status).phrase, status=status, detail=detail, errors=list(mistakes)
     )

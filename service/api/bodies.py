@@ -8,7 +8,7 @@ from fastapi import HTTPException, Request
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
-from service.validation.reading import MAX_BODY_BYTES, read_request
+from service.validation import MAX_BODY_BYTES, read_request
 
 _INLINE_BYTES = 16_000  # Reading this much takes about as long as handing it to a thread.
 

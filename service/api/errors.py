@@ -9,10 +9,10 @@ from sqlalchemy.exc import InterfaceError, OperationalError
 from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
-from schemas.problems import Fault, Problem
+from schemas.problems import Mistake, Problem
 from service.jobs.store import KeyReusedError, QueueFullError
 from service.problems import problem
-from service.validation.reading import RequestError
+from service.validation import RequestError
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -35,12 +35,12 @@ def declared(reasons: dict[int, str]) -> dict[int | str, dict[str, Any]]:
 def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(RequestError)
     async def refused_body(_request: Request, error: RequestError) -> Response:
-        return respond(problem(error.status, error.detail, error.faults))
+        return respond(problem(error.status, error.detail, error.mistakes))
 
     @app.exception_handler(RequestValidationError)
     async def refused_parameter(_request: Request, error: RequestValidationError) -> Response:
-        faults = [_parameter_fault(entry) for entry in error.errors()[:20]]
-        return respond(problem(422, str(faults[0]), faults))
+        mistakes = [_parameter_mistake(entry) for entry in error.errors()[:20]]
+        return respond(problem(422, str(mistakes[0]), mistakes))
 
     @app.exception_handler(HTTPException)
     async def refused(request: Request, error: HTTPException) -> Response:
@@ -58,8 +58,8 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(KeyReusedError)
     async def key_reused(_request: Request, error: KeyReusedError) -> Response:
-        fault = Fault(pointer="", field="Idempotency-Key", message=str(error))
-        return respond(problem(422, str(error), [fault]))
+        mistake = Mistake(pointer="", field="Idempotency-Key", message=str(error))
+        return respond(problem(422, str(error), [mistake]))
 
     @app.exception_handler(OperationalError)
     @app.exception_handler(InterfaceError)
@@ -75,7 +75,7 @@ def handle_errors(app: FastAPI) -> None:
         return respond(problem(500, detail))
 
 
-def _parameter_fault(entry: dict[str, Any]) -> Fault:
+def _parameter_mistake(entry: dict[str, Any]) -> Mistake:
     name = next(part for part in reversed(entry["loc"]) if isinstance(part, str))[:200]
     if entry["type"] == "extra_forbidden":
         message = "There is no such parameter. Remove it; /docs lists those of each route."
@@ -89,7 +89,7 @@ def _parameter_fault(entry: dict[str, Any]) -> Fault:
         message = f"It is missing. Add ?{name}=... to the address."
     else:
         message = f"{entry['msg']}."
-    return Fault(pointer="", field=name, message=message)
+    return Mistake(pointer="", field=name, message=message)
 
 
 def _methods_at(request: Request) -> str:

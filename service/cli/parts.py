@@ -11,14 +11,14 @@ from pydantic import ValidationError
 
 from schemas.bom import BomForm, BomOptions, ImportedBom, TableOptions
 from schemas.errors import InputError
-from schemas.problems import Fault
+from schemas.problems import Mistake
 from service.analyses import ANALYSES
 from service.cli.files import read_import
 from service.cli.output import Output
 from service.cli.solving import solve
 from service.cli.terminal import progress_line
 from service.imports.bom import import_bom
-from service.validation.reading import RequestError, read_request
+from service.validation import RequestError, read_request
 
 Flags = Mapping[str, Any]
 """By parameter name, such as `max_spares` for `--max-spares`."""
@@ -56,8 +56,8 @@ def optimize_parts(file: Path, rates: Path | None, flags: Flags, output: Output)
     try:
         request = read_request(body, analysis.request)
     except RequestError as error:
-        faults = dict.fromkeys(_explain(fault, flags) for fault in error.faults)
-        raise InputError("\n  ".join(faults) or error.detail) from None
+        mistakes = dict.fromkeys(_explain(mistake, flags) for mistake in error.mistakes)
+        raise InputError("\n  ".join(mistakes) or error.detail) from None
     with progress_line() as on_progress:
         answer = solve(analysis.kind, body, request.time_limit_seconds, on_progress)
     result = analysis.result.model_validate_json(answer)
@@ -122,9 +122,9 @@ def _options(flags: Flags) -> BomOptions:
     try:
         return BomOptions.model_validate(of_table("") | joins | {"rates": of_table("rates_")})
     except ValidationError as error:
-        fault = error.errors()[0]
-    option = ".".join(map(str, fault["loc"][: 2 if fault["loc"][0] == "rates" else 1]))
-    raise InputError(f"{_flag(option)}: {fault['msg']}.")
+        mistake = error.errors()[0]
+    option = ".".join(map(str, mistake["loc"][: 2 if mistake["loc"][0] == "rates" else 1]))
+    raise InputError(f"{_flag(option)}: {mistake['msg']}.")
 
 
 def _flag(option: str) -> str:
@@ -189,17 +189,17 @@ def _refuse_gaps(imported: ImportedBom) -> None:
     raise InputError("\n  ".join(lines))
 
 
-def _explain(fault: Fault, flags: Flags) -> str:
+def _explain(mistake: Mistake, flags: Flags) -> str:
     """By flag or by element, since the user never saw the request."""
-    message = _with_flags(fault.message)
-    if fault.field.endswith(".dormant_factor") and (
+    message = _with_flags(mistake.message)
+    if mistake.field.endswith(".dormant_factor") and (
         flags["dormant_factor"] is not None or "--dormant-factor" in message
     ):
         return f"--dormant-factor: {message}"
-    if flag := _FLAG_OF_FIELD.get(fault.field) or _FLAG_OF_FIELD.get(
-        re.split(r"[.\[]", fault.field)[0]
+    if flag := _FLAG_OF_FIELD.get(mistake.field) or _FLAG_OF_FIELD.get(
+        re.split(r"[.\[]", mistake.field)[0]
     ):
         return f"{flag}: {message}"
-    field = fault.field.partition("].")[2]
-    place = ", ".join(filter(None, (fault.element and repr(fault.element), field)))
+    field = mistake.field.partition("].")[2]
+    place = ", ".join(filter(None, (mistake.element and repr(mistake.element), field)))
     return f"{place}: {message}" if place else message

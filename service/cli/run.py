@@ -9,7 +9,7 @@ from service.cli.output import Output
 from service.cli.request_files import as_json_body
 from service.cli.solving import solve
 from service.cli.terminal import progress_line
-from service.validation.reading import MAX_BODY_BYTES, RequestError, read_request
+from service.validation import MAX_BODY_BYTES, RequestError, read_request
 
 
 def run_file(kind: str, file: Path, output: Output) -> bool:
@@ -22,16 +22,16 @@ def run_file(kind: str, file: Path, output: Output) -> bool:
     try:
         request = read_request(body, analysis.request)
     except RequestError as error:
-        raise InputError(_every_fault(error)) from None
+        raise InputError(_every_mistake(error)) from None
     with progress_line() as on_progress:
         answer = solve(kind, body, request.time_limit_seconds, on_progress)
     return output.deliver(analysis, request, analysis.result.model_validate_json(answer))
 
 
-def _every_fault(error: RequestError) -> str:
-    if len(error.faults) < 2:
+def _every_mistake(error: RequestError) -> str:
+    if len(error.mistakes) < 2:
         return error.detail
-    lines = ["The request has these faults.", *map(str, error.faults)]
+    lines = ["The request has these mistakes.", *map(str, error.mistakes)]
     if error.unlisted:
         lines.append(f"Up to {error.unlisted:,} more follow.")
     return "\n  ".join(lines)

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from schemas.errors import InputError
 from service.analyses import ANALYSES
 from service.exports.document import Document
-from service.validation.reading import read_request
+from service.validation import read_request
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,10 @@
-"""Turning what a parser or validator found into a place and a plain sentence."""
+"""Reads a request, or refuses it with the place of each mistake and a sentence on how to mend it.
+
+`read_request` turns bytes into a valid request or raises `RequestError`. `refusal` builds the
+same error for a mistake that a solver finds later. `syntax` explains text that is not JSON.
+"""
+
+from service.validation import syntax
+from service.validation.reading import MAX_BODY_BYTES, RequestError, read_request, refusal
+
+__all__ = ["MAX_BODY_BYTES", "RequestError", "read_request", "refusal", "syntax"]

@@ -1,4 +1,4 @@
-"""Where in a request a fault lies.
+"""Where in a request a mistake lies.
 
 Pydantic's locations hold steps that the user never wrote: the tags of unions, and "[key]".
 Walking the model's core schema beside the data tells those from the real steps.
@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from schemas.problems import Fault
+from schemas.problems import Mistake
 
 Path = tuple[str | int, ...]
 Schema = Mapping[str, Any]
@@ -34,9 +34,9 @@ class Place:
     fields: tuple[str, ...] = ()
     """All that it could take."""
     is_key: bool = False
-    """The fault is in the last step's key, not in its value."""
+    """The mistake is in the last step's key, not in its value."""
 
-    def fault(self, message: str) -> Fault:
+    def mistake(self, message: str) -> Mistake:
         pointer = field = ""
         for step in self.path:
             pointer += "/" + str(step)[:500].replace("~", "~0").replace("/", "~1")
@@ -46,7 +46,7 @@ class Place:
                 field += f".{shorten(step)}"
             else:
                 field += f'["{shorten(step)}"]'
-        return Fault(
+        return Mistake(
             pointer=pointer,
             field=field.removeprefix("."),
             element=shorten(self.element, 200) if self.element else None,

@@ -9,15 +9,15 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from schemas.errors import InputError, SparewiseError
-from schemas.problems import Fault
+from schemas.problems import Mistake
 from service.validation import syntax, wording
 from service.validation.places import Place, Places
 from solvers.memory import collector_paused
 
 MAX_BODY_BYTES = 64 << 20
-MAX_FAULTS = 20
+MAX_MISTAKES = 20
 # One mistake can raise several errors, which are merged, so more are read than are listed.
-_ERRORS_READ = 10 * MAX_FAULTS
+_ERRORS_READ = 10 * MAX_MISTAKES
 
 R = TypeVar("R", bound=BaseModel)
 
@@ -26,14 +26,18 @@ class RequestError(SparewiseError):
     """A refused request. `status` is 400 if it is not JSON, and 422 if it is invalid."""
 
     def __init__(
-        self, status: int, detail: str, faults: Sequence[Fault] = (), unlisted: int = 0
+        self, status: int, detail: str, mistakes: Sequence[Mistake] = (), unlisted: int = 0
     ) -> None:
         super().__init__(status, detail)
         self.status = status
         self.detail = detail
-        self.faults = list(faults)
+        self.mistakes = list(mistakes)
         self.unlisted = unlisted
-        """At most this many faults were left out of `faults`."""
+        """At most this many mistakes were left out of `mistakes`."""
+
+    @property
+    def faults(self) -> list[Mistake]:
+        return self.mistakes
 
     def __str__(self) -> str:
         return self.detail
@@ -54,7 +58,7 @@ def refusal(error: InputError, request: BaseModel | None = None) -> RequestError
     else:
         data = request.model_dump(by_alias=True, exclude_unset=True)
         place = Places(type(request), data).find(path=error.place)
-    return _invalid([place.fault(str(error))])
+    return _invalid([place.mistake(str(error))])
 
 
 def _as_utf8(body: bytes) -> bytes:
@@ -74,7 +78,7 @@ def _parse(body: bytes, model: type[BaseModel]) -> object:
         complaint = str(error)
     if found := syntax.find_refused_value(body, complaint):
         data, path, message = found
-        raise _invalid([Places(model, data).find(path=path).fault(message)])
+        raise _invalid([Places(model, data).find(path=path).mistake(message)])
     raise RequestError(400, syntax.explain(body, complaint))
 
 
@@ -84,11 +88,11 @@ def _validate(data: object, model: type[R]) -> R:
     except ValidationError as error:
         errors = error.errors(include_url=False)[:_ERRORS_READ]
         unread = error.error_count() - len(errors)
-    raise _invalid(_faults(errors, Places(model, data)), unread)
+    raise _invalid(_mistakes(errors, Places(model, data)), unread)
 
 
-def _faults(errors: list[ErrorDetails], places: Places) -> list[Fault]:
-    """A fault for each mistake, though a misspelling or a union raises several errors."""
+def _mistakes(errors: list[ErrorDetails], places: Places) -> list[Mistake]:
+    """One entry for each mistake, though a misspelling or a union raises several errors."""
     by_path: dict[tuple[str | int, ...], tuple[Place, list[ErrorDetails]]] = {}
     misspelt = set()
     for error in errors:
@@ -99,23 +103,25 @@ def _faults(errors: list[ErrorDetails], places: Places) -> list[Fault]:
             misspelt.add((*place.path[:-1], meant))
     parents = {path[:depth] for path in by_path for depth in range(len(path))}
 
-    faults = []
+    mistakes = []
     for path, (place, here) in by_path.items():
         # The branch of a union that accepted the value's type is the one that was meant.
         telling = [error for error in here if not wording.expected(error)]
         if telling and not (telling[0]["type"] == "missing" and path in misspelt):
-            faults.append(place.fault(wording.explain(telling[0], place)))
+            mistakes.append(place.mistake(wording.explain(telling[0], place)))
         elif not telling and path not in parents:
-            faults.append(place.fault(wording.explain_mismatch(here)))
-    return faults
+            mistakes.append(place.mistake(wording.explain_mismatch(here)))
+    return mistakes
 
 
-def _invalid(faults: list[Fault], unread: int = 0) -> RequestError:
-    listed = faults[:MAX_FAULTS]
-    unlisted = len(faults) - len(listed) + unread
+def _invalid(mistakes: list[Mistake], unread: int = 0) -> RequestError:
+    listed = mistakes[:MAX_MISTAKES]
+    unlisted = len(mistakes) - len(listed) + unread
     detail = str(listed[0])
     if unlisted:
-        detail += f" The first {len(listed)} faults are listed, and up to {unlisted:,} more follow."
+        detail += (
+            f" The first {len(listed)} mistakes are listed, and up to {unlisted:,} more follow."
+        )
     elif len(listed) > 1:
-        detail += f" This is the first of {len(listed)} faults."
+        detail += f" This is the first of {len(listed)} mistakes."
     return RequestError(422, detail, listed, unlisted)

@@ -42,7 +42,7 @@ def explain(body: bytes, complaint: str) -> str:
     if parts is None:
         return f"The JSON cannot be read: {shorten(complaint)}."
     reason, line, offset = parts[1], int(parts[2]), int(parts[3])
-    if offset == 0 and line > 1:  # the line break itself is at fault
+    if offset == 0 and line > 1:  # the line break itself is wrong
         line, offset = line - 1, len(body)
     # jiter counts bytes, and editors count characters.
     before = body.split(b"\n", line)[line - 1][:offset].decode(errors="ignore")

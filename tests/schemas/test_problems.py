@@ -1,6 +1,6 @@
 import pytest
 
-from schemas.problems import Fault
+from schemas.problems import Mistake
 
 
 @pytest.mark.parametrize(
@@ -11,5 +11,5 @@ from schemas.problems import Fault
         ("", None, "Mend it."),
     ],
 )
-def test_a_fault_reads_as_place_element_and_mend(field, element, text):
-    assert str(Fault(pointer="", field=field, element=element, message="Mend it.")) == text
+def test_a_mistake_reads_as_place_element_and_mend(field, element, text):
+    assert str(Mistake(pointer="", field=field, element=element, message="Mend it.")) == text

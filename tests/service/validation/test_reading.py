@@ -12,7 +12,7 @@ from schemas.allocation import AllocationRequest
 from schemas.base import Model
 from schemas.errors import InputError
 from schemas.lives import Life
-from service.validation.reading import MAX_FAULTS, RequestError, read_request, refusal
+from service.validation.reading import MAX_MISTAKES, RequestError, read_request, refusal
 
 EXAMPLE = (Path(__file__).parents[3] / "examples/seven-elements.json").read_text()
 
@@ -82,19 +82,19 @@ def test_nesting_at_the_stated_limit_is_parsed():
         ('"cost": 52, "reliability": 99.9', "reliability", "write 0.999"),
     ],
 )
-def test_one_mistake_gives_one_fault_that_names_the_element(written, field, words):
+def test_one_mistake_is_told_once_and_names_the_element(written, field, words):
     error = refuse(EXAMPLE.replace('"cost": 52', written))
-    (fault,) = error.faults
+    (mistake,) = error.mistakes
     assert error.status == 422
-    assert (fault.pointer, fault.field) == (f"/elements/1/{field}", f"elements[1].{field}")
-    assert fault.element == "E2"
-    assert words in fault.message
-    assert error.detail == f"elements[1].{field} ('E2'): {fault.message}"
+    assert (mistake.pointer, mistake.field) == (f"/elements/1/{field}", f"elements[1].{field}")
+    assert mistake.element == "E2"
+    assert words in mistake.message
+    assert error.detail == f"elements[1].{field} ('E2'): {mistake.message}"
 
 
 def test_a_validator_extends_the_place():
-    (fault,) = refuse(EXAMPLE.replace("E3", "E1")).faults
-    assert (fault.pointer, fault.element) == ("/elements/2/name", "E1")
+    (mistake,) = refuse(EXAMPLE.replace("E3", "E1")).mistakes
+    assert (mistake.pointer, mistake.element) == ("/elements/2/name", "E1")
 
 
 def test_an_error_from_a_solver_names_the_element():
@@ -104,19 +104,23 @@ def test_an_error_from_a_solver_names_the_element():
 
 
 def test_odd_keys_are_escaped_and_name_no_element():
-    (fault,) = refuse(json.loads(EXAMPLE) | {"labels": {"a/b~": 1}}).faults
-    assert (fault.pointer, fault.field, fault.element) == ("/labels/a~1b~0", 'labels["a/b~"]', None)
+    (mistake,) = refuse(json.loads(EXAMPLE) | {"labels": {"a/b~": 1}}).mistakes
+    assert (mistake.pointer, mistake.field, mistake.element) == (
+        "/labels/a~1b~0",
+        'labels["a/b~"]',
+        None,
+    )
 
 
 def test_a_bad_key_is_told_from_a_bad_value():
-    (fault,) = refuse(json.loads(EXAMPLE) | {"labels": {" ": "x"}}).faults
-    assert fault.pointer == "/labels/ "
-    assert fault.message.startswith("This key")
+    (mistake,) = refuse(json.loads(EXAMPLE) | {"labels": {" ": "x"}}).mistakes
+    assert mistake.pointer == "/labels/ "
+    assert mistake.message.startswith("This key")
 
 
-def test_faults_are_capped_and_the_rest_counted():
+def test_mistakes_are_capped_and_the_rest_counted():
     error = refuse({"elements": [{"name": str(i), "fit": 1, "cost": -1} for i in range(1000)]})
-    assert (len(error.faults), error.unlisted) == (MAX_FAULTS, 1000 - MAX_FAULTS)
+    assert (len(error.mistakes), error.unlisted) == (MAX_MISTAKES, 1000 - MAX_MISTAKES)
     assert "980 more" in error.detail
     assert gc.isenabled()
 
@@ -124,10 +128,10 @@ def test_faults_are_capped_and_the_rest_counted():
 def test_echoed_text_is_short_and_holds_no_control_characters():
     text = "\x1b[2J" + "x" * 100_000
     error = refuse({"elements": [{"name": text, "cost": text, text: 1}]})
-    assert len(error.faults) == 3
-    for fault in error.faults:
-        assert len(fault.model_dump_json()) < 1500
-        assert str(fault).isprintable()
+    assert len(error.mistakes) == 3
+    for mistake in error.mistakes:
+        assert len(mistake.model_dump_json()) < 1500
+        assert str(mistake).isprintable()
 
 
 class Series(Model):
@@ -163,26 +167,26 @@ class Diagram(Model):
 
 def test_union_tags_stay_out_of_the_place_even_when_named_like_a_field():
     link = {"form": "A", "over": "B"}
-    (fault,) = refuse({"structure": {"series": ["A", {"series": [link]}]}}, Diagram).faults
-    assert fault.field == "structure.series[1].series[0].form"
-    assert "Did you mean from?" in fault.message
+    (mistake,) = refuse({"structure": {"series": ["A", {"series": [link]}]}}, Diagram).mistakes
+    assert mistake.field == "structure.series[1].series[0].form"
+    assert "Did you mean from?" in mistake.message
 
 
 def test_a_validator_inside_a_union_extends_the_place():
-    (fault,) = refuse({"structure": {"series": [{"from": "A", "over": "A"}]}}, Diagram).faults
-    assert (fault.pointer, fault.message) == ("/structure/series/0/over", "A loop.")
+    (mistake,) = refuse({"structure": {"series": [{"from": "A", "over": "A"}]}}, Diagram).mistakes
+    assert (mistake.pointer, mistake.message) == ("/structure/series/0/over", "A loop.")
 
 
 def test_a_keyed_block_is_named_by_its_key():
-    (fault,) = refuse({"blocks": {"pump": {"fit": -1}}}, Diagram).faults
-    assert (fault.field, fault.element) == ("blocks.pump.fit", "pump")
+    (mistake,) = refuse({"blocks": {"pump": {"fit": -1}}}, Diagram).mistakes
+    assert (mistake.field, mistake.element) == ("blocks.pump.fit", "pump")
 
 
-def test_a_plain_union_gives_one_fault():
-    (fault,) = refuse({"rate": None}, Diagram).faults
-    assert fault.message == "Give a number or text in double quotes or a list in [ ], not null."
-    (fault,) = refuse({"rate": [1, None]}, Diagram).faults
-    assert fault.field == "rate[1]"
+def test_a_plain_union_gives_one_mistake():
+    (mistake,) = refuse({"rate": None}, Diagram).mistakes
+    assert mistake.message == "Give a number or text in double quotes or a list in [ ], not null."
+    (mistake,) = refuse({"rate": [1, None]}, Diagram).mistakes
+    assert mistake.field == "rate[1]"
 
 
 @settings(derandomize=True, max_examples=300, deadline=None)
@@ -194,6 +198,6 @@ def test_a_slip_of_the_hand_is_read_as_json_reads_it_or_is_refused(start, length
     except RequestError as error:
         outcome = error
     if isinstance(outcome, RequestError):
-        assert bool(outcome.faults) == (outcome.status == 422)
+        assert bool(outcome.mistakes) == (outcome.status == 422)
     else:
         assert outcome.model_dump(exclude_unset=True) == json.loads(body)
