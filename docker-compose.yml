@@ -43,12 +43,12 @@ services:
     command: [sparewise, worker]
     deploy: { replicas: 2 }
     healthcheck:
-      # Healthy while a solver process is alive in this container.
+      # Healthy while a solver process is alive in this container. Each has this label as an argument.
       test:
         - CMD
         - python
         - -c
-        - import psutil; raise SystemExit(not any("service.workers.child_main" in p.cmdline() for p in psutil.Process(1).children(True) if p.status() != "zombie"))
+        - import psutil; raise SystemExit(not any("service.jobs.child_main" in p.cmdline() for p in psutil.Process(1).children(True) if p.status() != "zombie"))
       interval: 30s
       timeout: 10s
       start_period: 60s

@@ -25,7 +25,7 @@ import sqlalchemy as sa
 
 from benchmarks.instances import series_system
 from benchmarks.stack import SET_UPS, WORKERS, Stack, running, wait_for
-from service.jobs.database import connect
+from service.jobs import connect
 from service.jobs.tables import jobs, labels
 
 SEVEN = json.loads((Path(__file__).parent.parent / "examples/seven-elements.json").read_text())

@@ -15,6 +15,8 @@ import psutil
 import psycopg
 import redis
 
+from service.workers.child import PROCESS_LABEL
+
 POSTGRES = "127.0.0.1:5432"
 REDIS = "redis://127.0.0.1:6379/0"
 SET_UPS = ("sqlite", "celery")
@@ -92,7 +94,7 @@ class Stack:
             for child in process.children(recursive=True):
                 with contextlib.suppress(psutil.Error, ProcessLookupError):
                     leads = os.getpgid(child.pid) == child.pid
-                    if leads and "service.workers.child_main" in child.cmdline():
+                    if leads and PROCESS_LABEL in child.cmdline():
                         found.append(child)
         return found
 

@@ -21,10 +21,9 @@ from service.api.page import add_page
 from service.callbacks.courier import delivering, signer
 from service.callbacks.outbox import Outbox
 from service.hosts import check_list
-from service.jobs.database import connect, migrate
-from service.jobs.store import Store
+from service.jobs import Store, connect, migrate
 from service.settings import Settings
-from service.workers.dispatcher import Dispatcher
+from service.workers import Dispatcher
 
 _DESCRIPTION = """\
 Which spares to buy, with proof that no design does better.

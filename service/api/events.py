@@ -15,7 +15,7 @@ from schemas.jobs import JobSummary
 from service.api.errors import declared
 from service.api.guard import presented_key
 from service.api.jobs import JobId, TheDispatcher
-from service.workers.dispatcher import Dispatcher
+from service.workers import Dispatcher
 
 POLL_SECONDS = 0.5
 KEEP_ALIVE_SECONDS = 10.0

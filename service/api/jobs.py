@@ -21,10 +21,9 @@ from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
 from service.exports.formats import FORMATS, POLICY, Export
-from service.jobs.store import StoredJob, Submission
+from service.jobs import StoredJob, Submission
 from service.validation.reading import read_request
-from service.workers.dispatcher import Dispatcher
-from service.workers.export import export
+from service.workers import Dispatcher, export_file
 
 EXAMPLE_ID = "example"
 
@@ -215,7 +214,7 @@ async def export_job(
         raise HTTPException(409, f"The job has no result to export: its status is {status}. {mend}")
     request = await _request_of(dispatcher, job_id)
     file = await to_thread.run_sync(
-        export, wanted, request, job.result, limiter=http.state.exporters
+        export_file, wanted, request, job.result, limiter=http.state.exporters
     )
     if isinstance(file, Problem):
         return respond(file)

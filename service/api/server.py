@@ -13,7 +13,7 @@ from service import logs
 from service.access import refuse_open_network
 from service.api.app import create_app
 from service.settings import Settings
-from service.workers.broker import celery_app
+from service.workers import celery_app
 
 
 class _Server(uvicorn.Server):

@@ -10,8 +10,8 @@ from service.api.bodies import read_body
 from service.api.errors import declared
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
 from service.callbacks import check_url
-from service.jobs.store import Submission
-from service.workers.dispatcher import Dispatcher
+from service.jobs import Submission
+from service.workers import Dispatcher
 
 router = APIRouter(tags=["Analyses"])
 

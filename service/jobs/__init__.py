@@ -1,1 +1,25 @@
-"""Jobs as they are stored: the table that is the truth."""
+"""Jobs as they are stored. The jobs table is the truth; `service.workers` solves what it holds.
+
+- `connect` opens the database, and `migrate` brings its `tables` up to date.
+- `Store` makes every change to a job. It takes a `Submission`, gives a worker a `Claim` for the
+  length of a `LEASE`, and gives a reader a `StoredJob`.
+"""
+
+from service.jobs import tables
+from service.jobs.database import connect, migrate
+from service.jobs.records import Claim, StoredJob, Submission
+from service.jobs.store import EXPIRY_BATCH, LEASE, KeyReusedError, QueueFullError, Store
+
+__all__ = [
+    "EXPIRY_BATCH",
+    "LEASE",
+    "Claim",
+    "KeyReusedError",
+    "QueueFullError",
+    "Store",
+    "StoredJob",
+    "Submission",
+    "connect",
+    "migrate",
+    "tables",
+]

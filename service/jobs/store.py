@@ -3,13 +3,11 @@
 import json
 import logging
 from collections.abc import Collection
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from typing import Any, Self
+from typing import Any
 
 import sqlalchemy as sa
 
-from schemas.base import Request
 from schemas.errors import SparewiseError
 from schemas.jobs import PENDING, JobPage, JobStatus, JobSummary
 from schemas.problems import Problem
@@ -17,6 +15,7 @@ from schemas.progress import Progress
 from service import __version__
 from service.jobs import listing
 from service.jobs.listing import SUMMARY, label_digest, summary
+from service.jobs.records import Claim, StoredJob, Submission
 from service.jobs.tables import callbacks, jobs, labels, requests, results
 from service.problems import problem
 
@@ -34,50 +33,6 @@ class QueueFullError(SparewiseError):
 
 class KeyReusedError(SparewiseError):
     """An idempotency key came again with another request."""
-
-
-@dataclass(frozen=True)
-class Submission:
-    """What the store keeps of a valid request."""
-
-    kind: str
-    name: str | None
-    labels: dict[str, str]
-    time_limit_seconds: float
-    body: bytes
-    callback_url: str | None = None
-    project: str = ""
-    idempotency_key: str | None = None
-
-    @classmethod
-    def of(
-        cls, kind: str, request: Request, body: bytes, project: str = "", key: str | None = None
-    ) -> Self:
-        seconds, callback = request.time_limit_seconds, request.callback_url
-        return cls(kind, request.name, request.labels, seconds, body, callback, project, key)
-
-
-@dataclass(frozen=True)
-class StoredJob:
-    summary: JobSummary
-    result: bytes | None = None
-    """JSON, just as the solver wrote it."""
-
-    def to_json(self) -> bytes:
-        """Splice the result in: it may be far too large to parse for each reader."""
-        head = self.summary.model_dump_json().encode().removesuffix(b"}")
-        return b"".join((head, b',"result":', self.result or b"null", b"}"))
-
-
-@dataclass(frozen=True)
-class Claim:
-    """The right to solve a job, for as long as `attempt` is its current attempt."""
-
-    job: JobSummary
-    attempt: int
-    time_limit_seconds: float
-    request: bytes
-    has_callback: bool
 
 
 # Building a statement costs more than running it, so those that every job needs are built once.

@@ -9,12 +9,12 @@ from multiprocessing.connection import Connection
 
 
 class Tag(IntEnum):
-    # Orders. SOLVE and EXPORT are followed by their documents.
+    # Commands. SOLVE and EXPORT are followed by their documents.
     WARM_UP = auto()
     SOLVE = auto()
     EXPORT = auto()
     DOCUMENT = auto()
-    # Replies. Every order ends in DONE or FAILED, the latter with a problem document.
+    # Replies. Every command ends in DONE or FAILED, the latter with a problem document.
     PROGRESS = auto()
     FALLBACK = auto()
     DONE = auto()

@@ -17,6 +17,9 @@ from service.workers.channel import Channel, Tag
 
 # -P: the package names are generic, so a `service` in the working folder must not be imported.
 COMMAND = (sys.executable, "-P", "-m", "service.workers.child_main")
+PROCESS_LABEL = "service.jobs.child_main"
+"""An argument by which a child is found among processes. It names no module, and may not change:
+the health check in users' copies of docker-compose.yml looks for it."""
 
 
 class ChildDiedError(Exception):
@@ -41,7 +44,7 @@ class Child:
             with theirs, lifeline:
                 descriptors = (theirs.fileno(), lifeline.fileno())
                 self._process = subprocess.Popen(
-                    [*command, *map(str, descriptors), folder],
+                    [*command, PROCESS_LABEL, *map(str, descriptors), folder],
                     pass_fds=descriptors,
                     stdin=subprocess.DEVNULL,
                     stdout=subprocess.DEVNULL,
@@ -64,13 +67,15 @@ class Child:
                     total += process.memory_info().rss
         return total / 2**20
 
-    def order(self, tag: Tag, subject: str = "", *documents: bytes) -> None:
+    def send(self, tag: Tag, subject: str = "", *documents: bytes) -> None:
         try:
             self._channel.send(tag, subject.encode())
             for document in documents:
                 self._channel.send(Tag.DOCUMENT, document)
         except OSError as error:
             raise self._death() from error
+
+    order = send  # The name that service.cli.solving calls.
 
     def reply(self, timeout_seconds: float) -> tuple[Tag, bytes] | None:
         """The next message, or None if none comes in time."""

@@ -7,7 +7,7 @@ import sys
 
 
 def main() -> None:
-    channel, lifeline, folder = int(sys.argv[1]), int(sys.argv[2]), sys.argv[3]
+    channel, lifeline, folder = int(sys.argv[-3]), int(sys.argv[-2]), sys.argv[-1]
     if os.fork() == 0:
         os.close(channel)
         _watch(lifeline, folder)
@@ -16,9 +16,9 @@ def main() -> None:
 
     # Imported after the fork, which keeps the watchdog small and free of threads.
     from service.workers.channel import Channel
-    from service.workers.tasks import obey
+    from service.workers.commands import serve
 
-    obey(Channel(channel))
+    serve(Channel(channel))
 
 
 def _watch(lifeline: int, folder: str) -> None:

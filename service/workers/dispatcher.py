@@ -5,10 +5,10 @@ import time
 import uuid
 from collections.abc import Awaitable
 
-from service.jobs.store import Store, StoredJob, Submission
+from service.jobs import Store, StoredJob, Submission
 from service.settings import Settings
 from service.workers.broker import Publisher
-from service.workers.pool import Workers
+from service.workers.pool import Pool
 
 RECHECK_SECONDS = 1.0
 """How often a waiter asks the store, in case its job ended without a word to this process."""
@@ -20,13 +20,13 @@ class Dispatcher:
     def __init__(self, store: Store, settings: Settings) -> None:
         loop = asyncio.get_running_loop()
         self.store = store
-        self._local: Workers | None
-        self.workers: Workers | Publisher
+        self._local: Pool | None
+        self.workers: Pool | Publisher
         """Solvers of our own or, with a broker, the way to those elsewhere."""
         if settings.broker_url:
             self.workers, self._local = Publisher(settings), None
         else:
-            self.workers = self._local = Workers(
+            self.workers = self._local = Pool(
                 store,
                 settings,
                 lambda job: loop.call_soon_threadsafe(self._tell, job.summary.id, job),

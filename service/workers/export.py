@@ -19,7 +19,7 @@ EXPORT_SECONDS = 300
 SMALL_JOB_BYTES = 500_000
 
 
-def export(wanted: Export, request: bytes, result: bytes) -> bytes | Problem:
+def export_file(wanted: Export, request: bytes, result: bytes) -> bytes | Problem:
     if FORMATS[wanted.format].numerical or len(request) + len(result) > SMALL_JOB_BYTES:
         return _in_a_child(wanted, request, result)
     try:
@@ -31,7 +31,7 @@ def export(wanted: Export, request: bytes, result: bytes) -> bytes | Problem:
 def _in_a_child(wanted: Export, request: bytes, result: bytes) -> bytes | Problem:
     with closing(Child()) as child:
         try:
-            child.order(Tag.EXPORT, json.dumps(asdict(wanted)), request, result)
+            child.send(Tag.EXPORT, json.dumps(asdict(wanted)), request, result)
             reply = child.reply(EXPORT_SECONDS)
         except ChildDiedError as death:
             return problem(503, f"The export failed: {death}. Check the machine's memory.")

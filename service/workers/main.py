@@ -5,12 +5,11 @@ import time
 from collections.abc import Sequence
 
 from service import logs
-from service.jobs.database import connect, migrate
-from service.jobs.store import Store
+from service.jobs import Store, connect, migrate
 from service.settings import Settings
 from service.workers import broker
 from service.workers.child import COMMAND
-from service.workers.pool import Workers
+from service.workers.pool import Pool
 
 
 def work(settings: Settings, command: Sequence[str] = COMMAND) -> None:
@@ -19,15 +18,15 @@ def work(settings: Settings, command: Sequence[str] = COMMAND) -> None:
     app = broker.celery_app(settings)
     migrate(settings.database_url)
     engine = connect(settings.database_url)
-    workers = Workers(Store(engine), settings, lambda _job: None, command)
-    signal.signal(signal.SIGTERM, lambda *_: workers.drain(settings.drain_seconds))
-    signal.signal(signal.SIGINT, lambda *_: workers.drain(0))
+    pool = Pool(Store(engine), settings, lambda _job: None, command)
+    signal.signal(signal.SIGTERM, lambda *_: pool.drain(settings.drain_seconds))
+    signal.signal(signal.SIGINT, lambda *_: pool.drain(0))
     try:
-        workers.start()
-        broker.consume(app, workers.attend)
+        pool.start()
+        broker.consume(app, pool.await_vacancy)
         print("The Sparewise worker is ready (Ctrl+C stops it).", flush=True)
-        while not workers.draining:
+        while not pool.draining:
             time.sleep(0.1)
     finally:
-        workers.stop()
+        pool.stop()
         engine.dispose()

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from sqlalchemy.exc import OperationalError
 
 from schemas.jobs import JobSummary
-from service.jobs.store import EXPIRY_BATCH, LEASE, Claim, Store, StoredJob, Submission
+from service.jobs import EXPIRY_BATCH, LEASE, Claim, Store, StoredJob, Submission
 from service.settings import Settings
 from service.workers.child import COMMAND, ChildDiedError
 from service.workers.runner import Runner
@@ -25,7 +25,7 @@ EXPIRY_SECONDS = 60.0
 BLOCKED_SECONDS = 1.0
 """The quick lane opens when every other runner has spent this long on its job."""
 QUICK_TURN_SECONDS = 3.0
-ATTEND_SECONDS = 5.0
+HOLD_SECONDS = 5.0
 """The longest that a broker's message is held. Its connection has heartbeats to answer."""
 
 
@@ -41,7 +41,7 @@ Inbox = SimpleQueue[_Offer | None]
 log = logging.getLogger(__name__)
 
 
-class Workers:
+class Pool:
     def __init__(
         self,
         store: Store,
@@ -114,9 +114,9 @@ class Workers:
         """A job was queued by this process."""
         self._wake()
 
-    def attend(self, job_id: str) -> None:
+    def await_vacancy(self, job_id: str) -> None:
         """A broker told of a job. Block while all are busy, so that the next goes elsewhere."""
-        deadline = time.monotonic() + ATTEND_SECONDS
+        deadline = time.monotonic() + HOLD_SECONDS
         while time.monotonic() < deadline and self._store.is_queued(job_id):
             if self._vacancy.wait(0.25):
                 break
@@ -170,7 +170,7 @@ class Workers:
     def _work(self, runner: Runner) -> None:
         inbox = Inbox()
         while not self.draining:
-            with self._surviving():
+            with self._logging_failures():
                 self._warm_up(runner)
                 self._run(runner, self._next(runner, inbox))
         self._warm.set()
@@ -185,7 +185,7 @@ class Workers:
         while not self._stopping.wait(0 if claim else 0.1) and not self.draining:
             claim = None
             if all(runner.busy_seconds > BLOCKED_SECONDS for runner in self._regular):
-                with self._surviving():
+                with self._logging_failures():
                     self._quick.warm_up()
                     claim = None if self.draining else self._store.claim(quick=True)
                     self._run(self._quick, claim, QUICK_TURN_SECONDS)
@@ -207,7 +207,7 @@ class Workers:
             log.info("The %s job %s.", job.kind, job.status, extra={"job_id": job.id})
 
     @contextmanager
-    def _surviving(self) -> Iterator[None]:
+    def _logging_failures(self) -> Iterator[None]:
         """Outlast a full disk or a lost database. The lease will bring the job back."""
         try:
             yield

@@ -1,6 +1,6 @@
 """Solve claimed jobs in a warm child, and see that each of them ends.
 
-A runner does not know how jobs reach it; `workers` is one way.
+A runner does not know how jobs reach it; `pool` is one way.
 """
 
 import contextlib
@@ -14,7 +14,7 @@ from sqlalchemy.exc import DBAPIError
 
 from schemas.problems import Problem
 from schemas.progress import Progress
-from service.jobs.store import Claim, Store, StoredJob
+from service.jobs import Claim, Store, StoredJob
 from service.problems import problem
 from service.workers.channel import Tag
 from service.workers.child import COMMAND, Child, ChildDiedError
@@ -67,7 +67,7 @@ class Runner:
         """Let the child start on a job that is still being stored. Follow with `run` or `close`."""
         if self._child and self._child.alive:
             with contextlib.suppress(ChildDiedError):  # `run` will start another.
-                self._child.order(Tag.SOLVE, kind, request)
+                self._child.send(Tag.SOLVE, kind, request)
                 self._begun = self._child
 
     def run(self, claim: Claim, turn_seconds: float = math.inf) -> StoredJob | None:
@@ -77,7 +77,7 @@ class Runner:
             child, self._begun = self._begun, None
             if child is None:
                 child = self.warm_up()
-                child.order(Tag.SOLVE, claim.job.kind, claim.request)
+                child.send(Tag.SOLVE, claim.job.kind, claim.request)
             outcome = self._supervise(child, claim, turn_seconds)
             return None if outcome is None else self._finish(claim, outcome)
         except ChildDiedError as death:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 
 from schemas.problems import Problem
 from schemas.progress import Progress
@@ -18,10 +19,33 @@ GRACE_SECONDS_PER_MB = 4.0
 
 def warm_up(child: Child, kind: str = "") -> None:
     """For one kind of analysis, or else for all."""
-    child.order(Tag.WARM_UP, kind)
+    child.send(Tag.WARM_UP, kind)
     if child.reply(WARM_UP_SECONDS) != (Tag.DONE, b""):
         child.kill()
         raise ChildDiedError("the solver process could not start")
+
+
+def solve_once(
+    kind: str, request: bytes, time_limit_seconds: float, on_progress: Callable[[Progress], None]
+) -> bytes | Problem:
+    """The result or the error, from a child that is started for this request alone."""
+
+    def relay(progress: Progress | None) -> bool:
+        on_progress(progress or Progress(stage="Solving"))
+        return True
+
+    try:
+        with closing(Child()) as child:
+            # Loading and compiling must not eat into the time limit.
+            on_progress(Progress(stage="Loading the solvers"))
+            warm_up(child, kind)
+            relay(None)
+            child.send(Tag.SOLVE, kind, request)
+            answer = await_answer(child, time_limit_seconds, len(request), relay)
+    except ChildDiedError as death:
+        return problem(500, f"There is no answer: {death}. Memory may have run out.")
+    assert answer is not None
+    return answer
 
 
 def await_answer(

@@ -11,7 +11,7 @@ from unittest.mock import AsyncMock
 from schemas.jobs import JobSummary
 from service.access.keys import Keys
 from service.api import events as route
-from service.jobs.database import connect
+from service.jobs import connect
 from service.jobs.tables import jobs
 
 

@@ -6,7 +6,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from service.api.metrics import Metrics
 from service.api.operations import Readiness
-from service.jobs.database import connect, migrate
+from service.jobs import connect, migrate
 from service.settings import Settings
 
 

@@ -10,8 +10,7 @@ import pytest
 
 from schemas.errors import SparewiseError
 from service.api.server import serve
-from service.jobs.database import connect
-from service.jobs.store import Store
+from service.jobs import Store, connect
 from service.settings import Settings
 
 AT_ONCE = {"Prefer": "respond-async"}

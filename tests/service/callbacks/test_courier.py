@@ -16,7 +16,7 @@ import pytest
 
 from service.callbacks import courier, outbox
 from service.callbacks.outbox import Outbox
-from service.jobs.database import connect, migrate
+from service.jobs import connect, migrate
 from service.jobs.tables import callbacks, jobs
 from service.settings import Settings
 

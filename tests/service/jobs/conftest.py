@@ -4,8 +4,7 @@ import uuid
 import pytest
 
 from schemas.allocation import AllocationRequest
-from service.jobs.database import connect, migrate
-from service.jobs.store import Store, Submission
+from service.jobs import Store, Submission, connect, migrate
 from service.jobs.tables import jobs
 from tests.service.jobs.servers import postgres_database
 

@@ -18,9 +18,9 @@ AT_ONCE = {"Prefer": "respond-async"}
 WORKER = f"""
 import sys
 from service.workers import main as worker_main
-from service.workers import pool as workers
+from service.workers import pool
 from service.settings import Settings
-workers.SWEEP_SECONDS = float(sys.argv[1])
+pool.SWEEP_SECONDS = float(sys.argv[1])
 worker_main.work(Settings(), [sys.executable, {str(Path(__file__).with_name("unruly_child.py"))!r}])
 """
 

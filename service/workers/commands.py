@@ -1,4 +1,4 @@
-"""What a child process does: warm up, solve and export, one order at a time."""
+"""What a child process does: warm up, solve and export, one command at a time."""
 
 import contextlib
 import json
@@ -50,8 +50,8 @@ class _Replies:
                         sent = progress
 
 
-def obey(channel: Channel) -> None:
-    """Carry out orders until the supervisor hangs up."""
+def serve(channel: Channel) -> None:
+    """Carry out commands until the supervisor hangs up."""
     replies = _Replies(channel)
     with contextlib.suppress(EOFError, OSError):
         while True:

@@ -1,4 +1,4 @@
-"""Real child processes, with a solver that misbehaves to order."""
+"""Real child processes, with a solver that misbehaves on request."""
 
 import json
 import queue
@@ -11,11 +11,12 @@ import psutil
 import pytest
 from sqlalchemy.exc import IntegrityError, OperationalError
 
-from service.jobs.store import MAX_LOST_ATTEMPTS, Submission
+from service.jobs import Submission
+from service.jobs.store import MAX_LOST_ATTEMPTS
 from service.settings import Settings
-from service.workers import pool as workers_module
+from service.workers import pool as pool_module
 from service.workers import supervision
-from service.workers.pool import Workers
+from service.workers.pool import Pool
 from service.workers.runner import Runner
 
 UNRULY = (sys.executable, str(Path(__file__).with_name("unruly_child.py")))
@@ -89,7 +90,7 @@ def test_progress_is_stored_and_a_cancel_in_the_table_alone_stops_the_child(
 
 def test_stopping_the_workers_queues_their_job_again(store, add, eventually):
     job_id = add(name="hang")
-    workers = Workers(store, Settings(workers=1), queue.SimpleQueue().put, UNRULY)
+    workers = Pool(store, Settings(workers=1), queue.SimpleQueue().put, UNRULY)
     workers.start()
     eventually(lambda: store.get(job_id).summary.status == "running")
     workers.stop()
@@ -106,7 +107,7 @@ def test_an_offer_that_cannot_be_stored_never_answers_for_the_next_job(
 
     taken, ended = add(), queue.SimpleQueue()
     store.cancel(taken)
-    workers = Workers(store, Settings(workers=1), ended.put, UNRULY)
+    workers = Pool(store, Settings(workers=1), ended.put, UNRULY)
     workers.start()
     refused = offer(taken, "give up")
     offer("next", "behave")
@@ -117,9 +118,9 @@ def test_an_offer_that_cannot_be_stored_never_answers_for_the_next_job(
 
 
 def test_jobs_fail_with_a_reason_when_no_child_can_start(store, add, eventually, monkeypatch):
-    monkeypatch.setattr(workers_module, "SWEEP_SECONDS", 0.01)
+    monkeypatch.setattr(pool_module, "SWEEP_SECONDS", 0.01)
     job_id = add()
-    workers = Workers(
+    workers = Pool(
         store, Settings(workers=1), queue.SimpleQueue().put, (sys.executable, "-c", "exit(3)")
     )
     workers.start()
@@ -135,7 +136,7 @@ def test_a_child_that_holds_the_gil_ends_when_its_parent_is_killed(
     script = f"""
 from service.workers.child import Child, Tag
 child = Child({UNRULY!r})
-child.order(Tag.SOLVE, "allocation", {body!r})
+child.send(Tag.SOLVE, "allocation", {body!r})
 print(child.reply(60)[0].name, flush=True)
 child.reply(60)
 """
@@ -169,10 +170,10 @@ def test_an_answer_is_kept_while_the_database_is_away(run, store, monkeypatch):
 
 
 def test_a_short_job_passes_long_ones_with_the_same_time_limit(store, add, eventually, monkeypatch):
-    monkeypatch.setattr(workers_module, "BLOCKED_SECONDS", 0.1)
-    monkeypatch.setattr(workers_module, "QUICK_TURN_SECONDS", 0.1)
+    monkeypatch.setattr(pool_module, "BLOCKED_SECONDS", 0.1)
+    monkeypatch.setattr(pool_module, "QUICK_TURN_SECONDS", 0.1)
     ids = [add(name=name) for name in ("hang", "hang", "behave", "hang")]
-    workers = Workers(store, Settings(workers=1), queue.SimpleQueue().put, UNRULY)
+    workers = Pool(store, Settings(workers=1), queue.SimpleQueue().put, UNRULY)
     workers.start()
     try:
         eventually(lambda: store.get(ids[2]).result, seconds=30)
@@ -182,10 +183,10 @@ def test_a_short_job_passes_long_ones_with_the_same_time_limit(store, add, event
 
 
 def test_the_workers_expire_old_jobs_if_told_to(store, add, eventually, monkeypatch):
-    monkeypatch.setattr(workers_module, "SWEEP_SECONDS", 0.01)
+    monkeypatch.setattr(pool_module, "SWEEP_SECONDS", 0.01)
     store.cancel(job_id := add())
     settings = Settings(workers=1, keep_jobs_days=1e-9)
-    workers = Workers(store, settings, queue.SimpleQueue().put, UNRULY)
+    workers = Pool(store, settings, queue.SimpleQueue().put, UNRULY)
     workers.start()
     eventually(lambda: store.get(job_id) is None)
     workers.stop()
