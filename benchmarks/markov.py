@@ -24,7 +24,7 @@ from schemas.markov import MarkovRequest
 from service.imports.prism import import_prism
 from service.validation.reading import read_request
 from solvers.markov.analysis import solve
-from solvers.markov.chain import Blueprint
+from solvers.markov.chain import ParametricChain
 
 Model = dict[str, Any]
 
@@ -49,12 +49,12 @@ def request_for(model: Model, hours: Sequence[float]) -> dict[str, Any]:
 def storm(request: MarkovRequest) -> tuple[float, list[float]]:
     import stormpy  # here, so that it does not count towards our memory
 
-    blueprint = Blueprint(request.model)
-    chain, start = blueprint.chain(), int(blueprint.initial.argmax())
+    parametric = ParametricChain(request.model)
+    chain, start = parametric.chain(), int(parametric.initial.argmax())
     # Storm wants a transition out of every state.
     rates = (chain.rates + diags_array(1e-9 * (chain.exit_rates == 0))).tocoo()
     entries = sorted(zip(rates.row, rates.col, rates.data, strict=True))
-    labels = dict.fromkeys(np.flatnonzero(blueprint.group(*request.model.groups)), "group")
+    labels = dict.fromkeys(np.flatnonzero(parametric.group(*request.model.groups)), "group")
     labels[start] = f"init {labels.get(start, '')}".strip()
     with tempfile.TemporaryDirectory() as folder:
         tra, lab = Path(folder, "chain.tra"), Path(folder, "chain.lab")

@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 
 from benchmarks.timing import timed
 from schemas.markov_sweep import SweepRequest
-from solvers.markov.chain import Blueprint
+from solvers.markov.chain import ParametricChain
 from solvers.markov.sweep import solve
 
 HOURS = 10_000
@@ -36,7 +36,7 @@ def main() -> None:
     ours, result = timed(lambda: solve(SweepRequest.model_validate(BODY)), repeats=3)
     print(f"Sparewise: {len(result.grid):,} points in {ours:.3f} s")
     sample = result.grid[::49]
-    plan = Blueprint(SweepRequest.model_validate(BODY).model)
+    plan = ParametricChain(SweepRequest.model_validate(BODY).model)
     chains = [plan.chain(each.parameters) for each in sample]
     matrices = [chain.rates.toarray().T - np.diag(chain.exit_rates) for chain in chains]
     for tolerances in ((1e-3, 1e-6), (1e-6, 1e-12), (1e-9, 1e-15)):

@@ -33,7 +33,7 @@ def point_in_words(point: Mapping[str, float]) -> str:
 
 @contextmanager
 def naming_the_point(point: Mapping[str, float], field: str) -> Iterator[None]:
-    """Lay a fault of the model in `field` at the door of the values that cause it."""
+    """Adds to an error of the model in `field` the values that cause it."""
     try:
         yield
     except InputError as error:

@@ -82,17 +82,19 @@ class Trip(Parameters):
 
         Nothing fails while the system is down, so it is never more than one failure past working.
         """
-        ways = Counter({(0, 1): 1})
+        counts = Counter({(0, 1): 1})
         for size, faults in self.banks:
             fragments = math.prod(count + 1 for count in faults)
-            before, ways = ways, Counter()
-            for (lost, blow), count in before.items():
-                ways[lost + size, max(blow, size)] += count * (fragments - 1)
+            before, counts = counts, Counter()
+            for (lost, largest_loss), count in before.items():
+                counts[lost + size, max(largest_loss, size)] += count * (fragments - 1)
                 for working in range(size + 1):
                     mixes = math.comb(working + self.tracks - self.tracks_required, working)
-                    ways[lost + size - working, blow] += count * fragments * mixes
+                    counts[lost + size - working, largest_loss] += count * fragments * mixes
         spare = self.channels - self.channels_required
-        return sum(count for (lost, blow), count in ways.items() if lost - blow <= spare)
+        return sum(
+            count for (lost, largest_loss), count in counts.items() if lost - largest_loss <= spare
+        )
 
     @property
     def _most_exits(self) -> int:

@@ -12,7 +12,7 @@ from schemas.markov_templates.trip import Trip
 from schemas.problems import Fault
 from service.api.errors import declared
 from service.validation.reading import RequestError, read_request
-from solvers.markov.templates import expand
+from solvers.markov import expand
 
 # This runs in the API process, with no worker's limits on time and memory.
 MAX_STATES_TO_EDIT = 20_000

@@ -8,8 +8,7 @@ from typing import NamedTuple, TypeVar
 from schemas.markov_model import ExplicitModel, Rate
 from schemas.markov_templates import TemplateModel
 from schemas.markov_templates.trip import Trip
-from solvers.markov.templates import expand
-from solvers.markov.templates.trip import trip_rules
+from solvers.markov import expand, trip_rules
 
 MOST_STATES, STATES_OF_A_PART, MOST_EXPANDED = 32, 20, 2000
 

@@ -1,4 +1,4 @@
-"""An approximation that removes the fast rates from a stiff chain.
+"""The transient solution of a stiff chain, approximated by aggregating its fast states.
 
 From Bobbio and Trivedi, "An Aggregation Technique for the Transient Analysis of Stiff Markov
 Chains". The widest gap among the rates parts fast from slow. A set of states that fast transitions

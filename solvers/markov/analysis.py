@@ -1,13 +1,14 @@
-"""From a Markov analysis request to its result."""
+"""Analyses a Markov model: how likely each group of states is, over time and in the long run.
+
+The figures come from `measures`, and any cross-check from `second_methods`.
+"""
 
 import math
-from importlib import import_module
 
 import numpy as np
 
 from schemas.markov import (
     TIMED,
-    CrossCheck,
     GroupMeasures,
     MarkovRequest,
     MarkovResult,
@@ -16,46 +17,33 @@ from schemas.markov import (
 )
 from solvers.arrays import Flags, Floats
 from solvers.control import Control
-from solvers.markov.chain import Blueprint, Chain
+from solvers.markov import second_methods
+from solvers.markov.chain import Chain, ParametricChain
 from solvers.markov.measures import Measurer
-from solvers.markov.transient import Transient
 from solvers.wording import listed
 
 ACCURACY = 1e-9
-_SECOND_METHODS: dict[SecondMethod, str] = {
-    "runge-kutta": "implicit Runge-Kutta (Radau)",
-    "aggregation": "Bobbio and Trivedi's aggregation",
-}
 _BETWEEN_ENTRIES = {"down": "mtbf_hours", "dangerous": "mtbdf_hours"}
 
 
 def solve(request: MarkovRequest, control: Control | None = None) -> MarkovResult:
     control = control or Control(request.time_limit_seconds)
-    blueprint = Blueprint(request.model)
-    chain, names = blueprint.chain(), request.model.group_names
-    groups, hours = [blueprint.group(name) for name in names], np.array(request.times_hours, float)
-    warnings = blueprint.warn_of_unreachable(chain.reachable())
+    parametric = ParametricChain(request.model)
+    chain, names = parametric.chain(), request.model.group_names
+    groups, hours = [parametric.group(name) for name in names], np.array(request.times_hours, float)
+    warnings = parametric.warn_of_unreachable(chain.reachable())
 
     measurer = Measurer(chain, control)
     figures = {measure: measurer.measure(measure, groups, hours) for measure in request.wanted}
-    between = {}
-    if _BETWEEN_ENTRIES.keys() <= set(names) or figures.keys() & {
-        "steady_state",
-        "frequency_per_hour",
-    }:
-        between = _hours_between_entries(measurer, dict(zip(names, groups, strict=True)), warnings)
+    between = _hours_between_entries(request, measurer, groups, warnings)
     method, bound = "; ".join(measurer.methods), measurer.error_bound
 
-    checks = []
-    timed: dict[Measure, Floats] = {name: figures[name] for name in TIMED if name in figures}
-    for second in _SECOND_METHODS:
-        if second == request.method or second in request.cross_check:
-            theirs = _by_second_method(second, chain, list(timed), groups, hours, control)
-            checks.append(_compare(second, timed, theirs))
-        if second == request.method:
-            figures |= theirs
-            method = f"{_SECOND_METHODS[second]}, checked against {method}"
-            bound += max(_relative_error(timed[measure], theirs[measure]) for measure in timed)
+    seconds = _by_second_methods(request, chain, groups, hours, control)
+    checks = [second_methods.compare(name, figures, each) for name, each in seconds.items()]
+    if request.method != "auto":
+        bound += second_methods.relative_error(figures, seconds[request.method])
+        method = f"{second_methods.TITLES[request.method]}, checked against {method}"
+        figures |= seconds[request.method]
     if bound > ACCURACY:
         warnings.append(
             f"The figures are not held to the usual {ACCURACY:g} relative: see error_bound."
@@ -89,9 +77,25 @@ def _of_group(figures: dict[Measure, Floats], index: int) -> GroupMeasures:
     return GroupMeasures.model_validate(finite)
 
 
+def _by_second_methods(
+    request: MarkovRequest, chain: Chain, groups: list[Flags], hours: Floats, control: Control
+) -> dict[SecondMethod, second_methods.Figures]:
+    timed = [measure for measure in request.wanted if measure in TIMED]
+    return {
+        method: second_methods.solve_by(method, chain, timed, groups, hours, control)
+        for method in second_methods.TITLES
+        if method == request.method or method in request.cross_check
+    }
+
+
 def _hours_between_entries(
-    measurer: Measurer, groups: dict[str, Flags], warnings: list[str]
+    request: MarkovRequest, measurer: Measurer, members: list[Flags], warnings: list[str]
 ) -> dict[str, float]:
+    """The MTBF and MTBDF, if the long run is asked for or the model has both their groups."""
+    groups = dict(zip(request.model.group_names, members, strict=True))
+    long_run = {"steady_state", "frequency_per_hour"} & set(request.wanted)
+    if not (long_run or _BETWEEN_ENTRIES.keys() <= groups.keys()):
+        return {}
     found = {}
     for name, field in _BETWEEN_ENTRIES.items():
         if name not in groups:
@@ -105,38 +109,3 @@ def _hours_between_entries(
                 "as null. mean_hours_to_entry gives the time to the first entry."
             )
     return found
-
-
-def _by_second_method(
-    method: SecondMethod,
-    chain: Chain,
-    measures: list[Measure],
-    groups: list[Flags],
-    hours: Floats,
-    control: Control,
-) -> dict[Measure, Floats]:
-    # Imported on first use: SciPy's integrators are slow to load.
-    run = import_module(f"solvers.markov.{method.replace('-', '_')}").solve
-
-    def solver(chain: Chain, hours: Floats, columns: Floats, control: Control) -> Transient:
-        values, integrals = np.maximum(run(chain, hours, columns, control), 0)
-        return Transient(values, integrals, error_bound=0.0, method=method)
-
-    measurer = Measurer(chain, control, solver)
-    return {measure: measurer.measure(measure, groups, hours) for measure in measures}
-
-
-def _compare(
-    method: SecondMethod, ours: dict[Measure, Floats], theirs: dict[Measure, Floats]
-) -> CrossCheck:
-    one, other = np.array(list(ours.values())), np.array([theirs[measure] for measure in ours])
-    difference = np.abs(one - other)
-    return CrossCheck(
-        method=method,
-        absolute_difference=float(difference.max()),
-        relative_difference=float((difference / np.maximum(one, other).clip(1e-300)).max()),
-    )
-
-
-def _relative_error(right: Floats, approximate: Floats) -> float:
-    return float((np.abs(approximate - right) / right.clip(1e-300)).max())

@@ -1,4 +1,4 @@
-"""A Markov model as arrays."""
+"""A Markov model as arrays: its sparse matrix of rates and its initial distribution."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -47,7 +47,7 @@ def reached_from(rates: csr_array, starts: Flags) -> Flags:
     return distances < np.inf
 
 
-class Blueprint:
+class ParametricChain:
     """A model's states and transitions, from which a chain is made for any parameters."""
 
     def __init__(self, model: ExplicitModel | TemplateModel) -> None:

@@ -1,4 +1,4 @@
-"""Two models side by side: one measure of each, their difference and their ratio."""
+"""Compares two Markov models: one measure of each over a grid, their difference and ratio."""
 
 import numpy as np
 

@@ -1,4 +1,8 @@
-"""The stationary distribution of an irreducible chain, with no subtraction anywhere."""
+"""The stationary distribution of an irreducible chain, by GTH elimination.
+
+From Grassmann, Taksar and Heyman, "Regenerative Analysis and Steady State Distributions for
+Markov Chains". It subtracts nowhere, so the rarest state keeps its digits.
+"""
 
 import heapq
 

@@ -1,4 +1,7 @@
-"""One measure of one model, at many values of its parameters."""
+"""One measure of one model at many values of its parameters, for sweeps and comparisons.
+
+Small chains are solved in batches by scaling and squaring, and the others one by one.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,7 +17,7 @@ from schemas.markov_templates import TemplateModel
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.markov import squaring
-from solvers.markov.chain import Blueprint, reached_from
+from solvers.markov.chain import ParametricChain, reached_from
 from solvers.markov.measures import Measurer
 
 Point = Mapping[str, float]
@@ -35,11 +38,11 @@ class Evaluator:
         control: Control,
     ) -> None:
         self.model, self.field, self.measure, self.control = model, field, request.measure, control
-        self.blueprint = Blueprint(model)
-        self.group = self.blueprint.group(request.group)
+        self.parametric = ParametricChain(model)
+        self.group = self.parametric.group(request.group)
         self.error_bound = 0.0
         self.methods: set[str] = set()
-        self._used = np.zeros(len(self.blueprint.sources), bool)
+        self._used = np.zeros(len(self.parametric.sources), bool)
 
     def at(self, points: Sequence[Point], times: Sequence[float | None]) -> Floats:
         """[time, point], with inf where the measure is infinite."""
@@ -58,32 +61,36 @@ class Evaluator:
 
     def warn_of_unreachable(self) -> list[str]:
         """Of the states that no point so far has opened a way to."""
-        plan, size = self.blueprint, len(self.group)
-        ends = plan.sources[self._used], plan.targets[self._used]
+        parametric, size = self.parametric, len(self.group)
+        ends = parametric.sources[self._used], parametric.targets[self._used]
         links = csr_array((np.ones(len(ends[0])), ends), shape=(size, size))
-        return plan.warn_of_unreachable(reached_from(links, plan.initial > 0))
+        return parametric.warn_of_unreachable(reached_from(links, parametric.initial > 0))
 
     def _rates(self, point: Point) -> Floats:
         with naming_the_point(point, self.field):
             if isinstance(self.model, TemplateModel):
                 self.model.check_numbers(point)
-            return self.blueprint.rates(point)
+            return self.parametric.rates(point)
 
     def _single(self, point: Point, hours: Floats) -> Floats:
-        measurer = Measurer(self.blueprint.chain(point), self.control)
+        measurer = Measurer(self.parametric.chain(point), self.control)
         values = measurer.measure(self.measure, [self.group], hours)
         self.error_bound = max(self.error_bound, measurer.error_bound)
         self.methods.update(measurer.methods)
         return values.reshape(-1, 1)
 
     def _batch(self, rates: Floats, hours: Floats) -> Floats:
-        plan, states = self.blueprint, len(self.group)
+        parametric, states = self.parametric, len(self.group)
         matrices = np.zeros((len(rates), states, states))
-        np.add.at(matrices, (np.arange(len(rates))[:, None], plan.sources, plan.targets), rates)
+        np.add.at(
+            matrices,
+            (np.arange(len(rates))[:, None], parametric.sources, parametric.targets),
+            rates,
+        )
         if self.measure == "reached":
             matrices[:, self.group] = 0
         column = self.group.astype(float)
-        found = squaring.evolve(matrices, plan.initial, hours, column[:, None], self.control)
+        found = squaring.evolve(matrices, parametric.initial, hours, column[:, None], self.control)
         values = found.distributions @ column
         if self.measure == "average":
             np.divide(found.integrals[..., 0], hours, out=values, where=hours > 0)
@@ -98,7 +105,7 @@ def finite(value: float) -> float | None:
 
 
 def warn_of_idle_input(request: GridRequest, evaluators: Sequence[Evaluator]) -> list[str]:
-    formulas = (text for each in evaluators for text in each.blueprint.model.formulas)
+    formulas = (text for each in evaluators for text in each.parametric.model.formulas)
     used = {name for text in formulas for name in parse(text).names}
     warnings = [
         f"No rate depends on '{name}', so varying it changes nothing."

@@ -1,7 +1,8 @@
-"""Where a chain ends up, and how long it takes to get somewhere.
+"""The steady-state distribution of any chain, and the mean first-passage time into a group.
 
 Both come down to the stationary distribution of an irreducible chain: one that starts afresh
-whenever it reaches the states in question.
+whenever it reaches the states in question. That is found by Gauss-Seidel iteration where the chain
+is large and it converges, and otherwise by GTH elimination.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""The six measures of a group of states."""
+"""The six measures of a group of states, from a chain's transient and long-run solutions.
+
+In time: its probability, the average of that, and the chance of having entered it. Otherwise: its
+steady-state probability, the frequency of entries, and the mean time to the first.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""The matrix exponential of small chains, however stiff, to high relative accuracy.
+"""The matrix exponential of small chains, however stiff, by scaling and squaring.
 
 Adding the largest exit rate to the diagonal makes the generator non-negative, so its series for a
 short step has no cancellation, and is summed until it has settled in every entry. That step is

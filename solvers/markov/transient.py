@@ -1,4 +1,7 @@
-"""A chain over time, by whichever method will be quicker."""
+"""The transient solution of a chain, by scaling and squaring or by sparse uniformisation.
+
+It counts the work that each would take, and uses the quicker.
+"""
 
 import math
 from dataclasses import replace
@@ -10,7 +13,7 @@ from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.markov import squaring
 from solvers.markov.chain import Chain
-from solvers.markov.settling import extrapolate, settle
+from solvers.markov.convergence import extrapolate, settle
 from solvers.markov.uniformisation import Transient, pace_of, steps_needed, uniformise
 
 __all__ = ["Transient", "transient"]

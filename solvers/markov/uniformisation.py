@@ -1,4 +1,4 @@
-"""Large chains over time, by sparse uniformisation: one pass serves all times.
+"""The transient solution of large chains, by uniformisation (Jensen's method), in one pass.
 
 At a pace q above every exit rate, the chain is a discrete one whose steps come as a Poisson
 process. Each figure is a sum of its non-negative terms, weighted by Poisson probabilities.

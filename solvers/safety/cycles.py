@@ -15,7 +15,7 @@ from scipy.sparse import csr_array, diags_array, eye_array
 from schemas.safety import Subsystem
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
-from solvers.markov.squaring import EPSILON, NEGLIGIBLE, evolve
+from solvers.markov import EPSILON, NEGLIGIBLE, evolve
 from solvers.safety.chains import Layout, indicators, rate_matrices
 from solvers.safety.schedule import Depth, Phase
 

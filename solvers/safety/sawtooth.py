@@ -8,7 +8,7 @@ import numpy as np
 from schemas.safety import Sawtooth, Subsystem, SubsystemCurve
 from solvers.arrays import Flags, Floats
 from solvers.control import Control
-from solvers.markov.squaring import evolve
+from solvers.markov import evolve
 from solvers.safety import chains
 from solvers.safety.cycles import Regime, summed
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from schemas.safety import Method, Subsystem
 from solvers.control import Control
-from solvers.markov.squaring import EPSILON, error_bound
+from solvers.markov import EPSILON, error_bound
 from solvers.safety import chains, formulas, spurious
 from solvers.safety.cycles import Regime, periodic_regime
 from solvers.safety.schedule import Phase, phases

@@ -1,4 +1,4 @@
-"""When proof tests fall, and what each does."""
+"""The periods into which proof tests cut the horizon, and each test as a stochastic matrix."""
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal

@@ -1,4 +1,7 @@
-"""The values of a parameter at which a measure meets a threshold, as in Bulba et al."""
+"""The values of a parameter at which a measure meets a threshold, as in Bulba et al.
+
+A scan brackets every root, and Chandrupatla's method refines it.
+"""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +13,7 @@ import numpy as np
 from schemas.markov_sweep import Root, SweepRequest
 from solvers.arrays import Floats, Ints
 from solvers.markov.grid import Evaluator
-from solvers.markov.search import Function, Scan, roots, with_peaks
+from solvers.markov.roots import Function, Scan, roots, with_peaks
 
 _LEAST_STEPS = 64
 _STEPS_PER_DECADE = 8
@@ -37,11 +40,11 @@ def find_boundary(request: SweepRequest, evaluator: Evaluator) -> tuple[list[Roo
     steps = _steps(request.over[name])
     lines, positions = np.arange(len(others)).repeat(len(steps)), np.tile(steps, len(others))
     boundary: list[Root] = []
-    doubts: set[str] = set()
+    caveats: set[str] = set()
     crossed = 0
     for hours, row in zip(request.times, excess(request.times, positions, lines), strict=True):
         scan = Scan(lines, positions, row)
-        found = _zeros(scan, partial(excess_at, hours), evaluator.error_bound, doubts)
+        found = _zeros(scan, partial(excess_at, hours), evaluator.error_bound, caveats)
         crossed += len({line for line, _ in found})
         boundary += [
             Root(hours=hours, at=next(iter(others[line].values()), None), value=value)
@@ -49,11 +52,11 @@ def find_boundary(request: SweepRequest, evaluator: Evaluator) -> tuple[list[Roo
         ]
     if crossed < (total := len(others) * len(request.times)):
         where = f" in {total - crossed:,} of {total:,} cases" if crossed else ""
-        doubts.add(
+        caveats.add(
             f"The measure does not meet {threshold:g} for {name} from {steps[0]:g} to "
             f"{steps[-1]:g}{where}. The grid shows on which side it stays."
         )
-    return boundary, sorted(doubts)
+    return boundary, sorted(caveats)
 
 
 def _steps(listed: Sequence[float]) -> Floats:
@@ -72,9 +75,9 @@ def _steps(listed: Sequence[float]) -> Floats:
 
 
 def _zeros(
-    scan: Scan, function: Function, noise: float, doubts: set[str]
+    scan: Scan, function: Function, noise: float, caveats: set[str]
 ) -> list[tuple[int, float]]:
-    """Each as its line and position. What casts doubt on one is added to `doubts`."""
+    """Each as its line and position. Warnings about them are added to `caveats`."""
     # Two roots can hide within one step, on either side of a peak or of a trough.
     scan = with_peaks(scan, function, 0)
     scan = with_peaks(scan._replace(values=-scan.values), lambda x, line: -function(x, line), 0)
@@ -84,13 +87,13 @@ def _zeros(
     steps = np.flatnonzero(joined & (signs[:-1] * signs[1:] < 0))
     crossings = roots(scan, function, 0, steps)
     if len(steps) and (abs(function(crossings, scan.lines[steps])) > 1e-3).any():
-        doubts.add(
+        caveats.add(
             "At some values of the boundary the measure jumps across the threshold without "
             "meeting it, as it can where a rate becomes 0."
         )
     level = np.append(False, joined & (signs[:-1] == 0) & (signs[1:] == 0))
     if level.any():
-        doubts.add(
+        caveats.add(
             "Over a stretch of values the measure lies within the error bound of the threshold. "
             "The boundary gives the start of that stretch."
         )

@@ -1,4 +1,4 @@
-"""A model stated as rules, and the search that writes it out."""
+"""A model stated as rules, and the breadth-first search that lists its states."""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass

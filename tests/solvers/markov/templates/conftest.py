@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import expm
 
 from schemas.markov_templates import TemplateModel
-from solvers.markov.chain import Blueprint
+from solvers.markov.chain import ParametricChain
 
 
 @pytest.fixture(scope="session")
@@ -11,9 +11,9 @@ def down():
     """The chance that a template is down at a time, by SciPy and not by our own solver."""
 
     def probability(template, hours, **parameters):
-        blueprint = Blueprint(TemplateModel(template=template, parameters=parameters))
-        chain = blueprint.chain()
+        parametric = ParametricChain(TemplateModel(template=template, parameters=parameters))
+        chain = parametric.chain()
         generator = chain.rates.toarray() - np.diag(chain.exit_rates)
-        return (chain.initial @ expm(generator * hours))[blueprint.group("down")].sum()
+        return (chain.initial @ expm(generator * hours))[parametric.group("down")].sum()
 
     return probability

@@ -1,4 +1,4 @@
-"""A chain carried through its proof tests.
+"""PFD(t) under proof tests and its integral, by the multi-phase Markov method.
 
 Over a period of length h the distribution p becomes p exp(Qh), and a test with moves M makes it
 p M. The integral of PFD(t) comes from the same solution, and no quadrature is involved.
@@ -23,7 +23,7 @@ MAX_STORED = 50_000_000
 _DENSE_STATES = 300
 
 
-class Course:
+class MultiphaseChain:
     """Figures come as [2, ...]: PFD(t), and its integral from time 0."""
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Peaks and roots between the points of a scan, many at a time, by Chandrupatla's methods.
+"""Finds roots and peaks between the points of a scan, by Chandrupatla's methods in SciPy.
 
 A scan covers several lines, such as the periods between tests. Its arrays are flat, in order of
 line and then of position.

@@ -1,4 +1,4 @@
-"""A sound stop for uniformisation, once a chain has forgotten where it started.
+"""Steady-state detection: ends uniformisation early, with a bound on the error of doing so.
 
 Stepping backwards gives, for every starting state at once, each figure after k steps given that
 the chain has not been absorbed. Every later figure is an average of those. So once they agree,

@@ -1,4 +1,8 @@
-"""From the course of PFD(t) to the figures of a safety case."""
+"""The average and peak PFD of a Markov model, its SIL, and how long a target SIL holds.
+
+PFD(t) and its integral come from `multiphase`. Its peaks and its crossings of a limit are bracketed
+by a scan of every period between tests, and then refined.
+"""
 
 import numpy as np
 
@@ -6,11 +10,11 @@ from schemas.markov_pfd import HoursWithinTarget, PfdCurve, PfdRequest, PfdResul
 from solvers import sil
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
-from solvers.markov.chain import Blueprint, reached_from
+from solvers.markov.chain import ParametricChain, reached_from
 from solvers.markov.measures import Measurer
-from solvers.markov.pfd.course import Course
+from solvers.markov.pfd.multiphase import MultiphaseChain
 from solvers.markov.pfd.schedule import move_matrix, schedule
-from solvers.markov.search import Function, Scan, roots, with_peaks
+from solvers.markov.roots import Function, Scan, roots, with_peaks
 
 _CURVE_STEPS = 200
 _EDGE = 1e-6
@@ -19,35 +23,35 @@ _EDGE = 1e-6
 
 def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
     control = control or Control()
-    blueprint = Blueprint(request.model)
-    request.check_moves(blueprint.states)
-    chain, down = blueprint.chain(), blueprint.group(request.group)
-    moves = [move_matrix(test, blueprint.states) for test in request.proof_tests]
-    warnings = blueprint.warn_of_unreachable(
+    parametric = ParametricChain(request.model)
+    request.check_moves(parametric.states)
+    chain, down = parametric.chain(), parametric.group(request.group)
+    moves = [move_matrix(test, parametric.states) for test in request.proof_tests]
+    warnings = parametric.warn_of_unreachable(
         reached_from(sum(moves, chain.rates), chain.initial > 0)
     )
     plan = schedule(request.proof_tests, request.horizon_hours)
-    course = Course(chain, down, plan, moves, control)
+    phased = MultiphaseChain(chain, down, plan, moves, control)
 
     def pfd_at(offsets: Floats, periods: Ints) -> Floats:
-        return np.asarray(course.at(offsets, periods)[0])
+        return np.asarray(phased.at(offsets, periods)[0])
 
     def average_at(offsets: Floats, periods: Ints) -> Floats:
-        return _average(course.at(offsets, periods), plan.edges[periods] + offsets)
+        return _average(phased.at(offsets, periods), plan.edges[periods] + offsets)
 
-    pfd, average = _scan(course)
-    curve = _curve(course, pfd, average)
+    pfd, average = _scan(phased)
+    curve = _curve(phased, pfd, average)
     pfd = with_peaks(pfd, pfd_at, pfd.values.max())
     within = None
     if request.target_sil:
         limit = sil.PFD_LIMITS[request.target_sil]
         within = HoursWithinTarget(
-            instantaneous=_first_crossing(course, pfd, pfd_at, limit),
-            average=_first_crossing(course, average, average_at, limit),
+            instantaneous=_first_crossing(phased, pfd, pfd_at, limit),
+            average=_first_crossing(phased, average, average_at, limit),
         )
-        warnings += _warn_of_target(within, request.target_sil, pfd, course.error_bound)
+        warnings += _warn_of_target(within, request.target_sil, pfd, phased.error_bound)
 
-    steady_state, error_bound = None, course.error_bound
+    steady_state, error_bound = None, phased.error_bound
     if moves:
         warnings += _warn_of_tests(request, {test for due in plan.tests for test in due})
     else:
@@ -66,7 +70,7 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
         hours_within_target=within,
         curve=curve,
         error_bound=error_bound,
-        method=f"{'; '.join(sorted(course.methods))}; PFD(t) integrated exactly"
+        method=f"{'; '.join(sorted(phased.methods))}; PFD(t) integrated exactly"
         + (f" over each of {len(plan.lengths):,} periods" if len(plan.lengths) > 1 else ""),
         warnings=warnings + sil.warn_if_borderline(pfd_avg, error_bound, sil.PFD_LIMITS),
     )
@@ -77,40 +81,42 @@ def _average(figures: Floats, hours: Floats) -> Floats:
     return np.asarray(np.divide(figures[1], hours, out=figures[0].copy(), where=hours > 0))
 
 
-def _scan(course: Course) -> tuple[Scan, Scan]:
+def _scan(phased: MultiphaseChain) -> tuple[Scan, Scan]:
     """PFD(t) and its average in every period: evenly, and geometrically from the start."""
-    lengths = course.plan.lengths
+    lengths = phased.plan.lengths
     count, longest = len(lengths), lengths.max()
     steps = _CURVE_STEPS if count <= 2000 else 50
-    quickest = longest / max(1.0, longest * course.chain.exit_rates.max())
+    quickest = longest / max(1.0, longest * phased.chain.exit_rates.max())
     ladder = np.geomspace(quickest / 64, longest, steps, endpoint=False)
     # Steps of the ladder must not fall within rounding of an even one.
     ladder = ladder[abs((ladder / longest * steps + 0.5) % 1 - 0.5) > _EDGE * ladder / longest]
     even = longest * np.arange(steps) / steps
     shared = np.unique(np.concatenate([even, ladder, [quickest * _EDGE]]))
     ends = lengths[:, None] * [1 - _EDGE, 1]
-    at_ends = course.at(ends.ravel(), np.arange(count).repeat(2)).reshape(2, count, 2)
+    at_ends = phased.at(ends.ravel(), np.arange(count).repeat(2)).reshape(2, count, 2)
     kept = np.hstack([shared < lengths[:, None] * (1 - 2 * _EDGE), np.ones((count, 2), bool)])
     offsets = np.hstack([np.broadcast_to(shared, (count, len(shared))), ends])[kept]
-    figures = np.concatenate([course.across(shared), at_ends], axis=2)[:, kept]
+    figures = np.concatenate([phased.across(shared), at_ends], axis=2)[:, kept]
     periods = np.nonzero(kept)[0]
-    average = _average(figures, course.plan.edges[periods] + offsets)
+    average = _average(figures, phased.plan.edges[periods] + offsets)
     return Scan(periods, offsets, figures[0]), Scan(periods, offsets, average)
 
 
-def _first_crossing(course: Course, scan: Scan, function: Function, limit: float) -> float | None:
+def _first_crossing(
+    phased: MultiphaseChain, scan: Scan, function: Function, limit: float
+) -> float | None:
     scan = with_peaks(scan, function, limit)
     first = int((scan.values >= limit).argmax())
     if scan.values[first] < limit:
         return None
     # At the start of a period, the initial state or a test has put it past the limit.
     offset = scan.positions[first] and roots(scan, function, limit, np.array([first - 1]))[0]
-    return float(course.plan.edges[scan.lines[first]] + offset)
+    return float(phased.plan.edges[scan.lines[first]] + offset)
 
 
-def _curve(course: Course, pfd: Scan, average: Scan) -> PfdCurve:
+def _curve(phased: MultiphaseChain, pfd: Scan, average: Scan) -> PfdCurve:
     """Both ends of every period, the highest point scanned, and points spread over the horizon."""
-    edges, lengths, _ = course.plan
+    edges, lengths, _ = phased.plan
     periods, offsets, values = pfd
     last = offsets == lengths[periods]
     hours = np.where(last, edges[periods + 1], edges[periods] + offsets)

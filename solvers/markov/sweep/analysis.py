@@ -1,4 +1,4 @@
-"""The grid of a sweep."""
+"""Sweeps a Markov model: one measure over a grid of parameters, and its boundary if asked."""
 
 import numpy as np
 
@@ -20,8 +20,8 @@ def solve(request: SweepRequest, control: Control | None = None) -> SweepResult:
         )
     boundary, search = None, ""
     if request.threshold is not None:
-        boundary, doubts = find_boundary(request, evaluator)
-        warnings += doubts
+        boundary, caveats = find_boundary(request, evaluator)
+        warnings += caveats
         search = "; roots by a scan and Chandrupatla's method"
     return SweepResult(
         grid=[
