@@ -17,9 +17,9 @@ from benchmarks.instances import FAMILIES, series_system
 from benchmarks.timing import peak_megabytes, timed
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
-from solvers.allocation.engines.binary_model import BinaryModel, Solver
-from solvers.allocation.options import build_options
+from solvers.allocation.listing import build_options
 from solvers.control import Control
+from solvers.knapsack.engines.binary_model import BinaryModel, Solver
 
 
 def native(request: AllocationRequest, repeats: int = 5) -> tuple[float, float]:
@@ -38,7 +38,7 @@ def whole_model(solver: Solver, request: AllocationRequest, patience: float) -> 
 
 
 def beside_milp(family: str, size: int, seeds: int, patience: float) -> None:
-    from solvers.allocation.engines import cp_sat, highs
+    from solvers.knapsack.engines import cp_sat, highs
 
     rows, unfinished = [], 0
     for seed in range(seeds):

@@ -7,12 +7,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from schemas.allocation import AllocationProblem
-from solvers.allocation.groups import CERTAIN_FAILURE
 from solvers.allocation.layout import Layout
 from solvers.allocation.options import Options
-from solvers.allocation.table import Choice
-from solvers.allocation.units import HOT, WARM
 from solvers.arrays import Flags, Floats
+from solvers.groups import CERTAIN_FAILURE, HOT, WARM
+from solvers.knapsack import Choice
 from solvers.wording import listed
 
 
@@ -21,20 +20,20 @@ def _names(request: AllocationProblem, indices: Iterable[int]) -> str:
 
 
 def about_input(request: AllocationProblem, options: Options) -> list[str]:
-    units = options.units
+    groups = options.groups
     warnings = []
-    for rows, warning in _doubts(request, options):
+    for rows, warning in _suspect_inputs(request, options):
         if len(rows):
-            owners = np.unique(units.segments.owner[rows]).tolist()
+            owners = np.unique(options.products.segments.owner[rows]).tolist()
             warnings.append(warning.replace("{}", _names(request, owners), 1))
     for name in options.table.resources[1:]:
-        pairs = zip(units.segments.owner.tolist(), units.products, strict=True)
+        pairs = zip(options.products.segments.owner.tolist(), options.products.items, strict=True)
         if silent := {owner for owner, product in pairs if name not in (product.resources or ())}:
             warnings.append(
                 f"'{name}' is limited, but not given for {_names(request, sorted(silent))}, "
                 "where it counts as 0."
             )
-    if units.repaired and request.mission_hours is not None:
+    if groups.repaired and request.mission_hours is not None:
         warnings.append("mission_hours has no effect: availability is that of the long run.")
     for name, scale in options.prices.scales.items():
         if not scale.exact:
@@ -46,40 +45,42 @@ def about_input(request: AllocationProblem, options: Options) -> list[str]:
     return warnings
 
 
-def _doubts(request: AllocationProblem, options: Options) -> Iterator[tuple[list[int], str]]:
-    """Rows of the units, and a warning with a gap for their elements' names."""
+def _suspect_inputs(
+    request: AllocationProblem, options: Options
+) -> Iterator[tuple[list[int], str]]:
+    """Rows of the products, and a warning with a gap for their elements' names."""
 
     def rows(flags: Flags) -> list[int]:
         return list(flags.nonzero()[0].tolist())
 
-    units = options.units
-    products, waits = units.products, (units.kinds > HOT).any(axis=0)
+    groups = options.groups
+    products, waits = options.products.items, (groups.kinds > HOT).any(axis=0)
     yield (
-        [row for row in rows(waits | (units.beta > 0)) if not products[row].depends_on_time],
+        [row for row in rows(waits | (groups.beta > 0)) if not products[row].depends_on_time],
         "Standby and common cause need a life, so the bare probability of {} is read as an "
         "exponential one.",
     )
-    doom = "down most of the time" if units.repaired else "all but certain to fail in the mission"
+    doom = "down most of the time" if groups.repaired else "all but certain to fail in the mission"
     yield (
-        rows(units.hazard > (math.log(2) if units.repaired else 20)),
+        rows(groups.hazard > (math.log(2) if groups.repaired else 20)),
         f"One unit of {{}} is {doom}. Check the unit of its life: failure_rate is per hour, and "
         "FIT goes in fit.",
     )
     yield (
-        rows((units.switch < 1) & ~waits),
+        rows((groups.switch < 1) & ~waits),
         "switch_reliability has no effect on {}: a hot group has no switch.",
     )
     yield (
-        rows((units.dormant > 0) & ~units.may_be(WARM)),
+        rows((groups.dormant > 0) & ~groups.may_be(WARM)),
         "dormant_factor has no effect on {}: it is for warm standby.",
     )
-    if not units.repaired:
+    if not groups.repaired:
         yield (
             [row for row, product in enumerate(products) if product.mttr_hours is not None],
             "mttr_hours has no effect on {}: reliability is that of a mission without repair. "
             "To count repair, set measure to availability.",
         )
-    if errors := {row: each.error for row, each in units.renewals.items() if each.error}:
+    if errors := {row: each.error for row, each in groups.renewals.items() if each.error}:
         yield (
             list(errors),
             "Cold standby of {} is computed by numerical convolution. Its relative error, "
@@ -103,13 +104,13 @@ def about_design(request: AllocationProblem, options: Options, choice: Choice) -
 def target_out_of_reach(
     request: AllocationProblem, options: Options, best: Choice, max_loss: float, layout: Layout
 ) -> str:
-    loss, units = options.table.loss[best], options.units
+    loss, groups = options.table.loss[best], options.groups
     allows = f"and the target allows {-math.expm1(-max_loss):.6g}"
-    common, switch = units.floors()
-    floor = np.minimum(units.segments.least(common + switch), CERTAIN_FAILURE)
+    common, switch = groups.floors()
+    floor = np.minimum(options.products.segments.least(common + switch), CERTAIN_FAILURE)
     if floor.any() and (least := layout.total_loss(floor)) >= max_loss:
         blamed = _blamed(request, floor, max_loss, layout)
-        rows = np.isin(units.segments.owner, blamed)
+        rows = np.isin(options.products.segments.owner, blamed)
         causes = {
             "common cause": ("lower beta", common),
             "the switch": ("raise switch_reliability", switch),

@@ -12,11 +12,12 @@ from schemas.allocation import (
 )
 from solvers.allocation import advice
 from solvers.allocation.design import describe
-from solvers.allocation.layout import SAME_LOSS, Found, Layout
-from solvers.allocation.options import allowed_loss, build_options
+from solvers.allocation.layout import Layout
+from solvers.allocation.listing import build_options
+from solvers.allocation.options import allowed_loss
 from solvers.allocation.series import Series
-from solvers.allocation.table import Choice
 from solvers.control import Control
+from solvers.knapsack import SAME_LOSS, Choice, Found, TableSolver
 from solvers.memory import collector_paused
 
 
@@ -36,11 +37,11 @@ def engine_of(request: AllocationProblem) -> EngineName:
 
 def layout_of(request: AllocationProblem, control: Control) -> Layout:
     if request.structure is None:
-        return Series([1] * len(request.elements), engine_of(request))
-    from solvers.allocation.structure import Structure  # here, as Numba is slow to import
+        return Series([1] * len(request.elements), TableSolver(engine_of(request)))
+    from solvers.allocation.mesh import Mesh  # here, as Numba is slow to import
 
     names = [element.name for element in request.elements]
-    return Structure(request.structure, request.diagrams, names, control)
+    return Mesh(request.structure, request.diagrams, names, control)
 
 
 class _Allocation:
@@ -66,7 +67,7 @@ class _Allocation:
             return self._infeasible(
                 advice.limits_too_tight(request, self.options), table.cheapest()
             )
-        best = table.most_reliable()
+        best = table.least_loss()
         unreachable = self.layout.total_loss(table.loss[best]) > max_loss * (1 + SAME_LOSS)
         if unreachable and not self.options.pruned:
             reason = advice.target_out_of_reach(request, self.options, best, max_loss, self.layout)

@@ -14,23 +14,23 @@ from schemas.allocation import (
 )
 from solvers.allocation.layout import Layout
 from solvers.allocation.options import Options
-from solvers.allocation.table import Choice
-from solvers.allocation.units import KINDS
 from solvers.arrays import Ints
+from solvers.groups import KINDS
+from solvers.knapsack import Choice
 
 
 def describe(
     request: AllocationProblem, options: Options, choice: Choice, layout: Layout
 ) -> dict[str, Any]:
     """The fields of a `Design`. An element's chances are for one copy, its cost for all."""
-    units, prices, scale = options.units, options.prices, options.table.scale
+    groups, prices, scale = options.groups, options.prices, options.table.scale
     loss, product = options.table.loss[choice], options.product[choice]
     total = layout.total_loss(loss)
     bought = _bought(options, choice)
-    price = prices.ticks["cost"]
-    cost = np.add.reduceat(bought * price, units.segments.starts)
+    price = prices.integers["cost"]
+    cost = np.add.reduceat(bought * price, options.products.segments.starts)
     elements = map(
-        RepairedElementDesign if units.repaired else ElementDesign,
+        RepairedElementDesign if groups.repaired else ElementDesign,
         [element.name for element in request.elements],
         [KINDS[kind] for kind in _kinds(options, choice).tolist()],
         options.spares[choice].tolist(),
@@ -46,8 +46,8 @@ def describe(
         "cost": scale.amount(int(cost.sum())),
         "spares_cost": scale.amount(int(cost.sum()) - _main_cost(options, choice)),
         "resources": {
-            name: prices.scales[name].amount(int(bought @ ticks))
-            for name, ticks in prices.ticks.items()
+            name: prices.scales[name].amount(int(bought @ column))
+            for name, column in prices.integers.items()
             if name != "cost"
         },
         "elements": list(elements),
@@ -55,27 +55,27 @@ def describe(
 
 
 def _kinds(options: Options, choice: Choice) -> Ints:
-    units, product = options.units, options.product[choice]
-    if len(units.kinds) == 1:
-        return np.asarray(units.kinds[0][product])
-    return units.loss(product, options.spares[choice])[1]
+    groups, product = options.groups, options.product[choice]
+    if len(groups.kinds) == 1:
+        return np.asarray(groups.kinds[0][product])
+    return groups.loss(product, options.spares[choice])[1]
 
 
 def _bought(options: Options, choice: Choice) -> Ints:
     """How many of each product the whole system has."""
-    units, product = options.units, options.product[choice]
-    bought = np.zeros(len(units.products), np.int64)
-    bought[product] = units.required[product] + options.spares[choice]
+    groups, product = options.groups, options.product[choice]
+    bought = np.zeros(len(options.products.items), np.int64)
+    bought[product] = groups.required[product] + options.spares[choice]
     for element in options.mixes:
-        bought[units.rows_of(element)] = options.mix(element, choice[element])
-    return bought * options.positions[units.segments.owner]
+        bought[options.products.rows_of(element)] = options.mix(element, choice[element])
+    return bought * options.positions[options.products.segments.owner]
 
 
 def _by_part(options: Options, bought: Ints, product: Ints) -> list[dict[str, int]]:
-    products, counts = options.units.products, bought.tolist()
+    products, counts = options.products.items, bought.tolist()
     by_part = [{products[row].name: counts[row]} for row in product.tolist()]
     for element in options.mixes:
-        rows = options.units.rows_of(element)
+        rows = options.products.rows_of(element)
         pairs = zip(products[rows], counts[rows], strict=True)
         by_part[element] = {part.name: count for part, count in pairs if count}
     return by_part
@@ -83,11 +83,17 @@ def _by_part(options: Options, bought: Ints, product: Ints) -> list[dict[str, in
 
 def _main_cost(options: Options, choice: Choice) -> int:
     """In a mix, the cheapest units count as the main ones."""
-    units, price, product = options.units, options.prices.ticks["cost"], options.product[choice]
-    required = units.required[product]
+    groups, price, product = (
+        options.groups,
+        options.prices.integers["cost"],
+        options.product[choice],
+    )
+    required = groups.required[product]
     main = price[product] * required
     for element in options.mixes:
-        each = price[units.rows_of(element)].repeat(options.mix(element, choice[element]))
+        each = price[options.products.rows_of(element)].repeat(
+            options.mix(element, choice[element])
+        )
         main[element] = np.sort(each)[: required[element]].sum()
     return int(main @ options.positions)
 
@@ -95,19 +101,19 @@ def _main_cost(options: Options, choice: Choice) -> int:
 def _next_spares(
     request: AllocationProblem, options: Options, choice: Choice, layout: Layout, total: float
 ) -> list[Any]:
-    units, loss, product = options.units, options.table.loss[choice], options.product[choice]
+    groups, loss, product = options.groups, options.table.loss[choice], options.product[choice]
     next_loss = options.with_one_more(choice)
     next_total = layout.with_each(loss, next_loss)
     # In series an element's own saving is the system's, and keeps its digits beside a large total.
     saved = loss - next_loss if request.structure is None else total - next_total
-    cost = options.prices.ticks["cost"][product] * options.positions
+    cost = options.prices.integers["cost"][product] * options.positions
     pairs = zip(request.elements, product.tolist(), strict=True)
     next_spares = map(
-        NextRepairedSpare if units.repaired else NextSpare,
+        NextRepairedSpare if groups.repaired else NextSpare,
         options.table.scale.amounts(cost).tolist(),
         (np.exp(-next_total) * np.abs(np.expm1(-np.maximum(saved, 0)))).tolist(),
         np.exp(-next_total).tolist(),
         (-np.expm1(-next_total)).tolist(),
-        [units.products[row].name if element.parts else None for element, row in pairs],
+        [options.products.items[row].name if element.parts else None for element, row in pairs],
     )
     return list(next_spares)

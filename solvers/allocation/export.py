@@ -6,33 +6,22 @@ textbook model's. Users' names stand only in comments, as ASCII JSON strings.
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.errors import AnalysisError
-from solvers.allocation.options import Options, allowed_loss, build_options
-from solvers.allocation.table import Segments
-from solvers.arrays import Floats
-from solvers.lifetimes import hazard_of_unreliability
+from solvers.allocation.listing import build_options
+from solvers.allocation.options import Options, allowed_loss
+from solvers.groups import hazard_of_unreliability
+from solvers.knapsack import LinearModel
 
 _FULL_SCALE = 1e4
 _NEEDLESS = 2 * _FULL_SCALE
 """An option with this much loss is in no optimum; more would only spoil the scaling."""
 
 
-@dataclass(frozen=True)
-class _Model:
-    comments: list[str]
-    segments: Segments
-    variables: list[str]
-    columns: dict[str, Floats]
-    objective: str
-    limits: dict[str, float]
-
-
-def _model(request: AllocationRequest, result: AllocationResult) -> _Model:
+def _model(request: AllocationRequest, result: AllocationResult) -> LinearModel:
     if request.structure is not None:
         raise AnalysisError(
             "An allocation with a structure is not a linear model, so it has no LP or MPS file. "
@@ -62,7 +51,7 @@ def _model(request: AllocationRequest, result: AllocationResult) -> _Model:
     ]
     objective = "total_cost" if request.objective == "min_cost" else "loss"
     variables = list(_variables(request, options))
-    return _Model(comments, table.segments, variables, columns, objective, limits)
+    return LinearModel(comments, table.segments, variables, columns, objective, limits)
 
 
 def _quoted(name: str) -> str:
@@ -85,57 +74,13 @@ def _variables(request: AllocationRequest, options: Options) -> Iterator[str]:
         if index in options.mixes:
             name += f"_m{option - segments.starts[index] + 1}"
         elif request.elements[index].parts:
-            name += f"_p{options.product[option] - options.units.segments.starts[index] + 1}"
+            name += f"_p{options.product[option] - options.products.segments.starts[index] + 1}"
         yield name
 
 
 def lp_text(request: AllocationRequest, result: AllocationResult) -> str:
-    return "\n".join(_lp_lines(_model(request, result))) + "\n"
+    return _model(request, result).lp_text()
 
 
 def mps_text(request: AllocationRequest, result: AllocationResult) -> str:
-    return "\n".join(_mps_lines(_model(request, result))) + "\n"
-
-
-def _lp_lines(model: _Model) -> Iterator[str]:
-    def terms(column: str) -> Iterator[str]:
-        pairs = zip(model.columns[column].tolist(), model.variables, strict=True)
-        return (f"  + {amount!r} {variable}" for amount, variable in pairs)
-
-    yield from (f"\\ {comment}" for comment in model.comments)
-    yield "Minimize\n objective:"
-    yield from terms(model.objective)
-    yield "Subject To"
-    for row, limit in model.limits.items():
-        yield f" {row}:"
-        yield from terms(row)
-        yield f"  <= {limit!r}"
-    spans = zip(model.segments.starts, model.segments.ends, strict=True)
-    for number, (start, end) in enumerate(spans, 1):
-        yield f" element_{number}:"
-        yield from (f"  + {variable}" for variable in model.variables[start:end])
-        yield "  = 1"
-    yield "Binaries"
-    yield from (f" {variable}" for variable in model.variables)
-    yield "End"
-
-
-def _mps_lines(model: _Model) -> Iterator[str]:
-    """Free format, as fixed fields would cut the numbers short."""
-    elements = [f"element_{number + 1}" for number in range(len(model.segments.starts))]
-    columns = {"objective": model.columns[model.objective].tolist()}
-    columns |= {row: model.columns[row].tolist() for row in model.limits}
-    yield from (f"* {comment}" for comment in model.comments)
-    yield "NAME allocation FREE\nROWS\n N objective"
-    yield from (f" L {row}" for row in model.limits)
-    yield from (f" E {row}" for row in elements)
-    yield "COLUMNS\n MARKER 'MARKER' 'INTORG'"
-    for index, variable in enumerate(model.variables):
-        yield from (f" {variable} {row} {column[index]!r}" for row, column in columns.items())
-        yield f" {variable} {elements[model.segments.owner[index]]} 1"
-    yield " MARKER 'MARKER' 'INTEND'\nRHS"
-    yield from (f" RHS {row} {limit!r}" for row, limit in model.limits.items())
-    yield from (f" RHS {row} 1" for row in elements)
-    yield "BOUNDS"
-    yield from (f" UP BOUND {variable} 1" for variable in model.variables)
-    yield "ENDATA"
+    return _model(request, result).mps_text()

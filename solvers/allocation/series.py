@@ -1,33 +1,29 @@
-"""The best design of a series system, on any engine. What an engine returns is checked."""
+"""Elements in series. Their losses add up, so the best design is a multiple-choice knapsack.
+
+That is the log-linearised model of Semenets, Nasonova and Semenets, "Optimal structural
+reservation of technical systems".
+"""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schemas.allocation import EngineName
 from schemas.progress import Progress
-from solvers.allocation.engines import METHODS, engine_named, native
-from solvers.allocation.groups import CERTAIN_FAILURE
-from solvers.allocation.knapsack import GRID, Knapsack, Outcome
-from solvers.allocation.layout import NO_DESIGN, SAME_LOSS, Found, settling_ties, verify
-from solvers.allocation.posing import Posed, pose_cost, pose_loss, removable_loss
-from solvers.allocation.table import Choice, OptionTable
 from solvers.arrays import Floats
 from solvers.control import Control
-
-_RIVAL_SECONDS = 1.0
+from solvers.groups import CERTAIN_FAILURE
+from solvers.knapsack import Found, OptionTable, TableSolver
 
 
 @dataclass
 class Series:
     copies: list[int]
-    engine: EngineName
-    _handed_over: bool = False
+    solver: TableSolver
 
     @property
     def method(self) -> str:
-        return METHODS[self.engine] + (", finished by CP-SAT" if self._handed_over else "")
+        return self.solver.method
 
     def total_loss(self, loss: Floats) -> float:
         return math.fsum(loss.tolist())
@@ -40,88 +36,19 @@ class Series:
         return totals
 
     def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
-        found = self._ask(pose_cost(table, max_loss * (1 + SAME_LOSS)), control)
-        if found.choice is None:
-            return found
-        if (cost := table.total_cost(found.choice)) > table.limits[0]:
-            beyond = found.proven or found.bound > table.scale.amount(int(table.limits[0]))
-            return Found(None, found.bound, proven=beyond)
-        if found.proven:
-            tie = self._least_loss(table.with_budget(cost), settling_ties(control), found.choice)
-            verify(tie.choice is not None and table.total_cost(tie.choice) == cost)
-            found = replace(found, choice=tie.choice, tie_settled=tie.proven)
-        assert found.choice is not None
-        verify(table.total_loss(found.choice) <= max_loss * (1 + 2 * SAME_LOSS))
-        verify(table.within_limits(found.choice))
-        return found
+        return self.solver.least_cost(table, max_loss, control)
 
     def least_loss(self, table: OptionTable, control: Control) -> Found:
         if table.segments.least(table.loss).max() >= CERTAIN_FAILURE:
             # Every design fails, so the cheapest is as good as any.
             found = self.least_cost(replace(table, loss=np.zeros(len(table.loss))), 0, control)
             return replace(found, bound=1.0)
-        found = self._least_loss(table, control)
-        if found.proven and found.choice is not None:
-            # Equal is judged on the part of the loss that spares can remove, or a spare that is
-            # slight beside one hopeless element would never be bought.
-            excess = replace(table, loss=removable_loss(table))
-            allowed = excess.total_loss(found.choice) * (1 + SAME_LOSS)
-            tie = self._ask(pose_cost(excess, allowed, found.choice), settling_ties(control))
-            verify(
-                tie.choice is not None
-                and excess.total_loss(tie.choice) <= allowed * (1 + SAME_LOSS)
-            )
-            found = replace(found, choice=tie.choice, tie_settled=tie.proven)
-        verify(found.choice is None or table.within_limits(found.choice))
-        return found
-
-    def _least_loss(
-        self, table: OptionTable, control: Control, start: Choice | None = None
-    ) -> Found:
-        while True:
-            posed = pose_loss(table, start)
-            found = self._ask(posed, control)
-            if posed is None or found.choice is None or not found.proven:
-                return found
-            # A far better design than the one that set the scale lies too low on the grid.
-            start = found.choice
-            value = posed.knapsack.value(posed.options.searchsorted(start))
-            if 10 * value >= GRID or not posed.knapsack.values.any():
-                return found
-
-    def _ask(self, posed: Posed | None, control: Control) -> Found:
-        if posed is None:
-            return NO_DESIGN
-        knapsack, floor = posed.knapsack, posed.knapsack.relaxation.bound
-        known = math.inf if knapsack.incumbent is None else knapsack.value(knapsack.incumbent)
 
         def relay(progress: Progress) -> None:
-            best, bound = min(progress.best or 0, known), max(progress.bound or 0, floor)
-            control.report(progress.stage, best=posed.objective(best), bound=posed.objective(bound))
+            losses = progress.best, progress.bound
+            best, bound = (None if loss is None else -math.expm1(-loss) for loss in losses)
+            control.report(progress.stage, best=best, bound=bound)
 
-        outcome = Outcome(None, 0, proven=False)
-        if not control.expired:
-            listening = replace(control, on_progress=relay if control.on_progress else None)
-            outcome = engine_named(self.engine)(knapsack, listening)
-        self._handed_over |= outcome.handed_over
-        _check(knapsack, outcome, knapsack.incumbent)
-        if outcome.proven and self.engine != "native":
-            # Outside solvers do, rarely, call a wrong design optimal.
-            rival = native.solve(knapsack, Control(min(control.seconds_left, _RIVAL_SECONDS)))
-            _check(knapsack, outcome, rival.choice)
-        choice = knapsack.better(outcome.choice, knapsack.incumbent)
-        if choice is None and outcome.proven:
-            return NO_DESIGN
-        bound = posed.objective(max(outcome.bound, floor))
-        return Found(None if choice is None else posed.options[choice], bound, outcome.proven)
-
-
-def _check(knapsack: Knapsack, outcome: Outcome, known: Choice | None) -> None:
-    """A design that is known to fit refutes a bound above it, and any claim that none does."""
-    if outcome.choice is not None:
-        elements = list(range(len(knapsack.segments.starts)))
-        verify(knapsack.segments.owner[outcome.choice].tolist() == elements)
-        verify(knapsack.fits(outcome.choice))
-    if (best := knapsack.better(outcome.choice, known)) is not None:
-        verify(outcome.bound < knapsack.value(best) + knapsack.step(1e-9))
-        verify(outcome.choice is not None or not outcome.proven)
+        listening = replace(control, on_progress=relay if control.on_progress else None)
+        found = self.solver.least_loss(table, listening)
+        return replace(found, bound=-math.expm1(-found.bound))

@@ -4,13 +4,15 @@ import numpy as np
 
 from schemas.allocation import AllocationRequest
 from solvers.allocation.allocate import solve
-from solvers.allocation.structure.layers import layered
-from solvers.allocation.structure.parts import Part
-from solvers.allocation.structure.tangents import Tangents
-from solvers.rbd.diagram import at_least
 
 
 def warm_up() -> None:
+    # Here, as Numba is slow to import.
+    from solvers.allocation.mesh.layers import layered
+    from solvers.allocation.mesh.module_tables import ModuleTable
+    from solvers.allocation.mesh.tangent_search import TangentSearch
+    from solvers.rbd.diagram import at_least
+
     parts = [{"name": str(cost), "unreliability": 0.3 / cost, "cost": cost} for cost in (1, 2)]
     body = {
         "objective": "max_reliability",
@@ -21,6 +23,6 @@ def warm_up() -> None:
     solve(AllocationRequest.model_validate(body))
     # So small a search ends before it turns to tangents.
     half, nothing = np.array([0.5]), np.zeros((1, 1), np.int64)
-    Tangents(
-        layered(at_least(1, 1), [Part(nothing, half, half, nothing)]), nothing[0], 1.0
+    TangentSearch(
+        layered(at_least(1, 1), [ModuleTable(nothing, half, half, nothing)]), nothing[0], 1.0
     ).advance(1)

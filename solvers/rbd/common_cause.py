@@ -7,7 +7,7 @@ import numpy as np
 
 from schemas.rbd import Basis
 from solvers.arrays import Floats
-from solvers.lifetimes import Chance
+from solvers.groups import Chance
 
 
 def split(block: Chance, beta: Floats | float, basis: Basis) -> tuple[Chance, Chance]:

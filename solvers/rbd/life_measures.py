@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.lifetimes import Chance, complement
+from solvers.groups import Chance, complement
 
 Curve = Callable[[Floats], Chance]
 

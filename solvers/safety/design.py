@@ -19,11 +19,9 @@ from schemas.safety_design import (
     SafetyDesignResult,
     SubsystemChoice,
 )
-from solvers.allocation.layout import Found, verify
-from solvers.allocation.series import Series
-from solvers.allocation.table import Choice, Segments
 from solvers.arrays import Flags
 from solvers.control import Control
+from solvers.knapsack import Choice, Found, Segments, TableSolver, verify
 from solvers.safety import verification
 from solvers.safety.architecture import sil_by_architecture
 from solvers.safety.options import TRIPS, Target, options_of, probability_targets, required_sil
@@ -36,7 +34,7 @@ def solve(request: SafetyDesignRequest, control: Control | None = None) -> Safet
     control = control or Control(request.time_limit_seconds)
     control.report("evaluating options")
     designer = _Designer(request, control)
-    if control.on_fallback and designer.series.engine != "native":
+    if control.on_fallback and designer.solver.engine != "native":
         # Outside solvers can overrun their time limit by far.
         control.on_fallback(designer.solve(Control(time_limit_seconds=0)))
     return designer.solve(control)
@@ -61,9 +59,9 @@ class _Designer:
             [sil_by_architecture(s, route, request.mode) if route else 4 for s in subsystems]
         )
         self.segments = Segments(np.array([each.owner for each in self.options]))
-        self.series = Series([1] * count, "native" if request.engine == "auto" else request.engine)
-        self.money, ticks = Money.counting([each.cost for each in self.options], count)
-        self.selection = Selection(self.segments.owner, ticks, self.money, self.series)
+        self.solver = TableSolver("native" if request.engine == "auto" else request.engine)
+        self.money, scaled = Money.counting([each.cost for each in self.options], count)
+        self.selection = Selection(self.segments.owner, scaled, self.money, self.solver)
         self.verified: dict[bytes, VerificationResult] = {}
 
     def solve(self, control: Control) -> SafetyDesignResult:
@@ -130,13 +128,13 @@ class _Designer:
             )
         elif not found.tie_settled:
             warnings.append("The cost is proven the least, but a design as cheap might be safer.")
-        doubt = 0.0 if self.money.exact else self.money.amount(len(choice))
-        if doubt:
+        rounding = 0.0 if self.money.exact else self.money.amount(len(choice))
+        if rounding:
             warnings.append(
                 "The costs share no unit large enough to compare them exactly, so they were "
-                f"rounded for the search. Another design may be cheaper, by up to {doubt:.2g}."
+                f"rounded for the search. Another design may be cheaper, by up to {rounding:.2g}."
             )
-        bound = max(0.0, (cost if found.proven else min(cost, found.bound)) - doubt)
+        bound = max(0.0, (cost if found.proven else min(cost, found.bound)) - rounding)
         gap = (cost - bound) / cost if cost else 0.0
         status: Status = "optimal" if found.proven else "feasible"
         return self._result(status, warnings, bound=bound, gap=gap, **dict(design))
@@ -219,8 +217,8 @@ class _Designer:
         by = "multi-phase Markov" if self.request.method == "markov" else "the Annex B formulas"
         return SafetyDesignResult(
             status=status,
-            engine=self.series.engine,
-            method=f"{len(self.options):,} options evaluated by {by}; {self.series.method}",
+            engine=self.solver.engine,
+            method=f"{len(self.options):,} options evaluated by {by}; {self.solver.method}",
             required_sil=self.sil if self.request.route else None,
             warnings=self._about_input() + warnings,
             **fields,

@@ -1,4 +1,4 @@
-"""One option for each subsystem, under ceilings on figures that add up, by an allocation engine.
+"""One option for each subsystem, under ceilings on figures that add up, by a knapsack engine.
 
 The engines see a problem that is looser by a hair, so no design that meets the ceilings is lost.
 A design that gets through by that hair is cut off, and the search goes on.
@@ -13,14 +13,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from solvers.allocation.amounts import Scale
-from solvers.allocation.layout import NO_DESIGN, Found
-from solvers.allocation.series import Series
-from solvers.allocation.table import Choice, OptionTable, Segments
 from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
+from solvers.knapsack import NO_DESIGN, Choice, Found, OptionTable, Scale, Segments, TableSolver
 
-_MOST_TICKS = 10**13
+_LARGEST_INTEGER = 10**13
 _SHARES = 2**40
 _HAIR = 1e-12
 
@@ -34,21 +31,21 @@ class Ceiling:
 
 @dataclass(frozen=True)
 class Money(Scale):
-    """A tick that need not be a decimal: a test every three years costs thirds."""
+    """A step that need not be a decimal: a test every three years costs thirds."""
 
-    tick: Fraction = Fraction(1)
+    step: Fraction = Fraction(1)
 
     @classmethod
     def counting(cls, costs: Sequence[Fraction], subsystems: int) -> tuple["Money", Ints]:
-        """The costs in the largest tick that divides them all, or else rounded to a fine one."""
+        """The costs in the largest step that divides them all, or else rounded to a fine one."""
         denominator = math.lcm(*{cost.denominator for cost in costs})
         common = math.gcd(*(cost.numerator for cost in costs)) or 1
-        tick, finest = Fraction(common, denominator), max(costs) * subsystems / _MOST_TICKS
-        money = cls(0, exact=tick >= finest, tick=max(tick, finest))
-        return money, np.array([round(cost / money.tick) for cost in costs], np.int64)
+        step, finest = Fraction(common, denominator), max(costs) * subsystems / _LARGEST_INTEGER
+        money = cls(0, exact=step >= finest, step=max(step, finest))
+        return money, np.array([round(cost / money.step) for cost in costs], np.int64)
 
-    def amount(self, ticks: float) -> float:
-        return float(Fraction(ticks) * self.tick)
+    def amount(self, scaled: float) -> float:
+        return float(Fraction(scaled) * self.step)
 
 
 @dataclass(frozen=True)
@@ -57,7 +54,7 @@ class Selection:
     """The subsystem of each option, never falling."""
     costs: Ints
     money: Money
-    series: Series
+    solver: TableSolver
 
     def cheapest(
         self,
@@ -93,8 +90,7 @@ class Selection:
         self, allowed: Flags, figures: Floats, ceilings: Sequence[Ceiling], control: Control
     ) -> Choice | None:
         """The design with the least of a figure, under the ceilings to within the hair."""
-        # Scaled, since the engines take a large loss for certain failure.
-        return self._ask(allowed, figures / (figures.max() or 1), ceilings, control).choice
+        return self._ask(allowed, figures, ceilings, control).choice
 
     def _better_somewhere(self, allowed: Flags, figures: Floats, choice: Choice) -> Iterator[Flags]:
         """Disjoint sets of the designs that beat one that missed, in at least one subsystem."""
@@ -116,19 +112,19 @@ class Selection:
             allowed = allowed & (ceiling.figures <= ceiling.most * (1 + _HAIR))
         (options,) = allowed.nonzero()
         segments = Segments(self.owner[options])
-        if len(segments.starts) < len(self.series.copies):
+        if len(segments.starts) < self.owner[-1] + 1:
             return NO_DESIGN
         shares = [each.figures[options] / (each.most or 1) * _SHARES for each in ceilings]
         table = OptionTable(
             segments,
             loss[options],
             np.array([self.costs[options], *(row.astype(np.int64) for row in shares)]),
-            np.array([2 * _MOST_TICKS, *[int(_SHARES * (1 + _HAIR))] * len(shares)]),
+            np.array([2 * _LARGEST_INTEGER, *[int(_SHARES * (1 + _HAIR))] * len(shares)]),
             ("cost", *(f"ceiling {row}" for row in range(len(shares)))),
             (self.money, *[Scale(0)] * len(shares)),
         )
         if max_loss is None:
-            found = self.series.least_loss(table, control)
+            found = self.solver.least_loss(table, control)
         else:
-            found = self.series.least_cost(table, max_loss, control)
+            found = self.solver.least_cost(table, max_loss, control)
         return found if found.choice is None else replace(found, choice=options[found.choice])

@@ -16,8 +16,8 @@ import numpy as np
 
 from solvers.allocation.front.curve import Curve, height, improving, thin
 from solvers.allocation.layout import Layout
-from solvers.allocation.table import Choice, OptionTable
 from solvers.control import Control
+from solvers.knapsack import Choice, OptionTable
 
 _FEW = 8
 """Points in a stretch that is walked down."""
@@ -77,8 +77,8 @@ class BudgetSearch:
         self.timed_out |= control.expired
         return self._curve()
 
-    def _rounded(self, ticks: int) -> int:
-        return ticks - (ticks - self.low) % self.step
+    def _rounded(self, amount: int) -> int:
+        return amount - (amount - self.low) % self.step
 
     def _wants_more(self) -> bool:
         if not self.stretches:
@@ -130,10 +130,10 @@ class BudgetSearch:
 
     def _curve(self) -> Curve:
         cost = np.array(sorted(self.points), np.int64)
-        loss = np.array([self.points[ticks][0] for ticks in cost.tolist()])
+        loss = np.array([self.points[amount][0] for amount in cost.tolist()])
         points = improving(loss)
         shown = cost[points[thin(cost[points], loss[points], self.max_points)]]
-        choices = [self.points[ticks][1] for ticks in shown.tolist()]
+        choices = [self.points[amount][1] for amount in shown.tolist()]
         unsettled = self._unsettled()
         total, thinned = None if unsettled else len(points), len(points) > self.max_points
         if thinned and not self.failed and not self._wants_more():

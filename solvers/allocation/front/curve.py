@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solvers.allocation.groups import CERTAIN_FAILURE
-from solvers.allocation.layout import SAME_LOSS
-from solvers.allocation.table import Choice
 from solvers.arrays import Floats, Ints
+from solvers.groups import CERTAIN_FAILURE
+from solvers.knapsack import SAME_LOSS, Choice
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class Curve:
     """How many undominated points there are, if all were found."""
     thinned: bool = False
     missing: list[tuple[int, int]] = field(default_factory=list)
-    """Ranges of cost, in ticks, that were to be searched and were not."""
+    """Ranges of cost, as scaled integers, that were to be searched and were not."""
 
 
 def improving(loss: Floats) -> Ints:

@@ -8,9 +8,9 @@ elements are merged in one at a time, and dominated partial designs dropped (Ket
 import numpy as np
 
 from solvers.allocation.front.curve import Curve, improving, thin
-from solvers.allocation.table import OptionTable
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
+from solvers.knapsack import OptionTable
 
 METHOD = "Exact Pareto merge of the elements' options, in whole units of cost"
 

@@ -10,9 +10,9 @@ from solvers.allocation.design import describe
 from solvers.allocation.front import merge
 from solvers.allocation.front.budgets import BudgetSearch
 from solvers.allocation.front.curve import Curve
-from solvers.allocation.options import build_options
-from solvers.allocation.table import Choice
+from solvers.allocation.listing import build_options
 from solvers.control import Control
+from solvers.knapsack import Choice
 from solvers.memory import collector_paused
 
 _SEARCH_SHARE = 0.9

@@ -11,7 +11,7 @@ import numpy as np
 from schemas.rbd_comparison import ComparisonRequest
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.lifetimes import Chance
+from solvers.groups import Chance
 from solvers.rbd.comparison.sources import Sources, width
 from solvers.rbd.no_effect import warn_of_lone_common_causes, warn_of_structure
 from solvers.rbd.system import System

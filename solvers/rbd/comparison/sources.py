@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from schemas.rbd_comparison import ComparisonRequest, Figure, ParametricLife, Range
-from solvers import lifetimes
 from solvers.arrays import Floats, Ints
-from solvers.lifetimes import Chance, complement
+from solvers.groups import Chance, complement, gamma_chance, lognormal_chance, weibull_chance
 from solvers.rbd.common_cause import split
 
 _RATE_HOURS = {"failure_rate": 1.0, "fit": 1e9, "fpmh": 1e6}
 _AGEING = {
-    "weibull": lifetimes.weibull_chance,
-    "gamma": lifetimes.gamma_chance,
-    "lognormal": lifetimes.lognormal_chance,
+    "weibull": weibull_chance,
+    "gamma": gamma_chance,
+    "lognormal": lognormal_chance,
 }
 
 

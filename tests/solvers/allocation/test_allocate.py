@@ -6,9 +6,9 @@ from benchmarks.instances import series_system
 from schemas.allocation import AllocationRequest
 from schemas.errors import AnalysisError
 from solvers.allocation import solve
-from solvers.allocation.engines import core_sweep, highs
-from solvers.allocation.knapsack import Outcome
 from solvers.control import Control
+from solvers.knapsack.engines import core_sweep, highs
+from solvers.knapsack.model import Outcome
 
 BUDGET = {"objective": "max_reliability", "min_reliability": None}
 

@@ -9,9 +9,9 @@ import pytest
 from benchmarks.grids import grid
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
-from solvers.allocation.engines import priced_sweep
-from solvers.allocation.structure import parts, search
+from solvers.allocation.mesh import module_tables, portfolio
 from solvers.control import Control
+from solvers.knapsack.engines import priced_sweep
 from tests.solvers.rbd.truth_tables import failing_sets, random_diagram, unreliability
 
 RESOURCES = ("cost", "weight", "power")
@@ -93,11 +93,13 @@ def test_a_series_under_several_limits_matches_enumeration(engine, seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_a_structure_matches_enumeration(seed, monkeypatch):
     if seed % 2:  # no modules merged, and bounds so coarse that they must be refined
-        monkeypatch.setattr(parts, "_MOST_COMBINATIONS", 0)
-        monkeypatch.setattr(search, "_EFFORTS", (1, 80, 1e4))
+        monkeypatch.setattr(module_tables, "_MOST_COMBINATIONS", 0)
+        monkeypatch.setattr(portfolio, "_EFFORTS", (1, 80, 1e4))
     if seed % 4 == 1:  # and the tangent planes on their own
         monkeypatch.setattr(
-            search, "Descent", lambda layers, bounds, *rest: search.Tangents(layers, *rest)
+            portfolio,
+            "DepthFirst",
+            lambda layers, bounds, *rest: portfolio.TangentSearch(layers, *rest),
         )
     check_both_objectives(seed, structured=True)
 
@@ -141,10 +143,12 @@ def test_copies_are_paid_for_each_and_designed_alike():
 
 
 def test_both_searches_prove_the_same_optimum_on_a_grid(monkeypatch):
-    monkeypatch.setattr(search, "MOST_WAYS", 0)
+    monkeypatch.setattr(portfolio, "MOST_OPTIONS", 0)
     by_table = solve(grid(12, seed=1))
     monkeypatch.setattr(
-        search, "Descent", lambda layers, bounds, *rest: search.Tangents(layers, *rest)
+        portfolio,
+        "DepthFirst",
+        lambda layers, bounds, *rest: portfolio.TangentSearch(layers, *rest),
     )
     assert solve(grid(12, seed=1)) == by_table
 
@@ -152,7 +156,7 @@ def test_both_searches_prove_the_same_optimum_on_a_grid(monkeypatch):
 def test_out_of_time_a_network_has_a_true_bound(monkeypatch):
     request = grid(12, seed=0)
     optimum = solve(request).unreliability
-    monkeypatch.setattr(search, "_WORK_BETWEEN_CHECKS", 3000)
+    monkeypatch.setattr(portfolio, "_WORK_BETWEEN_CHECKS", 3000)
 
     def run_out(progress):
         if progress.best is not None and progress.best < 1:

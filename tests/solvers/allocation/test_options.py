@@ -9,7 +9,7 @@ import pytest
 from schemas.allocation import AllocationProblem, AllocationRequest
 from schemas.errors import InputError
 from solvers.allocation import solve
-from solvers.allocation.options import build_options
+from solvers.allocation.listing import build_options
 
 
 def part(name, reliability, cost, weight=1):

@@ -10,8 +10,8 @@ from scipy import integrate, special, stats
 
 from schemas.allocation import AllocationProblem
 from schemas.errors import AnalysisError
-from solvers.allocation.convolution import WeibullLaw, summed_lives
-from solvers.allocation.options import build_options
+from solvers.allocation.listing import build_options
+from solvers.groups.convolution import WeibullLaw, summed_lives
 from tests.solvers.allocation.enumeration import exact, mp
 
 
@@ -20,7 +20,7 @@ def losses(element, spares=3, **fields):
     elements = [{"name": "E", "cost": 1} | element]
     request = AllocationProblem(elements=elements, mission_hours=1, max_spares=spares, **fields)
     counts = np.arange(spares + 1)
-    return build_options(request, [1]).units.loss(np.zeros_like(counts), counts)[0].tolist()
+    return build_options(request, [1]).groups.loss(np.zeros_like(counts), counts)[0].tolist()
 
 
 def close(expected, rel=1e-11):

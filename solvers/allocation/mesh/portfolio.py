@@ -1,0 +1,136 @@
+"""The most reliable or the cheapest design of a layered diagram, by a portfolio of searches.
+
+Depth-first search on tabulated bounds and the search on tangent planes take turns, with a beam
+search for good designs. The bounds are made finer as the search goes on. The cheapest design is
+found by closing in on the least budget that meets the target.
+"""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.allocation.mesh.beam import beam
+from solvers.allocation.mesh.branch_and_bound import BranchAndBound
+from solvers.allocation.mesh.depth_first import DepthFirst
+from solvers.allocation.mesh.layers import Layers
+from solvers.allocation.mesh.tabulated_bounds import Bounds, tabulate
+from solvers.allocation.mesh.tangent_search import MOST_OPTIONS, TangentSearch
+from solvers.arrays import Ints
+from solvers.control import Control
+from solvers.knapsack import SAME_LOSS
+
+ANY_DESIGN = 1.5
+"""A cutoff that every design which fits is below."""
+_EFFORTS = (1e6, 3e7, 6e8, 6e9)
+"""Multiplications to spend on bounds. The search gets a like share before they are refined."""
+_WORK_BETWEEN_CHECKS = 10_000_000
+_LEADER_TURNS = 8
+_PACE = 5e8
+"""Work in a second, on a slow machine, so that no table is begun that time would cut short."""
+
+
+@dataclass(frozen=True)
+class Best:
+    options: Ints | None
+    bound: float
+    """An unreliability, or a cost in scaled integers above the least."""
+    proven: bool
+    unique: bool = False
+    """Whether it is known to have no equal."""
+
+
+class Portfolio:
+    def __init__(self, layers: Layers) -> None:
+        self.layers = layers
+        self._bounds: Bounds | None = None
+        self._level = 0
+
+    def cost(self, options: Ints) -> int:
+        return int(self.layers.uses[options, 0].sum())
+
+    def most_reliable(
+        self, room: Ints, control: Control, cutoff: float = ANY_DESIGN, *, first: bool = False
+    ) -> Best:
+        """Among designs below the cutoff. With `first`, any of them will do."""
+        if (room < 0).any():
+            return Best(None, ANY_DESIGN, proven=True)
+        best, value, bound, spent = None, cutoff, 0.0, 0.0
+        depth_first: BranchAndBound | None = None
+        tangents: BranchAndBound | None = None
+        for turn in itertools.count():
+            found = None
+            if depth_first is None:
+                bounds = self._bounds_for(room, control)
+                tree: BranchAndBound = DepthFirst(self.layers, bounds, room, cutoff)
+                depth_first = tree
+                found = beam(self.layers, bounds, room, cutoff) if self._level else None
+            if tangents is None and self._level and self.layers.options[-1] <= MOST_OPTIONS:
+                tangents = TangentSearch(self.layers, room, cutoff)
+            if found is None:
+                # Neither search suits every structure. The one with the better bound leads.
+                trees = sorted(
+                    filter(None, (depth_first, tangents)), key=lambda each: -each.bound()
+                )
+                tree = trees[-1 if turn % _LEADER_TURNS == 0 else 0]
+                tree.tighten(cutoff)
+                found = tree.advance(work := int(min(_WORK_BETWEEN_CHECKS, self._patience)))
+                bound = max(bound, tree.bound())
+                spent += work * (tree is depth_first and found is None)
+            if found and found[1] < value:
+                # A little above, so that each search comes upon it and its equals itself.
+                best, value = found
+                cutoff = min(cutoff, value * (1 + 2 * SAME_LOSS))
+                if first:
+                    break
+            if tree.finished:
+                return Best(best, value, proven=True, unique=tree.least_dropped > cutoff)
+            if found:
+                continue
+            if control.expired:
+                break
+            if not first:
+                control.report("searching", best=min(value, 1), bound=min(bound, 1))
+            if spent >= self._patience and _EFFORTS[self._level + 1] < control.seconds_left * _PACE:
+                self._level, self._bounds, depth_first, spent = self._level + 1, None, None, 0.0
+        return Best(best, bound, proven=False)
+
+    @property
+    def _patience(self) -> float:
+        """How long to search on these bounds before making finer ones."""
+        return _EFFORTS[self._level + 1] / 8 if self._level + 1 < len(_EFFORTS) else np.inf
+
+    def cheapest(
+        self, room: Ints, cutoff: float, control: Control, start: Ints | None = None
+    ) -> Best:
+        """Among designs below the cutoff, by closing in on the least budget that has one."""
+        best, low = start, 0
+        if best is None:
+            found = self.most_reliable(room, control, cutoff, first=True)
+            if (best := found.options) is None:
+                return Best(None, 0, found.proven)
+        # A start is usually the cheapest already, and one search then shows it.
+        share = 1.0 if start is not None else 0.7
+        while low < (high := self.cost(best)):
+            budget = min(low + int(share * (high - low)), high - 1)
+            found = self.most_reliable(np.append(budget, room[1:]), control, cutoff, first=True)
+            if found.options is not None:
+                best, share = found.options, 0.7
+            elif found.proven:
+                low = budget + 1
+            if (found.options is None and not found.proven) or control.expired:
+                break
+            control.report("searching", best=self.cost(best), bound=low)
+        return Best(best, low, proven=low >= self.cost(best))
+
+    def _bounds_for(self, room: Ints, control: Control) -> Bounds:
+        """The last table serves, unless the budget has outgrown it or fills too little of it."""
+        old = self._bounds
+        if old is None or (room > old.room).any() or (2 * room < old.room).any():
+            wider = (
+                room if old is None else np.minimum(room + room // 4, np.maximum(old.room, room))
+            )
+            old = self._bounds = None  # free the memory first
+            self._bounds = tabulate(self.layers, wider, _EFFORTS[self._level], control)
+        assert self._bounds is not None
+        return self._bounds

@@ -1,0 +1,160 @@
+"""Many groups of like units as columns, and the loss of each with any number of spares.
+
+This is where a group's scheme picks its formula: the closed forms of `formulas`, or `renewal` for
+cold standby of units that age.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from schemas.elements import Element, Standby
+from schemas.lives import Life
+from solvers.arrays import Flags, Floats, Ints
+from solvers.groups import formulas, lives
+from solvers.groups.renewal import Renewal, cold_group
+
+KINDS: tuple[Standby, ...] = ("hot", "warm", "cold")
+HOT, WARM, COLD = range(3)
+_NO_BETTER = 1 - 1e-13
+"""A kind of standby that is listed later has to win by more than rounding."""
+_INFINITE_HAZARD = 1e200
+"""Finite, so that a share of none of it is none."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    """A row for each group: the life of its units, and its scheme."""
+
+    repaired: bool
+    hazard: Floats
+    """-ln R of one unit, or -ln A if it is `repaired`."""
+    kinds: Ints
+    """[preference, row]: indices into KINDS, and -1 where the list has ended."""
+    required: Ints
+    quantity: Ints
+    beta: Floats
+    dormant: Floats
+    switch: Floats
+    renewals: dict[int, Renewal]
+    """For the rows that age and may be cold."""
+
+    @classmethod
+    def of(
+        cls,
+        units: Sequence[Life],
+        schemes: Sequence[Element],
+        *,
+        standby: Standby | list[Standby],
+        most_spares: Ints,
+        hours: float | None,
+        repaired: bool,
+    ) -> "Groups":
+        """`standby` is for schemes that name none. `loss` may be asked for up to `most_spares`."""
+        if repaired:
+            hazard = lives.availability(units).hazard()
+        else:
+            hazard = np.array([lives.hazard(life, hours) for life in units])
+        kinds = _kinds([scheme.standby or standby for scheme in schemes])
+        renewals = {
+            row: cold_group(schemes[row], units[row], hours or 0, int(most_spares[row]))
+            for row in (kinds == COLD).any(axis=0).nonzero()[0].tolist()
+            if units[row].ageing_law
+        }
+        switches = [scheme.switch_reliability for scheme in schemes]
+        return cls(
+            repaired,
+            np.minimum(hazard, _INFINITE_HAZARD),
+            kinds,
+            required=np.array([scheme.required for scheme in schemes]),
+            quantity=np.array([scheme.quantity for scheme in schemes]),
+            beta=np.array([scheme.beta or 0.0 for scheme in schemes]),
+            dormant=np.array([scheme.dormant_factor or 0.0 for scheme in schemes]),
+            switch=np.array([1.0 if switch is None else switch for switch in switches]),
+            renewals=renewals,
+        )
+
+    def may_be(self, kind: int) -> Flags:
+        return np.asarray((self.kinds == kind).any(axis=0))
+
+    def loss(self, rows: Ints, spares: Ints) -> tuple[Floats, Ints]:
+        """Of all an element's positions, under the best of its kinds of standby; and that kind."""
+        kind = self.kinds[0][rows]
+        loss = self._position_loss(rows, kind, spares)
+        for listed in self.kinds[1:]:
+            (at,) = (listed[rows] >= 0).nonzero()
+            rival = self._position_loss(rows[at], listed[rows[at]], spares[at])
+            wins = rival < loss[at] * _NO_BETTER
+            loss[at[wins]], kind[at[wins]] = rival[wins], listed[rows[at[wins]]]
+        if not self._plain:
+            loss = np.minimum(loss * self.quantity[rows], formulas.CERTAIN_FAILURE)
+        return loss, kind
+
+    def floors(self) -> tuple[Floats, Floats]:
+        """Each row's loss that no spares remove: by common cause, and by the switch."""
+        by_switch = self.required * self._switch_failure * (1 - self.beta) * self.hazard
+        for row, renewal in self.renewals.items():
+            by_switch[row] = renewal.floor
+        by_switch[self.may_be(HOT)] = 0
+        return self.quantity * self.beta * self.hazard, self.quantity * by_switch
+
+    @cached_property
+    def _plain(self) -> bool:
+        """Whether the two textbook formulas do for every row."""
+        singles = self.required.max() == self.quantity.max() == self.switch.min() == 1
+        return singles and not (self.repaired or self.renewals or self.beta.any())
+
+    @cached_property
+    def _switch_failure(self) -> Floats:
+        return np.array([p < 1 and lives.complement(p) for p in self.switch.tolist()], float)
+
+    def _position_loss(self, rows: Ints, kind: Ints, spares: Ints) -> Floats:
+        loss = np.empty(len(rows))
+        for code, formula in ((HOT, self._hot), (WARM, self._warm), (COLD, self._cold)):
+            if (at := kind == code).any():
+                loss[at] = formula(rows[at], spares[at])
+        return loss
+
+    def _hot(self, rows: Ints, spares: Ints) -> Floats:
+        hazard = self.hazard[rows]
+        if self._plain:
+            return formulas.hot_loss(hazard, spares)
+        beta, required = self.beta[rows], self.required[rows]
+        own = (1 - beta) * hazard
+        loss = formulas.hot_loss(own, spares)
+        if (vote := required > 1).any():
+            working = required[vote].astype(float)
+            loss[vote] = formulas.warm_loss(own[vote], working, np.ones_like(working), spares[vote])
+        return loss + beta * hazard
+
+    def _warm(self, rows: Ints, spares: Ints) -> Floats:
+        return self._waiting(rows, self.dormant[rows], spares)
+
+    def _cold(self, rows: Ints, spares: Ints) -> Floats:
+        if self._plain:
+            return formulas.cold_loss(self.hazard[rows], spares)
+        loss = self._waiting(rows, np.zeros(len(rows)), spares)
+        for at in np.isin(rows, list(self.renewals)).nonzero()[0].tolist():
+            loss[at] = self.renewals[rows[at]].loss[spares[at]]
+        return loss
+
+    def _waiting(self, rows: Ints, dormant: Floats, spares: Ints) -> Floats:
+        hazard, beta, required = self.hazard[rows], self.beta[rows], self.required[rows]
+        if self.repaired:
+            return formulas.repaired_loss(np.expm1(hazard), required, dormant, spares)
+        own = (1 - beta) * hazard
+        # Failures that the switch would not survive are a Poisson process of their own.
+        fatal = beta * hazard + required * self._switch_failure[rows] * own
+        return fatal + formulas.warm_loss(own, required * self.switch[rows], dormant, spares)
+
+
+def _kinds(choices: Sequence[Standby | list[Standby]]) -> Ints:
+    kinds = np.array([[KINDS.index(c if isinstance(c, str) else c[0]) for c in choices]])
+    lists = {row: choice for row, choice in enumerate(choices) if not isinstance(choice, str)}
+    if lists:
+        kinds = np.vstack([kinds, np.full((len(KINDS) - 1, len(choices)), -1)])
+    for row, choice in lists.items():
+        kinds[: len(choice), row] = [KINDS.index(kind) for kind in choice]
+    return kinds

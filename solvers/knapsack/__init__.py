@@ -1,0 +1,28 @@
+"""Multiple-choice knapsacks: choose one option for each element, within limits.
+
+Build an `OptionTable`, and ask a `TableSolver` for its least cost or least loss on any of four
+engines. `LinearModel` writes the same problem as a file. Nothing here knows what a loss means.
+"""
+
+from solvers.knapsack.amounts import Scale
+from solvers.knapsack.files import LinearModel
+from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, Found, settling_ties, verify
+from solvers.knapsack.pareto import unbeaten, undominated
+from solvers.knapsack.table import Choice, OptionTable, Segments
+from solvers.knapsack.table_solver import TableSolver
+
+__all__ = [
+    "NO_DESIGN",
+    "SAME_LOSS",
+    "Choice",
+    "Found",
+    "LinearModel",
+    "OptionTable",
+    "Scale",
+    "Segments",
+    "TableSolver",
+    "settling_ties",
+    "unbeaten",
+    "undominated",
+    "verify",
+]

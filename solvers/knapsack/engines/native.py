@@ -1,0 +1,16 @@
+"""The native engine: Lagrangian reduction, then a dynamic program in whole numbers."""
+
+from solvers.control import Control
+from solvers.knapsack.engines import core_sweep, priced_sweep
+from solvers.knapsack.model import Knapsack, Outcome
+
+PRECISION = 1e-12
+
+
+def solve(knapsack: Knapsack, control: Control) -> Outcome:
+    step, known = knapsack.step(PRECISION), knapsack.incumbent
+    if known is not None and knapsack.relaxation.bound > knapsack.value(known) - step:
+        return Outcome(known, knapsack.value(known), proven=True)
+    sweep = core_sweep if len(knapsack.capacities) == 1 else priced_sweep
+    outcome: Outcome = sweep.solve(knapsack, step, control)
+    return outcome

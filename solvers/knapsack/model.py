@@ -1,0 +1,70 @@
+"""What an engine is asked: a multiple-choice knapsack in whole numbers."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+from solvers.arrays import Ints
+from solvers.control import Control
+from solvers.knapsack.relaxation import Relaxation, relax, within
+from solvers.knapsack.table import Choice, Segments
+
+GRID = 2**60
+"""Losses become whole shares of this. Three such totals still fit in 64 bits."""
+
+
+@dataclass(frozen=True)
+class Knapsack:
+    """Choose an option per element, of least total value, with each row's weight within capacity.
+
+    Nothing is negative, and no weight exceeds its capacity. With a single row, each element has
+    a weightless option.
+    """
+
+    segments: Segments
+    values: Ints
+    weights: Ints
+    """[row, option]"""
+    capacities: Ints
+    exact_values: bool
+    """True for costs, where every unit counts; false for losses on the grid."""
+    start: Choice | None = None
+    """A choice known to fit."""
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        return relax(self.segments, self.values, self.weights, self.capacities)
+
+    @cached_property
+    def incumbent(self) -> Choice | None:
+        """The best choice known before any search. With a single row there always is one."""
+        return self.better(self.start, self.relaxation.greedy)
+
+    def better(self, *choices: Choice | None) -> Choice | None:
+        return min((each for each in choices if each is not None), key=self.value, default=None)
+
+    def value(self, choice: Choice) -> int:
+        return sum(self.values[choice].tolist())
+
+    def fits(self, choice: Choice) -> bool:
+        return within(self.weights, self.capacities, choice)
+
+    def step(self, precision: float) -> int:
+        """The least improvement that an engine of this relative precision must not miss."""
+        return 1 if self.exact_values else int(precision * GRID)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    choice: Choice | None
+    """The best that the engine found."""
+    bound: int
+    """No choice that fits has a lower value."""
+    proven: bool
+    """Whether the search ran to its end. If so and there is no choice, none fits."""
+    handed_over: bool = False
+    """Whether the native engine had CP-SAT finish."""
+
+
+class Engine(Protocol):
+    def __call__(self, knapsack: Knapsack, control: Control) -> Outcome: ...

@@ -1,0 +1,128 @@
+"""From an option table to a knapsack in whole numbers.
+
+Losses are tiny and solvers' tolerances absolute, so each question is scaled afresh: every
+element's least amount is taken off, and losses become whole shares of what the target allows
+or, when they are the objective, of what the best design so far has. They are rounded down, so
+no design that meets the target is lost.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.knapsack.model import GRID, Knapsack
+from solvers.knapsack.relaxation import relax
+from solvers.knapsack.table import Choice, OptionTable, Segments
+
+
+@dataclass(frozen=True)
+class Scaled:
+    knapsack: Knapsack
+    options: Ints
+    """Where the knapsack's options stand in the table."""
+    objective: Callable[[float], float]
+    """From a knapsack value to a cost or a loss."""
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """Some of a table's options, with their uses as small numbers."""
+
+    options: Ints
+    segments: Segments
+    weights: Ints
+    capacities: Ints
+
+
+def cost_knapsack(
+    table: OptionTable, max_loss: float, start: Choice | None = None
+) -> Scaled | None:
+    """None if plainly no design fits. The limit on cost is left for the caller to check."""
+    options = np.arange(len(table.loss))
+    while True:
+        # Each cut can raise an element's least amount of something else, and so cut more.
+        if (rows := _rows(table, options, slice(1, None))) is None:
+            return None
+        least = rows.segments.least(table.loss[rows.options])
+        allowed = max_loss - math.fsum(least.tolist())
+        excess = table.loss[rows.options] - least[rows.segments.owner]
+        if len(options := rows.options[excess <= allowed]) == len(rows.options):
+            break
+    cheapest = rows.segments.least(table.cost[options])
+    values = table.cost[options] - cheapest[rows.segments.owner]
+    offset, unit = int(cheapest.sum()), int(np.gcd.reduce(values)) or 1
+    weights = np.concatenate([rows.weights, _on_grid(excess, allowed)[None]])
+    capacities = np.concatenate([rows.capacities, [GRID]])
+    known = None if start is None else options.searchsorted(start)
+    return Scaled(
+        Knapsack(rows.segments, values // unit, weights, capacities, True, known),
+        options,
+        lambda value: table.scale.amount(offset + unit * math.ceil(value)),
+    )
+
+
+def loss_knapsack(table: OptionTable, start: Choice | None) -> Scaled | None:
+    """None if plainly no design fits."""
+    if (rows := _rows(table, np.arange(len(table.loss)), slice(None))) is None:
+        return None
+    least = rows.segments.least(table.loss[rows.options])
+    excess = np.maximum(table.loss - least[table.segments.owner], 0)
+    if start is None:
+        greedy = relax(rows.segments, excess[rows.options], *_some_row(rows), roughly=True).greedy
+        start = None if greedy is None else rows.options[greedy]
+    worst = -rows.segments.least(-excess[rows.options]) if start is None else excess[start]
+    scale, floor = float(worst.sum()), math.fsum(least.tolist())
+
+    rows = _rows(table, rows.options[excess[rows.options] <= scale], slice(None))
+    assert rows is not None
+    known = None if start is None else rows.options.searchsorted(start)
+    values = _on_grid(excess[rows.options], scale)
+    return Scaled(
+        Knapsack(rows.segments, values, *_some_row(rows), False, known),
+        rows.options,
+        lambda value: floor + value / GRID * scale,
+    )
+
+
+def removable_loss(table: OptionTable) -> Floats:
+    """Each option's loss above the least that its element can have within the limits."""
+    rows = _rows(table, np.arange(len(table.loss)), slice(None))
+    assert rows is not None
+    least = rows.segments.least(table.loss[rows.options])
+    return np.maximum(table.loss - least[table.segments.owner], 0)
+
+
+def _rows(table: OptionTable, options: Ints, resources: slice) -> _Rows | None:
+    """Those of the options that could fit, and the rows of the limits that could bind."""
+    uses, limits = table.uses[resources], table.limits[resources]
+    while True:
+        segments = Segments(table.segments.owner[options])
+        if len(segments.starts) < len(table.segments.starts):
+            return None
+        weights = uses[:, options]
+        if not len(limits):
+            return _Rows(options, segments, weights, limits)
+        least = segments.least(weights)
+        weights, capacities = weights - least[:, segments.owner], limits - least.sum(axis=1)
+        if (fitting := (weights <= capacities[:, None]).all(axis=0)).all():
+            break
+        options = options[fitting]
+    binding = -segments.least(-weights).sum(axis=1) > capacities
+    units = np.gcd.reduce(weights[binding], axis=1)
+    return _Rows(
+        options, segments, weights[binding] // units[:, None], capacities[binding] // units
+    )
+
+
+def _some_row(rows: _Rows) -> tuple[Ints, Ints]:
+    """Engines expect a row, even where no limit binds."""
+    if len(rows.capacities):
+        return rows.weights, rows.capacities
+    return np.zeros((1, len(rows.options)), np.int64), np.zeros(1, np.int64)
+
+
+def _on_grid(loss: Floats, whole: float) -> Ints:
+    return (loss / (whole or 1) * GRID).astype(np.int64)

@@ -1,0 +1,116 @@
+"""The best choice from a table whose losses add up, on any engine.
+
+Each question is scaled into a knapsack. What the engine returns is checked outside it, and ties
+are settled by asking the other question.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+from schemas.allocation import EngineName
+from schemas.progress import Progress
+from solvers.control import Control
+from solvers.knapsack.engines import METHODS, engine_named, native
+from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, Found, settling_ties, verify
+from solvers.knapsack.model import GRID, Knapsack, Outcome
+from solvers.knapsack.scaling import Scaled, cost_knapsack, loss_knapsack, removable_loss
+from solvers.knapsack.table import Choice, OptionTable
+
+_RIVAL_SECONDS = 1.0
+
+
+@dataclass
+class TableSolver:
+    """Both searches keep within all of the table's limits."""
+
+    engine: EngineName
+    _handed_over: bool = False
+
+    @property
+    def method(self) -> str:
+        return METHODS[self.engine] + (", finished by CP-SAT" if self._handed_over else "")
+
+    def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
+        found = self._ask(cost_knapsack(table, max_loss * (1 + SAME_LOSS)), control)
+        if found.choice is None:
+            return found
+        if (cost := table.total_cost(found.choice)) > table.limits[0]:
+            beyond = found.proven or found.bound > table.scale.amount(int(table.limits[0]))
+            return Found(None, found.bound, proven=beyond)
+        if found.proven:
+            tie = self._least_loss(table.with_budget(cost), settling_ties(control), found.choice)
+            verify(tie.choice is not None and table.total_cost(tie.choice) == cost)
+            found = replace(found, choice=tie.choice, tie_settled=tie.proven)
+        assert found.choice is not None
+        verify(table.total_loss(found.choice) <= max_loss * (1 + 2 * SAME_LOSS))
+        verify(table.within_limits(found.choice))
+        return found
+
+    def least_loss(self, table: OptionTable, control: Control) -> Found:
+        found = self._least_loss(table, control)
+        if found.proven and found.choice is not None:
+            # Equal is judged on the part of the loss that spares can remove, or a spare that is
+            # slight beside one hopeless element would never be bought.
+            excess = replace(table, loss=removable_loss(table))
+            allowed = excess.total_loss(found.choice) * (1 + SAME_LOSS)
+            tie = self._ask(cost_knapsack(excess, allowed, found.choice), settling_ties(control))
+            verify(
+                tie.choice is not None
+                and excess.total_loss(tie.choice) <= allowed * (1 + SAME_LOSS)
+            )
+            found = replace(found, choice=tie.choice, tie_settled=tie.proven)
+        verify(found.choice is None or table.within_limits(found.choice))
+        return found
+
+    def _least_loss(
+        self, table: OptionTable, control: Control, start: Choice | None = None
+    ) -> Found:
+        while True:
+            scaled = loss_knapsack(table, start)
+            found = self._ask(scaled, control)
+            if scaled is None or found.choice is None or not found.proven:
+                return found
+            # A far better design than the one that set the scale lies too low on the grid.
+            start = found.choice
+            value = scaled.knapsack.value(scaled.options.searchsorted(start))
+            if 10 * value >= GRID or not scaled.knapsack.values.any():
+                return found
+
+    def _ask(self, scaled: Scaled | None, control: Control) -> Found:
+        if scaled is None:
+            return NO_DESIGN
+        knapsack, floor = scaled.knapsack, scaled.knapsack.relaxation.bound
+        known = math.inf if knapsack.incumbent is None else knapsack.value(knapsack.incumbent)
+
+        def relay(progress: Progress) -> None:
+            best, bound = min(progress.best or 0, known), max(progress.bound or 0, floor)
+            control.report(
+                progress.stage, best=scaled.objective(best), bound=scaled.objective(bound)
+            )
+
+        outcome = Outcome(None, 0, proven=False)
+        if not control.expired:
+            listening = replace(control, on_progress=relay if control.on_progress else None)
+            outcome = engine_named(self.engine)(knapsack, listening)
+        self._handed_over |= outcome.handed_over
+        _check(knapsack, outcome, knapsack.incumbent)
+        if outcome.proven and self.engine != "native":
+            # Outside solvers do, rarely, call a wrong design optimal.
+            rival = native.solve(knapsack, Control(min(control.seconds_left, _RIVAL_SECONDS)))
+            _check(knapsack, outcome, rival.choice)
+        choice = knapsack.better(outcome.choice, knapsack.incumbent)
+        if choice is None and outcome.proven:
+            return NO_DESIGN
+        bound = scaled.objective(max(outcome.bound, floor))
+        return Found(None if choice is None else scaled.options[choice], bound, outcome.proven)
+
+
+def _check(knapsack: Knapsack, outcome: Outcome, known: Choice | None) -> None:
+    """A design that is known to fit refutes a bound above it, and any claim that none does."""
+    if outcome.choice is not None:
+        elements = list(range(len(knapsack.segments.starts)))
+        verify(knapsack.segments.owner[outcome.choice].tolist() == elements)
+        verify(knapsack.fits(outcome.choice))
+    if (best := knapsack.better(outcome.choice, known)) is not None:
+        verify(outcome.bound < knapsack.value(best) + knapsack.step(1e-9))
+        verify(outcome.choice is not None or not outcome.proven)
