@@ -4,7 +4,7 @@ from typing import cast
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from service.exports.document import Document
-from solvers.allocation.export import lp_text, mps_text
+from solvers.allocation import lp_text, mps_text
 
 
 def lp(document: Document) -> bytes:

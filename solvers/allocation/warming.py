@@ -11,7 +11,7 @@ def warm_up() -> None:
     from solvers.allocation.mesh.layers import layered
     from solvers.allocation.mesh.module_tables import ModuleTable
     from solvers.allocation.mesh.tangent_search import TangentSearch
-    from solvers.rbd.diagram import at_least
+    from solvers.rbd import at_least
 
     parts = [{"name": str(cost), "unreliability": 0.3 / cost, "cost": cost} for cost in (1, 2)]
     body = {

@@ -7,7 +7,7 @@ import numpy as np
 from schemas.errors import AnalysisError
 from solvers.allocation.mesh.module_tables import ModuleTable
 from solvers.arrays import Floats, Ints
-from solvers.rbd.diagram import FAILED, WORKS, Diagram
+from solvers.rbd import FAILED, WORKS, Diagram
 
 MOST_NODES = 5_000_000
 ROOT = 2

@@ -30,9 +30,7 @@ from solvers.knapsack import (
     settling_ties,
     verify,
 )
-from solvers.rbd.compile import compile_modules
-from solvers.rbd.gates import Gate, bottom_up
-from solvers.rbd.system import System
+from solvers.rbd import Gate, System, bottom_up, compile_modules
 
 _SEARCHED = "Branch and bound on the decision diagram, with tabulated bounds and tangent planes"
 _AT_ONCE = 500

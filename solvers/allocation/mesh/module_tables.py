@@ -13,9 +13,7 @@ from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import Chance
 from solvers.knapsack import OptionTable, undominated
-from solvers.rbd.compile import Module
-from solvers.rbd.diagram import Diagram, at_least
-from solvers.rbd.gates import Gate
+from solvers.rbd import Diagram, Gate, Module, at_least
 
 _MOST_COMBINATIONS = 100_000
 _MOST_DESIGNS = 1500
