@@ -56,6 +56,28 @@ def test_the_files_that_a_page_names_exist(page):
     assert [name for name in named if not (ROOT / name.rstrip(".")).exists()] == []
 
 
+def test_the_names_on_the_way_through_the_code_are_defined_where_it_says():
+    places = re.findall(r"`(\w+)`\s+in\s+`(\S+\.py)`", (ROOT / "docs/development.md").read_text())
+    assert places
+    for name, path in places:
+        assert re.search(rf"(def|class) {name}\b|^{name} =", (ROOT / path).read_text(), re.M), name
+
+
 def test_the_readme_lists_every_page():
     listed = {ROOT / address for address in addresses(ROOT / "README.md")}
     assert set(MANUAL) <= listed
+
+
+def test_the_pages_that_the_code_names_exist():
+    sources = [
+        *(ROOT / name for name in ("Dockerfile", "Makefile", "docker-compose.yml")),
+        *(path for folder in FOLDERS for path in (ROOT / folder).rglob("*.py")),
+        *(path for kind in ("js", "html") for path in (ROOT / "service").rglob(f"*.{kind}")),
+    ]
+    named = {
+        address: source.name
+        for source in sources
+        for address in re.findall(r"docs/[\w-]+\.md(?:#[\w-]+)?", source.read_text())
+    }
+    assert named
+    assert {address: name for address, name in named.items() if not resolves(address, ROOT)} == {}
