@@ -13,7 +13,8 @@ from schemas.errors import InputError
 from schemas.imports import Imported, PrismForm
 from schemas.markov_limits import MAX_STATES, MAX_TRANSITIONS
 from schemas.markov_model import LEAST_RATE, MOST_RATE, Transition
-from service.validation.reading import MAX_BODY_BYTES
+from service.imports.other_formats import refuse_other_format
+from service.validation import MAX_BODY_BYTES
 
 _MAX_LABELS = 100
 _PER_HOUR = {
@@ -32,6 +33,7 @@ class _File:
     """The lines of a file that are not blank, which knows where it is for its errors."""
 
     def __init__(self, field: str, content: bytes) -> None:
+        refuse_other_format(content, field)
         self.field, self.line = field, 0
         try:
             self._text = io.StringIO(content.decode("utf-8-sig"), newline=None)
@@ -84,6 +86,16 @@ def _is_count(word: str) -> bool:
     return word.isascii() and word.isdigit() and len(word) < 16
 
 
+def _fraction(word: str) -> float:
+    """A rate such as `1/3000`, as exact exports write it, or NaN."""
+    above, _, below = word.partition("/")
+    try:
+        # Whole numbers divide exactly, though each may be too large for a float.
+        return int(above) / int(below) if (above + below).isdigit() else float(above) / float(below)
+    except (ValueError, ArithmeticError):
+        return math.nan
+
+
 def _header(file: _File) -> tuple[int, int | None, bool]:
     """The most states, the promised number of transitions, and whether it is declared a CTMC."""
     declared = False
@@ -134,12 +146,14 @@ def _transitions(file: _File, unit: str, notes: list[str]) -> tuple[list[Transit
         try:
             written = float(words[2])
         except ValueError:
-            written = math.nan
+            written = _fraction(words[2])
         rate = written * times / over
-        if not LEAST_RATE <= rate <= MOST_RATE and not re.fullmatch(r"0+(\.0*)?", words[2]):
+        if not LEAST_RATE <= rate <= MOST_RATE and not re.fullmatch(
+            r"0+(\.0*)?(/0*[1-9]\d*)?", words[2]
+        ):
             raise file.fault(
-                f"{words[2][:40]!r} is no rate. Write a number that is 0, or comes to between "
-                f"{LEAST_RATE:g} and {MOST_RATE:g} per hour."
+                f"{words[2][:40]!r} is no rate. Write a number or a fraction that is 0, or comes "
+                f"to between {LEAST_RATE:g} and {MOST_RATE:g} per hour."
             )
         totals[source] = totals.get(source, 0.0) + written
         if source != target:

@@ -88,3 +88,35 @@ def test_a_fault_names_its_file_and_line(field, text, words):
     with pytest.raises(InputError, match=words) as caught:
         imported(**{field: text})
     assert caught.value.place == ({"tra": "transitions", "lab": "labels"}[field],)
+
+
+@pytest.mark.parametrize(
+    ("written", "rate"),
+    [("1/3000", 1 / 3000), ("2.5/1e3", 0.0025), ("0/7", 0), (f"{10**400}/{8 * 10**400}", 0.125)],
+    ids=range(4),
+)
+def test_a_rate_may_be_a_fraction(written, rate):
+    model, _ = imported(f"2 2\n0 1 {written}\n1 0 12\n")
+    assert model["transitions"][0]["rate"] == rate
+
+
+@pytest.mark.parametrize("written", ["1/0", "0/0", "-1/2", "1/2/3", "1/", "1/inf"])
+def test_a_broken_fraction_is_refused(written):
+    with pytest.raises(InputError, match=r"Line 2.*is no rate"):
+        imported(f"2 2\n0 1 {written}\n1 0 12\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "name"),
+    [
+        ("// Exported by storm\n@type: CTMC\n@nr_states\n2\n", "DRN"),
+        ('\ufeff{\n "actions": [], "jani-version": 1, "type": "ctmc"}', "JANI"),
+        ('// pumps\r\ntoplevel "A";\r\n"A" wsp "B" "C";', "Galileo"),
+        ("ctmc\nconst double mu = 0.1;\nmodule pump\n s : [0..1];\nendmodule", "PRISM language"),
+        ("dtmc\nmodule die\n s : [0..7] init 0;\nendmodule", "PRISM language"),
+    ],
+)
+def test_another_format_is_named_with_the_way_to_export(text, name):
+    for files in ({"tra": text}, {"lab": text}):
+        with pytest.raises(InputError, match=rf"{name}.*\.tra and \.lab"):
+            imported(**files)
