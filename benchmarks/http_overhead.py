@@ -12,6 +12,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 ROUNDS, CALLS = 10, 100
@@ -47,16 +49,23 @@ def measure(address: str) -> tuple[float, float]:
     return statistics.median(health[CALLS:]), statistics.median(jobs[CALLS:])
 
 
-def main() -> None:
+@contextmanager
+def service() -> Iterator[tuple[str, int]]:
+    """The address and process id of a service with an empty database."""
     with tempfile.TemporaryDirectory() as folder:
         env = os.environ | {"SPAREWISE_DATABASE_URL": f"sqlite:///{folder}/jobs.db"}
         command = [sys.executable, "-c", SERVE]
         with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as server:
             try:
                 announced = (re.search(r"http://(\S+)", line) for line in server.stdout or ())
-                health, job = measure(next(filter(None, announced))[1])
+                yield next(filter(None, announced))[1], server.pid
             finally:
                 server.terminate()
+
+
+def main() -> None:
+    with service() as (address, _):
+        health, job = measure(address)
     print(f"/healthz    {health * 1e3:.3f} ms")
     print(f"stored job  {job * 1e3:.3f} ms")
     print(f"ratio       {job / health:.1f} (target: at most {TARGET})")

@@ -1,6 +1,5 @@
 """Receive a request's body within its limit, and read it without stalling other requests."""
 
-import json
 from typing import TypeVar
 
 from anyio import CapacityLimiter, to_thread
@@ -8,7 +7,7 @@ from fastapi import HTTPException, Request
 from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
-from service.validation import MAX_BODY_BYTES, read_request
+from service.validation import MAX_BODY_BYTES, as_utf8, read_request
 
 _INLINE_BYTES = 16_000  # Reading this much takes about as long as handing it to a thread.
 
@@ -28,7 +27,8 @@ async def read_body(http: Request, model: type[R]) -> tuple[R, bytes]:
 
 
 def _read(body: bytes, model: type[R]) -> tuple[R, bytes]:
-    return read_request(body, model), body.decode(json.detect_encoding(body)).encode()
+    text = as_utf8(body)
+    return read_request(text, model), text
 
 
 def _check_media_type(http: Request) -> None:

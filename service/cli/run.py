@@ -32,6 +32,8 @@ def _every_mistake(error: RequestError) -> str:
     if len(error.mistakes) < 2:
         return error.detail
     lines = ["The request has these mistakes.", *map(str, error.mistakes)]
-    if error.unlisted:
+    if error.unlisted is None:
+        lines.append("More follow.")
+    elif error.unlisted:
         lines.append(f"Up to {error.unlisted:,} more follow.")
     return "\n  ".join(lines)

@@ -5,6 +5,6 @@ same error for a mistake that a solver finds later. `syntax` explains text that 
 """
 
 from service.validation import syntax
-from service.validation.reading import MAX_BODY_BYTES, RequestError, read_request, refusal
+from service.validation.reading import MAX_BODY_BYTES, RequestError, as_utf8, read_request, refusal
 
-__all__ = ["MAX_BODY_BYTES", "RequestError", "read_request", "refusal", "syntax"]
+__all__ = ["MAX_BODY_BYTES", "RequestError", "as_utf8", "read_request", "refusal", "syntax"]

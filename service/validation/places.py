@@ -73,7 +73,7 @@ class Places:
                 return replace(place, is_key=True)
             while schema.get("type") in _UNIONS:
                 schema = self._branch(schema, value)
-            fields = _fields(schema)
+            fields = fields_of(schema)
             unused = tuple(name for name in fields if not _has(value, name))
             value = _child(value, step)
             element = _name(schema, step, value) or place.element
@@ -104,14 +104,14 @@ class Places:
         def likeness(branch: Schema) -> tuple[bool, int, bool]:
             return (
                 tag is not None and branch.get("model_name") == tag,
-                sum(_has(value, name) for name in _fields(branch)),
+                sum(_has(value, name) for name in fields_of(branch)),
                 branch["type"] == type(value).__name__,
             )
 
         return max(branches, key=likeness)
 
 
-def _fields(schema: Schema) -> dict[Any, Schema]:
+def fields_of(schema: Schema) -> dict[Any, Schema]:
     """An object's fields, by the names that users write."""
     return {
         alias if isinstance(alias := field.get("validation_alias"), str) else name: field

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 from typing import TypeVar
 
 import jiter
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 from pydantic_core import ErrorDetails
 
 from schemas.errors import InputError, SparewiseError
 from schemas.problems import Mistake
-from service.validation import syntax, wording
-from service.validation.places import Place, Places
+from service.validation import bounded, syntax, wording
+from service.validation.places import Path, Place, Places
 from solvers.memory import collector_paused
 
 MAX_BODY_BYTES = 64 << 20
 MAX_MISTAKES = 20
 # One mistake can raise several errors, which are merged, so more are read than are listed.
 _ERRORS_READ = 10 * MAX_MISTAKES
+_LARGE_BYTES, _OPENING_BYTES = 8 << 20, 128 << 10
 
 R = TypeVar("R", bound=BaseModel)
 
@@ -26,14 +27,14 @@ class RequestError(SparewiseError):
     """A refused request. `status` is 400 if it is not JSON, and 422 if it is invalid."""
 
     def __init__(
-        self, status: int, detail: str, mistakes: Sequence[Mistake] = (), unlisted: int = 0
+        self, status: int, detail: str, mistakes: Sequence[Mistake] = (), unlisted: int | None = 0
     ) -> None:
         super().__init__(status, detail)
         self.status = status
         self.detail = detail
         self.mistakes = list(mistakes)
         self.unlisted = unlisted
-        """At most this many mistakes were left out of `mistakes`."""
+        """At most this many mistakes were left out of `mistakes`. None if too many to count."""
 
     @property
     def faults(self) -> list[Mistake]:
@@ -48,7 +49,12 @@ def read_request(body: bytes, model: type[R]) -> R:
     # A large request makes millions of objects and no cycles, and collecting them as they
     # come takes most of the time.
     with collector_paused():
-        return _validate(_parse(_as_utf8(body), model), model)
+        try:
+            return _read(as_utf8(body), model)
+        except RequestError as error:
+            # Its traceback would keep the parsed request alive for as long as it is itself.
+            error.__context__ = None
+            raise error.with_traceback(None) from None
 
 
 def refusal(error: InputError, request: BaseModel | None = None) -> RequestError:
@@ -61,13 +67,59 @@ def refusal(error: InputError, request: BaseModel | None = None) -> RequestError
     return _invalid([place.mistake(str(error))])
 
 
-def _as_utf8(body: bytes) -> bytes:
+def as_utf8(body: bytes) -> bytes:
     """Windows tools mark their files, and PowerShell writes UTF-16."""
+    if body.isascii():
+        return body
     utf16 = body.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return body.decode("utf-16" if utf16 else "utf-8-sig").encode()
     except UnicodeDecodeError as error:
         raise RequestError(400, syntax.explain_encoding(error)) from None
+
+
+def _read(body: bytes, model: type[R]) -> R:
+    if len(body) > _LARGE_BYTES:
+        _check_opening(body[:_OPENING_BYTES], model)
+    data = _parse(body, model)
+    if not isinstance(outcome := bounded.validate(data, model), list):
+        return outcome
+    mistakes = _mistakes(outcome[:_ERRORS_READ], Places(model, data))
+    counted = len(outcome) < bounded.MAX_ERRORS
+    raise _invalid(mistakes, len(outcome[_ERRORS_READ:]) if counted else None)
+
+
+def _check_opening(opening: bytes, model: type[BaseModel]) -> None:
+    """Refuse a large body unread if its opening shows that it is wrong at length.
+
+    A wrong column is wrong from its first row, and parsing the rest holds up other threads.
+    """
+    try:
+        data = jiter.from_json(opening, allow_inf_nan=True, partial_mode=True)
+    except ValueError:
+        return  # Parsing the whole says why.
+    places, cut = Places(model, data), _last_path(data)
+    certain = []
+    for error in bounded.errors_in(data, model)[:_ERRORS_READ]:
+        place = places.find(error["loc"])
+        # What the cut runs through is unfinished, so it may seem wrong or to lack a field.
+        judged = place.path[:-1] if error["type"] == "missing" else place.path
+        if judged != cut[: len(judged)]:
+            certain.append(error)
+        elif error["type"] == "too_long":
+            message = f"There are too many entries. Give at most {error['ctx']['max_length']:,}."
+            raise _invalid([*_mistakes(certain, places), place.mistake(message)])
+    if len(mistakes := _mistakes(certain, places)) > MAX_MISTAKES:
+        raise _invalid(mistakes, None)
+
+
+def _last_path(value: object) -> Path:
+    if isinstance(value, dict) and value:
+        key = next(reversed(value))
+        return key, *_last_path(value[key])
+    if isinstance(value, list) and value:
+        return len(value) - 1, *_last_path(value[-1])
+    return ()
 
 
 def _parse(body: bytes, model: type[BaseModel]) -> object:
@@ -82,18 +134,9 @@ def _parse(body: bytes, model: type[BaseModel]) -> object:
     raise RequestError(400, syntax.explain(body, complaint))
 
 
-def _validate(data: object, model: type[R]) -> R:
-    try:
-        return model.model_validate(data)
-    except ValidationError as error:
-        errors = error.errors(include_url=False)[:_ERRORS_READ]
-        unread = error.error_count() - len(errors)
-    raise _invalid(_mistakes(errors, Places(model, data)), unread)
-
-
 def _mistakes(errors: list[ErrorDetails], places: Places) -> list[Mistake]:
     """One entry for each mistake, though a misspelling or a union raises several errors."""
-    by_path: dict[tuple[str | int, ...], tuple[Place, list[ErrorDetails]]] = {}
+    by_path: dict[Path, tuple[Place, list[ErrorDetails]]] = {}
     misspelt = set()
     for error in errors:
         cause = error.get("ctx", {}).get("error")
@@ -114,14 +157,13 @@ def _mistakes(errors: list[ErrorDetails], places: Places) -> list[Mistake]:
     return mistakes
 
 
-def _invalid(mistakes: list[Mistake], unread: int = 0) -> RequestError:
+def _invalid(mistakes: list[Mistake], unread: int | None = 0) -> RequestError:
     listed = mistakes[:MAX_MISTAKES]
-    unlisted = len(mistakes) - len(listed) + unread
+    unlisted = None if unread is None else len(mistakes) - len(listed) + unread
     detail = str(listed[0])
-    if unlisted:
-        detail += (
-            f" The first {len(listed)} mistakes are listed, and up to {unlisted:,} more follow."
-        )
+    if unlisted != 0:
+        more = "more" if unlisted is None else f"up to {unlisted:,} more"
+        detail += f" The first {len(listed)} mistakes are listed, and {more} follow."
     elif len(listed) > 1:
         detail += f" This is the first of {len(listed)} mistakes."
     return RequestError(422, detail, listed, unlisted)

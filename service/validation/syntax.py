@@ -4,6 +4,8 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from io import BytesIO
+from itertools import islice
 
 from service.validation.places import Path, shorten
 from service.validation.wording import TOO_LARGE
@@ -45,7 +47,8 @@ def explain(body: bytes, complaint: str) -> str:
     if offset == 0 and line > 1:  # the line break itself is wrong
         line, offset = line - 1, len(body)
     # jiter counts bytes, and editors count characters.
-    before = body.split(b"\n", line)[line - 1][:offset].decode(errors="ignore")
+    text = next(islice(BytesIO(body), line - 1, None), b"").removesuffix(b"\n")
+    before = text[:offset].decode(errors="ignore")
     mend = next((_MENDS[key] for key in _MENDS if reason.startswith(key)), f"{shorten(reason)}.")
     near = f", at `{shorten(before[-30:].strip())}`" if before.strip() else ""
     return f"The JSON cannot be read at line {line}, column {max(1, len(before))}{near}. {mend}"
@@ -84,7 +87,8 @@ def find_refused_value(body: bytes, complaint: str) -> tuple[object, Path, str] 
 def _mark_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     marked: dict[str, object] = {}
     for key, value in pairs:
-        key = key.encode(errors="replace").decode()  # json lets lone surrogates through
+        if not key.isascii():  # json lets lone surrogates through
+            key = key.encode(errors="replace").decode()
         marked[key] = _Refused(_REPEATED) if key in marked else value
     return marked
 
