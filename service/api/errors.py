@@ -10,7 +10,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from schemas.problems import Mistake, Problem
-from service.jobs.store import KeyReusedError, QueueFullError
+from service.jobs import KeyReusedError, QueueFullError
 from service.problems import problem
 from service.validation import RequestError
 

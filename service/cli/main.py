@@ -61,7 +61,7 @@ def serve(
 def worker() -> None:
     """Solve jobs for a service that has SPAREWISE_BROKER_URL set."""
     from service.cli.settings import read_settings
-    from service.workers.main import work
+    from service.workers import work
 
     with explained_errors():
         work(read_settings())
@@ -70,11 +70,11 @@ def worker() -> None:
 @app.command()
 def migrate() -> None:
     """Create or upgrade the database's tables, as serve does at its start."""
+    from service import jobs
     from service.cli.settings import read_settings
-    from service.jobs import database
 
     with explained_errors():
-        database.migrate(read_settings().database_url)
+        jobs.migrate(read_settings().database_url)
     typer.echo("The database is up to date.")
 
 

@@ -10,7 +10,6 @@ from service.analyses import ANALYSES, exact
 from service.exports import workbook
 from service.exports.document import Document
 from service.exports.formats import FORMATS
-from service.workers.export import SMALL_JOB_BYTES
 
 
 @pytest.fixture(scope="module")
@@ -135,7 +134,7 @@ def test_a_table_too_long_for_a_sheet_continues_on_the_next(solved, monkeypatch)
 
 
 def test_a_large_job_is_exported_whole_under_a_safe_name(client, solved):
-    count = SMALL_JOB_BYTES // 2000 + 1
+    count = 500_000 // 2000 + 1
     elements = (PUMP | {"name": f"E{i}", "description": "x" * 2000} for i in range(count))
     address = solved("allocation", allocation(*elements))[0]
     reply = client.get(address, params={"format": "csv", "table": 'Bill "of"\r\nmaterials'})
