@@ -51,7 +51,7 @@ class MarkovRequest(Request):
     method: Literal["auto", SecondMethod] = "auto"
     """For the measures in time. The others are less accurate, and are checked against `auto`."""
     cross_check: list[SecondMethod] = Field(default=[], max_length=2)
-    """Methods to run as well, to report how far they differ."""
+    """Methods to run as well, to report how far they differ. One that does not apply warns."""
 
     @property
     def wanted(self) -> list[Measure]:
@@ -63,11 +63,11 @@ class MarkovRequest(Request):
         timed = [measure for measure in self.wanted if measure in TIMED]
         if timed and not self.times_hours:
             raise InputError(f"{timed[0]} is measured at given times. Add some.", "times_hours")
-        if not timed and (self.method != "auto" or self.cross_check):
+        if not timed and self.method != "auto":
             raise InputError(
                 "This applies to measures in time. Add times_hours and one of probability, "
                 "average and reached.",
-                "cross_check" if self.cross_check else "method",
+                "method",
             )
         return self
 

@@ -125,7 +125,10 @@ class PfdResult(Result):
     steady_state: float | None
     """The limit of PFD(t). Null under proof tests."""
     sil: int
-    """The band of `pfd_avg`, or 0 for none. Architectural constraints are not considered."""
+    """The band of `pfd_avg`, or 0 for none; within the error bound of a limit, the lower band.
+    Architectural constraints are not considered."""
+    meets_target: bool | None = None
+    """Whether `sil` is at least `target_sil`. Null without one."""
     hours_within_target: HoursWithinTarget | None
     """Given with `target_sil`."""
     curve: PfdCurve

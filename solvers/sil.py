@@ -8,16 +8,22 @@ PFH_LIMITS = {1: 1e-5, 2: 1e-6, 3: 1e-7, 4: 1e-8}
 """A level needs a frequency of dangerous failure, per hour, below its limit."""
 
 
-def level(figure: float, limits: Mapping[int, float]) -> int:
-    """The highest SIL that the figure meets, or 0 for none."""
-    return max((sil for sil, limit in limits.items() if figure < limit), default=0)
+def level(figure: float, limits: Mapping[int, float], error_bound: float = 0.0) -> int:
+    """The highest SIL that the figure is sure to meet, or 0 for none. The bound is relative."""
+    met = (sil for sil, limit in limits.items() if figure < sure_below(limit, error_bound))
+    return max(met, default=0)
+
+
+def sure_below(limit: float, error_bound: float) -> float:
+    """A figure under this is under the limit, whatever its error."""
+    return limit * (1 - error_bound)
 
 
 def warn_if_borderline(figure: float, error_bound: float, limits: Mapping[int, float]) -> list[str]:
     """`error_bound` is relative."""
     return [
         f"The verdict on SIL {sil} is not certain: {figure:.15g} lies within the error bound of "
-        f"that level's limit, {limit:g}. Claim the lower level."
+        f"that level's limit, {limit:g}. The limit is taken as missed."
         for sil, limit in limits.items()
-        if abs(figure - limit) <= error_bound * limit
+        if sure_below(limit, error_bound) <= figure <= limit * (1 + error_bound)
     ]

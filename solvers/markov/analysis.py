@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from schemas.errors import AnalysisError
 from schemas.markov import (
     TIMED,
     GroupMeasures,
@@ -20,6 +21,7 @@ from solvers.control import Control
 from solvers.markov import second_methods
 from solvers.markov.chain import Chain, ParametricChain
 from solvers.markov.measures import Measurer
+from solvers.markov.no_effect import warn_of_model
 from solvers.wording import listed
 
 ACCURACY = 1e-9
@@ -32,13 +34,16 @@ def solve(request: MarkovRequest, control: Control | None = None) -> MarkovResul
     chain, names = parametric.chain(), request.model.group_names
     groups, hours = [parametric.group(name) for name in names], np.array(request.times_hours, float)
     warnings = parametric.warn_of_unreachable(chain.reachable())
+    warnings += warn_of_model(request.model, parametric.model, names)
+    if request.times_hours and not set(request.wanted) & set(TIMED):
+        warnings.append("times_hours has no effect, as none of the measures depends on time.")
 
     measurer = Measurer(chain, control)
     figures = {measure: measurer.measure(measure, groups, hours) for measure in request.wanted}
     between = _hours_between_entries(request, measurer, groups, warnings)
     method, bound = "; ".join(measurer.methods), measurer.error_bound
 
-    seconds = _by_second_methods(request, chain, groups, hours, control)
+    seconds = _by_second_methods(request, chain, groups, control, warnings)
     checks = [second_methods.compare(name, figures, each) for name, each in seconds.items()]
     if request.method != "auto":
         bound += second_methods.relative_error(figures, seconds[request.method])
@@ -78,14 +83,25 @@ def _of_group(figures: dict[Measure, Floats], index: int) -> GroupMeasures:
 
 
 def _by_second_methods(
-    request: MarkovRequest, chain: Chain, groups: list[Flags], hours: Floats, control: Control
+    request: MarkovRequest, chain: Chain, groups: list[Flags], control: Control, warnings: list[str]
 ) -> dict[SecondMethod, second_methods.Figures]:
-    timed = [measure for measure in request.wanted if measure in TIMED]
-    return {
-        method: second_methods.solve_by(method, chain, timed, groups, hours, control)
-        for method in second_methods.TITLES
-        if method == request.method or method in request.cross_check
-    }
+    """A cross-check that cannot be made costs only a warning. The chosen method must succeed."""
+    timed: list[Measure] = [measure for measure in request.wanted if measure in TIMED]
+    hours, found = np.array(request.times_hours, float), {}
+    for method in second_methods.TITLES:
+        if method != request.method and method not in request.cross_check:
+            continue
+        skipped = f"The cross-check by {method} was not made."
+        if not timed:
+            warnings.append(f"{skipped} It applies only to probability, average and reached.")
+            continue
+        try:
+            found[method] = second_methods.solve_by(method, chain, timed, groups, hours, control)
+        except AnalysisError as error:
+            if method == request.method:
+                raise
+            warnings.append(f"{skipped} {error}")
+    return found
 
 
 def _hours_between_entries(

@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from schemas.arithmetic import parse
 from schemas.markov import TIMED
 from schemas.markov_model import ExplicitModel
 from schemas.markov_sweep import GridRequest, naming_the_point
@@ -19,6 +18,7 @@ from solvers.control import Control
 from solvers.markov import squaring
 from solvers.markov.chain import ParametricChain, reached_from
 from solvers.markov.measures import Measurer
+from solvers.markov.no_effect import parameters_in_rates, warn_of_model
 
 Point = Mapping[str, float]
 
@@ -105,12 +105,15 @@ def finite(value: float) -> float | None:
 
 
 def warn_of_idle_input(request: GridRequest, evaluators: Sequence[Evaluator]) -> list[str]:
-    formulas = (text for each in evaluators for text in each.parametric.model.formulas)
-    used = {name for text in formulas for name in parse(text).names}
+    used = set().union(*(parameters_in_rates(each.parametric.model) for each in evaluators))
     warnings = [
         f"No rate depends on '{name}', so varying it changes nothing."
         for name in sorted(request.over.keys() - used)
     ]
+    for each in evaluators:
+        side = "" if each.field == "model" else f"{each.field.capitalize()} model: "
+        found = warn_of_model(each.model, each.parametric.model, [request.group], request.over)
+        warnings += [side + warning for warning in found]
     if request.times_hours and request.measure not in TIMED:
         warnings.append(f"{request.measure} does not depend on time, so times_hours is not used.")
     return warnings

@@ -38,6 +38,9 @@ function pfd(job, request) {
     figures([
       ["PFDavg", probability(result.pfd_avg)],
       ["Highest PFD", probability(result.pfd_max)],
+      target && [
+        `Target, SIL ${request.target_sil}`, result.sil >= request.target_sil ? "met" : "missed",
+      ],
       target && within("PFD(t)", target.instantaneous),
       target && within("The average", target.average),
     ]),

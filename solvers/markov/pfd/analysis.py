@@ -4,6 +4,8 @@ PFD(t) and its integral come from `multiphase`. Its peaks and its crossings of a
 by a scan of every period between tests, and then refined.
 """
 
+from functools import partial
+
 import numpy as np
 
 from schemas.markov_pfd import HoursWithinTarget, PfdCurve, PfdRequest, PfdResult
@@ -12,6 +14,8 @@ from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.markov.chain import ParametricChain, reached_from
 from solvers.markov.measures import Measurer
+from solvers.markov.no_effect import warn_of_model
+from solvers.markov.pfd import caveats
 from solvers.markov.pfd.multiphase import MultiphaseChain
 from solvers.markov.pfd.schedule import move_matrix, schedule
 from solvers.markov.roots import Function, Scan, roots, with_peaks
@@ -27,33 +31,31 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
     request.check_moves(parametric.states)
     chain, down = parametric.chain(), parametric.group(request.group)
     moves = [move_matrix(test, parametric.states) for test in request.proof_tests]
-    warnings = parametric.warn_of_unreachable(
-        reached_from(sum(moves, chain.rates), chain.initial > 0)
-    )
+    reachable = reached_from(sum(moves, chain.rates), chain.initial > 0)
+    warnings = [
+        *caveats.about_group(parametric.model, request.group),
+        *parametric.warn_of_unreachable(reachable),
+        *warn_of_model(request.model, parametric.model, [request.group]),
+    ]
     plan = schedule(request.proof_tests, request.horizon_hours)
     phased = MultiphaseChain(chain, down, plan, moves, control)
 
-    def pfd_at(offsets: Floats, periods: Ints) -> Floats:
-        return np.asarray(phased.at(offsets, periods)[0])
-
-    def average_at(offsets: Floats, periods: Ints) -> Floats:
-        return _average(phased.at(offsets, periods), plan.edges[periods] + offsets)
-
     pfd, average = _scan(phased)
     curve = _curve(phased, pfd, average)
-    pfd = with_peaks(pfd, pfd_at, pfd.values.max())
-    within = None
-    if request.target_sil:
-        limit = sil.PFD_LIMITS[request.target_sil]
+    pfd = with_peaks(pfd, partial(_pfd_at, phased), pfd.values.max())
+    within, target = None, request.target_sil
+    if target:
+        limit = sil.PFD_LIMITS[target]
         within = HoursWithinTarget(
-            instantaneous=_first_crossing(phased, pfd, pfd_at, limit),
-            average=_first_crossing(phased, average, average_at, limit),
+            instantaneous=_first_crossing(phased, pfd, partial(_pfd_at, phased), limit),
+            average=_first_crossing(phased, average, partial(_average_at, phased), limit),
         )
-        warnings += _warn_of_target(within, request.target_sil, pfd, phased.error_bound)
+        warnings += caveats.about_target(within, target)
+        warnings += sil.warn_if_borderline(pfd.values.max(), phased.error_bound, {target: limit})
 
     steady_state, error_bound = None, phased.error_bound
     if moves:
-        warnings += _warn_of_tests(request, {test for due in plan.tests for test in due})
+        warnings += caveats.about_tests(request, plan, moves, reachable)
     else:
         measurer = Measurer(chain, control)
         steady_state = float(measurer.measure("steady_state", [down], np.empty(0))[0])
@@ -61,19 +63,30 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
     if not pfd.values.any():
         warnings.append(f"The PFD is 0 throughout. Check that '{request.group}' can be entered.")
     pfd_avg = curve.average[-1]
+    level = sil.level(pfd_avg, sil.PFD_LIMITS, error_bound)
+    warnings += sil.warn_if_borderline(pfd_avg, error_bound, sil.PFD_LIMITS)
     return PfdResult(
         pfd_avg=pfd_avg,
         pfd_end=curve.pfd[-1],
         pfd_max=min(1.0, pfd.values.max()),
         steady_state=steady_state,
-        sil=sil.level(pfd_avg, sil.PFD_LIMITS),
+        sil=level,
+        meets_target=level >= target if target else None,
         hours_within_target=within,
         curve=curve,
         error_bound=error_bound,
         method=f"{'; '.join(sorted(phased.methods))}; PFD(t) integrated exactly"
         + (f" over each of {len(plan.lengths):,} periods" if len(plan.lengths) > 1 else ""),
-        warnings=warnings + sil.warn_if_borderline(pfd_avg, error_bound, sil.PFD_LIMITS),
+        warnings=list(dict.fromkeys(warnings)),
     )
+
+
+def _pfd_at(phased: MultiphaseChain, offsets: Floats, periods: Ints) -> Floats:
+    return np.asarray(phased.at(offsets, periods)[0])
+
+
+def _average_at(phased: MultiphaseChain, offsets: Floats, periods: Ints) -> Floats:
+    return _average(phased.at(offsets, periods), phased.plan.edges[periods] + offsets)
 
 
 def _average(figures: Floats, hours: Floats) -> Floats:
@@ -105,10 +118,13 @@ def _scan(phased: MultiphaseChain) -> tuple[Scan, Scan]:
 def _first_crossing(
     phased: MultiphaseChain, scan: Scan, function: Function, limit: float
 ) -> float | None:
-    scan = with_peaks(scan, function, limit)
-    first = int((scan.values >= limit).argmax())
-    if scan.values[first] < limit:
+    """A curve that comes within its error bound of the limit is taken to reach it."""
+    nearly = sil.sure_below(limit, phased.error_bound)
+    scan = with_peaks(with_peaks(scan, function, limit), function, nearly)
+    if scan.values.max() < nearly:
         return None
+    limit = limit if scan.values.max() >= limit else nearly
+    first = int((scan.values >= limit).argmax())
     # At the start of a period, the initial state or a test has put it past the limit.
     offset = scan.positions[first] and roots(scan, function, limit, np.array([first - 1]))[0]
     return float(phased.plan.edges[scan.lines[first]] + offset)
@@ -129,26 +145,3 @@ def _curve(phased: MultiphaseChain, pfd: Scan, average: Scan) -> PfdCurve:
         pfd=np.minimum(values[kept], 1).tolist(),
         average=np.minimum(average.values[kept], 1).tolist(),
     )
-
-
-def _warn_of_target(within: HoursWithinTarget, target: int, pfd: Scan, bound: float) -> list[str]:
-    nouns = {"instantaneous": "PFD(t)", "average": "The running average"}
-    warnings = [
-        f"{nouns[name]} stays within SIL {target} for the whole horizon, so "
-        f"hours_within_target.{name} is null."
-        for name, hours in within
-        if hours is None
-    ]
-    return warnings + sil.warn_if_borderline(
-        pfd.values.max(), bound, {target: sil.PFD_LIMITS[target]}
-    )
-
-
-def _warn_of_tests(request: PfdRequest, applied: set[int]) -> list[str]:
-    idle = [
-        f"The test every {test.interval_hours:g} h does not fall before the horizon, and has no "
-        "effect."
-        for index, test in enumerate(request.proof_tests)
-        if index not in applied
-    ]
-    return [*idle, "steady_state is null: under proof tests, PFD(t) need not settle to one value."]

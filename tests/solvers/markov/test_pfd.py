@@ -140,3 +140,24 @@ def test_bad_tests_are_refused(test, words):
 def test_a_move_from_a_state_that_a_template_lacks_is_refused():
     with pytest.raises(InputError, match="no state 'failed'"):
         pfd({"template": "msaf1"}, 100, (10, RENEW))
+
+
+@pytest.mark.parametrize("level", [1, 2, 3, 4])
+@pytest.mark.parametrize("shift", [0, -1e-15])
+def test_a_pfd_within_its_error_of_a_limit_gets_the_lower_sil(level, shift):
+    down = 10.0**-level * (1 + shift)
+    chain = model(("ok", "failed", 1e-3 * down), ("failed", "ok", 1e-3 * (1 - down)))
+    result = pfd(chain | {"initial": {"ok": 1 - down, "failed": down}}, 8760, target_sil=level)
+    assert (result.sil, result.meets_target) == (level - 1, False)
+    assert result.hours_within_target.average is not None
+    assert any("not certain" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("template", ["single-unit", "hot-standby"])
+@pytest.mark.parametrize(
+    ("group", "words"),
+    [("down", "set group to 'dangerous'"), ("safe", "may be too low"), ("dangerous", None)],
+)
+def test_a_group_other_than_the_dangerous_one_is_queried(template, group, words):
+    warnings = pfd({"template": template}, 100, group=group).warnings
+    assert any(words in each for each in warnings) if words else not warnings

@@ -1,0 +1,64 @@
+import math
+
+import pytest
+
+from schemas.errors import AnalysisError
+from schemas.markov import MarkovRequest
+from schemas.markov_comparison import MarkovComparisonRequest
+from schemas.markov_sweep import SweepRequest
+from solvers.markov import analysis, comparison, sweep
+from tests.solvers.markov.test_pfd import UNIT, close, pfd
+
+SPARE = UNIT | {"parameters": {"mttr": 8.0}}
+
+
+def analyse(model, **more):
+    return analysis.solve(MarkovRequest(model=model, **{"times_hours": [100]} | more))
+
+
+def said(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+def test_a_cross_check_that_does_not_apply_warns_and_the_other_is_made():
+    result = analyse(UNIT, cross_check=["aggregation", "runge-kutta"])
+    assert result.groups["down"].probability == [close(-math.expm1(-1e-3))]
+    assert [each.method for each in result.cross_checks] == ["runge-kutta"]
+    assert said(result, "cross-check by aggregation was not made")
+
+
+def test_a_method_that_does_not_apply_still_fails():
+    with pytest.raises(AnalysisError, match="widest gap"):
+        analyse(UNIT, method="aggregation", cross_check=["aggregation"])
+
+
+def test_times_and_cross_checks_need_a_measure_in_time():
+    result = analyse(UNIT, measures=["steady_state"], cross_check=["runge-kutta"])
+    assert said(result, "times_hours has no effect")
+    assert said(result, "cross-check by runge-kutta was not made")
+
+
+def test_every_analysis_names_a_parameter_that_no_rate_uses():
+    words, times = "the parameter 'mttr'", {"times_hours": [1]}
+    assert said(analyse(SPARE), words)
+    assert said(pfd(SPARE, 100), words)
+    compared = comparison.solve(MarkovComparisonRequest(left=UNIT, right=SPARE, **times))
+    assert said(compared, f"Right model: No rate depends on {words}")
+    swept = sweep.solve(SweepRequest(model=SPARE, over={"mttr": [1, 2]}, **times))
+    assert sum("'mttr'" in each for each in swept.warnings) == 1
+
+
+@pytest.mark.parametrize("faults", [[], [1, 1]])
+def test_the_parameters_of_software_need_a_software_fault(faults):
+    given = {"software_faults": faults, "software_mttr_hours": 5, "tracks": 4}
+    result = analyse({"template": "trip-2c3", "parameters": given})
+    assert said(result, "the parameter 'software_mttr_hours', so") == (not faults)
+
+
+def test_an_empty_group_is_named():
+    assert said(analyse(UNIT | {"groups": {"down": []}}), "'down' has no states")
+
+
+def test_a_proof_test_that_moves_nothing_is_named():
+    assert said(pfd(UNIT, 100, (10, {"failed": {"failed": 1}})), "moves no state")
+    assert not said(pfd(UNIT, 100, (10, {"failed": {"ok": 1}})), "moves no state")
