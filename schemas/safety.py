@@ -6,8 +6,16 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from schemas.base import Model, Name, Probability, Request, Result, refuse_repeated_names
+from schemas.base import Model, Name, Probability, Request, Whole, refuse_repeated_names
 from schemas.errors import InputError
+from schemas.safety_verdict import Limit as Limit
+from schemas.safety_verdict import Measures as Measures
+from schemas.safety_verdict import Route as Route
+from schemas.safety_verdict import Sawtooth as Sawtooth
+from schemas.safety_verdict import SubsystemCurve as SubsystemCurve
+from schemas.safety_verdict import SubsystemVerdict as SubsystemVerdict
+from schemas.safety_verdict import Verdict as Verdict
+from schemas.safety_verdict import VerificationResult as VerificationResult
 
 MAX_CHANNELS = 8
 MAX_SUBSYSTEMS = 50
@@ -17,8 +25,8 @@ FORMULA_VOTINGS = ("1oo1", "2oo2", "1oo2", "2oo3", "1oo3")
 
 Mode = Literal["low_demand", "high_demand"]
 Method = Literal["markov", "formula"]
-Route = Literal["1H", "2H"]
-Limit = Literal["probability", "architecture", "both"]
+Reaction = Literal["trip", "alarm"]
+Sil = Annotated[int, Field(ge=1, le=4), Whole]
 
 
 def needed_and_channels(voting: str) -> tuple[int, int]:
@@ -85,7 +93,8 @@ class SubsystemBase(Model):
 
     name: Name
     beta: Probability | None = None
-    """The share of undetected failures that strike all channels. Redundancy needs it."""
+    """The share of undetected failures that strike all channels. Redundancy needs it.
+    The PFD and PFH of NooN take no credit for it."""
     beta_d: Probability | None = None
     """The same for detected failures. Defaults to `beta`."""
     mttr_hours: RepairHours
@@ -196,11 +205,20 @@ class LoopRequest(Request):
     """How a loop is judged."""
 
     mode: Mode = "low_demand"
-    """Low demand is judged by PFDavg; high or continuous demand by PFH."""
+    """Low demand is judged by PFDavg; high or continuous demand by PFH while working."""
     method: Method = "markov"
     """Multi-phase Markov, or the formulas of IEC 61508-6 Annex B."""
     route: Route | None = None
     """The architectural constraints of IEC 61508-2. Without one, they do not limit the SIL."""
+
+    detected_failures: Reaction | None = None
+    """What follows when a detected failure leaves too few channels. `trip`, the default in high
+    demand, counts as a spurious trip. `alarm`, the default in low demand, leaves the plant running,
+    and in high demand counts in the PFH. 1oo2D always trips."""
+
+    @property
+    def reaction(self) -> Reaction:
+        return self.detected_failures or ("trip" if self.mode == "high_demand" else "alarm")
 
     def check_method(self, subsystem: SubsystemBase, voting: str, *place: str | int) -> None:
         if self.method == "formula" and (subsystem.partial_test or voting not in FORMULA_VOTINGS):
@@ -257,6 +275,8 @@ class VerificationRequest(LoopRequest):
     )
 
     subsystems: list[Subsystem] = Field(min_length=1, max_length=MAX_SUBSYSTEMS)
+    target_sil: Sil | None = None
+    """Gives `meets_target`."""
 
     @model_validator(mode="after")
     def _can_be_judged(self) -> Self:
@@ -266,65 +286,3 @@ class VerificationRequest(LoopRequest):
             self.check_method(each, each.voting, "subsystems", index, field)
             self.check_route(each, "subsystems", index)
         return self
-
-
-class Measures(Model):
-    pfd_avg: float
-    """The mean probability of failure on demand over a cycle, once the cycles repeat."""
-    pfh: float
-    """How often per hour an undetected failure makes it fail."""
-
-
-class Verdict(Measures):
-    """By the method that was asked for."""
-
-    risk_reduction_factor: float | None
-    """1 / `pfd_avg`. Null if that is infinite."""
-    spurious_trips_per_year: float
-    sil: int
-    """The lower of the next two, or 0 for none."""
-    sil_by_probability: int
-    sil_by_architecture: int | None
-    """Null without a `route`."""
-    limited_by: Limit
-    sil_by_route: dict[Route, int] | None
-    """What each route would allow. Null without `device_type`."""
-    markov: Measures
-    formula: Measures | None
-    """Null where Annex B has no formula."""
-
-
-class SubsystemVerdict(Verdict):
-    name: str
-    voting: str
-    share: float | None
-    """Of the loop's PFDavg, or in high demand of its PFH. Null if that is 0."""
-    hardware_fault_tolerance: int
-    safe_failure_fraction: float | None
-    """Null if every rate is 0."""
-    diagnostic_coverage: float | None
-    """Null if both dangerous rates are 0."""
-
-
-class SubsystemCurve(Model):
-    name: str
-    pfd: list[float]
-
-
-class Sawtooth(Model):
-    """PFD(t) by the Markov method, from a moment when every subsystem begins a cycle."""
-
-    hours: list[float]
-    """A test's time comes twice: just before it, then just after."""
-    pfd: list[float]
-    subsystems: list[SubsystemCurve]
-
-
-class VerificationResult(Result, Verdict):
-    limiting_subsystems: list[str]
-    """Those whose architecture limits the SIL, and the largest share if probability does."""
-    subsystems: list[SubsystemVerdict]
-    curve: Sawtooth
-    assumptions: list[str]
-    error_bound: float
-    """On the relative error of the arithmetic. It does not cover the model or the data."""

@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from schemas.allocation import EngineName, Status
-from schemas.base import Model, NoPercentage, Result, Whole, refuse_repeated_names
+from schemas.base import Model, NoPercentage, Result, refuse_repeated_names
 from schemas.errors import InputError
 from schemas.safety import (
     MAX_SUBSYSTEMS,
     Device,
     IntervalHours,
     LoopRequest,
+    Sil,
     Subsystem,
     SubsystemBase,
     VerificationResult,
@@ -87,12 +88,12 @@ class SafetyDesignRequest(LoopRequest):
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
-    target_sil: Annotated[int, Field(ge=1, le=4), Whole] | None = None
+    target_sil: Sil | None = None
     """The figure of the `mode` must lie below this level's limit, not on it."""
     max_pfd: Annotated[float, Field(ge=1e-30, lt=1), NoPercentage] | None = None
     """The most that the loop's PFDavg may be."""
     max_pfh: float | None = Field(default=None, ge=1e-30, le=1)
-    """The most that the loop's PFH may be."""
+    """The most that the loop's PFH while working may be."""
     max_spurious_trips_per_year: Annotated[float, Field(ge=0, le=1e9)] | None = None
     life_hours: IntervalHours | None = None
     """How long proof tests are paid for. A `proof_test_cost` needs it."""
@@ -138,6 +139,7 @@ class SubsystemChoice(Model):
     """Over `life_hours`."""
     pfd_avg: float
     pfh: float
+    pfh_while_working: float | None = None
     spurious_trips_per_year: float
 
 
@@ -148,6 +150,8 @@ class LoopDesign(Model):
     """Over the life: N * (`cost` + `proof_test_cost` * `life_hours` / interval), summed."""
     pfd_avg: float | None = None
     pfh: float | None = None
+    pfh_while_working: float | None = None
+    """What `max_pfh` and a SIL in high demand are judged by."""
     spurious_trips_per_year: float | None = None
     sil: int | None = None
     subsystems: list[SubsystemChoice] = []

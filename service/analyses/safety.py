@@ -3,8 +3,15 @@
 from collections.abc import Iterator
 
 from schemas.base import Request
-from schemas.safety import Verdict, VerificationRequest, VerificationResult
-from schemas.safety_design import SafetyDesignRequest
+from schemas.safety import (
+    LoopRequest,
+    Measures,
+    Verdict,
+    VerificationRequest,
+    VerificationResult,
+    needed_and_channels,
+)
+from schemas.safety_design import SafetyDesignRequest, SubsystemChoice
 from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table, error_bound_on
 from service.pictures import MOST_LINES, Chart, Line, Picture, draw_bars, draw_lines
 from service.rounding import number, percent
@@ -21,22 +28,73 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
         Fact("Average PFD", result.pfd_avg, "number"),
         Fact("Risk reduction factor", result.risk_reduction_factor, "number"),
         Fact("PFH, per hour", result.pfh, "number"),
+        *while_working(request, result),
         Fact("Spurious trips a year", result.spurious_trips_per_year, "number"),
         Fact("SIL by probability", result.sil_by_probability, "count"),
     ]
     if request.route:
         label = f"SIL by architecture, route {request.route}"
         facts.append(Fact(label, result.sil_by_architecture, "count"))
+    if result.meets_target is not None:
+        facts.append(Fact(f"Target, SIL {request.target_sil}", _outcome(result)))
     assumed = Table("Assumptions", [Column("Assumption")], [[a] for a in result.assumptions])
     return Report(
         title=request.name,
         headline=_headline(request, result),
         facts=facts,
-        tables=[_subsystems(request, result), _architecture(result), _methods(result), assumed],
+        tables=[
+            _subsystems(request, result),
+            _architecture(result),
+            _methods(request, result),
+            assumed,
+        ],
         details=[sawtooth(result)],
-        warnings=result.warnings,
+        warnings=[*outdated(request, result), *result.warnings],
         method=result.method,
     )
+
+
+def while_working(request: LoopRequest, result: VerificationResult, of: str = "") -> list[Fact]:
+    if result.pfh_while_working is None or not _judges_pfh(request):
+        return []
+    return [Fact(f"PFH while working{of}, per hour", result.pfh_while_working, "number")]
+
+
+def pfh_heading(request: LoopRequest, result: VerificationResult) -> str:
+    """Tables have room for one PFH: the rate while working, wherever that is judged."""
+    return "PFH while working" if while_working(request, result) else "PFH"
+
+
+def judged_pfh(request: LoopRequest, figures: Measures | SubsystemChoice) -> float:
+    """The figure under `pfh_heading`."""
+    working = figures.pfh_while_working
+    return working if working is not None and _judges_pfh(request) else figures.pfh
+
+
+def _judges_pfh(request: LoopRequest) -> bool:
+    """In high demand, or against a design's `max_pfh`."""
+    return request.mode == "high_demand" or bool(getattr(request, "max_pfh", None))
+
+
+def outdated(request: LoopRequest, result: VerificationResult) -> list[str]:
+    """A stored result is never rewritten, so its reader is told where it may flatter."""
+    if result.pfh_while_working is not None:
+        return []
+    if not (_judges_pfh(request) or any(_all_needed(each.voting) for each in result.subsystems)):
+        return []
+    return [
+        "This result is from version 0.1.0, which could give too high a SIL in high demand, and "
+        "to NooN with a beta. Run the request again before relying on it."
+    ]
+
+
+def _all_needed(voting: str) -> bool:
+    needed, channels = needed_and_channels(voting)
+    return 1 < needed == channels
+
+
+def _outcome(result: VerificationResult) -> str:
+    return "met" if result.meets_target else "missed"
 
 
 def sawtooth(result: VerificationResult) -> Table:
@@ -50,23 +108,39 @@ def sawtooth(result: VerificationResult) -> Table:
 def _headline(request: VerificationRequest, result: VerificationResult) -> str:
     low = request.mode == "low_demand"
     figure = f"an average PFD of {number(result.pfd_avg)}"
-    figure = figure if low else f"a PFH of {number(result.pfh)}"
+    if not low:
+        figure = f"a {pfh_heading(request, result)} of {number(judged_pfh(request, result))}"
     level = f"SIL {result.sil}" if result.sil else "no SIL"
     limit = " by probability alone"
     if request.route:
         limit = f", limited by {_LIMITS[result.limited_by]}"
         limit += f" ({', '.join(result.limiting_subsystems)})"
-    return f"With {figure}, the loop reaches {level}{limit}. Systematic capability is not assessed."
+    target = ""
+    if result.meets_target is not None:
+        target = f" The target, SIL {request.target_sil}, is {_outcome(result)}."
+    return (
+        f"With {figure}, the loop reaches {level}{limit}.{target} Systematic capability is not "
+        "assessed."
+    )
 
 
 def _subsystems(request: VerificationRequest, result: VerificationResult) -> Table:
-    numbers = [Column(name, "number") for name in ("PFDavg", "PFH", "Share", "Trips a year")]
+    pfh = pfh_heading(request, result)
+    numbers = [Column(name, "number") for name in ("PFDavg", pfh, "Share", "Trips a year")]
     rows: list[list[Cell]] = [
-        [s.name, s.voting, s.pfd_avg, s.pfh, s.share, s.spurious_trips_per_year, s.sil]
+        [
+            s.name,
+            s.voting,
+            s.pfd_avg,
+            judged_pfh(request, s),
+            s.share,
+            s.spurious_trips_per_year,
+            s.sil,
+        ]
         for s in result.subsystems
     ]
     columns = [Column("Subsystem"), Column("Voting"), *numbers, Column("SIL", "count")]
-    note = f"Shares are of the loop's {'PFDavg' if request.mode == 'low_demand' else 'PFH'}."
+    note = f"Shares are of the loop's {'PFDavg' if request.mode == 'low_demand' else pfh}."
     return Table("Subsystems", columns, rows, note)
 
 
@@ -93,13 +167,14 @@ def _architecture(result: VerificationResult) -> Table:
     return Table("Architecture", columns, rows)
 
 
-def _methods(result: VerificationResult) -> Table:
+def _methods(request: VerificationRequest, result: VerificationResult) -> Table:
     def row(name: str, verdict: Verdict) -> list[Cell]:
         markov, formula = verdict.markov, verdict.formula
-        pfd, pfh = (formula.pfd_avg, formula.pfh) if formula else (None, None)
-        return [name, markov.pfd_avg, pfd, markov.pfh, pfh]
+        pfd, pfh = (formula.pfd_avg, judged_pfh(request, formula)) if formula else (None, None)
+        return [name, markov.pfd_avg, pfd, judged_pfh(request, markov), pfh]
 
-    headings = ("PFDavg, Markov", "PFDavg, formula", "PFH, Markov", "PFH, formula")
+    figures = ("PFDavg", pfh_heading(request, result))
+    headings = [f"{figure}, {method}" for figure in figures for method in ("Markov", "formula")]
     columns = [Column("Subsystem"), *(Column(heading, "number") for heading in headings)]
     rows = [*(row(each.name, each) for each in result.subsystems), row("Whole loop", result)]
     return Table("Both methods", columns, rows, "A figure is missing where no formula applies.")

@@ -15,8 +15,6 @@ _COLUMNS = (
     Column("Test every (h)", "amount"),
     Column("Cost", "amount"),
     Column("PFDavg", "number"),
-    Column("PFH", "number"),
-    Column("Trips a year", "number"),
 )
 
 
@@ -39,18 +37,22 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
             Fact(f"Life-cycle cost{of}", _money(design.cost), "amount"),
             Fact(f"PFDavg{of}", design.pfd_avg, "number"),
             Fact(f"PFH{of}", design.pfh, "number"),
+            *safety.while_working(request, design.verification, of),
             Fact(f"Spurious trips a year{of}", design.spurious_trips_per_year, "number"),
         ]
         rows = [
             (
                 *(each.name, each.device, each.voting, each.proof_test_hours, _money(each.cost)),
-                *(each.pfd_avg, each.pfh, each.spurious_trips_per_year),
+                *(each.pfd_avg, safety.judged_pfh(request, each), each.spurious_trips_per_year),
             )
             for each in design.subsystems
         ]
         title = "Closest design, which misses the request" if result.closest else "Design"
         assumed = [(each,) for each in design.verification.assumptions]
-        tables = [Table(title, _COLUMNS, rows), Table("Assumptions", [Column("Assumed")], assumed)]
+        last = (safety.pfh_heading(request, design.verification), "Trips a year")
+        columns = [*_COLUMNS, *(Column(heading, "number") for heading in last)]
+        warnings = safety.outdated(request, design.verification) + warnings
+        tables = [Table(title, columns, rows), Table("Assumptions", [Column("Assumed")], assumed)]
         if result.closest:
             warnings += design.verification.warnings
     if result.status == "feasible":

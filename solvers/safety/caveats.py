@@ -1,17 +1,19 @@
 """What a verification assumes, and what to know before relying on it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from schemas.safety import LoopRequest, Subsystem, SubsystemVerdict, VerificationRequest
+from schemas.safety import LoopRequest, Subsystem, SubsystemVerdict, Verdict, VerificationRequest
 from solvers.safety.schedule import divides
 
 _LOOKS_LIKE_FIT = 1e-3
 _FIRST_ORDER = 0.1
 _METHODS_DIFFER = 0.1
+_OFTEN_FAILED = 0.1
 
 
 def assumptions(request: VerificationRequest) -> list[str]:
-    subsystems = request.subsystems
+    subsystems, high = request.subsystems, request.mode == "high_demand"
+    trips = request.reaction == "trip"
     stated = {
         "This is a calculation, not a certification. Systematic capability is not assessed.": True,
         "Rates are constant, a subsystem's channels are identical, and each has its own repair "
@@ -22,10 +24,18 @@ def assumptions(request: VerificationRequest) -> list[str]:
         "over one full cycle, once the cycles repeat.": True,
         "A channel with a dangerous failure, detected or not, cannot act until it is "
         "repaired.": True,
-        "PFH counts failures of the function that an undetected failure brings about. Detected "
-        "ones are taken to lead to a safe state before a demand.": True,
+        "A detected failure that leaves too few channels trips the plant. It counts as a spurious "
+        "trip and not in the PFH. PFDavg takes no credit for the trip.": trips,
+        "A detected failure that leaves too few channels raises an alarm and causes no trip. The "
+        "plant runs on unprotected, so it counts in the PFH.": high and not trips,
+        "A detected failure raises an alarm and causes no trip. It counts in PFDavg until it is "
+        "repaired, and not in the PFH.": not high and not trips,
+        "The SIL is judged by the PFH while working, so time spent failed earns no credit.": high,
         "In MooN, M channels with safe failures trip the plant. They share beta and are restored "
-        "in mttr_hours. Detected dangerous failures cause no trip.": True,
+        "in mttr_hours.": True,
+        "The PFD and PFH of NooN take no credit for common causes.": any(
+            1 < each.needed == each.channels for each in subsystems
+        ),
         "Demands come at most once a year, and much less often than proof tests.": (
             request.mode == "low_demand"
         ),
@@ -75,9 +85,15 @@ def about_input(subsystem: Subsystem) -> Iterator[str]:
         )
 
 
-def about_formula(
+def about_figures(
     request: LoopRequest, subsystem: Subsystem, verdict: SubsystemVerdict
 ) -> Iterator[str]:
+    if request.mode == "high_demand" and verdict.markov.pfd_avg > _OFTEN_FAILED:
+        yield (
+            f"'{subsystem.name}' lies failed {verdict.markov.pfd_avg:.0%} of the time, and cannot "
+            "fail again meanwhile. So its pfh understates the danger: quote pfh_while_working, "
+            "and test it more often."
+        )
     if verdict.formula is None:
         return
     name, cycle = subsystem.name, subsystem.cycle_hours(subsystem.proof_test_hours)
@@ -98,10 +114,34 @@ def about_formula(
             "The formulas assume that repair takes under a tenth of the proof-test interval, and "
             f"for '{name}' it takes {repair:g} hours. {advice}"
         )
-    field, noun = ("pfd_avg", "PFDavg") if request.mode == "low_demand" else ("pfh", "PFH")
+    low = request.mode == "low_demand"
+    field, noun = ("pfd_avg", "PFDavg") if low else ("pfh_while_working", "PFH while working")
     formula, markov = getattr(verdict.formula, field), getattr(verdict.markov, field)
     if abs(formula - markov) > _METHODS_DIFFER * markov:
         yield (
             f"The methods differ by more than {_METHODS_DIFFER:.0%} on the {noun} of '{name}': "
             f"{formula:.3g} by formula, {markov:.3g} by Markov. {advice}"
+        )
+
+
+def about_loop(
+    request: VerificationRequest,
+    loop: Verdict,
+    parts: Sequence[SubsystemVerdict],
+    summed_pfd: float,
+) -> Iterator[str]:
+    if summed_pfd > 1:
+        yield (
+            f"The PFDavg comes to {summed_pfd:.3g}, which is no probability, so 1 is reported. "
+            "The loop gives no protection: check the units of the rates and intervals."
+        )
+    if names := [f"'{part.name}'" for part in parts if part.risk_reduction_factor is None]:
+        whose = "the loop" if loop.risk_reduction_factor is None else ", ".join(names)
+        yield f"The PFDavg of {whose} is 0, so the risk reduction factor is null. Check the rates."
+    if names := [f"'{s.name}'" for s in request.subsystems if not s.lambda_s]:
+        yield f"With no lambda_s for {', '.join(names)}, spurious trips may be understated."
+    if request.route is None:
+        yield (
+            "The SIL is by probability alone, and the architecture may allow less. Give a route, "
+            "1H or 2H, and each subsystem's device_type."
         )

@@ -21,6 +21,8 @@ from solvers.safety.schedule import Depth
 DETECTED, FOUND, WORKING = 3, 4, 5
 State = tuple[int, ...]
 
+_NEVER = 1e-250
+
 
 class Shape(NamedTuple):
     """Subsystems of one shape have the same states, and differ only in their rates."""
@@ -109,14 +111,23 @@ def rate_matrices(layout: Layout, subsystems: Sequence[Subsystem]) -> Floats:
 def _rates(subsystem: Subsystem, one_depth: bool) -> list[float]:
     """Four failures of one channel alone, the same of all together, and the two repairs."""
     shares = (1.0, 1.0, 1.0) if one_depth else _hidden_shares(subsystem)
-    failures = [(share * subsystem.lambda_du, subsystem.common_undetected) for share in shares]
-    failures.append((_detected_rate(subsystem), subsystem.common_detected))
+    beta, beta_d = _betas(subsystem)
+    failures = [(share * subsystem.lambda_du, beta) for share in shares]
+    failures.append((_detected_rate(subsystem), beta_d))
     repairs = (subsystem.mttr_hours, subsystem.repair_after_test_hours)
     return [
         *(rate * (1 - beta) for rate, beta in failures),
         *(rate * beta for rate, beta in failures),
         *(1 / hours if hours else 0.0 for hours in repairs),
     ]
+
+
+def _betas(subsystem: Subsystem) -> tuple[float, float]:
+    """Of undetected and detected failures. NooN gets none: any one failure fails it, so counting
+    several as one event would only flatter it."""
+    if subsystem.needed == subsystem.channels:
+        return 0.0, 0.0
+    return subsystem.common_undetected, subsystem.common_detected
 
 
 def _hidden_shares(subsystem: Subsystem) -> tuple[float, float, float]:
@@ -132,28 +143,51 @@ def _detected_rate(subsystem: Subsystem) -> float:
     return subsystem.lambda_dd + coverage * subsystem.lambda_s
 
 
+class Means(NamedTuple):
+    """The shares of time that the columns of `indicators` measure."""
+
+    failed: float
+    not_failed: float
+    able: float
+    """Enough channels work. Only a 1oo2D that has tripped is neither able nor failed."""
+    critical: float
+    """Just enough work."""
+    both_work: float = 0.0
+    """For 1oo2D alone, as is the next."""
+    one_switched_out: float = 0.0
+    """And the other works."""
+
+
 def indicators(layout: Layout) -> Floats:
-    """[state, column]: failed; able to work; one failure from failed. Then, for the trips of
-    1oo2D: two channels work; one works; one works and the other is switched out."""
+    """[state, column], with the columns in the order of `Means`."""
     working, detected = layout.counts[:, WORKING], layout.counts[:, DETECTED]
     needed = needed_and_channels(layout.shape.voting)[0]
-    columns = [working < needed, working >= needed, working == needed]
+    failed, more = working < needed, []
     if layout.shape.voting == "1oo2D":
-        columns[0] &= detected < 2
-        columns += [working == 2, working == 1, (working == 1) & (detected == 1)]
-    return np.array(columns, float).T
+        failed &= detected < 2
+        more = [working == 2, (working == 1) & (detected == 1)]
+    return np.array([failed, ~failed, working >= needed, working == needed, *more], float).T
 
 
-def pfh(subsystem: Subsystem, means: Sequence[float]) -> float:
-    """From the means of the `indicators`."""
-    beta = subsystem.common_undetected
-    return subsystem.lambda_du * (beta * means[1] + (1 - beta) * subsystem.needed * means[2])
+def failure_rates(subsystem: Subsystem, means: Means) -> tuple[float, float]:
+    """How often an undetected failure leaves too few channels, and how often a detected one does,
+    for each hour in which the subsystem has not failed."""
+    needed = subsystem.needed
+    # Dividing by next to nothing would give noise, so such a subsystem is taken at its worst.
+    if needed == subsystem.channels or means.not_failed < _NEVER:
+        undetected = detected = float(needed)
+    else:
+        able, critical = means.able / means.not_failed, means.critical / means.not_failed
+        undetected, detected = (b * able + (1 - b) * needed * critical for b in _betas(subsystem))
+    if subsystem.voting == "1oo2D":
+        detected = 0.0  # It trips instead, which `trips_of_1oo2d` counts.
+    return subsystem.lambda_du * undetected, subsystem.lambda_dd * detected
 
 
-def trips_of_1oo2d(subsystem: Subsystem, means: Sequence[float]) -> float:
+def trips_of_1oo2d(subsystem: Subsystem, means: Means) -> float:
     """Per hour: at an undetected safe failure, or when both channels are switched out."""
-    both, one, last = means[3:]
+    both, last = means.both_work, means.one_switched_out
     dangerous = subsystem.lambda_du + subsystem.lambda_dd
     unseen = subsystem.lambda_s * (subsystem.lambda_du / dangerous if dangerous else 1)
     switching = _detected_rate(subsystem) * (subsystem.common_detected * both + last)
-    return unseen * ((2 - subsystem.common_undetected) * both + one) + switching
+    return unseen * ((2 - subsystem.common_undetected) * both + means.critical) + switching

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from schemas.allocation import Status
-from schemas.safety import VerificationRequest, VerificationResult
+from schemas.safety import Subsystem, VerificationRequest, VerificationResult
 from schemas.safety_design import (
     Constraint,
     LoopDesign,
@@ -22,11 +22,11 @@ from schemas.safety_design import (
 from solvers.arrays import Flags
 from solvers.control import Control
 from solvers.knapsack import Choice, Found, Segments, TableSolver, verify
-from solvers.safety import verification
+from solvers.safety import no_effect, verification
 from solvers.safety.architecture import sil_by_architecture
 from solvers.safety.options import TRIPS, Target, options_of, probability_targets, required_sil
 from solvers.safety.selection import Ceiling, Money, Selection
-from solvers.safety.subsystems import evaluate
+from solvers.safety.subsystems import evaluate, where_counted
 from solvers.wording import listed
 
 
@@ -40,20 +40,35 @@ def solve(request: SafetyDesignRequest, control: Control | None = None) -> Safet
     return designer.solve(control)
 
 
+def _ceilings(
+    request: SafetyDesignRequest,
+    subsystems: list[Subsystem],
+    targets: list[Target],
+    control: Control,
+) -> dict[Target, Ceiling]:
+    counted = where_counted(request)
+    if counted == "trips" and request.max_spurious_trips_per_year is None:
+        counted = None  # No target reads them, and the formulas then need no chain.
+    figures = evaluate(subsystems, request.method, control, counted)
+    # An option's figure in a batch may differ from its verification's, within their errors.
+    # One factor for all keeps equal figures equal, so that ties are cut off together.
+    at_least = max(0.0, 1 - 2 * max(each.error_bound for each in figures))
+    return {
+        target: Ceiling(
+            at_least * np.array([getattr(f, target.figure) for f in figures]), target.most
+        )
+        for target in targets
+    }
+
+
 class _Designer:
     def __init__(self, request: SafetyDesignRequest, control: Control) -> None:
         self.request, self.options = request, list(options_of(request))
         subsystems, count = [each.subsystem for each in self.options], len(request.subsystems)
-        figures = evaluate(subsystems, request.method, control)
         self.probability = probability_targets(request)
         cap = request.max_spurious_trips_per_year
         self.targets = self.probability + ([] if cap is None else [Target(TRIPS, cap)])
-        # An option's figure in a batch may differ from its verification's, within their errors.
-        at_least = np.array([max(0.0, 1 - 2 * each.error_bound) for each in figures])
-        self.ceilings = {
-            target: Ceiling(at_least * [getattr(f, target.measure) for f in figures], target.most)
-            for target in self.targets
-        }
+        self.ceilings = _ceilings(request, subsystems, self.targets, control)
         route, self.sil = request.route, required_sil(request)
         self.levels = np.array(
             [sil_by_architecture(s, route, request.mode) if route else 4 for s in subsystems]
@@ -77,7 +92,7 @@ class _Designer:
     def _cheapest(self, allowed: Flags, targets: list[Target], control: Control) -> Found:
         def missed(choice: Choice) -> Ceiling | None:
             loop = self._verification(choice)
-            over = (each for each in targets if getattr(loop, each.measure) > each.most)
+            over = (each for each in targets if not each.is_met_by(loop))
             return next((self.ceilings[each] for each in over), None)
 
         ceilings = [self.ceilings[each] for each in targets]
@@ -85,19 +100,22 @@ class _Designer:
 
     def _verification(self, choice: Choice) -> VerificationResult:
         if (key := choice.tobytes()) not in self.verified:
-            loop = VerificationRequest(
-                mode=self.request.mode,
-                method=self.request.method,
-                route=self.request.route,
-                subsystems=[self.options[index].subsystem for index in choice],
-            )
             # With no clock: a design found as the time runs out must still be verified.
-            self.verified[key] = verification.solve(loop, Control())
+            self.verified[key] = verification.solve(self._loop(choice), Control())
         return self.verified[key]
+
+    def _loop(self, choice: Choice) -> VerificationRequest:
+        return VerificationRequest(
+            mode=self.request.mode,
+            method=self.request.method,
+            route=self.request.route,
+            detected_failures=self.request.detected_failures,
+            subsystems=[self.options[index].subsystem for index in choice],
+        )
 
     def _describe(self, choice: Choice) -> LoopDesign:
         loop, chosen = self._verification(choice), [self.options[index] for index in choice]
-        figures = {"pfd_avg", "pfh", "spurious_trips_per_year"}
+        figures = {"pfd_avg", "pfh", "pfh_while_working", "spurious_trips_per_year"}
         return LoopDesign(
             cost=float(sum(each.cost for each in chosen)),
             **loop.model_dump(include=figures | {"sil"}),
@@ -120,7 +138,9 @@ class _Designer:
         design, loop = self._describe(choice), self._verification(choice)
         verify(loop.sil >= (self.request.target_sil or 0))
         verify(loop.sil_by_architecture is None or loop.sil_by_architecture >= self.sil)
-        warnings, cost = list(loop.warnings), design.cost or 0.0
+        # A field that this design does not use may still have decided against another.
+        unused = no_effect.in_verification(self._loop(choice))
+        warnings, cost = [each for each in loop.warnings if each not in unused], design.cost or 0.0
         if not found.proven:
             warnings.append(
                 "The search was stopped early. This design is the best found, not a proven "
@@ -195,20 +215,20 @@ class _Designer:
         )
 
     def _about_input(self) -> list[str]:
-        request, warnings = self.request, []
+        request, warnings = self.request, no_effect.in_design(self.request)
         devices = [device for each in request.subsystems for device in each.devices]
         silent = [each.name for each in devices if not each.lambda_s]
         if silent and request.max_spurious_trips_per_year is not None:
             warnings.append(f"The cap on trips favours what has no lambda_s: {listed(silent)}.")
-        if (self.probability[0].measure == "pfh") != (request.mode == "high_demand"):
+        if (self.probability[0].measure == "pfh_while_working") != (request.mode == "high_demand"):
             warnings.append(
                 f"The only target is on {self.probability[0].noun}, which does not decide the "
                 f"SIL in mode {request.mode}. Check mode."
             )
-        doubtful = [d.name for d in devices if max(d.lambda_du, d.lambda_dd, d.lambda_s) > 1e-3]
-        if doubtful:
+        too_high = [d.name for d in devices if max(d.lambda_du, d.lambda_dd, d.lambda_s) > 1e-3]
+        if too_high:
             warnings.append(
-                f"A rate of {listed(doubtful)} is above 0.001 per hour, and looks like FIT. If it "
+                f"A rate of {listed(too_high)} is above 0.001 per hour, and looks like FIT. If it "
                 "is, multiply it by 1e-9: as it stands, a good device may be passed over."
             )
         return warnings

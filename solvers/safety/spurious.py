@@ -3,6 +3,7 @@
 A safe failure makes its channel vote to trip until it is restored, in a mean MTTR. Channels fail
 safe alone at (1 - b) lS and together at b lS. M votes trip the plant, which restarts with none.
 Dangerous failures cast no vote and prevent none. The rate is 1 / the mean time to a trip.
+Trips on detected dangerous failures are added in `subsystems`.
 """
 
 from schemas.safety import Subsystem

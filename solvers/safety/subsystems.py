@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from schemas.safety import Method, Subsystem
+from schemas.safety import LoopRequest, Method, Subsystem
 from solvers.control import Control
 from solvers.markov import EPSILON, error_bound
 from solvers.safety import chains, formulas, spurious
@@ -15,21 +15,38 @@ HOURS_PER_YEAR = 8760
 _BATCH_ENTRIES = 500_000
 
 
+CountedIn = Literal["trips", "pfh"] | None
+"""Where a detected failure that leaves too few channels is counted."""
+
+
 class Figures(NamedTuple):
     pfd_avg: float
     """A formula may give more than 1."""
     pfh: float
     spurious_trips_per_year: float
+    pfh_while_working: float
+    pfh_for_sil: float
+    """The same, but for a formula with detected failures. It takes their rate from the chain, where
+    it falls the longer the subsystem lies failed. No SIL may be gained by that."""
     error_bound: float
     """Relative, and of the arithmetic alone."""
 
 
-def evaluate(subsystems: Sequence[Subsystem], method: Method, control: Control) -> list[Figures]:
+def where_counted(request: LoopRequest) -> CountedIn:
+    if request.reaction == "trip":
+        return "trips"
+    return "pfh" if request.mode == "high_demand" else None
+
+
+def evaluate(
+    subsystems: Sequence[Subsystem], method: Method, control: Control, counted: CountedIn = None
+) -> list[Figures]:
     """For the method `formula`, every subsystem must have one."""
-    if method == "formula":
-        return [formula_figures(each) for each in subsystems]
+    if method == "formula" and counted is None:
+        return [_by_formula(each) for each in subsystems]
+    of_member = formula_figures if method == "formula" else markov_figures
     figures = {
-        index: markov_figures(subsystems[index], regime, member)
+        index: of_member(subsystems[index], regime, member, counted)
         for indices, regime in regimes(subsystems, control)
         for member, index in enumerate(indices)
     }
@@ -52,16 +69,51 @@ def regimes(
             yield batch, periodic_regime(layout, [subsystems[i] for i in batch], schedule, control)
 
 
-def formula_figures(subsystem: Subsystem) -> Figures:
+def formula_figures(
+    subsystem: Subsystem, regime: Regime, member: int, counted: CountedIn
+) -> Figures:
+    """The formulas have no rate for detected failures, so that comes from the chain."""
+    figures, means = _by_formula(subsystem), chains.Means(*regime.means[member].tolist())
+    _, while_working = chains.failure_rates(subsystem, means)
+    if counted is None or not while_working:
+        return figures
+    detected = while_working * means.not_failed
+    figures = figures._replace(error_bound=figures.error_bound + _error_bound(regime, member))
+    if counted == "trips":
+        trips = figures.spurious_trips_per_year + HOURS_PER_YEAR * detected
+        return figures._replace(spurious_trips_per_year=trips)
+    pfh = figures.pfh + detected
+    return figures._replace(pfh=pfh, pfh_while_working=pfh, pfh_for_sil=figures.pfh + while_working)
+
+
+def _by_formula(subsystem: Subsystem) -> Figures:
+    pfd, pfh = formulas.pfd_and_pfh(subsystem)
     trips = HOURS_PER_YEAR * spurious.trips_per_hour(subsystem)
-    return Figures(*formulas.pfd_and_pfh(subsystem), trips, 64 * EPSILON)
+    return Figures(pfd, pfh, trips, pfh, pfh, 64 * EPSILON)
 
 
-def markov_figures(subsystem: Subsystem, regime: Regime, member: int) -> Figures:
-    means = regime.means[member].tolist()
+def markov_figures(
+    subsystem: Subsystem, regime: Regime, member: int, counted: CountedIn
+) -> Figures:
+    means = chains.Means(*regime.means[member].tolist())
+    undetected, detected = chains.failure_rates(subsystem, means)
     if subsystem.voting == "1oo2D":
         trips = chains.trips_of_1oo2d(subsystem, means)
     else:
         trips = spurious.trips_per_hour(subsystem)
-    bound = error_bound(regime.roundings, len(regime.layout.counts), regime.means[member])
-    return Figures(min(means[0], 1.0), chains.pfh(subsystem, means), HOURS_PER_YEAR * trips, bound)
+    if counted == "trips":
+        trips += detected * means.not_failed
+    while_working = undetected + detected if counted == "pfh" else undetected
+    return Figures(
+        pfd_avg=min(means.failed, 1.0),
+        pfh=while_working * min(means.not_failed, 1.0),
+        spurious_trips_per_year=HOURS_PER_YEAR * trips,
+        pfh_while_working=while_working,
+        pfh_for_sil=while_working,
+        error_bound=_error_bound(regime, member),
+    )
+
+
+def _error_bound(regime: Regime, member: int) -> float:
+    """Twice that of a mean, as a rate while working is the ratio of two."""
+    return 2 * error_bound(regime.roundings, len(regime.layout.counts), regime.means[member])

@@ -17,9 +17,15 @@ from schemas.safety import (
 )
 from solvers import sil
 from solvers.control import Control
-from solvers.safety import architecture, caveats
+from solvers.safety import architecture, caveats, no_effect
 from solvers.safety.sawtooth import Course, course_of, sawtooth
-from solvers.safety.subsystems import Figures, formula_figures, markov_figures, regimes
+from solvers.safety.subsystems import (
+    Figures,
+    formula_figures,
+    markov_figures,
+    regimes,
+    where_counted,
+)
 
 METHODS = {
     "markov": "multi-phase Markov chains in their periodic regime, summed over the subsystems",
@@ -31,15 +37,8 @@ _LIMITS = {"low_demand": sil.PFD_LIMITS, "high_demand": sil.PFH_LIMITS}
 
 def solve(request: VerificationRequest, control: Control) -> VerificationResult:
     subsystems = request.subsystems
-    solved: dict[int, tuple[Figures, Course]] = {}
-    for indices, regime in regimes(subsystems, control):
-        for member, index in enumerate(indices):
-            each = subsystems[index]
-            solved[index] = markov_figures(each, regime, member), course_of(each, regime, member)
-        control.report("subsystems", fraction=len(solved) / len(subsystems))
-    markov = [solved[index][0] for index in sorted(solved)]
-    formula = [formula_figures(each) if each.has_formula else None for each in subsystems]
-    curve, curve_warnings = sawtooth([solved[index][1] for index in sorted(solved)], control)
+    markov, formula, courses = zip(*_solve_each(request, control), strict=True)
+    curve, curve_warnings = sawtooth(courses, control)
 
     known = [figures for figures in formula if figures]
     by_markov, by_formula = _sum(markov), _sum(known) if len(known) == len(formula) else None
@@ -49,10 +48,22 @@ def solve(request: VerificationRequest, control: Control) -> VerificationResult:
         _subsystem_verdict(request, each, chain, annex, total)
         for each, chain, annex in zip(subsystems, markov, formula, strict=True)
     ]
+    warnings: list[str] = []
+    for each, part, chain, annex in zip(subsystems, parts, markov, formula, strict=True):
+        warnings += caveats.about_input(each)
+        warnings += caveats.about_figures(request, each, part)
+        if len(parts) > 1:
+            own = _about_level(request, _chosen(request, chain, annex))
+            warnings += [f"For '{each.name}' alone: {warning}" for warning in own]
+    warnings += _about_level(request, total)
+    warnings += _about_methods(request, by_markov, by_formula)
+    warnings += caveats.about_loop(request, loop, parts, total.pfd_avg)
+    warnings += curve_warnings + no_effect.in_verification(request)
     return VerificationResult(
         **dict(loop),
         method=METHODS[request.method],
-        warnings=[*_warnings(request, loop, parts, total), *curve_warnings],
+        warnings=warnings,
+        meets_target=loop.sil >= request.target_sil if request.target_sil else None,
         limiting_subsystems=_limiting(loop, parts),
         subsystems=parts,
         curve=curve,
@@ -61,21 +72,46 @@ def solve(request: VerificationRequest, control: Control) -> VerificationResult:
     )
 
 
+def _solve_each(
+    request: VerificationRequest, control: Control
+) -> list[tuple[Figures, Figures | None, Course]]:
+    """For each subsystem: its figures by Markov and by formula, and its course over a cycle."""
+    subsystems, counted, solved = request.subsystems, where_counted(request), {}
+    for indices, regime in regimes(subsystems, control):
+        for member, index in enumerate(indices):
+            each = subsystems[index]
+            solved[index] = (
+                markov_figures(each, regime, member, counted),
+                formula_figures(each, regime, member, counted) if each.has_formula else None,
+                course_of(each, regime, member),
+            )
+        control.report("subsystems", fraction=len(solved) / len(subsystems))
+    return [solved[index] for index in range(len(subsystems))]
+
+
 def _sum(figures: Sequence[Figures]) -> Figures:
-    pfd, pfh, trips, bounds = zip(*figures, strict=True)
-    return Figures(math.fsum(pfd), math.fsum(pfh), math.fsum(trips), max(bounds))
+    *sums, bounds = zip(*figures, strict=True)
+    return Figures._make([*map(math.fsum, sums), max(bounds)])
 
 
 def _chosen(request: LoopRequest, markov: Figures, formula: Figures | None) -> Figures:
     return formula if formula and request.method == "formula" else markov
 
 
-def _judged(request: LoopRequest, figures: Figures | Measures) -> float:
-    return figures.pfd_avg if request.mode == "low_demand" else figures.pfh
+def _judged(request: LoopRequest, figures: Figures) -> float:
+    return figures.pfd_avg if request.mode == "low_demand" else figures.pfh_for_sil
+
+
+def _level(request: LoopRequest, figures: Figures) -> int:
+    return sil.level(_judged(request, figures), _LIMITS[request.mode], figures.error_bound)
 
 
 def _measures(figures: Figures) -> Measures:
-    return Measures(pfd_avg=min(figures.pfd_avg, 1.0), pfh=figures.pfh)
+    return Measures(
+        pfd_avg=min(figures.pfd_avg, 1.0),
+        pfh=figures.pfh,
+        pfh_while_working=figures.pfh_while_working,
+    )
 
 
 def _verdict(
@@ -83,7 +119,7 @@ def _verdict(
 ) -> Verdict:
     figures = _chosen(request, markov, formula)
     pfd = min(figures.pfd_avg, 1.0)
-    by_probability = sil.level(_judged(request, figures), _LIMITS[request.mode])
+    by_probability = _level(request, figures)
     by_route = None
     if all(each.device_type for each in subsystems):
         by_route = {
@@ -99,6 +135,7 @@ def _verdict(
     return Verdict(
         pfd_avg=pfd,
         pfh=figures.pfh,
+        pfh_while_working=figures.pfh_while_working,
         risk_reduction_factor=1 / pfd if pfd and math.isfinite(1 / pfd) else None,
         spurious_trips_per_year=figures.spurious_trips_per_year,
         sil=level,
@@ -118,7 +155,8 @@ def _subsystem_verdict(
     formula: Figures | None,
     total: Figures,
 ) -> SubsystemVerdict:
-    own, whole = _judged(request, _chosen(request, markov, formula)), _judged(request, total)
+    measure = "pfd_avg" if request.mode == "low_demand" else "pfh_while_working"
+    own, whole = getattr(_chosen(request, markov, formula), measure), getattr(total, measure)
     fraction = architecture.safe_failure_fraction(subsystem)
     coverage = architecture.diagnostic_coverage(subsystem)
     return SubsystemVerdict(
@@ -142,36 +180,21 @@ def _limiting(loop: Verdict, parts: Sequence[SubsystemVerdict]) -> list[str]:
     ]
 
 
-def _warnings(
-    request: VerificationRequest, loop: Verdict, parts: Sequence[SubsystemVerdict], total: Figures
-) -> Iterator[str]:
-    limits = _LIMITS[request.mode]
-    for subsystem, part in zip(request.subsystems, parts, strict=True):
-        yield from caveats.about_input(subsystem)
-        yield from caveats.about_formula(request, subsystem, part)
-        if len(parts) > 1:
-            for doubt in sil.warn_if_borderline(_judged(request, part), total.error_bound, limits):
-                yield f"For '{part.name}' alone: {doubt}"
-    yield from sil.warn_if_borderline(_judged(request, loop), total.error_bound, limits)
-    if loop.formula:
-        levels = [sil.level(_judged(request, each), limits) for each in (loop.formula, loop.markov)]
-        if levels[0] != levels[1]:
-            yield (
-                f"The methods disagree on the SIL by probability: {levels[0]} by formula, "
-                f"{levels[1]} by Markov."
-            )
-    if total.pfd_avg > 1:
+def _about_level(request: LoopRequest, figures: Figures) -> Iterator[str]:
+    limits, bound = _LIMITS[request.mode], figures.error_bound
+    yield from sil.warn_if_borderline(_judged(request, figures), bound, limits)
+    shown = figures._replace(pfh_for_sil=figures.pfh_while_working)
+    if _level(request, shown) != _level(request, figures):
         yield (
-            f"The PFDavg comes to {total.pfd_avg:.3g}, which is no probability, so 1 is reported. "
-            "The loop gives no protection: check the units of the rates and intervals."
+            f"The SIL is judged by {figures.pfh_for_sil:.4g} per hour, not by the formula's "
+            f"{figures.pfh:.4g}, which counts no detected failures while the function has already "
+            "failed. Set method to markov."
         )
-    if names := [f"'{part.name}'" for part in parts if part.risk_reduction_factor is None]:
-        whose = "the loop" if loop.risk_reduction_factor is None else ", ".join(names)
-        yield f"The PFDavg of {whose} is 0, so the risk reduction factor is null. Check the rates."
-    if names := [f"'{s.name}'" for s in request.subsystems if not s.lambda_s]:
-        yield f"With no lambda_s for {', '.join(names)}, spurious trips may be understated."
-    if request.route is None:
+
+
+def _about_methods(request: LoopRequest, markov: Figures, formula: Figures | None) -> Iterator[str]:
+    if formula and _level(request, formula) != _level(request, markov):
         yield (
-            "The SIL is by probability alone, and the architecture may allow less. Give a route, "
-            "1H or 2H, and each subsystem's device_type."
+            f"The methods disagree on the SIL by probability: {_level(request, formula)} by "
+            f"formula, {_level(request, markov)} by Markov."
         )

@@ -10,6 +10,7 @@ import {
 const MODES = { low_demand: "Low (PFDavg)", high_demand: "High (PFH)" };
 const METHODS = { markov: "Markov", formula: "Annex B formulas" };
 const ROUTES = { "": "Not applied", "1H": "Route 1H", "2H": "Route 2H" };
+const REACTIONS = { "": "As usual", trip: "Trip the plant", alarm: "Raise an alarm" };
 const TYPES = { "": "Not given", A: "A, simple", B: "B, complex" };
 const VOTINGS = asChoices([1, 2, 3, 4, 5, 6, 7, 8].flatMap((channels) => [
   ...Array.from({ length: channels }, (_, index) => `${index + 1}oo${channels}`),
@@ -96,9 +97,8 @@ function subsystemCard(subsystem, index, design) {
 }
 
 const targets = (draft) => [
-  field("Target", choice(draft.at("target_sil"), LEVELS, { read: Number })),
   numberField(draft.at("max_pfd"), "PFDavg at most", null, "any"),
-  numberField(draft.at("max_pfh"), "PFH at most", "per hour", "any"),
+  numberField(draft.at("max_pfh"), "PFH at most", "per hour, while working", "any"),
   numberField(draft.at("max_spurious_trips_per_year"), "Spurious trips at most", "a year", "any"),
   numberField(draft.at("life_hours"), "Life", "hours of paying for tests"),
 ];
@@ -115,6 +115,9 @@ export function loopForm(draft, design) {
       field("Demand", choice(draft.at("mode"), MODES)),
       field("Architecture", choice(draft.at("route"), ROUTES)),
       field("Method", choice(draft.at("method"), METHODS)),
+      field("Detected failures", choice(draft.at("detected_failures"), REACTIONS),
+        "usual: trip in high demand, alarm in low"),
+      field("Target", choice(draft.at("target_sil"), LEVELS, { read: Number })),
       design && targets(draft))),
     subsystems.members.map((each, index) => subsystemCard(each, index, design)),
     addButton(subsystems, "Add a subsystem", fresh),

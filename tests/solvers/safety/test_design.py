@@ -37,7 +37,7 @@ def enumerate_loops(body):
             yield cost, rates | shared | {"voting": voting, "proof_test_hours": hours}
 
     for chosen in itertools.product(*map(options, body["subsystems"])):
-        loop = {key: body[key] for key in ("mode", "method", "route")}
+        loop = {key: body[key] for key in ("mode", "method", "route", "detected_failures")}
         request = VerificationRequest(**loop, subsystems=[each for _, each in chosen])
         yield sum(cost for cost, _ in chosen), verification.solve(request, Control())
 
@@ -52,6 +52,7 @@ def drawn(seed):
         "mode": rng.choice(["low_demand", "high_demand"]),
         "method": method,
         "route": rng.choice([None, "1H", "2H"]),
+        "detected_failures": [None, "trip", "alarm", "alarm", None][seed % 5],
         "life_hours": 87_600,
         "subsystems": [
             {
@@ -71,7 +72,7 @@ def drawn(seed):
         ],
     }
     loops = list(enumerate_loops(body))
-    limits = {"max_pfd": "pfd_avg", "max_pfh": "pfh"}
+    limits = {"max_pfd": "pfd_avg", "max_pfh": "pfh_while_working"}
     limits = {key: limits[key] for key in rng.sample(sorted(limits), rng.randint(1, 2))}
     if seed % 2:
         limits["max_spurious_trips_per_year"] = "spurious_trips_per_year"
@@ -126,11 +127,53 @@ def valve(*devices, hours=(2000,), **fields):
     return {"method": "formula", "subsystems": [subsystem | fields]}
 
 
+@pytest.mark.parametrize("method", ["formula", "markov"])
 @pytest.mark.parametrize("engine", ENGINES)
-def test_a_figure_on_the_limit_meets_a_maximum_but_not_the_sil(engine):
-    body = valve({}, {"lambda_du": 5e-7, "cost": 2}) | {"mode": "high_demand", "engine": engine}
+def test_a_figure_on_the_limit_meets_a_maximum_but_not_the_sil(engine, method):
+    body = valve({}, {"lambda_du": 5e-7, "cost": 2})
+    body |= {"mode": "high_demand", "engine": engine, "method": method}
     assert design(body, max_pfh=1e-6).cost == 1
     assert design(body, target_sil=2).cost == 2
+
+
+@pytest.mark.parametrize("maximum", [None, math.nextafter(1e-6, 0)])
+def test_a_figure_within_its_error_of_the_limit_misses_the_sil(maximum):
+    body = valve({"lambda_du": 1e-6 * (1 - 1e-15)}, {"lambda_du": 5e-7, "cost": 2})
+    result = design(body, mode="high_demand", target_sil=2, max_pfh=maximum)
+    assert (result.cost, result.sil) == (2, 2)
+
+
+def test_designs_that_tie_on_a_limit_are_cut_off_together(monkeypatch):
+    (part,) = valve({"lambda_du": 2.5e-7}, hours=range(1000, 9000, 1000))["subsystems"]
+    calls, real = [], verification.solve
+    monkeypatch.setattr(verification, "solve", lambda *args: calls.append(1) or real(*args))
+    parts = [part | {"name": name} for name in "abcd"]
+    assert design({"subsystems": parts}, mode="high_demand", target_sil=2).status == "infeasible"
+    assert len(calls) < 10
+
+
+@pytest.mark.parametrize("target", [{"target_sil": 1}, {"max_pfh": 9e-6}])
+def test_a_device_that_lies_dead_between_rare_tests_is_not_chosen(target):
+    body = valve({"lambda_du": 5e-4}, {"cost": 10}, hours=[8760, 175_200])
+    result = design(body, mode="high_demand", method="markov", **target)
+    assert (result.cost, result.pfh_while_working) == (10, 1e-6)
+
+
+@pytest.mark.parametrize("maximum", [None, 9.9e-7])
+def test_by_formula_a_rare_test_hides_no_detected_failures(maximum):
+    body = valve({"lambda_du": 5e-7, "lambda_dd": 5.05e-7}, hours=[8760, 175_200])
+    body |= {"mode": "high_demand", "detected_failures": "alarm", "max_pfh": maximum}
+    assert design(body, target_sil=2).status == "infeasible"
+
+
+def test_only_what_no_option_uses_is_said_to_have_no_effect():
+    def idle(votings, **fields):
+        result = design(valve(votings=votings, beta=0.1), target_sil=1, **fields)
+        return [each for each in result.warnings if "no effect" in each]
+
+    assert idle(["1oo1", "1oo2"]) == []
+    life, beta = sorted(idle(["1oo1"], life_hours=1000), key=len)
+    assert ("life_hours" in life, "beta of 'valve'" in beta) == (True, True)
 
 
 def test_thirds_of_a_proof_test_rank_exactly():

@@ -63,7 +63,8 @@ def unlumped_pair(needed, mttr, mrt):
     hidden = [("0", 1e-5, 0.1), ("1", 5e-6, 0.1), ("2", 5e-6, 0.1)]
     for at, state in enumerate(states):
         moves = []
-        for kind, rate, beta in hidden + [("D", 5e-5, 0.04)] * bool(mttr):
+        for kind, rate, common in hidden + [("D", 5e-5, 0.04)] * bool(mttr):
+            beta = common if needed == 1 else 0  # 2oo2 takes no credit for it
             moves.append((tuple(kind if c == "W" else c for c in state), rate * beta))
             for i in (i for i in (0, 1) if state[i] == "W"):
                 moves.append(((*state[:i], kind, *state[i + 1 :]), rate * (1 - beta)))

@@ -1,0 +1,77 @@
+"""What the verification of a safety loop gives. `schemas.safety` offers these classes too."""
+
+from typing import Literal
+
+from schemas.base import Model, Result
+
+Route = Literal["1H", "2H"]
+Limit = Literal["probability", "architecture", "both"]
+
+
+class Measures(Model):
+    pfd_avg: float
+    """The mean probability of failure on demand over a cycle, once the cycles repeat."""
+    pfh: float
+    """How often per hour an undetected failure makes it fail. In high demand with
+    `detected_failures: alarm`, a detected one counts too."""
+    pfh_while_working: float | None = None
+    """`pfh` / (1 - `pfd_avg`) of a subsystem, summed for the loop; by formula, `pfh`. High demand
+    is judged by it. Null only in a result of version 0.1.0, which was judged by `pfh`."""
+
+
+class Verdict(Measures):
+    """By the method that was asked for."""
+
+    risk_reduction_factor: float | None
+    """1 / `pfd_avg`. Null if that is infinite."""
+    spurious_trips_per_year: float
+    sil: int
+    """The lower of the next two, or 0 for none."""
+    sil_by_probability: int
+    """Within the error bound of a limit, the lower level."""
+    sil_by_architecture: int | None
+    """Null without a `route`."""
+    limited_by: Limit
+    sil_by_route: dict[Route, int] | None
+    """What each route would allow. Null without `device_type`."""
+    markov: Measures
+    formula: Measures | None
+    """Null where Annex B has no formula."""
+
+
+class SubsystemVerdict(Verdict):
+    name: str
+    voting: str
+    share: float | None
+    """Of the loop's PFDavg, or in high demand of its PFH while working. Null if that is 0."""
+    hardware_fault_tolerance: int
+    safe_failure_fraction: float | None
+    """Null if every rate is 0."""
+    diagnostic_coverage: float | None
+    """Null if both dangerous rates are 0."""
+
+
+class SubsystemCurve(Model):
+    name: str
+    pfd: list[float]
+
+
+class Sawtooth(Model):
+    """PFD(t) by the Markov method, from a moment when every subsystem begins a cycle."""
+
+    hours: list[float]
+    """A test's time comes twice: just before it, then just after."""
+    pfd: list[float]
+    subsystems: list[SubsystemCurve]
+
+
+class VerificationResult(Result, Verdict):
+    meets_target: bool | None = None
+    """Whether `sil` is at least `target_sil`. Null without one."""
+    limiting_subsystems: list[str]
+    """Those whose architecture limits the SIL, and the largest share if probability does."""
+    subsystems: list[SubsystemVerdict]
+    curve: Sawtooth
+    assumptions: list[str]
+    error_bound: float
+    """On the relative error of the arithmetic. It does not cover the model or the data."""
