@@ -6,7 +6,7 @@ engines. `LinearModel` writes the same problem as a file. Nothing here knows wha
 
 from solvers.knapsack.amounts import Scale
 from solvers.knapsack.files import LinearModel
-from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, Found, settling_ties, verify
+from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, settling_ties, verify
 from solvers.knapsack.pareto import unbeaten, undominated
 from solvers.knapsack.table import Choice, OptionTable, Segments
 from solvers.knapsack.table_solver import TableSolver
@@ -14,6 +14,7 @@ from solvers.knapsack.table_solver import TableSolver
 __all__ = [
     "NO_DESIGN",
     "SAME_LOSS",
+    "SAME_SYSTEM",
     "Choice",
     "Found",
     "LinearModel",

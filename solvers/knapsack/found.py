@@ -9,6 +9,8 @@ from solvers.knapsack.table import Choice
 
 SAME_LOSS = 1e-12
 """Losses this close, relatively, are equal, so that rounding cannot miss an exact target."""
+SAME_SYSTEM = 1e-14
+"""Two designs whose whole losses are this close show the same figures, so the cheaper wins."""
 
 
 @dataclass(frozen=True)

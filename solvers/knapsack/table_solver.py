@@ -11,7 +11,7 @@ from schemas.allocation import EngineName
 from schemas.progress import Progress
 from solvers.control import Control
 from solvers.knapsack.engines import METHODS, engine_named, native
-from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, Found, settling_ties, verify
+from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, settling_ties, verify
 from solvers.knapsack.model import GRID, Knapsack, Outcome
 from solvers.knapsack.scaling import Scaled, cost_knapsack, loss_knapsack, removable_loss
 from solvers.knapsack.table import Choice, OptionTable
@@ -50,9 +50,11 @@ class TableSolver:
         found = self._least_loss(table, control)
         if found.proven and found.choice is not None:
             # Equal is judged on the part of the loss that spares can remove, or a spare that is
-            # slight beside one hopeless element would never be bought.
+            # slight beside one hopeless element would never be bought; but what does not show in
+            # the whole loss is worth no money.
             excess = replace(table, loss=removable_loss(table))
-            allowed = excess.total_loss(found.choice) * (1 + SAME_LOSS)
+            least = excess.total_loss(found.choice)
+            allowed = least + max(least * SAME_LOSS, table.total_loss(found.choice) * SAME_SYSTEM)
             tie = self._ask(cost_knapsack(excess, allowed, found.choice), settling_ties(control))
             verify(
                 tie.choice is not None

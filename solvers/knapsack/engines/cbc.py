@@ -39,8 +39,8 @@ def run(model: BinaryModel, control: Control, listen: Listener) -> Answer:
         command.tmpDir = folder
         try:
             problem.solve(command)
-        except pulp.PulpSolverError as error:
-            raise AnalysisError("CBC could not run. Use the native engine.") from error
+        except (pulp.PulpSolverError, OSError) as error:
+            raise AnalysisError(_cannot_run(error)) from error
         lower = re.search(r"^Lower bound:\s+(\S+)", log.read_text(), re.MULTILINE)
 
     unit = model.objective_unit
@@ -54,6 +54,15 @@ def run(model: BinaryModel, control: Control, listen: Listener) -> Answer:
     bound = objective if finished else (float(lower[1]) - 0.001) * unit if lower else 0.0
     listen(objective, bound)
     return Answer(solution, bound, finished)
+
+
+def _cannot_run(error: Exception) -> str:
+    said = f" ({error.strerror})" if isinstance(error, OSError) and error.strerror else ""
+    return (
+        f"CBC could not run on this machine{said}. The program that comes with PuLP may be "
+        "missing, not executable, or built for another processor: on Apple silicon it needs "
+        "Rosetta 2. Set engine to auto, highs or cp-sat, which need no such program."
+    )
 
 
 def _load(model: BinaryModel) -> tuple[pulp.LpProblem, list[pulp.LpVariable]]:
