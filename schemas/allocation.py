@@ -29,6 +29,7 @@ Status = Literal["optimal", "infeasible", "feasible", "unknown"]
 
 Limit = Annotated[float, Field(ge=0, le=1e18)]
 Target = Annotated[float, Field(ge=1e-100, lt=1), NoPercentage]
+MaxGap = Annotated[float, Field(ge=0, lt=1), NoPercentage]
 
 _TARGETS = {
     "reliability": ("min_reliability", "max_unreliability"),
@@ -52,6 +53,9 @@ class AllocationProblem(Request):
     """The most spares that one element may get."""
     engine: Literal["auto", "native", "cp-sat", "highs", "cbc"] = "auto"
     """`auto` picks `native`, the fastest. The others give a second opinion on a series system."""
+    max_gap: MaxGap = 0
+    """End the search once no design can be better by more than this share of the cost, or of
+    the unreliability: 0.01 is 1%. The status is then `feasible`, unless the optimum is proven."""
     elements: list[Element] = Field(min_length=1, max_length=MAX_ELEMENTS)
     structure: Node | None = None
     """A block diagram over the elements' names; by default they are in series. A name that
@@ -295,7 +299,8 @@ class AllocationResult(Result):
     """The best design, or why there is none. Without a design its figures are null."""
 
     status: Status
-    """`optimal` and `infeasible` are proven. When time ran out: `feasible` or `unknown`."""
+    """`optimal` and `infeasible` are proven. `feasible`: `max_gap` or the time limit ended the
+    search. `unknown`: time ran out with no design."""
     objective: Objective
     engine: EngineName
     """The engine that solved it."""

@@ -95,11 +95,12 @@ class CostRange(Model):
 
 
 class FrontResult(Result):
-    """The curve. Whatever the status, each of its points is proven undominated."""
+    """The curve. Unless `max_gap` allows less, each of its points is proven undominated."""
 
     status: Status
     """`optimal`: the whole curve, thinned if need be. `infeasible`: no design is within the
-    limits. When time ran out: `feasible` with some of the points, or `unknown` with none."""
+    limits. When time ran out: `feasible` with some of the points, or `unknown` with none.
+    Also `feasible` if `max_gap` left a point unproven."""
     engine: EngineName
     points: list[Point]
     """By rising cost."""
@@ -109,6 +110,8 @@ class FrontResult(Result):
     """How many points the whole curve has, where that is known."""
     missing: list[CostRange]
     """Where points may be lacking because the search ended early."""
+    gap: float = 0
+    """No design at a point's cost has an unreliability lower by more than this share."""
     reason: str | None = None
     """Why there are no points."""
     closest: Design | None = None

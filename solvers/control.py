@@ -17,6 +17,8 @@ class Control:
     on_fallback: Callable[[Result], None] | None = None
     """Takes the answer to give if the solver has to be killed at its deadline."""
     started: float = field(default_factory=time.monotonic)
+    max_gap: float = 0
+    """An optimisation may stop once (value - bound) / value is no more than this."""
 
     @property
     def seconds_left(self) -> float:

@@ -15,7 +15,7 @@ from service.analyses.common import (
     Table,
 )
 from service.pictures import Chart, Line, Picture, draw_lines
-from service.rounding import amount, probability
+from service.rounding import amount, number, probability
 
 _MOST_CHANGES = 6
 _NOTE = (
@@ -53,6 +53,11 @@ def _chance(request: FrontRequest, point: Point) -> Probability:
     return Probability(getattr(point, request.measure), getattr(point, f"un{request.measure}"))
 
 
+def _within_gap(result: FrontResult) -> bool:
+    """Whether max_gap left points unproven. A tie left open does so at a gap of 0."""
+    return result.status == "feasible" and (result.gap > 0 or not result.missing)
+
+
 def _headline(request: FrontRequest, result: FrontResult) -> str:
     if not result.points:
         verdict = "Infeasible." if result.status == "infeasible" else "No design was found."
@@ -62,6 +67,8 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
         for point in (result.points[0], result.points[-1])
     )
     extent = "Part of the" if result.missing else "The thinned" if result.thinned else "The whole"
+    if _within_gap(result) and not result.missing:
+        extent = "An approximate"
     if len(result.points) == 1:
         return f"{extent} curve: one design, at {first}."
     return f"{extent} curve: {len(result.points):,} designs, from {first} to {last}."
@@ -96,11 +103,11 @@ def _designs(request: FrontRequest, points: list[Point]) -> Table:
     )
     rows = [
         (
-            *(number, point.cost, _chance(request, point), element.name),
+            *(place, point.cost, _chance(request, point), element.name),
             *(product.name if element.parts else None, product.part_number),
             *(design.standby, design.spares, design.units[product.name]),
         )
-        for number, point in enumerate(points, 1)
+        for place, point in enumerate(points, 1)
         for element, design in zip(request.elements, point.elements, strict=True)
         for product in element.products
         if design.units.get(product.name)
@@ -136,7 +143,12 @@ def proof(request: FrontRequest, result: FrontResult) -> str:
     if not result.points:
         return PROOF_BY_STATUS[result.status]
     proven = f"Each point is proven: no design beats it on both cost and {request.measure}."
-    if result.status == "optimal":
+    if _within_gap(result):
+        proven = (
+            "The points are not proven optimal. At a point's cost, no design has an "
+            f"un{request.measure} lower by more than a share of {number(result.gap)}."
+        )
+    if not result.missing:
         return proven
     return f"{proven} The search ended early, so the curve is not complete."
 
@@ -151,7 +163,7 @@ def _draw_curve(request: FrontRequest, result: FrontResult) -> str:
     measure = f"un{request.measure}"
     costs = [point.cost for point in result.points]
     chances = [getattr(point, measure) for point in result.points]
-    partial = result.thinned or bool(result.missing)
+    partial = result.thinned or result.status != "optimal"
     line = Line("", costs, chances, dots=partial, steps=True)
     note = "Not every undominated design is shown." if partial else ""
     return draw_lines(Chart("Cost", measure.capitalize(), [line], note=note))
@@ -164,8 +176,8 @@ ANALYSIS = Analysis(
     summary="Trace the curve of cost against reliability",
     description=(
         "Every design that no other beats on both cost and reliability, by rising cost and "
-        "within the limits. Each point is proven. A curve with more than `max_points` is "
-        "thinned, and says so."
+        "within the limits. Each point is proven, unless `max_gap` allows less. A curve with more "
+        "than `max_points` is thinned, and says so."
     ),
     request=FrontRequest,
     result=FrontResult,

@@ -1,6 +1,7 @@
 """From an allocation request to its result."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from schemas.allocation import (
@@ -23,6 +24,8 @@ from solvers.memory import collector_paused
 
 def solve(request: AllocationRequest, control: Control | None = None) -> AllocationResult:
     control = control or Control(request.time_limit_seconds)
+    if request.max_gap:
+        control = replace(control, max_gap=request.max_gap)
     control.report("listing options")
     allocation = _Allocation(request, layout_of(request, control))
     if control.on_fallback and engine_of(request) != "native":
@@ -76,7 +79,9 @@ class _Allocation:
             reason = advice.target_beyond_limits(request, found.bound if known else None)
         return self._infeasible(reason, nearest.choice)
 
-    def _stopped(self, control: Control) -> str:
+    def _stopped(self, control: Control, gap: float = math.inf) -> str:
+        if control.max_gap and gap <= control.max_gap and not control.expired:
+            return f"The max_gap of {control.max_gap:g} ended the search, not the time limit."
         if control.expired or engine_of(self.request) != "native" or len(self.table.limits) > 1:
             return f"The time limit of {self.request.time_limit_seconds:g} s ended the search."
         return "The search outgrew its memory."
@@ -85,21 +90,23 @@ class _Allocation:
         by_cost = self.request.objective == "min_cost"
         objective = "cost" if by_cost else f"un{self.request.measure}"
         warnings = advice.about_design(self.request, self.options, choice)
-        if not found.proven:
-            warnings.append(
-                f"{self._stopped(control)} This design is the best found, not a proven optimum: "
-                "see bound and gap."
-            )
-        elif not found.tie_settled:
-            warnings.append(
-                f"{self._stopped(control)} The {objective} is proven the least, but a design "
-                f"that equals it might be {'more reliable' if by_cost else 'cheaper'}."
-            )
+        # Writing out a large design takes time, which must not be blamed for the stop.
+        then = replace(control, time_limit_seconds=0 if control.expired else math.inf)
         with collector_paused():
             design = describe(self.request, self.options, choice, self.layout)
             value = design[objective]
             bound = value if found.proven else min(value, found.bound)
             gap = (value - bound) / value if value else 0.0
+            if not found.proven:
+                warnings.append(
+                    f"{self._stopped(then, gap)} This design is the best found, not a proven "
+                    "optimum: see bound and gap."
+                )
+            elif not found.tie_settled:
+                warnings.append(
+                    f"{self._stopped(then, gap)} The {objective} is proven the least, but a design "
+                    f"that equals it might be {'more reliable' if by_cost else 'cheaper'}."
+                )
             status: Status = "optimal" if found.proven else "feasible"
             return self._result(status, warnings, bound=bound, gap=gap, **design)
 

@@ -49,6 +49,10 @@ class Series:
             best, bound = (None if loss is None else -math.expm1(-loss) for loss in losses)
             control.report(progress.stage, best=best, bound=bound)
 
+        def gap(loss: float) -> float:
+            """`max_gap` is a share of the unreliability."""
+            return loss + math.log1p(math.expm1(-loss) * (1 - max(control.max_gap, 1e-15)))
+
         listening = replace(control, on_progress=relay if control.on_progress else None)
-        found = self.solver.least_loss(table, listening)
+        found = self.solver.least_loss(table, listening, gap)
         return replace(found, bound=-math.expm1(-found.bound))

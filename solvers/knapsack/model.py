@@ -1,5 +1,6 @@
 """What an engine is asked: a multiple-choice knapsack in whole numbers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -30,6 +31,8 @@ class Knapsack:
     """True for costs, where every unit counts; false for losses on the grid."""
     start: Choice | None = None
     """A choice known to fit."""
+    allowed_gap: Callable[[float], float] | None = None
+    """From a design's value, how far below it the bound may stay. It rises with the value."""
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -48,6 +51,10 @@ class Knapsack:
 
     def fits(self, choice: Choice) -> bool:
         return within(self.weights, self.capacities, choice)
+
+    def shortfall(self, value: float) -> int:
+        """The search may end, unproven, with its bound this far below a design of that value."""
+        return max(0, int(self.allowed_gap(value))) if self.allowed_gap else 0
 
     def step(self, precision: float) -> int:
         """The least improvement that an engine of this relative precision must not miss."""

@@ -8,7 +8,7 @@ no design that meets the target is lost.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,17 @@ class Scaled:
     """Where the knapsack's options stand in the table."""
     objective: Callable[[float], float]
     """From a knapsack value to a cost or a loss."""
+    unit: float
+    """The cost or loss of one unit of value."""
+
+    def stopping_at(self, gap: Callable[[float], float]) -> "Scaled":
+        """`gap` says how far below a design's cost or loss the bound may stay."""
+
+        def allowed(value: float) -> float:
+            # A hair less, so that rounding cannot carry the result's gap over what was asked.
+            return gap(self.objective(value)) / self.unit * (1 - 1e-6) if self.unit else 0
+
+        return replace(self, knapsack=replace(self.knapsack, allowed_gap=allowed))
 
 
 @dataclass(frozen=True)
@@ -61,6 +72,7 @@ def cost_knapsack(
         Knapsack(rows.segments, values // unit, weights, capacities, True, known),
         options,
         lambda value: table.scale.amount(offset + unit * math.ceil(value)),
+        table.scale.amount(unit),
     )
 
 
@@ -84,6 +96,7 @@ def loss_knapsack(table: OptionTable, start: Choice | None) -> Scaled | None:
         Knapsack(rows.segments, values, *_some_row(rows), False, known),
         rows.options,
         lambda value: floor + value / GRID * scale,
+        scale / GRID,
     )
 
 

@@ -5,6 +5,7 @@ are settled by asking the other question.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from schemas.allocation import EngineName
@@ -18,10 +19,13 @@ from solvers.knapsack.table import Choice, OptionTable
 
 _RIVAL_SECONDS = 1.0
 
+Gap = Callable[[float], float]
+"""From a design's cost or loss, how far below it the bound may stay."""
+
 
 @dataclass
 class TableSolver:
-    """Both searches keep within all of the table's limits."""
+    """Both searches keep within all of the table's limits, and stop at the control's `max_gap`."""
 
     engine: EngineName
     _handed_over: bool = False
@@ -36,6 +40,9 @@ class TableSolver:
             return found
         if (cost := table.total_cost(found.choice)) > table.limits[0]:
             beyond = found.proven or found.bound > table.scale.amount(int(table.limits[0]))
+            if control.max_gap and not (beyond or control.expired):
+                # The budget lies within the gap, and a design may yet meet it.
+                return self.least_cost(table, max_loss, replace(control, max_gap=0))
             return Found(None, found.bound, proven=beyond)
         if found.proven:
             tie = self._least_loss(table.with_budget(cost), settling_ties(control), found.choice)
@@ -46,8 +53,9 @@ class TableSolver:
         verify(table.within_limits(found.choice))
         return found
 
-    def least_loss(self, table: OptionTable, control: Control) -> Found:
-        found = self._least_loss(table, control)
+    def least_loss(self, table: OptionTable, control: Control, gap: Gap | None = None) -> Found:
+        """Give `gap` where `max_gap` is a share of something else than the loss."""
+        found = self._least_loss(table, control, gap=gap)
         if found.proven and found.choice is not None:
             # Equal is judged on the part of the loss that spares can remove, or a spare that is
             # slight beside one hopeless element would never be bought; but what does not show in
@@ -65,11 +73,15 @@ class TableSolver:
         return found
 
     def _least_loss(
-        self, table: OptionTable, control: Control, start: Choice | None = None
+        self,
+        table: OptionTable,
+        control: Control,
+        start: Choice | None = None,
+        gap: Gap | None = None,
     ) -> Found:
         while True:
             scaled = loss_knapsack(table, start)
-            found = self._ask(scaled, control)
+            found = self._ask(scaled, control, gap)
             if scaled is None or found.choice is None or not found.proven:
                 return found
             # A far better design than the one that set the scale lies too low on the grid.
@@ -78,25 +90,23 @@ class TableSolver:
             if 10 * value >= GRID or not scaled.knapsack.values.any():
                 return found
 
-    def _ask(self, scaled: Scaled | None, control: Control) -> Found:
+    def _ask(self, scaled: Scaled | None, control: Control, gap: Gap | None = None) -> Found:
         if scaled is None:
             return NO_DESIGN
+        if control.max_gap:
+            scaled = scaled.stopping_at(gap or (lambda amount: control.max_gap * amount))
         knapsack, floor = scaled.knapsack, scaled.knapsack.relaxation.bound
-        known = math.inf if knapsack.incumbent is None else knapsack.value(knapsack.incumbent)
-
-        def relay(progress: Progress) -> None:
-            best, bound = min(progress.best or 0, known), max(progress.bound or 0, floor)
-            control.report(
-                progress.stage, best=scaled.objective(best), bound=scaled.objective(bound)
-            )
-
         outcome = Outcome(None, 0, proven=False)
         if not control.expired:
-            listening = replace(control, on_progress=relay if control.on_progress else None)
+            listening = replace(control, on_progress=_relay(scaled, control))
+            listening.report("searching")
             outcome = engine_named(self.engine)(knapsack, listening)
+            if outcome.choice is not None and control.on_progress:
+                best = knapsack.value(outcome.choice)
+                listening.report("searching", best=best, bound=outcome.bound)
         self._handed_over |= outcome.handed_over
         _check(knapsack, outcome, knapsack.incumbent)
-        if outcome.proven and self.engine != "native":
+        if self.engine != "native" and (outcome.proven or not control.expired):
             # Outside solvers do, rarely, call a wrong design optimal.
             rival = native.solve(knapsack, Control(min(control.seconds_left, _RIVAL_SECONDS)))
             _check(knapsack, outcome, rival.choice)
@@ -105,6 +115,27 @@ class TableSolver:
             return NO_DESIGN
         bound = scaled.objective(max(outcome.bound, floor))
         return Found(None if choice is None else scaled.options[choice], bound, outcome.proven)
+
+
+def _relay(scaled: Scaled, control: Control) -> Callable[[Progress], None] | None:
+    """Tells an engine's progress as costs or losses, neither of which ever moves back."""
+    if control.on_progress is None:
+        return None
+    knapsack = scaled.knapsack
+    best = math.inf if knapsack.incumbent is None else knapsack.value(knapsack.incumbent)
+    bound = knapsack.relaxation.bound
+
+    def relay(progress: Progress) -> None:
+        nonlocal best, bound
+        best = best if progress.best is None else min(best, progress.best)
+        bound = min(max(bound, progress.bound or 0), best)
+        control.report(
+            progress.stage,
+            best=scaled.objective(best) if best < math.inf else None,
+            bound=scaled.objective(bound) if bound < math.inf else None,
+        )
+
+    return relay
 
 
 def _check(knapsack: Knapsack, outcome: Outcome, known: Choice | None) -> None:

@@ -17,7 +17,7 @@ import numpy as np
 from solvers.allocation.front.curve import Curve, height, improving, thin
 from solvers.allocation.layout import Layout
 from solvers.control import Control
-from solvers.knapsack import Choice, OptionTable
+from solvers.knapsack import Choice, Found, OptionTable
 
 _FEW = 8
 """Points in a stretch that is walked down."""
@@ -38,8 +38,11 @@ class _Stretch:
 
 
 class BudgetSearch:
-    def __init__(self, table: OptionTable, layout: Layout, max_points: int) -> None:
+    def __init__(self, table: OptionTable, layout: Layout, max_points: int, max_gap: float) -> None:
         self.table, self.layout, self.max_points = table, layout, max_points
+        self.max_gap = max_gap
+        self.gap: float | None = None
+        """The widest of the points that are not proven, if there are any."""
         segments = table.segments
         least = segments.least(table.cost)
         self.step = int(np.gcd.reduce(table.cost - least[segments.owner])) or 1
@@ -98,10 +101,12 @@ class BudgetSearch:
     def _search(self, stretch: _Stretch, seconds: float) -> None:
         low, high, (left, right) = stretch.low, stretch.high, stretch.losses
         budget = self._budget_in(stretch)
-        control = Control(seconds)
+        control = Control(seconds, max_gap=self.max_gap)
         found = self.layout.least_loss(self.table.with_budget(budget), control)
         self.timed_out |= control.expired
-        if not found.proven or not (found.choice is None or found.tie_settled):
+        if not (found.proven and (found.choice is None or found.tie_settled)) and (
+            control.expired or not self._admit(found)
+        ):
             self.failed.append(_Stretch(0, budget, budget, 0, (None, None)))
             self._add(low, budget - self.step, 0, left, right)
             self._add(budget + self.step, high, 0, left, right)
@@ -110,13 +115,24 @@ class BudgetSearch:
         if found.choice is not None:
             cost = self.table.total_cost(found.choice)
             loss = self.layout.total_loss(self.table.loss[found.choice])
-            self.points.setdefault(cost, (loss, found.choice))
+            if cost not in self.points or loss < self.points[cost][0]:
+                self.points[cost] = loss, found.choice
             ends = [self.points[end][0] for end in (min(self.points), max(self.points))]
             self.drop = max(self.drop, float(np.ptp(height(np.array(ends)))))
         self.settled.append((cost, budget))
         void = budget - max(cost, low) + self.step
         self._add(low, cost - self.step, void, left, loss)
         self._add(budget + self.step, high, void, loss, right)
+
+    def _admit(self, found: Found) -> bool:
+        """Whether a design that is not proven is within `max_gap`. If so, its gap is noted."""
+        if found.choice is None or not self.max_gap:
+            return False
+        fails = -math.expm1(-self.layout.total_loss(self.table.loss[found.choice]))
+        gap = 0 if found.proven or not fails else max(0, 1 - found.bound / fails)
+        if gap <= self.max_gap:
+            self.gap = max(self.gap or 0, gap)
+        return gap <= self.max_gap
 
     def _add(self, low: int, high: int, void: int, left: float | None, right: float | None) -> None:
         if low > high:
@@ -135,11 +151,12 @@ class BudgetSearch:
         shown = cost[points[thin(cost[points], loss[points], self.max_points)]]
         choices = [self.points[amount][1] for amount in shown.tolist()]
         unsettled = self._unsettled()
-        total, thinned = None if unsettled else len(points), len(points) > self.max_points
+        total = len(points) if self.gap is None and not unsettled else None
+        thinned = len(points) > self.max_points
         if thinned and not self.failed and not self._wants_more():
             # The stretches between the points were left on purpose.
             unsettled = [(a, b) for a, b in unsettled if b < cost[0] or a > cost[-1]]
-        return Curve(choices, total, thinned, unsettled)
+        return Curve(choices, total, thinned, unsettled, self.gap)
 
     def _unsettled(self) -> list[tuple[int, int]]:
         unsettled, start = [], self.low

@@ -12,12 +12,14 @@ from solvers.knapsack import SAME_LOSS, Choice
 @dataclass(frozen=True)
 class Curve:
     choices: list[Choice]
-    """Proven undominated, by rising cost."""
+    """By rising cost."""
     total: int | None
     """How many undominated points there are, if all were found."""
     thinned: bool = False
     missing: list[tuple[int, int]] = field(default_factory=list)
     """Ranges of cost, as scaled integers, that were to be searched and were not."""
+    gap: float | None = None
+    """None if every point is proven undominated, or else the widest that `max_gap` left."""
 
 
 def improving(loss: Floats) -> Ints:

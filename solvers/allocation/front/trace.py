@@ -46,7 +46,7 @@ class _Front:
             if control.on_fallback and not native:
                 control.on_fallback(self._result(curve, self._by_budgets(), timed_out=True))
 
-        search = BudgetSearch(table, self.layout, self.max_points)
+        search = BudgetSearch(table, self.layout, self.max_points, request.max_gap)
         curve = search.run(control, keep)
         return self._result(curve, self._by_budgets(), search.timed_out)
 
@@ -60,7 +60,7 @@ class _Front:
             if timed_out
             else "The search outgrew its memory at some budgets."
         )
-        status: Status = "feasible" if curve.missing else "optimal"
+        status: Status = "feasible" if curve.missing or curve.gap is not None else "optimal"
         warnings, reason, closest = advice.about_input(request, self.options), None, None
         if not curve.choices and curve.missing:
             status, reason = "unknown", f"{stopped} No point was proven by then."
@@ -68,10 +68,16 @@ class _Front:
             status, reason = "infeasible", advice.limits_too_tight(request, self.options)
             closest = describe(request, self.options, self.table.cheapest(), self.layout)
         elif curve.missing:
+            proven = "proven undominated" if curve.gap is None else "within max_gap"
             warnings.append(
-                f"{stopped} Every point given is proven undominated, but there may be others "
+                f"{stopped} Every point given is {proven}, but there may be others "
                 f"between the costs of {amount(curve.missing[0][0]):.15g} and "
                 f"{amount(curve.missing[-1][1]):.15g}: see missing."
+            )
+        if curve.gap is not None:
+            warnings.append(
+                f"The max_gap of {request.max_gap:g} ended the search at some budgets, not the "
+                "time limit. The points are not proven undominated: see gap."
             )
         if curve.thinned:
             count = f"{curve.total:,}" if curve.total else f"more than {self.max_points:,}"
@@ -94,6 +100,7 @@ class _Front:
                         CostRange(from_cost=amount(low), to_cost=amount(high))
                         for low, high in curve.missing
                     ],
+                    "gap": curve.gap or 0,
                     "reason": reason,
                     "closest": closest,
                 }

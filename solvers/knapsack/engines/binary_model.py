@@ -52,6 +52,8 @@ class BinaryModel:
     objective: Ints
     rows: list[Row] = field(default_factory=list)
     carries: int = 0
+    allowed_gap: float = 0
+    """The solver may finish with its bound this far below its objective."""
 
     @property
     def most_carried(self) -> int:
@@ -94,7 +96,7 @@ class Answer:
 
 
 Listener = Callable[[float, float], None]
-"""Hears a solver's best objective and bound as they improve."""
+"""Hears a solver's best objective and bound as they improve; the best is infinite at first."""
 Solver = Callable[[BinaryModel, Control, Listener], Answer]
 
 
@@ -110,6 +112,8 @@ def solve_with(
     values = knapsack.values
     shift = _shift(values, int(values.max()), _OBJECTIVE_BITS)
     model = BinaryModel(knapsack.segments, values >> shift)
+    if knapsack.allowed_gap:
+        model.allowed_gap = knapsack.shortfall(knapsack.relaxation.bound) * 0.999 / 2**shift
     limits = list(zip(knapsack.weights, knapsack.capacities.tolist(), strict=True))
     for weights, capacity in limits:
         model.add_rounded(weights, capacity, row_bits)
@@ -118,7 +122,10 @@ def solve_with(
     bound, exact_rows = 0, False
 
     def listen(objective: float, lower: float) -> None:
-        control.report("searching", best=objective * 2**shift, bound=max(0, lower) * 2**shift)
+        # A solver that is asked to beat a design may prove that nothing does, by any bound.
+        if lower < math.inf:
+            found = objective * 2**shift if objective < math.inf else None
+            control.report("searching", best=found, bound=max(0, lower) * 2**shift)
 
     while not control.expired:
         answer = solver(model, control, listen)
@@ -148,6 +155,8 @@ def solve_with(
             return Outcome(choice, knapsack.value(choice), True)
         else:
             best = choice
+            if knapsack.value(best) - bound <= knapsack.shortfall(knapsack.value(best)):
+                break
             model.add_exact(values, knapsack.value(best) - step)
         if not answer.finished:
             break

@@ -32,7 +32,7 @@ def run(model: BinaryModel, control: Control, listen: Listener) -> Answer:
             msg=False,
             timeLimit=min(max(control.seconds_left, 0.01), 1e8),
             gapRel=0,
-            gapAbs=0,
+            gapAbs=model.allowed_gap / model.objective_unit,
             logPath=str(log),
             options=_OPTIONS,
         )
@@ -51,7 +51,9 @@ def run(model: BinaryModel, control: Control, listen: Listener) -> Answer:
     objective = float(np.rint(solution[: len(model.objective)]) @ model.objective)
     finished = problem.sol_status == pulp.LpSolutionOptimal
     # The log rounds its bound to three decimals.
-    bound = objective if finished else (float(lower[1]) - 0.001) * unit if lower else 0.0
+    bound = (float(lower[1]) - 0.001) * unit if lower else 0.0
+    if finished:
+        bound = max(bound, objective - model.allowed_gap)
     listen(objective, bound)
     return Answer(solution, bound, finished)
 

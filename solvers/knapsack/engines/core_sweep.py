@@ -145,13 +145,21 @@ class _Sweep:
                 len(self.value) * (len(useful) + 1) > _MOST_CANDIDATES
                 or self.remembered > _MOST_REMEMBERED
             )
-            if too_large or control.expired:
+            if too_large or control.expired or self._near_enough():
                 return False
             self._free(stage, useful)
             control.report(
                 "searching", best=self.base_value + self.best, bound=self.base_value + self.bound
             )
         return True
+
+    @property
+    def true_bound(self) -> int:
+        return self.base_value + math.floor(self.bound - ROUNDING * self.base_value)
+
+    def _near_enough(self) -> bool:
+        best = self.base_value + self.best
+        return 0 < best - self.true_bound <= self.knapsack.shortfall(best)
 
     def _useful_moves(self, elements: list[int]) -> Ints:
         """Counted from the element's first move. What could overflow cannot be in an optimum."""
@@ -211,5 +219,5 @@ class _Sweep:
 def solve(knapsack: Knapsack, step: int, control: Control) -> Outcome:
     sweep = _Sweep(knapsack, step)
     proven = sweep.run(control)
-    bound = sweep.best if proven else math.floor(sweep.bound - ROUNDING * sweep.base_value)
-    return Outcome(sweep.best_choice(), sweep.base_value + bound, proven)
+    bound = sweep.base_value + sweep.best if proven else sweep.true_bound
+    return Outcome(sweep.best_choice(), bound, proven)

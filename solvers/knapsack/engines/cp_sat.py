@@ -1,5 +1,7 @@
 """CP-SAT, from OR-Tools, on the binary model."""
 
+import math
+
 import numpy as np
 from ortools.sat.python import cp_model
 
@@ -32,6 +34,10 @@ def run(model: BinaryModel, control: Control, listen: Listener) -> Answer:
     solver.parameters.linearization_level = 2
     # With coefficients near 2^40, presolve has removed the optimum of a 13-variable model.
     solver.parameters.cp_model_presolve = False
+    if model.allowed_gap:
+        solver.parameters.absolute_gap_limit = model.allowed_gap
+    if control.on_progress:
+        solver.best_bound_callback = lambda bound: listen(math.inf, bound)
     status = solver.solve(program, _Relay(listen))
     if status == cp_model.MODEL_INVALID:
         raise AnalysisError(f"CP-SAT refused the model: {program.validate()[:200]}")

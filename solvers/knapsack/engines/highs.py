@@ -19,13 +19,15 @@ def run(model: BinaryModel, control: Control, listen: Listener) -> Answer:
     highs = _load(model)
     unit = model.objective_unit
     highs.setOptionValue("mip_rel_gap", 0.0)
-    highs.setOptionValue("mip_abs_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", model.allowed_gap / unit)
     highs.setOptionValue("time_limit", control.seconds_left)
-    highs.cbMipImprovingSolution.subscribe(
-        lambda event: listen(
-            event.data_out.mip_primal_bound * unit, event.data_out.mip_dual_bound * unit
-        )
-    )
+    if control.on_progress:
+        for moment in (highs.cbMipImprovingSolution, highs.cbMipInterrupt):
+            moment.subscribe(
+                lambda event: listen(
+                    event.data_out.mip_primal_bound * unit, event.data_out.mip_dual_bound * unit
+                )
+            )
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit):

@@ -1,5 +1,7 @@
 """The native engine: Lagrangian reduction, then a dynamic program in whole numbers."""
 
+import math
+
 from solvers.control import Control
 from solvers.knapsack.engines import core_sweep, priced_sweep
 from solvers.knapsack.model import Knapsack, Outcome
@@ -11,6 +13,9 @@ def solve(knapsack: Knapsack, control: Control) -> Outcome:
     step, known = knapsack.step(PRECISION), knapsack.incumbent
     if known is not None and knapsack.relaxation.bound > knapsack.value(known) - step:
         return Outcome(known, knapsack.value(known), proven=True)
+    bound = math.floor(knapsack.relaxation.bound)
+    if known is not None and (best := knapsack.value(known)) - bound <= knapsack.shortfall(best):
+        return Outcome(known, bound, proven=False)
     sweep = core_sweep if len(knapsack.capacities) == 1 else priced_sweep
     outcome: Outcome = sweep.solve(knapsack, step, control)
     return outcome

@@ -57,7 +57,9 @@ def solve(knapsack: Knapsack, step: int, control: Control) -> Outcome:
         if gap >= aim - floor:
             break
         bound, gap = floor + gap, gap * _WIDENING
-        control.report("searching", best=aim + step, bound=bound)
+        control.report("searching", best=None if best is None else aim + step, bound=bound)
+        if best is not None and aim + step - math.floor(bound) <= knapsack.shortfall(aim + step):
+            return Outcome(best, math.floor(bound), proven=False)
     return Outcome(best, ceiling + 1 if best is None else knapsack.value(best), proven=True)
 
 
