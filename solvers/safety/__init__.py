@@ -1,1 +1,11 @@
-"""Safety loops to IEC 61508: their verification and their design."""
+"""Safety loops to IEC 61508: PFDavg, PFH, spurious trips and SIL.
+
+It offers two analyses, and other packages use nothing else of it:
+
+    verification.solve   the figures and the SIL of a given loop
+    design.solve         the cheapest loop that meets a target
+
+Both take each subsystem's figures from `subsystems`: by the multi-phase Markov method (`chains`,
+`schedule`, `multiphase`) or by the standard's `formulas`. `architecture` caps the SIL. A design
+lists its `options`, and makes its `selection` as a knapsack.
+"""

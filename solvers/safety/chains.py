@@ -1,5 +1,6 @@
-"""A subsystem's Markov chain. Channels are alike, so a state counts those in each condition.
+"""Builds the Markov chain of a voted subsystem, with common causes by the beta-factor model.
 
+Channels are alike, so the chain is lumped: a state counts those in each condition.
 A channel works, is under repair after detection or after a test, or hides a failure until a test
 of some depth. A common cause strikes every working channel, and hides equally well in all.
 Conditions that cannot occur are left out, as is a repair that takes no time.
@@ -40,7 +41,7 @@ class Shape(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Layout:
+class StateSpace:
     shape: Shape
     number: dict[State, int]
     counts: Ints
@@ -61,7 +62,7 @@ def shape_of(subsystem: Subsystem) -> Shape:
 
 
 @lru_cache(maxsize=128)
-def layout_of(shape: Shape) -> Layout:
+def state_space(shape: Shape) -> StateSpace:
     failures = [*shape.depths, *[DETECTED] * shape.detects]
     conditions = sorted({WORKING, shape.found, *failures}, reverse=True)
     picks = combinations_with_replacement(conditions, needed_and_channels(shape.voting)[1])
@@ -80,13 +81,13 @@ def layout_of(shape: Shape) -> Layout:
         test: np.array([number[_moved(state, range(test + 1), shape.found)] for state in number])
         for test in Depth
     }
-    return Layout(shape, number, np.array(list(number)), np.array(moves).T, after)
+    return StateSpace(shape, number, np.array(list(number)), np.array(moves).T, after)
 
 
-def merging(layout: Layout) -> Ints:
-    """Each state's number in the layout of the merged shape."""
-    number, depth = layout_of(layout.shape.merged).number, layout.shape.depths[0]
-    return np.array([number[_moved(state, range(3), depth)] for state in layout.number])
+def merging(space: StateSpace) -> Ints:
+    """Each state's number in the state space of the merged shape."""
+    number, depth = state_space(space.shape.merged).number, space.shape.depths[0]
+    return np.array([number[_moved(state, range(3), depth)] for state in space.number])
 
 
 def _moved(state: State, sources: Sequence[int], target: int, count: int | None = None) -> State:
@@ -99,11 +100,11 @@ def _moved(state: State, sources: Sequence[int], target: int, count: int | None 
     return tuple(counts)
 
 
-def rate_matrices(layout: Layout, subsystems: Sequence[Subsystem]) -> Floats:
+def rate_matrices(space: StateSpace, subsystems: Sequence[Subsystem]) -> Floats:
     """[subsystem, from, to]"""
-    sources, targets, which, channels = layout.moves
-    rates = np.array([_rates(each, len(layout.shape.depths) == 1) for each in subsystems])
-    matrices = np.zeros((len(subsystems), len(layout.counts), len(layout.counts)))
+    sources, targets, which, channels = space.moves
+    rates = np.array([_rates(each, len(space.shape.depths) == 1) for each in subsystems])
+    matrices = np.zeros((len(subsystems), len(space.counts), len(space.counts)))
     np.add.at(matrices.T, (targets, sources), (rates[:, which] * channels).T)
     return matrices
 
@@ -158,12 +159,12 @@ class Means(NamedTuple):
     """And the other works."""
 
 
-def indicators(layout: Layout) -> Floats:
+def indicators(space: StateSpace) -> Floats:
     """[state, column], with the columns in the order of `Means`."""
-    working, detected = layout.counts[:, WORKING], layout.counts[:, DETECTED]
-    needed = needed_and_channels(layout.shape.voting)[0]
+    working, detected = space.counts[:, WORKING], space.counts[:, DETECTED]
+    needed = needed_and_channels(space.shape.voting)[0]
     failed, more = working < needed, []
-    if layout.shape.voting == "1oo2D":
+    if space.shape.voting == "1oo2D":
         failed &= detected < 2
         more = [working == 2, (working == 1) & (detected == 1)]
     return np.array([failed, ~failed, working >= needed, working == needed, *more], float).T

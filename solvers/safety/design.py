@@ -13,7 +13,6 @@ import numpy as np
 from schemas.allocation import Status
 from schemas.safety import Subsystem, VerificationRequest, VerificationResult
 from schemas.safety_design import (
-    Constraint,
     LoopDesign,
     SafetyDesignRequest,
     SafetyDesignResult,
@@ -24,6 +23,7 @@ from solvers.control import Control
 from solvers.knapsack import Choice, Found, Segments, TableSolver, verify
 from solvers.safety import no_effect, verification
 from solvers.safety.architecture import sil_by_architecture
+from solvers.safety.infeasibility import blocking_constraint
 from solvers.safety.options import TRIPS, Target, options_of, probability_targets, required_sil
 from solvers.safety.selection import Ceiling, Money, Selection
 from solvers.safety.subsystems import evaluate, where_counted
@@ -160,9 +160,14 @@ class _Designer:
         return self._result(status, warnings, bound=bound, gap=gap, **dict(design))
 
     def _infeasible(self, control: Control) -> SafetyDesignResult:
-        blocked_by, reason = self._blame(control)
-        # Where the route cannot be met, each subsystem comes as near to it as it can.
+        def cheapest(sil: int) -> Found:
+            return self._cheapest(self.levels >= sil, self.probability, control)
+
         highest = -self.segments.least(-self.levels)
+        blocked_by, reason = blocking_constraint(
+            self.request, highest.tolist(), cheapest, self.targets[-1]
+        )
+        # Where the route cannot be met, each subsystem comes as near to it as it can.
         allowed = self.levels >= np.minimum(highest, self.sil)[self.segments.owner]
         if blocked_by == "probability":
             allowed[:] = True
@@ -181,38 +186,6 @@ class _Designer:
     def _out_of_reach(self, allowed: Flags, target: Target) -> bool:
         figures = np.where(allowed, self.ceilings[target].figures, math.inf)
         return bool(self.segments.least(figures).sum() > target.most)
-
-    def _blame(self, control: Control) -> tuple[Constraint | None, str]:
-        """Adds the constraints one at a time, until no design is left."""
-        request, wanted = self.request, " and ".join(map(str, self.probability))
-        routed = self.levels >= self.sil
-        unsure = None, "No design meets the request. Raise time_limit_seconds to learn why."
-        free = self._cheapest(np.ones_like(routed), self.probability, control)
-        if free.choice is None and not free.proven:
-            return unsure
-        if free.choice is None:
-            return "probability", (
-                f"No design has {wanted}. Offer better devices, more redundancy or shorter "
-                "proof-test intervals, or reduce the common-cause factor."
-            )
-        highest = -self.segments.least(-self.levels)
-        if short := [request.subsystems[at].name for at in np.flatnonzero(highest < self.sil)]:
-            return "route", (
-                f"Route {request.route} allows SIL {self.sil} for no option of {listed(short)}. "
-                "Offer a voting that tolerates more faults, or a device with better diagnostics."
-            )
-        within = free if routed.all() else self._cheapest(routed, self.probability, control)
-        if within.choice is None and not within.proven:
-            return unsure
-        if within.choice is None:
-            return "route", (
-                f"Some designs have {wanted}, but route {request.route} allows SIL {self.sil} "
-                "for none of them. Offer more redundant votings or shorter proof-test intervals."
-            )
-        return "trips", (
-            f"No design that meets the other constraints has {self.targets[-1]}. Raise "
-            "max_spurious_trips_per_year, or offer a voting such as 2oo3."
-        )
 
     def _about_input(self) -> list[str]:
         request, warnings = self.request, no_effect.in_design(self.request)

@@ -1,4 +1,4 @@
-"""The simplified formulas of IEC 61508-6 Annex B, which are of first order in rate x time.
+"""PFDavg and PFH by the simplified formulas of IEC 61508-6 Annex B, first order in rate x time.
 
     d(j) = PTC (T1/j + MRT) + (1 - PTC)(T2/j + MRT)      t(j) = (lDU d(j) + lDD MTTR) / lD
     L = (1 - bD) lDD + (1 - b) lDU                       C = b lDU d(2) + bD lDD MTTR

@@ -1,4 +1,4 @@
-"""What a design may choose from, and the targets that it must meet."""
+"""The options of a loop's design, each a device, a voting and an interval; and its targets."""
 
 import itertools
 import math

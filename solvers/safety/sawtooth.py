@@ -10,7 +10,7 @@ from solvers.arrays import Flags, Floats
 from solvers.control import Control
 from solvers.markov import evolve
 from solvers.safety import chains
-from solvers.safety.cycles import Regime, summed
+from solvers.safety.multiphase import Regime, summed
 
 MOST_TESTS = 500
 _EVEN_POINTS = 201
@@ -18,46 +18,46 @@ _REPAIR_TIMES = (1, 5)
 """What a test finds stays failed until it is repaired, so the tooth falls over a few of these."""
 
 
-class Course(NamedTuple):
-    """One cycle of a subsystem, in the layout of its merged shape."""
+class Cycle(NamedTuple):
+    """One cycle of a subsystem, in the states of its merged shape."""
 
     subsystem: Subsystem
-    layout: chains.Layout
+    space: chains.StateSpace
     ends: Floats
     """[phase]: in hours from the start of the cycle."""
     starts: Floats
     """[phase, state]"""
 
 
-def course_of(subsystem: Subsystem, regime: Regime, member: int) -> Course:
-    merged = chains.layout_of(regime.layout.shape.merged)
+def cycle_of(subsystem: Subsystem, regime: Regime, member: int) -> Cycle:
+    merged = chains.state_space(regime.space.shape.merged)
     starts = np.array(list(regime.phase_starts(member)))
     ends = np.cumsum([phase.hours for phase in regime.phases])
-    starts = summed(starts, chains.merging(regime.layout)[regime.live], len(merged.counts))
-    return Course(subsystem, merged, ends, starts)
+    starts = summed(starts, chains.merging(regime.space)[regime.live], len(merged.counts))
+    return Cycle(subsystem, merged, ends, starts)
 
 
-def sawtooth(courses: Sequence[Course], control: Control) -> tuple[Sawtooth, list[str]]:
+def sawtooth(cycles: Sequence[Cycle], control: Control) -> tuple[Sawtooth, list[str]]:
     """Over the longest cycle, or its first `MOST_TESTS` tests. With its warnings."""
-    longest = float(_rounded(max(course.ends[-1] for course in courses)))
-    calendars = [_calendar(course) for course in courses]
+    longest = float(_rounded(max(cycle.ends[-1] for cycle in cycles)))
+    calendars = [_calendar(cycle) for cycle in cycles]
     tests = np.unique(np.concatenate(calendars))[1 : MOST_TESTS + 1]
     horizon = min(longest, float(tests[-1]))
     tests = tests[tests <= horizon]
 
     repairs = np.zeros(len(tests))
-    for course, calendar in zip(courses, calendars, strict=True):
-        own = np.isin(tests, calendar) * course.subsystem.repair_after_test_hours
+    for cycle, calendar in zip(cycles, calendars, strict=True):
+        own = np.isin(tests, calendar) * cycle.subsystem.repair_after_test_hours
         repairs = np.maximum(repairs, own)
-    first = max(course.subsystem.repair_after_test_hours for course in courses)
+    first = max(cycle.subsystem.repair_after_test_hours for cycle in cycles)
     falls = [np.append(tests + times * repairs, times * first) for times in _REPAIR_TIMES]
     others = _rounded(np.concatenate([np.linspace(0, horizon, _EVEN_POINTS), *falls]))
     hours = np.sort(np.concatenate([tests, np.union1d(tests, others[others <= horizon])]))
     before = np.append(hours[:-1] == hours[1:], False)
 
     curves = [
-        _pfd(course, calendar, hours, before, control)
-        for course, calendar in zip(courses, calendars, strict=True)
+        _pfd(cycle, calendar, hours, before, control)
+        for cycle, calendar in zip(cycles, calendars, strict=True)
     ]
     total, warnings = np.sum(curves, axis=0), []
     if horizon < longest:
@@ -71,8 +71,8 @@ def sawtooth(courses: Sequence[Course], control: Control) -> tuple[Sawtooth, lis
         hours=hours.tolist(),
         pfd=np.minimum(total, 1).tolist(),
         subsystems=[
-            SubsystemCurve(name=course.subsystem.name, pfd=pfd.tolist())
-            for course, pfd in zip(courses, curves, strict=True)
+            SubsystemCurve(name=cycle.subsystem.name, pfd=pfd.tolist())
+            for cycle, pfd in zip(cycles, curves, strict=True)
         ],
     )
     return curve, warnings
@@ -83,20 +83,18 @@ def _rounded(hours: Floats) -> Floats:
     return np.round(hours, 6)
 
 
-def _calendar(course: Course) -> Floats:
+def _calendar(cycle: Cycle) -> Floats:
     """Time 0, then a whole cycle's tests and more than a curve can show."""
-    cycles = np.arange(MOST_TESTS // len(course.ends) + 2)
-    return _rounded(np.append(0, cycles[:, None] * course.ends[-1] + course.ends))
+    repeats = np.arange(MOST_TESTS // len(cycle.ends) + 2)
+    return _rounded(np.append(0, repeats[:, None] * cycle.ends[-1] + cycle.ends))
 
 
-def _pfd(
-    course: Course, calendar: Floats, hours: Floats, before: Flags, control: Control
-) -> Floats:
+def _pfd(cycle: Cycle, calendar: Floats, hours: Floats, before: Flags, control: Control) -> Floats:
     phase = (
         np.where(before, calendar.searchsorted(hours), calendar.searchsorted(hours, "right")) - 1
     )
-    rates = chains.rate_matrices(course.layout, [course.subsystem])[0]
-    failed = chains.indicators(course.layout)[:, :1]
-    starts = course.starts[phase % len(course.ends)]
+    rates = chains.rate_matrices(cycle.space, [cycle.subsystem])[0]
+    failed = chains.indicators(cycle.space)[:, :1]
+    starts = cycle.starts[phase % len(cycle.ends)]
     now = evolve(rates, starts, hours - calendar[phase], failed, control).distributions
     return np.minimum(now @ failed[:, 0], 1.0)

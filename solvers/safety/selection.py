@@ -1,7 +1,7 @@
-"""One option for each subsystem, under ceilings on figures that add up, by a knapsack engine.
+"""Picks one option for each subsystem, under ceilings on sums: a multiple-choice knapsack.
 
-The engines see a problem that is looser by a hair, so no design that meets the ceilings is lost.
-A design that gets through by that hair is cut off, and the search goes on.
+The engines see ceilings that are looser by a tolerance, so no design that meets them is lost. A
+design that gets through only by that tolerance is cut off, and the search branches around it.
 """
 
 import heapq
@@ -19,7 +19,7 @@ from solvers.knapsack import NO_DESIGN, Choice, Found, OptionTable, Scale, Segme
 
 _LARGEST_INTEGER = 10**13
 _SHARES = 2**40
-_HAIR = 1e-12
+_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,9 @@ class Selection:
         parts = [allowed]
         while True:
             for part in parts:
-                found = self._ask(part, first.figures, others, control, first.most * (1 + _HAIR))
+                found = self._ask(
+                    part, first.figures, others, control, first.most * (1 + _TOLERANCE)
+                )
                 if not found.proven:
                     proven, bound = False, min(bound, found.bound)
                 if found.choice is not None:
@@ -84,15 +86,15 @@ class Selection:
                 return replace(found, proven=proven, bound=min(bound, found.bound))
             if control.expired:
                 return Found(None, min(bound, found.bound), proven=False)
-            parts = list(self._better_somewhere(part, ceiling.figures, found.choice))
+            parts = list(self._excluding(part, ceiling.figures, found.choice))
 
     def least(
         self, allowed: Flags, figures: Floats, ceilings: Sequence[Ceiling], control: Control
     ) -> Choice | None:
-        """The design with the least of a figure, under the ceilings to within the hair."""
+        """The design with the least of a figure, under the ceilings to within the tolerance."""
         return self._ask(allowed, figures, ceilings, control).choice
 
-    def _better_somewhere(self, allowed: Flags, figures: Floats, choice: Choice) -> Iterator[Flags]:
+    def _excluding(self, allowed: Flags, figures: Floats, choice: Choice) -> Iterator[Flags]:
         """Disjoint sets of the designs that beat one that missed, in at least one subsystem."""
         better = figures < figures[choice][self.owner]
         for subsystem in range(len(choice)):
@@ -109,7 +111,7 @@ class Selection:
         max_loss: float | None = None,
     ) -> Found:
         for ceiling in ceilings:
-            allowed = allowed & (ceiling.figures <= ceiling.most * (1 + _HAIR))
+            allowed = allowed & (ceiling.figures <= ceiling.most * (1 + _TOLERANCE))
         (options,) = allowed.nonzero()
         segments = Segments(self.owner[options])
         if len(segments.starts) < self.owner[-1] + 1:
@@ -119,7 +121,7 @@ class Selection:
             segments,
             loss[options],
             np.array([self.costs[options], *(row.astype(np.int64) for row in shares)]),
-            np.array([2 * _LARGEST_INTEGER, *[int(_SHARES * (1 + _HAIR))] * len(shares)]),
+            np.array([2 * _LARGEST_INTEGER, *[int(_SHARES * (1 + _TOLERANCE))] * len(shares)]),
             ("cost", *(f"ceiling {row}" for row in range(len(shares)))),
             (self.money, *[Scale(0)] * len(shares)),
         )

@@ -1,4 +1,4 @@
-"""How often a MooN subsystem trips with no demand.
+"""The spurious trip rate of a MooN subsystem, from the mean first-passage time of its votes.
 
 A safe failure makes its channel vote to trip until it is restored, in a mean MTTR. Channels fail
 safe alone at (1 - b) lS and together at b lS. M votes trip the plant, which restarts with none.

@@ -1,4 +1,7 @@
-"""The figures of subsystems by either method, many at once."""
+"""The PFDavg, PFH and spurious trips of subsystems, by Markov chain or by formula, many at once.
+
+Here too a detected failure that leaves too few channels is counted: as a trip, or in the PFH.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,7 +11,7 @@ from schemas.safety import LoopRequest, Method, Subsystem
 from solvers.control import Control
 from solvers.markov import EPSILON, error_bound
 from solvers.safety import chains, formulas, spurious
-from solvers.safety.cycles import Regime, periodic_regime
+from solvers.safety.multiphase import Regime, periodic_regime
 from solvers.safety.schedule import Phase, phases
 
 HOURS_PER_YEAR = 8760
@@ -62,11 +65,11 @@ def regimes(
         control.check_time()
         groups[chains.shape_of(each), phases(each)].append(index)
     for (shape, schedule), indices in groups.items():
-        layout = chains.layout_of(shape)
-        size = max(1, _BATCH_ENTRIES // len(layout.counts) ** 2)
+        space = chains.state_space(shape)
+        size = max(1, _BATCH_ENTRIES // len(space.counts) ** 2)
         for first in range(0, len(indices), size):
             batch = indices[first : first + size]
-            yield batch, periodic_regime(layout, [subsystems[i] for i in batch], schedule, control)
+            yield batch, periodic_regime(space, [subsystems[i] for i in batch], schedule, control)
 
 
 def formula_figures(
@@ -116,4 +119,4 @@ def markov_figures(
 
 def _error_bound(regime: Regime, member: int) -> float:
     """Twice that of a mean, as a rate while working is the ratio of two."""
-    return 2 * error_bound(regime.roundings, len(regime.layout.counts), regime.means[member])
+    return 2 * error_bound(regime.roundings, len(regime.space.counts), regime.means[member])

@@ -1,4 +1,7 @@
-"""Verify a loop: its figures by both methods, and the SIL by probability and by architecture."""
+"""Verifies a loop to IEC 61508: its figures, and its SIL by probability and by architecture.
+
+The loop is the sum of its subsystems, each solved by both methods where a formula exists.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -18,7 +21,7 @@ from schemas.safety import (
 from solvers import sil
 from solvers.control import Control
 from solvers.safety import architecture, caveats, no_effect
-from solvers.safety.sawtooth import Course, course_of, sawtooth
+from solvers.safety.sawtooth import Cycle, cycle_of, sawtooth
 from solvers.safety.subsystems import (
     Figures,
     formula_figures,
@@ -37,8 +40,8 @@ _LIMITS = {"low_demand": sil.PFD_LIMITS, "high_demand": sil.PFH_LIMITS}
 
 def solve(request: VerificationRequest, control: Control) -> VerificationResult:
     subsystems = request.subsystems
-    markov, formula, courses = zip(*_solve_each(request, control), strict=True)
-    curve, curve_warnings = sawtooth(courses, control)
+    markov, formula, cycles = zip(*_solve_each(request, control), strict=True)
+    curve, curve_warnings = sawtooth(cycles, control)
 
     known = [figures for figures in formula if figures]
     by_markov, by_formula = _sum(markov), _sum(known) if len(known) == len(formula) else None
@@ -74,8 +77,8 @@ def solve(request: VerificationRequest, control: Control) -> VerificationResult:
 
 def _solve_each(
     request: VerificationRequest, control: Control
-) -> list[tuple[Figures, Figures | None, Course]]:
-    """For each subsystem: its figures by Markov and by formula, and its course over a cycle."""
+) -> list[tuple[Figures, Figures | None, Cycle]]:
+    """For each subsystem: its figures by Markov and by formula, and its cycle of tests."""
     subsystems, counted, solved = request.subsystems, where_counted(request), {}
     for indices, regime in regimes(subsystems, control):
         for member, index in enumerate(indices):
@@ -83,7 +86,7 @@ def _solve_each(
             solved[index] = (
                 markov_figures(each, regime, member, counted),
                 formula_figures(each, regime, member, counted) if each.has_formula else None,
-                course_of(each, regime, member),
+                cycle_of(each, regime, member),
             )
         control.report("subsystems", fraction=len(solved) / len(subsystems))
     return [solved[index] for index in range(len(subsystems))]

@@ -9,7 +9,7 @@ from scipy.linalg import expm
 
 from schemas.safety import Subsystem
 from solvers.control import Control
-from solvers.safety import cycles
+from solvers.safety import multiphase
 from solvers.safety.subsystems import evaluate
 
 HARD = {
@@ -100,7 +100,7 @@ def test_counting_channels_agrees_with_following_each(needed, mttr, mrt):
 def test_the_sparse_exponential_agrees_with_the_dense(monkeypatch):
     rare = HARD | {"lambda_du": 1e-10, "lambda_dd": 1e-9, "beta": 0, "beta_d": 0}
     dense = [figures("1oo4", **fields)[:2] for fields in (HARD, rare)]
-    monkeypatch.setattr(cycles, "SPARSE_FROM", 0)
+    monkeypatch.setattr(multiphase, "SPARSE_FROM", 0)
     for fields, expected in zip((HARD, rare), dense, strict=True):
         assert figures("1oo4", **fields)[:2] == close(expected, 1e-11)
 

@@ -1,8 +1,9 @@
-"""The multi-phase Markov method: a chain runs between tests, and each test moves its states.
+"""The mean time in each condition of a tested subsystem, by the multi-phase Markov method.
 
-A cycle leaves no failure hidden, so it can begin in few states. Carrying each of those through a
-cycle gives a small stochastic matrix, whose stationary distribution is the periodic regime.
-Nothing is subtracted anywhere, so the rarest state keeps its digits.
+A chain runs between tests, and each test moves its states. A cycle leaves no failure hidden, so it
+can begin in few states. Carrying each of those through a cycle gives a small stochastic matrix,
+whose stationary distribution, by GTH elimination, is the periodic regime. Nothing is subtracted
+anywhere, so the rarest state keeps its digits.
 """
 
 import math
@@ -16,13 +17,13 @@ from schemas.safety import Subsystem
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.markov import EPSILON, NEGLIGIBLE, evolve
-from solvers.safety.chains import Layout, indicators, rate_matrices
+from solvers.safety.chains import StateSpace, indicators, rate_matrices
 from solvers.safety.schedule import Depth, Phase
 
 SPARSE_FROM = 300
 
 
-class Passage(NamedTuple):
+class PhaseMatrices(NamedTuple):
     """Through a phase, for each subsystem and from each state."""
 
     tested: Floats
@@ -32,11 +33,11 @@ class Passage(NamedTuple):
 
 
 class Regime(NamedTuple):
-    layout: Layout
+    space: StateSpace
     live: Ints
-    """The states that can begin a phase, to which `passages` and `start` are confined."""
+    """The states that can begin a phase, to which `matrices` and `start` are confined."""
     phases: Sequence[Phase]
-    passages: dict[Phase, Passage]
+    matrices: dict[Phase, PhaseMatrices]
     start: Floats
     """[subsystem, state]: how every cycle begins."""
     means: Floats
@@ -47,35 +48,44 @@ class Regime(NamedTuple):
         now = self.start[member]
         for phase in self.phases:
             yield now
-            now = now @ self.passages[phase].tested[member]
+            now = now @ self.matrices[phase].tested[member]
 
 
 def periodic_regime(
-    layout: Layout, subsystems: Sequence[Subsystem], phases: Sequence[Phase], control: Control
+    space: StateSpace, subsystems: Sequence[Subsystem], phases: Sequence[Phase], control: Control
 ) -> Regime:
-    """For subsystems that share a layout and a schedule."""
-    rates, columns = rate_matrices(layout, subsystems), indicators(layout)
+    """For subsystems that share their states and a schedule."""
     # Only the states that the least test can leave ever begin a phase.
-    live = np.unique(layout.after[min(phase.test for phase in phases)])
-    lengths = {phase.hours for phase in phases}
-    spans = {hours: _exponential(rates, live, hours, columns, control) for hours in lengths}
-    passages = {}
-    for phase in set(phases):
-        ends, integrals, _ = spans[phase.hours]
-        tested = summed(ends, live.searchsorted(layout.after[phase.test]), len(live))
-        passages[phase] = Passage(tested, integrals)
-    entries = live.searchsorted(np.unique(layout.after[Depth.OVERHAUL]))
-    now, integrals = (each[:, entries] for each in passages[phases[0]])
+    live = np.unique(space.after[min(phase.test for phase in phases)])
+    matrices, roundings = _phase_matrices(
+        space, rate_matrices(space, subsystems), live, phases, control
+    )
+    entries = live.searchsorted(np.unique(space.after[Depth.OVERHAUL]))
+    now, integrals = (each[:, entries] for each in matrices[phases[0]])
     for phase in phases[1:]:
         control.check_time()
-        integrals += now @ passages[phase].integrals
-        now = now @ passages[phase].tested
+        integrals += now @ matrices[phase].integrals
+        now = now @ matrices[phase].tested
     weights = _stationary(now[..., entries])
     start = np.zeros((len(subsystems), len(live)))
     start[:, entries] = weights
     means = (weights[..., None] * integrals).sum(1) / math.fsum(phase.hours for phase in phases)
-    roundings = max(span[2] for span in spans.values()) + 2 * len(phases) + len(entries)
-    return Regime(layout, live, phases, passages, start, means, roundings)
+    roundings += 2 * len(phases) + len(entries)
+    return Regime(space, live, phases, matrices, start, means, roundings)
+
+
+def _phase_matrices(
+    space: StateSpace, rates: Floats, live: Ints, phases: Sequence[Phase], control: Control
+) -> tuple[dict[Phase, PhaseMatrices], int]:
+    """For each distinct phase, with the most roundings that lie behind any."""
+    columns, lengths = indicators(space), {phase.hours for phase in phases}
+    spans = {hours: _exponential(rates, live, hours, columns, control) for hours in lengths}
+    matrices = {}
+    for phase in set(phases):
+        ends, integrals, _ = spans[phase.hours]
+        tested = summed(ends, live.searchsorted(space.after[phase.test]), len(live))
+        matrices[phase] = PhaseMatrices(tested, integrals)
+    return matrices, max(roundings for *_, roundings in spans.values())
 
 
 def summed(chances: Floats, targets: Ints, size: int) -> Floats:
@@ -91,8 +101,8 @@ def _exponential(
     if (size := len(columns)) < SPARSE_FROM:
         return evolve(rates, np.eye(size)[starts], np.full(len(starts), hours), columns, control)
     each = [_sparse_exponential(csr_array(one), hours, columns, control) for one in rates]
-    matrices, integrals, roundings = zip(*each, strict=True)
-    return np.array(matrices)[:, starts], np.array(integrals)[:, starts], max(roundings)
+    powers, integrals, roundings = zip(*each, strict=True)
+    return np.array(powers)[:, starts], np.array(integrals)[:, starts], max(roundings)
 
 
 def _sparse_exponential(
