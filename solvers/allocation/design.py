@@ -12,6 +12,7 @@ from schemas.allocation import (
     NextSpare,
     RepairedElementDesign,
 )
+from schemas.front import Point, PointElement
 from solvers.allocation.layout import Layout
 from solvers.allocation.options import Options
 from solvers.arrays import Ints
@@ -23,35 +24,64 @@ def describe(
     request: AllocationProblem, options: Options, choice: Choice, layout: Layout
 ) -> dict[str, Any]:
     """The fields of a `Design`. An element's chances are for one copy, its cost for all."""
-    groups, prices, scale = options.groups, options.prices, options.table.scale
-    loss, product = options.table.loss[choice], options.product[choice]
-    total = layout.total_loss(loss)
-    bought = _bought(options, choice)
-    price = prices.integers["cost"]
-    cost = np.add.reduceat(bought * price, options.products.segments.starts)
+    loss, units = options.table.loss[choice], options.units(choice)
+    total, bought = layout.total_loss(loss), _bought(options, units)
+    cost = np.add.reduceat(
+        bought * options.prices.integers["cost"], options.products.segments.starts
+    )
     elements = map(
-        RepairedElementDesign if groups.repaired else ElementDesign,
-        [element.name for element in request.elements],
-        [KINDS[kind] for kind in _kinds(options, choice).tolist()],
-        options.spares[choice].tolist(),
-        _by_part(options, bought, product),
+        RepairedElementDesign if options.groups.repaired else ElementDesign,
+        *_purchases(request, options, choice, bought),
         np.exp(-loss).tolist(),
         (-np.expm1(-loss)).tolist(),
-        scale.amounts(cost).tolist(),
+        options.table.scale.amounts(cost).tolist(),
         _next_spares(request, options, choice, layout, total),
     )
+    return _totals(request, options, units, total) | {"elements": list(elements)}
+
+
+def describe_point(
+    request: AllocationProblem, options: Options, choice: Choice, layout: Layout
+) -> Point:
+    """A point of the curve says only what to buy."""
+    units, total = options.units(choice), layout.total_loss(options.table.loss[choice])
+    elements = map(PointElement, *_purchases(request, options, choice, _bought(options, units)))
+    return Point(**_totals(request, options, units, total), elements=list(elements))
+
+
+def _bought(options: Options, units: Ints) -> Ints:
+    """How many of each product the whole system has."""
+    return units * options.positions[options.products.segments.owner]
+
+
+def _totals(
+    request: AllocationProblem, options: Options, units: Ints, loss: float
+) -> dict[str, Any]:
+    prices, scale, bought = options.prices, options.table.scale, _bought(options, units)
+    cost = int(bought @ prices.integers["cost"])
     return {
-        request.measure: math.exp(-total),
-        f"un{request.measure}": -math.expm1(-total),
-        "cost": scale.amount(int(cost.sum())),
-        "spares_cost": scale.amount(int(cost.sum()) - _main_cost(options, choice)),
+        request.measure: math.exp(-loss),
+        f"un{request.measure}": -math.expm1(-loss),
+        "cost": scale.amount(cost),
+        "spares_cost": scale.amount(cost - _main_cost(options, units)),
         "resources": {
             name: prices.scales[name].amount(int(bought @ column))
             for name, column in prices.integers.items()
             if name != "cost"
         },
-        "elements": list(elements),
     }
+
+
+def _purchases(
+    request: AllocationProblem, options: Options, choice: Choice, bought: Ints
+) -> tuple[list[Any], ...]:
+    """Each element's name, standby, spares and units."""
+    return (
+        [element.name for element in request.elements],
+        [KINDS[kind] for kind in _kinds(options, choice).tolist()],
+        options.spares[choice].tolist(),
+        _by_part(options, bought, options.product[choice]),
+    )
 
 
 def _kinds(options: Options, choice: Choice) -> Ints:
@@ -59,16 +89,6 @@ def _kinds(options: Options, choice: Choice) -> Ints:
     if len(groups.kinds) == 1:
         return np.asarray(groups.kinds[0][product])
     return groups.loss(product, options.spares[choice])[1]
-
-
-def _bought(options: Options, choice: Choice) -> Ints:
-    """How many of each product the whole system has."""
-    groups, product = options.groups, options.product[choice]
-    bought = np.zeros(len(options.products.items), np.int64)
-    bought[product] = groups.required[product] + options.spares[choice]
-    for element in options.mixes:
-        bought[options.products.rows_of(element)] = options.mix(element, choice[element])
-    return bought * options.positions[options.products.segments.owner]
 
 
 def _by_part(options: Options, bought: Ints, product: Ints) -> list[dict[str, int]]:
@@ -81,21 +101,17 @@ def _by_part(options: Options, bought: Ints, product: Ints) -> list[dict[str, in
     return by_part
 
 
-def _main_cost(options: Options, choice: Choice) -> int:
+def _main_cost(options: Options, units: Ints) -> int:
     """In a mix, the cheapest units count as the main ones."""
-    groups, price, product = (
-        options.groups,
-        options.prices.integers["cost"],
-        options.product[choice],
-    )
-    required = groups.required[product]
-    main = price[product] * required
-    for element in options.mixes:
-        each = price[options.products.rows_of(element)].repeat(
-            options.mix(element, choice[element])
-        )
-        main[element] = np.sort(each)[: required[element]].sum()
-    return int(main @ options.positions)
+    segments, price = options.products.segments, options.prices.integers["cost"]
+    before = np.zeros_like(units)
+    if options.mixes:
+        order = np.lexsort((price, segments.owner))
+        price, units = price[order], units[order]
+        cheaper = units.cumsum() - units
+        before = cheaper - cheaper[segments.starts][segments.owner]
+    main = np.minimum(units, np.maximum(options.groups.required - before, 0))
+    return int((main * price) @ options.positions[segments.owner])
 
 
 def _next_spares(

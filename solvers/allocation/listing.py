@@ -15,7 +15,7 @@ from solvers.allocation.options import Options
 from solvers.allocation.products import Prices, Products
 from solvers.arrays import Floats, Ints
 from solvers.groups import CERTAIN_FAILURE, Chance, Groups
-from solvers.knapsack import OptionTable, Segments, undominated
+from solvers.knapsack import OptionTable, Segments, undominated_within
 
 
 def build_options(request: AllocationProblem, copies: Sequence[int]) -> Options:
@@ -31,9 +31,11 @@ class _Columns(NamedTuple):
     loss: Floats
     uses: Ints
 
-    def at(self, options: Ints | slice) -> "_Columns":
+    def at(self, options: Ints) -> "_Columns":
         product, spares, loss, uses = self
-        return _Columns(product[options], spares[options], loss[options], uses[:, options])
+        return _Columns(
+            product[options], spares[options], loss[options], uses.take(options, axis=1)
+        )
 
 
 class _Listing:
@@ -42,7 +44,7 @@ class _Listing:
         self.products = Products.of(elements)
         self.owner, firsts = self.products.segments.owner, self.products.segments.starts
         self.fewest = np.array([element.min_spares for element in elements])
-        self.most = np.array([request.max_spares_of(element) for element in elements])
+        self.most = np.array(list(map(request.max_spares_of, elements)))
         self.groups = Groups.of(
             self.products.items,
             [elements[index] for index in self.owner.tolist()],
@@ -74,9 +76,13 @@ class _Listing:
     def options(self) -> Options:
         segments = self.products.segments
         with_parts = (segments.ends - segments.starts > 1).nonzero()[0].tolist()
-        listed = self._of_one_product([i for i in with_parts if self.elements[i].mixing])
+        mixing = [index for index in with_parts if self.elements[index].mixing]
+        listed = self._of_one_product(mixing)
         if with_parts:
-            listed = self._among_parts(listed, with_parts)
+            owners = Segments(self.owner[listed.product])
+            listed = listed.at(undominated_within(owners, listed.uses, listed.loss))
+        if mixing:
+            listed = self._with_mixes(listed, mixing)
         table = OptionTable(
             Segments(self.owner[listed.product]),
             listed.loss,
@@ -115,51 +121,58 @@ class _Listing:
             product, spares, loss = product[helps], spares[helps], loss[helps]
         element = self.owner[product]
         units = (self.required[element] + spares) * self.positions[element]
-        return _Columns(product, spares, loss, self.unit_uses[:, product] * units)
+        return _Columns(product, spares, loss, self.unit_uses.take(product, axis=1) * units)
 
-    def _among_parts(self, listed: _Columns, with_parts: list[int]) -> _Columns:
-        """Keep each element's undominated options by rising cost, or put its mixes there."""
-        segments = Segments(self.owner[listed.product])
-        pieces, done, total = [], 0, len(listed.loss)
-        for index in with_parts:
-            start, end = segments.starts[index], segments.ends[index]
-            kept = start + undominated(listed.uses[:, start:end], listed.loss[start:end])
-            own = listed.at(kept[listed.uses[0, kept].argsort(kind="stable")])
-            if self.elements[index].mixing:
-                own = self._mixed(index, own)
-                if (total := total + len(own.loss)) > MAX_OPTIONS:
-                    raise _too_many(index, f"The elements have over {MAX_OPTIONS:,} options in all")
-            pieces += [listed.at(slice(done, start)), own]
-            done = end
-        columns = zip(*pieces, listed.at(slice(done, None)), strict=True)
-        return _Columns(*(np.concatenate(column, axis=-1) for column in columns))
-
-    def _mixed(self, index: int, smallest: _Columns) -> _Columns:
-        """One element's mixes, by rising cost; or, if none has room, its `smallest` groups."""
+    def _with_mixes(self, listed: _Columns, mixing: list[int]) -> _Columns:
+        """Put their mixes in the place of those elements' options."""
         from solvers.allocation import mixes  # Numba is slow to import
 
-        element, parts = self.elements[index], self.products.rows_of(index)
-        required, hazard = element.required, self.groups.hazard[parts]
-        uses = self.unit_uses[:, parts]
-        room = (self.limits - self.least_use + self.least[:, index]) // self.positions[index]
-        fewest, most = required + element.min_spares, required + int(self.most[index])
-        self.pruned |= bool((uses.max(axis=1) * most > room).any())
-        try:
-            counts, loss = mixes.mixes(Chance.of_hazard(hazard), uses, room, required, fewest, most)
-        except mixes.TooManyMixesError:
-            problem = f"The parts of '{element.name}' can be mixed in too many useful ways to list"
-            raise _too_many(index, problem) from None
-        if len(loss):
-            loss = np.minimum(loss * element.quantity, CERTAIN_FAILURE)
-            order = (counts @ uses[0]).argsort(kind="stable")
-            counts, loss = counts[order], loss[order]
-        else:
-            counts = np.eye(len(hazard), dtype=np.int64)[smallest.product - parts.start] * fewest
-            loss = smallest.loss
-        self.mixes[index] = counts
-        best = np.full(len(loss), parts.start + np.lexsort((uses[0], hazard))[0])
-        spares = counts.sum(axis=1) - required
-        return _Columns(best, spares, loss, uses @ counts.T * self.positions[index])
+        unit, products = Chance.of_hazard(self.groups.hazard), self.products.segments
+        unit_uses, segments = self.unit_uses.T.copy(), Segments(self.owner[listed.product])
+        room = ((self.limits - self.least_use + self.least.T) // self.positions[:, None]).copy()
+        fewest, most = self.required + self.fewest, self.required + self.most
+        dearest = -products.least(-self.unit_uses).T
+        self.pruned = bool((dearest * most[:, None] > room)[mixing].any())
+
+        found, total = [], len(listed.loss)
+        for index in mixing:
+            parts, sizes = self.products.rows_of(index), (fewest[index], most[index])
+            own = unit.works[parts], unit.fails[parts], unit_uses[parts]
+            try:
+                counts, uses, odds = mixes.mixes(*own, room[index], self.required[index], *sizes)
+            except mixes.TooManyMixesError:
+                name = self.elements[index].name
+                problem = f"The parts of '{name}' can be mixed in too many useful ways to list"
+                raise _too_many(index, problem) from None
+            if len(odds):
+                found.append((index, counts.sum(axis=1), uses, odds))
+            else:
+                # No mix has room, so the element keeps its smallest groups.
+                smallest = listed.product[segments.starts[index] : segments.ends[index]]
+                counts = np.eye(counts.shape[1], dtype=np.int64)[smallest - parts.start] * sizes[0]
+            self.mixes[index] = counts
+            if (total := total + len(counts)) > MAX_OPTIONS:
+                raise _too_many(index, f"The elements have over {MAX_OPTIONS:,} options in all")
+
+        best = products.best(self.groups.hazard, then=self.unit_uses[0])
+        of_mixes = np.isin(segments.owner, mixing)
+        listed.product[of_mixes] = best[segments.owner[of_mixes]]
+        if not found:
+            return listed
+        indices, units, uses, odds = zip(*found, strict=True)
+        owner = np.repeat(indices, list(map(len, odds)))
+        loss = np.log1p(np.concatenate(odds)) * self.groups.quantity[best[owner]]
+        mixed = _Columns(
+            best[owner],
+            np.concatenate(units) - self.required[owner],
+            np.minimum(loss, CERTAIN_FAILURE),
+            np.concatenate(uses).T * self.positions[owner],
+        )
+        columns = zip(
+            listed.at(np.flatnonzero(~np.isin(segments.owner, indices))), mixed, strict=True
+        )
+        joined = _Columns(*(np.concatenate(column, axis=-1) for column in columns))
+        return joined.at(self.owner[joined.product].argsort(kind="stable"))
 
 
 def _too_many(index: int, problem: str) -> InputError:

@@ -10,9 +10,8 @@ import numpy as np
 from numba import njit
 
 from solvers.arrays import Floats, Ints
-from solvers.groups import Chance
 from solvers.groups.mixed import add_unit
-from solvers.knapsack import unbeaten
+from solvers.knapsack.pareto_kernel import by_risk, sorted_by, unbeaten
 
 MAX_MIXES = 20_000
 _MOST_CELLS = 20_000_000
@@ -22,58 +21,80 @@ class TooManyMixesError(Exception):
     pass
 
 
+@njit(cache=True)
 def mixes(
-    unit: Chance, uses: Ints, room: Ints, required: int, fewest: int, most: int
-) -> tuple[Ints, Floats]:
-    """The undominated mixes of `fewest` to `most` units, as [mix, part] counts, and their losses.
+    works: Floats, fails: Floats, uses: Ints, room: Ints, required: int, fewest: int, most: int
+) -> tuple[Ints, Ints, Floats]:
+    """The undominated mixes of `fewest` to `most` units, by rising cost: their counts as
+    [mix, part], their uses as [mix, resource], and their odds against working.
 
-    `uses` is [resource, part], and `room` is what one group may use of each resource.
+    `uses` is [part, resource], and `room` is what one group may use of each resource.
     """
-    resources, parts = uses.shape
-    least = uses.min(axis=1)
+    parts, resources = uses.shape
     # Unless the limits stop a group first, a mix of fewer units is worth keeping for that alone.
-    capped = not (room // (most + 1) < least).any()
-    most_candidates = _MOST_CELLS // (parts + resources + 3 * required)
+    capped = True
+    for resource in range(resources):
+        capped &= room[resource] // (most + 1) >= uses[:, resource].min()
     counts = np.zeros((1, parts), np.int64)
     # Its uses; then its units, if capped, and the units that it still lacks.
-    burden = np.array([[0] * (resources + 1) + [fewest]])
+    burden = np.zeros((1, resources + 2), np.int64)
+    burden[0, -1] = fewest
     # The chances that fewer than j units work, and that at least j do, for j = 1 ... k.
-    chances = np.array([[[1.0] * required, [0.0] * required]])
-    for part, use in enumerate(np.ascontiguousarray(uses.T)):
-        extra = _affordable(counts, burden, use, room, most)
-        if extra.sum() > most_candidates:
+    chances, odds = np.zeros((1, 2, required)), np.zeros((1, required))
+    chances[0, 0] = 1.0
+    kept = np.zeros(1, np.int64)
+    for part in range(parts):
+        extra = _affordable(kept, counts, burden, uses[part], room, most)
+        if extra.sum() > _MOST_CELLS // (parts + resources + 3 * required):
             raise TooManyMixesError
         counts, burden, chances, odds = _extend(
-            counts, burden, chances, extra, part, use, unit.works[part], unit.fails[part], capped
+            kept, counts, burden, chances, extra, part, uses[part], works[part], fails[part], capped
         )
-        order = np.lexsort((burden[:, 0], odds[:, -1]))
+        kept = np.arange(len(counts))
         if part == parts - 1:
-            order = order[burden[order, -1] == 0]
+            kept = kept[burden[:, -1] == 0]
             burden, odds = burden[:, :resources].copy(), odds[:, -1:].copy()
-        kept = unbeaten(order, burden, odds, MAX_MIXES + 1)
+        kept = unbeaten(by_risk(kept, burden, odds), burden, odds, MAX_MIXES + 1)
         if len(kept) > MAX_MIXES:
             raise TooManyMixesError
-        counts, burden, chances, odds = counts[kept], burden[kept], chances[kept], odds[kept]
-    return counts, np.log1p(odds[:, 0])
+    kept = sorted_by(kept, burden[:, 0].copy())
+    return counts[kept], burden[kept], odds[:, 0][kept]
+
+
+@njit(cache=True, error_model="numpy")
+def odds_against(
+    works: Floats, fails: Floats, counts: Ints, starts: Ints, ends: Ints, required: Ints
+) -> Floats:
+    """Of some groups, each with `counts` units of the parts from its start to its end."""
+    odds = np.empty(len(starts))
+    for group in range(len(starts)):
+        chances = np.zeros((2, required[group]))
+        chances[0] = 1.0
+        for part in range(starts[group], ends[group]):
+            for _ in range(counts[part]):
+                add_unit(chances, works[part], fails[part])
+        odds[group] = chances[0, -1] / chances[1, -1]
+    return odds
 
 
 @njit(cache=True)
-def _affordable(counts: Ints, burden: Ints, use: Ints, room: Ints, most: int) -> Ints:
-    """How many units of one more type each mix has room for."""
-    extra = np.empty(len(counts), np.int64)
-    for mix in range(len(counts)):
-        extra[mix] = most
-        for count in counts[mix]:
-            extra[mix] -= count
+def _affordable(kept: Ints, counts: Ints, burden: Ints, use: Ints, room: Ints, most: int) -> Ints:
+    """How many units of one more type each of the kept mixes has room for."""
+    extra = np.empty(len(kept), np.int64)
+    for at, mix in enumerate(kept):
+        extra[at] = most
+        for part in range(counts.shape[1]):
+            extra[at] -= counts[mix, part]
         for resource in range(len(use)):
             if use[resource]:
                 fit = (room[resource] - burden[mix, resource]) // use[resource]
-                extra[mix] = max(0, min(extra[mix], fit))
+                extra[at] = max(0, min(extra[at], fit))
     return extra
 
 
 @njit(cache=True, error_model="numpy")
 def _extend(
+    kept: Ints,
     counts: Ints,
     burden: Ints,
     chances: Floats,
@@ -84,14 +105,14 @@ def _extend(
     fails: float,
     capped: bool,
 ) -> tuple[Ints, Ints, Floats, Floats]:
-    """Each mix with 0 to `extra` units of the part, and its odds against j units working."""
+    """Each kept mix with 0 to `extra` units of the part, and its odds against j units working."""
     size, required = len(extra) + extra.sum(), chances.shape[2]
     new_counts = np.empty((size, counts.shape[1]), np.int64)
     new_burden = np.empty((size, burden.shape[1]), np.int64)
     new_chances, odds = np.empty((size, 2, required)), np.empty((size, required))
     row = 0
-    for mix in range(len(extra)):
-        for added in range(extra[mix] + 1):
+    for at, mix in enumerate(kept):
+        for added in range(extra[at] + 1):
             for other in range(counts.shape[1]):
                 new_counts[row, other] = counts[mix, other]
             new_counts[row, part] = added

@@ -39,21 +39,30 @@ class Options:
     mixes: dict[int, Ints]
     """[option, part] counts at one position, for each element that mixes."""
 
-    def mix(self, element: int, option: int) -> Ints:
-        return np.asarray(self.mixes[element][option - self.table.segments.starts[element]])
+    def units(self, choice: Choice) -> Ints:
+        """How many of each product stand at one position of its element."""
+        product, segments = self.product[choice], self.products.segments
+        units = np.zeros(len(segments.owner), np.int64)
+        units[product] = self.groups.required[product] + self.spares[choice]
+        if self.mixes:
+            nth, starts = (choice - self.table.segments.starts).tolist(), segments.starts.tolist()
+            for element, counts in self.mixes.items():
+                units[starts[element] : starts[element] + counts.shape[1]] = counts[nth[element]]
+        return units
 
     def with_one_more(self, choice: Choice) -> Floats:
         """Each element's loss with one more unit of its option's `product`."""
         groups, product = self.groups, self.product[choice]
         loss, _ = groups.loss(product, self.spares[choice] + 1)
-        for element in self.mixes:
-            from solvers.groups.mixed import mix_loss  # Numba is slow to import
+        if self.mixes:
+            from solvers.allocation.mixes import odds_against  # Numba is slow to import
 
-            row, parts = product[element], self.products.rows_of(element)
-            counts = self.mix(element, choice[element]).copy()
-            counts[row - parts.start] += 1
-            one = mix_loss(Chance.of_hazard(groups.hazard[parts]), counts, groups.required[row])
-            loss[element] = min(one * groups.quantity[row], CERTAIN_FAILURE)
+            mixing, segments, units = list(self.mixes), self.products.segments, self.units(choice)
+            units[product] += 1
+            rows, parts = product[mixing], (segments.starts[mixing], segments.ends[mixing])
+            unit = Chance.of_hazard(groups.hazard)
+            odds = odds_against(unit.works, unit.fails, units, *parts, groups.required[rows])
+            loss[mixing] = np.minimum(np.log1p(odds) * groups.quantity[rows], CERTAIN_FAILURE)
         return loss
 
 

@@ -39,12 +39,9 @@ class Prices:
     @classmethod
     def of(cls, products: Sequence[Part | Element], most_units: Ints) -> "Prices":
         columns = {"cost": np.array([product.cost for product in products], float)}
-        for row, product in enumerate(products):
-            if product.resources:
-                for name, amount in product.resources.items():
-                    if name not in columns:
-                        columns[name] = np.zeros(len(products))
-                    columns[name][row] = amount
+        given = [product.resources or {} for product in products]
+        for name in set().union(*given):
+            columns[name] = np.array([amounts.get(name, 0.0) for amounts in given], float)
         scales = {
             name: Scale.fitting(column, float((column * most_units).sum()))
             for name, column in sorted(columns.items())

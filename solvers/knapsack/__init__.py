@@ -7,7 +7,7 @@ engines. `LinearModel` writes the same problem as a file. Nothing here knows wha
 from solvers.knapsack.amounts import Scale
 from solvers.knapsack.files import LinearModel
 from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, settling_ties, verify
-from solvers.knapsack.pareto import unbeaten, undominated
+from solvers.knapsack.pareto import unbeaten, undominated, undominated_within
 from solvers.knapsack.table import Choice, OptionTable, Segments
 from solvers.knapsack.table_solver import TableSolver
 
@@ -25,5 +25,6 @@ __all__ = [
     "settling_ties",
     "unbeaten",
     "undominated",
+    "undominated_within",
     "verify",
 ]

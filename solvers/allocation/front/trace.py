@@ -3,16 +3,15 @@
 from dataclasses import replace
 
 from schemas.allocation import Status
-from schemas.front import CostRange, FrontRequest, FrontResult, Point, PointElement
+from schemas.front import CostRange, FrontRequest, FrontResult
 from solvers.allocation import advice
 from solvers.allocation.allocate import engine_of, layout_of
-from solvers.allocation.design import describe
+from solvers.allocation.design import describe, describe_point
 from solvers.allocation.front import merge
 from solvers.allocation.front.budgets import BudgetSearch
 from solvers.allocation.front.curve import Curve
 from solvers.allocation.listing import build_options
 from solvers.control import Control
-from solvers.knapsack import Choice
 from solvers.memory import collector_paused
 
 _SEARCH_SHARE = 0.9
@@ -93,7 +92,10 @@ class _Front:
                     "engine": engine_of(request),
                     "method": method,
                     "warnings": warnings,
-                    "points": [self._point(choice) for choice in curve.choices],
+                    "points": [
+                        describe_point(request, self.options, choice, self.layout)
+                        for choice in curve.choices
+                    ],
                     "thinned": curve.thinned,
                     "total_points": curve.total,
                     "missing": [
@@ -105,11 +107,3 @@ class _Front:
                     "closest": closest,
                 }
             )
-
-    def _point(self, choice: Choice) -> Point:
-        design = describe(self.request, self.options, choice, self.layout)
-        design["elements"] = [
-            PointElement(element.name, element.standby, element.spares, element.units)
-            for element in design["elements"]
-        ]
-        return Point(**design)
