@@ -13,6 +13,8 @@ from schemas.references import check_references, walk
 from schemas.structure import Node, Not
 
 MAX_BLOCKS = 200_000
+MAX_CUT_SET_MEMBERS = 5_000_000
+"""Over all the cut sets that a result lists."""
 
 Basis = Literal["rate", "probability"]
 Measure = Literal["availability", "importance", "cut_sets"]

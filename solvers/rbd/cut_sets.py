@@ -3,17 +3,21 @@
 Each module's are held as a zero-suppressed diagram, by Rauzy's recursion: those of a node are the
 ones with its input working, and, with that input added, the others with it failed. The likeliest
 are then read off by a best-first search, so their number, however vast, costs nothing.
+Source: Rauzy, "New Algorithms for Fault Trees Analysis".
 """
 
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from oxidd.util import DDMemoryError
 from oxidd.zbdd import ZBDDManager
 
+from schemas.errors import AnalysisError
+from schemas.rbd import MAX_CUT_SET_MEMBERS
+from schemas.result_size import check_result_size
 from solvers.control import Control
 from solvers.rbd import diagram as limits
 from solvers.rbd.diagram import FAILED, WORKS, Diagram, too_large
@@ -52,18 +56,37 @@ class CutSets:
         diagrams = dict.fromkeys(module.diagram for module in system.modules)
         minimal = on_deep_stack(lambda: {each: _minimal(each, control) for each in diagrams})
         counts: dict[Gate, int] = {}
+        orders: dict[Gate, float] = {}
         for module in system.modules:
             sets = minimal[module.diagram]
             level, high, low = sets.level.tolist(), sets.high.tolist(), sets.low.tolist()
             logs = [self._likeliest(gate) for gate in module.inputs]
-            ways = [counts.get(gate, 1) for gate in module.inputs]
-            likeliest, count = [-math.inf, 0.0], [0, 1]
+            set_counts = [counts.get(gate, 1) for gate in module.inputs]
+            least_orders = [orders.get(gate, 1) for gate in module.inputs]
+            likeliest, count, order = [-math.inf, 0.0], [0, 1], [math.inf, 0]
             for x, taken, left in zip(level[2:], high[2:], low[2:], strict=True):
                 likeliest.append(max(logs[x] + likeliest[taken], likeliest[left]))
-                count.append(ways[x] * count[taken] + count[left])
+                count.append(set_counts[x] * count[taken] + count[left])
+                order.append(min(least_orders[x] + order[taken], order[left]))
             self._families[module.gate] = _Family(module.inputs, level, high, low, likeliest)
-            counts[module.gate] = count[-1]
+            counts[module.gate], orders[module.gate] = count[-1], order[-1]
         self.count = counts.get(system.top, 1)
+        self._least_order = orders.get(system.top, 1)
+        """How many units the smallest set has."""
+
+    def listed(self, most: int, name_of: Callable[[Gate], str]) -> Iterator[list[Gate]]:
+        """The `most` likeliest sets. Raises as soon as they are known not to fit a result."""
+        wanted, members, size = min(most, self.count), 0, 0
+        for number, units in enumerate(itertools.islice(self, wanted), 1):
+            members += len(units)
+            size += sum(len(name_of(unit).encode()) + len('"",') for unit in units)
+            if members + (wanted - number) * self._least_order > MAX_CUT_SET_MEMBERS:
+                raise AnalysisError(
+                    f"The {wanted:,} likeliest cut sets name over {MAX_CUT_SET_MEMBERS:,} blocks "
+                    "between them, which is the limit. Lower max_cut_sets."
+                )
+            check_result_size(size, "Lower max_cut_sets, or shorten the names of the blocks.")
+            yield units
 
     def _likeliest(self, gate: Gate) -> float:
         return self._families[gate].likeliest[-1] if gate.inputs else self._logs[gate.source]
