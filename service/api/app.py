@@ -5,14 +5,14 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Any
 
-from anyio import CapacityLimiter
-from fastapi import FastAPI
+from fastapi import FastAPI, Request, Response
 from fastapi_offline import FastAPIOffline
 
 from service import __version__
 from service.access.keys import Keys
 from service.api import events, imports, jobs, operations, submissions, templates
-from service.api.errors import handle_errors
+from service.api.body_lanes import BodyLanes
+from service.api.errors import handle_errors, respond
 from service.api.guard import Guard, declare_keys
 from service.api.metrics import Metrics, Timing
 from service.api.openapi import add_referenced_schemas
@@ -21,9 +21,10 @@ from service.api.page import add_page
 from service.callbacks.courier import delivering, signer
 from service.callbacks.outbox import Outbox
 from service.hosts import check_list
-from service.jobs import Store, connect, migrate
+from service.jobs import Store, UnstorableTextError, connect, migrate
+from service.problems import problem
 from service.settings import Settings
-from service.workers import Dispatcher
+from service.workers import Converter, Dispatcher
 
 _DESCRIPTION = """\
 Which spares to buy, with proof that no design does better.
@@ -46,6 +47,7 @@ def create_app(settings: Settings) -> FastAPI:
     async def lifespan(_app: FastAPI) -> AsyncIterator[dict[str, Any]]:
         engine = connect(settings.database_url)
         dispatcher = Dispatcher(Store(engine), settings)
+        converter = Converter(settings.job_memory_mb)
         try:
             await asyncio.to_thread(dispatcher.workers.start)
             async with delivering(Outbox(engine), settings):
@@ -53,13 +55,13 @@ def create_app(settings: Settings) -> FastAPI:
                     "settings": settings,
                     "dispatcher": dispatcher,
                     "keys": Keys(engine),
-                    "metrics": Metrics(engine),
-                    "readiness": Readiness(engine, settings),
-                    # A large body or an export takes much memory, so only a few go at a time.
-                    "readers": CapacityLimiter(2),
-                    "exporters": CapacityLimiter(2),
+                    "metrics": Metrics(engine, settings),
+                    "readiness": Readiness(dispatcher.store),
+                    "body_lanes": BodyLanes(),
+                    "converter": converter,
                 }
         finally:
+            await asyncio.to_thread(converter.close)
             await asyncio.to_thread(dispatcher.workers.stop)
             engine.dispose()
 
@@ -72,6 +74,11 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=lifespan,
     )
     handle_errors(app)
+
+    @app.exception_handler(UnstorableTextError)
+    async def unstorable(_request: Request, error: UnstorableTextError) -> Response:
+        return respond(problem(422, str(error)))
+
     app.add_middleware(Guard)
     app.add_middleware(Timing)
     add_referenced_schemas(app)

@@ -22,8 +22,8 @@ async def read_body(http: Request, model: type[R]) -> tuple[R, bytes]:
     )
     if len(body) <= _INLINE_BYTES:
         return _read(body, model)
-    readers: CapacityLimiter = http.state.readers
-    return await to_thread.run_sync(_read, body, model, limiter=readers)
+    lane: CapacityLimiter = http.state.body_lanes.for_size(len(body))
+    return await to_thread.run_sync(_read, body, model, limiter=lane)
 
 
 def _read(body: bytes, model: type[R]) -> tuple[R, bytes]:

@@ -1,20 +1,15 @@
 """A POST route for each kind of file that can be imported."""
 
-from collections.abc import Callable
-
 from fastapi import APIRouter, Request, Response
 
 from schemas.bom import BomForm, ImportedBom
-from schemas.imports import Imported, OpenPsaForm, PrismForm
+from schemas.imports import Form, Imported, OpenPsaForm, PrismForm
+from schemas.problems import Problem
 from service.api.downloads import FILE, download
-from service.api.errors import declared
+from service.api.errors import declared, respond
 from service.api.uploads import ERRORS, import_upload
 from service.exports.formats import XLSX
 from service.exports.template import template
-from service.imports.bom import import_bom
-from service.imports.forms import F
-from service.imports.open_psa import import_open_psa
-from service.imports.prism import import_prism
 
 router = APIRouter(tags=["Imports"])
 
@@ -36,8 +31,8 @@ _LABELS = '0="init" 1="down"\n0: 0\n1: 1\n'
 
 def _add_route(
     kind: str,
-    model: type[F],
-    importer: Callable[[F], Imported],
+    model: type[Form],
+    importer: str,
     *,
     summary: str,
     description: str,
@@ -58,13 +53,16 @@ def _add_route(
         },
     )
     async def upload(http: Request) -> Response:
-        return Response(await import_upload(http, model, importer), media_type="application/json")
+        imported = await import_upload(http, model, importer)
+        if isinstance(imported, Problem):
+            return respond(imported)
+        return Response(imported, media_type="application/json")
 
 
 _add_route(
     "bom",
     BomForm,
-    import_bom,
+    "service.imports.bom:import_bom",
     summary="Import a parts list",
     description=(
         "Turns a spreadsheet or a PLM export into the `elements` of a request for "
@@ -79,7 +77,7 @@ _add_route(
 _add_route(
     "open-psa",
     OpenPsaForm,
-    import_open_psa,
+    "service.imports.open_psa:import_open_psa",
     summary="Import a fault tree",
     description=(
         "Turns an Open-PSA fault tree into a request for `/v1/rbd/evaluations`, whose "
@@ -92,7 +90,7 @@ _add_route(
 _add_route(
     "prism",
     PrismForm,
-    import_prism,
+    "service.imports.prism:import_prism",
     summary="Import a Markov chain",
     description=(
         "Turns the explicit files of PRISM or Storm into the `model` of a request for "

@@ -7,7 +7,6 @@ import re
 import uuid
 from typing import Annotated, Literal
 
-from anyio import to_thread
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy.exc import IntegrityError
@@ -17,13 +16,14 @@ from schemas.jobs import JobPage, JobStatus
 from schemas.problems import Problem
 from service.analyses import ANALYSES
 from service.api import openapi
+from service.api.disconnects import while_connected
 from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
 from service.exports.formats import FORMATS, POLICY, Export
 from service.jobs import StoredJob, Submission
-from service.validation.reading import read_request
-from service.workers import Dispatcher, export_file
+from service.validation import read_request
+from service.workers import Dispatcher
 
 EXAMPLE_ID = "example"
 
@@ -122,9 +122,12 @@ async def list_jobs(
     response_description="The job.",
     responses=declared(_MISSING),
 )
-async def get_job(dispatcher: TheDispatcher, job_id: JobId, prefer: Prefer = None) -> Response:
+async def get_job(
+    http: Request, dispatcher: TheDispatcher, job_id: JobId, prefer: Prefer
+) -> Response:
     """The job with its progress, result or error. It answers at once unless asked to wait."""
-    return _job_response(await dispatcher.get(job_id, wait_seconds(prefer, default=0)))
+    seconds = wait_seconds(prefer, default=0)
+    return _job_response(await dispatcher.get(job_id, seconds, http.is_disconnected))
 
 
 @router.get(
@@ -201,27 +204,32 @@ async def export_job(
     allocation is the bill of materials; for a job that found no design it is the summary.
     `lp` and `mps` hold an allocation's model, for any MILP solver.
     """
-    job = await dispatcher.get(job_id)
-    if job is None:
+    store = dispatcher.store
+    if (outline := await asyncio.to_thread(store.outline, job_id)) is None:
         raise _no_such_job()
-    kind, status = job.summary.kind, job.summary.status
+    job, size = outline
+    kind, status = job.kind, job.status
     try:
-        wanted = Export(kind, file_format, table, job.summary.version, picture)
+        wanted = Export(kind, file_format, table, job.version, picture)
     except InputError as error:
         raise HTTPException(422, str(error)) from None
-    if job.result is None:
-        mend = "Submit it again." if job.summary.ended else "Wait for it to end."
+    if status != "succeeded":
+        mend = "Submit it again." if job.ended else "Wait for it to end."
         raise HTTPException(409, f"The job has no result to export: its status is {status}. {mend}")
-    request = await _request_of(dispatcher, job_id)
-    file = await to_thread.run_sync(
-        export_file, wanted, request, job.result, limiter=http.state.exporters
-    )
+
+    def load() -> tuple[bytes, bytes]:
+        request, stored = store.request_of(job_id), store.get(job_id)
+        if request is None or stored is None or stored.result is None:  # Deleted meanwhile.
+            raise _no_such_job()
+        return request, stored.result
+
+    file = await while_connected(http, http.state.converter.export(wanted, size, load))
     if isinstance(file, Problem):
         return respond(file)
     chosen = FORMATS[file_format]
     # A table's name can hold a user's text, so only its plain letters and digits go in a header.
     words = re.findall("[a-z0-9]+", (table or picture or "").lower()[:60])
-    name = "-".join((kind, job.summary.id, *words)) + chosen.suffix
+    name = "-".join((kind, job.id, *words)) + chosen.suffix
     response = download(file, name, chosen.media_type)
     response.headers["Content-Security-Policy"] = POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"

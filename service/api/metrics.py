@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import get_args
 
 import sqlalchemy as sa
-from prometheus_client import CollectorRegistry, Histogram, ProcessCollector
+from prometheus_client import CollectorRegistry, Gauge, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from sqlalchemy.exc import SQLAlchemyError
@@ -16,13 +16,18 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from schemas.jobs import JobStatus
 from service.api.guard import PROBES
 from service.jobs.tables import callbacks, jobs
+from service.settings import Settings
+from service.workers import broker_answers
 
 _BUCKETS = (0.005, 0.025, 0.1, 0.5, 2.5, 15, 60, 600)
 
 
 class Metrics:
-    def __init__(self, engine: sa.Engine) -> None:
+    def __init__(self, engine: sa.Engine, settings: Settings) -> None:
         self.registry = CollectorRegistry()
+        if settings.broker_url:
+            up = Gauge("sparewise_broker_up", "1 if it answered.", registry=self.registry)
+            up.set_function(lambda: broker_answers(settings))
         self.registry.register(_Stored(engine))
         ProcessCollector(registry=self.registry)
         self.requests = Histogram(

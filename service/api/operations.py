@@ -2,19 +2,15 @@
 
 import asyncio
 import logging
-from collections.abc import Callable
-from functools import partial
 from typing import Literal
 
-import sqlalchemy as sa
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
 from schemas.base import Model
 from service.api.errors import declared
-from service.jobs.tables import jobs
-from service.settings import Settings
+from service.jobs import Store
 
 CHECK_SECONDS = 3.0
 
@@ -27,59 +23,43 @@ class Health(Model):
 
 
 class Readiness:
-    """Probes share a check that is under way, so a server that hangs holds only one thread."""
+    """Probes share a check that is under way, so a database that hangs holds only one thread."""
 
-    def __init__(self, engine: sa.Engine, settings: Settings) -> None:
-        self._checks: dict[str, Callable[[], None]] = {"database": partial(_ask_database, engine)}
-        if settings.broker_url:
-            self._checks["broker"] = partial(_ask_broker, settings.broker_url)
-        self._latest: dict[str, asyncio.Task[bool]] = {}
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._latest: asyncio.Task[bool] | None = None
 
-    async def failing(self) -> list[str]:
-        for name in self._checks:
-            if name not in self._latest or self._latest[name].done():
-                self._latest[name] = asyncio.create_task(asyncio.to_thread(self._passes, name))
-        tasks = dict(self._latest)
-        await asyncio.wait(tasks.values(), timeout=CHECK_SECONDS)
-        return [name for name, task in tasks.items() if not (task.done() and task.result())]
+    async def can_store_a_job(self) -> bool:
+        if self._latest is None or self._latest.done():
+            self._latest = asyncio.create_task(asyncio.to_thread(self._check))
+        check = self._latest
+        await asyncio.wait([check], timeout=CHECK_SECONDS)
+        return check.done() and check.result()
 
-    def _passes(self, name: str) -> bool:
+    def _check(self) -> bool:
         try:
-            self._checks[name]()
+            self._store.check_writable()
         except Exception as error:  # Each driver has errors of its own.
-            log.warning("The %s is not ready: %s", name, getattr(error, "orig", error))
+            log.warning("The database is not ready: %s", getattr(error, "orig", error))
             return False
         return True
-
-
-def _ask_database(engine: sa.Engine) -> None:
-    with engine.connect() as db:
-        db.execute(sa.select(jobs.c.number).limit(1))
-
-
-def _ask_broker(url: str) -> None:
-    from kombu.connection import Connection  # An extra, and slow to import.
-
-    limits = {"socket_timeout": CHECK_SECONDS, "socket_connect_timeout": CHECK_SECONDS}
-    broker = Connection(  # type: ignore[no-untyped-call]
-        url, connect_timeout=CHECK_SECONDS, transport_options=limits
-    )
-    with broker:
-        broker.ensure_connection(max_retries=0)  # type: ignore[no-untyped-call]
 
 
 @router.get(
     "/readyz",
     operation_id="check_readiness",
     summary="Check readiness",
-    responses=declared({503: "The database or the broker does not answer."}),
+    responses=declared({503: "A job cannot be stored, or no solver can start."}),
 )
 async def check_readiness(http: Request) -> Health:
-    """Answers 200 if the database does, and the broker if there is one."""
-    if failing := await http.state.readiness.failing():
-        detail = f"There is no answer from the {' or the '.join(failing)}. See the service's log."
-        raise HTTPException(503, detail, {"Retry-After": "5"})
-    return Health(status="ok")
+    """Answers 200 if a job can be taken. Jobs run without the broker, so it does not count."""
+    if not await http.state.readiness.can_store_a_job():
+        reason = "The database cannot store a job: it is away, locked, read-only or full."
+    elif not http.state.dispatcher.can_solve:
+        reason = "No solver can start."
+    else:
+        return Health(status="ok")
+    raise HTTPException(503, f"{reason} See the service's log.", {"Retry-After": "5"})
 
 
 @router.get(

@@ -61,14 +61,15 @@ def _add_route(analysis: Analysis) -> None:
         },
         openapi_extra={"requestBody": {"required": True, "content": {"application/json": content}}},
     )
-    async def submit(http: Request, prefer: Prefer = None, key: IdempotencyKey = None) -> Response:
+    async def submit(http: Request, prefer: Prefer, key: IdempotencyKey = None) -> Response:
         dispatcher: Dispatcher = http.state.dispatcher
         request, body = await read_body(http, analysis.request)
         if request.callback_url:
             check_url(request.callback_url, http.state.settings)
         submission = Submission.of(analysis.kind, request, body, http.state.project, key)
         del request  # Parsed, it is many times the size of its text, and the wait may be long.
-        job = await dispatcher.submit(submission, wait_seconds(prefer, default=SUBMIT_WAIT_SECONDS))
+        seconds = wait_seconds(prefer, default=SUBMIT_WAIT_SECONDS)
+        job = await dispatcher.submit(submission, seconds, gone=http.is_disconnected)
         if job is None:
             raise HTTPException(410, "The job was deleted before it ended. Submit it again.")
         location = f"{http.scope.get('root_path', '')}/v1/jobs/{job.summary.id}"

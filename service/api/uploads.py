@@ -1,18 +1,18 @@
 """Receive a multipart form within its limit, and import it without stalling other requests."""
 
-from collections.abc import Callable
-
-from anyio import CapacityLimiter, to_thread
+from anyio import to_thread
 from fastapi import HTTPException, Request
 from python_multipart import FormParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, parse_options_header
 
 from schemas.errors import InputError
-from schemas.imports import MAX_UPLOAD_BYTES, Imported
+from schemas.imports import MAX_UPLOAD_BYTES, Form
+from schemas.problems import Problem
 from service.api.bodies import receive
-from service.imports.forms import F, read_form
-from service.validation.reading import refusal
+from service.api.disconnects import while_connected
+from service.validation import refusal
+from service.workers import Converter
 
 ERRORS = {
     400: "The form is broken or cut short.",
@@ -24,20 +24,20 @@ ERRORS = {
 _MAX_PARTS = 50
 
 
-async def import_upload(http: Request, model: type[F], importer: Callable[[F], Imported]) -> str:
-    """The importer's answer, as JSON."""
+async def import_upload(http: Request, form: type[Form], importer: str) -> bytes | Problem:
+    """The answer of `importer`, which is named as "module:function", as JSON."""
     _refuse_other_sites(http)
     boundary = _boundary(http)
     chunks = await receive(http, MAX_UPLOAD_BYTES, "Split the file.")
-
-    def work() -> str:
-        try:
-            return importer(read_form(_parts(chunks, boundary), model)).model_dump_json()
-        except InputError as error:
-            raise refusal(error) from None
-
-    readers: CapacityLimiter = http.state.readers
-    return await to_thread.run_sync(work, limiter=readers)
+    lane = http.state.body_lanes.for_size(sum(map(len, chunks)))
+    try:
+        parts = await to_thread.run_sync(_parts, chunks, boundary, limiter=lane)
+    except InputError as error:
+        raise refusal(error) from None
+    del chunks
+    converter: Converter = http.state.converter
+    form_name = f"{form.__module__}:{form.__name__}"
+    return await while_connected(http, converter.import_form(importer, form_name, parts))
 
 
 def _refuse_other_sites(http: Request) -> None:

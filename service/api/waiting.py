@@ -3,18 +3,27 @@
 import re
 from typing import Annotated
 
-from fastapi import Header
+from fastapi import Depends, Header, Request
 
 SUBMIT_WAIT_SECONDS = 10.0
 MAX_WAIT_SECONDS = 600.0
 
-Prefer = Annotated[
-    str | None,
-    Header(
-        description=f"`wait=N` waits up to N seconds (at most {MAX_WAIT_SECONDS:g}) for the job "
-        "to end. `respond-async` answers at once."
-    ),
-]
+
+async def _preferences(
+    http: Request,
+    prefer: Annotated[
+        str | None,
+        Header(
+            description=f"`wait=N` waits up to N seconds (at most {MAX_WAIT_SECONDS:g}) for the "
+            "job to end. `respond-async` answers at once."
+        ),
+    ] = None,
+) -> str:
+    """Several headers mean the same as one that lists them all. `prefer` holds only the first."""
+    return "" if prefer is None else ",".join(http.headers.getlist("prefer"))
+
+
+Prefer = Annotated[str, Depends(_preferences)]
 
 _WAIT = re.compile(r'wait\s*=\s*"?([0-9]+(?:\.[0-9]+)?)"?')
 

@@ -17,7 +17,7 @@ from service import __version__
 from service.callbacks.outbox import Delivery, Outbox, Outcome
 from service.callbacks.urls import check_url, origin_of
 from service.settings import Settings
-from service.validation.reading import RequestError
+from service.validation import RequestError
 
 POLL_SECONDS = 0.25
 TIMEOUT_SECONDS = 10.0
@@ -96,7 +96,7 @@ class _Courier:
             check_url(delivery.url, self._settings)  # The list may have shrunk since the job came.
             status = await self._post(delivery)
         except RequestError as error:
-            await self._close(delivery, "refused", error.faults[0].message)
+            await self._close(delivery, "refused", error.mistakes[0].message)
             return
         except asyncio.CancelledError:
             with contextlib.suppress(Exception):  # Spare the next process the wait for the lease.

@@ -2,10 +2,10 @@
 
 import re
 
-from schemas.problems import Fault
+from schemas.problems import Mistake
 from service.hosts import Authority, is_listed, read_authority
 from service.settings import Settings
-from service.validation.reading import RequestError
+from service.validation import RequestError
 
 _PORTS = {"http": 80, "https": 443}
 _URL = re.compile(r"(?P<scheme>https?)://(?P<authority>[^/?#]*)[!-~]*", re.ASCII | re.IGNORECASE)
@@ -14,8 +14,8 @@ _URL = re.compile(r"(?P<scheme>https?)://(?P<authority>[^/?#]*)[!-~]*", re.ASCII
 def check_url(url: str, settings: Settings) -> None:
     """Raise `RequestError` unless a signed callback may be sent to `url`."""
     if message := _objection(url, settings):
-        fault = Fault(pointer="/callback_url", field="callback_url", message=message)
-        raise RequestError(422, str(fault), [fault])
+        mistake = Mistake(pointer="/callback_url", field="callback_url", message=message)
+        raise RequestError(422, str(mistake), [mistake])
 
 
 def _objection(url: str, settings: Settings) -> str | None:

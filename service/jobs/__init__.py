@@ -6,7 +6,7 @@
 """
 
 from service.jobs import tables
-from service.jobs.database import connect, migrate
+from service.jobs.database import UnstorableTextError, connect, migrate
 from service.jobs.records import Claim, StoredJob, Submission
 from service.jobs.store import EXPIRY_BATCH, LEASE, KeyReusedError, QueueFullError, Store
 
@@ -19,6 +19,7 @@ __all__ = [
     "Store",
     "StoredJob",
     "Submission",
+    "UnstorableTextError",
     "connect",
     "migrate",
     "tables",

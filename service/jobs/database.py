@@ -1,5 +1,6 @@
 """Open the database and bring its tables up to date."""
 
+import logging
 import sqlite3
 import time
 from pathlib import Path
@@ -9,7 +10,7 @@ from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy.engine.interfaces import DBAPIConnection
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from schemas.errors import SparewiseError
 
@@ -26,6 +27,17 @@ _POSTGRESQL_DEFAULTS = {
     "keepalives_interval": "2",
     "tcp_user_timeout": "15000",
 }
+_READ_ONLY, _UNTRANSLATABLE = "25006", "22P05"  # PostgreSQL's error codes.
+_MEND_ENCODING = (
+    "Make one with `createdb --encoding=UTF8 --locale=C --template=template0 NAME`, "
+    "and set SPAREWISE_DATABASE_URL to it."
+)
+
+log = logging.getLogger(__name__)
+
+
+class UnstorableTextError(SparewiseError):
+    """The database's encoding lacks a character of the text."""
 
 
 def connect(url: str) -> sa.Engine:
@@ -56,7 +68,7 @@ def connect(url: str) -> sa.Engine:
 
 
 def _connect_postgresql(address: sa.URL) -> sa.Engine:
-    query = {**_POSTGRESQL_DEFAULTS, **address.query}
+    query = {**_POSTGRESQL_DEFAULTS, **address.query, "client_encoding": "utf8"}
     try:
         engine = sa.create_engine(
             address.set(drivername="postgresql+psycopg", query=query),
@@ -69,7 +81,22 @@ def _connect_postgresql(address: sa.URL) -> sa.Engine:
             'pip install ".[postgres]"'
         ) from error
     sa.event.listen(engine, "connect", _configure_postgresql)
+    sa.event.listen(engine, "handle_error", _classify_postgresql_error)
     return engine
+
+
+def _classify_postgresql_error(context: sa.engine.ExceptionContext) -> None:
+    error = context.original_exception
+    code = getattr(error, "sqlstate", None)
+    if code == _READ_ONLY:
+        # An outage, as during a failover. A new connection may reach a server that can write.
+        context.is_disconnect = True
+        raise OperationalError(None, None, error)
+    if code == _UNTRANSLATABLE:
+        raise UnstorableTextError(
+            "The database is not UTF-8, and cannot hold a character of this name. Write the name "
+            "without it, or ask the operator to move the jobs to a UTF-8 database."
+        )
 
 
 def _configure_postgresql(connection: DBAPIConnection, _record: object) -> None:
@@ -94,6 +121,17 @@ def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.execute("PRAGMA foreign_keys = ON")
 
 
+def _check_encoding(db: sa.Connection, name: sa.URL) -> None:
+    """A database that has tables already is not refused, so that its jobs stay within reach."""
+    encoding = db.exec_driver_sql("SHOW server_encoding").scalar_one()
+    if encoding == "UTF8":
+        return
+    message = f"The database {name} is encoded in {encoding}, and Sparewise needs one in UTF-8."
+    if not sa.inspect(db).has_table("jobs"):
+        raise SparewiseError(f"{message} {_MEND_ENCODING}")
+    log.warning("%s A job whose name it cannot hold is refused. %s", message, _MEND_ENCODING)
+
+
 def migrate(url: str) -> None:
     """Create or upgrade the tables, all or nothing. Processes that start at once take turns."""
     engine = connect(url)
@@ -107,6 +145,7 @@ def migrate(url: str) -> None:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
                 connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_MIGRATION_LOCK})")
+                _check_encoding(connection, name)
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
     except DBAPIError as error:

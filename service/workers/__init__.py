@@ -1,31 +1,32 @@
 """Who solves the jobs. All solving happens in child processes, which can always be killed.
 
 - `Dispatcher` is the API's way in: it submits jobs, waits for them and cancels them.
-- `export_file` writes a stored job as a file.
-- `work` is `sparewise worker`, and `celery_app` its link to the broker.
+- `Converter` runs its imports and exports.
+- `work` is `sparewise worker`, and `celery_app` its link to the broker; `broker_answers` tries it.
 - `solve_once` solves one request for the command line, with no database.
 
-Inside, a `pool` of threads claims jobs from the store. Each thread has a `runner`, which keeps one
-warm `child` under `supervision`. The child starts in `child_main`, and carries out the `commands`
-that reach it on its `channel`.
+Inside, a `pool` of threads claims jobs from the store. Each thread has a `runner`, which holds the
+job's `lease` and keeps one warm `child` under `supervision`. The child starts in `child_main`, and
+carries out the `commands` that reach it on its `channel`. One runner serves the `quick_lane`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["Dispatcher", "celery_app", "export_file", "solve_once", "work"]
+__all__ = ["Converter", "Dispatcher", "broker_answers", "celery_app", "solve_once", "work"]
 
 if TYPE_CHECKING:
-    from service.workers.broker import celery_app
+    from service.workers.broker import broker_answers, celery_app
+    from service.workers.conversions import Converter
     from service.workers.dispatcher import Dispatcher
-    from service.workers.export import export_file
     from service.workers.main import work
     from service.workers.supervision import solve_once
 else:
     _MODULES = {
+        "Converter": "conversions",
         "Dispatcher": "dispatcher",
+        "broker_answers": "broker",
         "celery_app": "broker",
-        "export_file": "export",
         "solve_once": "supervision",
         "work": "main",
     }

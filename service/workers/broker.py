@@ -18,6 +18,13 @@ from service.settings import Settings
 TASK = "sparewise.solve"
 RETRY_SECONDS = 2.0
 _CLIENTS = {"redis": "redis", "rediss": "redis", "amqp": "amqp", "amqps": "amqp"}
+_REDIS_OPTIONS = {
+    "socket_connect_timeout": 5,
+    "socket_timeout": 30,
+    # Otherwise an acknowledgement is a write to Redis. If a restart makes that fail, kombu never
+    # frees the one prefetch slot, and the worker takes no message again.
+    "ack_emulation": False,
+}
 
 log = logging.getLogger(__name__)
 
@@ -50,9 +57,7 @@ def celery_app(settings: Settings) -> Any:
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         broker_channel_error_retry=True,
-        broker_transport_options={"socket_connect_timeout": 5, "socket_timeout": 30}
-        if scheme.startswith("redis")
-        else {},
+        broker_transport_options=_REDIS_OPTIONS if scheme.startswith("redis") else {},
     )
     try:
         app.connection_for_write().release()
@@ -61,6 +66,21 @@ def celery_app(settings: Settings) -> Any:
             "SPAREWISE_BROKER_URL cannot be read. Check its port, and percent-encode its password."
         ) from None
     return app
+
+
+def broker_answers(settings: Settings, seconds: float = 3.0) -> bool:
+    from kombu.connection import Connection  # An extra, and slow to import.
+
+    limits = {"socket_timeout": seconds, "socket_connect_timeout": seconds}
+    broker = Connection(  # type: ignore[no-untyped-call]
+        settings.broker_url, connect_timeout=seconds, transport_options=limits
+    )
+    try:
+        with broker:
+            broker.ensure_connection(max_retries=0)  # type: ignore[no-untyped-call]
+    except Exception:  # Each driver has errors of its own.
+        return False
+    return True
 
 
 class Publisher:

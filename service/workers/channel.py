@@ -9,16 +9,19 @@ from multiprocessing.connection import Connection
 
 
 class Tag(IntEnum):
-    # Commands. SOLVE and EXPORT are followed by their documents.
+    # Commands. Each comes after the documents that it works on.
+    DOCUMENT = auto()
     WARM_UP = auto()
     SOLVE = auto()
     EXPORT = auto()
-    DOCUMENT = auto()
-    # Replies. Every command ends in DONE or FAILED, the latter with a problem document.
+    IMPORT = auto()
+    # Replies while a command is carried out.
     PROGRESS = auto()
     FALLBACK = auto()
+    # Every command ends in one of these. FAILED carries a problem document.
     DONE = auto()
     FAILED = auto()
+    TURN_OVER = auto()
 
 
 class Channel:

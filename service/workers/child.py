@@ -67,15 +67,19 @@ class Child:
                     total += process.memory_info().rss
         return total / 2**20
 
+    def cpu_seconds(self) -> float:
+        with contextlib.suppress(psutil.Error):
+            times = psutil.Process(self._process.pid).cpu_times()
+            return float(times.user + times.system)
+        return 0.0
+
     def send(self, tag: Tag, subject: str = "", *documents: bytes) -> None:
         try:
-            self._channel.send(tag, subject.encode())
             for document in documents:
                 self._channel.send(Tag.DOCUMENT, document)
+            self._channel.send(tag, subject.encode())
         except OSError as error:
             raise self._death() from error
-
-    order = send  # The name that service.cli.solving calls.
 
     def reply(self, timeout_seconds: float) -> tuple[Tag, bytes] | None:
         """The next message, or None if none comes in time."""

@@ -1,18 +1,21 @@
-"""What a child process does: warm up, solve and export, one command at a time."""
+"""What a child process does: warm up, solve, export and import, one command at a time."""
 
 import contextlib
 import json
 import logging
 import threading
 import time
+from pkgutil import resolve_name
 
 from schemas.errors import InputError, SparewiseError
 from schemas.problems import Problem
 from schemas.progress import Progress
+from schemas.result_size import result_json
 from service.analyses import ANALYSES
 from service.exports.formats import Export
+from service.imports.forms import read_form
 from service.problems import problem
-from service.validation.reading import RequestError, read_request, refusal
+from service.validation import RequestError, read_request, refusal
 from service.workers.channel import Channel, Tag
 from solvers.control import Control
 
@@ -53,51 +56,88 @@ class _Replies:
 def serve(channel: Channel) -> None:
     """Carry out commands until the supervisor hangs up."""
     replies = _Replies(channel)
+    documents: list[bytes] = []
     with contextlib.suppress(EOFError, OSError):
         while True:
-            tag, subject = channel.receive()
-            count = {Tag.WARM_UP: 0, Tag.SOLVE: 1, Tag.EXPORT: 2}[tag]
-            documents = [channel.receive()[1] for _ in range(count)]
-            replies.send(*_answer(tag, subject.decode(), documents, replies))
+            tag, payload = channel.receive()
+            if tag is Tag.DOCUMENT:
+                documents.append(payload)
+            else:
+                replies.send(*_answer(tag, payload.decode(), documents, replies))
+                documents.clear()
 
 
 def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -> tuple[Tag, bytes]:
     try:
         if tag is Tag.SOLVE:
-            return Tag.DONE, _solve(subject, documents[0], replies)
+            kind, _, turn_seconds = subject.partition(" ")
+            return _solve(kind, documents[0], replies, float(turn_seconds or 0))
         if tag is Tag.EXPORT:
             return Tag.DONE, Export(**json.loads(subject)).write(*documents)
+        if tag is Tag.IMPORT:
+            return Tag.DONE, _import(documents, **json.loads(subject))
         for kind in subject.split() or ANALYSES:
             ANALYSES[kind].warm_up(fully=not subject)
         return Tag.DONE, b""
     except Exception as error:
-        return Tag.FAILED, _explain(error).model_dump_json().encode()
+        culprit = {Tag.EXPORT: "export", Tag.IMPORT: "import"}.get(tag, "solver")
+        return Tag.FAILED, _explain(error, culprit).model_dump_json().encode()
 
 
-def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:
+def _solve(kind: str, body: bytes, replies: _Replies, turn_seconds: float) -> tuple[Tag, bytes]:
+    """With a turn, the solver plans for its whole time limit, and is then told that time is up.
+
+    That spares killing the child and warming another. What the solver has by then is not its best
+    answer, so it is dropped.
+    """
     analysis = ANALYSES[kind]
     request = read_request(body, analysis.request)
     control = Control(
         request.time_limit_seconds,
         on_progress=replies.report,
-        on_fallback=lambda result: replies.send(Tag.FALLBACK, result.model_dump_json().encode()),
+        on_fallback=lambda result: replies.send(Tag.FALLBACK, result_json(result)),
     )
+    turn_over = threading.Event()
+
+    def end_turn() -> None:
+        turn_over.set()
+        control.time_limit_seconds = 0
+
+    timer = threading.Timer(turn_seconds, end_turn)
+    if turn_seconds:
+        timer.start()
     try:
-        return analysis.solve(request, control).model_dump_json().encode()
+        result = analysis.solve(request, control)
+    except Exception as error:
+        if turn_over.is_set():
+            return Tag.TURN_OVER, b""
+        if isinstance(error, InputError):
+            raise refusal(error, request) from error
+        raise
+    finally:
+        timer.cancel()
+    return (Tag.TURN_OVER, b"") if turn_over.is_set() else (Tag.DONE, result_json(result))
+
+
+def _import(contents: list[bytes], importer: str, form: str, fields: list[str]) -> bytes:
+    try:
+        filled = read_form(dict(zip(fields, contents, strict=True)), resolve_name(form))
+        answer: str = resolve_name(importer)(filled).model_dump_json()
     except InputError as error:
-        raise refusal(error, request) from error
+        raise refusal(error) from None
+    return answer.encode()
 
 
-def _explain(error: Exception) -> Problem:
+def _explain(error: Exception, culprit: str) -> Problem:
     if isinstance(error, RequestError):
-        return problem(error.status, error.detail, error.faults)
+        return problem(error.status, error.detail, error.mistakes)
     if isinstance(error, SparewiseError):
         return problem(422, str(error))
-    log.error("A solver failed.", exc_info=error)
+    log.error("The %s failed.", culprit, exc_info=error)
     if isinstance(error, MemoryError):
-        return problem(500, "The solver ran out of memory. Make the problem smaller.")
+        return problem(500, f"The {culprit} ran out of memory. Make the problem smaller.")
     return problem(
         500,
-        f"The solver failed with {type(error).__name__}, which is a fault in Sparewise. "
+        f"The {culprit} failed with {type(error).__name__}, which is a fault in Sparewise. "
         "Report it with the request and the traceback in the service's log.",
     )

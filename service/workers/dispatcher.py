@@ -3,7 +3,7 @@
 import asyncio
 import time
 import uuid
-from collections.abc import Awaitable
+from collections.abc import Awaitable, Callable
 
 from service.jobs import Store, StoredJob, Submission
 from service.settings import Settings
@@ -14,6 +14,9 @@ RECHECK_SECONDS = 1.0
 """How often a waiter asks the store, in case its job ended without a word to this process."""
 FIRST_RECHECK_SECONDS = 0.01
 """With a broker no word ever comes, so a waiter asks soon, and then ever less often."""
+
+Gone = Callable[[], Awaitable[bool]]
+"""Whether the waiter has left. That ends its wait, and leaves the job as it is."""
 
 
 class Dispatcher:
@@ -36,7 +39,11 @@ class Dispatcher:
         self.closing = False
 
     async def submit(
-        self, submission: Submission, wait_seconds: float, job_id: str = ""
+        self,
+        submission: Submission,
+        wait_seconds: float,
+        job_id: str = "",
+        gone: Gone | None = None,
     ) -> StoredJob | None:
         """Store a job, then wait for it. None if it was deleted meanwhile."""
         job_id = job_id or str(uuid.uuid4())
@@ -53,13 +60,15 @@ class Dispatcher:
             return await asyncio.to_thread(enqueue)
 
         if submission.idempotency_key is None:
-            return await self._wait(job_id, add(), wait_seconds)
+            return await self._wait(job_id, add(), wait_seconds, gone)
         job = await asyncio.to_thread(enqueue)  # Only the store knows whether it is a repeat.
-        return await self.get(job.summary.id, wait_seconds)
+        return await self.get(job.summary.id, wait_seconds, gone)
 
-    async def get(self, job_id: str, wait_seconds: float = 0) -> StoredJob | None:
+    async def get(
+        self, job_id: str, wait_seconds: float = 0, gone: Gone | None = None
+    ) -> StoredJob | None:
         """The job as soon as it has ended, or as it stands after `wait_seconds`."""
-        return await self._wait(job_id, self._read(job_id), wait_seconds)
+        return await self._wait(job_id, self._read(job_id), wait_seconds, gone)
 
     async def cancel(self, job_id: str) -> StoredJob | None:
         await asyncio.to_thread(self.store.cancel, job_id)
@@ -70,6 +79,11 @@ class Dispatcher:
         found = await asyncio.to_thread(self.store.delete, job_id)
         self._interrupt(job_id)
         return found
+
+    @property
+    def can_solve(self) -> bool:
+        """Of workers elsewhere nothing is known, and their jobs can wait for them."""
+        return self._local is None or self._local.can_solve
 
     def drain(self, seconds: float) -> None:
         if self._local:
@@ -91,7 +105,7 @@ class Dispatcher:
         return await asyncio.to_thread(self.store.get, job_id)
 
     async def _wait(
-        self, job_id: str, first: Awaitable[StoredJob | None], seconds: float
+        self, job_id: str, first: Awaitable[StoredJob | None], seconds: float, gone: Gone | None
     ) -> StoredJob | None:
         # Listen before the first look, or a quick job could end unheard.
         news: asyncio.Future[StoredJob | None] = asyncio.get_running_loop().create_future()
@@ -108,6 +122,8 @@ class Dispatcher:
                 pause = min(pause * 1.25, RECHECK_SECONDS)
                 if news.done():
                     return news.result() or await self._read(job_id)
+                if gone and await gone():
+                    break
                 job = await self._read(job_id)
             return job
         finally:

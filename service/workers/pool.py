@@ -17,14 +17,15 @@ from schemas.jobs import JobSummary
 from service.jobs import EXPIRY_BATCH, LEASE, Claim, Store, StoredJob, Submission
 from service.settings import Settings
 from service.workers.child import COMMAND, ChildDiedError
-from service.workers.runner import Runner
+from service.workers.quick_lane import QuickLane
+from service.workers.runner import Runner, Turn
 
 SWEEP_SECONDS = 1.0
 """How often to look for expired leases, and for jobs that were queued unannounced."""
 EXPIRY_SECONDS = 60.0
 BLOCKED_SECONDS = 1.0
-"""The quick lane opens when every other runner has spent this long on its job."""
-QUICK_TURN_SECONDS = 3.0
+"""The quick lane opens when every other runner has spent this long on its job, or when for this
+long they have found a job waiting each time that they looked."""
 HOLD_SECONDS = 5.0
 """The longest that a broker's message is held. Its connection has heartbeats to answer."""
 
@@ -59,7 +60,10 @@ class Pool:
         self._lock = threading.Lock()
         self._idle: list[Inbox] = []
         self._backlog = True  # The store may hold queued jobs.
+        self._backlog_since = math.inf
         self._vacancy = threading.Event()  # Set while a runner is idle.
+        self.can_solve = True
+        """False while the latest child that was started has failed to warm up."""
         self._drain_until = math.inf
         self._unlogged = SimpleQueue[JobSummary]()
         self._warm = threading.Event()
@@ -149,7 +153,10 @@ class Pool:
             offer = inbox.get()
             return None if offer is None else self._accept(runner, offer)
         if claim := self._store.claim():
+            self._backlog_since = min(self._backlog_since, time.monotonic())
             self._wake()  # There may be more.
+        else:
+            self._backlog_since = math.inf
         return claim
 
     def _accept(self, runner: Runner, offer: _Offer) -> Claim | None:
@@ -177,24 +184,25 @@ class Pool:
         runner.close()
 
     def _work_quick_lane(self) -> None:
-        """Give waiting jobs a short turn while long ones hold every other runner.
-
-        A time limit does not tell how long a job takes, so the only way to know is to try.
-        """
-        claim = None
-        while not self._stopping.wait(0 if claim else 0.1) and not self.draining:
-            claim = None
-            if all(runner.busy_seconds > BLOCKED_SECONDS for runner in self._regular):
+        lane, taken = QuickLane(self._store), None
+        while not self._stopping.wait(0 if taken else 0.1) and not self.draining:
+            taken = None
+            if self._blocked():
                 with self._logging_failures():
                     self._quick.warm_up()
-                    claim = None if self.draining else self._store.claim(quick=True)
-                    self._run(self._quick, claim, QUICK_TURN_SECONDS)
+                    if not self.draining and self._blocked() and (taken := lane.claim()):
+                        self._run(self._quick, *taken)
         self._quick.close()
 
-    def _run(self, runner: Runner, claim: Claim | None, turn_seconds: float = math.inf) -> None:
+    def _blocked(self) -> bool:
+        if time.monotonic() - self._backlog_since > BLOCKED_SECONDS:
+            return any(runner.job_id for runner in self._regular)
+        return all(runner.busy_seconds > BLOCKED_SECONDS for runner in self._regular)
+
+    def _run(self, runner: Runner, claim: Claim | None, turn: Turn | None = None) -> None:
         if claim is None:
             return
-        if job := runner.run(claim, turn_seconds):
+        if job := runner.run(claim, turn):
             self._on_end(job)
             self._unlogged.put(job.summary)
         else:
@@ -220,7 +228,9 @@ class Pool:
         """Without a child, jobs are still claimed: to fail with a reason beats waiting for ever."""
         try:
             runner.warm_up()
+            self.can_solve = True
         except ChildDiedError as death:
+            self.can_solve = False
             if not self._stopping.wait(SWEEP_SECONDS):
                 log.error("No solver is ready: %s.", death)
         finally:
@@ -228,12 +238,15 @@ class Pool:
 
     def _sweep(self) -> None:
         recover_at = expire_at = 0.0
+        put_off = False
         while not self._stopping.wait(SWEEP_SECONDS):
             self._log_endings()
             try:
                 if time.monotonic() >= recover_at:
                     # Our own leases can expire with nothing lost, as when a laptop sleeps.
-                    self._store.recover_expired(alive=self._job_ids())
+                    done = self._store.recover_expired(alive=self._job_ids(), insist=put_off)
+                    if put_off := not done:
+                        recover_at = time.monotonic() + LEASE.total_seconds()
                 else:
                     self._store.is_queued("")  # Only to learn whether the database is back.
                 if self._keep_days and time.monotonic() >= expire_at:
@@ -242,7 +255,7 @@ class Pool:
             except Exception as error:
                 _log_failure("The jobs could not be swept", error)
                 # Nobody could renew either. Give the living a lease's time to do so.
-                recover_at = time.monotonic() + LEASE.total_seconds()
+                recover_at, put_off = time.monotonic() + LEASE.total_seconds(), False
             self._wake()
 
 

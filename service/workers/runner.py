@@ -4,13 +4,13 @@ A runner does not know how jobs reach it; `pool` is one way.
 """
 
 import contextlib
-import logging
 import math
 import threading
 import time
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import DataError, DBAPIError
 
 from schemas.problems import Problem
 from schemas.progress import Progress
@@ -18,12 +18,21 @@ from service.jobs import Claim, Store, StoredJob
 from service.problems import problem
 from service.workers.channel import Tag
 from service.workers.child import COMMAND, Child, ChildDiedError
+from service.workers.lease import Lease
 from service.workers.supervision import HEARTBEAT_SECONDS, await_answer, warm_up
 
 STORE_SECONDS = 60.0
 """How long an answer is kept while the database is away."""
+TURN_GRACE_SECONDS = 0.9
+"""How long a solver has to notice that its turn is over, before it is killed."""
 
-log = logging.getLogger(__name__)
+
+class Turn(NamedTuple):
+    """A short try at a job, after which it goes back to the queue."""
+
+    seconds: float
+    last: bool
+    """Whether a job that outlasts it is known to be long, and gets no other."""
 
 
 class Runner:
@@ -70,16 +79,20 @@ class Runner:
                 self._child.send(Tag.SOLVE, kind, request)
                 self._begun = self._child
 
-    def run(self, claim: Claim, turn_seconds: float = math.inf) -> StoredJob | None:
+    def run(self, claim: Claim, turn: Turn | None = None) -> StoredJob | None:
         """The ended job, or None if it was taken away, outlasted its turn or lost its child."""
         self.job_id, self._started = claim.job.id, time.monotonic()
         try:
             child, self._begun = self._begun, None
             if child is None:
                 child = self.warm_up()
-                child.send(Tag.SOLVE, claim.job.kind, claim.request)
-            outcome = self._supervise(child, claim, turn_seconds)
-            return None if outcome is None else self._finish(claim, outcome)
+                subject = f"{claim.job.kind} {turn.seconds}" if turn else claim.job.kind
+                child.send(Tag.SOLVE, subject, claim.request)
+            if (outcome := self._supervise(child, claim, turn)) is not None:
+                return self._finish(claim, outcome)
+            if turn:  # Nothing changes if the job was taken away instead.
+                self._store.release(claim, long=turn.last)
+            return None
         except ChildDiedError as death:
             if self._stopped:
                 self._store.release(claim)
@@ -111,23 +124,15 @@ class Runner:
         if self._child:
             self._child.close()
 
-    def _supervise(self, child: Child, claim: Claim, turn_seconds: float) -> bytes | Problem | None:
-        resident_mb = 0.0
+    def _supervise(self, child: Child, claim: Claim, turn: Turn | None) -> bytes | Problem | None:
+        lease, resident_mb = Lease(self._store, claim), 0.0
+        longest = turn.seconds + TURN_GRACE_SECONDS if turn else math.inf
 
         def go_on(progress: Progress | None) -> bool:
             nonlocal resident_mb
-            if (resident_mb := child.resident_mb()) > self._memory_mb:
-                return False
-            try:
-                if self.busy_seconds > turn_seconds:
-                    self._store.release(claim, long=True)
-                    return False
-                return self._store.renew(claim, progress)
-            except DBAPIError as error:  # Solve on: the attempt number guards the result.
-                log.warning(
-                    "The lease was not renewed: %s", error.orig, extra={"job_id": claim.job.id}
-                )
-                return True
+            resident_mb = child.resident_mb()
+            within_limits = resident_mb <= self._memory_mb and self.busy_seconds <= longest
+            return within_limits and lease.renew(progress)
 
         outcome = await_answer(child, claim.time_limit_seconds, len(claim.request), go_on)
         if resident_mb > self._memory_mb:
@@ -145,6 +150,9 @@ class Runner:
         while True:
             try:
                 return self._store.finish(claim, outcome)
+            except DataError as error:  # No outage: the same answer would be refused again.
+                detail = f"The database refused the result: {error.orig}. Ask for a smaller one."
+                return self._store.finish(claim, problem(422, detail))
             except DBAPIError:
                 if self._stopped or time.monotonic() > deadline:
                     raise

@@ -54,27 +54,36 @@ def await_answer(
     request_bytes: int,
     on_heartbeat: Callable[[Progress | None], bool],
 ) -> bytes | Problem | None:
-    """The result or the error. None, with the child killed, once `on_heartbeat` says False."""
+    """The result or the error, or None if the child's turn ended first.
+
+    Also None, with the child killed, once `on_heartbeat` says False.
+    """
     grace = GRACE_SECONDS + GRACE_SECONDS_PER_MB * request_bytes / 1e6
     deadline = time.monotonic() + time_limit_seconds + grace
     heartbeat = time.monotonic() + HEARTBEAT_SECONDS
     progress: Progress | None = None
     fallback: bytes | None = None
-    while (now := time.monotonic()) < deadline:
-        if now >= heartbeat:
-            if not on_heartbeat(progress):
-                child.kill()
-                return None
-            heartbeat = now + HEARTBEAT_SECONDS
+    while True:
+        now = time.monotonic()
         match child.reply(min(heartbeat, deadline) - now):
             case Tag.DONE, result:
                 return result
             case Tag.FAILED, error:
                 return Problem.model_validate_json(error)
+            case Tag.TURN_OVER, _:
+                return None
             case Tag.PROGRESS, report:
                 progress = Progress.model_validate_json(report)
             case Tag.FALLBACK, result:
                 fallback = result
+            # Only with nothing left to read: it may be this process that was held up.
+            case None if now >= deadline:
+                break
+        if time.monotonic() >= heartbeat:
+            if not on_heartbeat(progress):
+                child.kill()
+                return None
+            heartbeat = time.monotonic() + HEARTBEAT_SECONDS
     child.kill()
     return fallback or problem(
         422,

@@ -23,6 +23,21 @@ def test_an_asynchronous_job_can_be_waited_for(client, seven_elements):
     assert job["result"]["cost"] == 533
 
 
+@pytest.mark.parametrize(
+    ("preferences", "status"),
+    [
+        (["return=minimal", "respond-async"], 202),
+        (["respond-async", "wait=60"], 201),
+        (["wait=60", "wait=0"], 201),
+    ],
+)
+def test_several_prefer_headers_count_as_one_list(client, seven_elements, preferences, status):
+    headers = [("Prefer", each) for each in preferences]
+    assert (
+        client.post("/v1/allocations", json=seven_elements, headers=headers).status_code == status
+    )
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_request_comes_back_as_sent_whatever_type_curl_gave(client, seven_elements, encoding):
     text = json.dumps(seven_elements | {"name": "Pümpe"}, indent=3, ensure_ascii=False)

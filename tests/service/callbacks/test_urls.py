@@ -51,7 +51,7 @@ def test_a_listed_host_is_admitted_and_is_the_host_that_the_client_reads(url):
 def test_any_other_url_is_refused_at_its_field(url, told):
     with pytest.raises(RequestError, match=told) as refusal:
         check_url(url, SETTINGS)
-    assert [fault.pointer for fault in refusal.value.faults] == ["/callback_url"]
+    assert [each.pointer for each in refusal.value.mistakes] == ["/callback_url"]
     assert "hunter2" not in str(refusal.value)
 
 

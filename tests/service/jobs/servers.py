@@ -21,7 +21,7 @@ def own_name():
 
 
 @contextmanager
-def postgres_database():
+def postgres_database(options=""):
     pytest.importorskip("psycopg")
     name, server = own_name(), connect(POSTGRES)
     try:
@@ -29,7 +29,7 @@ def postgres_database():
     except sa.exc.OperationalError:
         pytest.skip("no PostgreSQL answers at TEST_POSTGRES_URL")
     with admin:
-        admin.exec_driver_sql(f"CREATE DATABASE {name}")
+        admin.exec_driver_sql(f"CREATE DATABASE {name} {options}")
         try:
             yield sa.make_url(POSTGRES).set(database=name).render_as_string(hide_password=False)
         finally:

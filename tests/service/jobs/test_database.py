@@ -76,3 +76,12 @@ def test_a_dropped_connection_is_replaced_unnoticed(url, store, add):
     assert dropped
     store.finish(claim, b"{}")
     assert store.get(job_id).result == b"{}"
+
+
+@pytest.mark.parametrize("encoding", ["LATIN1", "SQL_ASCII"])
+def test_a_new_database_that_is_not_utf8_is_refused_with_the_mend(encoding):
+    with (
+        postgres_database(f"ENCODING '{encoding}' LOCALE 'C' TEMPLATE template0") as url,
+        pytest.raises(SparewiseError, match=f"{encoding}.*UTF-8.*createdb"),
+    ):
+        migrate(url)

@@ -1,13 +1,16 @@
 import json
+import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, timedelta
 
 import pytest
 import sqlalchemy as sa
 
+from service.jobs import statements
 from service.jobs import store as store_module
 from service.jobs.store import MAX_LOST_ATTEMPTS, KeyReusedError, QueueFullError
-from service.jobs.tables import callbacks, requests, results
+from service.jobs.tables import callbacks, jobs, requests, results
 from service.problems import problem
 
 
@@ -41,7 +44,7 @@ def test_a_finished_job_reads_back_as_it_was_announced(store, add):
 def test_only_the_current_attempt_stores_a_result(store, add):
     job_id = add()
     stale = store.claim()
-    store.recover_expired()
+    store.recover_expired(insist=True)
     current = store.claim()
     assert not store.renew(stale, None)
     assert store.finish(stale, b'"stale"') is None
@@ -53,7 +56,7 @@ def test_only_the_current_attempt_stores_a_result(store, add):
 def test_a_live_lease_is_left_alone(store, add):
     job_id = add()
     store.claim()
-    store.recover_expired()
+    store.recover_expired(insist=True)
     assert store.get(job_id).summary.status == "running"
 
 
@@ -61,7 +64,7 @@ def test_a_live_lease_is_left_alone(store, add):
 def test_a_job_known_to_be_alive_outlasts_its_lease(store, add):
     alive, dead = add(), add()
     store.claim(), store.claim()
-    store.recover_expired(alive=[alive])
+    store.recover_expired(alive=[alive], insist=True)
     assert [store.get(i).summary.status for i in (alive, dead)] == ["running", "queued"]
 
 
@@ -70,7 +73,7 @@ def test_a_job_that_keeps_losing_its_lease_fails_with_a_reason(store, add):
     job_id = add()
     for _ in range(MAX_LOST_ATTEMPTS):
         assert store.claim()
-        store.recover_expired()
+        store.recover_expired(insist=True)
     job = store.get(job_id).summary
     assert job.status == "failed"
     assert "the service stopped" in job.error.detail
@@ -182,6 +185,30 @@ def test_a_machine_whose_clock_runs_ahead_takes_no_live_lease(store, add, monkey
 
     job_id = add()
     store.claim()
-    monkeypatch.setattr(store_module, "datetime", Ahead)
-    store.recover_expired()
+    monkeypatch.setattr(statements, "datetime", Ahead)
+    store.recover_expired(insist=True)
     assert store.get(job_id).summary.status == "running"
+
+
+def test_a_lease_that_ran_out_under_a_lock_is_not_taken_for_a_crash(
+    store, engine, add, monkeypatch
+):
+    monkeypatch.setattr(store_module, "LEASE", timedelta(seconds=-1))
+    monkeypatch.setattr(store_module, "LOCK_WAIT_SECONDS", 0.01, raising=False)
+    job_id, writing = add(), threading.Event()
+    store.claim()
+    with ThreadPoolExecutor(1) as pool, engine.begin() as lock:
+        lock.execute(jobs.update().values(long=False))
+        sa.event.listen(
+            engine,
+            "before_cursor_execute",
+            lambda _db, _cursor, text, *_: text.startswith("UPDATE") and writing.set(),
+        )
+        recovery = pool.submit(store.recover_expired)
+        assert writing.wait(60)
+        time.sleep(0.05)
+    assert store.get(job_id).summary.status == "running"
+    assert recovery.result() is False
+    monkeypatch.setattr(store_module, "LOCK_WAIT_SECONDS", 0)
+    store.recover_expired(insist=True)
+    assert store.get(job_id).summary.status == "queued"

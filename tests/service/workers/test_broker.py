@@ -1,17 +1,20 @@
 """An API and workers as processes of their own, on PostgreSQL and a real broker."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import psutil
 import pytest
 
+from benchmarks.stack import free_port
 from schemas.errors import SparewiseError
 from service.settings import Settings
-from service.workers.broker import Publisher, celery_app
+from service.workers.broker import TASK, Publisher, celery_app
 from tests.service.jobs.servers import BROKERS, broker_queue
 
 AT_ONCE = {"Prefer": "respond-async"}
@@ -22,6 +25,14 @@ from service.workers import pool
 from service.settings import Settings
 pool.SWEEP_SECONDS = float(sys.argv[1])
 worker_main.work(Settings(), [sys.executable, {str(Path(__file__).with_name("unruly_child.py"))!r}])
+"""
+CONSUMER = """
+import logging, sys, threading
+from service.settings import Settings
+from service.workers.broker import celery_app, consume
+logging.basicConfig(level=logging.WARNING)
+consume(celery_app(Settings(broker_url=sys.argv[1])), input)  # Prints the id, and stays busy.
+threading.Event().wait()
 """
 
 
@@ -142,6 +153,41 @@ def test_jobs_are_accepted_and_solved_while_the_broker_is_down(
         worker.terminate()
         assert worker.wait(30) == 0
         api.process.kill()
+
+
+def test_a_worker_that_is_busy_while_redis_restarts_takes_the_next_message(tmp_path, eventually):
+    pytest.importorskip("celery")
+    if not shutil.which("redis-server"):
+        pytest.skip("redis-server is not installed")
+
+    def start_redis():
+        command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+        redis = processes.enter_context(psutil.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE))
+        processes.callback(lambda: redis.is_running() and redis.kill())
+        assert any(b"Ready to accept" in line for line in redis.stdout)
+        return redis
+
+    def deliver(job_id):
+        with celery_app(Settings(broker_url=address)) as app:
+            app.send_task(TASK, [job_id], ignore_result=True)
+        eventually(lambda: job_id in heard.read_text(), seconds=40)
+
+    port, heard, log = free_port(), tmp_path / "heard", tmp_path / "log"
+    address = f"redis://127.0.0.1:{port}"
+    with ExitStack() as processes, heard.open("w") as out, log.open("w") as errors:
+        redis = start_redis()
+        command = [sys.executable, "-c", CONSUMER, address]
+        worker = psutil.Popen(command, stdin=subprocess.PIPE, stdout=out, stderr=errors, bufsize=0)
+        processes.enter_context(worker)
+        processes.callback(worker.kill)
+        deliver("first")
+        redis.kill()
+        redis.wait()
+        logged = log.stat().st_size
+        worker.stdin.write(b"\n")
+        eventually(lambda: log.stat().st_size > logged)  # It has noticed.
+        start_redis()
+        deliver("second")
 
 
 @pytest.mark.parametrize("address", [None, "sqla+sqlite:///x", "redis://u:hidden@localhost:port"])

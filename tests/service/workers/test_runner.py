@@ -1,30 +1,29 @@
 """Real child processes, with a solver that misbehaves on request."""
 
 import json
-import queue
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
 import pytest
-from sqlalchemy.exc import IntegrityError, OperationalError
+from sqlalchemy.exc import DataError, OperationalError
 
-from service.jobs import Submission
 from service.jobs.store import MAX_LOST_ATTEMPTS
-from service.settings import Settings
-from service.workers import pool as pool_module
+from service.jobs.tables import jobs
 from service.workers import supervision
-from service.workers.pool import Pool
+from service.workers.channel import Tag
 from service.workers.runner import Runner
-
-UNRULY = (sys.executable, str(Path(__file__).with_name("unruly_child.py")))
+from tests.service.workers.conftest import UNRULY
 
 
 @pytest.fixture
-def url(tmp_path):
-    """Children are slow to start, and care nothing for the kind of database."""
+def url(request, tmp_path):
+    """Children are slow to start, and seldom care for the kind of database."""
+    if getattr(request, "param", None) == "postgresql":
+        return request.getfixturevalue("postgres_url")
     return f"sqlite:///{tmp_path / 'jobs.db'}"
 
 
@@ -88,47 +87,6 @@ def test_progress_is_stored_and_a_cancel_in_the_table_alone_stops_the_child(
     assert not child.alive
 
 
-def test_stopping_the_workers_queues_their_job_again(store, add, eventually):
-    job_id = add(name="hang")
-    workers = Pool(store, Settings(workers=1), queue.SimpleQueue().put, UNRULY)
-    workers.start()
-    eventually(lambda: store.get(job_id).summary.status == "running")
-    workers.stop()
-    assert store.get(job_id).summary.status == "queued"
-
-
-def test_an_offer_that_cannot_be_stored_never_answers_for_the_next_job(
-    store, add, seven_elements, eventually
-):
-    def offer(job_id, name):
-        body = json.dumps(seven_elements | {"name": name}).encode()
-        submission = Submission("allocation", name, {}, 60.0, body)
-        return eventually(lambda: workers.offer(job_id, submission))
-
-    taken, ended = add(), queue.SimpleQueue()
-    store.cancel(taken)
-    workers = Pool(store, Settings(workers=1), ended.put, UNRULY)
-    workers.start()
-    refused = offer(taken, "give up")
-    offer("next", "behave")
-    job = ended.get(timeout=60).summary
-    workers.stop()
-    assert isinstance(refused.exception(), IntegrityError)
-    assert (job.id, job.status) == ("next", "succeeded")
-
-
-def test_jobs_fail_with_a_reason_when_no_child_can_start(store, add, eventually, monkeypatch):
-    monkeypatch.setattr(pool_module, "SWEEP_SECONDS", 0.01)
-    job_id = add()
-    workers = Pool(
-        store, Settings(workers=1), queue.SimpleQueue().put, (sys.executable, "-c", "exit(3)")
-    )
-    workers.start()
-    error = eventually(lambda: store.get(job_id).summary.error)
-    workers.stop()
-    assert "the solver process ended" in error.detail
-
-
 def test_a_child_that_holds_the_gil_ends_when_its_parent_is_killed(
     seven_elements, eventually, is_gone
 ):
@@ -169,24 +127,63 @@ def test_an_answer_is_kept_while_the_database_is_away(run, store, monkeypatch):
     assert run("nap")["status"] == "succeeded"
 
 
-def test_a_short_job_passes_long_ones_with_the_same_time_limit(store, add, eventually, monkeypatch):
-    monkeypatch.setattr(pool_module, "BLOCKED_SECONDS", 0.1)
-    monkeypatch.setattr(pool_module, "QUICK_TURN_SECONDS", 0.1)
-    ids = [add(name=name) for name in ("hang", "hang", "behave", "hang")]
-    workers = Pool(store, Settings(workers=1), queue.SimpleQueue().put, UNRULY)
-    workers.start()
-    try:
-        eventually(lambda: store.get(ids[2]).result, seconds=30)
-        assert [store.get(i).summary.status for i in (ids[0], ids[3])] == ["running", "queued"]
-    finally:
-        workers.stop()
+@pytest.mark.parametrize("url", ["sqlite", "postgresql"], indirect=True)
+def test_a_locked_database_neither_fails_a_job_nor_lifts_its_limits(
+    runner, store, engine, add, tmp_path, monkeypatch, eventually
+):
+    def blocked_renewal(*arguments):
+        renewing.set()
+        return renew(*arguments)
+
+    def run_while_locked(name, seconds, meanwhile):
+        add(name=name, time_limit_seconds=seconds, labels={"file": str(tmp_path / "go")})
+        claim, child = store.claim(), runner.warm_up()
+        with ThreadPoolExecutor(1) as pool, engine.begin() as lock:
+            lock.execute(jobs.update().values(long=False))
+            running = pool.submit(runner.run, claim)
+            meanwhile(child)
+        return running.result().summary
+
+    def let_it_answer(_child):
+        assert renewing.wait(60)
+        (tmp_path / "go").touch()
+        assert storing.wait(20), "the answer was left waiting"
+
+    def finishing(*arguments):
+        storing.set()
+        return finish(*arguments)
+
+    renewing, storing = threading.Event(), threading.Event()
+    renew, finish = store.renew, store.finish
+    monkeypatch.setattr(store, "renew", blocked_renewal)
+    monkeypatch.setattr(store, "finish", finishing)
+    job = run_while_locked("await a file", 10, let_it_answer)
+    assert job.status == "succeeded"
+    job = run_while_locked("hog", 600, lambda child: eventually(lambda: not child.alive))
+    assert "memory limit" in job.error.detail
 
 
-def test_the_workers_expire_old_jobs_if_told_to(store, add, eventually, monkeypatch):
-    monkeypatch.setattr(pool_module, "SWEEP_SECONDS", 0.01)
-    store.cancel(job_id := add())
-    settings = Settings(workers=1, keep_jobs_days=1e-9)
-    workers = Pool(store, settings, queue.SimpleQueue().put, UNRULY)
-    workers.start()
-    eventually(lambda: store.get(job_id) is None)
-    workers.stop()
+def test_an_answer_that_waits_is_read_even_past_the_deadline(runner, seven_elements, monkeypatch):
+    monkeypatch.setattr(supervision, "GRACE_SECONDS", -1)
+    child = runner.warm_up()
+    child.send(Tag.SOLVE, "allocation", json.dumps(seven_elements).encode())
+    assert child._channel.ready(60)
+    assert isinstance(supervision.await_answer(child, 0.1, 0, lambda _: True), bytes)
+
+
+def test_a_result_over_the_limit_fails_its_job_at_the_first_attempt(run):
+    error = run("flood")["error"]  # A gigabyte of text, from a child that may hold 300 MB.
+    assert (error["status"], "limit of 256 MB" in error["detail"]) == (422, True)
+
+
+def test_a_result_that_the_database_refuses_is_not_retried(run, store, monkeypatch):
+    def finish(claim, outcome):
+        if isinstance(outcome, bytes):
+            refusals.append(claim)
+            assert len(refusals) == 1
+            raise DataError(None, None, ValueError("string or blob too big"))
+        return working(claim, outcome)
+
+    working, refusals = store.finish, []
+    monkeypatch.setattr(store, "finish", finish)
+    assert "too big" in run("behave")["error"]["detail"]

@@ -8,8 +8,9 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from pathlib import Path
 
-from schemas.base import Result
+from schemas.base import Request, Result
 from schemas.errors import AnalysisError, InputError
 from service.analyses import ANALYSES, Analysis
 from service.workers.child_main import main
@@ -35,6 +36,19 @@ def solve(request, control):
         case "hog":
             hog = "import time; held = b'x' * 400 * 2**20; time.sleep(600)"
             subprocess.run([sys.executable, "-c", hog])
+        case "search":
+            while not control.expired:
+                time.sleep(0.01)
+        case "await a file":
+            path = Path(request.labels["file"])
+            while not path.exists():
+                time.sleep(0.01)
+        case "compute":
+            end = time.process_time() + 0.6
+            while time.process_time() < end:
+                pass
+        case "flood":
+            return Result(method="flood", warnings=["x" * 2**16] * 2**14)
         case "report":
             control.report("Searching", best=7.0)
             signal.pause()
@@ -43,6 +57,11 @@ def solve(request, control):
                 control.on_fallback(Result(method="fallback", warnings=[]))
             ctypes.PyDLL(None).sleep(600)  # PyDLL keeps the GIL.
     return Result(method=f"process {os.getpid()}", warnings=[])
+
+
+def convert(form):
+    """An importer that misbehaves as its file tells it to."""
+    return solve(Request(name=form.file.decode()), None)
 
 
 Analysis.warm_up = lambda self, fully: None
