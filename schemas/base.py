@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import is_dataclass
 from decimal import Decimal
-from typing import Annotated
+from functools import cache
+from types import GenericAlias
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter
 
 from schemas.errors import InputError
 
@@ -30,7 +33,10 @@ def _printable(text: str) -> str:
     return text
 
 
-def _not_blank(text: str) -> str:
+def _name(text: str) -> str:
+    """Both checks in one call, since a request may hold a million names."""
+    if not text.isprintable():
+        _printable(text)
     if text.isspace():
         raise InputError("A name cannot be blank. Write at least one visible character.")
     return text
@@ -51,14 +57,11 @@ Probability = Annotated[float, Field(ge=0, le=1), NoPercentage]
 Hours = Annotated[float, Field(ge=0, le=1e15)]
 PositiveHours = Annotated[float, Field(ge=1e-12, le=1e30)]
 Text = Annotated[str, Field(max_length=500), AfterValidator(_printable)]
-Name = Annotated[
-    str,
-    Field(min_length=1, max_length=200),
-    AfterValidator(_printable),
-    AfterValidator(_not_blank),
-]
+Name = Annotated[str, Field(min_length=1, max_length=200), AfterValidator(_name)]
 
 
+# A model's "after" validators only check, and never fill in or change a value: they are skipped
+# when a stored request is read again.
 class Model(BaseModel):
     """Refuses unknown fields, NaN, infinity, and text or booleans in place of numbers."""
 
@@ -92,11 +95,45 @@ class Result(Model):
     warnings: list[str]
     """What to know before relying on them."""
 
+    def to_json(self) -> bytes:
+        """`model_dump_json`, but quicker with long lists of records.
+
+        Where a field may hold either of two kinds of list, Pydantic copies the list to learn which.
+        """
+        write = self.__pydantic_serializer__.to_json
+        long = {name: kind for name, value in self if (kind := _record_type(value))}
+        if not long:
+            return write(self)
+        members = [
+            b'"%s":%s' % (name.encode(), _list_of(long[name]).dump_json(value))
+            if name in long
+            else write(self, include={name})[1:-1]
+            for name, value in self
+        ]
+        return b"{%s}" % b",".join(filter(None, members))
+
+
+def _record_type(value: object) -> type | None:
+    """The one dataclass that fills a long list, if that is what `value` is."""
+    if not (isinstance(value, list) and len(value) > 100 and is_dataclass(value[0])):
+        return None
+    kinds = set(map(type, value))
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+@cache
+def _list_of(kind: type) -> TypeAdapter[Any]:
+    rows: Any = GenericAlias(list, kind)
+    return TypeAdapter(rows)
+
 
 def refuse_repeated_names(names: Iterable[str], field: str) -> None:
     """Raise at the second of two entries of the list `field` that share a name."""
+    listed = list(names)
+    if len(set(listed)) == len(listed):
+        return
     seen: dict[str, int] = {}
-    for index, name in enumerate(names):
+    for index, name in enumerate(listed):
         if seen.setdefault(name, index) != index:
             raise InputError(
                 f"The name '{name}' is taken by {field}[{seen[name]}]. Give each its own name.",

@@ -6,7 +6,7 @@ from pkgutil import resolve_name
 from schemas.errors import InputError
 from service.analyses import ANALYSES
 from service.exports.document import Document
-from service.validation import read_request
+from service.validation import reread_request
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class Export:
 
     def write(self, request: bytes, result: bytes) -> bytes:
         analysis = ANALYSES[self.kind]
-        asked = read_request(request, analysis.request)
+        asked = reread_request(request, analysis.request)
         found = analysis.result.model_validate_json(result)
         document = Document(analysis, asked, found, self.version, self.table, self.picture)
         return FORMATS[self.format].write(document)

@@ -8,7 +8,7 @@ errors, and that skips the remaining entries once it has `MAX_ERRORS`.
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -17,28 +17,22 @@ from pydantic_core import (
     ErrorDetails,
     PydanticKnownError,
     PydanticOmit,
-    SchemaValidator,
     core_schema,
 )
 from pydantic_core.core_schema import ValidationInfo, ValidatorFunctionWrapHandler
 
 from schemas.errors import InputError
 from service.validation.places import fields_of
+from service.validation.rewriting import ENTRIES, Schema, validator_of
 
 MAX_ERRORS = 2000
 MAX_FREE_VALUES = 10_000
 """Within one value that the schema leaves open, such as a template's parameter."""
 
 R = TypeVar("R", bound=BaseModel)
-_Schema = dict[str, Any]
 
-_ENTRIES = ("items_schema", "keys_schema", "values_schema")
-_NESTED = (
-    *_ENTRIES,
-    *("schema", "definitions", "choices", "fields", "steps"),
-    *("lax_schema", "strict_schema", "json_schema", "python_schema"),
-)
-"""The keys of a core schema that hold other schemas."""
+_before = core_schema.no_info_before_validator_function
+_around = core_schema.with_info_wrap_validator_function
 
 
 @dataclass
@@ -50,7 +44,7 @@ class _Tally:
 def validate(data: object, model: type[R]) -> R | list[ErrorDetails]:
     """The valid request, or else its errors as `errors_in` gives them."""
     try:
-        request: R = _validator(model, _stopping).validate_python(data)
+        request: R = validator_of(model, _stopping).validate_python(data)
         return request
     except ValidationError as error:
         # A check across the request's fields runs only when each of them is sound.
@@ -62,60 +56,37 @@ def validate(data: object, model: type[R]) -> R | list[ErrorDetails]:
 def errors_in(data: object, model: type[BaseModel]) -> list[ErrorDetails]:
     """Those of `model.model_validate`. With `MAX_ERRORS` or more, some may be missing."""
     try:
-        _validator(model, _collecting).validate_python(data, context=_Tally())
+        validator_of(model, _collecting).validate_python(data, context=_Tally())
     except ValidationError as error:
         return error.errors(include_url=False)
     return []
 
 
-@cache
-def _validator(model: type[BaseModel], bound: Callable[[_Schema], Any]) -> SchemaValidator:
-    config = core_schema.CoreConfig(
-        strict=model.model_config.get("strict", False),
-        allow_inf_nan=model.model_config.get("allow_inf_nan", True),
-    )
-    # A prebuilt validator is the model's own, which would ignore the rewriting.
-    schema = _rewrite(model.__pydantic_core_schema__, bound)
-    return SchemaValidator(schema, config, _use_prebuilt=False)
-
-
-def _rewrite(node: Any, bound: Callable[[_Schema], Any]) -> Any:
-    """A copy of a core schema, with `bound` applied to every list and table."""
-    if isinstance(node, list | tuple):
-        return type(node)(_rewrite(each, bound) for each in node)
-    if not isinstance(node, dict):
-        return node
-    if not isinstance(node.get("type"), str):  # fields by name, or choices by tag
-        return {key: _rewrite(each, bound) for key, each in node.items()}
-    schema = node | {key: _rewrite(node[key], bound) for key in _NESTED if key in node}
-    reference = schema.pop("ref", None)
-    before = core_schema.no_info_before_validator_function
-    match schema["type"]:
-        case "list" | "dict":
-            schema = bound(schema)
-        case "model-fields" | "typed-dict":
-            schema = dict(before(_trimmer(fields_of(schema)), schema))
-        case "any":
-            schema = dict(before(_refuse_sprawl, schema))
-    return schema | {"ref": reference} if reference else schema
-
-
-def _stopping(schema: _Schema) -> Any:
+def _stopping(schema: Schema) -> Any:
+    if schema["type"] not in ("list", "dict"):
+        return _guarded(schema)
     schema = schema | {"fail_fast": True}
     if schema["type"] == "list" or "max_length" not in schema:
         return schema
     # Pydantic counts a table's entries only when it has validated them all.
-    return core_schema.no_info_before_validator_function(partial(_refuse_excess, schema), schema)
+    return _before(partial(_refuse_excess, schema), schema)
 
 
-def _collecting(schema: _Schema) -> Any:
-    wrap = core_schema.with_info_wrap_validator_function
-    entries = {key: wrap(_count_entry, schema[key]) for key in _ENTRIES if key in schema}
-    return wrap(partial(_check_entries, schema), schema | entries)
+def _collecting(schema: Schema) -> Any:
+    if schema["type"] not in ("list", "dict"):
+        return _guarded(schema)
+    entries = {key: _around(_count_entry, schema[key]) for key in ENTRIES if key in schema}
+    return _around(partial(_check_entries, schema), schema | entries)
+
+
+def _guarded(schema: Schema) -> Any:
+    if schema["type"] in ("model-fields", "typed-dict"):
+        return _before(_trimmer(fields_of(schema)), schema)
+    return _before(_refuse_sprawl, schema) if schema["type"] == "any" else schema
 
 
 def _check_entries(
-    schema: _Schema, value: object, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
+    schema: Schema, value: object, validate: ValidatorFunctionWrapHandler, info: ValidationInfo
 ) -> object:
     tally: Any = info.context
     outside = tally.errors
@@ -139,7 +110,7 @@ def _count_entry(
         raise
 
 
-def _refuse_excess(schema: _Schema, value: Any) -> object:
+def _refuse_excess(schema: Schema, value: Any) -> object:
     most = schema.get("max_length")
     if most is not None and type(value).__name__ == schema["type"] and len(value) > most:
         context = {"field_type": schema["type"], "max_length": most, "actual_length": len(value)}

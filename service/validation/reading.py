@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 import jiter
@@ -12,6 +13,7 @@ from schemas.errors import InputError, SparewiseError
 from schemas.problems import Mistake
 from service.validation import bounded, syntax, wording
 from service.validation.places import Path, Place, Places
+from service.validation.rewriting import Schema, validator_of
 from solvers.memory import collector_paused
 
 MAX_BODY_BYTES = 64 << 20
@@ -55,6 +57,27 @@ def read_request(body: bytes, model: type[R]) -> R:
             # Its traceback would keep the parsed request alive for as long as it is itself.
             error.__context__ = None
             raise error.with_traceback(None) from None
+
+
+def reread_request(body: bytes, model: type[R]) -> R:
+    """A request that `read_request` has accepted, without the checks across its fields.
+
+    They take most of the time, and one added since a request was stored must not lock it out.
+    """
+    with collector_paused(), suppress(ValueError):
+        request: R = validator_of(model, _unchecked).validate_python(jiter.from_json(body))
+        return request
+    return read_request(body, model)
+
+
+def _unchecked(schema: Schema) -> Schema:
+    """Skips the functions that a model declares with `model_validator(mode="after")`."""
+    inner: Schema = schema.get("schema", {})
+    if schema["type"] != "function-after" or inner["type"] != "model":
+        return schema
+    declared = inner["cls"].__pydantic_decorators__.model_validators.values()
+    is_check = any(each.func is schema["function"]["function"] for each in declared)
+    return inner if is_check else schema
 
 
 def refusal(error: InputError, request: BaseModel | None = None) -> RequestError:
