@@ -17,8 +17,6 @@ class Format:
     """(Document) -> bytes, named as "module:function" and imported on first use."""
     kind: str | None = None
     """The only kind of job that it can hold, if there is just one."""
-    numerical: bool = False
-    """Whether writing it takes the numerical libraries."""
     one_table: bool = False
     one_picture: bool = False
 
@@ -40,8 +38,8 @@ FORMATS = {
     "xlsx": Format(XLSX, ".xlsx", "service.exports.workbook:write"),
     "html": Format("text/html", ".html", "service.exports.html_file:write"),
     "svg": Format("image/svg+xml", ".svg", "service.exports.picture:write", one_picture=True),
-    "lp": Format("text/plain", ".lp", "service.exports.milp:lp", "allocation", numerical=True),
-    "mps": Format("text/plain", ".mps", "service.exports.milp:mps", "allocation", numerical=True),
+    "lp": Format("text/plain", ".lp", "service.exports.milp:lp", "allocation"),
+    "mps": Format("text/plain", ".mps", "service.exports.milp:mps", "allocation"),
 }
 
 
