@@ -1,8 +1,9 @@
-"""A pytest plugin: before a parallel run, compile the Numba kernels into their cache.
+"""A pytest plugin for parallel runs: it compiles the source and the Numba kernels, once.
 
-Otherwise every test process, and every solver of every server, would compile the same ones at once.
+Otherwise every test process, and every solver of every server, would compile the same ones.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -17,14 +18,29 @@ for kind, analysis in ANALYSES.items():
         analysis.warm_up(fully=True)
 """
 
+_compilers = []
+
+
+@pytest.hookimpl(optionalhook=True, wrapper=True)
+def pytest_xdist_auto_num_workers():
+    """One process more than cores, since many tests wait for a lease or a server."""
+    return (yield) + 1
+
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes(config):
     # The cores are taken already, so more threads for linear algebra would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    halves = [
+    for package in ("migrations", "schemas", "service", "solvers"):
+        compileall.compile_dir(config.rootpath / package, quiet=2)
+    _compilers.extend(
         subprocess.Popen([sys.executable, "-c", WARM_UP, half], cwd=config.rootpath)
         for half in ("allocations", "others")
-    ]
-    for half in halves:
-        half.wait()  # If one fails, the tests of that solver will say why.
+    )
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_node_collection_finished():
+    """No test starts until this returns. If compiling failed, that solver's tests will say why."""
+    for compiler in _compilers:
+        compiler.wait()

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import socket
 import subprocess
 import sys
 import tomllib
@@ -62,6 +63,11 @@ def test_the_image_is_not_root_and_gets_all_that_the_wheel_needs():
     assert set(extras) <= set(project["project"]["optional-dependencies"])
 
 
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", int(port))) == 0
+
+
 @pytest.fixture
 def settings():
     """The file's own, but for the addresses of the two servers."""
@@ -111,6 +117,8 @@ def test_the_first_run_works_with_the_commands_and_settings_of_the_files(
     try:
         for name in ("api", "worker"):
             started[name] = psutil.Popen(local(SERVICES[name]["command"]), env=env, cwd=tmp_path)
+        # Each health check starts Python, so wait for cheaper signs first.
+        eventually(lambda: listens(port) and started["worker"].children())
         eventually(lambda: healthy("api") and healthy("worker"))
         with httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=70, trust_env=False) as http:
             assert http.post("/v1/allocations", json=seven_elements).status_code == 401
