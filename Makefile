@@ -15,7 +15,7 @@ INSTALL = $(BIN)/python -m pip install --disable-pip-version-check --quiet -c co
 serve: install
 	@exec $(BIN)/sparewise serve --host "$(HOST)" --port "$(PORT)"
 
-# A process for each core. Each starts servers of its own, so past eight memory runs short.
+# On all cores: see tests/kernels.py. Each process starts servers of its own, hence the cap.
 test: .venv/.dev-installed
 	$(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal
 
