@@ -6,6 +6,7 @@ are then read off by a best-first search, so their number, however vast, costs n
 Source: Rauzy, "New Algorithms for Fault Trees Analysis".
 """
 
+import functools
 import heapq
 import itertools
 import math
@@ -50,7 +51,7 @@ class CutSets:
     """For a coherent system, given each source's chance of having failed."""
 
     def __init__(self, system: System, fails: list[float], control: Control) -> None:
-        self._top, self._control = system.top, control
+        self._top, self._units, self._control = system.top, system.units, control
         self._logs = [math.log(q) if q else _LOG_OF_ZERO for q in fails]
         self._families: dict[Gate, _Family] = {}
         diagrams = dict.fromkeys(module.diagram for module in system.modules)
@@ -76,16 +77,25 @@ class CutSets:
 
     def listed(self, most: int, name_of: Callable[[Gate], str]) -> Iterator[list[Gate]]:
         """The `most` likeliest sets. Raises as soon as they are known not to fit a result."""
+
+        @functools.cache
+        def bytes_of(unit: Gate) -> int:
+            return len(f'"{name_of(unit)}",'.encode())
+
         wanted, members, size = min(most, self.count), 0, 0
+        shortest = min(map(bytes_of, self._units), default=0)
         for number, units in enumerate(itertools.islice(self, wanted), 1):
-            members += len(units)
-            size += sum(len(name_of(unit).encode()) + len('"",') for unit in units)
-            if members + (wanted - number) * self._least_order > MAX_CUT_SET_MEMBERS:
+            members, size = members + len(units), size + sum(map(bytes_of, units))
+            least_to_come = int((wanted - number) * self._least_order)
+            if members + least_to_come > MAX_CUT_SET_MEMBERS:
                 raise AnalysisError(
                     f"The {wanted:,} likeliest cut sets name over {MAX_CUT_SET_MEMBERS:,} blocks "
                     "between them, which is the limit. Lower max_cut_sets."
                 )
-            check_result_size(size, "Lower max_cut_sets, or shorten the names of the blocks.")
+            check_result_size(
+                size + least_to_come * shortest,
+                "Lower max_cut_sets, or shorten the names of the blocks.",
+            )
             yield units
 
     def _likeliest(self, gate: Gate) -> float:

@@ -23,6 +23,8 @@ def trains(count, name="pump", **fields):
 def test_cut_sets_that_cannot_fit_are_refused_before_they_are_listed():
     with pytest.raises(AnalysisError, match=r"over 5,000,000 blocks.*Lower max_cut_sets"):
         solve(trains(1000, max_cut_sets=100_000, time_limit_seconds=30))
+    with pytest.raises(AnalysisError, match="limit of 256 MB"):
+        solve(trains(49, "p" * 200, max_cut_sets=100_000))
 
 
 def test_the_limit_on_cut_sets_counts_only_those_that_exist(monkeypatch):
