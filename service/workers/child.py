@@ -20,6 +20,7 @@ COMMAND = (sys.executable, "-P", "-m", "service.workers.child_main")
 PROCESS_LABEL = "service.jobs.child_main"
 """An argument by which a child is found among processes. It names no module, and may not change:
 the health check in users' copies of docker-compose.yml looks for it."""
+TEMPORARY_FOLDER_VARIABLES = ("TMPDIR", "TMP", "TEMP")
 
 
 class ChildDiedError(Exception):
@@ -48,7 +49,7 @@ class Child:
                     pass_fds=descriptors,
                     stdin=subprocess.DEVNULL,
                     stdout=subprocess.DEVNULL,
-                    env=os.environ | dict.fromkeys(("TMPDIR", "TMP", "TEMP"), folder),
+                    env=os.environ | dict.fromkeys(TEMPORARY_FOLDER_VARIABLES, folder),
                     start_new_session=True,
                 )
             self._cleanup = cleanup.pop_all()

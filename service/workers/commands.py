@@ -17,6 +17,7 @@ from service.imports.forms import read_form
 from service.problems import problem
 from service.validation import RequestError, read_request, refusal
 from service.workers.channel import Channel, Tag
+from service.workers.turns import take_turn
 from solvers.control import Control
 
 PROGRESS_SECONDS = 0.25
@@ -41,6 +42,9 @@ class _Replies:
             if tag is not Tag.FALLBACK:
                 self._progress = None
             self._channel.send(tag, payload)
+
+    def close(self) -> None:
+        self._channel.close()
 
     def _send_progress(self) -> None:
         sent = None
@@ -71,7 +75,9 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
     try:
         if tag is Tag.SOLVE:
             kind, _, turn_seconds = subject.partition(" ")
-            return _solve(kind, documents[0], replies, float(turn_seconds or 0))
+            if turn_seconds:
+                return _solve_for_a_turn(kind, documents[0], replies, float(turn_seconds))
+            return Tag.DONE, _solve(kind, documents[0], replies)
         if tag is Tag.EXPORT:
             return Tag.DONE, Export(**json.loads(subject)).write(*documents)
         if tag is Tag.IMPORT:
@@ -84,12 +90,7 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
         return Tag.FAILED, _explain(error, culprit).model_dump_json().encode()
 
 
-def _solve(kind: str, body: bytes, replies: _Replies, turn_seconds: float) -> tuple[Tag, bytes]:
-    """With a turn, the solver plans for its whole time limit, and is then told that time is up.
-
-    That spares killing the child and warming another. What the solver has by then is not its best
-    answer, so it is dropped.
-    """
+def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:
     analysis = ANALYSES[kind]
     request = read_request(body, analysis.request)
     control = Control(
@@ -97,26 +98,21 @@ def _solve(kind: str, body: bytes, replies: _Replies, turn_seconds: float) -> tu
         on_progress=replies.report,
         on_fallback=lambda result: replies.send(Tag.FALLBACK, result_json(result)),
     )
-    turn_over = threading.Event()
-
-    def end_turn() -> None:
-        turn_over.set()
-        control.time_limit_seconds = 0
-
-    timer = threading.Timer(turn_seconds, end_turn)
-    if turn_seconds:
-        timer.start()
     try:
-        result = analysis.solve(request, control)
-    except Exception as error:
-        if turn_over.is_set():
-            return Tag.TURN_OVER, b""
-        if isinstance(error, InputError):
-            raise refusal(error, request) from error
-        raise
-    finally:
-        timer.cancel()
-    return (Tag.TURN_OVER, b"") if turn_over.is_set() else (Tag.DONE, result_json(result))
+        return result_json(analysis.solve(request, control))
+    except InputError as error:
+        raise refusal(error, request) from error
+
+
+def _solve_for_a_turn(
+    kind: str, body: bytes, replies: _Replies, seconds: float
+) -> tuple[Tag, bytes]:
+    def work(channel: Channel) -> None:
+        replies.close()  # Held open here, it would hide the child's death from the supervisor.
+        own_replies = _Replies(channel)
+        own_replies.send(*_answer(Tag.SOLVE, kind, [body], own_replies))
+
+    return take_turn(seconds, work, replies.send)
 
 
 def _import(contents: list[bytes], importer: str, form: str, fields: list[str]) -> bytes:

@@ -23,8 +23,6 @@ from service.workers.supervision import HEARTBEAT_SECONDS, await_answer, warm_up
 
 STORE_SECONDS = 60.0
 """How long an answer is kept while the database is away."""
-TURN_GRACE_SECONDS = 0.9
-"""How long a solver has to notice that its turn is over, before it is killed."""
 
 
 class Turn(NamedTuple):
@@ -126,15 +124,15 @@ class Runner:
 
     def _supervise(self, child: Child, claim: Claim, turn: Turn | None) -> bytes | Problem | None:
         lease, resident_mb = Lease(self._store, claim), 0.0
-        longest = turn.seconds + TURN_GRACE_SECONDS if turn else math.inf
 
         def go_on(progress: Progress | None) -> bool:
             nonlocal resident_mb
             resident_mb = child.resident_mb()
-            within_limits = resident_mb <= self._memory_mb and self.busy_seconds <= longest
-            return within_limits and lease.renew(progress)
+            return resident_mb <= self._memory_mb and lease.renew(progress)
 
         outcome = await_answer(child, claim.time_limit_seconds, len(claim.request), go_on)
+        if turn:  # What its copy shares with the child counts twice, so a regular runner decides.
+            return outcome
         if resident_mb > self._memory_mb:
             return problem(
                 422,

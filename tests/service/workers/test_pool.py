@@ -3,14 +3,19 @@
 import json
 import queue
 import sys
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+from typing import get_args
 
+import psutil
 import pytest
 from sqlalchemy.exc import IntegrityError
 
+from schemas.allocation import AllocationRequest
+from service.analyses import ANALYSES
 from service.jobs import Submission
 from service.settings import Settings
 from service.workers import pool as pool_module
-from service.workers import runner as runner_module
 from service.workers.pool import Pool
 from service.workers.quick_lane import QuickLane
 from service.workers.runner import Runner, Turn
@@ -96,7 +101,7 @@ def claims(store, monkeypatch):
 
 
 def test_a_short_job_does_not_wait_for_long_ones_posted_after_it(store, add, claims, eventually):
-    first, short, *_ = (add(name=name) for name in ("hang", "behave", *["search"] * 4))
+    first, short, *_ = (add(name=name) for name in ("hang", "behave", *["hang"] * 4))
     ids = claims()
     eventually(lambda: len(ids) >= 2)
     assert ids[:2] == [first, short]
@@ -123,14 +128,29 @@ def test_the_quick_lane_tries_both_ends_and_gives_every_first_turn_before_a_seco
     assert store.claim().job.id == ids[0]
 
 
-def test_a_turn_ends_without_an_answer_and_spares_a_child_that_heeds_the_clock(
-    store, add, monkeypatch
+def test_a_turn_ends_the_solver_and_what_it_started_but_keeps_the_child_warm(
+    store, add, eventually, is_gone
 ):
-    runner = Runner(store, UNRULY)
-    child = runner.warm_up()
-    for name, grace, survives in (("search", 60, True), ("hang", 0, False)):
-        monkeypatch.setattr(runner_module, "TURN_GRACE_SECONDS", grace)
-        job_id = add(name=name)
-        assert runner.run(store.claim("not long"), Turn(0.1, last=True)) is None
-        assert (store.get(job_id).summary.status, child.alive) == ("queued", survives)
-    runner.close()
+    with closing(Runner(store, UNRULY)) as runner, ThreadPoolExecutor(1) as thread:
+        child = runner.warm_up()
+        process = psutil.Process(child._process.pid)
+        for name in ("hang", "crash", "call a program"):
+            job_id, family = add(name=name), set()
+            turn = thread.submit(runner.run, store.claim("not long"), Turn(0.4, last=True))
+            while not wait([turn], 0.02).done:
+                family.update(process.children(recursive=True))
+            assert (turn.result(), store.get(job_id).summary.status) == (None, "queued")
+            eventually(lambda: sum(not is_gone(each) for each in family) == 1)  # noqa: B023
+            assert child.alive  # The one that is left is its watchdog.
+
+
+def test_every_analysis_and_engine_answers_in_a_turn(store, seven_elements):
+    """Each library must still work after a fork of the warm child."""
+    requests = [(kind, analysis.example) for kind, analysis in ANALYSES.items()]
+    engines = get_args(AllocationRequest.model_fields["engine"].annotation)
+    requests += [("allocation", seven_elements | {"engine": engine}) for engine in engines]
+    assert engines
+    with closing(Runner(store)) as runner:
+        for number, (kind, request) in enumerate(requests):
+            store.add(str(number), Submission(kind, None, {}, 60.0, json.dumps(request).encode()))
+            assert runner.run(store.claim(), Turn(60, last=True)).result, request

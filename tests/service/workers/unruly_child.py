@@ -36,9 +36,8 @@ def solve(request, control):
         case "hog":
             hog = "import time; held = b'x' * 400 * 2**20; time.sleep(600)"
             subprocess.run([sys.executable, "-c", hog])
-        case "search":
-            while not control.expired:
-                time.sleep(0.01)
+        case "call a program":
+            subprocess.run([sys.executable, "-c", "import time; time.sleep(600)"])
         case "await a file":
             path = Path(request.labels["file"])
             while not path.exists():
