@@ -1,17 +1,21 @@
-"""The elements of an allocation, and which redundancy schemes go together."""
+"""The elements of an allocation: groups whose spares and parts are still to be chosen."""
 
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from schemas.base import Name, Probability, Whole, refuse_repeated_names
+from schemas.base import Name, refuse_repeated_names
 from schemas.errors import InputError
+from schemas.groups import Description as Description
+from schemas.groups import Group, unsound_life, unsound_repair, unsound_scheme
+from schemas.groups import PartNumber as PartNumber
+from schemas.groups import Spares as Spares
+from schemas.groups import Standby as Standby
 from schemas.lives import Life
 
 MAX_RESOURCES = 50
 
-Standby = Literal["hot", "warm", "cold"]
 Measure = Literal["reliability", "availability"]
 
 
@@ -32,10 +36,7 @@ def _without_cost(resources: dict[str, float]) -> dict[str, float]:
 
 
 StandbyChoice = Annotated[Standby | _Standbys, BeforeValidator(_one_or_several)]
-Spares = Annotated[int, Field(ge=0, le=1000), Whole]
 Amount = Annotated[float, Field(ge=0, le=1e12)]
-PartNumber = Annotated[str, Field(max_length=200)]
-Description = Annotated[str, Field(max_length=2000)]
 Resources = Annotated[
     dict[Name, Amount], Field(max_length=MAX_RESOURCES), AfterValidator(_without_cost)
 ]
@@ -55,14 +56,10 @@ class Part(Life):
     """What else one unit uses, such as `{"weight": 2.5}`."""
 
 
-class Element(Life):
+class Element(Group):
     """A position in the system. It has a life and a cost of its own, or `parts` that do."""
 
     name: Name
-    part_number: PartNumber | None = None
-    """Its number in your PLM system. It goes into the exported bill of materials."""
-    description: Description | None = None
-    """What it is, for the exported bill of materials."""
     cost: Amount | None = None
     """The price of one unit, in any one currency. Needed unless there are `parts`."""
     resources: Resources | None = None
@@ -71,21 +68,11 @@ class Element(Life):
     """Products to choose from."""
     mixing: bool = False
     """Whether one hot group may hold several of the `parts`."""
-    required: Annotated[int, Field(ge=1, le=1000), Whole] = 1
-    """How many units must work. Spares come on top."""
-    quantity: Annotated[int, Field(ge=1, le=1_000_000), Whole] = 1
-    """Identical positions in series, all designed alike, each with its own spares."""
     standby: StandbyChoice | None = None
     """Overrides the request's `standby`."""
     min_spares: Spares = 0
     max_spares: Spares | None = None
     """Overrides the request's `max_spares`."""
-    switch_reliability: Probability | None = None
-    """The chance that a switch-over to a cold or warm spare succeeds. If not, the element fails."""
-    dormant_factor: float | None = Field(default=None, ge=0, le=1)
-    """An idle warm spare's failure rate, as a share of a working unit's."""
-    beta: Probability | None = None
-    """The share of a unit's hazard that is one event, which fails the whole group."""
 
     @property
     def products(self) -> "Sequence[Part | Element]":
@@ -110,60 +97,33 @@ class Element(Life):
 
 def unsound(element: Element, kinds: Sequence[Standby], measure: Measure) -> Iterator[InputError]:
     """What the element combines that has no sound formula. Places start at the element."""
-    waiting = [kind for kind in kinds if kind != "hot"]
-    if "warm" in kinds and element.dormant_factor is None:
-        yield InputError(
-            "Warm standby needs an idle spare's failure rate, as a share of a working unit's. "
-            "Add dormant_factor, such as 0.1.",
-            "dormant_factor",
-        )
-    if element.mixing and waiting:
+    yield from unsound_scheme(element, kinds)
+    repaired = measure == "availability"
+    if element.mixing:
+        yield from _unsound_mix(element, kinds, repaired=repaired)
+    if repaired:
+        yield from unsound_repair(element, kinds)
+    for index, product in enumerate(element.products):
+        place = ("parts", index) if element.parts else ()
+        yield from unsound_life(product, element, kinds, *place, repaired=repaired)
+
+
+def _unsound_mix(
+    element: Element, kinds: Sequence[Standby], *, repaired: bool
+) -> Iterator[InputError]:
+    if waiting := [kind for kind in kinds if kind != "hot"]:
         yield InputError(
             f"mixing does not go with {waiting[0]} standby, where the order of the parts would "
             "matter. Set this element's standby to hot, or remove mixing.",
             "mixing",
         )
-    if element.mixing and element.beta:
+    if element.beta:
         yield InputError(
             "beta is a share of one life, and mixing joins several. Remove one of the two.", "beta"
         )
-    if measure == "availability":
-        if element.beta:
-            yield _never_repaired("beta", "a common failure")
-        if waiting and element.switch_reliability not in (None, 1):
-            yield _never_repaired("switch_reliability", "a failed switch-over")
-    for index, product in enumerate(element.products):
-        place = ("parts", index) if element.parts else ()
-        if measure == "availability" and not product.never_fails:
-            if not product.depends_on_time:
-                yield InputError(
-                    "Availability needs a mean life, which a bare probability lacks. "
-                    "Give a failure rate.",
-                    *place,
-                )
-            if product.mttr_hours is None:
-                yield InputError("Availability needs mttr_hours. Add it.", *place, "mttr_hours")
-        if not waiting or not (law := product.ageing_law):
-            continue
-        if measure == "availability":
-            scheme, mend = f"The availability of {waiting[0]} standby", "Use hot standby"
-        elif "warm" in kinds:
-            scheme, mend = "Warm standby", "Use hot or cold standby"
-        elif element.beta:
-            scheme, mend = "Cold standby with beta", "Remove beta, use hot standby"
-        else:
-            continue
+    if repaired and element.crews:
         yield InputError(
-            f"{scheme} has no sound formula for a {law} life. {mend}, or give a constant "
-            "failure rate.",
-            *place,
-            law,
+            "crews does not go with mixing, as nothing says which part is repaired first. "
+            "Remove one of the two.",
+            "crews",
         )
-
-
-def _never_repaired(field: str, event: str) -> InputError:
-    return InputError(
-        f"{field} does not go with availability, as nothing says how {event} is repaired. "
-        "Remove it, or use a Markov model.",
-        field,
-    )

@@ -1,23 +1,33 @@
 """Evaluating a reliability block diagram."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from schemas.base import Hours, Model, Name, NoPercentage, Probability, Request, Result, Whole
+from schemas.base import Hours, Model, Name, NoPercentage, Probability, Request, Whole
+from schemas.blocks import Block, BlockOrLife, check_demand, unsound_availability
 from schemas.errors import InputError
+from schemas.groups import Demand
 from schemas.lives import Life
+from schemas.rbd_results import Curve as Curve
+from schemas.rbd_results import CutSet as CutSet
+from schemas.rbd_results import EvaluationResult as EvaluationResult
+from schemas.rbd_results import Importance as Importance
+from schemas.rbd_results import LevelReached as LevelReached
 from schemas.references import check_references, walk
+from schemas.standby import check_standbys
 from schemas.structure import Node, Not
 
 MAX_BLOCKS = 200_000
 MAX_CUT_SET_MEMBERS = 5_000_000
 """Over all the cut sets that a result lists."""
+MAX_TESTS = 100_000
+"""Counting once the tests of blocks that share a schedule."""
+MAX_BLOCK_TESTS = 5_000_000
 
 Basis = Literal["rate", "probability"]
-Measure = Literal["availability", "importance", "cut_sets"]
+Measure = Literal["availability", "availability_over_time", "importance", "cut_sets"]
 Level = Annotated[float, Field(gt=0, lt=1), NoPercentage]
 
 
@@ -50,13 +60,47 @@ def check_common_cause(groups: Sequence[Sequence[str]], blocks: Mapping[str, Bas
                 raise InputError(f"No block is called '{name}'. Check its spelling.", *place)
             if name in seen:
                 raise InputError(f"'{name}' already has a common cause. List it once.", *place)
-            if dict(blocks[name]) != dict(blocks[group[0]]):
+            if _life_of(blocks[name]) != _life_of(blocks[group[0]]):
                 raise InputError(
                     f"A beta factor is a share of one life, but '{name}' and '{group[0]}' differ. "
                     "Write the same life for both, or add the common cause as a block of its own.",
                     *place,
                 )
             seen.add(name)
+
+
+def _life_of(block: BaseModel) -> list[object]:
+    return [getattr(block, field) for field in (*Life.LIFE_FIELDS, "mttr_hours")]
+
+
+def check_struck_groups(
+    causes: Sequence[tuple[Sequence[str], Basis]], blocks: Mapping[str, Block], *, repaired: bool
+) -> None:
+    """Refuse the groups for which a common cause has no formula."""
+    for number, (names, basis) in enumerate(causes):
+        for index, name in enumerate(names):
+            for why in _why_not_struck(blocks[name], blocks[names[0]], basis, repaired):
+                raise InputError(
+                    f"'{name}' cannot be in this common cause: {why} add the common cause as a "
+                    "block of its own.",
+                    *("common_cause", number, "blocks", index),
+                )
+
+
+def _why_not_struck(block: Block, first: Block, basis: Basis, repaired: bool) -> Iterator[str]:
+    if block.parts:
+        yield "beta is a share of one life, and its parts have several. Instead,"
+    if block.spares_wait and block.ageing_law:
+        yield "its cold units differ in age. Give it a constant failure rate, or"
+    if block.spares_wait and basis != "rate":
+        yield "its spares wait, so only a share of its rate is defined. Set basis to rate, or"
+    if repaired and not block.proof_test_hours and (block.spares_wait or block.repairs_wait):
+        yield (
+            "nothing says how a group with waiting spares or too few crews is repaired after it. "
+            "Make the group hot with a crew for each unit, or"
+        )
+    if repaired and bool(block.proof_test_hours) != bool(first.proof_test_hours):
+        yield "only some of the blocks have proof_test_hours. Give it to all or none, or"
 
 
 class EvaluationRequest(Request):
@@ -94,27 +138,73 @@ class EvaluationRequest(Request):
 
     structure: Node
     """A name that appears twice is one physical block."""
-    blocks: dict[Name, Life] = Field(min_length=1, max_length=MAX_BLOCKS)
+    blocks: dict[Name, BlockOrLife] = Field(min_length=1, max_length=MAX_BLOCKS)
     diagrams: dict[Name, Node] = Field(default={}, max_length=MAX_BLOCKS)
     """Subdiagrams, which a structure names as it does blocks."""
     common_cause: list[CommonCause] = Field(default=[], max_length=MAX_BLOCKS)
+    demand: Demand | None = None
+    """What each block with a capacity must deliver. For a curve, results are weighted means."""
     mission_hours: Hours | None = None
     """Needed where a life depends on time, unless only curves or availability are wanted."""
     times_hours: list[Hours] = Field(default=[], max_length=10_000)
-    """Gives `curve`, at these times."""
+    """Gives `curve` at these times, and `availability_curve` if that is measured."""
     reliability_levels: list[Level] = Field(default=[], max_length=100)
     """Gives `hours_to_reliability`: when the reliability falls to each."""
-    measures: list[Measure] = Field(default=[], max_length=3)
+    measures: list[Measure] = Field(default=[], max_length=4)
     """Further results to compute."""
+    rank_by: Literal["reliability", "availability"] | None = None
+    """What importance and cut sets are about. By default it is the mission's reliability."""
     max_cut_sets: Annotated[int, Field(ge=1, le=100_000), Whole] = 100
     """How many of the likeliest to list."""
+
+    @property
+    def ranks(self) -> bool:
+        return "importance" in self.measures or "cut_sets" in self.measures
+
+    @property
+    def ranks_by_availability(self) -> bool:
+        return self.ranks and self.rank_by == "availability"
+
+    @property
+    def repaired(self) -> bool:
+        """Whether any result depends on repair."""
+        asked = "availability" in self.measures or "availability_over_time" in self.measures
+        return asked or self.ranks_by_availability
+
+    @property
+    def tested(self) -> list[str]:
+        return sorted(name for name, block in self.blocks.items() if block.proof_test_hours)
+
+    @property
+    def over_time(self) -> bool:
+        """Whether availability is followed from new. Tested blocks have no long run to rank by."""
+        asked = "availability_over_time" in self.measures
+        return asked or (self.ranks_by_availability and bool(self.tested))
+
+    @property
+    def horizon(self) -> float:
+        return max([self.mission_hours or 0.0, *self.times_hours])
 
     @model_validator(mode="after")
     def _names_fit_together(self) -> Self:
         refuse_unused_blocks(
             check_references({"structure": self.structure}, self.diagrams, self.blocks)
         )
-        check_common_cause([group.blocks for group in self.common_cause], self.blocks)
+        causes = [(group.blocks, group.basis) for group in self.common_cause]
+        check_common_cause([names for names, _ in causes], self.blocks)
+        check_struck_groups(causes, self.blocks, repaired=self.repaired)
+        check_demand(self.demand, self.blocks)
+        struck = {name for names, _ in causes for name in names}
+        for place, *_ in check_standbys(self.structure, self.diagrams, self.blocks, struck):
+            if self.repaired:
+                raise InputError(
+                    "A standby node is only for reliability, as nothing says which member works "
+                    "after a repair. For availability write parallel, which takes no credit for "
+                    "the waiting and assumes a perfect switch; or use a block with cold spares, "
+                    "or a Markov model.",
+                    *place,
+                    "standby",
+                )
         return self
 
     @model_validator(mode="after")
@@ -132,86 +222,47 @@ class EvaluationRequest(Request):
 
     @model_validator(mode="after")
     def _lives_allow_the_measures(self) -> Self:
-        wanted = set(self.measures)
-        timeless = self.times_hours or self.reliability_levels or wanted == {"availability"}
-        needs_mission = bool(wanted - {"availability"}) or not timeless
-        for name, life in sorted(self.blocks.items()):
-            if life.depends_on_time and needs_mission and self.mission_hours is None:
+        repaired, over_time = self.repaired, self.over_time
+        by_mission = self.ranks and not self.ranks_by_availability
+        needs_mission = by_mission or not (self.times_hours or self.reliability_levels or repaired)
+        for name, block in sorted(self.blocks.items()):
+            if needs_mission and self.mission_hours is None and block.depends_on_time:
                 raise InputError(
                     f"The life of '{name}' depends on time. Add mission_hours.", "mission_hours"
                 )
-            if "availability" not in wanted or life.never_fails:
-                continue
-            if not life.depends_on_time:
-                raise InputError(
-                    "Availability needs a mean life, which a bare probability lacks. "
-                    "Give a failure rate.",
-                    "blocks",
-                    name,
-                )
-            if life.mttr_hours is None:
-                raise InputError("Availability needs it. Add it.", "blocks", name, "mttr_hours")
+            for error in unsound_availability(block, over_time=over_time) if repaired else ():
+                raise InputError(str(error), "blocks", name, *error.place)
         return self
 
-
-class Curve(Model):
-    hours: list[float]
-    reliability: list[float]
-    unreliability: list[float]
-
-
-class LevelReached(Model):
-    reliability: float
-    hours: float | None
-    """Null if the reliability never falls so low."""
-
-
-@dataclass(slots=True)
-class Importance:
-    """Q is the system's unreliability; Q1 and Q0 are Q with this unit failed and working."""
-
-    name: str
-    """The block, as `pump #2` if it has copies; or `common cause of pump`."""
-    block: str
-    unreliability: float
-    """q: the unit's own, without its common cause."""
-    birnbaum: float
-    """Q1 - Q0"""
-    criticality: float | None
-    """(Q1 - Q0) q / Q"""
-    fussell_vesely: float | None
-    """(Q - Q0) / Q, which for independent units equals the criticality."""
-    raw: float | None
-    """Risk achievement worth: Q1 / Q."""
-    rrw: float | None
-    """Risk reduction worth: Q / Q0. Null where it is infinite."""
-
-
-@dataclass(slots=True)
-class CutSet:
-    """Units whose failure fails the system, with none to spare."""
-
-    blocks: list[str]
-    probability: float
-    """That all of them have failed."""
-
-
-class EvaluationResult(Result):
-    """What was not asked for is null."""
-
-    reliability: float | None = None
-    unreliability: float | None = None
-    mttf_hours: float | None = None
-    """Without repair. It needs a life in time for every block that can fail."""
-    curve: Curve | None = None
-    hours_to_reliability: list[LevelReached] | None = None
-    availability: float | None = None
-    """In the long run, with a repair crew for each unit."""
-    unavailability: float | None = None
-    importance: list[Importance] | None = None
-    """By falling criticality."""
-    importance_definitions: dict[str, str] | None = None
-    cut_sets: list[CutSet] | None = None
-    """Likeliest first."""
-    cut_set_count: float | None = None
-    """How many minimal cut sets there are in all."""
+    @model_validator(mode="after")
+    def _times_allow_availability_over_time(self) -> Self:
+        if not self.over_time:
+            return self
+        if self.mission_hours is None and self.ranks_by_availability and self.tested:
+            raise InputError(
+                f"'{self.tested[0]}' has proof tests, so the ranking is by the mean over a "
+                "mission. Add mission_hours.",
+                "mission_hours",
+            )
+        if self.mission_hours is None and not self.times_hours:
+            raise InputError(
+                "Availability over time needs a time. Add mission_hours, or times_hours.",
+                "mission_hours",
+            )
+        horizon, tests, of_blocks = self.horizon, {}, 0.0
+        for name in self.tested:
+            block = self.blocks[name]
+            first, interval = block.first_test, block.proof_test_hours or 0.0
+            count = max(0, (horizon - first) // interval + 1)
+            tests[first, interval] = count, name
+            of_blocks += count * len(block.lives)
+        total = sum(count for count, _ in tests.values())
+        if total > MAX_TESTS or of_blocks > MAX_BLOCK_TESTS:
+            raise InputError(
+                f"There are {total:,.0f} times of test, and {of_blocks:,.0f} tests of a block. The "
+                f"limits are {MAX_TESTS:,} and {MAX_BLOCK_TESTS:,}. Shorten the mission; or, for "
+                "a block that is tested so often, remove proof_test_hours and add half of it to "
+                "mttr_hours.",
+                *("blocks", max(tests.values())[1], "proof_test_hours"),
+            )
+        return self

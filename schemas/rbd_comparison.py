@@ -7,10 +7,18 @@ from typing import Any, Self
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
 from schemas.base import Hours, Model, Name, Probability, Request, Result
+from schemas.blocks import MAX_PARTS, Block, BlockSize, PartCount, check_demand
 from schemas.errors import InputError
-from schemas.lives import Life
-from schemas.rbd import MAX_BLOCKS, Basis, check_common_cause, refuse_unused_blocks
+from schemas.groups import Demand
+from schemas.rbd import (
+    MAX_BLOCKS,
+    Basis,
+    check_common_cause,
+    check_struck_groups,
+    refuse_unused_blocks,
+)
 from schemas.references import Path, check_references
+from schemas.standby import check_standbys
 from schemas.structure import Node
 
 MAX_PARAMETERS = 16
@@ -18,7 +26,10 @@ MAX_PARAMETERS = 16
 Figure = float | Name
 """A number, or the name of the parameter that stands for it."""
 
-_LIFE, _BETA, _HOURS = TypeAdapter(Life), TypeAdapter[float](Probability), TypeAdapter[float](Hours)
+_BETA, _HOURS = TypeAdapter[float](Probability), TypeAdapter[float](Hours)
+_BLOCK = TypeAdapter(Block)
+_TEXTS = ("name", "part_number", "description", "standby")
+"""The fields of a block whose text is no parameter."""
 
 
 class Range(Model):
@@ -48,9 +59,7 @@ class ParametricLognormal(Model):
     sigma: Figure
 
 
-class ParametricLife(Model):
-    """A life as in an evaluation, where a parameter's name may stand for any number."""
-
+class _Figures(Model):
     failure_rate: Figure | None = None
     fit: Figure | None = None
     fpmh: Figure | None = None
@@ -63,9 +72,24 @@ class ParametricLife(Model):
     mttr_hours: Figure | None = None
     """Has no effect: a comparison is of reliability, without repair."""
 
+
+class ParametricPart(PartCount, _Figures):
+    """Some like units within a hot group of unlike ones."""
+
+
+class ParametricLife(BlockSize, _Figures):
+    """A block as in an evaluation. A parameter's name may stand for any number of its life, and
+    for the three shares of its scheme."""
+
+    switch_reliability: Figure | None = None
+    dormant_factor: Figure | None = None
+    beta: Figure | None = None
+    parts: list[ParametricPart] | None = Field(default=None, min_length=1, max_length=MAX_PARTS)
+
     @property
     def depends_on_time(self) -> bool:
-        return self.reliability is None and self.unreliability is None
+        lives = self.parts or (self,)
+        return any(life.reliability is None and life.unreliability is None for life in lives)
 
 
 class ParametricCommonCause(Model):
@@ -106,6 +130,8 @@ class ComparisonRequest(Request):
     diagrams: dict[Name, Node] = Field(default={}, max_length=MAX_BLOCKS)
     """Subdiagrams, which either side names as it does blocks."""
     common_cause: list[ParametricCommonCause] = Field(default=[], max_length=MAX_BLOCKS)
+    demand: Demand | None = None
+    """What each block with a capacity must deliver."""
     mission_hours: Figure | None = None
     """Needed where a life depends on time."""
     parameters: dict[Name, Range] = Field(default={}, max_length=MAX_PARAMETERS)
@@ -144,6 +170,34 @@ class ComparisonRequest(Request):
         return self
 
     @model_validator(mode="after")
+    def _schemes_have_formulas(self) -> Self:
+        blocks = self.highest_blocks()
+        causes = [(group.blocks, group.basis) for group in self.common_cause]
+        check_struck_groups(causes, blocks, repaired=False)
+        check_demand(self.demand, blocks)
+        struck = {name for names, _ in causes for name in names}
+        check_standbys(self.left, self.diagrams, blocks, struck, "left")
+        check_standbys(self.right, self.diagrams, blocks, struck, "right")
+        for name, block in sorted(blocks.items()):
+            if block.spares_wait and (law := block.ageing_law):
+                field = "sigma" if law == "lognormal" else "shape"
+                if isinstance(getattr(getattr(self.blocks[name], law), field), str):
+                    raise InputError(
+                        f"Under cold standby the {field} cannot be a parameter. Write a number, "
+                        "and compare again for each value of interest.",
+                        *("blocks", name, law, field),
+                    )
+        return self
+
+    def highest_blocks(self) -> dict[str, Block]:
+        """The blocks as in an evaluation, with each parameter at the end of its range."""
+        values = {name: span.to for name, span in self.parameters.items()}
+        return {
+            name: Block.model_validate(_filled(_given(block), values))
+            for name, block in self.blocks.items()
+        }
+
+    @model_validator(mode="after")
     def _has_a_mission_if_needed(self) -> Self:
         timed = [name for name, life in self.blocks.items() if life.depends_on_time]
         if timed and self.mission_hours is None:
@@ -155,24 +209,31 @@ class ComparisonRequest(Request):
     def _figures(self) -> Iterator[tuple[Path, TypeAdapter[Any], object]]:
         """Where parameters may stand, what is valid there, and what was given."""
         for name, life in sorted(self.blocks.items()):
-            yield ("blocks", name), _LIFE, life.model_dump(exclude_none=True)
+            yield ("blocks", name), _BLOCK, _given(life)
         for index, group in enumerate(self.common_cause):
             yield ("common_cause", index, "beta"), _BETA, group.beta
         if self.mission_hours is not None:
             yield ("mission_hours",), _HOURS, self.mission_hours
 
 
+def _given(block: ParametricLife) -> dict[str, Any]:
+    return block.model_dump(exclude_defaults=True)
+
+
 def _names_in(given: object, place: Path) -> Iterator[tuple[Path, str]]:
     if isinstance(given, str):
         yield place, given
-    elif isinstance(given, dict):
-        for key, inner in given.items():
-            yield from _names_in(inner, (*place, key))
+    elif isinstance(given, dict | list):
+        for key, inner in given.items() if isinstance(given, dict) else enumerate(given):
+            if key not in _TEXTS:
+                yield from _names_in(inner, (*place, key))
 
 
 def _filled(given: object, values: Mapping[str, float]) -> object:
     if isinstance(given, dict):
-        return {key: _filled(inner, values) for key, inner in given.items()}
+        return {k: inner if k in _TEXTS else _filled(inner, values) for k, inner in given.items()}
+    if isinstance(given, list):
+        return [_filled(inner, values) for inner in given]
     return values[given] if isinstance(given, str) else given
 
 
@@ -193,6 +254,7 @@ def _misfit(error: ValidationError, place: Path, names: Mapping[Path, str]) -> I
         rule = f"Give a number of at most {context['le']:g}."
     else:
         rule = str(context.get("error", first["msg"]))
+        path += getattr(context.get("error"), "place", ())
     if path in names:
         rule = f"The range of '{names[path]}' has an end that is not possible here. {rule}"
     return InputError(rule, *path)

@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
 from schemas.errors import InputError
-from schemas.structure import Copies, Network, Node, Not, Parallel, Paths, Series, Vote
+from schemas.structure import Copies, Network, Node, Not, Parallel, Paths, Series, StandbyNode, Vote
 
 Path = tuple[str | int, ...]
 
@@ -29,6 +29,8 @@ def members(node: Node) -> Iterator[tuple[Path, Node]]:
             yield from ((("network", "links", i, "block"), link.block) for i, link in links)
         case Not():
             yield ("not",), node.negated
+        case StandbyNode():
+            yield from ((("standby", i), member) for i, member in enumerate(node.standby))
 
 
 def walk(node: Node, *place: str | int) -> Iterator[tuple[Path, Node]]:
@@ -63,6 +65,15 @@ def check_references(
                 names.add(inner)
             elif isinstance(inner, Copies) and inner.shared:
                 sharing.append((path, inner))
+            elif isinstance(inner, StandbyNode) and noun == "element":
+                raise InputError(
+                    "An allocation cannot take a standby node, as its members cannot have spares. "
+                    "For like units, set the element's standby to cold or warm. For unlike ones, "
+                    "write parallel, which takes no credit for the waiting and assumes a perfect "
+                    "switch.",
+                    *path,
+                    "standby",
+                )
         return names
 
     used = set().union(*(names_in(node, field) for field, node in structures.items()))

@@ -6,10 +6,14 @@ from typing import Annotated, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 from typing_extensions import TypeAliasType
 
-from schemas.base import Model, Name, Whole
+from schemas.base import Model, Name, Probability, Whole
 from schemas.errors import InputError
+from schemas.groups import Share
 
 MAX_MEMBERS = 200_000
+MAX_STANDBY_MEMBERS = 50
+MAX_WARM_MEMBERS = 8
+"""Any set of the idle ones may have failed, so each member doubles the states."""
 
 Count = Annotated[int, Field(ge=1, le=MAX_MEMBERS), Whole]
 
@@ -108,6 +112,30 @@ class Not(Model):
     negated: "Node" = Field(alias="not")
 
 
+class StandbyNode(Model):
+    """Unlike members, such as mains and a generator: each takes over when those before it fail.
+
+    Only for reliability. One that has failed while idle is passed over.
+    """
+
+    standby: "list[Node]" = Field(min_length=1, max_length=MAX_STANDBY_MEMBERS)
+    """Each is a block or a series of blocks, with constant rates and no spares, used only here."""
+    dormant_factor: Share = 0
+    """An idle member's failure rate, as a share of its rate at work."""
+    switch_reliability: Probability = 1
+    """The chance that a switch-over succeeds. If not, the node fails."""
+
+    @model_validator(mode="after")
+    def _states_are_few(self) -> Self:
+        if self.dormant_factor and len(self.standby) > MAX_WARM_MEMBERS:
+            raise InputError(
+                f"With a dormant_factor, standby takes at most {MAX_WARM_MEMBERS} members. Use "
+                "fewer, or for like units one block with spares.",
+                "standby",
+            )
+        return self
+
+
 def _check_k(k: int, n: int, what: str) -> None:
     if k > n:
         raise InputError(
@@ -123,6 +151,7 @@ _FORMS = {
     "paths": Paths,
     "network": Network,
     "not": Not,
+    "standby": StandbyNode,
     "of": Vote,
     "k": Vote,
 }
@@ -144,15 +173,16 @@ Node = TypeAliasType(
         | Annotated[Copies, Tag("Copies")]
         | Annotated[Paths, Tag("Paths")]
         | Annotated[Network, Tag("Network")]
-        | Annotated[Not, Tag("Not")],
+        | Annotated[Not, Tag("Not")]
+        | Annotated[StandbyNode, Tag("StandbyNode")],
         Discriminator(
             _form,
             custom_error_type="unknown_node",
             custom_error_message="Give a block's name, or an object with series, parallel, "
-            "k and of, k and copies and each, paths, network or not",
+            "k and of, k and copies and each, paths, network, standby or not",
         ),
     ],
 )
 
-for _model in (Series, Parallel, Vote, Copies, Not):
+for _model in (Series, Parallel, Vote, Copies, Not, StandbyNode):
     _model.model_rebuild()

@@ -172,8 +172,8 @@ def bill_of_materials(request: AllocationRequest, result: AllocationResult) -> T
 
 def _bill_rows(element: Element, design: _Element) -> Iterator[tuple[Cell, ...]]:
     # Not `element.quantity`: the copies in a structure multiply the positions too.
-    positions = sum(design.units.values()) // (element.required + design.spares)
-    unfilled = positions * element.required
+    positions = sum(design.units.values()) // (element.needed + design.spares)
+    unfilled = positions * element.needed
     for product in sorted(element.products, key=lambda product: product.cost or 0):
         if count := design.units.get(product.name):
             main = min(count, unfilled)

@@ -1,11 +1,17 @@
 """Evaluation of a block diagram: the answer, then a table for each measure asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
-from schemas.rbd import Curve, EvaluationRequest, EvaluationResult, Importance
+from schemas.rbd import EvaluationRequest
+from schemas.rbd_results import (
+    Curve,
+    EvaluationResult,
+    Importance,
+    RepairedImportance,
+    UnavailabilityPlot,
+)
 from service.analyses.common import (
-    NO_REPAIR,
     Analysis,
     Cell,
     Column,
@@ -14,29 +20,34 @@ from service.analyses.common import (
     Report,
     Table,
 )
-from service.pictures import Chart, Picture, draw_bars, draw_lines, draw_structure, sorted_line
+from service.analyses.rbd_assumptions import assumptions, proof
+from service.pictures import (
+    Chart,
+    Line,
+    Picture,
+    draw_bars,
+    draw_lines,
+    draw_structure,
+    sorted_line,
+)
 from service.rounding import amount, number, percent, probability
 
-_CURVE = (
-    Column("Hours", "amount"),
-    Column("Reliability", "probability"),
-    Column("Unreliability", "probability"),
-)
-_IMPORTANCE = (
-    Column("Block"),
-    Column("Unreliability", "probability"),
-    Column("Birnbaum", "number"),
-    Column("Criticality", "number"),
-    Column("Fussell-Vesely", "number"),
-    Column("RAW", "number"),
-    Column("RRW", "number"),
-)
+_RANKED = {
+    "reliability": "unreliability",
+    "availability": "unavailability",
+    "mean_availability": "mean unavailability",
+}
+"""What importance and cut sets are about."""
+_RATIOS = [
+    Column(each, "number") for each in ("Birnbaum", "Criticality", "Fussell-Vesely", "RAW", "RRW")
+]
 _DEFINITIONS = (
-    "Q is the system's unreliability, Q1 and Q0 are Q with the block failed and working, and q is "
+    "Q is the system's {}, Q1 and Q0 are Q with the block failed and working, and q is "
     "the block's own. Birnbaum = Q1 - Q0; criticality = (Q1 - Q0) q / Q; "
     "Fussell-Vesely = (Q - Q0) / Q; RAW = Q1 / Q; RRW = Q / Q0."
 )
 _CUT_SETS = (Column("Failed blocks"), Column("Order", "count"), Column("Probability", "number"))
+_Row = Importance | RepairedImportance
 
 
 def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
@@ -51,16 +62,33 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
 
 
 def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
-    if result.reliability is not None and result.unreliability is not None:
-        hours = request.mission_hours
+    """Availability comes only when asked for, so it leads, unless the ranking is by reliability."""
+    hours, sentences = request.mission_hours, []
+    if result.availability is not None and result.unavailability is not None:
+        chances = result.availability, result.unavailability
+        sentences.append(_sentence("Availability", *chances, " in the long run"))
+        if (downtime := result.downtime_hours_per_year) is not None:
+            outages = result.outages_per_year
+            count = "" if outages is None else f", in {number(outages)} outages"
+            sentences.append(f"Down {number(downtime)} hours a year{count}.")
+    if result.mean_availability is not None and result.mean_unavailability is not None:
+        name = "PFDavg, the mean unavailability," if request.tested else "Mean unavailability"
+        mean = probability(result.mean_unavailability, result.mean_availability)
+        peak = number(result.peak_unavailability or 0)
+        sentences.append(f"{name} {mean} over {amount(hours or 0)} hours, with a peak of {peak}.")
+    by_reliability = request.ranks and result.ranked_by == "reliability"
+    if (
+        result.reliability is not None
+        and result.unreliability is not None
+        and (by_reliability or not sentences)
+    ):
         timed = any(life.depends_on_time for life in request.blocks.values())
         when = f" at {amount(hours)} hours" if timed and hours is not None else ""
-        return _sentence("Reliability", result.reliability, result.unreliability, when)
-    if result.availability is not None and result.unavailability is not None:
-        return _sentence(
-            "Availability", result.availability, result.unavailability, " in the long run"
+        sentences.insert(
+            0, _sentence("Reliability", result.reliability, result.unreliability, when)
         )
-    return "Reliability over time."
+    over_time = "Availability" if result.availability_curve else "Reliability"
+    return " ".join(sentences) or f"{over_time} over time."
 
 
 def _sentence(measure: str, good: float, bad: float, when: str) -> str:
@@ -72,67 +100,128 @@ def _sentence(measure: str, good: float, bad: float, when: str) -> str:
 def _facts(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Fact]:
     if request.mission_hours is not None:
         yield Fact("Mission hours", request.mission_hours, "amount")
-    for measure, good, bad in (
-        ("Reliability", result.reliability, result.unreliability),
-        ("Availability", result.availability, result.unavailability),
+    unrepaired = ", without repair" if request.repaired else ""
+    for up, down, good, bad in (
+        ("Availability", "Unavailability", result.availability, result.unavailability),
+        (
+            "Mean availability",
+            "Mean unavailability",
+            result.mean_availability,
+            result.mean_unavailability,
+        ),
     ):
-        if good is not None and bad is not None:
-            yield Fact(measure, Probability(good, bad), "probability")
-            yield Fact(f"Un{measure.lower()}", Probability(bad, good), "probability")
+        yield from _both(up, down, good, bad)
+    for label, value in (
+        ("Downtime a year, in hours", result.downtime_hours_per_year),
+        ("Outages a year", result.outages_per_year),
+        ("Mean up time, in hours", result.mean_up_hours),
+        ("Mean down time, in hours", result.mean_down_hours),
+        ("Peak unavailability", result.peak_unavailability),
+        ("Hours to the peak", result.peak_hours),
+    ):
+        if value is not None:
+            yield Fact(label, value, "number")
+    labels = f"Reliability{unrepaired}", f"Unreliability{unrepaired}"
+    yield from _both(*labels, result.reliability, result.unreliability)
     if result.mttf_hours is not None:
-        yield Fact("MTTF, in hours", result.mttf_hours, "number")
+        yield Fact(f"MTTF{unrepaired}, in hours", result.mttf_hours, "number")
     for level in result.hours_to_reliability or ():
         hours = "never" if level.hours is None else level.hours
         yield Fact(f"Hours until reliability {amount(level.reliability)}", hours, "number")
 
 
+def _both(up: str, down: str, good: float | None, bad: float | None) -> Iterator[Fact]:
+    if good is not None and bad is not None:
+        yield Fact(up, Probability(good, bad), "probability")
+        yield Fact(down, Probability(bad, good), "probability")
+
+
 def _tables(result: EvaluationResult) -> Iterator[Table]:
+    if times := result.availability_curve:
+        points = [(each.hours, each.availability, each.unavailability) for each in times]
+        yield _over_time("Availability over time", "Availability", points)
     if curve := result.curve:
-        points = zip(curve.hours, curve.reliability, curve.unreliability, strict=True)
-        rows = [(hours, Probability(r, q), Probability(q, r)) for hours, r, q in points]
-        yield Table("Over time", _CURVE, rows)
+        title = "Reliability over time, without repair" if times else "Over time"
+        yield _over_time(
+            title,
+            "Reliability",
+            zip(curve.hours, curve.reliability, curve.unreliability, strict=True),
+        )
+    measure = _RANKED[result.ranked_by]
+    by = "" if result.ranked_by == "reliability" else " by availability"
     if result.importance is not None:
-        yield Table("Importance", _IMPORTANCE, list(map(_row, result.importance)), _DEFINITIONS)
+        if repaired := [row for row in result.importance if isinstance(row, RepairedImportance)]:
+            yield _downtime(repaired)
+        columns = Column("Block"), Column(measure.capitalize(), "probability"), *_RATIOS
+        rows = [_row(unit) for unit in result.importance]
+        yield Table(f"Importance{by}", columns, rows, _DEFINITIONS.format(measure))
     if result.cut_sets is not None:
         sets = [(", ".join(c.blocks), len(c.blocks), c.probability) for c in result.cut_sets]
-        note = None
+        note = "The probability is the share of time that all are down. " if by else ""
         if (count := result.cut_set_count) is not None and count > len(sets):
             total = amount(count) if count < 2**53 else f"about {number(count)}"
-            note = f"The likeliest {len(sets):,} of {total}. max_cut_sets sets how many are listed."
-        yield Table("Minimal cut sets", _CUT_SETS, sets, note)
+            note += (
+                f"The likeliest {len(sets):,} of {total}. max_cut_sets sets how many are listed."
+            )
+        yield Table(f"Minimal cut sets{by}", _CUT_SETS, sets, note.strip() or None)
 
 
-def _row(unit: Importance) -> tuple[Cell, ...]:
+def _over_time(title: str, measure: str, points: Iterable[tuple[float, float, float]]) -> Table:
+    columns = (
+        Column("Hours", "amount"),
+        Column(measure, "probability"),
+        Column(f"Un{measure.lower()}", "probability"),
+    )
+    return Table(title, columns, [(t, Probability(r, q), Probability(q, r)) for t, r, q in points])
+
+
+def _downtime(units: Sequence[RepairedImportance]) -> Table:
+    headings = ["Downtime a year, in hours", "Share of the downtime, in percent"]
+    note = (
+        "The downtime is what would go if the block never failed. Blocks that are down together "
+        "each count it, so the shares may add up to more than 100."
+    )
+    if units[0].outages_per_year is not None:
+        headings.append("Outages a year")
+        note += " An outage is counted for the block whose failure begins it."
+    columns = [Column("Block"), *(Column(heading, "number") for heading in headings)]
+    rows = [
+        (
+            u.name,
+            u.downtime_hours_per_year,
+            u.criticality and 100 * u.criticality,
+            u.outages_per_year,
+        )[: len(columns)]
+        for u in units
+    ]
+    return Table("What causes the downtime", columns, rows, note)
+
+
+def _row(unit: _Row) -> tuple[Cell, ...]:
     # RRW is also null where Q is 0, but then so is RAW, and the ratio is undefined.
     rrw = "infinite" if unit.rrw is None and unit.raw is not None else unit.rrw
-    measures = unit.birnbaum, unit.criticality, unit.fussell_vesely, unit.raw, rrw
-    return unit.name, unit.unreliability, *measures
-
-
-def block_assumptions(has_common_causes: bool) -> Iterator[str]:
-    yield "Each block either works or has failed. Junctions and votes never fail."
-    but = ", apart from the listed common causes" if has_common_causes else ""
-    yield f"Blocks fail independently{but}. One name used twice is one physical block."
-    yield NO_REPAIR
-
-
-def assumptions(request: EvaluationRequest, _result: EvaluationResult) -> Iterator[str]:
-    yield from block_assumptions(bool(request.common_cause))
-    if "availability" in request.measures:
-        yield "Availability is for the long run, and each unit has a repair crew of its own."
-
-
-def proof(_request: EvaluationRequest, _result: EvaluationResult) -> str:
-    return "The structure is evaluated exactly, with no sampling and no truncated cut sets."
+    own = unit.unreliability if isinstance(unit, Importance) else unit.unavailability
+    return unit.name, own, unit.birnbaum, unit.criticality, unit.fussell_vesely, unit.raw, rrw
 
 
 def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Picture]:
-    diagram = partial(draw_structure, request.structure, request.diagrams)
+    diagram = partial(draw_structure, request.structure, request.diagrams, request.blocks)
     yield Picture("diagram", "The block diagram", diagram)
+    if teeth := result.sawtooth:
+        draw = partial(_draw_sawtooth, teeth, request.mission_hours, result.mean_unavailability)
+        yield Picture("sawtooth", "Unavailability over the mission", draw)
     if curve := result.curve:
         yield Picture("curve", "Reliability over time", partial(_draw_curve, curve))
     if units := result.importance:
-        yield Picture("importance", "The blocks that matter most", partial(_draw_importance, units))
+        draw = partial(_draw_importance, units, _RANKED[result.ranked_by])
+        yield Picture("importance", "The blocks that matter most", draw)
+
+
+def _draw_sawtooth(teeth: UnavailabilityPlot, mission: float | None, mean: float | None) -> str:
+    line, end = Line("Unavailability", teeth.hours, teeth.unavailability), teeth.hours[-1]
+    note = "" if end == mission else f"The first {amount(end)} hours."
+    levels = [(f"Mean over the mission, {number(mean or 0)}", mean or 0)]
+    return draw_lines(Chart("Hours", "Unavailability", [line], levels, linear=True, note=note))
 
 
 def _draw_curve(curve: Curve) -> str:
@@ -140,12 +229,10 @@ def _draw_curve(curve: Curve) -> str:
     return draw_lines(Chart("Hours", "Reliability", [line], complement=True))
 
 
-def _draw_importance(units: Sequence[Importance]) -> str:
+def _draw_importance(units: Sequence[_Row], measure: str) -> str:
     shares = [(unit.name, unit.fussell_vesely) for unit in units]
     if known := [(name, 100 * share) for name, share in shares if share is not None]:
-        return draw_bars(
-            "Fussell-Vesely: unreliability that a perfect block removes", known, percent
-        )
+        return draw_bars(f"Fussell-Vesely: {measure} that a perfect block removes", known, percent)
     return draw_bars("Birnbaum importance", [(unit.name, unit.birnbaum) for unit in units], number)
 
 
@@ -156,7 +243,8 @@ ANALYSIS = Analysis(
     summary="Evaluate a block diagram",
     description=(
         "The exact reliability of any reliability block diagram and, on request, its curve "
-        "over time, its availability, the importance of each block and its minimal cut sets."
+        "over time, its availability and outages, its PFDavg under proof tests, the importance "
+        "of each block and its minimal cut sets. A block may have spares of any kind."
     ),
     request=EvaluationRequest,
     result=EvaluationResult,

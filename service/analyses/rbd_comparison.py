@@ -5,7 +5,9 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
 
 from schemas.rbd_comparison import ComparisonRequest, ComparisonResult, Surface
+from schemas.structure import Node
 from service.analyses.common import (
+    NO_REPAIR,
     Analysis,
     Cell,
     Column,
@@ -15,7 +17,7 @@ from service.analyses.common import (
     Rounded,
     Table,
 )
-from service.analyses.rbd import block_assumptions
+from service.analyses.rbd_assumptions import block_assumptions
 from service.pictures import (
     Chart,
     Line,
@@ -130,7 +132,8 @@ def _crossovers(result: ComparisonResult) -> Table:
 
 
 def assumptions(request: ComparisonRequest, _result: ComparisonResult) -> Iterator[str]:
-    yield from block_assumptions(bool(request.common_cause))
+    yield from block_assumptions(request, request.highest_blocks(), [request.left, request.right])
+    yield NO_REPAIR
     if request.parameters:
         yield "Means and shares weigh all values in the parameters' ranges equally."
 
@@ -148,8 +151,12 @@ def proof(request: ComparisonRequest, result: ComparisonResult) -> str:
 def pictures(request: ComparisonRequest, result: ComparisonResult) -> Iterator[Picture]:
     yield Picture("map", "Which diagram wins where", partial(_draw_winners, result))
     for side, structure in (("left", request.left), ("right", request.right)):
-        diagram = partial(draw_structure, structure, request.diagrams)
+        diagram = partial(_draw_side, request, structure)
         yield Picture(side, f"The {side} diagram", diagram)
+
+
+def _draw_side(request: ComparisonRequest, structure: Node) -> str:
+    return draw_structure(structure, request.diagrams, request.highest_blocks())
 
 
 def _draw_winners(result: ComparisonResult) -> str:

@@ -145,6 +145,9 @@ def _opened(node: _Record) -> tuple[str, list[Any]]:
         return f"{node['k']} of:", node["of"]
     if "paths" in node:
         return "paths:", [_text(path) for path in node["paths"]]
+    if "standby" in node:
+        settings = (f"{key} {_text(node[key])}" for key in ("dormant_factor", "switch_reliability"))
+        return f"standby, {', '.join(settings)}:", node["standby"]
     if "not" in node:
         return "not:", [node["not"]]
     if net := node.get("network"):

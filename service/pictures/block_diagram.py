@@ -1,6 +1,7 @@
-"""Reliability block diagrams, of a structure or of a design with its spares."""
+"""Reliability block diagrams, of a structure with its blocks or of a design with its spares."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from schemas.allocation import (
     AllocationProblem,
@@ -8,12 +9,15 @@ from schemas.allocation import (
     ElementDesign,
     RepairedElementDesign,
 )
+from schemas.blocks import Block
 from schemas.elements import Element
+from schemas.groups import Positions
 from schemas.structure import Node, Series
 from service.pictures import block_diagram_shapes as shapes
 from service.pictures import drawing as d
-from service.pictures.block_diagram_layout import VOTER, lay_out
+from service.pictures.block_diagram_layout import VOTER, Layout, lay_out
 from service.pictures.block_diagram_shapes import Shape
+from service.rounding import amount
 
 MOST_UNITS = 4
 """More alike units than this are drawn as one box with a count."""
@@ -21,6 +25,7 @@ UNIT_WIDTH = 80
 
 _UNITS = {
     "main": (shapes.BLOCK, "main unit"),
+    "unit": (shapes.BLOCK, "unit, with the capacity that it adds"),
     "hot spare": (d.paint("#fdeee0", "#a85a1c"), "hot spare: runs from the start"),
     "warm spare": (
         d.paint("#f4eefa", "#6f4f96", 1.4, "7 3"),
@@ -30,15 +35,63 @@ _UNITS = {
 }
 
 
-def of_structure(structure: Node, diagrams: Mapping[str, Node]) -> str:
-    shape, legend, notes = lay_out(structure, diagrams, _block)
-    title = "Reliability block diagram"
-    return d.document(title, shape.svg, shape.width, shape.height, legend=legend, notes=notes)
+class _Units(NamedTuple):
+    kind: str
+    number: int
+    caption: str
 
 
-def _block(name: str, mark: str, shared: bool) -> Shape:
-    label = f"{name} {mark}"
-    return shapes.box(label, "shared", shapes.SHARED) if shared else shapes.box(label)
+class _Painter:
+    """Draws groups, and keeps what their legend needs."""
+
+    def __init__(self) -> None:
+        self._kinds: set[str] = set()
+        self._voted = False
+
+    def group(self, name: str, group: Positions, units: list[_Units], *, shared: bool) -> Shape:
+        """One position: the main units on the wire, and the spares below them."""
+        self._kinds.update(each.kind for each in units if each.number)
+        boxes = [box for each in units for box in _boxes(each)]
+        shape = shapes.headed(shapes.parallel(boxes, hanging=True), name)
+        if group.needed > 1:
+            self._voted = True
+            shape = shapes.voted(shape, group.needed, sum(each.number for each in units))
+        if group.groups > 1:
+            shape = shapes.framed(shape, f"× {group.quantity:,} in series, each like this")
+        elif group.quantity > 1:
+            shape = shapes.framed(shape, f"{group.quantity:,} positions pool their spares")
+        return shapes.framed(shape, "shared", shapes.SHARED) if shared else shape
+
+    def document(self, title: str, layout: Layout, heading: str = "") -> str:
+        shape, keys, notes = layout
+        legend = [
+            (d.swatch(look), words) for k, (look, words) in _UNITS.items() if k in self._kinds
+        ]
+        if self._voted:
+            keys = [key for key in keys if key[0] != VOTER]
+            keys.append((VOTER, "k of n: at least k of the n must work"))
+        return d.document(
+            title, shape.svg, shape.width, shape.height,
+            heading=heading, legend=legend + keys, notes=notes,
+        )  # fmt: skip
+
+
+def of_structure(
+    structure: Node, diagrams: Mapping[str, Node], blocks: Mapping[str, Block] | None = None
+) -> str:
+    painter = _Painter()
+
+    def paint(name: str, mark: str, shared: bool) -> Shape:
+        block, label = blocks[name] if blocks else None, f"{name} {mark}"
+        tested = block and block.proof_test_hours
+        tests = f"tested every {amount(tested)} h" if tested else ""
+        if block and not block.is_one_unit:
+            shape = painter.group(label, block, _units_of_block(block), shared=shared)
+            return shapes.framed(shape, tests) if tests else shape
+        caption = ", ".join(filter(None, ["shared" if shared else "", tests]))
+        return shapes.box(label, caption, shapes.SHARED if shared else shapes.BLOCK)
+
+    return painter.document("Reliability block diagram", lay_out(structure, diagrams, paint))
 
 
 def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
@@ -50,48 +103,53 @@ def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
         proven = result.status == "infeasible"
         title = "No design meets the requirements." if proven else "No design was found in time."
         return d.document(title, "", 0, 0, heading=title, notes=[result.reason or ""])
-    places = {element.name: index for index, element in enumerate(request.elements)}
+    places, painter = {each.name: index for index, each in enumerate(request.elements)}, _Painter()
 
-    def group(name: str, mark: str, shared: bool) -> Shape:
-        shape = _group(request.elements[places[name]], chosen[places[name]], f"{name} {mark}")
-        return shapes.framed(shape, "shared", shapes.SHARED) if shared else shape
+    def paint(name: str, mark: str, shared: bool) -> Shape:
+        element = request.elements[places[name]]
+        units = _units_of_design(element, chosen[places[name]])
+        return painter.group(f"{name} {mark}", element, units, shared=shared)
 
     root = request.structure or Series.model_construct(series=list(places))
-    shape, keys, notes = lay_out(root, request.diagrams, group)
-    if notes and not request.structure:
-        notes = [f"The system has {len(places):,} elements in series, too many to draw them all."]
-    kinds = {"main"} | {f"{design.standby} spare" for design in chosen if design.spares}
-    legend = [(d.swatch(look), words) for kind, (look, words) in _UNITS.items() if kind in kinds]
-    if any(element.required > 1 for element in request.elements):
-        keys = [key for key in keys if key[0] != VOTER]
-        keys.append((VOTER, "k of n: at least k of the n must work"))
-    return d.document(
-        title, shape.svg, shape.width, shape.height,
-        heading=heading, legend=legend + keys, notes=notes,
-    )  # fmt: skip
+    layout = lay_out(root, request.diagrams, paint)
+    if layout.notes and not request.structure:
+        note = f"The system has {len(places):,} elements in series, too many to draw them all."
+        layout = layout._replace(notes=[note])
+    return painter.document(title, layout, heading)
 
 
-def _group(element: Element, design: ElementDesign | RepairedElementDesign, name: str) -> Shape:
-    """One position: the main units on the wire, and the spares below them."""
-    size, bought = element.required + design.spares, sum(design.units.values())
-    units, mains_left = [], element.required
-    for part, total in design.units.items():
-        count = total * size // bought  # The totals cover every position and copy.
-        mains = min(count, mains_left)
-        mains_left -= mains
-        caption = part if element.parts else ""
-        units += _units("main", mains, caption)
-        units += _units(f"{design.standby} spare", count - mains, caption)
-    shape = shapes.headed(shapes.parallel(units, hanging=True), name)
-    if element.required > 1:
-        shape = shapes.voted(shape, element.required, size)
-    if element.quantity > 1:
-        return shapes.framed(shape, f"× {element.quantity:,} in series, each like this")
-    return shape
+def _units_of_design(
+    element: Element, design: ElementDesign | RepairedElementDesign
+) -> list[_Units]:
+    size, bought = element.needed + design.spares, sum(design.units.values())
+    # The totals cover every position and copy.
+    counts = [(p if element.parts else "", n * size // bought) for p, n in design.units.items()]
+    return _mains_first(counts, element.needed, design.standby)
 
 
-def _units(kind: str, count: int, part: str) -> list[Shape]:
+def _units_of_block(block: Block) -> list[_Units]:
+    if block.capacity:
+        return [_Units("unit", block.size, amount(block.capacity))]
+    if block.parts and block.has_capacity:
+        return [
+            _Units("unit", p.units, f"{p.name}: {amount(p.capacity or 0)}") for p in block.parts
+        ]
+    counts = [(part.name, part.units) for part in block.parts or ()] or [("", block.size)]
+    return _mains_first(counts, block.needed, block.standby)
+
+
+def _mains_first(counts: list[tuple[str, int]], needed: int, standby: str) -> list[_Units]:
+    units = []
+    for part, count in counts:
+        mains = min(count, needed)
+        needed -= mains
+        units += [_Units("main", mains, part), _Units(f"{standby} spare", count - mains, part)]
+    return units
+
+
+def _boxes(units: _Units) -> list[Shape]:
+    kind, count, caption = units
     look = _UNITS[kind][0]
     if count > MOST_UNITS:
-        return [shapes.box(f"{count:,} × {kind}", part, look, UNIT_WIDTH)]
-    return [shapes.box(kind, part, look, UNIT_WIDTH)] * count
+        return [shapes.box(f"{count:,} × {kind}", caption, look, UNIT_WIDTH)]
+    return [shapes.box(kind, caption, look, UNIT_WIDTH)] * count

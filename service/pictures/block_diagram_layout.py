@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from schemas.structure import Copies, Network, Node, Not, Parallel, Paths, Series, Vote
+from schemas.structure import Copies, Network, Node, Not, Parallel, Paths, Series, StandbyNode, Vote
 from service.pictures import block_diagram_shapes as shapes
 from service.pictures import drawing as d
 from service.pictures.block_diagram_network import network
 from service.pictures.block_diagram_shapes import Shape
+from service.rounding import amount
 
 ROOM = d.MOST_WIDTH - 2 * d.MARGIN - 44
 MOST_NODES, MOST_HEIGHT, MOST_DEPTH = 240, 1500, 16
@@ -129,6 +130,11 @@ class _Sketch:
                 links = node.network.links
                 blocks = [self.draw(link.block, room, self.depth, scope) for link in links]
                 return network(node.network, blocks, room)
+            case StandbyNode():
+                members = self._members(node.standby, room - 40, level, scope, "in standby")
+                return shapes.framed(
+                    shapes.parallel(members, hanging=True), _standby(node), STANDBY
+                )
             case Not():
                 negated = self.draw(node.negated, room - 20, level, scope)
                 return shapes.framed(negated, "NOT: works when this fails", d.paint("none", d.RED))
@@ -173,9 +179,16 @@ class _Sketch:
 
 
 VOTER = d.rect(0, 0, 24, 14, shapes.ROUND, 7)
+STANDBY = d.paint("none", d.BLUE, 1.4, "2 2.5")
 
 
-def _summary(node: Series | Parallel | Vote | Copies | Paths | Network | Not) -> str:
+def _standby(node: StandbyNode) -> str:
+    kind = "warm" if node.dormant_factor else "cold"
+    switch = f"; switch {amount(node.switch_reliability)}" if node.switch_reliability < 1 else ""
+    return f"{kind} standby, from the top down{switch}"
+
+
+def _summary(node: Series | Parallel | Vote | Copies | Paths | Network | StandbyNode | Not) -> str:
     match node:
         case Series():
             return f"{len(node.series):,} in series"
@@ -189,5 +202,7 @@ def _summary(node: Series | Parallel | Vote | Copies | Paths | Network | Not) ->
             return f"{len(node.paths):,} paths"
         case Network():
             return f"network of {len(node.network.links):,} links"
+        case StandbyNode():
+            return f"{len(node.standby):,} in standby"
         case Not():
             return "NOT of a part"

@@ -1,4 +1,4 @@
-"""A network as junctions and links, or as a list of links where those would run together."""
+"""A network as junctions and links, as a ladder, or as a list where those would run together."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,6 +7,7 @@ from itertools import combinations
 from schemas.structure import Net
 from service.pictures import block_diagram_shapes as shapes
 from service.pictures import drawing as d
+from service.pictures.block_diagram_ladder import ladder
 from service.pictures.block_diagram_shapes import Shape
 
 MOST_MAPPED = 40
@@ -14,8 +15,12 @@ MOST_MAPPED = 40
 
 def network(net: Net, blocks: Sequence[Shape], room: float) -> Shape:
     """`blocks` has one shape for each link."""
-    mapped = _mapped(net, blocks, room) if len(blocks) <= MOST_MAPPED else None
-    return mapped or _listed(net, blocks, room)
+    if len(blocks) > MOST_MAPPED:
+        return _listed(net, blocks, room)
+    # A slanting wire can pass behind a box, but not through a group with its spares.
+    boxes = all(block.enter == block.height / 2 for block in blocks)
+    mapped = _mapped(net, blocks, room) if boxes else None
+    return mapped or ladder(net, _columns(net), blocks, room) or _listed(net, blocks, room)
 
 
 def _junction(name: str) -> Shape:

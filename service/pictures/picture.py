@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.allocation import AllocationProblem, AllocationResult
+from schemas.blocks import Block
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
 from schemas.structure import Node
@@ -38,10 +39,12 @@ def draw_winners_map(
     return winners_map(x, y, advantage)
 
 
-def draw_structure(structure: Node, diagrams: Mapping[str, Node]) -> str:
+def draw_structure(
+    structure: Node, diagrams: Mapping[str, Node], blocks: Mapping[str, Block]
+) -> str:
     from service.pictures.block_diagram import of_structure
 
-    return of_structure(structure, diagrams)
+    return of_structure(structure, diagrams, blocks)
 
 
 def draw_design(problem: AllocationProblem, result: AllocationResult) -> str:

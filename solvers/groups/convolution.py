@@ -7,6 +7,7 @@ grids are doubled until the answer stops changing, and the last change is the st
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -22,6 +23,11 @@ _DEGREE = 7
 _SETTLED = 1e-10
 _ROUNDING = 1e-12
 _SMALLEST_CHECKED = 1e-150
+_SMALLEST_SURVIVAL = 1e-20
+"""On a curve, smaller chances of surviving are not checked."""
+_LOG_NEGLIGIBLE = -70.0
+_LOG_FLOOR = -2000.0
+"""Far below the least double. It keeps a spline from chasing a cliff."""
 _DEPTH = 36.0
 """Times below exp(-36) of the whole carry no weight in double precision."""
 
@@ -35,6 +41,11 @@ class WeibullLaw:
     @property
     def earliest(self) -> float:
         return -_DEPTH / self.shape
+
+    @property
+    def scatter(self) -> float:
+        """Roughly the standard deviation of ln t."""
+        return 1 / self.shape
 
     def _hazard(self, log_time: Floats) -> Floats:
         return np.exp(np.clip(self.shape * log_time, -_DEPTH, 2 * _DEPTH))
@@ -59,6 +70,10 @@ class LognormalLaw:
     @property
     def earliest(self) -> float:
         return -9 * self.sigma
+
+    @property
+    def scatter(self) -> float:
+        return self.sigma
 
     def fails(self, log_time: Floats) -> Floats:
         return np.asarray(log_ndtr(log_time / self.sigma))
@@ -86,7 +101,66 @@ def summed_lives(law: Law, log_time: float, count: int) -> tuple[Chance, float]:
     return chance, max(error, _ROUNDING)
 
 
-def _convolve(law: Law, log_time: float, count: int, points: int) -> Chance:
+def summed_lives_over_time(law: Law, log_times: Floats, count: int) -> tuple[Chance, float]:
+    """As `summed_lives`, with a column for each time. One convolution serves a band of times."""
+    works, fails = np.zeros((2, count, len(log_times)))
+    log_times = log_times.clip(-1e5, 1e5)
+    # To outlast a time together, one of the lives must outlast its share of it.
+    survival = math.log(count) + law.works(log_times - math.log(count))
+    early = law.fails(log_times) < -745
+    late = survival + np.maximum(log_times, 0) < _LOG_NEGLIGIBLE
+    works[:, early], fails[:, late] = 1, 1
+    width, error = min(2 * law.scatter, 8.0), _ROUNDING
+    ends = np.where(early | late, np.nan, np.ceil(log_times / width) * width)
+    for end in np.unique(ends[~(early | late)]).tolist():
+        curves, band_error = _band(law, end, width, count)
+        at = ends == end
+        works[:, at], fails[:, at] = _read(curves, log_times[at] - end)
+        error = max(error, band_error)
+    return Chance(works, fails), error
+
+
+@lru_cache(maxsize=256)
+def _band(law: Law, end: float, width: float, count: int) -> tuple[BSpline, float]:
+    """The curves of `_curves`, on a grid fine enough for the last `width` of ln t; their error."""
+    probes = np.linspace(-width, 0, 23)
+    curves = _curves(law, end, count, _POINTS[0])
+    for points in _POINTS[1:]:
+        coarse, curves = _read(curves, probes), _curves(law, end, count, points)
+        fine = _read(curves, probes)
+        least = np.where(fine.fails < 0.5, _SMALLEST_CHECKED, _SMALLEST_SURVIVAL)
+        change = np.abs(np.minimum(*fine) - np.minimum(*coarse))
+        error = float((change / np.maximum(np.minimum(*fine), least)).max())
+        if error <= _SETTLED:
+            break
+    return curves, error
+
+
+def _curves(law: Law, end: float, count: int, points: int) -> BSpline:
+    """Gives [time, (ln S, ln F), lives - 1], up to the time `end`."""
+    grid, times, integral = _quadrature(law, end, count, points)
+    logs = np.empty((points, 2, count))
+    logs[:, 0], logs[:, 1] = 0, _LOG_FLOOR
+    log_works = first_works = np.maximum(law.works(times), _LOG_FLOOR)
+    log_fails = law.fails(times)
+    for lives in range(count):
+        logs[:, 0, lives], logs[:, 1, lives] = log_works, log_fails
+        if lives == count - 1 or log_fails[-1] < -745:
+            break
+        log_works, log_fails = np.logaddexp(first_works, integral(log_works)), integral(log_fails)
+    return make_interp_spline(grid, logs, _DEGREE, check_finite=False)
+
+
+def _read(curves: BSpline, before_end: Floats) -> Chance:
+    works, fails = np.exp(np.minimum(curves(np.arcsinh(2 * before_end)), 0)).transpose(1, 2, 0)
+    likely = fails > 0.5
+    return Chance(np.where(likely, works, 1 - fails), np.where(likely, 1 - works, fails))
+
+
+def _quadrature(
+    law: Law, log_time: float, count: int, points: int
+) -> tuple[Floats, Floats, Callable[[Floats], Floats]]:
+    """A grid, its times, and what convolves a curve on it with the density of one more life."""
     # Times crowd towards the end of the mission, since early ones matter little.
     grid = np.linspace(-math.asinh(2 * _DEPTH), 0, points)
     times = log_time + np.sinh(grid) / 2
@@ -107,8 +181,12 @@ def _convolve(law: Law, log_time: float, count: int, points: int) -> Chance:
         scaled = np.exp(np.maximum(terms - top[:, None], -4 * _DEPTH))
         return np.asarray(top + np.log(scaled.sum(axis=1)))
 
-    # The floor, far below the least double, keeps a spline from chasing a cliff.
-    first_works = np.maximum(law.works(times), -2000)
+    return grid, times, integral
+
+
+def _convolve(law: Law, log_time: float, count: int, points: int) -> Chance:
+    _, times, integral = _quadrature(law, log_time, count, points)
+    first_works = np.maximum(law.works(times), _LOG_FLOOR)
     log_works, log_fails = first_works, law.fails(times)
     works, fails = np.ones(count), np.zeros(count)
     for lives in range(count):

@@ -13,6 +13,8 @@ from solvers.groups.lives import Chance
 
 CERTAIN_FAILURE = 1000.0
 """Stands for an infinite loss: exp(-1000) is 0 in double precision, and sums stay finite."""
+INFINITE_HAZARD = 1e200
+"""Finite, so that a share of none of it is none."""
 _AS_GOOD_AS_COLD = 1e-20
 
 
@@ -54,22 +56,24 @@ def warm_loss(hazard: Floats, working: Floats, dormant: Floats, spares: Ints) ->
     return np.minimum(loss, CERTAIN_FAILURE)
 
 
-def repaired_loss(odds: Floats, required: Ints, dormant: Floats, spares: Ints) -> Floats:
-    """-ln A of a birth-and-death chain with a crew for each unit; `odds` is MTTR / MTTF.
+def hot_group_loss(hazard: Floats, required: Ints, spares: Ints, beta: Floats) -> Floats:
+    """A k-out-of-n group, with `beta` of the hazard in one event that fails it whole."""
+    own = (1 - beta) * hazard
+    loss = hot_loss(own, spares)
+    if (vote := required > 1).any():
+        working = required[vote].astype(float)
+        loss[vote] = warm_loss(own[vote], working, np.ones_like(working), spares[vote])
+    return loss + beta * hazard
 
-    Lives are exponential, and units go on failing while the group is down. The states in which it
-    is up, and those in which it is down, are summed relative to the first that is down.
-    """
-    up, down = np.zeros(len(spares)), np.ones(len(spares))
-    with np.errstate(divide="ignore", over="ignore"):
-        for failed in range(spares.max() + 1):
-            at = spares >= failed
-            exposed = required[at] + (spares[at] - failed) * dormant[at]
-            up[at] = (up[at] + 1) * (failed + 1) / (exposed * odds[at])
-        for left in range(1, required.max()):
-            at = required > left
-            down[at] = 1 + down[at] * left * odds[at] / (required[at] + spares[at] - left + 1)
-        return np.minimum(np.log1p(down / up), CERTAIN_FAILURE)
+
+def waiting_group_loss(
+    hazard: Floats, required: Ints, spares: Ints, beta: Floats, dormant: Floats, switch: Chance
+) -> Floats:
+    """Cold or warm spares behind a switch, with `beta` as in a hot group."""
+    own = (1 - beta) * hazard
+    # Failures that the switch would not survive are a Poisson process of their own.
+    fatal = beta * hazard + required * switch.fails * own
+    return fatal + warm_loss(own, required * switch.works, dormant, spares)
 
 
 def _log_one_minus_exp(x: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Many groups of like units as columns, and the loss of each with any number of spares.
 
-This is where a group's scheme picks its formula: the closed forms of `formulas`, or `renewal` for
-cold standby of units that age.
+This is where a group's scheme picks its formula: the closed forms of `formulas`, `renewal` for
+cold standby of units that age, or `repair` for units that wait for work or for a crew.
 """
 
 from collections.abc import Sequence
@@ -14,14 +14,14 @@ from schemas.elements import Element, Standby
 from schemas.lives import Life
 from solvers.arrays import Flags, Floats, Ints
 from solvers.groups import formulas, lives
+from solvers.groups.lives import Chance
 from solvers.groups.renewal import Renewal, cold_group
+from solvers.groups.repair import ALL_CREWS, long_run
 
 KINDS: tuple[Standby, ...] = ("hot", "warm", "cold")
 HOT, WARM, COLD = range(3)
 _NO_BETTER = 1 - 1e-13
 """A kind of standby that is listed later has to win by more than rounding."""
-_INFINITE_HAZARD = 1e200
-"""Finite, so that a share of none of it is none."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,10 @@ class Groups:
     kinds: Ints
     """[preference, row]: indices into KINDS, and -1 where the list has ended."""
     required: Ints
+    """By one group. Positions that pool their spares are one group, which needs all theirs."""
     quantity: Ints
+    """How many such groups stand in series."""
+    crews: Ints
     beta: Floats
     dormant: Floats
     switch: Floats
@@ -59,17 +62,20 @@ class Groups:
             hazard = np.array([lives.hazard(life, hours) for life in units])
         kinds = _kinds([scheme.standby or standby for scheme in schemes])
         renewals = {
-            row: cold_group(schemes[row], units[row], hours or 0, int(most_spares[row]))
+            row: cold_group(
+                schemes[row].name, schemes[row], units[row], hours or 0, int(most_spares[row])
+            )
             for row in (kinds == COLD).any(axis=0).nonzero()[0].tolist()
             if units[row].ageing_law
         }
         switches = [scheme.switch_reliability for scheme in schemes]
         return cls(
             repaired,
-            np.minimum(hazard, _INFINITE_HAZARD),
+            np.minimum(hazard, formulas.INFINITE_HAZARD),
             kinds,
-            required=np.array([scheme.required for scheme in schemes]),
-            quantity=np.array([scheme.quantity for scheme in schemes]),
+            required=np.array([scheme.needed for scheme in schemes]),
+            quantity=np.array([scheme.groups for scheme in schemes]),
+            crews=np.array([scheme.crews or ALL_CREWS for scheme in schemes]),
             beta=np.array([scheme.beta or 0.0 for scheme in schemes]),
             dormant=np.array([scheme.dormant_factor or 0.0 for scheme in schemes]),
             switch=np.array([1.0 if switch is None else switch for switch in switches]),
@@ -121,13 +127,11 @@ class Groups:
         hazard = self.hazard[rows]
         if self._plain:
             return formulas.hot_loss(hazard, spares)
-        beta, required = self.beta[rows], self.required[rows]
-        own = (1 - beta) * hazard
-        loss = formulas.hot_loss(own, spares)
-        if (vote := required > 1).any():
-            working = required[vote].astype(float)
-            loss[vote] = formulas.warm_loss(own[vote], working, np.ones_like(working), spares[vote])
-        return loss + beta * hazard
+        required = self.required[rows]
+        loss = formulas.hot_group_loss(hazard, required, spares, self.beta[rows])
+        if self.repaired and (queue := self.crews[rows] < required + spares).any():
+            loss[queue] = self._waiting(rows[queue], np.ones(queue.sum()), spares[queue])
+        return loss
 
     def _warm(self, rows: Ints, spares: Ints) -> Floats:
         return self._waiting(rows, self.dormant[rows], spares)
@@ -143,11 +147,9 @@ class Groups:
     def _waiting(self, rows: Ints, dormant: Floats, spares: Ints) -> Floats:
         hazard, beta, required = self.hazard[rows], self.beta[rows], self.required[rows]
         if self.repaired:
-            return formulas.repaired_loss(np.expm1(hazard), required, dormant, spares)
-        own = (1 - beta) * hazard
-        # Failures that the switch would not survive are a Poisson process of their own.
-        fatal = beta * hazard + required * self._switch_failure[rows] * own
-        return fatal + formulas.warm_loss(own, required * self.switch[rows], dormant, spares)
+            return long_run(np.expm1(hazard), required, dormant, spares, self.crews[rows]).loss
+        switch = Chance(self.switch[rows], self._switch_failure[rows])
+        return formulas.waiting_group_loss(hazard, required, spares, beta, dormant, switch)
 
 
 def _kinds(choices: Sequence[Standby | list[Standby]]) -> Ints:

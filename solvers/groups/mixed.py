@@ -1,22 +1,12 @@
-"""The loss of a hot group of unlike units, of which k must work.
+"""The chances of a hot group of unlike units, of which k must work, for the search among mixes.
 
 Units are added one at a time to the chances that at least j work, for each j up to k: the
 recursion for k-out-of-n systems with unequal units. Both chances are sums of positive terms.
 """
 
-import numpy as np
 from numba import njit
 
-from solvers.arrays import Floats, Ints
-from solvers.groups.lives import Chance
-
-
-def mix_loss(unit: Chance, counts: Ints, required: int) -> float:
-    chances = np.array([[1.0] * required, [0.0] * required])
-    for part in np.arange(len(counts)).repeat(counts):
-        add_unit(chances, unit.works[part], unit.fails[part])
-    fewer, enough = chances[:, -1].tolist()
-    return float(np.log1p(fewer / enough)) if enough else np.inf
+from solvers.arrays import Floats
 
 
 @njit(cache=True)

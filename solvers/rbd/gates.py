@@ -10,8 +10,19 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from schemas.errors import AnalysisError
-from schemas.references import walk
-from schemas.structure import Copies, Link, Network, Node, Not, Parallel, Paths, Series, Vote
+from schemas.standby import blocks_in
+from schemas.structure import (
+    Copies,
+    Link,
+    Network,
+    Node,
+    Not,
+    Parallel,
+    Paths,
+    Series,
+    StandbyNode,
+    Vote,
+)
 from solvers.control import Control
 from solvers.rbd.diagram import NEGATION, Diagram
 from solvers.rbd.network import network_diagram
@@ -156,6 +167,9 @@ class Expansion:
                 self.repeated_in_votes.update(_repeated([*map(_span, node.network.links)], names))
                 links = yield from _each(names, scope)
                 return Gate([links[index] for index in order], diagram=diagram)
+            case StandbyNode():
+                # It is solved apart, and its chances stand in the row of its first block.
+                return (yield blocks_in(node.standby[0])[0], scope)
             case Not():
                 self.coherent = False
                 negated = yield node.negated, scope
@@ -169,7 +183,7 @@ class Expansion:
         """`members` are the nodes from which the inputs came."""
         repeated = self.repeated_in_series if k == len(inputs) else self.repeated_in_votes
         for member in _repeated(inputs, members):
-            repeated.update(name for _, name in walk(member) if isinstance(name, str))
+            repeated.update(blocks_in(member))
         return self._gate(k, inputs)
 
     def _gate(self, k: int, inputs: list[Gate]) -> Gate:

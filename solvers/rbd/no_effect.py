@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solvers.rbd.blocks import Blocks
 from solvers.rbd.system import System
 from solvers.wording import listed
 
@@ -51,16 +52,17 @@ def _relevant_sources(system: System) -> set[int]:
 
 
 def warn_of_lone_common_causes(
-    systems: Sequence[System], names: Sequence[str], groups: Sequence[Sequence[str]]
+    systems: Sequence[System], blocks: Blocks, groups: Sequence[Sequence[str]]
 ) -> list[str]:
     """Of each group of blocks that has no second unit in any of the systems."""
     if not groups:
         return []
-    units = [Counter(names[unit.source] for unit in system.units) for system in systems]
+    units = [Counter(blocks.names[unit.source] for unit in system.units) for system in systems]
     lone = [
         name
         for group in groups
         if all(sum(count[name] for name in group) < 2 for count in units)
+        and all(blocks.blocks[blocks.rows[name]].is_one_unit for name in group)
         for name in group
     ]
     if not lone:

@@ -10,6 +10,7 @@ import numpy as np
 from schemas.rbd_comparison import Axis, ComparisonRequest, ComparisonResult, Extreme, Surface
 from solvers.arrays import Floats
 from solvers.control import Control
+from solvers.rbd.advice import about_convolutions
 from solvers.rbd.comparison.averages import SCRAMBLES, average
 from solvers.rbd.comparison.crossovers import find_crossovers, rules_of
 from solvers.rbd.comparison.differential_evolution import Optimiser
@@ -52,7 +53,7 @@ def solve(request: ComparisonRequest, control: Control | None = None) -> Compari
 
     return ComparisonResult(
         method=_SAMPLED if pair.names else _EXACT,
-        warnings=pair.warnings + warn(request, means, winners),
+        warnings=[*pair.warnings, *warn(request, means, winners), *about_convolutions(pair.blocks)],
         recommendation=recommend(request, means, winners, rules, crossovers),
         mean_advantage=means.advantage,
         mean_advantage_error=means.advantage_error,

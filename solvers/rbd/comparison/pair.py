@@ -12,8 +12,11 @@ from schemas.rbd_comparison import ComparisonRequest
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.groups import Chance
+from solvers.rbd import advice
+from solvers.rbd.blocks import Blocks
 from solvers.rbd.comparison.sources import Sources, width
 from solvers.rbd.no_effect import warn_of_lone_common_causes, warn_of_structure
+from solvers.rbd.standby_nodes import StandbyNodes
 from solvers.rbd.system import System
 
 LEFT, RIGHT = -1, 1
@@ -21,6 +24,8 @@ LEFT, RIGHT = -1, 1
 _EPSILON = float(np.finfo(float).eps)
 _UNDERFLOW = 1e-290
 _GAMMA_ROUNDING = 1e-13  # the incomplete gamma function loses a digit or two
+_GROUP_ROUNDING = 1e-12  # and the formula of a group raises its units' rounding to a power
+_NODES_PER_GROUP, _NODES_PER_STATE = 500, 2_000
 _NODES_PER_ROW = 8  # filling a row of sources takes about as long as this many nodes
 _FULL_EFFORT_NODES = 2_000
 
@@ -64,19 +69,47 @@ class Pair:
         self.names = sorted(request.parameters)
         self.ranges = [request.parameters[name] for name in self.names]
 
-        blocks = sorted(request.blocks)
         groups = [group.blocks for group in request.common_cause]
-        self._left = System(request.left, request.diagrams, blocks, groups, control)
-        self._right = System(request.right, request.diagrams, blocks, groups, control)
-        self.warnings = [
-            *(f"Left diagram: {each}" for each in warn_of_structure(self._left, blocks)),
-            *(f"Right diagram: {each}" for each in warn_of_structure(self._right, blocks)),
-            *warn_of_lone_common_causes([self._left, self._right], blocks, groups),
+        self.blocks = blocks = Blocks(request.highest_blocks(), groups, request.demand)
+        self._sides = [
+            (
+                System(side, request.diagrams, blocks.names, groups, control),
+                StandbyNodes(side, request.diagrams, blocks),
+            )
+            for side in (request.left, request.right)
         ]
-        self._sources = Sources(request, blocks, self.names)
-        self._rounding = max(self._left.rounding, self._right.rounding)
-        if any(life.gamma for life in request.blocks.values()):
+        systems = [system for system, _ in self._sides]
+        standbys = [each for _, nodes in self._sides for each in nodes.found]
+        self.warnings = [
+            *(
+                f"{side} diagram: {each}"
+                for side, (system, nodes) in zip(("Left", "Right"), self._sides, strict=True)
+                for each in warn_of_structure(system, nodes.labels)
+            ),
+            *warn_of_lone_common_causes(systems, blocks, groups),
+            *advice.about_blocks(blocks, request.demand, repaired=False),
+            *advice.about_standbys(standbys),
+        ]
+        in_standby = {blocks.rows[n] for each in standbys for names in each.members for n in names}
+        self._sources = Sources(request, blocks, self.names, in_standby)
+        self._rounding = max(system.rounding for system in systems)
+        if any(life.gamma for life in blocks.lives):
             self._rounding += _GAMMA_ROUNDING
+        if blocks.like or blocks.parts or standbys:
+            self._rounding += _GROUP_ROUNDING
+
+        states = sum(
+            2 ** len(each.members) if each.node.dormant_factor else len(each.members) + 1
+            for each in standbys
+        )
+        units = sum(blocks.blocks[row].size for row in blocks.parts)
+        self._effort = len(blocks.levels) * (
+            sum(system.size for system in systems)
+            + _NODES_PER_ROW * (self._sources.rows + units)
+            + _NODES_PER_GROUP * len(blocks.like)
+            + _NODES_PER_STATE * states
+        )
+        """What one point costs, in nodes of a decision diagram."""
 
     @cached_property
     def chunk(self) -> int:
@@ -85,8 +118,7 @@ class Pair:
 
     def affordable(self, most: int, least: int) -> int:
         """`most` for small diagrams, halved for each doubling of a large pair's cost."""
-        nodes = self._left.size + self._right.size + _NODES_PER_ROW * self._sources.rows
-        return max(least, most >> int(nodes // _FULL_EFFORT_NODES).bit_length())
+        return max(least, most >> int(self._effort // _FULL_EFFORT_NODES).bit_length())
 
     def value(self, axis: int, position: float) -> float:
         span = self.ranges[axis]
@@ -94,16 +126,19 @@ class Pair:
         return span.to if position == 1 else value
 
     def at(self, points: Floats) -> Outcome:
-        lefts, rights = [], []
+        parts = []
         for start in range(0, points.shape[1], self.chunk):
             self._control.check_time()
-            sources = self._sources.at(points[:, start : start + self.chunk])
-            lefts.append(self._left.chance(sources))
-            rights.append(self._right.chance(sources))
-        return Outcome.of(_joined(lefts), _joined(rights), self._rounding)
+            parts.append(self._chances(points[:, start : start + self.chunk]))
+        left, right = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
+        rounding = self._rounding + max(self.blocks.errors.values(), default=0)
+        return Outcome.of(Chance(*left), Chance(*right), rounding)
 
-
-def _joined(parts: list[Chance]) -> Chance:
-    if len(parts) == 1:
-        return parts[0]
-    return Chance(*(np.concatenate(side) for side in zip(*parts, strict=True)))
+    def _chances(self, points: Floats) -> Floats:
+        """[side, (works, fails), point]"""
+        hours, varied = self._sources.hours(points), self._sources.varied(points)
+        total = np.zeros((2, 2, points.shape[1]))
+        for weight, sources in self.blocks.unrepaired(self._sources.at(points), hours, varied):
+            for side, (system, nodes) in enumerate(self._sides):
+                total[side] += weight * np.array(system.chance(nodes.added(sources, hours, varied)))
+        return total

@@ -1,16 +1,19 @@
-"""The chances of every block and common event, at points of the parameter space."""
+"""The chances of every unit and common event, at points of the parameter space."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from schemas.rbd_comparison import ComparisonRequest, Figure, ParametricLife, Range
+from schemas.lives import Life
+from schemas.rbd_comparison import ComparisonRequest, Figure, ParametricLife, ParametricPart, Range
 from solvers.arrays import Floats, Ints
 from solvers.groups import Chance, complement, gamma_chance, lognormal_chance, weibull_chance
+from solvers.rbd.blocks import Blocks, Varied
 from solvers.rbd.common_cause import split
 
 _RATE_HOURS = {"failure_rate": 1.0, "fit": 1e9, "fpmh": 1e6}
+_SHARES = ("beta", "dormant_factor", "switch_reliability")
 _AGEING = {
     "weibull": weibull_chance,
     "gamma": gamma_chance,
@@ -51,20 +54,36 @@ def width(span: Range) -> float:
 
 
 class Sources:
-    """Rows are `blocks`, then the common causes; the points' axes are `parameters`."""
+    """Rows are those of the units of `blocks`; the points' axes are `parameters`."""
 
     def __init__(
-        self, request: ComparisonRequest, blocks: Sequence[str], parameters: Sequence[str]
+        self,
+        request: ComparisonRequest,
+        blocks: Blocks,
+        parameters: Sequence[str],
+        watched: Collection[int],
     ) -> None:
+        """`watched` are the rows in standby nodes, which need their rates."""
         self._request, self._parameters = request, parameters
-        self.rows = len(blocks) + len(request.common_cause)
+        self.rows = len(blocks.lives)
         self._hours = self._linear([request.mission_hours or 0.0])
         self._betas = [self._linear([group.beta]) for group in request.common_cause]
 
         group_of = {n: i for i, group in enumerate(request.common_cause) for n in group.blocks}
         alike: dict[tuple[str, int | None, tuple[Figure, ...]], dict[int, list[Figure]]] = {}
-        for row, name in enumerate(blocks):
-            law, figures = _law(request.blocks[name])
+        self._varied: dict[tuple[int, str], tuple[str, Linear]] = {}
+        lives: list[tuple[int, str, ParametricLife | ParametricPart]] = []
+        for row, name in enumerate(blocks.names):
+            block = request.blocks[name]
+            lives.append((row, name, block.parts[0] if block.parts else block))
+            if block.parts:
+                lives += [
+                    (at, name, p) for at, p in enumerate(block.parts, blocks.parts[row].start)
+                ]
+            elif row in watched or not blocks.blocks[row].is_one_unit:
+                self._note_varied(row, block)
+        for row, name, life in lives:
+            law, figures = _law(life)
             names = tuple(each if isinstance(each, str) else 0 for each in figures)
             alike.setdefault((law, group_of.get(name), names), {})[row] = figures
         self._families = []
@@ -73,6 +92,30 @@ class Sources:
             rest = self._rest(columns[0]) if law.endswith("reliability") else None
             numbers = [self._linear(column) for column in columns]
             self._families.append(_Family(law, np.array(list(members)), group, numbers, rest))
+
+    def _note_varied(self, row: int, block: ParametricLife) -> None:
+        """The parameters that a scheme needs besides its units' chances."""
+        law, figures = _law(block)
+        given = {field: getattr(block, field) for field in _SHARES}
+        if law in _AGEING:
+            given["scale"] = figures[0 if law == "lognormal" else 1]
+        elif not law.endswith("reliability"):
+            given["rate"] = figures[0]
+        for field, figure in given.items():
+            if isinstance(figure, str):
+                self._varied[row, field] = law, self._linear([figure])
+
+    def hours(self, points: Floats) -> Floats:
+        """One for each point, or one for all."""
+        return self._hours.at(points).ravel()
+
+    def varied(self, points: Floats) -> Varied:
+        varied = {}
+        for (row, field), (law, linear) in self._varied.items():
+            values = linear.at(points)
+            values = np.minimum(values, 1) if field in _SHARES else values
+            varied[row, field] = _rate(law, values) if field == "rate" else values
+        return varied
 
     def at(self, points: Floats) -> Chance:
         hours, from_end = self._hours.at(points), 1 - points
@@ -85,8 +128,7 @@ class Sources:
             elif law in _AGEING:
                 own = _AGEING[law](numbers[0], numbers[1], hours)
             else:
-                rate = 1 / numbers[0] if law == "mtbf_hours" else numbers[0] / _RATE_HOURS[law]
-                own = Chance.of_hazard(rate * hours)
+                own = Chance.of_hazard(_rate(law, numbers[0]) * hours)
             if group is not None:
                 beta = np.minimum(self._betas[group].at(points), 1)
                 row = len(self._request.blocks) + group
@@ -109,7 +151,11 @@ class Sources:
         return self._linear([complement(float(each)) for each in column])
 
 
-def _law(life: ParametricLife) -> tuple[str, list[Figure]]:
+def _rate(law: str, given: Floats) -> Floats:
+    return 1 / given if law == "mtbf_hours" else given / _RATE_HOURS[law]
+
+
+def _law(life: ParametricLife | ParametricPart) -> tuple[str, list[Figure]]:
     """The field that gives the life, and its numbers in the order of their fields."""
-    [(law, given)] = life.model_dump(exclude_none=True, exclude={"mttr_hours"}).items()
+    [(law, given)] = life.model_dump(exclude_none=True, include=set(Life.LIFE_FIELDS)).items()
     return law, list(given.values()) if isinstance(given, dict) else [given]

@@ -1,3 +1,4 @@
+import itertools
 import json
 from pathlib import Path
 from xml.etree import ElementTree
@@ -6,11 +7,13 @@ import pytest
 from pydantic import TypeAdapter
 
 from schemas.allocation import AllocationRequest
+from schemas.blocks import Block
 from schemas.structure import Node
 from service.pictures.block_diagram import of_allocation, of_structure
 from solvers.allocation.allocate import solve
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
+BRIDGE = ("saA", "sbB", "atC", "btD", "abE")
 node = TypeAdapter(Node).validate_python
 
 
@@ -84,9 +87,37 @@ def test_a_name_inside_copies_is_not_the_block_outside():
     assert drawn({"paths": [["a", "b"], ["a", "c"]]}).count("shared") == 2
 
 
-def test_a_bridge_is_mapped_and_links_that_would_overlap_are_listed():
-    assert sorted(drawn(net("saA", "sbB", "atC", "btD", "abE"))) == sorted("sabtABCDE")
-    assert "link by link" in " ".join(drawn(net("stA", "stB")))
+def test_a_bridge_is_mapped_and_links_that_must_cross_are_listed():
+    assert sorted(drawn(net(*BRIDGE))) == sorted("sabtABCDE")
+    assert sorted(drawn(net("stA", "stB"))) == sorted("stAB")
+    complete = [(a, b, a + b) for a, b in itertools.combinations("sabct", 2)]
+    assert "link by link" in " ".join(drawn(net(*complete)))
+
+
+def test_an_optimised_bridge_is_drawn_as_a_bridge():
+    elements = [
+        {"name": name, "failure_rate": 1e-5, "cost": 1, "required": 2, "min_spares": 2}
+        for name in "ABCDE"
+    ]
+    found, _ = designed("seven-elements", elements=elements, structure=net(*BRIDGE))
+    assert [found.count(word) for word in "sabtABCDE"] == [1] * 9
+    assert "link by link" not in " ".join(found)
+
+
+def test_blocks_show_their_spares_capacities_and_tests():
+    rate = {"failure_rate": 1e-5}
+    blocks = {
+        "card": rate | {"quantity": 4, "pooled": True, "standby": "cold", "spares": 2},
+        "pump": rate | {"capacity": 50, "units": 3},
+        "valve": rate | {"proof_test_hours": 8760},
+        "mains": rate,
+        "set": rate,
+    }
+    structure = node({"series": ["card", "pump", "valve", {"standby": ["mains", "set"]}]})
+    found = words(of_structure(structure, {}, {k: Block(**v) for k, v in blocks.items()}))
+    assert (found.count("cold spare"), found.count("50")) == (2, 3)
+    for phrase in ("4 of 6", "pool their spares", "tested every 8,760 h", "cold standby"):
+        assert phrase in " ".join(found)
 
 
 def test_what_is_left_out_of_a_long_series_is_counted():

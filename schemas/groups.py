@@ -1,0 +1,143 @@
+"""A group of units, described alike whether it is an allocation's element or a diagram's block.
+
+This is also where it is said which schemes of redundancy go together.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from schemas.base import Model, Probability, Whole
+from schemas.errors import InputError
+from schemas.lives import Life
+
+MAX_POOLED = 10_000
+MAX_DEMAND_LEVELS = 100
+
+Standby = Literal["hot", "warm", "cold"]
+Spares = Annotated[int, Field(ge=0, le=1000), Whole]
+Share = Annotated[float, Field(ge=0, le=1)]
+PartNumber = Annotated[str, Field(max_length=200)]
+Description = Annotated[str, Field(max_length=2000)]
+Capacity = Annotated[float, Field(ge=1e-12, le=1e12)]
+
+
+class DemandLevel(Model):
+    """One step of a demand curve."""
+
+    level: float = Field(ge=0, le=1e12)
+    """In the unit of the capacities."""
+    weight: float = Field(gt=0, le=1e12)
+    """How much this level counts, such as its hours in a year. Weights need not add up to 1."""
+
+
+_DemandCurve = Annotated[list[DemandLevel], Field(min_length=1, max_length=MAX_DEMAND_LEVELS)]
+Demand = Annotated[
+    Annotated[Capacity, Tag("level")] | Annotated[_DemandCurve, Tag("curve")],
+    Discriminator(lambda value: "curve" if isinstance(value, list) else "level"),
+]
+
+
+class Positions(Model):
+    """What the units are, how many must work, and who repairs them."""
+
+    part_number: PartNumber | None = None
+    """Its number in your PLM system. It goes into the exported bill of materials."""
+    description: Description | None = None
+    """What it is, for the exported bill of materials."""
+    required: Annotated[int, Field(ge=1, le=1000), Whole] = 1
+    """How many units must work. Spares come on top."""
+    quantity: Annotated[int, Field(ge=1, le=1_000_000), Whole] = 1
+    """Identical positions in series, all alike, each with its own spares unless `pooled`."""
+    pooled: bool = False
+    """Whether the `quantity` positions share one set of spares."""
+    crews: Annotated[int, Field(ge=1, le=1_000_000), Whole] | None = None
+    """How many of one group's units can be under repair at once. By default all can."""
+
+    @property
+    def needed(self) -> int:
+        """How many units one group needs. Positions that pool their spares are one group."""
+        return self.required * self.quantity if self.pooled else self.required
+
+    @property
+    def groups(self) -> int:
+        """How many groups stand in series, each with spares and crews of its own."""
+        return 1 if self.pooled else self.quantity
+
+    @model_validator(mode="after")
+    def _pool_is_within_its_limit(self) -> Self:
+        if self.pooled and self.needed > MAX_POOLED:
+            raise InputError(
+                f"The pool needs {self.needed:,} working units, and the limit is {MAX_POOLED:,}. "
+                "Split it into several pools.",
+                "pooled",
+            )
+        return self
+
+
+class Group(Positions, Life):
+    """Units of one life, and how their spares take over."""
+
+    switch_reliability: Probability | None = None
+    """The chance that a switch-over to a cold or warm spare succeeds. If not, the group fails."""
+    dormant_factor: Share | None = None
+    """An idle warm spare's failure rate, as a share of a working unit's."""
+    beta: Probability | None = None
+    """The share of a unit's hazard that is one event, which fails the whole group."""
+
+
+def unsound_scheme(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:
+    """What a group lacks for any measure, under any of these kinds of standby."""
+    if "warm" in kinds and group.dormant_factor is None:
+        yield InputError(
+            "Warm standby needs an idle spare's failure rate, as a share of a working unit's. "
+            "Add dormant_factor, such as 0.1.",
+            "dormant_factor",
+        )
+
+
+def unsound_repair(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:
+    """The failures of a group for which no repair is described."""
+    if group.beta:
+        yield _never_repaired("beta", "a common failure")
+    if group.switch_reliability not in (None, 1) and any(kind != "hot" for kind in kinds):
+        yield _never_repaired("switch_reliability", "a failed switch-over")
+
+
+def unsound_life(
+    life: Life, group: Group, kinds: Sequence[Standby], *place: str | int, repaired: bool
+) -> Iterator[InputError]:
+    """Where the life at `place`, the group's own or a part's, does not go with the scheme."""
+    if repaired and not life.never_fails:
+        if not life.depends_on_time:
+            yield InputError(
+                "Availability needs a mean life, which a bare probability lacks. "
+                "Give a failure rate.",
+                *place,
+            )
+        if life.mttr_hours is None:
+            yield InputError("Availability needs mttr_hours. Add it.", *place, "mttr_hours")
+    if not (law := life.ageing_law) or not (waiting := [kind for kind in kinds if kind != "hot"]):
+        return
+    if repaired:
+        scheme, mend = f"The availability of {waiting[0]} standby", "Use hot standby"
+    elif "warm" in kinds:
+        scheme, mend = "Warm standby", "Use hot or cold standby"
+    elif group.beta:
+        scheme, mend = "Cold standby with beta", "Remove beta, use hot standby"
+    else:
+        return
+    yield InputError(
+        f"{scheme} has no sound formula for a {law} life. {mend}, or give a constant failure rate.",
+        *place,
+        law,
+    )
+
+
+def _never_repaired(field: str, event: str) -> InputError:
+    return InputError(
+        f"{field} does not go with availability, as nothing says how {event} is repaired. "
+        "Remove it, or use a Markov model.",
+        field,
+    )

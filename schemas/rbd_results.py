@@ -1,0 +1,121 @@
+"""What the evaluation of a block diagram gives."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from schemas.base import Model, Result
+
+RankedBy = Literal["reliability", "availability", "mean_availability"]
+
+
+class Curve(Model):
+    hours: list[float]
+    reliability: list[float]
+    unreliability: list[float]
+
+
+@dataclass(slots=True)
+class AvailabilityAt:
+    hours: float
+    availability: float
+    unavailability: float
+
+
+class UnavailabilityPlot(Model):
+    """Points to plot. The time of a test comes twice: just before it, and just after."""
+
+    hours: list[float]
+    unavailability: list[float]
+
+
+class LevelReached(Model):
+    reliability: float
+    hours: float | None
+    """Null if the reliability never falls so low."""
+
+
+@dataclass(slots=True)
+class Importance:
+    """Q is the system's unreliability; Q1 and Q0 are Q with this unit failed and working."""
+
+    name: str
+    """The block, as `pump #2` if it has copies; `common cause of pump`; or a standby node."""
+    block: str
+    unreliability: float
+    """q: the unit's own, without its common cause."""
+    birnbaum: float
+    """Q1 - Q0"""
+    criticality: float | None
+    """(Q1 - Q0) q / Q"""
+    fussell_vesely: float | None
+    """(Q - Q0) / Q, which for independent units equals the criticality."""
+    raw: float | None
+    """Risk achievement worth: Q1 / Q."""
+    rrw: float | None
+    """Risk reduction worth: Q / Q0. Null where it is infinite."""
+
+
+@dataclass(slots=True)
+class RepairedImportance:
+    """`Importance`, where Q and q are unavailabilities."""
+
+    name: str
+    block: str
+    unavailability: float
+    birnbaum: float
+    criticality: float | None
+    fussell_vesely: float | None
+    raw: float | None
+    rrw: float | None
+    downtime_hours_per_year: float
+    """The system's downtime that would go if this unit never failed."""
+    outages_per_year: float | None
+    """The system's outages that begin with a failure of this unit."""
+
+
+@dataclass(slots=True)
+class CutSet:
+    """Units whose failure fails the system, with none to spare."""
+
+    blocks: list[str]
+    probability: float
+    """That all of them have failed; by availability, the share of time that all are down."""
+
+
+class EvaluationResult(Result):
+    """What was not asked for is null."""
+
+    reliability: float | None = None
+    unreliability: float | None = None
+    mttf_hours: float | None = None
+    """Without repair. It needs a life in time for every block that can fail."""
+    curve: Curve | None = None
+    hours_to_reliability: list[LevelReached] | None = None
+    availability: float | None = None
+    """In the long run, as are the five figures after it. Null if a block has proof tests."""
+    unavailability: float | None = None
+    outages_per_year: float | None = None
+    mean_up_hours: float | None = None
+    """From the end of an outage to the start of the next."""
+    mean_down_hours: float | None = None
+    downtime_hours_per_year: float | None = None
+    mean_availability: float | None = None
+    """Over the mission, from new."""
+    mean_unavailability: float | None = None
+    """With tested blocks, this is the PFDavg."""
+    peak_unavailability: float | None = None
+    peak_hours: float | None = None
+    """When the peak is first reached."""
+    availability_curve: list[AvailabilityAt] | None = None
+    """At `times_hours`. At the time of a test, just before it."""
+    sawtooth: UnavailabilityPlot | None = None
+    """The unavailability over the mission, or up to its 500th test."""
+    ranked_by: RankedBy = "reliability"
+    """What `importance` and `cut_sets` are about. With tested blocks, availability is a mean."""
+    importance: list[Importance] | list[RepairedImportance] | None = None
+    """By falling criticality."""
+    importance_definitions: dict[str, str] | None = None
+    cut_sets: list[CutSet] | None = None
+    """Likeliest first."""
+    cut_set_count: float | None = None
+    """How many minimal cut sets there are in all."""

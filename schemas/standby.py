@@ -1,0 +1,106 @@
+"""Finds the standby nodes of a structure, and checks that each stands apart from the rest."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from typing import NamedTuple
+
+from schemas.blocks import Block
+from schemas.errors import InputError
+from schemas.references import Path, walk
+from schemas.structure import Copies, Node, Series, StandbyNode
+
+
+class Standbys(NamedTuple):
+    """A standby node, with the blocks of each of its members."""
+
+    place: Path
+    node: StandbyNode
+    members: list[list[str]]
+
+
+def reached(
+    structure: Node, diagrams: Mapping[str, Node], field: str = "structure"
+) -> Iterator[tuple[Path, Node]]:
+    """Every node of a structure, and once those of each subdiagram that it uses."""
+    pending, seen = [walk(structure, field)], set()
+    while pending:
+        for path, node in pending.pop():
+            yield path, node
+            if isinstance(node, str) and node in diagrams and node not in seen:
+                seen.add(node)
+                pending.append(walk(diagrams[node], "diagrams", node))
+
+
+def find_standbys(
+    structure: Node, diagrams: Mapping[str, Node], field: str = "structure"
+) -> list[Standbys]:
+    return [
+        Standbys(path, node, [blocks_in(member) for member in node.standby])
+        for path, node in reached(structure, diagrams, field)
+        if isinstance(node, StandbyNode)
+    ]
+
+
+def blocks_in(member: Node) -> list[str]:
+    return [name for _, name in walk(member) if isinstance(name, str)]
+
+
+def check_standbys(
+    structure: Node,
+    diagrams: Mapping[str, Node],
+    blocks: Mapping[str, Block],
+    with_common_cause: Collection[str],
+    field: str = "structure",
+) -> list[Standbys]:
+    """Returns them. A node is solved alone, so nothing outside it may depend on its blocks."""
+    found = find_standbys(structure, diagrams, field)
+    if not found:
+        return []
+    uses = Counter[str]()
+    for _, node in reached(structure, diagrams, field):
+        uses.update([node] if isinstance(node, str) else [])
+        uses.update(node.shared if isinstance(node, Copies) else [])
+    for place, node, _ in found:
+        for path, inner in list(walk(node, *place))[1:]:
+            if isinstance(inner, Series):
+                continue
+            if not isinstance(inner, str) or inner in diagrams:
+                raise InputError(
+                    "A member of standby is a block or a series of blocks. Write its blocks here, "
+                    "or describe it in a Markov model.",
+                    *path,
+                )
+            if uses[inner] > 1:
+                raise InputError(
+                    f"'{inner}' is a member of standby, so it cannot be used or shared elsewhere: "
+                    "it would be idle and at work at once. Give each unit its own name; or, to "
+                    "share the whole standby node, make it a subdiagram.",
+                    *path,
+                )
+            if inner in with_common_cause:
+                raise InputError(
+                    f"'{inner}' is a member of standby, so it cannot be in common_cause. Add the "
+                    "common cause as a block of its own, in series with the standby node.",
+                    *path,
+                )
+            _check_member(inner, blocks[inner])
+    return found
+
+
+def _check_member(name: str, block: Block) -> None:
+    for field in ("spares", "parts", "capacity", "beta"):
+        if getattr(block, field):
+            raise InputError(
+                f"A member of standby cannot have {field}. Remove it, and list each spare as a "
+                "member of its own; or write parallel in place of standby.",
+                "blocks",
+                name,
+                field,
+            )
+    if block.ageing_law or not block.depends_on_time:
+        raise InputError(
+            "A member of standby needs a constant failure rate. Give one, or write parallel in "
+            "place of standby. A failure to start goes in the node's switch_reliability.",
+            "blocks",
+            name,
+        )

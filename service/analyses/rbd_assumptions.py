@@ -1,0 +1,64 @@
+"""What the evaluation or the comparison of block diagrams takes for granted."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from schemas.blocks import Block
+from schemas.rbd import EvaluationRequest, EvaluationResult
+from schemas.rbd_comparison import ComparisonRequest
+from schemas.standby import find_standbys
+from schemas.structure import Node
+from service.analyses.common import NO_REPAIR
+
+
+def block_assumptions(
+    request: EvaluationRequest | ComparisonRequest,
+    blocks: Mapping[str, Block],
+    structures: Sequence[Node],
+) -> Iterator[str]:
+    yield "Each block either works or has failed. Junctions and votes never fail."
+    common = request.common_cause or any(block.beta for block in blocks.values())
+    but = ", apart from the listed common causes" if common else ""
+    yield f"Blocks fail independently{but}. One name used twice is one physical block."
+    if any(block.spares_wait for block in blocks.values()) or any(
+        find_standbys(structure, request.diagrams) for structure in structures
+    ):
+        yield (
+            "A waiting spare takes over at once, and one that failed while idle is passed over. "
+            "A switch-over that fails, fails the whole group."
+        )
+    if any(block.has_capacity for block in blocks.values()):
+        yield (
+            "A block with a capacity works while its own units deliver the whole demand. "
+            "Capacities do not add up between blocks."
+        )
+        if isinstance(request.demand, list):
+            yield "Each figure is the weighted mean over the levels of demand."
+
+
+def assumptions(request: EvaluationRequest, _result: EvaluationResult) -> Iterator[str]:
+    yield from block_assumptions(request, request.blocks, [request.structure])
+    yield NO_REPAIR
+    if not request.repaired:
+        return
+    queues = any(block.repairs_wait for block in request.blocks.values())
+    but = ", unless its block has fewer crews" if queues else ""
+    yield (
+        f"For availability, each unit has a repair crew of its own{but}. Units go on failing while "
+        "the system is down."
+    )
+    if queues or request.over_time or any(each.spares_wait for each in request.blocks.values()):
+        yield "Repair times are exponential."
+    if request.over_time:
+        yield "Availability over time starts with every unit working."
+    if request.tested:
+        yield (
+            "A tested block's failures stay hidden until its next test, which takes no time and "
+            "finds them all."
+        )
+
+
+def proof(_request: EvaluationRequest, result: EvaluationResult) -> str:
+    exact = "The structure is evaluated exactly, with no sampling and no truncated cut sets."
+    if result.mean_unavailability is None:
+        return exact
+    return f"{exact} The mean is integrated between the tests, to a relative error of about 1e-10."

@@ -1,0 +1,103 @@
+"""A hot group that works while the capacities of its working units add up to a demand.
+
+The distribution of what it delivers is built a unit at a time, as in the universal generating
+function of multi-state systems. Capacities are added as the decimals that the user wrote, so three
+units of 0.7 meet a demand of 2.1. A vote among unlike units is the case of capacities of 1.
+"""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from schemas.errors import AnalysisError
+from schemas.groups import Demand
+from solvers.arrays import Floats
+from solvers.groups.lives import Chance
+
+MAX_TOTALS = 10_000
+_VALUES_AT_ONCE = 1 << 21
+
+
+def demand_levels(demand: Demand) -> list[tuple[float, float]]:
+    """Each level, with its share of the weight."""
+    if not isinstance(demand, list):
+        return [(demand, 1.0)]
+    total = math.fsum(step.weight for step in demand)
+    return [(step.level, step.weight / total) for step in demand]
+
+
+def units_needed(capacity: float, level: float) -> int:
+    """The fewest like units that meet the level."""
+    return math.ceil(_exact(level) / _exact(capacity))
+
+
+class Mix:
+    """`counts` units of each part's `capacities`, against one `level`. `name` is for errors."""
+
+    def __init__(
+        self, name: str, capacities: Sequence[float], counts: Sequence[int], level: float
+    ) -> None:
+        exact = [_exact(each) for each in (level, *capacities)]
+        scale = math.lcm(*(each.denominator for each in exact))
+        demand, *sizes = (int(each * scale) for each in exact)
+        totals = {0} if demand else set()
+        for size, count in zip(sizes, counts, strict=True):
+            new = totals
+            for _ in range(count):
+                new = {total + size for total in new if total + size < demand} - totals
+                totals = totals | new
+                if len(totals) > MAX_TOTALS:
+                    raise AnalysisError(
+                        f"The units of '{name}' can deliver over {MAX_TOTALS:,} different totals "
+                        "below the demand, which is the limit. Round their capacities."
+                    )
+        # A state for each total that falls short, in rising order, and a last one for enough.
+        short = sorted(totals)
+        state = {total: index for index, total in enumerate(short)}
+        self._counts, self._states = counts, len(short) + 1
+        self._moves = [
+            np.array([(state[t], state[t + size]) for t in short if t + size in state], int)
+            .reshape(-1, 2)
+            .T
+            for size in sizes
+        ]
+        self._near = [sum(total + size < demand for total in short) for size in sizes]
+        """By part: the first state from which one more of its units is enough."""
+
+    def chance(self, unit: Chance) -> Chance:
+        """From a row for each part and a column for each point, the group's at each point."""
+        at_once = max(1, _VALUES_AT_ONCE // self._states)
+        sides = []
+        for start in range(0, unit.works.shape[1], at_once):
+            some = Chance(*(side[:, start : start + at_once] for side in unit))
+            delivered = self._delivered(some, self._counts)
+            sides.append((delivered[-1], delivered[:-1].sum(axis=0)))
+        return Chance(*np.concatenate(sides, axis=1))
+
+    def frequency(self, unit: Chance, rates: Floats) -> Floats:
+        """Failures of the group per hour, if each part's units fail at `rates` while they work."""
+        total = np.zeros(unit.works.shape[1])
+        for part, count in enumerate(self._counts):
+            others = [each - (index == part) for index, each in enumerate(self._counts)]
+            if count:
+                decisive = self._delivered(unit, others)[self._near[part] : -1].sum(axis=0)
+                total += count * rates[part] * unit.works[part] * decisive
+        return total
+
+    def _delivered(self, unit: Chance, counts: Sequence[int]) -> Floats:
+        chances = np.zeros((self._states, unit.works.shape[1]))
+        chances[0] = 1
+        for part, count in enumerate(counts):
+            before, after = self._moves[part]
+            for _ in range(count):
+                adding = chances[:-1] * unit.works[part]
+                chances[:-1] *= unit.fails[part]
+                chances[after] += adding[before]
+                chances[-1] += adding[self._near[part] :].sum(axis=0)
+        return chances
+
+
+def _exact(number: float) -> Fraction:
+    return Fraction(repr(number))

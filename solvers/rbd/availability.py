@@ -1,0 +1,111 @@
+"""The measures of a repaired diagram: its long run with its outages, and its course from new.
+
+With independent blocks, the system goes down Σ Birnbaum × w times an hour, where w is how often a
+block fails, and Birnbaum's importance is taken on unavailabilities.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from schemas.rbd_results import AvailabilityAt, EvaluationResult, UnavailabilityPlot
+from solvers.arrays import Floats
+from solvers.groups import Chance
+from solvers.rbd import repair, time_average
+from solvers.rbd.importance import influences
+from solvers.rbd.model import Model
+from solvers.rbd.ranking import HOURS_PER_YEAR, Ranking
+
+_PLOTTED_TESTS, _PLOTTED_TIMES = 500, 301
+
+
+def add_long_run(result: EvaluationResult, model: Model) -> Ranking:
+    levels = model.blocks.levels
+    states = [repair.long_run(model.blocks, model.causes, level) for level in levels]
+    weighted = [(level.weight, sources) for level, (sources, _) in zip(levels, states, strict=True)]
+    up, down = (float(side[0]) for side in model.chance(weighted))
+    result.availability, result.unavailability = up, down
+    result.downtime_hours_per_year = HOURS_PER_YEAR * down
+    points = [(np.array([weight]), sources) for weight, sources in weighted]
+    ranking = Ranking("availability", down, lambda: points)
+    unknown = "so outages_per_year and the mean up and down times are null."
+    if not model.system.coherent:
+        result.warnings.append(f"With a 'not', a repair can also begin an outage, {unknown}")
+    elif len({level.demand for level in levels}) > 1:
+        result.warnings.append(
+            f"A demand curve does not say how often the demand rises past the supply, {unknown} "
+            "Give one demand to get them."
+        )
+    else:
+        found, frequencies = influences(model.system, points), states[0][1][:, 0]
+        hourly = frequencies.tolist()
+        outages = math.fsum(each.birnbaum * hourly[unit.source] for unit, each in found.items())
+        _add_outages(result, up, down, outages)
+        return ranking._replace(frequencies=frequencies, found=found)
+    return ranking
+
+
+def _add_outages(result: EvaluationResult, up: float, down: float, hourly: float) -> None:
+    result.outages_per_year = HOURS_PER_YEAR * hourly
+    if hourly and math.isfinite(1 / hourly):
+        result.mean_up_hours, result.mean_down_hours = up / hourly, down / hourly
+    else:
+        result.warnings.append(
+            "No outage ever begins or ends, so the mean up and down times are undefined, and null."
+        )
+
+
+def add_over_time(result: EvaluationResult, model: Model) -> Ranking | None:
+    """Gives the ranking by the mean over the mission, if there is one."""
+    request = model.request
+    course = repair.FromNew(model.blocks, model.causes, request.horizon)
+    curve = partial(model.curve, course.sources)
+    if request.times_hours:
+        works, fails = (side.tolist() for side in curve(np.array(request.times_hours, float)))
+        result.availability_curve = list(map(AvailabilityAt, request.times_hours, works, fails))
+    if request.mission_hours is None:
+        result.warnings.append("The mean and the peak over time are null: add mission_hours.")
+        return None
+
+    model.control.report("integrating over the mission")
+    quickest = _quickest_rates(model, course)
+    edges = time_average.panel_edges(course.tests, request.mission_hours, *quickest)
+    rule = time_average.mean_rule(curve, edges)
+    up, down = (min(float(side @ rule.weights), 1.0) for side in rule.chance)
+    result.mean_availability, result.mean_unavailability = up, down
+    result.peak_hours, result.peak_unavailability = time_average.peak(curve, edges, rule)
+    result.sawtooth = _sawtooth(model, course, edges)
+
+    def points() -> Iterator[tuple[Floats, Chance]]:
+        for batch in model.batches(len(rule.hours)):
+            for weight, sources in course.sources(rule.hours[batch]):
+                yield weight * rule.weights[batch], sources
+
+    return Ranking("mean_availability", down, points)
+
+
+def _quickest_rates(model: Model, course: repair.FromNew) -> tuple[float, float]:
+    """Bounds on how quickly the system changes: from new, and after a test."""
+    copies, blocks = Counter(unit.source for unit in model.system.units), model.blocks
+    failures = 0.0
+    for row, block in enumerate(blocks.blocks):
+        quickest = course.rates[blocks.parts.get(row, row)].max()
+        failures += quickest * block.size * block.groups * copies[row]
+    repairs = np.divide(1, course.mttr, out=np.zeros_like(course.mttr), where=course.mttr > 1e-300)
+    return failures + repairs.max(), failures + repairs[course.tested_rows].max(initial=0)
+
+
+def _sawtooth(model: Model, course: repair.FromNew, edges: Floats) -> UnavailabilityPlot:
+    tests = course.tests[course.tests <= edges[-1]]
+    end = edges[-1] if len(tests) <= _PLOTTED_TESTS else tests[_PLOTTED_TESTS - 1]
+    tests = tests[tests <= end]
+    before = np.union1d(edges[edges <= end], np.linspace(0, end, _PLOTTED_TIMES))
+    hours, fails = np.append(before, tests), model.curve(course.sources, before).fails
+    if len(tests):
+        after = model.curve(partial(course.sources, after_tests=True), tests)
+        fails = np.append(fails, after.fails)
+    order = hours.argsort(kind="stable")
+    return UnavailabilityPlot(hours=hours[order].tolist(), unavailability=fails[order].tolist())

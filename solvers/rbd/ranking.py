@@ -1,0 +1,149 @@
+"""Importance and minimal cut sets, as the rows of a result, by reliability or by availability."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from schemas.rbd_results import CutSet, EvaluationResult, Importance, RankedBy, RepairedImportance
+from schemas.result_size import check_result_size
+from solvers.arrays import Floats
+from solvers.groups import Chance
+from solvers.rbd.cut_sets import CutSets
+from solvers.rbd.gates import Gate
+from solvers.rbd.importance import Influence, influences
+from solvers.rbd.model import Model
+from solvers.wording import listed
+
+HOURS_PER_YEAR = 8760
+_IMPORTANCE_ROW_BYTES = 110  # At least, as JSON and without its two names.
+_DEFINITIONS = {
+    "birnbaum": "Q1 - Q0: the system's {q} with the unit failed, less with it working.",
+    "criticality": "(Q1 - Q0) q / Q, where q is the unit's {q} and Q the system's.",
+    "fussell_vesely": "(Q - Q0) / Q: the share of Q that a perfect unit would remove. "
+    "For independent units it equals the criticality.",
+    "raw": "Risk achievement worth, Q1 / Q.",
+    "rrw": "Risk reduction worth, Q / Q0. It is null where it is infinite.",
+}
+
+
+class Ranking(NamedTuple):
+    """What to rank by."""
+
+    measure: RankedBy
+    total: float
+    """The system's chance to have failed."""
+    points: Callable[[], Iterable[tuple[Floats, Chance]]]
+    """Columns of the sources' chances, with weights that add up to 1 over all of them."""
+    frequencies: Floats | None = None
+    """How often each source fails in an hour, where outages can be counted."""
+    found: dict[Gate, Influence] | None = None
+    """The influences at those points, if they are known already."""
+
+
+def add_ranking(result: EvaluationResult, model: Model, ranking: Ranking) -> None:
+    result.ranked_by = ranking.measure
+    if "importance" in model.request.measures:
+        _add_importance(result, model, ranking)
+    if "cut_sets" in model.request.measures:
+        _add_cut_sets(result, model, ranking)
+
+
+def _names(model: Model) -> Callable[[Gate], tuple[str, str]]:
+    """A unit's own name, and its block's."""
+    copies, seen, number = Counter(unit.source for unit in model.system.units), Counter[int](), {}
+    for unit in model.system.units:
+        seen[unit.source] += 1
+        number[unit] = seen[unit.source]
+
+    def names(unit: Gate) -> tuple[str, str]:
+        if unit not in number:
+            blocks = model.request.common_cause[unit.source - len(model.blocks.names)].blocks
+            more = f" and {len(blocks) - 1} more" if len(blocks) > 1 else ""
+            return f"common cause of {blocks[0]}{more}", blocks[0]
+        label, block = model.standbys.labels[unit.source], model.blocks.names[unit.source]
+        return f"{label} #{number[unit]}" if copies[unit.source] > 1 else label, block
+
+    return names
+
+
+def _add_importance(result: EvaluationResult, model: Model, ranking: Ranking) -> None:
+    names, total, repaired = _names(model), ranking.total, ranking.measure != "reliability"
+    check_result_size(
+        sum(_IMPORTANCE_ROW_BYTES + len("".join(names(u)).encode()) for u in model.system.units),
+        "Leave importance out of the measures, or shorten the names of the blocks.",
+    )
+    found = ranking.found or influences(model.system, ranking.points())
+    hourly = None if ranking.frequencies is None else ranking.frequencies.tolist()
+    rows: list[Any] = []
+    for unit in dict.fromkeys([*model.system.units, *found]):
+        if_works, if_failed, birnbaum, removable, own = found[unit]
+        share = _ratio(removable, total)
+        row = (
+            *names(unit),
+            own,
+            birnbaum,
+            share,
+            share,
+            _ratio(if_failed, total),
+            _ratio(total, if_works),
+        )
+        if repaired:
+            outages = HOURS_PER_YEAR * birnbaum * hourly[unit.source] if hourly else None
+            rows.append(RepairedImportance(*row, HOURS_PER_YEAR * removable, outages))
+        else:
+            rows.append(Importance(*row))
+    # Rounded, so that copies stay in their order.
+    rows.sort(key=lambda row: -float(f"{row.criticality or 0:.11e}"))
+    q = "unavailability" if repaired else "unreliability"
+    result.importance = rows
+    result.importance_definitions = {key: text.format(q=q) for key, text in _DEFINITIONS.items()}
+    if not total:
+        result.warnings.append(f"The {q} is 0, so the ratios to it are undefined, and null.")
+    elif infinite := [row.name for row in rows if row.rrw is None]:
+        result.warnings.append(
+            f"The system cannot fail while {listed(infinite)} works, so rrw is infinite there, "
+            "and given as null."
+        )
+
+
+def _add_cut_sets(result: EvaluationResult, model: Model, ranking: Ranking) -> None:
+    names, means, columns = _names(model), np.zeros(model.blocks.sources), 0
+    for weights, sources in ranking.points():
+        means, columns = means + sources.fails @ weights, columns + len(weights)
+    fails = means.tolist()
+    found = CutSets(model.system, fails, model.control)
+    chosen = list(found.listed(model.request.max_cut_sets, lambda unit: names(unit)[0]))
+    if columns == 1:
+        chances = [math.prod(sorted(fails[unit.source] for unit in units)) for units in chosen]
+    else:
+        chances = _mean_products(ranking, chosen)
+    sets = [
+        CutSet(sorted(names(unit)[0] for unit in units), chance)
+        for units, chance in zip(chosen, chances, strict=True)
+    ]
+    result.cut_sets = sorted(sets, key=lambda cut: (-cut.probability, cut.blocks))
+    result.cut_set_count = float(found.count) if found.count < 1e308 else None
+    if found.count > len(sets):
+        q = "unreliability" if ranking.measure == "reliability" else "unavailability"
+        picked = (
+            " They were picked by their blocks' mean chances, so a likelier one may be missing."
+        )
+        result.warnings.append(
+            f"Only the {len(sets):,} likeliest cut sets are listed; max_cut_sets sets that."
+            f"{picked if columns > 1 else ''} The {q} is exact all the same."
+        )
+
+
+def _mean_products(ranking: Ranking, sets: list[list[Gate]]) -> list[float]:
+    """Blocks rise and fall together with the time or the demand, so means may not be multiplied."""
+    rows, sums = [[unit.source for unit in units] for units in sets], np.zeros(len(sets))
+    for weights, sources in ranking.points():
+        sums += [sources.fails[each].prod(axis=0) @ weights for each in rows]
+    return list(sums.tolist())
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole and math.isfinite(part / whole) else None
