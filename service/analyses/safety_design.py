@@ -99,6 +99,7 @@ ANALYSIS = Analysis(
     request=SafetyDesignRequest,
     result=SafetyDesignResult,
     solver="solvers.safety.design:solve",
+    warmer="solvers.knapsack:warm_up",
     report=report,
     assumptions=assumptions,
     proof=proof,

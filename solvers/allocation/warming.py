@@ -1,8 +1,9 @@
-"""Compile or load the kernels for mixed parts and structures, outside any job's time limit."""
+"""Compile or load the kernels for limits, parts and structures, outside any job's time limit."""
 
 import numpy as np
 
 from schemas.allocation import AllocationRequest
+from solvers import knapsack
 from solvers.allocation.allocate import solve
 
 
@@ -13,6 +14,7 @@ def warm_up() -> None:
     from solvers.allocation.mesh.tangent_search import TangentSearch
     from solvers.rbd import at_least
 
+    knapsack.warm_up()
     parts = [{"name": str(cost), "unreliability": 0.3 / cost, "cost": cost} for cost in (1, 2)]
     body = {
         "objective": "max_reliability",

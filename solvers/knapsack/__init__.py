@@ -10,6 +10,7 @@ from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, set
 from solvers.knapsack.pareto import unbeaten, undominated, undominated_within
 from solvers.knapsack.table import Choice, OptionTable, Segments
 from solvers.knapsack.table_solver import TableSolver
+from solvers.knapsack.warming import warm_up
 
 __all__ = [
     "NO_DESIGN",
@@ -27,4 +28,5 @@ __all__ = [
     "undominated",
     "undominated_within",
     "verify",
+    "warm_up",
 ]

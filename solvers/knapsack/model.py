@@ -33,6 +33,8 @@ class Knapsack:
     """A choice known to fit."""
     allowed_gap: Callable[[float], float] | None = None
     """From a design's value, how far below it the bound may stay. It rises with the value."""
+    tie_margin: int | None = None
+    """Values this close are equal. Given, an engine may say that the best design has no equal."""
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -70,7 +72,9 @@ class Outcome:
     proven: bool
     """Whether the search ran to its end. If so and there is no choice, none fits."""
     handed_over: bool = False
-    """Whether the native engine had CP-SAT finish."""
+    """Whether the native engine had HiGHS finish."""
+    unique: bool = False
+    """Whether every other choice that fits is known to be worse by more than the tie margin."""
 
 
 class Engine(Protocol):

@@ -1,7 +1,7 @@
 """The linear relaxation of a multiple-choice knapsack: its prices, its bound and a design.
 
 With one limit it is solved greedily along each element's convex hull (Sinha and Zoltners, "The
-multiple-choice knapsack problem"); with several, by Dantzig and Wolfe's column generation.
+multiple-choice knapsack problem"); with several, by the dual simplex method.
 """
 
 from dataclasses import dataclass
@@ -15,8 +15,6 @@ from solvers.knapsack.table import Choice, Segments
 
 ROUNDING = 1e-13
 """Bounds are computed in floating point, and lowered by this share to stay true."""
-_MOST_ROUNDS = 150
-_PENALTY = 1e6
 
 
 @dataclass(frozen=True)
@@ -35,19 +33,10 @@ def within(weights: Ints, capacities: Ints, choice: Choice) -> bool:
     return all(sum(row) <= capacity for row, capacity in rows)
 
 
-def relax(
-    segments: Segments,
-    values: NDArray[Any],
-    weights: Ints,
-    capacities: Ints,
-    *,
-    roughly: bool = False,
-) -> Relaxation:
+def relax(segments: Segments, values: NDArray[Any], weights: Ints, capacities: Ints) -> Relaxation:
     if len(weights) == 1:
         return _along_hulls(segments, values, weights[0], int(capacities[0]))
-    # The gap between the relaxation and the optimum shrinks about as the square of the size.
-    tolerance = 0.3 if roughly else max(1e-9, 0.1 / len(segments.starts) ** 2)
-    return _by_columns(segments, values.astype(float), weights, capacities, tolerance)
+    return _by_simplex(segments, values.astype(float), np.ascontiguousarray(weights), capacities)
 
 
 def _along_hulls(
@@ -106,74 +95,31 @@ def _undominated(segments: Segments, values: NDArray[Any], weights: Ints) -> Int
         kept = kept[~beaten]
 
 
-def _by_columns(
-    segments: Segments, values: Floats, weights: Ints, capacities: Ints, tolerance: float
-) -> Relaxation:
-    """Dantzig and Wolfe's method: mix whole designs, and price the rows for the next design.
+def _by_simplex(segments: Segments, values: Floats, weights: Ints, capacities: Ints) -> Relaxation:
+    from solvers.knapsack.dual_simplex import optimal_prices  # Numba is slow to import
+    from solvers.knapsack.rounding import rounded
 
-    Any prices give a true bound, so the small program that finds them need not be trusted.
-    """
-    units = np.maximum(capacities, 1.0)
+    owner, units = np.ascontiguousarray(segments.owner), np.maximum(capacities, 1.0)
     shares, room = weights / units[:, None], capacities / units
     ceiling = float(-segments.least(-values).sum()) or 1.0
 
-    def cheapest_at(prices: Floats) -> Choice:
-        priced = values + prices @ shares
-        return segments.first(priced == segments.least(priced)[segments.owner])
+    def solved(room: Floats) -> tuple[Floats, float, Choice | None]:
+        prices, keys = optimal_prices(
+            owner, segments.starts, segments.ends, values, shares, room, ceiling
+        )
+        least, worth = float(segments.least(values + prices @ shares).sum()), float(prices @ room)
+        bound = max(0.0, least - worth - ROUNDING * (least + abs(worth)))
+        if bound > ceiling:
+            return prices, bound, None
+        return prices, bound, rounded(owner, keys, values, weights, capacities)
 
-    prices = best_prices = np.zeros(len(units))
-    bound, mixed, columns = 0.0, np.inf, []
-    for _ in range(_MOST_ROUNDS):
-        choice = cheapest_at(prices)
-        value, excess = values[choice].sum(), shares[:, choice].sum(axis=1) - room
-        found = value + prices @ excess - ROUNDING * (value + prices @ (excess + 2 * room))
-        if found > bound:
-            bound, best_prices = found, prices
-        if bound > ceiling or mixed - bound <= tolerance * bound or mixed < 1e-250:
+    prices, bound, greedy = solved(room)
+    # Where no single change mends the rounding, aim ever further inside the limits.
+    for cut in (0.25, 1, 4, 16):
+        if greedy is None or within(weights, capacities, greedy):
             break
-        if not value and (excess <= 0).all():
-            break
-        columns.append(np.append(value, excess))
-        mixed, following = _mix(np.array(columns), unit := min(mixed, ceiling))
-        if np.allclose(following, prices, rtol=1e-12, atol=0) and mixed > unit / 2:
-            break
-        prices = following
-
-    # Raise the prices of the rows that overflow, ever faster, until a design fits.
-    prices, greedy = best_prices, None
-    for rise in np.sqrt(tolerance) / 4 * 1.4 ** np.arange(60 if bound <= ceiling else 0):
-        choice = cheapest_at(prices)
-        if within(weights, capacities, choice):
-            greedy = choice
-            break
-        over = shares[:, choice].sum(axis=1) > room
-        prices = prices + over * rise * (prices.max() or ceiling * 1e-20)
-    return Relaxation(best_prices / units, greedy, float(bound), np.arange(len(values)))
-
-
-def _mix(columns: Floats, unit: float) -> tuple[float, Floats]:
-    """The least value of a mixture of designs, given each one's value and excesses; and prices."""
-    import highspy  # here, as a single limit needs none of it
-
-    highs = highspy.Highs()  # type: ignore[no-untyped-call]
-    highs.silent()
-    highs.setOptionValue("presolve", "off")
-    # Solved as its dual: the most of z, with z - prices . excess <= value for each design.
-    count, size = columns.shape
-    highs.addVars(
-        size, np.append(-np.inf, np.zeros(size - 1)), np.append(np.inf, np.full(size - 1, _PENALTY))
-    )
-    highs.changeColCost(0, -1.0)
-    matrix = np.column_stack([np.ones(count), -columns[:, 1:]])
-    highs.addRows(
-        count,
-        np.full(count, -np.inf),
-        np.minimum(columns[:, 0], 1e3 * _PENALTY * unit) / unit,
-        matrix.size,
-        np.arange(0, matrix.size, size, dtype=np.int32),
-        np.tile(np.arange(size, dtype=np.int32), count),
-        matrix.ravel(),
-    )
-    highs.run()
-    solution = np.maximum(highs.getSolution().col_value, 0.0) * unit
-    return max(float(solution[0]), 1e-7 * unit), solution[1:]
+        over = shares[:, greedy].sum(axis=1) - room
+        greedy = solved(room - cut * np.maximum(over, over.max() / 4))[2]
+    else:
+        greedy = greedy if greedy is not None and within(weights, capacities, greedy) else None
+    return Relaxation(prices / units, greedy, bound, np.arange(len(values)))

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.knapsack.found import SAME_LOSS, SAME_SYSTEM
 from solvers.knapsack.model import GRID, Knapsack
 from solvers.knapsack.relaxation import relax
 from solvers.knapsack.table import Choice, OptionTable, Segments
@@ -69,7 +70,7 @@ def cost_knapsack(
     capacities = np.concatenate([rows.capacities, [GRID]])
     known = None if start is None else options.searchsorted(start)
     return Scaled(
-        Knapsack(rows.segments, values // unit, weights, capacities, True, known),
+        Knapsack(rows.segments, values // unit, weights, capacities, True, known, tie_margin=0),
         options,
         lambda value: table.scale.amount(offset + unit * math.ceil(value)),
         table.scale.amount(unit),
@@ -83,17 +84,22 @@ def loss_knapsack(table: OptionTable, start: Choice | None) -> Scaled | None:
     least = rows.segments.least(table.loss[rows.options])
     excess = np.maximum(table.loss - least[table.segments.owner], 0)
     if start is None:
-        greedy = relax(rows.segments, excess[rows.options], *_some_row(rows), roughly=True).greedy
+        greedy = relax(rows.segments, excess[rows.options], *_some_row(rows)).greedy
         start = None if greedy is None else rows.options[greedy]
     worst = -rows.segments.least(-excess[rows.options]) if start is None else excess[start]
     scale, floor = float(worst.sum()), math.fsum(least.tolist())
 
-    rows = _rows(table, rows.options[excess[rows.options] <= scale], slice(None))
+    # A design's equals can be seen only if they lie on the grid, with all their options.
+    equal, offered = 4 * max(SAME_LOSS * scale, SAME_SYSTEM * (floor + scale)), excess[rows.options]
+    seen = equal < 1e-3 * scale and not ((offered > scale) & (offered <= scale + equal)).any()
+    margin = int(equal / scale * GRID) + len(least) if seen else None
+
+    rows = _rows(table, rows.options[offered <= scale], slice(None))
     assert rows is not None
     known = None if start is None else rows.options.searchsorted(start)
     values = _on_grid(excess[rows.options], scale)
     return Scaled(
-        Knapsack(rows.segments, values, *_some_row(rows), False, known),
+        Knapsack(rows.segments, values, *_some_row(rows), False, known, tie_margin=margin),
         rows.options,
         lambda value: floor + value / GRID * scale,
         scale / GRID,

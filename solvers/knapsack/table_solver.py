@@ -1,7 +1,7 @@
 """The best choice from a table whose losses add up, on any engine.
 
 Each question is scaled into a knapsack. What the engine returns is checked outside it, and ties
-are settled by asking the other question.
+are settled by asking the other question, unless the engine has shown that there are none.
 """
 
 import math
@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from schemas.allocation import EngineName
 from schemas.progress import Progress
 from solvers.control import Control
-from solvers.knapsack.engines import METHODS, engine_named, native
+from solvers.knapsack.engines import METHODS, MIDDLE, engine_named, native
 from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, settling_ties, verify
 from solvers.knapsack.model import GRID, Knapsack, Outcome
 from solvers.knapsack.scaling import Scaled, cost_knapsack, loss_knapsack, removable_loss
@@ -28,11 +28,15 @@ class TableSolver:
     """Both searches keep within all of the table's limits, and stop at the control's `max_gap`."""
 
     engine: EngineName
+    _several_limits: bool = False
     _handed_over: bool = False
 
     @property
     def method(self) -> str:
-        return METHODS[self.engine] + (", finished by CP-SAT" if self._handed_over else "")
+        method = (
+            MIDDLE if self._several_limits and self.engine == "native" else METHODS[self.engine]
+        )
+        return method + (", finished by HiGHS" if self._handed_over else "")
 
     def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
         found = self._ask(cost_knapsack(table, max_loss * (1 + SAME_LOSS)), control)
@@ -44,7 +48,7 @@ class TableSolver:
                 # The budget lies within the gap, and a design may yet meet it.
                 return self.least_cost(table, max_loss, replace(control, max_gap=0))
             return Found(None, found.bound, proven=beyond)
-        if found.proven:
+        if found.proven and not found.tie_settled:
             tie = self._least_loss(table.with_budget(cost), settling_ties(control), found.choice)
             verify(tie.choice is not None and table.total_cost(tie.choice) == cost)
             found = replace(found, choice=tie.choice, tie_settled=tie.proven)
@@ -56,7 +60,7 @@ class TableSolver:
     def least_loss(self, table: OptionTable, control: Control, gap: Gap | None = None) -> Found:
         """Give `gap` where `max_gap` is a share of something else than the loss."""
         found = self._least_loss(table, control, gap=gap)
-        if found.proven and found.choice is not None:
+        if found.proven and found.choice is not None and not found.tie_settled:
             # Equal is judged on the part of the loss that spares can remove, or a spare that is
             # slight beside one hopeless element would never be bought; but what does not show in
             # the whole loss is worth no money.
@@ -104,6 +108,7 @@ class TableSolver:
             if outcome.choice is not None and control.on_progress:
                 best = knapsack.value(outcome.choice)
                 listening.report("searching", best=best, bound=outcome.bound)
+        self._several_limits |= len(knapsack.capacities) > 1
         self._handed_over |= outcome.handed_over
         _check(knapsack, outcome, knapsack.incumbent)
         if self.engine != "native" and (outcome.proven or not control.expired):
@@ -114,7 +119,8 @@ class TableSolver:
         if choice is None and outcome.proven:
             return NO_DESIGN
         bound = scaled.objective(max(outcome.bound, floor))
-        return Found(None if choice is None else scaled.options[choice], bound, outcome.proven)
+        chosen = None if choice is None else scaled.options[choice]
+        return Found(chosen, bound, outcome.proven, tie_settled=outcome.unique)
 
 
 def _relay(scaled: Scaled, control: Control) -> Callable[[Progress], None] | None:

@@ -11,6 +11,8 @@ METHODS: dict[EngineName, str] = {
     "highs": "HiGHS on the binary log-linearised model",
     "cbc": "CBC on the binary log-linearised model",
 }
+MIDDLE = "Lagrangian reduction and meeting in the middle, in whole numbers"
+"""The native engine's method under several limits."""
 
 
 def engine_named(name: EngineName) -> Engine:

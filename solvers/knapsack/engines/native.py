@@ -1,9 +1,9 @@
-"""The native engine: Lagrangian reduction, then a dynamic program in whole numbers."""
+"""The native engine: Lagrangian reduction, then an exact search in whole numbers."""
 
 import math
 
 from solvers.control import Control
-from solvers.knapsack.engines import core_sweep, priced_sweep
+from solvers.knapsack.engines import core_sweep
 from solvers.knapsack.model import Knapsack, Outcome
 
 PRECISION = 1e-12
@@ -16,6 +16,8 @@ def solve(knapsack: Knapsack, control: Control) -> Outcome:
     bound = math.floor(knapsack.relaxation.bound)
     if known is not None and (best := knapsack.value(known)) - bound <= knapsack.shortfall(best):
         return Outcome(known, bound, proven=False)
-    sweep = core_sweep if len(knapsack.capacities) == 1 else priced_sweep
-    outcome: Outcome = sweep.solve(knapsack, step, control)
-    return outcome
+    if len(knapsack.capacities) == 1:
+        return core_sweep.solve(knapsack, step, control)
+    from solvers.knapsack.engines import middle  # here, as Numba is slow to import
+
+    return middle.solve(knapsack, step, control)

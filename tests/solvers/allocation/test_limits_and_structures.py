@@ -11,7 +11,7 @@ from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
 from solvers.allocation.mesh import module_tables, portfolio
 from solvers.control import Control
-from solvers.knapsack.engines import priced_sweep
+from solvers.knapsack.engines.middle import search
 from tests.solvers.rbd.truth_tables import failing_sets, random_diagram, unreliability
 
 RESOURCES = ("cost", "weight", "power")
@@ -121,12 +121,12 @@ def two_limit_series(size, **fields):
     )
 
 
-def test_a_sweep_that_grows_too_large_is_finished_by_cp_sat_and_says_so(monkeypatch):
+def test_a_core_that_grows_too_large_is_finished_by_highs_and_says_so(monkeypatch):
     alone, second = solve(two_limit_series(30)), solve(two_limit_series(30, engine="highs"))
-    monkeypatch.setattr(priced_sweep, "_MOST_CANDIDATES", 10)
+    monkeypatch.setattr(search, "MOST_CELLS", 10)
     helped = solve(two_limit_series(30))
-    assert "CP-SAT" in helped.method
-    assert "CP-SAT" not in alone.method
+    assert "HiGHS" in helped.method
+    assert "HiGHS" not in alone.method
     assert alone.unreliability == helped.unreliability == second.unreliability
 
 
