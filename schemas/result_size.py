@@ -32,6 +32,6 @@ def result_json(result: Result) -> bytes:
             for start in range(0, len(rows), _ROWS_AT_ONCE):
                 size += len(to_json(rows[start : start + _ROWS_AT_ONCE], by_alias=True)) - 1
                 check_result_size(size, f"Ask for fewer rows of {field}, or shorten the names.")
-    text = result.model_dump_json().encode()
+    text = result.to_json()
     check_result_size(len(text), "Ask for fewer measures or points, or split the system.")
     return text

@@ -1,6 +1,7 @@
 """What a child process does: warm up, solve, export and import, one command at a time."""
 
 import contextlib
+import gc
 import json
 import logging
 import threading
@@ -15,7 +16,7 @@ from service.analyses import ANALYSES
 from service.exports.formats import Export
 from service.imports.forms import read_form
 from service.problems import problem
-from service.validation import RequestError, read_request, refusal
+from service.validation import RequestError, refusal, reread_request
 from service.workers.channel import Channel, Tag
 from service.workers.turns import take_turn
 from solvers.control import Control
@@ -84,6 +85,7 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
             return Tag.DONE, _import(documents, **json.loads(subject))
         for kind in subject.split() or ANALYSES:
             ANALYSES[kind].warm_up(fully=not subject)
+        gc.freeze()  # Or a large job has the collector walk all that the libraries hold.
         return Tag.DONE, b""
     except Exception as error:
         culprit = {Tag.EXPORT: "export", Tag.IMPORT: "import"}.get(tag, "solver")
@@ -92,7 +94,7 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
 
 def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:
     analysis = ANALYSES[kind]
-    request = read_request(body, analysis.request)
+    request = reread_request(body, analysis.request)
     control = Control(
         request.time_limit_seconds,
         on_progress=replies.report,
