@@ -10,7 +10,7 @@ PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python3.14 p
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
 
-.PHONY: serve test install lint lint-scripts openapi
+.PHONY: serve test test-lowest install lint lint-scripts openapi
 
 serve: install
 	@exec $(BIN)/sparewise serve --host "$(HOST)" --port "$(PORT)"
@@ -18,6 +18,16 @@ serve: install
 # On all cores: see tests/kernels.py. Each process starts servers of its own, hence the cap.
 test: .venv/.dev-installed
 	$(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal
+
+# The oldest versions that pyproject.toml allows, with the usual test tools. TESTS picks a part.
+LOWEST = build/lowest
+test-lowest: | $(BIN)/pip
+	$(BIN)/python -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --disable-pip-version-check --quiet uv
+	$(LOWEST)/bin/uv pip install --python $(LOWEST) --quiet -c constraints.txt --editable '.[dev]'
+	$(LOWEST)/bin/uv pip install --python $(LOWEST) --quiet --upgrade --resolution lowest-direct \
+		--editable '.[postgres,celery]'
+	$(LOWEST)/bin/python -m pytest $(TESTS)
 
 install: .venv/.installed
 
