@@ -22,7 +22,7 @@ from benchmarks.timing import peak_megabytes, timed
 from schemas.imports import PrismForm
 from schemas.markov import MarkovRequest
 from service.imports.prism import import_prism
-from service.validation.reading import read_request
+from service.validation import read_request
 from solvers.markov.analysis import solve
 from solvers.markov.chain import ParametricChain
 

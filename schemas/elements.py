@@ -25,7 +25,7 @@ _SEVERAL_KINDS = TypeAdapter(_Standbys)
 
 
 def _one_or_several(value: object) -> object:
-    """Left to itself, the union would report a fault for each of its members."""
+    """Left to itself, the union would report a mistake for each of its members."""
     return (_SEVERAL_KINDS if isinstance(value, list) else _ONE_KIND).validate_python(value)
 
 

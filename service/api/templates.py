@@ -9,9 +9,9 @@ from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
 from schemas.markov_templates.catalogue import TEMPLATES, TemplateList, summarise
 from schemas.markov_templates.trip import Trip
-from schemas.problems import Fault
+from schemas.problems import Mistake
 from service.api.errors import declared
-from service.validation.reading import RequestError, read_request
+from service.validation import RequestError, read_request
 from solvers.markov import expand
 
 # This runs in the API process, with no worker's limits on time and memory.
@@ -63,8 +63,8 @@ def get_template(
             f"The model has {trip.states:,} states, and at most {MAX_STATES_TO_EDIT:,} are written "
             "out. Make it smaller, or analyse it as a template."
         )
-        fault = Fault(pointer="/parameters", field="parameters", message=message)
-        raise RequestError(422, message, [fault])
+        mistake = Mistake(pointer="/parameters", field="parameters", message=message)
+        raise RequestError(422, message, [mistake])
     return expand(model)
 
 

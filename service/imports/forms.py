@@ -27,8 +27,8 @@ def read_form(parts: Mapping[str, bytes], model: type[F]) -> F:
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        fault = error.errors()[0]
-    if fault["type"] == "missing":
-        raise InputError("It is missing or empty. Add it.", *fault["loc"])
-    message = str(fault.get("ctx", {}).get("error", fault["msg"] + "."))
-    raise InputError(message, *fault["loc"])
+        mistake = error.errors()[0]
+    if mistake["type"] == "missing":
+        raise InputError("It is missing or empty. Add it.", *mistake["loc"])
+    message = str(mistake.get("ctx", {}).get("error", mistake["msg"] + "."))
+    raise InputError(message, *mistake["loc"])

@@ -46,12 +46,12 @@ class _File:
             if text := text.strip():
                 yield text
 
-    def fault(self, message: str) -> InputError:
+    def mistake(self, message: str) -> InputError:
         return InputError(f"Line {self.line}: {message}", self.field)
 
     def state(self, word: str, count: int) -> str:
         if not _is_count(word) or int(word) >= count:
-            raise self.fault(f"{word[:40]!r} is no state. Use a number from 0 to {count - 1}.")
+            raise self.mistake(f"{word[:40]!r} is no state. Use a number from 0 to {count - 1}.")
         return str(int(word))
 
 
@@ -102,7 +102,7 @@ def _header(file: _File) -> tuple[int, int | None, bool]:
     for text in file:
         if kind := _KIND.match(text):
             if (name := (kind[1] or kind[2]).upper()) != "CTMC":
-                raise file.fault(f"The model's type is {name}. {_ONLY_CTMC}")
+                raise file.mistake(f"The model's type is {name}. {_ONLY_CTMC}")
             if kind[2]:
                 return MAX_STATES, None, True
             declared = True
@@ -110,15 +110,15 @@ def _header(file: _File) -> tuple[int, int | None, bool]:
             continue
         words = text.split(maxsplit=4)
         if not all(map(_is_count, words)) or not 2 <= len(words) <= 4:
-            raise file.fault("A .tra file starts with its numbers of states and transitions.")
+            raise file.mistake("A .tra file starts with its numbers of states and transitions.")
         if len(words) > 2:
-            raise file.fault(
+            raise file.mistake(
                 "More than two counts mark a Markov decision process (MDP), unless the line of "
                 f"counts is missing. {_ONLY_CTMC}"
             )
         states, transitions = map(int, words)
         if not 0 < states <= MAX_STATES or transitions > MAX_TRANSITIONS:
-            raise file.fault(
+            raise file.mistake(
                 f"A model has from 1 to {MAX_STATES:,} states and at most {MAX_TRANSITIONS:,} "
                 f"transitions, not {states:,} and {transitions:,}. Merge states that behave alike."
             )
@@ -137,10 +137,10 @@ def _transitions(file: _File, unit: str, notes: list[str]) -> tuple[list[Transit
         if text[0] == "#":
             continue
         if (lines := lines + 1) > MAX_TRANSITIONS:
-            raise file.fault(f"The limit is {MAX_TRANSITIONS:,} transitions. Merge some states.")
+            raise file.mistake(f"The limit is {MAX_TRANSITIONS:,} transitions. Merge some states.")
         words = text.split(maxsplit=4)
         if len(words) != 3 and (len(words) != 4 or not words[3].strip("[]").isidentifier()):
-            raise file.fault("Write source, target, rate and perhaps an action, as in 0 1 0.5.")
+            raise file.mistake("Write source, target, rate and perhaps an action, as in 0 1 0.5.")
         source = names.get(words[0]) or names.setdefault(words[0], file.state(words[0], count))
         target = names.get(words[1]) or names.setdefault(words[1], file.state(words[1], count))
         try:
@@ -151,7 +151,7 @@ def _transitions(file: _File, unit: str, notes: list[str]) -> tuple[list[Transit
         if not LEAST_RATE <= rate <= MOST_RATE and not re.fullmatch(
             r"0+(\.0*)?(/0*[1-9]\d*)?", words[2]
         ):
-            raise file.fault(
+            raise file.mistake(
                 f"{words[2][:40]!r} is no rate. Write a number or a fraction that is 0, or comes "
                 f"to between {LEAST_RATE:g} and {MOST_RATE:g} per hour."
             )
@@ -186,7 +186,7 @@ def _labels(file: _File, count: int) -> dict[str, list[str]]:
         state = file.state(word, count)
         for key in dict.fromkeys(keys):
             if key not in declared:
-                raise file.fault(f"The label {key[:40]!r} is not declared. Add it at the top.")
+                raise file.mistake(f"The label {key[:40]!r} is not declared. Add it at the top.")
             labels[declared[key]].append(state)
     return {name: list(dict.fromkeys(states)) for name, states in labels.items()}
 
@@ -201,19 +201,21 @@ def _declarations(file: _File) -> dict[str, str]:
                 break
             pairs += [(name, name) for name in text.split()]
         else:
-            raise file.fault("#DECLARATION is never closed. Add #END after the labels' names.")
+            raise file.mistake("#DECLARATION is never closed. Add #END after the labels' names.")
     else:
         pairs = _DECLARATION.findall(text)
         if not pairs or _DECLARATION.sub("", text).strip():
-            raise file.fault('A .lab file starts by declaring its labels, as in 0="init" 1="down".')
+            raise file.mistake(
+                'A .lab file starts by declaring its labels, as in 0="init" 1="down".'
+            )
     if sum(name not in ("init", "deadlock") for _, name in pairs) >= _MAX_LABELS:
-        raise file.fault(f"Export fewer than {_MAX_LABELS} labels of your own.")
+        raise file.mistake(f"Export fewer than {_MAX_LABELS} labels of your own.")
     declared = dict(pairs)
     if len(set(declared.values())) < len(pairs):
-        raise file.fault("A label's name or number is declared twice. Give each its own.")
+        raise file.mistake("A label's name or number is declared twice. Give each its own.")
     for name in declared.values():
         if len(name) > 200 or name.isspace() or not name.isprintable():
-            raise file.fault(f"Rename {name[:40]!r} with at most 200 printable characters.")
+            raise file.mistake(f"Rename {name[:40]!r} with at most 200 printable characters.")
     return declared
 
 

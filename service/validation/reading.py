@@ -38,10 +38,6 @@ class RequestError(SparewiseError):
         self.unlisted = unlisted
         """At most this many mistakes were left out of `mistakes`. None if too many to count."""
 
-    @property
-    def faults(self) -> list[Mistake]:
-        return self.mistakes
-
     def __str__(self) -> str:
         return self.detail
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from schemas.allocation import AllocationRequest
-from service.validation.reading import RequestError, read_request
+from service.validation import RequestError, read_request
 
 PUMP = {"name": "pump", "fit": 100, "cost": 5}
 GOOD = {"min_reliability": 0.9, "mission_hours": 10, "elements": [PUMP]}
@@ -60,9 +60,9 @@ def read(changes):
 def test_a_request_that_does_not_add_up_is_refused_with_the_mend(changes, field, mend):
     with pytest.raises(RequestError) as caught:
         read(changes)
-    (fault,) = caught.value.faults
-    assert fault.field == field
-    assert mend in fault.message
+    (mistake,) = caught.value.mistakes
+    assert mistake.field == field
+    assert mend in mistake.message
 
 
 def test_a_whole_number_may_be_written_with_a_point():

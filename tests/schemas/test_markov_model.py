@@ -5,7 +5,7 @@ import pytest
 
 from schemas.arithmetic import parse
 from schemas.markov import MarkovRequest
-from service.validation.reading import RequestError, read_request
+from service.validation import RequestError, read_request
 
 
 @pytest.mark.parametrize(
@@ -57,6 +57,6 @@ def test_a_faulty_model_is_refused_at_its_place(fields, place, words):
     model = {"initial": "up", "parameters": {"mu": 2}, "groups": {"down": ["down"]}} | rate("mu")
     with pytest.raises(RequestError) as refusal:
         read_request(json.dumps({"model": model | fields}).encode(), MarkovRequest)
-    (fault,) = refusal.value.faults
-    assert fault.field == f"model.{place}"
-    assert words in fault.message
+    (mistake,) = refusal.value.mistakes
+    assert mistake.field == f"model.{place}"
+    assert words in mistake.message

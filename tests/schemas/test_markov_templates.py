@@ -5,7 +5,7 @@ import pytest
 from schemas.errors import InputError
 from schemas.markov import MarkovRequest
 from schemas.markov_templates import TemplateModel
-from service.validation.reading import RequestError, read_request
+from service.validation import RequestError, read_request
 
 MODULE = {"failure_rate": 1e-5, "mttr_hours": 1}
 
@@ -39,9 +39,9 @@ def test_a_bad_parameter_is_refused_at_its_place(template, parameters, place, wo
     body = json.dumps({"model": {"template": template, "parameters": parameters}})
     with pytest.raises(RequestError) as refusal:
         read_request(body.encode(), MarkovRequest)
-    [fault] = refusal.value.faults
-    assert fault.pointer == "/model/parameters" + place
-    assert words in fault.message
+    [mistake] = refusal.value.mistakes
+    assert mistake.pointer == "/model/parameters" + place
+    assert words in mistake.message
 
 
 def test_only_numbers_that_set_a_rate_can_be_varied_and_only_within_range():

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from schemas.rbd import EvaluationRequest
-from service.validation.reading import RequestError, read_request
+from service.validation import RequestError, read_request
 
 PUMP = {"pump": {"reliability": 0.9}}
 ONE_WAY = {"from": "t", "to": "s", "block": "pump", "one_way": True}
@@ -50,6 +50,6 @@ def test_a_faulty_diagram_is_refused_at_its_place(fields, place, words):
     body = json.dumps({"structure": "pump", "blocks": PUMP} | fields).encode()
     with pytest.raises(RequestError) as refusal:
         read_request(body, EvaluationRequest)
-    (fault,) = refusal.value.faults
-    assert fault.field == place
-    assert words in fault.message
+    (mistake,) = refusal.value.mistakes
+    assert mistake.field == place
+    assert words in mistake.message

@@ -80,9 +80,9 @@ class Lives:
             try:
                 Life.model_validate(value.life)
             except ValidationError as error:
-                fault = error.errors()[0]
+                mistake = error.errors()[0]
                 raise event.element.error(
-                    f"has a {fault['loc'][-1]} of {fault['input']}. {fault['msg']}."
+                    f"has a {mistake['loc'][-1]} of {mistake['input']}. {mistake['msg']}."
                 ) from None
             self.follow_time = True
             return value.life

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from schemas.rbd_comparison import MAX_PARAMETERS, ComparisonRequest
-from service.validation.reading import RequestError, read_request
+from service.validation import RequestError, read_request
 
 UNIT = {"from": 0, "to": 1}
 SOUND = {
@@ -42,6 +42,6 @@ SOUND = {
 def test_a_refusal_names_the_place_and_the_mend(change, field, words):
     with pytest.raises(RequestError) as refusal:
         read_request(json.dumps(SOUND | change).encode(), ComparisonRequest)
-    [fault] = refusal.value.faults
-    assert fault.field == field
-    assert words in fault.message
+    [mistake] = refusal.value.mistakes
+    assert mistake.field == field
+    assert words in mistake.message
