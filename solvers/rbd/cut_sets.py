@@ -1,9 +1,7 @@
 """Minimal cut sets, likeliest first.
 
-Each module's are held as a zero-suppressed diagram, by Rauzy's recursion: those of a node are the
-ones with its input working, and, with that input added, the others with it failed. The likeliest
-are then read off by a best-first search, so their number, however vast, costs nothing.
-Source: Rauzy, "New Algorithms for Fault Trees Analysis".
+Each module's are held as a zero-suppressed diagram (see `minimal_sets`). The likeliest are read off
+by a best-first search, so their number, however vast, costs nothing.
 """
 
 import functools
@@ -13,17 +11,13 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from oxidd.util import DDMemoryError
-from oxidd.zbdd import ZBDDManager
-
 from schemas.errors import AnalysisError
 from schemas.rbd import MAX_CUT_SET_MEMBERS
 from schemas.result_size import check_result_size
 from solvers.control import Control
-from solvers.rbd import diagram as limits
-from solvers.rbd.diagram import FAILED, WORKS, Diagram, too_large
+from solvers.rbd.diagram import FAILED, WORKS
 from solvers.rbd.gates import Gate
-from solvers.rbd.oxidd_bridge import export, on_deep_stack
+from solvers.rbd.minimal_sets import minimal_sets
 from solvers.rbd.system import System
 
 _NONE, _DONE = FAILED, WORKS
@@ -55,7 +49,7 @@ class CutSets:
         self._logs = [math.log(q) if q else _LOG_OF_ZERO for q in fails]
         self._families: dict[Gate, _Family] = {}
         diagrams = dict.fromkeys(module.diagram for module in system.modules)
-        minimal = on_deep_stack(lambda: {each: _minimal(each, control) for each in diagrams})
+        minimal = {each: minimal_sets(each, control) for each in diagrams}
         counts: dict[Gate, int] = {}
         orders: dict[Gate, float] = {}
         for module in system.modules:
@@ -134,25 +128,3 @@ class CutSets:
             return (gate, chosen), pending
         family = self._families[gate]
         return chosen, (family, len(family.level) - 1, pending)
-
-
-def _minimal(diagram: Diagram, control: Control) -> Diagram:
-    inputs = int(diagram.level[0])
-    capacity = min(8 * (len(diagram) + inputs) + 1024, limits.MAX_NODES)
-    while True:
-        manager = ZBDDManager(capacity, min(capacity >> 2, 1 << 22), 1)
-        manager.add_vars(inputs)
-        columns = (column[2:].tolist() for column in (diagram.level, diagram.high, diagram.low))
-        try:
-            singles = [manager.singleton(level) for level in range(inputs)]
-            sets = [manager.base(), manager.empty()]
-            for level, high, low in zip(*columns, strict=True):
-                sets.append(singles[level].make_node(sets[low] - sets[high], sets[high]))
-                if not len(sets) % 10_000:
-                    control.check_time()
-                    control.report("finding cut sets", fraction=len(sets) / len(diagram))
-            return export(manager, sets[-1], inputs)
-        except DDMemoryError:
-            if capacity >= limits.MAX_NODES:
-                raise too_large() from None
-            capacity = min(8 * capacity, limits.MAX_NODES)
