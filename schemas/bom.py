@@ -8,6 +8,8 @@ from schemas.base import Model, Name
 from schemas.errors import InputError
 from schemas.imports import File, Form, Imported
 
+_MOST_OPTION_CHARACTERS = 256_000
+
 Role = Literal[
     "name",
     "part_number",
@@ -19,11 +21,22 @@ Role = Literal[
     "item",
     "parent",
     "failure_rate",
+    "line_failure_rate",
+    "rate_factor",
+    "failure_mode",
     "mtbf",
     "reliability",
     "unreliability",
+    "weibull_shape",
+    "weibull_scale",
+    "gamma_shape",
+    "gamma_scale",
+    "lognormal_median",
+    "lognormal_sigma",
     "mttr",
     "cost",
+    "line_cost",
+    "price_per",
     "resource",
     "standby",
     "required",
@@ -37,6 +50,7 @@ Role = Literal[
     "not_fitted",
     "ignored",
 ]
+Rows = Annotated[str, Field(pattern=r"^[0-9]{1,9}(-[0-9]{1,9})?$")]
 RateUnit = Literal["per_hour", "per_year", "fit", "fpmh"]
 
 
@@ -59,6 +73,18 @@ class TableOptions(Model):
     """The unit of failure rates whose header gives none."""
     mtbf_unit: Literal["hours", "days", "years"] | None = None
     """The unit of an MTBF whose header gives none. Hours by default."""
+    units: dict[Name, Name] = Field(default={}, max_length=1000)
+    """A column's unit, which overrules its header, such as `{"C": "per year", "D": "per 100"}`."""
+    rows: dict[Rows, Literal["part", "ignored"]] = Field(default={}, max_length=10_000)
+    """What rows are, by their numbers, such as `{"7": "part", "12-15": "ignored"}`."""
+    indents: Literal["assemblies", "ignored"] | None = None
+    """Whether indented or grouped rows are the parts of an assembly."""
+    mode_rates: Literal["part", "mode"] | None = None
+    """Whether the row of a failure mode has the whole part's rate, or the mode's share of it."""
+    blanks: Literal["above", "empty"] | None = None
+    """Whether a blank position means the one above, as after merged cells."""
+    totals: Literal["ignored"] | None = None
+    """Do not check the rows against the file's own totals."""
 
 
 class BomOptions(TableOptions):
@@ -73,17 +99,23 @@ class BomOptions(TableOptions):
 def _from_json(value: object) -> object:
     if not isinstance(value, str):
         return value
+    if len(value) > _MOST_OPTION_CHARACTERS:
+        raise InputError(
+            f"The options are over {_MOST_OPTION_CHARACTERS:,} characters. Send fewer."
+        )
     try:
         return BomOptions.model_validate_json(value)
     except ValidationError as error:
-        fault = error.errors()[0]
-    message = fault["msg"] + "."
-    if fault["type"] == "extra_forbidden":
-        known = (TableOptions if len(fault["loc"]) > 1 else BomOptions).model_fields
+        mistake = error.errors()[0]
+    message = mistake["msg"] + "."
+    if mistake["type"] == "extra_forbidden":
+        known = (TableOptions if len(mistake["loc"]) > 1 else BomOptions).model_fields
         message = f"There is no such option. The options are {', '.join(known)}."
-    elif not fault["loc"]:
+    elif mistake["type"] == "string_pattern_mismatch":
+        message = "Write a row's number, such as 7, or a range, such as 12-15."
+    elif not mistake["loc"]:
         message += ' Write a JSON object, such as {"rate_unit": "fit"}.'
-    raise InputError(f"{'.'.join(map(str, fault['loc']))}: {message}".removeprefix(": "))
+    raise InputError(f"{'.'.join(map(str, mistake['loc']))}: {message}".removeprefix(": "))
 
 
 class BomForm(Form):

@@ -5,6 +5,7 @@ from fastapi import APIRouter, Request, Response
 from schemas.bom import BomForm, ImportedBom
 from schemas.imports import Form, Imported, OpenPsaForm, PrismForm
 from schemas.problems import Problem
+from schemas.questions import ImportProblem
 from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
 from service.api.uploads import ERRORS, import_upload
@@ -47,7 +48,7 @@ def _add_route(
         summary=summary,
         description=description,
         response_model=answer,
-        responses=declared(ERRORS),
+        responses=declared(ERRORS) | {"422": declared(ERRORS, ImportProblem)["422"]},
         openapi_extra={
             "requestBody": {"required": True, "content": {"multipart/form-data": content}}
         },
@@ -67,8 +68,8 @@ _add_route(
     description=(
         "Turns a spreadsheet or a PLM export into the `elements` of a request for "
         "`/v1/allocations`. Nothing is stored. `columns` shows how each column was read, and "
-        "`missing` lists the parts that lack a rate or a cost. What is ambiguous is refused, with "
-        "the option that settles it.\n\n"
+        "`missing` lists the parts that lack a rate or a cost. What is ambiguous is refused with "
+        "a `question`, each of whose choices has the `options` to send.\n\n"
         f"Choose a file before you press **Execute**, such as one that holds:\n```\n{_PARTS}```"
     ),
     example={"file": _PARTS},

@@ -11,6 +11,7 @@ from pydantic.json_schema import models_json_schema
 
 from schemas.jobs import JobSummary
 from schemas.problems import Problem
+from schemas.questions import ImportProblem
 from service.analyses import ANALYSES, Analysis
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -40,7 +41,11 @@ def reference(model: type[BaseModel]) -> dict[str, str]:
 def add_referenced_schemas(app: FastAPI) -> None:
     """Put the models that routes name through `reference` into the document."""
     generate = app.openapi
-    models: list[type[BaseModel]] = [Problem, *(row.request for row in ANALYSES.values())]
+    models: list[type[BaseModel]] = [
+        Problem,
+        ImportProblem,
+        *(row.request for row in ANALYSES.values()),
+    ]
 
     def openapi() -> dict[str, Any]:
         document = generate()

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -41,7 +42,7 @@ def bom(
     with explained_errors():
         parts = {name: read_import(path) for name, path in files.items()}
         parts["options"] = os.fsencode(options or "")
-        with _named_as_typed(files):
+        with _named_as_typed(files), _with_choices():
             imported = import_bom(read_form(parts, BomForm))
         _print(imported, compact=len(parts["file"]) > 1 << 20)
         for column in imported.columns:
@@ -97,6 +98,21 @@ def prism(
             imported = import_prism(read_form(parts, PrismForm))
         # Indenting would take a large chain past the limit on a request's size.
         _print(imported, compact=sum(map(len, parts.values())) > 1 << 20)
+
+
+@contextmanager
+def _with_choices() -> Iterator[None]:
+    """End a question with the flag for each of its answers."""
+    from schemas.questions import AmbiguousError
+
+    try:
+        yield
+    except AmbiguousError as error:
+        choices = (
+            f"  {choice.label}: --options {shlex.quote(json.dumps(choice.options))}"
+            for choice in error.question.choices
+        )
+        raise InputError("\n".join([str(error), *choices]), *error.place) from None
 
 
 @contextmanager

@@ -64,6 +64,24 @@ def optimize(
     column: Annotated[list[str] | None, _option("HEADER=ROLE", _COLUMN, _PARTS)] = None,
     rate_unit: Annotated[str | None, _option("UNIT", _RATE_UNIT, _PARTS)] = None,
     mtbf_unit: Annotated[str | None, _option("UNIT", _MTBF_UNIT, _PARTS)] = None,
+    unit: Annotated[
+        list[str] | None,
+        _option("HEADER=UNIT", "A column's unit, such as MTBF=years. Repeatable.", _PARTS),
+    ] = None,
+    row: Annotated[
+        list[str] | None,
+        _option("ROWS=KIND", "part or ignored, as in 12-15=ignored. Repeatable.", _PARTS),
+    ] = None,
+    indents: Annotated[str | None, _option("MEANING", "assemblies or ignored.", _PARTS)] = None,
+    mode_rates: Annotated[
+        str | None, _option("WHOSE", "Whose rate a failure mode's row has: part or mode.", _PARTS)
+    ] = None,
+    blanks: Annotated[
+        str | None, _option("MEANING", "What a blank position means: above or empty.", _PARTS)
+    ] = None,
+    totals: Annotated[
+        str | None, _option("ignored", "Do not check against the file's totals.", _PARTS)
+    ] = None,
     decimal: Annotated[str | None, _option("MARK", _DECIMAL, _PARTS)] = None,
     separator: Annotated[str | None, _option("TEXT", "Between cells.", _PARTS)] = None,
     encoding: Annotated[str | None, _option("NAME", "Such as cp1251.", _PARTS)] = None,
@@ -79,6 +97,9 @@ def optimize(
     rates_column: Annotated[list[str] | None, _option("HEADER=ROLE", "As above.", _RATES)] = None,
     rates_rate_unit: Annotated[str | None, _option("UNIT", "As above.", _RATES)] = None,
     rates_mtbf_unit: Annotated[str | None, _option("UNIT", "As above.", _RATES)] = None,
+    rates_unit: Annotated[list[str] | None, _option("HEADER=UNIT", "As above.", _RATES)] = None,
+    rates_row: Annotated[list[str] | None, _option("ROWS=KIND", "As above.", _RATES)] = None,
+    rates_mode_rates: Annotated[str | None, _option("WHOSE", "As above.", _RATES)] = None,
     rates_decimal: Annotated[str | None, _option("MARK", "As above.", _RATES)] = None,
     rates_separator: Annotated[str | None, _option("TEXT", "As above.", _RATES)] = None,
     rates_encoding: Annotated[str | None, _option("NAME", "As above.", _RATES)] = None,

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Mapping
+import shlex
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from pydantic import ValidationError
 from schemas.bom import BomForm, BomOptions, ImportedBom, TableOptions
 from schemas.errors import InputError
 from schemas.problems import Mistake
+from schemas.questions import AmbiguousError
 from service.analyses import ANALYSES
 from service.cli.files import read_import
 from service.cli.output import Output
@@ -35,6 +37,12 @@ _FLAG_OF_FIELD = {
     "dormant_factor": "--dormant-factor",
     "measure": "--measure",
     "time_limit_seconds": "--time-limit",
+}
+# The options that map names to values, each with its repeatable flag and an example.
+_MAPS = {
+    "columns": ("column", "Each=cost"),
+    "units": ("unit", "MTBF=years"),
+    "rows": ("row", "12-15=ignored"),
 }
 _OPTION_NAMES = "|".join(BomOptions.model_fields.keys() - {"rates"})
 # A plain word, such as "sheet", is an option only where the message calls it one.
@@ -113,10 +121,9 @@ def _pairs(texts: list[str] | None, flag: str, example: str) -> dict[str, str]:
 def _options(flags: Flags) -> BomOptions:
     def of_table(prefix: str) -> dict[str, Any]:
         given = {name: flags.get(prefix + name) for name in TableOptions.model_fields}
-        columns = _pairs(flags[f"{prefix}column"], _flag(f"{prefix}columns"), "Each=cost")
-        return {name: value for name, value in given.items() if value is not None} | {
-            "columns": columns
-        }
+        for name, (flag, example) in _MAPS.items():
+            given[name] = _pairs(flags[prefix + flag], _flag(prefix + name), example)
+        return {name: value for name, value in given.items() if value is not None}
 
     joins = {name: flags[name] for name in ("join_on", "rates_join_on")}
     try:
@@ -128,7 +135,22 @@ def _options(flags: Flags) -> BomOptions:
 
 
 def _flag(option: str) -> str:
-    return "--" + re.sub("[._]", "-", option).replace("columns", "column")
+    flag = re.sub("[._]", "-", option)
+    return "--" + re.sub(f"({'|'.join(_MAPS)})$", lambda found: _MAPS[found[1]][0], flag)
+
+
+def _as_flags(
+    options: Mapping[str, Any], sent: Mapping[str, Any], table: str = ""
+) -> Iterator[str]:
+    """The flags that turn the options `sent` into `options`."""
+    for name, value in options.items():
+        if name == "rates":
+            yield from _as_flags(value, sent[name], "rates.")
+        elif name in _MAPS:
+            pairs = (f"{key}={each}" for key, each in value.items() if sent[name].get(key) != each)
+            yield from (f"{_flag(table + name)} {shlex.quote(pair)}" for pair in pairs)
+        elif value != sent[name]:
+            yield f"{_flag(table + name)} {shlex.quote(str(value))}"
 
 
 def _import(file: Path, rates: Path | None, options: BomOptions) -> ImportedBom:
@@ -143,7 +165,13 @@ def _import(file: Path, rates: Path | None, options: BomOptions) -> ImportedBom:
             file, message = rates, re.sub(r"option `(?!rates)", "option `rates.", str(error))
         else:
             message = str(error)
-        raise InputError(f"{str(file)!r}: {_with_option_flags(message)}") from None
+        lines = [f"{str(file)!r}: {_with_option_flags(message)}"]
+        if isinstance(error, AmbiguousError):
+            lines += [
+                f"{choice.label}: {' '.join(_as_flags(choice.options, options.model_dump()))}"
+                for choice in error.question.choices
+            ]
+        raise InputError("\n  ".join(lines)) from None
 
 
 def _with_option_flags(message: str) -> str:

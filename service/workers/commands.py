@@ -11,6 +11,7 @@ from pkgutil import resolve_name
 from schemas.errors import InputError, SparewiseError
 from schemas.problems import Problem
 from schemas.progress import Progress
+from schemas.questions import AmbiguousError, ImportProblem
 from schemas.result_size import result_json
 from service.analyses import ANALYSES
 from service.exports.formats import Export
@@ -121,12 +122,16 @@ def _import(contents: list[bytes], importer: str, form: str, fields: list[str]) 
     try:
         filled = read_form(dict(zip(fields, contents, strict=True)), resolve_name(form))
         answer: str = resolve_name(importer)(filled).model_dump_json()
+    except AmbiguousError:
+        raise
     except InputError as error:
         raise refusal(error) from None
     return answer.encode()
 
 
 def _explain(error: Exception, culprit: str) -> Problem:
+    if isinstance(error, AmbiguousError):
+        return ImportProblem(**dict(_explain(refusal(error), culprit)), question=error.question)
     if isinstance(error, RequestError):
         return problem(error.status, error.detail, error.mistakes)
     if isinstance(error, SparewiseError):

@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 
 from schemas.problems import Problem
+from schemas.questions import ImportProblem
 from service.exports.formats import Export
 from service.problems import problem
 from service.workers.channel import Tag
@@ -154,7 +155,8 @@ class Converter:
             if reply is None or not self._keep(child):
                 child.close()
         tag, payload = reply
-        return payload if tag is Tag.DONE else Problem.model_validate_json(payload)
+        refused = ImportProblem if conversion.tag is Tag.IMPORT else Problem
+        return payload if tag is Tag.DONE else refused.model_validate_json(payload)
 
     def _take_child(self) -> Child:
         with self._idle_lock:

@@ -1,6 +1,8 @@
 """Gather lines into elements: alternatives for one position, and one part in several places."""
 
 import math
+import re
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -8,12 +10,14 @@ from typing import Literal
 
 from schemas.bom import Missing
 from service.imports.bom.lines import Line
+from service.imports.bom.lives import Values, life_of
 from service.imports.bom.notes import quoted
+from service.imports.bom.roles import SETTINGS
 from service.imports.bom.sheet import Sheet
-from service.imports.bom.values import SETTINGS, Values, life_of
 
 _MAX_QUANTITY = 1_000_000
 _MAX_PARTS = 100
+_SOURCE = "suppl|vendor|seller|distrib|manuf|manf|mf[rg]|mpn|sku|lead|stock"
 
 
 @dataclass(slots=True)
@@ -25,7 +29,7 @@ class _Place:
     def label(self) -> str:
         """A position that is a mere number names nothing."""
         first = self.choices[0]
-        if any(character.isalpha() for character in first.position):
+        if first.position and any(character.isalpha() for character in first.position):
             return first.position[:160].strip()
         return f"Position {first.position[:100]}" if len(self.choices) > 1 else first.label
 
@@ -55,10 +59,14 @@ def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[
 
 def _identity(line: Line) -> Hashable:
     number = line.part_number.casefold()
-    return line.name, number, "" if number else line.description, repr(sorted(line.values.items()))
+    described = "" if number else line.description
+    return line.name, number, described, line.variant, repr(sorted(line.values.items()))
 
 
 def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
+    position = sheet.first("position")
+    if not position:
+        return [_Place([line], line.quantity) for line in lines]
     groups: defaultdict[Hashable, list[Line]] = defaultdict(list)
     for index, line in enumerate(lines):
         groups[(line.assembly, line.position.casefold()) if line.position else index].append(line)
@@ -71,10 +79,11 @@ def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
             continue
         quantities = {line.quantity for line in group if line.counted} or {first.quantity}
         if len(quantities) > 1 or kinds < len(group) or kinds > _MAX_PARTS:
-            raise sheet.error(
+            raise sheet.ask(
                 f"The rows of position {quoted(first.position)}, from row {first.row}, are read as "
                 f"alternatives. They need one quantity and at most {_MAX_PARTS} parts, each listed "
-                f"once. If all are fitted, ignore the column with {sheet.option('columns')}."
+                "once. Or are they all fitted?",
+                sheet.as_role("Every row is fitted", (position, "ignored")),
             )
         case = f"{quoted(first.position)} ({len(group)} rows from row {first.row})"
         sheet.note("Rows of one position became alternatives, of which one is chosen", case)
@@ -85,36 +94,76 @@ def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
 def _merged(sheet: Sheet, places: list[_Place]) -> list[_Place]:
     merged: dict[Hashable, _Place] = {}
     namesakes: dict[Hashable, Line] = {}
-    for place in places:
+    labels = [place.label for place in places]
+    uses = Counter(labels)
+    for index, (place, label) in enumerate(zip(places, labels, strict=True)):
+        if uses[label] == 1:
+            merged[index] = place
+            continue
         line = place.choices[0]
-        first = merged.setdefault((place.label, *map(_identity, place.choices)), place)
+        if index and labels[index - 1] == label and not line.position:
+            _check_repeat(sheet, places[index - 1].choices[0], line)
+        first = merged.setdefault((label, *map(_identity, place.choices)), place)
         if first is not place:
             first.quantity += place.quantity
-            sheet.note("Added to the quantity of the same part in an earlier row", str(line))
+            sheet.note("Added to the quantity of the same part in an earlier row", line)
             continue
         if line.position:
             continue
         other = namesakes.setdefault((line.assembly, line.label, line.designators), line)
         if other is line:
             continue
-        if (other.part_number, other.description) == (line.part_number, line.description):
-            raise sheet.error(
-                f"{other} and {line} have one name and different values. If they are alternatives, "
-                f"make that column the position with {sheet.option('columns')}. If both are "
-                "fitted, give each its own name."
-            )
-        sheet.note("Parts of one name were read as all fitted, not as alternatives", str(line))
+        told = (other.part_number, other.description) != (line.part_number, line.description)
+        # Two models of one named pump may be alternatives, as two values of a resistor are not.
+        told |= other.variant != line.variant and (
+            not line.name or line.variant[:1].isdigit() or other.values == line.values
+        )
+        if not told and line.row not in sheet.parts:
+            raise _ask_namesakes(sheet, other, line)
+        sheet.note("Parts of one name were read as all fitted, not as alternatives", line)
     return list(merged.values())
 
 
+def _check_repeat(sheet: Sheet, before: Line, line: Line) -> None:
+    """A part's second row may only name another seller or maker for the same units."""
+    same = [
+        (each.assembly, each.designators, each.part_number, each.quantity)
+        for each in (before, line)
+    ]
+    if same[0] != same[1] or before.row + 1 != line.row or line.row in sheet.parts:
+        return
+    row = bisect_left(sheet.lines, line.row)
+    differing = [h for h in sheet.having("ignored") if h.cells[row] != h.cells[row - 1]]
+    placed = re.search(r"\d", line.designators)
+    if (placed or (differing and line.part_number)) and all(h.says(_SOURCE) for h in differing):
+        finding = f"{line} repeats the row above, perhaps only to name another source."
+        raise sheet.ask_rows(finding, [line.row])
+
+
+def _ask_namesakes(sheet: Sheet, first: Line, second: Line) -> Exception:
+    answers = [sheet.as_rows("Both are fitted", [second.row], "part")]
+    naming = sheet.first("name", "part_number", "description")
+    if naming and not sheet.first("position"):
+        answers.append(sheet.as_role("Rows of one name are alternatives", (naming, "position")))
+    return sheet.ask(
+        f"{first} and {second} have one name and different values. Are both fitted, or are they "
+        "alternatives?",
+        *answers,
+    )
+
+
 def _distinct(labels: list[str], lines: list[Line]) -> list[str]:
-    """Namesakes are told apart by part number, or else by row."""
+    """Namesakes are told apart by part number or value, or else by row."""
     counts = Counter(labels)
-    names = [
-        f"{label} ({line.part_number[:20]})"
-        if counts[label] > 1 and line.part_number not in ("", label)
-        else label
+    if len(counts) == len(labels):
+        return labels
+    marks = (
+        line.variant if line.part_number in ("", label) else line.part_number
         for label, line in zip(labels, lines, strict=True)
+    )
+    names = [
+        f"{label} ({mark[:20].strip()})" if counts[label] > 1 and mark else label
+        for label, mark in zip(labels, marks, strict=True)
     ]
     counts = Counter(names)
     return [
@@ -166,14 +215,14 @@ def _lacking(
     fields: list[Literal["failure_rate", "cost"]] = []
     if not (life := life_of(values)):
         fields.append("failure_rate")
-        sheet.note("These parts have no failure rate, which an allocation needs", str(line))
+        sheet.note("These parts have no failure rate, which an allocation needs", line)
     elif values[life] == (1 if life == "reliability" else 0):
-        sheet.note("By the file, these parts never fail", str(line))
+        sheet.note("By the file, these parts never fail", line)
     if "cost" not in values:
         fields.append("cost")
-        sheet.note("These parts have no cost, which an allocation needs", str(line))
+        sheet.note("These parts have no cost, which an allocation needs", line)
     elif not values["cost"]:
-        sheet.note("By the file, these parts cost nothing", str(line))
-    for name in sorted(resources.difference(values.get("resources", ()))):
-        sheet.note(f"These parts have no {name}", str(line))
+        sheet.note("By the file, these parts cost nothing", line)
+    for name in sorted(resources.difference(values.get("resources", ()))) if resources else ():
+        sheet.note(f"These parts have no {name}", line)
     return fields

@@ -1,79 +1,40 @@
-"""What a column holds, by its usual English, German and French names."""
+"""What a header says: the column's role, its unit, and whether it is of one unit or of all."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from schemas.bom import Role
 from service.imports.bom.numbers import plain
+from service.imports.bom.roles import KINDS, NUMBERS
 from service.imports.bom.units import is_silent, price_unit, rate_unit, time_unit
 
-# Where a table has several names of one role, the earliest here wins.
-_NAMES: dict[Role, str] = {
-    "name": "name, element name, part name, component name, item name, component, equipment, part,"
-    " benennung, bauteil, komponente, nom, composant, equipement",
-    "part_number": "part number, part no, part nr, part num, part #, pn, p n, item id, part id,"
-    " item code, part code, article number, material number, stock code, sku, teilenummer,"
-    " teile nr, artikelnummer, artikel nr, art nr, sachnummer, materialnummer, numero de piece,"
-    " n de piece, code article, number, manufacturer part number, mfr part number, mpn, libref, id",
-    "description": "description, part description, item description, desc, bezeichnung,"
-    " beschreibung, designation, libelle",
-    "position": "position, element, slot, alternative group, alternate group, alt group,"
-    " einbauplatz, poste",
-    "designators": "designator, designators, reference designator, reference designators, ref des,"
-    " references, reference, ref, tag, bmk, repere",
-    "quantity": "quantity, qty, qty per, quantity per, qty per assembly, quantity per assembly,"
-    " qty per parent, unit qty, qnty, count, menge, anzahl, stuckzahl, stuck, stk, quantite, qte",
-    "level": "level, bom level, structure level, assembly level, lvl,"
-    " indent, indent level, depth, ebene, stufe, niveau",
-    "item": "item no, item number, item #, item, pos, pos nr, find number, find no, wbs, no, nr, #",
-    "parent": "parent, parent part number, parent part, parent pn, parent number, parent item,"
-    " parent id, parent name, parent assembly, next higher assembly, nha, ubergeordnet,"
-    " oberbaugruppe",
-    "failure_rate": "failure rate, failure rates, fail rate, hazard rate, lambda, λ, ausfallrate,"
-    " fehlerrate, taux de defaillance, taux de panne, failures, rate, fr",
-    "mtbf": "mtbf, mttf, mean time between failures, mean time to failure",
-    "reliability": "reliability, zuverlassigkeit, fiabilite",
-    "unreliability": "unreliability, failure probability, probability of failure,"
-    " ausfallwahrscheinlichkeit",
-    "mttr": "mttr, mean time to repair, repair time, reparaturzeit, temps de reparation",
-    "cost": "unit cost, unit price, cost each, price each, stuckpreis, einzelpreis, stuckkosten,"
-    " prix unitaire, cout unitaire, cost, price, standard cost, std cost, purchase price,"
-    " list price, costs, preis, kosten, prix, cout",
-    "resource": "weight, unit weight, mass, gewicht, masse, poids, volume, volumen",
-    "standby": "standby, standby type, standby mode",
-    "required": "required, units required, required units",
-    "min_spares": "min spares, minimum spares",
-    "max_spares": "max spares, maximum spares",
-    "switch_reliability": "switch reliability",
-    "dormant_factor": "dormant factor, dormancy factor",
-    "beta": "beta, beta factor, β",
-    "mixing": "mixing",
-    "fitted": "fitted, populate, populated, installed, bestuckt, monte",
-    "not_fitted": "dnp, dnf, dni, do not populate, do not load, do not fit, do not place,"
-    " not fitted, exclude from bom, nicht bestuckt, non monte",
-}
-_WORDS = {role: [name.split() for name in names.split(",")] for role, names in _NAMES.items()}
-_EXACT = {
-    "".join(words): (role, rank)
-    for role, names in _WORDS.items()
-    for rank, words in enumerate(names)
-}
-_WITH_UNITS: tuple[Role, ...] = (
-    *("failure_rate", "mtbf", "mttr", "cost", "resource", "quantity"),
-    *("switch_reliability", "reliability", "unreliability", "beta", "dormant_factor"),
+PIECES = re.compile(r"(x|pcs?|pieces?|ea|each|units?|nos?|off|stk?|stuck|stück)?\.?")
+_BASE = "base|basic|generic|reference|ref|nominal|raw|basis"
+_ADJUSTED = "adjusted|adj|predicted|effective|derated|corrected|final|applied|modified|resulting"
+_QUALIFIER = re.compile(
+    rf"^({_BASE}|{_ADJUSTED}|unit|part|component|item)\.? (?=fit|fpmh|fail|lambda|λ|mt[bt]f|fr\b)"
+    rf"|(?<=[a-z)]) \(?({_BASE}|{_ADJUSTED})\)?(?=$| [(\[])"
+    r"|(?:(?<=^λ)|(?<=^lambda)) ?(b|p|g|0|ref)\b"
 )
-_STARTS = {
-    role: [re.compile(r"[\W_]*".join(words) + "(?![a-z])") for words in _WORDS[role]]
-    for role in _WITH_UNITS
-}
-_QUALIFIER = re.compile(r"^(base|predicted|unit|part)[ _](?=fit|fpmh|fail|lambda|λ|mtbf)")
-PIECES = re.compile(r"(x|pcs?|pieces?|ea|each|units?|stk?|stuck|stück)?\.?")
+_SAYS_BASE = re.compile(rf"\b({_BASE})\b|^(λ|lambda) ?(b|g|0|ref)\b")
+_SAYS_ADJUSTED = re.compile(rf"\b({_ADJUSTED})\b|^(λ|lambda) ?p\b")
+_ONE = "unit|piece|pc|part|item|component|device|ea|stuck|stk"
+_EACH = re.compile(rf"(\b(per|pro|je) |/ ?)({_ONE})\b|\b(each|ea|single|unit)\b")
+_SAYS_EACH = re.compile(rf"{_EACH.pattern}|stuck|einzel|unitaire")
+_TOTAL = re.compile(
+    r"\b((sub ?|line )?total|tot|extended|ext|line|sum|summe|gesamt)\b\.?|^gesamt"
+    r"|^(n|qty) ?[*x] ?|^n(?=λ)| ?[*x] ?(n|qty|quantity)\b"
+)
+_ANNUAL = re.compile(r"^(afr\b|annual(i[sz]ed)? failure rate( \(afr\))?)")
 
 
 def fold(text: str) -> str:
     """Without case or accents."""
-    decomposed = unicodedata.normalize("NFD", plain(text[:200]))
-    return "".join(c for c in decomposed if not unicodedata.combining(c))
+    text = plain(text[:200])
+    if text.isascii():
+        return text
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
 
 
 def key(text: str) -> str:
@@ -81,45 +42,115 @@ def key(text: str) -> str:
     return re.sub(r"[^\w#]|_", "", fold(text))
 
 
+def words(header: str) -> str:
+    """Folded, with spaces for underscores and no footnote mark."""
+    return re.sub(r"[*†]+$|(?<=[a-ln-z)])\^\d$", "", fold(header).replace("_", " ")).strip()
+
+
+_WORDS = {
+    role: [fold(name).split() for name in kind.names.split(",") if name]
+    for role, kind in KINDS.items()
+}
+_EXACT = {
+    "".join(name): (role, rank) for role, names in _WORDS.items() for rank, name in enumerate(names)
+}
+_STARTS = {
+    role: [re.compile(r"[\W_]*".join(name) + "(?![a-z])") for name in _WORDS[role]]
+    for role in NUMBERS
+}
+_LINES: dict[Role, Role] = {"cost": "line_cost", "failure_rate": "line_failure_rate"}
+_UNITS = {line: unit for unit, line in _LINES.items()}
+
+
+def says_each(header: str) -> bool:
+    return bool(_SAYS_EACH.search(words(header)))
+
+
+def says_total(header: str) -> bool:
+    return bool(_TOTAL.search(words(header)))
+
+
+def says_base(header: str) -> bool:
+    return bool(_SAYS_BASE.search(words(header)))
+
+
+def says_adjusted(header: str) -> bool:
+    return bool(_SAYS_ADJUSTED.search(words(header)))
+
+
+def _bare(header: str, role: Role) -> str:
+    """Without the words that tell one column of a role from another."""
+    text = words(header)
+    if KINDS[role].measure == "rate" or role == "mtbf":
+        text = _EACH.sub(" ", text)
+    if KINDS[role].measure in ("rate", "money"):
+        text = _TOTAL.sub(" ", text)
+    text = " ".join(re.sub(r"\( *\)", " ", text).split())
+    if KINDS[role].measure == "money":
+        return re.sub(r"^(each|per unit) ", "", text)
+    return _ANNUAL.sub("failure rate per year", _QUALIFIER.sub("", text))
+
+
 def unit_text(header: str, role: Role) -> str:
     """What the header says besides the name of the role."""
-    text = _QUALIFIER.sub("", fold(header))
+    role = _UNITS.get(role, role)
+    text = _bare(header, role)
     ends = [found.end() for start in _STARTS.get(role, ()) if (found := start.match(text))]
     if ends:
-        rest = text[max(ends) :]
-        return re.sub(r"λ|lambda|(?<=fit) rate", "", rest).strip(" _")
-    if role == "failure_rate" and rate_unit(bare := re.sub(r"[ _](rate|value|wert)", "", text)):
+        return re.sub(r"λ|lambda|(?<=fit) rate", "", text[max(ends) :]).strip()
+    if role == "failure_rate" and rate_unit(bare := re.sub(r" (rate|value|wert)", "", text)):
         return bare
     return " ".join(re.findall(r"[(\[](.*)[)\]]", text))
 
 
+def loose_unit_text(header: str, role: Role) -> str:
+    """The same of a header with other words, such as `Field FIT`, once it has been given a role."""
+    text = unit_text(header, role)
+    named = re.search(r"\b(fits?|fpmh)\b", words(header))
+    if named and KINDS[role].measure == "rate" and not rate_unit(text):
+        return named[0]
+    if KINDS[role].measure in ("rate", "time") and not _is_unit(text, role):
+        inner = re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)
+        return next((each for each in inner if each and _is_unit(each, role)), text)
+    return text
+
+
+@lru_cache(maxsize=4096)
 def recognise(header: str) -> tuple[Role, int] | None:
     """The role and the name's rank. A header with words that are not understood has neither."""
-    if found := _EXACT.get(key(header)):
+    if found := _EXACT.get(key(words(header))):
         return found
-    text = _QUALIFIER.sub("", fold(header))
-    if re.search(r"[a-z][ _]1$", text):  # the first of a numbered series, such as other sellers
+    if re.search(r"[a-z] 1$", words(header)):  # the first of a series, such as other sellers
         return None
+    found = _with_unit(header)
+    if found and found[0] in _LINES and says_total(header):
+        return _LINES[found[0]], found[1]
+    return found
+
+
+def _with_unit(header: str) -> tuple[Role, int] | None:
     for role, starts in _STARTS.items():
+        text = _bare(header, role)
         for rank, start in enumerate(starts):
             if start.match(text) and _is_unit(unit_text(header, role), role):
                 return role, rank
-    if re.match(r"(fits?|fpmh)(?![a-z])", text) and rate_unit(unit_text(header, "failure_rate")):
-        return "failure_rate", 0
-    return None
+    named = re.match(r"(fits?|fpmh)(?![a-z])", _bare(header, "failure_rate"))
+    return ("failure_rate", 0) if named and rate_unit(unit_text(header, "failure_rate")) else None
 
 
 def _is_unit(text: str, role: Role) -> bool:
     bare = text.strip("()[] ,/")
-    match role:
-        case "failure_rate":
+    match KINDS[role].measure:
+        case "rate":
             return is_silent(text) or rate_unit(text) is not None
-        case "mtbf" | "mttr":
+        case "time":
             return is_silent(text) or time_unit(text, role) is not None
-        case "cost":
+        case "money":
             return price_unit(text) is not None
         case "resource":
             return bool(re.fullmatch(r"(in )?([mk]?g|t|lbs?|oz|m?l|[cdm]?m\^?3)", bare))
-        case "quantity":
+        case "pieces":
             return bool(PIECES.fullmatch(bare))
-    return bare == "%"
+        case "fraction":
+            return bare in ("%", "in %", "percent")
+    return bare == "-"

@@ -17,28 +17,42 @@ class Hierarchy(NamedTuple):
     """The rows, each after all its assemblies."""
 
 
+def is_nested(sheet: Sheet) -> bool:
+    """Whether a column puts rows inside others."""
+    return any(
+        any("." in cell[:-1] or "," in cell for cell in heading.cells)
+        if heading.role == "item"
+        else len(set(heading.cells)) > 1
+        for heading in sheet.having("level", "parent", "item")
+    )
+
+
 def read_hierarchy(sheet: Sheet) -> Hierarchy:
     readers = {"level": _by_level, "parent": _by_parent, "item": _by_item}
     for heading in sheet.having("level", "parent", "item"):
-        if any(cells := sheet.cells(heading)):
-            return readers[heading.role](sheet, heading, cells)
-    return _tree([None] * len(sheet.rows))
+        if any(heading.cells):
+            return readers[heading.role](sheet, heading, heading.cells)
+    return _tree([None] * len(sheet.lines))
 
 
 def _tree(above: Sequence[int | None]) -> Hierarchy:
     return Hierarchy(range(len(above)), above, range(len(above)))
 
 
+def _level(cell: str) -> int | None:
+    found = re.fullmatch(r"(?:[.…*_> ]*|l|level )(\d{1,4})(?:[.,]0+)?", cell.lower())
+    # A spreadsheet turns the level .1 into 0.1.
+    found = found or re.fullmatch(r"0[.,](\d)", cell)
+    return int(found[1]) if found else None
+
+
 def _by_level(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
     above: list[int | None] = []
     path: list[tuple[int, int]] = []
+    levels = {cell: _level(cell) for cell in set(cells)}
     for row, cell in enumerate(cells):
-        found = re.fullmatch(r"(?:[.…*_> ]*|l|level )(\d{1,4})(?:[.,]0+)?", cell.lower())
-        # A spreadsheet turns the level .1 into 0.1.
-        found = found or re.fullmatch(r"0[.,](\d)", cell)
-        if not found:
+        if (level := levels[cell]) is None:
             raise sheet.cell_error(row, heading, "is not a level. Write a whole number.")
-        level = int(found[1])
         while path and path[-1][0] >= level:
             path.pop()
         if path and level > path[-1][0] + 1:
@@ -88,7 +102,7 @@ def _by_parent(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
     parents = [_reference(cell) for cell in cells]
     named = set(parents) - {""}
     columns = [
-        [_reference(cell) for cell in sheet.cells(other)]
+        [_reference(cell) for cell in other.cells]
         for other in sheet.having("part_number", "name", "item", "position", "description")
         + sheet.having("designators", "ignored")
     ]

@@ -4,24 +4,33 @@ from collections import defaultdict
 
 from schemas.bom import BomOptions
 from service.imports.bom.headers import key
+from service.imports.bom.lives import LIFE_FIELDS, Values, apply_factors, life_of, same_life
+from service.imports.bom.modes import fold_modes
 from service.imports.bom.notes import quoted
-from service.imports.bom.sheet import LABELS, Heading, Sheet
-from service.imports.bom.values import LIFE_FIELDS, Values, life_of, read_values, same_life
+from service.imports.bom.roles import LABELS
+from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.units import same_money
+from service.imports.bom.values import read_values
 
 
 def join(sheet: Sheet, values: list[Values], rates: Sheet, options: BomOptions) -> None:
     ours, theirs = _shared_columns(sheet, rates, options)
     sheet.note(f"The rates table was joined by its {theirs} to {ours}.")
-    for heading in rates.having("quantity"):
+    for heading in (
+        [] if rates.first("line_cost", "line_failure_rate") else rates.having("quantity")
+    ):
         heading.role = "ignored"
-    offers = read_values(rates)
+    offers = fold_modes(rates, read_values(rates))
+    apply_factors(rates, offers)
+    for offer in offers:
+        offer.pop("quantity", None)
     _refuse_other_units(sheet, rates)
     exact, unpadded = defaultdict(list), defaultdict(list)
-    for row, cell in enumerate(rates.cells(theirs)):
+    for row, cell in enumerate(theirs.cells):
         if cell:
             exact[cell.casefold()].append(row)
             unpadded[cell.casefold().lstrip("0")].append(row)
-    cells = sheet.cells(ours)
+    cells = ours.cells
     own = {cell.casefold() for cell in cells}
     claimed = {row for name in own & exact.keys() for row in exact[name]}
     matches: dict[str, Values] = {"": {}}
@@ -86,7 +95,7 @@ def _refuse_other_units(sheet: Sheet, rates: Sheet) -> None:
     for ours in sheet.having("cost", "resource"):
         for theirs in rates.having(ours.role):
             alike = ours.role == "cost" or key(ours.header)[:4] == key(theirs.header)[:4]
-            if alike and ours.unit and theirs.unit and ours.unit != theirs.unit:
+            if alike and ours.unit and theirs.unit and not same_money(ours.unit, theirs.unit):
                 raise rates.error(
                     f"{theirs} is in {theirs.unit}, and the parts list's {ours} in {ours.unit}. "
                     "Convert one, or ignore it with the option columns."

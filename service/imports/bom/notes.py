@@ -9,10 +9,10 @@ def quoted(text: str) -> str:
 
 class Notes:
     def __init__(self) -> None:
-        self._cases: dict[str, list[str]] = {}
+        self._cases: dict[str, list[object]] = {}
 
-    def add(self, sentence: str, case: str | None = None) -> None:
-        """Cases of one sentence are listed after it."""
+    def add(self, sentence: str, case: object = None) -> None:
+        """Cases of one sentence are listed after it. Only those listed are turned into text."""
         cases = self._cases.setdefault(sentence, [])
         if case:
             cases.append(case)
@@ -21,5 +21,6 @@ class Notes:
         notes = []
         for sentence, cases in self._cases.items():
             more = f" and {len(cases) - _LISTED:,} more" if len(cases) > _LISTED else ""
-            notes.append(f"{sentence}: {', '.join(cases[:_LISTED])}{more}." if cases else sentence)
+            listed = ", ".join(map(str, cases[:_LISTED]))
+            notes.append(f"{sentence}: {listed}{more}." if cases else sentence)
         return notes

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _LOOKALIKES = str.maketrans("−–\u2010\u2011\u2019×·⋅∙", "----'****")
-_CURRENCIES = {"$": "usd", "us$": "usd", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp"}
+_CURRENCIES = {"us$": "usd", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp"}
 CURRENCY = (
     r"(?:us|[acr])?\$|[€£¥₹₽₩]|euros?|eur|usd|gbp|chf|jpy|cny|rmb|inr|cad|aud|sek|nok|dkk|pln"
     r"|czk|rub|brl|kr\.?|zł|fr\."
@@ -16,6 +17,9 @@ _NUMBER = re.compile(
     r"(?: ?(?:e|[*x] ?10 ?(?:\^|\*\*|(?=-))) ?\(?(?P<power>[-+]?\d{1,3})\)?)?"
     r" ?(?P<after>(?:[^\d.,^*-].*)?)"
 )
+# Most numbers are written so. Three decimals are left out, as they could be thousands.
+_SIMPLE = re.compile(r"[0-9]+(\.(?:[0-9]{1,2}|[0-9]{4,}))?")
+_PER = re.compile(r"/|(per|each|ea)\b")
 _BLANKS = frozenset(
     ("", "-", "--", "—", "–", "?", "n/a", "na", "n.a.", "#n/a", "#nv", "tbd", "tbc", "none", "null")
 ) | {"unknown", "k.a.", "nan"}
@@ -59,12 +63,30 @@ def currency(unit: str) -> str | None:
     return _CURRENCIES.get(unit, unit) if re.fullmatch(CURRENCY, unit) else None
 
 
+def read_shown(value: float, unit: str) -> Written:
+    """A spreadsheet's number, and what its format shows beside it."""
+    power, unit = _shown_unit(unit)
+    value = float(f"{value * power:.15g}") if power != 1 else value
+    return Written(value, value, unit)
+
+
+@lru_cache(maxsize=256)
+def _shown_unit(unit: str) -> tuple[float, str]:
+    one = read_number("1" + unit) if re.match(r" ?[×x*·eE] ?[-+\d]", unit) else None
+    return (one.point, one.unit) if one and one.point else (1, plain(unit))
+
+
 def read_number(text: str) -> Written | None:
     if len(text) > 60:
         return None
+    if simple := _SIMPLE.fullmatch(text):
+        number = float(text)
+        return Written(number, None if simple[1] else number)
+    if text[:1] in "xX×" and text[1:].strip().isdecimal():
+        return Written(float(text[1:]), float(text[1:]), "x")
     text = plain(text).removeprefix("'")
     found = _NUMBER.fullmatch("1*" + text if text.startswith("10^") else text)
-    if not found or (found["before"] and found["after"]):
+    if not found or (found["before"] and found["after"] and not _PER.match(found["after"])):
         return None
     digits, power = found["digits"], found["power"]
 
@@ -78,4 +100,4 @@ def read_number(text: str) -> Written | None:
     point, comma = value(_WITH_POINT, ".", ","), value(_WITH_COMMA, ",", ".")
     if point is None and comma is None:
         return None
-    return Written(point, comma, found["before"] or found["after"])
+    return Written(point, comma, " ".join(filter(None, found.group("before", "after"))))

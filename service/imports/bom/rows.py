@@ -1,115 +1,240 @@
-"""Tell the rows that are parts from totals, repeated headers and remarks."""
+"""Tell the rows that are parts from totals, headings, remarks and what is struck out."""
 
-import math
 import re
+from bisect import bisect_left, bisect_right
 
-from service.imports.bom.headers import fold
+from service.imports.bom.hierarchy import is_nested
+from service.imports.bom.indents import depths
 from service.imports.bom.notes import quoted
-from service.imports.bom.numbers import read_number
-from service.imports.bom.sheet import LABELS, LIVES, Heading, Sheet, text_of
+from service.imports.bom.roles import COSTS, LABELS, LAWS, LIVES, NUMBERS
+from service.imports.bom.sections import sections
+from service.imports.bom.sheet import Sheet
+from service.imports.bom.sums import Ledger
 
-_SUM = r"(grand |system |overall )?(totals?|totaux|sum|summe|gesamt\w*|insgesamt)"
+_SUM = r"(grand |system |overall )?(totals?|totaux|sum|summe|gesamt\w*|insgesamt|[Σ∑])"
+_SUBTOTAL = r"(sub|sous)[- ]?totals?|zwischensumme"
 _TOTAL = re.compile(
-    rf"\W*({_SUM}( (costs?|price|fit|failure rate|general|ht|ttc|parts))?\W*( \(.*\))?"
-    r"|(sub|sous)[- ]?total\b.*|zwischensumme\b.*)",
+    rf"^\W*({_SUM}( (costs?|price|fit|failure rate|general|ht|ttc|parts))?\W*( \(.*\))?"
+    rf"|({_SUBTOTAL})\b.*|.*\b({_SUBTOTAL})\W*)$",
     re.IGNORECASE,
 )
-_LIKE_TOTAL = re.compile(rf"{_SUM}\b|.*\btotal\W*$", re.IGNORECASE)
+_LIKE_TOTAL = re.compile(rf"^\W*{_SUM}(\b|\W)|\b({_SUM}|ergebnis)\W*(\(.*\))?$", re.IGNORECASE)
+_ENDS_IN_TOTAL = re.compile(
+    rf"\b({_SUM}|ergebnis)\W*(\(.*\))?$|^\W*{_SUM} ?(for|of|[-:–])", re.IGNORECASE
+)
+_TOTAL_HINTS = ("tota", "sum", "gesamt", "\u03c3", "∑", "ergebnis")
+_FIGURE = re.compile(
+    r"^((system|overall|total|resulting|predicted) )?(mt[bt]f|failure rate|fit|reliability"
+    r"|availability|average|mean)( ?[(\[].*|\W*| in \w+\W*)$",
+    re.IGNORECASE,
+)
+_CHARGE = re.compile(
+    r"^(shipping( (and|&) handling)?|freight|postage|delivery|(sales )?tax|vat|gst|mwst|ust|tva"
+    r"|discount|rabatt|versand(kosten)?|contingency|labou?r|(carried|brought) (forward|over)"
+    r"|[uü]e?bertrag)\b[^a-z]*$",
+    re.IGNORECASE,
+)
+_CHARGE_HINTS = (
+    *("shipping", "freight", "postage", "delivery", "tax", "vat", "gst", "mwst", "ust", "tva"),
+    *("discount", "rabatt", "versand", "contingency", "labo", "carried", "brought", "bertrag"),
+)
+_CAPTION = re.compile(
+    r"^(number|no\.?|count|date|author|project|status)\b[^:]{0,30}:$", re.IGNORECASE
+)
 _REMARK = re.compile(
-    r"# |//|(notes?|source|remarks?) ?:|(exported|generated|printed|created|erstellt)\b"
+    r"# |//|\*+ ?\w|©|\(c\) |(notes?|source|remarks?|date|rev(ision)?|legend) ?\d? ?:"
+    r"|(exported|generated|printed|created|erstellt|copyright)\b"
+    r"|(\w+ ){0,2}(confidential|proprietary)\b|(report|print|export) date"
+    r"|(prepared|approved|checked|reviewed|drawn|compiled|issued|signed)( by| on|:|$)"
     r"|(page|seite) \d|end of (report|list|bom|file)|\(?\d+ (rows|records)\b",
     re.IGNORECASE,
 )
-_RULE = re.compile(r"[-=_*~:–— ]+|```\w*")
-_NOT_FITTED = re.compile(
-    r"(^|\()(dn[pfi]|not (fitted|inst(\.|alled)|populated|mounted)"
-    r"|do not (populate|fit|place|load|install)|nicht best(ü|ue?)ckt|non mont[ée])"
-    r"($|\)| \(| ?[-:,] )",
-    re.IGNORECASE,
-)
-_YES = {"yes", "y", "true", "1", "x", "ja", "j", "wahr", "oui", "vrai", "✓"}
-_NO = {"no", "n", "false", "0", "nein", "falsch", "non", "faux"}
+_RULE = re.compile(r"[-=_*~:–— ]*|```\w*")
 
 
 def drop_other_rows(sheet: Sheet) -> None:
-    labels = [heading.index for heading in sheet.having(*LABELS)]
-    numbers = sheet.having("cost", *LIVES, "quantity")
-    top = {tuple(cell.casefold() for cell in row) for row in sheet.top}
-    kept: list[int] = []
-    for index, row in enumerate(sheet.rows):
-        cells = [text_of(cell) for cell in row]
-        filled = [cell for cell in cells if cell]
-        names = [cells[column] for column in labels if cells[column]]
-        if tuple(cell.casefold() for cell in cells) in top:
-            kind = "repeated headers"
-        elif all(_TOTAL.fullmatch(name[:200]) for name in names or filled[:1]) or (
-            len(names) < 2
-            and _LIKE_TOTAL.match((names or ["total"])[0][:200])
-            and (_adds_up(sheet, index, kept, numbers))
+    _obey(sheet)
+    rows = list(zip(*(heading.cells for heading in sheet.headings), strict=True))
+    other = _remarks(sheet, rows)
+    suspects = _named_totals(sheet, rows, other)
+    other |= sections(sheet, rows, other.keys() | suspects.keys())
+    _check_suspects(sheet, suspects, other)
+    for row, kind in sorted(other.items()):
+        line = sheet.lines[row]
+        if kind == "totals":
+            sheet.totals.append((line, [heading.raw[row] for heading in sheet.headings]))
+        elif kind in ("remarks", "headings"):
+            sheet.remarks.append((f"row {line}", " ".join(filter(None, rows[row]))))
+        sheet.trimmed |= kind.startswith("charges")
+        if text := next(filter(None, rows[row]), ""):
+            sheet.note(f"Left out as {kind}", f"{quoted(text)} (row {line})")
+    sheet.drop(other)
+
+
+def _obey(sheet: Sheet) -> None:
+    """Leave out the rows that the user names, and those that are struck out."""
+    ignored: set[int] = set()
+    end = 0
+    spans = [([*map(int, span.split("-"))], kind) for span, kind in sheet.options.rows.items()]
+    for span, kind in sorted(spans):
+        rows = range(bisect_left(sheet.lines, span[0]), bisect_right(sheet.lines, span[-1]))
+        if not rows or span[0] <= end:
+            fault = "twice" if rows else "where there is none under the header"
+            raise sheet.error(f"{sheet.option('rows')} names row {span[0]} {fault}. Correct it.")
+        end = span[-1]
+        if kind == "part":
+            sheet.parts.update(sheet.lines[row] for row in rows)
+        else:
+            ignored.update(rows)
+    for row in sorted(ignored):
+        sheet.note(f"Left out by {sheet.option('rows')}", f"row {sheet.lines[row]}")
+    ignored |= _struck(sheet, ignored)
+    if not ignored:
+        return
+    sheet.trimmed = True
+    # An assembly stays for now, or its parts would pass to the row above it.
+    nesting = sheet.first("level", "parent", "item") if is_nested(sheet) else None
+    depth = [*depths(sheet), 0] if not nesting else []
+    labels = sheet.having(*LABELS)
+    for row in sorted(ignored):
+        placed = nesting and (nesting.cells[row] or nesting.role == "parent")
+        if (placed or (row + 1 < len(depth) and depth[row + 1] > depth[row])) and any(
+            h.cells[row] for h in labels
         ):
-            kind = "totals"
-        elif _RULE.fullmatch("".join(filled)) or (len(filled) == 1 and _REMARK.match(filled[0])):
-            kind = "remarks"
-        else:
-            kept.append(index)
-            if names and _LIKE_TOTAL.match(names[0][:200]):
-                case = f"{quoted(names[0])} (row {sheet.lines[index]})"
-                sheet.note("Read as parts, though named like totals", case)
+            ignored.remove(row)
+            sheet.off.add(sheet.lines[row])
+            for heading in sheet.having(*NUMBERS, "standby", "fitted", "not_fitted"):
+                heading.put(row, None)
+    sheet.drop(ignored)
+
+
+def _struck(sheet: Sheet, ignored: set[int]) -> set[int]:
+    if not (marks := sheet.table.struck):
+        return set()
+    labels, numbers = sheet.having(*LABELS), sheet.having(*NUMBERS)
+    whole, partly = set(), []
+    for row, line in enumerate(sheet.lines):
+        if line not in marks or row in ignored or line in sheet.parts:
             continue
-        sheet.note(f"Left out as {kind}", f"row {sheet.lines[index]}")
-    sheet.keep(kept)
+        filled = [h for h in (*labels, *numbers) if h.cells[row]]
+        struck = [h for h in filled if h.index in marks[line]]
+        named = [h for h in filled if h in labels]
+        if struck and all(h in struck for h in named) and (named or struck == filled):
+            whole.add(row)
+            sheet.note("Left out, as they are struck out", f"row {line}")
+        elif struck:
+            partly.append((row, struck[0]))
+    if partly:
+        finding = f"{sheet.at(*partly[0])} is struck out, and the rest of its row is not."
+        raise sheet.ask_rows(finding, [sheet.lines[row] for row, _ in partly])
+    return whole
 
 
-def _adds_up(sheet: Sheet, row: int, above: list[int], numbers: list[Heading]) -> bool:
-    """Whether the last row's numbers are each the sum of their column."""
-
-    def value(index: int, heading: Heading) -> float:
-        number = read_number(text_of(sheet.rows[index][heading.index]))
-        return (number.point or number.comma or 0) if number else 0
-
-    if row != len(sheet.rows) - 1 or len(above) < 2:
-        return False
-    sums = [
-        math.isclose(total, sum(value(index, heading) for index in above), rel_tol=1e-3)
-        for heading in numbers
-        if (total := value(row, heading))
-    ]
-    return bool(sums) and all(sums)
+def _is_open(sheet: Sheet, row: int) -> bool:
+    return not any(sheet.lines[row] in known for known in (sheet.parts, sheet.off, sheet.exported))
 
 
-def flags(sheet: Sheet, heading: Heading) -> list[bool | None]:
-    """A column of yes and no."""
-    words: dict[str, bool | None] = {"": None, "-": None, fold(heading.header): True}
-    words |= dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
-    if heading.role != "mixing":
-        words["fitted"] = heading.role == "fitted"
-    values = []
-    for row, cell in enumerate(sheet.cells(heading)):
-        if (word := fold(cell)) in words:
-            values.append(words[word])
-        elif heading.role != "mixing" and says_not_fitted(cell):
-            values.append(heading.role == "not_fitted")
-        else:
-            raise sheet.cell_error(row, heading, "is neither yes nor no. Write one of them.")
-    return values
+def _remarks(sheet: Sheet, rows: list[tuple[str, ...]]) -> dict[int, str]:
+    """Repeated headers, rules, remarks, and figures or charges that belong to no part."""
+    top = {tuple(cell.casefold() for cell in row if cell) for row in sheet.top}
+    starts = {row[0] for row in top if row}
+    values = sheet.having(*LIVES, *LAWS, *COSTS, "quantity")
+    other = {}
+    for row, cells in enumerate(rows):
+        first = cells[0] or next(filter(None, cells), "")
+        if first.casefold() in starts and tuple(c.casefold() for c in cells if c) in top:
+            other[row] = "repeated headers"
+        elif not first[:1].isalnum() and _RULE.fullmatch("".join(cells)):
+            other[row] = "remarks"
+    numbered = {row for h in values for row, number in enumerate(h.written) if number}
+    for row in set(range(len(rows))) - numbered - other.keys():
+        filled = [cell for cell in rows[row] if cell]
+        if (values or len(filled) == 1) and len(filled) <= 4 and _REMARK.match(filled[0]):
+            other[row] = "remarks"
+    lives = sheet.having(*LIVES, *LAWS)
+    for heading in (*sheet.having(*LABELS), *sheet.headings[:1]):
+        for row in heading.matching(
+            _FIGURE, "mtbf", "mttf", "fail", "fit", "bility", "average", "mean"
+        ):
+            if sum(bool(h.cells[row]) for h in sheet.having(*LABELS)) <= 1 or row not in numbered:
+                other[row] = "figures of the whole"
+        for row in heading.matching(_CHARGE, *_CHARGE_HINTS):
+            carried = re.search("forward|over|trag", heading.cells[row])
+            if carried or not any(h.figures[row] for h in lives):
+                other[row] = "charges and sums carried over"
+        for row in heading.matching(_CAPTION, ":"):
+            if not any(h.written[row] for h in (*lives, *sheet.having(*COSTS))) and lives:
+                other[row] = "remarks"
+    return {row: kind for row, kind in other.items() if _is_open(sheet, row)}
 
 
-def says_not_fitted(text: str) -> bool:
-    return bool(_NOT_FITTED.search(text[:200]))
+def _named_totals(
+    sheet: Sheet, rows: list[tuple[str, ...]], other: dict[int, str]
+) -> dict[int, bool]:
+    """Add the plain totals to `other`. Return those that need checking, and which are likely."""
+    labels = sheet.having(*LABELS)
+    suspects = {}
+    for heading in sheet.headings:
+        for row in heading.matching(_LIKE_TOTAL, *_TOTAL_HINTS) + heading.matching(
+            _TOTAL, "tota", "summe"
+        ):
+            if other.get(row, "figures of the whole") != "figures of the whole" or not _is_open(
+                sheet, row
+            ):
+                continue
+            cell, names = heading.cells[row][:200], [h.cells[row] for h in labels if h.cells[row]]
+            if heading in labels:
+                plain = all(_TOTAL.match(name[:200]) for name in names)
+            else:
+                is_first = not any(rows[row][: heading.index])
+                plain = bool(_TOTAL.match(cell)) and (
+                    heading.role in (*NUMBERS, "item", "level") or (is_first and not names)
+                )
+            if plain:
+                other[row] = "totals"
+            elif row not in other and (heading in labels or not names or not heading.index):
+                lacking = any(
+                    not h.cells[row] and h.cells.count("") * 2 < len(rows)
+                    for h in sheet.having("quantity", "part_number")
+                )
+                suspects[row] = lacking or (
+                    len(names) < 2 and heading in labels and bool(_ENDS_IN_TOTAL.search(cell))
+                )
+    if labels:
+        modes = sheet.texts("failure_mode")
+        valued = [h for h in sheet.headings if h.role != "ignored" or h.likely]
+        for row in [row for row, cell in enumerate(labels[0].cells) if not cell]:
+            named = modes[row] or any(h.cells[row] for h in labels)
+            if not named and _is_open(sheet, row) and any(h.written[row] for h in valued):
+                suspects.setdefault(row, False)
+    return {row: likely for row, likely in suspects.items() if row not in other}
 
 
-def not_fitted(sheet: Sheet) -> set[int]:
-    """The rows that a column for the purpose, or a mark such as DNP, leaves off the product."""
-    rows = set()
-    for heading in sheet.having("fitted", "not_fitted"):
-        off = heading.role == "not_fitted"
-        rows |= {row for row, flag in enumerate(flags(sheet, heading)) if flag is off}
-    remarks = [
-        heading
-        for heading in sheet.having("ignored")
-        if re.match("comment|value|status|note|remark|bemerk|komment|remarq", fold(heading.header))
-        and heading.header not in sheet.options.columns
-    ]
-    for heading in (*sheet.having(*LABELS, "quantity"), *remarks):
-        rows |= {row for row, cell in enumerate(sheet.cells(heading)) if says_not_fitted(cell)}
-    return rows
+def _check_suspects(sheet: Sheet, suspects: dict[int, bool], other: dict[int, str]) -> None:
+    """A row that is named like a total, or not at all, is one if its neighbours add up to it."""
+    if not suspects:
+        return
+    ledger = Ledger(sheet, other.keys() | suspects.keys())
+    # A part whose name starts with Total belongs in the sums of the true totals.
+    wider = Ledger(sheet, other.keys() | {row for row, likely in suspects.items() if likely})
+    labels = sheet.having(*LABELS)
+    doubted = []
+    for row, likely in sorted(suspects.items()):
+        name = next((h.cells[row] for h in labels if h.cells[row]), "")
+        cells = [heading.raw[row] for heading in sheet.headings]
+        sums = ledger.agreements(sheet.lines[row], cells, least=1 if likely else 2)
+        if likely and not any(sums):
+            sums = wider.agreements(sheet.lines[row], cells, least=1)
+        if (any(sums) or not sums) if likely else (sums and all(sums)):
+            other[row] = "totals"
+        elif likely:
+            doubted.append((sheet.lines[row], name))
+        elif name:
+            case = f"{quoted(name)} (row {sheet.lines[row]})"
+            sheet.note("Read as parts, though named like totals", case)
+    if doubted:
+        line, name = doubted[0]
+        finding = (
+            f"Row {line} ({quoted(name)}) looks like a total, but no rows beside it add up to it."
+        )
+        raise sheet.ask_rows(finding, [line for line, _ in doubted])

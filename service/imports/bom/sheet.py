@@ -1,25 +1,23 @@
-"""A table with its header found and a role given to each column."""
+"""A table by columns, and the ways to tell its owner about it: a note, a refusal, a question."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+from typing import Any, Literal
 
 from schemas.bom import Column, Role, TableOptions
 from schemas.errors import InputError
-from service.imports.bom.headers import key, recognise
+from schemas.questions import AmbiguousError, Choice, Question
+from service.imports.bom.headers import key, words
 from service.imports.bom.notes import Notes, quoted
-from service.imports.bom.numbers import plain, read_number
-from service.imports.bom.units import price_unit, rate_unit, time_unit
-from service.imports.tables import read_table
+from service.imports.bom.numbers import Written, is_blank, read_number, read_shown
+from service.imports.tables import Cell, Measured, Table
 
-Cell = str | float | None
+_MOST_COMPARED = 40
 
-LIVES: tuple[Role, ...] = ("failure_rate", "mtbf", "reliability", "unreliability")
-LABELS: tuple[Role, ...] = ("name", "part_number", "description", "position", "designators")
-_HEADER_WITHIN = 100
-_LIKE_QUANTITY = re.compile("qty|quantit|menge|anzahl")
-_ITEM = re.compile(r"\d+([.,]\d+)*\.?")
+Answer = tuple[str, dict[str, Any]]
+"""A choice's label, and the options of this table that it sets."""
 
 
 def text_of(cell: Cell) -> str:
@@ -34,60 +32,156 @@ def letter_of(index: int) -> str:
     return (letter_of(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
 
 
-@dataclass
+@dataclass(eq=False)
 class Heading:
+    """A column. Its lists have an entry for each row of the sheet."""
+
     index: int
     header: str
+    raw: list[Cell]
+    cells: list[str]
     role: Role = "ignored"
+    likely: Role | None = None
+    """What the header suggests, even where another column got that role."""
+    settled: bool = False
+    """Whether the user gave it its role, which is then never questioned."""
+    per_unit: bool = False
+    """Whether other columns prove that it holds the value of one unit."""
+    unit_header: str = ""
+    """The header that states its unit, if that is another column's."""
     unit: str | None = None
+    _written: list[Written | None] | None = field(default=None, repr=False)
+    _figures: list[float | None] | None = field(default=None, repr=False)
 
     def __str__(self) -> str:
-        return f"column {letter_of(self.index)} ({quoted(self.header)})"
+        return f"column {self.letter} ({quoted(self.header)})"
+
+    @property
+    def letter(self) -> str:
+        return letter_of(self.index)
+
+    def says(self, pattern: str) -> bool:
+        return bool(re.search(pattern, words(self.header)))
+
+    @property
+    def written(self) -> list[Written | None]:
+        """None where the cell is no number."""
+        if self._written is None:
+            read = {cell: read_number(cell) for cell in set(self.raw) if isinstance(cell, str)}
+            self._written = [
+                read[cell]
+                if isinstance(cell, str)
+                else read_shown(cell.shown, cell.unit)
+                if isinstance(cell, Measured)
+                else None
+                if cell is None
+                else Written(cell, cell)
+                for cell in self.raw
+            ]
+        return self._written
+
+    @property
+    def figures(self) -> list[float | None]:
+        """Its numbers with the likelier decimal mark. Good for checks, and not for the answer."""
+        if self._figures is None:
+            comma = any(number and number.point is None for number in self.written)
+            first, second = (1, 0) if comma else (0, 1)
+            pairs: Sequence[Any] = self.written
+            self._figures = [n and (n[second] if n[first] is None else n[first]) for n in pairs]
+        return self._figures
+
+    @property
+    def is_numeric(self) -> bool:
+        sample = list(islice((cell for cell in filter(None, self.cells) if not is_blank(cell)), 50))
+        return sum(read_number(cell) is not None for cell in sample) > 0.6 * len(sample)
+
+    def matching(self, pattern: re.Pattern[str], *hints: str) -> list[int]:
+        """The rows where `pattern` is found. Without one of the `hints` it cannot be."""
+        if hints:
+            whole = "\n".join(self.cells).lower()
+            if not any(hint in whole for hint in hints):
+                return []
+        found = {cell for cell in set(self.cells) if cell and pattern.search(cell[:200])}
+        return [row for row, cell in enumerate(self.cells) if cell in found] if found else []
+
+    def put(self, row: int, cell: Cell) -> None:
+        self.raw[row], self.cells[row] = cell, text_of(cell)
+        self._written = self._figures = None
+
+    def keep(self, rows: Sequence[int]) -> None:
+        self.raw, self.cells = [self.raw[i] for i in rows], [self.cells[i] for i in rows]
+        self._written = self._written and [self._written[i] for i in rows]
+        self._figures = None
 
 
 class Sheet:
-    """`rows` are those under the header that are not empty, and `lines` are their numbers."""
+    """Rows are counted from 0 under the header, and `lines` are the numbers that the user sees."""
 
     def __init__(
-        self, data: bytes, field: Literal["file", "rates"], options: TableOptions, notes: Notes
+        self, field: Literal["file", "rates"], options: TableOptions, notes: Notes
     ) -> None:
         self.field, self.options, self._notes = field, options, notes
-        table = read_table(
-            data,
-            field=field,
-            sheet=options.sheet,
-            encoding=options.encoding,
-            separator=options.separator,
-        )
-        for note in table.notes:
-            self.note(note)
-        self.rows: list[list[Cell]] = [list(row) for row in table.rows]
-        self.lines = list(table.lines)
-        self.keep([i for i, row in enumerate(self.rows) if any(map(text_of, row))])
-        width = max(map(len, self.rows), default=0)
-        for row in self.rows:
-            row.extend([None] * (width - len(row)))
-        self._take_header()
-        self._assign_roles()
+        self.table = Table()
+        """For its formatting."""
+        self.headings: list[Heading] = []
+        self.lines: list[int] = []
+        self.top: list[list[str]] = []
+        """The header's rows, and those above it."""
+        self.remarks: list[tuple[str, str]] = []
+        """The place and the text of titles and footers, which may state a unit."""
+        self.parts: set[int] = set()
+        """The lines that the user calls parts, which are never questioned."""
+        self.exported: set[int] = set()
+        """The lines that Sparewise itself wrote, which are parts whatever their names."""
+        self.off: set[int] = set()
+        """The lines that are left out, but stay until what is inside them is known."""
+        self.totals: list[tuple[int, list[Cell]]] = []
+        """The line and the cells of each of the file's own totals."""
+        self.trimmed = False
+        """Whether rows that a total may include were left out."""
+        self.designating: Heading | None = None
+        """The column whose designators count the units, where no quantity does."""
 
-    def keep(self, indices: list[int]) -> None:
-        self.rows = [self.rows[i] for i in indices]
-        self.lines = [self.lines[i] for i in indices]
+    def fill(self, headers: list[str], rows: list[list[Cell]], lines: list[int]) -> None:
+        self.lines = lines
+        columns = zip_longest(headers, zip_longest(*rows))
+        for index, (header, column) in enumerate(columns):
+            raw = list(column or [None] * len(rows))
+            cells = [
+                c if type(c) is str and c.isprintable() and "  " not in c else text_of(c)
+                for c in raw
+            ]
+            self.headings.append(Heading(index, header or "", raw, cells))
+
+    def drop(self, rows: Iterable[int]) -> None:
+        if gone := set(rows):
+            kept = [row for row in range(len(self.lines)) if row not in gone]
+            self.lines = [self.lines[row] for row in kept]
+            for heading in self.headings:
+                heading.keep(kept)
 
     def having(self, *roles: Role) -> list[Heading]:
         return [heading for role in roles for heading in self.headings if heading.role == role]
 
-    def cells(self, heading: Heading) -> list[str]:
-        return [text_of(row[heading.index]) for row in self.rows]
+    def first(self, *roles: Role) -> Heading | None:
+        return next(iter(self.having(*roles)), None)
+
+    def unread(self) -> list[Heading]:
+        """The columns that hold something and have no role, unless the user said to ignore them."""
+        return [h for h in self.having("ignored") if not h.settled and any(h.cells)]
+
+    def unread_numbers(self) -> list[Heading]:
+        """The first few, since each is compared with the others."""
+        return [heading for heading in self.unread() if heading.is_numeric][:_MOST_COMPARED]
 
     def texts(self, role: Role) -> list[str]:
-        found = self.having(role)
-        return self.cells(found[0]) if found else [""] * len(self.rows)
+        found = self.first(role)
+        return found.cells if found else [""] * len(self.lines)
 
     def find(self, name: str, option: str) -> Heading:
         """The column with this header or letter."""
         found = [h for h in self.headings if h.header == name]
-        found = found or [h for h in self.headings if letter_of(h.index) == name]
+        found = found or [h for h in self.headings if h.letter == name]
         found = found or [h for h in self.headings if h.header and key(h.header) == key(name)]
         if len(found) == 1:
             return found[0]
@@ -97,172 +191,87 @@ class Sheet:
             f"Give a column's letter, or one of {headers}."
         )
 
+    def name_for(self, heading: Heading) -> str:
+        """What `find` takes for it: its letter, unless that is another column's header."""
+        taken = any(other.header == heading.letter for other in self.headings)
+        return heading.header if taken and heading.header else heading.letter
+
     def described(self) -> list[Column]:
         return [
             Column(
                 table=self.field,
-                letter=letter_of(h.index),
+                letter=h.letter,
                 header=h.header,
                 role=h.role,
                 unit=h.unit,
-                samples=[text[:80] for row in self.rows[:200] if (text := text_of(row[h.index]))][
-                    :3
-                ],
+                samples=[text[:80] for text in h.cells[:200] if text][:3],
             )
             for h in self.headings
-            if h.header or h.role != "ignored" or any(self.cells(h))
+            if h.header or h.role != "ignored" or any(h.cells)
         ]
 
     def option(self, name: str) -> str:
         return f"the option {'rates.' if self.field == 'rates' else ''}{name}"
 
-    def note(self, sentence: str, case: str | None = None) -> None:
+    def note(self, sentence: str, case: object = None) -> None:
         self._notes.add(("Rates table: " if self.field == "rates" else "") + sentence, case)
 
     def error(self, message: str) -> InputError:
-        return InputError(message[0].upper() + message[1:], self.field)
+        return InputError(_sentence(message), self.field)
+
+    def at(self, row: int, heading: Heading) -> str:
+        cell = heading.raw[row]
+        shown = f"{cell.shown:.15g} {cell.unit}" if isinstance(cell, Measured) else None
+        return f"Row {self.lines[row]}, {heading}: {quoted(shown or heading.cells[row])}"
 
     def cell_error(self, row: int, heading: Heading, message: str) -> InputError:
-        cell = quoted(text_of(self.rows[row][heading.index]))
-        return self.error(f"Row {self.lines[row]}, {heading}: {cell} {message}")
+        return self.error(f"{self.at(row, heading)} {message}")
 
-    def _take_header(self) -> None:
-        at = self._header_index()
-        self.top = [[text_of(cell) for cell in row] for row in self.rows[: at + 1]]
-        self.headings = [Heading(index, text) for index, text in enumerate(self.top[-1])]
-        for line in self.lines[:at]:
-            self.note("Left out, as they stand above the header", f"row {line}")
-        if at + 1 < len(self.rows) and _holds_units(below := [*map(text_of, self.rows[at + 1])]):
-            at += 1
-            self.top.append(below)
-            self.note(f"Row {self.lines[at]} was read as the columns' units.")
-            for heading, unit in zip(self.headings, below, strict=True):
-                unit = unit.strip("-()[]")
-                if unit and not heading.header.rstrip(")]").endswith(("(" + unit, "[" + unit)):
-                    heading.header += f" ({unit})"
-        self.keep(list(range(at + 1, len(self.rows))))
-
-    def _header_index(self) -> int:
-        if wanted := self.options.header_row:
-            if wanted not in self.lines:
-                raise self.error(f"Row {wanted} is empty. Correct {self.option('header_row')}.")
-            return self.lines.index(wanted)
-        by_hand = {key(name) for name in self.options.columns}
-        scores = [
-            len({t for t in map(text_of, row) if t and (recognise(t) or key(t) in by_hand)})
-            for row in self.rows[:_HEADER_WITHIN]
-        ]
-        if not any(scores):
-            raise self.error(
-                "No row names the columns, as Name, Failure rate and Cost would. Add one, or set "
-                f"{self.option('header_row')} and {self.option('columns')}."
+    def ask(self, text: str, *answers: Answer) -> AmbiguousError:
+        """A refusal that names the options which settle it, and lists their values as choices."""
+        names = dict.fromkeys(name for _, options in answers for name in options)
+        choices = [
+            Choice(
+                label=_sentence(label),
+                options={"rates": options} if self.field == "rates" else options,
             )
-        # A later section may have a fuller header, but the parts above it are not titles.
-        return next(
-            i
-            for i, score in enumerate(scores)
-            if score >= min(3, max(scores)) and (score == max(scores) or self._precedes_numbers(i))
-        )
-
-    def _precedes_numbers(self, at: int) -> bool:
-        below = self.rows[at + 1] if at + 1 < len(self.rows) else []
-        return any(
-            (found := recognise(text_of(header)))
-            and found[0] in (*LIVES, "cost")
-            and read_number(text_of(cell))
-            for header, cell in zip(self.rows[at], below, strict=False)
-        )
-
-    def _assign_roles(self) -> None:
-        by_hand = set()
-        for name, role in self.options.columns.items():
-            heading = self.find(name, "columns")
-            heading.role = role
-            by_hand.add(heading.index)
-        taken: Counter[Role] = Counter(
-            h.role for h in self.headings if h.role not in ("ignored", "resource")
-        )
-        for role, count in taken.items():
-            if count > 1 and role not in LIVES:
-                raise self.error(
-                    f"{self.option('columns')} gives {count} columns as {role}. Keep one."
-                )
-        if any(role in taken for role in LIVES):
-            taken.update(LIVES)
-        found = [
-            (guess[1], h.index, guess[0])
-            for h in self.headings
-            if h.index not in by_hand and (guess := self._guess(h)) and guess[0] not in taken
+            for label, options in answers
         ]
-        ranks: dict[Role, int] = {}
-        for rank, index, role in sorted(found):
-            heading = self.headings[index]
-            if role in (*LIVES, "resource") or role not in ranks:
-                heading.role, ranks[role] = role, rank
-                continue
-            first = self.having(role)[0]
-            if rank == ranks[role] and self.cells(first) != self.cells(heading):
-                raise self.error(
-                    f"Both {first} and {heading} could be the {role}. "
-                    f"Choose one with {self.option('columns')}."
-                )
-        self._refuse_overflow(by_hand)
-        self._refuse_unread_quantity(by_hand)
-        for heading in self.having("ignored"):
-            if heading.header:
-                self.note("Columns that were ignored", quoted(heading.header))
+        mend = f"Answer with {' or '.join(map(self.option, names))}, or correct the file."
+        question = Question(text=_sentence(text), choices=choices)
+        return AmbiguousError(f"{question.text} {mend}", question, self.field)
 
-    def _guess(self, heading: Heading) -> tuple[Role, int] | None:
-        """The header's usual meaning, unless the cells show another."""
-        guess = recognise(heading.header)
-        if not guess or guess[0] not in ("item", "position", "level"):
-            return guess
-        cells = {cell for cell in self.cells(heading) if cell}
-        numbered = {cell.replace(",", ".") for cell in cells if _ITEM.fullmatch(cell)}
-        if any(cell.rpartition(".")[0] in numbered for cell in numbered):
-            return "item", -1
-        if guess[0] == "item" and cells and key(heading.header).startswith("item"):
-            if not numbered:
-                return "name" if key(heading.header) == "item" else "part_number", 99
-            if min(map(len, cells)) > 4 and not any("." in cell for cell in numbered):
-                return "part_number", 99
-        return guess
+    def as_role(self, label: str, *roles: tuple[Heading, Role]) -> Answer:
+        return label, {"columns": {self.name_for(heading): role for heading, role in roles}}
 
-    def _refuse_unread_quantity(self, by_hand: set[int]) -> None:
-        """Unlike a rate or a cost, a quantity that is overlooked would not show as missing."""
-        if self.field == "rates" or self.having("quantity"):
-            return
-        for heading in self.having("ignored"):
-            if heading.index not in by_hand and _LIKE_QUANTITY.search(key(heading.header)):
-                raise self.error(
-                    f"{heading} may be the quantity in each assembly. Make it quantity or ignored "
-                    f"with {self.option('columns')}."
-                )
+    def as_unit(self, label: str, heading: Heading, unit: str) -> Answer:
+        return label, {"units": {self.name_for(heading): unit}}
 
-    def _refuse_overflow(self, by_hand: set[int]) -> None:
-        """An unquoted `2,5` in a comma-separated file shifts every cell after it."""
-        last = max(h.index for h in self.headings if h.header)
-        for heading in self.headings[last + 1 :]:
-            for row, cells in enumerate(self.rows):
-                cell = cells[heading.index]
-                if heading.index not in by_hand and isinstance(cell, str) and read_number(cell):
-                    raise self.cell_error(
-                        row,
-                        heading,
-                        "stands beyond the last header, so a separator may have split a cell. "
-                        "Put that cell in quotes, or give this column a header.",
-                    )
+    def as_rows(self, label: str, lines: Iterable[int], kind: Literal["part", "ignored"]) -> Answer:
+        spans: list[list[int]] = []
+        for line in sorted(set(lines)):
+            if spans and spans[-1][1] == line - 1:
+                spans[-1][1] = line
+            else:
+                spans.append([line, line])
+        return label, {"rows": {f"{a}-{b}" if a < b else str(a): kind for a, b in spans}}
+
+    def ask_rows(self, finding: str, lines: Sequence[int]) -> AmbiguousError:
+        """Whether rows count. `finding` is about the first."""
+        others = ", ".join(map(str, lines[1:9])) + (" and more" if len(lines) > 9 else "")
+        if not others:
+            question, them, parts = "Is it a fitted part?", "the row", "a fitted part"
+        else:
+            question = (
+                f"The same goes for row{'s' * (len(lines) > 2)} {others}. Are they fitted parts?"
+            )
+            them, parts = "these rows", "fitted parts"
+        return self.ask(
+            f"{finding} {question}",
+            self.as_rows(f"Leave {them} out", lines, "ignored"),
+            self.as_rows(f"Count {them} as {parts}", lines, "part"),
+        )
 
 
-def _holds_units(cells: list[str]) -> bool:
-    texts = [plain(cell) for cell in cells if cell]
-    if any((n := read_number(text)) and not n.unit.startswith("/") for text in texts):
-        return False
-    units = [
-        text
-        for text in texts
-        if rate_unit(text) or time_unit(text, "") or ((u := price_unit(text)) and u.label)
-    ]
-    return any(len(unit) > 1 or unit in "h€$£" for unit in units) and (
-        not cells[0] or len(units) == len(texts) or plain(cells[0]) in ("-", "unit", "units")
-    )
+def _sentence(text: str) -> str:
+    return text[0].upper() + text[1:]

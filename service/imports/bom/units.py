@@ -20,7 +20,9 @@ RATE_UNITS = {
     "fit": Unit("fit", 1, "FIT"),
     "fpmh": Unit("fpmh", 1, "per 10^6 hours"),
 }
+PER_HOUR = {"failure_rate": 1, "fit": 1e-9, "fpmh": 1e-6}
 HOURS = {"minute": 1 / 60, "hour": 1, "day": 24, "week": 168, "month": 730, "year": 8760}
+_BY_PERIOD = (RATE_UNITS["per_hour"], RATE_UNITS["per_year"])
 _PERIODS = {
     word: period
     for period, words in {
@@ -29,15 +31,44 @@ _PERIODS = {
         "day": "d day days tag tage tagen jour jours",
         "week": "week weeks woche wochen semaine semaines",
         "month": "month months monat monate mois",
-        "year": "a y yr yrs year years annum jahr jahre jahren an ans annee annees",
+        "year": "a pa y yr yrs year years yearly annual annum"
+        " jahr jahre jahren an ans annee annees",
     }.items()
     for word in words.split()
 }
 _POWERS = {"k": 3, "thousand": 3, "thousands": 3, "mio": 6, "million": 6, "millions": 6}
 _POWERS |= {"millionen": 6, "billion": 9, "milliard": 9, "milliarde": 9}
-_FILLERS = {"per", "pro", "par", "in", "en", "de", "of", "x", "1", "f", "operating"}
+_FILLERS = {"per", "pro", "par", "je", "in", "en", "de", "of", "x", "1", "f", "operating"}
 _FILLERS |= {"failure", "failures", "ausfalle", "pannes"}
-_EACH = {"unit", "each", "ea", "piece", "pc", "pcs", "stuck", "stk", "unite", "net", "netto", "ht"}
+_EACH = {
+    "unit",
+    "each",
+    "ea",
+    "piece",
+    "pc",
+    "pcs",
+    "stuck",
+    "stk",
+    "st",
+    "part",
+    "item",
+    "units",
+    "pieces",
+    "unite",
+    "net",
+    "netto",
+    "ht",
+}
+_SIGNS = (
+    ("$", ("USD", "CAD", "AUD", "C$", "A$")),
+    ("¥", ("JPY", "CNY", "RMB")),
+    ("KR", ("SEK", "NOK", "DKK", "KR.")),
+    ("₹", ("INR",)),
+    ("₽", ("RUB",)),
+    ("ZŁ", ("PLN",)),
+    ("FR.", ("CHF",)),
+)
+_THOUSANDS = re.compile(r"\bthousands\b|(?<![\d,.'])['x]? ?000s?\b|\bx ?1000\b|\btsd\b")
 _SCALE = re.compile(
     r"(?<![\d.,])(?:10 ?(?:\^|\*\*|e|(?=-)) ?\(?[-+]?(\d\d?)"
     r"|(?:1|(?<![a-z]))e[-+]?(\d\d?)|1((?:[ ,.']?000)+|00))(?!\d)"
@@ -50,6 +81,7 @@ def _split(text: str) -> tuple[int, list[str]]:
     The sign is dropped: `10^-6/h`, `per 10^6 h` and `λ × 10^6` all mean the same.
     """
     power = 0
+    text = re.sub(r"\bp\. ?a\b", "pa", text).replace("percent", "%")
     text = re.sub(r"\bkh\b", "k h", re.sub(r"\bmh(rs?)?\b", "million h", text))
     text = re.sub(r"(?<=[a-z])\^?-1(?!\d)", "", text)
     if found := _SCALE.search(text):
@@ -63,7 +95,7 @@ def _split(text: str) -> tuple[int, list[str]]:
 def rate_unit(text: str, default: Unit | None = None) -> Unit | None:
     """None unless all of `text` is understood. A bare scale multiplies `default`, or per hour."""
     power, words = _split(text)
-    if "%" in words and len(words) > 1:
+    if "%" in words and (len(words) > 1 or default in _BY_PERIOD):
         words.remove("%")
         power += 2
     if not words and power:
@@ -98,14 +130,35 @@ def price_unit(text: str) -> Unit | None:
     money = re.search(rf"(?<![a-z])([kt]?)({CURRENCY})(?![a-z])", text)
     factor = 1000.0 if money and money[1] else 1.0
     rest = text.replace(money[0], " ") if money else text
+    rest, thousands = _THOUSANDS.subn(" ", rest)
+    factor *= 1000**thousands
+    rest, cents = re.subn(r"\b(cents?|ct)\b", " ", rest)
+    factor /= 100**cents
+    rest = re.sub(r"(?<=/)( ?1?k| ?thousand)\b|(?<=per )(1?k|thousand)\b", "1000", rest)
+    rest = re.sub(r"\bhundred\b", "100", rest)
+    if per := re.search(
+        r"(?:/|\b(?:per|pro|par|je)) ?(?!1[ ,.']?00)([1-9]\d{0,3})\b(?![\^,.])", rest
+    ):
+        factor, rest = factor / int(per[1]), rest.replace(per[0], " ")
     power, words = _split(rest)
     if any(word not in _EACH for word in words):
         return None
     if power:
-        if not re.search(r"(/|\bper|\bpro|\bpar) ?10", rest):
+        if not re.search(r"(/|\bper|\bpro|\bpar|\bje) ?1", rest):
             return None
         factor /= 10**power
     return Unit("cost", factor, (currency(money[2]) or "").upper() if money else "")
+
+
+def same_money(first: str, second: str) -> bool:
+    """Whether two labels may be one currency, as a sign serves several."""
+    pair = {first, second}
+    return len(pair) == 1 or any(sign in pair and pair <= {sign, *codes} for sign, codes in _SIGNS)
+
+
+def lacks_period(text: str) -> bool:
+    """Whether the text is only a scale, such as `10^-6` or `%`."""
+    return _split(text)[1] in ([], ["%"])
 
 
 def is_silent(text: str) -> bool:

@@ -7,14 +7,14 @@ from service.imports.tables.delimited import read_delimited
 from service.imports.tables.markup import Archive
 from service.imports.tables.ods import ods_sheets
 from service.imports.tables.plmxml import read_plmxml
-from service.imports.tables.sheets import Sheet, read_sheet
-from service.imports.tables.table import Cell, Table, Unusable
+from service.imports.tables.sheets import Chooser, Sheet, read_sheet
+from service.imports.tables.table import Cell, Measured, Merge, Table, Unusable
 from service.imports.tables.text import decode
 from service.imports.tables.windchill import read_windchill
 from service.imports.tables.xls import xls_sheets
 from service.imports.tables.xlsx import xlsx_sheets
 
-__all__ = ["Cell", "Table", "Unusable", "read_table"]
+__all__ = ["Cell", "Measured", "Merge", "Sheet", "Table", "Unusable", "read_table"]
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -31,25 +31,27 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
+    choose: Chooser | None = None,
 ) -> Table:
     """The table in a file, or an `InputError` placed at `field`."""
     try:
         if data.startswith((_ZIP, _COMPOUND_FILE)):
-            table = _read_workbook(data, sheet)
+            table = _read_workbook(data, sheet, choose)
         else:
             table = _read_text(data, encoding, separator)
             if sheet is not None:
                 table.notes.append("The file is not a workbook, so the option `sheet` is unused.")
     except InputError as error:
-        raise InputError(str(error), field) from None
+        error.place = (field,)
+        raise
     if not table.rows:
         raise InputError("The table is empty. Give a header row and a row for each part.", field)
     return table
 
 
-def _read_workbook(data: bytes, sheet: str | None) -> Table:
+def _read_workbook(data: bytes, sheet: str | None, choose: Chooser | None) -> Table:
     try:
-        return read_sheet(_sheets(data), sheet)
+        return read_sheet(_sheets(data), sheet, choose)
     except (InputError, MemoryError):
         raise
     except Exception:  # zipfile, zlib, expat and xlrd each fail in many ways on damaged bytes

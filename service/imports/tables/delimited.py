@@ -43,13 +43,31 @@ def read_delimited(text: str, separator: str | None) -> Table:
                 table.add(line, [cell.strip() or None for cell in row])
             line = skipped + reader.line_num + 1
     except csv.Error as error:
-        fault = (
+        mistake = (
             f"is over {csv.field_size_limit():,} characters long. Shorten it, or close its quotes"
             if "limit" in str(error)
             else 'opens a quote but does not end with one. Close it, and write " inside it as ""'
         )
-        raise InputError(f"A cell in line {line} {fault}.") from None
+        raise InputError(f"A cell in line {line} {mistake}.") from None
+    if separator != " " and any(
+        sign + space in text for sign in (separator, '"', "\n", "\r") for space in " \xa0\u3000"
+    ):
+        _find_indents(text, separator, skipped, table)
     return table
+
+
+def _find_indents(text: str, separator: str, skipped: int, table: Table) -> None:
+    """A second reading, as the first must skip the spaces before a quote."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+    line = skipped + 1
+    with suppress(csv.Error):
+        for row in reader:
+            for column, cell in enumerate(row):
+                if cell[:1].isspace():
+                    table.shown(line, column, cell, False, 0)
+                    if cell.lstrip().startswith('"'):  # the cells after it may be split wrongly
+                        break
+            line = skipped + reader.line_num + 1
 
 
 def _find_separator(sample: str) -> str:

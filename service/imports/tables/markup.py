@@ -73,7 +73,7 @@ class Archive:
     def __init__(self, data: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
         self._parts = {_key(part.filename): part for part in self._zip.infolist()}
-        self._unpacked = 0
+        self._unpacked: dict[str, int] = {}
 
     def __contains__(self, name: str) -> bool:
         return _key(name) in self._parts
@@ -85,8 +85,8 @@ class Archive:
         # zipfile stops at the declared size, and bounds its memory for these two methods only.
         if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise zipfile.BadZipFile
-        self._unpacked += part.file_size
-        if self._unpacked > MAX_UNPACKED_BYTES:
+        self._unpacked[part.filename] = part.file_size
+        if sum(self._unpacked.values()) > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"The workbook unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB. "
                 "Save the sheet as CSV."

@@ -1,6 +1,7 @@
 """A table of cells, and the limits that every reader keeps to."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from schemas.errors import InputError
 
@@ -20,6 +21,23 @@ class Unusable(str):
     __slots__ = ()
 
 
+class Measured(float):
+    """A number whose format shows a unit. 0.015 as `1.5%` has `shown` 1.5 and the `unit` %."""
+
+    __slots__ = ("shown", "unit")
+    shown: float
+    unit: str
+
+
+class Merge(NamedTuple):
+    """Merged cells, from the first to the last line and column. Columns count from 0."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
+
+
 Cell = str | float | None
 """Trimmed text, a spreadsheet's typed number, or a blank. Booleans are `TRUE` and `FALSE`."""
 
@@ -35,6 +53,17 @@ class Table:
     sheet_names: list[str] = field(default_factory=list)
     separator: str | None = None
     """What split the cells, if the file was delimited text."""
+    name: str = ""
+    """The worksheet's."""
+    merges: list[Merge] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
+    """The lines that are hidden or filtered out."""
+    outline: dict[int, int] = field(default_factory=dict)
+    """By line, how deep it is grouped."""
+    indents: dict[int, dict[int, int]] = field(default_factory=dict)
+    """By column and line, how many spaces a cell is set in."""
+    struck: dict[int, set[int]] = field(default_factory=dict)
+    """By line, the columns that are struck out."""
     cell_count: int = field(default=0, repr=False, compare=False)
 
     def add(self, line: int, cells: list[Cell]) -> None:
@@ -51,6 +80,19 @@ class Table:
             raise InputError(f"The table has over {MAX_CELLS:,} cells. Remove unused columns.")
         self.rows.append(cells)
         self.lines.append(line)
+
+    def shown(self, line: int, column: int, cell: Cell, struck: bool, indent: int) -> Cell:
+        """The cell without its padding, whose look is kept."""
+        if type(cell) is str:
+            text = cell.lstrip()
+            indent += len(cell[: len(cell) - len(text)].expandtabs(4))
+            cell = text.rstrip() or None
+        if cell is not None:
+            if indent:
+                self.indents.setdefault(column, {})[line] = indent
+            if struck:
+                self.struck.setdefault(line, set()).add(column)
+        return cell
 
 
 def check_width(line: int, width: int) -> None:

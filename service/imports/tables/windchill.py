@@ -5,7 +5,7 @@ from typing import Any
 import jiter
 
 from schemas.errors import InputError
-from service.imports.tables.sheets import finite
+from service.imports.tables.looks import finite
 from service.imports.tables.structure import Structure
 from service.imports.tables.table import Cell, Table
 from service.imports.xml import quoted

@@ -5,9 +5,12 @@ from functools import partial
 
 import xlrd
 
+from service.imports.tables.looks import SPACES_PER_INDENT, Run, Style, number_reader, read_runs
 from service.imports.tables.markup import locked
-from service.imports.tables.sheets import HIDDEN_ROWS, MERGED_ROWS, Sheet, number_reader
-from service.imports.tables.table import Cell, Table, Unusable
+from service.imports.tables.sheets import Sheet
+from service.imports.tables.table import Cell, Merge, Table, Unusable
+
+_RAISED = 1
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
@@ -33,29 +36,59 @@ def xls_sheets(data: bytes) -> list[Sheet]:
     ]
 
 
-def _read(book: xlrd.Book, index: int) -> Table:
+def _style(book: xlrd.Book, style: xlrd.formatting.XF) -> Style:
+    key = style.format_key
+    code = book.format_map[key].format_str if key in book.format_map else None
+    # xlrd fills in dollars for the formats that show the reader's own currency.
+    if code and "$" in code and code == xlrd.formatting.std_format_strings.get(key):
+        code = None
+    return Style(
+        number_reader(key, code, bool(book.datemode)),
+        bool(book.font_list[style.font_index].struck_out),
+        SPACES_PER_INDENT * style.alignment.indent_level,
+    )
+
+
+def _runs(book: xlrd.Book, text: str, changes: list[tuple[int, int]]) -> list[Run]:
+    """`changes` are the offsets at which the font changes, each with its font."""
+    ends = [offset for offset, _ in changes] + [len(text)]
+    runs = [Run(text[: ends[0]])]
+    for (start, index), end in zip(changes, ends[1:], strict=True):
+        font = book.font_list[index]
+        runs.append(Run(text[start:end], font.escapement == _RAISED, bool(font.struck_out)))
+    return runs
+
+
+def _read(book: xlrd.Book, index: int, most: int | None) -> Table:
     sheet = book.sheet_by_index(index)
-    codes = {key: each.format_str for key, each in book.format_map.items()}
-    numbers = [
-        number_reader(style.format_key, codes.get(style.format_key), bool(book.datemode))
-        for style in book.xf_list
-    ]
-
-    def value(cell: xlrd.sheet.Cell) -> Cell:
-        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-            return numbers[int(cell.xf_index)](float(cell.value))
-        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-            return "TRUE" if cell.value else "FALSE"
-        if cell.ctype == xlrd.XL_CELL_ERROR:
-            return Unusable(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
-        return str(cell.value).strip() or None
-
+    styles = [_style(book, style) for style in book.xf_list]
     table = Table()
+
+    def value(row: int, column: int, cell: xlrd.sheet.Cell) -> Cell:
+        number, struck, indent = styles[int(cell.xf_index)]
+        if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+            found = number(float(cell.value))
+        elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            found = "TRUE" if cell.value else "FALSE"
+        elif cell.ctype == xlrd.XL_CELL_ERROR:
+            found = Unusable(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
+        elif changes := sheet.rich_text_runlist_map.get((row, column)):
+            found, struck = read_runs(_runs(book, str(cell.value), changes), struck, table)
+        else:
+            found = str(cell.value)
+        return table.shown(row + 1, column, found, struck, indent)
+
     for row in range(sheet.nrows):
-        table.add(row + 1, [value(cell) for cell in sheet.row(row)])
-    if any(row.hidden for row in sheet.rowinfo_map.values()):
-        table.notes.append(HIDDEN_ROWS)
-    if any(bottom - top > 1 for top, bottom, _, _ in sheet.merged_cells):
-        table.notes.append(MERGED_ROWS)
+        table.add(row + 1, [value(row, *cell) for cell in enumerate(sheet.row(row))])
+        if len(table.rows) == most:
+            break
+    for row, info in sheet.rowinfo_map.items():
+        if info.hidden:
+            table.hidden.add(row + 1)
+        if info.outline_level:
+            table.outline[row + 1] = info.outline_level
+    table.merges = [
+        Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells
+    ]
     book.unload_sheet(index)
     return table

@@ -7,21 +7,23 @@ quantity counts as 1. So the cells are read here.
 import posixpath
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 
-from service.imports.tables.markup import Archive, XmlReader
-from service.imports.tables.sheets import (
-    HIDDEN_ROWS,
-    MERGED_ROWS,
-    UNCALCULATED,
-    Sheet,
+from service.imports.tables.looks import (
+    SPACES_PER_INDENT,
+    Run,
+    Style,
     finite,
     number_reader,
+    read_runs,
 )
-from service.imports.tables.table import Cell, Table, Unusable, check_width
+from service.imports.tables.markup import Archive, XmlReader
+from service.imports.tables.sheets import UNCALCULATED, Sheet
+from service.imports.tables.table import Cell, Merge, Table, Unusable, check_width
 
 _TRUE = ("1", "true")
+_PLAIN = Style(finite)
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
@@ -31,20 +33,26 @@ def xlsx_sheets(archive: Archive) -> list[Sheet]:
 
 
 class _Settings(XmlReader):
-    """The attributes of the elements in a small part, by parent and tag."""
+    """The attributes of the elements in a small part, by parent and tag.
+
+    Each also has its children's attributes, as in `alignment.indent`, and `strike.` for a child.
+    """
 
     def __init__(self, archive: Archive, path: str | None) -> None:
         super().__init__()
         self.found: dict[tuple[str, str], list[dict[str, str]]] = defaultdict(list)
-        self._open = [""]
+        self._open: list[tuple[str, dict[str, str]]] = [("", {})]
         if path:
             self.parse(archive.chunks(path))
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self.elements > 1_000_000:
             raise ValueError("more settings than any workbook has")
-        self.found[self._open[-1], tag].append(attributes)
-        self._open.append(tag)
+        parent, above = self._open[-1]
+        self.found[parent, tag].append(attributes)
+        above[f"{tag}."] = ""
+        above.update({f"{tag}.{name}": value for name, value in attributes.items()})
+        self._open.append((tag, attributes))
 
     def end(self, tag: str) -> None:
         self._open.pop()
@@ -82,50 +90,86 @@ class _Book:
         from_1904 = any(each.get("date1904") in _TRUE for each in found["workbook", "workbookPr"])
         styles = _Settings(archive, parts.get("styles")).found
         codes = {each["numFmtId"]: each["formatCode"] for each in styles["numFmts", "numFmt"]}
-        formats = [style.get("numFmtId", "0") for style in styles["cellXfs", "xf"]]
-        self.numbers: dict[str, Callable[[float], Cell]] = {
-            str(index): number_reader(int(format_id), codes.get(format_id), from_1904)
-            for index, format_id in enumerate(formats)
+        struck = {
+            str(index)
+            for index, font in enumerate(styles["fonts", "font"])
+            if "strike." in font and font.get("strike.val", "1") in _TRUE
         }
+        self.styles: dict[str, Style] = {}
+        for index, style in enumerate(styles["cellXfs", "xf"]):
+            format_id = style.get("numFmtId", "0")
+            self.styles[str(index)] = Style(
+                number_reader(int(format_id), codes.get(format_id), from_1904),
+                style.get("fontId") in struck,
+                SPACES_PER_INDENT * int(style.get("alignment.indent", 0)),
+            )
         strings = _SharedStrings()
         if parts.get("sharedStrings", "") in archive:
             strings.parse(archive.chunks(parts["sharedStrings"]))
         self.strings = strings.strings
 
-    def read(self, path: str) -> Table:
-        cells = _Cells(self)
-        cells.parse(self.archive.chunks(path))
-        cells.table.notes += sorted(cells.notes)
+    def read(self, path: str, most: int | None) -> Table:
+        cells = _Cells(self, most)
+        with suppress(_EnoughRowsError):
+            cells.parse(self.archive.chunks(path))
         return cells.table
+
+
+class _EnoughRowsError(Exception):
+    """Stops the parser."""
 
 
 def _id_attribute(sheet: dict[str, str]) -> str:
     return next((name for name in sheet if name.endswith(":id")), "")
 
 
-def _text(text: str) -> str | None:
-    if "_x" in text:
-        text = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
-    return text.strip() or None
+def _text(text: str) -> str:
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
 
 
-class _SharedStrings(XmlReader):
+class _Strings(XmlReader):
+    """Gathers a string, which is plain text or runs with fonts of their own."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.strings: list[str | None] = []
-        self._runs: list[str] = []
+        self.pieces: list[str] = []
+        self._fonts: dict[int, Run] = {}
+
+    def font(self, tag: str, attributes: dict[str, str]) -> None:
+        at = len(self.pieces)
+        if tag == "rPr":
+            self._fonts[at] = Run("", struck=False)
+        elif tag == "strike" and at in self._fonts:
+            self._fonts[at] = self._fonts[at]._replace(struck=attributes.get("val", "1") in _TRUE)
+        elif tag == "vertAlign" and at in self._fonts:
+            raised = attributes.get("val") == "superscript"
+            self._fonts[at] = self._fonts[at]._replace(raised=raised)
+
+    def take(self) -> str | list[Run]:
+        pieces, self.pieces = self.pieces, []
+        if not self._fonts:
+            return _text("".join(pieces))
+        fonts, self._fonts = self._fonts, {}
+        return [fonts.get(at, Run(""))._replace(text=_text(text)) for at, text in enumerate(pieces)]
+
+
+class _SharedStrings(_Strings):
+    def __init__(self) -> None:
+        super().__init__()
+        self.strings: list[str | list[Run]] = []
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.text.clear()
+        if tag != "t" and tag != "si":
+            self.font(tag, attributes)
 
     def end(self, tag: str) -> None:
         if tag == "t":
-            self._runs.append("".join(self.text))
+            self.pieces.append("".join(self.text))
         elif tag == "rPh":  # a guide to pronunciation
-            self._runs.pop()
+            self.pieces.pop()
         elif tag == "si":
-            self.strings.append(_text("".join(self._runs)))
-            self._runs.clear()
+            self.strings.append(self.take())
 
 
 @cache
@@ -135,46 +179,70 @@ def _column(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-class _Cells(XmlReader):
-    def __init__(self, book: _Book) -> None:
+def _merge(reference: str) -> Merge:
+    corners = re.findall(r"([A-Z]+)\$?(\d+)", reference)
+    (left, top), (right, bottom) = corners[0], corners[-1]
+    return Merge(int(top), int(bottom), _column(left) - 1, _column(right) - 1)
+
+
+class _Cells(_Strings):
+    def __init__(self, book: _Book, most: int | None) -> None:
         super().__init__()
         self.table = Table()
-        self.notes: set[str] = set()
-        self._book = book
+        self._book, self._most = book, most
         self._line = self._column = 0
         self._row: list[Cell] = []
         self._cell: dict[str, str] = {}
-        self._runs: list[str] = []
+        self._stored: str | None = None
         self._formula = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.text.clear()
         if tag == "c":
-            self._cell, self._runs, self._formula = attributes, [], False
+            self._cell, self._stored, self._formula = attributes, None, False
             place = attributes.get("r")
             self._column = _column(place.rstrip("0123456789")) if place else self._column + 1
+        elif tag == "v":
+            pass
         elif tag == "f":
             self._formula = True
         elif tag == "row":
             self._line = int(attributes.get("r", self._line + 1))
             self._row, self._column = [], 0
             if attributes.get("hidden") in _TRUE:
-                self.notes.add(HIDDEN_ROWS)
-        elif tag == "mergeCell" and len(set(re.findall(r"\d+", attributes["ref"]))) > 1:
-            self.notes.add(MERGED_ROWS)
+                self.table.hidden.add(self._line)
+            if level := int(attributes.get("outlineLevel", 0)):
+                self.table.outline[self._line] = level
+        elif tag == "is":
+            self.pieces = [""]
+        elif tag == "mergeCell":
+            self.table.merges.append(_merge(attributes["ref"]))
+        else:
+            self.font(tag, attributes)
 
     def end(self, tag: str) -> None:
-        if tag == "v" or tag == "t":
-            self._runs.append("".join(self.text))
+        if tag == "v":
+            self._stored = "".join(self.text)
         elif tag == "c":
-            if (value := self._value()) is not None:
-                self._place(value)
+            self._place()
+        elif tag == "t":
+            self.pieces.append("".join(self.text))
         elif tag == "row":
             self.table.add(self._line, self._row)
+            if len(self.table.rows) == self._most:
+                raise _EnoughRowsError
         elif tag == "rPh":
-            self._runs.pop()
+            self.pieces.pop()
 
-    def _place(self, value: Cell) -> None:
+    def _place(self) -> None:
+        style = self._book.styles.get(self._cell.get("s", "0"), _PLAIN)
+        value, struck = self._value(style), style.struck
+        if isinstance(value, list):
+            value, struck = read_runs(value, struck, self.table)
+        if struck or style.indent or type(value) is str:
+            value = self.table.shown(self._line, self._column - 1, value, struck, style.indent)
+        if value is None:
+            return
         if gap := self._column - 1 - len(self._row):
             if gap < 0:
                 raise ValueError("cells out of order")
@@ -182,19 +250,21 @@ class _Cells(XmlReader):
             self._row += [None] * gap
         self._row.append(value)
 
-    def _value(self) -> Cell:
-        raw, kind = "".join(self._runs), self._cell.get("t", "n")
+    def _value(self, style: Style) -> Cell | list[Run]:
+        if self.pieces:  # some programs store a value beside an inline string, which Excel ignores
+            return self.take()
+        raw, kind = self._stored, self._cell.get("t", "n")
         if self._formula:
             # Programs that cannot calculate store 0, and ask Excel to calculate on opening.
-            placeholder = self._book.never_calculated and raw in ("", "0")
-            if placeholder or not (raw or (self._runs and kind == "str")):
+            placeholder = self._book.never_calculated and raw in (None, "", "0")
+            if placeholder or not (raw or (raw == "" and kind == "str")):
                 return UNCALCULATED
         if kind == "e":
             return Unusable(raw or "#ERROR")
         if not raw:
             return None
         if kind == "n":
-            return self._book.numbers.get(self._cell.get("s", "0"), finite)(float(raw))
+            return style.number(float(raw))
         if kind == "s":
             return self._book.strings[int(raw)]
         if kind == "b":

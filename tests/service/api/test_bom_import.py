@@ -1,3 +1,4 @@
+import json
 import math
 
 import pytest
@@ -33,3 +34,14 @@ def test_bad_options_are_named(client, options, words):
     reply = client.post(ROUTE, files={"file": b"Name\nPump"}, data={"options": options})
     assert (reply.status_code, reply.json()["errors"][0]["field"]) == (422, "options")
     assert words in reply.json()["detail"]
+
+
+def test_a_question_carries_the_options_of_each_answer(client):
+    files = {"file": b"Name,Number,Lambda,Cost\nPump,4,2000,5"}
+    refusal = client.post(ROUTE, files=files, data={"options": '{"rate_unit": "fit"}'})
+    assert (refusal.status_code, refusal.json()["errors"][0]["field"]) == (422, "file")
+    found = []
+    for choice in refusal.json()["question"]["choices"]:
+        reply = client.post(ROUTE, files=files, data={"options": json.dumps(choice["options"])})
+        found.append((choice["label"], reply.json()["request"]["elements"][0].get("quantity")))
+    assert found == [("It is the quantity", 4), ("It is not the quantity", None)]

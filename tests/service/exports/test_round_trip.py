@@ -92,7 +92,9 @@ def test_a_refusal_names_the_flag(arguments, told):
     ("text", "flag"),
     [
         ("Name;Failure rate (FIT);Cost\npump;1,234;5", "--decimal"),
-        ("Name,Failure rate,Cost\npump,25,5", "--rate-unit"),
+        ("Name,Failure rate,Cost\npump,25,5", "--rate-unit per_year"),
+        ("Name,Number,FIT,Cost\npump,4,25,5", "It is the quantity: --column B=quantity\n"),
+        ("Name,FIT,Cost\npump,25,5\nSkid total,99,9", "--row 3=ignored"),
     ],
 )
 def test_an_ambiguous_file_names_the_flag_that_settles_it(tmp_path, text, flag):

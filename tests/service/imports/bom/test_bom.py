@@ -1,21 +1,10 @@
-import json
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from schemas.bom import BomForm
 from schemas.elements import Element
 from schemas.errors import InputError
-from service.imports.bom import import_bom
-from service.imports.forms import read_form
-
-
-def imported(text, rates="", **options):
-    """Rows are written with | between cells."""
-    files = {"file": text, "rates": rates}
-    parts = {name: rows.replace("|", "\t").encode() for name, rows in files.items()}
-    return import_bom(read_form(parts | {"options": json.dumps(options).encode()}, BomForm))
+from tests.service.imports.bom.reading import imported, per_hour
 
 
 def elements(text, rates="", **options):
@@ -24,13 +13,6 @@ def elements(text, rates="", **options):
 
 def quantities(text, **options):
     return {element["name"]: element.get("quantity", 1) for element in elements(text, **options)}
-
-
-def per_hour(element):
-    if "mtbf_hours" in element:
-        return 1 / element["mtbf_hours"]
-    scales = {"failure_rate": 1, "fit": 1e-9, "fpmh": 1e-6}
-    return sum(element.get(field, 0) * scale for field, scale in scales.items())
 
 
 @pytest.mark.parametrize(
@@ -90,7 +72,7 @@ def test_the_decimal_mark_comes_from_evidence_or_the_option(other, options, cost
         ("Name|MTBF|Cost\nA|20|1", "Column B.*mtbf_unit"),
         ("Name|FIT|Cost\nA|5|$1\nB|5|2 €", "Row 3.*one unit"),
         ("Name|FIT|Cost|Currency\nA|5|1|USD\nB|5|2|EUR", "Row 3.*one unit"),
-        ("Name|Failure rate|Unit\nA|1e-4|per year", "Row 2.*one unit"),
+        ("Name|Failure rate (1/h)|Unit\nA|1e-4|per year", "Row 2.*one unit"),
         ("Name|FIT|Cost\nA|5-10|1", "Row 2.*not a number"),
         ("Name|FIT|Cost\nA|5|2k", "Row 2.*unit"),
         ("Name|FIT|Cost\nA|-5|1", "Row 2.*between"),

@@ -1,0 +1,77 @@
+"""Whether the rows of one position are really alternatives."""
+
+import re
+from collections import defaultdict
+from collections.abc import Hashable
+
+from service.imports.bom.lines import Line
+from service.imports.bom.notes import quoted
+from service.imports.bom.sheet import Sheet
+
+_RANK = (
+    r"\b(rank|ranking|priority|prio|primary|preference|preferred|rang|rangfolge|usage prob\w*)\b"
+)
+_NO_POSITION = re.compile(r"^([-–—]+|n/?a|none)$", re.IGNORECASE)
+_NO_GROUP = re.compile(rf"{_NO_POSITION.pattern}|^0+$", re.IGNORECASE)
+_PRIMARY = re.compile(r"^(primary|preferred)$", re.IGNORECASE)
+_FIRST = re.compile(r"y|yes|true|x|ja|p|pri|primary|main|preferred", re.IGNORECASE)
+
+
+def continue_positions(sheet: Sheet) -> None:
+    """Merged cells leave blanks under a position and its quantity when they are saved as CSV."""
+    position, quantity = sheet.first("position"), sheet.first("quantity")
+    if not position or sheet.exported:
+        return
+    for row in position.matching(_NO_GROUP if position.says("group") else _NO_POSITION):
+        position.put(row, None)
+    if sheet.options.blanks == "empty":
+        return
+    blank = [row for row, cell in enumerate(position.cells) if not cell]
+    if not sheet.options.blanks:
+        if not (quantity and blank and blank[0]):
+            return
+        if any(bool(a) != bool(b) for a, b in zip(position.cells, quantity.cells, strict=True)):
+            return
+        raise sheet.ask(
+            f"Row {sheet.lines[blank[0]]} has nothing in {position} or {quantity}, as if those "
+            "cells had been merged. Is such a row an alternative to the part above it?",
+            ("Yes: a blank means the position above", {"blanks": "above"}),
+            ("No: it is fitted too", {"blanks": "empty"}),
+        )
+    for row in filter(None, blank):
+        position.put(row, position.raw[row - 1])
+    sheet.note(f"A blank in {position} was read as the position above.")
+
+
+def check_ranks(sheet: Sheet, lines: list[Line]) -> None:
+    """Of alternatives, only one can be the first choice."""
+    position = sheet.first("position")
+    if not position or position.settled:
+        return
+    ranks = [h for h in sheet.unread() if h.says(_RANK) or h.matching(_PRIMARY, "pr")]
+    groups: defaultdict[Hashable, list[Line]] = defaultdict(list)
+    for line in lines if ranks else ():
+        if line.position:
+            groups[line.assembly, line.position.casefold()].append(line)
+    for heading in ranks:
+        cells = dict(zip(sheet.lines, heading.cells, strict=True))
+        numbers = dict(zip(sheet.lines, heading.figures, strict=True))
+        best = min((number for number in numbers.values() if number is not None), default=None)
+        if heading.says("primary|preferred") and set(numbers.values()) <= {0, 1, None}:
+            best = 1
+        elif heading.says("usage"):
+            best = 100
+        for group in groups.values():
+            firsts = [
+                line
+                for line in group
+                if _FIRST.fullmatch(cells[line.row])
+                or (best is not None and numbers[line.row] == best)
+            ]
+            if len({line.label for line in firsts}) > 1:
+                raise sheet.ask(
+                    f"{firsts[0]} and {firsts[1]} share {quoted(group[0].position)} in {position}, "
+                    f"but {heading} makes each the first choice. Are they alternatives?",
+                    sheet.as_role("No: every row is fitted", (position, "ignored")),
+                    sheet.as_role("Yes: one of each group is fitted", (position, "position")),
+                )

@@ -1,0 +1,184 @@
+"""Give each column its role: from the options, or else from its header and its cells."""
+
+import re
+from collections import Counter
+
+from schemas.bom import Role
+from service.imports.bom.designators import looks_designated
+from service.imports.bom.headers import key, recognise
+from service.imports.bom.notes import quoted
+from service.imports.bom.numbers import read_number
+from service.imports.bom.roles import COSTS, LABELS, LIVES, NUMBERS, SEVERAL
+from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.units import time_unit
+
+MAKERS_NUMBER = (
+    r"^(manf|mfr|mfg|mfgr|manu|manufacturers?|maker|hersteller)\W*(s )?"
+    r"(#|p\W?n|part\W*(#|no|nr|num|number)?|no|nr|number|teilenummer)\W*$"
+)
+_ITEM = re.compile(r"\d+([.,]\d+)*\.?")
+_MODE = re.compile(r"\b(open|short|stuck|drift|leak|fail|loss|spurious)", re.IGNORECASE)
+_SHARES_A_HEADER: tuple[Role, ...] = ("weibull_shape", "weibull_scale")
+_SETTLED_LATER: tuple[Role, ...] = ("quantity", "cost", *_SHARES_A_HEADER)
+
+
+def assign_roles(sheet: Sheet) -> None:
+    for name, role in sheet.options.columns.items():
+        heading = sheet.find(name, "columns")
+        heading.role, heading.settled = role, True
+    taken: Counter[Role] = Counter(
+        h.role for h in sheet.headings if h.role not in ("ignored", "resource")
+    )
+    for role, count in taken.items():
+        if count > 1 and role not in SEVERAL:
+            raise sheet.error(
+                f"{sheet.option('columns')} gives {count} columns as {role}. Keep one."
+            )
+    for family in (LIVES, COSTS):
+        if any(role in taken for role in family):
+            taken.update(family)
+    _read_staircase(sheet)
+    found = []
+    for heading in sheet.having("ignored"):
+        if not heading.settled and (guess := _guess(sheet, heading)):
+            heading.likely = guess[0]
+            # A total stands in only where no column has the value of one unit.
+            if guess[0] not in taken and not guess[0].startswith("line_"):
+                found.append((guess[1], heading.index, guess[0]))
+    ranks: dict[Role, int] = {}
+    for rank, index, role in sorted(found):
+        heading, first = sheet.headings[index], sheet.first(role)
+        if role in SEVERAL or not first:
+            heading.role, ranks[role] = role, rank
+        elif (
+            role not in _SETTLED_LATER and rank == ranks.get(role) and first.cells != heading.cells
+        ):
+            raise ask_which(sheet, role, first, heading)
+    _refuse_overflow(sheet)
+    _find_labels(sheet)
+
+
+def ask_which(sheet: Sheet, role: Role, *rivals: Heading) -> Exception:
+    what = "MTBF" if role == "mtbf" else role.replace("_", " ")
+    return sheet.ask(
+        f"Both {' and '.join(map(str, rivals))} could be the {what}. Which is it?",
+        *(sheet.as_role(f"{rival} is the {what}", (rival, role)) for rival in rivals),
+    )
+
+
+def _guess(sheet: Sheet, heading: Heading) -> tuple[Role, int] | None:
+    """The header's usual meaning, unless the cells show another."""
+    guess, name = recognise(heading.header), key(heading.header)
+    if sheet.exported and name.startswith("resources"):
+        return "resource", 0
+    if _is_price_unit(sheet, heading, guess):
+        return "price_per", 0
+    if not guess:
+        is_mode = heading.says(r"\bmodes?$") and len(heading.matching(_MODE)) > 1
+        return ("failure_mode", 99) if is_mode else None
+    role = guess[0]
+    if role == "fitted" and max(filter(None, heading.figures), default=0) > 1:
+        return "quantity", 99
+    if role in ("item", "position", "level"):
+        return _guess_numbered(heading, guess)
+    if role == "price_per":
+        return ("cost", 0) if name == "priceunit" and heading.is_numeric else None
+    # `Units` and `MTBF unit` may hold units, `Shape` words, and `ETA` dates.
+    if role in NUMBERS and (role in _SHARES_A_HEADER or heading.says(r"\bunits?$|^pcs|^pieces")):
+        periods = any(number and "/" in number.unit for number in heading.written)
+        return guess if heading.is_numeric and not (periods and role == "quantity") else None
+    if name == "numberofelements" and not heading.index and heading.cells[:3] == ["1", "2", "3"]:
+        return "item", 99
+    return guess
+
+
+def _is_price_unit(sheet: Sheet, heading: Heading, guess: tuple[Role, int] | None) -> bool:
+    """Whether the column says how many units a price is for."""
+    named = guess is not None and guess[0] == "price_per"
+    if not named and (guess or not heading.says(r"\b(unit|u\W?o?\W?m|per|for|lot|basis)\b")):
+        return False
+    prices = [h for h in sheet.headings if (recognise(h.header) or [None])[0] == "cost"]
+    if named:
+        periods = any(time_unit(cell.lower(), "") for cell in set(heading.cells) if len(cell) > 1)
+        return bool(prices) and not periods
+    beside = any(abs(price.index - heading.index) == 1 for price in prices)
+    if not (beside or (prices and heading.says("price|cost"))) or not heading.is_numeric:
+        return False
+    numbers = set(heading.figures) - {None}
+    return numbers <= {1, 10, 100, 1000} and numbers != {1} and not heading.says("qty|quantit")
+
+
+def _guess_numbered(heading: Heading, guess: tuple[Role, int]) -> tuple[Role, int]:
+    cells = set(heading.cells) - {""}
+    numbered = {cell.replace(",", ".") for cell in cells if _ITEM.fullmatch(cell)}
+    if any(cell.rpartition(".")[0] in numbered for cell in numbered):
+        return "item", -1
+    if guess[0] == "item" and cells and key(heading.header).startswith("item"):
+        if not numbered:
+            return "name" if key(heading.header) == "item" else "part_number", 99
+        if min(map(len, cells)) > 4 and not any("." in cell for cell in numbered):
+            return "part_number", 99
+    return guess
+
+
+def _read_staircase(sheet: Sheet) -> None:
+    """Columns `Level 1`, `Level 2`, of which each row fills one, become a level and a name."""
+    steps = [h for h in sheet.unread() if h.says(r"^(level|lvl|l|ebene|stufe|niveau) ?\d$")]
+    if len(steps) < 2 or sheet.first("level"):
+        return
+    rows = list(zip(*(step.cells for step in steps), strict=True))
+    filled = [[depth for depth, cell in enumerate(row) if cell] for row in rows]
+    if any(len(depths) > 1 for depths in filled):
+        return
+    levels, names = steps[:2]
+    for row, depths in enumerate(filled):
+        levels.put(row, str(depths[0] + 1) if depths else None)
+        names.put(row, "".join(rows[row]) or None)
+    levels.role = "level"
+    sheet.note("The levels were read from which of these is filled", ", ".join(map(str, steps)))
+    named = any((recognise(h.header) or [None])[0] == "name" for h in sheet.headings)
+    if not (named or sheet.first("name")) and len(max(names.cells, key=len)) > 2:
+        names.role = "name"
+    for step in steps:
+        step.settled = True
+
+
+def _refuse_overflow(sheet: Sheet) -> None:
+    """An unquoted `2,5` in a comma-separated file shifts every cell after it."""
+    last = max((h.index for h in sheet.headings if h.header), default=len(sheet.headings))
+    for heading in sheet.headings[last + 1 :]:
+        for row, cell in enumerate(heading.raw):
+            if not heading.settled and isinstance(cell, str) and read_number(cell):
+                raise sheet.cell_error(
+                    row,
+                    heading,
+                    "stands beyond the last header, so a separator may have split a cell. "
+                    "Put that cell in quotes, or give this column a header.",
+                )
+
+
+def _find_labels(sheet: Sheet) -> None:
+    """Columns under other headers that name the parts, where the usual ones are lacking."""
+    unread = sheet.unread()
+    if not sheet.first("designators", "quantity"):
+        for heading in [h for h in unread if looks_designated(h.cells)][:1]:
+            heading.role = "designators"
+            sheet.note(f"By its cells, {heading} was read as the designators.")
+    if not sheet.first("name", "part_number", "description"):
+        for heading in [h for h in unread if h.says(MAKERS_NUMBER)][:1]:
+            heading.role = "part_number"
+    if sheet.first(*LABELS) or sheet.field == "rates":
+        return
+    texts = [h for h in unread if not h.is_numeric and len(set(h.cells)) == len(h.cells)]
+    found = [*texts, *sheet.having("item")]
+    if found and sheet.first(*NUMBERS):
+        found[0].role = "name"
+        sheet.note(f"No header says Name, so the parts were named by {found[0]}.")
+        return
+    text = "No column is headed Name or Part number."
+    if not unread:
+        raise sheet.error(f"{text} Add one that names the parts.")
+    raise sheet.ask(
+        f"{text} Which names the parts?",
+        *(sheet.as_role(f"{h}, as in {quoted(max(h.cells))}", (h, "name")) for h in unread[:12]),
+    )

@@ -1,0 +1,250 @@
+"""The unit of each number in a column: from the options, the header, the cell or elsewhere."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from service.imports.bom import units
+from service.imports.bom.headers import PIECES, loose_unit_text
+from service.imports.bom.numbers import plain
+from service.imports.bom.roles import KINDS, field_of
+from service.imports.bom.sheet import Answer, Heading, Sheet
+from service.imports.bom.stated import says_nothing, unit_in_remarks
+from service.imports.bom.units import RATE_UNITS, Unit
+from service.imports.tables import Measured
+
+Beside = tuple[str, ...]
+"""What stands beside a number: in its own cell, and then in each of its columns of units."""
+
+# No list of FITs, or of failures per million hours or per year, stays wholly below this.
+_PLAINLY_PER_HOUR = 1e-3
+_PLAINLY_HOURS = 1000
+_GOODS = ("set", "box", "kit", "lot", "bag", "lbs", "mtr")
+
+
+def units_of(
+    sheet: Sheet, heading: Heading, first_rows: Mapping[Beside, int], largest_bare: float
+) -> dict[Beside, Unit]:
+    """`first_rows` has the first row of each `Beside`. `largest_bare` has no unit beside it."""
+    measure = KINDS[heading.role].measure
+    bare = [beside for beside in first_rows if all(map(says_nothing, beside))]
+    text = _stated_text(
+        sheet, heading, needed=bool(bare) or measure == "money" or ("%",) in first_rows
+    )
+    stated = _stated_unit(sheet, heading, text)
+    found = {}
+    if measure == "money":
+        found = _prices(sheet, heading, first_rows, stated)
+    else:
+        for beside, row in first_rows.items():
+            if beside not in bare:
+                found[beside] = _own_unit(sheet, heading, row, beside, stated, "%" in text)
+                if measure == "resource":
+                    stated = found[beside]
+        if bare and not stated and found and measure in ("rate", "time"):
+            row = first_rows[bare[0]]
+            raise sheet.cell_error(row, heading, "has no unit, as others have. Add it.")
+        if bare:
+            unit = stated or _assumed_unit(sheet, heading, largest_bare)
+            _check_percent(sheet, heading, unit, largest_bare)
+            found |= dict.fromkeys(bare, unit)
+    labels = {unit.label for unit in found.values()} or {stated.label if stated else ""}
+    heading.unit = ", ".join(sorted(labels - {""})) or None
+    return found
+
+
+def _unit(heading: Heading, text: str) -> Unit | None:
+    field, bare = field_of(heading.role), text.strip("()[] ,/").removeprefix("in ")
+    match KINDS[heading.role].measure:
+        case "rate":
+            return units.rate_unit(text)
+        case "time":
+            return units.time_unit(text, field)
+        case "money":
+            return units.price_unit(text)
+        case "resource":
+            known = re.fullmatch(r"[^\W\d]{2,3}\^?\d?|[gtlwm]\^?\d?", bare)
+            return Unit(field, 1, bare) if known else None
+        case "fraction" | "number" if bare in ("%", "percent"):
+            return Unit(field, 0.01, "%")
+        case "fraction":
+            return Unit(field, 1, "") if bare == "fraction" else None
+    return Unit(field, 1, "") if PIECES.fullmatch(bare) else None
+
+
+def _given(sheet: Sheet, heading: Heading) -> str | None:
+    given = [u for name, u in sheet.options.units.items() if sheet.find(name, "units") is heading]
+    return plain(given[-1]) if given else None
+
+
+def _chosen(sheet: Sheet, heading: Heading) -> Unit | None:
+    options = sheet.options
+    if KINDS[heading.role].measure == "rate" and options.rate_unit:
+        return RATE_UNITS[options.rate_unit]
+    if heading.role in ("mtbf", "weibull_scale") and options.mtbf_unit:
+        return units.time_unit(options.mtbf_unit, field_of(heading.role))
+    return None
+
+
+def _stated_text(sheet: Sheet, heading: Heading, *, needed: bool) -> str:
+    if given := _given(sheet, heading):
+        if not _unit(heading, given):
+            raise sheet.error(
+                f"{given!r} in {sheet.option('units')} is not a unit of {heading}. Write it as "
+                "in a header: per year, days, EUR per 100, % or fraction."
+            )
+        return given
+    if sheet.exported and heading.role == "failure_rate" and heading.header == "failure_rate":
+        return "per hour"
+    text = loose_unit_text(heading.unit_header or heading.header, heading.role)
+    if not needed or _chosen(sheet, heading):
+        return text
+    if KINDS[heading.role].measure == "money":
+        own = units.price_unit(text)
+        if (own and own.factor != 1) or not (said := unit_in_remarks(sheet, heading)):
+            return text
+        other = units.price_unit(said)
+        return (
+            f"{text} {said}"
+            if own and other and not other.label
+            else said
+            if other and (other.factor != 1 or not (own and own.label))
+            else text
+        )
+    if units.is_silent(text):
+        return unit_in_remarks(sheet, heading) or text
+    # A scale or a percent sign leaves the period to be said.
+    if KINDS[heading.role].measure == "rate" and units.lacks_period(text):
+        said = unit_in_remarks(sheet, heading)
+        return f"{text} {said}" if said and units.rate_unit(f"{text} {said}") else text
+    return text
+
+
+def _stated_unit(sheet: Sheet, heading: Heading, text: str) -> Unit | None:
+    measure, chosen = KINDS[heading.role].measure, _chosen(sheet, heading)
+    unit = units.rate_unit(text, chosen) if measure == "rate" else text and _unit(heading, text)
+    if unit and chosen and unit != chosen and not units.lacks_period(text):
+        sheet.note(f"The unit of {heading} is {unit.label}, which overrules the option.")
+    unknown = not unit and measure in ("rate", "time") and not units.is_silent(text)
+    if unknown and (not chosen or "%" in text):
+        raise _ask_unit(sheet, heading, f"The unit of {heading} is not known.", "%" in text)
+    return unit or chosen
+
+
+def _ask_unit(sheet: Sheet, heading: Heading, finding: str, percent: bool = False) -> Exception:
+    answers: list[Answer]
+    if percent:
+        periods = ("% per year", "% per 1000 hours", "% per hour")
+        answers = [sheet.as_unit(period, heading, period) for period in periods]
+    elif KINDS[heading.role].measure == "rate":
+        answers = [(unit.label, {"rate_unit": name}) for name, unit in RATE_UNITS.items()]
+    elif heading.role in ("mtbf", "weibull_scale"):
+        answers = [(name, {"mtbf_unit": name}) for name in ("hours", "days", "years")]
+    else:
+        answers = [sheet.as_unit(name, heading, name) for name in ("minutes", "hours", "days")]
+    return sheet.ask(f"{finding} Which unit is it in?", *answers)
+
+
+def _own_unit(
+    sheet: Sheet, heading: Heading, row: int, beside: Beside, stated: Unit | None, percent: bool
+) -> Unit:
+    """Of a number with a unit beside it. `percent` says that the column's unit includes that."""
+    measure = KINDS[heading.role].measure
+    texts = list(dict.fromkeys(text for text in beside if not says_nothing(text)))
+    if measure == "rate" and texts == ["%"]:
+        if stated and percent:
+            return stated
+        if not stated or stated.field != "failure_rate":
+            raise _ask_unit(sheet, heading, f"{sheet.at(row, heading)} has no period.", True)
+        return Unit(stated.field, stated.factor / 100, f"% {stated.label}")
+    if measure == "rate" and texts[0] == "%":
+        texts = [text if "%" in text else f"% {text}" for text in texts[1:]]
+    found = [_unit(heading, text) for text in texts]
+    if not (unit := found[0]) or None in found:
+        if (
+            measure not in ("rate", "time")
+            and isinstance(heading.raw[row], Measured)
+            and "%" not in texts
+        ):
+            return stated or Unit(field_of(heading.role), 1, "")  # a format's ornament
+        named = texts[found.index(None)]
+        raise sheet.cell_error(
+            row, heading, f"has the unit {named!r}, which is not known. Convert it."
+        )
+    for other in (*found[1:], stated):
+        if not other or measure in ("fraction", "number"):
+            continue
+        if other.label != unit.label if measure == "resource" else other[:2] != unit[:2]:
+            message = f"is given in {unit.label} and in {other.label}. Convert them to one unit."
+            raise sheet.cell_error(row, heading, message)
+    return unit
+
+
+def _prices(
+    sheet: Sheet, heading: Heading, first_rows: Mapping[Beside, int], stated: Unit | None
+) -> dict[Beside, Unit]:
+    money = stated.label if stated else ""
+    factors = {}
+    for beside, row in first_rows.items():
+        # A header and a cell that both say `per 100` say it once.
+        scales = {stated.factor} if stated else set()
+        for place, text in enumerate(beside):
+            unit = units.price_unit(text)
+            if not unit and text and (place or isinstance(heading.raw[row], Measured)):
+                # Other currencies than those known, or what else a column of units holds.
+                is_money = text.isalpha() and len(text) == 3 if place else "%" not in text
+                unit = Unit("cost", 1, text.upper() if is_money and text not in _GOODS else "")
+                unit = None if text == "%" else unit
+            if not unit:
+                raise sheet.cell_error(row, heading, "has a unit that is not known. Remove it.")
+            if unit.label and money and not units.same_money(unit.label, money):
+                raise sheet.cell_error(
+                    row,
+                    heading,
+                    f"is in {unit.label}, and other costs are in {money}. Convert the currencies "
+                    "to one unit.",
+                )
+            money = max(money, unit.label, key=len)
+            scales.add(unit.factor)
+        factors[beside] = math.prod(scales)
+    return {beside: Unit("cost", factor, money) for beside, factor in factors.items()}
+
+
+def _assumed_unit(sheet: Sheet, heading: Heading, largest: float) -> Unit:
+    measure, field = KINDS[heading.role].measure, field_of(heading.role)
+    if measure == "rate":
+        if largest >= _PLAINLY_PER_HOUR:
+            finding = f"{heading} has no unit, and a rate of {largest:g} could have several."
+            raise _ask_unit(sheet, heading, finding)
+        sheet.note(
+            f"The rates in {heading} have no unit, and by their size were read as per hour. "
+            f"If they are not, set {sheet.option('rate_unit')}."
+        )
+        return RATE_UNITS["per_hour"]
+    if measure == "time":
+        if heading.role in ("mtbf", "weibull_scale") and largest < _PLAINLY_HOURS:
+            finding = f"{heading} has no unit, and a life of {largest:g} could be hours or years."
+            raise _ask_unit(sheet, heading, finding)
+        sheet.note(f"The times in {heading} have no unit, and were read as hours.")
+        return Unit(field, 1, "hours")
+    return Unit(field, 1, "")
+
+
+def _check_percent(sheet: Sheet, heading: Heading, unit: Unit, largest: float) -> None:
+    """Numbers without a percent sign whose size belies their header."""
+    if _given(sheet, heading):
+        return
+    if (
+        heading.role == "reliability"
+        and (largest <= 1) == (unit.label == "%")
+        and 0 < largest <= 100
+    ):
+        whole, hundredth = "fraction", "%"
+    elif heading.says(r"^afr$") and largest > 0:
+        whole, hundredth = "per year", "% per year"
+    else:
+        return
+    answers = [sheet.as_unit(f"It is {largest:g}%", heading, hundredth)]
+    if largest <= 1:
+        answers.append(sheet.as_unit(f"It is {100 * largest:g}%", heading, whole))
+    raise sheet.ask(f"{heading} reaches {largest:g}. Is that in percent?", *answers)

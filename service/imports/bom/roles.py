@@ -1,0 +1,178 @@
+"""What a column can hold. To add a column, add a row here and its name to `schemas.bom.Role`."""
+
+from typing import Literal, NamedTuple
+
+from schemas.bom import Role
+
+Measure = Literal[
+    "text", "rate", "time", "money", "resource", "fraction", "pieces", "count", "number", "flag"
+]
+
+
+class Kind(NamedTuple):
+    names: str
+    """Its usual headers. Where a table has several, the earliest here wins."""
+    measure: Measure = "text"
+    """Which units it takes. A `count` is whole. Numbers and flags go into the element."""
+    field: str = ""
+    """The element's field, if that is not the role's name. `a.b` is `b` inside `a`."""
+    span: tuple[float, float] = (0, 1e12)
+    setting: bool = False
+    """Whether it belongs to the element, and not to each of its alternative parts."""
+
+
+def _share(names: str) -> Kind:
+    return Kind(names, "fraction", span=(0, 1), setting=True)
+
+
+def _count(names: str, least: int = 0) -> Kind:
+    return Kind(names, "count", span=(least, 1000), setting=True)
+
+
+_HOURS = (1e-12, 1e30)
+_SHAPE = (1e-3, 1e3)
+
+KINDS: dict[Role, Kind] = {
+    "name": Kind(
+        "name, element name, part name, component name, item name, equipment name, component,"
+        " equipment, part, benennung, bauteil, komponente, nom, composant, equipement"
+    ),
+    "part_number": Kind(
+        "part number, part no, part nr, part num, part #, pn, p n, item id, part id, item code,"
+        " part code, article number, material number, stock code, sku, teilenummer, teile nr,"
+        " artikelnummer, artikel nr, art nr, sachnummer, materialnummer, numero de piece,"
+        " n de piece, code article, number, manufacturer part number, mfr part number, mpn,"
+        " libref, id"
+    ),
+    "description": Kind(
+        "description, part description, item description, desc, bezeichnung, beschreibung,"
+        " designation, libelle"
+    ),
+    "position": Kind(
+        "position, element, slot, alternative group, alternate group, alt group, einbauplatz, poste"
+    ),
+    "designators": Kind(
+        "designator, designators, reference designator, reference designators, ref des,"
+        " references, reference, ref, tag, bmk, repere, refs, ref designator, ref designators,"
+        " part reference, part references, tags, tag no, tag number"
+    ),
+    "quantity": Kind(
+        "quantity, qty, qty per, quantity per, qty per assembly, quantity per assembly,"
+        " qty per parent, item qty, item quantity, bom qty, bom quantity, unit qty, qnty, count,"
+        " menge, anzahl, stuckzahl, stuck, stk, quantite, qte, qty required, quantity required,"
+        " qty reqd, qty req, no reqd, no off, number off, number of units, no of units,"
+        " number of parts, no of parts, number of pieces, no of pieces, no of pcs,"
+        " number of components, no of components, number of items, no of items,"
+        " number of elements, pcs, pieces, nos, units, cantidad, quantita, quantidade, aantal,"
+        " antal, количество, кол во, 数量",
+        "pieces",
+    ),
+    "level": Kind(
+        "level, bom level, structure level, assembly level, lvl, indent, indent level, depth,"
+        " ebene, stufe, niveau"
+    ),
+    "item": Kind(
+        "item no, item number, item #, item, pos, pos nr, find number, find no, wbs, no, nr, #,"
+        " number of element, element number, element no, sr no, sl no, lfd nr"
+    ),
+    "parent": Kind(
+        "parent, parent part number, parent part, parent pn, parent number, parent item,"
+        " parent id, parent name, parent assembly, next higher assembly, nha, ubergeordnet,"
+        " oberbaugruppe"
+    ),
+    "failure_rate": Kind(
+        "failure rate, failure rates, fail rate, hazard rate, lambda, λ, ausfallrate, fehlerrate,"
+        " taux de defaillance, taux de panne, failures, rate, fr",
+        "rate",
+        span=(0, 1e9),
+    ),
+    "line_failure_rate": Kind("", "rate", "failure_rate", (0, 1e9)),
+    "rate_factor": Kind("", "number"),
+    "failure_mode": Kind(
+        "failure mode, failure modes, potential failure mode, failure mode description, fault mode,"
+        " fehlerart, ausfallart, fehlermodus, mode de defaillance"
+    ),
+    "mtbf": Kind(
+        "mtbf, mttf, mean time between failures, mean time to failure", "time", "mtbf_hours", _HOURS
+    ),
+    "reliability": Kind("reliability, zuverlassigkeit, fiabilite", "fraction", span=(0, 1)),
+    "unreliability": Kind(
+        "unreliability, failure probability, probability of failure, ausfallwahrscheinlichkeit",
+        "fraction",
+        span=(0, 1),
+    ),
+    "weibull_shape": Kind(
+        "weibull shape, weibull beta, weibull β, weibull slope, shape parameter, shape factor,"
+        " shape beta, shape β, beta shape, β shape, beta weibull, shape, slope, formparameter",
+        "number",
+        "weibull.shape",
+        _SHAPE,
+    ),
+    "weibull_scale": Kind(
+        "weibull scale, weibull eta, weibull η, characteristic life, char life, scale parameter,"
+        " scale eta, scale η, eta scale, η scale, eta, η, scale, charakteristische lebensdauer",
+        "time",
+        "weibull.scale_hours",
+        _HOURS,
+    ),
+    "gamma_shape": Kind("gamma shape", "number", "gamma.shape", _SHAPE),
+    "gamma_scale": Kind("gamma scale", "time", "gamma.scale_hours", _HOURS),
+    "lognormal_median": Kind("lognormal median", "time", "lognormal.median_hours", _HOURS),
+    "lognormal_sigma": Kind("lognormal sigma", "number", "lognormal.sigma", (1e-3, 10)),
+    "mttr": Kind(
+        "mttr, mean time to repair, repair time, reparaturzeit, temps de reparation",
+        "time",
+        "mttr_hours",
+    ),
+    "cost": Kind(
+        "unit cost, unit price, cost each, price each, stuckpreis, einzelpreis, stuckkosten,"
+        " prix unitaire, cout unitaire, cost, price, standard cost, std cost, purchase price,"
+        " list price, costs, preis, kosten, prix, cout",
+        "money",
+    ),
+    "line_cost": Kind("", "money", "cost"),
+    "price_per": Kind(
+        "price unit, pricing unit, preiseinheit, pe, per, price per, price basis, price qty,"
+        " price quantity, price base, unite de prix"
+    ),
+    "resource": Kind(
+        "weight, unit weight, mass, gewicht, masse, poids, volume, volumen", "resource"
+    ),
+    "standby": Kind("standby, standby type, standby mode", setting=True),
+    "required": _count("required, units required, required units", least=1),
+    "min_spares": _count("min spares, minimum spares"),
+    "max_spares": _count("max spares, maximum spares"),
+    "switch_reliability": _share("switch reliability"),
+    "dormant_factor": _share("dormant factor, dormancy factor"),
+    "beta": _share("beta factor, common cause beta, ccf beta, beta ccf, beta, β"),
+    "mixing": Kind("mixing", "flag", setting=True),
+    "fitted": Kind("fitted, populate, populated, installed, bestuckt, monte"),
+    "not_fitted": Kind(
+        "dnp, dnf, dni, do not populate, do not load, do not fit, do not place, not fitted,"
+        " exclude from bom, nicht bestuckt, non monte"
+    ),
+}
+
+LABELS: tuple[Role, ...] = ("name", "part_number", "description", "position", "designators")
+LIVES: tuple[Role, ...] = (
+    "failure_rate",
+    "line_failure_rate",
+    "mtbf",
+    "reliability",
+    "unreliability",
+)
+LAWS = tuple(
+    role
+    for role, kind in KINDS.items()
+    if kind.field.startswith(("weibull.", "gamma.", "lognormal."))
+)
+COSTS: tuple[Role, ...] = ("cost", "line_cost")
+SEVERAL: tuple[Role, ...] = (*LIVES, "resource", "rate_factor", "ignored")
+"""The roles that more than one column may have."""
+NUMBERS = tuple(role for role, kind in KINDS.items() if kind.measure not in ("text", "flag"))
+FLAGS = tuple(role for role, kind in KINDS.items() if kind.measure == "flag")
+SETTINGS = frozenset(kind.field or role for role, kind in KINDS.items() if kind.setting)
+
+
+def field_of(role: Role) -> str:
+    return KINDS[role].field or role
