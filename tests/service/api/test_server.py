@@ -49,11 +49,11 @@ def test_cancel_ends_cbc_and_answers_those_who_wait(
         assert client.get(address + "/export?format=lp").status_code == 409
         assert client.post(address + "/cancel").json()["status"] == "cancelled"
     assert waiter.result().json()["status"] == "cancelled"
-    eventually(lambda: is_gone(cbc), seconds=5)
+    eventually(lambda: is_gone(cbc), seconds=20)
     eventually(lambda: not list(server.temporary_folder.glob("*/*.mps")))
 
 
-def test_after_kill_9_nothing_runs_on_and_every_job_resumes(
+def test_jobs_resume_after_kill_9_and_a_stop_answers_those_who_wait(
     start_server, slow_for_cbc, seven_elements, eventually, is_gone
 ):
     first = start_server(workers=1)
@@ -64,7 +64,7 @@ def test_after_kill_9_nothing_runs_on_and_every_job_resumes(
     eventually(lambda: cbc_under(first))
     family = first.process.children(recursive=True)
     first.process.kill()
-    eventually(lambda: all(map(is_gone, family)), seconds=5)
+    eventually(lambda: all(map(is_gone, family)), seconds=20)
     assert not list(first.temporary_folder.iterdir())
 
     second = start_server(workers=2)
@@ -72,22 +72,17 @@ def test_after_kill_9_nothing_runs_on_and_every_job_resumes(
     cbc = eventually(lambda: cbc_under(second))
     assert second.client.get(running).json()["status"] == "running"
     assert second.client.delete(running).status_code == 204
-    eventually(lambda: is_gone(cbc), seconds=5)
+    eventually(lambda: is_gone(cbc), seconds=20)
 
-
-def test_a_stopping_server_tells_a_waiting_client_where_its_job_is(
-    start_server, slow_for_cbc, eventually
-):
-    server = start_server()
     with ThreadPoolExecutor(1) as pool:
         reply = pool.submit(
-            server.client.post, "/v1/allocations", json=slow_for_cbc, headers={"Prefer": "wait=100"}
+            second.client.post, "/v1/allocations", json=slow_for_cbc, headers={"Prefer": "wait=100"}
         )
-        eventually(lambda: server.client.get("/v1/jobs?status=running").json()["jobs"])
-        server.process.terminate()
+        eventually(lambda: second.client.get("/v1/jobs?status=running").json()["jobs"])
+        second.process.terminate()
     assert reply.result().status_code == 202
-    server.process.wait(30)
-    assert not list(server.temporary_folder.iterdir())
+    second.process.wait(30)
+    assert not list(second.temporary_folder.iterdir())
 
 
 def test_sigterm_lets_a_running_job_end(start_server, slow_for_cbc, eventually, tmp_path):

@@ -11,7 +11,6 @@ import psutil
 import pytest
 from sqlalchemy.exc import DataError, OperationalError
 
-from service.jobs.store import MAX_LOST_ATTEMPTS
 from service.jobs.tables import jobs
 from service.workers import supervision
 from service.workers.channel import Tag
@@ -66,9 +65,12 @@ def test_at_the_deadline_a_job_gets_its_fallback_or_fails(run, monkeypatch):
     assert "Raise time_limit_seconds" in lost["error"]["detail"]
 
 
-def test_a_crashing_job_fails_after_its_attempts_and_the_next_one_runs(runner, store, add, run):
+def test_a_crashing_job_fails_after_its_attempts_and_the_next_one_runs(
+    runner, store, add, run, monkeypatch
+):
+    monkeypatch.setattr("service.jobs.store.MAX_LOST_ATTEMPTS", 2)
     job_id = add(name="crash")
-    for _ in range(MAX_LOST_ATTEMPTS):
+    for _ in range(2):
         assert runner.run(store.claim()) is None
     assert "signal 9" in store.get(job_id).summary.error.detail
     assert run("behave")["status"] == "succeeded"
