@@ -7,17 +7,12 @@ import globals from "globals";
 // Scripts older than the linter. Take one off the list when you rewrite or delete it. Add none.
 const EXEMPT = [
   "service/web/lib/api.js",
-  "service/web/lib/dom.js",
   "service/web/lib/draft.js",
-  "service/web/lib/faults.js",
   "service/web/lib/key.js",
   "service/web/lib/kinds.js",
   "service/web/lib/numbers.js",
   "service/web/lib/pager.js",
   "service/web/lib/picture.js",
-  "service/web/lib/result.js",
-  "service/web/lib/runner.js",
-  "service/web/main.js",
   "service/web/views/allocation.js",
   "service/web/views/allocation/clipboard.js",
   "service/web/views/allocation/curve.js",

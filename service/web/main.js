@@ -1,19 +1,22 @@
-// Routing. `#/NAME` shows views/NAME.js, and `#/jobs/ID` shows a job in the view for its kind.
+// The shell. `#/NAME` shows views/NAME.js, `#/jobs/ID` shows a job in the view for its kind, and
 // `#/jobs/ID/request` shows any job as JSON.
 //
-// A view exports `open(root, from)` and fills `root`. `from` is undefined for a fresh view, or
-// `{job, request}` for a stored job, which may still be pending: see `follow` in lib/runner.js.
-// A view may also export `accepts(kind, request)`; what it declines opens in views/request.js.
-// Views are hidden, not discarded, so that edits survive a look at another one.
+// A view exports `open(root, from)`, which fills `root` and gives its bench, if it has one: see
+// lib/workbench.js. `from` is undefined, or `{job, request}` for a stored job, or `{kind, request}`
+// for one not yet solved. A view may also export `accepts(kind, request)`; a job that it declines
+// opens in views/request.js. Views are hidden, not discarded, when another is shown.
 
 import { api } from "./lib/api.js";
 import { h } from "./lib/dom.js";
-import { problemBox } from "./lib/faults.js";
 import { KINDS } from "./lib/kinds.js";
+import { problemBox } from "./lib/mistakes.js";
+import { identify } from "./lib/opening.js";
 
 const main = document.querySelector("main");
 const links = [...document.querySelectorAll("nav a")];
-const roots = new Map();
+const chooser = document.querySelector("#files");
+/** By name: `{root, opened}`, where `opened` is a promise of the view's bench. */
+const views = new Map();
 let visit = 0;
 
 const load = (name) => import(`./views/${name}.js`);
@@ -21,45 +24,84 @@ const load = (name) => import(`./views/${name}.js`);
 async function destination(path) {
   const [, first, id, form] = path.split("/");
   if (first !== "jobs" || !id) {
-    const name = links.some((link) => link.hash === `#/${first}`) ? first : "allocation";
-    return { name, view: await load(name) };
+    return { name: links.some((link) => link.hash === `#/${first}`) ? first : "allocation" };
   }
   const address = `v1/jobs/${encodeURIComponent(id)}`;
-  const job = await api(address);
-  const request = await api(`${address}/request`);
+  const [job, request] = await Promise.all([api(address), api(`${address}/request`)]);
   const name = form === "request" ? form : KINDS[job.kind].view;
-  const view = await load(name);
-  const from = { job, request };
-  if (view.accepts?.(job.kind, request) ?? true) return { name, view, from };
-  return { name: "request", view: await load("request"), from };
+  const accepted = (await load(name)).accepts?.(job.kind, request) ?? true;
+  return { name: accepted ? name : "request", from: { job, request } };
 }
 
-function reveal(name, fresh) {
-  if (fresh) {
-    roots.get(name)?.remove();
-    roots.set(name, main.appendChild(h("div", { class: `view ${name}` })));
+/** `open(root)` fills the view anew. */
+function reveal(name, open) {
+  if (open) {
+    views.get(name)?.root.remove();
+    const root = main.appendChild(h("div", { class: `view ${name}` }));
+    const before = views.get(name)?.opened.catch(() => null);
+    const opened = Promise.resolve(before).then((bench) => {
+      bench?.close?.();
+      return open(root);
+    });
+    views.set(name, { root, opened });
   }
-  for (const [each, root] of roots) root.hidden = each !== name;
+  for (const [each, { root }] of views) root.hidden = each !== name;
   document.title = "Sparewise";
   for (const link of links) {
     link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;
     if (link.ariaCurrent) document.title = `${link.textContent} · Sparewise`;
   }
-  return roots.get(name);
+  return views.get(name).opened;
 }
 
-async function route() {
+/** `find()` says which view to show, and from what. */
+async function show(find) {
   const mine = ++visit;
   try {
-    const { name, view, from } = await destination(location.hash);
+    const { name, from, files } = await find();
+    const view = await load(name);
     if (mine !== visit) return;
-    const fresh = Boolean(from) || name === "history" || !roots.has(name);
-    const root = reveal(name, fresh);
-    if (fresh) await view.open(root, from);
+    const fresh = from || view.isList || !views.has(name);
+    const bench = await reveal(name, fresh && ((root) => view.open(root, from)));
+    // From here on the draft is what a reload should bring back, and not the job it began from.
+    if (bench?.draft && mine === visit) history.replaceState(null, "", `#/${name}`);
+    if (files) await bench.take(files);
   } catch (error) {
-    if (mine === visit) reveal("problem", true).append(problemBox(error));
+    if (mine === visit) reveal("problem", (root) => root.append(problemBox(error)));
   }
 }
 
+const unsolved = (work) => ({ name: KINDS[work.kind].view, from: work });
+
+function enter(find) {
+  history.pushState(null, "", location.hash);
+  scrollTo(0, 0);
+  show(find);
+}
+
+function openFiles(files) {
+  if (!files.length) return;
+  enter(async () => {
+    const found = await identify(files);
+    return found.view ? { name: found.view, files } : unsolved(found);
+  });
+}
+
+function onDrag(event) {
+  if (!event.dataTransfer.types.includes("Files")) return;
+  event.preventDefault();
+  document.body.classList.toggle("dropping", event.type === "dragover");
+  if (event.type === "drop") openFiles([...event.dataTransfer.files]);
+}
+
+const route = () => show(() => destination(location.hash));
+
+document.querySelector("#open").addEventListener("click", () => chooser.click());
+chooser.addEventListener("change", () => {
+  openFiles([...chooser.files]);
+  chooser.value = "";
+});
+for (const type of ["dragover", "dragleave", "drop"]) addEventListener(type, onDrag);
+addEventListener("handover", ({ detail }) => enter(() => unsolved(detail)));
 addEventListener("hashchange", route);
 route();

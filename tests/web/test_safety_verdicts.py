@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.web.test_views import at, open_stored, result, run
+from tests.web.steps import at, open_stored, result, run
 
 SWITCH = {"name": "Switch", "voting": "1oo1", "lambda_du": 5e-8, "lambda_dd": 5e-6}
 

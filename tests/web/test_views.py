@@ -1,52 +1,20 @@
-"""The safety loop, comparison and Markov views, as an engineer uses them."""
+"""The safety loop and Markov views, as an engineer uses them."""
 
-import json
 import math
-from pathlib import Path
 
 from playwright.sync_api import expect
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
-MARKUP = "<img src=x onerror=alert(1)>"
-
-
-def example(name):
-    return json.loads((EXAMPLES / f"{name}.json").read_text())
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def run(page, action):
-    """Gives the request that the page sent."""
-    with page.expect_request(lambda request: request.method == "POST") as sent:
-        press(page, action)
-    return sent.value.post_data_json
-
-
-def at(page, pointer):
-    return page.locator(f'[data-pointer="{pointer}"]').last
-
-
-def result(page):
-    return page.get_by_role("region", name="Result")
-
-
-def expect_pictures(page, count):
-    expect(result(page).locator(".picture img")).to_have_count(count)
-    for image in result(page).locator(".picture img").all():
-        assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
-
-
-def expect_to_fit_a_phone(page):
-    page.set_viewport_size({"width": 375, "height": 700})
-    assert page.evaluate("document.documentElement.scrollWidth") <= 375
-
-
-def open_stored(page, route, request):
-    job = page.request.post(f"/v1/{route}", data=request).json()
-    page.goto(f"/#/jobs/{job['id']}")
+from tests.web.steps import (
+    MARKUP,
+    at,
+    example,
+    expect_pictures,
+    expect_to_fit_a_phone,
+    open_stored,
+    press,
+    result,
+    run,
+)
 
 
 def test_the_worked_loop_is_held_to_sil_2_by_its_valves(page):
@@ -92,39 +60,6 @@ def test_a_stored_loop_design_runs_again_unchanged(page):
     expect(result(page)).to_contain_text("proven cheapest")
     expect_pictures(page, 2)
     assert run(page, "Design") == request
-
-
-def test_the_comparison_opens_on_the_papers_example(page):
-    page.goto("/#/comparison")
-    assert run(page, "Compare") == example("reactor-trip-ideal-voters")
-    expect(result(page)).to_contain_text("-0.005374")
-    expect(result(page)).to_contain_text("right diagram wins or ties whenever q is above 0.58")
-    expect_pictures(page, 3)
-    expect_to_fit_a_phone(page)
-
-
-def test_the_comparison_examples_are_the_example_files(page):
-    page.goto("/#/comparison")
-    offered = page.evaluate("import('./web/views/comparison-examples.js').then(m => m.EXAMPLES)")
-    names = ("ideal-voters", "fallible-voters", "common-failures", "over-time")
-    assert [each["request"] for each in offered] == [example(f"reactor-trip-{n}") for n in names]
-
-
-def test_a_stored_comparison_is_edited_into_two_of_three(page):
-    request = {
-        "left": {"paths": [["unit"]]},
-        "right": "unit",
-        "blocks": {"unit": {"mtbf_hours": 1000, "mttr_hours": 8}},
-        "mission_hours": "t",
-        "parameters": {"t": {"from": 0, "to": 2000}},
-    }
-    open_stored(page, "rbd/comparisons", request)
-    expect(result(page)).to_be_visible()
-    page.get_by_label("Shape").select_option("each")
-    page.get_by_label("How many must work").fill("2")
-    page.get_by_label("How many copies").fill("3")
-    assert run(page, "Compare") == request | {"right": {"k": 2, "copies": 3, "each": "unit"}}
-    expect(result(page)).to_contain_text(f"changes at about {1000 * math.log(2):.4g}")
 
 
 def test_a_template_gives_its_pfd_and_its_sil_boundary(page):

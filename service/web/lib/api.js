@@ -8,9 +8,9 @@
 import { askForKey, storedKey } from "./key.js";
 
 export class Problem extends Error {
-  constructor({ detail, errors = [], status }) {
+  constructor({ detail, errors = [], status, question }) {
     super(detail);
-    Object.assign(this, { detail, errors, status });
+    Object.assign(this, { detail, errors, status, question });
   }
 }
 

@@ -32,17 +32,37 @@ export function fill(node, ...children) {
 export const button = (text, onclick, attributes) =>
   h("button", { type: "button", onclick, ...attributes }, text);
 
-/** A control under its label. Put several in a `.fields`. */
-export const field = (label, control, hint) =>
-  h("label", { class: "field" }, h("span", {}, label), control, hint && h("small", {}, hint));
+let ids = 0;
+export const uniqueId = () => `id-${++ids}`;
 
-/** `choices` is `{value: text}`. */
+/** A control under its label. Put several in a `.fields`. */
+export function field(label, control, hint) {
+  const inner = control.querySelector("input, select") ?? control;
+  inner.id ||= uniqueId();
+  return h(
+    "div",
+    { class: "field" },
+    h("label", { for: inner.id }, label),
+    control,
+    hint && h("small", {}, hint),
+  );
+}
+
+/** A field as wide as two. */
+export const wide = (...content) => h("div", { class: "wide" }, content);
+
+/** `choices` is `{value: text}`, or a list of such pairs. */
 export const select = (choices, value, attributes) =>
   h(
     "select",
     { ...attributes, value },
-    Object.entries(choices).map(([each, text]) => h("option", { value: each }, text)),
+    (Array.isArray(choices) ? choices : Object.entries(choices)).map(([each, text]) =>
+      h("option", { value: each }, text),
+    ),
   );
+
+/** `tone` is good, warn or bad. */
+export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
 
 /** Headline numbers, from `[[label, value, note?], ...]`. */
 export const figures = (entries) =>

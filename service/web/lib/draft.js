@@ -5,7 +5,7 @@
 
 import { Problem } from "./api.js";
 import { button, field, fill, h, select, stylesheet } from "./dom.js";
-import { clearFaults, markFault } from "./faults.js";
+import { clearMistakes, markMistake, markMistakes, problemBox } from "./mistakes.js";
 import { editable, isAmbiguous, parseNumber } from "./numbers.js";
 import { resultFrame } from "./result.js";
 import { runner } from "./runner.js";
@@ -122,8 +122,8 @@ export function addNamed(place, noun, fresh) {
   function add() {
     const key = name.value.trim();
     if (key && place.at(key).value === undefined) return place.at(key).reshape(fresh());
-    clearFaults(row);
-    markFault(name, key ? "That name is taken. Choose another." : "Type a name first.");
+    clearMistakes(row);
+    markMistake(name, key ? "That name is taken. Choose another." : "Type a name first.");
     name.focus();
   }
   name.addEventListener("keydown", (event) => {
@@ -162,7 +162,11 @@ export async function workbench(root, { kind, request, action, inputs, result },
   const body = h("div", { class: "stack" });
   const form = h("form", { class: "stack draft", onsubmit: submit }, body,
     h("div", { class: "actions go" }, h("button", { class: "primary" }, action)));
-  const run = runner(form);
+  const run = runner((error) => {
+    fill(run.element, problemBox(error));
+    markMistakes(form, error.errors);
+    form.querySelector("[aria-invalid]")?.focus();
+  });
   form.lastChild.append(run.element);
   const output = h("div");
   const stale = h("p", { class: "warnings", hidden: true },
@@ -202,6 +206,7 @@ export async function workbench(root, { kind, request, action, inputs, result },
 
   async function submit(event) {
     event.preventDefault();
+    clearMistakes(form);
     const errors = unclearCommas(form);
     if (errors.length) return run.fail(new Problem({ detail: errors[0].message, errors }));
     const asked = structuredClone(bench.request);

@@ -1,28 +1,35 @@
-// The frame around any result: warnings, then the view's content, then the method, downloads,
-// a lasting link and the matching curl.
+// The frame around any result: its revision and warnings, the view's content, then the downloads,
+// a lasting link and the method.
 //
 //   fill(output, resultFrame(job, request, figures([...]), picture(job, "sawtooth")));
 
 import { call } from "./api.js";
 import { button, fill, h } from "./dom.js";
-import { problemBox } from "./faults.js";
 import { storedKey } from "./key.js";
 import { KINDS } from "./kinds.js";
+import { noteList, problemBox } from "./mistakes.js";
+import { plain } from "./wording.js";
 
 const DOWNLOADS = { html: "Report", xlsx: "Excel", csv: "CSV", svg: "Picture" };
 const LONGEST_INLINE_REQUEST = 20_000;
 
 const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
 
-function save(blob, name) {
+export const when = (time) =>
+  new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+export function save(blob, name) {
   const href = URL.createObjectURL(blob);
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+const fileName = ({ study, revision, kind, id }) =>
+  study ? `${study}, revision ${revision}` : `${kind}-${id.slice(0, 8)}`;
+
 export async function download(job, format) {
   const response = await call(`v1/jobs/${job.id}/export?format=${format}`);
-  save(await response.blob(), `${job.kind}-${job.id.slice(0, 8)}.${format}`);
+  save(await response.blob(), `${fileName(job)}.${format}`);
 }
 
 function curl({ id, kind }, request) {
@@ -39,15 +46,28 @@ function curl({ id, kind }, request) {
   return h(
     "details",
     {},
-    h("summary", {}, "The same with curl"),
+    h("summary", {}, "For programmers"),
     h("pre", { tabindex: 0 }, command),
     h(
       "div",
       { class: "actions" },
       button("Save request.json", () => save(new Blob([json]), "request.json")),
       h("a", { href: `#/jobs/${id}/request` }, "Edit as JSON"),
+      h("a", { href: "docs" }, "API reference"),
     ),
   );
+}
+
+function provenance(job, request) {
+  const tags = Object.entries(job.labels ?? {}).map(([name, text]) => `${name}: ${text}`);
+  const parts = [
+    job.study && `${job.study}, revision ${job.revision}`,
+    request.author,
+    when(job.created_at),
+    request.note,
+    ...tags,
+  ];
+  return h("p", { class: "muted provenance" }, parts.filter(Boolean).join(" · "));
 }
 
 export function resultFrame(job, request, ...content) {
@@ -63,13 +83,9 @@ export function resultFrame(job, request, ...content) {
     };
   return h(
     "section",
-    { "class": "card result stack", "aria-label": "Result" },
-    warnings?.length > 0 &&
-      h(
-        "ul",
-        { class: "warnings" },
-        warnings.map((text) => h("li", {}, text)),
-      ),
+    { "class": "card result stack", "aria-label": "Result", "tabindex": -1 },
+    provenance(job, request),
+    noteList(warnings, request),
     content,
     h(
       "footer",
@@ -82,7 +98,7 @@ export function resultFrame(job, request, ...content) {
         h("a", { href: `#/jobs/${job.id}` }, "Lasting link"),
       ),
       trouble,
-      h("p", { class: "muted" }, `Method: ${method}`),
+      h("p", { class: "muted" }, `Method: ${plain(method, request)}`),
       curl(job, request),
     ),
   );

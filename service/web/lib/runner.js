@@ -1,41 +1,50 @@
-// Running a job, with progress, cancel and faults.
+// Running a job, with its progress and a way to cancel it.
 //
-//   const run = runner(form);                       // faults are marked inside `form`
-//   root.append(form, run.element);
+//   const run = runner();
+//   root.append(run.element);
 //   const job = await run.submit("markov-pfd", request);   // or: await run.follow(from.job)
-//   if (job) show(job);                             // null unless it succeeded
+//   if (job) show(job);                                    // null unless it succeeded
 //
-// `run.fail(error)` shows any other error. A new run cancels the one before, if that was
-// submitted here.
+// A new run cancels the one before, if that was submitted here.
 
 import { api, Problem } from "./api.js";
 import { button, fill, h } from "./dom.js";
-import { clearFaults, problemBox, showFaults } from "./faults.js";
 import { KINDS } from "./kinds.js";
-import { number } from "./numbers.js";
+import { problemBox } from "./mistakes.js";
+import { amount, number } from "./numbers.js";
+import { capital } from "./wording.js";
 
 const WAIT = { Prefer: "wait=1" };
 
 export const isPending = (job) => job.status === "queued" || job.status === "running";
 export const cancel = (job) => api(`v1/jobs/${job.id}/cancel`, { method: "POST" });
 
+/** A search reports a cost or a chance of failure. */
+const figure = (value) => (value >= 1 ? amount(Number(value.toPrecision(9))) : number(value));
+
 export function progressText({ status, progress }) {
   if (status === "queued") return "Waiting for a solver";
-  const best = typeof progress?.best === "number" ? `, best so far ${number(progress.best)}` : "";
-  return progress
-    ? `${progress.stage.replace(/^./, (first) => first.toUpperCase())}${best}`
-    : "Solving";
+  if (!progress) return "Solving";
+  const { stage, best, bound } = progress;
+  const [found, bounded] = [best, bound].map((value) => typeof value === "number");
+  return [
+    capital(stage),
+    found && `best so far ${figure(best)}`,
+    bounded && `none can beat ${figure(bound)}`,
+    found && bounded && best > 0 && `gap ${number((100 * (best - bound)) / best)}%`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
-/** `reveal(problem)` may bring inputs into the form before its faults are marked. */
-export function runner(form, reveal) {
+/** `onError(error)` tells of a refusal or a failure, which by default shows in `element`. */
+export function runner(onError) {
   const element = h("div", { class: "run", role: "status" });
   let current = null;
 
   function fail(error) {
-    fill(element, problemBox(error));
-    reveal?.(error);
-    showFaults(form, error);
+    if (onError) onError(error);
+    else fill(element, problemBox(error));
     return null;
   }
 
@@ -53,7 +62,6 @@ export function runner(form, reveal) {
       mine.cancelled = true;
       text.textContent = "Cancelling";
     };
-    clearFaults(form);
     fill(element, h("div", { class: "actions" }, bar, text, button("Cancel", onCancel)));
     try {
       let job = await start();

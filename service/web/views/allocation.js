@@ -3,6 +3,7 @@
 import { example, Problem } from "../lib/api.js";
 import { button, fill, h } from "../lib/dom.js";
 import { KINDS } from "../lib/kinds.js";
+import { markMistakes, problemBox } from "../lib/mistakes.js";
 import { amount } from "../lib/numbers.js";
 import { runner } from "../lib/runner.js";
 import { slips } from "./allocation/draft.js";
@@ -86,7 +87,12 @@ export async function open(root, from) {
   }
 
   const editor = h("form", { onsubmit: solve, novalidate: true, onchange: onChange });
-  const run = runner(editor, ({ errors = [] }) => grid.reveal(errors));
+  const run = runner((error) => {
+    fill(run.element, problemBox(error));
+    grid.reveal(error.errors ?? []);
+    markMistakes(editor, error.errors);
+    editor.querySelector("[aria-invalid]")?.focus();
+  });
   fill(
     editor,
     h(
@@ -132,7 +138,7 @@ export async function open(root, from) {
     stale,
     output,
   );
-  for (const type of ["dragover", "dragleave", "drop"]) root.addEventListener(type, onDrag);
   setElements(draft.elements);
-  if (from) await present(run.follow(from.job), from.request);
+  if (from?.job) present(run.follow(from.job), from.request);
+  return { take: ([file]) => imports.open(file) };
 }

@@ -2,7 +2,7 @@
 
 import { api } from "../lib/api.js";
 import { button, field, fill, h, select } from "../lib/dom.js";
-import { problemBox } from "../lib/faults.js";
+import { problemBox } from "../lib/mistakes.js";
 import { KINDS } from "../lib/kinds.js";
 import { download } from "../lib/result.js";
 import { cancel, isPending, progressText } from "../lib/runner.js";
@@ -19,6 +19,8 @@ const WATCH_MS = 1000;
 
 const when = (time) =>
   new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+export const isList = true;
 
 export async function open(root) {
   const titles = Object.fromEntries(

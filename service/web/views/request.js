@@ -31,7 +31,7 @@ export async function open(root, { job: stored, request: asked }) {
   });
   const form = h("section", { class: "card stack" }, field("Request", text));
   const output = h("div");
-  const run = runner(form);
+  const run = runner();
 
   async function present(running, request) {
     fill(output);

@@ -1,7 +1,7 @@
 // The editable table of elements. An element's alternative parts get rows of their own.
 
 import { button, fill, h, select } from "../../lib/dom.js";
-import { markFault } from "../../lib/faults.js";
+import { markMistake } from "../../lib/mistakes.js";
 import { pager } from "../../lib/pager.js";
 import { hasHeader, numberReader, readCells } from "./clipboard.js";
 import {
@@ -202,7 +202,7 @@ export function elementsTable(draft, { onList, onChange }) {
     );
     for (const input of grid.querySelectorAll("[data-pointer]")) {
       const fault = faults.find(({ pointer }) => pointer === input.dataset.pointer);
-      if (fault) markFault(input, fault.message);
+      if (fault) markMistake(input, fault.message);
     }
   }
 

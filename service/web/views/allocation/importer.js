@@ -2,7 +2,7 @@
 
 import { api } from "../../lib/api.js";
 import { button, field, fill, h, select, table } from "../../lib/dom.js";
-import { problemBox } from "../../lib/faults.js";
+import { problemBox } from "../../lib/mistakes.js";
 import { amount, parseNumber } from "../../lib/numbers.js";
 import { assign } from "./draft.js";
 

@@ -40,7 +40,7 @@ export function outcome(solved, asked) {
   const risk = `un${measure}`;
   const [target, budget] = [targetOf(asked, measure), asked.limits?.cost];
   const element = h("div", { class: "outcome" });
-  const [tracing, picking] = [runner(h("div")), runner(h("div"))];
+  const [tracing, picking] = [runner(), runner()];
   const plot = h("div", { class: "stack" });
   const side = h("div", { class: "stack" }, tracing.element, plot, picking.element);
   let [chart, home, pause] = [null, -1, null];

@@ -1,0 +1,65 @@
+"""Steps that the browser tests share."""
+
+import json
+import re
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+MARKUP = "<img src=x onerror=alert(1)>"
+
+
+def example(name):
+    return json.loads((EXAMPLES / f"{name}.json").read_text())
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def box(page, label):
+    """The control with this label in the view that is shown."""
+    return page.get_by_label(label, exact=True).filter(visible=True)
+
+
+def open_files(page, *files):
+    with page.expect_file_chooser() as chooser:
+        press(page, "Open")
+    chooser.value.set_files(list(files))
+
+
+def expect_plain_words(page):
+    """No JSON, and no field name of the API, is in sight."""
+    assert not re.findall(r'\b[a-z]+(?:_[a-z0-9]+)+\b|\{"', page.locator("main").inner_text())
+
+
+def run(page, action):
+    """Gives the request that the page sent."""
+    with page.expect_request(lambda request: request.method == "POST") as sent:
+        press(page, action)
+    return sent.value.post_data_json
+
+
+def at(page, pointer):
+    return page.locator(f'[data-pointer="{pointer}"]').last
+
+
+def result(page):
+    return page.get_by_role("region", name="Result")
+
+
+def expect_pictures(page, count):
+    expect(result(page).locator(".picture img")).to_have_count(count)
+    for image in result(page).locator(".picture img").all():
+        assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+
+
+def expect_to_fit_a_phone(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def open_stored(page, route, request):
+    job = page.request.post(f"/v1/{route}", data=request).json()
+    page.goto(f"/#/jobs/{job['id']}")
