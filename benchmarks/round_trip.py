@@ -14,6 +14,8 @@ import math
 import time
 from statistics import geometric_mean, median
 
+import psutil
+
 from benchmarks.http_overhead import service
 from benchmarks.instances import series_system
 from benchmarks.series import whole_model
@@ -26,6 +28,13 @@ from solvers.control import Control
 TARGET, AIM = 20, 40
 CALLS = 7
 PATIENCE_SECONDS = 120
+
+
+def wait_until_idle(pid: int) -> None:
+    """A spare child may still be warming up, on a core that the round trip would use."""
+    spent = None
+    while spent != (spent := [p.cpu_times().user for p in psutil.Process(pid).children(True)]):
+        time.sleep(1)
 
 
 def round_trip(address: str, body: bytes) -> tuple[float, float]:
@@ -70,7 +79,8 @@ def main() -> None:
     parser.add_argument("--stages", action="store_true")
     options = parser.parse_args()
     ratios = []
-    with service() as (address, _):
+    with service() as (address, pid):
+        wait_until_idle(pid)
         for seed in range(options.seeds):
             request = series_system("random", options.elements, seed)
             body = request.model_dump_json(exclude_unset=True).encode()
