@@ -1,5 +1,6 @@
 """Fixtures for all tests: a real `serve` process with real workers, on a database of its own."""
 
+import gc
 import json
 import os
 import re
@@ -18,6 +19,11 @@ from service.api.server import serve
 from service.settings import Settings
 serve(Settings(), "127.0.0.1", 0)
 """
+
+
+def pytest_collection_finish():
+    """What the tests import lives to the end, so the garbage collector need not walk it again."""
+    gc.freeze()
 
 
 class Server:

@@ -25,7 +25,7 @@ def test_a_skip_in_a_parallel_run_fails_only_in_ci(tmp_path, ci, code, summary):
     env = os.environ | {
         "CI": ci,
         "PYTHONPATH": str(Path(__file__).parents[1]),
-        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+        "PYTEST_ADDOPTS": "--disable-plugin-autoload",
     }
     command = [sys.executable, "-m", "pytest", "-p", "xdist", "-p", "tests.no_skips", "-n", "1"]
     run = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
