@@ -27,6 +27,8 @@ MAX_PARTS = 100
 MAX_CHAIN_UNITS = 200
 """In a group whose units wait for work or for a crew, when it is followed over time."""
 
+_LIFE = frozenset(Life.model_fields)
+
 Units = Annotated[int, Field(ge=1, le=MAX_UNITS), Whole]
 
 
@@ -78,6 +80,11 @@ class Block(BlockSize, Group):
         return self.units or self.needed + self.spares
 
     @property
+    def has_scheme(self) -> bool:
+        """Whether more than a life is given. Most blocks of a large diagram have no more."""
+        return not self.model_fields_set <= _LIFE
+
+    @property
     def is_one_unit(self) -> bool:
         """Whether it works exactly while a single unit does."""
         several = self.spares or self.required > 1 or self.quantity > 1
@@ -110,7 +117,7 @@ class Block(BlockSize, Group):
     def _has_one_life(self) -> Self:
         if self.parts is None:
             self._check_life()
-        if len(self.model_fields_set) > 1 or self.parts:
+        if self.has_scheme:
             for error in _unsound(self):
                 raise error
         return self
@@ -203,6 +210,9 @@ def _unsound_capacity(block: Block) -> Iterator[InputError]:
 def unsound_availability(block: Block, *, over_time: bool) -> Iterator[InputError]:
     """What the block combines that has no formula once it is repaired."""
     kinds = (block.standby,)
+    if not (block.has_scheme or over_time):
+        yield from unsound_life(block, block, kinds, repaired=True)
+        return
     if not block.proof_test_hours:
         yield from unsound_repair(block, kinds)
     elif block.spares_wait:

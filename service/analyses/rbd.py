@@ -249,6 +249,7 @@ ANALYSIS = Analysis(
     request=EvaluationRequest,
     result=EvaluationResult,
     solver="solvers.rbd.evaluation:solve",
+    warmer="solvers.rbd.evaluation:warm_up",
     report=report,
     assumptions=assumptions,
     proof=proof,

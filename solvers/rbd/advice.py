@@ -65,7 +65,7 @@ _REPAIRED: list[_Rule] = [
 
 def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> Iterator[str]:
     pairs = zip(blocks.names, blocks.blocks, strict=True)
-    described = [(name, block) for name, block in pairs if len(block.model_fields_set) > 1]
+    described = [(name, block) for name, block in pairs if block.has_scheme]
     for applies, warning in _ALWAYS + (_REPAIRED if repaired else _UNREPAIRED):
         if names := [name for name, block in described if applies(block)]:
             yield warning.replace("{}", listed(names), 1)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.groups import Chance, complement
 
 Curve = Callable[[Floats], Chance]
@@ -24,10 +24,13 @@ def mean_hours_to_failure(curve: Curve) -> float | None:
     In u = ln t the integrand R(e^u) e^u is smooth and dies away at both ends, so the trapezoid
     rule converges geometrically. Its step is halved until two halvings change nothing.
     """
-    scan = np.concatenate(
-        [np.arange(_EARLIEST, -20, 20), np.arange(-20, 40, 2), np.arange(40, _LATEST + 1, 20)]
-    )
+    scan = np.arange(-10.0, 31, 2)
     chance = curve(np.exp(scan))
+    if chance.works[-1] > 0 or not _intact(scan, chance).size:
+        scan = np.concatenate(
+            [np.arange(_EARLIEST, -20, 20), np.arange(-20, 40, 2), np.arange(40, _LATEST + 1, 20)]
+        )
+        chance = curve(np.exp(scan))
     area = chance.works * np.exp(scan)
     if not area.any():
         return 0.0
@@ -35,9 +38,14 @@ def mean_hours_to_failure(curve: Curve) -> float | None:
         return np.inf
     # R falls, so between two points the integrand is below the first R times the second time.
     matters = np.flatnonzero(chance.works[:-1] * np.exp(scan[1:]) > 1e-16 * area.max())
-    intact = np.flatnonzero(chance.fails < 1e-15)
-    first = max(matters[0], intact[-1] if len(intact) else 0)
+    first = max([matters[0], *_intact(scan, chance)[-1:]])
     return _trapezoid(curve, scan[first], scan[matters[-1] + 1], float(area[first]))
+
+
+def _intact(scan: Floats, chance: Chance) -> Ints:
+    """The points before which R may be taken as constant: it falls too little, too early."""
+    hours = np.exp(scan)
+    return np.flatnonzero(chance.fails * hours < 1e-13 * (chance.works * hours).max())
 
 
 def _trapezoid(curve: Curve, start: float, end: float, before: float) -> float | None:

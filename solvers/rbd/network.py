@@ -6,19 +6,19 @@ reachability in place of partitions so that links may be one-way.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from schemas.structure import Link, Net
+from solvers.arrays import Ints
 from solvers.control import Control
 from solvers.rbd.diagram import FAILED, MAX_NODES, WORKS, Diagram, too_large
+from solvers.rbd.frontier import DRAINING, FED, REACH, WORD, decide, merge
 
 _MOST_STATES = 2_000_000
-
-State = tuple[int, ...]
-"""Bit sets of frontier slots: those that the source reaches, those that reach the sink, and
-then for each slot those that it reaches."""
+_MOST_WORDS = 1 << 26
+"""Over all the states of one frontier, which bounds the memory of a very wide one."""
 
 
 def network_diagram(net: Net, control: Control) -> tuple[list[int], Diagram]:
@@ -27,38 +27,22 @@ def network_diagram(net: Net, control: Control) -> tuple[list[int], Diagram]:
     order = min(orders, key=lambda order: _effort(net, order))
     steps = list(_slots(net, order))
     width = max(max(start, end) for _, start, end, _ in steps) + 1
+    words = -(-width // WORD)
+    states = np.zeros((1, (REACH + max(width, 2)) * words), np.int64)
+    states[0, FED * words], states[0, DRAINING * words] = 1, 2
 
-    layers: list[list[int]] = []
-    states: dict[State, int] = {(1, 2) + (0,) * max(width, 2): 2}
+    layers: list[Ints] = []
     total = 0
     for link, start, end, staying in steps:
-        branches, following = _decide(states, link, start, end, staying, control)
+        in_words = tuple(staying >> WORD * word & (1 << WORD) - 1 for word in range(words))
+        branches, states = decide(states, start, end, link.one_way, in_words)
         layers.append(branches)
-        states, total = following, total + len(following)
-        if len(states) > _MOST_STATES or total > MAX_NODES:
+        total += len(states)
+        if len(states) > _MOST_STATES or states.size > _MOST_WORDS or total > MAX_NODES:
             raise too_large()
+        control.check_time()
         control.report("sweeping the network", fraction=len(layers) / len(steps))
     return order, _reduce(layers)
-
-
-def _decide(
-    states: Iterable[State], link: Link, start: int, end: int, staying: int, control: Control
-) -> tuple[list[int], dict[State, int]]:
-    """Where each state leads with the link working and then failed, and the new states' numbers."""
-    following: dict[State, int] = {}
-    branches = []
-    for count, state in enumerate(states):
-        joined = _join(state, start, end)
-        for after in (joined if link.one_way else _join(joined, end, start), state):
-            if after[0] & after[1]:
-                branches.append(WORKS)
-                continue
-            after = _forget(after, staying)
-            alive = after[0] and after[1]
-            branches.append(following.setdefault(after, len(following) + 2) if alive else FAILED)
-        if not count % 10_000:
-            control.check_time()
-    return branches, following
 
 
 def _outward(net: Net, origin: str) -> list[int]:
@@ -99,40 +83,10 @@ def _effort(net: Net, order: Sequence[int]) -> int:
     return sum(3 ** min(staying.bit_count(), 50) for *_, staying in _slots(net, order))
 
 
-def _join(state: State, start: int, end: int) -> State:
-    """The state once a working link leads from the slot `start` to the slot `end`."""
-    fed, draining, *reach = state
-    tail, head = 1 << start, 1 << end
-    onward = reach[end] | head
-    if fed & tail:
-        return (fed | onward, draining, *reach)
-    for slot, reached in enumerate(reach):
-        if slot == start or reached & tail:
-            reach[slot] = (reached | onward) & ~(1 << slot)
-            if draining & head:
-                draining |= 1 << slot
-    return (fed, draining, *reach)
-
-
-def _forget(state: State, staying: int) -> State:
-    """Drop the junctions that are done with, and all that can no longer matter."""
-    fed, draining, *reach = state
-    undecided = staying & ~(fed | draining)
-    rows = (
-        reached & undecided if undecided >> slot & 1 else 0 for slot, reached in enumerate(reach)
-    )
-    return (fed & staying, draining & staying, *rows)
-
-
-def _reduce(layers: list[list[int]]) -> Diagram:
+def _reduce(layers: list[Ints]) -> Diagram:
     """From the last link up, merges equal rows and drops those whose two branches agree."""
-    rows, count = [], 2
+    rows, count = np.empty((sum(map(len, layers)) + 1, 3), np.int64), 0
     below = np.array([FAILED, WORKS])
     for level in reversed(range(len(layers))):
-        high, low = below[np.array(layers[level], dtype=np.int64).reshape(-1, 2)].T
-        asks = high != low
-        pairs, which = np.unique(high[asks] << 32 | low[asks], return_inverse=True)
-        high[asks] = count + which
-        rows.append(np.column_stack([np.full(len(pairs), level), pairs >> 32, pairs & 2**32 - 1]))
-        below, count = np.append([FAILED, WORKS], high), count + len(pairs)
-    return Diagram.of(np.concatenate(rows), len(layers))
+        below, count = merge(layers[level], below, level, rows, count)
+    return Diagram.of(rows[:count], len(layers))
