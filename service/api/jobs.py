@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy.exc import IntegrityError
 
 from schemas.errors import InputError
-from schemas.jobs import JobPage, JobStatus
+from schemas.jobs import JobPage, JobStatus, JobSummary
 from schemas.problems import Problem
 from service.analyses import ANALYSES
 from service.api import openapi
@@ -143,11 +143,35 @@ async def get_job(
                 }
             },
         },
-        **declared(_MISSING),
+        **declared(
+            _MISSING
+            | {409: "The allocation has no result.", 422: "The job cannot be given as that kind."}
+        ),
     },
 )
-async def get_job_request(dispatcher: TheDispatcher, job_id: JobId) -> Response:
-    """The request just as it was sent, ready to edit and submit again."""
+async def get_job_request(
+    http: Request,
+    dispatcher: TheDispatcher,
+    job_id: JobId,
+    as_kind: Annotated[
+        str | None,
+        Query(
+            alias="as",
+            max_length=100,
+            description="`rbd-evaluation` gives an allocation's design as a diagram, ready to "
+            "post. `allocation` gives a diagram as an allocation that lacks only its costs and "
+            "its target.",
+        ),
+    ] = None,
+) -> Response:
+    """The request just as it was sent, ready to edit and submit again; or as another kind."""
+    if as_kind is not None:
+        job, size = await _outline(dispatcher, job_id)
+        if as_kind != job.kind:
+            body = await _export(http, job, size, "json", None, as_kind=as_kind)
+            if isinstance(body, Problem):
+                return respond(body)
+            return Response(body, media_type="application/json")
     return Response(await _request_of(dispatcher, job_id), media_type="application/json")
 
 
@@ -204,32 +228,14 @@ async def export_job(
     allocation is the bill of materials; for a job that found no design it is the summary.
     `lp` and `mps` hold an allocation's model, for any MILP solver.
     """
-    store = dispatcher.store
-    if (outline := await asyncio.to_thread(store.outline, job_id)) is None:
-        raise _no_such_job()
-    job, size = outline
-    kind, status = job.kind, job.status
-    try:
-        wanted = Export(kind, file_format, table, job.version, picture)
-    except InputError as error:
-        raise HTTPException(422, str(error)) from None
-    if status != "succeeded":
-        mend = "Submit it again." if job.ended else "Wait for it to end."
-        raise HTTPException(409, f"The job has no result to export: its status is {status}. {mend}")
-
-    def load() -> tuple[bytes, bytes]:
-        request, stored = store.request_of(job_id), store.get(job_id)
-        if request is None or stored is None or stored.result is None:  # Deleted meanwhile.
-            raise _no_such_job()
-        return request, stored.result
-
-    file = await while_connected(http, http.state.converter.export(wanted, size, load))
+    job, size = await _outline(dispatcher, job_id)
+    file = await _export(http, job, size, file_format, table, picture=picture)
     if isinstance(file, Problem):
         return respond(file)
     chosen = FORMATS[file_format]
     # A table's name can hold a user's text, so only its plain letters and digits go in a header.
     words = re.findall("[a-z0-9]+", (table or picture or "").lower()[:60])
-    name = "-".join((kind, job.id, *words)) + chosen.suffix
+    name = "-".join((job.kind, job.id, *words)) + chosen.suffix
     response = download(file, name, chosen.media_type)
     response.headers["Content-Security-Policy"] = POLICY
     response.headers["X-Content-Type-Options"] = "nosniff"
@@ -261,6 +267,45 @@ async def delete_job(dispatcher: TheDispatcher, job_id: JobId) -> None:
     """Removes the job, its request and its result for good. A running solver is stopped."""
     if not await dispatcher.delete(job_id):
         raise _no_such_job()
+
+
+async def _outline(dispatcher: Dispatcher, job_id: str) -> tuple[JobSummary, int]:
+    if (outline := await asyncio.to_thread(dispatcher.store.outline, job_id)) is None:
+        raise _no_such_job()
+    return outline
+
+
+async def _export(
+    http: Request,
+    job: JobSummary,
+    size: int,
+    file_format: str,
+    table: str | None,
+    **more: str | None,
+) -> bytes | Problem:
+    """Made in a child process. `more` has further fields of an `Export`."""
+    try:
+        wanted = Export(job.kind, file_format, table, job.version, **more)
+    except InputError as error:
+        raise HTTPException(422, str(error)) from None
+    if wanted.needs_result and job.status != "succeeded":
+        mend = "Submit it again." if job.ended else "Wait for it to end."
+        raise HTTPException(
+            409, f"The job has no result to export: its status is {job.status}. {mend}"
+        )
+    store = http.state.dispatcher.store
+
+    def load() -> tuple[bytes, bytes]:
+        request, stored = store.request_of(job.id), store.get(job.id)
+        result = (stored and stored.result) if wanted.needs_result else b""
+        if request is None or result is None:  # Deleted meanwhile.
+            raise _no_such_job()
+        return request, result
+
+    file: bytes | Problem = await while_connected(
+        http, http.state.converter.export(wanted, size, load)
+    )
+    return file
 
 
 async def _request_of(dispatcher: Dispatcher, job_id: str) -> bytes:

@@ -111,3 +111,29 @@ def run(
     with explained_errors():
         answered = run_file(kind, file, Output(as_json=as_json, file=out, table=table))
     raise typer.Exit(Exit.ANSWERED if answered else Exit.NO_DESIGN)
+
+
+@app.command(epilog=_EXIT_CODES)
+def convert(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE", help="The request as JSON or YAML, or - for standard input."
+        ),
+    ],
+    as_kind: Annotated[
+        str,
+        typer.Option(
+            "--as",
+            metavar="KIND",
+            help="rbd-evaluation solves an allocation and prints its design as a diagram. "
+            "allocation prints a diagram as an allocation that lacks its costs and its target.",
+        ),
+    ],
+) -> None:
+    """Turn an allocation's design into a block diagram, or a diagram into an allocation."""
+    from service.cli.convert import convert_file
+
+    with explained_errors():
+        printed = convert_file(file, as_kind)
+    raise typer.Exit(Exit.ANSWERED if printed else Exit.NO_DESIGN)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from schemas.base import Request
 from schemas.errors import InputError
 from service.analyses import ANALYSES
 from service.cli.files import read_file
@@ -18,14 +19,19 @@ def run_file(kind: str, file: Path, output: Output) -> bool:
         raise InputError(f"There is no analysis {kind!r}. Use one of: {', '.join(ANALYSES)}.")
     analysis = ANALYSES[kind]
     output.check(kind, file)
-    body = as_json_body(read_file(file, MAX_BODY_BYTES), file.suffix)
-    try:
-        request = read_request(body, analysis.request)
-    except RequestError as error:
-        raise InputError(_every_mistake(error)) from None
+    body, request = read_request_file(kind, file)
     with progress_line() as on_progress:
         answer = solve(kind, body, request.time_limit_seconds, on_progress)
     return output.deliver(analysis, request, analysis.result.model_validate_json(answer))
+
+
+def read_request_file(kind: str, file: Path) -> tuple[bytes, Request]:
+    """As JSON, and validated."""
+    body = as_json_body(read_file(file, MAX_BODY_BYTES), file.suffix)
+    try:
+        return body, read_request(body, ANALYSES[kind].request)
+    except RequestError as error:
+        raise InputError(_every_mistake(error)) from None
 
 
 def _every_mistake(error: RequestError) -> str:

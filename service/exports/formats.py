@@ -6,6 +6,7 @@ from pkgutil import resolve_name
 from schemas.errors import InputError
 from service.analyses import ANALYSES
 from service.exports.document import Document
+from service.exports.requests import ALLOCATION, check_conversion, converted
 from service.validation import reread_request
 
 
@@ -56,8 +57,13 @@ class Export:
     table: str | None
     version: str
     picture: str | None = None
+    as_kind: str | None = None
+    """In place of a file in a `format`: the job as a request of this kind."""
 
     def __post_init__(self) -> None:
+        if self.as_kind is not None:
+            check_conversion(self.kind, self.as_kind)
+            return
         if self.format not in (formats := formats_of(self.kind)):
             raise InputError(
                 f"This job cannot be exported as {self.format[:40]!r}. "
@@ -68,7 +74,14 @@ class Export:
         if self.picture and not formats[self.format].one_picture:
             raise InputError("Only an SVG file holds a single picture. Remove picture.")
 
+    @property
+    def needs_result(self) -> bool:
+        """A diagram becomes an allocation whether or not it has been evaluated."""
+        return self.as_kind != ALLOCATION
+
     def write(self, request: bytes, result: bytes) -> bytes:
+        if self.as_kind is not None:
+            return converted(self.as_kind, request, result)
         analysis = ANALYSES[self.kind]
         asked = reread_request(request, analysis.request)
         found = analysis.result.model_validate_json(result)
