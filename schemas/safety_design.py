@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from schemas.allocation import EngineName, Status
+from schemas.allocation import EngineName, MaxGap, Status
 from schemas.base import Model, NoPercentage, Result, refuse_repeated_names
 from schemas.errors import InputError
 from schemas.safety import (
@@ -99,6 +99,9 @@ class SafetyDesignRequest(LoopRequest):
     """How long proof tests are paid for. A `proof_test_cost` needs it."""
     engine: Literal["auto", "native", "cp-sat", "highs", "cbc"] = "auto"
     """`auto` picks `native`, the fastest. The others give a second opinion."""
+    max_gap: MaxGap = 0
+    """End the search once no design can be cheaper by more than this share: 0.01 is 1%. The
+    status is then `feasible`, unless the optimum is proven."""
     subsystems: list[SubsystemChoices] = Field(min_length=1, max_length=MAX_SUBSYSTEMS)
 
     @model_validator(mode="after")
@@ -164,7 +167,8 @@ class SafetyDesignResult(Result, LoopDesign):
     """The cheapest design, or why there is none. Without a design its figures are null."""
 
     status: Status
-    """`optimal` and `infeasible` are proven. When time ran out: `feasible` or `unknown`."""
+    """`optimal` and `infeasible` are proven. `feasible`: `max_gap` or the time limit ended the
+    search. `unknown`: time ran out with no design."""
     engine: EngineName
     required_sil: int | None
     """What the `route` must allow: `target_sil`, or else the SIL of `max_pfd` or `max_pfh`."""

@@ -56,6 +56,9 @@ def optimize(
         str | None, _option("NAME", "reliability (the default), or availability from the MTTRs.")
     ] = None,
     time_limit: Annotated[float | None, _option("SECONDS", "60 by default.")] = None,
+    max_gap: Annotated[
+        float | None, _option("SHARE", "Stop within this share of the best, such as 0.01.")
+    ] = None,
     as_json: AsJson = False,
     out: Out = None,
     table: TableName = None,

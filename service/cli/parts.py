@@ -37,6 +37,7 @@ _FLAG_OF_FIELD = {
     "dormant_factor": "--dormant-factor",
     "measure": "--measure",
     "time_limit_seconds": "--time-limit",
+    "max_gap": "--max-gap",
 }
 # The options that map names to values, each with its repeatable flag and an example.
 _MAPS = {
@@ -104,6 +105,7 @@ def _goal(flags: Flags) -> dict[str, Any]:
         "standby": kinds[0] if len(kinds) == 1 else kinds or None,
         "max_spares": flags["max_spares"],
         "time_limit_seconds": flags["time_limit"],
+        "max_gap": flags["max_gap"],
     }
     return {field: value for field, value in goal.items() if value is not None}
 

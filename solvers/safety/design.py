@@ -32,6 +32,8 @@ from solvers.wording import listed
 
 def solve(request: SafetyDesignRequest, control: Control | None = None) -> SafetyDesignResult:
     control = control or Control(request.time_limit_seconds)
+    if request.max_gap:
+        control = replace(control, max_gap=request.max_gap)
     control.report("evaluating options")
     designer = _Designer(request, control)
     if control.on_fallback and designer.solver.engine != "native":
@@ -82,7 +84,7 @@ class _Designer:
     def solve(self, control: Control) -> SafetyDesignResult:
         found = self._cheapest(self.levels >= self.sil, self.targets, control)
         if found.choice is not None:
-            return self._found(found, found.choice)
+            return self._found(found, found.choice, control)
         if found.proven:
             return self._infeasible(replace(control, on_progress=None))
         reason = "The search was stopped before it found a design. Raise time_limit_seconds."
@@ -134,7 +136,7 @@ class _Designer:
             verification=loop,
         )
 
-    def _found(self, found: Found, choice: Choice) -> SafetyDesignResult:
+    def _found(self, found: Found, choice: Choice, control: Control) -> SafetyDesignResult:
         design, loop = self._describe(choice), self._verification(choice)
         verify(loop.sil >= (self.request.target_sil or 0))
         verify(loop.sil_by_architecture is None or loop.sil_by_architecture >= self.sil)
@@ -142,9 +144,11 @@ class _Designer:
         unused = no_effect.in_verification(self._loop(choice))
         warnings, cost = [each for each in loop.warnings if each not in unused], design.cost or 0.0
         if not found.proven:
+            stopped = "The search was stopped early."
+            if control.max_gap and not control.expired:
+                stopped = f"The max_gap of {control.max_gap:g} ended the search, not the time limit."
             warnings.append(
-                "The search was stopped early. This design is the best found, not a proven "
-                "optimum: see bound and gap."
+                f"{stopped} This design is the best found, not a proven optimum: see bound and gap."
             )
         elif not found.tie_settled:
             warnings.append("The cost is proven the least, but a design as cheap might be safer.")

@@ -73,19 +73,22 @@ class Selection:
                 found = self._ask(
                     part, first.figures, others, control, first.most * (1 + _TOLERANCE)
                 )
-                if not found.proven:
+                if found.choice is None and not found.proven:
                     proven, bound = False, min(bound, found.bound)
                 if found.choice is not None:
                     rank = int(self.costs[found.choice].sum()), first.figures[found.choice].sum()
                     heapq.heappush(queue, (*rank, next(order), found, part))
             if not queue:
                 return Found(None, bound, proven)
+            # A design that is cut off takes its bound with it, as its branches have their own.
+            lowest = min(bound, *(entry[3].bound for entry in queue))
+            settled = proven and all(entry[3].proven for entry in queue)
             *_, found, part = heapq.heappop(queue)
             assert found.choice is not None
             if (ceiling := missed(found.choice)) is None:
-                return replace(found, proven=proven, bound=min(bound, found.bound))
+                return replace(found, proven=settled, bound=lowest)
             if control.expired:
-                return Found(None, min(bound, found.bound), proven=False)
+                return Found(None, lowest, proven=False)
             parts = list(self._excluding(part, ceiling.figures, found.choice))
 
     def least(
