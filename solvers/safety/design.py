@@ -146,7 +146,9 @@ class _Designer:
         if not found.proven:
             stopped = "The search was stopped early."
             if control.max_gap and not control.expired:
-                stopped = f"The max_gap of {control.max_gap:g} ended the search, not the time limit."
+                stopped = (
+                    f"The max_gap of {control.max_gap:g} ended the search, not the time limit."
+                )
             warnings.append(
                 f"{stopped} This design is the best found, not a proven optimum: see bound and gap."
             )

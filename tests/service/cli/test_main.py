@@ -27,6 +27,14 @@ def test_the_version_is_printed():
     assert sparewise("--version").stdout == f"sparewise {__version__}\n"
 
 
+def test_max_gap_ends_the_search_and_is_named_by_its_flag():
+    asked = ["optimize", EXAMPLE.with_name("cooling-skid.csv"), "--hours", 4380, "--target", 0.99]
+    result = json.loads(sparewise(*asked, "--max-gap", 0.5, "--json").stdout)
+    assert (result["status"], 0 < result["gap"] <= 0.5) == ("feasible", True)
+    assert "--max-gap of 0.5 ended the search" in result["warnings"][-1]
+    assert "--max-gap: " in sparewise(*asked, "--max-gap", 5).stderr
+
+
 def test_the_start_loads_no_heavy_library():
     code = "import sys, service.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from benchmarks.limits import limited_system
 from schemas.front import FrontRequest
 from service.analyses.front import report
 from solvers.allocation.front import merge, solve
@@ -136,6 +137,14 @@ def test_budgets_find_the_curve_that_merging_does(monkeypatch):
     searched = solve(request)
     assert merged.method != searched.method
     assert figures(merged) == figures(searched)
+
+
+def test_a_curve_of_100_elements_under_a_weight_limit_needs_no_outside_solver():
+    body = limited_system(100, "three parts", 0, ("weight",))
+    del body["limits"]["cost"], body["max_spares"]
+    result = solve(FrontRequest(**body, max_points=10))
+    assert (result.status, len(result.points)) == ("optimal", 10)
+    assert "HiGHS" not in result.method
 
 
 def test_thinning_spreads_points_over_the_plot_and_not_over_the_list():

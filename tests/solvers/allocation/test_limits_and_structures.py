@@ -11,7 +11,7 @@ from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
 from solvers.allocation.mesh import module_tables, portfolio
 from solvers.control import Control
-from solvers.knapsack.engines.middle import search
+from solvers.knapsack.engines.middle import branching, search
 from tests.solvers.rbd.truth_tables import failing_sets, random_diagram, unreliability
 
 RESOURCES = ("cost", "weight", "power")
@@ -124,6 +124,7 @@ def two_limit_series(size, **fields):
 def test_a_core_that_grows_too_large_is_finished_by_highs_and_says_so(monkeypatch):
     alone, second = solve(two_limit_series(30)), solve(two_limit_series(30, engine="highs"))
     monkeypatch.setattr(search, "MOST_CELLS", 10)
+    monkeypatch.setattr(branching, "WORTHWHILE", 0)
     helped = solve(two_limit_series(30))
     assert "HiGHS" in helped.method
     assert "HiGHS" not in alone.method

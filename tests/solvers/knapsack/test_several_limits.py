@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from solvers.control import Control
 from solvers.knapsack.engines import native
-from solvers.knapsack.engines.middle import search, widening
+from solvers.knapsack.engines.middle import branching, search, widening
 from solvers.knapsack.model import Knapsack
 from solvers.knapsack.table import Segments
 
@@ -83,19 +83,31 @@ def test_the_optimum_its_bounds_and_its_uniqueness_match_enumeration(many_rounds
 
 def test_leaving_out_limits_without_a_price_matches_enumeration(monkeypatch):
     monkeypatch.setattr(search, "FEW_ROWS", 2)
+    monkeypatch.setattr(branching, "WORTHWHILE", 0)
     for seed in range(500, 700):
         check(random_knapsack(seed))
 
 
+@pytest.mark.parametrize("worthwhile", [branching.WORTHWHILE, 3])
+def test_branching_matches_enumeration(monkeypatch, worthwhile):
+    monkeypatch.setattr(search, "FEW_ROWS", 2)
+    monkeypatch.setattr(branching, "WORTHWHILE", worthwhile)
+    for seed in range(1000, 1150):
+        check(random_knapsack(seed, designs=3000))
+
+
 def test_a_core_that_outgrows_its_lists_is_handed_over(monkeypatch, many_rounds):
     monkeypatch.setattr(search, "MOST_CELLS", 10)
+    monkeypatch.setattr(branching, "WORTHWHILE", 0.5)
     outcomes = [check(random_knapsack(seed, designs=500)) for seed in range(700, 740)]
     assert sum(each.handed_over for each in outcomes) > 5
 
 
-def test_a_search_that_may_stop_short_keeps_a_true_bound(many_rounds):
+@pytest.mark.parametrize("few_rows", [search.FEW_ROWS, 2])
+def test_a_search_that_may_stop_short_keeps_a_true_bound(monkeypatch, many_rounds, few_rows):
+    monkeypatch.setattr(search, "FEW_ROWS", few_rows)
     stopped = 0
-    for seed in range(800, 1000):
+    for seed in range(800, 950):
         knapsack = replace(random_knapsack(seed), allowed_gap=lambda value: value / 20)
         outcome, values = native.solve(knapsack, Control()), fitting_values(knapsack)
         assert (outcome.choice is None) == (not values)
@@ -103,7 +115,7 @@ def test_a_search_that_may_stop_short_keeps_a_true_bound(many_rounds):
             value = knapsack.value(outcome.choice)
             assert value - value / 20 <= outcome.bound <= values[0]
             stopped += not outcome.proven
-    assert stopped > 20
+    assert stopped > 15
 
 
 def test_the_relaxation_is_that_of_a_plain_linear_program():

@@ -113,6 +113,21 @@ def test_every_engine_agrees_with_verifying_every_design(seed, engine):
             assert result.closest.spurious_trips_per_year == pytest.approx(fewest)
 
 
+@pytest.mark.parametrize("engine", ENGINES)
+def test_max_gap_ends_the_search_with_a_true_bound_and_the_same_verdict(engine):
+    stopped = 0
+    for body in [json.loads(EXAMPLE.read_text()), *(drawn(seed)[0] for seed in range(8))]:
+        exact, rough = (design(body, engine=engine, max_gap=gap) for gap in (0, 0.4))
+        if exact.cost is None:
+            assert (rough.status, rough.blocked_by) == ("infeasible", exact.blocked_by)
+            continue
+        assert 0.6 * rough.cost <= rough.bound <= exact.cost <= rough.cost
+        told = any("max_gap of 0.4 ended the search" in each for each in rough.warnings)
+        assert told == (rough.status == "feasible")
+        stopped += told
+    assert stopped or engine != "native"
+
+
 def valve(*devices, hours=(2000,), **fields):
     subsystem = {
         "name": "valve",

@@ -1,41 +1,90 @@
-"""Meet in the middle; if the core outgrows that, try fewer limits, and then an outside solver."""
+"""Meet in the middle. If the lists grow long, try fewer limits, then branching with the lowest
+bound first, then the longest lists that memory allows, and last an outside solver."""
 
+import heapq
+import itertools
+import math
 from dataclasses import replace
-
-import numpy as np
 
 from solvers.control import Control
 from solvers.knapsack.engines import core_sweep
+from solvers.knapsack.engines.middle.branching import Branch, branches, narrowed
 from solvers.knapsack.engines.middle.widening import Widening
 from solvers.knapsack.model import Knapsack, Outcome
-from solvers.knapsack.table import Segments
 
 MOST_CELLS = 24_000_000
 """In one half's list."""
 FEW_ROWS = 20_000
-"""With lists up to this long, limits that have no price are not worth leaving out."""
+"""Lists up to this long are quicker than any way around them."""
+_NEAR = 25
+"""So are lists up to this many times as long, if they promise to end the search."""
+_MOST_OPEN_CELLS = 20_000_000
+"""In all the branches that wait."""
 
 
 def solve(knapsack: Knapsack, step: int, control: Control) -> Outcome:
-    search = Widening(knapsack, step)
-    if not knapsack.relaxation.prices.all():
-        search.run(min(FEW_ROWS, _most_rows(knapsack)), control)
-        _with_fewer_limits(search, control)
-    search.run(_most_rows(knapsack), control)
-    if search.done or control.expired:
-        return search.outcome
+    whole = Widening(knapsack, step)
+    parts, handed_over = _explore(whole, control, may_branch=True)
+    order, closed = itertools.count(), math.inf
+    waiting = [(_bound(part, whole), next(order), part) for part in parts or ()]
+    heapq.heapify(waiting)
+    # A branch's own bound is not the whole's, so it reports nothing.
+    quietly = replace(control, on_progress=None)
+    while parts is not None:
+        lowest = min(closed, waiting[0][0] if waiting else math.inf, whole.value)
+        whole.take(Outcome(None, int(lowest), proven=False))
+        whole.report(control)
+        if whole.done or control.expired or not waiting:
+            break
+        bound, _, branch = heapq.heappop(waiting)
+        search = Widening(branch.knapsack, step, rival=whole)
+        search.take(Outcome(None, bound, proven=False))
+        roomy = len(waiting) * branch.knapsack.weights.size < _MOST_OPEN_CELLS
+        within, handed = _explore(search, quietly, may_branch=roomy)
+        handed_over |= handed
+        if search.best is not None:
+            whole.take(Outcome(branch.options[search.best], 0, proven=False))
+        if within is None and not search.outcome.proven:
+            closed = min(closed, search.bound)
+        for part in within or ():
+            inner = Branch(part.knapsack, branch.options[part.options])
+            heapq.heappush(waiting, (_bound(part, search), next(order), inner))
+    return replace(whole.outcome, handed_over=handed_over)
+
+
+def _bound(part: Branch, parent: Widening) -> int:
+    return max(parent.bound, math.floor(part.knapsack.relaxation.bound))
+
+
+def _explore(
+    search: Widening, control: Control, *, may_branch: bool
+) -> tuple[list[Branch] | None, bool]:
+    """The branches that are left to search, if it was split; and whether it was handed over."""
+    most = _most_rows(search.knapsack)
+    few = min(FEW_ROWS, most)
+    search.run(few, control)
+    if search.prices.all() and search.rows_foreseen < _NEAR * few:
+        search.run(min(_NEAR * few, most), control)
+    for rows in (few, most):
+        _with_fewer_limits(search, rows, control)
+        if rows > few:
+            search.run(rows, control)
+        if search.done or control.expired:
+            return None, False
+        if may_branch and (parts := branches(search)) is not None:
+            return parts, False
     search.take(_handed_over(search, control))
-    return replace(search.outcome, handed_over=True)
+    return None, True
 
 
 def _most_rows(knapsack: Knapsack) -> int:
     return max(2, MOST_CELLS // (len(knapsack.capacities) + 3))
 
 
-def _with_fewer_limits(search: Widening, control: Control) -> None:
+def _with_fewer_limits(search: Widening, most_rows: int, control: Control) -> None:
     """A limit that does not bind only tells apart designs that could be merged. So it is left
     out, until the best design without it breaks it."""
-    knapsack = search.knapsack
+    knapsack, limits = search.knapsack, search.knapsack.capacities.tolist()
     held = search.prices > 0
     held[search.prices.argmax()] = True
     while not (held.all() or search.done or control.expired):
@@ -50,30 +99,21 @@ def _with_fewer_limits(search: Widening, control: Control) -> None:
         if held.sum() == 1:
             outcome = core_sweep.solve(looser, search.step, quietly)
         else:
-            inner = Widening(looser, search.step)
-            inner.run(_most_rows(looser), quietly)
+            inner = Widening(looser, search.step, rival=search)
+            inner.run(most_rows, quietly)
             outcome = inner.outcome
         search.take(outcome)
         if outcome.choice is None or knapsack.fits(outcome.choice):
             return
         totals = [sum(row) for row in knapsack.weights[:, outcome.choice].tolist()]
-        held |= [
-            total > most for total, most in zip(totals, knapsack.capacities.tolist(), strict=True)
-        ]
+        held |= [total > most for total, most in zip(totals, limits, strict=True)]
 
 
 def _handed_over(search: Widening, control: Control) -> Outcome:
-    """The outside solver gets the options that could be in a design as good as the best."""
+    """HiGHS gets the options that could be in a design as good as the best."""
     from solvers.knapsack.engines import highs  # here, as it is slow to import
 
-    knapsack = search.knapsack
-    options = np.flatnonzero(search.reduced <= search.value - search.floor + search.noise)
-    rest = replace(
-        knapsack,
-        segments=Segments(knapsack.segments.owner[options]),
-        values=knapsack.values[options],
-        weights=knapsack.weights[:, options],
-        start=None if search.best is None else options.searchsorted(search.best),
-    )
-    outcome = highs.solve(rest, control)
-    return replace(outcome, choice=None if outcome.choice is None else options[outcome.choice])
+    if (rest := narrowed(search.knapsack, search.useful.nonzero()[0])) is None:
+        return Outcome(None, 0, proven=True)
+    outcome = highs.solve(rest.knapsack, control)
+    return replace(outcome, choice=None if outcome.choice is None else rest.options[outcome.choice])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.control import Control
 from solvers.knapsack.engines.middle.core import WHOLE_GAP, Core, core_within
 from solvers.knapsack.engines.middle.halves import list_halves, moves_of
@@ -17,13 +17,15 @@ _FIRST_CHANGES = 40
 """The first gap takes in about this many options besides each element's cheapest."""
 _GROWTH = 4.0
 """How much longer each round's lists are meant to be than the last."""
+_LONG = 100_000
 _WORK_PER_ROW = 300
 _PACE = 2e7
 """Work in a second, on a slow machine, so that a round gives up by the time limit."""
 
 
 class Widening:
-    def __init__(self, knapsack: Knapsack, step: int) -> None:
+    def __init__(self, knapsack: Knapsack, step: int, rival: "Widening | None" = None) -> None:
+        """With a `rival`, only designs better than its best are sought."""
         self.knapsack, self.step = knapsack, step
         self.prices, segments = knapsack.relaxation.prices, knapsack.segments
         # Row by row, so that identical elements get the very same figures.
@@ -40,9 +42,14 @@ class Widening:
         ceiling = -segments.least(-knapsack.values).sum(dtype=float)
         self.value = min(int(ceiling * 1.01), 2 * GRID) + step
         """The best design's, or else above any design's."""
+        self.is_design = False
+        """Whether some design, here or at the rival, has that value."""
+        if rival and rival.value < self.value:
+            self.value, self.is_design = rival.value, rival.is_design
         self.bound, self.unique = max(0, math.floor(self.floor)), False
         self.searched, self.rows = 0.0, 0
         """The widest gap that has been searched, and the length of its lists."""
+        self.next_gap = self._first_gap()
         self.take(Outcome(knapsack.incumbent, 0, proven=False))
 
     @property
@@ -56,9 +63,21 @@ class Widening:
         return self.bound > self._aim
 
     @property
+    def useful(self) -> Flags:
+        """The options that could be in a design as good as the best."""
+        return np.asarray(self.reduced <= self.value - self.floor + self.noise)
+
+    @property
+    def rows_foreseen(self) -> float:
+        """A guess at the length of the lists that would end the search."""
+        if self.rows < 1000:
+            return math.inf
+        return self.rows * min((self._aim - self.floor) / self.searched, 100) ** 6
+
+    @property
     def _aim(self) -> int:
         """Every design up to this value must be seen."""
-        shortfall = 0 if self.best is None else self.knapsack.shortfall(self.value)
+        shortfall = self.knapsack.shortfall(self.value) if self.is_design else 0
         return self.value - max(self.step, shortfall + 1)
 
     def take(self, outcome: Outcome) -> None:
@@ -69,11 +88,16 @@ class Widening:
         if choice is None or not self.knapsack.fits(choice):
             return
         if (value := self.knapsack.value(choice)) < self.value:
-            self.best, self.value = choice, value
+            self.best, self.value, self.is_design = choice, value, True
+            self.unique = False
+
+    def report(self, control: Control) -> None:
+        best = self.value if self.is_design else None
+        control.report("searching", best=best, bound=min(self.bound, self.value))
 
     def run(self, most_rows: int, control: Control) -> None:
         """Until it is done, the time is up, or a list would have more rows than that."""
-        gap, too_wide = self.searched * 1.2 or self._first_gap(), math.inf
+        gap, too_wide = max(self.next_gap, 1.05 * self.searched), math.inf
         while not (self.done or control.expired):
             needed = self._aim - self.floor
             if self.best is not None and self.value + self.margin - self._aim < 0.02 * needed:
@@ -82,10 +106,11 @@ class Widening:
             needed = max(needed, 0) * (1 + 1e-9) + self.noise + 1e-9
             gap = needed if needed < min(1.1 * gap, too_wide) else gap
             rows = self._search(gap, most_rows, control)
-            best = None if self.best is None else self.value
-            control.report("searching", best=best, bound=min(self.bound, self.value))
+            self.report(control)
             if rows is None:
-                if gap < 1.1 * self.searched or too_wide < math.inf or 4 * self.rows > most_rows:
+                # Long lists are worth one narrower try, if the last were far shorter.
+                self.next_gap, spare = gap, most_rows > max(4 * self.rows, _LONG)
+                if gap < 1.1 * self.searched or too_wide < math.inf or not spare:
                     return
                 gap, too_wide = math.sqrt(gap * (self.searched or gap / 100)), gap
             else:
