@@ -1,11 +1,11 @@
 """How many places `R1, R2, R5-8` names."""
 
 import re
-from functools import lru_cache
 
 _DASHES = str.maketrans("–—−\u2010\u2011~…", "-------")
 _THROUGH = re.compile(r"\s*(?:-|\.{2,3}|:)\s*(?=\w)|\s+(?:to|thru|through|bis|à)\s+", re.IGNORECASE)
 _BETWEEN = re.compile(r"\s+(?:and|und|et)\s+|[,;&+\s]+")
+_PLAIN_LIST = re.compile(r"[A-Z]+[0-9]+(?:, ?[A-Z]+[0-9]+)*")
 _ONE = re.compile(r"[^\W\d]+-?\d[\w.-]*")
 _FULL_RANGE = re.compile(r"(.*?\D)(\d{1,6})([A-Za-z]?)-+\1(\d{1,6})\3")
 _SHORT_RANGE = re.compile(r"([^\W\d]+-?)(\d{1,4})-([1-9]\d{0,3})")
@@ -14,9 +14,10 @@ _TYPICAL = re.compile(r"-?[A-Z]{1,3}-?\d")
 _LONGEST_SHORT_RANGE = 200
 
 
-@lru_cache(maxsize=4096)
 def count_places(text: str, *, short: bool = True) -> int | None:
     """None if the text is not designators. `short` reads `R1-4` as a range, and not as one name."""
+    if _PLAIN_LIST.fullmatch(text):
+        return text.count(",") + 1
     # A dash before a letter starts a designator in IEC 81346: -K1, -K2.
     text = re.sub(r"(^|[,;] ?|\.\. ?|… ?|(?<=\d) (?=-\w+( -\w+)*$))-(?=[A-Z])", r"\1", text)
     text = _THROUGH.sub("-", text.translate(_DASHES))

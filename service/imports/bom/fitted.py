@@ -22,6 +22,7 @@ _PLAIN = re.compile(
 _CONDITION = re.compile(
     r"\b(if|unless|when|except|variant|version|(for|on|in) \w+)\b|\?", re.IGNORECASE
 )
+_PLACE = re.compile(r"\b[A-Z]{1,2}\d{1,3}\b")
 _NOT_A_MARK = re.compile(r"no[- ]load", re.IGNORECASE)
 _REFERENCE = re.compile(r"^(ref\.?|reference|referenz)$", re.IGNORECASE)
 _OTHERWISE = r"alt\.?|alternat(e|ive)|substitute|second source"
@@ -105,27 +106,18 @@ def _is_sure(heading: Heading, row: int, quantity: Heading | None) -> bool:
     cell = heading.cells[row][:200]
     if heading.role == "ignored" and heading.says(r"variant|config|option|version|model|build"):
         return False
-    rest = _ANYWHERE.sub("", cell)
-    several = not quantity or (quantity.figures[row] or 1) > 1
+    before, *_, after = _ANYWHERE.split(cell)
     if heading.role == "designators":
-        return bool(_PLAIN.search(cell)) and not re.search(r"\d\W*[,;]\W*[A-Z]", rest)
-    if (
-        heading.says("comment|note|remark|bemerk")
-        and several
-        and re.search(r"\b[A-Z]{1,2}\d{1,3}\b(?![.A-Z])", rest)
-        and not rest.strip().startswith("(")
-    ):
+        return bool(_PLAIN.search(cell)) and not re.search(r"\d\W*[,;]\W*[A-Z]", before + after)
+    if _CONDITION.search(after) or re.search(r"\b(if|unless|variant)\b", before, re.IGNORECASE):
         return False
-    if _CONDITION.search(rest):
+    is_remark = heading.role == "ignored" and heading.says(_REMARKS)
+    several = not quantity or (quantity.figures[row] or 1) > 1
+    if is_remark and several and (_PLACE.search(before) or _PLACE.match(after.strip(" :"))):
         return False
-    return (
-        bool(_PLAIN.search(cell))
-        or (heading.role == "ignored" and heading.says(_REMARKS))
-        or (
-            not re.search(r"\bdnp\b", cell, re.IGNORECASE)
-            and _ANYWHERE.sub("\0", cell).endswith("\0")
-        )
-    )
+    # DNP is also the name of a protocol.
+    ends_plainly = not after and not cell.lower().endswith("dnp")
+    return is_remark or ends_plainly or bool(_PLAIN.search(cell))
 
 
 def _doubtful(sheet: Sheet, heading: Heading) -> list[int]:

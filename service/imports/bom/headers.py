@@ -42,6 +42,7 @@ def key(text: str) -> str:
     return re.sub(r"[^\w#]|_", "", fold(text))
 
 
+@lru_cache(maxsize=1024)
 def words(header: str) -> str:
     """Folded, with spaces for underscores and no footnote mark."""
     return re.sub(r"[*†]+$|(?<=[a-ln-z)])\^\d$", "", fold(header).replace("_", " ")).strip()
@@ -58,6 +59,11 @@ _STARTS = {
     role: [re.compile(r"[\W_]*".join(name) + "(?![a-z])") for name in _WORDS[role]]
     for role in NUMBERS
 }
+_FIRST_WORD = re.compile(
+    "(?<![a-z])(n|gesamt)?(fit|fpmh|afr|"
+    + "|".join(sorted({name[0] for role in NUMBERS for name in _WORDS[role]}))
+    + ")"
+)
 _LINES: dict[Role, Role] = {"cost": "line_cost", "failure_rate": "line_failure_rate"}
 _UNITS = {line: unit for unit, line in _LINES.items()}
 
@@ -80,13 +86,18 @@ def says_adjusted(header: str) -> bool:
 
 def _bare(header: str, role: Role) -> str:
     """Without the words that tell one column of a role from another."""
+    return _stripped(header, "life" if role == "mtbf" else KINDS[role].measure)
+
+
+@lru_cache(maxsize=64)
+def _stripped(header: str, measure: str) -> str:
     text = words(header)
-    if KINDS[role].measure == "rate" or role == "mtbf":
+    if measure in ("rate", "life"):
         text = _EACH.sub(" ", text)
-    if KINDS[role].measure in ("rate", "money"):
+    if measure in ("rate", "money"):
         text = _TOTAL.sub(" ", text)
     text = " ".join(re.sub(r"\( *\)", " ", text).split())
-    if KINDS[role].measure == "money":
+    if measure == "money":
         return re.sub(r"^(each|per unit) ", "", text)
     return _ANNUAL.sub("failure rate per year", _QUALIFIER.sub("", text))
 
@@ -120,6 +131,8 @@ def recognise(header: str) -> tuple[Role, int] | None:
     """The role and the name's rank. A header with words that are not understood has neither."""
     if found := _EXACT.get(key(words(header))):
         return found
+    if not _FIRST_WORD.search(words(header)):
+        return None
     if re.search(r"[a-z] 1$", words(header)):  # the first of a series, such as other sellers
         return None
     found = _with_unit(header)

@@ -68,6 +68,8 @@ def _by_level(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
 
 
 def _by_item(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
+    if "".join(cells).isdecimal():
+        return _tree([None] * len(cells))
     items = [re.sub(r"(\.0)*\.?$", "", cell[:200].replace(",", "."), count=1) for cell in cells]
     for row, cell in enumerate(cells):
         if re.match(r"\d{4}-\d\d-\d\d|\d\d?[-. ]+[A-Za-z]{3}$", cell):

@@ -225,6 +225,7 @@ def spread_merged(sheet: Sheet) -> None:
                 covered.setdefault(row, {})[merge.left] = top
     naming = sheet.having("name", "part_number")
     telling = [*naming, *sheet.having("failure_mode", *NUMBERS)]
+    telling += [] if sheet.first("quantity") else sheet.having("designators")
     named_by = (naming or sheet.having(*LABELS))[:1]
     continued = []
     for row, tops in covered.items():

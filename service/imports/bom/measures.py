@@ -104,13 +104,11 @@ def _stated_text(sheet: Sheet, heading: Heading, *, needed: bool) -> str:
         if (own and own.factor != 1) or not (said := unit_in_remarks(sheet, heading)):
             return text
         other = units.price_unit(said)
-        return (
-            f"{text} {said}"
-            if own and other and not other.label
-            else said
-            if other and (other.factor != 1 or not (own and own.label))
-            else text
-        )
+        if not (own and own.label and other):
+            return said
+        if other.label:
+            return said if other.factor != 1 else text
+        return f"{text} {said}"
     if units.is_silent(text):
         return unit_in_remarks(sheet, heading) or text
     # A scale or a percent sign leaves the period to be said.
@@ -190,11 +188,8 @@ def _prices(
         scales = {stated.factor} if stated else set()
         for place, text in enumerate(beside):
             unit = units.price_unit(text)
-            if not unit and text and (place or isinstance(heading.raw[row], Measured)):
-                # Other currencies than those known, or what else a column of units holds.
-                is_money = text.isalpha() and len(text) == 3 if place else "%" not in text
-                unit = Unit("cost", 1, text.upper() if is_money and text not in _GOODS else "")
-                unit = None if text == "%" else unit
+            if not unit and (place or isinstance(heading.raw[row], Measured)):
+                unit = _other_money(text, in_column=place > 0)
             if not unit:
                 raise sheet.cell_error(row, heading, "has a unit that is not known. Remove it.")
             if unit.label and money and not units.same_money(unit.label, money):
@@ -208,6 +203,14 @@ def _prices(
             scales.add(unit.factor)
         factors[beside] = math.prod(scales)
     return {beside: Unit("cost", factor, money) for beside, factor in factors.items()}
+
+
+def _other_money(text: str, *, in_column: bool) -> Unit | None:
+    """A currency that is not known by name, or what else a column of units holds, such as `set`."""
+    if re.search(r"[%\d]", text) or (not in_column and re.match(r"(k|m|mio|mn|bn)\b", text)):
+        return None
+    is_code = len(text) == 3 and text.isalpha() and text not in _GOODS
+    return Unit("cost", 1, text.upper() if is_code or not in_column else "")
 
 
 def _assumed_unit(sheet: Sheet, heading: Heading, largest: float) -> Unit:

@@ -199,12 +199,14 @@ def _check_rivals(sheet: Sheet, column: Heading) -> None:
             continue  # multiplied down, as the import does itself
         pairs = zip(other.figures, column.figures, strict=True)
         differs = any(a is not None and a != b for a, b in pairs)
-        if differs and set(_whole_numbers(other)) - {1} and not _is_base(other, column):
+        if differs and set(_whole_numbers(other)) - {1} and not _is_explained(other, column):
             raise ask_which(sheet, "quantity", column, other)
 
 
-def _is_base(other: Heading, column: Heading) -> bool:
-    """Inventor's QTY is its Unit QTY, such as a length, times its Item QTY."""
+def _is_explained(other: Heading, column: Heading) -> bool:
+    """`Qty for 10 boards` is of a batch, and Inventor's QTY includes its Unit QTY."""
+    if batch := re.search(r"\d{1,6}", other.header):
+        return is_product(other.figures, column.figures, [int(batch[0])] * len(other.cells))
     return key(other.header) in ("unitqty", "baseqty") and key(column.header) == "qty"
 
 

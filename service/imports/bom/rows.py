@@ -49,6 +49,8 @@ _REMARK = re.compile(
     r"|(page|seite) \d|end of (report|list|bom|file)|\(?\d+ (rows|records)\b",
     re.IGNORECASE,
 )
+_PART, _IGNORED = 1, 2
+_FIGURES = "figures of the whole"
 _RULE = re.compile(r"[-=_*~:–— ]*|```\w*")
 
 
@@ -71,21 +73,27 @@ def drop_other_rows(sheet: Sheet) -> None:
     sheet.drop(other)
 
 
+def _said_of_rows(sheet: Sheet) -> bytearray:
+    """What the option says of each row. Where ranges overlap, the shorter counts."""
+    spans = []
+    for span, kind in sheet.options.rows.items():
+        lines = [int(line) for line in span.split("-")]
+        start, end = bisect_left(sheet.lines, lines[0]), bisect_right(sheet.lines, lines[-1])
+        if start >= end:
+            message = f"names {span}, where no row stands under the header. Correct it."
+            raise sheet.error(f"{sheet.option('rows')} {message}")
+        spans.append((start - end, start, _PART if kind == "part" else _IGNORED))
+    said = bytearray(len(sheet.lines))
+    for shortness, start, mark in sorted(spans):
+        said[start : start - shortness] = bytes([mark]) * -shortness
+    return said
+
+
 def _obey(sheet: Sheet) -> None:
     """Leave out the rows that the user names, and those that are struck out."""
-    ignored: set[int] = set()
-    end = 0
-    spans = [([*map(int, span.split("-"))], kind) for span, kind in sheet.options.rows.items()]
-    for span, kind in sorted(spans):
-        rows = range(bisect_left(sheet.lines, span[0]), bisect_right(sheet.lines, span[-1]))
-        if not rows or span[0] <= end:
-            fault = "twice" if rows else "where there is none under the header"
-            raise sheet.error(f"{sheet.option('rows')} names row {span[0]} {fault}. Correct it.")
-        end = span[-1]
-        if kind == "part":
-            sheet.parts.update(sheet.lines[row] for row in rows)
-        else:
-            ignored.update(rows)
+    said = _said_of_rows(sheet)
+    sheet.parts.update(line for line, kind in zip(sheet.lines, said, strict=True) if kind == _PART)
+    ignored = {row for row, kind in enumerate(said) if kind == _IGNORED}
     for row in sorted(ignored):
         sheet.note(f"Left out by {sheet.option('rows')}", f"row {sheet.lines[row]}")
     ignored |= _struck(sheet, ignored)
@@ -157,7 +165,7 @@ def _remarks(sheet: Sheet, rows: list[tuple[str, ...]]) -> dict[int, str]:
             _FIGURE, "mtbf", "mttf", "fail", "fit", "bility", "average", "mean"
         ):
             if sum(bool(h.cells[row]) for h in sheet.having(*LABELS)) <= 1 or row not in numbered:
-                other[row] = "figures of the whole"
+                other[row] = _FIGURES
         for row in heading.matching(_CHARGE, *_CHARGE_HINTS):
             carried = re.search("forward|over|trag", heading.cells[row])
             if carried or not any(h.figures[row] for h in lives):
@@ -173,33 +181,27 @@ def _named_totals(
 ) -> dict[int, bool]:
     """Add the plain totals to `other`. Return those that need checking, and which are likely."""
     labels = sheet.having(*LABELS)
+    usual = [
+        h for h in sheet.having("quantity", "part_number") if h.cells.count("") * 2 < len(rows)
+    ]
     suspects = {}
     for heading in sheet.headings:
-        for row in heading.matching(_LIKE_TOTAL, *_TOTAL_HINTS) + heading.matching(
-            _TOTAL, "tota", "summe"
-        ):
-            if other.get(row, "figures of the whole") != "figures of the whole" or not _is_open(
-                sheet, row
-            ):
+        found = heading.matching(_LIKE_TOTAL, *_TOTAL_HINTS)
+        for row in found + heading.matching(_TOTAL, "tota", "summe"):
+            if other.get(row, _FIGURES) != _FIGURES or not _is_open(sheet, row):
                 continue
             cell, names = heading.cells[row][:200], [h.cells[row] for h in labels if h.cells[row]]
             if heading in labels:
                 plain = all(_TOTAL.match(name[:200]) for name in names)
+                likely = _TOTAL.match(cell) or (len(names) < 2 and _ENDS_IN_TOTAL.search(cell))
             else:
-                is_first = not any(rows[row][: heading.index])
-                plain = bool(_TOTAL.match(cell)) and (
-                    heading.role in (*NUMBERS, "item", "level") or (is_first and not names)
-                )
+                leads = not names and not any(rows[row][: heading.index])
+                placed = leads or heading.role in (*NUMBERS, "item", "level")
+                plain, likely = placed and bool(_TOTAL.match(cell)), None
             if plain:
                 other[row] = "totals"
             elif row not in other and (heading in labels or not names or not heading.index):
-                lacking = any(
-                    not h.cells[row] and h.cells.count("") * 2 < len(rows)
-                    for h in sheet.having("quantity", "part_number")
-                )
-                suspects[row] = lacking or (
-                    len(names) < 2 and heading in labels and bool(_ENDS_IN_TOTAL.search(cell))
-                )
+                suspects[row] = bool(likely) or not all(h.cells[row] for h in usual)
     if labels:
         modes = sheet.texts("failure_mode")
         valued = [h for h in sheet.headings if h.role != "ignored" or h.likely]

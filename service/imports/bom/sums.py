@@ -104,10 +104,11 @@ def reconcile(sheet: Sheet, off: set[int], sums: set[int], weights: list[float] 
     ledgers = [Ledger(sheet, skipped) for skipped in ([sums, off | sums] if off else [sums])]
     if weights:
         ledgers.append(Ledger(sheet, set(), weights))
-    columns = [h for h in added_columns(sheet) if "," not in (h.unit or "")] + sheet.having(
-        "quantity"
-    )
-    for heading in columns:
+    columns = [h for h in added_columns(sheet) if "," not in (h.unit or "")]
+    columns += [
+        h for h in sheet.having("ignored") if h.likely in ("line_cost", "line_failure_rate")
+    ]
+    for heading in (*columns, *sheet.having("quantity")):
         for line, cells in sheet.totals:
             if not _readings(heading, cell := cells[heading.index]):
                 continue
@@ -154,7 +155,8 @@ def _ask_total(sheet: Sheet, heading: Heading, total: str) -> Exception:
     answers = [("Read the rows as they are", {"totals": "ignored"})]
     if hidden := sheet.table.hidden.intersection(sheet.lines) - sheet.parts:
         answers.append(sheet.as_rows("Leave out the hidden rows", hidden, "ignored"))
-    whole = sum(map(mul, additive(heading), counts(sheet)))
+    values, of_one = additive(heading), heading.role in ("cost", "failure_rate", "mtbf")
+    whole = sum(map(mul, values, counts(sheet))) if of_one else sum(values)
     whole = 1 / whole if heading.role == "mtbf" and whole else whole
     return sheet.ask(
         f"The rows do not add up to the {total}: with their quantities, all come to {whole:.6g}. "

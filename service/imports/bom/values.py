@@ -46,7 +46,7 @@ def read_values(sheet: Sheet) -> list[Values]:
                 rows[row]["standby"] = _standby(sheet, row, heading, cell)
     _divide_prices(sheet, rows)
     complete_laws(sheet, rows)
-    if sheet.designating or sheet.first("designators"):
+    if (sheet.designating or sheet.first("designators")) and not all("quantity" in v for v in rows):
         for row, (values, places) in enumerate(zip(rows, designated(sheet), strict=True)):
             if places and places > 1 and "quantity" not in values:
                 values["quantity"] = places

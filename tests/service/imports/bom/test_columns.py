@@ -82,6 +82,7 @@ def test_designators_are_counted(places, count):
         "Name|n|FIT|Cost|Total\nA|4|25|3|12\nB|2|10|1.5|3",
         "Name|Qty|Installed qty|Spare qty|FIT|Cost\nA|5|4|1|25|3\nB|3|2|1|10|1.5",
         "Name|Qty|FIT|Cost\nA|x4|25|3\nB|2 pcs|10|1.5",
+        "Name|Qty|Qty for 10 boards|FIT|Cost\nA|4|40|25|3\nB|2|20|10|1.5",
         # Line totals
         "Name|Qty|Cost|Price|FIT\nA|4|12|3|25\nB|2|3|1.5|10",
         "Name|Qty|Cost|Cost|FIT\nA|4|12|3|25\nB|2|3|1.5|10",

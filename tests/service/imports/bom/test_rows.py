@@ -37,7 +37,10 @@ USUAL = "4×25 $3, 2×10 $1.5"
         "Name|Qty|FIT each|Unit cost\n" + RELAY + FUSE + "Total|6|35|4.5",
         "Name|Qty|MTBF (h)|Cost\nRelay|4|4e7|3\nFuse|2|1e8|1.5\nSystem total||8333333|15",
         *[HEAD + RELAY + FUSE + f"{name}|1|2|1" for name in ("10k DNP", "10k_DNP", "1n (DNF)")],
-        *[HEAD + RELAY + FUSE + f"{name}|1|2|1" for name in ("DNP 10k", "Jig (ref only)")],
+        *[
+            HEAD + RELAY + FUSE + f"{name}|1|2|1"
+            for name in ("DNP 10k", "Jig (ref only)", "Link for LED (DNP)")
+        ],
         HEAD + RELAY + FUSE + "Frame|REF|2|1",
         "BOM Structure|" + HEAD + "Normal|" + RELAY + "Purchased|" + FUSE + "Reference|Jig|1|2|1",
         "Assembly|" + HEAD + "|" + RELAY + "|" + FUSE + "DNP|Lamp|1|2|1",
@@ -113,6 +116,7 @@ def test_a_doubtful_row_is_a_question(text, words):
 @pytest.mark.parametrize(
     ("text", "words", "readings"),
     [
+        ("Total cost|" + HEAD + "12|" + RELAY + "3|" + FUSE + "19|Total", "19 in.*15", [USUAL]),
         (HEAD + RELAY + FUSE + "Total||150|15", "150 in row 4.*120", [USUAL]),
         (
             HEAD + RELAY + FUSE + "Total||120|4.5",
@@ -158,12 +162,16 @@ def test_a_total_may_leave_out_what_is_not_fitted():
     assert read(HEAD + RELAY + FUSE + "Lamp (DNP)|1|2|1\nTotal||120|15") == USUAL
 
 
+def test_the_shorter_of_two_ranges_counts():
+    assert read(HEAD + RELAY + FUSE, rows={"3": "ignored", "2-3": "part"}) == "4×25 $3"
+
+
 def test_an_ignored_assembly_takes_its_parts_with_it():
     text = "Level|" + HEAD + "1|" + RELAY + "1|Board|1||\n2|Lamp|1|2|1\n1|" + FUSE
     assert read(text, rows={"3": "ignored"}) == USUAL
 
 
-@pytest.mark.parametrize("rows", [{"9": "part"}, {"2-3": "part", "3": "ignored"}, {"x": "part"}])
+@pytest.mark.parametrize("rows", [{"9": "part"}, {"3-2": "part"}, {"x": "part"}])
 def test_rows_that_the_option_cannot_mean_are_refused(rows):
     with pytest.raises(InputError, match="row"):
         imported(HEAD + RELAY + FUSE, rows=rows)
