@@ -1,6 +1,6 @@
 """Turning another tool's files into a request."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, Field, WithJsonSchema
 
@@ -8,7 +8,18 @@ from schemas.base import Hours, Model, Name
 
 MAX_UPLOAD_BYTES = 32 << 20
 
-File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
+MAX_FILES = 1000
+
+
+class Upload(NamedTuple):
+    name: str
+    content: bytes
+
+
+_BINARY = WithJsonSchema({"type": "string", "format": "binary"})
+File = Annotated[bytes, _BINARY]
+Files = Annotated[bytes | list[Upload], _BINARY]
+"""A field that may be sent several times."""
 
 
 class Form(Model):
@@ -18,12 +29,17 @@ class Form(Model):
 
 
 class OpenPsaForm(Form):
-    file: File
-    """A fault tree in the Open-PSA Model Exchange Format."""
+    file: Files
+    """A fault tree in the Open-PSA Model Exchange Format. For a model that is split over files,
+    send this field once for each."""
     top: Name | None = Field(default=None, examples=[""])
     """The gate to evaluate. Needed if the file has several top gates."""
     mission_hours: Hours | None = Field(default=None, examples=[8760])
     """The value of `system-mission-time`, which the format leaves to the tool."""
+
+    @property
+    def uploads(self) -> list[Upload]:
+        return [Upload("", self.file)] if isinstance(self.file, bytes) else self.file
 
 
 class PrismForm(Form):
@@ -40,3 +56,8 @@ class Imported(Model):
     """The part of an analysis request that the file supplies."""
     notes: list[str]
     """What was assumed, converted or left out. Read them before relying on a result."""
+
+
+class ImportedFaultTree(Imported):
+    top_gates: list[str]
+    """Every gate that no other gate uses. Any of them may be sent as `top`."""

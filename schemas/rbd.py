@@ -18,6 +18,7 @@ from schemas.rbd_results import LevelReached as LevelReached
 from schemas.references import check_references, walk
 from schemas.standby import check_standbys
 from schemas.structure import Node, Not
+from schemas.without_data import check_without_data
 
 MAX_BLOCKS = 200_000
 MAX_CUT_SET_MEMBERS = 5_000_000
@@ -138,7 +139,9 @@ class EvaluationRequest(Request):
 
     structure: Node
     """A name that appears twice is one physical block."""
-    blocks: dict[Name, BlockOrLife] = Field(min_length=1, max_length=MAX_BLOCKS)
+    blocks: dict[Name, BlockOrLife] = Field(max_length=MAX_BLOCKS)
+    blocks_without_data: list[Name] = Field(default=[], max_length=MAX_BLOCKS)
+    """Blocks whose lives are not known. With any, the result has only the minimal cut sets."""
     diagrams: dict[Name, Node] = Field(default={}, max_length=MAX_BLOCKS)
     """Subdiagrams, which a structure names as it does blocks."""
     common_cause: list[CommonCause] = Field(default=[], max_length=MAX_BLOCKS)
@@ -187,9 +190,11 @@ class EvaluationRequest(Request):
 
     @model_validator(mode="after")
     def _names_fit_together(self) -> Self:
-        refuse_unused_blocks(
-            check_references({"structure": self.structure}, self.diagrams, self.blocks)
-        )
+        names = {*self.blocks, *self.blocks_without_data}
+        unused = check_references({"structure": self.structure}, self.diagrams, names)
+        if self.blocks_without_data:
+            check_without_data(self, unused)
+        refuse_unused_blocks(unused)
         causes = [(group.blocks, group.basis) for group in self.common_cause]
         check_common_cause([names for names, _ in causes], self.blocks)
         check_struck_groups(causes, self.blocks, repaired=self.repaired)

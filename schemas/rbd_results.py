@@ -78,8 +78,9 @@ class CutSet:
     """Units whose failure fails the system, with none to spare."""
 
     blocks: list[str]
-    probability: float
-    """That all of them have failed; by availability, the share of time that all are down."""
+    probability: float | None
+    """That all of them have failed; by availability, the share of time that all are down. It is
+    null only if the request has `blocks_without_data`."""
 
 
 class EvaluationResult(Result):

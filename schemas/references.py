@@ -39,7 +39,23 @@ def walk(node: Node, *place: str | int) -> Iterator[tuple[Path, Node]]:
     while pending:
         path, node = pending.pop()
         yield path, node
-        pending += reversed([((*path, *step), member) for step, member in members(node)])
+        if not isinstance(node, str):
+            pending += reversed([(path + step, member) for step, member in members(node)])
+
+
+def flat(*nodes: Node) -> list[Node]:
+    """What `walk` gives, in no order and without the places, which cost most of its time."""
+    found = list(nodes)
+    for node in found:
+        if isinstance(node, str):
+            continue
+        if type(node) is Series:
+            found += node.series
+        elif type(node) is Parallel:
+            found += node.parallel
+        else:
+            found += (member for _, member in members(node))
+    return found
 
 
 def check_references(
@@ -57,12 +73,14 @@ def check_references(
     sharing: list[tuple[Path, Copies]] = []
 
     def names_in(node: Node, *place: str) -> set[str]:
-        names = set()
+        inside = flat(node)
+        names = {inner for inner in inside if isinstance(inner, str)}
+        if names <= known and {Copies, StandbyNode}.isdisjoint(map(type, inside)):
+            return names
         for path, inner in walk(node, *place):
             if isinstance(inner, str):
                 if inner not in known:
                     raise InputError(_unknown(inner, known, noun), *path)
-                names.add(inner)
             elif isinstance(inner, Copies) and inner.shared:
                 sharing.append((path, inner))
             elif isinstance(inner, StandbyNode) and noun == "element":
@@ -78,7 +96,7 @@ def check_references(
 
     used = set().union(*(names_in(node, field) for field, node in structures.items()))
     inside = {name: names_in(diagrams[name], "diagrams", name) for name in sorted(diagrams)}
-    _refuse_cycles(inside)
+    _refuse_cycles({name: inside.keys() & names for name, names in inside.items()})
     pending = list(used)
     while pending:
         pending += (new := inside.get(pending.pop(), set()) - used)

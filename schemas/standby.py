@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from schemas.blocks import Block
 from schemas.errors import InputError
-from schemas.references import Path, members, walk
-from schemas.structure import Copies, Network, Node, Paths, Series, StandbyNode
+from schemas.references import Path, flat, walk
+from schemas.structure import Copies, Node, Series, StandbyNode
 
 
 class Standbys(NamedTuple):
@@ -34,26 +34,13 @@ def reached(
 def find_standbys(
     structure: Node, diagrams: Mapping[str, Node], field: str = "structure"
 ) -> list[Standbys]:
-    if not _has_standby([structure, *diagrams.values()]):
+    if StandbyNode not in map(type, flat(structure, *diagrams.values())):
         return []
     return [
         Standbys(path, node, [blocks_in(member) for member in node.standby])
         for path, node in reached(structure, diagrams, field)
         if isinstance(node, StandbyNode)
     ]
-
-
-def _has_standby(pending: list[Node]) -> bool:
-    """Most diagrams have none, and this is far quicker than a walk that keeps each node's place."""
-    while pending:
-        match node := pending.pop():
-            case str() | Paths() | Network():
-                continue
-            case StandbyNode():
-                return True
-            case _:
-                pending += (member for _, member in members(node))
-    return False
 
 
 def blocks_in(member: Node) -> list[str]:

@@ -64,6 +64,9 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
 def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
     """Availability comes only when asked for, so it leads, unless the ranking is by reliability."""
     hours, sentences = request.mission_hours, []
+    if request.blocks_without_data:
+        count = "Over 1e308" if result.cut_set_count is None else _count(result.cut_set_count)
+        return f"Minimal cut sets: {count}. There is no probability, as some blocks have no life."
     if result.availability is not None and result.unavailability is not None:
         chances = result.availability, result.unavailability
         sentences.append(_sentence("Availability", *chances, " in the long run"))
@@ -159,11 +162,16 @@ def _tables(result: EvaluationResult) -> Iterator[Table]:
         sets = [(", ".join(c.blocks), len(c.blocks), c.probability) for c in result.cut_sets]
         note = "The probability is the share of time that all are down. " if by else ""
         if (count := result.cut_set_count) is not None and count > len(sets):
-            total = amount(count) if count < 2**53 else f"about {number(count)}"
+            first = "smallest" if result.cut_sets[0].probability is None else "likeliest"
             note += (
-                f"The likeliest {len(sets):,} of {total}. max_cut_sets sets how many are listed."
+                f"The {first} {len(sets):,} of {_count(count)}. max_cut_sets sets how many are "
+                "listed."
             )
         yield Table(f"Minimal cut sets{by}", _CUT_SETS, sets, note.strip() or None)
+
+
+def _count(sets: float) -> str:
+    return amount(sets) if sets < 2**53 else f"about {number(sets)}"
 
 
 def _over_time(title: str, measure: str, points: Iterable[tuple[float, float, float]]) -> Table:

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from schemas.bom import BomForm, ImportedBom
-from schemas.imports import Form, Imported, OpenPsaForm, PrismForm
+from schemas.imports import Form, Imported, ImportedFaultTree, OpenPsaForm, PrismForm
 from schemas.problems import Problem
 from schemas.questions import ImportProblem
 from service.api.downloads import FILE, download
@@ -82,11 +82,13 @@ _add_route(
     summary="Import a fault tree",
     description=(
         "Turns an Open-PSA fault tree into a request for `/v1/rbd/evaluations`, whose "
-        "unreliability is the probability of the top event. Nothing is stored. What cannot be "
-        "carried over is refused by name and line.\n\n"
+        "unreliability is the probability of the top event. Nothing is stored. For a model split "
+        "over files, send `file` once for each. Event trees are passed over, and what would "
+        "change the answer and cannot be carried over is refused by name and line.\n\n"
         f"Choose a file before you press **Execute**, such as one that holds:\n```xml\n{_TREE}```"
     ),
     example={"file": _TREE},
+    answer=ImportedFaultTree,
 )
 _add_route(
     "prism",

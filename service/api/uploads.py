@@ -7,10 +7,11 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, parse_options_header
 
 from schemas.errors import InputError
-from schemas.imports import MAX_UPLOAD_BYTES, Form
+from schemas.imports import MAX_FILES, MAX_UPLOAD_BYTES, Form, Upload
 from schemas.problems import Problem
 from service.api.bodies import receive
 from service.api.disconnects import while_connected
+from service.imports.forms import Parts, takes_several
 from service.validation import refusal
 from service.workers import Converter
 
@@ -31,7 +32,7 @@ async def import_upload(http: Request, form: type[Form], importer: str) -> bytes
     chunks = await receive(http, MAX_UPLOAD_BYTES, "Split the file.")
     lane = http.state.body_lanes.for_size(sum(map(len, chunks)))
     try:
-        parts = await to_thread.run_sync(_parts, chunks, boundary, limiter=lane)
+        parts = await to_thread.run_sync(_parts, chunks, boundary, form, limiter=lane)
     except InputError as error:
         raise refusal(error) from None
     del chunks
@@ -60,13 +61,20 @@ def _boundary(http: Request) -> bytes:
     return options[b"boundary"]
 
 
-def _parts(chunks: list[bytes], boundary: bytes) -> dict[str, bytes]:
+def _parts(chunks: list[bytes], boundary: bytes, form: type[Form]) -> Parts:
     """Files and text fields alike, by name. Nothing touches the disk."""
     parts: dict[str, bytes] = {}
+    several: dict[str, list[Upload]] = {}
     ended = []
 
-    def keep(raw_name: bytes | None, content: bytes) -> None:
+    def keep(raw_name: bytes | None, content: bytes, file_name: bytes | None = None) -> None:
         name = (raw_name or b"")[:200].decode(errors="replace")
+        if takes_several(form, name):
+            uploads = several.setdefault(name, [])
+            if len(uploads) == MAX_FILES:
+                raise InputError(f"There are over {MAX_FILES:,} files. Join some.", name)
+            uploads.append(Upload((file_name or b"")[-500:].decode(errors="replace"), content))
+            return
         if name in parts:
             raise InputError("It is given twice. Send it once.", name)
         if len(parts) == _MAX_PARTS:
@@ -78,7 +86,7 @@ def _parts(chunks: list[bytes], boundary: bytes) -> dict[str, bytes]:
 
     def on_file(file: File) -> None:
         file.file_object.seek(0)
-        keep(file.field_name, file.file_object.read())
+        keep(file.field_name, file.file_object.read(), file.file_name)
 
     try:
         parser = FormParser(
@@ -96,4 +104,4 @@ def _parts(chunks: list[bytes], boundary: bytes) -> dict[str, bytes]:
     # Without its closing boundary, a form may have lost a field that changes the answer.
     if not ended:
         raise HTTPException(400, "The multipart form is broken or cut short. Send it again.")
-    return parts
+    return {**parts, **several}

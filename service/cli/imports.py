@@ -53,8 +53,9 @@ def bom(
 
 @app.command("open-psa")
 def open_psa(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The fault tree, or - for standard input.")
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="The model's files, or - for standard input."),
     ],
     top: Annotated[
         str | None, typer.Option(metavar="GATE", help="The gate to evaluate, if several are tops.")
@@ -64,16 +65,20 @@ def open_psa(
     ] = None,
 ) -> None:
     """Print an Open-PSA fault tree as a request. Notes go to standard error."""
-    from schemas.imports import OpenPsaForm
+    from schemas.imports import OpenPsaForm, Upload
     from service.imports.forms import read_form
     from service.imports.open_psa import import_open_psa
 
     options = {"top": top, "mission_hours": mission_hours}
     with explained_errors():
         parts = {name: os.fsencode(text) for name, text in options.items() if text}
-        parts["file"] = read_import(file)
-        with _named_as_typed({"file": file}):
-            _print(import_open_psa(read_form(parts, OpenPsaForm)))
+        uploads = [Upload(str(file), read_import(file)) for file in files]
+        # Where there are several, an error names its own file.
+        with _named_as_typed({"file": files[0] if len(files) == 1 else None}):
+            imported = import_open_psa(read_form({**parts, "file": uploads}, OpenPsaForm))
+        _print(imported)
+        if len(imported.top_gates) > 1:
+            typer.echo(f"Top gates: {', '.join(imported.top_gates)}", err=True)
 
 
 @app.command()
@@ -116,12 +121,14 @@ def _with_choices() -> Iterator[None]:
 
 
 @contextmanager
-def _named_as_typed(files: Mapping[str, Path]) -> Iterator[None]:
+def _named_as_typed(files: Mapping[str, Path | None]) -> Iterator[None]:
     """Start an error with the file or the flag that its form field came from."""
     try:
         yield
     except InputError as error:
         field = str(error.place[0])
+        if field in files and files[field] is None:
+            raise
         place = repr(str(files[field])) if field in files else "--" + field.replace("_", "-")
         raise InputError(f"{place}: {error}") from None
 

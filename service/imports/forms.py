@@ -1,24 +1,61 @@
 """Check an import's fields, whether they come from an upload or the command line."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from pydantic import ValidationError
 
 from schemas.errors import InputError
-from schemas.imports import File, Form
+from schemas.imports import File, Form, Upload
 
 F = TypeVar("F", bound=Form)
+Parts = Mapping[str, bytes | list[Upload]]
+"""By field. One that `takes_several` has a list."""
+Label = tuple[str, str | None]
+"""A part's field; and its file's name, if the field takes several."""
 
 
-def read_form(parts: Mapping[str, bytes], model: type[F]) -> F:
+def takes_several(model: type[Form], field: str) -> bool:
+    known = model.model_fields.get(field)
+    return known is not None and known.annotation == bytes | list[Upload]
+
+
+def flattened(parts: Parts) -> tuple[list[Label], list[bytes]]:
+    """For sending to another process, where they are `regrouped`."""
+    labels: list[Label] = []
+    contents = []
+    for field, part in parts.items():
+        for file_name, content in part if isinstance(part, list) else [(None, part)]:
+            labels.append((field, file_name))
+            contents.append(content)
+    return labels, contents
+
+
+def regrouped(labels: Sequence[Label], contents: Sequence[bytes]) -> Parts:
+    single: dict[str, bytes] = {}
+    several: dict[str, list[Upload]] = {}
+    for (field, file_name), content in zip(labels, contents, strict=True):
+        if file_name is None:
+            single[field] = content
+        else:
+            several.setdefault(field, []).append(Upload(file_name, content))
+    return {**single, **several}
+
+
+def read_form(parts: Parts, model: type[F]) -> F:
     """An empty part counts as absent, as browsers send one for each field left blank."""
-    values: dict[str, bytes | str] = {}
+    values: dict[str, bytes | str | list[Upload]] = {}
     for name, content in parts.items():
         if name not in model.model_fields:
             known = ", ".join(model.model_fields)
             raise InputError(f"There is no such field. The fields are {known}.", name)
-        is_file = model.model_fields[name].annotation in (bytes, File | None)
+        if isinstance(content, list):
+            # A file with a name and no content is not a field left blank, unless it is alone.
+            if any(upload.content for upload in content):
+                values[name] = [upload for upload in content if upload.name or upload.content]
+            continue
+        annotation = model.model_fields[name].annotation
+        is_file = annotation in (bytes, File | None) or takes_several(model, name)
         try:
             if value := content if is_file else content.decode().strip():
                 values[name] = value

@@ -1,13 +1,11 @@
-"""Untrusted XML as a tree whose elements know their lines."""
+"""Untrusted XML as a tree whose elements know their lines.
+
+A DOCTYPE that declares or points to anything is refused, so no entity is ever expanded or fetched.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from io import BytesIO
-from xml.sax import SAXParseException
-from xml.sax.handler import ContentHandler
-from xml.sax.xmlreader import AttributesImpl
-
-from defusedxml.expatreader import DefusedExpatParser
+from xml.parsers import expat
 
 from schemas.errors import InputError
 
@@ -20,8 +18,9 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 200 else text[:200] + "...")
 
 
-def _at(line: int, message: str) -> InputError:
-    return InputError(f"Line {line}: {message}", "file")
+def _at(file: str, line: int, message: str) -> InputError:
+    place = f"In {quoted(file)}, line {line}" if file else f"Line {line}"
+    return InputError(f"{place}: {message}", "file")
 
 
 @dataclass(slots=True, eq=False)
@@ -30,6 +29,8 @@ class Element:
     attributes: dict[str, str]
     line: int
     children: list["Element"]
+    file: str = ""
+    """Empty where there is only one."""
 
     def __str__(self) -> str:
         name = self.attributes.get("name")
@@ -40,9 +41,16 @@ class Element:
             return value
         raise self.error(f'has no {attribute}. Add {attribute}="...".')
 
+    def get(self, attribute: str, default: str = "") -> str:
+        return self.attributes.get(attribute, default).strip()
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line} of {quoted(self.file)}" if self.file else f"line {self.line}"
+
     def error(self, predicate: str) -> InputError:
         """A refusal whose sentence has this element as its subject."""
-        return _at(self.line, f"{self} {predicate}")
+        return _at(self.file, self.line, f"{self} {predicate}")
 
     def expect(self, *attributes: str, least: int = 0, most: int | None = None) -> None:
         """Refuse any other attribute, and too few or too many children."""
@@ -57,58 +65,61 @@ class Element:
             raise extra.error(f"is one too many for {self}, which takes {most}. Remove it.")
 
 
-class _Reader(DefusedExpatParser, ContentHandler):  # type: ignore[misc]
+class Reader:
+    """Reads the files of one upload, which share the limit on elements."""
+
     def __init__(self, remarks: Collection[str]) -> None:
-        super().__init__(forbid_dtd=True)
-        self.setContentHandler(self)
-        self.remarks = remarks
-        self.open = [Element("", {}, 0, [])]
-        self.count = 0
+        """Only the tags in `remarks` may hold text, and they are left out."""
+        self._remarks, self._count = remarks, 0
 
-    def defused_start_doctype_decl(
-        self, _name: str, system: str | None, _public: str | None, has_subset: bool
-    ) -> None:
-        if system or has_subset:
-            raise _at(
-                self.getLineNumber(),
-                "A DOCTYPE with entities or other declarations is not read. Remove it, and write "
-                "out any entities.",
-            )
+    def root(self, data: bytes, file: str = "") -> Element:
+        parser, remarks, count = expat.ParserCreate(), self._remarks, self._count
+        stack = [Element("", {}, 0, [])]
 
-    def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        element = Element(name, dict(attrs.items()), self.getLineNumber(), [])
-        self.count += 1
-        if self.count > MAX_ELEMENTS:
-            raise element.error(f"is past the limit of {MAX_ELEMENTS:,} elements. Split the file.")
-        if len(self.open) > MAX_DEPTH:
-            raise element.error(f"is nested over {MAX_DEPTH} deep. Define its parts apart.")
-        if name not in self.remarks or len(self.open) == 1:
-            self.open[-1].children.append(element)
-        self.open.append(element)
+        def doctype(_name: str, system: str | None, _public: str | None, subset: bool) -> None:
+            if system or subset:
+                raise _at(
+                    file,
+                    parser.CurrentLineNumber,
+                    "A DOCTYPE with entities or other declarations is not read. Remove it, and "
+                    "write out any entities.",
+                )
 
-    def endElement(self, name: str) -> None:
-        self.open.pop()
+        def start(tag: str, attributes: dict[str, str]) -> None:
+            nonlocal count
+            count += 1
+            element = Element(tag, attributes, parser.CurrentLineNumber, [], file)
+            if count > MAX_ELEMENTS:
+                raise element.error(
+                    f"is past the limit of {MAX_ELEMENTS:,} elements. Send only the trees you need."
+                )
+            if len(stack) > MAX_DEPTH:
+                raise element.error(f"is nested over {MAX_DEPTH} deep. Define its parts apart.")
+            if tag not in remarks or len(stack) == 1:
+                stack[-1].children.append(element)
+            stack.append(element)
 
-    def characters(self, content: str) -> None:
-        if not content.isspace() and not any(e.tag in self.remarks for e in self.open):
-            raise self.open[-1].error(
-                f"holds the text {quoted(content.strip())}, which has no meaning there. "
-                "Put it in an attribute or a comment."
-            )
+        def text(content: str) -> None:
+            if content.isspace() or stack[-1].tag in remarks:
+                return
+            if not any(element.tag in remarks for element in stack):
+                raise stack[-1].error(
+                    f"holds the text {quoted(content.strip())}, which has no meaning there. "
+                    "Put it in an attribute or a comment."
+                )
 
-
-def read_xml(data: bytes, *, remarks: Collection[str]) -> Element:
-    """The root. Only the tags in `remarks` may hold text, and they are left out."""
-    reader = _Reader(remarks)
-    try:
-        reader.parse(BytesIO(data))
-    except SAXParseException as error:
-        raise _at(
-            error.getLineNumber() or 1,
-            f"This is not well-formed XML ({error.getMessage()}). Mend it, or export it again.",
-        ) from None
-    except InputError:
-        raise
-    except (LookupError, ValueError):
-        raise _at(1, "The file's encoding cannot be read. Save it as UTF-8.") from None
-    return reader.open[0].children[0]
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = doctype, text
+        parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
+        try:
+            parser.Parse(data, True)
+        except expat.ExpatError as error:
+            reason = expat.ErrorString(error.code)
+            message = f"This is not well-formed XML ({reason}). Mend it, or export it again."
+            raise _at(file, error.lineno, message) from None
+        except InputError:
+            raise
+        except (LookupError, ValueError):
+            raise _at(file, 1, "The file's encoding cannot be read. Save it as UTF-8.") from None
+        self._count = count
+        return stack[0].children.pop()

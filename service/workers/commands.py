@@ -15,7 +15,7 @@ from schemas.questions import AmbiguousError, ImportProblem
 from schemas.result_size import result_json
 from service.analyses import ANALYSES
 from service.exports.formats import Export
-from service.imports.forms import read_form
+from service.imports.forms import Label, read_form, regrouped
 from service.problems import problem
 from service.validation import RequestError, refusal, reread_request
 from service.workers.channel import Channel, Tag
@@ -118,9 +118,9 @@ def _solve_for_a_turn(
     return take_turn(seconds, work, replies.send)
 
 
-def _import(contents: list[bytes], importer: str, form: str, fields: list[str]) -> bytes:
+def _import(contents: list[bytes], importer: str, form: str, fields: list[Label]) -> bytes:
     try:
-        filled = read_form(dict(zip(fields, contents, strict=True)), resolve_name(form))
+        filled = read_form(regrouped(fields, contents), resolve_name(form))
         answer: str = resolve_name(importer)(filled).model_dump_json()
     except AmbiguousError:
         raise

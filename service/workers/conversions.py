@@ -9,13 +9,14 @@ import json
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 
 from schemas.problems import Problem
 from schemas.questions import ImportProblem
 from service.exports.formats import Export
+from service.imports.forms import Parts, flattened
 from service.problems import problem
 from service.workers.channel import Tag
 from service.workers.child import COMMAND, Child, ChildDiedError
@@ -81,15 +82,12 @@ class Converter:
         subject = json.dumps(asdict(wanted))
         return await self._convert(_Conversion(Tag.EXPORT, subject, input_bytes, load))
 
-    async def import_form(
-        self, importer: str, form: str, parts: Mapping[str, bytes]
-    ) -> bytes | Problem:
+    async def import_form(self, importer: str, form: str, parts: Parts) -> bytes | Problem:
         """The importer's answer, as JSON. It and its form's class are named as "module:name"."""
-        subject = json.dumps({"importer": importer, "form": form, "fields": [*parts]})
-        size = sum(map(len, parts.values()))
-        return await self._convert(
-            _Conversion(Tag.IMPORT, subject, size, lambda: [*parts.values()])
-        )
+        fields, contents = flattened(parts)
+        subject = json.dumps({"importer": importer, "form": form, "fields": fields})
+        size = sum(map(len, contents))
+        return await self._convert(_Conversion(Tag.IMPORT, subject, size, lambda: contents))
 
     def close(self) -> None:
         self._closed = True

@@ -31,6 +31,8 @@ def warn_of_structure(system: System, names: Sequence[str]) -> list[str]:
             "one physical unit wherever it appears. For separate units, give each its own name, "
             "or use copies with k equal to their number."
         )
+    if system.folded:
+        return warnings  # Its certain units switch whole branches off, and are meant to.
     if irrelevant := {unit.source for unit in system.units} - _relevant_sources(system):
         warnings.append(
             f"The state of {listed([names[source] for source in sorted(irrelevant)])} never "

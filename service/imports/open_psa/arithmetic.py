@@ -4,7 +4,10 @@ import math
 import operator
 from collections.abc import Callable
 from functools import reduce
+from itertools import pairwise
 from typing import NamedTuple
+
+from service.imports.open_psa.periodic_test import unavailability
 
 
 class Function(NamedTuple):
@@ -65,7 +68,22 @@ def _beta_mean(alpha: float, beta: float) -> float:
     return alpha / (alpha + beta)
 
 
+def _histogram_mean(lowest: float, *bins: float) -> float:
+    """Each bin is its upper bound and its weight, which is spread evenly over it."""
+    spans, weights = list(pairwise([lowest, *bins[::2]])), bins[1::2]
+    _require(min(weights) >= 0 and all(low < high for low, high in spans))
+    pairs = zip(spans, weights, strict=True)
+    return math.fsum(sum(span) / 2 * weight for span, weight in pairs) / math.fsum(weights)
+
+
+def _switch(*cases: float) -> float:
+    """Conditions and values in turn, and last the value if none holds."""
+    pairs = zip(cases[::2], cases[1::2], strict=False)
+    return next((value for holds, value in pairs if holds), cases[-1])
+
+
 DEVIATES = {
+    "histogram": Function(_histogram_mean, 2, None),
     "uniform-deviate": Function(_uniform_mean, 2, 2),
     "normal-deviate": Function(_normal_mean, 2, 2),
     "lognormal-deviate": Function(_lognormal_mean, 2, 3),
@@ -104,9 +122,11 @@ FUNCTIONS = {
     "leq": Function(operator.le, 2, 2),
     "geq": Function(operator.ge, 2, 2),
     "ite": Function(lambda *x: x[1] if x[0] else x[2], 3, 3),
+    "switch": Function(_switch, 1, None),
     "exponential": Function(lambda *x: -math.expm1(-exponential_hazard(*x)), 2, 2),
     "Weibull": Function(lambda *x: -math.expm1(-weibull_hazard(*x)), 4, 4),
     "GLM": Function(_glm, 4, 4),
+    "periodic-test": Function(unavailability, 0, None),
 }
 
 # One minus the function, computed so that no digit is lost.

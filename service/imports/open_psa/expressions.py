@@ -3,8 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
@@ -12,7 +11,7 @@ from schemas.errors import InputError
 from schemas.lives import Life
 from service.imports.open_psa.arithmetic import COMPLEMENTS, DEVIATES, FUNCTIONS
 from service.imports.open_psa.gates import truth
-from service.imports.open_psa.model import Definition, Model, in_order, unsupported
+from service.imports.open_psa.model import Definition, Model, in_order, inside, unsupported
 from service.imports.xml import Element, quoted
 
 HOURS_PER_YEAR = 8760.0
@@ -21,17 +20,19 @@ _TIMES = {"hours": 1.0, "years": HOURS_PER_YEAR}
 _RATES = {"hours-1": 1.0, "years-1": 1 / HOURS_PER_YEAR, "fit": 1e-9}
 _UNITS = (*_TIMES, *_RATES, "bool", "int", "float", "demands")
 _NOT_HOURLY = ("years", "years-1", "fit")
-# The units that each argument of a law may have.
-_LAWS: dict[str, Sequence[dict[str, float]]] = {
-    "exponential": (_RATES, _TIMES),
-    "Weibull": (_TIMES, {}, _TIMES, _TIMES),
-    "GLM": ({}, _RATES, _RATES, _TIMES),
+# The units that each argument of a law may have, by the law and the number of its arguments.
+_LAWS: dict[tuple[str, int], Sequence[dict[str, float]]] = {
+    ("exponential", 2): (_RATES, _TIMES),
+    ("Weibull", 4): (_TIMES, {}, _TIMES, _TIMES),
+    ("GLM", 4): ({}, _RATES, _RATES, _TIMES),
+    ("periodic-test", 4): (_RATES, _TIMES, _TIMES, _TIMES),
+    ("periodic-test", 5): (_RATES, _RATES, _TIMES, _TIMES, _TIMES),
+    ("periodic-test", 11): (*[_RATES] * 3, _TIMES, _TIMES, {}, _TIMES, {}, {}, {}, _TIMES),
 }
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
-@dataclass(frozen=True, slots=True)
-class Value:
+class Value(NamedTuple):
     number: float | None
     """None if it depends on a mission time that was not given."""
     timed: bool = False
@@ -48,34 +49,18 @@ class Value:
 
 
 class Lives:
-    def __init__(self, model: Model, events: Sequence[Definition], hours: float | None) -> None:
+    def __init__(self, model: Model, hours: float | None) -> None:
         self._model, self._hours = model, hours
         self._values: dict[Definition, Value] = {}
-        # Whatever calls for a note, by the name of its event or parameter.
+        # Whatever calls for a note, by the name of its event, group or parameter.
         self.deviates: set[str] = set()
         self.converted: set[str] = set()
         self.frozen: set[str] = set()
+        self.tested: set[str] = set()
         self.follow_time = False
 
-        uses: dict[Definition, list[Definition]] = {}
-        pending = list(events)
-        while pending:
-            if (owner := pending.pop()) not in uses:
-                uses[owner] = [model.find(e, owner.scope) for e in owner.inside(("parameter",))]
-                pending += uses[owner]
-        for owner in in_order(uses):
-            if not owner.element.children:
-                raise owner.element.error('has no value. Add one, such as <float value="0.01"/>.')
-            value = self._evaluate(owner.element.children[0], owner)
-            self._values[owner] = _with_unit(value, owner.element)
-        self.blocks = {event.name: self._life(event) for event in events}
-
-    def _life(self, event: Definition) -> dict[str, Any]:
-        value = self._values[event]
-        if value.unit in _TIMES or value.unit in _RATES:
-            raise event.element.error(
-                f"is in {value.unit}, and so is not a probability. Put a rate in <exponential>."
-            )
+    def life(self, event: Definition) -> dict[str, Any]:
+        value = self._chance(event.element, event)
         if value.life:
             try:
                 Life.model_validate(value.life)
@@ -86,19 +71,48 @@ class Lives:
                 ) from None
             self.follow_time = True
             return value.life
+        number = self._fixed(value, event.element, event)
+        if value.complement is not None and value.complement < 0.5:
+            return {"reliability": value.complement}
+        return {"unreliability": number}
+
+    def probability(self, holder: Element, owner: Definition) -> float:
+        """Of the expression in `holder`, at the mission time."""
+        return self._fixed(self._chance(holder, owner), holder, owner)
+
+    def _chance(self, holder: Element, owner: Definition) -> Value:
+        def unknown(element: Element, scope: str) -> list[Definition]:
+            found = [self._model.find(use, scope) for use in inside(element, ("parameter",))]
+            return [parameter for parameter in found if parameter not in self._values]
+
+        if holder.children[0].tag == "float":
+            return Value(_number(holder.children[0]))
+        roots = unknown(holder, owner.scope)
+        for parameter in in_order(roots, lambda each: unknown(each.element, each.scope)):
+            element = parameter.element
+            if not element.children:
+                raise element.error('has no value. Add one, such as <float value="0.01"/>.')
+            value = self._evaluate(element.children[0], parameter)
+            self._values[parameter] = _with_unit(value, element)
+        value = self._evaluate(holder.children[0], owner)
+        if value.unit in _TIMES or value.unit in _RATES:
+            raise holder.error(
+                f"is in {value.unit}, and so is not a probability. Put a rate in <exponential>."
+            )
+        return value
+
+    def _fixed(self, value: Value, holder: Element, owner: Definition) -> float:
         if value.number is None:
             raise InputError(
-                f"{event.element} on line {event.element.line} needs the mission time as a "
-                "number. Give mission_hours.",
+                f"{owner.element} on {owner.element.place} needs the mission time as a number. "
+                "Give mission_hours.",
                 "mission_hours",
             )
         if not 0 <= value.number <= 1:
-            raise event.element.error(f"has the probability {value.number}. Keep it within 0..1.")
+            raise holder.error(f"has the probability {value.number}. Keep it within 0..1.")
         if value.timed:
-            self.frozen.add(event.name)
-        if value.complement is not None and value.complement < 0.5:
-            return {"reliability": value.complement}
-        return {"unreliability": value.number}
+            self.frozen.add(owner.name)
+        return value.number
 
     def _evaluate(self, element: Element, owner: Definition) -> Value:
         match element.tag:
@@ -108,25 +122,43 @@ class Lives:
                 return Value(float(truth(element)))
             case "parameter":
                 return _with_unit(self._values[self._model.find(element, owner.scope)], element)
-            case "system-mission-time":
+            case "system-mission-time" | "mission-time":
                 element.expect("unit", most=0)
-                unit = element.attributes.get("unit", "hours")
+                unit = element.get("unit", "hours")
                 if unit not in _TIMES:
                     raise element.error(f"has the unit {quoted(unit)}. Write hours or years.")
                 hours = Value(self._hours, timed=True, slope=1.0)
-                return replace(_scaled(hours, 1 / _TIMES[unit]), unit=unit)
+                return _scaled(hours, 1 / _TIMES[unit])._replace(unit=unit)
         if element.tag not in FUNCTIONS:
             raise unsupported(element, "Give its value as a <float>, or use <exponential>.")
         function = FUNCTIONS[element.tag]
         element.expect(least=function.least, most=function.most)
-        arguments = [self._evaluate(child, owner) for child in element.children]
+        arguments = [self._evaluate(child, owner) for child in _arguments(element)]
+        if element.tag == "periodic-test":
+            if (element.tag, len(arguments)) not in _LAWS:
+                raise element.error(f"has {len(arguments)} arguments. Give it 4, 5 or 11.")
+            self.tested.add(owner.name)
         if element.tag in DEVIATES:
             self.deviates.add(owner.name)
-        if element.tag in _LAWS:
+        if (element.tag, len(arguments)) in _LAWS:
             if any(argument.unit in _NOT_HOURLY for argument in arguments):
                 self.converted.add(owner.name)
             arguments = _in_hours(element, arguments)
         return _apply(element, arguments)
+
+
+def _arguments(function: Element) -> list[Element]:
+    """With the pairs of a switch or a histogram taken out of their wrappers."""
+    if function.tag not in ("switch", "histogram"):
+        return function.children
+    wrapper, first, last = ("case", 0, -1) if function.tag == "switch" else ("bin", 1, None)
+    arguments = list(function.children)
+    for pair in arguments[first:last]:
+        if pair.tag != wrapper:
+            raise pair.error(f"stands where {function} takes a <{wrapper}>. Check the order.")
+        pair.expect(least=2, most=2)
+    arguments[first:last] = [each for pair in arguments[first:last] for each in pair.children]
+    return arguments
 
 
 def _number(element: Element) -> float:
@@ -203,13 +235,13 @@ def _scaled(value: Value, factor: float) -> Value:
 
 
 def _with_unit(value: Value, element: Element) -> Value:
-    if (unit := element.attributes.get("unit")) is None:
+    if not (unit := element.get("unit")):
         return value
     if unit not in _UNITS:
         raise element.error(f"has the unit {quoted(unit)}. Use one of {', '.join(_UNITS)}.")
     if value.unit not in (None, unit):
         raise element.error(f"is in {unit}, but its value is in {value.unit}. Make them agree.")
-    return replace(value, unit=unit)
+    return value._replace(unit=unit)
 
 
 def _unit_of(element: Element, arguments: list[Value]) -> str | None:
@@ -229,7 +261,9 @@ def _unit_of(element: Element, arguments: list[Value]) -> str | None:
 def _in_hours(law: Element, arguments: list[Value]) -> list[Value]:
     mixed = any(argument.unit in _NOT_HOURLY for argument in arguments)
     converted = []
-    for child, value, units in zip(law.children, arguments, _LAWS[law.tag], strict=True):
+    for child, value, units in zip(
+        law.children, arguments, _LAWS[law.tag, len(arguments)], strict=True
+    ):
         unit = value.unit or ""
         if unit not in units and (unit in _TIMES or unit in _RATES):
             wanted = " or ".join(units) or "no unit"

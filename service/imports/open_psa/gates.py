@@ -3,12 +3,14 @@
 Constants are folded away, so that they stay out of cut sets and importance.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from schemas.errors import InputError
+from schemas.questions import AmbiguousError, Choice, Question
 from schemas.structure import MAX_MEMBERS
-from service.imports.open_psa.model import EVENTS, Definition, Model, in_order, unsupported
+from service.imports.open_psa.model import EVENTS, Definition, Model, in_order, inside, unsupported
 from service.imports.xml import Element, quoted
 from solvers.wording import listed
 
@@ -24,59 +26,65 @@ _ARGUMENTS = {
     "not": (1, 1),
 }
 _BOUNDS = {"atleast": ("min",), "cardinality": ("min", "max")}
+_MOST_CHOICES = 10_000
 _DEEPEST = 16  # Formulas nested further are split, to stay within the depth of a JSON request.
 
 
 class Gates:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, top: str | None) -> None:
         self.diagrams: dict[str, Node] = {}
-        self._inputs: dict[Definition, list[Definition]] = {}
         self._targets: dict[Element, Definition] = {}
         self._constants: dict[Definition, bool] = {}
+        gates, inputs = model.of_kind("gate"), {}
+        if not gates:
+            raise InputError("The file defines no gate. Add a <define-fault-tree>.", "file")
+        for gate in gates:
+            uses = inside(gate.element, _REFERENCES)
+            inputs[gate] = [model.find(use, gate.scope) for use in uses]
+            self._targets.update(zip(uses, inputs[gate], strict=True))
         self._taken = {definition.name for definition in model.definitions}
+        self._copies: Counter[str] = Counter()
         self._parts = 0
-        self._gates = model.of_kind("gate")
-        for gate in self._gates:
-            targets = {use: model.find(use, gate.scope) for use in gate.inside(_REFERENCES)}
-            self._targets |= targets
-            self._inputs[gate] = list(targets.values())
-        for definition in in_order(self._inputs):
+        used = set(self._targets.values())
+        self.tops = [gate for gate in gates if gate not in used]
+        # What is wrong in another tree of a plant's model does not keep this one from being read.
+        chosen = [gate for gate in gates if gate.name == top]
+        for definition in in_order(chosen or gates, lambda event: inputs.get(event, ())):
             if definition.kind != "basic-event":
                 self._translate(definition)
+        if not chosen and (top is not None or len(self.tops) > 1):
+            raise _which_top(top, [gate.name for gate in self.tops])
+        self.top = (chosen or self.tops)[0]
 
-    def top(self, name: str | None) -> Definition:
-        if not self._gates:
-            raise InputError("The file defines no gate. Add a <define-fault-tree>.", "file")
-        used = set(self._targets.values())
-        tops = [gate for gate in self._gates if gate not in used]
-        if name is None and len(tops) == 1:
-            return tops[0]
-        for gate in self._gates:
-            if gate.name == name:
-                return gate
-        problem = "There are several top gates" if name is None else f"No gate is {quoted(name)}"
-        names = [gate.name for gate in tops]
-        shown = ", ".join(map(quoted, names)) if len(names) <= 100 else listed(names)
-        raise InputError(f"{problem}. Set top to one of: {shown}.", "top")
+    def fresh_name(self, wanted: str) -> str:
+        """That name, or with a number after it if it is taken."""
+        name = wanted
+        while name in self._taken:
+            self._copies[wanted] += 1
+            name = f"{wanted} {self._copies[wanted] + 1}"
+        self._taken.add(name)
+        return name
 
     def constant(self, event: Definition) -> bool | None:
         """Whether it always works or never does; None if that depends on basic events."""
         return self._constants.get(event)
 
-    def names_under(self, top: str) -> set[str]:
-        """The subdiagrams and blocks that remain once constants are folded, with `top`."""
-        names: set[str] = set()
-        pending: list[Any] = [top]
+    def under_top(self) -> tuple[set[str], bool]:
+        """The subdiagrams and blocks that remain once constants are folded; and if a `not` does."""
+        names, negated = set(), False
+        pending: list[Any] = [self.top.name]
         while pending:
             item = pending.pop()
             if isinstance(item, dict):
-                pending += item.values()
-            elif isinstance(item, list):
-                pending += item
-            elif isinstance(item, str) and item not in names:
+                negated = negated or "not" in item
+                pending += (
+                    item.get("series") or item.get("parallel") or item.get("of") or [item["not"]]
+                )
+            elif item not in names:
                 names.add(item)
-                pending.append(self.diagrams.get(item))
-        return names
+                if item in self.diagrams:
+                    pending.append(self.diagrams[item])
+        return names, negated
 
     def _translate(self, event: Definition) -> None:
         body = event.element.children
@@ -145,11 +153,17 @@ class Gates:
     def _named(self, works: Works, gate: str) -> Works:
         if not isinstance(works, dict):
             return works
-        while True:
-            self._parts += 1
-            if (name := f"{gate[:180]} (part {self._parts})") not in self._taken:
-                self.diagrams[name] = works
-                return name
+        self._parts += 1
+        self.diagrams[name := self.fresh_name(f"{gate[:170]} (part {self._parts})")] = works
+        return name
+
+
+def _which_top(given: str | None, names: list[str]) -> InputError:
+    problem = "There are several top gates" if given is None else f"No gate is {quoted(given)}"
+    shown = ", ".join(map(quoted, names)) if len(names) <= 100 else listed(names)
+    choices = [Choice(label=name, options={"top": name}) for name in names[:_MOST_CHOICES]]
+    question = Question(text=f"{problem}. Which is to be evaluated?", choices=choices)
+    return AmbiguousError(f"{problem}. Set top to one of: {shown}.", question, "top")
 
 
 def truth(constant: Element) -> bool:

@@ -1,35 +1,47 @@
 """Put an evaluation request together, and say what was assumed on the way."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from schemas.errors import InputError
-from schemas.imports import Imported, OpenPsaForm
+from schemas.imports import ImportedFaultTree, OpenPsaForm
 from schemas.rbd import MAX_BLOCKS
+from service.imports.open_psa.common_cause import Expanded, expand_groups
 from service.imports.open_psa.expressions import HOURS_PER_YEAR, Lives
 from service.imports.open_psa.gates import Gates
-from service.imports.open_psa.model import Model
+from service.imports.open_psa.model import Model, inside
+from solvers.memory import collector_paused
 from solvers.wording import listed
 
+_SETTINGS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
 
-def import_open_psa(form: OpenPsaForm) -> Imported:
+
+def import_open_psa(form: OpenPsaForm) -> ImportedFaultTree:
     """A request whose unreliability is the probability of the top event. Raises `InputError`."""
-    model = Model(form.file)
-    gates = Gates(model)
-    top = gates.top(form.top).name
-    used = gates.names_under(top)
-    events = [event for event in model.of_kind("basic-event") if event.name in used]
-    lives = Lives(model, events, form.mission_hours)
+    with collector_paused():
+        return _imported(Model(form.uploads), form)
+
+
+def _imported(model: Model, form: OpenPsaForm) -> ImportedFaultTree:
+    gates = Gates(model, form.top)
+    top = gates.top.name
+    used, negated = gates.under_top()
+    events = [e for e in model.of_kind("basic-event") if e.name in used and e not in model.group_of]
+    without_data = [event for event in events if not event.element.children]
+    lives = Lives(model, form.mission_hours)
+    blocks = {event.name: lives.life(event) for event in events if event.element.children}
+    causes = expand_groups(model, used, lives, gates.fresh_name)
+    blocks |= causes.blocks
     diagrams = {name: node for name, node in reversed(gates.diagrams.items()) if name in used}
-    if max(len(events), len(diagrams)) > MAX_BLOCKS:
+    diagrams |= causes.diagrams
+    if max(len(blocks) + len(without_data), len(diagrams)) > MAX_BLOCKS:
         raise InputError(
             f"The tree has over {MAX_BLOCKS:,} gates or basic events. Set top to a lower gate.",
             "file",
         )
 
-    notes = _notes(model, used, lives)
-    blocks = lives.blocks
-    if (works := gates.constant(gates.top(top))) is not None:
+    notes = [*_about_values(lives, causes), *_about_the_rest(model, used)]
+    if (works := gates.constant(gates.top)) is not None:
         blocks = {top: {"unreliability": float(not works)}}
         verdict = "impossible" if works else "certain"
         notes.insert(0, f"House events and constants alone make '{top}' {verdict}.")
@@ -45,25 +57,71 @@ def import_open_psa(form: OpenPsaForm) -> Imported:
             "Change it to yours.",
         )
     request |= {"structure": top, "diagrams": diagrams, "blocks": blocks}
-    return Imported(request=request, notes=notes)
+    if without_data:
+        if negated:
+            raise without_data[0].element.error(
+                "has no value, and a tree with a negation has no minimal cut sets to give instead. "
+                'Add one, such as <float value="0.01"/>, or the file that has it.'
+            )
+        names = [event.name for event in without_data]
+        request |= {"blocks_without_data": names, "measures": ["cut_sets"]}
+        notes.insert(
+            0,
+            "These are taken as basic events with no probability, so the request gives only the "
+            f"minimal cut sets. If another file defines them, add it: {listed(sorted(names))}.",
+        )
+    tops = [gate.name for gate in gates.tops]
+    return ImportedFaultTree(request=request, notes=notes, top_gates=tops)
 
 
-def _notes(model: Model, used: Collection[str], lives: Lives) -> list[str]:
+def _noted(named: dict[str, Collection[str]]) -> Iterator[str]:
+    return (f"{text}: {listed(sorted(names))}." for text, names in named.items() if names)
+
+
+def _about_values(lives: Lives, causes: Expanded) -> Iterator[str]:
+    return _noted(
+        {
+            "These probabilities are fixed at the given mission_hours, and follow neither a change "
+            "of it in the request nor a curve. For another time, import again": lives.frozen,
+            "A periodic-test gives the chance of being down at that one instant, which is neither "
+            "the mean nor the peak, and is lowest just after a test. For those, give the block a "
+            "failure_rate and proof_test_hours, and measure availability_over_time": lives.tested,
+            "Random deviates are replaced by their means, so the result is a point value and not "
+            "the mean over their uncertainty": lives.deviates,
+            "Years, of 8760 hours, and FIT are converted to hours in": lives.converted,
+            "Each member of a common-cause group is a subdiagram, of a block for its failure alone "
+            "and one for each set of members that it can fail with": [
+                group.name for group in causes.groups
+            ],
+            "Alpha factors are read for tests that are not staggered, which gives the likelier "
+            "common failures": [
+                group.name for group in causes.groups if group.element["model"] == "alpha-factor"
+            ],
+        }
+    )
+
+
+def _about_the_rest(model: Model, used: Collection[str]) -> Iterator[str]:
     def unused(kind: str) -> list[str]:
         return [event.name for event in model.of_kind(kind) if event.name not in used]
 
-    houses = model.of_kind("house-event")
-    named: dict[str, Collection[str]] = {
-        "These probabilities are fixed at the given mission_hours, and follow neither a change "
-        "of it in the request nor a curve. For another time, import again": lives.frozen,
-        "Random deviates are replaced by their means, so the result is a point value and not "
-        "the mean over their uncertainty": lives.deviates,
-        "Years, of 8760 hours, and FIT are converted to hours in": lives.converted,
-        "House events are fixed at their values in the file": [house.name for house in houses],
-        "House events with no value are taken as false": [
-            house.name for house in houses if not house.element.children
-        ],
-        "Gates that are constant, or that the top event does not use, are left out": unused("gate"),
-        "Basic events that the top event does not use are left out": unused("basic-event"),
-    }
-    return [f"{text}: {listed(sorted(names))}." for text, names in named.items() if names]
+    houses, passed = model.of_kind("house-event"), model.passed_over
+    return _noted(
+        {
+            "Event trees, with their initiating events, rules and consequences, and external "
+            "functions are passed over. The result is for the one gate, not for a sequence": {
+                element.get("name") for element in passed
+            },
+            "The event trees change these along their sequences, but here they are as defined": {
+                setting.get("name") for element in passed for setting in inside(element, _SETTINGS)
+            },
+            "House events are fixed at their values in the file": [house.name for house in houses],
+            "House events with no value are taken as false": [
+                house.name for house in houses if not house.element.children
+            ],
+            "Gates that are constant, or that the top event does not use, are left out": unused(
+                "gate"
+            ),
+            "Basic events that the top event does not use are left out": unused("basic-event"),
+        }
+    )

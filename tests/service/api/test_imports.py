@@ -19,12 +19,34 @@ def test_an_imported_tree_is_evaluated_to_its_closed_form(client):
     assert job["result"]["unreliability"] == pytest.approx(1 - works, rel=1e-9)
 
 
+def test_a_model_in_two_files_offers_its_tops_and_without_data_reports_cut_sets(client):
+    logic = b"""<opsa-mef><include file="more/second.xml"/><define-fault-tree name="t">
+    <define-gate name="one"><and><event name="a"/><event name="b"/></and></define-gate>
+    </define-fault-tree></opsa-mef>"""
+    second = b'<opsa-mef><define-gate name="two"><event name="a"/></define-gate></opsa-mef>'
+    files = [("file", ("first.xml", logic)), ("file", ("second.xml", second))]
+
+    choices = client.post(ROUTE, files=files).json()["question"]["choices"]
+    answer = client.post(ROUTE, files=files, data=choices[1]["options"]).json()
+    job = client.post("/v1/rbd/evaluations", json=answer["request"]).json()
+
+    assert answer["top_gates"] == ["two", "one"]
+    assert job["result"]["cut_sets"] == [{"blocks": ["a", "b"], "probability": None}]
+    assert job["result"]["unreliability"] is None
+
+
 @pytest.mark.parametrize(
     ("parts", "field", "words"),
     [
         ([("top", (None, "no-flow"))], "file", "missing"),
-        ([("file", b"<opsa-mef>\n<define-rule/></opsa-mef>")], "file", "Line 2: <define-rule>"),
-        ([("file", TREE), ("file", TREE)], "file", "twice"),
+        (
+            [("file", b"<opsa-mef>\n<define-alignment/></opsa-mef>")],
+            "file",
+            "Line 2: <define-alignment>",
+        ),
+        ([("file", TREE), ("file", TREE)], "file", "also defined"),
+        ([("file", TREE), *[("top", (None, "no-flow"))] * 2], "top", "twice"),
+        ([("file", b"x")] * 1001, "file", "over 1,000 files"),
         ([("file", TREE), ("top", (None, "flow"))], "top", "'no-cooling'"),
         ([("file", TREE), ("top", (None, b"\xff"))], "top", "UTF-8"),
         ([("file", TREE), ("hours", (None, "1"))], "hours", "mission_hours"),

@@ -20,6 +20,16 @@ def test_the_request_goes_to_standard_output_and_notes_to_standard_error():
     assert "Note: House events" in run.stderr
 
 
+def test_a_model_may_be_in_several_files_and_its_tops_are_listed(tmp_path):
+    more = tmp_path / "more.xml"
+    more.write_text(
+        '<opsa-mef><define-gate name="dry"><gate name="no-flow"/></define-gate></opsa-mef>'
+    )
+    run = import_tree(TREE, str(more), "--top", "dry")
+    assert json.loads(run.stdout)["diagrams"]["dry"] == "no-flow"
+    assert "Top gates: no-cooling, dry" in run.stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

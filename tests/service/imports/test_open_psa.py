@@ -141,9 +141,11 @@ def test_a_private_name_is_local_to_its_component_and_reached_by_its_path():
 
 def test_one_of_several_tops_must_be_chosen_and_the_rest_are_noted():
     tree = define("gate", "one", event("a")), define("gate", "two", event("b")), *EVENTS[:2]
-    with pytest.raises(InputError, match="Set top to one of: 'one', 'two'"):
+    with pytest.raises(InputError, match="Set top to one of: 'one', 'two'") as refusal:
         imported(*tree)
+    assert refusal.value.question.choices[1].options == {"top": "two"}
     answer = imported(*tree, top="two")
+    assert answer.top_gates == ["one", "two"]
     assert list(answer.request["blocks"]) == ["b"]
     assert [note.rpartition("out: ")[2] for note in answer.notes] == ["'one'.", "'a'."]
 
@@ -160,6 +162,10 @@ def test_one_of_several_tops_must_be_chosen_and_the_rest_are_noted():
         (tag("sub", 1, tag("exp", tag("mul", -1e-20, TIME))), "unreliability", 1e-18),
         (tag("mul", 1e-6, TIME, TIME), "unreliability", 0.01),
         (tag("ite", tag("lt", TIME, 50), 0.1, 0.2), "unreliability", 0.2),
+        (tag("exponential", 1e-6, "<mission-time/>"), "failure_rate", 1e-6),
+        (tag("switch", tag("case", 0, 0.1), tag("case", 1, 0.2), 0.3), "unreliability", 0.2),
+        (tag("switch", tag("case", 0, 0.1), 0.3), "unreliability", 0.3),
+        (tag("histogram", 0, tag("bin", 0.2, 3), tag("bin", 0.8, 1)), "unreliability", 0.2),
         (tag("Weibull", 500, 2, 0, TIME), "weibull", {"shape": 2, "scale_hours": 500}),
         (tag("Weibull", 500, 2, 50, TIME), "unreliability", 1 - math.exp(-0.01)),
         (tag("GLM", 0.5, 1, 3, TIME), "unreliability", 0.25),
@@ -175,7 +181,7 @@ def test_an_expression_becomes_its_life(expression, field, value):
     answer = one_event(expression, mission_hours=100)
     assert answer.request["blocks"]["a"] == {field: pytest.approx(value, rel=1e-12, abs=0)}
     notes = " ".join(answer.notes)
-    assert ("means" in notes) == ("deviate" in expression)
+    assert ("means" in notes) == ("deviate" in expression or "histogram" in expression)
     assert ("fixed at" in notes) == (TIME in expression and field == "unreliability")
 
 
@@ -200,8 +206,7 @@ YEARLY = define("parameter", "r", 0.5, unit="years-1")
 @pytest.mark.parametrize(
     ("expression", "more", "words"),
     [
-        (0.1, define("CCF-group", "pumps"), "Line 4: <define-CCF-group> 'pumps' is not supported"),
-        (0.1, define("event-tree", "e"), "Line 4: <define-event-tree> 'e' is not supported"),
+        (0.1, define("alignment", "m"), "Line 4: <define-alignment> 'm' is not supported"),
         (0.1, define("substitution", "s"), "Line 4: <define-substitution> 's' is not supported"),
         (0.1, define("gate", "a", event("top")), "also defined on line 3"),
         (0.1, define("gate", "g", event("g")), "g > g"),
@@ -212,8 +217,12 @@ YEARLY = define("parameter", "r", 0.5, unit="years-1")
         (0.1, define("gate", "g", tag("atleast", event("a") * 2, min=2)), "listed twice"),
         (0.1, define("gate", "g", event("a"), event("top")), "one too many"),
         (0.1, define("parameter", "p", 1, units="fit"), "attribute 'units'"),
-        (tag("periodic-test", 1, 2, 3, TIME), "", "Line 3: <periodic-test> is not supported"),
-        ("", "", "has no value"),
+        (tag("periodic-test", 1, 2, TIME), "", "Line 3: <periodic-test> has 3 arguments"),
+        (tag("periodic-test", 1, 0, 3, 4), "", "no finite value"),
+        (tag("extern-function", name="f"), "", "<extern-function> 'f' is not supported"),
+        (tag("test-initiating-event", name="i"), "", "<test-initiating-event> 'i' is not"),
+        (tag("switch", 1, 0.5), "", "takes a <case>"),
+        (parameter("p"), define("parameter", "p"), "has no value"),
         ("0.1", "", "holds the text"),
         (1.5, "", "probability 1.5"),
         (math.nan, "", "Write a number"),
