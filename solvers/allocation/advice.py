@@ -19,9 +19,9 @@ def _names(request: AllocationProblem, indices: Iterable[int]) -> str:
     return listed([request.elements[index].name for index in indices])
 
 
-def about_input(request: AllocationProblem, options: Options) -> list[str]:
+def about_input(request: AllocationProblem, options: Options, layout: Layout) -> list[str]:
     groups = options.groups
-    warnings = []
+    warnings = list(layout.warnings)
     for rows, warning in _suspect_inputs(request, options):
         if len(rows):
             owners = np.unique(options.products.segments.owner[rows]).tolist()
@@ -35,6 +35,13 @@ def about_input(request: AllocationProblem, options: Options) -> list[str]:
             )
     if groups.repaired and request.mission_hours is not None:
         warnings.append("mission_hours has no effect: availability is that of the long run.")
+    elif request.mission_hours is not None and not any(
+        product.depends_on_time for product in options.products.items
+    ):
+        warnings.append(
+            "mission_hours has no effect: every life is a bare probability, which is taken to "
+            "hold for the whole mission."
+        )
     for name, scale in options.prices.scales.items():
         if not scale.exact:
             amounts = "Costs" if name == "cost" else f"Amounts of '{name}'"
@@ -73,6 +80,27 @@ def _suspect_inputs(
     yield (
         rows((groups.dormant > 0) & ~groups.may_be(WARM)),
         "dormant_factor has no effect on {}: it is for warm standby.",
+    )
+    owner = options.products.segments.owner
+    copied, alone = options.positions[owner] > groups.quantity, options.most_spares[owner] == 0
+    yield (
+        rows((groups.beta > 0) & copied),
+        "The beta of {} is not shared between copies: it fails the units within one copy, and the "
+        "copies still fail independently. If one cause can fail them all, this result is too good.",
+    )
+    yield (
+        rows((groups.beta > 0) & alone & (groups.required == 1)),
+        "beta has no effect on {}: with max_spares 0 there is no second unit for it to fail.",
+    )
+    yield (
+        rows(((groups.switch < 1) | (groups.dormant > 0)) & waits & alone),
+        "switch_reliability and dormant_factor have no effect on {}: with max_spares 0 no unit "
+        "waits.",
+    )
+    lone = [at for at, e in enumerate(request.elements) if e.mixing and len(e.products) == 1]
+    yield (
+        options.products.segments.starts[lone].tolist(),
+        "mixing has no effect on {}: there is only one part.",
     )
     if not groups.repaired:
         yield (

@@ -41,10 +41,10 @@ def engine_of(request: AllocationProblem) -> EngineName:
 def layout_of(request: AllocationProblem, control: Control) -> Layout:
     if request.structure is None:
         return Series([1] * len(request.elements), TableSolver(engine_of(request)))
-    from solvers.allocation.mesh import Mesh  # here, as Numba is slow to import
+    from solvers.allocation.structure import Structure  # here, as Numba is slow to import
 
     names = [element.name for element in request.elements]
-    return Mesh(request.structure, request.diagrams, names, control)
+    return Structure(request.structure, request.diagrams, names, control)
 
 
 class _Allocation:
@@ -82,7 +82,8 @@ class _Allocation:
     def _stopped(self, control: Control, gap: float = math.inf) -> str:
         if control.max_gap and gap <= control.max_gap and not control.expired:
             return f"The max_gap of {control.max_gap:g} ended the search, not the time limit."
-        if control.expired or engine_of(self.request) != "native" or len(self.table.limits) > 1:
+        handed_over = self.request.structure is None and len(self.table.limits) > 1
+        if control.expired or engine_of(self.request) != "native" or handed_over:
             return f"The time limit of {self.request.time_limit_seconds:g} s ended the search."
         return "The search outgrew its memory."
 
@@ -123,6 +124,6 @@ class _Allocation:
             objective=self.request.objective,
             engine=engine_of(self.request),
             method=self.layout.method,
-            warnings=advice.about_input(self.request, self.options) + warnings,
+            warnings=advice.about_input(self.request, self.options, self.layout) + warnings,
             **fields,
         )

@@ -1,5 +1,6 @@
 """How the elements make a system, and so how its best design is searched for."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
 from solvers.arrays import Floats
@@ -18,6 +19,10 @@ class Layout(Protocol):
     @property
     def method(self) -> str:
         """How the searches so far were made, in words."""
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """About what in the structure has no effect."""
 
     def total_loss(self, loss: Floats) -> float:
         """The system's loss, from each element's."""

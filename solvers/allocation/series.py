@@ -20,6 +20,7 @@ from solvers.knapsack import Found, OptionTable, TableSolver
 class Series:
     copies: list[int]
     solver: TableSolver
+    warnings: tuple[str, ...] = ()
 
     @property
     def method(self) -> str:

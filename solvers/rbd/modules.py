@@ -17,13 +17,15 @@ def find_modules(top: Gate) -> list[Gate]:
     _flatten(top)
     _factor_common_inputs(top)
     visits, spans = _dates(top)
+    uses = Counter(member for gate in visits for member in gate.inputs)
     modules = set()
     for gate, (entered, left) in visits.items():
         inside = [spans[member] for member in gate.inputs]
         if all(entered < first and last < left for first, last in inside):
             modules.add(gate)
         if gate.kind:
-            modules.update(_split_off(gate, spans, entered, left, whole=gate in modules))
+            own = {m for m in gate.inputs if uses[m] == 1 and (m in modules or not m.inputs)}
+            modules.update(_split_off(gate, spans, own, (entered, left), whole=gate in modules))
     return [gate for gate in bottom_up(top) if gate.inputs and gate in modules]
 
 
@@ -87,13 +89,17 @@ def _dates(top: Gate) -> tuple[dict[Gate, _Span], dict[Gate, _Span]]:
 
 
 def _split_off(
-    gate: Gate, spans: dict[Gate, _Span], entered: int, left: int, *, whole: bool
+    gate: Gate, spans: dict[Gate, _Span], own: set[Gate], visit: _Span, *, whole: bool
 ) -> list[Gate]:
-    """Gather inputs that share units only with each other into new modules."""
-    clusters: list[list[Gate]] = []
-    ends: list[int] = []
-    for member in sorted(gate.inputs, key=spans.__getitem__):
-        if not ends or spans[member][0] > ends[-1]:
+    """Gather inputs that share units only with each other into new modules.
+
+    Those that are the gate's `own` share nothing, even if their dates lie within another's.
+    """
+    entered, left = visit
+    clusters = [[member] for member in gate.inputs if member in own]
+    ends = [spans[member][1] for (member,) in clusters]
+    for member in sorted((m for m in gate.inputs if m not in own), key=spans.__getitem__):
+        if len(ends) == len(own) or spans[member][0] > ends[-1]:
             clusters.append([])
             ends.append(0)
         clusters[-1].append(member)

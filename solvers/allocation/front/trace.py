@@ -60,7 +60,11 @@ class _Front:
             else "The search outgrew its memory at some budgets."
         )
         status: Status = "feasible" if curve.missing or curve.gap is not None else "optimal"
-        warnings, reason, closest = advice.about_input(request, self.options), None, None
+        warnings, reason, closest = (
+            advice.about_input(request, self.options, self.layout),
+            None,
+            None,
+        )
         if not curve.choices and curve.missing:
             status, reason = "unknown", f"{stopped} No point was proven by then."
         elif not curve.choices:

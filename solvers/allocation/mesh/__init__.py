@@ -1,5 +1,9 @@
-"""Allocation on any structure: merge its small modules, and search the diagram of the rest."""
+"""Allocation on a small or intertwined structure, by branch and bound on its decision diagram.
 
-from solvers.allocation.mesh.mesh_layout import Mesh
+`Mesh` merges the small modules, cuts the diagram into `layers`, and runs a `portfolio` of
+`depth_first` search on `tabulated_bounds` and `tangent_search` on `tangent_planes`.
+"""
 
-__all__ = ["Mesh"]
+from solvers.allocation.mesh.mesh_search import Mesh, warm_up
+
+__all__ = ["Mesh", "warm_up"]

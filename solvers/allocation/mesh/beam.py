@@ -39,7 +39,7 @@ def beam(layers: Layers, bounds: Bounds, room: Ints, cutoff: float) -> tuple[Int
             rooms[kept],
             np.column_stack([taken[parent[kept]], option[kept]]),
         )
-    return taken[0], float(reach[0, 0])
+    return taken[0], float(reach[0] @ layers.ends)
 
 
 def _push(layers: Layers, layer: int, reach: Floats, branch: Ints) -> Floats:

@@ -26,7 +26,7 @@ class BranchAndBound(ABC):
             return None
         if self._found:
             self.least_dropped = min(self.least_dropped, self.cutoff)
-        self._found, self.cutoff = True, value * (1 - SAME_LOSS)
+        self._found, self.cutoff = True, value - abs(value) * SAME_LOSS
         return self._design(), value
 
     def tighten(self, cutoff: float) -> None:

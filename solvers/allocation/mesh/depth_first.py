@@ -63,7 +63,8 @@ class DepthFirst(BranchAndBound):
         for layer in range(self._layer + 1):
             if (waiting := stack.waiting[layer]) > 0:
                 least = min(least, stack.queued_bounds[self.layers.options[layer] + waiting - 1])
-        return max(float(least), 0.0) if stack.waiting[0] >= 0 or self.finished else 0.0
+        floor = float(self.layers.ends.min())
+        return max(float(least), floor) if stack.waiting[0] >= 0 or self.finished else floor
 
 
 @njit(cache=True)

@@ -5,13 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from schemas.errors import AnalysisError
-from solvers.allocation.mesh.module_tables import ModuleTable
+from solvers.allocation.module_tables import ModuleTable
 from solvers.arrays import Floats, Ints
 from solvers.rbd import FAILED, WORKS, Diagram
 
 MOST_NODES = 5_000_000
 ROOT = 2
 """Its place in the first layer."""
+BY_FAILURE, BY_SUCCESS = np.array([1.0, 0.0]), np.array([0.0, -1.0])
+"""What FAILED and WORKS count for: to minimise the unreliability, or minus the reliability."""
 
 
 class Layers(NamedTuple):
@@ -30,6 +32,7 @@ class Layers(NamedTuple):
     fails: Floats
     leader: Ints
     """The first layer that builds the same element: itself, but for copies."""
+    ends: Floats
 
     @property
     def depth(self) -> int:
@@ -37,6 +40,7 @@ class Layers(NamedTuple):
 
 
 def layered(diagram: Diagram, modules: list[ModuleTable]) -> Layers:
+    """Copies of an element are one table, given several times."""
     here = np.unique([FAILED, WORKS, len(diagram) - 1])
     highs, lows, total = [], [], 0
     for level in range(len(modules)):
@@ -46,10 +50,7 @@ def layered(diagram: Diagram, modules: list[ModuleTable]) -> Layers:
         highs.append(here.searchsorted(high))
         lows.append(here.searchsorted(low))
         if (total := total + len(here)) > MOST_NODES:
-            raise AnalysisError(
-                f"The structure is too intertwined to search: it needs over {MOST_NODES:,} nodes. "
-                "Allocate its independent modules apart."
-            )
+            raise AnalysisError("The structure is too intertwined to search.")
     first: dict[int, int] = {}
     return Layers(
         nodes=np.cumsum([0, *map(len, highs), 2]),
@@ -60,9 +61,7 @@ def layered(diagram: Diagram, modules: list[ModuleTable]) -> Layers:
         works=np.concatenate([module.works for module in modules]),
         fails=np.concatenate([module.fails for module in modules]),
         leader=np.array(
-            [
-                layer if module.copy_of is None else first.setdefault(module.copy_of, layer)
-                for layer, module in enumerate(modules)
-            ]
+            [first.setdefault(id(module), layer) for layer, module in enumerate(modules)]
         ),
+        ends=BY_FAILURE,
     )

@@ -19,9 +19,8 @@ from solvers.allocation.mesh.tangent_search import MOST_OPTIONS, TangentSearch
 from solvers.arrays import Ints
 from solvers.control import Control
 from solvers.knapsack import SAME_LOSS
+from solvers.rbd import FAILED
 
-ANY_DESIGN = 1.5
-"""A cutoff that every design which fits is below."""
 _EFFORTS = (1e6, 3e7, 6e8, 6e9)
 """Multiplications to spend on bounds. The search gets a like share before they are refined."""
 _WORK_BETWEEN_CHECKS = 10_000_000
@@ -34,7 +33,7 @@ _PACE = 5e8
 class Best:
     options: Ints | None
     bound: float
-    """An unreliability, or a cost in scaled integers above the least."""
+    """What the layers minimise, or a cost in scaled integers above the least."""
     proven: bool
     unique: bool = False
     """Whether it is known to have no equal."""
@@ -45,17 +44,18 @@ class Portfolio:
         self.layers = layers
         self._bounds: Bounds | None = None
         self._level = 0
+        self._has_tangents = layers.ends[FAILED] > 0 and layers.options[-1] <= MOST_OPTIONS
 
     def cost(self, options: Ints) -> int:
         return int(self.layers.uses[options, 0].sum())
 
     def most_reliable(
-        self, room: Ints, control: Control, cutoff: float = ANY_DESIGN, *, first: bool = False
+        self, room: Ints, control: Control, cutoff: float, *, first: bool = False
     ) -> Best:
         """Among designs below the cutoff. With `first`, any of them will do."""
         if (room < 0).any():
-            return Best(None, ANY_DESIGN, proven=True)
-        best, value, bound, spent = None, cutoff, 0.0, 0.0
+            return Best(None, cutoff, proven=True)
+        best, value, bound, spent = None, cutoff, float(self.layers.ends.min()), 0.0
         depth_first: BranchAndBound | None = None
         tangents: BranchAndBound | None = None
         for turn in itertools.count():
@@ -65,7 +65,7 @@ class Portfolio:
                 tree: BranchAndBound = DepthFirst(self.layers, bounds, room, cutoff)
                 depth_first = tree
                 found = beam(self.layers, bounds, room, cutoff) if self._level else None
-            if tangents is None and self._level and self.layers.options[-1] <= MOST_OPTIONS:
+            if tangents is None and self._level and self._has_tangents:
                 tangents = TangentSearch(self.layers, room, cutoff)
             if found is None:
                 # Neither search suits every structure. The one with the better bound leads.
@@ -80,7 +80,7 @@ class Portfolio:
             if found and found[1] < value:
                 # A little above, so that each search comes upon it and its equals itself.
                 best, value = found
-                cutoff = min(cutoff, value * (1 + 2 * SAME_LOSS))
+                cutoff = min(cutoff, value + 2 * abs(value) * SAME_LOSS)
                 if first:
                     break
             if tree.finished:
@@ -100,28 +100,28 @@ class Portfolio:
         """How long to search on these bounds before making finer ones."""
         return _EFFORTS[self._level + 1] / 8 if self._level + 1 < len(_EFFORTS) else np.inf
 
-    def cheapest(
-        self, room: Ints, cutoff: float, control: Control, start: Ints | None = None
-    ) -> Best:
-        """Among designs below the cutoff, by closing in on the least budget that has one."""
-        best, low = start, 0
-        if best is None:
+    def cheapest(self, room: Ints, cutoff: float, control: Control, known: int | None) -> Best:
+        """Among designs below the cutoff, by closing in on the least budget that has one. `known`
+        is the cost of one, and no design is returned unless it is cheaper."""
+        best, low, high = None, 0, known
+        if high is None:
             found = self.most_reliable(room, control, cutoff, first=True)
             if (best := found.options) is None:
                 return Best(None, 0, found.proven)
-        # A start is usually the cheapest already, and one search then shows it.
-        share = 1.0 if start is not None else 0.7
-        while low < (high := self.cost(best)):
+            high = self.cost(best)
+        # A known design is often the cheapest already, and one search then shows it.
+        share = 0.7 if known is None else 1.0
+        while low < high:
             budget = min(low + int(share * (high - low)), high - 1)
             found = self.most_reliable(np.append(budget, room[1:]), control, cutoff, first=True)
             if found.options is not None:
-                best, share = found.options, 0.7
+                best, high, share = found.options, self.cost(found.options), 0.7
             elif found.proven:
                 low = budget + 1
+            control.report("searching", best=high, bound=low)
             if (found.options is None and not found.proven) or control.expired:
                 break
-            control.report("searching", best=self.cost(best), bound=low)
-        return Best(best, low, proven=low >= self.cost(best))
+        return Best(best, low, proven=low >= high)
 
     def _bounds_for(self, room: Ints, control: Control) -> Bounds:
         """The last table serves, unless the budget has outgrown it or fills too little of it."""

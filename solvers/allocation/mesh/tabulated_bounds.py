@@ -53,7 +53,7 @@ def tabulate(layers: Layers, room: Ints, work: float, control: Control) -> Bound
     count = int(shape.prod())
     bounds = Bounds(room, cell_size, strides, count, np.empty(layers.nodes[-1] * count))
 
-    below = np.repeat([[1.0], [0.0]], count, axis=1)
+    below = np.repeat(layers.ends[:, None], count, axis=1)
     bounds.of_layer(layers, layers.depth)[:] = below.T
     for layer in reversed(range(layers.depth)):
         nodes, options = (

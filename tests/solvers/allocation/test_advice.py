@@ -61,3 +61,34 @@ def test_what_is_ignored_or_assumed_is_warned_of(changes, words):
 def test_an_element_that_omits_a_limited_resource_is_warned_of():
     (warning,) = result_of({"resources": {"weight": 1}}, limits={"weight": 50}).warnings
     assert "not given for 'valve'" in warning
+
+
+def warnings_of(elements, **fields):
+    request = AllocationRequest(min_reliability=0.5, elements=elements, **fields)
+    return " ".join(solve(request).warnings)
+
+
+FAN = {"name": "fan", "failure_rate": 2e-6, "cost": 1}
+
+
+@pytest.mark.parametrize(
+    ("element", "fields", "words"),
+    [
+        ({"beta": 0.1}, {"structure": {"k": 1, "copies": 2, "each": "fan"}}, "not shared between"),
+        ({}, {"structure": {"parallel": ["fan", "fan"]}}, "against itself"),
+        ({"beta": 0.1, "max_spares": 0}, {}, "no second unit"),
+        ({"switch_reliability": 0.9, "standby": "cold"}, {"max_spares": 0}, "no unit waits"),
+    ],
+)
+def test_input_that_does_nothing_is_named(element, fields, words):
+    warnings = warnings_of([FAN | element], mission_hours=1000, **fields)
+    assert words in warnings
+    assert "'fan'" in warnings
+    assert not warnings_of([FAN], mission_hours=1000)
+
+
+def test_a_mission_and_a_mix_that_do_nothing_are_named():
+    part = {"name": "only", "reliability": 0.9, "cost": 1}
+    warnings = warnings_of([{"name": "fan", "parts": [part], "mixing": True}], mission_hours=10)
+    assert "mission_hours has no effect" in warnings
+    assert "mixing has no effect on 'fan'" in warnings

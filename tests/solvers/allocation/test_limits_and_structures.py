@@ -9,7 +9,9 @@ import pytest
 from benchmarks.grids import grid
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
-from solvers.allocation.mesh import module_tables, portfolio
+from solvers.allocation.mesh import mesh_search, portfolio
+from solvers.allocation.plant import tabulation
+from solvers.allocation.structure import Structure
 from solvers.control import Control
 from solvers.knapsack.engines.middle import branching, search
 from tests.solvers.rbd.truth_tables import failing_sets, random_diagram, unreliability
@@ -92,8 +94,9 @@ def test_a_series_under_several_limits_matches_enumeration(engine, seed):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_structure_matches_enumeration(seed, monkeypatch):
+    monkeypatch.setattr(Structure, "_searches", lambda self, *_: [self._mesh])
     if seed % 2:  # no modules merged, and bounds so coarse that they must be refined
-        monkeypatch.setattr(module_tables, "_MOST_COMBINATIONS", 0)
+        monkeypatch.setattr(mesh_search, "_MOST_COMBINATIONS", 0)
         monkeypatch.setattr(portfolio, "_EFFORTS", (1, 80, 1e4))
     if seed % 4 == 1:  # and the tangent planes on their own
         monkeypatch.setattr(
@@ -101,6 +104,18 @@ def test_a_structure_matches_enumeration(seed, monkeypatch):
             "DepthFirst",
             lambda layers, bounds, *rest: portfolio.TangentSearch(layers, *rest),
         )
+    check_both_objectives(seed, structured=True)
+
+
+@pytest.mark.parametrize("seed", range(60, 120))
+def test_the_plant_search_takes_any_structure_that_it_can(seed, monkeypatch):
+    def plant_first(self, *_):
+        return [search for search in (self._plant, self._mesh) if search]
+
+    monkeypatch.setattr(Structure, "_searches", plant_first)
+    monkeypatch.setattr(tabulation, "_MOST_SUPPLIED", 0)
+    if seed % 2:
+        monkeypatch.setattr(tabulation, "_LONGEST_TRAIN", 1)
     check_both_objectives(seed, structured=True)
 
 
@@ -160,9 +175,31 @@ def test_out_of_time_a_network_has_a_true_bound(monkeypatch):
     monkeypatch.setattr(portfolio, "_WORK_BETWEEN_CHECKS", 3000)
 
     def run_out(progress):
-        if progress.best is not None and progress.best < 1:
-            control.time_limit_seconds = 0
+        if progress.stage == "searching" and progress.bound > optimum / 4:
+            monkeypatch.setattr(Control, "seconds_left", 0)
 
-    result = solve(request, control := Control(on_progress=run_out))
+    result = solve(request, Control(on_progress=run_out))
     assert result.status == "feasible"
     assert 0 < result.bound < optimum <= result.unreliability
+
+
+def test_designs_that_all_but_surely_fail_are_told_apart():
+    def body(**goal):
+        elements = [
+            {"name": name, "reliability": chance, "cost": 1, "max_spares": 2}
+            for name, chance in zip("ABCDE", (1e-10, 3e-10, 1e-11, 1e-10, 0.5), strict=True)
+        ]
+        paths = [["A", "B"], ["C", "D"], ["A", "E", "D"], ["C", "E", "B"]]
+        return AllocationRequest(elements=elements, structure={"paths": paths}, **goal)
+
+    def survives(a, b, c, d, e):
+        # To nine digits, two paths never work together.
+        a, b, c, d, e = a * 1e-10, b * 3e-10, c * 1e-11, d * 1e-10, 1 - 0.5**e
+        return a * b + c * d + e * (a * d + c * b)
+
+    designs = {units: survives(*units) for units in itertools.product((1, 2, 3), repeat=5)}
+    best = max(chance for units, chance in designs.items() if sum(units) <= 8)
+    most = solve(body(objective="max_reliability", limits={"cost": 8}))
+    assert (most.status, most.reliability) == ("optimal", pytest.approx(best, rel=1e-8, abs=0))
+    cheapest = solve(body(min_reliability=best * 0.999))
+    assert (cheapest.status, cheapest.cost) == ("optimal", 8)

@@ -1,0 +1,168 @@
+"""The best design of a plant, from whole tables or else from bands of them.
+
+At any prices on the limits, let F be the least, over all designs, of the loss plus the priced uses.
+A design that keeps the limits and beats the best one known has at most that design's loss plus the
+priced limits. The difference from F is how wide a band must be to hold the optimum. The prices
+come from the relaxation of a narrower band, so that difference is small (Everett, "Generalized
+Lagrange multiplier method for solving problems of optimum allocation of resources").
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from schemas.progress import Progress
+from solvers.allocation.module_tables import narrows
+from solvers.allocation.plant.model import Model, build_model
+from solvers.allocation.plant.tabulation import Band, Tabulation, TooLargeError
+from solvers.allocation.plant.tree import Node, decompose
+from solvers.allocation.question import Question
+from solvers.arrays import Floats, Ints
+from solvers.control import Control
+from solvers.knapsack import SAME_LOSS, Found, OptionTable, TableSolver
+from solvers.knapsack.coupled import Goal, Searched, search
+from solvers.rbd import System
+
+_COUPLINGS = {
+    "states": "the states of the shared supplies",
+    "neighbours": "the supplies that neighbours share",
+    "channels": "the losses of long channels",
+}
+_PRICING_ROUNDS = 4
+_PRICING_MARGIN = 4.0
+_PRICING_BRANCHES = 60
+_PRICING_GAP = 1e-3
+
+
+class Plant:
+    def __init__(self, tree: Node, weigh: Callable[[Ints], Floats]) -> None:
+        self._tree, self._weigh = tree, weigh
+        self._whole: tuple[OptionTable, Model | None] | None = None
+        self.method = ""
+
+    @classmethod
+    def of(cls, system: System, weigh: Callable[[Ints], Floats]) -> "Plant | None":
+        """`weigh` gives the exact losses of choices [design, element]."""
+        tree = decompose(system)
+        return None if tree is None else cls(tree, weigh)
+
+    def splits(self, table: OptionTable, control: Control) -> bool:
+        """Whether it is a series of listed stages, which need no other search to be tried first."""
+        if not (self._tree.in_series or self._tree.stages):
+            return False
+        model = self._whole_model(table, control)
+        return model is not None and "channels" not in model.methods
+
+    def search(self, question: Question, control: Control) -> None:
+        """Tells the question of each better design and bound."""
+        try:
+            if model := self._whole_model(question.table, control):
+                question.take(self._solve(model, question, control, "Undominated designs"))
+            else:
+                self._by_bands(question, control)
+        except TooLargeError:
+            return
+
+    def _model(self, table: OptionTable, band: Band | None, control: Control) -> Model:
+        control.report("listing the modules' designs")
+        tabulation = Tabulation(table, band, control)
+        return build_model(self._tree, table, tabulation, self._weigh, whole=band is None)
+
+    def _whole_model(self, table: OptionTable, control: Control) -> Model | None:
+        if not (self._whole and narrows(table, self._whole[0])):
+            try:
+                self._whole = table, self._model(table, None, control)
+            except TooLargeError:
+                self._whole = None if control.expired else (table, None)
+        return self._whole[1] if self._whole else None
+
+    def _solve(self, model: Model, question: Question, control: Control, listed: str) -> Found:
+        """The bound is a cost, or a loss."""
+        table = replace(model.table, limits=question.table.limits)
+        if model.methods:
+            found = self._found(model, question, self._search(model, question, control))
+            over = " and ".join(text for key, text in _COUPLINGS.items() if key in model.methods)
+            self.method = f"{listed} of each module, then branch and bound over {over}"
+            return found
+        solver = TableSolver("native")
+        if question.max_loss is None:
+            found = solver.least_loss(table, control)
+        else:
+            found = solver.least_cost(table, question.max_loss, control)
+        self.method = f"{listed} of each module, then {solver.method}"
+        if found.choice is None:
+            return found
+        return replace(found, choice=model.element_choices(found.choice[None])[0])
+
+    def _search(
+        self, model: Model, question: Question, control: Control, branches: float = math.inf
+    ) -> Searched:
+        def relay(progress: Progress) -> None:
+            best, bound = (
+                None if value is None else question.objective(value)
+                for value in (progress.best, progress.bound)
+            )
+            control.report(progress.stage, best=best, bound=bound)
+
+        table = replace(model.table, limits=question.table.limits)
+        goal = Goal(question.allowed_loss, question.value, branches)
+        return search(table, model.coupling, goal, replace(control, on_progress=relay))
+
+    def _found(self, model: Model, question: Question, searched: Searched) -> Found:
+        choice = searched.choice
+        choice = None if choice is None else model.element_choices(choice[None])[0]
+        return Found(choice, question.objective(searched.bound), searched.proven, searched.unique)
+
+    def _by_bands(self, question: Question, control: Control) -> None:
+        table, prices = question.table, question.rough_prices()
+        # What is found within a band says nothing yet of the designs outside it.
+        quiet = replace(control, on_progress=None)
+        floors, tried = [], [prices]
+        for _ in range(_PRICING_ROUNDS):
+            model = self._model(table, Band(tried, 0.0, _PRICING_MARGIN), control)
+            rough = replace(quiet, max_gap=_PRICING_GAP)
+            searched = self._search(model, question, rough, _PRICING_BRANCHES)
+            question.offer(self._found(model, question, searched).choice)
+            floors.append((self._least_priced(model, prices, question, quiet), prices))
+            question.raise_bound(question.bound_at(*floors[-1]))
+            if question.settled or searched.prices is None:
+                break
+            # Where the limits no longer bind, the prices were far too high.
+            prices = searched.prices if searched.prices.any() else prices / _PRICING_MARGIN
+            if np.allclose(prices, tried[-1], rtol=0.003, atol=0):
+                break
+            tried.append(prices)
+        floor, prices = min(floors, key=lambda each: question.width_at(*each))
+        # A narrow band first, where a better design would spare most of the full one.
+        width = max(question.width_at(floor, prices), 0)
+        width /= 1 if question.gap < 3 * _PRICING_GAP else 4
+        while not (question.settled or control.expired):
+            model = self._model(table, Band([prices], width), control)
+            found = self._solve(model, question, quiet, "Priced bands of the designs")
+            question.offer(found.choice)
+            if (needed := question.width_at(floor, prices)) <= width:
+                question.take(found)
+                return
+            question.raise_bound(min(found.bound, question.bound_at(floor + width, prices)))
+            width = needed
+
+    def _least_priced(
+        self, model: Model, prices: Floats, question: Question, control: Control
+    ) -> float:
+        """A lower bound on any design's loss plus its priced uses above the least."""
+        table = model.table
+        least = table.segments.least(table.uses)
+        priced = prices @ (table.uses - least[:, table.segments.owner])
+        offset = float(prices @ (least.sum(axis=1) - question.least_uses))
+        free = replace(table, loss=table.loss + priced, limits=np.full(len(prices), 2**62))
+        if not model.methods:
+            total = math.fsum(free.segments.least(free.loss).tolist())
+        else:
+            known = question.width_at(offset, prices)
+            control = replace(control, max_gap=1e-5)
+            total = search(
+                free, model.coupling, Goal(None, known, 20 * _PRICING_BRANCHES), control
+            ).bound
+        return (total + offset) * (1 - SAME_LOSS)

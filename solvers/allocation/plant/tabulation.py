@@ -1,0 +1,159 @@
+"""The table of each module of a plant that is small enough to have one.
+
+Whole tables hold every undominated design. Where those would be too large, the limits are priced
+down the tree, and a module keeps only a band of designs: those for which no other would lower the
+system's loss plus its priced uses by more than the band's width.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from solvers.allocation.module_tables import ModuleTable, combinations, combined, element_tables
+from solvers.allocation.plant.tree import Node
+from solvers.arrays import Flags, Floats, Ints
+from solvers.control import Control
+from solvers.knapsack import OptionTable
+from solvers.rbd import Diagram, at_least
+
+_LONGEST_TRAIN = 40
+"""Elements. A longer series is better kept as a sum than listed."""
+_AT_ONCE = 1024
+"""Combinations of a series that are made in one step."""
+_MOST_WHOLE, _MOST_BANDED = 150_000, 30_000_000
+"""Combinations in one module."""
+_MOST_SUPPLIED = 20_000
+"""Combinations of stages on shared supplies. Beyond this the stages are listed one by one."""
+_MOST_DESIGNS = 4000
+_CHUNK = 1 << 16
+
+
+class TooLargeError(Exception):
+    """Whole tables would be too large, or a model cannot be made at all."""
+
+
+@dataclass(frozen=True)
+class Band:
+    prices: Sequence[Floats]
+    """Each is [resource]: the loss that one unit is worth. Any of them may keep a design."""
+    width: float
+    margin: float = 1.0
+    """Designs are kept that would pay if the prices were this many times lower."""
+
+    def filter(self, table: ModuleTable, copies: int) -> ModuleTable:
+        """By rising loss. The system's loss rises with the module's, at most once for each copy."""
+        loss = table.loss
+        order = loss.argsort()
+        priced = (np.array(self.prices) @ (table.uses - table.uses.min(axis=1, keepdims=True)))[
+            :, order
+        ]
+        by_better = self._near_least(priced)
+        by_worse = self._near_least((priced + self.margin * copies * loss[order])[:, ::-1])[:, ::-1]
+        return table.at(order[(by_better & by_worse).any(axis=0)])
+
+    def _near_least(self, rows: Floats) -> Flags:
+        return np.asarray(rows <= np.minimum.accumulate(rows, axis=1) * (1 + 1e-13) + self.width)
+
+
+class Tabulation:
+    def __init__(self, table: OptionTable, band: Band | None, control: Control) -> None:
+        self._band, self._control = band, control
+        self._room = table.limits - table.segments.least(table.uses).sum(axis=1)
+        self._elements = element_tables(table)
+        self._tables: dict[Node, ModuleTable | None] = {}
+
+    def of(self, node: Node, copies: int, *, last: bool = False) -> ModuleTable | None:
+        """None if it has too many designs. A `last` table goes into no other, so it may be larger,
+        and the knapsack's relaxation will thin it sooner than a search for dominated designs."""
+        if node not in self._tables:
+            self._tables[node] = self._made(node, copies, last)
+        return self._tables[node]
+
+    def _made(self, node: Node, copies: int, last: bool) -> ModuleTable | None:
+        if node.element is not None:
+            table = self._elements[node.element]
+            if self._band:
+                return self._band.filter(table.within(self._room), copies)
+            return table.within(self._room).undominated() if len(table) > 12 else table
+        if node.in_series and node.size > _LONGEST_TRAIN:
+            return None
+        if self._control.expired:
+            raise TooLargeError
+        times = Counter(node.inputs)
+        found = [self.of(member, copies * times[at]) for at, member in enumerate(node.members)]
+        members = [table for table in found if table is not None]
+        if len(members) < len(found):
+            return None
+        if node.in_series or _in_parallel(node):
+            return self._one_by_one(
+                members, [times[at] for at in range(len(members))], node, copies, last
+            )
+        if node.stages and combinations(members) > _MOST_SUPPLIED:
+            return None
+        assert node.diagram is not None
+        return self._listed(members, node.diagram, node.inputs, copies, last)
+
+    def _one_by_one(
+        self, members: list[ModuleTable], times: list[int], node: Node, copies: int, last: bool
+    ) -> ModuleTable | None:
+        """A part of a series or a parallel is a module too, so it can be thinned on the way."""
+        pending = list(zip(members, times, strict=True))
+        while True:
+            count = 2
+            while (
+                count < len(pending)
+                and combinations([t for t, _ in pending[: count + 1]]) <= _AT_ONCE
+            ):
+                count += 1
+            some, pending = pending[:count], pending[count:]
+            inputs = [at for at, (_, repeats) in enumerate(some) for _ in range(repeats)]
+            diagram = _vote(len(inputs) if node.in_series else 1, len(inputs))
+            table = self._listed(
+                [t for t, _ in some], diagram, inputs, copies, last and not pending
+            )
+            if table is None or not pending:
+                return table
+            pending.insert(0, (table, 1))
+
+    def _listed(
+        self,
+        members: Sequence[ModuleTable],
+        diagram: Diagram,
+        inputs: list[int],
+        copies: int,
+        last: bool,
+    ) -> ModuleTable | None:
+        count = combinations(members)
+        work = count * max(1, len(diagram) // 20)
+        if self._band is None:
+            if work > _MOST_WHOLE:
+                raise TooLargeError
+            table = combined(members, diagram, inputs).within(self._room)
+            if not last and len(table := table.undominated()) > _MOST_DESIGNS:
+                raise TooLargeError
+            return table
+        if work > _MOST_BANDED:
+            return None
+        # Nothing is dropped here for being over a limit: a band's proof needs those designs too.
+        kept: Ints = np.empty(0, np.int64)
+        for start in range(0, count, _CHUNK):
+            origins = np.append(kept, np.arange(start, min(start + _CHUNK, count)))
+            table = self._band.filter(combined(members, diagram, inputs, origins), copies)
+            if len(kept := table.origins) > _MOST_WHOLE:
+                return None
+            if self._control.expired:
+                raise TooLargeError
+        return table if last or len(table := table.undominated()) <= _MOST_DESIGNS else None
+
+
+def _in_parallel(node: Node) -> bool:
+    assert node.diagram is not None
+    vote = _vote(1, len(node.inputs))
+    pairs = (node.diagram.high, vote.high), (node.diagram.low, vote.low)
+    return all(np.array_equal(*pair) for pair in pairs)
+
+
+_vote = lru_cache(at_least)

@@ -1,0 +1,170 @@
+"""The best design of a structure.
+
+Marginal analysis gives a design at once. Two exact searches then try to prove the best: `plant`
+for large structures that fall into stages or channels, and `mesh` for small or intertwined ones.
+Whatever is left unproven is improved by local search.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from schemas.structure import Node
+from solvers.allocation.local_search import LocalSearch
+from solvers.allocation.mesh import Mesh
+from solvers.allocation.plant import Plant
+from solvers.allocation.question import HOPELESS, Question
+from solvers.arrays import Floats, Ints
+from solvers.control import Control
+from solvers.groups import CERTAIN_FAILURE, Chance
+from solvers.knapsack import NO_DESIGN, Choice, Found, OptionTable, TableSolver, settling_ties
+from solvers.rbd import System, warn_of_structure
+
+_HEURISTIC = "Marginal analysis and local search"
+_SMALL = 40
+"""Elements. Up to here `mesh` is usually the quicker, unless the structure is a series."""
+_FIRST_SHARE = 0.7
+"""Of the time, for the search that is tried first on a small structure."""
+_AT_ONCE = 500
+
+
+class Structure:
+    def __init__(
+        self, structure: Node, diagrams: Mapping[str, Node], names: list[str], control: Control
+    ) -> None:
+        self._system = System(structure, diagrams, names, [], control)
+        counts = Counter(unit.source for unit in self._system.units)
+        self.copies = [counts[element] for element in range(len(names))]
+        self.warnings = warn_of_structure(self._system, names)
+        self.method = _HEURISTIC
+        self._mesh = Mesh(self._system, self.copies)
+        self._loss = np.empty(0)
+
+    @cached_property
+    def _plant(self) -> Plant | None:
+        return Plant.of(self._system, self._weigh)
+
+    def total_loss(self, loss: Floats) -> float:
+        return float(self._losses(loss[:, None])[0])
+
+    def with_each(self, loss: Floats, changed: Floats) -> Floats:
+        totals, before, after = [], Chance.of_hazard(loss), Chance.of_hazard(changed)
+        for some in np.array_split(np.arange(len(loss)), 1 + len(loss) // _AT_ONCE):
+            chances = Chance(*(np.repeat(side[:, None], len(some), axis=1) for side in before))
+            for side, new in zip(chances, after, strict=True):
+                side[some, np.arange(len(some))] = new[some]
+            totals.append(self._system.chance(chances).hazard())
+        return np.minimum(np.concatenate(totals), CERTAIN_FAILURE)
+
+    def _losses(self, losses: Floats) -> Floats:
+        return np.minimum(self._system.chance(Chance.of_hazard(losses)).hazard(), CERTAIN_FAILURE)
+
+    def _weigh(self, choices: Ints) -> Floats:
+        return np.minimum(self._losses(self._loss[choices.T]), HOPELESS)
+
+    def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
+        best = self._answer(table, max_loss, None, control)
+        if best.choice is None:
+            return NO_DESIGN if best.proven else Found(None, best.bound, proven=False)
+        if not best.proven or best.tie_settled:
+            return Found(best.choice, best.bound, best.proven, best.tie_settled)
+        budget = table.with_budget(table.total_cost(best.choice))
+        tie = self._tie(budget, None, best.choice, control)
+        best.offer(tie.choice, on_a_tie=True)
+        return Found(best.choice, best.bound, proven=True, tie_settled=tie.proven)
+
+    def least_loss(self, table: OptionTable, control: Control) -> Found:
+        best = self._answer(table, None, None, control)
+        bound = -math.expm1(-best.bound)
+        if best.choice is None:
+            return NO_DESIGN if best.proven else Found(None, bound, proven=False)
+        if not best.proven or best.tie_settled:
+            return Found(best.choice, bound, best.proven, best.tie_settled)
+        tie = self._tie(table, best.value, best.choice, control)
+        best.offer(tie.choice, on_a_tie=True)
+        return Found(best.choice, bound, proven=True, tie_settled=tie.proven)
+
+    def _tie(
+        self, table: OptionTable, max_loss: float | None, start: Choice, control: Control
+    ) -> Question:
+        """The other question, among the designs that equal the best."""
+        method = self.method
+        tie = self._answer(table, max_loss, start, replace(settling_ties(control), max_gap=0))
+        self.method = method
+        return tie
+
+    def _answer(
+        self, table: OptionTable, max_loss: float | None, start: Choice | None, control: Control
+    ) -> Question:
+        self._loss = table.loss
+        question = Question(table, max_loss, self._weigh, control)
+        local = LocalSearch(self._system, table, max_loss)
+        question.rough_prices = lambda: local.prices(question.choice)
+        question.offer(start)
+        if self._plain_answer(question):
+            return question
+        question.offer(local.marginal_analysis())
+        if question.choice is None and not self._find_any(question):
+            return question
+
+        listening, improved = replace(control, on_progress=question.report), False
+        searches = self._searches(table, listening)
+        for search in searches:
+            if question.settled or control.expired:
+                break
+            if search is self._mesh and not improved:
+                improved = True
+                question.offer(local.improved(question.choice, listening))
+            shared = len(self.copies) <= _SMALL and search is not searches[-1]
+            spared = min(control.seconds_left, 1e9) * (1 - _FIRST_SHARE) * shared
+            bound = question.bound
+            search.search(
+                question, replace(listening, time_limit_seconds=control.time_limit_seconds - spared)
+            )
+            if question.proven or question.bound > bound:
+                self.method = search.method or self.method
+        if not (question.settled or improved):
+            question.offer(local.improved(question.choice, listening))
+        return question
+
+    def _searches(self, table: OptionTable, control: Control) -> list[Plant | Mesh]:
+        if self._plant is None:
+            return [self._mesh]
+        if len(self.copies) > _SMALL or self._plant.splits(table, control):
+            return [self._plant, self._mesh]
+        return [self._mesh, self._plant]
+
+    def _plain_answer(self, question: Question) -> bool:
+        """Whether it is enough to look at the most reliable design, or at the cheapest."""
+        table, allowed = question.table, question.allowed_loss
+        best, cheapest = table.least_loss(), table.cheapest()
+        least, most = self._weigh(np.array([best, cheapest])).tolist()
+        if allowed is None:
+            question.bound = least
+            if table.within_limits(best):
+                question.take(Found(best, least, proven=True))
+        else:
+            question.bound = question.objective(table.total_cost(cheapest))
+            if least > allowed:
+                question.take(NO_DESIGN)
+            elif most <= allowed and table.within_limits(cheapest):
+                question.take(Found(cheapest, question.bound, proven=True))
+        if question.proven:
+            self.method = "Each element's best or cheapest option, which no other design can beat"
+        return question.proven
+
+    def _find_any(self, question: Question) -> bool:
+        """False if no design keeps the limits, whatever its loss; or time ran out looking."""
+        table = replace(question.table, loss=np.zeros(len(question.table.loss)))
+        found = TableSolver("native").least_cost(
+            table, 0, replace(question.control, on_progress=None)
+        )
+        if found.choice is None:
+            question.proven = found.proven
+        elif question.max_loss is None:
+            question.offer(found.choice)
+        return found.choice is not None
