@@ -15,7 +15,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.knapsack.found import SAME_LOSS, SAME_SYSTEM
 from solvers.knapsack.model import GRID, Knapsack
-from solvers.knapsack.relaxation import relax
+from solvers.knapsack.relaxation import ROUNDING, relax
 from solvers.knapsack.table import Choice, OptionTable, Segments
 
 
@@ -50,10 +50,10 @@ class _Rows:
 
 
 def cost_knapsack(
-    table: OptionTable, max_loss: float, start: Choice | None = None
+    table: OptionTable, max_loss: float, start: Choice | None = None, among: Ints | None = None
 ) -> Scaled | None:
     """None if plainly no design fits. The limit on cost is left for the caller to check."""
-    options = np.arange(len(table.loss))
+    options = np.arange(len(table.loss)) if among is None else among
     while True:
         # Each cut can raise an element's least amount of something else, and so cut more.
         if (rows := _rows(table, options, slice(1, None))) is None:
@@ -77,24 +77,29 @@ def cost_knapsack(
     )
 
 
-def loss_knapsack(table: OptionTable, start: Choice | None) -> Scaled | None:
-    """None if plainly no design fits."""
+def loss_knapsack(table: OptionTable, start: Choice | None, *, reduce: bool) -> Scaled | None:
+    """None if plainly no design fits. With `reduce`, options go whose reduced cost rules them
+    out; an outside solver keeps them, so that its opinion is its own."""
     if (rows := _rows(table, np.arange(len(table.loss)), slice(None))) is None:
         return None
     least = rows.segments.least(table.loss[rows.options])
     excess = np.maximum(table.loss - least[table.segments.owner], 0)
+    offered, relaxation = excess[rows.options], None
     if start is None:
-        greedy = relax(rows.segments, excess[rows.options], *_some_row(rows)).greedy
-        start = None if greedy is None else rows.options[greedy]
-    worst = -rows.segments.least(-excess[rows.options]) if start is None else excess[start]
+        relaxation = relax(rows.segments, offered, *_some_row(rows))
+        start = None if relaxation.greedy is None else rows.options[relaxation.greedy]
+    worst = -rows.segments.least(-offered) if start is None else excess[start]
     scale, floor = float(worst.sum()), math.fsum(least.tolist())
 
     # A design's equals can be seen only if they lie on the grid, with all their options.
-    equal, offered = 4 * max(SAME_LOSS * scale, SAME_SYSTEM * (floor + scale)), excess[rows.options]
+    equal = 4 * max(SAME_LOSS * scale, SAME_SYSTEM * (floor + scale))
     seen = equal < 1e-3 * scale and not ((offered > scale) & (offered <= scale + equal)).any()
     margin = int(equal / scale * GRID) + len(least) if seen else None
 
-    rows = _rows(table, rows.options[offered <= scale], slice(None))
+    kept = offered <= scale
+    if reduce and relaxation and start is not None and len(rows.capacities) > 1:
+        kept &= _least_with_each(rows, offered, relaxation.prices) <= scale + equal
+    rows = _rows(table, rows.options[kept], slice(None))
     assert rows is not None
     known = None if start is None else rows.options.searchsorted(start)
     values = _on_grid(excess[rows.options], scale)
@@ -104,6 +109,14 @@ def loss_knapsack(table: OptionTable, start: Choice | None) -> Scaled | None:
         lambda value: floor + value / GRID * scale,
         scale / GRID,
     )
+
+
+def _least_with_each(rows: _Rows, values: Floats, prices: Floats) -> Floats:
+    """For each option, a bound on the value of any design that has it."""
+    priced, worth = values + prices @ rows.weights, float(prices @ rows.capacities)
+    least = rows.segments.least(priced)
+    total = float(least.sum())
+    return priced - least[rows.segments.owner] + (total - worth - 4 * ROUNDING * (total + worth))
 
 
 def removable_loss(table: OptionTable) -> Floats:
@@ -121,11 +134,14 @@ def _rows(table: OptionTable, options: Ints, resources: slice) -> _Rows | None:
         segments = Segments(table.segments.owner[options])
         if len(segments.starts) < len(table.segments.starts):
             return None
-        weights = uses[:, options]
+        weights = uses.take(options, axis=1)
         if not len(limits):
             return _Rows(options, segments, weights, limits)
         least = segments.least(weights)
-        weights, capacities = weights - least[:, segments.owner], limits - least.sum(axis=1)
+        weights, capacities = (
+            weights - least.take(segments.owner, axis=1),
+            limits - least.sum(axis=1),
+        )
         if (fitting := (weights <= capacities[:, None]).all(axis=0)).all():
             break
         options = options[fitting]

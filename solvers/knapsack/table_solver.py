@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 
 from schemas.allocation import EngineName
 from schemas.progress import Progress
+from solvers.arrays import Ints
 from solvers.control import Control
 from solvers.knapsack.engines import METHODS, MIDDLE, engine_named, native
 from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, settling_ties, verify
@@ -49,7 +50,7 @@ class TableSolver:
                 return self.least_cost(table, max_loss, replace(control, max_gap=0))
             return Found(None, found.bound, proven=beyond)
         if found.proven and not found.tie_settled:
-            tie = self._least_loss(table.with_budget(cost), settling_ties(control), found.choice)
+            tie, _ = self._least_loss(table.with_budget(cost), settling_ties(control), found.choice)
             verify(tie.choice is not None and table.total_cost(tie.choice) == cost)
             found = replace(found, choice=tie.choice, tie_settled=tie.proven)
         assert found.choice is not None
@@ -59,7 +60,7 @@ class TableSolver:
 
     def least_loss(self, table: OptionTable, control: Control, gap: Gap | None = None) -> Found:
         """Give `gap` where `max_gap` is a share of something else than the loss."""
-        found = self._least_loss(table, control, gap=gap)
+        found, equals = self._least_loss(table, control, gap=gap)
         if found.proven and found.choice is not None and not found.tie_settled:
             # Equal is judged on the part of the loss that spares can remove, or a spare that is
             # slight beside one hopeless element would never be bought; but what does not show in
@@ -67,7 +68,8 @@ class TableSolver:
             excess = replace(table, loss=removable_loss(table))
             least = excess.total_loss(found.choice)
             allowed = least + max(least * SAME_LOSS, table.total_loss(found.choice) * SAME_SYSTEM)
-            tie = self._ask(cost_knapsack(excess, allowed, found.choice), settling_ties(control))
+            scaled = cost_knapsack(excess, allowed, found.choice, among=equals)
+            tie = self._ask(scaled, settling_ties(control))
             verify(
                 tie.choice is not None
                 and excess.total_loss(tie.choice) <= allowed * (1 + SAME_LOSS)
@@ -82,17 +84,18 @@ class TableSolver:
         control: Control,
         start: Choice | None = None,
         gap: Gap | None = None,
-    ) -> Found:
+    ) -> tuple[Found, Ints | None]:
+        """Also the options among which its equals lie, where that is known."""
         while True:
-            scaled = loss_knapsack(table, start)
+            scaled = loss_knapsack(table, start, reduce=self.engine == "native")
             found = self._ask(scaled, control, gap)
             if scaled is None or found.choice is None or not found.proven:
-                return found
+                return found, None
             # A far better design than the one that set the scale lies too low on the grid.
             start = found.choice
             value = scaled.knapsack.value(scaled.options.searchsorted(start))
             if 10 * value >= GRID or not scaled.knapsack.values.any():
-                return found
+                return found, None if scaled.knapsack.tie_margin is None else scaled.options
 
     def _ask(self, scaled: Scaled | None, control: Control, gap: Gap | None = None) -> Found:
         if scaled is None:
