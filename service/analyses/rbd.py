@@ -90,8 +90,11 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
         sentences.insert(
             0, _sentence("Reliability", result.reliability, result.unreliability, when)
         )
-    over_time = "Availability" if result.availability_curve else "Reliability"
-    return " ".join(sentences) or f"{over_time} over time."
+    if sentences:
+        return " ".join(sentences)
+    if request.repaired and not (result.curve or result.hours_to_reliability):
+        return "Blocks with proof tests have no long run. Ask for availability over time."
+    return "Availability over time." if result.availability_curve else "Reliability over time."
 
 
 def _sentence(measure: str, good: float, bad: float, when: str) -> str:
@@ -103,7 +106,8 @@ def _sentence(measure: str, good: float, bad: float, when: str) -> str:
 def _facts(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Fact]:
     if request.mission_hours is not None:
         yield Fact("Mission hours", request.mission_hours, "amount")
-    unrepaired = ", without repair" if request.repaired else ""
+    led_by_repair = request.ranks_by_availability or request.over_time
+    unrepaired = ", without repair" if led_by_repair else ""
     for up, down, good, bad in (
         ("Availability", "Unavailability", result.availability, result.unavailability),
         (

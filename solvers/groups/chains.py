@@ -4,6 +4,10 @@ A step of one mean stay in the quickest state is summed by uniformisation, and t
 its rows brought back to a sum of 1. Every term is non-negative, so small chances keep their digits.
 """
 
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import count
+
 import numpy as np
 
 from solvers.arrays import Floats
@@ -11,6 +15,7 @@ from solvers.arrays import Floats
 _TERMS = 19
 """Of the series, beyond the moves that a state needs: 1 / 19! is below the rounding error."""
 _VALUES_AT_ONCE = 1 << 21
+_MANY_STATES, _KEPT_VALUES = 32, 1 << 17
 
 
 def state_chances(rates: Floats, hours: Floats, depth: int) -> Floats:
@@ -34,14 +39,34 @@ def _state_chances(rates: Floats, hours: Floats, depth: int) -> Floats:
         rest, steps = np.modf(np.minimum(hours * quickest, 1e300))
 
     chances = _within_a_step(identity[:1], move, rest[:, :, None], depth)
-    step = _within_a_step(identity, move, 1.0, depth) if steps.any() else move
+    doublings = _doublings(move, depth)
     while steps.any():
-        half, steps = np.modf(steps / 2)
+        step, settled = next(doublings)
+        half, steps = (steps, 0 * steps) if settled else np.modf(steps / 2)
         chances = np.where(half[:, :, None] > 0, chances @ step, chances)
-        before, step = step, _normalised(step @ step)
-        if (np.abs(step - before) <= 1e-14 * step).all():
-            return np.where(steps[:, :, None] > 0, chances @ step, chances)
     return chances
+
+
+def _doublings(move: Floats, depth: int) -> Iterator[tuple[Floats, bool]]:
+    """The chances over 1, 2, 4 ... steps, and whether doubling has stopped changing them."""
+    worth_keeping = move.shape[1] >= _MANY_STATES and move.size <= _KEPT_VALUES
+    steps = _kept(move.tobytes(), move.shape) if worth_keeping else []
+    if not steps:
+        steps.append(_within_a_step(np.eye(move.shape[1]), move, 1.0, depth))
+    yield steps[0], False
+    before = steps[0]
+    for index in count(1):
+        step = steps[index] if index < len(steps) else _normalised(before @ before)
+        if worth_keeping and index == len(steps):
+            steps.append(step)
+        yield step, bool((np.abs(step - before) <= 1e-14 * step).all())
+        before = step
+
+
+@lru_cache(maxsize=8)
+def _kept(move: bytes, shape: tuple[int, ...]) -> list[Floats]:
+    """A large chain's doublings so far: a search asks about the same chain many times."""
+    return []
 
 
 def _within_a_step(start: Floats, move: Floats, share: Floats | float, depth: int) -> Floats:

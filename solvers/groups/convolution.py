@@ -120,7 +120,7 @@ def summed_lives_over_time(law: Law, log_times: Floats, count: int) -> tuple[Cha
     return Chance(works, fails), error
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=1024)
 def _band(law: Law, end: float, width: float, count: int) -> tuple[BSpline, float]:
     """The curves of `_curves`, on a grid fine enough for the last `width` of ln t; their error."""
     probes = np.linspace(-width, 0, 23)

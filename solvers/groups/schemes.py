@@ -94,8 +94,9 @@ class Schemes:
     def from_new(self, rate: Floats, mttr: Floats, hours: Floats) -> Chance:
         """[group, time], for repaired units of a constant `rate` that are all sound at first."""
         loss, sizes = np.zeros((len(rate), len(hours))), (self.required + self.spares)[:, 0]
-        for size in np.unique(sizes[mttr > 0]).tolist():
-            at = (sizes == size) & (mttr > 0)
+        takes_time = mttr > 1e-290  # or else the rate of repair would overflow
+        for size in np.unique(sizes[takes_time]).tolist():
+            at = (sizes == size) & takes_time
             required, dormant, crews = self.required[at, 0], self.dormant[at, 0], self.crews[at, 0]
             chance = repair.from_new(rate[at], mttr[at], required, dormant, crews, size, hours)
             loss[at] = chance.hazard()

@@ -9,7 +9,11 @@ from schemas.standby import Standbys
 from solvers.groups import mean_hours
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.model import Model
-from solvers.rbd.no_effect import warn_of_lone_common_causes, warn_of_structure
+from solvers.rbd.no_effect import (
+    warn_of_lone_common_causes,
+    warn_of_structure,
+    warn_of_unshared_betas,
+)
 from solvers.wording import listed
 
 _Rule = tuple[Callable[[Block], object], str]
@@ -100,6 +104,7 @@ def about_evaluation(model: Model) -> Iterator[str]:
     yield from warn_of_structure(model.system, model.standbys.labels)
     groups = [group.blocks for group in request.common_cause]
     yield from warn_of_lone_common_causes([model.system], blocks, groups)
+    yield from warn_of_unshared_betas([model.system], blocks, groups)
     yield from about_blocks(blocks, request.demand, repaired=request.repaired)
     yield from about_standbys(model.standbys.found)
     yield from _about_measures(request)

@@ -85,6 +85,12 @@ class Blocks:
         schemes = Schemes.of([self.blocks[row] for row in self.like], demand)
         return Level(demand, weight, schemes, mixes)
 
+    def convolutions(self) -> int:
+        """How many are needed at each time. Lives that differ only in scale share one."""
+        blocks = [self.blocks[row] for row in self.ageing]
+        shapes = {(b.weibull.shape, b.spares) for b in blocks if b.weibull}
+        return len(shapes) + len({(b.lognormal.sigma, b.spares) for b in blocks if b.lognormal})
+
     def too_small(self) -> list[str]:
         """The blocks that cannot meet the highest demand even with every unit working."""
         level = max(self.levels, key=lambda level: level.demand)

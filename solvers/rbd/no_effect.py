@@ -73,3 +73,20 @@ def warn_of_lone_common_causes(
         f"The common cause of {listed(lone)} strikes only one unit, so its beta has no effect. "
         "List every block that shares the cause, or use copies."
     ]
+
+
+def warn_of_unshared_betas(
+    systems: Sequence[System], blocks: Blocks, groups: Sequence[Sequence[str]]
+) -> list[str]:
+    """Of a group's own beta where the group is copied, and no common cause joins the copies."""
+    rows = [row for row in blocks.like if blocks.blocks[row].beta and blocks.blocks[row].size > 1]
+    if not rows:
+        return []
+    copies = [Counter(unit.source for unit in system.units) for system in systems]
+    copied = {blocks.names[row] for row in rows if any(count[row] > 1 for count in copies)}
+    if not (names := sorted(copied.difference(*groups))):
+        return []
+    return [
+        f"The beta of {listed(names)} acts within each copy, and the copies still fail "
+        "independently. For a cause that they share, use common_cause."
+    ]

@@ -15,7 +15,11 @@ from solvers.groups import Chance
 from solvers.rbd import advice
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.comparison.sources import Sources, width
-from solvers.rbd.no_effect import warn_of_lone_common_causes, warn_of_structure
+from solvers.rbd.no_effect import (
+    warn_of_lone_common_causes,
+    warn_of_structure,
+    warn_of_unshared_betas,
+)
 from solvers.rbd.standby_nodes import StandbyNodes
 from solvers.rbd.system import System
 
@@ -87,6 +91,7 @@ class Pair:
                 for each in warn_of_structure(system, nodes.labels)
             ),
             *warn_of_lone_common_causes(systems, blocks, groups),
+            *warn_of_unshared_betas(systems, blocks, groups),
             *advice.about_blocks(blocks, request.demand, repaired=False),
             *advice.about_standbys(standbys),
         ]

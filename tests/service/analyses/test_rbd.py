@@ -1,6 +1,11 @@
+from pathlib import Path
+
+import pytest
+
 from schemas.rbd import Curve, CutSet, EvaluationRequest, EvaluationResult, Importance, LevelReached
 from service.analyses import show
-from service.analyses.rbd import report
+from service.analyses.rbd import pictures, report
+from solvers.rbd.evaluation import solve
 
 REQUEST = EvaluationRequest(structure="a", blocks={"a": {"fit": 1}}, mission_hours=1000)
 
@@ -38,3 +43,27 @@ def test_availability_leads_where_there_is_no_reliability():
     found = reported(availability=0.999, unavailability=0.001, hours_to_reliability=[never])
     assert found.headline == "Availability 0.999, unavailability 0.001 in the long run."
     assert found.facts[-1].value == "never"
+
+
+def example(name):
+    text = (Path(__file__).parents[3] / "examples" / f"{name}.json").read_text()
+    request = EvaluationRequest.model_validate_json(text)
+    return request, solve(request)
+
+
+def test_a_repaired_system_is_told_by_its_downtime_and_its_causes():
+    found = report(*example("power-train"))
+    assert "hours a year" in found.headline
+    causes, importance, cut_sets = found.tables
+    assert causes.rows[0][0] == importance.rows[0][0] == cut_sets.rows[0][0] == "switchgear"
+    assert causes.rows[0][1] == pytest.approx(8760 * 16 / 500_016, rel=1e-5)
+    assert importance.columns[1].heading == "Unavailability"
+    assert not found.warnings
+
+
+def test_tested_blocks_are_told_by_their_pfd_and_its_sawtooth():
+    request, result = example("staggered-valves")
+    assert report(request, result).headline.startswith("PFDavg")
+    drawn = {picture.name: picture for picture in pictures(request, result)}
+    assert "Mean over the mission" in drawn["sawtooth"].draw()
+    assert EvaluationResult.model_validate_json(result.model_dump_json()) == result

@@ -184,6 +184,24 @@ def test_input_with_no_effect_is_named(block, more, words):
     assert words in warning
 
 
+def test_a_beta_that_copies_do_not_share_is_named():
+    blocks = {"a": RATE | {"spares": 1, "beta": 0.1}}
+    body = {"structure": {"k": 1, "copies": 2, "each": "a"}, "blocks": blocks, "mission_hours": 9}
+    (warning,) = evaluate(**body).warnings
+    assert "beta of 'a' acts within each copy" in warning
+    assert not evaluate(**body, common_cause=[{"blocks": ["a"], "beta": 0.01}]).warnings
+
+
+def test_a_large_standby_chain_is_the_hot_group_when_nothing_rests():
+    blocks = {f"m{n}": {"failure_rate": 1e-4 * n} for n in range(1, 6)}
+    body = {"blocks": blocks, "mission_hours": 100, "reliability_levels": [0.5]}
+    standby = evaluate(structure={"standby": list(blocks), "dormant_factor": 1}, **body)
+    parallel = evaluate(structure={"parallel": list(blocks)}, **body)
+    assert standby.unreliability == close(parallel.unreliability)
+    assert standby.mttf_hours == close(parallel.mttf_hours)
+    assert standby.hours_to_reliability[0].hours == close(parallel.hours_to_reliability[0].hours)
+
+
 def compare(**body):
     return comparison.solve(ComparisonRequest.model_validate(body))
 

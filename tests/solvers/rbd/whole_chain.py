@@ -4,6 +4,7 @@ A state holds a count of failed units for each pool of like units. It shares no 
 """
 
 import itertools
+import math
 import random
 
 import numpy as np
@@ -41,7 +42,12 @@ def random_repaired_diagram(seed):
             ]
         )
 
-    return body | {"blocks": {name: block() for name in body["blocks"]}, "demand": 100}
+    def states(blocks):
+        return math.prod(pool["size"] + 1 for each in blocks.items() for pool in _pools(*each))
+
+    while states(blocks := {name: block() for name in body["blocks"]}) > 150:
+        pass
+    return body | {"blocks": blocks, "demand": 100}
 
 
 class WholeChain:
