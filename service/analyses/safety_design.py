@@ -100,6 +100,7 @@ ANALYSIS = Analysis(
     result=SafetyDesignResult,
     solver="solvers.safety.design:solve",
     warmer="solvers.knapsack:warm_up",
+    preparer="solvers.safety.design:prepare",
     report=report,
     assumptions=assumptions,
     proof=proof,

@@ -86,6 +86,9 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
             return Tag.DONE, _import(documents, **json.loads(subject))
         for kind in subject.split() or ANALYSES:
             ANALYSES[kind].warm_up(fully=not subject)
+            for body in documents if ANALYSES[kind].preparer else ():
+                with contextlib.suppress(RequestError):  # Solving it will say what is wrong.
+                    ANALYSES[kind].prepare(reread_request(body, ANALYSES[kind].request))
         gc.freeze()  # Or a large job has the collector walk all that the libraries hold.
         return Tag.DONE, b""
     except Exception as error:

@@ -17,9 +17,9 @@ GRACE_SECONDS_PER_MB = 4.0
 """Reading a large request and writing its result do not count against the time limit."""
 
 
-def warm_up(child: Child, kind: str = "") -> None:
-    """For one kind of analysis, or else for all."""
-    child.send(Tag.WARM_UP, kind)
+def warm_up(child: Child, kind: str = "", *requests: bytes) -> None:
+    """For one kind of analysis and what these requests of it need, or else for all."""
+    child.send(Tag.WARM_UP, kind, *requests)
     if child.reply(WARM_UP_SECONDS) != (Tag.DONE, b""):
         child.kill()
         raise ChildDiedError("the solver process could not start")
@@ -38,7 +38,7 @@ def solve_once(
         with closing(Child()) as child:
             # Loading and compiling must not eat into the time limit.
             on_progress(Progress(stage="Loading the solvers"))
-            warm_up(child, kind)
+            warm_up(child, kind, request)
             relay(None)
             child.send(Tag.SOLVE, kind, request)
             answer = await_answer(child, time_limit_seconds, len(request), relay)

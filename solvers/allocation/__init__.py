@@ -6,6 +6,6 @@
 
 from solvers.allocation.allocate import solve
 from solvers.allocation.export import lp_text, mps_text
-from solvers.allocation.warming import warm_up
+from solvers.allocation.warming import prepare, warm_up
 
-__all__ = ["lp_text", "mps_text", "solve", "warm_up"]
+__all__ = ["lp_text", "mps_text", "prepare", "solve", "warm_up"]

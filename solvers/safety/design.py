@@ -20,7 +20,7 @@ from schemas.safety_design import (
 )
 from solvers.arrays import Flags
 from solvers.control import Control
-from solvers.knapsack import Choice, Found, Segments, TableSolver, verify
+from solvers.knapsack import Choice, Found, Segments, TableSolver, verify, warm_up
 from solvers.safety import no_effect, verification
 from solvers.safety.architecture import sil_by_architecture
 from solvers.safety.infeasibility import blocking_constraint
@@ -40,6 +40,12 @@ def solve(request: SafetyDesignRequest, control: Control | None = None) -> Safet
         # Outside solvers can overrun their time limit by far.
         control.on_fallback(designer.solve(Control(time_limit_seconds=0)))
     return designer.solve(control)
+
+
+def prepare(request: SafetyDesignRequest) -> None:
+    """Compile or load the kernels for several limits, if the request has several targets."""
+    if len(probability_targets(request)) > 1 or request.max_spurious_trips_per_year is not None:
+        warm_up()
 
 
 def _ceilings(

@@ -29,6 +29,8 @@ class Analysis:
     """(request, control) -> result"""
     warmer: str | None = None
     """() -> None: readies what the example does not reach. Workers call it; `run` does not."""
+    preparer: str | None = None
+    """(request) -> None: readies just what one request needs. `run` calls it."""
     report: Callable[[Any, Any], Report]
     """This and the three below take the request and its result."""
     assumptions: Callable[[Any, Any], Iterable[str]]
@@ -49,6 +51,10 @@ class Analysis:
         self.solve(self.request.model_validate(self.example), Control())
         if fully and self.warmer:
             resolve_name(self.warmer)()
+
+    def prepare(self, request: Request) -> None:
+        if self.preparer:
+            resolve_name(self.preparer)(request)
 
     def solve(self, request: Request, control: Control) -> Result:
         result: Result = resolve_name(self.solver)(request, control)

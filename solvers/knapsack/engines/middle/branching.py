@@ -91,7 +91,7 @@ def _alike(knapsack: Knapsack, useful: Flags, element: int) -> list[int]:
         own = (
             segments.starts[each] + useful[segments.starts[each] : segments.ends[each]].nonzero()[0]
         )
-        return knapsack.values[own].tobytes() + knapsack.weights[:, own].tobytes()
+        return np.vstack([knapsack.values[own], knapsack.weights[:, own]]).tobytes()
 
     sums, wanted = np.add.reduceat(knapsack.values * useful, segments.starts), table(element)
     return [

@@ -42,7 +42,7 @@ def list_halves(
             lists[side, 0, column] = 0
         for test in range(len(tests)):
             allowed[side, test] = reach[test] - least[:, test].sum()
-    finest, used, work = np.argmax(room[:-1]), 1, 0
+    finest, used, work = int(np.argmax(room[:-1])), 1, 0
     for _ in range(stages):
         side = 0 if counts[0] <= counts[1] else 1
         stage = edges[side]
