@@ -84,7 +84,9 @@ def open_psa(
 @app.command()
 def prism(
     transitions: Annotated[Path, typer.Argument(metavar="TRANSITIONS", help="The .tra file.")],
-    labels: Annotated[Path, typer.Argument(metavar="LABELS", help="The .lab file.")],
+    labels: Annotated[
+        Path | None, typer.Argument(metavar="LABELS", help="The .lab file. It is needed.")
+    ] = None,
     time_unit: Annotated[
         str | None,
         typer.Option(metavar="UNIT", help="seconds, minutes, hours (the default), days or years."),
@@ -93,10 +95,16 @@ def prism(
     """Print a PRISM or Storm Markov chain as a request. Notes go to standard error."""
     from schemas.imports import PrismForm
     from service.imports.forms import read_form
+    from service.imports.other_formats import refuse_other_format
     from service.imports.prism import import_prism
 
-    files = {"transitions": transitions, "labels": labels}
     with explained_errors():
+        if labels is None:
+            content = read_import(transitions)
+            with _named_as_typed({"transitions": transitions}):
+                refuse_other_format(content, "transitions")
+            raise InputError("Give the .lab file too, after the .tra file.")
+        files = {"transitions": transitions, "labels": labels}
         parts = {name: read_import(file) for name, file in files.items()}
         parts["time_unit"] = os.fsencode(time_unit or "")
         with _named_as_typed(files):

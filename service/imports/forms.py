@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from schemas.errors import InputError
 from schemas.imports import File, Form, Upload
+from service.imports.other_formats import refuse_other_format
 
 F = TypeVar("F", bound=Form)
 Parts = Mapping[str, bytes | list[Upload]]
@@ -66,6 +67,10 @@ def read_form(parts: Parts, model: type[F]) -> F:
     except ValidationError as error:
         mistake = error.errors()[0]
     if mistake["type"] == "missing":
+        # A model in one file of another format has no second file to send.
+        for name, given in values.items():
+            if isinstance(given, bytes):
+                refuse_other_format(given, name)
         raise InputError("It is missing or empty. Add it.", *mistake["loc"])
     message = str(mistake.get("ctx", {}).get("error", mistake["msg"] + "."))
     raise InputError(message, *mistake["loc"])

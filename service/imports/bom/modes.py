@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Hashable
 
-from service.imports.bom.headers import key
+from service.imports.bom.headers import fold, key
 from service.imports.bom.lives import LIFE_FIELDS, Values, comparable, life_of, rounded, same_life
 from service.imports.bom.notes import quoted
 from service.imports.bom.roles import LABELS
@@ -73,7 +73,7 @@ def _groups(sheet: Sheet, modes: Heading, *, strict: bool = True) -> list[list[i
     seen: Counter[Hashable] = Counter()
     part: tuple[str, ...] = ()
     for row, mode in enumerate(modes.cells):
-        names = tuple(heading.cells[row] for heading in labels)
+        names = tuple(fold(heading.cells[row]).rstrip(".") for heading in labels)
         continues = (
             part and mode and all(name in ("", old) for name, old in zip(names, part, strict=True))
         )

@@ -93,7 +93,7 @@ class Heading:
     @property
     def is_numeric(self) -> bool:
         sample = list(islice((cell for cell in filter(None, self.cells) if not is_blank(cell)), 50))
-        return sum(read_number(cell) is not None for cell in sample) > 0.6 * len(sample)
+        return 2 * sum(read_number(cell) is not None for cell in sample) >= len(sample) > 0
 
     def matching(self, pattern: re.Pattern[str], *hints: str) -> list[int]:
         """The rows where `pattern` is found. Without one of the `hints` it cannot be."""

@@ -7,6 +7,7 @@ from decimal import Decimal
 from itertools import accumulate
 from operator import mul
 
+from schemas.bom import Role
 from service.imports.bom.headers import says_each, says_total
 from service.imports.bom.numbers import read_number
 from service.imports.bom.quantities import counts
@@ -16,17 +17,25 @@ from service.imports.tables import Cell, Measured
 
 ROUNDING = 0.005
 _NEAREST_BREAKS = 30
+_CONVERTED: tuple[Role, ...] = ("mtbf", "reliability")
 
 
 def additive(heading: Heading) -> list[float]:
     """The column's numbers in the form in which they add up. A blank is 0."""
-    if heading.role == "mtbf":
-        return [1 / figure if figure else 0.0 for figure in heading.figures]
+    if heading.role in _CONVERTED:
+        return [_as_addend(heading, figure) if figure else 0.0 for figure in heading.figures]
     return [figure or 0.0 for figure in heading.figures]
 
 
+def _as_addend(heading: Heading, value: float) -> float:
+    """In series, rates add up, and so do the logarithms of reliabilities."""
+    if heading.role == "reliability":
+        return -math.log(value / 100 if value > 1 else value) if value > 0 else 0.0
+    return 1 / value if heading.role == "mtbf" else value
+
+
 def added_columns(sheet: Sheet) -> list[Heading]:
-    return sheet.having("failure_rate", "line_failure_rate", "mtbf", *COSTS)
+    return sheet.having("failure_rate", "line_failure_rate", *_CONVERTED, *COSTS)
 
 
 class Ledger:
@@ -90,10 +99,9 @@ def _readings(heading: Heading, cell: Cell) -> list[tuple[float, float]]:
     readings = []
     for value in {number.point, number.comma} if number else ():
         if value and math.isfinite(value):
-            last_digit = 10.0 ** min(0, int(Decimal(f"{value:.15g}").as_tuple().exponent))
-            share = ROUNDING + min(0.05, last_digit / 2 / abs(value))
-            value = 1 / value if heading.role == "mtbf" else value
-            readings.append((value, abs(value) * share))
+            addend = _as_addend(heading, value)
+            beside = _as_addend(heading, value - min(_last_digit(value) / 2, 0.05 * abs(value)))
+            readings.append((addend, ROUNDING * abs(addend) + abs(beside - addend)))
     return readings
 
 
@@ -115,23 +123,14 @@ def reconcile(sheet: Sheet, off: set[int], sums: set[int], weights: list[float] 
             plain = any(each.adds_up(line, heading, cell, False) for each in ledgers)
             weighted = any(each.adds_up(line, heading, cell, True) for each in ledgers)
             total = f"total of {text_of(cell)} in row {line}, {heading}"
-            if plain and not weighted and not weights and _could_be_of_lines(heading):
-                what = "cost" if heading.role == "cost" else "failure rate"
-                raise sheet.ask(
-                    f"The {total}, adds the rows without their quantities. Is a row's {what} that "
-                    "of one unit, or of all its units?",
-                    sheet.as_role("Of one unit", (heading, heading.role)),
-                    sheet.as_role(
-                        "Of all the row's units",
-                        (heading, "line_cost" if heading.role == "cost" else "line_failure_rate"),
-                    ),
-                )
-            if plain or weighted:
+            if plain and not weighted and not weights and _is_open(heading):
+                _check_for_line_totals(sheet, heading, total, cells)
+            elif plain or weighted:
                 sheet.note("The rows add up to the file's own totals", f"{heading.letter}{line}")
             elif (
                 weights
                 or sheet.trimmed
-                or heading.role == "quantity"
+                or heading.role in ("quantity", *_CONVERTED)
                 or sheet.first("price_per", "rate_factor", "failure_mode")
                 or _is_elsewhere(sheet, ledgers[0], line, heading, cell)
             ):
@@ -140,24 +139,53 @@ def reconcile(sheet: Sheet, off: set[int], sums: set[int], weights: list[float] 
                 raise _ask_total(sheet, heading, total)
 
 
+def _check_for_line_totals(sheet: Sheet, heading: Heading, total: str, cells: list[Cell]) -> None:
+    finding = f"The {total}, adds the rows without their quantities."
+    if not _could_be_of_lines(sheet, heading, cells):
+        sheet.note(f"{finding} They do not divide by those, so each was read as that of one unit.")
+        return
+    of_line: Role = "line_cost" if heading.role == "cost" else "line_failure_rate"
+    raise sheet.ask(
+        f"{finding} Is a row's value that of one unit, or of all its units?",
+        sheet.as_role("Of one unit", (heading, heading.role)),
+        sheet.as_role("Of all the row's units", (heading, of_line)),
+    )
+
+
 def _is_elsewhere(sheet: Sheet, ledger: Ledger, line: int, heading: Heading, cell: Cell) -> bool:
     """Whether the total is that of an unread column, and only stands in this one."""
     others = [h for h in sheet.having("ignored") if says_total(h.header) and h.is_numeric]
     return any(ledger.adds_up(line, other, cell, False) for other in others[:10])
 
 
-def _could_be_of_lines(heading: Heading) -> bool:
+def _is_open(heading: Heading) -> bool:
     known = heading.settled or heading.per_unit or says_each(heading.header)
     return heading.role in ("cost", "failure_rate") and not known
+
+
+def _could_be_of_lines(sheet: Sheet, heading: Heading, total: list[Cell]) -> bool:
+    """Whether the values, divided by their quantities, are about as round as they are now."""
+    pairs = [(value, n) for value, n in zip(heading.figures, counts(sheet), strict=True) if value]
+    step = min((_last_digit(value) for value, _ in pairs), default=1)
+    # One who sums the quantities too has probably summed every column.
+    if not any(total[column.index] for column in sheet.having("quantity")):
+        step /= 100
+    shares = [value / count / step for value, count in pairs if count > 1]
+    return 2 * sum(math.isclose(x, round(x, 0), rel_tol=1e-9) for x in shares) > len(shares)
+
+
+def _last_digit(value: float) -> float:
+    """What one in the last decimal place is worth."""
+    exponent = Decimal(f"{value:.15g}").as_tuple().exponent
+    return 10.0 ** max(-300, min(0, exponent)) if isinstance(exponent, int) else 1
 
 
 def _ask_total(sheet: Sheet, heading: Heading, total: str) -> Exception:
     answers = [("Read the rows as they are", {"totals": "ignored"})]
     if hidden := sheet.table.hidden.intersection(sheet.lines) - sheet.parts:
         answers.append(sheet.as_rows("Leave out the hidden rows", hidden, "ignored"))
-    values, of_one = additive(heading), heading.role in ("cost", "failure_rate", "mtbf")
+    values, of_one = additive(heading), heading.role in ("cost", "failure_rate")
     whole = sum(map(mul, values, counts(sheet))) if of_one else sum(values)
-    whole = 1 / whole if heading.role == "mtbf" and whole else whole
     return sheet.ask(
         f"The rows do not add up to the {total}: with their quantities, all come to {whole:.6g}. "
         "A row may be missing, counted twice or misread. Are the rows right?",

@@ -3,6 +3,7 @@ import pytest
 from schemas.errors import InputError
 from schemas.imports import PrismForm
 from schemas.markov import MarkovRequest
+from service.imports.forms import read_form
 from service.imports.prism import import_prism
 
 TRA = "2 2\n0 1 0.5\n1 0 12\n"
@@ -120,3 +121,8 @@ def test_another_format_is_named_with_the_way_to_export(text, name):
     for files in ({"tra": text}, {"lab": text}):
         with pytest.raises(InputError, match=rf"{name}.*\.tra and \.lab"):
             imported(**files)
+
+
+def test_another_format_is_named_though_no_labels_come_with_it():
+    with pytest.raises(InputError, match="DRN"):
+        read_form({"transitions": b"@type: CTMC\n"}, PrismForm)

@@ -34,6 +34,7 @@ USUAL = "4×25 $3, 2×10 $1.5"
         HEAD + "Electrical parts\n" + RELAY + FUSE,
         "No|" + HEAD + "A|Switching\n1|" + RELAY + "B|Protection\n1|" + FUSE,
         "Group|" + HEAD + "Power|" + RELAY + "Power|" + FUSE + "Power Total||6|120|15",
+        HEAD + RELAY + FUSE + "Total|6|35|4.5",
         "Name|Qty|FIT each|Unit cost\n" + RELAY + FUSE + "Total|6|35|4.5",
         "Name|Qty|MTBF (h)|Cost\nRelay|4|4e7|3\nFuse|2|1e8|1.5\nSystem total||8333333|15",
         *[HEAD + RELAY + FUSE + f"{name}|1|2|1" for name in ("10k DNP", "10k_DNP", "1n (DNF)")],
@@ -119,9 +120,9 @@ def test_a_doubtful_row_is_a_question(text, words):
         ("Total cost|" + HEAD + "12|" + RELAY + "3|" + FUSE + "19|Total", "19 in.*15", [USUAL]),
         (HEAD + RELAY + FUSE + "Total||150|15", "150 in row 4.*120", [USUAL]),
         (
-            HEAD + RELAY + FUSE + "Total||120|4.5",
+            HEAD + "Relay|4|25|12\nFuse|2|10|3\nTotal||120|15",
             "without their",
-            [USUAL, "4×25 $0.75, 2×10 $0.75"],
+            ["4×25 $12, 2×10 $3", USUAL],
         ),
         (HEAD + "Relay parts\n" + RELAY + "Spare parts\n" + FUSE, "Spare", [USUAL, "4×25 $3"]),
         (HEAD + "Board|2|7|9\n  Relay|2|25|3", "indent", ["4×25 $3", "2×7 $9, 2×25 $3"]),
@@ -150,6 +151,11 @@ def test_each_choice_gives_its_reading(text, words, readings):
 def test_sums_that_divide_the_whole_list_between_them_are_its_subtotals():
     text = "Name|FIT|Cost\nPower|35|4\nRelay|25|3\nFuse|10|1\nLogic|80|14\nCPU|50|9\nRAM|30|5"
     assert read(text) == "1×25 $3, 1×10 $1, 1×50 $9, 1×30 $5"
+
+
+def test_a_row_whose_reliability_is_the_product_of_the_others_is_their_total():
+    answer = imported("Name|Reliability|Cost\nA|0.99|1\nB|0.98|2\nSystem|0.9702|3")
+    assert [element["name"] for element in answer.request["elements"]] == ["A", "B"]
 
 
 def test_ranked_alternatives_are_read_unasked():
