@@ -79,6 +79,13 @@ def check_docs(url: str) -> None:
         require(fetch(url + asset), f"{asset} is empty")
 
 
+def check_manual(url: str) -> None:
+    pages = re.findall(r'href="([\w-]+)"', fetch(f"{url}/help/").decode())
+    require("tutorial" in pages, "/help/ lists no tutorial")
+    for page in [*pages, "design-page.png", "examples/seven-elements.json"]:
+        require(fetch(f"{url}/help/{page}"), f"/help/{page} is empty")
+
+
 def check_service(command: Path, folder: Path) -> None:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
@@ -91,6 +98,7 @@ def check_service(command: Path, folder: Path) -> None:
             wait_until_up(server, url)
             check_main_job(url)
             check_docs(url)
+            check_manual(url)
         finally:
             server.terminate()
 
@@ -100,7 +108,7 @@ def main() -> None:
         folder = Path(name)
         requirement = sys.argv[1] if len(sys.argv) > 1 else str(build_wheel(folder / "dist"))
         check_service(install(requirement, folder / "venv"), folder)
-    print("The installed service ran the main job and served its docs.")
+    print("The installed service ran the main job and served its docs and its manual.")
 
 
 if __name__ == "__main__":

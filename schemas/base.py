@@ -42,6 +42,12 @@ def _name(text: str) -> str:
     return text
 
 
+def _lines(text: str) -> str:
+    if re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", text):
+        raise InputError("Remove the control character. Only line breaks and tabs are allowed.")
+    return text
+
+
 def _web_address(text: str) -> str:
     if not re.fullmatch(r"(?i:https?)://(?![/?#])[!-~]+", text, re.ASCII):
         raise InputError(
@@ -85,6 +91,14 @@ class Request(Model):
     """How long solving may take. An optimisation then returns its best design so far."""
     callback_url: Annotated[str, Field(max_length=2000), AfterValidator(_web_address)] | None = None
     """An http or https address that is told when the job ends. The operator must list its host."""
+    study: Name | None = None
+    """Keeps the job as the next revision of the study of this name, which is made on first use."""
+    author: Text | None = None
+    """Who asks. The report prints it."""
+    note: Annotated[str, Field(max_length=2000), AfterValidator(_lines)] | None = None
+    """What is new in this revision, or anything else that the report should say."""
+    sources: list[Text] = Field(default=[], max_length=1000)
+    """The names of the files that the inputs were imported from. The report prints them."""
 
 
 class Result(Model):

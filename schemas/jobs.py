@@ -30,6 +30,12 @@ class JobSummary(Model):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+    study: str | None = None
+    """The present name of its study, if it has one."""
+    revision: int | None = None
+    """Its number in the study, from 1."""
+    author: str | None = None
+    note: str | None = None
 
     @property
     def ended(self) -> bool:

@@ -10,7 +10,7 @@ from fastapi_offline import FastAPIOffline
 
 from service import __version__
 from service.access.keys import Keys
-from service.api import events, imports, jobs, operations, submissions, templates
+from service.api import events, imports, jobs, manual, operations, studies, submissions, templates
 from service.api.body_lanes import BodyLanes
 from service.api.errors import handle_errors, respond
 from service.api.guard import Guard, declare_keys
@@ -32,7 +32,8 @@ Which spares to buy, with proof that no design does better.
 Every analysis is stored as a job. Rates are per hour and times are in hours, unless a name says
 otherwise; probabilities lie in 0..1. Errors are RFC 9457 problem documents that name the place
 and the mend. Every example on this page runs as it stands: open a route and press **Execute**.
-An import first needs a file chosen.
+An import first needs a file chosen, and a study's routes its `id`.
+The [manual](help/) explains more.
 """
 
 
@@ -88,6 +89,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(imports.router)
     app.include_router(jobs.router)
     app.include_router(events.router)
+    app.include_router(studies.router)
+    app.include_router(manual.router)
     app.include_router(operations.router)
 
     @app.get("/healthz", operation_id="check_health", summary="Check health", tags=["Operations"])

@@ -10,7 +10,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from schemas.problems import Mistake, Problem
-from service.jobs import KeyReusedError, QueueFullError
+from service.jobs import KeyReusedError, QueueFullError, StudyConflictError
 from service.problems import problem
 from service.validation import RequestError
 
@@ -58,6 +58,10 @@ def handle_errors(app: FastAPI) -> None:
     async def queue_full(_request: Request, error: QueueFullError) -> Response:
         return respond(problem(429, str(error)), {"Retry-After": "5"})
 
+    @app.exception_handler(StudyConflictError)
+    async def study_conflict(_request: Request, error: StudyConflictError) -> Response:
+        return respond(problem(409, str(error)))
+
     @app.exception_handler(KeyReusedError)
     async def key_reused(_request: Request, error: KeyReusedError) -> Response:
         mistake = Mistake(pointer="", field="Idempotency-Key", message=str(error))
@@ -87,6 +91,8 @@ def _parameter_mistake(entry: dict[str, Any]) -> Mistake:
         message = "Write the label's name and value, as in ?label=revision=B."
     elif name == "Idempotency-Key":
         message = "Use 1 to 255 printable ASCII characters, such as a UUID."
+    elif entry["type"] == "value_error":
+        message = str(entry["ctx"]["error"])
     elif entry["type"] == "missing":
         message = f"It is missing. Add ?{name}=... to the address."
     else:

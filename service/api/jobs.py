@@ -21,7 +21,7 @@ from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
 from service.exports.formats import FORMATS, POLICY, Export
-from service.jobs import StoredJob, Submission
+from service.jobs import Store, StoredJob, Submission
 from service.validation import read_request
 from service.workers import Dispatcher
 
@@ -54,15 +54,18 @@ async def _job_id(
         ),
     ],
 ) -> str:
+    if (found := await own_job(dispatcher, http.state.project, job_id)) is None:
+        raise _no_such_job()
+    return found
+
+
+async def own_job(dispatcher: Dispatcher, project: str, job_id: str) -> str | None:
     """The id of a job in the caller's project. Any other job does not exist for the caller."""
-    project: str = http.state.project
     if job_id == EXAMPLE_ID:
         return await _example(dispatcher, project)
     if not _ID.fullmatch(job_id):  # PostgreSQL would choke on a NUL.
-        raise _no_such_job()
-    if not await asyncio.to_thread(dispatcher.store.belongs_to, job_id, project):
-        raise _no_such_job()
-    return job_id
+        return None
+    return job_id if await asyncio.to_thread(dispatcher.store.belongs_to, job_id, project) else None
 
 
 async def _example(dispatcher: Dispatcher, project: str) -> str:
@@ -92,6 +95,8 @@ class Listing(BaseModel):
         default=[], max_length=10
     )
     """Only jobs with this label, written `name=value`. Repeat it to require several."""
+    in_study: bool | None = None
+    """Only the jobs that are revisions of a study, or only the others."""
     limit: int = Field(default=50, ge=1, le=500)
     """The most jobs on a page."""
     cursor: str | None = Field(default=None, pattern="^[0-9]{1,18}$")
@@ -166,7 +171,7 @@ async def get_job_request(
 ) -> Response:
     """The request just as it was sent, ready to edit and submit again; or as another kind."""
     if as_kind is not None:
-        job, size = await _outline(dispatcher, job_id)
+        job, size = await outline_of(dispatcher, job_id)
         if as_kind != job.kind:
             body = await _export(http, job, size, "json", None, as_kind=as_kind)
             if isinstance(body, Problem):
@@ -228,7 +233,7 @@ async def export_job(
     allocation is the bill of materials; for a job that found no design it is the summary.
     `lp` and `mps` hold an allocation's model, for any MILP solver.
     """
-    job, size = await _outline(dispatcher, job_id)
+    job, size = await outline_of(dispatcher, job_id)
     file = await _export(http, job, size, file_format, table, picture=picture)
     if isinstance(file, Problem):
         return respond(file)
@@ -261,7 +266,7 @@ async def cancel_job(dispatcher: TheDispatcher, job_id: JobId) -> Response:
     summary="Delete a job",
     status_code=204,
     response_description="The job is gone.",
-    responses=declared(_MISSING),
+    responses=declared(_MISSING | {409: "The job is a revision, which only goes with its study."}),
 )
 async def delete_job(dispatcher: TheDispatcher, job_id: JobId) -> None:
     """Removes the job, its request and its result for good. A running solver is stopped."""
@@ -269,10 +274,18 @@ async def delete_job(dispatcher: TheDispatcher, job_id: JobId) -> None:
         raise _no_such_job()
 
 
-async def _outline(dispatcher: Dispatcher, job_id: str) -> tuple[JobSummary, int]:
+async def outline_of(dispatcher: Dispatcher, job_id: str) -> tuple[JobSummary, int]:
     if (outline := await asyncio.to_thread(dispatcher.store.outline, job_id)) is None:
         raise _no_such_job()
     return outline
+
+
+def documents_of(store: Store, job_id: str) -> tuple[bytes, bytes]:
+    """The request and the result, which is empty if there is none."""
+    request, stored = store.request_of(job_id), store.get(job_id)
+    if request is None or stored is None:  # Deleted meanwhile.
+        raise _no_such_job()
+    return request, stored.result or b""
 
 
 async def _export(

@@ -12,6 +12,7 @@ from pydantic.json_schema import models_json_schema
 from schemas.jobs import JobSummary
 from schemas.problems import Problem
 from schemas.questions import ImportProblem
+from schemas.studies import Renaming
 from service.analyses import ANALYSES, Analysis
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -44,6 +45,7 @@ def add_referenced_schemas(app: FastAPI) -> None:
     models: list[type[BaseModel]] = [
         Problem,
         ImportProblem,
+        Renaming,
         *(row.request for row in ANALYSES.values()),
     ]
 

@@ -3,12 +3,14 @@
 - `connect` opens the database, and `migrate` brings its `tables` up to date.
 - `Store` makes every change to a job. It takes a `Submission`, gives a worker a `Claim` for the
   length of a `LEASE`, and gives a reader a `StoredJob`.
+- `Store.studies` lists, renames and deletes the `Studies` that keep jobs as revisions.
 """
 
 from service.jobs import tables
 from service.jobs.database import UnstorableTextError, connect, migrate
 from service.jobs.records import Claim, StoredJob, Submission
 from service.jobs.store import EXPIRY_BATCH, LEASE, KeyReusedError, QueueFullError, Store
+from service.jobs.studies import Studies, StudyConflictError
 
 __all__ = [
     "EXPIRY_BATCH",
@@ -18,6 +20,8 @@ __all__ = [
     "QueueFullError",
     "Store",
     "StoredJob",
+    "Studies",
+    "StudyConflictError",
     "Submission",
     "UnstorableTextError",
     "connect",

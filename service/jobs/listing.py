@@ -31,11 +31,16 @@ def page(
     kind: str | None = None,
     status: JobStatus | None = None,
     label: Sequence[str] = (),
+    in_study: bool | None = None,
 ) -> JobPage:
     wanted = {"project": project, "kind": kind, "status": status}
     filters: list[sa.Select[Any]] = [
         sa.select(jobs.c.number).filter_by(**{k: v for k, v in wanted.items() if v is not None})
     ]
+    if in_study is not None:
+        filters[0] = filters[0].where(
+            jobs.c.study.is_not(None) if in_study else jobs.c.study.is_(None)
+        )
     filters += [
         sa.select(labels.c.job_number).filter_by(digest=label_digest(project, each))
         for each in set(label)

@@ -19,13 +19,19 @@ class Submission:
     callback_url: str | None = None
     project: str = ""
     idempotency_key: str | None = None
+    study: str | None = None
+    author: str | None = None
+    note: str | None = None
 
     @classmethod
     def of(
         cls, kind: str, request: Request, body: bytes, project: str = "", key: str | None = None
     ) -> Self:
         seconds, callback = request.time_limit_seconds, request.callback_url
-        return cls(kind, request.name, request.labels, seconds, body, callback, project, key)
+        about = {"study": request.study, "author": request.author, "note": request.note}
+        return cls(
+            kind, request.name, request.labels, seconds, body, callback, project, key, **about
+        )
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from schemas.jobs import JobStatus, JobSummary
 from service import __version__
 from service.jobs.listing import SUMMARY, label_digest, summary
 from service.jobs.records import Claim, Submission
+from service.jobs.studies import next_revision, set_latest
 from service.jobs.tables import callbacks, jobs, labels, requests, results
 
 # Building a statement costs more than running it, so those that every job needs are built once.
@@ -47,7 +48,7 @@ REQUEUED = {"status": "queued", "started_at": None, "progress": None}
 def insert_job(
     db: sa.Connection, job_id: str, submission: Submission, state: dict[str, Any]
 ) -> JobSummary:
-    row = {
+    row: dict[str, Any] = {
         "id": job_id,
         "kind": submission.kind,
         "name": submission.name,
@@ -57,13 +58,23 @@ def insert_job(
         "time_limit_seconds": submission.time_limit_seconds,
         "version": __version__,
         "created_at": state.get("started_at") or clock(db),
+        "author": submission.author,
+        "note": submission.note,
         **state,
     }
+    if study := submission.study:
+        revision = next_revision(db, submission.project, study, row["created_at"])
+        # The time is read again with the study locked, so that later revisions have later dates.
+        row |= {"study": study, "revision": revision, "created_at": clock(db)}
+        if "started_at" in state:
+            row["started_at"] = row["created_at"]
     added = db.execute(ADD_JOB, row)
+    assert added.inserted_primary_key
+    number = added.inserted_primary_key[0]
+    if study:
+        set_latest(db, submission.project, study, number)
     db.execute(ADD_REQUEST, {"job_id": job_id, "body": submission.body})
     if submission.labels:
-        assert added.inserted_primary_key
-        number = added.inserted_primary_key[0]
         digests = {
             label_digest(submission.project, f"{name}={value}")
             for name, value in submission.labels.items()

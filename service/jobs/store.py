@@ -19,6 +19,7 @@ from service.jobs import listing
 from service.jobs import statements as sql
 from service.jobs.listing import SUMMARY, summary
 from service.jobs.records import Claim, StoredJob, Submission
+from service.jobs.studies import Studies, StudyConflictError
 from service.jobs.tables import callbacks, jobs, requests, results
 from service.problems import problem
 
@@ -46,6 +47,7 @@ _TRIAL_BYTES = 16_000  # More than a page, and random so that it is not compress
 class Store:
     def __init__(self, engine: sa.Engine) -> None:
         self._engine = engine
+        self.studies = Studies(engine)
 
     def add(self, job_id: str, submission: Submission, max_queued: int | None = None) -> JobSummary:
         """Queue a job. For a repeat of an idempotency key, the earlier job in its place."""
@@ -58,7 +60,7 @@ class Store:
                         f"The queue is full, with {max_queued:,} jobs waiting. Try again shortly."
                     )
                 return sql.insert_job(db, job_id, submission, {"status": "queued"})
-        except (sa.exc.IntegrityError, QueueFullError):
+        except (sa.exc.IntegrityError, QueueFullError, StudyConflictError):
             if earlier := self._earlier(submission):  # It won a race for the key.
                 return earlier
             raise
@@ -123,8 +125,17 @@ class Store:
                 log.info("The job was cancelled.", extra={"job_id": job_id})
 
     def delete(self, job_id: str) -> bool:
+        """A revision is refused: a signed report may cite its number, and no number may be void."""
+        this = jobs.c.id == job_id
         with self._engine.begin() as db:
-            return db.execute(jobs.delete().where(jobs.c.id == job_id)).rowcount == 1
+            if db.execute(jobs.delete().where(this, jobs.c.study.is_(None))).rowcount:
+                return True
+            if kept := db.execute(sa.select(jobs.c.study, jobs.c.revision).where(this)).first():
+                raise StudyConflictError(
+                    f"This job is revision {kept.revision} of the study '{kept.study}', which "
+                    "keeps every revision. Send a new revision, or delete the whole study."
+                )
+        return False
 
     def claim(
         self, among: Literal["all", "untried", "not long"] = "all", *, newest: bool = False
@@ -155,12 +166,15 @@ class Store:
             }
             return sql.update_claimed(db, claim, values)
 
-    def finish(self, claim: Claim, outcome: bytes | Problem) -> StoredJob | None:
+    def finish(
+        self, claim: Claim, outcome: bytes | Problem, headline: str | None = None
+    ) -> StoredJob | None:
         """Store a result or an error. None, and nothing stored, if the claim has lapsed."""
         error, result = (outcome, None) if isinstance(outcome, Problem) else (None, outcome)
         with self._engine.begin() as db:
             values = sql.ended_state(db, "failed" if error else "succeeded")
-            if not sql.update_claimed(db, claim, values | {"error": error and error.model_dump()}):
+            told = {"error": error and error.model_dump(), "headline": None if error else headline}
+            if not sql.update_claimed(db, claim, values | told):
                 return None
             if result is not None:
                 db.execute(sql.ADD_RESULT, {"job_id": claim.job.id, "body": result})
@@ -196,11 +210,15 @@ class Store:
         return True
 
     def expire(self, age: timedelta) -> int:
-        """Delete a batch of jobs that ended over `age` ago and owe no callback. Says how many."""
+        """Delete a batch of jobs that ended over `age` ago. Says how many.
+
+        Those of a study stay, and so do those that owe a callback.
+        """
         owed = sa.exists().where(callbacks.c.job_id == jobs.c.id, callbacks.c.due_at.is_not(None))
         with self._engine.begin() as db:
             old = sa.select(jobs.c.number).where(jobs.c.finished_at < sql.clock(db) - age, ~owed)
-            batch = old.limit(EXPIRY_BATCH).with_for_update(of=jobs, skip_locked=True)
+            loose = old.where(jobs.c.study.is_(None))
+            batch = loose.limit(EXPIRY_BATCH).with_for_update(of=jobs, skip_locked=True)
             if numbers := db.scalars(batch).all():
                 db.execute(jobs.delete().where(jobs.c.number.in_(numbers)))
         return len(numbers)

@@ -19,6 +19,7 @@ class Moment(sa.TypeDecorator[datetime]):
 
 metadata = sa.MetaData()
 _KEYED = sa.text("idempotency_key IS NOT NULL")
+_IN_STUDY = sa.text("study IS NOT NULL")
 
 jobs = sa.Table(
     "jobs",
@@ -45,6 +46,13 @@ jobs = sa.Table(
     sa.Column("idempotency_key", sa.String(255)),
     # It has had its turn in the quick lane, and needed more.
     sa.Column("long", sa.Boolean, nullable=False, default=False),
+    # The study's name, which a rename keeps up to date, so that reading a job needs no join.
+    sa.Column("study", sa.Text),
+    sa.Column("revision", sa.Integer),
+    sa.Column("author", sa.Text),
+    sa.Column("note", sa.Text),
+    # A revision's answer in a sentence, so that listing studies reads no result.
+    sa.Column("headline", sa.Text),
     sa.UniqueConstraint("id", name="uq_jobs_id"),
     sa.Index("ix_jobs_status", "status", "number"),
     # One for each way to filter a listing.
@@ -60,7 +68,32 @@ jobs = sa.Table(
         sqlite_where=_KEYED,
         postgresql_where=_KEYED,
     ),
+    sa.Index(
+        "uq_jobs_revision",
+        "project",
+        "study",
+        "revision",
+        unique=True,
+        sqlite_where=_IN_STUDY,
+        postgresql_where=_IN_STUDY,
+    ),
     sqlite_autoincrement=True,
+)
+
+studies = sa.Table(
+    "studies",
+    metadata,
+    sa.Column("id", sa.String(36), primary_key=True),
+    sa.Column("project", sa.String(200), nullable=False),
+    sa.Column("name", sa.Text, nullable=False),
+    # The name as a search compares it.
+    sa.Column("folded_name", sa.Text, nullable=False),
+    sa.Column("revisions", sa.Integer, nullable=False),
+    # The number of its latest revision's job, which orders a listing.
+    sa.Column("latest_job", sa.BigInteger, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+    sa.UniqueConstraint("project", "name", name="uq_studies_name"),
+    sa.Index("ix_studies_latest", "project", "latest_job", "folded_name"),
 )
 
 

@@ -15,13 +15,19 @@ class Tag(IntEnum):
     SOLVE = auto()
     EXPORT = auto()
     IMPORT = auto()
+    COMPARE = auto()
     # Replies while a command is carried out.
     PROGRESS = auto()
     FALLBACK = auto()
+    HEADLINE = auto()  # Of the result that follows it, for a job in a study.
     # Every command ends in one of these. FAILED carries a problem document.
     DONE = auto()
     FAILED = auto()
     TURN_OVER = auto()
+
+
+TASKS = {Tag.EXPORT: "export", Tag.IMPORT: "import", Tag.COMPARE: "comparison"}
+"""What an error calls each conversion."""
 
 
 class Channel:

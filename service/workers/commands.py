@@ -1,4 +1,4 @@
-"""What a child process does: warm up, solve, export and import, one command at a time."""
+"""What a child process does: warm up, solve, export, compare and import, one command at a time."""
 
 import contextlib
 import gc
@@ -8,17 +8,20 @@ import threading
 import time
 from pkgutil import resolve_name
 
+from schemas.base import Request, Result
 from schemas.errors import InputError, SparewiseError
 from schemas.problems import Problem
 from schemas.progress import Progress
 from schemas.questions import AmbiguousError, ImportProblem
 from schemas.result_size import result_json
 from service.analyses import ANALYSES
+from service.exports.changes import compare
 from service.exports.formats import Export
 from service.imports.forms import Label, read_form, regrouped
+from service.labels import names_in, plain
 from service.problems import problem
 from service.validation import RequestError, refusal, reread_request
-from service.workers.channel import Channel, Tag
+from service.workers.channel import TASKS, Channel, Tag
 from service.workers.turns import take_turn
 from solvers.control import Control
 
@@ -41,7 +44,7 @@ class _Replies:
 
     def send(self, tag: Tag, payload: bytes) -> None:
         with self._sending:
-            if tag is not Tag.FALLBACK:
+            if tag not in (Tag.FALLBACK, Tag.HEADLINE):
                 self._progress = None
             self._channel.send(tag, payload)
 
@@ -82,6 +85,8 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
             return Tag.DONE, _solve(kind, documents[0], replies)
         if tag is Tag.EXPORT:
             return Tag.DONE, Export(**json.loads(subject)).write(*documents)
+        if tag is Tag.COMPARE:
+            return Tag.DONE, compare(subject.split(), *documents)
         if tag is Tag.IMPORT:
             return Tag.DONE, _import(documents, **json.loads(subject))
         for kind in subject.split() or ANALYSES:
@@ -92,22 +97,40 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
         gc.freeze()  # Or a large job has the collector walk all that the libraries hold.
         return Tag.DONE, b""
     except Exception as error:
-        culprit = {Tag.EXPORT: "export", Tag.IMPORT: "import"}.get(tag, "solver")
+        culprit = TASKS.get(tag, "solver")
         return Tag.FAILED, _explain(error, culprit).model_dump_json().encode()
 
 
 def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:
     analysis = ANALYSES[kind]
     request = reread_request(body, analysis.request)
+
+    def written(result: Result) -> bytes:
+        text = result_json(result)
+        if request.study:
+            replies.send(Tag.HEADLINE, _headline(kind, request, result).encode())
+        return text
+
     control = Control(
         request.time_limit_seconds,
         on_progress=replies.report,
-        on_fallback=lambda result: replies.send(Tag.FALLBACK, result_json(result)),
+        on_fallback=lambda result: replies.send(Tag.FALLBACK, written(result)),
     )
     try:
-        return result_json(analysis.solve(request, control))
+        return written(analysis.solve(request, control))
     except InputError as error:
         raise refusal(error, request) from error
+
+
+def _headline(kind: str, request: Request, result: Result) -> str:
+    try:
+        headline = ANALYSES[kind].report(request, result).headline
+        if "_" in headline:
+            headline = plain(headline, set(names_in(request.model_dump(mode="json"))))
+    except Exception:  # No reason to lose the result.
+        log.exception("The headline failed.")
+        return ""
+    return headline
 
 
 def _solve_for_a_turn(

@@ -1,4 +1,4 @@
-"""Imports and exports, each in a child process that is held to a time and a memory limit.
+"""Imports, exports and comparisons, each in a child process with a time and a memory limit.
 
 Only a few run at once. Size does not tell how long one takes, so while the main lane is full a
 conversion gets a short turn in a lane for its size. If that is not enough, it joins the queue.
@@ -18,7 +18,7 @@ from schemas.questions import ImportProblem
 from service.exports.formats import Export
 from service.imports.forms import Parts, flattened
 from service.problems import problem
-from service.workers.channel import Tag
+from service.workers.channel import TASKS, Tag
 from service.workers.child import COMMAND, Child, ChildDiedError
 
 TIME_LIMIT_SECONDS = 300
@@ -82,6 +82,12 @@ class Converter:
         subject = json.dumps(asdict(wanted))
         return await self._convert(_Conversion(Tag.EXPORT, subject, input_bytes, load))
 
+    async def compare(
+        self, kinds: tuple[str, str], input_bytes: int, load: Callable[[], Sequence[bytes]]
+    ) -> bytes | Problem:
+        """The changes, as JSON. `load` gives each job's request and result, the earlier first."""
+        return await self._convert(_Conversion(Tag.COMPARE, " ".join(kinds), input_bytes, load))
+
     async def import_form(self, importer: str, form: str, parts: Parts) -> bytes | Problem:
         """The importer's answer, as JSON. It and its form's class are named as "module:name"."""
         fields, contents = flattened(parts)
@@ -121,7 +127,7 @@ class Converter:
         self, conversion: _Conversion, cpu_seconds: float, attempt: _Attempt
     ) -> bytes | Problem | None:
         """None if it used up its turn, or the service is stopping."""
-        what, documents = conversion.tag.name.lower(), conversion.load()
+        what, documents = TASKS[conversion.tag], conversion.load()
         try:
             child = self._take_child()
         except OSError as error:

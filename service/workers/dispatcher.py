@@ -80,6 +80,12 @@ class Dispatcher:
         self._interrupt(job_id)
         return found
 
+    async def delete_study(self, project: str, study_id: str) -> bool:
+        job_ids = await asyncio.to_thread(self.store.studies.delete, project, study_id)
+        for job_id in job_ids or ():
+            self._interrupt(job_id)
+        return job_ids is not None
+
     @property
     def can_solve(self) -> bool:
         """Of workers elsewhere nothing is known, and their jobs can wait for them."""

@@ -14,7 +14,7 @@ from sqlalchemy.exc import DataError, DBAPIError
 
 from schemas.problems import Problem
 from schemas.progress import Progress
-from service.jobs import Claim, Store, StoredJob
+from service.jobs import Claim, Store, StoredJob, UnstorableTextError
 from service.problems import problem
 from service.workers.channel import Tag
 from service.workers.child import COMMAND, Child, ChildDiedError
@@ -47,6 +47,7 @@ class Runner:
         self._begun: Child | None = None
         self._lock = threading.Lock()
         self._started = math.inf
+        self._headline: str | None = None
         self.job_id: str | None = None
 
     @property
@@ -130,7 +131,10 @@ class Runner:
             resident_mb = child.resident_mb()
             return resident_mb <= self._memory_mb and lease.renew(progress)
 
-        outcome = await_answer(child, claim.time_limit_seconds, len(claim.request), go_on)
+        def keep(headline: str) -> None:
+            self._headline = headline or None
+
+        outcome = await_answer(child, claim.time_limit_seconds, len(claim.request), go_on, keep)
         if turn:  # What its copy shares with the child counts twice, so a regular runner decides.
             return outcome
         if resident_mb > self._memory_mb:
@@ -147,6 +151,8 @@ class Runner:
         deadline = time.monotonic() + STORE_SECONDS
         while True:
             try:
+                return self._store.finish(claim, outcome, self._headline)
+            except UnstorableTextError:  # The result itself is stored as bytes, in any encoding.
                 return self._store.finish(claim, outcome)
             except DataError as error:  # No outage: the same answer would be refused again.
                 detail = f"The database refused the result: {error.orig}. Ask for a smaller one."

@@ -53,20 +53,24 @@ def await_answer(
     time_limit_seconds: float,
     request_bytes: int,
     on_heartbeat: Callable[[Progress | None], bool],
+    on_headline: Callable[[str], object] = lambda _headline: None,
 ) -> bytes | Problem | None:
     """The result or the error, or None if the child's turn ended first.
 
-    Also None, with the child killed, once `on_heartbeat` says False.
+    Also None, with the child killed, once `on_heartbeat` says False. `on_headline` is told the
+    headline of each result as that arrives, so the last call is for the result returned.
     """
     grace = GRACE_SECONDS + GRACE_SECONDS_PER_MB * request_bytes / 1e6
     deadline = time.monotonic() + time_limit_seconds + grace
     heartbeat = time.monotonic() + HEARTBEAT_SECONDS
     progress: Progress | None = None
     fallback: bytes | None = None
+    headline = b""
     while True:
         now = time.monotonic()
         match child.reply(min(heartbeat, deadline) - now):
             case Tag.DONE, result:
+                on_headline(headline.decode())
                 return result
             case Tag.FAILED, error:
                 return Problem.model_validate_json(error)
@@ -75,7 +79,10 @@ def await_answer(
             case Tag.PROGRESS, report:
                 progress = Progress.model_validate_json(report)
             case Tag.FALLBACK, result:
+                on_headline(headline.decode())
                 fallback = result
+            case Tag.HEADLINE, text:
+                headline = text
             # Only with nothing left to read: it may be this process that was held up.
             case None if now >= deadline:
                 break

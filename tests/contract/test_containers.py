@@ -55,7 +55,8 @@ def test_every_setting_exists_and_a_stop_outlasts_the_drain():
 def test_the_image_is_not_root_and_gets_all_that_the_wheel_needs():
     assert int(instructions("USER")[-1]) > 0
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
-    packages = project["tool"]["hatch"]["build"]["targets"]["wheel"]["packages"]
+    wheel = project["tool"]["hatch"]["build"]["targets"]["wheel"]
+    packages = [*wheel["packages"], *wheel["force-include"]]
     files = ["pyproject.toml", "constraints.txt", project["project"]["readme"]]
     admitted = re.findall("^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
     assert set(admitted) == {*packages, *files, *project["project"]["license-files"]}

@@ -5,7 +5,7 @@ import pytest
 
 from schemas.allocation import AllocationRequest
 from service.jobs import Store, Submission, connect, migrate
-from service.jobs.tables import jobs
+from service.jobs.tables import jobs, studies
 from tests.service.jobs.servers import postgres_database
 
 
@@ -30,6 +30,7 @@ def engine(url):
     yield engine
     with engine.begin() as db:
         db.execute(jobs.delete())
+        db.execute(studies.delete())
     engine.dispose()
 
 

@@ -1,0 +1,244 @@
+"""What differs between two jobs, a row for each value.
+
+Requests are compared with their defaults filled in. The rows of a table are matched by name, so
+their order is no change, and a row that comes or goes is one change.
+"""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, NamedTuple, Self
+
+from schemas.base import Request, Result
+from schemas.studies import MAX_CHANGES, Change, Changes
+from service.analyses import ANALYSES
+from service.exports.outlines import STRUCTURES, in_one_line
+from service.labels import NAMED, label, plain, unit, value_text
+from service.rounding import amount, number, probability
+from service.validation import reread_request
+
+_NO_CHANGE = {"study", "author", "note", "callback_url"}
+_MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",))
+"""What tells the rows of a table apart: the first of these that they all have."""
+_NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices", "model")
+"""Fields that a label leaves out, when something under them has changed."""
+_MOST_VALUES = 1_000
+_MOST_LISTED = 12
+_LONGEST_TEXT = 400
+
+
+@dataclass(frozen=True)
+class Side:
+    kind: str
+    request: Request
+    result: Result | None
+
+    @classmethod
+    def read(cls, kind: str, request: bytes, result: bytes) -> Self:
+        analysis = ANALYSES[kind]
+        found = analysis.result.model_validate_json(result) if result else None
+        return cls(kind, reread_request(request, analysis.request), found)
+
+
+class _Step(NamedTuple):
+    key: str
+    is_field: bool
+    """Otherwise it is a user's name, or a row's number."""
+
+
+class _Difference(NamedTuple):
+    steps: tuple[_Step, ...]
+    before: Any
+    after: Any
+    holders: tuple[dict[str, Any], dict[str, Any]]
+    """The objects that the two values stand in."""
+
+
+def compare(kinds: Sequence[str], *documents: bytes) -> bytes:
+    """As JSON. The documents are the earlier job's request and result, then the later's."""
+    before, after = Side.read(kinds[0], *documents[:2]), Side.read(kinds[1], *documents[2:])
+    return changes_between(before, after).model_dump_json().encode()
+
+
+def changes_between(before: Side, after: Side) -> Changes:
+    sides = before, after
+    currencies = [getattr(side.request, "currency", None) for side in sides]
+    old, new = (
+        {"analysis": ANALYSES[side.kind].title}
+        | side.request.model_dump(mode="json", exclude_none=True, exclude=_NO_CHANGE)
+        for side in sides
+    )
+    asked, more_asked = _listed(old, new, currencies, given=True)
+    if before.result is None or after.result is None:
+        had, has = (side.result is not None for side in sides)
+        old, new = {"has_result": had}, {"has_result": has}
+    else:
+        old, new = (
+            result.model_dump(mode="json", exclude_none=True)
+            for result in (before.result, after.result)
+        )
+    found, more_found = _listed(old, new, currencies, given=False)
+    return Changes(
+        request=asked, result=found, unlisted_request=more_asked, unlisted_result=more_found
+    )
+
+
+def _listed(
+    old: dict[str, Any], new: dict[str, Any], currencies: list[str | None], *, given: bool
+) -> tuple[list[Change], int]:
+    differences = _in_objects(old, new, (), given)
+    rows = [_change(each, currencies, given) for each in islice(differences, MAX_CHANGES)]
+    return rows, sum(1 for _ in differences)
+
+
+def _in_objects(
+    old: dict[str, Any],
+    new: dict[str, Any],
+    steps: tuple[_Step, ...],
+    given: bool,
+    *,
+    by_name: bool = False,
+) -> Iterator[_Difference]:
+    keys = [key for key in new | old if old.get(key) != new.get(key)]
+    if not by_name:
+        keys.sort(key=lambda key: isinstance(new.get(key, old.get(key)), dict | list))
+    for key in keys:
+        here, before, after = (*steps, _Step(key, not by_name)), old.get(key), new.get(key)
+        if given and _is_structure(here):
+            yield _Difference(here, before, after, (old, new))
+        elif isinstance(before, dict) and isinstance(after, dict):
+            named = (key in NAMED and not by_name) or (by_name and steps[-1].key == "moves")
+            yield from _in_objects(before, after, here, given, by_name=named)
+        elif rows := _matched(before, after):
+            yield from _in_objects(*rows, here, given, by_name=True)
+        else:
+            yield _Difference(here, before, after, (old, new))
+
+
+def _is_structure(steps: tuple[_Step, ...]) -> bool:
+    return steps[0].key in STRUCTURES or (steps[0].key == "diagrams" and len(steps) == 2)
+
+
+def _matched(before: Any, after: Any) -> tuple[dict[str, Any], dict[str, Any]] | None:
+    """Two tables, each by the names of its rows. None for anything else."""
+    if not (isinstance(before, list) and isinstance(after, list)):
+        return None
+    rows = before + after
+    if not all(isinstance(row, dict) for row in rows):
+        return None
+    fields = next((each for each in _MATCHED_BY if all(f in r for r in rows for f in each)), ())
+    return _by_name(before, fields), _by_name(after, fields)
+
+
+def _by_name(rows: list[dict[str, Any]], fields: Sequence[str]) -> dict[str, Any]:
+    named: dict[str, Any] = {}
+    seen = Counter[str]()
+    for position, row in enumerate(rows, 1):
+        name = stem = " → ".join(_name(row[field]) for field in fields) or str(position)
+        while name in named:
+            seen[stem] += 1
+            name = f"{stem} ({seen[stem] + 1})"
+        named[name] = row
+    return named
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} = {value_text(each)}" for key, each in sorted(value.items()))
+    return ", ".join(sorted(map(str, value))) if isinstance(value, list) else value_text(value)
+
+
+def _change(difference: _Difference, currencies: list[str | None], given: bool) -> Change:
+    steps, before, after, holders = difference
+    words = [
+        label(step.key) if step.is_field else step.key
+        for step in steps
+        if step is steps[-1] or not (step.is_field and step.key in _NAMES_SUFFICE)
+    ]
+    texts = [
+        _text(steps, value, other, holder, currency, given)
+        for value, other, holder, currency in zip(
+            (before, after), (after, before), holders, currencies, strict=True
+        )
+    ]
+    if texts[0] == texts[1] and isinstance(after, float):  # They differ beyond the digits shown.
+        texts = [value_text(before), value_text(after)]
+    return Change(
+        place="".join("/" + step.key.replace("~", "~0").replace("/", "~1") for step in steps),
+        before=_within_limit(before),
+        after=_within_limit(after),
+        label=": ".join(words),
+        before_text=texts[0],
+        after_text=texts[1],
+    )
+
+
+def _text(
+    steps: tuple[_Step, ...],
+    value: Any,
+    other: Any,
+    holder: dict[str, Any],
+    currency: str | None,
+    given: bool,
+) -> str:
+    if value is None or value in ([], {}):
+        return "none"
+    if given and _is_structure(steps):
+        return _from_first_difference(in_one_line(value), in_one_line(other) if other else "")
+    field = steps[-1].key if steps[-1].is_field or steps[-2].key == "limits" else ""
+    if field in ("warnings", "assumptions"):
+        own = [plain(each) for each in value if each not in (other or ())]
+        return " ".join(own[:_MOST_LISTED]) or "no others"
+    if isinstance(value, dict):
+        named = bool(field) and field in NAMED
+        return _shortened(_described(value, currency, named) or "present")
+    if isinstance(value, list):
+        if len(value) > _MOST_LISTED or isinstance(value[0], dict | list):
+            return f"{len(value):,} {'entry' if len(value) == 1 else 'entries'}"
+        return "; ".join(_figure(each, field, {}, given) for each in value)
+    return f"{_figure(value, field, holder, given)} {unit(field, currency) or ''}".strip()
+
+
+def _figure(value: Any, field: str, holder: dict[str, Any], given: bool) -> str:
+    """An input keeps every digit. A result is rounded as its report would round it."""
+    if not isinstance(value, float):
+        return value_text(value, field)
+    if "cost" in field.split("_") or (value.is_integer() and abs(value) < 1e15):
+        return amount(value)
+    if given:
+        return value_text(value)
+    opposite = field.replace("reliab", "unreliab").replace("availab", "unavailab")
+    if opposite != field and isinstance(complement := holder.get(opposite), float):
+        return probability(value, complement)
+    return probability(value, 1 - value) if 0.5 < value < 1 else number(value)
+
+
+def _described(record: dict[str, Any], currency: str | None, named: bool) -> str:
+    """A row that came or went, by its single values."""
+    return ", ".join(
+        f"{key} {value_text(each)}"
+        if named
+        else f"{label(key)} {value_text(each, key)} {unit(key, currency) or ''}".strip()
+        for key, each in record.items()
+        if key != "name" and each and not isinstance(each, dict | list)
+    )
+
+
+def _from_first_difference(text: str, other: str) -> str:
+    if len(text) > _LONGEST_TEXT or len(other) > _LONGEST_TEXT:
+        same = next((i for i, (a, b) in enumerate(zip(text, other, strict=False)) if a != b), 0)
+        if (start := text.rfind(" ", 0, max(0, same - 60))) > 0:
+            text = "…" + text[start:]
+    return _shortened(text)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT].rsplit(" ", 1)[0] + " …"
+
+
+def _within_limit(value: Any) -> Any:
+    if isinstance(value, dict | list) and json.dumps(value).count(",") >= _MOST_VALUES:
+        return f"(over {_MOST_VALUES:,} values)"
+    return value

@@ -1,0 +1,50 @@
+"""A block diagram's structure in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from service.labels import label, value_text
+
+STRUCTURES = ("structure", "left", "right")
+"""The fields of a request that hold one, as does each entry of `diagrams`."""
+
+
+def outline(node: Any, depth: int = 0) -> Iterator[str]:
+    """As indented lines."""
+    heading, members = (node, []) if isinstance(node, str) else _opened(node)
+    yield "    " * depth + heading + (":" if members else "")
+    for member in members:
+        yield from outline(member, depth + 1)
+
+
+def in_one_line(node: Any) -> str:
+    if isinstance(node, str):
+        return node
+    heading, members = _opened(node)
+    return f"{heading} ({', '.join(map(in_one_line, members))})"
+
+
+def _opened(node: dict[str, Any]) -> tuple[str, list[Any]]:
+    if "copies" in node:
+        shared = f", sharing {value_text(node['shared'])}" if node["shared"] else ""
+        return f"{node['k']} of {node['copies']} copies{shared}", [node["each"]]
+    if "of" in node:
+        return f"{node['k']} of", node["of"]
+    if "paths" in node:
+        return "paths", [value_text(path) for path in node["paths"]]
+    if "standby" in node:
+        settings = (
+            f"{label(key).lower()} {value_text(node[key])}"
+            for key in ("dormant_factor", "switch_reliability")
+        )
+        return f"standby, {', '.join(settings)}", node["standby"]
+    if "not" in node:
+        return "not", [node["not"]]
+    if net := node.get("network"):
+        links = [
+            f"{link['from']} {'→' if link['one_way'] else '↔'} {link['to']}: {link['block']}"
+            for link in net["links"]
+        ]
+        return f"network from {net['source']} to {net['sink']}", links
+    ((form, members),) = node.items()
+    return form, members

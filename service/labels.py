@@ -1,0 +1,101 @@
+"""Plain words for the API's fields, from the table that the page reads too: web/labels.json."""
+
+import json
+import re
+from collections.abc import Collection, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+NAMED = frozenset(
+    {"blocks", "diagrams", "parameters", "resources", "limits", "groups", "labels", "units"}
+    | {"initial", "moves", "over", "at", "site_stock", "subdiagrams"}
+)
+"""Where one of these fields holds an object, its keys are users' names."""
+CHOICES = frozenset(
+    {"objective", "measure", "measures", "rank_by", "ranked_by", "mode", "basis", "design_for"}
+)
+"""These fields hold words of the API, where other text is the user's."""
+
+_QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w))")
+_FIELD = re.compile(r"(?<![\w./-])[a-z]+(?:_[a-z0-9]+)+(?![\w/-])")
+_SUFFIX = re.compile("_(hours|seconds)$")
+
+
+@cache
+def _table() -> dict[str, dict[str, str]]:
+    table: dict[str, dict[str, str]] = json.loads(
+        (Path(__file__).parent / "web" / "labels.json").read_bytes()
+    )
+    return table
+
+
+def label(field: str) -> str:
+    return _table()["labels"].get(field) or _SUFFIX.sub("", field).replace("_", " ").capitalize()
+
+
+def unit(field: str, currency: str | None = None) -> str | None:
+    if "cost" in field.split("_"):
+        return currency
+    suffix = _SUFFIX.search(field)
+    return _table()["units"].get(field, suffix[1] if suffix else None)
+
+
+def with_unit(text: str, its_unit: str | None) -> str:
+    return f"{text} ({its_unit})" if its_unit else text
+
+
+def value_text(value: Any, field: str = "") -> str:
+    """Every digit, and no grouping, so that it can be typed in again."""
+    if isinstance(value, list):
+        return "; ".join(value_text(each, field) for each in value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0").replace("e-0", "e-")
+    if isinstance(value, str) and field in CHOICES and "_" in value:
+        return label(value)[0].lower() + label(value)[1:]
+    return str(value)
+
+
+def plain(message: str, names: Collection[str] = ()) -> str:
+    """A message with labels for its field names. Text in quotes, and `names`, are the user's."""
+
+    def labelled(word: re.Match[str]) -> str:
+        known = word[0] in _table()["labels"] or word[0] in _fields()
+        return f"“{label(word[0])}”" if known and word[0] not in names else word[0]
+
+    def reworded(text: str) -> str:
+        text = re.sub(r"\b(is|are) null\b", r"\1 left blank", text)
+        text = re.sub(r"\b([a-z]+)s\[(\d+)]", lambda at: f"{at[1]} {int(at[2]) + 1}", text)
+        return _FIELD.sub(labelled, text)
+
+    parts = _QUOTED.split(message)
+    return "".join(part if index % 2 else reworded(part) for index, part in enumerate(parts))
+
+
+@cache
+def _fields() -> frozenset[str]:
+    """Of every request and result."""
+    from schemas.base import Model
+
+    def under(model: type[Model]) -> Iterator[str]:
+        yield from model.model_fields
+        for each in model.__subclasses__():
+            yield from under(each)
+
+    return frozenset(under(Model))
+
+
+def names_in(value: Any, field: str = "") -> Iterator[str]:
+    """The words in a request's own text that could be taken for fields."""
+    if isinstance(value, dict):
+        for key, each in value.items():
+            if field in NAMED:
+                yield from _FIELD.findall(key)
+            yield from names_in(each, "" if field in NAMED else key)
+    elif isinstance(value, list):
+        for each in value:
+            yield from names_in(each, field)
+    elif isinstance(value, str) and "_" in value and field not in CHOICES:
+        yield from _FIELD.findall(value)

@@ -1,0 +1,56 @@
+import copy
+import uuid
+
+import pytest
+
+
+@pytest.fixture
+def revised(client, seven_elements):
+    """Two revisions of a new study. The second lists its elements backwards, and one is dearer."""
+    first = seven_elements | {"study": f"Kühlung <b> {uuid.uuid4()}", "author": "QA"}
+    second = copy.deepcopy(first) | {"note": "A new\nquote"}
+    second["elements"][0]["cost"] += 1
+    second["elements"].reverse()
+    return [client.post("/v1/allocations", json=each).json() for each in (first, second)]
+
+
+def test_a_study_is_found_renamed_and_deleted(client, revised):
+    name = revised[0]["study"]
+    assert [job["revision"] for job in revised] == [1, 2]
+    (listed,) = client.get("/v1/studies", params={"search": name.upper()}).json()["studies"]
+    address = f"/v1/studies/{listed['id']}"
+    first, second = client.get(address).json()["revisions"]
+    assert listed["latest"] == second
+    assert first["headline"].startswith("Proven optimal: cost 533,")
+    assert (second["id"], second["author"], second["note"]) == (
+        revised[1]["id"],
+        "QA",
+        "A new\nquote",
+    )
+
+    assert client.patch(address, json={"name": " "}).status_code == 422
+    assert client.patch(address, json={"name": name + "!"}).json()["name"] == name + "!"
+    assert client.get(f"/v1/jobs/{first['id']}").json()["study"] == name + "!"
+    assert client.delete(f"/v1/jobs/{first['id']}").status_code == 409
+    assert client.delete(address).status_code == 204
+    for gone in (address, f"/v1/jobs/{first['id']}"):
+        assert client.get(gone).status_code == 404
+
+
+def test_changes_match_elements_by_name(client, revised, seven_elements):
+    first, second = (f"/v1/jobs/{job['id']}/changes" for job in revised)
+    changes = client.get(second, params={"since": revised[0]["id"]}).json()
+    assert changes == client.get(second).json()
+    name, cost = (seven_elements["elements"][0][field] for field in ("name", "cost"))
+    (row,) = changes["request"]
+    assert (row["place"], row["label"]) == (f"/elements/{name}/cost", f"{name}: Cost")
+    assert (row["before"], row["after"]) == (cost, cost + 1)
+    total = next(row for row in changes["result"] if row["place"] == "/cost")
+    assert [total["before"], total["after"]] == [job["result"]["cost"] for job in revised]
+    assert client.get(first).status_code == 422
+    assert client.get(first, params={"since": "nothing"}).status_code == 404
+
+
+@pytest.mark.parametrize("query", [{"search": "a\0"}, {"cursor": "x"}, {"serach": "a"}])
+def test_a_bad_listing_is_refused(client, query):
+    assert client.get("/v1/studies", params=query).status_code == 422
