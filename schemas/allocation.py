@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -35,6 +36,8 @@ _TARGETS = {
     "reliability": ("min_reliability", "max_unreliability"),
     "availability": ("min_availability", "max_unavailability"),
 }
+_rarer = attrgetter("parts", "weibull", "gamma", "lognormal", "max_spares", "min_spares")
+_NONE = _rarer(Element.model_construct())
 
 
 class AllocationProblem(Request):
@@ -75,8 +78,13 @@ class AllocationProblem(Request):
     def _elements_fit_together(self) -> Self:
         refuse_repeated_names((element.name for element in self.elements), "elements")
         needs_hours = self.mission_hours is None and self.measure == "reliability"
-        options = 0
+        # Most elements of a large request have nothing that could fail to go together.
+        plain = self.measure == "reliability" and not needs_hours and "warm" not in self.standby
+        options, usual = 0, self.max_spares + 1
         for index, element in enumerate(self.elements):
+            if plain and element.standby in (None, "hot", "cold") and _rarer(element) == _NONE:
+                options += usual
+                continue
             for error in unsound(element, self.standby_of(element), self.measure):
                 raise InputError(str(error), "elements", index, *error.place)
             if needs_hours and any(product.depends_on_time for product in element.products):
@@ -106,6 +114,7 @@ class AllocationProblem(Request):
         used = {
             name
             for element in self.elements
+            if element.parts or element.resources
             for product in element.products
             for name in product.resources or ()
         }

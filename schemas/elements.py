@@ -26,6 +26,8 @@ _SEVERAL_KINDS = TypeAdapter(_Standbys)
 
 def _one_or_several(value: object) -> object:
     """Left to itself, the union would report a mistake for each of its members."""
+    if value in ("hot", "warm", "cold"):
+        return value
     return (_SEVERAL_KINDS if isinstance(value, list) else _ONE_KIND).validate_python(value)
 
 

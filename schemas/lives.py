@@ -1,5 +1,6 @@
 """How long one unit lasts."""
 
+from operator import attrgetter
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -86,9 +87,13 @@ class Life(Model):
         return self
 
     def _check_life(self) -> None:
+        if _lives_of(self).count(None) == len(self.LIFE_FIELDS) - 1:
+            return
         values = vars(self)
         given = [field for field in self.LIFE_FIELDS if values[field] is not None]
         if not given:
             raise InputError(f"No life is given. Add one of {', '.join(self.LIFE_FIELDS)}.")
-        if len(given) > 1:
-            raise InputError(f"{' and '.join(given)} each give a life. Keep only one of them.")
+        raise InputError(f"{' and '.join(given)} each give a life. Keep only one of them.")
+
+
+_lives_of = attrgetter(*Life.LIFE_FIELDS)

@@ -61,9 +61,10 @@ def _suspect_inputs(
         return list(flags.nonzero()[0].tolist())
 
     groups = options.groups
-    products, waits = options.products.items, (groups.kinds > HOT).any(axis=0)
+    column, waits = options.products.columns, (groups.kinds > HOT).any(axis=0)
+    bare = (column("reliability", -1.0) >= 0) | (column("unreliability", -1.0) >= 0)
     yield (
-        [row for row in rows(waits | (groups.beta > 0)) if not products[row].depends_on_time],
+        rows((waits | (groups.beta > 0)) & bare),
         "Standby and common cause need a life, so the bare probability of {} is read as an "
         "exponential one.",
     )
@@ -97,14 +98,15 @@ def _suspect_inputs(
         "switch_reliability and dormant_factor have no effect on {}: with max_spares 0 no unit "
         "waits.",
     )
-    lone = [at for at, e in enumerate(request.elements) if e.mixing and len(e.products) == 1]
+    elements = request.elements if options.products.has_parts else []
+    lone = [at for at, each in enumerate(elements) if each.mixing and len(each.products) == 1]
     yield (
         options.products.segments.starts[lone].tolist(),
         "mixing has no effect on {}: there is only one part.",
     )
     if not groups.repaired:
         yield (
-            [row for row, product in enumerate(products) if product.mttr_hours is not None],
+            rows(column("mttr_hours", -1.0) >= 0),
             "mttr_hours has no effect on {}: reliability is that of a mission without repair. "
             "To count repair, set measure to availability.",
         )

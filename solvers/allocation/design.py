@@ -78,7 +78,7 @@ def _purchases(
     """Each element's name, standby, spares and units."""
     return (
         [element.name for element in request.elements],
-        [KINDS[kind] for kind in _kinds(options, choice).tolist()],
+        list(map(KINDS.__getitem__, _kinds(options, choice).tolist())),
         options.spares[choice].tolist(),
         _by_part(options, bought, options.product[choice]),
     )
@@ -123,13 +123,16 @@ def _next_spares(
     # In series an element's own saving is the system's, and keeps its digits beside a large total.
     saved = loss - next_loss if request.structure is None else total - next_total
     cost = options.prices.integers["cost"][product] * options.positions
-    pairs = zip(request.elements, product.tolist(), strict=True)
+    parts: list[str | None] = [None] * len(product)
+    if options.products.has_parts:
+        pairs = zip(request.elements, product.tolist(), strict=True)
+        parts = [options.products.items[row].name if each.parts else None for each, row in pairs]
     next_spares = map(
         NextRepairedSpare if groups.repaired else NextSpare,
         options.table.scale.amounts(cost).tolist(),
         (np.exp(-next_total) * np.abs(np.expm1(-np.maximum(saved, 0)))).tolist(),
         np.exp(-next_total).tolist(),
         (-np.expm1(-next_total)).tolist(),
-        [options.products.items[row].name if element.parts else None for element, row in pairs],
+        parts,
     )
     return list(next_spares)

@@ -43,12 +43,13 @@ class _Listing:
         self.elements = elements = request.elements
         self.products = Products.of(elements)
         self.owner, firsts = self.products.segments.owner, self.products.segments.starts
-        self.fewest = np.array([element.min_spares for element in elements])
-        self.most = np.array(list(map(request.max_spares_of, elements)))
+        self.fewest = self.products.elements("min_spares", 0)
+        self.most = self.products.elements("max_spares", request.max_spares)
+        schemes, standby = self.products.schemes, request.standby
         self.groups = Groups.of(
-            self.products.items,
-            [elements[index] for index in self.owner.tolist()],
-            standby=request.standby,
+            self.products.columns,
+            schemes,
+            standby=[scheme.standby or standby for scheme in schemes.rows],
             # One spare more than may be bought, to tell what it would give.
             most_spares=self.most[self.owner] + 1,
             hours=request.mission_hours,
@@ -62,7 +63,7 @@ class _Listing:
 
     def _price(self, limits: dict[str, float]) -> None:
         most_units = self.positions * (self.required + self.most)
-        self.prices = Prices.of(self.products.items, most_units[self.owner])
+        self.prices = Prices.of(self.products.columns, most_units[self.owner])
         self.resources = ("cost", *sorted(limits.keys() - {"cost"}))
         self.scales = tuple(self.prices.scales[name] for name in self.resources)
         pairs = zip(self.resources, self.scales, strict=True)
@@ -171,7 +172,7 @@ class _Listing:
         columns = zip(
             listed.at(np.flatnonzero(~np.isin(segments.owner, indices))), mixed, strict=True
         )
-        joined = _Columns(*(np.concatenate(column, axis=-1) for column in columns))
+        joined = _Columns(*(np.concatenate(pair, axis=-1) for pair in columns))
         return joined.at(self.owner[joined.product].argsort(kind="stable"))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from schemas.elements import Element, Part
 from solvers.arrays import Ints
+from solvers.groups import Columns
 from solvers.knapsack import Scale, Segments
 
 
@@ -16,14 +17,28 @@ class Products:
 
     items: Sequence[Part | Element]
     segments: Segments
+    columns: Columns[Part | Element]
+    elements: Columns[Element]
+
+    @property
+    def has_parts(self) -> bool:
+        return self.columns is not self.elements
+
+    @property
+    def schemes(self) -> Columns[Element]:
+        """Each row's element."""
+        if not self.has_parts:
+            return self.elements
+        return Columns([self.elements.rows[index] for index in self.segments.owner.tolist()])
 
     @classmethod
     def of(cls, elements: Sequence[Element]) -> "Products":
+        owner, columns = np.arange(len(elements)), Columns(elements)
+        if "parts" not in columns.given:
+            return cls(elements, Segments(owner), columns, columns)
         items = [product for element in elements for product in element.parts or (element,)]
-        owner = np.arange(len(elements))
-        if len(items) > len(elements):
-            owner = owner.repeat([len(element.products) for element in elements])
-        return cls(items, Segments(owner))
+        owner = owner.repeat([len(element.products) for element in elements])
+        return cls(items, Segments(owner), Columns(items), columns)
 
     def rows_of(self, element: int) -> slice:
         return slice(self.segments.starts[element], self.segments.ends[element])
@@ -37,11 +52,11 @@ class Prices:
     scales: dict[str, Scale]
 
     @classmethod
-    def of(cls, products: Sequence[Part | Element], most_units: Ints) -> "Prices":
-        columns = {"cost": np.array([product.cost for product in products], float)}
-        given = [product.resources or {} for product in products]
-        for name in set().union(*given):
-            columns[name] = np.array([amounts.get(name, 0.0) for amounts in given], float)
+    def of(cls, products: Columns[Part | Element], most_units: Ints) -> "Prices":
+        columns = {"cost": products("cost", 0.0)}
+        given = [each.resources for each in products.rows] if "resources" in products.given else []
+        for name in set().union(*filter(None, given)):
+            columns[name] = np.array([(each or {}).get(name, 0.0) for each in given], float)
         scales = {
             name: Scale.fitting(column, float((column * most_units).sum()))
             for name, column in sorted(columns.items())

@@ -3,6 +3,7 @@
     Chance, Lives and the functions on lives
                         one unit
     Groups              the loss of groups of like units, with any number of spares, for a design
+    Columns             the fields of many lives or groups, as arrays
     Schemes             the same for groups whose spares are chosen, at many times or rates
     Mix, units_needed   a hot group of capacities against a demand
     standby_chance      unlike members that take over in turn
@@ -15,6 +16,7 @@
 """
 
 from solvers.groups.capacity import Mix, demand_levels, units_needed
+from solvers.groups.columns import Columns
 from solvers.groups.formulas import CERTAIN_FAILURE
 from solvers.groups.groups import COLD, HOT, KINDS, WARM, Groups
 from solvers.groups.lives import (
@@ -43,6 +45,7 @@ __all__ = [
     "KINDS",
     "WARM",
     "Chance",
+    "Columns",
     "Groups",
     "Lives",
     "Mix",

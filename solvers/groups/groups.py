@@ -14,6 +14,7 @@ from schemas.elements import Element, Standby
 from schemas.lives import Life
 from solvers.arrays import Flags, Floats, Ints
 from solvers.groups import formulas, lives
+from solvers.groups.columns import Columns
 from solvers.groups.lives import Chance
 from solvers.groups.renewal import Renewal, cold_group
 from solvers.groups.repair import ALL_CREWS, long_run
@@ -47,38 +48,35 @@ class Groups:
     @classmethod
     def of(
         cls,
-        units: Sequence[Life],
-        schemes: Sequence[Element],
+        units: Columns[Life],
+        schemes: Columns[Element],
         *,
-        standby: Standby | list[Standby],
+        standby: Sequence[Standby | list[Standby]],
         most_spares: Ints,
         hours: float | None,
         repaired: bool,
     ) -> "Groups":
-        """`standby` is for schemes that name none. `loss` may be asked for up to `most_spares`."""
-        if repaired:
-            hazard = lives.availability(units).hazard()
-        else:
-            hazard = np.array([lives.hazard(life, hours) for life in units])
-        kinds = _kinds([scheme.standby or standby for scheme in schemes])
-        renewals = {
-            row: cold_group(
-                schemes[row].name, schemes[row], units[row], hours or 0, int(most_spares[row])
-            )
-            for row in (kinds == COLD).any(axis=0).nonzero()[0].tolist()
-            if units[row].ageing_law
-        }
-        switches = [scheme.switch_reliability for scheme in schemes]
+        """`standby` is by row. `loss` may be asked for up to `most_spares`."""
+        hazard = (
+            lives.availability(units.rows).hazard() if repaired else lives.hazards(units, hours)
+        )
+        kinds, renewals = _kinds(standby), {}
+        if not units.given.isdisjoint(("weibull", "gamma", "lognormal")):
+            for row in (kinds == COLD).any(axis=0).nonzero()[0].tolist():
+                life, scheme, most = units.rows[row], schemes.rows[row], int(most_spares[row])
+                if life.ageing_law:
+                    renewals[row] = cold_group(scheme.name, scheme, life, hours or 0, most)
+        quantity, pooled = schemes("quantity", 1), schemes("pooled", False)
         return cls(
             repaired,
             np.minimum(hazard, formulas.INFINITE_HAZARD),
             kinds,
-            required=np.array([scheme.needed for scheme in schemes]),
-            quantity=np.array([scheme.groups for scheme in schemes]),
-            crews=np.array([scheme.crews or ALL_CREWS for scheme in schemes]),
-            beta=np.array([scheme.beta or 0.0 for scheme in schemes]),
-            dormant=np.array([scheme.dormant_factor or 0.0 for scheme in schemes]),
-            switch=np.array([1.0 if switch is None else switch for switch in switches]),
+            required=schemes("required", 1) * np.where(pooled, quantity, 1),
+            quantity=np.where(pooled, 1, quantity),
+            crews=schemes("crews", ALL_CREWS),
+            beta=schemes("beta", 0.0),
+            dormant=schemes("dormant_factor", 0.0),
+            switch=schemes("switch_reliability", 1.0),
             renewals=renewals,
         )
 
@@ -153,6 +151,8 @@ class Groups:
 
 
 def _kinds(choices: Sequence[Standby | list[Standby]]) -> Ints:
+    if list not in map(type, choices):
+        return np.array([list(map(KINDS.index, choices))])
     kinds = np.array([[KINDS.index(c if isinstance(c, str) else c[0]) for c in choices]])
     lists = {row: choice for row, choice in enumerate(choices) if not isinstance(choice, str)}
     if lists:

@@ -16,6 +16,7 @@ from scipy import special
 
 from schemas.lives import Life
 from solvers.arrays import Floats
+from solvers.groups.columns import Columns
 
 
 class Chance(NamedTuple):
@@ -74,6 +75,19 @@ def hazard(life: Life, hours: float | None) -> float:
         return rate * hours
     law, parameters = _law(life)
     return float(law(*parameters, hours).hazard())
+
+
+def hazards(lives: Columns[Life], hours: float | None) -> Floats:
+    """`hazard` of many lives. Constant rates, which most have, are taken together."""
+    rates = lives("failure_rate", np.nan)
+    for field, per_hours in (("fit", 1e9), ("fpmh", 1e6), ("mtbf_hours", None)):
+        if (lacking := np.isnan(rates)).any():
+            given = lives(field, np.nan)
+            rates[lacking] = (given / per_hours if per_hours else 1 / given)[lacking]
+    found = rates * (hours or 0)
+    for row in np.isnan(rates).nonzero()[0].tolist():
+        found[row] = hazard(lives.rows[row], hours)
+    return found
 
 
 def weibull_chance(shape: ArrayLike, scale: ArrayLike, hours: ArrayLike) -> Chance:
