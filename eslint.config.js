@@ -28,16 +28,7 @@ const EXEMPT = [
   "service/web/views/comparison-structure.js",
   "service/web/views/comparison.js",
   "service/web/views/history.js",
-  "service/web/views/markov-model.js",
-  "service/web/views/markov-question.js",
-  "service/web/views/markov-result.js",
-  "service/web/views/markov-transitions.js",
-  "service/web/views/markov.js",
   "service/web/views/request.js",
-  "service/web/views/safety-example.js",
-  "service/web/views/safety-form.js",
-  "service/web/views/safety-result.js",
-  "service/web/views/safety.js",
 ];
 
 export default defineConfig([

@@ -12,10 +12,11 @@ import { numeralsIn } from "./numerals.js";
 import { editable, number } from "./numbers.js";
 
 export const YEAR = 8760;
+const MONTH = YEAR / 12;
 const SPANS = [
   [/^(h|hrs?|hours?)$/, 1],
   [/^(y|a|yrs?|years?|annum)$/, YEAR],
-  [/^(mo|mos|mths?|months?)$/, YEAR / 12],
+  [/^(mo|mos|mths?|months?)$/, MONTH],
   [/^(w|wks?|weeks?)$/, 168],
   [/^(d|days?)$/, 24],
   [/^(mins?|minutes?)$/, 1 / 60],
@@ -125,7 +126,11 @@ const KINDS = {
   hours: {
     read: readHours,
     example: "a time, such as 8 h, 6 months or 5 years",
-    forms: (value) => [value >= YEAR && [value === YEAR ? " year" : " years", YEAR], [" h", 1]],
+    forms: (value) => [
+      value > MONTH && value % MONTH === 0 && value < YEAR && [" months", MONTH],
+      value >= YEAR && [value === YEAR ? " year" : " years", YEAR],
+      [" h", 1],
+    ],
   },
   seconds: {
     read(value, unit) {
@@ -159,6 +164,15 @@ const KINDS = {
     forms: (value) => [value >= 0.005 && ["%", 0.01], ["", 1]],
   },
   amount: { read: readAmount, example: "a number, such as 12.5 or 4200", forms: () => [["", 1]] },
+  // A parameter of a formula, which may be a rate, a time or a share.
+  figure: {
+    read: (value, unit, figure) =>
+      unit
+        ? (readShare(value, unit) ?? readRate(value, unit) ?? readHours(value, unit, figure))
+        : readAmount(value, unit),
+    example: "a number, with its unit if it has one, such as 32 FIT, 8 h or 90%",
+    forms: () => [["", 1]],
+  },
   count: {
     read: (value, unit) =>
       !unit && Number.isInteger(value) ? { value, reading: String(value) } : undefined,

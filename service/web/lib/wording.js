@@ -19,6 +19,9 @@ export function addLabels(labels) {
   for (const [key, label] of Object.entries(labels)) LABELS.set(key, label);
 }
 
+/** `[pattern, replacement]` for sentences that a label alone does not mend. */
+export const addPhrases = (...phrases) => PHRASES.unshift(...phrases);
+
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export const labelOf = (key) =>

@@ -1,37 +1,50 @@
 // The Markov view: a model, and one of four questions to ask of it.
 
-import { api } from "../lib/api.js";
 import { h, stylesheet } from "../lib/dom.js";
-import { modelCard } from "./markov-model.js";
-import { questionCard, refit } from "./markov-question.js";
-import { markovResult } from "./markov-result.js";
-import { MOST_TRANSITIONS } from "./markov-transitions.js";
-import { heading, workbench } from "../lib/draft.js";
+import { workbench } from "../lib/workbench.js";
+import { ask, COMPARISON, PFD, QUESTIONS, requestOf } from "./markov/draft.js";
+import { EXAMPLES } from "./markov/examples.js";
+import { modelCard } from "./markov/model.js";
+import { takePrismFiles } from "./markov/prism.js";
+import { proofTestCard } from "./markov/proof-tests.js";
+import { questionCard } from "./markov/question.js";
+import { markovResult } from "./markov/result.js";
+import { loadTemplates } from "./markov/templates.js";
+import "./markov/wording.js";
+import { questionButtons } from "./safety/parts.js";
 
 stylesheet(new URL("markov.css", import.meta.url));
 
-export const accepts = (kind, { model, left, right }) =>
-  [model, left, right].every((each) => !(each?.transitions?.length > MOST_TRANSITIONS));
+function inputs(draft, bench) {
+  // These offer the model's states and parameters, and so follow it as it is typed.
+  const following = h("div", { class: "stack" });
+  function follow() {
+    const tests = bench.kind === PFD ? [proofTestCard(draft)] : [];
+    following.replaceChildren(...tests, questionCard(draft));
+    bench.restoreFolds();
+  }
+  const model = (title, key) => modelCard(title, draft.at(key), follow);
+  follow();
+  return [
+    questionButtons(bench, QUESTIONS, (kind) => ask(bench, kind)),
+    bench.kind === COMPARISON
+      ? [model("Left model", "left"), model("Right model", "right")]
+      : model("The model", "model"),
+    following,
+  ];
+}
 
 export async function open(root, from) {
-  root.append(heading("Markov models", "Availability, PFD and SIL of a system that is repaired."));
-  const { templates } = await api("v1/markov/templates");
-  const asked = {};
-  const inputs = (draft, bench) => {
-    const model = (title, key) =>
-      modelCard(title, draft.at(key), templates, () => refit(bench, templates));
-    return [
-      bench.kind === "markov-comparison"
-        ? h("div", { class: "columns" }, model("Left model", "left"), model("Right model", "right"))
-        : model("The model", "model"),
-      questionCard(draft, templates, asked),
-    ];
-  };
-  return workbench(root, {
-    kind: "markov-pfd",
-    request: { model: { template: "msaf2" }, horizon_hours: 17520, target_sil: 3 },
+  await loadTemplates();
+  return workbench(root, from, {
+    name: "markov",
+    title: "Markov models",
+    intro: "PFD, SIL and availability, from a system’s states and the rates between them.",
+    examples: EXAMPLES,
     action: "Solve",
+    prepare: requestOf,
     inputs,
     result: markovResult,
-  }, from);
+    take: takePrismFiles,
+  });
 }

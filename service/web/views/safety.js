@@ -1,20 +1,24 @@
-// The safety loop view: a verification, or a stored design.
+// The safety loop view: verify a loop, or design the cheapest one.
 
-import { heading, workbench } from "../lib/draft.js";
-import { EXAMPLE } from "./safety-example.js";
-import { loopForm } from "./safety-form.js";
-import { designResult, verificationResult } from "./safety-result.js";
+import { stylesheet } from "../lib/dom.js";
+import { workbench } from "../lib/workbench.js";
+import { DESIGN, requestOf } from "./safety/draft.js";
+import { EXAMPLES } from "./safety/examples.js";
+import { loopForm } from "./safety/form.js";
+import { designResult, verificationResult } from "./safety/result.js";
+import "./safety/wording.js";
 
-export function open(root, from) {
-  const design = from?.job.kind === "safety-design";
-  root.append(design
-    ? heading("Safety loop design", "The cheapest devices, votings and tests that meet a target.")
-    : heading("Safety loop", "The PFD and SIL of voted subsystems in series, to IEC 61508."));
-  return workbench(root, {
-    kind: "safety-verification",
-    request: EXAMPLE,
-    action: design ? "Design" : "Verify",
-    inputs: (draft) => loopForm(draft, design),
-    result: design ? designResult : verificationResult,
-  }, from);
-}
+stylesheet(new URL("safety.css", import.meta.url));
+
+export const open = (root, from) =>
+  workbench(root, from, {
+    name: "safety",
+    title: "Safety loop",
+    intro: "The PFD and SIL of sensors, logic and final elements, to IEC 61508.",
+    examples: EXAMPLES,
+    action: ({ kind }) => (kind === DESIGN ? "Design" : "Verify"),
+    prepare: requestOf,
+    inputs: loopForm,
+    result: (job, ...rest) =>
+      (job.kind === DESIGN ? designResult : verificationResult)(job, ...rest),
+  });

@@ -1,0 +1,89 @@
+// One draft serves both questions, so that nothing typed is lost between them. A subsystem keeps
+// its lists to try while it is verified, and `device` says which of its devices it is verified with.
+
+import { given, without } from "../../lib/place.js";
+import { YEAR } from "../../lib/units.js";
+
+export const [VERIFY, DESIGN] = ["safety-verification", "safety-design"];
+
+const FIGURES = ["lambda_du", "lambda_dd", "lambda_s", "device_type"];
+const TO_VERIFY = [...FIGURES, "voting", "proof_test_hours"];
+const TO_DESIGN = ["devices", "votings", "proof_test_choices_hours"];
+const OF_A_DESIGN = [
+  "max_pfd",
+  "max_pfh",
+  "max_spurious_trips_per_year",
+  "life_hours",
+  "currency",
+  "engine",
+  "max_gap",
+];
+
+/** What is sent for a draft. */
+export function requestOf(draft, kind) {
+  const idle = ["device", ...(kind === DESIGN ? TO_VERIFY : TO_DESIGN)];
+  return {
+    ...without(draft, kind === DESIGN ? [] : OF_A_DESIGN),
+    subsystems: (draft.subsystems ?? []).map((each) => without(each, idle)),
+  };
+}
+
+/** Rates and prices are left blank: a made-up one could find its way into a safety case. */
+export const newSubsystem = (kind) =>
+  kind === DESIGN
+    ? { devices: [{}], votings: ["1oo1", "1oo2", "2oo3"], proof_test_choices_hours: [YEAR] }
+    : { voting: "1oo1", proof_test_hours: YEAR };
+
+function copyFigures(from, to) {
+  for (const key of FIGURES) {
+    if (given(from[key])) to[key] = structuredClone(from[key]);
+    else delete to[key];
+  }
+}
+
+/** The usual intervals, as far as they fit between its partial tests and its overhaul. */
+function intervalsFor({ proof_test_hours: present, partial_test: partial, overhaul_hours: most }) {
+  const fits = (hours) => !(hours <= partial?.interval_hours || hours > most);
+  const all = [present, ...[0.5, 1, 2, 4].map((years) => years * YEAR).filter(fits)];
+  return [...new Set(all.filter(Number.isFinite))].sort((a, b) => a - b);
+}
+
+/** Its figures go to its list of devices. */
+function offer(subsystem) {
+  subsystem.devices ??= [{ name: "Present device" }];
+  copyFigures(subsystem, (subsystem.devices[subsystem.device ?? 0] ??= {}));
+  subsystem.votings ??= [...new Set([...newSubsystem(DESIGN).votings, subsystem.voting])];
+  subsystem.proof_test_choices_hours ??= intervalsFor(subsystem);
+}
+
+/** It takes the figures of one of its devices. */
+function fit(subsystem, index) {
+  subsystem.device = subsystem.devices?.[index] ? index : 0;
+  copyFigures(subsystem.devices?.[subsystem.device] ?? {}, subsystem);
+  subsystem.voting ??= subsystem.votings?.[0] ?? "1oo1";
+  subsystem.proof_test_hours ??= subsystem.proof_test_choices_hours?.[0];
+}
+
+export function swapDevice(subsystem, index) {
+  offer(subsystem);
+  fit(subsystem, index);
+}
+
+/** For use inside `bench.change`, as is the next. */
+export function ask(bench, kind) {
+  bench.kind = kind;
+  for (const each of bench.request.subsystems ?? []) {
+    if (kind === DESIGN) offer(each);
+    else fit(each, each.device);
+  }
+}
+
+/** `design` is the answer to the draft as it stands. */
+export function adoptDesign(bench, design) {
+  design.subsystems.forEach(({ device, voting, proof_test_hours }, index) => {
+    const each = bench.request.subsystems[index];
+    const chosen = each.devices.findIndex(({ name }) => name === device);
+    Object.assign(each, { device: chosen, voting, proof_test_hours });
+  });
+  ask(bench, VERIFY);
+}

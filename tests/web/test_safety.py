@@ -1,0 +1,127 @@
+"""The safety loop view, as an engineer uses it."""
+
+import math
+
+from playwright.sync_api import expect
+
+from tests.web.steps import (
+    MARKUP,
+    box,
+    example,
+    expect_pictures,
+    expect_plain_words,
+    expect_to_fit_a_phone,
+    open_stored,
+    press,
+    result,
+    run,
+)
+
+
+def part(page, name):
+    return page.get_by_role("region", name=name, exact=True)
+
+
+def type_in(where, texts):
+    for label, text in texts.items():
+        box(where, label).fill(text)
+
+
+def single_channel_pfd(fit, hours):
+    exposure = fit * 1e-9 * hours
+    return 1 + math.expm1(-exposure) / exposure
+
+
+def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusals):
+    refusals.add(422)
+    page.goto("/#/safety")
+    box(page, "Start from").select_option(label="A blank loop")
+    box(page, "Target SIL").select_option(label="SIL 2")
+    press(page, "Remove subsystem 2")
+    sensors, valves = part(page, "Subsystem 1"), part(page, "Subsystem 2")
+    box(sensors, "Voting").select_option("1oo2")
+    type_in(sensors, {"Name": MARKUP, "Dangerous undetected": "32 FIT", "Repair time": "0"})
+    type_in(valves, {"Dangerous undetected": "3000", "Repair time": "0"})
+    press(page, "3000 FIT")
+    press(page, "Verify")
+    expect(box(sensors, "Common cause (beta)")).to_be_focused()
+    expect_plain_words(page)
+    page.keyboard.type("5%")
+    sent = run(page, "Verify")["subsystems"]
+    assert (sent[0]["lambda_du"], sent[0]["beta"], sent[1]["lambda_du"]) == (32e-9, 0.05, 3e-6)
+    expect(result(page)).to_contain_text("FailSIL 2 is missed")
+    expect(result(page)).to_contain_text("The largest share is Final elements")
+    expect(result(page)).to_contain_text(f"{single_channel_pfd(3000, 8760):.4g}")
+    expect(result(page).get_by_role("cell", name=MARKUP)).to_be_visible()
+    expect_plain_words(page)
+
+    press(page, "Design from this loop")
+    expect(page.get_by_text("Out of date.")).to_be_visible()
+    type_in(page, {"Service life": "10 years"})
+    type_in(sensors, {"Cost": "900", "Proof-test intervals to try": "1 year"})
+    type_in(valves, {"Cost": "4000", "Cost of a test": "500", "Common cause (beta)": "10%"})
+    press(valves, "Add a device")
+    better = valves.get_by_role("group", name="Device 2")
+    type_in(better, {"Device": "Ball", "Dangerous undetected": "900 FIT", "Cost": "7,000"})
+    type_in(better, {"Cost of a test": "500"})
+    page.reload()
+    press(page, "Design")
+    # One ball valve, tested five times, undercuts two of the present ones tested five times.
+    expect(result(page)).to_contain_text(f"The cheapest loop costs {900 + 7000 + 5 * 500:,}")
+    expect(result(page)).to_contain_text("Proven cheapest")
+    expect_plain_words(page)
+    expect_to_fit_a_phone(page)
+
+    run(page, "Verify this design")
+    expect(result(page)).to_contain_text("PassSIL 2 is met by probability alone")
+    expect(result(page)).to_contain_text(f"{single_channel_pfd(900, 17_520):.4g}")
+    expect(box(valves, "Dangerous undetected")).to_have_value("900 FIT")
+    expect(box(valves, "Proof test every")).to_have_value("2 years")
+    expect_pictures(page, 2)
+    expect_to_fit_a_phone(page)
+
+
+def test_the_worked_loop_fails_sil_3_by_the_architecture_of_its_valves(page):
+    page.goto("/#/safety")
+    box(page, "Target SIL").select_option(label="SIL 3")
+    assert run(page, "Verify")["subsystems"] == example("overpressure-trip")["subsystems"]
+    expect(result(page)).to_contain_text("FailSIL 3 is missed")
+    expect(result(page)).to_contain_text("reaches SIL 2, limited by architecture (Valves)")
+    expect(result(page)).not_to_contain_text("needs a PFDavg")
+
+
+def test_a_stored_design_runs_again_unchanged_and_says_when_none_will_do(page):
+    request = example("overpressure-loop-design") | {"labels": {"item": "P-1"}, "max_gap": 0.01}
+    open_stored(page, "safety/designs", request)
+    expect(result(page)).to_contain_text("The cheapest loop")
+    press(page, "Verify a loop")
+    press(page, "Design the cheapest")
+    assert run(page, "Design") == request
+    box(page, "Trips a year at most").fill("0.0001")
+    press(page, "Design")
+    expect(result(page)).to_contain_text("FailNo design meets the request")
+    expect(result(page)).to_contain_text("Raise “Trips a year at most”")
+
+
+def test_high_demand_is_judged_while_working_and_a_result_of_0_1_0_says_it_was_not(page):
+    switch = {"name": "Switch", "voting": "1oo1", "lambda_du": 5e-8, "lambda_dd": 5e-6}
+    switch |= {"mttr_hours": 8, "proof_test_hours": 8760}
+    request = {"mode": "high_demand", "target_sil": 3, "subsystems": [switch]}
+    open_stored(page, "safety/verifications", request)
+    expect(result(page)).to_contain_text("PassSIL 3 is met")
+    page.get_by_text("Architecture route, method").click()
+    box(page, "Detected failures").select_option("alarm")
+    assert run(page, "Verify") == request | {"detected_failures": "alarm"}
+    expect(result(page)).to_contain_text("SIL 3 needs a PFH below 1e-7 per hour")
+    expect(result(page)).to_contain_text("PFH while working, per hour")
+    expect(result(page)).not_to_contain_text("version 0.1.0")
+
+    def as_released(route):
+        job = route.fetch().json()
+        job["result"] |= {"pfh_while_working": None, "meets_target": None}
+        route.fulfill(json=job)
+
+    page.route("**/v1/jobs/*", as_released)
+    page.reload()
+    expect(result(page)).to_contain_text("This result is from version 0.1.0")
+    expect(result(page)).to_contain_text("PFH, per hour")
