@@ -27,7 +27,9 @@ class Files:
         for number, (name, content) in enumerate(uploads, 1):
             label = "" if len(uploads) == 1 else name or f"file {number}"
             if not content:
-                raise InputError(f"{quoted(label)} is empty. Leave it out.", "file")
+                raise InputError(
+                    f"{quoted(label) if label else 'It'} is empty. Check the file.", "file"
+                )
             refuse_other_format(content, "file")
             self._roots.append(root := reader.root(content, label))
             self._by_name[_base_name(name)].append(root)

@@ -49,6 +49,7 @@ class Gates:
         self.tops = [gate for gate in gates if gate not in used]
         # What is wrong in another tree of a plant's model does not keep this one from being read.
         chosen = [gate for gate in gates if gate.name == top]
+        chosen = chosen or [gate for gate in gates if gate.scope + gate.element["name"] == top]
         for definition in in_order(chosen or gates, lambda event: inputs.get(event, ())):
             if definition.kind != "basic-event":
                 self._translate(definition)

@@ -78,7 +78,8 @@ class Model:
             kind = reference.get("type", kind)
         space, other = reference.tag == "parameter", None
         paths = self._by_path[space]
-        for found in (paths.get(scope + name), self._by_name[space].get(name), paths.get(name)):
+        near = paths.get(scope + name) if scope else None
+        for found in (near, self._by_name[space].get(name), paths.get(name)):
             if found and (kind == found.kind or kind == "event"):
                 return found
             other = other or found

@@ -52,6 +52,10 @@ def test_what_is_not_supported_in_another_tree_does_not_matter():
     assert imported(BOTH, other, *EVENTS, top="top").top_gates == ["top", "other"]
 
 
+def test_a_public_top_may_be_named_by_its_path_as_event_trees_do():
+    assert imported(BOTH, *EVENTS, top="t.top").request["name"] == "top"
+
+
 def test_attributes_may_be_padded():
     rate = define("parameter", " r ", tag("float", value=" 2 "), unit=" fit ", role=" private ")
     law = tag("exponential", tag("parameter", name=" r"), tag("mission-time", unit=" hours "))
