@@ -46,6 +46,8 @@ Role = Literal[
     "dormant_factor",
     "beta",
     "mixing",
+    "pooled",
+    "crews",
     "fitted",
     "not_fitted",
     "ignored",

@@ -1,6 +1,9 @@
 """How a refusal is told: the problem document of RFC 9457."""
 
+from pydantic import Field
+
 from schemas.base import Model
+from schemas.questions import Question
 
 
 class Fault(Model):
@@ -36,3 +39,5 @@ class Problem(Model):
     """What is wrong and how to mend it."""
     errors: list[Fault] = []
     """The faults in the request, each with its place. `detail` says if there are more."""
+    question: Question | None = Field(default=None, exclude_if=lambda question: question is None)
+    """Present if a file can be read in several ways, and an option settles which."""

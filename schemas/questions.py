@@ -4,7 +4,6 @@ from typing import Any
 
 from schemas.base import Model
 from schemas.errors import InputError
-from schemas.problems import Problem
 
 
 class Choice(Model):
@@ -19,13 +18,6 @@ class Question(Model):
     """What was found and where, and the question."""
     choices: list[Choice]
     """If none is true, the file needs correcting."""
-
-
-class ImportProblem(Problem):
-    """Why a file was refused, sent as `application/problem+json`."""
-
-    question: Question | None = None
-    """Present if the file can be read in several ways, and an option settles which."""
 
 
 class AmbiguousError(InputError):

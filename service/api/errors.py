@@ -23,11 +23,9 @@ def respond(document: Problem, headers: dict[str, str] | None = None) -> Respons
     return Response(document.model_dump_json(), document.status, headers, MEDIA_TYPE)
 
 
-def declared(
-    reasons: dict[int, str], model: type[Problem] = Problem
-) -> dict[int | str, dict[str, Any]]:
+def declared(reasons: dict[int, str]) -> dict[int | str, dict[str, Any]]:
     """A route's errors, for the OpenAPI document."""
-    content = {MEDIA_TYPE: {"schema": {"$ref": f"#/components/schemas/{model.__name__}"}}}
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
     return {
         str(status): {"description": reason, "content": content}
         for status, reason in [*reasons.items(), ("default", "Any other error.")]

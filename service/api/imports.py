@@ -5,7 +5,6 @@ from fastapi import APIRouter, Request, Response
 from schemas.bom import BomForm, ImportedBom
 from schemas.imports import Form, Imported, ImportedFaultTree, OpenPsaForm, PrismForm
 from schemas.problems import Problem
-from schemas.questions import ImportProblem
 from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
 from service.api.uploads import ERRORS, import_upload
@@ -48,7 +47,7 @@ def _add_route(
         summary=summary,
         description=description,
         response_model=answer,
-        responses=declared(ERRORS) | {"422": declared(ERRORS, ImportProblem)["422"]},
+        responses=declared(ERRORS),
         openapi_extra={
             "requestBody": {"required": True, "content": {"multipart/form-data": content}}
         },

@@ -11,7 +11,6 @@ from pydantic.json_schema import models_json_schema
 
 from schemas.jobs import JobSummary
 from schemas.problems import Problem
-from schemas.questions import ImportProblem
 from schemas.studies import Renaming
 from service.analyses import ANALYSES, Analysis
 
@@ -44,7 +43,6 @@ def add_referenced_schemas(app: FastAPI) -> None:
     generate = app.openapi
     models: list[type[BaseModel]] = [
         Problem,
-        ImportProblem,
         Renaming,
         *(row.request for row in ANALYSES.values()),
     ]

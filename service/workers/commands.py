@@ -12,7 +12,7 @@ from schemas.base import Request, Result
 from schemas.errors import InputError, SparewiseError
 from schemas.problems import Problem
 from schemas.progress import Progress
-from schemas.questions import AmbiguousError, ImportProblem
+from schemas.questions import AmbiguousError
 from schemas.result_size import result_json
 from service.analyses import ANALYSES
 from service.exports.changes import compare
@@ -157,7 +157,7 @@ def _import(contents: list[bytes], importer: str, form: str, fields: list[Label]
 
 def _explain(error: Exception, culprit: str) -> Problem:
     if isinstance(error, AmbiguousError):
-        return ImportProblem(**dict(_explain(refusal(error), culprit)), question=error.question)
+        return _explain(refusal(error), culprit).model_copy(update={"question": error.question})
     if isinstance(error, RequestError):
         return problem(error.status, error.detail, error.mistakes)
     if isinstance(error, SparewiseError):

@@ -14,7 +14,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 
 from schemas.problems import Problem
-from schemas.questions import ImportProblem
 from service.exports.formats import Export
 from service.imports.forms import Parts, flattened
 from service.problems import problem
@@ -159,8 +158,7 @@ class Converter:
             if reply is None or not self._keep(child):
                 child.close()
         tag, payload = reply
-        refused = ImportProblem if conversion.tag is Tag.IMPORT else Problem
-        return payload if tag is Tag.DONE else refused.model_validate_json(payload)
+        return payload if tag is Tag.DONE else Problem.model_validate_json(payload)
 
     def _take_child(self) -> Child:
         with self._idle_lock:

@@ -146,6 +146,8 @@ KINDS: dict[Role, Kind] = {
     "dormant_factor": _share("dormant factor, dormancy factor"),
     "beta": _share("beta factor, common cause beta, ccf beta, beta ccf, beta, β"),
     "mixing": Kind("mixing", "flag", setting=True),
+    "pooled": Kind("pooled", "flag", setting=True),
+    "crews": Kind("crews, repair crews", "count", span=(1, 1e6), setting=True),
     "fitted": Kind("fitted, populate, populated, installed, bestuckt, monte"),
     "not_fitted": Kind(
         "dnp, dnf, dni, do not populate, do not load, do not fit, do not place, not fitted,"

@@ -3,6 +3,7 @@
 import pytest
 
 from schemas.elements import Element
+from service.imports.bom.roles import KINDS, field_of
 from tests.service.imports.bom.reading import answers, imported, read, workbook
 
 PARTS = [["Name", "Qty", "FIT", "Cost"], ["Relay", 4, 25, 3]]
@@ -37,10 +38,15 @@ def test_one_workbook_gives_both_tables():
     assert read(file, file) == "4×25 $3"
 
 
+def test_every_field_of_an_element_has_a_role_or_its_export_would_lose_it():
+    known = {field_of(role).partition(".")[0] for role in KINDS}
+    assert Element.model_fields.keys() - known == {"parts", "resources", "fit", "fpmh"}
+
+
 @pytest.mark.parametrize("offered", [2, 15], ids=["a column for each field", "a row for each"])
 def test_our_own_exports_import_again(client, offered):
     parts = [{"name": f"P{n}", "mtbf_hours": 900 + n, "cost": 1 + n} for n in range(offered)]
-    elements = [*ELEMENTS, {"name": "Pump", "parts": parts, "quantity": 3}]
+    elements = [*ELEMENTS, {"name": "Pump", "parts": parts, "quantity": 3, "pooled": True}]
     body = {"objective": "min_cost", "min_reliability": 0.99, "mission_hours": 10}
     job = client.post("/v1/allocations?wait=60", json=body | {"elements": elements}).json()
 
