@@ -56,8 +56,5 @@ class Imported(Model):
     """The part of an analysis request that the file supplies."""
     notes: list[str]
     """What was assumed, converted or left out. Read them before relying on a result."""
-
-
-class ImportedFaultTree(Imported):
-    top_gates: list[str]
-    """Every gate that no other gate uses. Any of them may be sent as `top`."""
+    top_gates: list[str] | None = Field(default=None, exclude_if=lambda gates: gates is None)
+    """Only for a fault tree: every gate that no other gate uses. Any of them may be sent as `top`."""

@@ -78,9 +78,16 @@ class CutSet:
     """Units whose failure fails the system, with none to spare."""
 
     blocks: list[str]
-    probability: float | None
-    """That all of them have failed; by availability, the share of time that all are down. It is
-    null only if the request has `blocks_without_data`."""
+    probability: float
+    """That all of them have failed; by availability, the share of time that all are down."""
+
+
+@dataclass(slots=True)
+class BareCutSet:
+    """A minimal cut set of a diagram that has `blocks_without_data`."""
+
+    blocks: list[str]
+    probability: None
 
 
 class EvaluationResult(Result):
@@ -116,7 +123,7 @@ class EvaluationResult(Result):
     importance: list[Importance] | list[RepairedImportance] | None = None
     """By falling criticality."""
     importance_definitions: dict[str, str] | None = None
-    cut_sets: list[CutSet] | None = None
+    cut_sets: list[CutSet | BareCutSet] | None = None
     """Likeliest first."""
     cut_set_count: float | None = None
     """How many minimal cut sets there are in all."""

@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from schemas.bom import BomForm, ImportedBom
-from schemas.imports import Form, Imported, ImportedFaultTree, OpenPsaForm, PrismForm
+from schemas.imports import Form, Imported, OpenPsaForm, PrismForm
 from schemas.problems import Problem
 from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
@@ -87,7 +87,6 @@ _add_route(
         f"Choose a file before you press **Execute**, such as one that holds:\n```xml\n{_TREE}```"
     ),
     example={"file": _TREE},
-    answer=ImportedFaultTree,
 )
 _add_route(
     "prism",

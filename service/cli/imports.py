@@ -77,8 +77,8 @@ def open_psa(
         with _named_as_typed({"file": files[0] if len(files) == 1 else None}):
             imported = import_open_psa(read_form({**parts, "file": uploads}, OpenPsaForm))
         _print(imported)
-        if len(imported.top_gates) > 1:
-            typer.echo(f"Top gates: {', '.join(imported.top_gates)}", err=True)
+        if len(tops := imported.top_gates or []) > 1:
+            typer.echo(f"Top gates: {', '.join(tops)}", err=True)
 
 
 @app.command()

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from schemas.rbd import EvaluationRequest
-from schemas.rbd_results import CutSet, EvaluationResult
+from schemas.rbd_results import BareCutSet, EvaluationResult
 from solvers.control import Control
 from solvers.rbd.cut_sets import CutSets
 from solvers.rbd.no_effect import warn_of_structure
@@ -38,6 +38,6 @@ def cut_sets_alone(request: EvaluationRequest, control: Control) -> EvaluationRe
     return EvaluationResult(
         method=METHOD,
         warnings=warnings,
-        cut_sets=[CutSet(members, None) for _, members in sets],
+        cut_sets=[BareCutSet(members, None) for _, members in sets],
         cut_set_count=float(found.count) if found.count < 1e308 else None,
     )

@@ -124,7 +124,8 @@ def _add_cut_sets(result: EvaluationResult, model: Model, ranking: Ranking) -> N
         CutSet(sorted(names(unit)[0] for unit in units), chance)
         for units, chance in zip(chosen, chances, strict=True)
     ]
-    result.cut_sets = sorted(sets, key=lambda cut: (-(cut.probability or 0), cut.blocks))
+    sets.sort(key=lambda cut: (-cut.probability, cut.blocks))
+    result.cut_sets = [*sets]
     result.cut_set_count = float(found.count) if found.count < 1e308 else None
     if found.count > len(sets):
         q = "unreliability" if ranking.measure == "reliability" else "unavailability"

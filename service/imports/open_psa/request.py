@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from schemas.errors import InputError
-from schemas.imports import ImportedFaultTree, OpenPsaForm
+from schemas.imports import Imported, OpenPsaForm
 from schemas.rbd import MAX_BLOCKS
 from service.imports.open_psa.common_cause import Expanded, expand_groups
 from service.imports.open_psa.expressions import HOURS_PER_YEAR, Lives
@@ -16,13 +16,13 @@ from solvers.wording import listed
 _SETTINGS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
 
 
-def import_open_psa(form: OpenPsaForm) -> ImportedFaultTree:
+def import_open_psa(form: OpenPsaForm) -> Imported:
     """A request whose unreliability is the probability of the top event. Raises `InputError`."""
     with collector_paused():
         return _imported(Model(form.uploads), form)
 
 
-def _imported(model: Model, form: OpenPsaForm) -> ImportedFaultTree:
+def _imported(model: Model, form: OpenPsaForm) -> Imported:
     gates = Gates(model, form.top)
     top = gates.top.name
     used, negated = gates.under_top()
@@ -71,7 +71,7 @@ def _imported(model: Model, form: OpenPsaForm) -> ImportedFaultTree:
             f"minimal cut sets. If another file defines them, add it: {listed(sorted(names))}.",
         )
     tops = [gate.name for gate in gates.tops]
-    return ImportedFaultTree(request=request, notes=notes, top_gates=tops)
+    return Imported(request=request, notes=notes, top_gates=tops)
 
 
 def _noted(named: dict[str, Collection[str]]) -> Iterator[str]:

@@ -115,6 +115,7 @@ def test_a_tree_without_probabilities_gets_its_cut_sets_and_no_number(events):
         (["a", "b"], None),
     ]
     assert (result.cut_set_count, result.unreliability, result.reliability) == (2, None, None)
+    assert type(result).model_validate_json(result.model_dump_json()) == result
     assert solved(answer, max_cut_sets=1).cut_sets[0].blocks == ["c"]
 
 
