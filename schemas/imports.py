@@ -57,4 +57,4 @@ class Imported(Model):
     notes: list[str]
     """What was assumed, converted or left out. Read them before relying on a result."""
     top_gates: list[str] | None = Field(default=None, exclude_if=lambda gates: gates is None)
-    """Only for a fault tree: every gate that no other gate uses. Any of them may be sent as `top`."""
+    """Only for a fault tree: every gate that no other gate uses. Each may be sent as `top`."""
