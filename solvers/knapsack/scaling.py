@@ -29,6 +29,15 @@ class Scaled:
     unit: float
     """The cost or loss of one unit of value."""
 
+    def options_of_equals(self, choice: Choice) -> Ints | None:
+        """The table's options that a design as good as this one can have, if that is known."""
+        knapsack = self.knapsack
+        if knapsack.tie_margin is None:
+            return None
+        value = knapsack.value(self.options.searchsorted(choice)) + knapsack.tie_margin
+        bounds = _least_with_each(knapsack, knapsack.values, knapsack.relaxation.prices)
+        return self.options[bounds <= value * (1 + ROUNDING)]
+
     def stopping_at(self, gap: Callable[[float], float]) -> "Scaled":
         """`gap` says how far below a design's cost or loss the bound may stay."""
 
@@ -77,10 +86,13 @@ def cost_knapsack(
     )
 
 
-def loss_knapsack(table: OptionTable, start: Choice | None, *, reduce: bool) -> Scaled | None:
+def loss_knapsack(
+    table: OptionTable, start: Choice | None, among: Ints | None = None, *, reduce: bool
+) -> Scaled | None:
     """None if plainly no design fits. With `reduce`, options go whose reduced cost rules them
     out; an outside solver keeps them, so that its opinion is its own."""
-    if (rows := _rows(table, np.arange(len(table.loss)), slice(None))) is None:
+    options = np.arange(len(table.loss)) if among is None else among
+    if (rows := _rows(table, options, slice(None))) is None:
         return None
     least = rows.segments.least(table.loss[rows.options])
     excess = np.maximum(table.loss - least[table.segments.owner], 0)
@@ -111,9 +123,11 @@ def loss_knapsack(table: OptionTable, start: Choice | None, *, reduce: bool) -> 
     )
 
 
-def _least_with_each(rows: _Rows, values: Floats, prices: Floats) -> Floats:
+def _least_with_each(rows: _Rows | Knapsack, values: Floats | Ints, prices: Floats) -> Floats:
     """For each option, a bound on the value of any design that has it."""
-    priced, worth = values + prices @ rows.weights, float(prices @ rows.capacities)
+    priced, worth = values.astype(float), float(prices @ rows.capacities)
+    for price, weights in zip(prices.tolist(), rows.weights, strict=True):
+        priced += price * weights
     least = rows.segments.least(priced)
     total = float(least.sum())
     return priced - least[rows.segments.owner] + (total - worth - 4 * ROUNDING * (total + worth))

@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from schemas.allocation import EngineName
 from schemas.progress import Progress
 from solvers.arrays import Ints
@@ -40,7 +42,8 @@ class TableSolver:
         return method + (", finished by HiGHS" if self._handed_over else "")
 
     def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
-        found = self._ask(cost_knapsack(table, max_loss * (1 + SAME_LOSS)), control)
+        scaled = cost_knapsack(table, max_loss * (1 + SAME_LOSS))
+        found = self._ask(scaled, control)
         if found.choice is None:
             return found
         if (cost := table.total_cost(found.choice)) > table.limits[0]:
@@ -50,7 +53,8 @@ class TableSolver:
                 return self.least_cost(table, max_loss, replace(control, max_gap=0))
             return Found(None, found.bound, proven=beyond)
         if found.proven and not found.tie_settled:
-            tie, _ = self._least_loss(table.with_budget(cost), settling_ties(control), found.choice)
+            budgeted, equals = table.with_budget(cost), self._equals(scaled, found.choice)
+            tie, _ = self._least_loss(budgeted, settling_ties(control), found.choice, equals)
             verify(tie.choice is not None and table.total_cost(tie.choice) == cost)
             found = replace(found, choice=tie.choice, tie_settled=tie.proven)
         assert found.choice is not None
@@ -60,7 +64,7 @@ class TableSolver:
 
     def least_loss(self, table: OptionTable, control: Control, gap: Gap | None = None) -> Found:
         """Give `gap` where `max_gap` is a share of something else than the loss."""
-        found, equals = self._least_loss(table, control, gap=gap)
+        found, scaled = self._least_loss(table, control, gap=gap)
         if found.proven and found.choice is not None and not found.tie_settled:
             # Equal is judged on the part of the loss that spares can remove, or a spare that is
             # slight beside one hopeless element would never be bought; but what does not show in
@@ -68,7 +72,9 @@ class TableSolver:
             excess = replace(table, loss=removable_loss(table))
             least = excess.total_loss(found.choice)
             allowed = least + max(least * SAME_LOSS, table.total_loss(found.choice) * SAME_SYSTEM)
-            scaled = cost_knapsack(excess, allowed, found.choice, among=equals)
+            scaled = cost_knapsack(
+                excess, allowed, found.choice, self._equals(scaled, found.choice)
+            )
             tie = self._ask(scaled, settling_ties(control))
             verify(
                 tie.choice is not None
@@ -78,16 +84,20 @@ class TableSolver:
         verify(found.choice is None or table.within_limits(found.choice))
         return found
 
+    def _equals(self, scaled: Scaled | None, choice: Choice) -> Ints | None:
+        """The options that a tie-break needs. An outside solver gets them all."""
+        return scaled.options_of_equals(choice) if scaled and self.engine == "native" else None
+
     def _least_loss(
         self,
         table: OptionTable,
         control: Control,
         start: Choice | None = None,
+        among: Ints | None = None,
         gap: Gap | None = None,
-    ) -> tuple[Found, Ints | None]:
-        """Also the options among which its equals lie, where that is known."""
+    ) -> tuple[Found, Scaled | None]:
         while True:
-            scaled = loss_knapsack(table, start, reduce=self.engine == "native")
+            scaled = loss_knapsack(table, start, among, reduce=self.engine == "native")
             found = self._ask(scaled, control, gap)
             if scaled is None or found.choice is None or not found.proven:
                 return found, None
@@ -95,7 +105,7 @@ class TableSolver:
             start = found.choice
             value = scaled.knapsack.value(scaled.options.searchsorted(start))
             if 10 * value >= GRID or not scaled.knapsack.values.any():
-                return found, None if scaled.knapsack.tie_margin is None else scaled.options
+                return found, scaled
 
     def _ask(self, scaled: Scaled | None, control: Control, gap: Gap | None = None) -> Found:
         if scaled is None:
@@ -150,8 +160,8 @@ def _relay(scaled: Scaled, control: Control) -> Callable[[Progress], None] | Non
 def _check(knapsack: Knapsack, outcome: Outcome, known: Choice | None) -> None:
     """A design that is known to fit refutes a bound above it, and any claim that none does."""
     if outcome.choice is not None:
-        elements = list(range(len(knapsack.segments.starts)))
-        verify(knapsack.segments.owner[outcome.choice].tolist() == elements)
+        elements = np.arange(len(knapsack.segments.starts))
+        verify(np.array_equal(knapsack.segments.owner[outcome.choice], elements))
         verify(knapsack.fits(outcome.choice))
     if (best := knapsack.better(outcome.choice, known)) is not None:
         verify(outcome.bound < knapsack.value(best) + knapsack.step(1e-9))
