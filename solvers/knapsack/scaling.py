@@ -130,7 +130,8 @@ def _least_with_each(rows: _Rows | Knapsack, values: Floats | Ints, prices: Floa
         priced += price * weights
     least = rows.segments.least(priced)
     total = float(least.sum())
-    return priced - least[rows.segments.owner] + (total - worth - 4 * ROUNDING * (total + worth))
+    floor = total - worth - 4 * ROUNDING * (total + worth)
+    return np.asarray(priced - least[rows.segments.owner] + floor)
 
 
 def removable_loss(table: OptionTable) -> Floats:
