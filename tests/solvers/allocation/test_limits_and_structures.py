@@ -137,10 +137,10 @@ def two_limit_series(size, **fields):
 
 
 def test_a_core_that_grows_too_large_is_finished_by_highs_and_says_so(monkeypatch):
-    alone, second = solve(two_limit_series(30)), solve(two_limit_series(30, engine="highs"))
+    alone, second = solve(two_limit_series(40)), solve(two_limit_series(40, engine="highs"))
     monkeypatch.setattr(search, "MOST_CELLS", 10)
     monkeypatch.setattr(branching, "WORTHWHILE", 0)
-    helped = solve(two_limit_series(30))
+    helped = solve(two_limit_series(40))
     assert "HiGHS" in helped.method
     assert "HiGHS" not in alone.method
     assert alone.unreliability == helped.unreliability == second.unreliability
