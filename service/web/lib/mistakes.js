@@ -57,11 +57,13 @@ function placeText({ pointer = "", element }, { form, request }) {
     else if (typeof value?.name === "string") name ??= value.name;
     else if (steps[0] === "elements" && index === 1) name ??= `Row ${Number(step) + 1}`;
   }
+  // Devices of different subsystems may share a name.
+  const holder = steps[2] === "devices" && request?.subsystems?.[steps[1]]?.name;
   const control = form?.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
   const key = steps.findLast((step) => !/^\d+$/.test(step));
   const whole = key === undefined || key === name || (name && /^\d+$/.test(steps.at(-1)));
   const label = control?.labels?.[0]?.textContent ?? (whole ? null : labelOf(key));
-  return [name, label].filter(Boolean).join(", ");
+  return [holder !== name && holder, name, label].filter(Boolean).join(", ");
 }
 
 /**

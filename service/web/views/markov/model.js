@@ -91,12 +91,11 @@ function replaceModel(place, template) {
   const tested = place.key !== "right";
   const slot = tested ? "own" : "ownRight";
   bench.change((request) => {
-    if (!place.value?.template) {
-      bench.memory[slot] = { model: place.value, tests: request.proof_tests };
-    }
-    const { model, tests } = template ? { model: { template } } : (bench.memory[slot] ?? {});
+    if (!place.value?.template) bench.memory[slot] = { ...request, model: place.value };
+    const next = template ? { model: { template } } : bench.memory[slot];
+    const { model, proof_tests, sources } = next ?? {};
     place.store(structuredClone(model ?? BLANK_MODEL));
-    if (tested) request.proof_tests = structuredClone(tests);
+    if (tested) Object.assign(request, structuredClone({ proof_tests, sources }));
     refit(bench);
   });
   bench.redraw(place.at("template").pointer);

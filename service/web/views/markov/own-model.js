@@ -118,11 +118,12 @@ export function ownModel(model, follow) {
     ]);
   const long = transitions.members.length > LONG ? " long" : "";
   const rows = sheet(`transitions${long}`, transitions.members.map(row));
-  rows.addEventListener("input", () => {
-    // The model starts in the first state named, until another is chosen.
-    const named = statesOf(model.value);
-    if (typeof initial.value !== "object" && !named.includes(initial.value)) {
-      initial.store(named[0]);
+  rows.addEventListener("input", ({ target }) => {
+    // The model starts in the first state that is named, and the start follows its retyping.
+    const name = target.list && target.value.trim();
+    const isLost = () => !statesOf(model.value).includes(initial.value);
+    if (name && typeof initial.value !== "object" && isLost()) {
+      initial.store(name);
       bench.tell();
     }
     drawStates();

@@ -20,7 +20,8 @@ async function importChain(files, unit, bench) {
   bench.notify(asking(`Reading ${files.transitions.name}…`));
   try {
     const { request, notes } = await api("v1/imports/prism", { body });
-    bench.load({ kind: ANALYSIS, request, notes });
+    const sources = Object.values(files).map(({ name }) => name);
+    bench.load({ kind: ANALYSIS, request: { ...request, sources }, notes });
   } catch (error) {
     bench.notify(problemBox(error));
   }

@@ -37,7 +37,7 @@ function groupField(draft, label) {
 
 function timesField(draft) {
   const place = draft.at("times_hours");
-  const hint = "As 100 h; 1 year, or as 0 to 5 years.";
+  const hint = "A list such as “100 h; 1 year”, or a span such as “0 to 5 years”.";
   return (
     needsTimes(draft.value, draft.bench.kind) &&
     wide(labelled(place, listInput(place, "hours"), hint))

@@ -35,8 +35,15 @@ function numbers(columns, rows) {
   ];
 }
 
-const states = (job) =>
-  h("div", { class: "stack" }, h("h3", {}, "The states"), picture(job, "states", "The states"));
+/** A template's are many, and are drawn only when asked for. */
+function states(job, { model }) {
+  const draw = () => picture(job, "states", "The states and transitions");
+  if (!model.template) return h("div", { class: "stack" }, h("h3", {}, "The states"), draw());
+  const fold = folded("The states");
+  fold.addEventListener("toggle", () => fold.lastChild.append(draw()), { once: true });
+  return fold;
+}
+
 const sideBySide = (...content) => h("div", { class: "columns" }, content);
 
 function verdict(result, { target_sil: target, horizon_hours: horizon, group = "down" }) {
@@ -65,6 +72,7 @@ function pfd(job, request) {
     value === null ? "throughout" : `for ${hours(value)}`,
     inYears(value),
   ];
+  const sawtooth = picture(job, "curve", "PFD over time, against the SIL bands");
   return [
     verdict(result, request),
     figures([
@@ -75,11 +83,13 @@ function pfd(job, request) {
       within && holds("The PFD", within.instantaneous),
       within && holds("Its average", within.average),
     ]),
-    sideBySide(picture(job, "curve", "PFD over time, against the SIL bands"), states(job)),
+    request.model.template
+      ? [sawtooth, states(job, request)]
+      : sideBySide(sawtooth, states(job, request)),
   ];
 }
 
-function analysis(job) {
+function analysis(job, request) {
   const { groups, times_hours: times, mtbf_hours, mtbdf_hours, cross_checks: checks } = job.result;
   const latest = times.indexOf(Math.max(...times));
   const names = Object.keys(groups);
@@ -101,6 +111,7 @@ function analysis(job) {
   }
   const available = (key) => (groups.up || groups.down) && measured.includes(key);
   const end = write("hours", times[latest]);
+  const first = groups.down?.mean_hours_to_entry;
   const overTime = names.flatMap((name) =>
     timed.map((key) => [`${name}: ${MEASURES[key][0]}`, (at) => cell(name, key, at)]),
   );
@@ -108,7 +119,8 @@ function analysis(job) {
     figures([
       available("probability") ? [`Availability at ${end}`, availability("probability")] : null,
       available("steady_state") ? ["Long-run availability", availability("steady_state")] : null,
-      mtbf_hours !== null && ["MTBF", hours(mtbf_hours), inYears(mtbf_hours)],
+      first ? ["Mean time to first failure", hours(first), inYears(first)] : null,
+      mtbf_hours !== null && ["Long-run MTBF", hours(mtbf_hours), inYears(mtbf_hours)],
       mtbdf_hours !== null && [
         "Time between dangerous failures",
         hours(mtbdf_hours),
@@ -133,7 +145,7 @@ function analysis(job) {
         numbers([["Time", (at) => write("hours", times[at])], ...overTime], [...times.keys()]),
       ),
     ],
-    states(job),
+    states(job, request),
   ];
 }
 
@@ -190,7 +202,7 @@ function sweep(job, request) {
       ),
     sideBySide(picture(job, "boundary", about), h("div", {}, found ? roots() : all)),
     found && folded("Every point", all),
-    states(job),
+    states(job, request),
   ];
 }
 

@@ -30,7 +30,7 @@ const QUESTIONS = {
   [VERIFY]: ["Verify a loop", "Does it reach its SIL?"],
   [DESIGN]: ["Design the cheapest", "Which devices, votings and tests?"],
 };
-const MODES = { low_demand: "Low, by PFDavg", high_demand: "High, by PFH" };
+const MODES = { low_demand: "Low", high_demand: "High or continuous" };
 const METHODS = { markov: "Markov", formula: "IEC 61508-6 formulas" };
 const ROUTES = { "": "Not applied", "1H": "Route 1H", "2H": "Route 2H" };
 const REACTIONS = { "": "As usual", "trip": "Trip the plant", "alarm": "Raise an alarm" };
@@ -145,7 +145,7 @@ function subsystemCard(subsystem, design) {
   const intervals = at("proof_test_choices_hours");
   const toDesign = () => [
     fields(
-      name,
+      h("div", { class: "name" }, name),
       wide(labelled(intervals, listInput(intervals, "hours", { placeholder: "6 months; 1 year" }))),
       shared,
     ),
@@ -194,7 +194,7 @@ function loopCard(draft, design) {
         fields(
           quantity(limits[0], "share", "any"),
           quantity(limits[1], "failureRate", "any"),
-          quantity(limits[2], "amount", "any"),
+          quantity(limits[2], "amount", "any", "In a year."),
         ),
       ),
     fold(
