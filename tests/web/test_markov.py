@@ -97,10 +97,13 @@ def test_a_template_is_edited_as_transitions(page, refusals):
     formula = rate.input_value()
     rate.fill("2 * nothing")
     press(page, "Solve")
+    expect(box(page, "nothing")).to_be_focused()
+    rate.fill("2 * (")
+    press(page, "Solve")
     expect(rate).to_have_attribute("aria-invalid", "true")
     rate.fill(formula)
     press(page, "Solve")
-    expect(result(page)).to_contain_text(f"MTBF{int(1000 + 0.01 * 0.5 + 24):,} h")
+    expect(result(page)).to_contain_text(f"Long-run MTBF{int(1000 + 0.01 * 0.5 + 24):,} h")
 
 
 def test_prism_files_are_opened_one_by_one_and_asked_for_their_unit(page):

@@ -6,6 +6,7 @@ const PHRASES = [
   [/Add limits, such as \{[^}]*\}\./, "Type one."],
   [/Add one of failure_rate, [\w, ]+\./, "Type a failure rate or an MTBF."],
   [/Add min_\w+ or max_\w+, or set objective to max_\w+ to spend a budget\./, "Type one."],
+  [/^A probability lies between 0 and 1\. For .*/, "Type a share from 0% to 100%."],
   [/^This field is missing\. Add \w+\./, "Fill this in."],
   [/^This field is required\.|^Field required\.?/, "Fill this in."],
   [/\belements\[(\d+)\]/g, (_, index) => `row ${Number(index) + 1}`],

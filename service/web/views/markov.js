@@ -45,6 +45,7 @@ export async function open(root, from) {
     prepare: requestOf,
     inputs,
     result: markovResult,
+    framed: true,
     take: takePrismFiles,
   });
 }

@@ -1,8 +1,9 @@
 // One draft serves the four questions, so that nothing typed is lost between them.
 
-import { given, without } from "../../lib/place.js";
 import { evenly } from "../../lib/fields.js";
+import { given, without } from "../../lib/place.js";
 import { YEAR } from "../../lib/units.js";
+import { withBlanksMarked } from "./formulas.js";
 import { groupsOf, variablesOf } from "./templates.js";
 
 export const PFD = "markov-pfd";
@@ -59,7 +60,11 @@ export function requestOf(draft, kind) {
     .filter((key) => !FIELDS[kind].includes(key));
   if (!needsTimes(draft, kind)) idle.push("times_hours", "method", "cross_check");
   if (!given(draft.threshold)) idle.push("solve_for");
-  return without(draft, idle);
+  const request = without(draft, idle);
+  for (const key of ["model", "left", "right"]) {
+    if (request[key]) request[key] = withBlanksMarked(request[key]);
+  }
+  return request;
 }
 
 export function valuesAround({ kind, value }) {

@@ -6,15 +6,11 @@ import { amount } from "../../lib/numbers.js";
 import { given, own, put, unread, unreadText } from "../../lib/place.js";
 import { read, write } from "../../lib/units.js";
 import { sheet, sheetRow } from "../safety/parts.js";
+import { namesIn, namesUsed } from "./formulas.js";
 import { statesOf, stateTable } from "./states.js";
 
 export const MOST_TRANSITIONS = 1000;
 const LONG = 12;
-
-/** Numbers are matched too, so that the e of 1e-6 is no name. A bracket follows a function. */
-const TOKENS = /[\d.]+(?:e[+-]?\d+)?|([\p{L}_][\p{L}\p{N}_]*)(\s*\()?/giu;
-const namesIn = (formula) =>
-  [...formula.matchAll(TOKENS)].filter(([, name, call]) => name && !call).map(([, name]) => name);
 
 function rateInput(place, parameters) {
   function parse(text) {
@@ -56,8 +52,7 @@ function parameterField(place, removable) {
 /** Those that have a value, and those that a formula names. */
 function parameterFields(model) {
   const parameters = model.at("parameters");
-  const rates = new Set((model.value.transitions ?? []).map(({ rate }) => rate));
-  const used = new Set([...rates].filter((rate) => typeof rate === "string").flatMap(namesIn));
+  const used = namesUsed(model.value);
   const names = [...new Set([...Object.keys(parameters.value ?? {}), ...used])];
   return names.map((name) => parameterField(parameters.at(name), !used.has(name)));
 }
@@ -89,7 +84,7 @@ export function ownModel(model, follow) {
       `The model has ${amount(statesOf(model.value).length)} states and ` +
       `${amount(transitions.value.length)} transitions, too many to edit here. ` +
       `Its groups are: ${Object.keys(groups.value).join(", ")}.`;
-    return [h("p", {}, size), model.value.parameters && parameterPart(model, parameters, follow)];
+    return [h("p", {}, size), namesUsed(model.value).size > 0 && parameterPart(model, parameters, follow)];
   }
 
   const [states, known] = [h("div", { class: "stack states" }), h("datalist", { id: uniqueId() })];

@@ -60,7 +60,8 @@ function moveRow(test, index, states) {
       field("And moves it to", stateBox(1)),
       field("With a chance of", quantityInput(new Required(place), "share")),
     ],
-    button("×", drop, { "class": "quiet remove", "aria-label": `Remove ${what}` }),
+    movesOf(test).length > 1 &&
+      button("×", drop, { "class": "quiet remove", "aria-label": `Remove move ${index + 1}` }),
   );
 }
 

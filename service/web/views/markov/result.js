@@ -3,6 +3,7 @@
 import { figures, h, table } from "../../lib/dom.js";
 import { amount, number, probability } from "../../lib/numbers.js";
 import { picture } from "../../lib/picture.js";
+import { resultFrame } from "../../lib/result.js";
 import { duration, write, YEAR } from "../../lib/units.js";
 import { folded, judgement, level } from "../safety/parts.js";
 import { ANALYSIS, COMPARISON, measureOf, MEASURES, modelsOf, PFD, SWEEP } from "./draft.js";
@@ -233,4 +234,11 @@ function comparison(job, request) {
 
 const RESULTS = { [PFD]: pfd, [ANALYSIS]: analysis, [SWEEP]: sweep, [COMPARISON]: comparison };
 
-export const markovResult = (job, request) => RESULTS[job.kind](job, request);
+/** These explain a null to a program. Here the figure reads “throughout”, or is not shown. */
+const OF_NULLS = /^steady_state is null: under proof tests|so hours_within_target\.\w+ is null\.$/;
+
+export function markovResult(job, request) {
+  const warnings = job.result.warnings.filter((text) => !OF_NULLS.test(text));
+  const shown = { ...job, result: { ...job.result, warnings } };
+  return resultFrame(shown, request, RESULTS[job.kind](job, request));
+}

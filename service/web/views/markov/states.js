@@ -96,11 +96,15 @@ export function stateTable(model, renamed) {
   ];
   const header = (group) => [group.key, removeButton(group, `the group ${group.key}`)];
   const first = startsOf(model.value)[0] ?? states[0];
-  const mix = (on) => initial.reshape(on ? { [first]: 1 } : first);
+  const mix = (on) => initial.reshape(on ? { [first]: 1 } : first, model.at("mixed"));
   return [
-    table(["State", "Start", ...groups.map(header)], states.map(row)),
+    h(
+      "div",
+      { "data-pointer": initial.pointer, "tabindex": -1 },
+      table(["State", "Start", ...groups.map(header)], states.map(row)),
+    ),
     checkbox("It may start in one of several states", isMixed(model.value), mix, {
-      "data-pointer": initial.pointer,
+      "data-pointer": model.at("mixed").pointer,
     }),
   ];
 }

@@ -27,8 +27,7 @@ addLabels({
 });
 
 addPhrases(
-  [/, so hours_within_target\.\w+ is null\./, "."],
-  [/^steady_state is null: under/, "There is no long-run PFD: under"],
+  [/\balone, set group to /, "alone, set “A demand fails in” to "],
   [/,? and given as null\./, "."],
   [/: see error_bound\./, ": the report gives their error bound."],
   [/\bUse the method auto, without \S+ in cross_check\./, "Do without this second opinion."],

@@ -117,7 +117,7 @@ function finerPoints(subsystem) {
     [coverage, overhaul, partial, repair],
     h(
       "div",
-      { "class": "fields", "data-pointer": partial.pointer },
+      { "class": "fields", "data-pointer": partial.pointer, "tabindex": -1 },
       quantity(coverage, "share", "100%"),
       quantity(overhaul, "hours", "finds the rest"),
       field("Partial test every", ofPartial("interval_hours", "hours")),
