@@ -44,7 +44,7 @@ def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusa
     type_in(valves, {"Dangerous undetected": "3000", "Repair time": "0"})
     press(page, "3000 FIT")
     press(page, "Verify")
-    expect(box(sensors, "Common cause (beta)")).to_be_focused()
+    expect(box(sensors, "Common cause (β)")).to_be_focused()
     expect_plain_words(page)
     page.keyboard.type("5%")
     sent = run(page, "Verify")["subsystems"]
@@ -58,8 +58,8 @@ def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusa
     press(page, "Design from this loop")
     expect(page.get_by_text("Out of date.")).to_be_visible()
     type_in(page, {"Service life": "10 years"})
-    type_in(sensors, {"Cost": "900", "Proof-test intervals to try": "1 year"})
-    type_in(valves, {"Cost": "4000", "Cost of a test": "500", "Common cause (beta)": "10%"})
+    type_in(sensors, {"Cost": "900", "Proof test intervals to try": "1 year"})
+    type_in(valves, {"Cost": "4000", "Cost of a test": "500", "Common cause (β)": "10%"})
     press(valves, "Add a device")
     better = valves.get_by_role("group", name="Device 2")
     type_in(better, {"Device": "Ball", "Dangerous undetected": "900 FIT", "Cost": "7,000"})
@@ -97,10 +97,10 @@ def test_a_stored_design_runs_again_unchanged_and_says_when_none_will_do(page):
     press(page, "Verify a loop")
     press(page, "Design the cheapest")
     assert run(page, "Design") == request
-    box(page, "Trips a year at most").fill("0.0001")
+    box(page, "Spurious trips at most").fill("0.0001")
     press(page, "Design")
     expect(result(page)).to_contain_text("FailNo design meets the request")
-    expect(result(page)).to_contain_text("Raise “Trips a year at most”")
+    expect(result(page)).to_contain_text("Raise “Spurious trips at most”")
 
 
 def test_high_demand_is_judged_while_working_and_a_result_of_0_1_0_says_it_was_not(page):

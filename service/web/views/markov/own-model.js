@@ -10,6 +10,7 @@ import { namesIn, namesUsed } from "./formulas.js";
 import { statesOf, stateTable } from "./states.js";
 
 export const MOST_TRANSITIONS = 1000;
+const MOST_SUGGESTING = 100;
 const LONG = 12;
 
 function rateInput(place, parameters) {
@@ -88,7 +89,8 @@ export function ownModel(model, follow) {
   }
 
   const [states, known] = [h("div", { class: "stack states" }), h("datalist", { id: uniqueId() })];
-  const list = known.id;
+  // The browser updates each box for each suggestion, which a large model cannot afford.
+  const list = transitions.members.length <= MOST_SUGGESTING && known.id;
   function drawStates() {
     // Not at once: the focus is on its way from a box that is about to be replaced.
     const renamed = () =>
@@ -114,17 +116,19 @@ export function ownModel(model, follow) {
   const long = transitions.members.length > LONG ? " long" : "";
   const rows = sheet(`transitions${long}`, transitions.members.map(row));
   rows.addEventListener("input", ({ target }) => {
+    if (target.dataset.pointer.endsWith("/rate")) fill(parameters, parameterFields(model));
+    else noteState(target.value.trim());
+    follow();
+  });
+  function noteState(name) {
     // The model starts in the first state that is named, and the start follows its retyping.
-    const name = target.list && target.value.trim();
     const isLost = () => !statesOf(model.value).includes(initial.value);
     if (name && typeof initial.value !== "object" && isLost()) {
       initial.store(name);
       bench.tell();
     }
     drawStates();
-    fill(parameters, parameterFields(model));
-    follow();
-  });
+  }
   drawStates();
   return [
     part(

@@ -121,7 +121,7 @@ function finerPoints(subsystem) {
       quantity(coverage, "share", "100%"),
       quantity(overhaul, "hours", "finds the rest"),
       field("Partial test every", ofPartial("interval_hours", "hours")),
-      field("Partial-test coverage", ofPartial("coverage", "share")),
+      field("Partial test coverage", ofPartial("coverage", "share")),
       quantity(repair, "hours", "as Repair time"),
     ),
   );
