@@ -68,7 +68,8 @@ def plain(message: str, names: Collection[str] = ()) -> str:
     def reworded(text: str) -> str:
         text = re.sub(r"\b(is|are) null\b", r"\1 left blank", text)
         text = re.sub(r"\b([a-z]+)s\[(\d+)]", lambda at: f"{at[1]} {int(at[2]) + 1}", text)
-        return _FIELD.sub(labelled, text)
+        text = re.sub(r"(?<![\w.])limits\.(\w+)", r"“Limit on \1”", text)
+        return re.sub(r"”\.([a-z]+)\b", r": \1”", _FIELD.sub(labelled, text))
 
     parts = _QUOTED.split(message)
     return "".join(part if index % 2 else reworded(part) for index, part in enumerate(parts))

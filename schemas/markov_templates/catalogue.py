@@ -30,6 +30,7 @@ class Family(NamedTuple):
 
 
 class Template(NamedTuple):
+    title: str
     family: Family
     parameters: type[parameters.Parameters]
     description: str
@@ -62,61 +63,72 @@ _DERIVED = " The paper names only its features, so check that our assumptions fi
 
 TEMPLATES: dict[TemplateName, Template] = {
     "single-unit": Template(
+        "One self-checking unit",
         _UNITS,
         parameters.Unit,
         "One self-checking unit, which is active, failed safe or failed dangerously.",
     ),
     "hot-standby": Template(
+        "Two units in hot standby",
         _UNITS,
         parameters.Unit,
         "Two independent self-checking units. The reserve takes over while the main unit has "
         "failed safe.",
     ),
     "trip-2c3": Template(
+        "Trip system: two channels of three tracks",
         _TRIPS,
         Trip,
         "A reactor trip system that needs one of two channels, each voting 2 of 3 tracks. "
         "Software faults are removed as they strike.",
     ),
     "trip-3c2": Template(
+        "Trip system: three channels of two tracks",
         _TRIPS,
         Trip3c2,
         "A reactor trip system that needs two of three channels, each voting 1 of 2 tracks. "
         "Software faults are removed as they strike.",
     ),
     "msaf1": Template(
+        "2 of 3, with undetected failures",
         _MSAF,
         parameters.Msaf1,
         "Three channels voted 2 of 3, with one repair crew. Undetected failures stay for good.",
     ),
     "msaf2": Template(
+        "2 of 3, where a repair mends undetected failures too",
         _MSAF,
         parameters.Msaf2,
-        "As msaf1, but a channel with an undetected failure can fail again, detectably, and its "
-        "repair then mends both.",
+        "Three channels voted 2 of 3. A channel with an undetected failure can fail "
+        "again, detectably, and its repair then mends both.",
     ),
     "msaf3": Template(
+        "2 of 3, with enhanced diagnostics",
         _MSAF,
         parameters.Msaf3,
-        "As msaf1, with enhanced diagnostics that look for undetected failures at random "
+        "Three channels voted 2 of 3. Enhanced diagnostics look for undetected failures at random "
         "intervals of a given mean." + _DERIVED,
     ),
     "msaf4": Template(
+        "2 of 3, with a voter that switches channels off",
         _MSAF,
         parameters.Msaf4,
-        "As msaf1, with a voter that switches off a channel which disagrees with two good ones, "
-        "and sends it for repair." + _DERIVED,
+        "Three channels voted 2 of 3. The voter switches off a channel which disagrees with two "
+        "good ones, and sends it for repair." + _DERIVED,
     ),
     "msaf5": Template(
+        "2 of 3, with enhanced diagnostics and a voter that switches channels off",
         _MSAF,
         parameters.Msaf5,
-        "The voter of msaf4 with the enhanced diagnostics of msaf3." + _DERIVED,
+        "Three channels voted 2 of 3. The voter switches off a channel which disagrees with two "
+        "good ones, and enhanced diagnostics run at random intervals." + _DERIVED,
     ),
     "msaf6": Template(
+        "2 of 3, with diagnostics that the voter starts",
         _MSAF,
         parameters.Msaf6,
-        "As msaf1, with a voter that starts enhanced diagnostics when channels disagree. The "
-        "system is down while they run.",
+        "Three channels voted 2 of 3. The voter starts enhanced diagnostics when channels "
+        "disagree. The system is down while they run.",
     ),
 }
 
@@ -131,6 +143,8 @@ class TemplateParameter(Model):
 
 class TemplateSummary(Model):
     name: TemplateName
+    title: str = ""
+    """What to call it on a screen."""
     description: str
     source: str
     groups: dict[str, str]
@@ -149,6 +163,7 @@ def summarise(name: TemplateName) -> TemplateSummary:
     numbers = template.parameters().numbers
     return TemplateSummary(
         name=name,
+        title=template.title,
         description=template.description,
         source=template.family.source,
         groups=template.family.groups,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
+from functools import partial
 
 from schemas.allocation import (
     AllocationRequest,
@@ -15,6 +16,7 @@ from schemas.elements import Element
 from schemas.front import FrontRequest
 from service.analyses.common import (
     NO_REPAIR,
+    OUTCOME_BY_STATUS,
     PROOF_BY_STATUS,
     Analysis,
     Cell,
@@ -23,6 +25,9 @@ from service.analyses.common import (
     Probability,
     Report,
     Table,
+    Target,
+    Verdict,
+    money,
 )
 from service.pictures import Picture, draw_design
 from service.rounding import amount, probability
@@ -37,6 +42,7 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
         title=request.name,
         headline=_headline(request, result),
         answered=answered,
+        verdict=_verdict(request, result, design),
         facts=[
             *_asked(request),
             *(_totals(request, design) if design else ()),
@@ -60,10 +66,29 @@ def _headline(request: AllocationRequest, result: AllocationResult) -> str:
         verdict = "Infeasible." if result.status == "infeasible" else "No design was found."
         return f"{verdict} {result.reason or ''}".strip()
     chance = probability(*_chance(request, result))
-    figures = f"cost {amount(result.cost)}, {request.measure} {chance}"
+    figures = f"cost {money(result.cost, request)}, {request.measure} {chance}"
     if result.status == "optimal":
         return f"Proven optimal: {figures}."
     return f"Best design found, not proven optimal: {figures}."
+
+
+def _verdict(
+    request: AllocationRequest, result: AllocationResult, design: AllocationResult | Design | None
+) -> Verdict | None:
+    measure, targets = request.measure, []
+    chance = _chance(request, design) if design else None
+    if (least := getattr(request, f"min_{measure}")) is not None:
+        achieved = probability(*chance) if chance else None
+        targets.append(Target(measure.capitalize(), f"at least {amount(least)}", achieved))
+    if (most := getattr(request, f"max_un{measure}")) is not None:
+        achieved = probability(*chance[::-1]) if chance else None
+        targets.append(Target(f"Un{measure}", f"at most {amount(most)}", achieved))
+    for name, limit in sorted(request.limits.items()):
+        text = partial(money, request=request) if name == "cost" else amount
+        use = design and (design.cost if name == "cost" else design.resources.get(name))
+        achieved = text(use) if isinstance(use, int | float) else None
+        targets.append(Target(f"Total {name}", f"at most {text(limit)}", achieved))
+    return Verdict(OUTCOME_BY_STATUS[result.status], targets) if targets else None
 
 
 def _asked(request: AllocationRequest) -> list[Fact]:
@@ -128,7 +153,8 @@ def _elements(request: AllocationRequest, design: AllocationResult | Design) -> 
         for element in elements
     ]
     if any(element.units != {element.name: element.spares + 1} for element in elements):
-        columns.append(Column("To buy"))
+        counts = all(each.units.keys() == {each.name} for each in elements)
+        columns.append(Column("To buy", "count" if counts else "text"))
         note += " Spares are for each position; cost and the units to buy are for all."
         rows = [(*row, _to_buy(element)) for row, element in zip(rows, elements, strict=True)]
     if any(element.next_spare.part for element in elements):
@@ -138,9 +164,9 @@ def _elements(request: AllocationRequest, design: AllocationResult | Design) -> 
     return Table(title if isinstance(design, Design) else "Design", columns, rows, note)
 
 
-def _to_buy(element: _Element) -> str:
+def _to_buy(element: _Element) -> str | int:
     if element.units.keys() == {element.name}:
-        return f"{element.units[element.name]:,}"
+        return element.units[element.name]
     return ", ".join(f"{count:,} × {part}" for part, count in sorted(element.units.items()))
 
 

@@ -13,9 +13,10 @@ from service.analyses.common import (
     Probability,
     Report,
     Table,
+    money,
 )
 from service.pictures import Chart, Line, Picture, draw_lines
-from service.rounding import amount, number, probability
+from service.rounding import number, probability
 
 _MOST_CHANGES = 6
 _NOTE = (
@@ -63,7 +64,8 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
         verdict = "Infeasible." if result.status == "infeasible" else "No design was found."
         return f"{verdict} {result.reason}"
     first, last = (
-        f"cost {amount(point.cost)}, {request.measure} {probability(*_chance(request, point))}"
+        f"cost {money(point.cost, request)}, "
+        f"{request.measure} {probability(*_chance(request, point))}"
         for point in (result.points[0], result.points[-1])
     )
     extent = "Part of the" if result.missing else "The thinned" if result.thinned else "The whole"

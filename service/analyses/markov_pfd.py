@@ -4,7 +4,17 @@ from collections.abc import Iterator
 
 from schemas.markov_pfd import PfdRequest, PfdResult
 from service.analyses import markov
-from service.analyses.common import Analysis, Column, Fact, Report, Rounded, Table, error_bound_on
+from service.analyses.common import (
+    Analysis,
+    Column,
+    Fact,
+    Report,
+    Rounded,
+    Table,
+    Target,
+    Verdict,
+    error_bound_on,
+)
 from service.pictures import Chart, Line, Picture, draw_lines
 from service.rounding import amount, number
 
@@ -35,11 +45,20 @@ def report(request: PfdRequest, result: PfdResult) -> Report:
     return Report(
         title=request.name,
         headline=headline,
+        verdict=_verdict(request, result),
         facts=facts,
-        tables=[Table("Over time", columns, rows, note)],
+        tables=[Table("Over time", columns, rows, note, plotted=True)],
         warnings=result.warnings,
         method=result.method,
     )
+
+
+def _verdict(request: PfdRequest, result: PfdResult) -> Verdict | None:
+    if not (sil := request.target_sil):
+        return None
+    required = f"below {amount(float(f'1e-{sil}'))}, for SIL {sil}"
+    target = Target("Average PFD", required, number(result.pfd_avg))
+    return Verdict("Pass" if result.sil >= sil else "Fail", [target])
 
 
 def assumptions(request: PfdRequest, result: PfdResult) -> Iterator[str]:

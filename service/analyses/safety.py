@@ -12,7 +12,17 @@ from schemas.safety import (
     needed_and_channels,
 )
 from schemas.safety_design import SafetyDesignRequest, SubsystemChoice
-from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table, error_bound_on
+from service.analyses.common import (
+    Analysis,
+    Cell,
+    Column,
+    Fact,
+    Report,
+    Table,
+    Target,
+    error_bound_on,
+)
+from service.analyses.common import Verdict as PassOrFail
 from service.pictures import MOST_LINES, Chart, Line, Picture, draw_bars, draw_lines
 from service.rounding import number, percent
 
@@ -41,6 +51,7 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
     return Report(
         title=request.name,
         headline=_headline(request, result),
+        verdict=_against_target(request, result),
         facts=facts,
         tables=[
             _subsystems(request, result),
@@ -91,6 +102,19 @@ def outdated(request: LoopRequest, result: VerificationResult) -> list[str]:
 def _all_needed(voting: str) -> bool:
     needed, channels = needed_and_channels(voting)
     return 1 < needed == channels
+
+
+def _against_target(request: VerificationRequest, result: VerificationResult) -> PassOrFail | None:
+    if result.meets_target is None or request.target_sil is None:
+        return None
+    targets = [sil_target(request, request.target_sil, result.sil)]
+    return PassOrFail("Pass" if result.meets_target else "Fail", targets)
+
+
+def sil_target(request: LoopRequest, wanted: int, reached: int | None) -> Target:
+    by = f"probability and route {request.route}" if request.route else "probability alone"
+    achieved = None if reached is None else f"SIL {reached}" if reached else "no SIL"
+    return Target(f"SIL, by {by}", f"at least SIL {wanted}", achieved)
 
 
 def _outcome(result: VerificationResult) -> str:

@@ -4,9 +4,21 @@ from collections.abc import Iterator
 
 from schemas.safety_design import SafetyDesignRequest, SafetyDesignResult
 from service.analyses import safety
-from service.analyses.common import PROOF_BY_STATUS, Analysis, Column, Fact, Report, Rounded, Table
+from service.analyses.common import (
+    OUTCOME_BY_STATUS,
+    PROOF_BY_STATUS,
+    Analysis,
+    Column,
+    Fact,
+    Report,
+    Rounded,
+    Table,
+    Target,
+    Verdict,
+    money,
+)
 from service.pictures import Picture
-from service.rounding import amount
+from service.rounding import amount, number
 
 _COLUMNS = (
     Column("Subsystem"),
@@ -29,7 +41,8 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         which = "cheapest loop" if result.status == "optimal" else "cheapest loop found"
         reach = f"reaches SIL {result.sil}" if result.sil else "reaches no SIL"
         by = "" if request.route else " by probability alone"
-        headline = f"The {which} costs {amount(_money(result.cost).shown)} and {reach}{by}."
+        cost = money(_money(result.cost).shown, request)
+        headline = f"The {which} costs {cost} and {reach}{by}."
     facts, tables, warnings = [Fact("Status", result.status)], [], list(result.warnings)
     if design.cost is not None and design.verification:
         of = " of the closest design" if result.closest else ""
@@ -61,12 +74,35 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         title=request.name,
         headline=headline,
         answered=result.cost is not None,
+        verdict=_verdict(request, result),
         facts=facts,
         tables=tables,
         details=[safety.sawtooth(result.verification)] if result.verification else [],
         warnings=warnings,
         method=result.method,
     )
+
+
+def _verdict(request: SafetyDesignRequest, result: SafetyDesignResult) -> Verdict:
+    design = result.closest or result
+    targets = []
+    if request.target_sil:
+        targets.append(safety.sil_target(request, request.target_sil, design.sil))
+    for what, most, achieved in (
+        ("PFDavg", request.max_pfd, design.pfd_avg),
+        ("PFH while working, per hour", request.max_pfh, design.pfh_while_working),
+        (
+            "Spurious trips a year",
+            request.max_spurious_trips_per_year,
+            design.spurious_trips_per_year,
+        ),
+    ):
+        if most is not None:
+            shown = None if achieved is None else number(achieved)
+            targets.append(Target(what, f"at most {amount(most)}", shown))
+    if result.verification and safety.outdated(request, result.verification):
+        return Verdict("Undecided", targets)
+    return Verdict(OUTCOME_BY_STATUS[result.status], targets)
 
 
 def assumptions(_request: SafetyDesignRequest, result: SafetyDesignResult) -> list[str]:

@@ -7,21 +7,20 @@ import re
 import uuid
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
+from fastapi import APIRouter, Depends, Path, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy.exc import IntegrityError
 
-from schemas.errors import InputError
-from schemas.jobs import JobPage, JobStatus, JobSummary
+from schemas.jobs import JobPage, JobStatus
 from schemas.problems import Problem
 from service.analyses import ANALYSES
 from service.api import openapi
-from service.api.disconnects import while_connected
 from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
+from service.api.stored import exported, no_such_job, outline_of
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
-from service.exports.formats import FORMATS, POLICY, Export
-from service.jobs import Store, StoredJob, Submission
+from service.exports.formats import FORMATS, POLICY
+from service.jobs import StoredJob, Submission
 from service.validation import read_request
 from service.workers import Dispatcher
 
@@ -55,7 +54,7 @@ async def _job_id(
     ],
 ) -> str:
     if (found := await own_job(dispatcher, http.state.project, job_id)) is None:
-        raise _no_such_job()
+        raise no_such_job()
     return found
 
 
@@ -173,7 +172,7 @@ async def get_job_request(
     if as_kind is not None:
         job, size = await outline_of(dispatcher, job_id)
         if as_kind != job.kind:
-            body = await _export(http, job, size, "json", None, as_kind=as_kind)
+            body = await exported(http, job, size, "json", None, as_kind=as_kind)
             if isinstance(body, Problem):
                 return respond(body)
             return Response(body, media_type="application/json")
@@ -234,7 +233,7 @@ async def export_job(
     `lp` and `mps` hold an allocation's model, for any MILP solver.
     """
     job, size = await outline_of(dispatcher, job_id)
-    file = await _export(http, job, size, file_format, table, picture=picture)
+    file = await exported(http, job, size, file_format, table, picture=picture)
     if isinstance(file, Problem):
         return respond(file)
     chosen = FORMATS[file_format]
@@ -271,68 +270,17 @@ async def cancel_job(dispatcher: TheDispatcher, job_id: JobId) -> Response:
 async def delete_job(dispatcher: TheDispatcher, job_id: JobId) -> None:
     """Removes the job, its request and its result for good. A running solver is stopped."""
     if not await dispatcher.delete(job_id):
-        raise _no_such_job()
-
-
-async def outline_of(dispatcher: Dispatcher, job_id: str) -> tuple[JobSummary, int]:
-    if (outline := await asyncio.to_thread(dispatcher.store.outline, job_id)) is None:
-        raise _no_such_job()
-    return outline
-
-
-def documents_of(store: Store, job_id: str) -> tuple[bytes, bytes]:
-    """The request and the result, which is empty if there is none."""
-    request, stored = store.request_of(job_id), store.get(job_id)
-    if request is None or stored is None:  # Deleted meanwhile.
-        raise _no_such_job()
-    return request, stored.result or b""
-
-
-async def _export(
-    http: Request,
-    job: JobSummary,
-    size: int,
-    file_format: str,
-    table: str | None,
-    **more: str | None,
-) -> bytes | Problem:
-    """Made in a child process. `more` has further fields of an `Export`."""
-    try:
-        wanted = Export(job.kind, file_format, table, job.version, **more)
-    except InputError as error:
-        raise HTTPException(422, str(error)) from None
-    if wanted.needs_result and job.status != "succeeded":
-        mend = "Submit it again." if job.ended else "Wait for it to end."
-        raise HTTPException(
-            409, f"The job has no result to export: its status is {job.status}. {mend}"
-        )
-    store = http.state.dispatcher.store
-
-    def load() -> tuple[bytes, bytes]:
-        request, stored = store.request_of(job.id), store.get(job.id)
-        result = (stored and stored.result) if wanted.needs_result else b""
-        if request is None or result is None:  # Deleted meanwhile.
-            raise _no_such_job()
-        return request, result
-
-    file: bytes | Problem = await while_connected(
-        http, http.state.converter.export(wanted, size, load)
-    )
-    return file
+        raise no_such_job()
 
 
 async def _request_of(dispatcher: Dispatcher, job_id: str) -> bytes:
     request = await asyncio.to_thread(dispatcher.store.request_of, job_id)
     if request is None:
-        raise _no_such_job()
+        raise no_such_job()
     return request
 
 
 def _job_response(job: StoredJob | None) -> Response:
     if job is None:
-        raise _no_such_job()
+        raise no_such_job()
     return Response(job.to_json(), media_type="application/json")
-
-
-def _no_such_job() -> HTTPException:
-    return HTTPException(404, "There is no job with this id. GET /v1/jobs lists the jobs.")

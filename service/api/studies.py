@@ -14,7 +14,8 @@ from service.api import openapi
 from service.api.bodies import read_body
 from service.api.disconnects import while_connected
 from service.api.errors import declared, respond
-from service.api.jobs import JobId, TheDispatcher, documents_of, outline_of, own_job
+from service.api.jobs import JobId, TheDispatcher, own_job
+from service.api.stored import documents_of, outline_of
 
 router = APIRouter(prefix="/v1", tags=["Studies"])
 
@@ -173,7 +174,7 @@ async def get_job_changes(
         http.state.converter.compare(
             (before.kind, after.kind),
             before_bytes + after_bytes,
-            lambda: [*documents_of(store, other), *documents_of(store, job_id)],
+            lambda: documents_of(store, other, job_id),
         ),
     )
     if isinstance(changes, Problem):

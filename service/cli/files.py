@@ -22,3 +22,9 @@ def read_import(file: Path) -> bytes:
     from schemas.imports import MAX_UPLOAD_BYTES  # here, to keep the command line's start quick
 
     return read_file(file, MAX_UPLOAD_BYTES)
+
+
+def names_of(*files: Path | None) -> list[str]:
+    """For a report's title block: without their folders, and only what can be printed."""
+    names = (file.name for file in files if file and str(file) != "-")
+    return ["".join(c if c.isprintable() else "?" for c in name) for name in names]

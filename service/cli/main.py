@@ -1,14 +1,15 @@
 """The commands. Each imports what it needs when it runs, which keeps the start quick."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from service import __version__
-from service.cli import imports, keys
+from service.cli import imports, keys, studies
 from service.cli.exits import Exit, explained_errors
-from service.cli.optimize import AsJson, Out, TableName, optimize
+from service.cli.optimize import AsJson, Author, Note, Out, Study, TableName, optimize
 
 _EXIT_CODES = (
     "Exit codes: 0 answered, 1 failed, 2 bad input, 3 no design meets the request, 130 interrupted."
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.add_typer(imports.app, name="import")
 app.add_typer(keys.app, name="keys")
+app.add_typer(studies.app, name="studies")
 app.command(epilog=_EXIT_CODES)(optimize)
 
 
@@ -91,25 +93,41 @@ def template(
         save_template(file)
 
 
-@app.command(epilog=_EXIT_CODES)
+class _ListingKinds(TyperCommand):
+    """Loads the table of analyses only when help is asked for."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        from service.cli.run import kinds
+
+        super().format_help(ctx, formatter)
+        typer.echo(f"KIND is one of:{kinds()}")
+
+
+@app.command(epilog=_EXIT_CODES, cls=_ListingKinds)
 def run(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="The analysis, such as allocation.")],
+    kind: Annotated[
+        str | None, typer.Argument(metavar="KIND", help="The analysis, from the list below.")
+    ] = None,
     file: Annotated[
-        Path,
+        Path | None,
         typer.Argument(
             metavar="FILE", help="The request as JSON or YAML, or - for standard input."
         ),
-    ],
+    ] = None,
     as_json: AsJson = False,
     out: Out = None,
     table: TableName = None,
+    study: Study = None,
+    author: Author = None,
+    note: Note = None,
 ) -> None:
     """Solve a request file, with no server or database."""
     from service.cli.output import Output
     from service.cli.run import run_file
 
     with explained_errors():
-        answered = run_file(kind, file, Output(as_json=as_json, file=out, table=table))
+        output = Output(as_json=as_json, file=out, table=table)
+        answered = run_file(kind, file, output, study=study, author=author, note=note)
     raise typer.Exit(Exit.ANSWERED if answered else Exit.NO_DESIGN)
 
 

@@ -23,6 +23,13 @@ Out = Annotated[
 TableName = Annotated[
     str | None, typer.Option(metavar="NAME", help="The table for a .csv, if not the main one.")
 ]
+_TITLE = "For the report's title block"
+Study = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Only the service counts revisions.", rich_help_panel=_TITLE),
+]
+Author = Annotated[str | None, typer.Option(metavar="NAME", rich_help_panel=_TITLE)]
+Note = Annotated[str | None, typer.Option(metavar="TEXT", rich_help_panel=_TITLE)]
 
 
 def _option(metavar: str, explanation: str, panel: str | None = None) -> Any:
@@ -106,6 +113,9 @@ def optimize(
     rates_decimal: Annotated[str | None, _option("MARK", "As above.", _RATES)] = None,
     rates_separator: Annotated[str | None, _option("TEXT", "As above.", _RATES)] = None,
     rates_encoding: Annotated[str | None, _option("NAME", "As above.", _RATES)] = None,
+    study: Study = None,
+    author: Author = None,
+    note: Note = None,
 ) -> None:
     """Find the spares to buy for a parts list. Give --hours, and --target or --budget."""
     from service.cli.output import Output

@@ -2,7 +2,7 @@
 
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from schemas.base import Request, Result
@@ -10,8 +10,10 @@ from schemas.errors import InputError
 from service import __version__
 from service.analyses import Analysis
 from service.cli.terminal import print_report
+from service.exports.annotations import with_parts
 from service.exports.document import Document
 from service.exports.formats import Format, formats_of
+from service.exports.title_block import Stamp
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,18 +37,21 @@ class Output:
         except OSError as error:
             raise unwritable(file, error) from None
 
-    def deliver(self, analysis: Analysis, request: Request, result: Result) -> bool:
-        """Whether the result holds what was asked for."""
-        document = Document(analysis, request, result, __version__, self.table)
+    def deliver(
+        self, analysis: Analysis, request: Request, result: Result, printed: Result | None = None
+    ) -> bool:
+        """Whether the result holds what was asked for. `printed` words it for the terminal."""
+        document = Document(analysis, request, result, __version__, self.table, stamp=Stamp.now())
+        shown = replace(document, result=printed) if printed else document
         if self.as_json:
-            sys.stdout.buffer.write(_json(document))
+            sys.stdout.buffer.write(_json(shown))
             sys.stdout.buffer.flush()
         else:
-            print_report(document.report)
+            print_report(with_parts(shown.report, request))
         if self.file:
             chosen = self._format(analysis.kind)
             try:
-                self.file.write_bytes(chosen.write(document) if chosen else _json(document))
+                self.file.write_bytes(chosen.write(document) if chosen else _json(shown))
             except OSError as error:
                 raise unwritable(self.file, error) from None
             except InputError as error:

@@ -15,7 +15,7 @@ from schemas.errors import InputError
 from schemas.problems import Mistake
 from schemas.questions import AmbiguousError
 from service.analyses import ANALYSES
-from service.cli.files import read_import
+from service.cli.files import names_of, read_import
 from service.cli.output import Output
 from service.cli.solving import solve
 from service.cli.terminal import progress_line
@@ -32,6 +32,9 @@ _FLAG_OF_FIELD = {
     "min_availability": "--target",
     "limits.cost": "--budget",
     "limits": "--limit",
+    "study": "--study",
+    "author": "--author",
+    "note": "--note",
     "standby": "--standby",
     "max_spares": "--max-spares",
     "dormant_factor": "--dormant-factor",
@@ -61,7 +64,8 @@ def optimize_parts(file: Path, rates: Path | None, flags: Flags, output: Output)
     if flags["dormant_factor"] is not None:
         for element in imported.request["elements"]:
             element.setdefault("dormant_factor", flags["dormant_factor"])
-    body = json.dumps(imported.request | goal).encode()
+    about = {field: flags[field] for field in ("study", "author", "note") if flags[field]}
+    body = json.dumps(imported.request | goal | about | {"sources": names_of(file, rates)}).encode()
     try:
         request = read_request(body, analysis.request)
     except RequestError as error:
@@ -70,10 +74,10 @@ def optimize_parts(file: Path, rates: Path | None, flags: Flags, output: Output)
     with progress_line() as on_progress:
         answer = solve(analysis.kind, body, request.time_limit_seconds, on_progress)
     result = analysis.result.model_validate_json(answer)
+    printed = result.model_copy(update={"warnings": list(map(_with_flags, result.warnings))})
     if reason := getattr(result, "reason", None):
-        result = result.model_copy(update={"reason": _with_flags(reason)})
-    result.warnings = [_with_flags(warning) for warning in result.warnings]
-    return output.deliver(analysis, request, result)
+        printed = printed.model_copy(update={"reason": _with_flags(reason)})
+    return output.deliver(analysis, request, result, printed)
 
 
 def _goal(flags: Flags) -> dict[str, Any]:

@@ -24,11 +24,19 @@ _LONGEST_WORD = 24
 _GAP = 2
 
 
-def print_report(report: Report) -> None:
+def _console() -> Console:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for a terminal that is not UTF-8
     # Without markup and emoji, an element called "[red]" or ":fire:" keeps its name.
-    console = Console(markup=False, emoji=False, highlight=False)
+    return Console(markup=False, emoji=False, highlight=False)
+
+
+def print_table(table: Table) -> None:
+    _print_table(_console(), table)
+
+
+def print_report(report: Report) -> None:
+    console = _console()
     if report.title:
         console.print(report.title)
     console.print(Text(report.headline, "bold" if report.answered else "bold red"), end="\n\n")

@@ -1,8 +1,9 @@
 """Typed and formatted cells. Text is always written as text, so none becomes a formula."""
 
 import math
+import textwrap
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
@@ -11,6 +12,7 @@ from service.analyses import Cell, Kind, Probability, exact
 
 HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F3864", "text_wrap": True}
 _LONGEST_TEXT = 32_767
+_LINE_POINTS, _HIGHEST_ROW = 15, 409
 _DIGITS = 4
 _MOST_DECIMALS = 15  # Excel shows no more digits than this.
 _ALMOST_ONE = '"> 0.99999999999"'
@@ -21,6 +23,22 @@ class _AllDigits(float):
 
     def __format__(self, _spec: str) -> str:
         return float.__repr__(self).upper()
+
+
+class Formula(NamedTuple):
+    """Only our own code makes one, from cells' addresses and never from a user's text."""
+
+    text: str
+    value: Cell
+
+
+def row_height(*texts_and_widths: tuple[str, float]) -> float:
+    """In points, for wrapped text. Not every program fits a row to its text by itself."""
+    lines = max(
+        sum(len(textwrap.wrap(line, int(0.9 * width))) or 1 for line in text[:4000].split("\n"))
+        for text, width in texts_and_widths
+    )
+    return min(_LINE_POINTS * lines, _HIGHEST_ROW)
 
 
 class Cells:
@@ -35,8 +53,20 @@ class Cells:
         return self._styles[key]
 
     def write(
-        self, sheet: Worksheet, row: int, column: int, cell: Cell, kind: Kind, **look: object
+        self,
+        sheet: Worksheet,
+        row: int,
+        column: int,
+        cell: Cell | Formula,
+        kind: Kind,
+        **look: object,
     ) -> None:
+        if isinstance(cell, Formula):
+            total = float(exact(cell.value) or 0)
+            # Money has room for the decimals that a changed price may bring.
+            style = self.style(num_format="#,##0" if kind == "count" else "#,##0.00###", **look)
+            sheet.write_formula(row, column, cell.text, style, total)
+            return
         value = exact(cell)
         if value is None:
             return

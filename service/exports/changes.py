@@ -106,7 +106,9 @@ def _in_objects(
         keys.sort(key=lambda key: isinstance(new.get(key, old.get(key)), dict | list))
     for key in keys:
         here, before, after = (*steps, _Step(key, not by_name)), old.get(key), new.get(key)
-        if given and _is_structure(here):
+        if key in NAMED and not by_name and isinstance(before or after, dict):
+            before, after = before or {}, after or {}
+        if given and (_is_structure(here, before) or _is_structure(here, after)):
             yield _Difference(here, before, after, (old, new))
         elif isinstance(before, dict) and isinstance(after, dict):
             named = (key in NAMED and not by_name) or (by_name and steps[-1].key == "moves")
@@ -117,8 +119,11 @@ def _in_objects(
             yield _Difference(here, before, after, (old, new))
 
 
-def _is_structure(steps: tuple[_Step, ...]) -> bool:
-    return steps[0].key in STRUCTURES or (steps[0].key == "diagrams" and len(steps) == 2)
+def _is_structure(steps: tuple[_Step, ...], value: Any) -> bool:
+    """A comparison's sides may be Markov models instead."""
+    if value is None or (isinstance(value, dict) and value.keys() & {"template", "transitions"}):
+        return False
+    return steps[0].key in (STRUCTURES if len(steps) == 1 else ("diagrams",))
 
 
 def _matched(before: Any, after: Any) -> tuple[dict[str, Any], dict[str, Any]] | None:
@@ -157,6 +162,8 @@ def _change(difference: _Difference, currencies: list[str | None], given: bool) 
         for step in steps
         if step is steps[-1] or not (step.is_field and step.key in _NAMES_SUFFICE)
     ]
+    if len(words) == 3 and words[0] == words[2] and not steps[-1].is_field:
+        del words[2]  # An element with one product: "Pump: Units: Pump".
     texts = [
         _text(steps, value, other, holder, currency, given)
         for value, other, holder, currency in zip(
@@ -185,8 +192,9 @@ def _text(
 ) -> str:
     if value is None or value in ([], {}):
         return "none"
-    if given and _is_structure(steps):
-        return _from_first_difference(in_one_line(value), in_one_line(other) if other else "")
+    if given and _is_structure(steps, value):
+        against = in_one_line(other) if _is_structure(steps, other) else ""
+        return _from_first_difference(in_one_line(value), against)
     field = steps[-1].key if steps[-1].is_field or steps[-2].key == "limits" else ""
     if field in ("warnings", "assumptions"):
         own = [plain(each) for each in value if each not in (other or ())]

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from schemas.base import Request, Result
+from schemas.studies import Changes
 from service.analyses import Analysis, Cell, Column, Fact, Report, Table
+from service.exports.annotations import with_currency, with_parts
+from service.exports.title_block import Stamp, title_block
+from service.labels import names_in, plain
 from service.pictures import Picture
 
 SUMMARY = "Summary"
@@ -27,6 +31,9 @@ class Document:
     """The table asked for, in a format that holds only one."""
     picture: str | None = None
     """Likewise the picture."""
+    stamp: Stamp = field(default_factory=Stamp)
+    changes: Changes | None = None
+    """Since the stamp's earlier revision."""
 
     @cached_property
     def pictures(self) -> dict[str, Picture]:
@@ -35,7 +42,34 @@ class Document:
 
     @cached_property
     def report(self) -> Report:
-        return self.analysis.report(self.request, self.result)
+        return with_currency(self.analysis.report(self.request, self.result), self.request)
+
+    @cached_property
+    def plain_report(self) -> Report:
+        """For a reader who knows the parts, and not the API's fields."""
+        report = with_parts(self.report, self.request)
+
+        def noted(table: Table) -> Table:
+            return replace(table, note=table.note and self.plain(table.note))
+
+        return replace(
+            report,
+            headline=self.plain(report.headline),
+            warnings=list(map(self.plain, report.warnings)),
+            tables=list(map(noted, report.tables)),
+            details=list(map(noted, report.details)),
+        )
+
+    def plain(self, text: str) -> str:
+        return plain(text, self._names if "_" in text else ())
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return set(names_in(self.request.model_dump(mode="json", exclude_unset=True)))
+
+    @cached_property
+    def title_block(self) -> list[Fact]:
+        return title_block(self.request, self.stamp, self.version)
 
     @cached_property
     def sections(self) -> dict[str, list[Fact]]:
@@ -68,11 +102,11 @@ class Document:
     def _inputs(self) -> tuple[list[Fact], list[Table]]:
         """Defaults are included, since the answer rests on them too."""
         facts, tables = [], []
-        for field, value in self.request.model_dump(exclude_none=True).items():
-            title = f"Input {field}"
+        for name, value in self.request.model_dump(exclude_none=True).items():
+            title = f"Input {name}"
             if table := _records(title, value):
                 tables.append(table)
-            elif len(leaves := list(_leaves(value, field))) > _MOST_LINES:
+            elif len(leaves := list(_leaves(value, name))) > _MOST_LINES:
                 tables.append(Table(title, (Column("Field"), Column("Value", "amount")), leaves))
             else:
                 facts += [Fact(path, leaf, "amount") for path, leaf in leaves]

@@ -1,13 +1,16 @@
 """The one table of file formats. The export route and `--out` follow from its rows."""
 
-from dataclasses import dataclass
+import json
+from dataclasses import dataclass, field
 from pkgutil import resolve_name
+from typing import Self
 
 from schemas.errors import InputError
 from service.analyses import ANALYSES
+from service.exports.changes import Side, changes_between
 from service.exports.document import Document
 from service.exports.requests import ALLOCATION, check_conversion, converted
-from service.validation import reread_request
+from service.exports.title_block import Stamp
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Format:
     """The only kind of job that it can hold, if there is just one."""
     one_table: bool = False
     one_picture: bool = False
+    shows_changes: bool = False
 
     def write(self, document: Document) -> bytes:
         file: bytes = resolve_name(self.writer)(document)
@@ -36,8 +40,8 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 FORMATS = {
     "csv": Format("text/csv", ".csv", "service.exports.csv_file:write", one_table=True),
-    "xlsx": Format(XLSX, ".xlsx", "service.exports.workbook:write"),
-    "html": Format("text/html", ".html", "service.exports.html_file:write"),
+    "xlsx": Format(XLSX, ".xlsx", "service.exports.workbook:write", shows_changes=True),
+    "html": Format("text/html", ".html", "service.exports.html_file:write", shows_changes=True),
     "svg": Format("image/svg+xml", ".svg", "service.exports.picture:write", one_picture=True),
     "lp": Format("text/plain", ".lp", "service.exports.milp:lp", "allocation"),
     "mps": Format("text/plain", ".mps", "service.exports.milp:mps", "allocation"),
@@ -59,6 +63,14 @@ class Export:
     picture: str | None = None
     as_kind: str | None = None
     """In place of a file in a `format`: the job as a request of this kind."""
+    stamp: Stamp = field(default_factory=Stamp)
+    earlier_kind: str | None = None
+    """Of the revision that the job is compared with, if there is one."""
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        fields = json.loads(text)
+        return cls(**fields | {"stamp": Stamp(**fields["stamp"])})
 
     def __post_init__(self) -> None:
         if self.as_kind is not None:
@@ -79,11 +91,16 @@ class Export:
         """A diagram becomes an allocation whether or not it has been evaluated."""
         return self.as_kind != ALLOCATION
 
-    def write(self, request: bytes, result: bytes) -> bytes:
+    def write(self, request: bytes, result: bytes, *earlier: bytes) -> bytes:
+        """`earlier` is the request and the result of the revision to compare with."""
         if self.as_kind is not None:
             return converted(self.as_kind, request, result)
-        analysis = ANALYSES[self.kind]
-        asked = reread_request(request, analysis.request)
-        found = analysis.result.model_validate_json(result)
-        document = Document(analysis, asked, found, self.version, self.table, self.picture)
+        job, changes = Side.read(self.kind, request, result), None
+        assert job.result is not None
+        if self.earlier_kind:
+            changes = changes_between(Side.read(self.earlier_kind, *earlier), job)
+        document = Document(
+            *(ANALYSES[self.kind], job.request, job.result, self.version),
+            *(self.table, self.picture, self.stamp, changes),
+        )
         return FORMATS[self.format].write(document)

@@ -1,25 +1,27 @@
-"""A job as one HTML file for a reviewer, which runs nothing and fetches nothing."""
+"""A job as one HTML file for a reviewer to sign, which runs nothing and fetches nothing."""
 
+import json
+import re
 from base64 import b64encode
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup, escape
 
-from service.analyses import Column, Table, show
+from service.analyses import Table, show
+from service.exports.change_tables import change_tables
 from service.exports.document import Document, slug
 from service.exports.formats import POLICY
+from service.exports.html_tables import blocks, unbroken
 from service.exports.inputs import inputs_of
 
 MOST_ROWS = 10_000
 """Of a result's table. Inputs are always printed whole."""
+MOST_RAW_BYTES = 1 << 20
 _SHORT_ROWS = 40
 """A longer table goes to the appendix."""
-_BLOCK_ROWS = 250
-"""A browser lays out only the blocks in view."""
-_MOST_COLUMNS = 9
+_EXPONENT = re.compile(r"\b\d[\d.]*e-\d+")
 
 
 @dataclass(frozen=True)
@@ -31,8 +33,9 @@ class _Shown:
 
 
 def write(document: Document) -> bytes:
-    report, request, result = document.report, document.request, document.result
+    report, request, result = document.plain_report, document.request, document.result
     inputs = inputs_of(request)
+    changes = list(map(_placed, change_tables(document)))
     results = [_result(table) for table in report.tables if table.title != "Assumptions"]
     results += map(_detail, report.details)
     given = list(map(_placed, inputs.tables))
@@ -45,13 +48,15 @@ def write(document: Document) -> bytes:
         report=report,
         policy=POLICY,
         facts=[fact for fact in report.facts if fact.value is not None],
-        proof=document.analysis.proof(request, result),
-        assumptions=list(document.analysis.assumptions(request, result)),
+        proof=document.plain(document.analysis.proof(request, result)),
+        assumptions=list(map(document.plain, document.analysis.assumptions(request, result))),
         pictures=pictures,
         inputs=inputs,
+        changes=changes,
         results=results,
         given=given,
-        appendix=[each for each in (*results, *given) if each.place == "appendix"],
+        appendix=[each for each in (*changes, *results, *given) if each.place == "appendix"],
+        raw=_raw(document),
     )
     return page.encode()
 
@@ -65,8 +70,22 @@ def _template() -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"show": show, "slug": slug, "blocks": _blocks}
+    environment.globals |= {"show": show, "slug": slug, "blocks": blocks}
+    environment.filters |= {"unbroken": unbroken, "prose": _prose}
     return environment.get_template("report.html")
+
+
+def _prose(text: str) -> Markup:
+    """A line may not end within 2e-5."""
+    return Markup(_EXPONENT.sub(r'<span class="whole">\g<0></span>', str(escape(text))))
+
+
+def _raw(document: Document) -> str | None:
+    """The request as it can be sent again. None if it is too large for a page."""
+    text = document.request.model_dump_json(exclude_unset=True, exclude={"callback_url"})
+    if len(text) > MOST_RAW_BYTES:
+        return None
+    return json.dumps(json.loads(text), indent=2, ensure_ascii=False)
 
 
 def _placed(table: Table) -> _Shown:
@@ -74,6 +93,8 @@ def _placed(table: Table) -> _Shown:
 
 
 def _result(table: Table) -> _Shown:
+    if table.plotted and len(table.rows) > _SHORT_ROWS:
+        return _Shown(table, "elsewhere")
     if len(table.rows) <= MOST_ROWS:
         return _placed(table)
     note = f"The first {MOST_ROWS:,} of {len(table.rows):,} rows. The xlsx export has them all."
@@ -85,35 +106,3 @@ def _detail(table: Table) -> _Shown:
     """Pages of a curve's coordinates would tell a reader less than its picture does."""
     is_curve = table.columns[0].kind != "text" and len(table.rows) > _SHORT_ROWS
     return _Shown(table, "elsewhere") if is_curve else _result(table)
-
-
-def _blocks(table: Table) -> Iterator[tuple[Sequence[Column], list[Markup]]]:
-    """The table in pieces that fit the page, each with its columns and its rows' cells."""
-    for indices in _column_groups(table):
-        columns = [table.columns[index] for index in indices]
-        starts = ["<td>" if column.kind == "text" else '<td class="n">' for column in columns]
-        for first in range(0, len(table.rows), _BLOCK_ROWS):
-            rows = [
-                "".join(
-                    f"{start}{escape(show(row[index], column.kind))}</td>"
-                    for index, column, start in zip(indices, columns, starts, strict=True)
-                )
-                for row in table.rows[first : first + _BLOCK_ROWS]
-            ]
-            yield columns, list(map(Markup, rows))
-
-
-def _column_groups(table: Table) -> list[list[int]]:
-    """A column with no value is dropped. A wide table is split, and repeats its first columns."""
-    used = [
-        index
-        for index in range(len(table.columns))
-        if any(row[index] is not None for row in table.rows)
-    ]
-    if len(used) <= _MOST_COLUMNS:
-        return [used]
-    keys = 2 if table.columns[0].heading == "of" else 1
-    rest = used[keys:]
-    count = -(-len(rest) // (_MOST_COLUMNS - keys))
-    size = -(-len(rest) // count)
-    return [used[:keys] + rest[start : start + size] for start in range(0, len(rest), size)]

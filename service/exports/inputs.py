@@ -1,4 +1,4 @@
-"""A whole request as tables for a reader, under the request's own field names.
+"""A whole request as tables for a reader, under plain labels and with units.
 
 Defaults are included, since the answer rests on them too.
 """
@@ -9,16 +9,24 @@ from typing import Any
 
 from schemas.base import Request
 from schemas.markov_templates import TemplateModel
+from schemas.markov_templates.catalogue import TEMPLATES
 from service.analyses import Column, Fact, Table
+from service.exports.outlines import STRUCTURES, outline
+from service.labels import NAMED, label, unit, value_text, with_unit
 
-_STRUCTURES = ("structure", "left", "right")
-_MOST_COLUMNS = 24
+IN_TITLE_BLOCK = {"name", "labels", "study", "author", "note", "sources"}
+_MOST_COLUMNS = 32
 """Records with more fields between them are listed a value to a row."""
-_Record = dict[str, Any]
+_MOST_FACTS = 6
+"""An object with more values gets a table."""
+_Path = tuple[str, ...]
+_Row = dict[_Path, Any]
+_OWNER, _NAME, _ENTRY = ("of",), ("name",), ("entry",)
 
 
 @dataclass
 class Inputs:
+    currency: str | None
     facts: list[Fact] = field(default_factory=list)
     outlines: list[tuple[str, str]] = field(default_factory=list)
     """Each block diagram's title, and its structure as indented lines."""
@@ -26,7 +34,7 @@ class Inputs:
 
 
 def inputs_of(request: Request) -> Inputs:
-    given = request.model_dump(mode="json", by_alias=True, exclude_none=True)
+    given = request.model_dump(mode="json", exclude_none=True, exclude=IN_TITLE_BLOCK)
     if "callback_url" in given:
         given["callback_url"] = "(not shown, as it may hold a secret)"
     for test in given.get("proof_tests", ()):
@@ -35,126 +43,120 @@ def inputs_of(request: Request) -> Inputs:
             for start, ends in test["moves"].items()
             for end, chance in ends.items()
         ]
-    inputs = Inputs()
+    inputs = Inputs(given.get("currency"))
     for name, value in given.items():
         if isinstance(model := getattr(request, name, None), TemplateModel):
-            settings = model.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
-            _add(inputs, name, value | {"parameters": settings})
-        elif name in _STRUCTURES and "diagrams" in given:
-            inputs.outlines.append((name, "\n".join(_outline(value))))
+            _add_template(inputs, name, model)
+        elif name in STRUCTURES and "diagrams" in given:
+            inputs.outlines.append((label(name), "\n".join(outline(value))))
         elif name == "diagrams":
-            inputs.outlines += [(f"{name}: {n}", "\n".join(_outline(v))) for n, v in value.items()]
+            inputs.outlines += [
+                (f"Subdiagram: {each}", "\n".join(outline(node))) for each, node in value.items()
+            ]
         else:
-            _add(inputs, name, value)
+            _add(inputs, (name,), value)
     return inputs
 
 
-def _add(inputs: Inputs, path: str, value: Any) -> None:
+def heading(path: _Path, currency: str | None = None) -> str:
+    """`("weibull", "scale_hours")` is "Weibull: Scale (hours)". Users' names stay as they are."""
+    words: list[str] = []
+    is_name, its_unit = False, None
+    for key in path:
+        words.append(key if is_name else label(key))
+        its_unit = (currency if key == "cost" else None) if is_name else unit(key, currency)
+        is_name = not is_name and key in NAMED
+    if len(path) > 1 and path[0] in ("model", "resources"):
+        del words[0]
+    return with_unit(": ".join(words), its_unit)
+
+
+def _add_template(inputs: Inputs, name: str, model: TemplateModel) -> None:
+    """Parameters keep their names, by which a sweep's tables and a model's rates call them."""
+    title = TEMPLATES[model.template].title
+    inputs.facts.append(Fact(heading((name, "template")), f"{title} ({model.template})"))
+    fields = type(model.settings).model_fields
+    rows = [
+        (" ".join(str(fields[key].description).split()), key, value_text(value))
+        for key, value in model.settings.model_dump(mode="json", exclude_none=True).items()
+    ]
+    columns = Column("Meaning"), Column("Parameter"), Column("Value", "amount")
+    inputs.tables.append(Table(heading((name, "parameters")), columns, rows))
+
+
+def _add(inputs: Inputs, path: _Path, value: Any) -> None:
+    title = heading(path, inputs.currency)
     if _is_records(value):
-        inputs.tables += _tables(path, value)
+        inputs.tables += _tables(title, value, inputs.currency)
     elif not isinstance(value, dict):
         if value != []:
-            inputs.facts.append(Fact(path, _text(value)))
-    elif path in ("blocks", "parameters"):
-        inputs.tables += _tables(path, [{"name": name} | each for name, each in value.items()])
-    elif path.count(".") == 1 and value:
-        rows = [(name, _text(each)) for name, each in _flat(value)]
-        inputs.tables.append(Table(path, (Column("name"), Column("value")), rows))
+            inputs.facts.append(Fact(title, value_text(value, _field(path))))
+    elif path in (("blocks",), ("parameters",)):
+        records = [{"name": name} | each for name, each in value.items()]
+        inputs.tables += _tables(title, records, inputs.currency)
+    elif path[-1] in NAMED and value and (len(path) > 1 or len(value) > _MOST_FACTS):
+        rows = [(name, value_text(each)) for name, each in value.items()]
+        inputs.tables.append(Table(title, (Column("Name"), Column("Value")), rows))
     else:
         for name, each in value.items():
-            _add(inputs, f"{path}.{name}", each)
+            _add(inputs, (*path, name), each)
+
+
+def _field(path: _Path) -> str:
+    return "" if len(path) > 1 and path[-2] in NAMED else path[-1]
 
 
 def _is_records(value: Any) -> bool:
     return bool(value) and isinstance(value, list) and isinstance(value[0], dict)
 
 
-def _tables(title: str, records: list[_Record]) -> Iterator[Table]:
+def _tables(title: str, records: list[dict[str, Any]], currency: str | None) -> Iterator[Table]:
     """A row for each record, then a table for each kind of record that they hold."""
-    rows: list[_Record] = []
-    held: dict[str, list[_Record]] = {}
+    rows: list[_Row] = []
+    held: dict[_Path, list[dict[str, Any]]] = {}
     for number, record in enumerate(records, 1):
         # What a record holds refers to it by its name, or else by its number.
-        row: _Record = {}
-        for name, value in _flat(record):
+        row: _Row = {}
+        for path, value in _flat(record):
             if _is_records(value):
-                owner = record.get("name") or row.setdefault("entry", number)
-                held.setdefault(name, []).extend({"of": owner} | each for each in value)
+                owner = record.get("name") or row.setdefault(_ENTRY, number)
+                held.setdefault(path, []).extend({"of": owner} | each for each in value)
             elif value != []:
-                row[name] = value
+                row[path] = value
         rows.append(row)
     if rows:
-        yield _table(title, rows)
-    for name, children in held.items():
-        yield from _tables(f"{title}: {name}", children)
+        yield _table(title, rows, currency)
+    for path, children in held.items():
+        yield from _tables(f"{title}: {heading(path)}", children, currency)
 
 
-def _table(title: str, rows: list[_Record]) -> Table:
-    fields = list(dict.fromkeys(name for row in rows for name in row))
-    fields.sort(key=lambda name: (name != "of", name not in ("name", "entry")))
-    if len(fields) > _MOST_COLUMNS:
-        cells = [
-            (n, key, _text(each)) for n, row in enumerate(rows, 1) for key, each in row.items()
-        ]
-        return Table(title, (Column("entry", "count"), Column("field"), Column("value")), cells)
-    first = rows[0]
+def _table(title: str, rows: list[_Row], currency: str | None) -> Table:
+    paths = list(dict.fromkeys(path for row in rows for path in row))
+    paths.sort(key=lambda path: (path != _OWNER, path not in (_NAME, _ENTRY)))
+    headings = {path: heading(path, currency) for path in paths}
+
+    def text(row: _Row, path: _Path) -> str | None:
+        return value_text(row[path], _field(path)) if path in row else None
+
+    if len(paths) > _MOST_COLUMNS:
+        cells = [(n, headings[p], text(row, p)) for n, row in enumerate(rows, 1) for p in row]
+        return Table(title, (Column("Entry", "count"), Column("Field"), Column("Value")), cells)
     alike = [
-        name
-        for name in fields[2:]
-        if len(rows) > 2 and all(row.get(name) == first.get(name) for row in rows)
+        path
+        for path in paths[2:]
+        if len(rows) > 2 and all(row.get(path) == rows[0].get(path) for row in rows)
     ]
-    fields = [name for name in fields if name not in alike]
-    numeric = {n for n in fields if all(type(row.get(n, 0)) in (int, float) for row in rows)}
-    columns = [Column(name, "amount" if name in numeric else "text") for name in fields]
-    same = "; ".join(f"{name} = {_text(first[name])}" for name in alike)
-    texts = [[_text(row[name]) if name in row else None for name in fields] for row in rows]
+    paths = [path for path in paths if path not in alike]
+    numeric = {p for p in paths if all(type(row.get(p, 0)) in (int, float) for row in rows)}
+    columns = [Column(headings[path], "amount" if path in numeric else "text") for path in paths]
+    same = "; ".join(f"{headings[path]} = {text(rows[0], path)}" for path in alike)
+    texts = [[text(row, path) for path in paths] for row in rows]
     return Table(title, columns, texts, f"In every row: {same}." if same else None)
 
 
-def _flat(record: _Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def _flat(record: dict[str, Any], start: _Path = ()) -> Iterator[tuple[_Path, Any]]:
     for name, value in record.items():
         if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{name}.")
+            yield from _flat(value, (*start, name))
         else:
-            yield prefix + name, value
-
-
-def _text(value: Any) -> str:
-    """Every digit, and no grouping, so that it can be typed in again."""
-    if isinstance(value, list):
-        return "; ".join(map(_text, value))
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return repr(value).removesuffix(".0").replace("e-0", "e-")
-    return str(value)
-
-
-def _outline(node: Any, depth: int = 0) -> Iterator[str]:
-    heading, members = (node, []) if isinstance(node, str) else _opened(node)
-    yield "    " * depth + heading
-    for member in members:
-        yield from _outline(member, depth + 1)
-
-
-def _opened(node: _Record) -> tuple[str, list[Any]]:
-    if "copies" in node:
-        shared = f", sharing {_text(node['shared'])}" if node["shared"] else ""
-        return f"{node['k']} of {node['copies']} copies{shared}:", [node["each"]]
-    if "of" in node:
-        return f"{node['k']} of:", node["of"]
-    if "paths" in node:
-        return "paths:", [_text(path) for path in node["paths"]]
-    if "standby" in node:
-        settings = (f"{key} {_text(node[key])}" for key in ("dormant_factor", "switch_reliability"))
-        return f"standby, {', '.join(settings)}:", node["standby"]
-    if "not" in node:
-        return "not:", [node["not"]]
-    if net := node.get("network"):
-        links = [
-            f"{link['from']} {'→' if link['one_way'] else '↔'} {link['to']}: {link['block']}"
-            for link in net["links"]
-        ]
-        return f"network from {net['source']} to {net['sink']}:", links
-    ((form, members),) = node.items()
-    return f"{form}:", members
+            yield (*start, name), value

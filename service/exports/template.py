@@ -44,7 +44,7 @@ def template() -> bytes:
         kinds = {"validate": "list", "source": ["hot", "warm", "cold"]}
         parts.data_validation(1, standby, 100_000, standby, kinds)
 
-        for index, width in enumerate((26, 72, 26)):
+        for index, width in enumerate((26, 80, 26)):
             notes.set_column(index, index, width)
         for row, step in enumerate(_STEPS):
             notes.write_string(row, 0, step)

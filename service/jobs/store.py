@@ -112,6 +112,15 @@ class Store:
             body: bytes | None = db.scalar(query)
         return body
 
+    def documents(self, job_id: str) -> tuple[bytes, bytes] | None:
+        """The request and the result, which is empty if there is none."""
+        query = sa.select(requests.c.body, results.c.body).outerjoin_from(
+            requests, results, requests.c.job_id == results.c.job_id
+        )
+        with self._engine.connect() as db:
+            row = db.execute(query.where(requests.c.job_id == job_id)).first()
+        return None if row is None else (row[0], row[1] or b"")
+
     def page(self, **filters: Any) -> JobPage:
         with self._engine.connect() as db:
             return listing.page(db, **filters)

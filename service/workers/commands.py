@@ -84,7 +84,7 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
                 return _solve_for_a_turn(kind, documents[0], replies, float(turn_seconds))
             return Tag.DONE, _solve(kind, documents[0], replies)
         if tag is Tag.EXPORT:
-            return Tag.DONE, Export(**json.loads(subject)).write(*documents)
+            return Tag.DONE, Export.from_json(subject).write(*documents)
         if tag is Tag.COMPARE:
             return Tag.DONE, compare(subject.split(), *documents)
         if tag is Tag.IMPORT:

@@ -77,7 +77,7 @@ class Converter:
     async def export(
         self, wanted: Export, input_bytes: int, load: Callable[[], Sequence[bytes]]
     ) -> bytes | Problem:
-        """The file. `load` gives the job's request and its result."""
+        """The file. `load` gives the documents that `wanted.write` takes."""
         subject = json.dumps(asdict(wanted))
         return await self._convert(_Conversion(Tag.EXPORT, subject, input_bytes, load))
 

@@ -50,6 +50,17 @@ def test_a_database_of_an_earlier_release_migrates_lists_fetches_and_exports(
         file = http.get(f"{address}/export?format=xlsx").raise_for_status().content
         sheets = openpyxl.load_workbook(io.BytesIO(file))
         assert any(name in str(row) for sheet in sheets for row in sheet.values)
+        report = http.get(f"{address}/export?format=html").raise_for_status().text
+        assert job_id in report
+        assert f"Sparewise {dump.stem}" in report
+
+    # An old job can be compared with the first revision of a new study.
+    assert http.get("/v1/studies").json()["studies"] == []
+    job_id, *_, request, _ = rows[-1]
+    revised = json.loads(request) | {"study": "After the upgrade", "max_spares": 9}
+    new = http.post("/v1/allocations", json=revised).json()
+    changes = http.get(f"/v1/jobs/{new['id']}/changes", params={"since": job_id}).json()
+    assert (new["revision"], [row["place"] for row in changes["request"]]) == (1, ["/max_spares"])
 
     # A client that retries across the upgrade still gets its first job.
     job_id, kind, *_, request, _ = rows[-1]

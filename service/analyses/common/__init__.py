@@ -13,10 +13,12 @@ from service.analyses.common.report import (
     exact,
     show,
 )
-from service.analyses.common.sentences import NO_REPAIR, PROOF_BY_STATUS, error_bound_on
+from service.analyses.common.sentences import NO_REPAIR, PROOF_BY_STATUS, error_bound_on, money
+from service.analyses.common.verdict import OUTCOME_BY_STATUS, Target, Verdict
 
 __all__ = [
     "NO_REPAIR",
+    "OUTCOME_BY_STATUS",
     "PROOF_BY_STATUS",
     "Analysis",
     "Cell",
@@ -27,7 +29,10 @@ __all__ = [
     "Report",
     "Rounded",
     "Table",
+    "Target",
+    "Verdict",
     "error_bound_on",
     "exact",
+    "money",
     "show",
 ]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
+from service.analyses.common.verdict import Verdict
 from service.rounding import amount, number, probability
 
 Kind = Literal["text", "count", "amount", "probability", "number"]
@@ -71,6 +72,8 @@ class Table:
     """How to read the columns."""
     main: bool = False
     """Whether it is the one for a file that holds one table. Without any, the first is."""
+    plotted: bool = False
+    """Whether its rows are only the points of a picture, which a printed report can do without."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +84,8 @@ class Report:
     """The answer in a sentence."""
     answered: bool = True
     """False if what was asked for cannot be had, or was not found in time."""
+    verdict: Verdict | None = None
+    """None if the request sets no target."""
     facts: Sequence[Fact]
     tables: Sequence[Table]
     details: Sequence[Table] = ()

@@ -1,6 +1,7 @@
 """Sentences that stand in the reports of several analyses."""
 
-from service.rounding import number
+from schemas.base import Request
+from service.rounding import amount, number
 
 NO_REPAIR = "Reliability is for a mission that starts with every unit new and has no repair."
 
@@ -10,6 +11,10 @@ PROOF_BY_STATUS = {
     "infeasible": "Proven infeasible: no design within the request's choices meets it.",
     "unknown": "Nothing is proven. The search ended before it found a design.",
 }
+
+
+def money(cost: float, request: Request) -> str:
+    return f"{amount(cost)} {getattr(request, 'currency', None) or ''}".strip()
 
 
 def error_bound_on(figures: str, bound: float | None) -> str:

@@ -1,6 +1,9 @@
 import copy
+import io
 import uuid
+from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 
 
@@ -8,6 +11,7 @@ import pytest
 def revised(client, seven_elements):
     """Two revisions of a new study. The second lists its elements backwards, and one is dearer."""
     first = seven_elements | {"study": f"Kühlung <b> {uuid.uuid4()}", "author": "QA"}
+    first["sources"] = ["parts.csv"]
     second = copy.deepcopy(first) | {"note": "A new\nquote"}
     second["elements"][0]["cost"] += 1
     second["elements"].reverse()
@@ -54,3 +58,25 @@ def test_changes_match_elements_by_name(client, revised, seven_elements):
 @pytest.mark.parametrize("query", [{"search": "a\0"}, {"cursor": "x"}, {"serach": "a"}])
 def test_a_bad_listing_is_refused(client, query):
     assert client.get("/v1/studies", params=query).status_code == 422
+
+
+def test_a_revision_is_reported_with_its_title_block_and_its_changes(client, revised):
+    job, address = revised[1], f"/v1/jobs/{revised[1]['id']}/export"
+    root = ElementTree.fromstring(client.get(address, params={"format": "html"}).content)
+    block = {each[0].text: each[1].text for each in root.find(".//dl[@class='title-block']")}
+    assert block.pop("Date") == job["finished_at"][:16].replace("T", " ") + " UTC"
+    assert block == {
+        "Study": job["study"],
+        "Revision": "2",
+        "Author": "QA",
+        "Job": job["id"],
+        "Version": f"Sparewise {job['version']}",
+        "Files imported": "parts.csv",
+        "Note": "A new\nquote",
+    }
+    assert ["E1: Cost", "25", "26"] in [[cell.text for cell in row] for row in root.iter("tr")]
+    book = openpyxl.load_workbook(
+        io.BytesIO(client.get(address, params={"format": "xlsx"}).content)
+    )
+    assert ("Revision", 2) in book["Summary"].values
+    assert list(book["Changes of the inputs"].values)[1:] == [("E1: Cost", 25, 26)]

@@ -62,6 +62,10 @@ def test_an_infeasible_request_on_standard_input_gives_json_and_exit_code_3():
     ("arguments", "body", "words"),
     [
         (["alocation", "-"], "", "Use one of: allocation"),
+        ([], "", "markov-pfd"),
+        (["my loop.json"], "", "missing. Write: sparewise run KIND 'my loop.json'"),
+        (["allocation"], "", "file is missing"),
+        (["allocation", str(EXAMPLE), "--author", "a\tb"], "", "--author: Remove"),
         (["allocation", "no-such.json"], "", "'no-such.json' cannot be read"),
         (["allocation", "."], "", "Is a directory"),
         (["allocation", "-"], "{", "line 1, column 1"),
@@ -72,6 +76,10 @@ def test_bad_input_gets_a_message_and_exit_code_2(arguments, body, words):
     done = sparewise("run", *arguments, input=body)
     assert (done.exit_code, done.stdout) == (2, "")
     assert words in done.stderr
+
+
+def test_the_help_of_run_lists_the_kinds():
+    assert "safety-verification" in sparewise("run", "--help").stdout
 
 
 def test_an_oversized_request_is_refused(monkeypatch):

@@ -1,6 +1,8 @@
 import csv
 import io
 import json
+import operator
+import re
 from functools import cache
 
 import openpyxl
@@ -46,10 +48,13 @@ def test_every_kind_exports_every_table_with_every_digit(client, solved, kind):
     address, document = solved(kind)
     summary, *sheets = opened(client.get(address, params={"format": "xlsx"}).content)
     assert ("Method", document.result.method) in summary.values
+    sheets = [sheet for sheet in sheets if sheet.title != "Costing"]
     for table, sheet in zip((*document.results, *document.inputs), sheets, strict=True):
         expected = [tuple(map(exact, row)) for row in table.rows]
-        assert list(sheet.values)[1:] == expected
+        assert list(sheet.values)[1 : -2 if sheet.title == "Design" else None] == expected
         assert sheet.freeze_panes == "A2"
+        for header, first, *_ in sheet.columns if expected else ():
+            assert first.value is None or header.alignment.horizontal == first.alignment.horizontal
         file = client.get(address, params={"format": "csv", "table": table.title}).content
         for texts, row in zip(rows_of(file)[1:], expected, strict=True):
             numbers = [(t, v) for t, v in zip(texts, row, strict=True) if isinstance(v, float)]
@@ -84,6 +89,34 @@ def test_the_bill_of_materials_counts_main_units_and_spares(solved):
     row = ["007", "Pümpe", "pump", "", "24", "12", "12", "hot", "0.1", "2.4"]
     assert rows_of(FORMATS["csv"].write(document))[1:] == [row]
     assert opened(workbook.write(document))["Bill of materials"]["A2"].value == "007"
+
+
+def test_the_totals_are_formulas_that_give_their_saved_values(solved):
+    valve = {"name": "valve", "reliability": 0.9, "cost": 0.2, "quantity": 3}
+    document = solved("allocation", allocation(PUMP, valve))[1]
+    file = workbook.write(document)
+    formulas, saved = opened(file), openpyxl.load_workbook(io.BytesIO(file), data_only=True)
+
+    def value(sheet, address):
+        text = sheet[address].value
+        if not str(text).startswith("="):
+            return text
+        if summed := re.fullmatch(r"=SUM\((.*)\)", text):
+            return sum(value(sheet, cell.coordinate) for (cell,) in sheet[summed[1]])
+        left, sign, right = re.split("([+*])", text[1:])
+        return {"+": operator.add, "*": operator.mul}[sign](value(sheet, left), value(sheet, right))
+
+    live = [(s, c.coordinate) for s in formulas for r in s.rows for c in r if c.data_type == "f"]
+    for sheet, address in live:
+        assert value(sheet, address) == pytest.approx(saved[sheet.title][address].value)
+    assert saved["Design"]["D5"].value == saved["Costing"]["J5"].value == document.result.cost
+    costing = openpyxl.load_workbook(io.BytesIO(file))["Costing"]
+    costing["I2"] = 100.1
+    pumps = document.result.elements[0].units["pump"]
+    assert value(costing, "J5") == pytest.approx(document.result.cost + 100 * pumps)
+    assert [cell.value for cell in saved["Design"]["H"][1:3]] == [
+        each.units[each.name] for each in document.result.elements
+    ]
 
 
 def test_a_mix_has_a_row_for_each_part(solved):

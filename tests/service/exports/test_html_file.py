@@ -19,7 +19,7 @@ HOSTILE = "_<script>$x^$&\"'{{7*7}}泵"
 KINDS = {
     "allocation": ("diagram", "E1", "cost 533"),
     "allocation-front": ("curve", "pump", "cost 107"),
-    "rbd-evaluation": ("diagram curve importance", "pump A", "weibull.shape"),
+    "rbd-evaluation": ("diagram curve importance", "pump A", "Weibull: Shape"),
     "rbd-comparison": ("map left right", "voter", "2 of 3 copies"),
     "markov-analysis": ("curve availability states", "one up", "2 * lambda"),
     "markov-pfd": ("curve states", "one works", "band of SIL 3"),
@@ -68,7 +68,7 @@ def test_every_report_is_whole_and_keeps_names_as_text(kind):
     assert root.find(".//h1").text == "</title><b>Skid"
     assert root.find(".//meta[@http-equiv]").get("content") == POLICY
     assert {"Result", "Method", "Assumptions", "Inputs"} <= {h.text for h in root.iter("h2")}
-    for expected in (figure, "Sparewise 9.9", *document.result.warnings):
+    for expected in (figure, "Sparewise 9.9", *map(document.plain, document.result.warnings)):
         assert expected in text
     assert not name or HOSTILE in text
     assert list(document.pictures) == pictures.split()
@@ -155,3 +155,39 @@ def test_proof_tests_are_listed_move_by_move():
     rows = [[cell.text for cell in row] for row in report(solved("markov-pfd")).iter("tr")]
     assert ["1", "8760"] in rows
     assert ["1", "none works", "both work", "1"] in rows
+
+
+@pytest.mark.parametrize(
+    ("kind", "changes", "outcome", "target"),
+    [
+        ("allocation", {}, "Pass", ["Reliability", "at least 0.999", "0.9990183"]),
+        ("allocation", {"limits": {"cost": 532}}, "Fail", ["Total cost", "at most 532"]),
+        ("safety-verification", {"target_sil": 2}, "Pass", ["at least SIL 2", "SIL 2"]),
+        ("safety-verification", {"target_sil": 3}, "Fail", ["at least SIL 3", "SIL 2"]),
+        ("safety-design", {}, "Pass", ["at least SIL 2", "SIL 2"]),
+        ("markov-pfd", {"target_sil": 4}, "Fail", ["below 0.0001, for SIL 4"]),
+    ],
+)
+def test_the_verdict_stands_beside_each_target(kind, changes, outcome, target):
+    verdict = report(solved(kind, **changes)).find(".//div[@class='verdict']")
+    assert verdict[0].text == outcome
+    assert set(target) <= {"".join(cell.itertext()) for cell in verdict.iter("td")}
+
+
+def test_a_search_that_found_nothing_neither_passes_nor_fails():
+    document = solved("allocation", max_spares=0)
+    unknown = document.result.model_copy(update={"status": "unknown", "closest": None})
+    assert replace(document, result=unknown).report.verdict.outcome == "Undecided"
+
+
+def test_only_the_folded_request_has_field_names_and_it_can_be_sent_again():
+    pump = {"name": "pump", "part_number": "007", "description": "Feed pump", "fit": 9, "cost": 2}
+    document = solved("allocation", elements=[pump | {"mttr_hours": 8}])
+    main = report(document).find(".//main")
+    main.remove(folded := main.find("details"))
+    assert document.request.model_validate_json(folded[1].text) == document.request
+    assert "“Repair time” has no effect" in text_of(main)
+    assert not re.findall(r"\w+_\w+", text_of(main))
+    rows = [[cell.text for cell in row] for row in main.iter("tr")]
+    assert ["pump", "007", "Feed pump", "cold"] in [row[:4] for row in rows]
+    assert any("Failure rate (FIT)" in row for row in rows)

@@ -1,0 +1,63 @@
+"""What every report takes from its request: the currency, part numbers and descriptions."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from schemas.base import Request
+from service.analyses import Column, Report, Table
+
+_MONEY = re.compile(r"(?i)\b(costs?|loss|saving|of which spares)\b")
+"""An amount whose label has one of these words is money."""
+_PART_FIELDS = {"part_number": "Part number", "description": "Description"}
+
+
+def with_currency(report: Report, request: Request) -> Report:
+    if not (currency := getattr(request, "currency", None)):
+        return report
+    resources = {
+        f"{start} {name}"
+        for element in getattr(request, "elements", ())
+        for product in element.products
+        for name in product.resources
+        for start in ("Total", "Limit on")
+    }
+
+    def priced(text: str, kind: str) -> str:
+        is_money = kind in ("amount", "number") and _MONEY.search(text) and text not in resources
+        return f"{text} ({currency})" if is_money else text
+
+    def table(each: Table) -> Table:
+        columns = [replace(c, heading=priced(c.heading, c.kind)) for c in each.columns]
+        return replace(each, columns=columns)
+
+    return replace(
+        report,
+        facts=[replace(fact, label=priced(fact.label, fact.kind)) for fact in report.facts],
+        tables=list(map(table, report.tables)),
+        details=list(map(table, report.details)),
+    )
+
+
+def with_parts(report: Report, request: Request) -> Report:
+    """Each table of elements or blocks gains what identifies them, after their names."""
+    elements = {each.name: each for each in getattr(request, "elements", ())}
+    named: dict[Any, Any] = elements or getattr(request, "blocks", {})
+
+    def table(each: Table) -> Table:
+        if each.columns[0].heading not in ("Element", "Block"):
+            return each
+        added = {}
+        for field, heading in _PART_FIELDS.items():
+            # A list with no names uses one of these as the name, and once is enough.
+            texts = [getattr(named.get(row[0]), field, None) for row in each.rows]
+            if any(text and text != row[0] for text, row in zip(texts, each.rows, strict=True)):
+                added[heading] = texts
+        columns = [each.columns[0], *map(Column, added), *each.columns[1:]]
+        rows = [
+            (row[0], *texts, *row[1:])
+            for row, *texts in zip(each.rows, *added.values(), strict=True)
+        ]
+        return replace(each, columns=columns, rows=rows)
+
+    return replace(report, tables=list(map(table, report.tables)))
