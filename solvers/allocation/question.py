@@ -50,6 +50,11 @@ class Question:
         return 1 - self.bound / best if 0 < best < math.inf else 1.0
 
     @property
+    def most_loss(self) -> float:
+        """In a design as good as the best."""
+        return self.value if self.max_loss is None else self.max_loss
+
+    @property
     def least_uses(self) -> Ints:
         return np.asarray(self.table.segments.least(self.table.uses).sum(axis=1))
 
@@ -105,8 +110,7 @@ class Question:
         limits = np.minimum(table.limits, -table.segments.least(-table.uses).sum(axis=1))
         if self.max_loss is not None:
             limits[0] = min(limits[0], self.value)
-        loss = self.value if self.max_loss is None else self.max_loss
-        return loss * (1 + 4 * SAME_LOSS), (limits - self.least_uses).astype(float)
+        return self.most_loss * (1 + 4 * SAME_LOSS), (limits - self.least_uses).astype(float)
 
     def width_at(self, floor: float, prices: Floats) -> float:
         """How far above `floor` the loss plus the priced uses of a design as good may lie."""

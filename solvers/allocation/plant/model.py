@@ -26,7 +26,7 @@ from solvers.knapsack.coupled import Coupling, Sums, Term, Total, WeightedStates
 _MOST_SUPPLIES = 6
 """In all, whose states are listed. Further ones are linked from stage to stage."""
 _MOST_PER_STAGE = 8
-_MOST_WHOLE, _MOST_BANDED = 3_000_000, 6_000_000
+_MOST_WHOLE, _MOST_BANDED = 1_700_000, 6_000_000
 """Options in a model."""
 
 

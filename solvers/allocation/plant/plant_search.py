@@ -3,12 +3,13 @@
 At any prices on the limits, let F be the least, over all designs, of the loss plus the priced uses.
 A design that keeps the limits and beats the best one known has at most that design's loss plus the
 priced limits. The difference from F is how wide a band must be to hold the optimum. The prices
-come from the relaxation of a narrower band, so that difference is small (Everett, "Generalized
+come from the relaxation of the modules' convex hulls, so that difference is small (Everett, "Generalized
 Lagrange multiplier method for solving problems of optimum allocation of resources").
 """
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +17,7 @@ import numpy as np
 from schemas.progress import Progress
 from solvers.allocation.module_tables import narrows
 from solvers.allocation.plant.model import Model, build_model
-from solvers.allocation.plant.tabulation import Band, Tabulation, TooLargeError
+from solvers.allocation.plant.tabulation import Band, Hulls, Tabulation, TooLargeError
 from solvers.allocation.plant.tree import Node, decompose
 from solvers.allocation.question import Question
 from solvers.arrays import Floats, Ints
@@ -31,7 +32,10 @@ _COUPLINGS = {
     "channels": "the losses of long channels",
 }
 _PRICING_ROUNDS = 4
-_PRICING_MARGIN = 4.0
+_WIDE = 0.02
+"""Of a band's width, as a share of the loss."""
+_MOST_CHANNELS = 4
+"""Sums in a model. With more, branching on them is slow to give a bound."""
 _PRICING_BRANCHES = 60
 _PRICING_GAP = 1e-3
 
@@ -57,15 +61,16 @@ class Plant:
 
     def search(self, question: Question, control: Control) -> None:
         """Tells the question of each better design and bound."""
-        try:
-            if model := self._whole_model(question.table, control):
-                question.take(self._solve(model, question, control, "Undominated designs"))
-            else:
+        model = self._whole_model(question.table, control)
+        if not model or (
+            model.methods == {"channels"} and model.coupling.sums.count > _MOST_CHANNELS
+        ):
+            with suppress(TooLargeError):
                 self._by_bands(question, control)
-        except TooLargeError:
-            return
+        if model and not (question.settled or control.expired):
+            question.take(self._solve(model, question, control, "Undominated designs"))
 
-    def _model(self, table: OptionTable, band: Band | None, control: Control) -> Model:
+    def _model(self, table: OptionTable, band: Band | Hulls | None, control: Control) -> Model:
         control.report("listing the modules' designs")
         tabulation = Tabulation(table, band, control)
         return build_model(self._tree, table, tabulation, self._weigh, whole=band is None)
@@ -116,37 +121,45 @@ class Plant:
         return Found(choice, question.objective(searched.bound), searched.proven, searched.unique)
 
     def _by_bands(self, question: Question, control: Control) -> None:
-        table, prices = question.table, question.rough_prices()
         # What is found within a band says nothing yet of the designs outside it.
         quiet = replace(control, on_progress=None)
-        floors, tried = [], [prices]
-        for _ in range(_PRICING_ROUNDS):
-            model = self._model(table, Band(tried, 0.0, _PRICING_MARGIN), control)
-            rough = replace(quiet, max_gap=_PRICING_GAP)
-            searched = self._search(model, question, rough, _PRICING_BRANCHES)
-            question.offer(self._found(model, question, searched).choice)
-            floors.append((self._least_priced(model, prices, question, quiet), prices))
-            question.raise_bound(question.bound_at(*floors[-1]))
-            if question.settled or searched.prices is None:
-                break
-            # Where the limits no longer bind, the prices were far too high.
-            prices = searched.prices if searched.prices.any() else prices / _PRICING_MARGIN
-            if np.allclose(prices, tried[-1], rtol=0.003, atol=0):
-                break
-            tried.append(prices)
-        floor, prices = min(floors, key=lambda each: question.width_at(*each))
-        # A narrow band first, where a better design would spare most of the full one.
-        width = max(question.width_at(floor, prices), 0)
-        width /= 1 if question.gap < 3 * _PRICING_GAP else 4
+        hulls, prices = self._find_prices(question, quiet)
+        floor = self._least_priced(hulls, prices, question, quiet)
+        # Where the band would be wide, a narrow one first gives a bound, and often a better design.
+        width = max(1.05 * question.width_at(floor, prices), 0)
+        width, proven_floor = 0 if width > _WIDE * question.most_loss else width, False
         while not (question.settled or control.expired):
-            model = self._model(table, Band([prices], width), control)
+            model = self._model(question.table, Band(prices, width), control)
+            if not proven_floor and width and model.methods != hulls.methods:
+                width = 0
+                continue
+            if not proven_floor:
+                floor, proven_floor = self._least_priced(model, prices, question, quiet), True
+                question.raise_bound(question.bound_at(floor, prices))
+            if question.settled:
+                return
             found = self._solve(model, question, quiet, "Priced bands of the designs")
             question.offer(found.choice)
             if (needed := question.width_at(floor, prices)) <= width:
                 question.take(found)
                 return
             question.raise_bound(min(found.bound, question.bound_at(floor + width, prices)))
-            width = needed
+            is_wide = needed > _WIDE * question.most_loss
+            width = min(needed, max(4 * width, needed / 4)) if is_wide else needed
+
+    def _find_prices(self, question: Question, control: Control) -> tuple[Model, Floats]:
+        """The model of the hulls, and good prices from it. Offers a good design."""
+        tried = [question.rough_prices()]
+        rough = replace(control, max_gap=_PRICING_GAP)
+        for _ in range(_PRICING_ROUNDS):
+            model = self._model(question.table, Hulls(tried), control)
+            searched = self._search(model, question, rough, _PRICING_BRANCHES)
+            question.offer(self._found(model, question, searched).choice)
+            prices = tried[-1] if searched.prices is None else searched.prices
+            if np.allclose(prices, tried[-1], rtol=0.02, atol=0):
+                break
+            tried.append(prices)
+        return model, prices
 
     def _least_priced(
         self, model: Model, prices: Floats, question: Question, control: Control

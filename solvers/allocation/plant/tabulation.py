@@ -20,7 +20,7 @@ from solvers.knapsack import OptionTable
 from solvers.rbd import Diagram, at_least
 
 _LONGEST_TRAIN = 40
-"""Elements. A longer series is better kept as a sum than listed."""
+"""Elements. A longer series is better kept as a sum than listed whole; a band may be twice that."""
 _AT_ONCE = 1024
 """Combinations of a series that are made in one step."""
 _MOST_WHOLE, _MOST_BANDED = 150_000, 30_000_000
@@ -29,6 +29,8 @@ _MOST_SUPPLIED = 20_000
 """Combinations of stages on shared supplies. Beyond this the stages are listed one by one."""
 _MOST_DESIGNS = 4000
 _CHUNK = 1 << 16
+_MARGIN = 8
+"""How many times too high the prices of `Hulls` may be."""
 
 
 class TooLargeError(Exception):
@@ -37,29 +39,52 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True)
 class Band:
-    prices: Sequence[Floats]
-    """Each is [resource]: the loss that one unit is worth. Any of them may keep a design."""
+    prices: Floats
+    """[resource]: the loss that one unit of it is worth."""
     width: float
-    margin: float = 1.0
-    """Designs are kept that would pay if the prices were this many times lower."""
 
     def filter(self, table: ModuleTable, copies: int) -> ModuleTable:
-        """By rising loss. The system's loss rises with the module's, at most once for each copy."""
-        loss = table.loss
+        """The system's loss rises with the module's, at most once for each of its copies."""
+        loss, priced = table.loss, _priced(table, self.prices)
         order = loss.argsort()
-        priced = (np.array(self.prices) @ (table.uses - table.uses.min(axis=1, keepdims=True)))[
-            :, order
-        ]
-        by_better = self._near_least(priced)
-        by_worse = self._near_least((priced + self.margin * copies * loss[order])[:, ::-1])[:, ::-1]
-        return table.at(order[(by_better & by_worse).any(axis=0)])
+        loss, priced = loss[order], priced[order]
+        by_worse = self._near_least((priced + copies * loss)[::-1])[::-1]
+        return table.at(order[self._near_least(priced) & by_worse])
 
-    def _near_least(self, rows: Floats) -> Flags:
-        return np.asarray(rows <= np.minimum.accumulate(rows, axis=1) * (1 + 1e-13) + self.width)
+    def _near_least(self, column: Floats) -> Flags:
+        return np.asarray(column <= np.minimum.accumulate(column) * (1 + 1e-13) + self.width)
+
+
+@dataclass(frozen=True)
+class Hulls:
+    """Only the designs that would be best for some importance of the module, at one of these
+    prices. They are few, and enough to find better prices, but they prove nothing."""
+
+    prices: Sequence[Floats]
+
+    def filter(self, table: ModuleTable, copies: int) -> ModuleTable:
+        loss = table.loss
+        order, kept = loss.argsort(), np.zeros(len(table), bool)
+        for prices in self.prices:
+            priced = _priced(table, prices)
+            least = np.minimum.accumulate(priced[order])
+            hull = order[np.append(True, least[1:] < least[:-1])]
+            while len(hull) > 2:
+                rise, saving = np.diff(loss[hull]), -np.diff(priced[hull])
+                if not (dents := saving[:-1] * rise[1:] < saving[1:] * rise[:-1]).any():
+                    break
+                hull = np.delete(hull, dents.nonzero()[0] + 1)
+            # No module is so important that designs beyond this one could pay.
+            kept[hull[(priced + _MARGIN * copies * loss)[hull].argmin() :]] = True
+        return table.at(kept)
+
+
+def _priced(table: ModuleTable, prices: Floats) -> Floats:
+    return np.asarray(prices @ (table.uses - table.uses.min(axis=1, keepdims=True)))
 
 
 class Tabulation:
-    def __init__(self, table: OptionTable, band: Band | None, control: Control) -> None:
+    def __init__(self, table: OptionTable, band: Band | Hulls | None, control: Control) -> None:
         self._band, self._control = band, control
         self._room = table.limits - table.segments.least(table.uses).sum(axis=1)
         self._elements = element_tables(table)
@@ -78,7 +103,7 @@ class Tabulation:
             if self._band:
                 return self._band.filter(table.within(self._room), copies)
             return table.within(self._room).undominated() if len(table) > 12 else table
-        if node.in_series and node.size > _LONGEST_TRAIN:
+        if node.in_series and node.size > _LONGEST_TRAIN * (2 if self._band else 1):
             return None
         if self._control.expired:
             raise TooLargeError

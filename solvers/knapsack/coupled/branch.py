@@ -1,10 +1,13 @@
 """One branch of the coupled search, and its linear relaxation."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from solvers.arrays import Flags, Floats, Ints
+from solvers.control import Control
+from solvers.knapsack.amounts import Scale
 from solvers.knapsack.coupled.coupling import Box, Coupling, Links, Subset
 from solvers.knapsack.coupled.narrowing import (
     ROUNDING,
@@ -16,7 +19,9 @@ from solvers.knapsack.coupled.narrowing import (
 from solvers.knapsack.coupled.near_designs import Priced
 from solvers.knapsack.coupled.terms import Plane
 from solvers.knapsack.dual_simplex import optimal_prices
-from solvers.knapsack.table import OptionTable, Segments
+from solvers.knapsack.found import SAME_LOSS
+from solvers.knapsack.table import Choice, OptionTable, Segments
+from solvers.knapsack.table_solver import TableSolver
 
 LOSS, COST = ("loss", 0), ("use", 0)
 Row = tuple[str, int]
@@ -34,6 +39,8 @@ class Branch:
     """The latest sides of the box that splitting made. They become rows."""
     prices: dict[Row, float] = field(default_factory=dict)
     """Those of the last relaxation."""
+    crowded: bool = False
+    """Whether too many designs were found to lie near its bound to list them."""
 
     def where(self, kept: Flags) -> "Branch | None":
         """None if some element is left with no option."""
@@ -102,6 +109,8 @@ class Relaxed:
     branch: Branch
     priced: Priced
     plane: Plane
+    offset: float
+    """What a design's value is, at the least, beyond its amount in row 0."""
     floor: float
     """The relaxation's own bound, from which reduced costs count."""
 
@@ -161,11 +170,8 @@ class Relaxer:
         prices = row_prices(subset.segments, rows, capacities)
         reduced, total, cheapest = reduced_costs(rows, starts, prices, capacities)
         credit = float(prices[1:] @ capacities[1:])
-        # From here on, a value is counted as the cutoff is.
-        floor = cutoff - (limits[0] - least[0]) + total - credit
-        floor -= (
-            ROUNDING * (total + credit + abs(limits[0]) + abs(least[0])) if total < np.inf else 0
-        )
+        offset = cutoff - capacities[0]
+        floor = offset + total * (1 - ROUNDING) - credit * (1 + ROUNDING)
         if not floor <= cutoff:
             return None
 
@@ -182,7 +188,30 @@ class Relaxer:
         )
         families = self._families[subset.options]
         priced = Priced(rows, capacities, prices, reduced, starts, cheapest, families)
-        return Relaxed(branch, priced, plane, floor)
+        return Relaxed(branch, priced, plane, offset, floor)
+
+    def resource_prices(self, relaxed: Relaxed) -> Floats | None:
+        """[resource]: the loss that one more unit would save."""
+        prices = relaxed.branch.prices
+        uses = [prices.get(("use", row), 0.0) for row in range(len(self.table.limits))]
+        return np.array(uses) / prices[LOSS] if prices[LOSS] > 0 else None
+
+    def solve(self, relaxed: Relaxed, control: Control) -> tuple[Choice | None, float]:
+        """The best of the branch's options under its plane, and a bound. The box is ignored."""
+        (options, segments), at = relaxed.branch.subset, self.rows.index(LOSS)
+        table = replace(
+            self.table,
+            segments=segments,
+            loss=relaxed.priced.rows[:, at].copy(),
+            uses=self.table.uses.take(options, axis=1),
+            scales=(Scale(0),) * len(self.table.scales),
+        )
+        solver, quiet = TableSolver("native"), replace(control, on_progress=None)
+        if self.max_loss is not None:
+            found = solver.least_cost(table, relaxed.priced.capacities[at], quiet)
+            return found.choice, math.inf if found.proven and found.choice is None else found.bound
+        found = solver.least_loss(table, quiet)
+        return found.choice, relaxed.offset + found.bound * (1 - SAME_LOSS)
 
     def _fit(self, branch: Branch) -> Branch | None:
         """With a box of its own that its options just fill, and no option that cannot be used."""

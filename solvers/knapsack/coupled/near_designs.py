@@ -34,6 +34,15 @@ class Priced(NamedTuple):
     """[option]: equal for options that stand for the same thing in interchangeable elements."""
 
 
+class Page(NamedTuple):
+    designs: Ints
+    """[design, element]"""
+    complete: float
+    """The distance up to which they are all there: the gap asked for, unless the page is full."""
+    listed: int
+    """How long the two halves' lists were."""
+
+
 class _Half(NamedTuple):
     """Each design is another with one more element moved from its cheapest option."""
 
@@ -43,11 +52,8 @@ class _Half(NamedTuple):
     rows: Floats
 
 
-def near_designs(
-    priced: Priced, after: float, gap: float, most_listed: int
-) -> tuple[Ints, float] | None:
-    """Designs [design, element] further from the bound than `after`, and the distance up to which
-    they are all there. That is `gap`, unless they fill a page. None if it takes too much work."""
+def near_designs(priced: Priced, after: float, gap: float, most_listed: int) -> Page | None:
+    """Those further from the bound than `after`. None if it takes too much work."""
     (moves,) = (priced.reduced <= gap).nonzero()
     owner = priced.starts.searchsorted(moves, side="right") - 1
     away = moves != priced.cheapest[owner]
@@ -79,7 +85,7 @@ def near_designs(
             options = half.option[at[moved]]
             choices[moved, priced.starts.searchsorted(options, side="right") - 1] = options
             at = half.parent[at]
-    return choices, reached
+    return Page(choices, reached, len(left.spent) + len(right.spent))
 
 
 def _deal(priced: Priced, moves: Ints, owner: Ints) -> list[Ints]:
@@ -92,9 +98,13 @@ def _deal(priced: Priced, moves: Ints, owner: Ints) -> list[Ints]:
     family = priced.families[priced.cheapest[owner[first]]]
     order = np.lexsort((family, -np.minimum.reduceat(priced.reduced[moves], first)))
     runs = np.column_stack([first[order], ends[order], np.zeros_like(order)])
-    kinds, family = priced.families[moves], family[order]
-    for at in ((family[1:] == family[:-1]).nonzero()[0] + 1).tolist():
-        runs[at, 2] = np.array_equal(kinds[slice(*runs[at - 1, :2])], kinds[slice(*runs[at, :2])])
+    # Twins are interchangeable elements that have the same moves left.
+    counts, family = (ends - first)[order], family[order]
+    alike = ((family[1:] == family[:-1]) & (counts[1:] == counts[:-1])).nonzero()[0] + 1
+    run = alike.repeat(counts[alike])
+    move = np.arange(len(run)) - run.searchsorted(run)
+    own, before = (priced.families[moves[runs[at, 0] + move]] for at in (run, run - 1))
+    runs[alike, 2], runs[run[own != before], 2] = 1, 0
     side = (1 - runs[:, 2]).cumsum() % 2
     return [runs[side == 0], runs[side == 1]]
 

@@ -1,15 +1,16 @@
 """Every path of the plant search, and its bounds, against every design of a small plant."""
 
 import itertools
+import math
 import random
 
 import numpy as np
 import pytest
 
-from benchmarks.plant_shapes import SHAPES, named
+from benchmarks.plant_shapes import SHAPES, named, plant
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve, structure
-from solvers.allocation.plant import model, tabulation
+from solvers.allocation.plant import model, plant_search, tabulation
 from solvers.control import Control
 from solvers.knapsack.coupled import spatial_search
 
@@ -120,10 +121,17 @@ PATHS = {
     "channels": {(tabulation, "_MOST_SUPPLIED"): 0, (tabulation, "_LONGEST_TRAIN"): 1},
     "bands": {(tabulation, "_MOST_SUPPLIED"): 0, (model, "_MOST_WHOLE"): 0},
     "bands of neighbours and channels": {
+        (plant_search, "_WIDE"): 0,
         (tabulation, "_MOST_SUPPLIED"): 0,
-        (tabulation, "_LONGEST_TRAIN"): 1,
+        (tabulation, "_LONGEST_TRAIN"): 0,
         (model, "_MOST_WHOLE"): 0,
         (model, "_MOST_SUPPLIES"): 0,
+    },
+    "a core first, and then the engine": {
+        (tabulation, "_MOST_SUPPLIED"): 0,
+        (tabulation, "_LONGEST_TRAIN"): 1,
+        (spatial_search, "_CORE"): 0,
+        (spatial_search, "_THOROUGH"): 1,
     },
     "branching alone": {
         (tabulation, "_MOST_SUPPLIED"): 0,
@@ -192,3 +200,67 @@ def test_a_small_plant_matches_enumeration(seed, path):
 @pytest.mark.parametrize("seed", range(100, 100 + 2 * len(SMALL)))
 def test_the_search_that_is_chosen_matches_enumeration(seed):
     check(seed)
+
+
+@pytest.mark.parametrize(
+    ("shape", "stages", "method"),
+    [
+        ("four_supplies", 12, "states of the shared supplies"),
+        ("neighbours", 9, "supplies that neighbours share"),
+        ("two_channels", 45, "long channels"),
+        ("voted", 3, "Priced bands"),
+    ],
+)
+def test_a_plant_too_large_to_enumerate_is_proven_the_same_both_ways(shape, stages, method):
+    body = plant(shape, stages, seed=1)
+    most = solve(AllocationRequest(**body))
+    assert (most.status, method in most.method) == ("optimal", True)
+
+    def cheapest(share):
+        goal = {"objective": "min_cost", "max_unreliability": most.unreliability * share}
+        return solve(AllocationRequest(**body | goal))
+
+    assert (cheapest(1 + 1e-10).cost, cheapest(1 - 1e-8).status) == (most.cost, "infeasible")
+
+
+def marginal_analysis(body):
+    """The unreliability of two-train stages, after buying the spare that does most for its cost."""
+    elements = {element["name"]: element for element in body["elements"]}
+    units, left = dict.fromkeys(elements, 1), body["limits"]["cost"]
+    left -= sum(element["cost"] for element in elements.values())
+    fails = {name: -math.expm1(-8760 * each["failure_rate"]) for name, each in elements.items()}
+
+    def unreliability(units):
+        def train(names):
+            return 1 - math.prod(1 - fails[name] ** units[name] for name in names["series"])
+
+        stages = body["structure"]["series"]
+        return 1 - math.prod(1 - math.prod(map(train, stage["parallel"])) for stage in stages)
+
+    while names := [n for n in units if units[n] < 4 and elements[n]["cost"] <= left]:
+        now = unreliability(units)
+        gains = {n: now - unreliability(units | {n: units[n] + 1}) for n in names}
+        name = max(names, key=lambda name: gains[name] / elements[name]["cost"])
+        units[name] += 1
+        left -= elements[name]["cost"]
+    return unreliability(units)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_no_time_at_all_the_design_is_no_worse_than_marginal_analysis(seed):
+    body = plant("nothing_shared", 6, seed)
+    del body["limits"]["weight"]
+    request = AllocationRequest(**body)
+    hurried, best = solve(request, Control(time_limit_seconds=0)), solve(request)
+    assert hurried.status == "feasible"
+    assert hurried.bound <= best.unreliability <= hurried.unreliability
+    assert hurried.unreliability <= marginal_analysis(body) * (1 + 1e-9)
+
+
+def test_progress_tells_a_design_at_once_and_then_better_ones_and_bounds():
+    told = []
+    request = AllocationRequest(**plant("four_supplies", 12, seed=1))
+    result = solve(request, Control(on_progress=told.append))
+    bests, bounds = zip(*((each.best, each.bound) for each in told if each.best), strict=True)
+    assert bests[0] > bests[-1] == pytest.approx(result.unreliability)
+    assert bounds[0] < bounds[-1] == pytest.approx(result.unreliability)
