@@ -29,6 +29,7 @@ _SMALL = 40
 """Elements. Up to here `mesh` is usually the quicker, unless the structure is a series."""
 _FIRST_SHARE = 0.7
 """Of the time, for the search that is tried first on a small structure."""
+_ROUGHLY = 0.02
 _AT_ONCE = 500
 
 
@@ -110,6 +111,8 @@ class Structure:
         question.offer(local.marginal_analysis())
         if question.choice is None and not self._find_any(question):
             return question
+        if question.choice is None and not self._meet_target(question):
+            return question
 
         listening, improved = replace(control, on_progress=question.report), False
         searches = self._searches(table, listening)
@@ -130,6 +133,21 @@ class Structure:
         if not (question.settled or improved):
             question.offer(local.improved(question.choice, listening))
         return question
+
+    def _meet_target(self, question: Question) -> bool:
+        """Whether the most reliable design within the limits does. It is then the first known."""
+        allowed = question.allowed_loss or 0
+        best = None
+        for max_gap in (_ROUGHLY, 0):
+            quiet = replace(question.control, on_progress=None, max_gap=max_gap)
+            best = self._answer(question.table, None, best and best.choice, quiet)
+            if best.value <= allowed:
+                question.offer(best.choice)
+                return True
+            if best.bound > allowed or best.proven:
+                question.take(NO_DESIGN)
+                break
+        return False
 
     def _searches(self, table: OptionTable, control: Control) -> list[Plant | Mesh]:
         if self._plant is None:

@@ -84,7 +84,7 @@ def hazards(lives: Columns[Life], hours: float | None) -> Floats:
         if (lacking := np.isnan(rates)).any():
             given = lives(field, np.nan)
             rates[lacking] = (given / per_hours if per_hours else 1 / given)[lacking]
-    found = rates * (hours or 0)
+    found: Floats = rates * (hours or 0)
     for row in np.isnan(rates).nonzero()[0].tolist():
         found[row] = hazard(lives.rows[row], hours)
     return found

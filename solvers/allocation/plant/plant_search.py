@@ -3,8 +3,8 @@
 At any prices on the limits, let F be the least, over all designs, of the loss plus the priced uses.
 A design that keeps the limits and beats the best one known has at most that design's loss plus the
 priced limits. The difference from F is how wide a band must be to hold the optimum. The prices
-come from the relaxation of the modules' convex hulls, so that difference is small (Everett, "Generalized
-Lagrange multiplier method for solving problems of optimum allocation of resources").
+come from the relaxation of the modules' convex hulls, so that difference is small (Everett,
+"Generalized Lagrange multiplier method for solving problems of optimum allocation of resources").
 """
 
 import math

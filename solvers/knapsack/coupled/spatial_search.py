@@ -57,9 +57,12 @@ class _Search:
         root: Branch | None = Branch(Subset(np.arange(len(segments.owner)), segments), box)
         if root and len(segments.owner) > 4 * _CORE * len(segments.starts):
             relaxed = self.relaxer.relax(root, self.best.cutoff)
-            root = relaxed and self._after_core(relaxed)
-        left = root and self._branch_and_bound(root, self.goal.most_branches, self._report)
-        return self.best.outcome(left)
+            root = self._after_core(relaxed) if relaxed else None
+        if root is None:
+            return self.best.outcome(None)
+        return self.best.outcome(
+            self._branch_and_bound(root, self.goal.most_branches, self._report)
+        )
 
     def _after_core(self, relaxed: Relaxed) -> Branch | None:
         """Find a good design among each element's cheapest options. With it, most others go."""

@@ -9,7 +9,7 @@ from solvers.knapsack.engines.middle import search
 
 
 def random_table(seed):
-    """Small whole uses, repeated elements, losses of all sizes, and limits tight or loose."""
+    """Small whole uses, repeated elements, losses of all sizes, limits tight or loose."""
     rng = np.random.default_rng(seed)
     size, resources = (30, 2) if seed % 2 else (12, 3)
     kinds = []
