@@ -1,13 +1,22 @@
 """Redundancy allocation: which spares to buy."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from operator import attrgetter
 from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from schemas.base import Hours, Model, Name, NoPercentage, Request, Result, refuse_repeated_names
+from schemas.allocation_results import AllocationResult as AllocationResult
+from schemas.allocation_results import Design as Design
+from schemas.allocation_results import ElementDesign as ElementDesign
+from schemas.allocation_results import EngineName as EngineName
+from schemas.allocation_results import NextRepairedSpare as NextRepairedSpare
+from schemas.allocation_results import NextSpare as NextSpare
+from schemas.allocation_results import Objective as Objective
+from schemas.allocation_results import RepairedElementDesign as RepairedElementDesign
+from schemas.allocation_results import Status as Status
+from schemas.base import Hours, Name, NoPercentage, Request, refuse_repeated_names
+from schemas.costs import Currency, Penalty
 from schemas.elements import (
     MAX_RESOURCES,
     Element,
@@ -18,15 +27,15 @@ from schemas.elements import (
     unsound,
 )
 from schemas.errors import InputError
+from schemas.groups import Demand
+from schemas.rbd import CommonCause
 from schemas.references import check_references, walk
+from schemas.sizing import check_causes, check_curve, sized_options
 from schemas.structure import Node, Not
 
 MAX_ELEMENTS = 200_000
 MAX_OPTIONS = 5_000_000
-
-EngineName = Literal["native", "cp-sat", "highs", "cbc"]
-Objective = Literal["min_cost", "max_reliability", "max_availability"]
-Status = Literal["optimal", "infeasible", "feasible", "unknown"]
+MAX_CAUSES = 10_000
 
 Limit = Annotated[float, Field(ge=0, le=1e18)]
 Target = Annotated[float, Field(ge=1e-100, lt=1), NoPercentage]
@@ -36,7 +45,9 @@ _TARGETS = {
     "reliability": ("min_reliability", "max_unreliability"),
     "availability": ("min_availability", "max_unavailability"),
 }
-_rarer = attrgetter("parts", "weibull", "gamma", "lognormal", "max_spares", "min_spares")
+_rarer = attrgetter(
+    "parts", "capacity", "weibull", "gamma", "lognormal", "max_spares", "min_spares"
+)
 _NONE = _rarer(Element.model_construct())
 
 
@@ -44,7 +55,7 @@ class AllocationProblem(Request):
     """The elements, how they make a system, and the limits on it."""
 
     measure: Measure = "reliability"
-    """`availability` is that of the long run, from `mttr_hours`, with a crew for each unit."""
+    """`availability` is that of the long run, from `mttr_hours` and `crews`."""
     limits: dict[Name, Limit] = Field(default={}, max_length=20)
     """Whole-system totals, main units included, such as `{"cost": 533, "weight": 191}`."""
     mission_hours: Hours | None = None
@@ -65,13 +76,19 @@ class AllocationProblem(Request):
     appears twice is one element. `copies` builds an element several times, all designed alike."""
     diagrams: dict[Name, Node] = Field(default={}, max_length=MAX_ELEMENTS)
     """Subdiagrams, which the structure names as it does elements."""
+    common_cause: list[CommonCause] = Field(default=[], max_length=MAX_CAUSES)
+    """Events that each fail every unit of some elements, in every copy. `blocks` names them."""
+    demand: Demand | None = None
+    """What each element with a capacity must deliver. For a curve, results are weighted means."""
+    currency: Currency | None = None
+    """A label for the costs, such as EUR. Nothing is converted."""
 
     def max_spares_of(self, element: Element) -> int:
         return self.max_spares if element.max_spares is None else element.max_spares
 
     def standby_of(self, element: Element) -> Sequence[Standby]:
         """The kinds to choose from."""
-        standby = element.standby or self.standby
+        standby = "hot" if element.has_capacity else element.standby or self.standby
         return standby if isinstance(standby, list) else (standby,)
 
     @model_validator(mode="after")
@@ -92,6 +109,9 @@ class AllocationProblem(Request):
                     f"The life of '{element.name}' depends on time. Add mission_hours.",
                     "mission_hours",
                 )
+            if element.has_capacity:
+                options += sized_options(element, index, self.demand)
+                continue
             most = self.max_spares_of(element)
             if element.min_spares > most:
                 raise InputError(
@@ -104,9 +124,13 @@ class AllocationProblem(Request):
         if options > MAX_OPTIONS:
             raise InputError(
                 f"The elements have {options:,} options in all, and the limit is "
-                f"{MAX_OPTIONS:,}. Lower max_spares.",
+                f"{MAX_OPTIONS:,}. Lower max_spares{' or max_units' if self.demand else ''}.",
                 "max_spares",
             )
+        if isinstance(self.demand, list):
+            check_curve(self.demand, self.elements, options, self.engine)
+        if self.common_cause:
+            check_causes(self)
         return self
 
     @model_validator(mode="after")
@@ -166,8 +190,8 @@ class AllocationProblem(Request):
         return self
 
 
-class AllocationRequest(AllocationProblem):
-    """A system, and either a target to meet or limits to make the most of."""
+class AllocationRequest(Penalty, AllocationProblem):
+    """A system, and a target to meet, limits to make the most of, or the price of failing."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -192,7 +216,8 @@ class AllocationRequest(AllocationProblem):
     )
 
     objective: Objective = "min_cost"
-    """`min_cost` needs a target; `max_reliability` and `max_availability` need `limits`."""
+    """`min_cost` needs a target; `max_reliability` and `max_availability` need `limits`.
+    `min_total_cost` needs the price of failure or downtime, and may have a target and limits."""
     min_reliability: Target | None = None
     """The target: the least chance that the system survives the mission."""
     max_unreliability: Target | None = None
@@ -216,11 +241,14 @@ class AllocationRequest(AllocationProblem):
         targets = [field for field in (least, most) if getattr(self, field)]
         if len(targets) == 2:
             raise InputError(f"{least} and {most} say the same thing. Keep only one.", most)
-        if self.objective == "min_cost":
+        if self.objective == "min_total_cost":
+            self._check_penalty(self.measure)
+        elif self.objective == "min_cost":
             if not targets:
                 raise InputError(
                     f"The least cost needs a target. Add {least} or {most}, "
-                    f"or set objective to max_{self.measure} to spend a budget.",
+                    f"or set objective to max_{self.measure} to spend a budget, or to "
+                    "min_total_cost to weigh spares against the price of failing.",
                     least,
                 )
         elif targets:
@@ -233,103 +261,3 @@ class AllocationRequest(AllocationProblem):
                 f'{self.objective} needs a budget. Add limits, such as {{"cost": 500}}.', "limits"
             )
         return self
-
-
-# Plain dataclasses, since a result may hold 200,000 of each.
-@dataclass(slots=True)
-class NextSpare:
-    """What one more spare on an element would cost and buy, all else unchanged."""
-
-    cost: float
-    """What it adds to the cost."""
-    reliability_gain: float
-    """What it adds to the system's reliability."""
-    system_reliability: float
-    system_unreliability: float
-    part: str | None = None
-    """Which of the element's `parts` to add."""
-
-
-@dataclass(slots=True)
-class ElementDesign:
-    """One element with its spares."""
-
-    name: str
-    standby: Standby
-    spares: int
-    """At each of its positions."""
-    units: dict[str, int]
-    """How many to buy in all, main units included, by part. An element is its own part."""
-    reliability: float
-    unreliability: float
-    cost: float
-    next_spare: NextSpare
-
-
-@dataclass(slots=True)
-class NextRepairedSpare:
-    """`NextSpare`, where the measure is availability."""
-
-    cost: float
-    availability_gain: float
-    system_availability: float
-    system_unavailability: float
-    part: str | None = None
-
-
-@dataclass(slots=True)
-class RepairedElementDesign:
-    """`ElementDesign`, where the measure is availability."""
-
-    name: str
-    standby: Standby
-    spares: int
-    units: dict[str, int]
-    availability: float
-    unavailability: float
-    cost: float
-    next_spare: NextRepairedSpare
-
-
-class Design(Model):
-    """A whole system with its spares. The figures of the other measure are null."""
-
-    reliability: float | None = None
-    unreliability: float | None = None
-    availability: float | None = None
-    unavailability: float | None = None
-    cost: float
-    spares_cost: float
-    resources: dict[str, float]
-    elements: list[ElementDesign] | list[RepairedElementDesign]
-
-
-class AllocationResult(Result):
-    """The best design, or why there is none. Without a design its figures are null."""
-
-    status: Status
-    """`optimal` and `infeasible` are proven. `feasible`: `max_gap` or the time limit ended the
-    search. `unknown`: time ran out with no design."""
-    objective: Objective
-    engine: EngineName
-    """The engine that solved it."""
-    reliability: float | None = None
-    unreliability: float | None = None
-    availability: float | None = None
-    """In place of the reliability, where it is the measure."""
-    unavailability: float | None = None
-    cost: float | None = None
-    """Main units and spares together."""
-    spares_cost: float | None = None
-    resources: dict[str, float] = {}
-    """Totals other than cost."""
-    bound: float | None = None
-    """No design does better: a cost for `min_cost`, or else an unreliability or unavailability."""
-    gap: float | None = None
-    """(value - bound) / value, which is 0 for a proven optimum."""
-    elements: list[ElementDesign] | list[RepairedElementDesign] = []
-    """In the request's order."""
-    reason: str | None = None
-    """Why there is no design."""
-    closest: Design | None = None
-    """When infeasible, the design that comes nearest."""

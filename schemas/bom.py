@@ -46,6 +46,8 @@ Role = Literal[
     "dormant_factor",
     "beta",
     "mixing",
+    "capacity",
+    "max_units",
     "pooled",
     "crews",
     "fitted",

@@ -51,7 +51,9 @@ def refuse_unused_blocks(unused: Collection[str]) -> None:
         )
 
 
-def check_common_cause(groups: Sequence[Sequence[str]], blocks: Mapping[str, BaseModel]) -> None:
+def check_common_cause(
+    groups: Sequence[Sequence[str]], blocks: Mapping[str, BaseModel], noun: str = "a block"
+) -> None:
     """`groups` are the blocks of each entry of `common_cause`."""
     seen = set()
     for number, group in enumerate(groups):
@@ -64,7 +66,7 @@ def check_common_cause(groups: Sequence[Sequence[str]], blocks: Mapping[str, Bas
             if _life_of(blocks[name]) != _life_of(blocks[group[0]]):
                 raise InputError(
                     f"A beta factor is a share of one life, but '{name}' and '{group[0]}' differ. "
-                    "Write the same life for both, or add the common cause as a block of its own.",
+                    f"Write the same life for both, or add the common cause as {noun} of its own.",
                     *place,
                 )
             seen.add(name)

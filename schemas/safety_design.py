@@ -6,6 +6,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from schemas.allocation import EngineName, MaxGap, Status
 from schemas.base import Model, NoPercentage, Result, refuse_repeated_names
+from schemas.costs import Currency
 from schemas.errors import InputError
 from schemas.safety import (
     MAX_SUBSYSTEMS,
@@ -102,6 +103,8 @@ class SafetyDesignRequest(LoopRequest):
     max_gap: MaxGap = 0
     """End the search once no design can be cheaper by more than this share: 0.01 is 1%. The
     status is then `feasible`, unless the optimum is proven."""
+    currency: Currency | None = None
+    """A label for the costs, such as EUR. Nothing is converted."""
     subsystems: list[SubsystemChoices] = Field(min_length=1, max_length=MAX_SUBSYSTEMS)
 
     @model_validator(mode="after")

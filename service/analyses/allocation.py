@@ -11,9 +11,11 @@ from schemas.allocation import (
     ElementDesign,
     RepairedElementDesign,
 )
+from schemas.allocation_results import GroupCapacity
 from schemas.base import Result
 from schemas.elements import Element
 from schemas.front import FrontRequest
+from service.analyses import allocation_sizing as sizing
 from service.analyses.common import (
     NO_REPAIR,
     OUTCOME_BY_STATUS,
@@ -45,10 +47,11 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
         verdict=_verdict(request, result, design),
         facts=[
             *_asked(request),
+            *sizing.demand_facts(request),
             *(_totals(request, design) if design else ()),
             *_proof(request, result),
         ],
-        tables=[_elements(request, design)] if design else [],
+        tables=[_elements(request, design), *sizing.tables(request, design)] if design else [],
         details=[bill_of_materials(request, result)] if answered else [],
         warnings=result.warnings,
         method=result.method,
@@ -67,9 +70,12 @@ def _headline(request: AllocationRequest, result: AllocationResult) -> str:
         return f"{verdict} {result.reason or ''}".strip()
     chance = probability(*_chance(request, result))
     figures = f"cost {money(result.cost, request)}, {request.measure} {chance}"
-    if result.status == "optimal":
-        return f"Proven optimal: {figures}."
-    return f"Best design found, not proven optimal: {figures}."
+    if result.total_cost is not None:
+        total = money(sizing.to_cents(result.total_cost), request)
+        figures = f"total cost {total}, purchase {figures}"
+    optimal = result.status == "optimal"
+    verdict = "Proven optimal" if optimal else "Best design found, not proven optimal"
+    return f"{verdict}: {figures}.{sizing.saving_sentence(request, result)}"
 
 
 def _verdict(
@@ -99,6 +105,9 @@ def _asked(request: AllocationRequest) -> list[Fact]:
         "Most unavailability allowed": request.max_unavailability,
         **{f"Limit on {name}": limit for name, limit in sorted(request.limits.items())},
         "Mission hours": request.mission_hours,
+        "Cost of a failure": request.failure_cost,
+        "Cost of an hour down": request.downtime_cost_per_hour,
+        "Service life, hours": request.life_hours,
     }
     return [Fact(label, value, "amount") for label, value in given.items() if value is not None]
 
@@ -120,6 +129,8 @@ def _proof(request: AllocationRequest, result: AllocationResult) -> list[Fact]:
     if result.status != "optimal" and result.bound is not None:
         if result.objective == "min_cost":
             facts.append(Fact("No design costs less than", result.bound, "amount"))
+        elif result.objective == "min_total_cost":
+            facts.append(Fact("No total cost is below", result.bound, "amount"))
         else:
             facts.append(Fact(f"No un{request.measure} is below", result.bound, "probability"))
     if result.status != "optimal" and result.gap is not None:
@@ -184,7 +195,8 @@ _BILL_COLUMNS = (
 )
 _BILL_NOTE = (
     "Quantity is main units plus spares, for the whole system. Part is the product chosen, where "
-    "an element offers several; in a mix, the cheapest units count as the main ones."
+    "an element offers several; in a mix, the cheapest units count as the main ones, or with "
+    "capacities the largest."
 )
 
 
@@ -192,17 +204,23 @@ def bill_of_materials(request: AllocationRequest, result: AllocationResult) -> T
     """The design in the form that goes back into a PLM system."""
     designs: list[_Element] = [*result.elements]
     pairs = zip(request.elements, designs, strict=True)
-    rows = [row for element, design in pairs for row in _bill_rows(element, design)]
+    sized = {each.name: each for each in result.capacities}
+    rows = [row for each, design in pairs for row in _bill_rows(each, design, sized.get(each.name))]
     return Table("Bill of materials", _BILL_COLUMNS, rows, _BILL_NOTE, main=True)
 
 
-def _bill_rows(element: Element, design: _Element) -> Iterator[tuple[Cell, ...]]:
+def _bill_rows(
+    element: Element, design: _Element, sized: GroupCapacity | None
+) -> Iterator[tuple[Cell, ...]]:
     # Not `element.quantity`: the copies in a structure multiply the positions too.
-    positions = sum(design.units.values()) // (element.needed + design.spares)
+    size = sum(sized.units.values()) if sized else element.needed + design.spares
+    positions = sum(design.units.values()) // size
     unfilled = positions * element.needed
     for product in sorted(element.products, key=lambda product: product.cost or 0):
         if count := design.units.get(product.name):
-            main = min(count, unfilled)
+            main = (
+                positions * sized.main_units.get(product.name, 0) if sized else min(count, unfilled)
+            )
             unfilled -= main
             yield (
                 product.part_number,
@@ -219,7 +237,9 @@ def _bill_rows(element: Element, design: _Element) -> Iterator[tuple[Cell, ...]]
 def assumptions(request: AllocationRequest | FrontRequest, _result: Result) -> Iterator[str]:
     if request.structure is None:
         yield "The elements are in series: the system fails when any of them does."
-    yield "Elements fail independently. So do an element's units, unless it has a beta."
+    apart = ", apart from their common causes" if request.common_cause else ""
+    yield f"Elements fail independently{apart}. So do an element's units, unless it has a beta."
+    yield from sizing.assumptions(request)
     if request.measure == "reliability":
         yield NO_REPAIR
     else:
@@ -249,7 +269,8 @@ ANALYSIS = Analysis(
     summary="Find the best redundancy",
     description=(
         "Chooses the spares for each element: the least cost that meets a reliability "
-        "target, or the most reliability within a budget. `optimal` means proven. The "
+        "target, the most reliability within a budget, or the least total cost of spares and "
+        "failures. `optimal` means proven. The "
         "example is the seven-element system of Semenets et al., whose optimum costs 533."
     ),
     request=AllocationRequest,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from schemas.front import FrontRequest, FrontResult, Point, PointElement
 from service.analyses.allocation import assumptions
+from service.analyses.allocation_sizing import demand_facts
 from service.analyses.common import (
     PROOF_BY_STATUS,
     Analysis,
@@ -31,6 +32,7 @@ def report(request: FrontRequest, result: FrontResult) -> Report:
         "Mission hours": request.mission_hours,
     }
     facts = [Fact(label, value, "amount") for label, value in asked.items() if value is not None]
+    facts += demand_facts(request)
     if result.thinned and result.total_points:
         facts.append(Fact("Points on the whole curve", result.total_points, "count"))
     tables = [_points(request, result.points)] if result.points else []

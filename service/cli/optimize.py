@@ -62,6 +62,22 @@ def optimize(
     measure: Annotated[
         str | None, _option("NAME", "reliability (the default), or availability from the MTTRs.")
     ] = None,
+    demand: Annotated[
+        list[str] | None,
+        _option("LEVEL[=WEIGHT]", "What units with a capacity must deliver. Repeat for a curve."),
+    ] = None,
+    common_cause: Annotated[
+        list[str] | None,
+        _option("NAMES=BETA", "One cause for like elements, as in 'A,B=0.05'. Repeatable."),
+    ] = None,
+    failure_cost: Annotated[
+        float | None, _option("C", "What a failure costs: find the least total cost.")
+    ] = None,
+    downtime_cost: Annotated[
+        float | None, _option("C", "What an hour down costs: find the least total cost.")
+    ] = None,
+    life_hours: Annotated[float | None, _option("H", "How long downtime is paid for.")] = None,
+    currency: Annotated[str | None, _option("LABEL", "For the report, such as EUR.")] = None,
     time_limit: Annotated[float | None, _option("SECONDS", "60 by default.")] = None,
     max_gap: Annotated[
         float | None, _option("SHARE", "Stop within this share of the best, such as 0.01.")
@@ -117,7 +133,10 @@ def optimize(
     author: Author = None,
     note: Note = None,
 ) -> None:
-    """Find the spares to buy for a parts list. Give --hours, and --target or --budget."""
+    """Find the spares to buy for a parts list. Give --hours, and --target or --budget.
+
+    For the least total cost, give --failure-cost, or --downtime-cost and --life-hours.
+    """
     from service.cli.output import Output
     from service.cli.parts import optimize_parts
 

@@ -1,5 +1,6 @@
 """The work of `sparewise optimize`: flags and files in, an allocation out."""
 
+import csv
 import json
 import re
 import shlex
@@ -41,6 +42,12 @@ _FLAG_OF_FIELD = {
     "measure": "--measure",
     "time_limit_seconds": "--time-limit",
     "max_gap": "--max-gap",
+    "demand": "--demand",
+    "common_cause": "--common-cause",
+    "failure_cost": "--failure-cost",
+    "downtime_cost_per_hour": "--downtime-cost",
+    "life_hours": "--life-hours",
+    "currency": "--currency",
 }
 # The options that map names to values, each with its repeatable flag and an example.
 _MAPS = {
@@ -81,27 +88,28 @@ def optimize_parts(file: Path, rates: Path | None, flags: Flags, output: Output)
 
 
 def _goal(flags: Flags) -> dict[str, Any]:
-    limits: dict[str, float] = {}
-    for name, most in _pairs(flags["limit"], "--limit", "weight=190").items():
-        try:
-            limits[name] = float(most)
-        except ValueError:
-            raise InputError(f"--limit: {most!r} is no number. Write it as 1234.5.") from None
+    given = _pairs(flags["limit"], "--limit", "weight=190")
+    limits = {name: _number(most, "--limit") for name, most in given.items()}
     if flags["budget"] is not None:
         if "cost" in limits:
             raise InputError("--budget and --limit cost say the same thing. Keep only one.")
         limits["cost"] = flags["budget"]
-    if flags["target"] is None and not limits:
+    by_downtime = flags["downtime_cost"] is not None
+    priced = by_downtime or flags["failure_cost"] is not None
+    if flags["target"] is None and not limits and not priced:
         raise InputError(
             "Add --target, such as 0.999, for the cheapest design that meets it, "
-            "or --budget for the most reliable design within it."
+            "or --budget for the most reliable design within it, "
+            "or --failure-cost or --downtime-cost for the least total cost."
         )
-    measure = flags["measure"] or "reliability"
+    measure = flags["measure"] or ("availability" if by_downtime else "reliability")
     if measure not in ("reliability", "availability"):
         raise InputError(f"--measure: Use reliability or availability, not {measure!r}.")
     kinds = [kind.strip().lower() for each in flags["standby"] or () for kind in each.split(",")]
+    objective = f"max_{measure}" if flags["target"] is None else "min_cost"
+    causes = _pairs(flags["common_cause"], "--common-cause", "'pump A,pump B=0.05'")
     goal = {
-        "objective": f"max_{measure}" if flags["target"] is None else "min_cost",
+        "objective": "min_total_cost" if priced else objective,
         "measure": measure,
         f"min_{measure}": flags["target"],
         "limits": limits,
@@ -110,8 +118,42 @@ def _goal(flags: Flags) -> dict[str, Any]:
         "max_spares": flags["max_spares"],
         "time_limit_seconds": flags["time_limit"],
         "max_gap": flags["max_gap"],
+        "demand": _demand(flags["demand"] or []),
+        "common_cause": [
+            {"blocks": _names(names), "beta": _number(beta, "--common-cause")}
+            for names, beta in causes.items()
+        ],
+        "failure_cost": flags["failure_cost"],
+        "downtime_cost_per_hour": flags["downtime_cost"],
+        "life_hours": flags["life_hours"],
+        "currency": flags["currency"],
     }
     return {field: value for field, value in goal.items() if value is not None}
+
+
+def _demand(texts: list[str]) -> float | list[dict[str, float]] | None:
+    if len(texts) == 1 and "=" not in texts[0]:
+        return _number(texts[0], "--demand")
+    curve = [
+        {"level": _number(level, "--demand"), "weight": _number(weight, "--demand")}
+        for level, weight in _pairs(texts, "--demand", "100=4200 --demand 50=4560").items()
+    ]
+    return curve or None
+
+
+def _names(text: str) -> list[str]:
+    """Between commas. A name that holds one goes in double quotes."""
+    try:
+        return [name.strip() for name in next(csv.reader([text], skipinitialspace=True))]
+    except csv.Error:
+        raise InputError("--common-cause: Write the names on one line, between commas.") from None
+
+
+def _number(text: str, flag: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{flag}: {text!r} is no number. Write it as 1234.5.") from None
 
 
 def _pairs(texts: list[str] | None, flag: str, example: str) -> dict[str, str]:

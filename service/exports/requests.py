@@ -10,9 +10,10 @@ from schemas.allocation import (
     ElementDesign,
     RepairedElementDesign,
 )
+from schemas.allocation_results import GroupCapacity
 from schemas.base import Model, Request
 from schemas.blocks import Block
-from schemas.elements import Element
+from schemas.elements import DEFAULT_MAX_UNITS, Element
 from schemas.errors import InputError
 from schemas.groups import Group
 from schemas.lives import Life
@@ -24,7 +25,7 @@ DIAGRAM, ALLOCATION = "rbd-evaluation", "allocation"
 SOURCES = {DIAGRAM: ALLOCATION, ALLOCATION: DIAGRAM}
 """For each kind of request that can be made, the kind of job that it is made from."""
 
-_UNIT = {*Life.model_fields, "part_number", "description"}
+_UNIT = {*Life.model_fields, "part_number", "description", "capacity"}
 _GROUP = set(Group.model_fields)
 _Fields = dict[str, Any]
 _Design = ElementDesign | RepairedElementDesign
@@ -55,8 +56,13 @@ def as_diagram(request: AllocationRequest, result: AllocationResult) -> _Fields:
     repaired = request.measure == "availability"
     designs: Sequence[_Design] = result.elements
     pairs = zip(request.elements, designs, strict=True)
-    blocks = {element.name: _block(element, design, repaired) for element, design in pairs}
-    body = _given(request, {"name", "labels", "structure", "diagrams"})
+    sized = {each.name: each for each in result.capacities}
+    blocks = {
+        element.name: _block(element, design, sized.get(element.name), repaired)
+        for element, design in pairs
+    }
+    body = _given(request, {"name", "labels", "structure", "diagrams", "common_cause"})
+    body |= _given(request, {"demand"}) if sized else {}
     body.setdefault("structure", {"series": list(blocks)})
     body |= {"measures": ["availability"]} if repaired else _given(request, {"mission_hours"})
     body["blocks"] = blocks
@@ -64,9 +70,12 @@ def as_diagram(request: AllocationRequest, result: AllocationResult) -> _Fields:
     return body
 
 
-def _block(element: Element, design: _Design, repaired: bool) -> _Fields:
+def _block(
+    element: Element, design: _Design, sized: GroupCapacity | None, repaired: bool
+) -> _Fields:
     """Whatever the chosen scheme does not use is left out, since it would draw a warning."""
-    size, waits = element.needed + design.spares, design.spares and design.standby != "hot"
+    size = sum(sized.units.values()) if sized else element.needed + design.spares
+    waits = design.spares and design.standby != "hot"
     idle = {
         "switch_reliability": not waits,
         "dormant_factor": not waits or design.standby != "warm",
@@ -85,6 +94,8 @@ def _block(element: Element, design: _Design, repaired: bool) -> _Fields:
         return block
     for part in chosen:
         block = {"description": part.name} | block | _given(part, _UNIT)
+    if sized:
+        return block | _given(element, {"capacity"}) | {"units": size}
     block |= {"spares": design.spares} if design.spares else {}
     return block | ({"standby": design.standby} if waits else {})
 
@@ -98,16 +109,8 @@ def as_allocation(request: EvaluationRequest) -> _Fields:
             f"{refusal} '{request.tested[0]}' has proof tests, and an allocation's availability "
             "is that of the long run. Remove proof_test_hours, or design it as a safety loop."
         )
-    if request.common_cause:
-        raise InputError(
-            f"{refusal} An allocation has no common_cause. Remove it, and give the blocks beta."
-        )
-    if sized := [name for name, block in request.blocks.items() if block.has_capacity]:
-        raise InputError(
-            f"{refusal} '{sized[0]}' has a capacity, which an element has not. Give it required "
-            "and spares instead."
-        )
     body, names = _given(request, {"name", "labels"}), list(request.blocks)
+    body |= _given(request, {"common_cause", "demand"})
     body |= {"measure": "availability"} if repaired else _given(request, {"mission_hours"})
     # Elements in series need no structure, and without one every engine takes them.
     members = request.structure.series if isinstance(request.structure, Series) else []
@@ -124,10 +127,12 @@ def as_allocation(request: EvaluationRequest) -> _Fields:
 
 
 def _element(name: str, block: Block) -> _Fields:
-    element = {"name": name} | _given(block, {*_GROUP, "standby"})
+    element = {"name": name} | _given(block, {*_GROUP, "standby", "capacity"})
     if block.parts:
         element |= {"mixing": True, "parts": [_given(p, {"name", *_UNIT}) for p in block.parts]}
     # The diagram's own design must stay among the choices.
+    if block.has_capacity:
+        return element | ({"max_units": block.size} if block.size > DEFAULT_MAX_UNITS else {})
     if (spares := block.size - block.needed) > AllocationRequest.model_fields["max_spares"].default:
         element["max_spares"] = spares
     return element

@@ -9,6 +9,7 @@ from schemas.allocation import (
     ElementDesign,
     RepairedElementDesign,
 )
+from schemas.allocation_results import GroupCapacity
 from schemas.blocks import Block
 from schemas.elements import Element
 from schemas.groups import Positions
@@ -96,6 +97,7 @@ def of_structure(
 
 def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
     title, heading, chosen = "Block diagram of the design with its spares", "", result.elements
+    capacities = (result.closest or result).capacities
     if not chosen and result.closest:
         title = heading = "No design meets the requirements. This is the closest, and falls short."
         chosen = result.closest.elements
@@ -104,10 +106,14 @@ def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
         title = "No design meets the requirements." if proven else "No design was found in time."
         return d.document(title, "", 0, 0, heading=title, notes=[result.reason or ""])
     places, painter = {each.name: index for index, each in enumerate(request.elements)}, _Painter()
+    sized = {each.name: each for each in capacities}
 
     def paint(name: str, mark: str, shared: bool) -> Shape:
         element = request.elements[places[name]]
-        units = _units_of_design(element, chosen[places[name]])
+        if name in sized:
+            units = _units_by_capacity(element, sized[name])
+        else:
+            units = _units_of_design(element, chosen[places[name]])
         return painter.group(f"{name} {mark}", element, units, shared=shared)
 
     root = request.structure or Series.model_construct(series=list(places))
@@ -115,7 +121,32 @@ def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
     if layout.notes and not request.structure:
         note = f"The system has {len(places):,} elements in series, too many to draw them all."
         layout = layout._replace(notes=[note])
-    return painter.document(title, layout, heading)
+    return painter.document(
+        title, layout._replace(notes=[*layout.notes, *_notes(request)]), heading
+    )
+
+
+def _notes(request: AllocationProblem) -> list[str]:
+    """What the wiring does not show."""
+    notes = []
+    if request.demand is not None and any(each.has_capacity for each in request.elements):
+        demand = request.demand
+        levels = sorted({each.level for each in demand}) if isinstance(demand, list) else [demand]
+        span = " to ".join(dict.fromkeys(map(amount, (levels[0], levels[-1]))))
+        notes.append(f"A group with capacities works while its units deliver the demand of {span}.")
+    if request.common_cause:
+        notes.append("Common causes are counted, but not drawn.")
+    return notes
+
+
+def _units_by_capacity(element: Element, group: GroupCapacity) -> list[_Units]:
+    mains, spares = [], []
+    for product in element.products:
+        caption = (f"{product.name}: " if element.parts else "") + amount(product.capacity or 0)
+        main = group.main_units.get(product.name, 0)
+        mains.append(_Units("main", main, caption))
+        spares.append(_Units("hot spare", group.units.get(product.name, 0) - main, caption))
+    return mains + spares
 
 
 def _units_of_design(

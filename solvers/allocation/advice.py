@@ -1,21 +1,21 @@
-"""What the user should be told beside the numbers: warnings, and why there is no design."""
+"""What the user should be told beside the numbers: the warnings."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from schemas.allocation import AllocationProblem
+from schemas.allocation import AllocationProblem, AllocationRequest
+from solvers.allocation.common_cause import common_shares
 from solvers.allocation.layout import Layout
-from solvers.allocation.options import Options
-from solvers.arrays import Flags, Floats
-from solvers.groups import CERTAIN_FAILURE, HOT, WARM
+from solvers.allocation.options import Options, losses_of
+from solvers.arrays import Flags
+from solvers.groups import HOT, WARM
 from solvers.knapsack import Choice
 from solvers.wording import listed
 
 
-def _names(request: AllocationProblem, indices: Iterable[int]) -> str:
+def names_of(request: AllocationProblem, indices: Iterable[int]) -> str:
     return listed([request.elements[index].name for index in indices])
 
 
@@ -25,12 +25,17 @@ def about_input(request: AllocationProblem, options: Options, layout: Layout) ->
     for rows, warning in _suspect_inputs(request, options):
         if len(rows):
             owners = np.unique(options.products.segments.owner[rows]).tolist()
-            warnings.append(warning.replace("{}", _names(request, owners), 1))
+            warnings.append(warning.replace("{}", names_of(request, owners), 1))
+    for flags, warning in _suspect_groups(request, options):
+        if flags.any():
+            warnings.append(warning.replace("{}", names_of(request, flags.nonzero()[0]), 1))
+    if request.demand is not None and options.sizing is None:
+        warnings.append("demand has no effect: no element has a capacity.")
     for name in options.table.resources[1:]:
         pairs = zip(options.products.segments.owner.tolist(), options.products.items, strict=True)
         if silent := {owner for owner, product in pairs if name not in (product.resources or ())}:
             warnings.append(
-                f"'{name}' is limited, but not given for {_names(request, sorted(silent))}, "
+                f"'{name}' is limited, but not given for {names_of(request, sorted(silent))}, "
                 "where it counts as 0."
             )
     if groups.repaired and request.mission_hours is not None:
@@ -63,8 +68,10 @@ def _suspect_inputs(
     groups = options.groups
     column, waits = options.products.columns, (groups.kinds > HOT).any(axis=0)
     bare = (column("reliability", -1.0) >= 0) | (column("unreliability", -1.0) >= 0)
+    owner = options.products.segments.owner
+    struck = (common_shares(request) > 0)[owner]
     yield (
-        rows((waits | (groups.beta > 0)) & bare),
+        rows((waits | (groups.beta > 0) | struck) & bare),
         "Standby and common cause need a life, so the bare probability of {} is read as an "
         "exponential one.",
     )
@@ -82,12 +89,19 @@ def _suspect_inputs(
         rows((groups.dormant > 0) & ~groups.may_be(WARM)),
         "dormant_factor has no effect on {}: it is for warm standby.",
     )
-    owner = options.products.segments.owner
     copied, alone = options.positions[owner] > groups.quantity, options.most_spares[owner] == 0
     yield (
-        rows((groups.beta > 0) & copied),
+        rows((groups.beta > 0) & copied & ~struck),
         "The beta of {} is not shared between copies: it fails the units within one copy, and the "
-        "copies still fail independently. If one cause can fail them all, this result is too good.",
+        "copies still fail independently. If one cause can fail them all, this result is too good: "
+        "name the element in common_cause.",
+    )
+    single = alone & (groups.required * options.positions[owner] == 1)
+    only = {cause.blocks[0] for cause in request.common_cause if len(cause.blocks) == 1}
+    yield (
+        [row for row in rows(single & struck) if request.elements[owner[row]].name in only],
+        "The common cause of {} strikes only one unit, so its beta has no effect. List every "
+        "element that shares the cause, or allow spares.",
     )
     yield (
         rows((groups.beta > 0) & alone & (groups.required == 1)),
@@ -118,95 +132,67 @@ def _suspect_inputs(
         )
 
 
-def about_design(request: AllocationProblem, options: Options, choice: Choice) -> list[str]:
-    full = options.spares[choice] == options.most_spares
-    if not full.any():
-        return []
-    (capped,) = (full & (options.with_one_more(choice) < options.table.loss[choice])).nonzero()
-    if not len(capped):
+def _suspect_groups(request: AllocationProblem, options: Options) -> Iterator[tuple[Flags, str]]:
+    """Flags by element, for what is said of pools, crews and capacities."""
+    column, sizing = options.products.elements, options.sizing
+    quantity, crews = column("quantity", 1), column("crews", 0)
+    yield (
+        column("pooled", False) & (quantity == 1),
+        "pooled has no effect on {}: with a quantity of 1 there is no second position to share "
+        "the spares.",
+    )
+    if request.measure == "reliability":
+        yield (
+            crews > 0,
+            "crews has no effect on {}: reliability is that of a mission without repair.",
+        )
+    else:
+        largest = options.groups.required[options.products.segments.starts] + options.most_spares
+        yield crews >= largest, "crews has no effect on {}: every unit has a crew anyway."
+    if sizing is None:
+        return
+    sized = np.isin(np.arange(len(quantity)), sizing.elements)
+    yield (
+        sized & (quantity > 1),
+        "The quantity of {} counts positions in series, each of which must meet the whole demand. "
+        "For units that share the demand, set quantity to 1: their number is chosen.",
+    )
+    if request.standby not in ("hot", ["hot"]):
+        yield sized, "standby has no effect on {}: a group with a capacity is hot."
+    if sized.all() and "max_spares" in request.model_fields_set:
+        yield sized, "max_spares has no effect on {}: max_units limits a group with a capacity."
+
+
+def about_prices(request: AllocationRequest) -> list[str]:
+    if request.objective == "min_total_cost":
         return []
     return [
-        f"max_spares stops {_names(request, capped)} from having more spares. "
-        "Raising it may give a better design."
+        f"{field} has no effect: it is for the objective min_total_cost."
+        for field in request.prices_given
     ]
 
 
-def target_out_of_reach(
-    request: AllocationProblem, options: Options, best: Choice, max_loss: float, layout: Layout
-) -> str:
-    loss, groups = options.table.loss[best], options.groups
-    allows = f"and the target allows {-math.expm1(-max_loss):.6g}"
-    common, switch = groups.floors()
-    floor = np.minimum(options.products.segments.least(common + switch), CERTAIN_FAILURE)
-    if floor.any() and (least := layout.total_loss(floor)) >= max_loss:
-        blamed = _blamed(request, floor, max_loss, layout)
-        rows = np.isin(options.products.segments.owner, blamed)
-        causes = {
-            "common cause": ("lower beta", common),
-            "the switch": ("raise switch_reliability", switch),
-        }
-        mends = {cause: mend for cause, (mend, share) in causes.items() if share[rows].any()}
-        return (
-            f"The target is out of reach with any number of spares: {' and '.join(mends)} alone "
-            f"{'leave' if len(mends) > 1 else 'leaves'} an un{request.measure} of "
-            f"{-math.expm1(-least):.6g}, {allows}. Choose a better part, or "
-            f"{' or '.join(mends.values())}, for {_names(request, blamed)}."
-        )
-    # Blame only what spares can remove.
-    blamed = _blamed(request, loss, max_loss, layout, floor)
-    return (
-        "The target is out of reach: with every spare that max_spares allows, the "
-        f"un{request.measure} is {-math.expm1(-layout.total_loss(loss)):.6g}, {allows}. "
-        f"Raise max_spares, or choose a better part, for {_names(request, blamed)}."
-    )
-
-
-def _blamed(
-    request: AllocationProblem,
-    loss: Floats,
-    max_loss: float,
-    layout: Layout,
-    floor: Floats | None = None,
-) -> list[int]:
-    """The worst elements: as few as would meet the target, were their loss at its `floor`."""
-    mended = np.zeros_like(loss) if floor is None else np.minimum(floor, loss)
-    after = mended - loss if request.structure is None else layout.with_each(loss, mended)
-    worst = np.argsort(after, kind="stable")
-
-    def meets(count: int) -> bool:
-        trial = loss.copy()
-        trial[worst[:count]] = mended[worst[:count]]
-        return layout.total_loss(trial) <= max_loss
-
-    return list(worst[: bisect_left(range(len(loss)), True, lo=1, key=meets)].tolist())
-
-
-def limits_too_tight(request: AllocationProblem, options: Options) -> str:
-    table = options.table
-    for row in (options.least_use > table.limits).nonzero()[0].tolist():
-        name, least = table.resources[row], table.scales[row].amount(int(options.least_use[row]))
-        spared = any(element.min_spares for element in request.elements)
-        units = "the main units and min_spares" if spared else "the main units"
-        limit, verb = ("budget", "cost") if name == "cost" else (f"'{name}' limit", "use")
-        return (
-            f"The {limit} of {request.limits[name]:.15g} does not cover {units}, which {verb} at "
-            f"least {least:.15g}. limits.{name} is for the whole system: raise it."
-        )
-    return (
-        f"The limits on {listed(sorted(request.limits))} conflict: each can be met alone, but no "
-        "choice of parts meets them all. Raise one of them."
-    )
-
-
-def target_beyond_limits(request: AllocationProblem, least_cost: float | None) -> str:
-    budget = request.limits.get("cost", math.inf)
-    if least_cost is not None and least_cost > budget:
-        return (
-            f"Meeting the target costs at least {least_cost:.15g}, which is over the budget of "
-            f"{budget:.15g}. Raise limits.cost, or lower the target."
-        )
-    limits = "limits" if len(request.limits) > 1 else "limit"
-    return (
-        f"No design that max_spares allows meets the target within the {limits} on "
-        f"{listed(sorted(request.limits))}. Raise the {limits}, or lower the target."
-    )
+def about_design(request: AllocationProblem, options: Options, choice: Choice) -> list[str]:
+    full, sized, warnings = options.spares[choice] == options.most_spares, [], []
+    if sizing := options.sizing:
+        units, sized = options.units(choice), sizing.elements
+        counts = np.add.reduceat(units, options.products.segments.starts)
+        full[sized] = (counts > options.most_spares)[sized]
+        rows_of = options.products.rows_of
+        if short := [at for at in sized if not sizing.meets_demand(at, units[rows_of(at)])]:
+            warnings.append(
+                f"Even with every unit working, {names_of(request, short)} cannot deliver a demand "
+                f"of {sizing.levels[-1]:.15g} in this design. To rule that out, give min_spares, "
+                "or a target that needs this level."
+            )
+    if not full.any():
+        return warnings
+    helps = options.with_one_more(choice) < losses_of(options.table, choice)
+    (capped,) = (full & helps.reshape(len(choice), -1).any(axis=1)).nonzero()
+    for field, noun, own in (("max_spares", "spares", False), ("max_units", "units", True)):
+        if len(stopped := capped[np.isin(capped, sized) == own]):
+            warnings.append(
+                f"{field} stops {names_of(request, stopped)} from having more {noun}. "
+                "Raising it may give a better design."
+            )
+    return warnings

@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from schemas.allocation import (
     AllocationProblem,
@@ -11,15 +13,28 @@ from schemas.allocation import (
     EngineName,
     Status,
 )
-from solvers.allocation import advice
-from solvers.allocation.design import describe
+from solvers.allocation import advice, reasons
+from solvers.allocation.common_cause import CommonCauses, common_losses
+from solvers.allocation.design import describe, describe_saving
 from solvers.allocation.layout import Layout
 from solvers.allocation.listing import build_options
-from solvers.allocation.options import allowed_loss
+from solvers.allocation.options import CurveTable, allowed_loss, least_losses, losses_of
 from solvers.allocation.series import Series
+from solvers.allocation.sizing import demand_of
+from solvers.allocation.total_cost import least_total_cost
 from solvers.control import Control
 from solvers.knapsack import SAME_LOSS, Choice, Found, TableSolver
 from solvers.memory import collector_paused
+
+if TYPE_CHECKING:
+    from solvers.allocation.structure import Structure
+
+_FIGURES = {
+    "min_cost": "cost",
+    "min_total_cost": "total_cost",
+    "max_reliability": "unreliability",
+    "max_availability": "unavailability",
+}
 
 
 def solve(request: AllocationRequest, control: Control | None = None) -> AllocationResult:
@@ -38,13 +53,32 @@ def engine_of(request: AllocationProblem) -> EngineName:
     return "native" if request.engine == "auto" else request.engine
 
 
+def adds_up(request: AllocationProblem) -> bool:
+    """Whether the elements' losses do, which makes the problem a knapsack."""
+    demand = demand_of(request)
+    return request.structure is None and not (demand and len(demand.levels) > 1)
+
+
 def layout_of(request: AllocationProblem, control: Control) -> Layout:
+    causes = [cause.blocks for cause in request.common_cause]
+    plain = _plain_layout(request, causes, control)
+    layout: Layout = plain
+    if (demand := demand_of(request)) and len(demand.levels) > 1:
+        from solvers.allocation.demand import DemandCurve
+
+        layout = DemandCurve(plain, demand.shares)
+    return CommonCauses(layout, common_losses(request)) if causes else layout
+
+
+def _plain_layout(
+    request: AllocationProblem, causes: list[list[str]], control: Control
+) -> "Series | Structure":
     if request.structure is None:
-        return Series([1] * len(request.elements), TableSolver(engine_of(request)))
+        return Series([1] * (len(request.elements) + len(causes)), TableSolver(engine_of(request)))
     from solvers.allocation.structure import Structure  # here, as Numba is slow to import
 
     names = [element.name for element in request.elements]
-    return Structure(request.structure, request.diagrams, names, control)
+    return Structure(request.structure, request.diagrams, names, control, causes)
 
 
 class _Allocation:
@@ -55,10 +89,7 @@ class _Allocation:
 
     def solve(self, control: Control) -> AllocationResult:
         request, table, max_loss = self.request, self.table, allowed_loss(self.request)
-        if max_loss is None:
-            found = self.layout.least_loss(table, control)
-        else:
-            found = self.layout.least_cost(table, max_loss, control)
+        found = self._search(max_loss, control)
         if found.choice is not None:
             return self._found(found, found.choice, control)
         if not found.proven:
@@ -68,33 +99,58 @@ class _Allocation:
         nearest = found if max_loss is None else self.layout.least_loss(table, control)
         if max_loss is None or (nearest.choice is None and nearest.proven):
             return self._infeasible(
-                advice.limits_too_tight(request, self.options), table.cheapest()
+                reasons.limits_too_tight(request, self.options), table.cheapest()
             )
-        best = table.least_loss()
-        unreachable = self.layout.total_loss(table.loss[best]) > max_loss * (1 + SAME_LOSS)
-        if unreachable and not self.options.pruned:
-            reason = advice.target_out_of_reach(request, self.options, best, max_loss, self.layout)
-        else:
-            known = math.isfinite(found.bound) and not self.options.pruned
-            reason = advice.target_beyond_limits(request, found.bound if known else None)
-        return self._infeasible(reason, nearest.choice)
+        return self._infeasible(self._why(found, max_loss, nearest, control), nearest.choice)
+
+    def _search(self, max_loss: float | None, control: Control) -> Found:
+        request, table, layout = self.request, self.table, self.layout
+        if request.objective == "min_total_cost":
+            solver = TableSolver(engine_of(request)) if adds_up(request) else None
+            return least_total_cost(table, layout, request.penalty, max_loss, solver, control)
+        if max_loss is None:
+            return layout.least_loss(table, control)
+        return layout.least_cost(table, max_loss, control)
+
+    def _why(self, found: Found, max_loss: float, nearest: Found, control: Control) -> str:
+        """No design within the limits meets the target."""
+        request, options, layout = self.request, self.options, self.layout
+        if reason := reasons.beyond_any_spares(request, options, max_loss, layout):
+            return reason
+        best = least_losses(self.table)
+        if best.ndim > 1:
+            # No one option need be the best at every level.
+            if request.limits:
+                unlimited = replace(self.table, limits=np.full_like(self.table.limits, 2**60))
+                nearest = layout.least_loss(unlimited, control)
+            if nearest.proven and nearest.choice is not None:
+                best = losses_of(self.table, nearest.choice)
+        unreachable = layout.total_loss(best) > max_loss * (1 + SAME_LOSS) or not request.limits
+        if unreachable and not options.pruned:
+            return reasons.target_out_of_reach(request, options, best, max_loss, layout)
+        known = math.isfinite(found.bound) and not options.pruned
+        return reasons.target_beyond_limits(request, found.bound if known else None)
 
     def _stopped(self, control: Control, gap: float = math.inf) -> str:
         if control.max_gap and gap <= control.max_gap and not control.expired:
             return f"The max_gap of {control.max_gap:g} ended the search, not the time limit."
-        handed_over = self.request.structure is None and len(self.table.limits) > 1
+        handed_over = adds_up(self.request) and len(self.table.limits) > 1
         if control.expired or engine_of(self.request) != "native" or handed_over:
             return f"The time limit of {self.request.time_limit_seconds:g} s ended the search."
+        if isinstance(self.table, CurveTable):
+            return "Against this demand curve, the system is too large for a proof in the time."
         return "The search outgrew its memory."
 
     def _found(self, found: Found, choice: Choice, control: Control) -> AllocationResult:
         by_cost = self.request.objective == "min_cost"
-        objective = "cost" if by_cost else f"un{self.request.measure}"
+        objective = _FIGURES[self.request.objective]
         warnings = advice.about_design(self.request, self.options, choice)
         # Writing out a large design takes time, which must not be blamed for the stop.
         then = replace(control, time_limit_seconds=0 if control.expired else math.inf)
         with collector_paused():
             design = describe(self.request, self.options, choice, self.layout)
+            if objective == "total_cost":
+                design |= describe_saving(self.request, self.options, choice, self.layout)
             value = design[objective]
             bound = value if found.proven else min(value, found.bound)
             gap = (value - bound) / value if value else 0.0
@@ -119,11 +175,15 @@ class _Allocation:
             return self._result("infeasible", [], reason=reason, closest=design)
 
     def _result(self, status: Status, warnings: list[str], **fields: Any) -> AllocationResult:
+        method = self.layout.method
+        if self.request.objective == "min_total_cost":
+            method = f"Branch and bound over ranges of cost. Each step: {method}"
+        about = advice.about_input(self.request, self.options, self.layout)
         return AllocationResult(
             status=status,
             objective=self.request.objective,
             engine=engine_of(self.request),
-            method=self.layout.method,
-            warnings=advice.about_input(self.request, self.options, self.layout) + warnings,
+            method=method,
+            warnings=[*about, *advice.about_prices(self.request), *warnings],
             **fields,
         )

@@ -1,21 +1,25 @@
 """A choice of options, told as a design."""
 
 import math
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from schemas.allocation import (
-    AllocationProblem,
+from schemas.allocation import AllocationProblem, AllocationRequest
+from schemas.allocation_results import (
     ElementDesign,
+    GroupCapacity,
+    LevelMet,
     NextRepairedSpare,
     NextSpare,
     RepairedElementDesign,
+    WithoutSpares,
 )
 from schemas.front import Point, PointElement
 from solvers.allocation.layout import Layout
-from solvers.allocation.options import Options
-from solvers.arrays import Ints
+from solvers.allocation.options import Options, losses_of, mean_loss
+from solvers.arrays import Floats, Ints
 from solvers.groups import KINDS
 from solvers.knapsack import Choice
 
@@ -24,27 +28,29 @@ def describe(
     request: AllocationProblem, options: Options, choice: Choice, layout: Layout
 ) -> dict[str, Any]:
     """The fields of a `Design`. An element's chances are for one copy, its cost for all."""
-    loss, units = options.table.loss[choice], options.units(choice)
+    loss, units = losses_of(options.table, choice), options.units(choice)
     total, bought = layout.total_loss(loss), _bought(options, units)
+    own = mean_loss(loss, options.sizing.shares) if options.sizing and loss.ndim > 1 else loss
     cost = np.add.reduceat(
         bought * options.prices.integers["cost"], options.products.segments.starts
     )
     elements = map(
         RepairedElementDesign if options.groups.repaired else ElementDesign,
         *_purchases(request, options, choice, bought),
-        np.exp(-loss).tolist(),
-        (-np.expm1(-loss)).tolist(),
+        np.exp(-own).tolist(),
+        (-np.expm1(-own)).tolist(),
         options.table.scale.amounts(cost).tolist(),
         _next_spares(request, options, choice, layout, total),
     )
-    return _totals(request, options, units, total) | {"elements": list(elements)}
+    sizes = _sizes(request, options, units, loss, layout)
+    return _totals(request, options, units, total) | sizes | {"elements": list(elements)}
 
 
 def describe_point(
     request: AllocationProblem, options: Options, choice: Choice, layout: Layout
 ) -> Point:
     """A point of the curve says only what to buy."""
-    units, total = options.units(choice), layout.total_loss(options.table.loss[choice])
+    units, total = options.units(choice), layout.total_loss(losses_of(options.table, choice))
     elements = map(PointElement, *_purchases(request, options, choice, _bought(options, units)))
     return Point(**_totals(request, options, units, total), elements=list(elements))
 
@@ -60,8 +66,7 @@ def _totals(
     prices, scale, bought = options.prices, options.table.scale, _bought(options, units)
     cost = int(bought @ prices.integers["cost"])
     return {
-        request.measure: math.exp(-loss),
-        f"un{request.measure}": -math.expm1(-loss),
+        **_figures(request, loss),
         "cost": scale.amount(cost),
         "spares_cost": scale.amount(cost - _main_cost(options, units)),
         "resources": {
@@ -102,26 +107,71 @@ def _by_part(options: Options, bought: Ints, product: Ints) -> list[dict[str, in
 
 
 def _main_cost(options: Options, units: Ints) -> int:
-    """In a mix, the cheapest units count as the main ones."""
-    segments, price = options.products.segments, options.prices.integers["cost"]
-    before = np.zeros_like(units)
-    if options.mixes:
-        order = np.lexsort((price, segments.owner))
-        price, units = price[order], units[order]
-        cheaper = units.cumsum() - units
-        before = cheaper - cheaper[segments.starts][segments.owner]
-    main = np.minimum(units, np.maximum(options.groups.required - before, 0))
-    return int((main * price) @ options.positions[segments.owner])
+    return int(_bought(options, options.main_units(units)) @ options.prices.integers["cost"])
+
+
+def _sizes(
+    request: AllocationProblem, options: Options, units: Ints, loss: Floats, layout: Layout
+) -> dict[str, Any]:
+    """What the groups deliver, and how the system does at each level of a demand curve."""
+    if (sizing := options.sizing) is None:
+        return {}
+    main, capacities, levels = options.main_units(units), [], []
+    for index in sizing.elements:
+        element, rows = request.elements[index], options.products.rows_of(index)
+        own, mains = (
+            {part.name: n for part, n in zip(element.products, counts, strict=True) if n}
+            for counts in (units[rows].tolist(), main[rows].tolist())
+        )
+        total = sum(Decimal(repr(p.capacity)) * own.get(p.name, 0) for p in element.products)
+        meets = sizing.meets_demand(index, units[rows])
+        capacities.append(GroupCapacity(element.name, own, mains, float(total), meets))
+    for at, level in enumerate(sizing.levels if loss.ndim > 1 else ()):
+        chance = _figures(request, layout.total_loss(loss[:, at : at + 1]))
+        levels.append(LevelMet(level=level, share=float(sizing.shares[at]), **chance))
+    return {"capacities": capacities, "levels": levels}
+
+
+def describe_saving(
+    request: AllocationRequest, options: Options, choice: Choice, layout: Layout
+) -> dict[str, Any]:
+    """A design's total cost, beside that of its main units alone."""
+    table, units = options.table, options.units(choice)
+    loss = layout.total_loss(losses_of(table, choice))
+    bare = layout.total_loss(options.without_spares(choice))
+    cost, bare_cost = map(
+        table.scale.amount, (table.total_cost(choice), _main_cost(options, units))
+    )
+    expected, bare_expected = (request.penalty * -math.expm1(-each) for each in (loss, bare))
+    return {
+        "expected_loss": expected,
+        "total_cost": cost + expected,
+        "without_spares": WithoutSpares(
+            cost=bare_cost,
+            expected_loss=bare_expected,
+            total_cost=bare_cost + bare_expected,
+            **_figures(request, bare),
+        ),
+        "saving": (bare_expected - expected) - (cost - bare_cost),
+    }
+
+
+def _figures(request: AllocationProblem, loss: float) -> dict[str, float]:
+    return {request.measure: math.exp(-loss), f"un{request.measure}": -math.expm1(-loss)}
 
 
 def _next_spares(
     request: AllocationProblem, options: Options, choice: Choice, layout: Layout, total: float
 ) -> list[Any]:
-    groups, loss, product = options.groups, options.table.loss[choice], options.product[choice]
+    groups, loss, product = (
+        options.groups,
+        losses_of(options.table, choice),
+        options.product[choice],
+    )
     next_loss = options.with_one_more(choice)
     next_total = layout.with_each(loss, next_loss)
     # In series an element's own saving is the system's, and keeps its digits beside a large total.
-    saved = loss - next_loss if request.structure is None else total - next_total
+    saved = loss - next_loss if request.structure is None and loss.ndim == 1 else total - next_total
     cost = options.prices.integers["cost"][product] * options.positions
     parts: list[str | None] = [None] * len(product)
     if options.products.has_parts:

@@ -11,6 +11,8 @@ import numpy as np
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.errors import AnalysisError
+from solvers.allocation.allocate import adds_up
+from solvers.allocation.common_cause import common_losses, with_causes
 from solvers.allocation.listing import build_options
 from solvers.allocation.options import Options, allowed_loss
 from solvers.groups import hazard_of_unreliability
@@ -27,8 +29,20 @@ def _model(request: AllocationRequest, result: AllocationResult) -> LinearModel:
             "An allocation with a structure is not a linear model, so it has no LP or MPS file. "
             "Only elements in series have one."
         )
+    if not adds_up(request):
+        raise AnalysisError(
+            "An allocation against a demand curve is not a linear model, so it has no LP or MPS "
+            "file. One against a single demand has."
+        )
+    if request.objective == "min_total_cost":
+        raise AnalysisError(
+            "The total cost is not linear in the loss, so min_total_cost has no LP or MPS file. "
+            "For the same design as a linear model, ask for the most reliable within its cost."
+        )
     options = build_options(request, [1] * len(request.elements))
-    table = options.table
+    table, causes = options.table, common_losses(request)
+    if len(causes):
+        table = with_causes(table, causes)
     rows = ["total_cost", *(f"resource_{number}" for number in range(1, len(table.resources)))]
     named = dict(zip(rows, table.resources, strict=True))
     limits = {row: request.limits[name] for row, name in named.items() if name in request.limits}
@@ -49,8 +63,13 @@ def _model(request: AllocationRequest, result: AllocationResult) -> LinearModel:
         *(f"{row}: {_quoted(named[row])}" for row in rows[1:]),
         *_legend(request, options),
     ]
+    comments += [
+        f"element {number}: the common cause of {_quoted(cause.blocks[0])}, which always counts"
+        for number, cause in enumerate(request.common_cause, len(request.elements) + 1)
+    ]
     objective = "total_cost" if request.objective == "min_cost" else "loss"
     variables = list(_variables(request, options))
+    variables += [f"x_{len(request.elements) + at}_0" for at in range(1, len(causes) + 1)]
     return LinearModel(comments, table.segments, variables, columns, objective, limits)
 
 

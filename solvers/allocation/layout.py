@@ -10,7 +10,10 @@ from solvers.knapsack import Found, OptionTable
 
 class Layout(Protocol):
     """Both searches keep within all of the table's limits. `least_loss` gives its bound, and its
-    progress, as an unreliability."""
+    progress, as an unreliability.
+
+    The elements' losses are those of `options.losses_of`: against a demand curve, [element, level].
+    """
 
     @property
     def copies(self) -> list[int]:

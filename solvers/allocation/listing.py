@@ -11,8 +11,10 @@ import numpy as np
 
 from schemas.allocation import MAX_OPTIONS, AllocationProblem
 from schemas.errors import InputError
-from solvers.allocation.options import Options
+from solvers.allocation.common_cause import common_shares
+from solvers.allocation.options import CurveTable, Options, mean_loss
 from solvers.allocation.products import Prices, Products
+from solvers.allocation.sizing import Sizing, demand_of, undominated_by_level
 from solvers.arrays import Floats, Ints
 from solvers.groups import CERTAIN_FAILURE, Chance, Groups
 from solvers.knapsack import OptionTable, Segments, undominated_within
@@ -29,6 +31,7 @@ class _Columns(NamedTuple):
     product: Ints
     spares: Ints
     loss: Floats
+    """[option], or with capacities [option, level]."""
     uses: Ints
 
     def at(self, options: Ints) -> "_Columns":
@@ -45,16 +48,27 @@ class _Listing:
         self.owner, firsts = self.products.segments.owner, self.products.segments.starts
         self.fewest = self.products.elements("min_spares", 0)
         self.most = self.products.elements("max_spares", request.max_spares)
-        schemes, standby = self.products.schemes, request.standby
+        schemes = self.products.schemes
+        standby = [scheme.standby or request.standby for scheme in schemes.rows]
+        demand = demand_of(request)
+        sized = [at for at, each in enumerate(elements) if each.has_capacity] if demand else []
+        for index in sized:
+            # Until its own options are listed, it stands as one unit and the spares up to its most.
+            self.fewest[index], self.most[index] = 0, elements[index].most_units - 1
+            standby[self.products.rows_of(index)] = ["hot"] * len(elements[index].products)
         self.groups = Groups.of(
             self.products.columns,
             schemes,
-            standby=[scheme.standby or standby for scheme in schemes.rows],
+            standby=standby,
             # One spare more than may be bought, to tell what it would give.
             most_spares=self.most[self.owner] + 1,
             hours=request.mission_hours,
             repaired=request.measure == "availability",
         )
+        if request.common_cause:
+            self.groups = self.groups.less(common_shares(request)[self.owner])
+        self.sizing = demand and Sizing(sized, *demand, self.products, self.groups)
+        self.in_series = request.structure is None
         self.required = self.groups.required[firsts]
         self.positions = self.groups.quantity[firsts] * np.array(copies)
         self._price(request.limits)
@@ -77,23 +91,19 @@ class _Listing:
     def options(self) -> Options:
         segments = self.products.segments
         with_parts = (segments.ends - segments.starts > 1).nonzero()[0].tolist()
-        mixing = [index for index in with_parts if self.elements[index].mixing]
-        listed = self._of_one_product(mixing)
+        sized = self._sized(self.sizing) if self.sizing else {}
+        mixing = [at for at in with_parts if self.elements[at].mixing and at not in sized]
+        listed = self._of_one_product([*mixing, *sized])
         if with_parts:
             owners = Segments(self.owner[listed.product])
             listed = listed.at(undominated_within(owners, listed.uses, listed.loss))
         if mixing:
             listed = self._with_mixes(listed, mixing)
-        table = OptionTable(
-            Segments(self.owner[listed.product]),
-            listed.loss,
-            np.ascontiguousarray(listed.uses),
-            self.limits,
-            self.resources,
-            self.scales,
-        )
+        if self.sizing:
+            by_level = listed.loss[:, None].repeat(len(self.sizing.levels), axis=1)
+            listed = self._replaced(listed._replace(loss=by_level), [*sized], *sized.values())
         return Options(
-            table,
+            self._table(listed),
             self.pruned,
             self.products,
             self.groups,
@@ -104,7 +114,41 @@ class _Listing:
             listed.product,
             listed.spares,
             self.mixes,
+            self.sizing,
         )
+
+    def _table(self, listed: _Columns) -> OptionTable:
+        segments, loss = Segments(self.owner[listed.product]), listed.loss
+        rest = np.ascontiguousarray(listed.uses), self.limits, self.resources, self.scales
+        if self.sizing and len(self.sizing.levels) > 1:
+            return CurveTable(segments, mean_loss(loss, self.sizing.shares), *rest, loss)
+        return OptionTable(segments, loss.ravel(), *rest)
+
+    def _sized(self, sizing: Sizing) -> dict[int, _Columns]:
+        """The options of each element that has a capacity."""
+        found = {}
+        for index, counts, loss in sizing.groups_on_offer():
+            rows = self.products.rows_of(index)
+            # In series, a group that meets no level would stop the system for good.
+            if self.in_series and (alive := loss[:, 0] < CERTAIN_FAILURE).any():
+                counts, loss = counts[alive], loss[alive]
+            uses = counts @ self.unit_uses[:, rows].T * self.positions[index]
+            kept = undominated_by_level(uses, loss)
+            self.mixes[index] = counts = counts[kept].astype(np.int64)
+            spares = (counts - sizing.main_units(index, counts)).sum(axis=1)
+            found[index] = _Columns(sizing.largest(index, counts), spares, loss[kept], uses[kept].T)
+            self.least[:, index] = uses[kept].min(axis=0)
+        self.least_use = self.least.sum(axis=1)
+        return found
+
+    def _replaced(self, listed: _Columns, elements: Sequence[int], *new: _Columns) -> _Columns:
+        """With new options in place of all those of the elements."""
+        others = listed.at(np.flatnonzero(~np.isin(self.owner[listed.product], elements)))
+        product, spares, loss, uses = zip(others, *new, strict=True)
+        joined = _Columns(
+            np.hstack(product), np.hstack(spares), np.concatenate(loss), np.hstack(uses)
+        )
+        return joined.at(self.owner[joined.product].argsort(kind="stable"))
 
     def _of_one_product(self, mixing: list[int]) -> _Columns:
         """Each product with each count of spares that is better than the count before."""
@@ -169,11 +213,7 @@ class _Listing:
             np.minimum(loss, CERTAIN_FAILURE),
             np.concatenate(uses).T * self.positions[owner],
         )
-        columns = zip(
-            listed.at(np.flatnonzero(~np.isin(segments.owner, indices))), mixed, strict=True
-        )
-        joined = _Columns(*(np.concatenate(pair, axis=-1) for pair in columns))
-        return joined.at(self.owner[joined.product].argsort(kind="stable"))
+        return self._replaced(listed, indices, mixed)
 
 
 def _too_many(index: int, problem: str) -> InputError:

@@ -77,6 +77,15 @@ class Question:
             self.choice, self.value = choice, value
             self.report(Progress(stage="searching"))
 
+    def consider(self, choice: Choice | None) -> bool:
+        """Offer a design, if it keeps the limits and meets the target. Returns whether it does."""
+        if choice is None or not self.table.within_limits(choice):
+            return False
+        if self.allowed_loss is not None and self.weigh(choice[None])[0] > self.allowed_loss:
+            return False
+        self.offer(choice)
+        return True
+
     def raise_bound(self, bound: float) -> None:
         self.bound = max(self.bound, bound)
         self.report(Progress(stage="searching"))

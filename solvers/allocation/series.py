@@ -29,6 +29,10 @@ class Series:
     def total_loss(self, loss: Floats) -> float:
         return math.fsum(loss.tolist())
 
+    def losses(self, losses: Floats) -> Floats:
+        """Of each design, from its elements' losses [element, design]."""
+        return np.asarray(losses.sum(axis=0))
+
     def with_each(self, loss: Floats, changed: Floats) -> Floats:
         # Summed from both ends, since the total less a dominant element would cancel.
         totals = changed.copy()

@@ -5,15 +5,15 @@ for large structures that fall into stages or channels, and `mesh` for small or 
 Whatever is left unproven is improved by local search.
 """
 
-import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from schemas.structure import Node
+from solvers.allocation.answering import Answering, cheapest_within_limits
 from solvers.allocation.local_search import LocalSearch
 from solvers.allocation.mesh import Mesh
 from solvers.allocation.plant import Plant
@@ -21,7 +21,7 @@ from solvers.allocation.question import HOPELESS, Question
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import CERTAIN_FAILURE, Chance
-from solvers.knapsack import NO_DESIGN, Choice, Found, OptionTable, TableSolver, settling_ties
+from solvers.knapsack import NO_DESIGN, Choice, Found, OptionTable
 from solvers.rbd import System, warn_of_structure
 
 _HEURISTIC = "Marginal analysis and local search"
@@ -33,24 +33,31 @@ _ROUGHLY = 0.02
 _AT_ONCE = 500
 
 
-class Structure:
+class Structure(Answering):
+    """Each of the `causes`, a list of names, counts as one more element after the `names`."""
+
     def __init__(
-        self, structure: Node, diagrams: Mapping[str, Node], names: list[str], control: Control
+        self,
+        structure: Node,
+        diagrams: Mapping[str, Node],
+        names: list[str],
+        control: Control,
+        causes: Sequence[Sequence[str]] = (),
     ) -> None:
-        self._system = System(structure, diagrams, names, [], control)
-        counts = Counter(unit.source for unit in self._system.units)
-        self.copies = [counts[element] for element in range(len(names))]
-        self.warnings = warn_of_structure(self._system, names)
+        self.system = System(structure, diagrams, names, causes, control)
+        counts = Counter(unit.source for unit in self.system.units)
+        self.copies = [counts[element] for element in range(len(names))] + [1] * len(causes)
+        self.warnings = warn_of_structure(self.system, names)
         self.method = _HEURISTIC
-        self._mesh = Mesh(self._system, self.copies)
+        self._mesh = Mesh(self.system, self.copies)
         self._loss = np.empty(0)
 
     @cached_property
     def _plant(self) -> Plant | None:
-        return Plant.of(self._system, self._weigh)
+        return Plant.of(self.system, self._weigh)
 
     def total_loss(self, loss: Floats) -> float:
-        return float(self._losses(loss[:, None])[0])
+        return float(self.losses(loss[:, None])[0])
 
     def with_each(self, loss: Floats, changed: Floats) -> Floats:
         totals, before, after = [], Chance.of_hazard(loss), Chance.of_hazard(changed)
@@ -58,52 +65,22 @@ class Structure:
             chances = Chance(*(np.repeat(side[:, None], len(some), axis=1) for side in before))
             for side, new in zip(chances, after, strict=True):
                 side[some, np.arange(len(some))] = new[some]
-            totals.append(self._system.chance(chances).hazard())
+            totals.append(self.system.chance(chances).hazard())
         return np.minimum(np.concatenate(totals), CERTAIN_FAILURE)
 
-    def _losses(self, losses: Floats) -> Floats:
-        return np.minimum(self._system.chance(Chance.of_hazard(losses)).hazard(), CERTAIN_FAILURE)
+    def losses(self, losses: Floats) -> Floats:
+        """Of each design, from its elements' losses [element, design]."""
+        return np.minimum(self.system.chance(Chance.of_hazard(losses)).hazard(), CERTAIN_FAILURE)
 
     def _weigh(self, choices: Ints) -> Floats:
-        return np.minimum(self._losses(self._loss[choices.T]), HOPELESS)
-
-    def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
-        best = self._answer(table, max_loss, None, control)
-        if best.choice is None:
-            return NO_DESIGN if best.proven else Found(None, best.bound, proven=False)
-        if not best.proven or best.tie_settled:
-            return Found(best.choice, best.bound, best.proven, best.tie_settled)
-        budget = table.with_budget(table.total_cost(best.choice))
-        tie = self._tie(budget, None, best.choice, control)
-        best.offer(tie.choice, on_a_tie=True)
-        return Found(best.choice, best.bound, proven=True, tie_settled=tie.proven)
-
-    def least_loss(self, table: OptionTable, control: Control) -> Found:
-        best = self._answer(table, None, None, control)
-        bound = -math.expm1(-best.bound)
-        if best.choice is None:
-            return NO_DESIGN if best.proven else Found(None, bound, proven=False)
-        if not best.proven or best.tie_settled:
-            return Found(best.choice, bound, best.proven, best.tie_settled)
-        tie = self._tie(table, best.value, best.choice, control)
-        best.offer(tie.choice, on_a_tie=True)
-        return Found(best.choice, bound, proven=True, tie_settled=tie.proven)
-
-    def _tie(
-        self, table: OptionTable, max_loss: float | None, start: Choice, control: Control
-    ) -> Question:
-        """The other question, among the designs that equal the best."""
-        method = self.method
-        tie = self._answer(table, max_loss, start, replace(settling_ties(control), max_gap=0))
-        self.method = method
-        return tie
+        return np.minimum(self.losses(self._loss[choices.T]), HOPELESS)
 
     def _answer(
         self, table: OptionTable, max_loss: float | None, start: Choice | None, control: Control
     ) -> Question:
         self._loss = table.loss
         question = Question(table, max_loss, self._weigh, control)
-        local = LocalSearch(self._system, table, max_loss)
+        local = LocalSearch(self.system, table, max_loss)
         question.rough_prices = lambda: local.prices(question.choice)
         question.offer(start)
         if self._plain_answer(question):
@@ -177,10 +154,7 @@ class Structure:
 
     def _find_any(self, question: Question) -> bool:
         """False if no design keeps the limits, whatever its loss; or time ran out looking."""
-        table = replace(question.table, loss=np.zeros(len(question.table.loss)))
-        found = TableSolver("native").least_cost(
-            table, 0, replace(question.control, on_progress=None)
-        )
+        found = cheapest_within_limits(question)
         if found.choice is None:
             question.proven = found.proven
         elif question.max_loss is None:

@@ -3,6 +3,7 @@
 from schemas.allocation import AllocationProblem, AllocationRequest
 from solvers import knapsack
 from solvers.allocation.allocate import solve
+from solvers.allocation.sizing import demand_of
 
 
 def warm_up() -> None:
@@ -14,6 +15,7 @@ def warm_up() -> None:
     coupled.warm_up()
     mesh.warm_up()
     _solve_with_parts(mixing=True, structure={"k": 2, "of": ["A", "B", "C"]})
+    _solve_with_capacities(curve=True)
 
 
 def prepare(request: AllocationProblem) -> None:
@@ -23,8 +25,21 @@ def prepare(request: AllocationProblem) -> None:
         return
     if request.limits.keys() - {"cost"}:
         knapsack.warm_up()
+    if demand := demand_of(request):
+        if curve := len(demand.levels) > 1:
+            from solvers.knapsack import coupled
+
+            coupled.warm_up()
+        _solve_with_capacities(curve=curve)
     if any(element.parts for element in request.elements):
         _solve_with_parts(mixing=any(element.mixing for element in request.elements))
+
+
+def _solve_with_capacities(*, curve: bool) -> None:
+    elements = [{"name": name, "unreliability": 0.1, "cost": 1, "capacity": 1} for name in "AB"]
+    demand = [{"level": level, "weight": 1} for level in (1, 2)] if curve else 2
+    body = {"min_reliability": 0.9, "demand": demand, "elements": elements}
+    solve(AllocationRequest.model_validate(body))
 
 
 def _solve_with_parts(*, mixing: bool, structure: object = None) -> None:

@@ -6,6 +6,7 @@
     Columns             the fields of many lives or groups, as arrays
     Schemes             the same for groups whose spares are chosen, at many times or rates
     Mix, units_needed   a hot group of capacities against a demand
+    every_mix, one_mix  such groups against all the levels of a demand curve, for a design
     standby_chance      unlike members that take over in turn
     cold_group, cold_curve
                         cold standby of units that age
@@ -15,9 +16,10 @@
 `solvers.groups.mixed`, for the search among mixes, is imported apart because it loads Numba.
 """
 
-from solvers.groups.capacity import Mix, demand_levels, units_needed
+from solvers.groups.capacity import Mix, demand_levels, units_needed, whole_numbers
+from solvers.groups.capacity_mixes import TooManyTotalsError, every_mix, one_mix
 from solvers.groups.columns import Columns
-from solvers.groups.formulas import CERTAIN_FAILURE
+from solvers.groups.formulas import CERTAIN_FAILURE, INFINITE_HAZARD
 from solvers.groups.groups import COLD, HOT, KINDS, WARM, Groups
 from solvers.groups.lives import (
     Chance,
@@ -42,6 +44,7 @@ __all__ = [
     "CERTAIN_FAILURE",
     "COLD",
     "HOT",
+    "INFINITE_HAZARD",
     "KINDS",
     "WARM",
     "Chance",
@@ -51,12 +54,14 @@ __all__ = [
     "Mix",
     "Schemes",
     "Tested",
+    "TooManyTotalsError",
     "availability",
     "cold_curve",
     "cold_group",
     "complement",
     "constant_rate",
     "demand_levels",
+    "every_mix",
     "gamma_chance",
     "hazard",
     "hazard_of_reliability",
@@ -64,8 +69,10 @@ __all__ = [
     "lognormal_chance",
     "mean_hours",
     "monitored_chance",
+    "one_mix",
     "scale_hours",
     "standby_chance",
     "units_needed",
     "weibull_chance",
+    "whole_numbers",
 ]

@@ -33,15 +33,21 @@ def units_needed(capacity: float, level: float) -> int:
     return math.ceil(_exact(level) / _exact(capacity))
 
 
+def whole_numbers(amounts: Sequence[float]) -> list[int]:
+    """The amounts in one unit, in which each is whole."""
+    exact = {amount: _exact(amount) for amount in set(amounts)}
+    scale = math.lcm(*(each.denominator for each in exact.values()))
+    whole = {key: each.numerator * (scale // each.denominator) for key, each in exact.items()}
+    return [whole[amount] for amount in amounts]
+
+
 class Mix:
     """`counts` units of each part's `capacities`, against one `level`. `name` is for errors."""
 
     def __init__(
         self, name: str, capacities: Sequence[float], counts: Sequence[int], level: float
     ) -> None:
-        exact = [_exact(each) for each in (level, *capacities)]
-        scale = math.lcm(*(each.denominator for each in exact))
-        demand, *sizes = (int(each * scale) for each in exact)
+        demand, *sizes = whole_numbers([level, *capacities])
         totals = {0} if demand else set()
         for size, count in zip(sizes, counts, strict=True):
             new = totals

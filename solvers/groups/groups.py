@@ -5,7 +5,7 @@ cold standby of units that age, or `repair` for units that wait for work or for 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -79,6 +79,16 @@ class Groups:
             switch=schemes("switch_reliability", 1.0),
             renewals=renewals,
         )
+
+    def needing(self, rows: Ints, required: Ints) -> "Groups":
+        """These rows, which are hot, each with its own number of units that must work."""
+        kept = ("hazard", "quantity", "crews", "beta", "dormant", "switch")
+        columns = {name: getattr(self, name)[rows] for name in kept}
+        return replace(self, kinds=self.kinds[:1, rows], required=required, renewals={}, **columns)
+
+    def less(self, common: Floats) -> "Groups":
+        """Without the share of each row's hazard that belongs to a wider common cause."""
+        return replace(self, hazard=self.hazard * (1 - common))
 
     def may_be(self, kind: int) -> Flags:
         return np.asarray((self.kinds == kind).any(axis=0))

@@ -96,6 +96,7 @@ class Expansion:
         self._diagrams, self._control = diagrams, control
         self._sources = {name: source for source, name in enumerate(blocks)}
         causes = [Gate([], source=len(blocks) + index) for index in range(len(groups))]
+        self.causes = causes
         self._causes = {name: causes[i] for i, group in enumerate(groups) for name in group}
         self._gates: dict[tuple[int, ...], Gate] = {}
         self._networks: dict[int, tuple[list[int], Diagram]] = {}

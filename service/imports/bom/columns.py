@@ -5,7 +5,7 @@ from collections import Counter
 
 from schemas.bom import Role
 from service.imports.bom.designators import looks_designated
-from service.imports.bom.headers import key, recognise
+from service.imports.bom.headers import is_delivery, key, recognise
 from service.imports.bom.notes import quoted
 from service.imports.bom.numbers import read_number
 from service.imports.bom.roles import COSTS, LABELS, LIVES, NUMBERS, SEVERAL
@@ -81,6 +81,9 @@ def _guess(sheet: Sheet, heading: Heading) -> tuple[Role, int] | None:
         return "quantity", 99
     if role in ("item", "position", "level"):
         return _guess_numbered(heading, guess)
+    if role == "capacity":
+        units = {number.unit for number in heading.written if number and number.unit}
+        return guess if heading.is_numeric and all(map(is_delivery, units)) else None
     if role == "price_per":
         return ("cost", 0) if name == "priceunit" and heading.is_numeric else None
     # `Units` and `MTBF unit` may hold units, `Shape` words, and `ETA` dates.

@@ -26,6 +26,10 @@ _TOTAL = re.compile(
     r"\b((sub ?|line )?total|tot|extended|ext|line|sum|summe|gesamt)\b\.?|^gesamt"
     r"|^(n|qty) ?[*x] ?|^n(?=λ)| ?[*x] ?(n|qty|quantity)\b"
 )
+_DELIVERY = re.compile(
+    r"(in )?(%|percent|[kmg]?(w|va)|hp|k?a|[gl]pm|s?cfm|[kmg]bps"
+    r"|[\w^]+ ?(/|per) ?(s|sec|min|h|hr|hour|d|day))"
+)
 _ANNUAL = re.compile(r"^(afr\b|annual(i[sz]ed)? failure rate( \(afr\))?)")
 
 
@@ -151,6 +155,11 @@ def _with_unit(header: str) -> tuple[Role, int] | None:
     return ("failure_rate", 0) if named and rate_unit(unit_text(header, "failure_rate")) else None
 
 
+def is_delivery(unit: str) -> bool:
+    """Whether it is a flow, a power or a share. What a battery or a disk holds meets no demand."""
+    return bool(_DELIVERY.fullmatch(fold(unit)))
+
+
 def _is_unit(text: str, role: Role) -> bool:
     bare = text.strip("()[] ,/")
     match KINDS[role].measure:
@@ -162,6 +171,8 @@ def _is_unit(text: str, role: Role) -> bool:
             return price_unit(text) is not None
         case "resource":
             return bool(re.fullmatch(r"(in )?([mk]?g|t|lbs?|oz|m?l|[cdm]?m\^?3)", bare))
+        case "capacity":
+            return is_delivery(bare)
         case "pieces":
             return bool(PIECES.fullmatch(bare))
         case "fraction":

@@ -19,6 +19,8 @@ Beside = tuple[str, ...]
 # No list of FITs, or of failures per million hours or per year, stays wholly below this.
 _PLAINLY_PER_HOUR = 1e-3
 _PLAINLY_HOURS = 1000
+_UNCONVERTED = ("resource", "capacity")
+"""Any unit will do for these, if every row has the same."""
 _GOODS = ("set", "box", "kit", "lot", "bag", "lbs", "mtr")
 
 
@@ -39,7 +41,7 @@ def units_of(
         for beside, row in first_rows.items():
             if beside not in bare:
                 found[beside] = _own_unit(sheet, heading, row, beside, stated, "%" in text)
-                if measure == "resource":
+                if measure in _UNCONVERTED:
                     stated = found[beside]
         if bare and not stated and found and measure in ("rate", "time"):
             row = first_rows[bare[0]]
@@ -65,6 +67,8 @@ def _unit(heading: Heading, text: str) -> Unit | None:
         case "resource":
             known = re.fullmatch(r"[^\W\d]{2,3}\^?\d?|[gtlwm]\^?\d?", bare)
             return Unit(field, 1, bare) if known else None
+        case "capacity":
+            return Unit(field, 1, bare) if bare and not says_nothing(bare) else None
         case "fraction" | "number" if bare in ("%", "percent"):
             return Unit(field, 0.01, "%")
         case "fraction":
@@ -172,7 +176,7 @@ def _own_unit(
     for other in (*found[1:], stated):
         if not other or measure in ("fraction", "number"):
             continue
-        if other.label != unit.label if measure == "resource" else other[:2] != unit[:2]:
+        if other.label != unit.label if measure in _UNCONVERTED else other[:2] != unit[:2]:
             message = f"is given in {unit.label} and in {other.label}. Convert them to one unit."
             raise sheet.cell_error(row, heading, message)
     return unit

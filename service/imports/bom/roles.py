@@ -5,7 +5,17 @@ from typing import Literal, NamedTuple
 from schemas.bom import Role
 
 Measure = Literal[
-    "text", "rate", "time", "money", "resource", "fraction", "pieces", "count", "number", "flag"
+    "text",
+    "rate",
+    "time",
+    "money",
+    "resource",
+    "fraction",
+    "pieces",
+    "count",
+    "number",
+    "flag",
+    "capacity",
 ]
 
 
@@ -148,6 +158,10 @@ KINDS: dict[Role, Kind] = {
     "mixing": Kind("mixing", "flag", setting=True),
     "pooled": Kind("pooled", "flag", setting=True),
     "crews": Kind("crews, repair crews", "count", span=(1, 1e6), setting=True),
+    "capacity": Kind(
+        "capacity, unit capacity, capacity each, rated capacity", "capacity", span=(1e-12, 1e12)
+    ),
+    "max_units": _count("max units, maximum units", least=1),
     "fitted": Kind("fitted, populate, populated, installed, bestuckt, monte"),
     "not_fitted": Kind(
         "dnp, dnf, dni, do not populate, do not load, do not fit, do not place, not fitted,"

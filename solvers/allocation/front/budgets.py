@@ -16,6 +16,7 @@ import numpy as np
 
 from solvers.allocation.front.curve import Curve, height, improving, thin
 from solvers.allocation.layout import Layout
+from solvers.allocation.options import cost_range, losses_of
 from solvers.control import Control
 from solvers.knapsack import Choice, Found, OptionTable
 
@@ -43,14 +44,7 @@ class BudgetSearch:
         self.max_gap = max_gap
         self.gap: float | None = None
         """The widest of the points that are not proven, if there are any."""
-        segments = table.segments
-        least = segments.least(table.cost)
-        self.step = int(np.gcd.reduce(table.cost - least[segments.owner])) or 1
-        """Every design costs `low` and a whole number of steps."""
-        self.low = int(least.sum())
-        self.high = self._rounded(
-            min(int(table.limits[0]), -int(segments.least(-table.cost).sum()))
-        )
+        self.low, self.high, self.step = cost_range(table)
         self.points: dict[int, tuple[float, Choice]] = {}
         """The loss and design, by cost."""
         self.settled: list[tuple[int, int]] = []
@@ -114,7 +108,7 @@ class BudgetSearch:
         cost, loss = self.low, None
         if found.choice is not None:
             cost = self.table.total_cost(found.choice)
-            loss = self.layout.total_loss(self.table.loss[found.choice])
+            loss = self.layout.total_loss(losses_of(self.table, found.choice))
             if cost not in self.points or loss < self.points[cost][0]:
                 self.points[cost] = loss, found.choice
             ends = [self.points[end][0] for end in (min(self.points), max(self.points))]
@@ -128,7 +122,7 @@ class BudgetSearch:
         """Whether a design that is not proven is within `max_gap`. If so, its gap is noted."""
         if found.choice is None or not self.max_gap:
             return False
-        fails = -math.expm1(-self.layout.total_loss(self.table.loss[found.choice]))
+        fails = -math.expm1(-self.layout.total_loss(losses_of(self.table, found.choice)))
         gap = 0 if found.proven or not fails else max(0, 1 - found.bound / fails)
         if gap <= self.max_gap:
             self.gap = max(self.gap or 0, gap)

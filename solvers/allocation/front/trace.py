@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from schemas.allocation import Status
 from schemas.front import CostRange, FrontRequest, FrontResult
-from solvers.allocation import advice
-from solvers.allocation.allocate import engine_of, layout_of
+from solvers.allocation import advice, reasons
+from solvers.allocation.allocate import adds_up, engine_of, layout_of
 from solvers.allocation.design import describe, describe_point
 from solvers.allocation.front import merge
 from solvers.allocation.front.budgets import BudgetSearch
@@ -36,7 +36,7 @@ class _Front:
     def solve(self, control: Control) -> FrontResult:
         request, table = self.request, self.table
         native = engine_of(request) == "native" and len(table.limits) == 1
-        plain_series = native and request.structure is None
+        plain_series = native and adds_up(request)
         if plain_series and (curve := merge.merged(table, self.max_points, control)):
             return self._result(curve, merge.METHOD, timed_out=False)
 
@@ -57,7 +57,7 @@ class _Front:
         stopped = (
             f"The time limit of {request.time_limit_seconds:g} s ended the search."
             if timed_out
-            else "The search outgrew its memory at some budgets."
+            else "The search grew too large at some budgets."
         )
         status: Status = "feasible" if curve.missing or curve.gap is not None else "optimal"
         warnings, reason, closest = (
@@ -68,7 +68,7 @@ class _Front:
         if not curve.choices and curve.missing:
             status, reason = "unknown", f"{stopped} No point was proven by then."
         elif not curve.choices:
-            status, reason = "infeasible", advice.limits_too_tight(request, self.options)
+            status, reason = "infeasible", reasons.limits_too_tight(request, self.options)
             closest = describe(request, self.options, self.table.cheapest(), self.layout)
         elif curve.missing:
             proven = "proven undominated" if curve.gap is None else "within max_gap"

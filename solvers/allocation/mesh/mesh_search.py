@@ -135,7 +135,7 @@ class Mesh:
             replace(each, uses=each.uses // copies).undominated()
             for each, copies in zip(element_tables(table), self._copies, strict=True)
         ]
-        tables = {unit: own[unit.source] for unit in self._system.units}
+        tables = {unit: own[unit.source] for unit in (*self._system.units, *self._system.causes)}
         single = {unit for unit in tables if self._copies[unit.source] == 1}
         room = table.limits - table.segments.least(table.uses).sum(axis=1)
         for module in self._system.modules[:-1]:

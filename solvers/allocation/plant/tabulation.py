@@ -112,7 +112,7 @@ class Tabulation:
         members = [table for table in found if table is not None]
         if len(members) < len(found):
             return None
-        if node.in_series or _in_parallel(node):
+        if node.in_series or in_parallel(node):
             return self._one_by_one(
                 members, [times[at] for at in range(len(members))], node, copies, last
             )
@@ -174,7 +174,7 @@ class Tabulation:
         return table if last or len(table := table.undominated()) <= _MOST_DESIGNS else None
 
 
-def _in_parallel(node: Node) -> bool:
+def in_parallel(node: Node) -> bool:
     assert node.diagram is not None
     vote = _vote(1, len(node.inputs))
     pairs = (node.diagram.high, vote.high), (node.diagram.low, vote.low)

@@ -44,7 +44,8 @@ class Stage:
 
 def decompose(system: System) -> Node | None:
     """None if it is no tree: an element has copies in unlike places, or modules nest very deep."""
-    nodes = {system.value_of(unit): Node(element=unit.source) for unit in system.units}
+    units = (*system.units, *system.causes)
+    nodes = {system.value_of(unit): Node(element=unit.source) for unit in units}
     used: set[Node] = set()
     for module in system.modules:
         if system.value_of(module.gate) in nodes:

@@ -1,0 +1,161 @@
+"""What an allocation gives: a design, or why there is none."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from schemas.base import Model, Result
+from schemas.groups import Standby
+
+EngineName = Literal["native", "cp-sat", "highs", "cbc"]
+Objective = Literal["min_cost", "max_reliability", "max_availability", "min_total_cost"]
+Status = Literal["optimal", "infeasible", "feasible", "unknown"]
+
+
+# Plain dataclasses, since a result may hold 200,000 of each.
+@dataclass(slots=True)
+class NextSpare:
+    """What one more spare on an element would cost and buy, all else unchanged."""
+
+    cost: float
+    """What it adds to the cost."""
+    reliability_gain: float
+    """What it adds to the system's reliability."""
+    system_reliability: float
+    system_unreliability: float
+    part: str | None = None
+    """Which of the element's `parts` to add."""
+
+
+@dataclass(slots=True)
+class ElementDesign:
+    """One element with its spares."""
+
+    name: str
+    standby: Standby
+    spares: int
+    """At each of its positions."""
+    units: dict[str, int]
+    """How many to buy in all, main units included, by part. An element is its own part."""
+    reliability: float
+    unreliability: float
+    cost: float
+    next_spare: NextSpare
+
+
+@dataclass(slots=True)
+class NextRepairedSpare:
+    """`NextSpare`, where the measure is availability."""
+
+    cost: float
+    availability_gain: float
+    system_availability: float
+    system_unavailability: float
+    part: str | None = None
+
+
+@dataclass(slots=True)
+class RepairedElementDesign:
+    """`ElementDesign`, where the measure is availability."""
+
+    name: str
+    standby: Standby
+    spares: int
+    units: dict[str, int]
+    availability: float
+    unavailability: float
+    cost: float
+    next_spare: NextRepairedSpare
+
+
+@dataclass(slots=True)
+class GroupCapacity:
+    """One position of an element that has a capacity."""
+
+    name: str
+    units: dict[str, int]
+    """By part."""
+    main_units: dict[str, int]
+    """The fewest of them that meet the highest level of demand; all of them if none do."""
+    capacity: float
+    """What all its units deliver together."""
+    meets_demand: bool
+    """Whether that is enough for the highest level."""
+
+
+class Figures(Model):
+    """The figures of the other measure are null."""
+
+    reliability: float | None = None
+    unreliability: float | None = None
+    availability: float | None = None
+    unavailability: float | None = None
+
+
+class LevelMet(Figures):
+    """The system against one level of a demand curve."""
+
+    level: float
+    share: float
+    """Of the weights."""
+
+
+class WithoutSpares(Figures):
+    """The same design with only its main units."""
+
+    cost: float
+    expected_loss: float
+    total_cost: float
+
+
+class Design(Figures):
+    """A whole system with its spares. The figures of the other measure are null."""
+
+    cost: float
+    spares_cost: float
+    resources: dict[str, float]
+    elements: list[ElementDesign] | list[RepairedElementDesign]
+    capacities: list[GroupCapacity] = []
+    levels: list[LevelMet] = []
+
+
+class AllocationResult(Result):
+    """The best design, or why there is none. Without a design its figures are null."""
+
+    status: Status
+    """`optimal` and `infeasible` are proven. `feasible`: `max_gap` or the time limit ended the
+    search. `unknown`: time ran out with no design."""
+    objective: Objective
+    engine: EngineName
+    """The engine that solved it."""
+    reliability: float | None = None
+    unreliability: float | None = None
+    availability: float | None = None
+    """In place of the reliability, where it is the measure."""
+    unavailability: float | None = None
+    cost: float | None = None
+    """Main units and spares together."""
+    spares_cost: float | None = None
+    resources: dict[str, float] = {}
+    """Totals other than cost."""
+    expected_loss: float | None = None
+    """For `min_total_cost`: what downtime or failure is expected to cost."""
+    total_cost: float | None = None
+    """`cost` + `expected_loss`"""
+    without_spares: WithoutSpares | None = None
+    saving: float | None = None
+    """How much lower the total cost is than without spares, after paying for them."""
+    bound: float | None = None
+    """No design does better: a cost for `min_cost`, a total cost for `min_total_cost`, or else an
+    unreliability or unavailability."""
+    gap: float | None = None
+    """(value - bound) / value, which is 0 for a proven optimum."""
+    elements: list[ElementDesign] | list[RepairedElementDesign] = []
+    """In the request's order."""
+    capacities: list[GroupCapacity] = []
+    """For the elements that have a capacity."""
+    levels: list[LevelMet] = []
+    """For a demand curve, by rising level. The system's figures are their weighted means."""
+    reason: str | None = None
+    """Why there is no design."""
+    closest: Design | None = None
+    """When infeasible, the design that comes nearest."""

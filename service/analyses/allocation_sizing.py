@@ -1,0 +1,115 @@
+"""An allocation's report on its capacities, its demand curve and its total cost."""
+
+from collections.abc import Iterator
+
+from schemas.allocation import AllocationProblem, AllocationRequest
+from schemas.allocation_results import AllocationResult, Design, Figures
+from service.analyses.common import Cell, Column, Fact, Probability, Table, money
+
+
+def demand_facts(request: AllocationProblem) -> list[Fact]:
+    if isinstance(request.demand, list):
+        return [Fact("Highest demand", max(step.level for step in request.demand), "amount")]
+    return [] if request.demand is None else [Fact("Demand", request.demand, "amount")]
+
+
+def saving_sentence(request: AllocationRequest, result: AllocationResult) -> str:
+    if result.saving is None or result.spares_cost is None:
+        return ""
+    if not result.spares_cost and not result.saving:
+        return " The design has no spares."
+    spent, saving = (
+        money(each, request) for each in (result.spares_cost, to_cents(abs(result.saving)))
+    )
+    if result.saving < 0:
+        return f" The spares that it must have cost {spent}, which is {saving} more than they save."
+    return f" Spares cost {spent}, and save {saving} on top of that."
+
+
+def to_cents(expected: float) -> float:
+    """An expected amount has endless digits. A small one keeps six."""
+    return round(expected, 2) if abs(expected) >= 1000 else float(f"{expected:.6g}")
+
+
+def tables(request: AllocationRequest, design: AllocationResult | Design) -> Iterator[Table]:
+    if isinstance(design, AllocationResult) and design.without_spares:
+        yield _total_cost(request, design)
+    if design.capacities:
+        yield _capacities(design)
+    if design.levels:
+        columns = (
+            Column("Demand", "amount"),
+            Column("Share of the weight", "number"),
+            Column(f"Un{request.measure}", "probability"),
+        )
+        rows = [(each.level, each.share, _fails(request, each)) for each in design.levels]
+        note = f"The system's un{request.measure} is the mean of these, by their shares."
+        yield Table("Levels of demand", columns, rows, note)
+
+
+def _fails(request: AllocationRequest, of: Figures | AllocationResult) -> Probability:
+    return Probability(getattr(of, f"un{request.measure}"), getattr(of, request.measure))
+
+
+def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
+    event = "failure" if request.measure == "reliability" else "downtime"
+    columns = (
+        Column("Design"),
+        Column("Cost of units", "amount"),
+        Column(f"Expected cost of {event}", "amount"),
+        Column("Total cost", "amount"),
+        Column(f"Un{request.measure}", "probability"),
+    )
+    rows: list[tuple[Cell, ...]] = [
+        (
+            *(label, each.cost),
+            *(to_cents(each.expected_loss or 0), to_cents(each.total_cost or 0)),
+            _fails(request, each),
+        )
+        for label, each in (("Without spares", result.without_spares), ("As chosen", result))
+        if each
+    ]
+    return Table("Total cost", columns, rows, "Without spares: the same design's main units alone.")
+
+
+def _capacities(design: AllocationResult | Design) -> Table:
+    columns = (
+        Column("Element"),
+        Column("Units", "count"),
+        Column("Main units", "count"),
+        Column("Installed capacity", "amount"),
+        Column("Meets the highest demand"),
+    )
+    rows = [
+        (
+            *(each.name, sum(each.units.values()), sum(each.main_units.values())),
+            *(each.capacity, "yes" if each.meets_demand else "no"),
+        )
+        for each in design.capacities
+    ]
+    note = "At each position. The main units are the fewest that meet the highest demand."
+    return Table("Capacities", columns, rows, note)
+
+
+def assumptions(request: AllocationProblem) -> Iterator[str]:
+    if request.common_cause:
+        yield (
+            "A common cause takes its beta off the failure rate of the elements that it names, and "
+            "is one event that fails all their units, in every copy."
+        )
+    if any(element.has_capacity for element in request.elements):
+        yield (
+            "A group with a capacity is hot, has from one unit to max_units, and works while its "
+            "working units deliver the demand. A unit's failure rate does not depend on its load. "
+            "Capacities add up within an element, and not between elements or copies."
+        )
+        if isinstance(request.demand, list):
+            yield (
+                f"The {request.measure} is the weighted mean over the levels of demand. The chance "
+                "of meeting the highest level may be much lower."
+            )
+    if isinstance(request, AllocationRequest) and request.objective == "min_total_cost":
+        yield (
+            "The total cost is that of the units, plus the expected cost of failure or downtime. "
+            "Nothing is discounted, and repairs and running costs are not counted."
+        )

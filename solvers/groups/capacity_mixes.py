@@ -1,0 +1,94 @@
+"""Hot groups of unlike units, against several levels of demand at once.
+
+What a group delivers has the distribution of a sum, built a unit at a time as in the universal
+generating function. To weigh every mix, the parts are split in two halves. Only each half's mixes
+get a distribution, and the chances of all the pairs are one product of matrices.
+
+`sizes` and `levels` are whole numbers (see `whole_numbers`), and the levels rise.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.groups.lives import Chance
+
+_MOST_CELLS = 30_000_000
+_MOST_PRODUCTS = 2e10
+
+
+class TooManyTotalsError(Exception):
+    pass
+
+
+class _Half(NamedTuple):
+    counts: Ints
+    """[mix, part], by rising number of units."""
+    totals: Ints
+    """What may be delivered, rising. All that is over the highest level counts as that level."""
+    chances: Floats
+    """[mix, total]"""
+
+
+def one_mix(sizes: Ints, unit: Chance, counts: Ints, levels: Ints) -> Chance:
+    """[level]"""
+    totals, chances = np.zeros(1, sizes.dtype), np.ones(1)
+    for part in np.arange(len(counts)).repeat(counts).tolist():
+        both = np.append(totals, np.minimum(totals + sizes[part], levels[-1]))
+        totals, where = np.unique(both, return_inverse=True)
+        terms = np.outer([unit.fails[part], unit.works[part]], chances).ravel()
+        chances = np.bincount(where, terms).astype(float)
+    enough = totals >= levels[:, None]
+    return Chance(enough @ chances, ~enough @ chances)
+
+
+def every_mix(sizes: Ints, unit: Chance, most: int, levels: Ints) -> tuple[Ints, Chance]:
+    """All mixes of 1 to `most` units: their counts [mix, part], and chances [mix, level]."""
+    first, second = (
+        _half(sizes[parts], Chance(unit.works[parts], unit.fails[parts]), most, levels[-1])
+        for parts in (slice(len(sizes) // 2), slice(len(sizes) // 2, None))
+    )
+    if math.comb(len(sizes) + most, most) * len(first.totals) * len(levels) > _MOST_PRODUCTS:
+        raise TooManyTotalsError
+    starts = first.counts.sum(axis=1).searchsorted(np.arange(most + 2)).tolist()
+    fitting = second.counts.sum(axis=1).searchsorted(most - np.arange(most + 1), "right").tolist()
+    blocks = [(slice(starts[n], starts[n + 1]), fitting[n]) for n in range(most + 1)]
+    pairs = np.hstack([np.mgrid[rows, :count].reshape(2, -1) for rows, count in blocks])
+
+    # The chances that the second half delivers at least each of its totals, and less.
+    at_least, less = np.zeros((2, len(second.totals) + 1, len(second.counts)))
+    at_least[:-1] = second.chances.T[::-1].cumsum(axis=0)[::-1]
+    less[1:] = second.chances.T.cumsum(axis=0)
+    sides = np.empty((2, pairs.shape[1], len(levels)))
+    for at, level in enumerate(levels):
+        lacking = second.totals.searchsorted(level - first.totals)
+        for side, other in zip(sides, (at_least[lacking], less[lacking]), strict=True):
+            side[:, at] = np.hstack([(first.chances[r] @ other[:, :n]).ravel() for r, n in blocks])
+    # The first pair has no units.
+    counts = np.hstack([first.counts[pairs[0, 1:]], second.counts[pairs[1, 1:]]])
+    return counts, Chance(*sides[:, 1:])
+
+
+def _half(sizes: Ints, unit: Chance, most: int, top: int) -> _Half:
+    totals, mixes = np.zeros(1, sizes.dtype), math.comb(len(sizes) + most, most)
+    for _ in range(most):
+        totals = np.union1d(totals, np.minimum(totals[:, None] + sizes, top))
+        if mixes * len(totals) > _MOST_CELLS:
+            raise TooManyTotalsError
+    counts, chances = np.zeros((1, len(sizes)), np.int16), np.eye(1, len(totals))
+    for part, size in enumerate(sizes):
+        # A total that only a full group can reach is never added to, so it may lead anywhere.
+        after = totals.searchsorted(totals + size).clip(max=len(totals) - 1)
+        targets, sources = np.unique(after, return_index=True)
+        found = [(counts, chances)]
+        while (room := counts.sum(axis=1) < most).any():
+            counts, before = counts[room], chances[room]
+            counts[:, part] += 1
+            chances = before * unit.fails[part]
+            chances[:, targets] += np.add.reduceat(before, sources, axis=1) * unit.works[part]
+            found.append((counts, chances))
+        counts, chances = map(np.concatenate, zip(*found, strict=True))
+    order = counts.sum(axis=1).argsort(kind="stable")
+    return _Half(counts[order], totals, chances[order])
