@@ -19,7 +19,7 @@ def with_currency(report: Report, request: Request) -> Report:
         f"{start} {name}"
         for element in getattr(request, "elements", ())
         for product in element.products
-        for name in product.resources
+        for name in product.resources or ()
         for start in ("Total", "Limit on")
     }
 

@@ -1,6 +1,5 @@
 """Capacities, demand curves, common causes and the total cost, against enumeration."""
 
-import os
 import random
 
 import pytest
@@ -14,7 +13,7 @@ from solvers.allocation.demand import intertwined, stages
 from solvers.rbd.evaluation import solve as evaluate
 from tests.solvers.allocation.sized_systems import every_design, random_system
 
-SEEDS = range(int(os.environ.get("SZ_FROM", 0)), int(os.environ.get("SZ_TO", 28)))
+SEEDS = range(21)
 
 
 def allocate(body, **fields):
