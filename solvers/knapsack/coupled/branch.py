@@ -70,7 +70,9 @@ def row_prices(segments: Segments, rows: Floats, capacities: Floats) -> Floats:
     shares = np.ascontiguousarray((np.minimum(rows, 2 * units) / units).T)
     places = segments.owner, segments.starts, segments.ends
     prices, _ = optimal_prices(*places, shares[0], shares[1:], np.ones(len(units) - 1), 2.0)
-    return np.append(1, np.minimum(np.nan_to_num(prices), 1e12) * units[0] / units[1:])
+    # A row with no room needs no price: the options that use it are out.
+    prices = np.minimum(np.nan_to_num(prices), 1e12) * (capacities[1:] > 1e-200)
+    return np.append(1, prices * units[0] / units[1:])
 
 
 def _add_links(
