@@ -26,9 +26,10 @@ MAX_CUT_SET_MEMBERS = 5_000_000
 MAX_TESTS = 100_000
 """Counting once the tests of blocks that share a schedule."""
 MAX_BLOCK_TESTS = 5_000_000
+MAX_RATED_SUBDIAGRAMS = 200
 
 Basis = Literal["rate", "probability"]
-Measure = Literal["availability", "availability_over_time", "importance", "cut_sets"]
+Measure = Literal["availability", "availability_over_time", "importance", "cut_sets", "subdiagrams"]
 Level = Annotated[float, Field(gt=0, lt=1), NoPercentage]
 
 
@@ -155,7 +156,7 @@ class EvaluationRequest(Request):
     """Gives `curve` at these times, and `availability_curve` if that is measured."""
     reliability_levels: list[Level] = Field(default=[], max_length=100)
     """Gives `hours_to_reliability`: when the reliability falls to each."""
-    measures: list[Measure] = Field(default=[], max_length=4)
+    measures: list[Measure] = Field(default=[], max_length=5)
     """Further results to compute."""
     rank_by: Literal["reliability", "availability"] | None = None
     """What importance and cut sets are about. By default it is the mission's reliability."""
@@ -231,6 +232,7 @@ class EvaluationRequest(Request):
     def _lives_allow_the_measures(self) -> Self:
         repaired, over_time = self.repaired, self.over_time
         by_mission = self.ranks and not self.ranks_by_availability
+        by_mission |= "subdiagrams" in self.measures
         needs_mission = by_mission or not (self.times_hours or self.reliability_levels or repaired)
         for name, block in sorted(self.blocks.items()):
             if needs_mission and self.mission_hours is None and block.depends_on_time:

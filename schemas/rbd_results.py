@@ -127,3 +127,5 @@ class EvaluationResult(Result):
     """Likeliest first."""
     cut_set_count: float | None = None
     """How many minimal cut sets there are in all."""
+    subdiagrams: dict[str, float] | None = None
+    """The unreliability of each, for the 200 nearest the top. In a fault tree, its gates'."""

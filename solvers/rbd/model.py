@@ -27,13 +27,13 @@ class Model:
         self.causes = CommonCauses(request.common_cause, self.blocks.rows)
         self.standbys = StandbyNodes(request.structure, request.diagrams, self.blocks)
         # Ranks and outages ask what each unit does, so they need them all.
-        certain = {} if request.ranks or request.repaired else self._certain(groups)
+        certain = {} if request.ranks or request.repaired else self.certain(groups)
         self.system = System(
             request.structure, request.diagrams, self.blocks.names, groups, control, certain
         )
         self._lives = Lives(self.blocks.lives)
 
-    def _certain(self, groups: list[list[str]]) -> dict[int, bool]:
+    def certain(self, groups: list[list[str]]) -> dict[int, bool]:
         """By row, whether each block works that has a bare probability of 0 or 1."""
         struck, certain = {name for group in groups for name in group}, {}
         for row, block in enumerate(self.blocks.blocks):
