@@ -23,6 +23,7 @@ const load = (name) => import(`./views/${name}.js`);
 
 async function destination(path) {
   const [, first, id, form] = path.split("/");
+  if (first === "history") return { name: "studies" }; // Its address in 0.1.0.
   if (first !== "jobs" || !id) {
     return { name: links.some((link) => link.hash === `#/${first}`) ? first : "allocation" };
   }

@@ -63,3 +63,13 @@ def expect_to_fit_a_phone(page):
 def open_stored(page, route, request):
     job = page.request.post(f"/v1/{route}", data=request).json()
     page.goto(f"/#/jobs/{job['id']}")
+
+
+def figure(page, label):
+    """A headline figure of the result that is shown."""
+    return result(page).locator(".figures dt", has_text=re.compile(f"^{label}$")).locator("+ dd")
+
+
+def block(page, name):
+    """A block, or a group, in the diagram editor."""
+    return page.get_by_role("listbox").get_by_role("option", name=name, exact=True)

@@ -25,8 +25,9 @@ export const textInput = (place, attributes) =>
 /**
  * An input that says under itself how it was read, or asks.
  * `parse(text)` answers as `read` in units.js does, and `store(answer, text)` keeps the answer.
+ * `stored` is the value that `shown` was written from; or `settled` says that it was read.
  */
-export function readInput({ pointer, shown, parse, store, settled, ...attributes }) {
+export function readInput({ pointer, shown, parse, store, settled, stored, ...attributes }) {
   const note = h("small", { id: uniqueId(), class: "reading" });
   const box = h("input", {
     ...TYPED,
@@ -59,9 +60,10 @@ export function readInput({ pointer, shown, parse, store, settled, ...attributes
     store(answer, text);
   }
 
-  // A stored number is never in doubt, however its text would be read.
+  // Whether a value is in doubt was settled when it was stored, however its text reads here.
   const first = parse(shown);
-  tell(settled && first.question ? {} : first);
+  if (unreadText(stored)) tell(stored);
+  else if (!first.question || !(settled || given(stored))) tell(first);
   return h("span", { class: "quantity" }, box, note);
 }
 
@@ -76,16 +78,15 @@ export function quantityInput(place, kind, { words, prune, ...attributes } = {})
     const isWords = words && answer.question && !answer.choices;
     return isWords ? { value: text.trim() } : answer;
   }
-  function store({ value, question }, text) {
+  function store({ value, question, choices }, text) {
     place.bench.change(() => {
-      place.store(question ? unread(text, question) : value);
+      place.store(question ? unread(text, question, choices) : value);
       if (prune && !place.parent.members.length) place.parent.store(undefined);
     }, place.pointer);
   }
   const { pointer, value } = place;
   const shown = unreadText(value) ?? write(kind, value);
-  const settled = typeof value === "number";
-  return readInput({ pointer, shown, parse, store, settled, ...attributes });
+  return readInput({ pointer, shown, parse, store, stored: value, ...attributes });
 }
 
 const STEPS = 40;
@@ -130,8 +131,9 @@ export function listInput(place, kind, attributes) {
     pointer: place.pointer,
     shown: unreadText(place.value) ?? written.join(even ? " to " : "; "),
     parse: (text) => readList(kind, text),
-    store: ({ value, question }, text) => place.set(question ? unread(text, question) : value),
-    settled: values.length > 0,
+    store: ({ value, question, choices }, text) =>
+      place.set(question ? unread(text, question, choices) : value),
+    stored: place.value,
     ...attributes,
   });
 }

@@ -15,6 +15,13 @@ export function number(value) {
 export const amount = (value) =>
   value?.toLocaleString("en-US", { maximumSignificantDigits: 15 }) ?? NONE;
 
+/** A share that is not the whole, or not nothing, never shows as such. */
+export function percent(share, digits = 3) {
+  if (share > 0 && share < 1e-4) return "< 0.01%";
+  const shown = Number((100 * share).toPrecision(digits));
+  return shown === 100 && share < 1 ? `> ${100 - 10 ** (2 - digits)}%` : `${shown}%`;
+}
+
 /** Near 1, the nines and four more digits, rounded down. Pass the complement if it is known. */
 export function probability(value, complement) {
   if (value === null || value === undefined) return NONE;
@@ -27,21 +34,6 @@ export function probability(value, complement) {
   const steps = Math.ceil(Number((mantissa * 1000).toFixed(8)));
   return String((scale - steps) / scale);
 }
-
-/**
- * What a user typed, as a number. Blank is undefined. A decimal comma is read, except where it
- * could group thousands, as in 1,234. What is not plainly a number stays text, which the service
- * then refuses at its field.
- */
-export function parseNumber(text) {
-  const typed = text.trim().replaceAll("−", "-");
-  if (!typed) return undefined;
-  const plain = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i.test(typed);
-  const value = Number(typed.replace(",", "."));
-  return plain && !isAmbiguous(typed) && Number.isFinite(value) ? value : typed;
-}
-
-export const isAmbiguous = (text) => /^[+-]?[1-9]\d{0,2},\d{3}$/.test(text);
 
 /** A number for an input, with every digit. */
 export function editable(value) {

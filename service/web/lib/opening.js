@@ -46,3 +46,9 @@ export async function identify(files) {
 
 /** Shows a request in its own view, unsolved: `handOver({kind, request, notes})`. */
 export const handOver = (work) => dispatchEvent(new CustomEvent("handover", { detail: work }));
+
+/** The field of a request that names the files it came from, for the report's title block. */
+export function sourcesOf(files) {
+  const sources = files.map((file) => file?.name).filter(Boolean);
+  return { sources: sources.length ? sources : undefined };
+}

@@ -27,7 +27,7 @@ export const stepsOf = (pointer) =>
     .map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
 
 /** What was typed but could not be read stays in the draft, in place of its number. */
-export const unread = (text, question) => ({ "?": text, question });
+export const unread = (text, question, choices) => ({ "?": text, question, choices });
 export const unreadText = (value) => (value?.question ? value["?"] : undefined);
 
 /** The mistakes for all that is unread under `value`, in the form that the service gives. */

@@ -12,7 +12,7 @@ export function studyBar(onEdit) {
       placeholder,
       "autocomplete": "off",
       "data-pointer": `/${key}`,
-      oninput({ target }) {
+      "oninput"({ target }) {
         if (key === "author") keep("author", target.value);
         onEdit(key, target.value.trim() || undefined);
       },

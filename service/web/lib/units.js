@@ -101,8 +101,10 @@ function readLife(value, unit, figure, word) {
   if (unit === "m") return ask("In which unit?", [`MTBF ${figure} months`, `MTBF ${figure} Mh`]);
   if (word === "mtbf" || hoursIn(unit)) {
     const hours = readHours(value, unit, figure)?.value;
-    const reading = `MTBF ${short(hours ?? 0)} h, ${rateReading(1 / hours)}`;
-    return hours === undefined ? undefined : { key: "mtbf_hours", value: hours, reading };
+    if (hours === undefined) return undefined;
+    const other = hours === value ? duration(hours) : `${short(hours)} h`;
+    const reading = `MTBF ${other}, ${number(1 / hours)} per hour`;
+    return { key: "mtbf_hours", value: hours, reading };
   }
   const chances = [`reliability ${figure}${unit}`, `unreliability ${figure}${unit}`];
   if (unit === "%") return ask("What is this a share of?", [...chances, `${figure}% per year`]);
@@ -143,12 +145,18 @@ const KINDS = {
   rate: {
     read: readRate,
     example: "a rate, such as 0.125 per hour or 3 per year",
-    forms: () => [[" per hour", 1], [" per year", 1 / YEAR]],
+    forms: () => [
+      [" per hour", 1],
+      [" per year", 1 / YEAR],
+    ],
   },
   failureRate: {
     read: (value, unit, figure) =>
       !unit && value > LIKELY_RATE
-        ? ask("In which unit?", RATE_UNITS.map((each) => `${figure} ${each}`))
+        ? ask(
+            "In which unit?",
+            RATE_UNITS.map((each) => `${figure} ${each}`),
+          )
         : readRate(value, unit),
     example: "a failure rate, such as 32 FIT, 2e-6 per hour or 0.1 per year",
     forms: (value) => [

@@ -11,16 +11,19 @@
 //     reveal: (pointer, bench) => {},         // optional: bring a mistake's control into the form
 //     prepare: (request, kind) => request,    // optional: what is sent for a draft
 //     framed: true,                           // optional: `result` calls resultFrame itself
+//     anchor: element,                        // optional: what to scroll to with a new answer
 //   });
 //
-// Beside what bench.js offers, the bench gets `redraw(pointer)`, `load({kind, request, notes})`,
-// `solve()`, `fail(error)`, `notify(...nodes)` and `markMistakes()`.
+// Beside what bench.js offers, the bench gets `redraw(pointer)`, `solve()`, `fail(error)`,
+// `notify(...nodes)`, `markMistakes()`, `study()` and `load({kind, request, notes, files, about})`,
+// where `files` are those imported and `about` is shown above the form.
 
 import { api, Problem } from "./api.js";
 import { Bench } from "./bench.js";
 import { changesSince } from "./changes.js";
 import { button, fill, h, select } from "./dom.js";
 import { controlAt, markMistakes, noteList, problemBox } from "./mistakes.js";
+import { sourcesOf } from "./opening.js";
 import { unreadIn, without } from "./place.js";
 import { resultFrame } from "./result.js";
 import { runner } from "./runner.js";
@@ -135,11 +138,10 @@ export async function workbench(root, from, view) {
   function show(job, request, previous) {
     bench.answer = { job, request };
     const content = view.result(job, request, bench);
-    fill(
-      output,
-      view.framed ? content : resultFrame(job, request, content),
-      changesSince(job, previous),
-    );
+    fill(output, view.framed ? content : resultFrame(job, request, content));
+    const changed = changesSince(job, previous);
+    const under = output.querySelector(".result > .figures") ?? output.querySelector(".provenance");
+    if (changed) under.after(changed);
     bench.tell();
   }
 
@@ -147,7 +149,7 @@ export async function workbench(root, from, view) {
     if (!job) return;
     show(job, request, previous);
     output.querySelector(".result").focus({ preventScroll: true });
-    (outdated.hidden ? answer : outdated).scrollIntoView({ block: "start" });
+    (view.anchor ?? (outdated.hidden ? answer : outdated)).scrollIntoView({ block: "start" });
   }
 
   async function solve(event) {
@@ -169,8 +171,8 @@ export async function workbench(root, from, view) {
     bench.answer = null;
     fill(output);
     bench.change(() => {
-      Object.assign(bench, { kind, memory });
-      bench.request = structuredClone(without(request, STUDY_FIELDS));
+      Object.assign(bench, { kind, memory: structuredClone(memory) });
+      bench.request = JSON.parse(JSON.stringify(without(request, STUDY_FIELDS)));
     });
     study.show(request);
     redraw();
@@ -178,20 +180,37 @@ export async function workbench(root, from, view) {
 
   async function resume(draft) {
     adopt(draft);
+    const { memory } = bench;
     unsolved = draft.unsolved;
     if (!draft.answer) return;
     const address = `v1/jobs/${encodeURIComponent(draft.answer)}`;
     // The job may have expired since, and the draft is no worse for it.
     const found = await Promise.all([api(address), api(`${address}/request`)]).catch(() => null);
-    if (found && !bench.answer) show(...found);
+    if (!found || bench.answer || bench.memory !== memory) return;
+    const [job, request] = found;
+    show(job, request);
+    onRenamed({ detail: { from: request.study, to: job.study } });
+  }
+
+  /** Revising a study under its old name would start another. */
+  function onRenamed({ detail: { from: old, to } }) {
+    const values = study.values();
+    if (!old || old === to || values.study !== old) return;
+    study.show({ ...values, study: to });
+    if (bench.request.name === old) bench.request.name = to;
+    keepSoon();
   }
 
   /** Unsolved edits are put aside, and not lost, when other work takes their place. */
-  function load({ kind, request, memory, notes }, displaced = unsolved && state()) {
+  function load({ kind, request, memory, notes, files, about }, displaced = unsolved && state()) {
     if (displaced) keep(`${view.name} aside`, displaced);
-    adopt({ kind, request: { ...request, note: undefined }, memory });
+    adopt({
+      kind,
+      request: { ...request, note: undefined, ...(files && sourcesOf(files)) },
+      memory,
+    });
     unsolved = false;
-    fill(notice, noteList(notes, request), displaced && asideOffer(displaced));
+    fill(notice, noteList(notes, request), about, displaced && asideOffer(displaced));
   }
 
   function asideOffer(draft) {
@@ -219,7 +238,7 @@ export async function workbench(root, from, view) {
     "",
     {
       "aria-label": "Start from",
-      onchange({ target }) {
+      "onchange"({ target }) {
         load(view.examples[target.value]);
         target.value = "";
       },
@@ -240,6 +259,7 @@ export async function workbench(root, from, view) {
     solve,
     fail,
     restoreFolds,
+    study: () => study.values().study,
     notify: (...nodes) => fill(notice, nodes),
     markMistakes: () => markMistakes(form, mistakes, bench.request),
     take: (files) => Promise.resolve(view.take(files, bench)).catch(refuse),
@@ -274,19 +294,23 @@ export async function workbench(root, from, view) {
     if (each?.dataset.fold) folds.set(each.dataset.fold, !each.open);
   });
   addEventListener("pagehide", keepNow);
+  addEventListener("studyrenamed", onRenamed);
   bench.listen(onChange);
   bench.close = () => {
     keepNow();
     removeEventListener("pagehide", keepNow);
+    removeEventListener("studyrenamed", onRenamed);
   };
 
   const [draft, aside] = [recall(view.name), recall(`${view.name} aside`)];
   if (from) load({ kind: from.job?.kind, ...from }, draft?.unsolved && draft);
   else if (draft) resume(draft);
   else load(view.examples[0]);
+  if (from?.job) onRenamed({ detail: { from: from.request.study, to: from.job.study } });
   if (aside && !notice.querySelector(".aside")) notice.append(asideOffer(aside));
   bench.forget();
   undo.disabled = true;
   if (from?.job) run.follow(from.job).then((job) => present(job, from.request));
+  if (from?.solve) solve();
   return bench;
 }

@@ -1,144 +1,98 @@
-// Which spares to buy: the elements, the question, and the design.
+// The Spares view: the question, the elements as a table or a diagram, and the design.
 
-import { example, Problem } from "../lib/api.js";
-import { button, fill, h } from "../lib/dom.js";
-import { KINDS } from "../lib/kinds.js";
-import { markMistakes, problemBox } from "../lib/mistakes.js";
+import { elementCatalog, nameElements } from "../diagram/catalogs.js";
+import { editor } from "../diagram/editor.js";
+import { button, fill, h, stylesheet } from "../lib/dom.js";
 import { amount } from "../lib/numbers.js";
-import { runner } from "../lib/runner.js";
-import { slips } from "./allocation/draft.js";
+import { workbench } from "../lib/workbench.js";
+import { designNotes } from "./allocation/design.js";
+import { elementFields } from "./allocation/element-fields.js";
 import { elementsTable } from "./allocation/elements.js";
-import { goalForm } from "./allocation/goal.js";
+import { EXAMPLES } from "./allocation/examples.js";
 import { importer } from "./allocation/importer.js";
 import { outcome } from "./allocation/outcome.js";
+import { moreSettings, prepare, questionFields } from "./allocation/question.js";
 
-const MOST_SLIPS_MARKED = 200;
+stylesheet(new URL("allocation/allocation.css", import.meta.url));
 
-function slipsProblem(errors) {
-  const cells = errors.length === 1 ? "One value needs" : `${amount(errors.length)} values need`;
-  return new Problem({ detail: `${cells} mending.`, errors: errors.slice(0, MOST_SLIPS_MARKED) });
-}
+export function open(root, from) {
+  const question = h("section", { "class": "card stack", "aria-label": "Question" });
+  const [head, holder, more] = [h("div", { class: "actions" }), h("div"), h("div")];
+  const system = h("section", { "class": "card stack", "aria-label": "Elements" }, head, holder);
+  const count = h("small");
+  let drawing, grid, imports, shown;
 
-export async function open(root, from) {
-  const draft = structuredClone(from?.request ?? (await example(KINDS.allocation.route)));
-  const [list, output] = [h("div"), h("div")];
-  const count = h("span", { class: "muted" });
-  const stale = h(
-    "p",
-    { class: "warnings", hidden: true },
-    "The inputs have changed since this result. Solve again to renew it.",
-  );
-  const goal = goalForm(draft, from?.job.kind, { onMeasure: () => grid.redraw(), onChange });
-  const imports = importer((elements) => {
-    setElements(elements);
-    list.querySelector("input").focus();
-  });
-  const chooser = h("input", { type: "file", hidden: true, onchange: onFile });
-  let grid, shown;
-
-  function onChange() {
-    const joined = draft.structure ? "in a structure" : "in series";
-    count.textContent = `${amount(draft.elements.length)}, ${joined}`;
-    stale.hidden = !shown || JSON.stringify(goal.question().request) === shown.basis;
+  function setUp(bench) {
+    imports = importer(bench);
+    grid = elementsTable(bench, imports.paste);
+    const design = () => bench.isCurrent && bench.answer.job.result.elements?.length > 0;
+    drawing = editor(bench, {
+      catalog: elementCatalog,
+      titles: ["The diagram"],
+      allocating: true,
+      onRenamed: () => fill(more, moreSettings(bench.draft)),
+      blockFields: (element) => elementFields(element, { inTable: false }),
+      annotate: () => (design() ? designNotes(bench.answer) : undefined),
+      legend: () => (design() ? "The answer gives spares to the green blocks." : ""),
+    });
+    bench.listen(() => {
+      const { elements, structure } = bench.request;
+      count.textContent = `${amount(elements.length)}, ${structure ? "as drawn" : "in series"}`;
+    });
+    root.addEventListener("paste", (event) => {
+      const text = event.clipboardData.getData("text/plain");
+      if (!event.target.matches("input, textarea") && text.includes("\n")) imports.paste(text);
+    });
   }
 
-  function setElements(elements) {
-    draft.elements = elements;
-    grid = elementsTable(draft, { onList: imports.paste, onChange });
-    fill(list, grid.element);
-    goal.redraw();
-    onChange();
+  function tab(bench, text, drawn) {
+    function turn() {
+      bench.memory.drawn = drawn;
+      bench.tell();
+      bench.redraw();
+      head.querySelector("[aria-pressed=true]").focus();
+    }
+    return button(text, turn, { "aria-pressed": String(Boolean(bench.memory.drawn) === drawn) });
   }
 
-  function onFile() {
-    if (chooser.files.length) imports.open(chooser.files[0]);
-    chooser.value = "";
+  function inputs(draft, bench) {
+    if (!grid) setUp(bench);
+    if (!bench.answer) shown?.stop();
+    const { drawn } = bench.memory;
+    if (drawn) nameElements(bench.request);
+    fill(question, questionFields(draft));
+    fill(
+      head,
+      h("h2", {}, "Elements ", count),
+      h("span", { class: "tabs" }, tab(bench, "Table", false), tab(bench, "Diagram", true)),
+      button("Paste a list", () => imports.paste()),
+    );
+    const part = drawn ? drawing : grid;
+    if (holder.firstChild !== part.element) fill(holder, part.element);
+    part.draw();
+    fill(more, moreSettings(draft));
+    bench.tell();
+    return [question, system, more];
   }
 
-  function onDrag(event) {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault();
-    root.classList.toggle("dropping", event.type === "dragover");
-    if (event.type === "drop") imports.open(event.dataTransfer.files[0]);
-  }
-
-  async function present(running, request) {
-    const basis = JSON.stringify(goal.question().request);
-    const job = await running;
-    if (!job) return;
+  function result(job, request, bench) {
     shown?.stop();
-    shown = { ...outcome(job, request), basis };
-    fill(output, shown.element);
-    onChange();
-    output.querySelector("h2").focus({ preventScroll: true });
-    output.scrollIntoView();
+    shown = outcome(job, request, bench);
+    return shown.element;
   }
 
-  function solve(event) {
-    event.preventDefault();
-    const filled = draft.elements.filter((element) => Object.keys(element).length);
-    if (filled.length && filled.length < draft.elements.length) setElements(filled);
-    const { kind, request } = goal.question();
-    const errors = slips(request);
-    grid.reveal([]);
-    run.stop();
-    if (errors.length) run.fail(slipsProblem(errors));
-    else present(run.submit(kind, request), request);
-  }
-
-  const editor = h("form", { onsubmit: solve, novalidate: true, onchange: onChange });
-  const run = runner((error) => {
-    fill(run.element, problemBox(error));
-    grid.reveal(error.errors ?? []);
-    markMistakes(editor, error.errors);
-    editor.querySelector("[aria-invalid]")?.focus();
+  const memory = { drawn: Boolean(from?.request.structure) };
+  return workbench(root, from && { memory, ...from }, {
+    name: "allocation",
+    title: "Which spares to buy",
+    intro: "Paste or open a parts list, or draw the system. Then set a target.",
+    examples: EXAMPLES,
+    action: "Solve",
+    inputs,
+    prepare,
+    result,
+    framed: true,
+    take: (files) => imports.open(files),
+    reveal: (pointer, bench) => (bench.memory.drawn ? drawing : grid).reveal(pointer),
   });
-  fill(
-    editor,
-    h(
-      "section",
-      { class: "card stack" },
-      h(
-        "div",
-        { class: "actions spread" },
-        h("h2", {}, "Elements ", count),
-        h(
-          "div",
-          { class: "actions" },
-          button("Paste a list", () => imports.paste()),
-          button("Choose a file", () => chooser.click(), { title: "Or drop one on the page" }),
-          chooser,
-        ),
-      ),
-      list,
-    ),
-    h(
-      "section",
-      { class: "card stack goal" },
-      h("h2", {}, "Question"),
-      goal.element,
-      h("button", { class: "primary" }, "Solve"),
-      run.element,
-    ),
-  );
-  fill(
-    root,
-    h(
-      "header",
-      {},
-      h("h1", {}, "Which spares to buy"),
-      h(
-        "p",
-        { class: "muted" },
-        "Edit the table, paste from a spreadsheet, or drop a parts list here.",
-      ),
-    ),
-    imports.element,
-    editor,
-    stale,
-    output,
-  );
-  setElements(draft.elements);
-  if (from?.job) present(run.follow(from.job), from.request);
-  return { take: ([file]) => imports.open(file) };
 }

@@ -1,39 +1,126 @@
 // The Compare view: which of two block diagrams is the more reliable, and where.
 
-import { button, h, stylesheet } from "../lib/dom.js";
-import { EXAMPLES } from "./comparison-examples.js";
-import { comparisonForm } from "./comparison-form.js";
-import { comparisonResult } from "./comparison-result.js";
-import { heading, workbench } from "../lib/draft.js";
+import { blockFields } from "../diagram/block-fields.js";
+import { blockCatalog } from "../diagram/catalogs.js";
+import { editor } from "../diagram/editor.js";
+import { apply } from "../diagram/edits.js";
+import { commonCauses, demandFields } from "../diagram/system-fields.js";
+import { button, field, fill, h, table } from "../lib/dom.js";
+import { addNamed, fold, quantityInput, removeButton } from "../lib/fields.js";
+import { jobPlaces, jobSettings } from "../lib/job-settings.js";
+import { workbench } from "../lib/workbench.js";
+import { EXAMPLES } from "./comparison/examples.js";
+import { comparisonResult } from "./comparison/result.js";
 
-stylesheet(new URL("comparison.css", import.meta.url));
+const catalog = blockCatalog("left", "right");
+const EMPTY = { left: "Block 1", right: "Block 2", blocks: { "Block 1": {}, "Block 2": {} } };
+const KINDS_OF_FIGURE = [
+  [/_hours$/, "hours"],
+  [/^failure_rate$/, "failureRate"],
+  [/reliability$|^beta$|^dormant_factor$/, "share"],
+];
 
-const LONGEST_REQUEST = 50_000;
+/** A range takes the units of the first figure that its parameter stands for. */
+function kindOfParameter(name, value) {
+  for (const [key, inner] of Object.entries(value ?? {})) {
+    const found =
+      typeof inner === "object"
+        ? kindOfParameter(name, inner)
+        : inner === name && KINDS_OF_FIGURE.find(([pattern]) => pattern.test(key))?.[1];
+    if (found) return found;
+  }
+  return undefined;
+}
 
-/** A larger request would make a form of thousands of inputs. */
-export const accepts = (kind, request) => JSON.stringify(request).length <= LONGEST_REQUEST;
+function parameters(draft) {
+  const ranges = draft.at("parameters");
+  const row = (range) => [
+    h("span", { "class": "cell", "data-pointer": range.pointer, "tabindex": -1 }, range.key),
+    ...["from", "to"].map((end) =>
+      quantityInput(range.at(end), kindOfParameter(range.key, draft.value) ?? "amount", {
+        "aria-label": `${range.key} ${end}`,
+      }),
+    ),
+    removeButton(range, range.key),
+  ];
+  const mission = quantityInput(draft.at("mission_hours"), "hours", { words: true });
+  return h(
+    "section",
+    { class: "card stack" },
+    h("h3", {}, "Parameters"),
+    h(
+      "p",
+      { class: "muted" },
+      "Type a parameter's name in place of any figure that is known only as a range. " +
+        "Every value in the range counts alike.",
+    ),
+    ranges.members.length > 0 && table(["Parameter", "From", "To", ""], ranges.members.map(row)),
+    addNamed(ranges, "parameter", () => ({ from: 0, to: 1 })),
+    h("div", { class: "fields" }, field("Mission time", mission, "needed where a life is a rate")),
+  );
+}
 
-function examples(bench) {
-  const load = (request, index) => () => {
-    bench.request = structuredClone(request);
-    bench.redraw(`/examples/${index}`);
-  };
-  return h("div", { class: "actions" },
-    h("span", { class: "muted" }, "Start from a reactor trip example"),
-    EXAMPLES.map(({ title, request }, index) => button(title, load(request, index), {
-      "aria-pressed": String(request.name === bench.request.name),
-      "data-pointer": `/examples/${index}`,
-    })));
+/** The usual way to begin: the same diagram twice, and then one of them changed. */
+function copier(bench) {
+  function copy() {
+    const mirror = ({ request }) => (request.right = structuredClone(request.left));
+    bench.change((request) => apply(request, catalog, mirror));
+    bench.redraw();
+  }
+  return h("div", {}, button("Copy the left diagram to the right", copy, { class: "small" }));
 }
 
 export function open(root, from) {
-  root.append(heading("Compare two diagrams",
-    "Which is the more reliable, when some numbers are known only as ranges."));
-  return workbench(root, {
-    kind: "rbd-comparison",
-    request: EXAMPLES[0].request,
+  const [frame, rest] = [h("section", { class: "card stack" }), h("div", { class: "stack" })];
+  const causes = h("section", { class: "card stack" });
+  let drawing;
+
+  function inputs(draft, bench) {
+    const names = () => [...catalog.all(bench.request).keys()];
+    const drawCauses = () =>
+      fill(causes, commonCauses(draft.at("common_cause"), names, { words: true }));
+    drawing ??= editor(bench, {
+      onRenamed: drawCauses,
+      catalog,
+      titles: ["Left diagram", "Right diagram"],
+      blockFields: (block) => blockFields(block, { parametric: true }),
+      legend: () => "A block that stands in both diagrams has the same figures in both.",
+    });
+    if (!frame.firstChild) frame.append(drawing.element, copier(bench));
+    drawCauses();
+    const others = [
+      demandFields(draft.at("demand")),
+      h("h3", {}, "Other settings"),
+      jobSettings(draft),
+    ];
+    fill(
+      rest,
+      h("div", { class: "columns" }, parameters(draft), causes),
+      fold(
+        "Demand and other settings",
+        [draft.at("demand"), ...jobPlaces(draft)],
+        h("section", { class: "card stack" }, others),
+      ),
+    );
+    drawing.draw();
+    return [frame, rest];
+  }
+
+  const examples = [
+    ...EXAMPLES.map(({ title, request }) => ({
+      title: `Reactor trip: ${title.toLowerCase()}`,
+      request,
+    })),
+    { title: "Two empty diagrams", request: EMPTY },
+  ];
+  return workbench(root, from, {
+    name: "comparison",
+    title: "Compare two diagrams",
+    intro: "Which is the more reliable, when some figures are known only as ranges.",
+    examples: examples.map((each) => ({ ...each, kind: "rbd-comparison" })),
     action: "Compare",
-    inputs: (draft, bench) => [examples(bench), comparisonForm(draft)],
+    inputs,
     result: comparisonResult,
-  }, from);
+    reveal: (pointer) => drawing.reveal(pointer),
+  });
 }

@@ -1,7 +1,5 @@
 // Cells as a spreadsheet copies them: tabs between, and quotes around those with a line break.
 
-import { parseNumber } from "../../lib/numbers.js";
-
 export function readCells(text) {
   const rows = [[]];
   const lines = `${text.replace(/\r\n?/g, "\n").replace(/\n+$/, "")}\n`;
@@ -12,11 +10,10 @@ export function readCells(text) {
   return rows.slice(0, -1);
 }
 
-export const hasHeader = (rows) =>
-  rows.length > 1 && rows[0].length > 1 && !rows[0].some((cell) => /^[+-]?[.,]?\d/.test(cell));
+const isFigure = (cell) => /^(mt[bt]f |(un)?reliability |\p{Sc} ?)?[+-]?[.,]?\d/iu.test(cell);
 
-/** Where some cell has a decimal comma, 1.234 may mean 1234, so it stays text to be retyped. */
-export function numberReader(rows) {
-  const commas = rows.some((row) => row.some((cell) => /^[\d.]*,\d+(e[+-]?\d+)?$/i.test(cell)));
-  return (cell) => (commas && /^[1-9]\d{0,2}\.\d{3}$/.test(cell) ? cell : parseNumber(cell));
-}
+export const hasHeader = (rows) => rows.length > 1 && rows[0].length > 1 && !rows[0].some(isFigure);
+
+/** Where some cell plainly has a decimal comma, 1.234 may mean 1234, and 43,800 may mean 43.8. */
+export const hasDecimalComma = (rows) =>
+  rows.flat().some((cell) => /^[+-]?(0,\d|[\d.]*,(\d{1,2}|\d{4,})(?![\d,.]))/.test(cell));

@@ -1,71 +1,108 @@
-// One design in words, figures and a table.
+// One design in words, figures, a table and a drawing.
 
-import { figures, fill, h, table } from "../../lib/dom.js";
+import { schemeLine } from "../../diagram/captions.js";
+import { elementCatalog } from "../../diagram/catalogs.js";
+import { drawing } from "../../diagram/drawing.js";
+import { figures, h } from "../../lib/dom.js";
 import { amount, number, probability } from "../../lib/numbers.js";
-import { pager } from "../../lib/pager.js";
-
-export const capital = (text) => text[0].toUpperCase() + text.slice(1);
+import { pagedTable } from "../../lib/pager.js";
+import { given } from "../../lib/place.js";
+import { duration, write, YEAR } from "../../lib/units.js";
+import { capital } from "../../lib/wording.js";
+import { measureOf } from "./question.js";
 
 export const riskText = (design, measure) => probability(design[`un${measure}`], design[measure]);
 
-export function verdict({ status, objective, gap, points }, measure) {
+export const money = (cost, { currency }) =>
+  [amount(Number(cost.toPrecision(12))), currency].filter(Boolean).join(" ");
+
+/** The heading, what is proven, and the tone of that. */
+export function verdict({ status, objective, gap, points, missing }, measure) {
   if (status === "infeasible") return ["No design meets the request", "Proven", "bad"];
   if (status === "unknown") return ["The search ended with no design", "Not proven", "warn"];
+  const within = gap > 0 ? `: within ${number(100 * gap)}%` : "";
   if (points) {
-    return [
-      "The trade-off curve",
-      ...(status === "optimal" ? ["Proven", "good"] : ["Incomplete", "warn"]),
-    ];
+    if (status === "optimal") return ["The trade-off curve", "Proven", "good"];
+    return ["The trade-off curve", missing.length ? "Incomplete" : `Not proven${within}`, "warn"];
   }
-  if (status === "feasible") {
-    const within = typeof gap === "number" ? `: gap ${number(100 * gap)}%` : "";
+  if (status === "feasible")
     return ["The best design found", `Not proven optimal${within}`, "warn"];
-  }
   const best = measure === "reliability" ? "reliable" : "available";
-  const title =
-    objective === "min_cost"
-      ? "The cheapest design that meets the target"
-      : `The most ${best} design within the limits`;
-  return [title, "Proven optimal", "good"];
+  const titles = {
+    min_cost: "The cheapest design that meets the target",
+    min_total_cost: "The design of least total cost",
+  };
+  return [
+    titles[objective] ?? `The most ${best} design within the limits`,
+    "Proven optimal",
+    "good",
+  ];
 }
 
-export const designFigures = (design, measure) =>
-  figures([
-    ["Cost", amount(design.cost)],
-    ["Of which spares", amount(design.spares_cost)],
-    [capital(measure), probability(design[measure], design[`un${measure}`])],
-    [`Un${measure}`, riskText(design, measure)],
+export function designFigures(design, request) {
+  const measure = measureOf(request);
+  const [least, most] = [request[`min_${measure}`], request[`max_un${measure}`]];
+  const mission = measure === "reliability" && given(request.mission_hours);
+  return figures([
+    given(design.total_cost) && ["Total cost", money(design.total_cost, request)],
+    ["Cost", money(design.cost, request)],
+    ["Of which spares", money(design.spares_cost, request)],
+    [
+      capital(measure),
+      probability(design[measure], design[`un${measure}`]),
+      given(least) && `target ${write("share", least)}`,
+    ],
+    [
+      `Un${measure}`,
+      riskText(design, measure),
+      given(most)
+        ? `at most ${number(most)}`
+        : mission && `over ${duration(request.mission_hours)}`,
+    ],
+    measure === "availability" && ["Downtime a year", duration(design.unavailability * YEAR)],
     ...Object.entries(design.resources).map(([name, total]) => [name, amount(total)]),
   ]);
-
-const toBuy = ({ name, units }) =>
-  Object.entries(units)
-    .filter(([, count]) => count > 0)
-    .map(([part, count]) =>
-      h("div", {}, part === name ? amount(count) : `${amount(count)} × ${part}`),
-    );
-
-export function designTable({ elements }, measure) {
-  const holder = h("div", { class: "design" });
-  const row = (each) => [
-    each.name,
-    each.spares ? `${each.spares} ${each.standby}` : "none",
-    toBuy(each),
-    amount(each.cost),
-    riskText(each, measure),
-  ];
-  const pages = pager(
-    () => elements.length,
-    (start, end) =>
-      fill(
-        holder,
-        table(
-          ["Element", "Spares", "Buy", "Cost", `Un${measure}`],
-          elements.slice(start, end).map(row),
-          [2, 3, 4],
-        ),
-      ),
-  );
-  pages.show();
-  return h("div", { class: "stack" }, holder, pages.element);
 }
+
+export function designTable({ elements }, request) {
+  const measure = measureOf(request);
+  const toBuy = ({ name, units }, { parts }) =>
+    Object.entries(units)
+      .filter(([, count]) => count > 0)
+      .map(([part, count]) => {
+        const code = parts?.find((each) => each.name === part)?.part_number;
+        const what = part === name && !parts ? "" : ` × ${part}`;
+        return h("div", {}, amount(count), what, code && h("small", {}, ` ${code}`));
+      });
+  function row(each, index) {
+    const element = request.elements[index];
+    const about = [element.part_number, element.description].filter((it) => it && it !== each.name);
+    return [
+      [each.name, about.length > 0 && h("small", {}, about.join(" · "))],
+      each.spares ? `${each.spares} ${each.standby}` : "none",
+      toBuy(each, element),
+      amount(each.cost),
+      riskText(each, measure),
+    ];
+  }
+  const headers = ["Element", "Spares", "Buy", "Cost", `Un${measure}`];
+  return h("div", { class: "design" }, pagedTable(headers, elements, row, [2, 3, 4]));
+}
+
+const notes = new WeakMap();
+
+/** What a design adds to the drawing, by name. */
+export function designNotes({ job: { result }, request }) {
+  const note = ({ name, spares, standby, units }, index) => {
+    const element = request.elements[index];
+    const sized = given((element.parts?.[0] ?? element).capacity);
+    const count = Object.values(units).reduce((sum, each) => sum + each, 0);
+    const scheme = sized ? `${count} units` : schemeLine(element, spares, standby);
+    return [name, { spares, scheme: scheme ?? "no spare" }];
+  };
+  if (!notes.has(result)) notes.set(result, new Map(result.elements.map(note)));
+  return notes.get(result);
+}
+
+export const designDrawing = (job, request) =>
+  drawing("The diagram with its spares", request, elementCatalog, designNotes({ job, request }));

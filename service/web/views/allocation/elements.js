@@ -1,217 +1,203 @@
-// The editable table of elements. An element's alternative parts get rows of their own.
+// The table of elements. A row opens to show the settings that have no cell.
 
-import { button, fill, h, select } from "../../lib/dom.js";
-import { markMistake } from "../../lib/mistakes.js";
+import { elementCatalog } from "../../diagram/catalogs.js";
+import * as edits from "../../diagram/edits.js";
+import { LAWS, LIFE_LABEL, lifeInput, lifeKeyOf, storeLife } from "../../diagram/life.js";
+import { usesOf } from "../../diagram/nodes.js";
+import { nameInput } from "../../diagram/panel.js";
+import { button, fill, h } from "../../lib/dom.js";
+import { quantityInput, textInput } from "../../lib/fields.js";
 import { pager } from "../../lib/pager.js";
-import { hasHeader, numberReader, readCells } from "./clipboard.js";
-import {
-  assign,
-  given,
-  LAWS,
-  lifeOf,
-  LIVES,
-  measureOf,
-  numberInput,
-  resourcesOf,
-  token,
-  without,
-} from "./draft.js";
+import { stepsOf, unread, unreadText } from "../../lib/place.js";
+import { read, write } from "../../lib/units.js";
+import { labelOf } from "../../lib/wording.js";
+import { hasDecimalComma, hasHeader, readCells } from "./clipboard.js";
+import { elementFields } from "./element-fields.js";
+import { measureOf, resourcesOf, standbyChoice } from "./question.js";
 
-const SHOWN = [
-  "name",
-  "parts",
-  "cost",
-  "resources",
-  "quantity",
-  "required",
-  "standby",
-  ...Object.keys(LIVES),
+const UNITS = [
+  ["FIT", "# FIT"],
+  ["per million h", "# per million h"],
+  ["per year", "# per year"],
+  ["MTBF, hours", "MTBF # h"],
 ];
+/** The settings without a cell that a row names, with their kinds. */
+const NAMED = {
+  min_spares: "count",
+  max_spares: "count",
+  switch_reliability: "share",
+  dormant_factor: "share",
+  beta: "share",
+  crews: "count",
+  capacity: "amount",
+};
 
-/** The choices for a `standby`, which keep a list that the request came with. */
-export function standbySelect(owner, blank, attributes) {
-  const now = [owner.standby ?? blank.value].flat().join(" or ");
-  const choices = { [blank.value]: blank.text, hot: "hot", warm: "warm", cold: "cold" };
-  choices[now] ??= now;
-  const onchange = ({ target: { value } }) =>
-    assign(owner, "standby", value.includes(" or ") ? value.split(" or ") : value);
-  return select(choices, now, { ...attributes, onchange });
+// A column has `control(element, attributes)` and `paste(element, text, decimalComma)`.
+const figure = (title, kind, keys, more) => ({
+  title,
+  fits: ({ parts }) => !parts,
+  control: (element, attributes) =>
+    quantityInput(element.at(...keys), kind, { prune: keys.length > 1, ...attributes }),
+  paste(element, text, decimalComma) {
+    const { value, question, choices } = read(kind, text, decimalComma);
+    element.at(...keys).store(question ? unread(text, question, choices) : value);
+  },
+  ...more,
+});
+const ofGroup = { fits: () => true, placeholder: "1", narrow: true };
+const LIFE = {
+  title: LIFE_LABEL,
+  fits: (element) => !element.parts && !LAWS[lifeKeyOf(element)],
+  control: lifeInput,
+  paste: (element, text, comma) => storeLife(element, read("life", text, comma), text),
+};
+
+function summary(element) {
+  const named = Object.entries(NAMED).filter(([key]) => typeof element[key] === "number");
+  return [
+    element.part_number,
+    element.description,
+    ...named.map(([key, kind]) => `${labelOf(key)} ${write(kind, element[key])}`),
+    element.pooled && "Shared spares",
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
-export function elementsTable(draft, { onList, onChange }) {
-  const { elements } = draft;
-  const units = new WeakMap(); // The unit of a life whose cell is blank.
-  const unitOf = (item) => lifeOf(item) ?? units.get(item) ?? "failure_rate";
+/** `onList(text)` takes pasted text that is a whole list. */
+export function elementsTable(bench, onList) {
+  const list = bench.draft.at("elements");
   const grid = h("table", { class: "grid", onpaste, onkeydown });
-  const pages = pager(() => elements.length, draw);
+  const pages = pager(() => list.value.length, draw);
+  const opened = new WeakSet();
   let columns = [];
-  let faults = [];
 
-  const plain = (title, key, more) => ({
-    title,
-    key: () => key,
-    get: (item) => item[key],
-    set: (item, value) => assign(item, key, value),
-    fits: (item) => !item.parts,
-    ...more,
-  });
-  const ofElement = { placeholder: "1", fits: (item, isPart) => !isPart };
-  const life = {
-    title: "Failure rate or life",
-    short: "Rate or life",
-    key: (item) => lifeOf(item) ?? "life",
-    get: (item) => item[unitOf(item)],
-    set(item, value) {
-      units.set(item, unitOf(item));
-      assign(item, unitOf(item), value);
+  // Where a structure or a common cause names the elements, it must follow their changes.
+  const isNamed = () => Boolean(bench.request.structure || bench.request.common_cause);
+  const edit = (change, key) =>
+    bench.change((request) => edits.apply(request, elementCatalog, change), key);
+  const isTaken = (name) =>
+    edits.takenNames({ request: bench.request, catalog: elementCatalog })(name);
+
+  const NAME = {
+    title: "Name",
+    fits: () => true,
+    control(element, attributes) {
+      if (!isNamed() || !element.value.name) return textInput(element.at("name"), attributes);
+      const { pointer, value } = element.at("name");
+      const rename = (from, to) => edit((model) => edits.rename(model, from, to), pointer);
+      return nameInput(value, isTaken, rename, { ...attributes, "data-pointer": pointer });
     },
-    fits: (item) => !item.parts && !(lifeOf(item) in LAWS),
+    paste: (element, text) => element.at("name").store(text || undefined),
   };
-  const resource = (name) =>
-    plain(name, `resources/${token(name)}`, {
-      get: (item) => item.resources?.[name],
-      set: (item, value) => assign((item.resources ??= {}), name, value),
-    });
-  const name = plain("Name", "name", { fits: () => true });
 
-  function unitSelect(item, label) {
-    const onchange = ({ target }) => {
-      const value = life.get(item);
-      life.set(item, undefined);
-      units.set(item, target.value);
-      life.set(item, value);
-      const id = target.id;
-      pages.show();
-      document.getElementById(id).focus();
-    };
-    return select(LIVES, unitOf(item), {
-      onchange,
-      "id": `unit ${label}`,
-      "aria-label": `Unit, ${label}`,
-    });
+  function remove({ key: index, value: { name } }) {
+    if (!isNamed() || !name) bench.change(({ elements }) => elements.splice(index, 1));
+    else {
+      edit((model) => {
+        const place = () => usesOf(model.request, ["structure"]).get(name)?.paths[0];
+        const removable = () => place() && edits.canRemove(model.request, ["structure"], place());
+        while (removable()) edits.remove(model, place());
+      });
+    }
+    bench.redraw();
+    focus(Math.min(index, list.value.length - 1), 0);
   }
 
-  function row(item, index, part) {
-    const isPart = given(part);
-    const at = `/elements/${index}${isPart ? `/parts/${part}` : ""}`;
-    const label = `row ${index + 1}${isPart ? `, part ${part + 1}` : ""}`;
-    const kept = Object.keys(
-      without(item, [...SHOWN, ...columns.map((column) => column.key(item))]),
-    ).filter((key) => given(item[key]) && !(key in LAWS));
-    const cell = (column, place) => {
+  function append() {
+    const last = (model) => edits.addBeside(model, ["structure"], "series");
+    if (isNamed()) edit(last);
+    else bench.change(({ elements }) => elements.push({}));
+    pages.show(list.value.length);
+    focus(list.value.length - 1, 0);
+  }
+
+  function row(element) {
+    const { key: index, value } = element;
+    const label = `row ${index + 1}`;
+    const isOpen = opened.has(value);
+    function cell(column, place) {
       const attributes = {
         "aria-label": `${column.title}, ${label}`,
-        "data-pointer": `${at}/${column.key(item)}`,
         "data-column": place,
-        "data-row": !isPart && index,
+        "data-row": index,
         "placeholder": column.placeholder,
       };
-      if (column === name) {
-        const oninput = ({ target }) => name.set(item, target.value);
+      const kind =
+        column === NAME ? "name" : column === LIFE ? "life" : column.narrow ? "count" : "figure";
+      if (column.fits(value)) {
         return h(
           "td",
-          { class: isPart ? "name part" : "name" },
-          h("input", { ...attributes, value: item.name ?? "", oninput }),
+          { "class": kind, "data-title": column.title },
+          column.control(element, attributes),
         );
       }
-      if (column.fits(item, isPart)) {
-        return [
-          h(
-            "td",
-            { "data-title": column.short ?? column.title, "class": column === life && "life" },
-            numberInput(column.get(item), (value) => column.set(item, value), attributes),
-          ),
-          column === life && h("td", { "data-title": "Unit" }, unitSelect(item, label)),
-        ];
-      }
-      if (column !== life) return h("td");
-      const text = item.parts ? "One of these parts:" : `${LAWS[lifeOf(item)]} law`;
-      return h("td", { colspan: 2, class: "muted fixed" }, text);
-    };
-    const remove = () => {
-      elements.splice(index, 1);
-      faults = [];
+      if (column !== LIFE) return h("td");
+      const names = value.parts?.map((part) => part.name ?? "?").join(", ");
+      const text = names ? `One of ${names}` : `${LAWS[lifeKeyOf(value)].name} life`;
+      return h("td", { class: "life fixed" }, button(text, toggle, { class: "link" }));
+    }
+    function toggle() {
+      if (!opened.delete(value)) opened.add(value);
       pages.show();
-      onChange();
-      grid.querySelector(`[data-row="${Math.min(index, elements.length - 1)}"]`)?.focus();
+      grid.querySelector(`[data-more="${index}"]`).focus();
+    }
+    const standby = standbyChoice(element.at("standby"), "As for all", {
+      "aria-label": `Standby, ${label}`,
+    });
+    const more = {
+      "class": "quiet",
+      "aria-label": `More about ${label}`,
+      "aria-expanded": String(isOpen),
+      "data-more": index,
     };
-    const settings = kept.map((key) => `${key.replaceAll("_", " ")} ${item[key]}`).join(" · ");
+    const cross = {
+      "class": "quiet remove",
+      "aria-label": `Remove ${label}`,
+      "disabled": list.value.length === 1,
+    };
+    const rest = isOpen
+      ? h("div", { class: "stack opened" }, elementFields(element, { inTable: true }))
+      : h("small", {}, summary(value));
     return [
       h(
         "tr",
         {},
         columns.map(cell),
+        h("td", { "class": "standby", "data-title": "Standby" }, standby),
         h(
           "td",
-          { "data-title": "Standby" },
-          !isPart &&
-            standbySelect(
-              item,
-              { value: "", text: "default" },
-              { "aria-label": `Standby, ${label}`, "data-pointer": `${at}/standby` },
-            ),
-        ),
-        h(
-          "td",
-          { class: "remove" },
-          !isPart && button("×", remove, { "class": "quiet", "aria-label": `Remove ${label}` }),
+          { class: "ends" },
+          button(isOpen ? "Less" : "More", toggle, more),
+          button("×", () => remove(element), cross),
         ),
       ),
-      // The settings that have no cell, and their faults.
-      h(
-        "tr",
-        { class: "rest" },
-        h(
-          "td",
-          { colspan: columns.length + 3 },
-          h("small", { "data-pointer": at, "tabindex": -1 }, settings),
-        ),
-      ),
+      h("tr", { class: "rest" }, h("td", { colspan: columns.length + 2 }, rest)),
     ];
   }
 
   function draw(start, end) {
+    const { request, memory } = bench;
     columns = [
-      name,
-      life,
-      plain("Unit cost", "cost"),
-      ...(measureOf(draft) === "availability" ? [plain("Repair, h", "mttr_hours")] : []),
-      plain("Quantity", "quantity", ofElement),
-      plain("Must work", "required", ofElement),
-      ...resourcesOf(draft).map(resource),
+      NAME,
+      LIFE,
+      figure("Unit cost", "amount", ["cost"]),
+      ...(measureOf(request) === "availability"
+        ? [figure("Repair time", "hours", ["mttr_hours"])]
+        : []),
+      figure("Quantity", "count", ["quantity"], ofGroup),
+      figure("Must work", "count", ["required"], ofGroup),
+      ...resourcesOf(request, memory).map((name) => figure(name, "amount", ["resources", name])),
     ];
     const heading = (column) =>
-      h(
-        "th",
-        column === life ? { colspan: 2, class: "life" } : { class: column !== name && "number" },
-        column.title,
-      );
+      h("th", { class: column !== NAME && column !== LIFE && "number" }, column.title);
+    const rows = Array.from({ length: end - start }, (_, offset) => row(list.at(start + offset)));
     fill(
       grid,
       h("thead", {}, h("tr", {}, columns.map(heading), h("th", {}, "Standby"), h("td"))),
-      h(
-        "tbody",
-        {},
-        elements
-          .slice(start, end)
-          .map((element, offset) => [
-            row(element, start + offset),
-            element.parts?.map((part, place) => row(part, start + offset, place)),
-          ]),
-      ),
+      h("tbody", {}, rows),
     );
-    for (const input of grid.querySelectorAll("[data-pointer]")) {
-      const fault = faults.find(({ pointer }) => pointer === input.dataset.pointer);
-      if (fault) markMistake(input, fault.message);
-    }
-  }
-
-  function append() {
-    const element = {};
-    const unit = unitOf(elements.at(-1) ?? {});
-    if (unit in LIVES) units.set(element, unit);
-    elements.push(element);
-    return element;
+    bench.markMistakes();
   }
 
   function focus(index, column) {
@@ -229,57 +215,67 @@ export function elementsTable(draft, { onList, onChange }) {
     focus(Number(index) + step, column);
   }
 
+  /** One answer settles a whole column of bare numbers. */
+  function askForUnit(decimalComma) {
+    const textOf = (element) => unreadText(element.value.failure_rate);
+    const bare = () => list.members.filter((element) => /^[\d.,]+$/.test(textOf(element) ?? ""));
+    const settle = (form) => () => {
+      bench.change(() => {
+        for (const each of bare()) LIFE.paste(each, form.replace("#", textOf(each)), decimalComma);
+      });
+      bench.notify();
+      pages.show();
+    };
+    if (bare().length < 2) return;
+    const answers = UNITS.map(([label, form]) => button(label, settle(form)));
+    bench.notify(
+      h("div", { class: "actions warnings" }, "In which unit are the pasted lives?", answers),
+    );
+  }
+
   function onpaste(event) {
     const text = event.clipboardData.getData("text/plain");
     const { row: index, column: first } = event.target.dataset;
     if (!index || !/[\t\n]/.test(text.trim())) return;
     event.preventDefault();
-    const rows = readCells(text);
-    const targets = columns.slice(Number(first));
+    const [rows, targets, start] = [readCells(text), columns.slice(Number(first)), Number(index)];
     const fits = (cells, offset) =>
-      cells.every(
-        (cell, place) => !cell || targets[place]?.fits(elements[Number(index) + offset] ?? {}),
-      );
+      cells.every((cell, at) => !cell || targets[at]?.fits(list.value[start + offset] ?? {}));
+    const renames = isNamed() && (targets[0] === NAME || start + rows.length > list.value.length);
     // What the cells cannot take whole goes to the importer, so that nothing is dropped unseen.
-    if (hasHeader(rows) || !rows.every(fits)) return onList(text);
-    const read = numberReader(rows);
-    rows.forEach((cells, offset) => {
-      const element = elements[Number(index) + offset] ?? append();
-      targets.slice(0, cells.length).forEach((column, place) => {
-        if (column.fits(element))
-          column.set(element, column === name ? cells[place] : read(cells[place]));
-      });
-    });
-    faults = [];
+    if (hasHeader(rows) || renames || !rows.every(fits)) return onList(text);
+    const decimalComma = hasDecimalComma(rows) || undefined;
+    bench.change(({ elements }) =>
+      rows.forEach((cells, offset) => {
+        const value = (elements[start + offset] ??= {});
+        targets.slice(0, cells.length).forEach((column, at) => {
+          if (column.fits(value)) column.paste(list.at(start + offset), cells[at], decimalComma);
+        });
+      }),
+    );
     pages.show();
-    onChange();
-    focus(Number(index), first);
+    askForUnit(decimalComma);
+    focus(start, first);
   }
-
-  grid.addEventListener("input", ({ target }) => {
-    faults = faults.filter(({ pointer }) => pointer !== target.dataset.pointer);
-  });
-  const add = button("Add an element", () => {
-    append();
-    pages.show(elements.length);
-    onChange();
-    focus(elements.length - 1, 0);
-  });
-  pages.show();
 
   return {
     element: h(
       "div",
       { class: "stack" },
       h("div", { class: "scroll" }, grid),
-      h("div", { class: "actions" }, add, pages.element),
+      h("div", { class: "actions" }, button("Add an element", append), pages.element),
     ),
-    redraw: () => pages.show(),
-    /** Turns to the first of these faults, and marks the others as their pages are turned to. */
-    reveal(errors) {
-      faults = errors;
-      const first = errors.map(({ pointer }) => pointer.match(/^\/elements\/(\d+)/)).find(Boolean);
-      pages.show(first ? Number(first[1]) : undefined);
+    draw: () => pages.show(),
+    /** Turns to the row that a pointer leads to, and opens it if no cell is meant. */
+    reveal(pointer) {
+      const [key, index, setting] = stepsOf(pointer);
+      const element = key === "elements" && list.value[index];
+      if (!element) return;
+      pages.show(Number(index));
+      const inCell = grid.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
+      if (inCell || (setting === lifeKeyOf(element) && LIFE.fits(element))) return;
+      opened.add(element);
+      pages.show();
     },
   };
 }

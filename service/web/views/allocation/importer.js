@@ -2,31 +2,59 @@
 
 import { api } from "../../lib/api.js";
 import { button, field, fill, h, select, table } from "../../lib/dom.js";
-import { problemBox } from "../../lib/mistakes.js";
-import { amount, parseNumber } from "../../lib/numbers.js";
-import { assign } from "./draft.js";
+import { noteList, problemBox } from "../../lib/mistakes.js";
+import { amount } from "../../lib/numbers.js";
+import { sourcesOf } from "../../lib/opening.js";
+import { capital, plain } from "../../lib/wording.js";
 
-const words = (names) =>
-  Object.fromEntries(names.split(" ").map((name) => [name, name.replaceAll("_", " ")]));
-const ROLES = {
-  ...words(
-    "ignored name part_number description position designators quantity level item parent " +
-      "failure_rate mtbf reliability unreliability mttr cost resource standby required " +
-      "min_spares max_spares switch_reliability dormant_factor beta mixing fitted not_fitted",
-  ),
-  mtbf: "MTBF",
-  mttr: "MTTR",
-};
-const CHOICES = [
-  ["Decimal mark", "decimal", { ".": "point: 1.5", ",": "comma: 1,5" }],
-  ["Unit of rates", "rate_unit", { ...words("per_hour per_year"), fit: "FIT", fpmh: "per 10⁶ h" }],
-  ["Unit of MTBF", "mtbf_unit", words("hours days years")],
-];
 const TYPING_PAUSE_MS = 300;
+const MENUS = [
+  ["Decimal mark", "decimal", { ".": "Point: 1.5", ",": "Comma: 1,5" }],
+  [
+    "Unit of rates",
+    "rate_unit",
+    { per_hour: "Per hour", per_year: "Per year", fit: "FIT", fpmh: "Per million h" },
+  ],
+  ["Unit of MTBF", "mtbf_unit", { hours: "Hours", days: "Days", years: "Years" }],
+  ["Indented rows", "indents", { assemblies: "Are parts of an assembly", ignored: "Mean nothing" }],
+  ["Blank positions", "blanks", { above: "Mean the one above", empty: "Are empty" }],
+  [
+    "A failure mode's rate",
+    "mode_rates",
+    { part: "Is the whole part's", mode: "Is the mode's own" },
+  ],
+  ["The file's totals", "totals", { ignored: "Are not checked" }],
+];
+const BOXES = [
+  ["Sheet", "sheet"],
+  ["Header row", "header_row"],
+  ["Between cells", "separator"],
+  ["Encoding", "encoding"],
+];
+const JOINS = [
+  ["Column that both share", "join_on"],
+  ["Its name in the second", "rates_join_on"],
+];
+const ROLE_NAMES = {
+  mtbf: "MTBF",
+  mttr: "Repair time",
+  required: "Must work",
+  beta: "Common cause, β",
+};
 
-export function importer(onElements) {
+const spaced = (name) => name.replaceAll("_", " ");
+let roles;
+
+/** What a column can be read as, which only the service knows in full. */
+async function loadRoles() {
+  const { schemas } = (await api("openapi.json")).components;
+  const names = schemas.Column.properties.role.enum;
+  roles = names.map((role) => [role, ROLE_NAMES[role] ?? capital(spaced(role))]);
+}
+
+export function importer(bench) {
   const reading = h("div", { "class": "stack", "aria-live": "polite" });
-  const settings = h("div", { class: "stack" });
+  const [title, settings] = [h("h3"), h("div", { class: "stack" })];
   const text = h("textarea", {
     rows: 5,
     wrap: "off",
@@ -38,125 +66,126 @@ export function importer(onElements) {
     },
   });
   const pasted = field("Paste the cells, with their header row", text);
-  const title = h("h3");
   const element = h(
     "section",
-    { "class": "card stack", "hidden": true, "aria-label": "Import" },
+    { "class": "card stack", "aria-label": "Import", onkeydown },
     h("div", { class: "actions spread" }, title, button("Close", close, { class: "quiet" })),
     pasted,
-    settings,
     reading,
+    h(
+      "details",
+      {},
+      h("summary", {}, "How the list is read, and rates from a second file"),
+      settings,
+    ),
   );
   let files, options, lastColumns, pause;
   let turn = 0;
 
+  /** Enter settles a box, and must not solve the list that is about to be replaced. */
+  function onkeydown(event) {
+    if (event.key !== "Enter" || !event.target.matches("input")) return;
+    event.preventDefault();
+    event.target.blur();
+  }
+
   function close() {
     turn++;
     clearTimeout(pause);
-    element.hidden = true;
+    element.remove();
   }
 
-  function begin(heading, file) {
+  function begin(heading, file, rates) {
     turn++;
-    files = { file };
-    lastColumns = null;
-    options = { columns: {}, rates: { columns: {} } };
+    [files, options, lastColumns] = [{ file, rates }, {}, null];
     title.textContent = heading;
-    element.hidden = false;
     fill(reading);
-    fill(settings);
+    drawSettings();
+    if (!element.isConnected) bench.notify(element);
   }
 
-  const optionsOf = (source) => (source === "rates" ? options.rates : options);
+  const optionsOf = (source) => (source === "rates" ? (options.rates ??= {}) : options);
 
-  function tableSettings(source) {
-    const chosen = optionsOf(source);
-    const storing =
-      (key, parse = String) =>
-      ({ target }) => {
-        assign(chosen, key, parse(target.value));
-        read();
-      };
-    const typed = (label, key, parse) =>
+  const storing =
+    (source, key) =>
+    ({ target: { value } }) => {
+      const stored = key === "header_row" && /^\d+$/.test(value.trim()) ? Number(value) : value;
+      optionsOf(source)[key] = stored || undefined;
+      read();
+    };
+  const box =
+    (source) =>
+    ([label, key]) =>
       field(
         label,
         h("input", {
-          value: chosen[key] ?? "",
-          placeholder: "detect",
-          onchange: storing(key, parse),
+          value: optionsOf(source)[key] ?? "",
+          placeholder: "as found",
+          onchange: storing(source, key),
         }),
       );
-    return h(
-      "div",
-      { class: "fields" },
-      CHOICES.map(([label, key, choices]) =>
-        field(
-          label,
-          select({ "": "detect", ...choices }, chosen[key] ?? "", { onchange: storing(key) }),
-        ),
-      ),
-      typed("Header row", "header_row", parseNumber),
-      files[source] instanceof File && typed("Sheet", "sheet"),
-    );
-  }
+  const menu =
+    (source) =>
+    ([label, key, choices]) =>
+      field(
+        label,
+        select({ "": "As found", ...choices }, optionsOf(source)[key] ?? "", {
+          onchange: storing(source, key),
+        }),
+      );
+  const tableSettings = (source) =>
+    h("div", { class: "fields" }, MENUS.map(menu(source)), BOXES.map(box(source)));
 
   function drawSettings() {
     const onchange = ({ target }) => {
-      assign(files, "rates", target.files[0]);
-      options.rates = { columns: {} };
+      [files.rates] = target.files;
+      options.rates = undefined;
       drawSettings();
       read();
     };
+    const label = files.rates ? `Rates and costs are from ${files.rates.name}` : "Second file";
     fill(
       settings,
       tableSettings("file"),
-      h(
-        "details",
-        { open: Boolean(files.rates) },
-        h(
-          "summary",
-          {},
-          files.rates ? `Rates from ${files.rates.name}` : "Rates or costs are in a second file",
-        ),
-        h(
-          "div",
-          { class: "stack" },
-          field("Second file", h("input", { type: "file", onchange })),
-          files.rates && tableSettings("rates"),
-        ),
-      ),
+      field(label, h("input", { type: "file", onchange })),
+      files.rates && [
+        tableSettings("rates"),
+        h("div", { class: "fields" }, JOINS.map(box("file"))),
+      ],
     );
+  }
+
+  function setRole(source, letter, role) {
+    (optionsOf(source).columns ??= {})[letter] = role;
+    return read();
   }
 
   function columnRow({ table: source, letter, header, role, unit, samples }) {
     const id = `role-${source}-${letter}`;
     const onchange = async ({ target }) => {
-      optionsOf(source).columns[letter] = target.value;
-      await read();
+      await setRole(source, letter, target.value);
       document.getElementById(id)?.focus();
     };
+    const chosen = optionsOf(source).columns?.[letter] ?? role;
     return [
       `${source === "rates" ? "Second file, " : ""}${letter}: ${header}`,
-      select(ROLES, optionsOf(source).columns[letter] ?? role, {
-        id,
-        onchange,
-        "aria-label": `Column ${letter} is read as`,
-      }),
-      unit?.replaceAll("_", " "),
+      select(roles, chosen, { id, onchange, "aria-label": `Column ${letter} is read as` }),
+      { fit: "FIT", fpmh: "per million h" }[unit] ?? spaced(unit ?? ""),
       h("span", { class: "muted" }, samples.join(" · ")),
     ];
   }
 
   const columnsTable = (columns) =>
-    table(["Column", "Read as", "Unit", "First cells"], columns.map(columnRow));
+    h(
+      "div",
+      { class: "reading-table" },
+      table(["Column", "Read as", "Unit", "First cells"], columns.map(columnRow)),
+    );
 
   /** A refusal lists no columns, so one must be named by its letter. */
   function columnByLetter() {
-    const [letter, role] = [h("input", { value: "A", size: 3 }), select(ROLES, "name")];
-    const apply = () => {
-      options.columns[letter.value.trim().toUpperCase()] = role.value;
-      read();
-    };
+    const [letter, role] = [h("input", { value: "A", size: 3 }), select(roles, "name")];
+    const apply = () => setRole("file", letter.value.trim().toUpperCase(), role.value);
     return h(
       "div",
       { class: "actions by-letter" },
@@ -166,71 +195,97 @@ export function importer(onElements) {
     );
   }
 
-  function accepted({ request: { elements }, columns, notes, missing }) {
-    const use = () => {
-      close();
-      onElements(elements);
-    };
-    const these =
-      elements.length === 1 ? "this element" : `these ${amount(elements.length)} elements`;
+  function use(imported) {
+    close();
+    bench.change((request) => {
+      // These name the old elements, or what they used.
+      for (const key of ["structure", "diagrams", "common_cause"]) delete request[key];
+      const { cost } = request.limits ?? {};
+      Object.assign(
+        request,
+        { limits: cost === undefined ? undefined : { cost } },
+        imported,
+        sourcesOf(Object.values(files)),
+      );
+    });
+    Object.assign(bench.memory, { drawn: false, resources: [] });
+    bench.redraw("/elements");
+  }
+
+  function accepted({ request, columns, notes, missing }) {
+    const { length } = request.elements;
+    const these = length === 1 ? "this element" : `these ${amount(length)} elements`;
+    const then = missing.length ? ", where you can fill in what is missing." : ".";
     return [
       columnsTable(columns),
-      notes.length > 0 &&
-        h(
-          "ul",
-          { class: "warnings" },
-          notes.map((note) => h("li", {}, note)),
-        ),
+      noteList(notes, request),
       h(
         "div",
         { class: "actions" },
-        button(`Use ${these}`, use, { class: "primary" }),
-        h(
-          "span",
-          { class: "muted" },
-          "They replace the table below",
-          missing.length ? ", where you can fill in what is missing." : ".",
-        ),
+        button(`Use ${these}`, () => use(request), { class: "primary" }),
+        h("span", { class: "muted" }, `They replace the elements below${then}`),
       ),
     ];
+  }
+
+  function asked({ text: question, choices }) {
+    const answer = (choice) => () => {
+      ({ options } = choice);
+      drawSettings();
+      read();
+    };
+    return h(
+      "div",
+      { "class": "stack warnings", "role": "group", "aria-label": "A question about the list" },
+      h("p", {}, plain(question)),
+      h(
+        "div",
+        { class: "actions" },
+        choices.map((choice) => button(choice.label, answer(choice))),
+      ),
+    );
   }
 
   async function read() {
     const mine = ++turn;
     const body = new FormData();
-    for (const [name, file] of Object.entries(files)) body.append(name, file);
+    for (const [name, file] of Object.entries(files)) if (file) body.append(name, file);
     body.append("options", JSON.stringify(options));
     fill(reading, h("p", { class: "muted" }, "Reading…"));
-    try {
-      const answer = await api("v1/imports/bom", { body });
-      if (mine !== turn) return;
-      lastColumns = answer.columns;
-      fill(reading, accepted(answer));
-    } catch (error) {
-      if (mine !== turn) return;
-      fill(reading, problemBox(error), lastColumns ? columnsTable(lastColumns) : columnByLetter());
-    }
+    const [listed, answer] = await Promise.allSettled([
+      roles ?? loadRoles(),
+      api("v1/imports/bom", { body }),
+    ]);
+    if (mine !== turn) return;
+    const error = listed.reason ?? answer.reason;
+    if (!error) lastColumns = answer.value.columns;
+    if (!error) fill(reading, accepted(answer.value));
+    else if (error.question) fill(reading, asked(error.question));
+    else
+      fill(
+        reading,
+        problemBox(error),
+        roles && (lastColumns ? columnsTable(lastColumns) : columnByLetter()),
+      );
   }
 
   function readText(list) {
     begin("Paste a list", new Blob([list]));
-    if (!list.trim()) return;
-    drawSettings();
-    read();
+    if (list.trim()) read();
   }
 
   return {
-    element,
     paste(list = "") {
       text.value = list;
       pasted.hidden = false;
       readText(list);
       text.focus();
     },
-    open(file) {
+    /** A second file is taken for the rates and costs of the first. */
+    open([file, rates, ...others]) {
+      if (others.length) throw new Error("Open one parts list, or one with its table of rates.");
       pasted.hidden = true;
-      begin(file.name, file);
-      drawSettings();
+      begin(rates ? `${file.name}, with rates from ${rates.name}` : file.name, file, rates);
       read();
     },
   };

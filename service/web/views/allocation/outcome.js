@@ -1,20 +1,37 @@
 // A solved job beside its curve. A picked point is solved as a job of its own, with its cost as the
 // budget, so that the diagram, the downloads and the link are always those of the design shown.
 
-import { button, fill, h } from "../../lib/dom.js";
-import { picture } from "../../lib/picture.js";
+import { api } from "../../lib/api.js";
+import { badge, button, fill, h } from "../../lib/dom.js";
+import { handOver } from "../../lib/opening.js";
+import { given, without } from "../../lib/place.js";
 import { resultFrame } from "../../lib/result.js";
 import { runner } from "../../lib/runner.js";
+import { STUDY_FIELDS } from "../../lib/study-bar.js";
+import { plain } from "../../lib/wording.js";
 import { curve } from "./curve.js";
-import { capital, designFigures, designTable, riskText, verdict } from "./design.js";
-import { given, measureOf, TARGETS, without } from "./draft.js";
+import { designDrawing, designFigures, designTable, riskText, verdict } from "./design.js";
+import { LOSS_FIELDS, measureOf, TARGETS } from "./question.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
 const CURVE_SECONDS = 20;
 const CURVE_POINTS = 100;
 const KEY_REPEAT_PAUSE_MS = 250;
-// A job that the page starts by itself must not call a PLM system back, or bear its labels.
-const NOT_INHERITED = ["objective", ...TARGETS, "max_points", "callback_url", "labels"];
+// A job that the page starts by itself is no revision of a study, and must not call a PLM system
+// back or bear its labels. Its own label keeps it out of the lists.
+const NOT_INHERITED = [
+  "objective",
+  ...TARGETS,
+  ...LOSS_FIELDS,
+  ...STUDY_FIELDS,
+  "max_points",
+  "callback_url",
+];
+const behind = (request, more) => ({
+  ...without(request, NOT_INHERITED),
+  labels: { sparewise: "curve" },
+  ...more,
+});
 
 function targetOf(request, measure) {
   const least = request[`min_${measure}`];
@@ -25,17 +42,15 @@ function targetOf(request, measure) {
 function curveRequest(request, { cost, spares_cost: spares }) {
   const limits = without(request.limits ?? {}, ["cost"]);
   if (given(cost)) limits.cost = cost + Math.max(spares, cost / 2);
-  const seconds = Math.min(request.time_limit_seconds ?? CURVE_SECONDS, CURVE_SECONDS);
-  return {
-    ...without(request, [...NOT_INHERITED, "engine"]),
+  return behind(without(request, ["engine"]), {
     limits,
-    time_limit_seconds: seconds,
+    time_limit_seconds: Math.min(request.time_limit_seconds ?? CURVE_SECONDS, CURVE_SECONDS),
     // A large system is left to the service, which knows how many points fit in a result.
     ...(request.elements.length <= 500 && { max_points: CURVE_POINTS }),
-  };
+  });
 }
 
-export function outcome(solved, asked) {
+export function outcome(solved, asked, bench) {
   const measure = measureOf(asked);
   const risk = `un${measure}`;
   const [target, budget] = [targetOf(asked, measure), asked.limits?.cost];
@@ -45,38 +60,58 @@ export function outcome(solved, asked) {
   const side = h("div", { class: "stack" }, tracing.element, plot, picking.element);
   let [chart, home, pause] = [null, -1, null];
 
+  async function evaluate(job) {
+    const request = await api(`v1/jobs/${job.id}/request?as=rbd-evaluation`);
+    request.measures = [...(request.measures ?? []), "importance", "cut_sets"];
+    if (measure === "availability") request.rank_by = measure;
+    Object.assign(request, { labels: asked.labels, study: bench.study() });
+    handOver({ kind: "rbd-evaluation", request, solve: true });
+  }
+
+  /** Makes a picked design the question, so that it can be kept as a revision. */
+  function adopt({ objective, limits }) {
+    bench.change((request) => {
+      bench.kind = "allocation";
+      Object.assign(request, { objective, limits });
+    });
+    bench.redraw();
+    bench.solve();
+  }
+
   function show(job, request) {
     const { result } = job;
     const design = result.elements?.length ? result : result.closest;
     const [title, proof, tone] = verdict(result, measure);
     const picked = job !== solved;
-    const badge = (text, kind) => h("span", { class: `badge ${kind}` }, text);
+    const heading = picked && result.status === "optimal" ? "The best design for this cost" : title;
     const focused = side.contains(document.activeElement) && document.activeElement;
     element.ariaBusy = null;
-    fill(
-      element,
-      resultFrame(
-        job,
-        request,
+    const content = [
+      h(
+        "div",
+        { class: "actions" },
+        h("h2", {}, heading),
+        badge(proof, tone),
+        picked && design?.[risk] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
+        picked && design?.cost > budget && badge("Over your budget", "warn"),
+        picked && [
+          button("Back to your result", back),
+          button("Take this design", () => adopt(request)),
+        ],
+      ),
+      result.reason &&
+        h("p", {}, plain(result.reason, request), design && " The closest design is below."),
+      design && designFigures(design, request),
+      design === result && designDrawing(job, request),
+      h("div", { class: "columns" }, design && designTable(design, request), side),
+      design === result &&
         h(
           "div",
-          { class: "actions" },
-          h(
-            "h2",
-            { tabindex: -1 },
-            picked && result.status === "optimal" ? "The best design for this cost" : title,
-          ),
-          badge(proof, tone),
-          picked && design?.[risk] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
-          picked && design?.cost > budget && badge("Over your budget", "warn"),
-          picked && button("Back to your result", back),
+          {},
+          button("See what still makes it fail", () => evaluate(job).catch(picking.fail)),
         ),
-        result.reason && h("p", {}, result.reason, design && " The closest design is below."),
-        design && designFigures(design, measure),
-        h("div", { class: "columns" }, design && designTable(design, measure), side),
-        design === result && picture(job, "diagram", "The block diagram with its spares"),
-      ),
-    );
+    ];
+    fill(element, resultFrame(job, request, content));
     if (focused) focused.focus({ preventScroll: true });
   }
 
@@ -93,8 +128,11 @@ export function outcome(solved, asked) {
   }
 
   function pick({ cost }) {
-    const limits = { ...asked.limits, cost };
-    const request = { ...without(asked, NOT_INHERITED), objective: `max_${measure}`, limits };
+    if (!bench.isCurrent) return;
+    const request = behind(asked, {
+      objective: `max_${measure}`,
+      limits: { ...asked.limits, cost },
+    });
     stopPicking();
     element.ariaBusy = "true";
     pause = setTimeout(async () => {
@@ -111,23 +149,19 @@ export function outcome(solved, asked) {
       shown: riskText(each, measure),
     });
     const points = front.points.map(pointOf);
+    const proven = result.status === "optimal" && given(result.cost);
     // Thinning may have left the solved design out.
-    if (
-      result.status === "optimal" &&
-      given(result.cost) &&
-      !points.some(({ cost }) => cost === result.cost)
-    ) {
+    if (proven && !points.some(({ cost }) => cost === result.cost)) {
       points.push(pointOf(result));
       points.sort((a, b) => a.cost - b.cost);
     }
-    if (!points.length)
-      return fill(
-        plot,
-        front !== result && h("p", { class: "muted" }, "There is no curve to draw."),
-      );
-    home = result.status === "optimal" ? points.findIndex(({ cost }) => cost === result.cost) : -1;
+    if (!points.length) {
+      fill(plot, front !== result && h("p", { class: "muted" }, "There is no curve to draw."));
+      return;
+    }
+    home = proven ? points.findIndex(({ cost }) => cost === result.cost) : -1;
     const onPick = (index) => (index === home ? back() : pick(points[index]));
-    chart = curve({ points, start: home, riskName: capital(risk), target, budget, onPick });
+    chart = curve({ points, start: home, riskName: `Un${measure}`, target, budget, onPick });
     fill(
       plot,
       chart.element,
@@ -149,11 +183,8 @@ export function outcome(solved, asked) {
 
   async function trace(headers) {
     fill(plot);
-    const job = await tracing.submit(
-      "allocation-front",
-      curveRequest(asked, solved.result),
-      headers,
-    );
+    const request = curveRequest(asked, solved.result);
+    const job = await tracing.submit("allocation-front", request, headers);
     if (job) drawCurve(job.result);
     else offerCurve();
   }
@@ -161,7 +192,7 @@ export function outcome(solved, asked) {
   show(solved, asked);
   if (solved.kind === "allocation-front") drawCurve(solved.result);
   else if (asked.elements.length > MOST_ELEMENTS_TRACED_UNASKED) offerCurve();
-  else trace({ "Idempotency-Key": `curve-of-${solved.id}` }); // Traced once for all visits.
+  else trace({ "Idempotency-Key": `curve-behind-${solved.id}` }); // Traced once for all visits.
 
   return {
     element,

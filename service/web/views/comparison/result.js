@@ -1,8 +1,8 @@
 // Which diagram to choose, by how much, and where.
 
-import { figures, h, table } from "../lib/dom.js";
-import { number, probability } from "../lib/numbers.js";
-import { picture } from "../lib/picture.js";
+import { figures, h, table } from "../../lib/dom.js";
+import { number, probability } from "../../lib/numbers.js";
+import { picture } from "../../lib/picture.js";
 
 /** A side that loses somewhere never shows 100%. */
 const percent = (value) => (value > 99.99 && value < 100 ? "over 99.99%" : `${number(value)}%`);

@@ -1,0 +1,67 @@
+// The lines of text under a block's name in the drawing.
+
+import { amount, number } from "../lib/numbers.js";
+import { given, own } from "../lib/place.js";
+import { duration, LIFE_KEYS } from "../lib/units.js";
+import { LAWS } from "./life.js";
+import { isReused, membersOf } from "./nodes.js";
+
+const figure = (value, format = number) => (typeof value === "number" ? format(value) : value);
+const LIVES = {
+  failure_rate: (value) => `${figure(value)} per h`,
+  fit: (value) => `${figure(value, amount)} FIT`,
+  fpmh: (value) => `${figure(value)} per 10⁶ h`,
+  mtbf_hours: (value) => `MTBF ${figure(value, duration).replace(/ years?/, " y")}`,
+  reliability: (value) => `R = ${value}`,
+  unreliability: (value) => `Q = ${figure(value)}`,
+};
+
+function lifeLine(block) {
+  if (block.parts) return `${block.parts.length} kinds of part`;
+  const law = Object.keys(LAWS).find((key) => block[key]);
+  if (law) return LAWS[law].name;
+  const key = LIFE_KEYS.find((each) => given(block[each]) && typeof block[each] !== "object");
+  return key && LIVES[key](block[key]);
+}
+
+const count = (value, usual) => (typeof value === "number" ? value : usual);
+
+/** Such as "2 + 1 cold": how many must work, and the spares. */
+export function schemeLine(block, spares = count(block.spares, 0), standby = block.standby) {
+  const [needed, quantity] = [count(block.required, 1), count(block.quantity, 1)];
+  const times = quantity > 1 ? `${quantity} × ` : "";
+  if (typeof block.capacity === "number") {
+    return `${count(block.units, 1)} of capacity ${amount(block.capacity)}`;
+  }
+  if (!spares) return needed * quantity > 1 ? `${amount(needed * quantity)} needed` : undefined;
+  if (block.pooled) return `${amount(needed * quantity)} + ${spares} ${standby ?? "hot"}`;
+  return `${times && `${times}(`}${needed} + ${spares} ${standby ?? "hot"}${times && ")"}`;
+}
+
+/**
+ * Gives `describe(name)` for scene.js. `notes` is a Map from a name to what an answer says of it:
+ * `{line, scheme, heat, spares}`.
+ */
+export function captions(request, catalog, uses, notes, tree) {
+  const blocks = catalog.all(request);
+  return (name) => {
+    const note = notes?.get(name) ?? {};
+    const reused = isReused(uses.get(name));
+    const inner = own(request.diagrams, name);
+    if (inner !== undefined) {
+      const size = !tree && `group of ${amount(membersOf(inner).length || 1)}`;
+      return { lines: [size, note.line].filter(Boolean), reused };
+    }
+    const block = blocks.get(name) ?? {};
+    const life = lifeLine(block);
+    const scheme = note.scheme ?? schemeLine(block);
+    const all = [life ?? "no figures yet", scheme, note.line].filter(Boolean);
+    return {
+      lines: all.slice(tree ? -1 : -2),
+      heat: note.heat,
+      spares: (note.spares ?? block.spares) > 0,
+      blank: !life,
+      reused,
+    };
+  };
+}

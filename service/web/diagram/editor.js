@@ -1,0 +1,282 @@
+// The diagram editor: a drawing to select in, buttons that add to it, and a panel for what is
+// selected. The Diagram, Spares and Compare views all use it.
+
+import { button, fill, h, select, uniqueId } from "../lib/dom.js";
+import { own, put, stepsOf } from "../lib/place.js";
+import { addBridge } from "./bridge.js";
+import { canvas } from "./canvas.js";
+import { captions } from "./captions.js";
+import * as edits from "./edits.js";
+import { idOf, nodeAt, usesOf } from "./nodes.js";
+import { panel } from "./panel.js";
+
+const beside = (kind) => (model, path) => edits.addBeside(model, path, kind);
+/** `gate` is the button's name in a fault tree. */
+const TOOLS = [
+  { key: "s", name: "In series", gate: "With OR", edit: beside("series"), tip: "Both must work" },
+  {
+    key: "p",
+    name: "In parallel",
+    gate: "With AND",
+    edit: beside("parallel"),
+    tip: "One is enough",
+  },
+  { key: "v", name: "As a vote", edit: edits.addVote, tip: "Two of three copies must work" },
+  { key: "t", name: "As standby", edit: beside("standby"), tip: "It waits, and takes over" },
+  { key: "b", name: "Across a bridge", edit: addBridge, tip: "A tie between two branches" },
+];
+const KEYS =
+  "Arrows select, Shift+↑ the group around. S, P, V, T and B add. F folds, Delete removes, " +
+  "Enter edits.";
+const ZOOMS = [0.4, 0.6, 0.8, 1].map((zoom) => [zoom, `${zoom * 100}%`]);
+const FEWEST_TO_SEARCH = 20;
+
+/**
+ * `catalog` is from catalogs.js, and `titles` names each of its roots.
+ * `blockFields(place)` gives the controls of a block. `annotate()` may give, by name, what an answer
+ * adds to the drawing, and `legend()` says what that means. `allocating` leaves out what an
+ * allocation cannot take. `onRenamed()` lets the view renew its own lists of names.
+ */
+export function editor(bench, options) {
+  const { catalog, titles, annotate, legend, allocating } = options;
+  const request = () => catalog.view(bench.request);
+  const folded = () => (bench.memory.folded ??= {});
+  let path, uses, describe;
+  // What was last drawn. Undo and loading bring another request, and loading another memory.
+  let lastRequest, lastMemory;
+
+  const canvases = catalog.roots.map((root, index) =>
+    canvas({
+      label: titles[index],
+      source: () => ({
+        request: request(),
+        root,
+        describe,
+        folded: folded(),
+        tree: bench.memory.tree,
+        zoom: bench.memory.zoom,
+        selected: idOf(path),
+      }),
+      onSelect: (item) => choose(item.path),
+      onOpen: (item) => item?.name && own(bench.request.diagrams, item.name) && toggleFold(),
+    }),
+  );
+  const active = () => canvases.find((each) => each.selected) ?? canvases[0];
+
+  const tools = TOOLS.filter(({ key }) => !allocating || key !== "t");
+  const adders = tools.map(({ key, edit, tip }) =>
+    button("", () => add(edit), { "title": `${tip} (${key.toUpperCase()})`, "data-tool": key }),
+  );
+  const folder = button("Fold", toggleFold, { title: "Draw a group as one block (F)" });
+  const remover = button("Remove", removeSelected, { title: "Delete" });
+  const looks = select({ "": "Blocks", "tree": "Fault tree" }, "", {
+    "aria-label": "Draw as",
+    "onchange": () => remember("tree", Boolean(looks.value)),
+  });
+  const zoom = select(ZOOMS, 1, {
+    "aria-label": "Zoom",
+    "onchange": () => remember("zoom", Number(zoom.value)),
+  });
+  const names = h("datalist", { id: uniqueId() });
+  const finder = h("input", {
+    "type": "search",
+    "list": names.id,
+    "placeholder": "Find",
+    "aria-label": "Find in the diagram",
+    "onfocus": () =>
+      fill(
+        names,
+        [...uses.keys()].slice(0, 2000).map((name) => new Option(name)),
+      ),
+    "oninput": () => find(finder.value),
+  });
+  const [side, key] = [h("div", { class: "panel stack" }), h("small")];
+  const element = h(
+    "div",
+    { class: "editor", onkeydown },
+    h(
+      "div",
+      { "class": "actions toolbar", "role": "toolbar", "aria-label": "Edit the diagram" },
+      h("span", { class: "muted" }, "Add"),
+      adders,
+      h("span", { class: "actions" }, folder, remover),
+      h("span", { class: "actions looks" }, finder, names, looks, zoom),
+    ),
+    h(
+      "div",
+      { class: "stage" },
+      canvases.map((each, at) => [canvases.length > 1 && h("h3", {}, titles[at]), each.element]),
+      h("div", { class: "key" }, key, h("small", { class: "keys" }, KEYS)),
+    ),
+    side,
+  );
+
+  /** After undo, or when other work is loaded, the selection may be gone. */
+  function keepSelection() {
+    const node = path && nodeAt(request(), path);
+    if (node !== undefined && node !== null && (path[0] !== "diagrams" || uses.has(path[1])))
+      return;
+    const first = [...uses].find(([name]) => own(bench.request.diagrams, name) === undefined);
+    path = (!bench.memory.tree && first?.[1].paths[0]) || [catalog.roots[0]];
+  }
+
+  function drawStage() {
+    const now = request();
+    uses = usesOf(now, catalog.roots);
+    describe = captions(now, catalog, uses, annotate?.(), bench.memory.tree);
+    keepSelection();
+    for (const each of canvases) each.draw();
+    element.classList.toggle("in-network", path.includes("links"));
+    key.textContent = legend?.() ?? "";
+  }
+
+  function drawControls() {
+    const node = nodeAt(request(), path);
+    const isGroup = typeof node !== "string" || own(bench.request.diagrams, node) !== undefined;
+    tools.forEach((tool, index) => {
+      adders[index].textContent = (bench.memory.tree && tool.gate) || tool.name;
+    });
+    folder.disabled = !isGroup && !active().selected?.parent;
+    folder.textContent = active().selected?.type === "folded" ? "Unfold" : "Fold";
+    remover.disabled = !edits.canRemove(request(), catalog.roots, path);
+    finder.hidden = uses.size < FEWEST_TO_SEARCH;
+    [looks.value, zoom.value] = [bench.memory.tree ? "tree" : "", bench.memory.zoom ?? 1];
+    const around = active().selected?.parent;
+    fill(side, panel({ ...options, bench, request, path, uses, around, run, choose, rename }));
+    bench.restoreFolds();
+  }
+
+  function draw() {
+    drawStage();
+    drawControls();
+  }
+
+  function choose(next) {
+    path = next;
+    draw();
+    bench.markMistakes();
+    active().showSelected();
+    active().element.focus({ preventScroll: true });
+  }
+
+  /** `edit(model, path)` is one of edits.js. */
+  function run(edit) {
+    bench.change((draft) => {
+      const next = edits.apply(draft, catalog, (model) => edit(model, edits.unlist(model, path)));
+      // The frame of a subdiagram stands for the group in it.
+      const isRoot = next[0] === "diagrams" && next.length === 2;
+      const isFrame = isRoot && typeof nodeAt(draft, next) !== "string";
+      path = isFrame ? usesOf(draft, catalog.roots).get(next[1]).paths[0] : next;
+    });
+    bench.redraw();
+    active().showSelected();
+    active().element.focus({ preventScroll: true });
+  }
+
+  function editFirstField() {
+    const first = side.querySelector("[data-first]") ?? side.querySelector("input, select");
+    first?.focus({ preventScroll: true });
+    first?.select?.();
+  }
+
+  function add(edit) {
+    run(edit);
+    editFirstField();
+  }
+
+  function removeSelected() {
+    if (!remover.disabled) run(edits.remove);
+  }
+
+  /** Leaves the panel as it is, since the name is still being typed there. */
+  function rename(from, to) {
+    if (own(folded(), from) !== undefined) put(folded(), to, folded()[from]);
+    bench.change(
+      (draft) => {
+        edits.apply(draft, catalog, (model) => edits.rename(model, from, to));
+      },
+      `name ${idOf(path)}`,
+    );
+    options.onRenamed?.();
+  }
+
+  function toggleFold() {
+    const { type, parent } = active().selected ?? {};
+    if (type === "block") path = parent ?? path;
+    if (type === "block" && !parent) return;
+    if (typeof nodeAt(request(), path) !== "string") {
+      run((model, at) => edits.replace(model, at, edits.asName(model, nodeAt(model.request, at))));
+    }
+    const name = nodeAt(request(), path);
+    put(folded(), name, type !== "folded");
+    // It is drawn out only where it first stands.
+    draw();
+    const stillFolded = type === "folded" && active().selected?.type === "folded";
+    const opened = stillFolded && uses.get(name).paths.find((each) => idOf(each) !== idOf(path));
+    bench.tell();
+    choose(opened || path);
+  }
+
+  function remember(name, value) {
+    bench.memory[name] = value;
+    bench.tell();
+    drawControls();
+    active().showTop();
+  }
+
+  function find(name) {
+    if (!uses.has(name)) return false;
+    for (let at = uses.get(name).within; at !== undefined; at = uses.get(at).within) {
+      put(folded(), at, false);
+    }
+    [path] = uses.get(name).paths;
+    draw();
+    active().showSelected();
+    return true;
+  }
+
+  function command({ key: pressed, altKey, shiftKey }) {
+    const step = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[pressed];
+    if (altKey) return step && (() => run((model, at) => edits.move(model, at, step)));
+    if (shiftKey && pressed === "ArrowUp") return () => choose(active().selected?.parent ?? path);
+    const tool = tools.find((each) => each.key === pressed.toLowerCase());
+    if (tool) return () => add(tool.edit);
+    const others = { f: toggleFold, enter: editFirstField, delete: removeSelected };
+    return own({ ...others, backspace: removeSelected }, pressed.toLowerCase());
+  }
+
+  function onkeydown(event) {
+    const { target, ctrlKey, metaKey } = event;
+    if (ctrlKey || metaKey) return;
+    const leaves = event.key === "Escape" || (event.key === "Enter" && target.matches("input"));
+    const back = () => active().element.focus({ preventScroll: true });
+    const act = target.matches(".canvas") ? command(event) : leaves && back;
+    if (!act || event.defaultPrevented) return;
+    event.preventDefault();
+    act();
+  }
+
+  bench.listen(() => {
+    if (element.isConnected && bench.request === lastRequest) drawStage();
+  });
+
+  return {
+    element,
+    /** For the view's `inputs`. */
+    draw() {
+      if (bench.memory !== lastMemory) path = null;
+      [lastMemory, lastRequest] = [bench.memory, bench.request];
+      draw();
+    },
+    /** Selects the block, or the place in the structure, that a pointer leads to. */
+    reveal(pointer) {
+      const steps = stepsOf(pointer);
+      if (find(catalog.nameAt(bench.request, steps))) return;
+      const inside = (each) => idOf(each).startsWith(idOf(steps.slice(0, -1)));
+      const near = steps.length > 1 && [...uses].find(([, { paths }]) => paths.some(inside));
+      if (near && find(near[0])) choose(active().selected?.parent ?? path);
+    },
+    /** Selects a block by its name. */
+    find,
+  };
+}

@@ -1,0 +1,219 @@
+// The changes that can be made to a diagram. Each takes `{request, catalog}` and the path of the
+// selected node, alters the request, and gives the path to select next.
+
+import { own, put } from "../lib/place.js";
+import { freshName, renameKey } from "./catalogs.js";
+import { kindOf, LISTS, membersOf, nodeAt, parentOf, usesOf, walk } from "./nodes.js";
+
+/** Runs an edit, and then drops the blocks and subdiagrams that it left unused. */
+export function apply(request, catalog, edit) {
+  Object.assign(request, catalog.view(request));
+  const path = edit({ request, catalog });
+  const used = usesOf(request, catalog.roots);
+  catalog.keepOnly(request, used);
+  for (const name of Object.keys(request.diagrams ?? {})) {
+    if (!used.has(name)) delete request.diagrams[name];
+  }
+  relist({ request, catalog }, (names) => names.filter((name) => used.has(name)));
+  request.common_cause &&= request.common_cause.filter(({ blocks }) => blocks.length);
+  for (const key of ["diagrams", "common_cause", "blocks_without_data"]) {
+    if (!Object.keys(request[key] ?? {}).length) delete request[key];
+  }
+  catalog.settle(request);
+  return path;
+}
+
+const rootsOf = ({ request, catalog }) => [
+  ...catalog.roots.map((key) => [key]),
+  ...Object.keys(request.diagrams ?? {}).map((name) => ["diagrams", name]),
+];
+
+/** Changes the lists of names that stand beside the structure. */
+function relist(model, change) {
+  const { request } = model;
+  for (const cause of request.common_cause ?? []) cause.blocks = change(cause.blocks ?? []);
+  for (const root of rootsOf(model)) {
+    walk(nodeAt(request, root), root, (node) => {
+      if (node.shared) node.shared = change(node.shared);
+    });
+  }
+}
+
+export function takenNames({ request, catalog }) {
+  const blocks = catalog.all(request);
+  return (name) => blocks.has(name) || own(request.diagrams, name) !== undefined;
+}
+
+// Its figures are left blank: a made-up one could find its way into a safety case.
+export function newBlock(model) {
+  const { request, catalog } = model;
+  const name = freshName(catalog.noun, takenNames(model), catalog.all(request).size + 1);
+  catalog.add(request, name);
+  return name;
+}
+
+/** Links and paths hold only names, so any other node becomes a subdiagram. */
+export function asName(model, node) {
+  if (typeof node === "string") return node;
+  const name = freshName("Group", takenNames(model));
+  put((model.request.diagrams ??= {}), name, node);
+  return name;
+}
+
+/** Puts `node` in the place of another, and gives the path at which it then stands. */
+export function replace(model, path, node) {
+  const namesOnly = ["network", "chain"].includes(parentOf(model.request, path)?.kind);
+  const stored = namesOnly ? asName(model, node) : node;
+  put(nodeAt(model.request, path.slice(0, -1)), path.at(-1), stored);
+  return stored === node ? path : ["diagrams", stored];
+}
+
+/** Writes a list of paths as chains in parallel, which take any edit. */
+export function unlist(model, path) {
+  const at = path.findIndex(
+    (key, index) => key === "paths" && (index > 1 || path[0] !== "diagrams"),
+  );
+  const holder = at < 0 ? path : path.slice(0, at);
+  const { paths } = nodeAt(model.request, holder);
+  if (!paths) return path;
+  replace(model, holder, { parallel: paths.map((series) => ({ series })) });
+  const [chain, place] = at < 0 ? [] : path.slice(at + 1);
+  return [
+    ...holder,
+    ...(chain === undefined ? [] : ["parallel", chain]),
+    ...(place === undefined ? [] : ["series", place]),
+  ];
+}
+
+function insertAfter(request, path, node) {
+  nodeAt(request, path.slice(0, -1)).splice(path.at(-1) + 1, 0, node);
+  return [...path.slice(0, -1), path.at(-1) + 1];
+}
+
+export function newJunction({ links }) {
+  const taken = new Set(links.flatMap(({ from, to }) => [from, to]));
+  return freshName("J", (name) => taken.has(name));
+}
+
+function addLink(model, path, kind) {
+  const at = path.slice(0, -1);
+  const link = nodeAt(model.request, at);
+  const added = { ...link, block: newBlock(model) };
+  if (kind === "series") {
+    added.from = link.to = newJunction(parentOf(model.request, path).node.network);
+  }
+  return [...insertAfter(model.request, at, added), "block"];
+}
+
+/** A new block beside the node: `kind` is series, parallel or standby. */
+export function addBeside(model, path, kind) {
+  const { request } = model;
+  const [node, parent, key] = [nodeAt(request, path), parentOf(request, path), LISTS[kind]];
+  if (parent?.kind === "network" && kind !== "standby") return addLink(model, path, kind);
+  if (kindOf(node) === kind) return [...path, key, node[key].push(newBlock(model)) - 1];
+  if (parent?.kind === kind) return insertAfter(request, path, newBlock(model));
+  return [...replace(model, path, { [key]: [node, newBlock(model)] }), key, 1];
+}
+
+/** Two of three copies of the node. A vote that is there already gets one more member. */
+export function addVote(model, path) {
+  const node = nodeAt(model.request, path);
+  if ([kindOf(node), parentOf(model.request, path)?.kind].includes("vote")) {
+    return addBeside(model, path, "vote");
+  }
+  if (kindOf(node) !== "copies") return replace(model, path, { k: 2, copies: 3, each: node });
+  if (typeof node.copies === "number") node.copies++;
+  return path;
+}
+
+/** Whether the diagram is left with something. */
+export function canRemove(request, roots, path) {
+  const parent = parentOf(request, path);
+  if (parent) return membersOf(parent.node).length > 1 || canRemove(request, roots, parent.path);
+  if (path[0] !== "diagrams") return false;
+  const { paths } = usesOf(request, roots).get(path[1]);
+  return paths.length === 1 && canRemove(request, roots, paths[0]);
+}
+
+/** A link in a chain closes up behind it. Any other leaves a gap. */
+function removeLink(network, index) {
+  const [{ from, to }] = network.links.splice(index, 1);
+  const touching = (end) => network.links.filter((link) => link.from === end || link.to === end);
+  const isEnd = (end) => end === network.source || end === network.sink;
+  const twin = touching(from).some((link) => touching(to).includes(link));
+  const loose = [to, from].find((end) => touching(end).length === (isEnd(end) ? 0 : 1));
+  if (twin || loose === undefined) return;
+  const other = loose === to ? from : to;
+  for (const holder of [network, ...network.links]) {
+    for (const key of ["from", "to", "source", "sink"]) {
+      if (holder[key] === loose) holder[key] = other;
+    }
+  }
+}
+
+export function remove(model, path) {
+  const { request, catalog } = model;
+  const parent = parentOf(request, path);
+  if (!parent) return remove(model, usesOf(request, catalog.roots).get(path[1]).paths[0]);
+  const { node, kind } = parent;
+  if (membersOf(node).length === 1) return remove(model, parent.path);
+  const index = path.at(kind === "network" ? -2 : -1);
+  if (kind === "network") removeLink(node.network, index);
+  else nodeAt(request, path.slice(0, -1)).splice(index, 1);
+  const left = membersOf(node);
+  if (left.length === 1) return replace(model, parent.path, left[0][1]);
+  if (node.k > left.length) node.k = left.length;
+  return [...parent.path, ...left[Math.max(0, index - 1)][0]];
+}
+
+/** Swaps the node with the one before it, for -1, or after it. */
+export function move({ request }, path, step) {
+  const [list, index] = [nodeAt(request, path.slice(0, -1)), path.at(-1)];
+  if (!Array.isArray(list) || list[index + step] === undefined) return path;
+  [list[index], list[index + step]] = [list[index + step], list[index]];
+  return [...path.slice(0, -1), index + step];
+}
+
+/** Makes the node and the next one a group, which can then be edited as one. */
+export function groupWithNext({ request }, path) {
+  const [list, index] = [nodeAt(request, path.slice(0, -1)), path.at(-1)];
+  list.splice(index, 2, { [path.at(-2)]: list.slice(index, index + 2) });
+  return path;
+}
+
+/** The same members, joined in another way. */
+export function rejoin(model, path, kind) {
+  const members = membersOf(nodeAt(model.request, path)).map(([, member]) => member);
+  const needed = kind === "vote" && { k: Math.max(1, members.length - 1) };
+  return replace(model, path, { ...needed, [LISTS[kind]]: members });
+}
+
+function duplicate(model, name) {
+  const { request, catalog } = model;
+  const copy = freshName(name, takenNames(model), 2);
+  catalog.add(request, copy, structuredClone(catalog.all(request).get(name)));
+  return copy;
+}
+
+/** Gives this use of a block a unit of its own. */
+export const separate = (model, path) =>
+  replace(model, path, duplicate(model, nodeAt(model.request, path)));
+
+/** Writes the copies of one block out as blocks, whose figures can then differ. */
+export function spellOut(model, path) {
+  const { k, copies, each } = nodeAt(model.request, path);
+  const others = Array.from({ length: copies - 1 }, () => duplicate(model, each));
+  model.request.common_cause?.find(({ blocks }) => blocks.includes(each))?.blocks.push(...others);
+  return replace(model, path, { k, of: [each, ...others] });
+}
+
+/** Of a block or a subdiagram, wherever it is used. */
+export function rename(model, from, to) {
+  const { request, catalog } = model;
+  for (const path of usesOf(request, catalog.roots).get(from)?.paths ?? []) {
+    put(nodeAt(request, path.slice(0, -1)), path.at(-1), to);
+  }
+  if (own(request.diagrams, from)) request.diagrams = renameKey(request.diagrams, from, to);
+  else catalog.rename(request, from, to);
+  relist(model, (names) => names.map((name) => (name === from ? to : name)));
+}

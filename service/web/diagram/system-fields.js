@@ -1,0 +1,79 @@
+// What a whole system has beside its structure: common causes, and a demand to meet.
+
+import { button, field, h, select, table } from "../lib/dom.js";
+import { addButton, choice, quantityInput, removeButton } from "../lib/fields.js";
+
+const BASES = { rate: "The failure rate", probability: "The probability" };
+const MOST_OFFERED = 2000;
+
+function struck(list, names) {
+  const chosen = list.value ?? [];
+  const more = select([["", "Add…"]], "", {
+    "aria-label": "Add to this common cause",
+    "data-pointer": list.pointer,
+    "onfocus": offer,
+    "onpointerdown": offer,
+    "onchange": () => list.reshape([...chosen, more.value]),
+  });
+  // Listed only when it is opened, as there may be thousands.
+  function offer() {
+    const free = names().filter((name) => !chosen.includes(name));
+    if (more.length > 1) return;
+    for (const name of free.slice(0, MOST_OFFERED)) more.add(new Option(name, name));
+  }
+  const chip = (each) =>
+    button(`${each.value} ×`, () => each.reshape(undefined, list), {
+      "class": "chip",
+      "aria-label": `Take ${each.value} out of this common cause`,
+    });
+  return h("div", { class: "actions" }, list.members.map(chip), more);
+}
+
+/** `names()` are those to choose from. With `byRate`, β is always a share of the rate. */
+export function commonCauses(causes, names, { words, byRate } = {}) {
+  const row = (cause) => [
+    struck(cause.at("blocks"), names),
+    quantityInput(cause.at("beta"), "share", { "aria-label": "Common share, β", words }),
+    ...(byRate ? [] : [choice(cause.at("basis"), BASES, { "aria-label": "As a share of" })]),
+    removeButton(cause, "this common cause"),
+  ];
+  const headers = ["One event fails every unit of", "β", ...(byRate ? [] : ["As a share of"]), ""];
+  return [
+    h("h3", { "data-pointer": causes.pointer, "tabindex": -1 }, "Common causes"),
+    causes.members.length > 0 && table(headers, causes.members.map(row)),
+    addButton(causes, "Add a common cause", () => ({ blocks: [] })),
+  ];
+}
+
+export function demandFields(demand) {
+  const title = h("h3", {}, "Demand");
+  const level = (place, label) => quantityInput(place, "amount", { "aria-label": label });
+  if (!Array.isArray(demand.value)) {
+    const vary = () => demand.reshape([{ level: demand.value, weight: 1 }, { weight: 1 }]);
+    const one = quantityInput(demand, "amount", { placeholder: "none" });
+    return [
+      title,
+      h(
+        "div",
+        { class: "fields" },
+        field("Demand", one, "what units with a capacity must deliver"),
+      ),
+      h("div", {}, button("Let the demand vary", vary)),
+    ];
+  }
+  const row = (step) => [
+    level(step.at("level"), `Level ${step.key + 1}`),
+    level(step.at("weight"), `Weight of level ${step.key + 1}`),
+    removeButton(step, `level ${step.key + 1}`),
+  ];
+  return [
+    title,
+    table(["Level", "Weight, such as its hours in a year", ""], demand.members.map(row)),
+    h(
+      "div",
+      { class: "actions" },
+      addButton(demand, "Add a level", () => ({ weight: 1 })),
+      button("Use one level", () => demand.reshape(demand.value[0]?.level)),
+    ),
+  ];
+}

@@ -1,0 +1,108 @@
+// Lays a structure out as a fault tree, from the top event down. A series fails when any member
+// does, so it is an OR gate; a parallel group is an AND gate.
+
+import { greatest } from "./boxes.js";
+import { kindOf, membersOf } from "./nodes.js";
+import { newScene } from "./scene.js";
+
+const EVENTS_UNFOLDED = 40;
+const EVENT = { w: 132, h: 46 };
+const GATE = { w: 46, h: 36 };
+const [MARGIN, GAP, STEM, INDENT] = [20, 14, 12, 14];
+
+function gateOf(node) {
+  const kind = kindOf(node);
+  if (kind === "vote" || kind === "copies") {
+    const count = node.copies ?? node.of.length;
+    const failures = count - node.k + 1;
+    return ["or", Number.isNaN(failures) ? "?" : `${failures}/${count}`];
+  }
+  if (kind === "series" || kind === "chain") return ["or", "OR"];
+  if (kind === "parallel" || kind === "paths") return ["and", "AND"];
+  return ["other", { not: "NOT", standby: "spare", network: "net" }[kind]];
+}
+
+// A piece is `{w, h, stem, draw(x, y)}`: the wire from above meets its top at `stem`.
+const event = (draw) => ({
+  ...EVENT,
+  stem: EVENT.w / 2,
+  isLeaf: true,
+  draw: (x, y) => draw({ x, y, ...EVENT }),
+});
+
+const column = (scene, leaves) => ({
+  w: EVENT.w + INDENT,
+  h: leaves.length * (EVENT.h + 8) - 8,
+  stem: 2,
+  draw(x, top) {
+    leaves.forEach((leaf, index) => {
+      const y = top + index * (EVENT.h + 8);
+      scene.wire(x + 2, top, `V${y + EVENT.h / 2}H${x + INDENT}`);
+      leaf.draw(x + INDENT, y);
+    });
+  },
+});
+
+/** `head` is `{w, h, draw(box)}`, with the `pieces` side by side under it. */
+function over(scene, head, pieces, drop) {
+  const lefts = [];
+  let span = -GAP;
+  for (const piece of pieces) {
+    lefts.push(span + GAP);
+    span += GAP + piece.w;
+  }
+  const stems = pieces.map((piece, index) => lefts[index] + piece.stem);
+  const middle = Math.round((stems[0] + stems.at(-1)) / 2);
+  const shift = Math.max(0, head.w / 2 - middle);
+  const stem = middle + shift;
+  return {
+    w: Math.max(span + shift, stem + head.w / 2),
+    h: head.h + drop + greatest(pieces.map((piece) => piece.h)),
+    stem,
+    draw(x, y) {
+      head.draw({ x: x + stem - head.w / 2, y, w: head.w, h: head.h });
+      pieces.forEach((piece, index) => {
+        const steps = `v${drop / 2 + 6}H${x + shift + stems[index]}v${drop / 2}`;
+        scene.wire(x + stem, y + head.h - 6, steps);
+        piece.draw(x + shift + lefts[index], y + head.h + drop);
+      });
+    },
+  };
+}
+
+function layout(scene, node, { path, parent, named }) {
+  if (typeof node === "string") {
+    const inner = scene.enter(node);
+    if (inner === undefined) return event((box) => scene.leaf(node, path, box, { parent }));
+    const shows = { title: node, name: node, ...scene.describe(node), parent };
+    const head = { ...EVENT, draw: (box) => scene.add("event", path, box, shows) };
+    const below = layout(scene, inner, { path: ["diagrams", node], parent: path, named: true });
+    return over(scene, head, [below], STEM);
+  }
+  const selects = named ? parent : path;
+  const [members, rest] = scene.window(membersOf(node), path);
+  const all = members.map(([steps, member]) =>
+    layout(scene, member, { path: [...path, ...steps], parent: selects }),
+  );
+  if (rest) all.push(event(rest));
+  if (!all.length) return event(() => {});
+  const leaves = all.filter((piece) => piece.isLeaf);
+  const gates = all.filter((piece) => !piece.isLeaf);
+  // A gate's basic events are listed in one column, which keeps the tree narrow.
+  const pieces = leaves.length > 1 ? [column(scene, leaves), ...gates] : all;
+  const [shape, title] = gateOf(node);
+  const shows = { title, label: `${title} gate`, parent, echo: named };
+  const head = { ...GATE, draw: (box) => scene.add(`gate ${shape}`, selects, box, shows) };
+  return over(scene, head, pieces, 2 * STEM);
+}
+
+export function treeScene(source) {
+  const scene = newScene(source, EVENTS_UNFOLDED);
+  const tree = layout(scene, source.request[source.root], { path: [source.root] });
+  tree.draw(MARGIN, MARGIN);
+  return Object.assign(scene, {
+    w: tree.w + 2 * MARGIN,
+    h: tree.h + 2 * MARGIN,
+    centre: MARGIN + tree.stem,
+  });
+}

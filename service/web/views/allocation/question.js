@@ -1,0 +1,203 @@
+// The question: a target, a budget, the least total cost or the whole curve, and its settings.
+
+import { commonCauses, demandFields } from "../../diagram/system-fields.js";
+import { STANDBYS } from "../../diagram/unit-fields.js";
+import { field, h, select, wide } from "../../lib/dom.js";
+import { checkbox, choice, fold, nameAdder, quantityInput, textInput } from "../../lib/fields.js";
+import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
+import { given, without } from "../../lib/place.js";
+
+const GOALS = {
+  target: "The least cost for a target",
+  budget: "The best design for a budget",
+  total: "The least total cost, failures included",
+  curve: "The whole trade-off curve",
+};
+const MEASURES = { reliability: "Reliability", availability: "Availability" };
+const ENGINES = {
+  "auto": "The fastest",
+  "native": "Native",
+  "cp-sat": "CP-SAT",
+  "highs": "HiGHS",
+  "cbc": "CBC",
+};
+const CHOSEN_STANDBYS = [
+  ["hot cold", "Hot or cold: the better"],
+  ["hot warm cold", "The best of all three"],
+];
+export const TARGETS = [
+  "min_reliability",
+  "max_unreliability",
+  "min_availability",
+  "max_unavailability",
+];
+const LOSSES = {
+  reliability: ["failure_cost"],
+  availability: ["downtime_cost_per_hour", "life_hours"],
+};
+export const LOSS_FIELDS = Object.values(LOSSES).flat();
+
+export const measureOf = (request) => request.measure ?? "reliability";
+
+function goalOf({ objective = "min_cost" }, kind) {
+  if (kind === "allocation-front") return "curve";
+  return { min_cost: "target", min_total_cost: "total" }[objective] ?? "budget";
+}
+
+/** The draft remembers what other questions took. This leaves out all that this one does not. */
+export function prepare(draft, kind) {
+  const [goal, measure] = [goalOf(draft, kind), measureOf(draft)];
+  const idle = [
+    ...TARGETS.filter((key) => !key.endsWith(measure) || goal === "budget" || goal === "curve"),
+    ...LOSS_FIELDS.filter((key) => goal !== "total" || !LOSSES[measure].includes(key)),
+    goal === "curve" ? "objective" : "max_points",
+  ];
+  const last = draft.elements.findLastIndex((element) => Object.keys(element).length > 0);
+  return { ...without(draft, idle), elements: draft.elements.slice(0, Math.max(last, 0) + 1) };
+}
+
+export function resourcesOf({ elements, limits }, { resources = [] } = {}) {
+  const names = new Set([...resources, ...Object.keys(limits ?? {})]);
+  for (const element of elements) {
+    for (const product of element.parts ?? [element]) {
+      for (const name of Object.keys(product.resources ?? {})) names.add(name);
+    }
+  }
+  names.delete("cost");
+  return [...names];
+}
+
+/** A list of kinds lets the solver choose. `blank` names the choice that sets none. */
+export function standbyChoice(place, blank, attributes) {
+  const now = [place.value ?? (blank ? "" : "hot")].flat().join(" ");
+  const choices = new Map([...(blank ? [["", blank]] : []), ...STANDBYS, ...CHOSEN_STANDBYS]);
+  if (!choices.has(now)) choices.set(now, `The better of ${place.value.join(" and ")}`);
+  const onchange = ({ target: { value } }) =>
+    place.reshape(value.includes(" ") ? value.split(" ") : value || undefined);
+  return select([...choices], now, { onchange, "data-pointer": place.pointer, ...attributes });
+}
+
+export function questionFields(draft) {
+  const { bench } = draft;
+  const [goal, measure] = [goalOf(draft.value, bench.kind), measureOf(draft.value)];
+  const setting = (label, key, kind, placeholder) =>
+    field(label, quantityInput(draft.at(key), kind, { placeholder }));
+  const limit = (label, name, placeholder) =>
+    field(label, quantityInput(draft.at("limits", name), "amount", { placeholder, prune: true }));
+
+  function ask(nextGoal, nextMeasure, pointer) {
+    bench.change((request) => {
+      bench.kind = nextGoal === "curve" ? "allocation-front" : "allocation";
+      const objectives = { budget: `max_${nextMeasure}`, total: "min_total_cost" };
+      request.objective = objectives[nextGoal] ?? "min_cost";
+      if (nextMeasure === measure) return;
+      request.measure = nextMeasure;
+      // The long run has no mission, so that waits for the way back.
+      if (nextMeasure === "availability") bench.memory.mission = request.mission_hours;
+      draft
+        .at("mission_hours")
+        .store(nextMeasure === "reliability" ? bench.memory.mission : undefined);
+    });
+    bench.redraw(pointer);
+  }
+  const menu = (choices, value, pointer, onPick) =>
+    select(choices, value, {
+      "data-pointer": pointer,
+      "onchange": ({ target }) => ask(...onPick(target.value), pointer),
+    });
+
+  const asRisk = given(draft.at(`max_un${measure}`).value) || bench.memory.asRisk;
+  const optional = goal === "total" ? "none" : undefined;
+  const target = asRisk
+    ? setting(`Un${measure} at most`, `max_un${measure}`, "share", optional ?? "such as 1e-6")
+    : setting(`Target ${measure}`, `min_${measure}`, "share", optional ?? "such as 99.9%");
+  const losses =
+    measure === "reliability"
+      ? () => setting("Cost of a failure", "failure_cost", "amount")
+      : () => [
+          setting("Cost of an hour down", "downtime_cost_per_hour", "amount"),
+          setting("Service life", "life_hours", "hours", "such as 20 years"),
+        ];
+  return h(
+    "div",
+    { class: "fields question" },
+    wide(
+      field(
+        "Find",
+        menu(GOALS, goal, "/objective", (chosen) => [chosen, measure]),
+      ),
+    ),
+    field(
+      "Measure",
+      menu(MEASURES, measure, "/measure", (chosen) => [goal, chosen]),
+    ),
+    goal === "total" && losses(),
+    (goal === "target" || goal === "total") && target,
+    (measure === "reliability" || given(draft.value.mission_hours)) &&
+      setting("Mission time", "mission_hours", "hours", "such as 5 years"),
+    h(
+      "div",
+      { "data-pointer": "/limits", "tabindex": -1 },
+      limit("Budget", "cost", goal === "budget" ? "" : "no limit"),
+    ),
+    field("Standby", standbyChoice(draft.at("standby"))),
+    resourcesOf(draft.value, bench.memory).map((name) => limit(`Most ${name}`, name, "no limit")),
+  );
+}
+
+export function moreSettings(draft) {
+  const { bench } = draft;
+  const measure = measureOf(draft.value);
+  const keys = ["common_cause", "demand", "max_spares", "max_gap", "engine", "max_points"];
+  const [causes, demand, spares, gap, engine, points] = keys.map((key) => draft.at(key));
+  const [least, most] = [draft.at(`min_${measure}`), draft.at(`max_un${measure}`)];
+
+  function restate(asRisk) {
+    const [from, to] = asRisk ? [least, most] : [most, least];
+    bench.memory.asRisk = asRisk;
+    bench.change(() => {
+      if (typeof from.value === "number") to.store(Number((1 - from.value).toFixed(15)));
+      from.store(undefined);
+    });
+    bench.redraw(to.pointer);
+  }
+
+  function addResource(name) {
+    bench.memory.resources = [...(bench.memory.resources ?? []), name];
+    bench.redraw(draft.at("limits", name).pointer);
+  }
+
+  const isTaken = (name) =>
+    name === "cost" || resourcesOf(draft.value, bench.memory).includes(name);
+  const names = () => draft.value.elements.map(({ name }) => name).filter(Boolean);
+  return fold(
+    "Currency, weight, common causes, demand and other settings",
+    [causes, demand, spares, gap, engine, points, ...jobPlaces(draft)],
+    h(
+      "section",
+      { class: "card stack" },
+      jobSettings(
+        draft,
+        field("Currency", textInput(draft.at("currency"))),
+        field("Most spares each", quantityInput(spares, "count", { placeholder: "10" })),
+        field(
+          "Stop within",
+          quantityInput(gap, "share", { placeholder: "0%" }),
+          "of the best possible",
+        ),
+        field("Solver", choice(engine, ENGINES)),
+        bench.kind === "allocation-front" &&
+          field("Points on the curve", quantityInput(points, "count", { placeholder: "500" })),
+      ),
+      checkbox(
+        `State the target as an un${measure}`,
+        given(most.value) || bench.memory.asRisk,
+        restate,
+      ),
+      h("h3", {}, "Weight, volume and other things to limit"),
+      nameAdder("resource", isTaken, addResource),
+      commonCauses(causes, names, { byRate: true }),
+      demandFields(demand),
+    ),
+  );
+}
