@@ -36,6 +36,7 @@ def test_a_small_model_with_a_proof_test_gives_its_pfd_and_sil(page):
     press(page, "Add a proof test")
     box(page, "Proof test 1 every").fill("6 months")
     box(page, "Horizon").fill("3 years")
+    box(page, "Study").fill("A tested pair")
     box(page, "Target SIL").select_option(label="SIL 3")
     press(page, "Solve")
     expect(result(page)).to_contain_text("This model never fails, so no SIL is judged")
@@ -54,6 +55,8 @@ def test_a_small_model_with_a_proof_test_gives_its_pfd_and_sil(page):
     expect(result(page)).to_contain_text("PassSIL 3 is met")
     expect(result(page)).to_contain_text(f"PFDavg{pfd * 1e4:.4g}e-4")
     expect_pictures(page, 2)
+    expect(result(page)).to_contain_text("What changed since revision 1")
+    expect(result(page).get_by_role("cell", name="PFDavg", exact=True)).to_be_visible()
     expect_plain_words(page)
     expect_to_fit_a_phone(page)
 
@@ -75,11 +78,11 @@ def test_a_template_answers_each_question(page):
     expect_plain_words(page)
 
     press(page, "Compare two models")
-    for side, title in (("Left", "A hot-standby pair"), ("Right", "One self-checking unit")):
+    for side, title in (("Left", "Two units in hot standby"), ("Right", "One self-checking unit")):
         card = page.get_by_role("region", name=f"{side} model")
         box(card, "Model or template").select_option(label=title)
     box(page, "Vary").select_option(label="Nothing")
-    box(page, "Measure").select_option(label="Entries per hour")
+    box(page, "Measure").select_option(label="Frequency per hour")
     press(page, "Solve")
     expect(result(page)).to_contain_text("71.55")
     expect_plain_words(page)
@@ -118,8 +121,9 @@ def test_prism_files_are_opened_one_by_one_and_asked_for_their_unit(page):
         for line in (EXAMPLES / "two-pumps.tra").read_text().splitlines()
         if line.startswith("0 1 ")
     )
-    sent = run(page, "Solve")["model"]["transitions"][0]
-    assert math.isclose(sent["rate"], float(first_line[2]) / 24)
+    sent = run(page, "Solve")
+    assert math.isclose(sent["model"]["transitions"][0]["rate"], float(first_line[2]) / 24)
+    assert sent["sources"] == ["two-pumps.tra", "two-pumps.lab"]
     expect(result(page)).to_contain_text("Long-run availability")
     expect_plain_words(page)
 
@@ -130,6 +134,6 @@ def test_a_stored_job_survives_a_look_at_another_question_and_a_template(page):
     press(page, "Compare two models")
     expect(page.get_by_text("Your proof tests are left out")).to_be_visible()
     press(page, "PFD and SIL")
-    for title in ("A hot-standby pair", "Your own model"):
+    for title in ("Two units in hot standby", "Your own model"):
         box(page, "Model or template").select_option(label=title)
     assert run(page, "Solve") == request

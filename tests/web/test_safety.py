@@ -57,7 +57,7 @@ def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusa
 
     press(page, "Design from this loop")
     expect(page.get_by_text("Out of date.")).to_be_visible()
-    type_in(page, {"Service life": "10 years"})
+    type_in(page, {"Service life": "10 years", "Currency": "EUR"})
     type_in(sensors, {"Cost": "900", "Proof test intervals to try": "1 year"})
     type_in(valves, {"Cost": "4000", "Cost of a test": "500", "Common cause (β)": "10%"})
     press(valves, "Add a device")
@@ -67,7 +67,7 @@ def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusa
     page.reload()
     press(page, "Design")
     # One ball valve, tested five times, undercuts two of the present ones tested five times.
-    expect(result(page)).to_contain_text(f"The cheapest loop costs {900 + 7000 + 5 * 500:,}")
+    expect(result(page)).to_contain_text(f"The cheapest loop costs {900 + 7000 + 5 * 500:,} EUR")
     expect(result(page)).to_contain_text("Proven cheapest")
     expect_plain_words(page)
     expect_to_fit_a_phone(page)

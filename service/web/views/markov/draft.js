@@ -24,7 +24,7 @@ export const MEASURES = {
   average: ["Average up to the time", "share"],
   reached: ["Entered by the time", "share"],
   steady_state: ["Long-run probability", "share"],
-  frequency_per_hour: ["Entries per hour", "rate"],
+  frequency_per_hour: ["Frequency per hour", "rate"],
   mean_hours_to_entry: ["Mean time to entry", "hours"],
 };
 const TIMED = ["probability", "average", "reached"];

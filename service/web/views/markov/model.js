@@ -9,7 +9,7 @@ import { labelled, quantity, sheet, sheetRow } from "../safety/parts.js";
 import { refit } from "./draft.js";
 import { BLANK_MODEL } from "./examples.js";
 import { MOST_TRANSITIONS, ownModel } from "./own-model.js";
-import { describe, kindOf, templateChoices, templateOf, writtenOut } from "./templates.js";
+import { kindOf, templateChoices, templateOf, writtenOut } from "./templates.js";
 
 const STOPS = { system: "The whole system", channel: "Each channel that runs it" };
 
@@ -69,7 +69,7 @@ function templateFields(place, template) {
     !given(parameters.at(name).value);
   const shown = template.parameters.filter((each) => each.name !== "modules" && !replaced(each));
   return [
-    h("p", {}, describe(template), h("br"), h("small", {}, `After ${template.source}.`)),
+    h("p", {}, template.description, h("br"), h("small", {}, `After ${template.source}.`)),
     h(
       "div",
       { class: "fields settings" },

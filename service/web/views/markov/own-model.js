@@ -85,7 +85,8 @@ export function ownModel(model, follow) {
       `The model has ${amount(statesOf(model.value).length)} states and ` +
       `${amount(transitions.value.length)} transitions, too many to edit here. ` +
       `Its groups are: ${Object.keys(groups.value).join(", ")}.`;
-    return [h("p", {}, size), namesUsed(model.value).size > 0 && parameterPart(model, parameters, follow)];
+    const hasFormulas = namesUsed(model.value).size > 0;
+    return [h("p", {}, size), hasFormulas && parameterPart(model, parameters, follow)];
   }
 
   const [states, known] = [h("div", { class: "stack states" }), h("datalist", { id: uniqueId() })];

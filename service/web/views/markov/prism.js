@@ -20,8 +20,7 @@ async function importChain(files, unit, bench) {
   bench.notify(asking(`Reading ${files.transitions.name}…`));
   try {
     const { request, notes } = await api("v1/imports/prism", { body });
-    const sources = Object.values(files).map(({ name }) => name);
-    bench.load({ kind: ANALYSIS, request: { ...request, sources }, notes });
+    bench.load({ kind: ANALYSIS, request, notes, files: Object.values(files) });
   } catch (error) {
     bench.notify(problemBox(error));
   }

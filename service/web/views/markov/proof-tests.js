@@ -81,7 +81,7 @@ function testSection(test, states, start) {
     test.at("moves").reshape(nested([...all, [...pair, chance]]), test.at("moves", ...pair));
   }
   const title = `Proof test ${test.key + 1}`;
-  const interval = quantityInput(test.at("interval_hours"), "hours", { placeholder: "e.g. 1 year" });
+  const interval = quantityInput(test.at("interval_hours"), "hours");
   return h(
     "div",
     { "class": "stack proof-test", "role": "group", "aria-label": title },

@@ -2,15 +2,16 @@
 
 import { figures, h, table } from "../../lib/dom.js";
 import { amount, number, probability } from "../../lib/numbers.js";
+import { pagedTable } from "../../lib/pager.js";
 import { picture } from "../../lib/picture.js";
 import { resultFrame } from "../../lib/result.js";
 import { duration, write, YEAR } from "../../lib/units.js";
 import { folded, judgement, level } from "../safety/parts.js";
 import { ANALYSIS, COMPARISON, measureOf, MEASURES, modelsOf, PFD, SWEEP } from "./draft.js";
 import { METHODS } from "./question.js";
-import { titleOf, variablesOf } from "./templates.js";
+import { templateOf, variablesOf } from "./templates.js";
 
-const MOST_ROWS = 200;
+const ROWS = 12;
 
 /** Rounded down, since it says how long something lasts. */
 function hours(value) {
@@ -25,15 +26,8 @@ const formatOf = (measure) => FORMATS[MEASURES[measure][1]];
 function numbers(columns, rows) {
   const shown = columns.filter(Boolean);
   const cells = (row) => shown.map(([, cell]) => cell(row));
-  return [
-    table(
-      shown.map(([heading]) => heading),
-      rows.slice(0, MOST_ROWS).map(cells),
-      [...shown.keys()],
-    ),
-    rows.length > MOST_ROWS &&
-      h("p", { class: "muted" }, `The first ${MOST_ROWS} of ${rows.length}. Excel has them all.`),
-  ];
+  const headings = shown.map(([heading]) => heading);
+  return pagedTable(headings, rows, cells, [...shown.keys()], ROWS);
 }
 
 /** A template's are many, and are drawn only when asked for. */
@@ -123,7 +117,7 @@ function analysis(job, request) {
       first ? ["Mean time to first failure", hours(first), inYears(first)] : null,
       mtbf_hours !== null && ["Long-run MTBF", hours(mtbf_hours), inYears(mtbf_hours)],
       mtbdf_hours !== null && [
-        "Time between dangerous failures",
+        "Mean time between dangerous failures",
         hours(mtbdf_hours),
         inYears(mtbdf_hours),
       ],
@@ -221,14 +215,14 @@ function comparison(job, request) {
     ],
     points,
   );
-  const [left, right] = modelsOf(request, COMPARISON).map(({ template }) =>
-    template ? titleOf(template) : "Your own model",
+  const [left, right] = modelsOf(request, COMPARISON).map(
+    (model) => templateOf(model)?.title ?? "Your own model",
   );
   return [
     h("h2", {}, about),
     h("p", {}, `Left: ${left}. Right: ${right}.`),
     picture(job, "curve", "Both models side by side"),
-    points.length > 10 ? folded("Every point", all) : all,
+    points.length > ROWS ? folded("Every point", all) : all,
   ];
 }
 

@@ -3,19 +3,6 @@
 import { api } from "../../lib/api.js";
 import { labelOf } from "../../lib/wording.js";
 
-const TITLES = {
-  "single-unit": "One self-checking unit",
-  "hot-standby": "A hot-standby pair",
-  "trip-2c3": "Trip system: two channels of three tracks",
-  "trip-3c2": "Trip system: three channels of two tracks",
-  "msaf1": "2oo3 whose hidden failures stay",
-  "msaf2": "2oo3 whose repairs find hidden failures",
-  "msaf3": "2oo3 with enhanced diagnostics",
-  "msaf4": "2oo3 with a comparing voter",
-  "msaf5": "2oo3 with a voter and enhanced diagnostics",
-  "msaf6": "2oo3 with diagnostics on a mismatch",
-};
-
 let templates = [];
 
 export async function loadTemplates() {
@@ -23,11 +10,7 @@ export async function loadTemplates() {
 }
 
 export const templateOf = (model) => templates.find(({ name }) => name === model?.template);
-export const titleOf = (name) => TITLES[name] ?? labelOf(name);
-export const templateChoices = () => templates.map(({ name }) => [name, titleOf(name)]);
-
-export const describe = ({ description }) =>
-  description.replace(/msaf\d/g, (name) => `“${titleOf(name)}”`);
+export const templateChoices = () => templates.map(({ name, title }) => [name, title]);
 
 /** Which kind of quantity a template's parameter is. */
 export function kindOf(name) {

@@ -1,5 +1,5 @@
 // One draft serves both questions, so that nothing typed is lost between them. A subsystem keeps
-// its lists to try while it is verified, and `device` says which of its devices it is verified with.
+// its lists to try while it is verified, and `device` says which of its devices is in use.
 
 import { given, without } from "../../lib/place.js";
 import { YEAR } from "../../lib/units.js";

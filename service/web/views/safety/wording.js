@@ -1,32 +1,6 @@
-// This view's labels, and the service's sentences as they should read beside them.
+// The service's sentences, as they should read beside this view's labels.
 
-import { addLabels, addPhrases } from "../../lib/wording.js";
-
-addLabels({
-  beta: "Common cause (β)",
-  beta_d: "β of detected failures",
-  detected_failures: "Detected failures",
-  device_type: "Device type",
-  engine: "Solver",
-  lambda_dd: "Dangerous detected",
-  lambda_du: "Dangerous undetected",
-  lambda_s: "Safe failures",
-  max_pfd: "PFDavg at most",
-  max_pfh: "PFH at most",
-  max_spurious_trips_per_year: "Spurious trips at most",
-  mode: "Demand",
-  mrt_hours: "Repair time after a test",
-  overhaul_hours: "Overhaul every",
-  partial_test: "Partial test",
-  pfd_avg: "PFDavg",
-  pfh_while_working: "PFH while working",
-  proof_test_choices_hours: "Proof test intervals to try",
-  proof_test_cost: "Cost of a test",
-  proof_test_coverage: "Proof test coverage",
-  route: "Architecture route",
-  target_sil: "Target SIL",
-  votings: "Votings to try",
-});
+import { addPhrases } from "../../lib/wording.js";
 
 addPhrases(
   [/\bmultiply (it|them) by 1e-9/, "type FIT after $1"],
