@@ -21,6 +21,7 @@ MOST_ROWS = 10_000
 MOST_RAW_BYTES = 1 << 20
 _SHORT_ROWS = 40
 """A longer table goes to the appendix."""
+_TALL_PIXELS = 900
 _EXPONENT = re.compile(r"\b\d[\d.]*e-\d+")
 
 
@@ -39,9 +40,9 @@ def write(document: Document) -> bytes:
     results = [_result(table) for table in report.tables if table.title != "Assumptions"]
     results += map(_detail, report.details)
     given = list(map(_placed, inputs.tables))
+    drawn = [(picture.caption, picture.draw()) for picture in document.pictures.values()]
     pictures = [
-        (picture.caption, b64encode(picture.draw().encode()).decode())
-        for picture in document.pictures.values()
+        (caption, b64encode(svg.encode()).decode(), _is_tall(svg)) for caption, svg in drawn
     ]
     page = _template().render(
         document=document,
@@ -73,6 +74,12 @@ def _template() -> Template:
     environment.globals |= {"show": show, "slug": slug, "blocks": blocks}
     environment.filters |= {"unbroken": unbroken, "prose": _prose}
     return environment.get_template("report.html")
+
+
+def _is_tall(svg: str) -> bool:
+    """Whether it is printed on its side, where it is much larger than upright in half a page."""
+    box = re.search(r'viewBox="\S+ \S+ ([\d.]+) ([\d.]+)"', svg)
+    return box is not None and float(box[2]) > max(1.2 * float(box[1]), _TALL_PIXELS)
 
 
 def _prose(text: str) -> Markup:

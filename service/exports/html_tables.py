@@ -5,6 +5,7 @@ Widths are estimated in ems, for a font as wide as any that a browser is likely 
 
 import re
 from collections.abc import Iterator, Sequence
+from heapq import nlargest
 
 from markupsafe import Markup, escape
 
@@ -18,8 +19,12 @@ _GAP_EMS = 0.8
 """More room before a column of text, which may follow one of numbers."""
 _LONGEST_WORD = 30
 """A longer one fits no column, and is broken where it must be."""
+_MEASURED = 200
+"""Of a column's longest words."""
 _PROSE_EMS = 11.0
 """The least for a column of phrases, which would otherwise have a word to a line."""
+_RANK = {"Element": -1, "Part number": 1, "Description": 2}
+"""In a table that is split, the name leads each part, and the figures come first."""
 _JOINED = re.compile(r"(\S*[-/–]\S*)")
 """A browser would break a tag such as P-101 at its hyphen."""
 
@@ -82,7 +87,7 @@ def _least_width(column: Column, texts: list[str]) -> float:
     heading = max((_ems(word[:_LONGEST_WORD]) for word in column.heading.split()), default=0)
     prose = min(_ems(max(texts, key=len)[:100]), _PROSE_EMS)
     padding = _PADDING_EMS + (_GAP_EMS if column.kind == "text" else 0)
-    return max(1.14 * heading, prose, *map(_ems, words)) + padding
+    return max(1.14 * heading, prose, *map(_ems, nlargest(_MEASURED, words, key=len))) + padding
 
 
 def _column_groups(table: Table, texts: dict[int, list[str]]) -> list[list[int]]:
@@ -90,7 +95,7 @@ def _column_groups(table: Table, texts: dict[int, list[str]]) -> list[list[int]]
     widths = {index: _least_width(table.columns[index], each) for index, each in texts.items()}
     if sum(widths.values()) <= _PAGE_EMS:
         return [list(widths)]
-    used = list(widths)
+    used = sorted(widths, key=lambda index: _RANK.get(table.columns[index].heading, 0))
     keys = used[: 2 if table.columns[0].heading in ("Of", "From") else 1]
     rest, room = used[len(keys) :], _PAGE_EMS - sum(widths[index] for index in keys)
 

@@ -77,7 +77,8 @@ class Studies:
         latest = studies.c.latest_job
         wanted = sa.select(latest).where(studies.c.project == project)
         if search := search.strip():
-            wanted = wanted.where(studies.c.folded_name.contains(folded(search), autoescape=True))
+            position = sa.func.instr if self._engine.dialect.name == "sqlite" else sa.func.strpos
+            wanted = wanted.where(position(studies.c.folded_name, folded(search)) > 0)
         if cursor:
             wanted = wanted.where(latest < int(cursor))
         wanted = wanted.order_by(latest.desc()).limit(limit + 1).correlate(None)
