@@ -32,8 +32,7 @@ Which spares to buy, with proof that no design does better.
 Every analysis is stored as a job. Rates are per hour and times are in hours, unless a name says
 otherwise; probabilities lie in 0..1. Errors are RFC 9457 problem documents that name the place
 and the mend. Every example on this page runs as it stands: open a route and press **Execute**.
-An import first needs a file chosen, and a study's routes its `id`.
-The [manual](help/) explains more.
+An import first needs a file chosen. The [manual](help/) explains more.
 """
 
 

@@ -71,12 +71,15 @@ async def _example(dispatcher: Dispatcher, project: str) -> str:
     """Each project has a sample job of its own."""
     job_id = str(uuid.uuid5(uuid.NAMESPACE_OID, project)) if project else EXAMPLE_ID
     if await dispatcher.get(job_id, SUBMIT_WAIT_SECONDS) is None:
-        analysis = ANALYSES["allocation"]
-        body = json.dumps({"name": "Example"} | analysis.example).encode()
-        sample = Submission.of(analysis.kind, read_request(body, analysis.request), body, project)
         with contextlib.suppress(IntegrityError):  # Someone else asked at the same moment.
-            await dispatcher.submit(sample, SUBMIT_WAIT_SECONDS, job_id)
+            await dispatcher.submit(sample_job(project), SUBMIT_WAIT_SECONDS, job_id)
     return job_id
+
+
+def sample_job(project: str, **fields: str) -> Submission:
+    analysis = ANALYSES["allocation"]
+    body = json.dumps({"name": "Example"} | analysis.example | fields).encode()
+    return Submission.of(analysis.kind, read_request(body, analysis.request), body, project)
 
 
 JobId = Annotated[str, Depends(_job_id)]

@@ -1,11 +1,15 @@
 """The routes of studies, and what changed between two jobs."""
 
 import asyncio
+import contextlib
 import re
+import uuid
+from dataclasses import replace
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
 from pydantic import BaseModel, ConfigDict, Field
+from sqlalchemy.exc import IntegrityError
 
 from schemas.base import Text
 from schemas.problems import Problem
@@ -14,8 +18,10 @@ from service.api import openapi
 from service.api.bodies import read_body
 from service.api.disconnects import while_connected
 from service.api.errors import declared, respond
-from service.api.jobs import JobId, TheDispatcher, own_job
+from service.api.jobs import EXAMPLE_ID, JobId, TheDispatcher, own_job, sample_job
 from service.api.stored import documents_of, outline_of
+from service.api.waiting import SUBMIT_WAIT_SECONDS
+from service.workers import Dispatcher
 
 router = APIRouter(prefix="/v1", tags=["Studies"])
 
@@ -27,10 +33,32 @@ def _no_such_study() -> HTTPException:
 
 
 async def _study_id(
-    study_id: Annotated[str, Path(alias="id", description="The study's `id`.")],
+    http: Request,
+    dispatcher: TheDispatcher,
+    study_id: Annotated[
+        str,
+        Path(
+            alias="id",
+            description=f"The study's `id`. `{EXAMPLE_ID}` is a sample study, safe to try any "
+            "route on: it is made afresh whenever it is missing.",
+            openapi_examples={"sample": {"summary": "The sample study", "value": EXAMPLE_ID}},
+        ),
+    ],
 ) -> str:
+    if study_id == EXAMPLE_ID:
+        return await _example(dispatcher, http.state.project)
     if not re.fullmatch("[a-z0-9-]{36}", study_id):  # PostgreSQL would choke on a NUL.
         raise _no_such_study()
+    return study_id
+
+
+async def _example(dispatcher: Dispatcher, project: str) -> str:
+    """Each project has its own. Its name is one that no user's study will have."""
+    study_id = str(uuid.uuid5(uuid.NAMESPACE_URL, project))
+    if await asyncio.to_thread(dispatcher.store.studies.get, project, study_id) is None:
+        sample = sample_job(project, study=f"Example {uuid.uuid4().hex[:8]}")
+        with contextlib.suppress(IntegrityError):  # Someone else asked at the same moment.
+            await dispatcher.submit(replace(sample, study_id=study_id), SUBMIT_WAIT_SECONDS)
     return study_id
 
 
@@ -102,7 +130,7 @@ async def get_study(http: Request, dispatcher: TheDispatcher, study_id: StudyId)
             "content": {
                 "application/json": {
                     "schema": openapi.reference(Renaming),
-                    "example": {"name": "Cooling skid, north plant"},
+                    "example": {"name": "Example, renamed"},
                 }
             },
         }
@@ -149,7 +177,7 @@ async def get_job_changes(
         str | None,
         Query(
             description="The `id` of the job to compare with. By default the revision before.",
-            openapi_examples={"sample": {"summary": "The sample job", "value": "example"}},
+            openapi_examples={"sample": {"summary": "The sample job", "value": EXAMPLE_ID}},
         ),
     ] = None,
 ) -> Response:

@@ -22,6 +22,8 @@ class Submission:
     study: str | None = None
     author: str | None = None
     note: str | None = None
+    study_id: str | None = None
+    """For the study, should it be new. By default a random one."""
 
     @classmethod
     def of(

@@ -63,7 +63,9 @@ def insert_job(
         **state,
     }
     if study := submission.study:
-        revision = next_revision(db, submission.project, study, row["created_at"])
+        revision = next_revision(
+            db, submission.project, study, row["created_at"], submission.study_id
+        )
         # The time is read again with the study locked, so that later revisions have later dates.
         row |= {"study": study, "revision": revision, "created_at": clock(db)}
         if "started_at" in state:

@@ -37,11 +37,13 @@ def folded(text: str) -> str:
     return lower.replace("i\u0307", "i").replace("\u0131", "i")
 
 
-def next_revision(db: sa.Connection, project: str, name: str, now: datetime) -> int:
+def next_revision(
+    db: sa.Connection, project: str, name: str, now: datetime, new_id: str | None
+) -> int:
     """Count a revision, of a new study if need be. Follow with `set_latest`."""
     insert: Any = sqlite.insert if db.dialect.name == "sqlite" else postgresql.insert
     new = insert(studies).values(
-        id=str(uuid.uuid4()),
+        id=new_id or str(uuid.uuid4()),
         project=project,
         name=name,
         folded_name=folded(name),

@@ -17,7 +17,8 @@ SPLIT_WORDS = """() => {
       for (const word of walker.currentNode.data.matchAll(/\\S+/g)) {
         range.setStart(walker.currentNode, word.index);
         range.setEnd(walker.currentNode, word.index + word[0].length);
-        if (new Set([...range.getClientRects()].map((box) => box.top)).size > 1) split.push(word[0]);
+        const lines = new Set([...range.getClientRects()].map((box) => box.top));
+        if (lines.size > 1) split.push(word[0]);
       }
     }
   }

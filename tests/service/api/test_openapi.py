@@ -15,7 +15,7 @@ def test_every_route_is_described_and_its_example_runs(client, document):
         for method, operation in operations.items():
             values = {"path": {}, "query": {}}
             for parameter in operation.get("parameters", []):
-                if parameter["required"]:
+                if parameter["required"] or "examples" in parameter:
                     example = next(iter(parameter["examples"].values()))
                     values[parameter["in"]][parameter["name"]] = example["value"]
             content = operation.get("requestBody", {}).get("content", {})
@@ -30,7 +30,7 @@ def test_every_route_is_described_and_its_example_runs(client, document):
             assert operation["description"]
             assert reply.is_success, (method, path, reply.text)
             assert str(reply.status_code) in operation["responses"]
-            assert not body or reply.json()["status"] == "succeeded"
+            assert not (body and method == "post") or reply.json()["status"] == "succeeded"
 
 
 def test_operation_ids_stay_as_generated_clients_know_them(document):
