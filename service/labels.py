@@ -34,8 +34,12 @@ def label(field: str) -> str:
     return _table()["labels"].get(field) or _SUFFIX.sub("", field).replace("_", " ").capitalize()
 
 
+def is_money(field: str) -> bool:
+    return not {"cost", "loss", "saving"}.isdisjoint(field.split("_"))
+
+
 def unit(field: str, currency: str | None = None) -> str | None:
-    if "cost" in field.split("_"):
+    if is_money(field):
         return currency
     suffix = _SUFFIX.search(field)
     return _table()["units"].get(field, suffix[1] if suffix else None)
@@ -65,9 +69,12 @@ def plain(message: str, names: Collection[str] = ()) -> str:
         known = word[0] in _table()["labels"] or word[0] in _fields()
         return f"“{label(word[0])}”" if known and word[0] not in names else word[0]
 
+    def counted(row: re.Match[str]) -> str:
+        return f"{row[1]} {int(row[2]) + 1}" if f"{row[1]}s" in _fields() else row[0]
+
     def reworded(text: str) -> str:
         text = re.sub(r"\b(is|are) null\b", r"\1 left blank", text)
-        text = re.sub(r"\b([a-z]+)s\[(\d+)]", lambda at: f"{at[1]} {int(at[2]) + 1}", text)
+        text = re.sub(r"\b([a-z]+)s\[(\d+)]", counted, text)
         text = re.sub(r"(?<![\w.])limits\.(\w+)", r"“Limit on \1”", text)
         return re.sub(r"”\.([a-z]+)\b", r": \1”", _FIELD.sub(labelled, text))
 

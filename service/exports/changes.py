@@ -15,7 +15,7 @@ from schemas.base import Request, Result
 from schemas.studies import MAX_CHANGES, Change, Changes
 from service.analyses import ANALYSES
 from service.exports.outlines import STRUCTURES, in_one_line
-from service.labels import NAMED, label, plain, unit, value_text
+from service.labels import NAMED, is_money, label, plain, unit, value_text
 from service.rounding import amount, number, probability
 from service.validation import reread_request
 
@@ -201,7 +201,7 @@ def _text(
         return " ".join(own[:_MOST_LISTED]) or "no others"
     if isinstance(value, dict):
         named = bool(field) and field in NAMED
-        return _shortened(_described(value, currency, named) or "present")
+        return _shortened(_described(value, currency, named, given) or "present")
     if isinstance(value, list):
         if len(value) > _MOST_LISTED or isinstance(value[0], dict | list):
             return f"{len(value):,} {'entry' if len(value) == 1 else 'entries'}"
@@ -213,8 +213,9 @@ def _figure(value: Any, field: str, holder: dict[str, Any], given: bool) -> str:
     """An input keeps every digit. A result is rounded as its report would round it."""
     if not isinstance(value, float):
         return value_text(value, field)
-    if "cost" in field.split("_") or (value.is_integer() and abs(value) < 1e15):
-        return amount(value)
+    if is_money(field) or (value.is_integer() and abs(value) < 1e15):
+        # A price keeps every digit, but an expected loss has no last one.
+        return amount(value if given or abs(value) < 1 else float(f"{value:.12g}"))
     if given:
         return value_text(value)
     opposite = field.replace("reliab", "unreliab").replace("availab", "unavailab")
@@ -223,12 +224,12 @@ def _figure(value: Any, field: str, holder: dict[str, Any], given: bool) -> str:
     return probability(value, 1 - value) if 0.5 < value < 1 else number(value)
 
 
-def _described(record: dict[str, Any], currency: str | None, named: bool) -> str:
+def _described(record: dict[str, Any], currency: str | None, named: bool, given: bool) -> str:
     """A row that came or went, by its single values."""
     return ", ".join(
         f"{key} {value_text(each)}"
         if named
-        else f"{label(key)} {value_text(each, key)} {unit(key, currency) or ''}".strip()
+        else f"{label(key)} {_figure(each, key, record, given)} {unit(key, currency) or ''}".strip()
         for key, each in record.items()
         if key != "name" and each and not isinstance(each, dict | list)
     )

@@ -9,12 +9,13 @@ from dataclasses import replace
 from xlsxwriter import Workbook
 from xlsxwriter.worksheet import Worksheet
 
-from service.analyses import Fact, Table, show
+from service.analyses import Cell, Fact, Table, show
 from service.exports.cells import HEADER, Cells, row_height
 from service.exports.change_tables import change_tables
 from service.exports.document import SUMMARY, Document
 from service.exports.inputs import IN_TITLE_BLOCK, heading
 from service.exports.totals import costing, live_rows, total_row
+from service.labels import value_text
 
 SHEET_ROWS = 1_048_575
 """What Excel holds below a header."""
@@ -64,7 +65,7 @@ def _sections(document: Document) -> dict[str, list[Fact]]:
             for what, required, achieved in report.verdict.targets
         ]
     inputs = [
-        replace(fact, label=heading(path, currency))
+        Fact(heading(path, currency), _worded(fact.value, path[-1]), fact.kind)
         for fact in sections["Inputs"]
         if (path := _path(fact.label))[0] not in IN_TITLE_BLOCK | {"callback_url"}
     ]
@@ -76,6 +77,10 @@ def _sections(document: Document) -> dict[str, list[Fact]]:
         "Warnings": [Fact("Warning", warning) for warning in report.warnings],
         "Inputs": inputs,
     }
+
+
+def _worded(value: Cell, field: str) -> Cell:
+    return value_text(value, field) if isinstance(value, str) else value
 
 
 def _path(place: str) -> tuple[str, ...]:

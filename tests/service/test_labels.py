@@ -11,8 +11,9 @@ from service.labels import names_in, plain
             "mttr_hours has no effect on 'max_spares'.",
             "“Repair time” has no effect on 'max_spares'.",
         ),
-        ("steady_state is null.", "“Steady state” is left blank."),
+        ("mttf_hours is null.", "“MTTF” is left blank."),
         ("Raise limits.cost.", "Raise “Limit on cost”."),
+        ("elements[0] is valves[2].", "element 1 is valves[2]."),
         ("feed_pump and lambda_du fail.", "feed_pump and lambda_du fail."),
     ],
 )

@@ -174,6 +174,15 @@ def test_the_verdict_stands_beside_each_target(kind, changes, outcome, target):
     assert set(target) <= {"".join(cell.itertext()) for cell in verdict.iter("td")}
 
 
+def test_the_currency_stands_by_every_cost_and_by_nothing_else():
+    pump = {"name": "pump", "fit": 9, "cost": 2, "resources": {"heat loss": 5}}
+    root = report(solved("allocation", elements=[pump], currency="<€>"))
+    assert "cost 2 <€>," in text_of(root)
+    labels = {"".join(each.itertext()) for tag in ("th", "dt") for each in root.iter(tag)}
+    priced = {"Cost", "Of which spares", "Next cost", "Unit cost", "Total cost"}
+    assert {each for each in labels if "€" in each} == {f"{each} (<€>)" for each in priced}
+
+
 def test_a_search_that_found_nothing_neither_passes_nor_fails():
     document = solved("allocation", max_spares=0)
     unknown = document.result.model_copy(update={"status": "unknown", "closest": None})

@@ -179,7 +179,7 @@ def test_a_result_over_the_limit_fails_its_job_at_the_first_attempt(run):
 
 
 def test_a_result_that_the_database_refuses_is_not_retried(run, store, monkeypatch):
-    def finish(claim, outcome):
+    def finish(claim, outcome, _headline=None):
         if isinstance(outcome, bytes):
             refusals.append(claim)
             assert len(refusals) == 1
