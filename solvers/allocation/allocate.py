@@ -21,7 +21,7 @@ from solvers.allocation.listing import build_options
 from solvers.allocation.options import CurveTable, allowed_loss, least_losses, losses_of
 from solvers.allocation.series import Series
 from solvers.allocation.sizing import demand_of
-from solvers.allocation.total_cost import least_total_cost
+from solvers.allocation.total_cost import TotalCost
 from solvers.control import Control
 from solvers.knapsack import SAME_LOSS, Choice, Found, TableSolver
 from solvers.memory import collector_paused
@@ -106,8 +106,8 @@ class _Allocation:
     def _search(self, max_loss: float | None, control: Control) -> Found:
         request, table, layout = self.request, self.table, self.layout
         if request.objective == "min_total_cost":
-            solver = TableSolver(engine_of(request)) if adds_up(request) else None
-            return least_total_cost(table, layout, request.penalty, max_loss, solver, control)
+            penalty, series = request.penalty, request.structure is None
+            return TotalCost(table, layout, penalty, max_loss, control, in_series=series).run()
         if max_loss is None:
             return layout.least_loss(table, control)
         return layout.least_cost(table, max_loss, control)

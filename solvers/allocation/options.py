@@ -1,6 +1,6 @@
 """An allocation's option table, and what each of its rows stands for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -116,6 +116,13 @@ def least_losses(table: OptionTable) -> Floats:
     if isinstance(table, CurveTable):
         return table.segments.least(table.by_level.T).T
     return table.segments.least(table.loss)
+
+
+def with_more_loss(table: OptionTable, added: Floats) -> OptionTable:
+    """For each option, and at every level."""
+    if isinstance(table, CurveTable):
+        return replace(table, loss=table.loss + added, by_level=table.by_level + added[:, None])
+    return replace(table, loss=table.loss + added)
 
 
 def mean_loss(by_level: Floats, shares: Floats) -> Floats:

@@ -4,7 +4,7 @@ The most reliable design within a budget bounds the loss of every cheaper one, s
 has a least total. The range with the least is cut at a budget, until none could beat the best
 design. That works on any layout, with limits and with a target.
 
-Where losses add up, the least of loss + price × cost gives a line that no design lies below
+In series, the least of loss + price × cost gives a line that no design lies below
 (Everett, "Generalized Lagrange multiplier method for solving problems of optimum allocation of
 resources"). The total is concave, so on such lines it is least at a corner. A few lines usually
 prove the optimum, and budgets are needed only where a target cuts the corners off.
@@ -13,20 +13,21 @@ prove the optimum, and budgets are needed only where a target cuts the corners o
 import heapq
 import math
 from bisect import bisect_left
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.allocation.layout import Layout
-from solvers.allocation.options import cost_range, least_losses, losses_of
+from solvers.allocation.options import cost_range, least_losses, losses_of, with_more_loss
+from solvers.allocation.question import HOPELESS
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.knapsack import SAME_LOSS, Choice, Found, OptionTable, TableSolver
+from solvers.knapsack import SAME_LOSS, Choice, Found, OptionTable
 
 _TIME_SHARES = (1 / 16, 1 / 3, 1.0)
 """Of the time left, for one budget. Those that are not proven in theirs get another turn."""
 _MOST_FAILURES = 8
+_FLATTEST = 1e-200
 _FEW = 4
 """Designs in a range that is walked down from its top, and not cut in the middle."""
 
@@ -65,30 +66,21 @@ class _Lines:
         return np.asarray((self._heights - costs[:, None] * self._slopes).max(axis=1, initial=0))
 
 
-def least_total_cost(
-    table: OptionTable,
-    layout: Layout,
-    penalty: float,
-    max_loss: float | None,
-    solver: TableSolver | None,
-    control: Control,
-) -> Found:
-    """Give a `solver` if the losses add up. With a design, the bound is a total cost."""
-    return _Search(table, layout, penalty, max_loss, solver, control).run()
+class TotalCost:
+    """`in_series`: whether what is added to an element's loss is added to the system's."""
 
-
-class _Search:
     def __init__(
         self,
         table: OptionTable,
         layout: Layout,
         penalty: float,
         max_loss: float | None,
-        solver: TableSolver | None,
         control: Control,
+        *,
+        in_series: bool,
     ) -> None:
         self.table, self.layout, self.penalty, self.max_loss = table, layout, penalty, max_loss
-        self.solver, self.control = solver if penalty else None, control
+        self.by_lines, self.control = in_series and penalty > 0, control
         self.least, self.most, self.step = cost_range(table)
         self.unit = table.scale.amount(1)
         self.best: Choice | None = None
@@ -101,6 +93,7 @@ class _Search:
         self.stuck: list[_Range] = []
 
     def run(self) -> Found:
+        """With a design, the bound is a total cost."""
         table, low = self.table, self.least
         if self.max_loss is not None:
             first = self.layout.least_cost(table, self.max_loss, self._turn(0.5))
@@ -112,8 +105,8 @@ class _Search:
                 low = cost if first.proven else max(low, self._rounded(least))
         self.hull = dict(map(self._offer, (table.least_loss(), table.cheapest())))
         self._add(low, self.most, self.layout.total_loss(least_losses(table)))
-        if self.open and self.solver:
-            self._draw(self.solver, self.unit / self.penalty, _TIME_SHARES[0])
+        if self.open and self.by_lines:
+            self._draw(min(max(self.unit / self.penalty, _FLATTEST), HOPELESS), _TIME_SHARES[0])
         elif self.open and self.control.expired:
             self._cut(self.open.pop(), 0)  # even with no time, a layout has some design to give
         for share in _TIME_SHARES:
@@ -138,8 +131,8 @@ class _Search:
                 continue
             if self.open and bound > self.open[0].bound:
                 heapq.heappush(self.open, old._replace(bound=bound))
-            elif self.solver and (slope := self._chord(cost)):
-                self._draw(self.solver, slope, share)
+            elif self.by_lines and (slope := self._chord(cost)):
+                self._draw(slope, share)
                 heapq.heappush(self.open, old._replace(bound=bound))
             else:
                 self._cut(self._trimmed(old), share)
@@ -192,23 +185,22 @@ class _Search:
         if left is None or right is None:
             return None
         slope = (self.hull[left] - self.hull[right]) / (right - left)
-        return slope if slope > 1e-200 and slope not in self.slopes else None
+        return slope if slope > _FLATTEST and slope not in self.slopes else None
 
-    def _draw(self, solver: TableSolver, slope: float, share: float) -> None:
+    def _draw(self, slope: float, share: float) -> None:
         """Adds the highest line of this slope that no design lies below."""
         table, segments = self.table, self.table.segments
-        self.slopes.add(slope := min(slope, 1e200))
+        self.slopes.add(slope)
         extra = table.cost - segments.least(table.cost)[segments.owner]
-        priced = replace(table, loss=table.loss + slope * extra)
-        found = solver.least_loss(priced, self._turn(share))
+        priced = with_more_loss(table, slope * extra)
+        found = self.layout.least_loss(priced, self._turn(share))
         if found.choice is None:
-            self.solver = None
+            self.by_lines = False
             return
         cost, loss = self._offer(found.choice)
         self.hull[cost] = loss
-        height = priced.total_loss(found.choice) if found.proven else found.bound
-        common = self.layout.total_loss(np.zeros(len(found.choice)))
-        self.lines.add(slope, (height + common) * (1 - SAME_LOSS / 10))
+        height = min(self.layout.total_loss(losses_of(priced, found.choice)), HOPELESS)
+        self.lines.add(slope, (height if found.proven else _loss(found)) * (1 - SAME_LOSS / 10))
 
     def _cut(self, old: _Range, share: float) -> None:
         """Solves at one budget, and keeps the ranges on either side of the design found."""
@@ -217,8 +209,13 @@ class _Search:
         found = self.layout.least_loss(self.table.with_budget(budget), self._turn(share))
         cost, loss = (low, math.inf) if found.choice is None else self._offer(found.choice)
         if not found.proven:
-            loss = max(floor, -math.log1p(-min(found.bound, 1 - 1e-16)))
+            loss = max(floor, _loss(found))
             self._add(max(cost, low), budget, loss, budget - low, stuck=True)
         void = budget - max(cost, low) + self.step
         self._add(low, cost - self.step, max(floor, loss), void)
         self._add(budget + self.step, high, floor, void)
+
+
+def _loss(found: Found) -> float:
+    """Its bound, which is an unreliability, as a loss. Near 1 that has few digits."""
+    return -math.log1p(-min(found.bound, 1 - 1e-6))

@@ -7,20 +7,22 @@ level that could be the highest that a design meets, among the options that meet
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from schemas.progress import Progress
-from solvers.allocation.options import CurveTable
+from solvers.allocation.options import CurveTable, mean_loss
 from solvers.allocation.question import Question
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import CERTAIN_FAILURE, Chance
-from solvers.knapsack import SAME_LOSS, Choice, Found, OptionTable, Segments, coupled
+from solvers.knapsack import SAME_LOSS, Choice, Found, OptionTable, Segments, TableSolver, coupled
 
 METHOD = "Branch and bound over the losses at each level of demand"
+_FEW_ELEMENTS = 10
+_TANGENTS = 4
 
 
 def search(
@@ -53,6 +55,9 @@ def search(
         loss = by_level[options, :met]
         limits = question.table.limits
         own = OptionTable(segments, loss[:, 0].copy(), uses, limits, table.resources, table.scales)
+        if question.max_loss is not None and len(segments.starts) > _FEW_ELEMENTS:
+            for choice in _by_tangents(own, loss, shares[:met], question.max_loss - floor, control):
+                question.consider(element_choice(options[choice]))
         goal = coupled.Goal(question.allowed_loss, question.value)
         listening = replace(control, on_progress=relay)
         searched = coupled.search(own, _coupling(segments, loss, shares), goal, listening)
@@ -62,6 +67,30 @@ def search(
         least = searched.bound if question.max_loss is not None else max(searched.bound, floor)
         bound, proven = min(bound, least), proven and searched.proven
     question.take(Found(best, question.objective(min(bound, question.value)), proven, unique))
+
+
+def _by_tangents(
+    table: OptionTable, loss: Floats, shares: Floats, max_loss: float, control: Control
+) -> Iterator[Choice]:
+    """Ever cheaper designs that meet the target, which spare the search most of its branches.
+
+    The mean's loss is concave in the levels' losses. So it lies below each of its tangents, and
+    under a tangent the problem is an ordinary knapsack.
+    """
+    shares, at = shares / shares.sum(), np.zeros(len(shares))
+    solver = TableSolver("native")
+    for _ in range(_TANGENTS):
+        slopes = shares * np.exp(at.min() - at)
+        slopes /= slopes.sum()
+        allowed = max_loss - float(mean_loss(at, shares)) + slopes @ at
+        turn = Control(control.seconds_left / 10, max_gap=0.01 / len(table.segments.starts))
+        flat = replace(table, loss=loss @ slopes)
+        if allowed <= 0 or (choice := solver.least_cost(flat, allowed, turn).choice) is None:
+            return
+        yield choice
+        before, at = at, loss[choice].sum(axis=0)
+        if np.allclose(before, at, rtol=0, atol=1e-3):
+            return
 
 
 def _distinct(by_level: Floats, shares: Floats) -> tuple[Floats, Floats]:

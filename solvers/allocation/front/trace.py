@@ -57,7 +57,7 @@ class _Front:
         stopped = (
             f"The time limit of {request.time_limit_seconds:g} s ended the search."
             if timed_out
-            else "The search grew too large at some budgets."
+            else "The search outgrew its memory at some budgets."
         )
         status: Status = "feasible" if curve.missing or curve.gap is not None else "optimal"
         warnings, reason, closest = (

@@ -1,8 +1,10 @@
 import json
 import random
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from pydantic import ValidationError
 
 from schemas.allocation import AllocationRequest
 from schemas.errors import InputError
@@ -87,6 +89,21 @@ def test_a_design_and_its_diagram_fail_alike(seed):
     assert getattr(result, figure) == pytest.approx(getattr(design, figure), rel=1e-9, abs=0)
     assert not [each for each in result.warnings if "no effect on" in each]
     assert as_allocation(diagram).get("measure", "reliability") == request.measure
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_a_common_cause_strikes_every_scheme_alike_in_both(seed):
+    body = random_allocation(seed)
+    for name in "abc":
+        causes = [*body.get("common_cause", []), {"blocks": [name], "beta": 0.1}]
+        with suppress(ValidationError):  # where the scheme has no formula for one
+            AllocationRequest.model_validate(body | {"common_cause": causes, "limits": {"cost": 1}})
+            body["common_cause"] = causes
+    request, design = designed(body)
+    diagram, figure = EvaluationRequest(**as_diagram(request, design)), f"un{request.measure}"
+    assert diagram.common_cause == request.common_cause
+    expected = pytest.approx(getattr(design, figure), rel=1e-9, abs=0)
+    assert getattr(evaluate(diagram), figure) == expected
 
 
 def test_a_mix_becomes_parts_and_comes_back():

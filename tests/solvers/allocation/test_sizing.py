@@ -9,7 +9,7 @@ from schemas.front import FrontRequest
 from schemas.rbd import EvaluationRequest
 from service.exports.requests import as_allocation, as_diagram
 from solvers.allocation import front, solve
-from solvers.allocation.demand import intertwined, stages
+from solvers.allocation.demand import intertwined, levels, stages
 from solvers.rbd.evaluation import solve as evaluate
 from tests.solvers.allocation.sized_systems import every_design, random_system
 
@@ -42,7 +42,8 @@ def priced(measure, penalty):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_each_objective_finds_the_best_of_all_designs(seed):
+def test_each_objective_finds_the_best_of_all_designs(seed, monkeypatch):
+    monkeypatch.setattr(levels, "_FEW_ELEMENTS", seed % 2 * 10)
     body, allowed, target, measure = questions(seed)
     figure, goal = f"un{measure}", {f"max_un{measure}": target}
 
