@@ -71,7 +71,7 @@ def _headline(request: AllocationRequest, result: AllocationResult) -> str:
     chance = probability(*_chance(request, result))
     figures = f"cost {money(result.cost, request)}, {request.measure} {chance}"
     if result.total_cost is not None:
-        total = money(sizing.to_cents(result.total_cost), request)
+        total = money(sizing.rounded(result.total_cost), request)
         figures = f"total cost {total}, purchase {figures}"
     optimal = result.status == "optimal"
     verdict = "Proven optimal" if optimal else "Best design found, not proven optimal"

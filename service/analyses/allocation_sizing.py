@@ -19,16 +19,16 @@ def saving_sentence(request: AllocationRequest, result: AllocationResult) -> str
     if not result.spares_cost and not result.saving:
         return " The design has no spares."
     spent, saving = (
-        money(each, request) for each in (result.spares_cost, to_cents(abs(result.saving)))
+        money(each, request) for each in (result.spares_cost, rounded(abs(result.saving)))
     )
     if result.saving < 0:
         return f" The spares that it must have cost {spent}, which is {saving} more than they save."
     return f" Spares cost {spent}, and save {saving} on top of that."
 
 
-def to_cents(expected: float) -> float:
-    """An expected amount has endless digits. A small one keeps six."""
-    return round(expected, 2) if abs(expected) >= 1000 else float(f"{expected:.6g}")
+def rounded(expected: float) -> float:
+    """An expected amount has endless digits. It keeps six, or all its whole ones."""
+    return round(expected, 0) if abs(expected) >= 1e5 else float(f"{expected:.6g}")
 
 
 def tables(request: AllocationRequest, design: AllocationResult | Design) -> Iterator[Table]:
@@ -63,7 +63,7 @@ def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
     rows: list[tuple[Cell, ...]] = [
         (
             *(label, each.cost),
-            *(to_cents(each.expected_loss or 0), to_cents(each.total_cost or 0)),
+            *(rounded(each.expected_loss or 0), rounded(each.total_cost or 0)),
             _fails(request, each),
         )
         for label, each in (("Without spares", result.without_spares), ("As chosen", result))

@@ -15,7 +15,7 @@ def warm_up() -> None:
     coupled.warm_up()
     mesh.warm_up()
     _solve_with_parts(mixing=True, structure={"k": 2, "of": ["A", "B", "C"]})
-    _solve_with_capacities(curve=True)
+    _solve_with_capacities(curve=True, structure={"paths": [["A", "B"], ["A", "C"], ["B", "C"]]})
 
 
 def prepare(request: AllocationProblem) -> None:
@@ -35,10 +35,10 @@ def prepare(request: AllocationProblem) -> None:
         _solve_with_parts(mixing=any(element.mixing for element in request.elements))
 
 
-def _solve_with_capacities(*, curve: bool) -> None:
-    elements = [{"name": name, "unreliability": 0.1, "cost": 1, "capacity": 1} for name in "AB"]
+def _solve_with_capacities(*, curve: bool, structure: object = None) -> None:
+    elements = [{"name": name, "unreliability": 0.1, "cost": 1, "capacity": 1} for name in "ABC"]
     demand = [{"level": level, "weight": 1} for level in (1, 2)] if curve else 2
-    body = {"min_reliability": 0.9, "demand": demand, "elements": elements}
+    body = {"min_reliability": 0.99, "demand": demand, "elements": elements, "structure": structure}
     solve(AllocationRequest.model_validate(body))
 
 

@@ -20,7 +20,7 @@ def test_the_report_shows_the_saving_the_capacities_and_the_main_units():
     result = solve(request)
     told = report(request, result)
     tables = {table.title: table for table in (*told.tables, *told.details)}
-    assert f"Spares cost 52,550 EUR, and save {result.saving:,.2f} EUR" in told.headline
+    assert f"Spares cost 52,550 EUR, and save {result.saving:,.0f} EUR" in told.headline
     assert [row[1] for row in tables["Total cost"].rows] == [150_600, 203_150]
     assert tables["Capacities"].rows[0] == ("pump", 4, 3, 800, "yes")
     assert tables["Bill of materials"].rows[0][2:7] == ("pump", "small", 8, 6, 2)
