@@ -114,10 +114,11 @@ class Structure(Answering):
     def _meet_target(self, question: Question) -> bool:
         """Whether the most reliable design within the limits does. It is then the first known."""
         allowed = question.allowed_loss or 0
-        best = None
+        start = None
         for max_gap in (_ROUGHLY, 0):
             quiet = replace(question.control, on_progress=None, max_gap=max_gap)
-            best = self._answer(question.table, None, best and best.choice, quiet)
+            best = self._answer(question.table, None, start, quiet)
+            start = best.choice
             if best.value <= allowed:
                 question.offer(best.choice)
                 return True
