@@ -26,6 +26,8 @@ from solvers.knapsack.coupled import Coupling, Sums, Term, Total, WeightedStates
 _MOST_SUPPLIES = 6
 """In all, whose states are listed. Further ones are linked from stage to stage."""
 _MOST_PER_STAGE = 8
+_MOST_ROWS = 2000
+"""In the diagram of a module that has no table."""
 _MOST_WHOLE, _MOST_BANDED = 1_700_000, 6_000_000
 """Options in a model."""
 
@@ -113,7 +115,7 @@ class _Builder:
             self._keep(module, {line.column: times * module.loss})
         elif self._by_stages(node, line, times, copies):
             pass
-        elif len(node.inputs) <= MOST_INPUTS and node.diagram is not None:
+        elif node.diagram is not None and self._may_be_junction(node, len(node.diagram)):
             lines = [_Line(self._new_sum()) for _ in node.members]
             for at, member in enumerate(node.members):
                 self.add(member, lines[at], 1, copies * repeats[at])
@@ -122,6 +124,11 @@ class _Builder:
             self.methods.add("channels")
         else:
             raise TooLargeError
+
+    def _may_be_junction(self, node: Node, rows: int) -> bool:
+        """One with many inputs has a poor bound, which does only beside a larger plant."""
+        minor = 2 * node.size < len(self.table.segments.starts)
+        return rows <= _MOST_ROWS and (len(node.inputs) <= MOST_INPUTS or minor)
 
     def _by_stages(self, node: Node, line: _Line, times: int, copies: int) -> bool:
         """Whether the module could be added as stages on shared supplies."""

@@ -160,7 +160,8 @@ class Tabulation:
             if not last and len(table := table.undominated()) > _MOST_DESIGNS:
                 raise TooLargeError
             return table
-        if work > _MOST_BANDED:
+        # With many members, it is sooner done by branching on each of them.
+        if work > (_MOST_BANDED if len(members) <= 5 else _MOST_WHOLE):
             return None
         # Nothing is dropped here for being over a limit: a band's proof needs those designs too.
         kept: Ints = np.empty(0, np.int64)

@@ -14,8 +14,8 @@ from solvers.groups import CERTAIN_FAILURE, Chance
 from solvers.knapsack.coupled import Plane, Term, least_at_corners
 from solvers.rbd import Diagram
 
-MOST_INPUTS = 10
-"""A plane is checked at every corner of a box with a side for each."""
+MOST_INPUTS = 12
+"""A plane is checked at every corner of a box with a side for each. With more it is level."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,18 @@ class Junction:
         return self._of_inputs(self._input_losses(sums))
 
     def plane(self, low: Floats, high: Floats, near: Floats) -> Plane:
-        outer = least_at_corners(
-            self._of_inputs, *self._input_losses(np.column_stack([low, high])).T
-        )
-        weights = np.bincount(self.inputs, outer.slopes)
+        least, most = self._input_losses(np.column_stack([low, high])).T
+        (free,) = (most > least).nonzero()
+
+        def of_free(losses: Floats) -> Floats:
+            inputs = least[:, None].repeat(losses.shape[1], axis=1)
+            inputs[free] = losses
+            return self._of_inputs(inputs)
+
+        if not 0 < len(free) <= MOST_INPUTS:
+            return Plane(float(self._of_inputs(least[:, None])[0]) * (1 - 1e-13), 0 * low)
+        outer = least_at_corners(of_free, least[free], most[free])
+        weights = np.bincount(np.take(self.inputs, free), outer.slopes, len(self.members))
         constants, slopes = zip(
             *(each.plane(low, high, near) for each in self.members), strict=True
         )

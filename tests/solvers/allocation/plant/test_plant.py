@@ -10,7 +10,7 @@ import pytest
 from benchmarks.plant_shapes import SHAPES, named, plant
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve, structure
-from solvers.allocation.plant import model, plant_search, tabulation
+from solvers.allocation.plant import model, plant_search, tabulation, terms
 from solvers.control import Control
 from solvers.knapsack.coupled import spatial_search
 
@@ -133,6 +133,7 @@ PATHS = {
         (spatial_search, "_CORE"): 0,
         (spatial_search, "_THOROUGH"): 1,
     },
+    "channels with level planes": {(tabulation, "_LONGEST_TRAIN"): 1, (terms, "MOST_INPUTS"): 1},
     "branching alone": {
         (tabulation, "_MOST_SUPPLIED"): 0,
         (tabulation, "_LONGEST_TRAIN"): 2,
