@@ -93,7 +93,12 @@ def _verdict(
         text = partial(money, request=request) if name == "cost" else amount
         use = design and (design.cost if name == "cost" else design.resources.get(name))
         achieved = text(use) if isinstance(use, int | float) else None
-        targets.append(Target(f"Total {name}", f"at most {text(limit)}", achieved))
+        purchase = name == "cost" and request.objective == "min_total_cost"
+        targets.append(
+            Target(
+                "Purchase cost" if purchase else f"Total {name}", f"at most {text(limit)}", achieved
+            )
+        )
     return Verdict(OUTCOME_BY_STATUS[result.status], targets) if targets else None
 
 
@@ -166,7 +171,7 @@ def _elements(request: AllocationRequest, design: AllocationResult | Design) -> 
     if any(element.units != {element.name: element.spares + 1} for element in elements):
         counts = all(each.units.keys() == {each.name} for each in elements)
         columns.append(Column("To buy", "count" if counts else "text"))
-        note += " Spares are for each position; cost and the units to buy are for all."
+        note += " Spares are for each position or pool; cost and the units to buy are for all."
         rows = [(*row, _to_buy(element)) for row, element in zip(rows, elements, strict=True)]
     if any(element.next_spare.part for element in elements):
         columns.append(Column("Next part"))

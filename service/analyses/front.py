@@ -116,7 +116,7 @@ def _designs(request: FrontRequest, points: list[Point]) -> Table:
         for product in element.products
         if design.units.get(product.name)
     ]
-    note = "Spares are for each position of the element; the quantity is for the whole system."
+    note = "Spares are for each position or pool; the quantity is for the whole system."
     return Table("Each design", columns, rows, note)
 
 

@@ -153,6 +153,11 @@ def _suspect_groups(request: AllocationProblem, options: Options) -> Iterator[tu
         return
     sized = np.isin(np.arange(len(quantity)), sizing.elements)
     yield (
+        np.array([own and not sizing.can_meet_demand(at) for at, own in enumerate(sized)]),
+        f"No group of {{}} that max_units allows can deliver a demand of {sizing.levels[-1]:.15g}. "
+        "Raise max_units, or check that capacity and demand are in one unit.",
+    )
+    yield (
         sized & (quantity > 1),
         "The quantity of {} counts positions in series, each of which must meet the whole demand. "
         "For units that share the demand, set quantity to 1: their number is chosen.",
@@ -179,7 +184,8 @@ def about_design(request: AllocationProblem, options: Options, choice: Choice) -
         counts = np.add.reduceat(units, options.products.segments.starts)
         full[sized] = (counts > options.most_spares)[sized]
         rows_of = options.products.rows_of
-        if short := [at for at in sized if not sizing.meets_demand(at, units[rows_of(at)])]:
+        able = filter(sizing.can_meet_demand, sized)
+        if short := [at for at in able if not sizing.meets_demand(at, units[rows_of(at)])]:
             warnings.append(
                 f"Even with every unit working, {names_of(request, short)} cannot deliver a demand "
                 f"of {sizing.levels[-1]:.15g} in this design. To rule that out, give min_spares, "

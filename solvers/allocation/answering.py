@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.allocation.question import Question
+from solvers.allocation.question import HOPELESS, Question
 from solvers.control import Control
 from solvers.knapsack import NO_DESIGN, Choice, Found, OptionTable, TableSolver, settling_ties
 
@@ -36,7 +36,8 @@ class Answering(ABC):
         bound = -math.expm1(-best.bound)
         if best.choice is None:
             return NO_DESIGN if best.proven else Found(None, bound, proven=False)
-        if not best.proven or best.tie_settled:
+        # Where every design fails, a search's own tie-break has paid for spares that do nothing.
+        if not best.proven or (best.tie_settled and best.value < HOPELESS):
             return Found(best.choice, bound, best.proven, best.tie_settled)
         tie = self._tie(table, best.value, best.choice, control)
         best.offer(tie.choice, on_a_tie=True)

@@ -124,6 +124,10 @@ class Sizing:
     def meets_demand(self, element: int, counts: Ints) -> bool:
         return bool(counts @ self._sizes[self._products.rows_of(element)] >= self._levels[-1])
 
+    def can_meet_demand(self, element: int) -> bool:
+        largest = self._sizes[self._products.rows_of(element)].max()
+        return bool(largest * self._products.elements.rows[element].most_units >= self._levels[-1])
+
     def losses(self, units: Ints) -> Floats:
         """[element of `elements`, level], with so many `units` of each product."""
         segments = self._products.segments

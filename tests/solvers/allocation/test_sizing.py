@@ -11,6 +11,7 @@ from service.exports.requests import as_allocation, as_diagram
 from solvers.allocation import front, solve
 from solvers.allocation.demand import intertwined, levels, stages
 from solvers.rbd.evaluation import solve as evaluate
+from tests.solvers.allocation import enumeration
 from tests.solvers.allocation.sized_systems import every_design, random_system
 
 SEEDS = range(21)
@@ -147,6 +148,20 @@ def test_max_gap_leaves_a_true_bound(seed):
         result = allocate(body, **goal, max_gap=0.2)
         assert result.bound <= best * (1 + 1e-9)
         assert result.gap <= 0.2
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_total_cost_holds_with_twins_free_parts_and_cents_on_millions(seed):
+    body, rng = enumeration.random_system(seed), random.Random(seed)
+    designs = [(float(c), enumeration.unreliability(loss)) for c, loss in enumeration.designs(body)]
+    (cost, fails), (budget, _) = rng.choice(designs), max(rng.choices(designs, k=2))
+    penalty = min((cost or 1) / (fails or 1) * rng.uniform(0.01, 1), 1e18)
+    target = min(max(rng.choice(designs)[1] * 1.0001, 1e-99), 0.999) if seed % 2 else None
+    totals = [c + penalty * f for c, f in designs if c <= budget and f <= (target or 1)]
+    goal = {"limits": {"cost": budget}, "max_unreliability": target}
+    result = allocate(body, **priced("reliability", penalty), **goal)
+    assert result.status == ("optimal" if totals else "infeasible")
+    assert not totals or result.total_cost == approx(min(totals), rel=1e-11)
 
 
 def test_every_engine_takes_one_demand_a_common_cause_and_the_total_cost(engine):

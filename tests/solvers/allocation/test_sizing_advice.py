@@ -59,11 +59,27 @@ def test_a_design_that_gives_up_the_peak_says_so():
     assert "'a' cannot deliver a demand of 100" in result.warnings[0]
 
 
+def test_a_structure_that_cannot_meet_the_demand_gets_no_spares():
+    elements = PUMP | {"max_units": 1}, UNIT | {"name": "b"}, UNIT | {"name": "c"}
+    goal = {"objective": "max_reliability", "min_reliability": None, "limits": {"cost": 90}}
+    structure = {"series": ["a", {"parallel": ["b", "c"]}]}
+    result = solve(request(*elements, demand=100, structure=structure, **goal))
+    assert (result.cost, result.reliability) == (30, 0)
+
+
 def test_the_saving_is_against_the_main_units():
     result = solve(request(UNIT | {"required": 2}, **TOTAL, failure_cost=400))
     assert (result.cost, result.expected_loss) == (30, pytest.approx(400 * 0.028))
     assert result.without_spares.total_cost == pytest.approx(20 + 400 * 0.19)
     assert result.saving == pytest.approx(96 - 41.2)
+
+
+def test_without_spares_a_mix_keeps_its_cheapest_unit():
+    parts = [UNIT | {"name": "good", "reliability": 0.99}, UNIT | {"name": "poor", "cost": 4}]
+    element = {"name": "a", "parts": parts, "mixing": True, "max_spares": 1}
+    result = solve(request(element, **TOTAL, failure_cost=2000))
+    assert result.elements[0].units == {"good": 1, "poor": 1}
+    assert result.without_spares.total_cost == pytest.approx(4 + 200)
 
 
 def test_with_no_time_the_total_cost_still_has_a_design_and_a_true_bound(seven):
@@ -105,6 +121,7 @@ def test_a_group_that_is_too_small_is_blamed_on_max_units(demand, limits):
         (PUMP, {"demand": 100, "max_spares": 3}, "max_spares has no effect"),
         (PUMP | {"quantity": 3}, {"demand": 100}, "each of which must meet the whole demand"),
         (PUMP | {"max_units": 3}, {"demand": 100}, "max_units stops 'a'"),
+        (PUMP, {"demand": 501}, "No group of 'a' that max_units allows"),
     ],
 )
 def test_input_with_no_effect_or_a_likely_slip_draws_a_warning(element, fields, words):
