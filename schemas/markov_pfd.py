@@ -128,7 +128,7 @@ class PfdResult(Result):
     """The band of `pfd_avg`, or 0 for none; within the error bound of a limit, the lower band.
     Architectural constraints are not considered."""
     meets_target: bool | None = None
-    """Whether `sil` is at least `target_sil`. Null without one."""
+    """Whether `sil` is at least `target_sil`. Null without one, and if the PFD is 0 throughout."""
     hours_within_target: HoursWithinTarget | None
     """Given with `target_sil`."""
     curve: PfdCurve

@@ -67,7 +67,8 @@ class Sawtooth(Model):
 
 class VerificationResult(Result, Verdict):
     meets_target: bool | None = None
-    """Whether `sil` is at least `target_sil`. Null without one."""
+    """Whether `sil` is at least `target_sil`. Null without one, and in place of true if the figure
+    that is judged is 0."""
     limiting_subsystems: list[str]
     """Those whose architecture limits the SIL, and the largest share if probability does."""
     subsystems: list[SubsystemVerdict]

@@ -32,7 +32,12 @@ def report(request: PfdRequest, result: PfdResult) -> Report:
     ]
     if result.steady_state is not None:
         facts.append(Fact("PFD in the long run", result.steady_state, "number"))
-    if (target := request.target_sil) and (within := result.hours_within_target):
+    if not result.pfd_max:
+        headline = (
+            "This model never fails, so no SIL is judged. Check that the failed states are in the "
+            f"group '{request.group}', and can be reached."
+        )
+    elif (target := request.target_sil) and (within := result.hours_within_target):
         headline += f" The target, SIL {target}, is {'met' if result.sil >= target else 'missed'}."
         for noun, hours in (("PFD(t)", within.instantaneous), ("average", within.average)):
             shown = "the whole horizon" if hours is None else hours
@@ -58,6 +63,8 @@ def _verdict(request: PfdRequest, result: PfdResult) -> Verdict | None:
         return None
     required = f"below {amount(float(f'1e-{sil}'))}, for SIL {sil}"
     target = Target("Average PFD", required, number(result.pfd_avg))
+    if not result.pfd_max:
+        return Verdict("Undecided", [target])
     return Verdict("Pass" if result.sil >= sil else "Fail", [target])
 
 

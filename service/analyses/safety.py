@@ -50,7 +50,7 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
     assumed = Table("Assumptions", [Column("Assumption")], [[a] for a in result.assumptions])
     return Report(
         title=request.name,
-        headline=_headline(request, result),
+        headline=never_fails(request, result) or _headline(request, result),
         verdict=_against_target(request, result),
         facts=facts,
         tables=[
@@ -87,6 +87,17 @@ def _judges_pfh(request: LoopRequest) -> bool:
     return request.mode == "high_demand" or bool(getattr(request, "max_pfh", None))
 
 
+def never_fails(request: LoopRequest, result: VerificationResult) -> str | None:
+    """The headline of a loop whose judged figure is 0, which must not read as a pass."""
+    low = request.mode == "low_demand"
+    if result.pfd_avg if low else result.pfh:
+        return None
+    return (
+        f"The loop's {'average PFD' if low else 'PFH'} is 0, so no SIL is judged. Give each "
+        "subsystem its rate of dangerous undetected failures."
+    )
+
+
 def outdated(request: LoopRequest, result: VerificationResult) -> list[str]:
     """A stored result is never rewritten, so its reader is told where it may flatter."""
     if result.pfh_while_working is not None:
@@ -105,8 +116,10 @@ def _all_needed(voting: str) -> bool:
 
 
 def _against_target(request: VerificationRequest, result: VerificationResult) -> PassOrFail | None:
-    if result.meets_target is None or request.target_sil is None:
+    if request.target_sil is None:
         return None
+    if result.meets_target is None:
+        return PassOrFail("Undecided", [sil_target(request, request.target_sil, None)])
     targets = [sil_target(request, request.target_sil, result.sil)]
     return PassOrFail("Pass" if result.meets_target else "Fail", targets)
 

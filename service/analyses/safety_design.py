@@ -43,6 +43,8 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         by = "" if request.route else " by probability alone"
         cost = money(_money(result.cost).shown, request)
         headline = f"The {which} costs {cost} and {reach}{by}."
+        if result.verification and (doubt := safety.never_fails(request, result.verification)):
+            headline = f"The {which} costs {cost}. {doubt}"
     facts, tables, warnings = [Fact("Status", result.status)], [], list(result.warnings)
     if design.cost is not None and design.verification:
         of = " of the closest design" if result.closest else ""
@@ -100,7 +102,8 @@ def _verdict(request: SafetyDesignRequest, result: SafetyDesignResult) -> Verdic
         if most is not None:
             shown = None if achieved is None else number(achieved)
             targets.append(Target(what, f"at most {amount(most)}", shown))
-    if result.verification and safety.outdated(request, result.verification):
+    loop = result.verification
+    if loop and (safety.outdated(request, loop) or safety.never_fails(request, loop)):
         return Verdict("Undecided", targets)
     return Verdict(OUTCOME_BY_STATUS[result.status], targets)
 

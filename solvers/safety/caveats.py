@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from schemas.safety import LoopRequest, Subsystem, SubsystemVerdict, Verdict, VerificationRequest
 from solvers.safety.schedule import divides
+from solvers.wording import listed
 
 _LOOKS_LIKE_FIT = 1e-3
 _FIRST_ORDER = 0.1
@@ -56,6 +57,19 @@ def assumptions(request: VerificationRequest) -> list[str]:
         "that the target is met. That is not checked.": request.route == "2H",
     }
     return [text for text, applies in stated.items() if applies]
+
+
+def about_zero(request: LoopRequest, parts: Sequence[SubsystemVerdict]) -> Iterator[str]:
+    """No real device is free of dangerous failures, so a figure of 0 is missing data."""
+    low = request.mode == "low_demand"
+    names = [part.name for part in parts if not (part.pfd_avg if low else part.pfh)]
+    if len(names) == len(parts):
+        yield (
+            f"The loop's {'PFDavg' if low else 'PFH'} is 0, so its SIL by probability is no "
+            "evidence, and no target counts as met. Give each subsystem its lambda_du."
+        )
+    elif names and not low:
+        yield f"The PFH of {listed(names)} is 0, so the loop's may be too low. Check lambda_du."
 
 
 def about_input(subsystem: Subsystem) -> Iterator[str]:

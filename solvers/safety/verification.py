@@ -51,7 +51,8 @@ def solve(request: VerificationRequest, control: Control) -> VerificationResult:
         _subsystem_verdict(request, each, chain, annex, total)
         for each, chain, annex in zip(subsystems, markov, formula, strict=True)
     ]
-    warnings: list[str] = []
+    warnings = list(caveats.about_zero(request, parts))
+    meets = loop.sil >= request.target_sil if request.target_sil else None
     for each, part, chain, annex in zip(subsystems, parts, markov, formula, strict=True):
         warnings += caveats.about_input(each)
         warnings += caveats.about_figures(request, each, part)
@@ -66,7 +67,7 @@ def solve(request: VerificationRequest, control: Control) -> VerificationResult:
         **dict(loop),
         method=METHODS[request.method],
         warnings=warnings,
-        meets_target=loop.sil >= request.target_sil if request.target_sil else None,
+        meets_target=None if meets and not _judged(request, total) else meets,
         limiting_subsystems=_limiting(loop, parts),
         subsystems=parts,
         curve=curve,

@@ -60,8 +60,8 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
         measurer = Measurer(chain, control)
         steady_state = float(measurer.measure("steady_state", [down], np.empty(0))[0])
         error_bound = max(error_bound, measurer.error_bound)
-    if not pfd.values.any():
-        warnings.append(f"The PFD is 0 throughout. Check that '{request.group}' can be entered.")
+    if not (can_fail := pfd.values.any()):
+        warnings.insert(0, caveats.never_fails(request.group))
     pfd_avg = curve.average[-1]
     level = sil.level(pfd_avg, sil.PFD_LIMITS, error_bound)
     warnings += sil.warn_if_borderline(pfd_avg, error_bound, sil.PFD_LIMITS)
@@ -71,7 +71,7 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
         pfd_max=min(1.0, pfd.values.max()),
         steady_state=steady_state,
         sil=level,
-        meets_target=level >= target if target else None,
+        meets_target=level >= target if target and can_fail else None,
         hours_within_target=within,
         curve=curve,
         error_bound=error_bound,

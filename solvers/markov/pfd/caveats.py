@@ -28,6 +28,13 @@ def about_group(model: ExplicitModel, group: str) -> Iterator[str]:
         )
 
 
+def never_fails(group: str) -> str:
+    return (
+        "The PFD is 0 throughout, so sil is no evidence and no target is judged. Check that the "
+        f"failed states are in the group '{group}', and that it can be entered."
+    )
+
+
 def about_target(within: HoursWithinTarget, target: int) -> Iterator[str]:
     nouns = {"instantaneous": "PFD(t)", "average": "The running average"}
     for name, hours in within:

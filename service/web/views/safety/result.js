@@ -133,6 +133,14 @@ function evidence(job, request, verdict) {
 const nextStep = (text, act, hint) =>
   h("p", { class: "actions" }, button(text, act), h("span", { class: "muted" }, hint));
 
+// Rates that were left at 0 must not pass for SIL 4.
+function neverFails({ mode }, loop) {
+  const [figure, name] = mode === "high_demand" ? [loop.pfh, "PFH"] : [loop.pfd_avg, "PFDavg"];
+  const mend = "Give each subsystem its rate of dangerous undetected failures.";
+  if (figure > 0) return null;
+  return judgement(null, `The loop’s ${name} is 0, so no SIL is judged`, mend);
+}
+
 export function verificationResult(job, request, bench) {
   const verdict = job.result;
   const { meets_target: meets } = verdict;
@@ -141,8 +149,7 @@ export function verificationResult(job, request, bench) {
     bench.change(() => ask(bench, DESIGN));
     bench.redraw(`/question/${DESIGN}`);
   }
-  return [
-    outdatedNote(request, verdict),
+  const judged =
     typeof meets === "boolean"
       ? judgement(
           meets,
@@ -150,7 +157,10 @@ export function verificationResult(job, request, bench) {
           (request.route || verdict.sil !== request.target_sil) && `${reach(request, verdict)}.`,
           meets ? UNASSESSED : shortfalls(request, verdict),
         )
-      : judgement(null, reach(request, verdict), UNASSESSED),
+      : judgement(null, reach(request, verdict), UNASSESSED);
+  return [
+    outdatedNote(request, verdict),
+    neverFails(request, verdict) ?? judged,
     keyFigures(request, verdict),
     evidence(job, request, verdict),
     nextStep("Design from this loop", design, "Add prices, and find the cheapest that passes."),
@@ -199,12 +209,14 @@ export function designResult(job, request, bench) {
   }
   const [outdated, optimal] = [outdatedNote(request, verification), status === "optimal"];
   const found = `The cheapest loop${optimal ? "" : " found"} costs ${money(cost, request)} `;
+  const doubt = neverFails(request, verification);
   return [
     outdated,
+    doubt,
     judgement(
-      outdated ? null : true,
+      outdated || doubt ? null : true,
       [found, optimal ? badge("Proven cheapest") : badge("Not proven cheapest", "warn")],
-      `${reach(request, verification)}.`,
+      !doubt && `${reach(request, verification)}.`,
       !optimal && bound > 0 && `None can cost less than ${money(bound, request)}.`,
       UNASSESSED,
     ),
