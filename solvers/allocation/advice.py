@@ -1,7 +1,7 @@
 """What the user should be told beside the numbers: the warnings."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,7 +10,8 @@ from solvers.allocation.common_cause import common_shares
 from solvers.allocation.layout import Layout
 from solvers.allocation.options import Options, losses_of
 from solvers.arrays import Flags
-from solvers.groups import HOT, WARM
+from solvers.control import Control
+from solvers.groups import BETA_CREDIT, HOT, WARM, warn_of_credit
 from solvers.knapsack import Choice
 from solvers.wording import listed
 
@@ -177,8 +178,31 @@ def about_prices(request: AllocationRequest) -> list[str]:
     ]
 
 
+def about_credit(request: AllocationProblem, options: Options, choice: Choice) -> list[str]:
+    """Where a design gains by a common cause, having no redundancy for it to defeat."""
+    if not (request.common_cause or options.groups.beta.any()):
+        return []
+    starts = options.products.segments.starts
+    units = np.add.reduceat(options.units(choice), starts) * (options.spares[choice] == 0)
+    if options.sizing and len(options.sizing.levels) > 1:
+        units[options.sizing.elements] = 0  # At a lower level, their main units are spares.
+    warnings = []
+    if (own := (options.groups.beta[starts] > 0) & (units > 1)).any():
+        warnings.append(BETA_CREDIT.replace("{}", names_of(request, own.nonzero()[0]), 1))
+    names = [element.name for element in request.elements]
+    groups: list[Sequence[str]] = [cause.blocks for cause in request.common_cause if cause.beta]
+    if groups and request.structure is not None:
+        from solvers.rbd import Expansion, only_in_series  # here, as Numba is slow to import
+
+        gates = Expansion(request.structure, request.diagrams, names, (), Control())
+        groups = only_in_series(gates.top, gates.units, names, groups)
+    bare = dict(zip(names, (units * options.positions).tolist(), strict=True))
+    return warnings + warn_of_credit(groups, bare)
+
+
 def about_design(request: AllocationProblem, options: Options, choice: Choice) -> list[str]:
-    full, sized, warnings = options.spares[choice] == options.most_spares, [], []
+    full, sized = options.spares[choice] == options.most_spares, []
+    warnings = about_credit(request, options, choice)
     if sizing := options.sizing:
         units, sized = options.units(choice), sizing.elements
         counts = np.add.reduceat(units, options.products.segments.starts)

@@ -12,6 +12,8 @@
                         cold standby of units that age
     monitored_chance, Tested
                         one repaired unit over time, its failures seen at once or found by tests
+    warn_of_credit, BETA_CREDIT
+                        where a common cause makes the result better
 
 `solvers.groups.mixed`, for the search among mixes, is imported apart because it loads Numba.
 """
@@ -19,6 +21,7 @@
 from solvers.groups.capacity import Mix, demand_levels, units_needed, whole_numbers
 from solvers.groups.capacity_mixes import TooManyTotalsError, every_mix, one_mix
 from solvers.groups.columns import Columns
+from solvers.groups.credit import BETA_CREDIT, warn_of_credit
 from solvers.groups.formulas import CERTAIN_FAILURE, INFINITE_HAZARD
 from solvers.groups.groups import COLD, HOT, KINDS, WARM, Groups
 from solvers.groups.lives import (
@@ -41,6 +44,7 @@ from solvers.groups.schemes import Schemes
 from solvers.groups.standby import standby_chance
 
 __all__ = [
+    "BETA_CREDIT",
     "CERTAIN_FAILURE",
     "COLD",
     "HOT",
@@ -73,6 +77,7 @@ __all__ = [
     "scale_hours",
     "standby_chance",
     "units_needed",
+    "warn_of_credit",
     "weibull_chance",
     "whole_numbers",
 ]

@@ -5,7 +5,9 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
 
     System              a structure, compiled once and evaluated at many points
     warn_of_structure   what in a structure has no effect
-    Gate, bottom_up     the graph of gates, and a walk through it
+    only_in_series      the common causes whose units never back each other up
+    Expansion, Gate, bottom_up
+                        the graph of gates, one of them, and a walk through it
     Module, compile_modules
                         a part that shares no unit with the rest, and its compiler
     Diagram, FAILED, WORKS, at_least
@@ -16,19 +18,22 @@ The analyses are `evaluation.solve` and `comparison.solve`.
 
 from solvers.rbd.compile import Module, compile_modules
 from solvers.rbd.diagram import FAILED, WORKS, Diagram, at_least
-from solvers.rbd.gates import Gate, bottom_up
+from solvers.rbd.gates import Expansion, Gate, bottom_up
 from solvers.rbd.no_effect import warn_of_structure
+from solvers.rbd.series_causes import only_in_series
 from solvers.rbd.system import System
 
 __all__ = [
     "FAILED",
     "WORKS",
     "Diagram",
+    "Expansion",
     "Gate",
     "Module",
     "System",
     "at_least",
     "bottom_up",
     "compile_modules",
+    "only_in_series",
     "warn_of_structure",
 ]
