@@ -154,6 +154,9 @@ def _tables(result: EvaluationResult) -> Iterator[Table]:
             "Reliability",
             zip(curve.hours, curve.reliability, curve.unreliability, strict=True),
         )
+    if result.subdiagrams:
+        own = Column("Subdiagram or gate"), Column("Unreliability", "probability")
+        yield Table("Subdiagrams", own, list(result.subdiagrams.items()))
     measure = _RANKED[result.ranked_by]
     by = "" if result.ranked_by == "reliability" else " by availability"
     if result.importance is not None:

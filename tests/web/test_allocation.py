@@ -51,7 +51,7 @@ def test_pasted_cells_are_never_misread(page, refusals):
         {"name": "B", "fit": 900, "cost": 1234},
         {"name": "C", "fit": 40, "cost": -0.5},
     ]
-    expect(page.get_by_role("alert")).to_contain_text("C, Cost: ")
+    expect(page.get_by_role("alert")).to_contain_text("C, Unit cost: ")
     expect(box(page, "Unit cost, row 3")).to_be_focused()
 
 

@@ -132,12 +132,14 @@ def test_a_power_train_is_drawn_evaluated_and_given_spares(page):
     expect_plain_words(page)
 
     page.get_by_text("Which spares would help most?").click()
-    for name in POWER:
+    for name in POWER.keys() - {"Utility"}:
         box(page, f"Cost of {name}").fill("9000" if name == "Switchgear" else "20k")
     box(page, "Target availability").fill("99.999%")
+    box(page, "Currency").fill("EUR")
     press(page, "Find the best spares")
-    expect(figure(page, "Of which spares")).to_have_text("9,000")
+    expect(figure(page, "Of which spares")).to_have_text("9,000 EUR")
     expect(block(page, "Switchgear")).to_contain_text("1 + 1 hot")
+    expect(block(page, "Utility")).to_contain_text("no spare")
     ups_a, ups_b, pdu_a, tie = (
         block(page, n).bounding_box() for n in ("UPS A", "UPS B", "PDU A", "Tie")
     )

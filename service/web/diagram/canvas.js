@@ -6,7 +6,7 @@ import { blockScene } from "./block-layout.js";
 import { MEMBERS_AT_ONCE } from "./scene.js";
 import { treeScene } from "./tree-layout.js";
 
-stylesheet(new URL("diagram.css", import.meta.url));
+stylesheet(new URL("canvas.css", import.meta.url));
 
 const USUAL_WIDTH = 860;
 const GATE_SHAPES = {
@@ -43,6 +43,9 @@ function paint(node, item, selectable) {
   );
 }
 
+/** On a phone, two blocks then fit side by side. */
+export const usualZoom = () => (innerWidth <= 640 ? 0.75 : 1);
+
 const centre = ({ x, y, w, h: height }) => [x + w / 2, y + height / 2];
 
 /**
@@ -66,6 +69,8 @@ export function canvas({ label, source, onSelect, onOpen }) {
   );
   const [drawn, items, shown] = [new Map(), new WeakMap(), {}];
   let [scene, width, current] = [null, 0, null];
+
+  const zoomOf = () => source().zoom ?? usualZoom();
 
   function click(item) {
     if (item?.expands) {
@@ -103,8 +108,8 @@ export function canvas({ label, source, onSelect, onOpen }) {
   }
 
   function draw() {
-    const { tree, zoom = 1, selected, ...rest } = source();
-    const wasTree = element.classList.contains("tree");
+    const { tree, selected, ...rest } = source();
+    const zoom = zoomOf();
     scene = (tree ? treeScene : blockScene)({ ...rest, shown }, (width || USUAL_WIDTH) / zoom);
     current = null;
     for (const item of scene.items) place(item, Boolean(item.id) && item.id === selected);
@@ -123,11 +128,10 @@ export function canvas({ label, source, onSelect, onOpen }) {
     Object.assign(sheet.style, { width: `${scene.w}px`, height: `${scene.h}px`, zoom });
     element.classList.toggle("tree", Boolean(tree));
     element.setAttribute("aria-activedescendant", current?.node.id ?? "");
-    if (tree && !wasTree) requestAnimationFrame(showTop);
   }
 
   function showTop() {
-    element.scrollTo((scene.centre ?? 0) * (source().zoom ?? 1) - element.clientWidth / 2, 0);
+    element.scrollTo((scene.centre ?? 0) * zoomOf() - element.clientWidth / 2, 0);
   }
 
   /** The nearest block in the direction of an arrow key, which counts less than straying from it. */
@@ -168,6 +172,12 @@ export function canvas({ label, source, onSelect, onOpen }) {
   return {
     element,
     draw,
+    recaption(name) {
+      const { describe, selected } = source();
+      for (const item of scene.items.filter((each) => each.name === name)) {
+        place(Object.assign(item, describe(name)), item.id === selected);
+      }
+    },
     showTop,
     /** The selected item, if it is drawn here. */
     get selected() {

@@ -40,7 +40,7 @@ export function schemeLine(block, spares = count(block.spares, 0), standby = blo
 
 /**
  * Gives `describe(name)` for scene.js. `notes` is a Map from a name to what an answer says of it:
- * `{line, scheme, heat, spares}`.
+ * `{line, scheme, parts, heat, spares}`.
  */
 export function captions(request, catalog, uses, notes, tree) {
   const blocks = catalog.all(request);
@@ -53,7 +53,7 @@ export function captions(request, catalog, uses, notes, tree) {
       return { lines: [size, note.line].filter(Boolean), reused };
     }
     const block = blocks.get(name) ?? {};
-    const life = lifeLine(block);
+    const life = note.parts ?? lifeLine(block);
     const scheme = note.scheme ?? schemeLine(block);
     const all = [life ?? "no figures yet", scheme, note.line].filter(Boolean);
     return {

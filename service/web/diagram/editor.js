@@ -1,14 +1,16 @@
 // The diagram editor: a drawing to select in, buttons that add to it, and a panel for what is
 // selected. The Diagram, Spares and Compare views all use it.
 
-import { button, fill, h, select, uniqueId } from "../lib/dom.js";
+import { button, fill, h, select, stylesheet, uniqueId } from "../lib/dom.js";
 import { own, put, stepsOf } from "../lib/place.js";
 import { addBridge } from "./bridge.js";
-import { canvas } from "./canvas.js";
+import { canvas, usualZoom } from "./canvas.js";
 import { captions } from "./captions.js";
 import * as edits from "./edits.js";
 import { idOf, nodeAt, usesOf } from "./nodes.js";
 import { panel } from "./panel.js";
+
+stylesheet(new URL("editor.css", import.meta.url));
 
 const beside = (kind) => (model, path) => edits.addBeside(model, path, kind);
 /** `gate` is the button's name in a fault tree. */
@@ -28,7 +30,12 @@ const TOOLS = [
 const KEYS =
   "Arrows select, Shift+↑ the group around. S, P, V, T and B add. F folds, Delete removes, " +
   "Enter edits.";
-const ZOOMS = [0.4, 0.6, 0.8, 1].map((zoom) => [zoom, `${zoom * 100}%`]);
+const MARKS = {
+  folded: "A double border is a folded group: double-click to unfold it.",
+  reused: "A blue corner marks what stands in several places.",
+  needed: "Junctions of one name are joined.",
+};
+const ZOOMS = [0.35, 0.5, 0.75, 1].map((zoom) => [zoom, `${zoom * 100}%`]);
 const FEWEST_TO_SEARCH = 20;
 
 /**
@@ -41,7 +48,7 @@ export function editor(bench, options) {
   const { catalog, titles, annotate, legend, allocating } = options;
   const request = () => catalog.view(bench.request);
   const folded = () => (bench.memory.folded ??= {});
-  let path, uses, describe;
+  let path, uses, notes, describe;
   // What was last drawn. Undo and loading bring another request, and loading another memory.
   let lastRequest, lastMemory;
 
@@ -90,7 +97,7 @@ export function editor(bench, options) {
       ),
     "oninput": () => find(finder.value),
   });
-  const [side, key] = [h("div", { class: "panel stack" }), h("small")];
+  const [side, key, marks] = [h("div", { class: "panel stack" }), h("small"), h("small")];
   const element = h(
     "div",
     { class: "editor", onkeydown },
@@ -106,7 +113,7 @@ export function editor(bench, options) {
       "div",
       { class: "stage" },
       canvases.map((each, at) => [canvases.length > 1 && h("h3", {}, titles[at]), each.element]),
-      h("div", { class: "key" }, key, h("small", { class: "keys" }, KEYS)),
+      h("div", { class: "key" }, key, marks, h("small", { class: "keys" }, KEYS)),
     ),
     side,
   );
@@ -123,7 +130,8 @@ export function editor(bench, options) {
   function drawStage() {
     const now = request();
     uses = usesOf(now, catalog.roots);
-    describe = captions(now, catalog, uses, annotate?.(), bench.memory.tree);
+    notes = annotate?.();
+    describe = captions(now, catalog, uses, notes, bench.memory.tree);
     keepSelection();
     for (const each of canvases) each.draw();
     element.classList.toggle("in-network", path.includes("links"));
@@ -139,8 +147,10 @@ export function editor(bench, options) {
     folder.disabled = !isGroup && !active().selected?.parent;
     folder.textContent = active().selected?.type === "folded" ? "Unfold" : "Fold";
     remover.disabled = !edits.canRemove(request(), catalog.roots, path);
+    const met = Object.keys(MARKS).filter((mark) => element.querySelector(`.item.${mark}`));
+    marks.textContent = met.map((mark) => MARKS[mark]).join(" ");
     finder.hidden = uses.size < FEWEST_TO_SEARCH;
-    [looks.value, zoom.value] = [bench.memory.tree ? "tree" : "", bench.memory.zoom ?? 1];
+    [looks.value, zoom.value] = [bench.memory.tree ? "tree" : "", bench.memory.zoom ?? usualZoom()];
     const around = active().selected?.parent;
     fill(side, panel({ ...options, bench, request, path, uses, around, run, choose, rename }));
     bench.restoreFolds();
@@ -161,6 +171,7 @@ export function editor(bench, options) {
 
   /** `edit(model, path)` is one of edits.js. */
   function run(edit) {
+    lastRequest = null; // The view is drawn whole below.
     bench.change((draft) => {
       const next = edits.apply(draft, catalog, (model) => edit(model, edits.unlist(model, path)));
       // The frame of a subdiagram stands for the group in it.
@@ -256,15 +267,25 @@ export function editor(bench, options) {
     act();
   }
 
-  bench.listen(() => {
-    if (element.isConnected && bench.request === lastRequest) drawStage();
-  });
+  /** A block's own figures move nothing, so only its caption is written again. */
+  function onChange(pointer) {
+    if (!element.isConnected || bench.request !== lastRequest) return;
+    const name = pointer?.startsWith("/") && catalog.nameAt(bench.request, stepsOf(pointer));
+    if (!name || annotate?.() !== notes) return drawStage();
+    describe = captions(request(), catalog, uses, notes, bench.memory.tree);
+    for (const each of canvases) each.recaption(name);
+  }
+
+  bench.listen(onChange);
 
   return {
     element,
     /** For the view's `inputs`. */
     draw() {
-      if (bench.memory !== lastMemory) path = null;
+      if (bench.memory !== lastMemory) {
+        path = null;
+        requestAnimationFrame(() => canvases.forEach((each) => each.showTop()));
+      }
       [lastMemory, lastRequest] = [bench.memory, bench.request];
       draw();
     },

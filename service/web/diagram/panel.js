@@ -217,13 +217,14 @@ export function panel(context) {
 
   const isTaken = (name) => edits.takenNames({ request: bench.request, catalog })(name);
   const nameIt = () => run((model, at) => edits.replace(model, at, edits.asName(model, node)));
-  const noun = inner === undefined ? catalog.noun : "Group";
+  const [one, several] = bench.memory.tree ? ["Basic event", "Gate"] : [catalog.noun, "Group"];
+  const noun = inner === undefined ? one : several;
   drawBody(node);
   return [
     h(
       "div",
       { class: "actions spread" },
-      h("h3", {}, isName ? noun : (TITLES[kindOf(node)] ?? "Group")),
+      h("h3", {}, isName ? noun : (TITLES[kindOf(node)] ?? several)),
       around && button("Select its group", () => choose(around), { class: "link" }),
     ),
     isName && field("Name", nameInput(node, isTaken, onRenamed, { "data-first": true })),

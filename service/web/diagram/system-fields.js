@@ -1,7 +1,7 @@
 // What a whole system has beside its structure: common causes, and a demand to meet.
 
-import { button, field, h, select, table } from "../lib/dom.js";
-import { addButton, choice, quantityInput, removeButton } from "../lib/fields.js";
+import { button, h, select, table } from "../lib/dom.js";
+import { addButton, group, choice, quantityInput, removeButton } from "../lib/fields.js";
 
 const BASES = { rate: "The failure rate", probability: "The probability" };
 const MOST_OFFERED = 2000;
@@ -38,36 +38,22 @@ export function commonCauses(causes, names, { words, byRate } = {}) {
     removeButton(cause, "this common cause"),
   ];
   const headers = ["One event fails every unit of", "β", ...(byRate ? [] : ["As a share of"]), ""];
-  return [
-    h("h3", { "data-pointer": causes.pointer, "tabindex": -1 }, "Common causes"),
+  return group(
+    "Common causes",
+    "One event, such as a shared design fault, that fails like units together.",
     causes.members.length > 0 && table(headers, causes.members.map(row)),
     addButton(causes, "Add a common cause", () => ({ blocks: [] })),
-  ];
+  );
 }
 
-export function demandFields(demand) {
-  const title = h("h3", {}, "Demand");
+function demandCurve(demand) {
   const level = (place, label) => quantityInput(place, "amount", { "aria-label": label });
-  if (!Array.isArray(demand.value)) {
-    const vary = () => demand.reshape([{ level: demand.value, weight: 1 }, { weight: 1 }]);
-    const one = quantityInput(demand, "amount", { placeholder: "none" });
-    return [
-      title,
-      h(
-        "div",
-        { class: "fields" },
-        field("Demand", one, "what units with a capacity must deliver"),
-      ),
-      h("div", {}, button("Let the demand vary", vary)),
-    ];
-  }
   const row = (step) => [
     level(step.at("level"), `Level ${step.key + 1}`),
     level(step.at("weight"), `Weight of level ${step.key + 1}`),
     removeButton(step, `level ${step.key + 1}`),
   ];
   return [
-    title,
     table(["Level", "Weight, such as its hours in a year", ""], demand.members.map(row)),
     h(
       "div",
@@ -77,3 +63,16 @@ export function demandFields(demand) {
     ),
   ];
 }
+
+function oneDemand(demand) {
+  const vary = () => demand.reshape([{ level: demand.value, weight: 1 }, { weight: 1 }]);
+  const level = quantityInput(demand, "amount", { "placeholder": "none", "aria-label": "Demand" });
+  return h("div", { class: "actions top-aligned" }, level, button("Let it vary", vary));
+}
+
+export const demandFields = (demand) =>
+  group(
+    "Demand",
+    "What the units that have a capacity must deliver together.",
+    Array.isArray(demand.value) ? demandCurve(demand) : oneDemand(demand),
+  );

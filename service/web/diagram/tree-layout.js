@@ -5,7 +5,7 @@ import { greatest } from "./boxes.js";
 import { kindOf, membersOf } from "./nodes.js";
 import { newScene } from "./scene.js";
 
-const EVENTS_UNFOLDED = 40;
+const EVENTS_UNFOLDED = 24;
 const EVENT = { w: 132, h: 46 };
 const GATE = { w: 46, h: 36 };
 const [MARGIN, GAP, STEM, INDENT] = [20, 14, 12, 14];

@@ -13,6 +13,8 @@ export class Bench {
   answer = null;
   /** What a view wants kept with the draft, but not sent. */
   memory = {};
+  /** Whether the draft was changed since it was loaded. */
+  edited = false;
   #past = [];
   #future = [];
   #lastKey = null;
@@ -24,13 +26,13 @@ export class Bench {
     this.draft = new Place(this);
   }
 
-  /** `listener()` runs after each change of the draft or the answer. */
+  /** `listener(key)` runs after each change of the draft or the answer. See `change` for `key`. */
   listen(listener) {
     this.#listeners.push(listener);
   }
 
-  tell() {
-    for (const listener of this.#listeners) listener();
+  tell(key = null) {
+    for (const listener of this.#listeners) listener(key);
   }
 
   /** Every edit goes through here. Those in a row with one `key` are undone together. */
@@ -42,8 +44,9 @@ export class Bench {
     }
     this.#lastKey = key;
     this.#future = [];
+    this.edited = true;
     mutate(this.request);
-    this.tell();
+    this.tell(key);
   }
 
   /** Makes the present the start of the history. */
@@ -66,6 +69,7 @@ export class Bench {
     to.push(this.#state());
     Object.assign(this, JSON.parse(from.pop()));
     this.#lastKey = null;
+    this.edited = true;
     this.tell();
   }
 

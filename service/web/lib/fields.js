@@ -224,6 +224,10 @@ export const card = (title, place, ...content) =>
     content,
   );
 
+/** A part of a card, with a line that says what it is for. Put several in a `.columns`. */
+export const group = (title, purpose, ...content) =>
+  h("div", { class: "stack setting" }, h("h3", {}, title), h("small", {}, purpose), content);
+
 /** Rarer settings. It starts open if one of `places` is set, and stays as the user leaves it. */
 export const fold = (title, places, ...content) =>
   h(

@@ -62,7 +62,10 @@ function placeText({ pointer = "", element }, { form, request }) {
   const control = form?.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
   const key = steps.findLast((step) => !/^\d+$/.test(step));
   const whole = key === undefined || key === name || (name && /^\d+$/.test(steps.at(-1)));
-  const label = control?.labels?.[0]?.textContent ?? (whole ? null : labelOf(key));
+  const label =
+    (control?.labels?.[0] ?? control?.querySelector("label"))?.textContent ??
+    control?.ariaLabel?.match(/^(.+), row \d+$/)?.[1] ??
+    (whole ? null : labelOf(key));
   return [holder !== name && holder, name, label].filter(Boolean).join(", ");
 }
 

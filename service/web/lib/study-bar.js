@@ -22,16 +22,15 @@ export function studyBar(onEdit) {
     author: box("author", "Your name"),
     note: box("note", "What is new in this revision"),
   };
+  const hint = h("small", { hidden: true });
   const element = h(
     "div",
     { "class": "study-bar", "role": "group", "aria-label": "About this work" },
     field("Study", boxes.study),
     field("Author", boxes.author),
     field("Note", boxes.note),
+    hint,
   );
-  element.addEventListener("focusin", ({ target }) => {
-    if (target !== boxes.author) boxes.author.value ||= recall("author") ?? "";
-  });
   return {
     element,
     /** The fields that are filled in, for a request. */
@@ -39,6 +38,13 @@ export function studyBar(onEdit) {
       Object.fromEntries(
         STUDY_FIELDS.map((key) => [key, boxes[key].value.trim()]).filter(([, text]) => text),
       ),
+    /** Says so if the `job` on the screen, and hence its report, lacks what is typed here. */
+    compare(job, action) {
+      const typed = (key) => boxes[key].value.trim();
+      const lacks = (key) => typed(key) && typed(key) !== job[key];
+      hint.hidden = !job || !(lacks("study") || lacks("note") || (!job.author && lacks("author")));
+      hint.textContent = `Press ${action} to keep this with the answer and its report.`;
+    },
     show({ study = "", note = "" }) {
       boxes.study.value = study ?? "";
       boxes.note.value = note ?? "";

@@ -3,11 +3,20 @@
 // `addLabels({ lambda_du: "Dangerous undetected" })`.
 
 const { labels: SHARED } = await (await fetch(new URL("../labels.json", import.meta.url))).json();
-const LABELS = new Map(Object.entries(SHARED));
+const LABELS = new Map(Object.entries({ ...SHARED, engine: "Solver", objective: "Find" }));
 const PHRASES = [
   [/Add limits, such as \{[^}]*\}\./, "Type one."],
   [/Add one of failure_rate, [\w, ]+\./, "Type a failure rate or an MTBF."],
-  [/Add min_\w+ or max_\w+, or set objective to max_\w+ to spend a budget\./, "Type one."],
+  [/Add min_\w+ or max_\w+, or set objective to .*/, "Type one, or choose another question."],
+  [/\blimits\.cost\b/g, "“Budget”"],
+  [/\blimits\.(\w+)/g, "“Most $1”"],
+  [/\bAdd (\w+) to measures\b/g, "Ask for $1"],
+  [/\bAdd cost\./, "Type it."],
+  // These fields are also plain words, so they are names only where an instruction names them.
+  [
+    /\b(add|give|lower|raise|remove|set) (beta|crews|engine|k|mixing|objective|pooled|required)\b/gi,
+    (_, verb, key) => `${verb} “${labelOf(key)}”`,
+  ],
   [/^A probability lies between 0 and 1\. For .*/, "Type a share from 0% to 100%."],
   [/^This field is missing\. Add \w+\./, "Fill this in."],
   [/^This field is required\.|^Field required\.?/, "Fill this in."],

@@ -35,7 +35,7 @@ const KEEP_AFTER_MS = 400;
 export async function workbench(root, from, view) {
   const bench = new Bench(view.examples[0], view.prepare);
   const action = () => (typeof view.action === "function" ? view.action(bench) : view.action);
-  const study = studyBar((key, value) => (key === "study" ? rename(value) : keepSoon()));
+  const study = studyBar(onStudyEdit);
   const [notice, body, output] = [1, 2, 3].map(() => h("div", { class: "stack" }));
   const go = h("button", { class: "primary" });
   const run = runner(fail);
@@ -55,22 +55,29 @@ export async function workbench(root, from, view) {
     button("Redo", () => travel(1), { class: "quiet", title: "Ctrl+Y" }),
   ];
   const folds = new Map();
-  let [mistakes, keeping, unsolved] = [[], null, false];
+  let [mistakes, keeping] = [[], null];
 
-  const rename = (name) => bench.draft.at("name").set(name);
+  const isUnsolved = () => bench.edited && !bench.isCurrent;
   const state = () => ({
     kind: bench.kind,
     request: { ...bench.request, ...study.values() },
     memory: bench.memory,
     answer: bench.answer?.job.id,
-    unsolved,
+    unsolved: isUnsolved(),
   });
+
+  /** A study's name is also the title of its reports. */
+  function onStudyEdit(key, value) {
+    if (key !== "study") return bench.tell();
+    bench.draft.at("name").set(value);
+    for (const title of body.querySelectorAll('[data-pointer="/name"]')) title.value = value ?? "";
+  }
 
   function keepNow() {
     if (keeping === null) return;
     clearTimeout(keeping);
     keeping = null;
-    if (keep(view.name, state()) || !unsolved) return;
+    if (keep(view.name, state()) || !isUnsolved()) return;
     fill(notice, noteList(["This draft is too large to survive a reload. Solve to keep it."]));
   }
 
@@ -81,7 +88,7 @@ export async function workbench(root, from, view) {
 
   function onChange() {
     const stale = Boolean(bench.answer) && !bench.isCurrent;
-    unsolved = bench.answer ? stale : true;
+    study.compare(stale ? null : bench.answer?.job, action());
     outdated.hidden = !stale;
     answer.disabled = stale;
     go.textContent = action();
@@ -150,6 +157,7 @@ export async function workbench(root, from, view) {
     show(job, request, previous);
     output.querySelector(".result").focus({ preventScroll: true });
     (view.anchor ?? (outdated.hidden ? answer : outdated)).scrollIntoView({ block: "start" });
+    if (view.anchor) output.querySelector(".figures")?.scrollIntoView({ block: "nearest" });
   }
 
   async function solve(event) {
@@ -178,12 +186,15 @@ export async function workbench(root, from, view) {
     redraw();
   }
 
-  async function resume(draft) {
+  function resume(draft) {
     adopt(draft);
+    bench.edited = draft.unsolved;
+    if (draft.answer) showStored(draft.answer);
+  }
+
+  async function showStored(id) {
     const { memory } = bench;
-    unsolved = draft.unsolved;
-    if (!draft.answer) return;
-    const address = `v1/jobs/${encodeURIComponent(draft.answer)}`;
+    const address = `v1/jobs/${encodeURIComponent(id)}`;
     // The job may have expired since, and the draft is no worse for it.
     const found = await Promise.all([api(address), api(`${address}/request`)]).catch(() => null);
     if (!found || bench.answer || bench.memory !== memory) return;
@@ -198,18 +209,21 @@ export async function workbench(root, from, view) {
     if (!old || old === to || values.study !== old) return;
     study.show({ ...values, study: to });
     if (bench.request.name === old) bench.request.name = to;
-    keepSoon();
+    bench.tell();
   }
 
   /** Unsolved edits are put aside, and not lost, when other work takes their place. */
-  function load({ kind, request, memory, notes, files, about }, displaced = unsolved && state()) {
+  function load(
+    { kind, request, memory, notes, files, about },
+    displaced = isUnsolved() && state(),
+  ) {
     if (displaced) keep(`${view.name} aside`, displaced);
     adopt({
       kind,
       request: { ...request, note: undefined, ...(files && sourcesOf(files)) },
       memory,
     });
-    unsolved = false;
+    bench.edited = false;
     fill(notice, noteList(notes, request), about, displaced && asideOffer(displaced));
   }
 
@@ -303,9 +317,15 @@ export async function workbench(root, from, view) {
   };
 
   const [draft, aside] = [recall(view.name), recall(`${view.name} aside`)];
-  if (from) load({ kind: from.job?.kind, ...from }, draft?.unsolved && draft);
-  else if (draft) resume(draft);
-  else load(view.examples[0]);
+  try {
+    if (from) load({ kind: from.job?.kind, ...from }, draft?.unsolved && draft);
+    else if (draft) resume(draft);
+    else load(view.examples[0]);
+  } catch {
+    // Were it kept, this draft would break the view at every visit.
+    load(view.examples[0], false);
+    refuse(new Error("That is not a request which this view can show, so here is an example."));
+  }
   if (from?.job) onRenamed({ detail: { from: from.request.study, to: from.job.study } });
   if (aside && !notice.querySelector(".aside")) notice.append(asideOffer(aside));
   bench.forget();

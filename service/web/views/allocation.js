@@ -22,6 +22,10 @@ export function open(root, from) {
   const count = h("small");
   let drawing, grid, imports, shown;
 
+  function recount({ elements, structure }) {
+    count.textContent = `${amount(elements.length)}, ${structure ? "as drawn" : "in series"}`;
+  }
+
   function setUp(bench) {
     imports = importer(bench);
     grid = elementsTable(bench, imports.paste);
@@ -35,10 +39,7 @@ export function open(root, from) {
       annotate: () => (design() ? designNotes(bench.answer) : undefined),
       legend: () => (design() ? "The answer gives spares to the green blocks." : ""),
     });
-    bench.listen(() => {
-      const { elements, structure } = bench.request;
-      count.textContent = `${amount(elements.length)}, ${structure ? "as drawn" : "in series"}`;
-    });
+    bench.listen(() => recount(bench.request));
     root.addEventListener("paste", (event) => {
       const text = event.clipboardData.getData("text/plain");
       if (!event.target.matches("input, textarea") && text.includes("\n")) imports.paste(text);
@@ -71,7 +72,7 @@ export function open(root, from) {
     if (holder.firstChild !== part.element) fill(holder, part.element);
     part.draw();
     fill(more, moreSettings(draft));
-    bench.tell();
+    recount(bench.request);
     return [question, system, more];
   }
 

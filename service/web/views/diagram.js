@@ -48,7 +48,7 @@ export function open(root, from) {
   }
 
   // A job that was imported as a fault tree is drawn as one again.
-  const isTree = from?.request.measures?.includes("subdiagrams");
+  const isTree = from?.request.sources?.some((name) => /\.xml$/i.test(name));
   return workbench(root, from && { memory: { tree: isTree }, ...from }, {
     name: "diagram",
     title: "How a system fails",

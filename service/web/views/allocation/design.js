@@ -3,8 +3,8 @@
 import { schemeLine } from "../../diagram/captions.js";
 import { elementCatalog } from "../../diagram/catalogs.js";
 import { drawing } from "../../diagram/drawing.js";
-import { figures, h } from "../../lib/dom.js";
-import { amount, number, probability } from "../../lib/numbers.js";
+import { badge, figures, h } from "../../lib/dom.js";
+import { amount, number, percent, probability } from "../../lib/numbers.js";
 import { pagedTable } from "../../lib/pager.js";
 import { given } from "../../lib/place.js";
 import { duration, write, YEAR } from "../../lib/units.js";
@@ -39,12 +39,22 @@ export function verdict({ status, objective, gap, points, missing }, measure) {
   ];
 }
 
+/** An expected cost is an estimate, and its last digits would mean nothing. */
+function totals({ total_cost: total, expected_loss: loss, saving }, request) {
+  const about = (cost) => money(Number(cost.toFixed(Math.abs(cost) < 1000 ? 2 : 0)), request);
+  const what = measureOf(request) === "reliability" ? "failure" : "downtime";
+  return [
+    ["Total cost", about(total), `${about(loss)} of it for ${what}`],
+    given(saving) && ["Saved", about(saving), "against no spares"],
+  ];
+}
+
 export function designFigures(design, request) {
   const measure = measureOf(request);
   const [least, most] = [request[`min_${measure}`], request[`max_un${measure}`]];
   const mission = measure === "reliability" && given(request.mission_hours);
   return figures([
-    given(design.total_cost) && ["Total cost", money(design.total_cost, request)],
+    ...(given(design.total_cost) ? totals(design, request) : []),
     ["Cost", money(design.cost, request)],
     ["Of which spares", money(design.spares_cost, request)],
     [
@@ -89,18 +99,42 @@ export function designTable({ elements }, request) {
   return h("div", { class: "design" }, pagedTable(headers, elements, row, [2, 3, 4]));
 }
 
+/** How the design stands to the demand, if it has one. */
+export function demandTables({ capacities = [], levels = [] }, request) {
+  const measure = measureOf(request);
+  const sized = ({ name, capacity, meets_demand: enough }) => [
+    name,
+    amount(capacity),
+    enough ? "yes" : badge("no", "warn"),
+  ];
+  const met = (each) => [amount(each.level), percent(each.share), riskText(each, measure)];
+  return h(
+    "div",
+    { class: "columns" },
+    capacities.length > 0 &&
+      pagedTable(["Element", "Capacity", "Meets the highest demand"], capacities, sized, [1, 2]),
+    levels.length > 0 &&
+      pagedTable(["Demand", "Its weight", `Un${measure}`], levels, met, [0, 1, 2]),
+  );
+}
+
 const notes = new WeakMap();
 
 /** What a design adds to the drawing, by name. */
 export function designNotes({ job: { result }, request }) {
-  const note = ({ name, spares, standby, units }, index) => {
+  if (notes.has(result)) return notes.get(result);
+  const sized = new Map(result.capacities?.map((each) => [each.name, each]));
+  function note({ name, spares, standby, units }, index) {
     const element = request.elements[index];
-    const sized = given((element.parts?.[0] ?? element).capacity);
-    const count = Object.values(units).reduce((sum, each) => sum + each, 0);
-    const scheme = sized ? `${count} units` : schemeLine(element, spares, standby);
-    return [name, { spares, scheme: scheme ?? "no spare" }];
-  };
-  if (!notes.has(result)) notes.set(result, new Map(result.elements.map(note)));
+    const chosen = Object.entries(units).filter(([, count]) => count > 0);
+    const parts = element.parts && chosen.map(([part, count]) => `${count} × ${part}`).join(", ");
+    const { units: fitted, capacity } = sized.get(name) ?? {};
+    const scheme = fitted
+      ? `${Object.values(fitted).reduce((sum, count) => sum + count)} deliver ${amount(capacity)}`
+      : schemeLine(element, spares, standby);
+    return [name, { spares, parts, scheme: scheme ?? "no spare" }];
+  }
+  notes.set(result, new Map(result.elements.map(note)));
   return notes.get(result);
 }
 

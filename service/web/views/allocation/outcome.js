@@ -10,7 +10,14 @@ import { runner } from "../../lib/runner.js";
 import { STUDY_FIELDS } from "../../lib/study-bar.js";
 import { plain } from "../../lib/wording.js";
 import { curve } from "./curve.js";
-import { designDrawing, designFigures, designTable, riskText, verdict } from "./design.js";
+import {
+  demandTables,
+  designDrawing,
+  designFigures,
+  designTable,
+  riskText,
+  verdict,
+} from "./design.js";
 import { LOSS_FIELDS, measureOf, TARGETS } from "./question.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
@@ -104,6 +111,7 @@ export function outcome(solved, asked, bench) {
       design && designFigures(design, request),
       design === result && designDrawing(job, request),
       h("div", { class: "columns" }, design && designTable(design, request), side),
+      design && demandTables(design, request),
       design === result &&
         h(
           "div",

@@ -3,14 +3,22 @@
 import { commonCauses, demandFields } from "../../diagram/system-fields.js";
 import { STANDBYS } from "../../diagram/unit-fields.js";
 import { field, h, select, wide } from "../../lib/dom.js";
-import { checkbox, choice, fold, nameAdder, quantityInput, textInput } from "../../lib/fields.js";
+import {
+  checkbox,
+  choice,
+  fold,
+  group,
+  nameAdder,
+  quantityInput,
+  textInput,
+} from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given, without } from "../../lib/place.js";
 
 const GOALS = {
   target: "The least cost for a target",
   budget: "The best design for a budget",
-  total: "The least total cost, failures included",
+  total: "The least total cost",
   curve: "The whole trade-off curve",
 };
 const MEASURES = { reliability: "Reliability", availability: "Availability" };
@@ -194,10 +202,17 @@ export function moreSettings(draft) {
         given(most.value) || bench.memory.asRisk,
         restate,
       ),
-      h("h3", {}, "Weight, volume and other things to limit"),
-      nameAdder("resource", isTaken, addResource),
+      h(
+        "div",
+        { class: "columns" },
+        group(
+          "Other things to limit",
+          "Such as weight or volume. Each gets a column, and a limit.",
+          nameAdder("resource", isTaken, addResource),
+        ),
+        demandFields(demand),
+      ),
       commonCauses(causes, names, { byRate: true }),
-      demandFields(demand),
     ),
   );
 }

@@ -48,7 +48,8 @@ export function questionFields(draft) {
         { class: "checks" },
         also("Importance", "importance"),
         also("Cut sets", "cut_sets"),
-        draft.value.diagrams && also("Each group's probability", "subdiagrams"),
+        (draft.value.diagrams || measures.includes("subdiagrams")) &&
+          also("Each group's probability", "subdiagrams"),
       ),
     ),
   ];
@@ -63,8 +64,7 @@ export function moreSettings(draft, names) {
     h(
       "section",
       { class: "card stack" },
-      commonCauses(causes, names),
-      demandFields(demand),
+      h("div", { class: "columns" }, commonCauses(causes, names), demandFields(demand)),
       h("h3", {}, "Other settings"),
       jobSettings(
         draft,

@@ -28,7 +28,12 @@ export function sparesOffer(job, request, bench) {
   async function go() {
     fill(trouble);
     const allocation = await api(`v1/jobs/${job.id}/request?as=allocation`);
-    for (const element of allocation.elements) element.cost = own(kept.value.costs, element.name);
+    for (const element of allocation.elements.filter(({ name }) => priced.includes(name))) {
+      const { spares = 0, capacity } = request.blocks[element.name];
+      element.cost = own(kept.value.costs, element.name);
+      if (element.cost !== undefined || capacity) continue;
+      Object.assign(element, { cost: 0, min_spares: spares, max_spares: spares });
+    }
     const { [measure]: target, currency } = kept.value;
     handOver({
       kind: "allocation",
@@ -50,7 +55,12 @@ export function sparesOffer(job, request, bench) {
     h(
       "div",
       { class: "stack" },
-      priced.length > 0 && h("p", { class: "muted" }, "The cost of one unit of each block:"),
+      priced.length > 0 &&
+        h(
+          "p",
+          { class: "muted" },
+          "Type the cost of one unit of each. A block left blank stays as it is, and costs nothing.",
+        ),
       h("div", { class: "fields" }, priced.map(cost)),
       h(
         "div",
