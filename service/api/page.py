@@ -1,4 +1,4 @@
-"""Serve the design page: static files that use the public API alone, and so need no key."""
+"""Serve the workbench: static files that use the public API alone, and so need no key."""
 
 from pathlib import Path
 from typing import Any

@@ -89,3 +89,14 @@ def test_a_mistake_among_10000_elements_is_turned_to(page, refusals):
     assert page.locator(".grid .name").count() == 25
     press(page, "Diagram")
     expect(page.locator(".item.more")).to_have_text(re.compile("9,750 more"))
+
+
+def test_a_sized_design_shows_its_saving_and_how_it_meets_the_demand(page, client):
+    request = example("pumping-station-capacities")
+    job = client.post("/v1/allocations", json=request, headers={"Prefer": "wait=60"}).json()
+    page.goto(f"/#/jobs/{job['id']}")
+    expect(figure(page, "Saved")).to_contain_text(f"{job['result']['saving']:,.0f} EUR")
+    expect(result(page).get_by_role("row", name="pump 800 yes")).to_be_visible()
+    box(page, "Level 1").fill("700")
+    request["demand"][0]["level"] = 700
+    assert run(page, "Solve") == request

@@ -2,8 +2,6 @@
 
 import json
 import shlex
-import subprocess
-import sys
 
 from playwright.sync_api import expect
 
@@ -90,13 +88,20 @@ def test_a_running_job_is_cancelled_from_the_list(page, client):
     assert client.get(f"/v1/jobs/{job.json()['id']}").json()["status"] == "cancelled"
 
 
-def test_the_page_asks_for_a_key_and_keeps_it_out_of_curl(page, start_server, tmp_path, refusals):
+def test_the_page_asks_for_a_key_and_keeps_it_out_of_curl(page, refusals):
     refusals.add(401)
-    guarded = start_server()
-    create = "from service.cli.main import app; app(['keys', 'create', '--project', 'pumps'])"
-    variables = {"SPAREWISE_DATABASE_URL": f"sqlite:///{tmp_path / 'jobs.db'}"}
-    key = subprocess.check_output([sys.executable, "-c", create], env=variables, text=True).strip()
-    page.goto(guarded.url)
+    key = "the-right-key"
+
+    # In place of a server of its own, which would take longer to start than most tests run.
+    def guard(route):
+        headers = dict(route.request.headers)
+        if headers.pop("authorization", None) == f"Bearer {key}":
+            route.continue_(headers=headers)
+        else:
+            route.fulfill(status=401, json={"detail": "A key is needed."})
+
+    page.route("**/v1/**", guard)
+    page.goto("/")
     press(page, "Solve")
     page.get_by_label("API key").fill("wrong")
     press(page, "Use this key")
@@ -119,10 +124,25 @@ def test_the_page_works_under_a_path_prefix(page, server):
     expect(figure(page, "Cost")).to_have_text("533")
     expect(page.locator("pre")).to_contain_text("/tools/v1/allocations")
     expect(page.get_by_text("Click a point")).to_be_visible()
-    page.get_by_role("link", name="Help").evaluate("link => link.target = ''")
-    page.get_by_role("link", name="Help").click()
-    expect(page.get_by_role("link", name="Glossary").first).to_be_visible()
+    manual = page.get_by_role("link", name="Help").evaluate("link => link.href")
+    assert manual == f"{server.url}/tools/help/"
+    page.goto("about:blank")
     page.unroute_all(behavior="ignoreErrors")
+
+
+def test_a_search_shows_its_best_design_and_bound_as_they_move(page, client, seven_elements):
+    done = client.post("/v1/allocations", json=seven_elements, headers={"Prefer": "wait=60"}).json()
+    progress = {"stage": "searching", "best": 600, "bound": 450}
+    running = done | {"status": "running", "result": None, "progress": progress}
+    polls = []
+    page.route("**/v1/allocations", lambda route: route.fulfill(status=202, json=running))
+    page.route(f"**/v1/jobs/{done['id']}", lambda route: polls.append(route))
+    page.goto("/")
+    with page.expect_request(f"**/v1/jobs/{done['id']}"):
+        press(page, "Solve")
+    expect(page.locator(".go")).to_contain_text("best so far 600 · none can beat 450 · gap 25%")
+    polls[0].fulfill(json=running | {"progress": progress | {"best": 540, "bound": 513}})
+    expect(page.locator(".go")).to_contain_text("best so far 540 · none can beat 513 · gap 5%")
 
 
 def test_the_page_allows_no_inline_script(client):

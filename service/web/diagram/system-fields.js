@@ -3,7 +3,7 @@
 import { button, h, select, table } from "../lib/dom.js";
 import { addButton, group, choice, quantityInput, removeButton } from "../lib/fields.js";
 
-const BASES = { rate: "The failure rate", probability: "The probability" };
+const BASES = { rate: "Rate", probability: "Probability" };
 const MOST_OFFERED = 2000;
 
 function struck(list, names) {
@@ -41,7 +41,8 @@ export function commonCauses(causes, names, { words, byRate } = {}) {
   return group(
     "Common causes",
     "One event, such as a shared design fault, that fails like units together.",
-    causes.members.length > 0 && table(headers, causes.members.map(row)),
+    causes.members.length > 0 &&
+      h("div", { class: "causes" }, table(headers, causes.members.map(row))),
     addButton(causes, "Add a common cause", () => ({ blocks: [] })),
   );
 }

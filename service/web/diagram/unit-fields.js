@@ -64,7 +64,7 @@ export function partList(unit, { text, moved, partFields }) {
       parts.store([{ name: unit.value.name ?? unit.key }, {}]);
       carry(unit, parts.at(0));
     });
-    unit.bench.redraw(parts.at(1).pointer);
+    unit.bench.redraw(parts.at(1, "name").pointer);
   }
   function end() {
     unit.bench.change(() => {
@@ -81,13 +81,18 @@ export function partList(unit, { text, moved, partFields }) {
     h(
       "div",
       { "class": "part stack", "role": "group", "aria-label": `Part ${part.key + 1}` },
-      h(
-        "div",
-        { class: "named" },
-        field("Part", textInput(part.at("name"))),
-        many && removeButton(part, `part ${part.key + 1}`),
+      fields(
+        wide(
+          h(
+            "div",
+            { class: "named" },
+            field("Part", textInput(part.at("name"))),
+            many && removeButton(part, `part ${part.key + 1}`),
+          ),
+        ),
+        partFields(part),
+        identityFields(part),
       ),
-      fields(partFields(part), identityFields(part)),
     );
   return [
     parts.members.map(one),

@@ -106,8 +106,8 @@ export async function workbench(root, from, view) {
     go.textContent = action();
     if (pointer === undefined) return;
     const at = CSS.escape(pointer);
-    const found = (selector) => body.querySelector(`:is(input, select, button, h2)${selector}`);
-    (found(`[data-pointer="${at}"]`) ?? found(`[data-pointer^="${at}/"]`))?.focus();
+    const here = `:is([data-pointer="${at}"], [data-pointer^="${at}/"])`;
+    body.querySelector(`:is(input, select, button, h2)${here}`)?.focus();
   }
 
   function restoreFolds() {

@@ -56,7 +56,7 @@ function parameters(draft) {
     ),
     ranges.members.length > 0 && table(["Parameter", "From", "To", ""], ranges.members.map(row)),
     addNamed(ranges, "parameter", () => ({ from: 0, to: 1 })),
-    h("div", { class: "fields" }, field("Mission time", mission, "needed where a life is a rate")),
+    h("div", { class: "fields" }, field("Mission time", mission, "or a parameter")),
   );
 }
 
