@@ -125,3 +125,15 @@ def test_high_demand_is_judged_while_working_and_a_result_of_0_1_0_says_it_was_n
     page.reload()
     expect(result(page)).to_contain_text("This result is from version 0.1.0")
     expect(result(page)).to_contain_text("PFH, per hour")
+
+
+def test_a_loop_whose_rates_are_0_does_not_pass(page):
+    page.goto("/#/safety")
+    box(page, "Start from").select_option(label="A blank loop")
+    box(page, "Target SIL").select_option(label="SIL 2")
+    press(page, "Remove subsystem 2")
+    for name in ("Subsystem 1", "Subsystem 2"):
+        type_in(part(page, name), {"Dangerous undetected": "0 FIT", "Repair time": "0"})
+    run(page, "Verify")
+    expect(result(page).locator(".judgement")).to_contain_text("no SIL is judged")
+    expect(result(page).locator(".judgement.pass")).to_have_count(0)

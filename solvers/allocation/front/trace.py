@@ -77,6 +77,9 @@ class _Front:
                 f"between the costs of {amount(curve.missing[0][0]):.15g} and "
                 f"{amount(curve.missing[-1][1]):.15g}: see missing."
             )
+        for cheapest in curve.choices[:1]:
+            credits = advice.about_credit(request, self.options, cheapest)
+            warnings += [f"At the cheapest point, and any like it: {each}" for each in credits]
         if curve.gap is not None:
             warnings.append(
                 f"The max_gap of {request.max_gap:g} ended the search at some budgets, not the "

@@ -1,8 +1,10 @@
 import pytest
 
 from schemas.allocation import AllocationRequest
+from schemas.front import FrontRequest
 from schemas.rbd import EvaluationRequest
 from solvers import allocation
+from solvers.allocation import front
 from solvers.control import Control
 from solvers.rbd import evaluation
 
@@ -59,10 +61,11 @@ def test_so_is_the_beta_of_a_group_without_spares(spares, count):
 )
 def test_an_allocation_says_it_of_the_design_chosen(more, scheme, count):
     body = {
-        "min_reliability": 0.5,
         "mission_hours": 8760,
         "elements": [RATE | scheme | {"name": name, "cost": 1} for name in "ab"],
         "common_cause": [{"blocks": ["a", "b"], "beta": 0.1}],
     }
-    result = allocation.solve(AllocationRequest.model_validate(body | more), Control())
-    assert ["'a' and 'b'" in each for each in told(result)] == [True] * count
+    request = AllocationRequest.model_validate(body | more | {"min_reliability": 0.5})
+    curve = front.solve(FrontRequest.model_validate(body | more), Control())
+    for result in (allocation.solve(request, Control()), curve):
+        assert ["'a' and 'b'" in each for each in told(result)] == [True] * count
