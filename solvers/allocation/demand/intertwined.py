@@ -2,7 +2,8 @@
 
 The searches for one demand give the first designs. Depth-first branch and bound then takes the
 elements in turn, with each undecided one at the least loss that the rest of the budget could buy
-it. If that does not end, the bound is that of each level designed for by itself.
+it. If that does not end, `plant_levels` tries; and then the bound is raised to that of each level
+designed for by itself.
 """
 
 import math
@@ -11,7 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.allocation.demand import plant_levels
 from solvers.allocation.options import CurveTable
+from solvers.allocation.plant.tree import decompose
 from solvers.allocation.question import HOPELESS, Question
 from solvers.allocation.structure import Structure
 from solvers.arrays import Floats, Ints
@@ -35,8 +38,13 @@ def search(
     """Returns the method. `mean` weighs designs from their losses [element, design, level]."""
     _first_designs(question, table, structure)
     small = len(table.segments.starts) <= _MOST_ELEMENTS
-    if small and _DepthFirst(question, table, mean).ends(_turn(question, 0.8)):
+    if small and _DepthFirst(question, table, mean).ends(_turn(question, 0.35)):
         return "Depth-first branch and bound over the elements, at every level of demand"
+    if tree := decompose(structure.system):
+        turn = replace(_turn(question, 0.75), max_gap=question.control.max_gap)
+        plant_levels.search(question, tree, table, shares, turn)
+        if question.settled:
+            return plant_levels.METHOD
     if not question.settled:
         _bound_by_levels(question, table, shares, structure)
     return "The best designs for single levels of demand, and their bounds"

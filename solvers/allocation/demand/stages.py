@@ -6,6 +6,7 @@ every level and on every resource is in no optimum.
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -58,17 +59,18 @@ class Stages:
         """None if some stage has too many designs to list."""
         if self._tree and not (self._last and narrows(table, self._last[0])):
             try:
-                self._last = table, _Listing(table, control).listed(self._tree)
+                self._last = table, Listing(table, control).listed(self._tree)
             except TooLargeError:
                 self._last = None if control.expired else (table, None)
         return self._last[1] if self._last else None
 
 
-class _Listing:
+class Listing:
     def __init__(self, table: CurveTable, control: Control) -> None:
         self._table, self._control, self._cells = table, control, 0
         self._room = table.limits - table.segments.least(table.uses).sum(axis=1)
         by_level = [element_tables(replace(table, loss=loss)) for loss in table.by_level.T]
+        self._small: dict[Node, _Module | None] = {}
         self._elements = [list(each) for each in zip(*by_level, strict=True)]
 
     def listed(self, tree: Node) -> Listed:
@@ -85,6 +87,15 @@ class _Listing:
             by_level=by_level,
         )
         return Listed(table, modules, len(self._elements))
+
+    def if_small(self, node: Node) -> _Module | None:
+        """None where a plant's model does better to take the module apart."""
+        if node not in self._small:
+            self._small[node] = None
+            with suppress(TooLargeError):
+                if not node.stages:
+                    self._small[node] = self._module(node)
+        return self._small[node]
 
     def _module(self, node: Node) -> _Module:
         if node.element is not None:

@@ -16,7 +16,7 @@ import numpy as np
 
 from solvers.allocation.module_tables import DOWN, UP, ModuleTable, combinations, combined
 from solvers.allocation.plant.neighbours import LinkedStage, Neighbours
-from solvers.allocation.plant.tabulation import Tabulation, TooLargeError
+from solvers.allocation.plant.tabulation import TooLargeError
 from solvers.allocation.plant.terms import MOST_INPUTS, Junction, Repeated
 from solvers.allocation.plant.tree import Node, Stage
 from solvers.arrays import Floats, Ints
@@ -30,6 +30,9 @@ _MOST_ROWS = 2000
 """In the diagram of a module that has no table."""
 _MOST_WHOLE, _MOST_BANDED = 1_700_000, 6_000_000
 """Options in a model."""
+
+TableOf = Callable[[Node, int, bool], ModuleTable | None]
+"""As `Tabulation.of`."""
 
 
 @dataclass(frozen=True)
@@ -68,20 +71,20 @@ class _Line:
 def build_model(
     tree: Node,
     table: OptionTable,
-    tabulation: Tabulation,
+    table_of: TableOf,
     weigh: Callable[[Ints], Floats],
     *,
     whole: bool,
 ) -> Model:
     """`weigh` gives the exact losses of choices [design, element]."""
-    builder = _Builder(table, tabulation, _MOST_WHOLE if whole else _MOST_BANDED)
+    builder = _Builder(table, table_of, _MOST_WHOLE if whole else _MOST_BANDED)
     builder.add(tree, top := _Line(None), times=1, copies=1)
     return builder.model(top, weigh)
 
 
 class _Builder:
-    def __init__(self, table: OptionTable, tabulation: Tabulation, most_options: int) -> None:
-        self.table, self.tabulation, self.options_left = table, tabulation, most_options
+    def __init__(self, table: OptionTable, table_of: TableOf, most_options: int) -> None:
+        self.table, self.table_of, self.options_left = table, table_of, most_options
         self.modules: list[ModuleTable] = []
         self.amounts: list[dict[int | None, Floats]] = []
         """For each module, what its options add to each sum."""
@@ -110,7 +113,7 @@ class _Builder:
         if node.in_series:
             for at, member in enumerate(node.members):
                 self.add(member, line, times * repeats[at], copies * repeats[at])
-        elif (module := self.tabulation.of(node, copies, last=True)) is not None:
+        elif (module := self.table_of(node, copies, True)) is not None:
             self._reserve(len(module))
             self._keep(module, {line.column: times * module.loss})
         elif self._by_stages(node, line, times, copies):
@@ -135,7 +138,7 @@ class _Builder:
         repeats = Counter(node.inputs)
         tables = {}
         for at, member in enumerate(node.members if node.stages else ()):
-            if (table := self.tabulation.of(member, copies * repeats[at])) is None:
+            if (table := self.table_of(member, copies * repeats[at], False)) is None:
                 return False
             tables[member] = table
         if not node.stages or max(len(stage.supplies) for stage in node.stages) > _MOST_PER_STAGE:

@@ -73,7 +73,7 @@ class Plant:
     def _model(self, table: OptionTable, band: Band | Hulls | None, control: Control) -> Model:
         control.report("listing the modules' designs")
         tabulation = Tabulation(table, band, control)
-        return build_model(self._tree, table, tabulation, self._weigh, whole=band is None)
+        return build_model(self._tree, table, tabulation.of, self._weigh, whole=band is None)
 
     def _whole_model(self, table: OptionTable, control: Control) -> Model | None:
         if not (self._whole and narrows(table, self._whole[0])):

@@ -90,7 +90,7 @@ class Tabulation:
         self._elements = element_tables(table)
         self._tables: dict[Node, ModuleTable | None] = {}
 
-    def of(self, node: Node, copies: int, *, last: bool = False) -> ModuleTable | None:
+    def of(self, node: Node, copies: int, last: bool = False) -> ModuleTable | None:
         """None if it has too many designs. A `last` table goes into no other, so it may be larger,
         and the knapsack's relaxation will thin it sooner than a search for dominated designs."""
         if node not in self._tables:

@@ -51,10 +51,8 @@ class Junction:
             return Plane(float(self._of_inputs(least[:, None])[0]) * (1 - 1e-13), 0 * low)
         outer = least_at_corners(of_free, least[free], most[free])
         weights = np.bincount(np.take(self.inputs, free), outer.slopes, len(self.members))
-        constants, slopes = zip(
-            *(each.plane(low, high, near) for each in self.members), strict=True
-        )
-        return Plane(outer.constant + float(weights @ constants), weights @ np.array(slopes))
+        inner = [member.plane(low, high, near) for member in self.members]
+        return Plane(outer.constant, weights.astype(float)).through(inner)
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from solvers.knapsack.coupled.narrowing import (
     tighten_box,
 )
 from solvers.knapsack.coupled.near_designs import Priced
-from solvers.knapsack.coupled.terms import Plane
+from solvers.knapsack.coupled.terms import Plane, Term
 from solvers.knapsack.dual_simplex import optimal_prices
 from solvers.knapsack.found import SAME_LOSS
 from solvers.knapsack.table import Choice, OptionTable, Segments
@@ -28,6 +28,7 @@ Row = tuple[str, int]
 """The loss, the use of a resource, or a sum held "below" or "above" a side of its box."""
 _MOST_SIDES = 8
 _FIRST_PRICINGS = 6
+_RUNGS = 0.25 ** np.arange(0.5, 10)
 
 
 @dataclass(frozen=True)
@@ -102,6 +103,16 @@ def _add_links(
     rows[:, at] += shifts_at(prices)[0]
 
 
+def _cap_sums(term: Term, low: Floats, high: Floats, most: float) -> None:
+    """Lower each sum's top to where it alone, with the others at their least, loses too much."""
+    count = len(low)
+    tried = low[:, None] + (high - low)[:, None] * _RUNGS
+    points = low[:, None, None] + np.zeros((count, *tried.shape))
+    points[np.arange(count), np.arange(count)] = tried
+    over = term.loss(points.reshape(count, -1)).reshape(tried.shape) > most
+    np.minimum(high, np.where(over, tried, np.inf).min(axis=1), out=high)
+
+
 def _latest(sides: tuple[Row, ...], new: Row) -> tuple[Row, ...]:
     return (*(side for side in sides if side != new), new)[-_MOST_SIDES:]
 
@@ -155,7 +166,7 @@ class Relaxer:
 
     def relax(self, branch: Branch, cutoff: float) -> Relaxed | None:
         """None if the branch has no design whose value is at most the cutoff."""
-        if (fitted := self._fit(branch)) is None:
+        if (fitted := self._fit(branch, cutoff)) is None:
             return None
         branch, (subset, box) = fitted, (fitted.subset, fitted.box)
         starts = np.append(subset.segments.starts, len(subset.options))
@@ -215,15 +226,21 @@ class Relaxer:
         found = solver.least_loss(table, quiet)
         return found.choice, relaxed.offset + found.bound * (1 - SAME_LOSS)
 
-    def _fit(self, branch: Branch) -> Branch | None:
+    def _fit(self, branch: Branch, cutoff: float) -> Branch | None:
         """With a box of its own that its options just fill, and no option that cannot be used."""
         sums, low, high = self.coupling.sums, branch.box.low.copy(), branch.box.high.copy()
+        capped = not sums.count
         while True:
             options, segments = branch.subset
             starts = np.append(segments.starts, len(options))
             kept = fit_box(sums.amounts, sums.columns, options, starts, low, high)
             if self.coupling.links:
                 kept &= self.coupling.links.allowed(branch.subset)
+            if kept.all() and not capped:
+                capped, most = True, cutoff if self.max_loss is None else self.max_loss
+                plain = segments.least(self.table.loss[options]).sum()
+                _cap_sums(self.coupling.term, low, high, most * (1 + 1e-9) - plain)
+                continue
             if kept.all():
                 return replace(branch, box=Box(low, high, branch.box.near.clip(low, high)))
             if (narrower := branch.where(kept)) is None:

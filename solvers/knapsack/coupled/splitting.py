@@ -9,6 +9,8 @@ from solvers.arrays import Flags, Floats
 from solvers.knapsack.coupled.branch import Branch, Relaxed
 from solvers.knapsack.coupled.coupling import Coupling
 
+_SATURATED = 3.0
+
 
 class PlaneError(NamedTuple):
     size: float
@@ -40,7 +42,8 @@ def plane_error(coupling: Coupling, relaxed: Relaxed, point: Floats | None = Non
     alone = np.bincount(coupling.sums.columns.ravel() + 1, minlength=count + 1)[1:] == 1
     column = int(np.where(blame >= 0.3 * blame.max(), spread + 1e4 * alone, -1).argmax())
     start, end = low[column], high[column]
-    at = math.sqrt(max(start, end / 16) * end)
+    # A loss of a few is as good as infinite, so the rest of a wider range needs no dividing.
+    at = min(math.sqrt(max(start, end / 16) * end), 2 * start + _SATURATED)
     if point is not None and 0.02 < (middle[column] - start) / (end - start) < 0.98:
         at = middle[column]
     return PlaneError(float(max(above[-2], above[-1])), column, at)

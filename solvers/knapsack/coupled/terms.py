@@ -25,6 +25,11 @@ class Plane(NamedTuple):
     constant: float
     slopes: Floats
 
+    def through(self, inner: "Sequence[Plane]") -> "Plane":
+        """As a plane over the sums, where each of its own arguments lies above an inner plane."""
+        constants, slopes = zip(*inner, strict=True)
+        return Plane(self.constant + float(self.slopes @ constants), self.slopes @ np.array(slopes))
+
 
 class Term(Protocol):
     def loss(self, sums: Floats) -> Floats:

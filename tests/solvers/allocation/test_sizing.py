@@ -4,12 +4,13 @@ import random
 
 import pytest
 
+from benchmarks.plant_shapes import four_supplies, named, neighbours
 from schemas.allocation import AllocationRequest
 from schemas.front import FrontRequest
 from schemas.rbd import EvaluationRequest
 from service.exports.requests import as_allocation, as_diagram
 from solvers.allocation import front, solve
-from solvers.allocation.demand import intertwined, levels, stages
+from solvers.allocation.demand import intertwined, levels, plant_levels, stages
 from solvers.rbd.evaluation import solve as evaluate
 from tests.solvers.allocation import enumeration
 from tests.solvers.allocation.sized_systems import every_design, random_system
@@ -115,10 +116,14 @@ def test_a_design_its_next_spare_and_its_main_units_fail_as_their_diagrams_do(se
 
 
 @pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 7 > 1][::2])
-@pytest.mark.parametrize("most_elements", [40, 0])
-def test_a_structure_too_large_to_list_gets_a_true_bound(seed, most_elements, monkeypatch):
+@pytest.mark.parametrize("search", ["depth first", "plant", "bounds alone"])
+def test_a_structure_too_large_to_list_gets_a_true_bound(seed, search, monkeypatch):
     monkeypatch.setattr(stages, "_MOST_WORK", 0)
-    monkeypatch.setattr(intertwined, "_MOST_ELEMENTS", most_elements)
+    if search != "depth first":
+        monkeypatch.setattr(intertwined, "_MOST_ELEMENTS", 0)
+    if search == "bounds alone":
+        monkeypatch.setattr(plant_levels, "_MOST_CELLS", 0)
+    proves = search == "depth first" or (search == "plant" and seed % 7 < 6)
     body, allowed, target, measure = questions(seed)
     costs = [cost for cost, _, fails in allowed if fails <= target]
     least = min(fails for *_, fails in allowed)
@@ -128,7 +133,7 @@ def test_a_structure_too_large_to_list_gets_a_true_bound(seed, most_elements, mo
         (min(c + 900 * f for c, _, f in allowed), "total_cost", priced(measure, 900)),
     ):
         result = allocate(body, **goal)
-        assert result.status in ("optimal", "infeasible") or not most_elements
+        assert result.status in ("optimal", "infeasible") or not proves
         if best is None:
             assert result.status in ("infeasible", "unknown")
             continue
@@ -190,3 +195,22 @@ def test_every_engine_takes_one_demand_a_common_cause_and_the_total_cost(engine)
     result = allocate(body, **priced("reliability", 500), max_unreliability=target, engine=engine)
     cost, _, fails = next(design for design in designs if design[2] <= target)
     assert result.total_cost == approx(cost + 500 * fails, rel=1e-10)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_stages_on_supplies_against_a_curve_match_their_whole_table(seed, monkeypatch):
+    structure, names = named(four_supplies if seed % 2 else neighbours, 3, 1)
+    rng = random.Random(seed)
+    elements = [
+        {"name": name, "max_units": 2, "capacity": rng.choice([60, 100])}
+        | {"reliability": rng.randint(900, 999) / 1000, "cost": rng.randint(1, 50)}
+        for name in names
+    ]
+    demand = [{"level": 50, "weight": 3}, {"level": 100, "weight": 1}]
+    body = {"elements": elements, "structure": structure, "demand": demand, "min_reliability": 0.9}
+    whole = solve(AllocationRequest(**body))
+    monkeypatch.setattr(stages.Stages, "of", lambda *_: None)
+    monkeypatch.setattr(intertwined, "_MOST_ELEMENTS", 0)
+    by_states = solve(AllocationRequest(**body))
+    assert (by_states.status, by_states.method) == ("optimal", plant_levels.METHOD)
+    assert (by_states.cost, by_states.unreliability) == (whole.cost, approx(whole.unreliability))
