@@ -13,6 +13,11 @@ import pytest
 WARM_UP = """
 import sys
 from service.analyses import ANALYSES
+if sys.argv[1] == "others":  # An allocation comes to these last, so the halves end together.
+    from solvers import knapsack
+    from solvers.knapsack import coupled
+    knapsack.warm_up()
+    coupled.warm_up()
 for kind, analysis in ANALYSES.items():
     if kind.startswith("allocation") == (sys.argv[1] == "allocations"):
         analysis.warm_up(fully=True)

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 _NEIGHBOURS = 8
 """Options that the local search tries for an element: those nearest in unreliability."""
@@ -27,7 +27,7 @@ class Problem(NamedTuple):
     """Steps are taken together if they are this share as good as the best."""
 
 
-@njit(cache=True)
+@kernel
 def _weigh(problem: Problem, choice: Ints, scratch: Floats, slopes: Floats) -> float:
     """The design's loss. Sets how fast it rises with each element's unreliability."""
     steps, first = problem.steps, 2 + len(choice)
@@ -61,14 +61,14 @@ def importance(problem: Problem, choice: Ints) -> Floats:
     return np.asarray(slopes * problem.works[choice])
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _gain(problem: Problem, here: int, option: int) -> float:
     if problem.fails[here] < 0.5:
         return float(problem.fails[here] - problem.fails[option])
     return float(problem.works[option] - problem.works[here])
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _fits(problem: Problem, left: Ints, here: int, option: int) -> bool:
     fits = True
     for resource in range(len(left)):
@@ -76,14 +76,14 @@ def _fits(problem: Problem, left: Ints, here: int, option: int) -> bool:
     return fits
 
 
-@njit(cache=True)
+@kernel
 def _move(problem: Problem, choice: Ints, left: Ints, element: int, option: int) -> None:
     for resource in range(len(left)):
         left[resource] -= problem.uses[option, resource] - problem.uses[choice[element], resource]
     choice[element] = option
 
 
-@njit(cache=True)
+@kernel
 def _shed(problem: Problem, choice: Ints, left: Ints, slopes: Floats, frozen: int) -> bool:
     """The move that does most about the limits that are broken, for the least loss."""
     best, chosen, moved = np.inf, -1, -1
@@ -104,7 +104,7 @@ def _shed(problem: Problem, choice: Ints, left: Ints, slopes: Floats, frozen: in
     return chosen >= 0
 
 
-@njit(cache=True)
+@kernel
 def _buy(
     problem: Problem, priced: Floats, choice: Ints, left: Ints, slopes: Floats, frozen: int
 ) -> bool:
@@ -132,7 +132,7 @@ def _buy(
     return True
 
 
-@njit(cache=True)
+@kernel
 def _saving(
     problem: Problem, choice: Ints, left: Ints, slopes: Floats, frozen: int, spare_loss: float
 ) -> tuple[int, int]:
@@ -148,7 +148,7 @@ def _saving(
     return moved, chosen
 
 
-@njit(cache=True)
+@kernel
 def _settle(
     problem: Problem, priced: Floats, choice: Ints, frozen: int, scratch: Floats
 ) -> tuple[float, int]:
@@ -197,7 +197,7 @@ def sweep(problem: Problem, weights: Floats, choice: Ints, work: float) -> float
     return float(_sweep(problem, priced, choice, by_fails, ranks, scratch, weighings))
 
 
-@njit(cache=True)
+@kernel
 def _sweep(
     problem: Problem,
     priced: Floats,

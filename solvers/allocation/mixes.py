@@ -7,10 +7,10 @@ at least as likely to have j units working.
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
 from solvers.groups.mixed import add_unit
+from solvers.kernels import kernel
 from solvers.knapsack.pareto_kernel import by_risk, sorted_by, unbeaten
 
 MAX_MIXES = 20_000
@@ -21,7 +21,7 @@ class TooManyMixesError(Exception):
     pass
 
 
-@njit(cache=True)
+@kernel
 def mixes(
     works: Floats, fails: Floats, uses: Ints, room: Ints, required: int, fewest: int, most: int
 ) -> tuple[Ints, Ints, Floats]:
@@ -61,7 +61,7 @@ def mixes(
     return counts[kept], burden[kept], odds[:, 0][kept]
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def odds_against(
     works: Floats, fails: Floats, counts: Ints, starts: Ints, ends: Ints, required: Ints
 ) -> Floats:
@@ -77,7 +77,7 @@ def odds_against(
     return odds
 
 
-@njit(cache=True)
+@kernel
 def _affordable(kept: Ints, counts: Ints, burden: Ints, use: Ints, room: Ints, most: int) -> Ints:
     """How many units of one more type each of the kept mixes has room for."""
     extra = np.empty(len(kept), np.int64)
@@ -92,7 +92,7 @@ def _affordable(kept: Ints, counts: Ints, burden: Ints, use: Ints, room: Ints, m
     return extra
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _extend(
     kept: Ints,
     counts: Ints,

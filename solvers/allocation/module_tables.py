@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Flags, Floats, Ints
 from solvers.groups import CERTAIN_FAILURE, Chance
+from solvers.kernels import kernel
 from solvers.knapsack import OptionTable, undominated
 from solvers.rbd import Diagram
 
@@ -108,7 +108,7 @@ def combined(
     return ModuleTable(uses, works, fails, origins, members)
 
 
-@njit(cache=True)
+@kernel
 def _combine(
     origins: Ints,
     starts: Ints,

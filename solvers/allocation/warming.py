@@ -11,10 +11,10 @@ def warm_up() -> None:
     from solvers.allocation import mesh
     from solvers.knapsack import coupled
 
-    knapsack.warm_up()
-    coupled.warm_up()
     mesh.warm_up()
     _solve_with_parts(mixing=True, structure={"k": 2, "of": ["A", "B", "C"]})
+    knapsack.warm_up()
+    coupled.warm_up()
     _solve_with_capacities(curve=True, structure={"paths": [["A", "B"], ["A", "C"], ["B", "C"]]})
 
 

@@ -4,12 +4,11 @@ Units are added one at a time to the chances that at least j work, for each j up
 recursion for k-out-of-n systems with unequal units. Both chances are sums of positive terms.
 """
 
-from numba import njit
-
 from solvers.arrays import Floats
+from solvers.kernels import kernel
 
 
-@njit(cache=True)
+@kernel
 def add_unit(chances: Floats, works: float, fails: float) -> None:
     """`chances` is [(fewer than j work, at least j work), j - 1]."""
     for j in range(chances.shape[1] - 1, 0, -1):

@@ -11,9 +11,9 @@ Any prices give a true bound, so nothing here needs to be trusted.
 import heapq
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 _TOLERANCE = 1e-12
 """On shares of a capacity."""
@@ -21,7 +21,7 @@ _MOST_STEPS = 200
 """For each limit. A tenth of it is usual."""
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def optimal_prices(
     owner: Ints, starts: Ints, ends: Ints, values: Floats, shares: Floats, room: Floats, top: float
 ) -> tuple[Floats, Ints]:
@@ -67,7 +67,7 @@ def optimal_prices(
     return prices, keys
 
 
-@njit(cache=True)
+@kernel
 def _untied(starts: Ints, ends: Ints, values: Floats) -> tuple[Floats, Ints]:
     """The values, each raised by its own trifle so that ties cannot cycle; and the least ones."""
     values, keys = values.copy(), starts.copy()
@@ -79,7 +79,7 @@ def _untied(starts: Ints, ends: Ints, values: Floats) -> tuple[Floats, Ints]:
     return values, keys
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _inverse(basis: Ints, keys: Ints, owner: Ints, shares: Floats) -> Floats:
     """Of the basis, by Gauss-Jordan elimination with partial pivoting."""
     rows = len(basis)
@@ -105,7 +105,7 @@ def _inverse(basis: Ints, keys: Ints, owner: Ints, shares: Floats) -> Floats:
     return both[:, rows:]
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _leaving(
     basis: Ints, keys: Ints, owner: Ints, inverse: Floats, left: Floats
 ) -> tuple[int, Floats, float]:
@@ -135,7 +135,7 @@ def _leaving(
     return leaving, direction, rise
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _long_step(
     basis: Ints,
     keys: Ints,
@@ -177,7 +177,7 @@ def _long_step(
         heapq.heappush(events, _overtaking(option, starts[element], ends[element], priced, slopes))
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _overtaking(
     key: int, start: int, end: int, priced: Floats, slopes: Floats
 ) -> tuple[float, int]:

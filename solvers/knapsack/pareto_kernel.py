@@ -1,12 +1,12 @@
 """The compiled loops of `pareto`, apart as Numba is slow to import. Other kernels call them."""
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 
-@njit(cache=True)
+@kernel
 def unbeaten(order: Ints, burden: Ints, risk: Floats, enough: int) -> Ints:
     kept, count = np.empty(min(len(order), enough), np.int64), 0
     for row in order:
@@ -30,7 +30,7 @@ def unbeaten(order: Ints, burden: Ints, risk: Floats, enough: int) -> Ints:
     return kept[:count]
 
 
-@njit(cache=True)
+@kernel
 def sorted_by(rows: Ints, column: Ints) -> Ints:
     """The rows by rising entry in the column. Equal ones keep their order."""
     keys = np.empty(len(rows), np.int64)
@@ -42,7 +42,7 @@ def sorted_by(rows: Ints, column: Ints) -> Ints:
     return order
 
 
-@njit(cache=True)
+@kernel
 def by_risk(rows: Ints, burden: Ints, risk: Floats) -> Ints:
     """The rows by the last column of `risk`, and those equal in it by the burden's in turn."""
     # The bits of a number that is not negative rise with it, so one sort serves for both kinds.
@@ -60,7 +60,7 @@ def by_risk(rows: Ints, burden: Ints, risk: Floats) -> Ints:
     return sorted_by(rows, bits)
 
 
-@njit(cache=True)
+@kernel
 def undominated_within(starts: Ints, ends: Ints, burden: Ints, risk: Floats) -> Ints:
     kept, count = np.empty(len(risk), np.int64), 0
     for element in range(len(starts)):

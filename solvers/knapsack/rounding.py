@@ -1,15 +1,15 @@
 """From the relaxation of several limits to a design that fits, by greedy repair and filling."""
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 _MOST_CHANGES = 8
 """For each limit. The relaxation splits no more elements than there are limits."""
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def rounded(owner: Ints, keys: Ints, values: Floats, weights: Ints, capacities: Ints) -> Ints:
     """The keys, changed an element at a time. The caller checks whether they then fit."""
     choice, room = keys.copy(), np.empty(len(capacities))
@@ -27,7 +27,7 @@ def rounded(owner: Ints, keys: Ints, values: Floats, weights: Ints, capacities: 
     return choice
 
 
-@njit(cache=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _best_change(
     owner: Ints, choice: Ints, values: Floats, weights: Ints, capacities: Ints, room: Floats
 ) -> int:

@@ -7,12 +7,12 @@ Markov Chains". It subtracts nowhere, so the rarest state keeps its digits.
 import heapq
 
 import numpy as np
-from numba import njit
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import spilu
 
 from schemas.errors import AnalysisError
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 MOST_FILL = 50_000_000
 _REORDER_FROM = 100
@@ -47,7 +47,7 @@ def _sparing_order(rates: csr_array) -> Ints:
     return np.argsort(factors.perm_c)
 
 
-@njit(cache=True)
+@kernel
 def _eliminate(starts: Ints, targets: Ints, rates: Floats, room: int) -> Floats:
     """Weights in proportion to the distribution, or NaN.
 

@@ -8,11 +8,11 @@ is large and it converges, and otherwise by GTH elimination.
 import math
 
 import numpy as np
-from numba import njit
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from solvers.arrays import Flags, Floats, Ints
+from solvers.kernels import kernel
 from solvers.markov.chain import Chain, reached_from
 from solvers.markov.elimination import eliminate
 from solvers.markov.squaring import EPSILON, NEGLIGIBLE
@@ -36,7 +36,7 @@ def stationary(rates: csr_array, likely: int = 0) -> tuple[Floats, float]:
     return eliminate(rates), 8 * EPSILON * size
 
 
-@njit(cache=True)
+@kernel
 def _excursions(starts: Ints, sources: Ints, rates: Floats, exits: Floats) -> tuple[Floats, int]:
     """The time in each state for each hour in state 0, summed by Gauss-Seidel sweeps.
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 
 from solvers.arrays import Floats
 from solvers.control import Control
+from solvers.kernels import kernel
 from solvers.markov.chain import Chain
 from solvers.markov.squaring import EPSILON, NEGLIGIBLE
 
@@ -119,7 +119,7 @@ def _sparse(matrix: csr_array) -> _Sparse:
     return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
 
 
-@njit(cache=True)
+@kernel
 def _step(
     incoming: _Sparse, probes: _Sparse, current: Floats, mix: Floats, mixed: Floats, terms: Floats
 ) -> None:
@@ -136,7 +136,7 @@ def _step(
         current[state] = now[state]
 
 
-@njit(cache=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _multiply(matrix: _Sparse, vector: Floats, product: Floats) -> None:
     starts, indices, entries = matrix
     for row in range(len(product)):

@@ -6,9 +6,9 @@ slot those that it reaches. Equal states are found through a hash table with lin
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Ints
+from solvers.kernels import kernel
 from solvers.rbd.diagram import FAILED, WORKS
 
 FED, DRAINING, REACH = 0, 1, 2
@@ -16,7 +16,7 @@ WORD = 63
 """Slots to a word. The sign bit stays clear."""
 
 
-@njit(cache=True)
+@kernel
 def decide(
     states: Ints, start: int, end: int, one_way: bool, staying: tuple[int, ...]
 ) -> tuple[Ints, Ints]:
@@ -47,7 +47,7 @@ def decide(
     return branches, following[:found]
 
 
-@njit(cache=True)
+@kernel
 def merge(branches: Ints, below: Ints, level: int, rows: Ints, count: int) -> tuple[Ints, int]:
     """Adds one link's distinct rows after the first `count` of `rows`.
 
@@ -67,7 +67,7 @@ def merge(branches: Ints, below: Ints, level: int, rows: Ints, count: int) -> tu
     return above, count
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _table(most: int) -> Ints:
     """Empty, and never more than half full."""
     places = 2
@@ -76,12 +76,12 @@ def _table(most: int) -> Ints:
     return np.full(places, -1, np.int64)
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _has(states: Ints, state: int, first: int, slot: int) -> bool:
     return bool(states[state, first + slot // WORD] >> slot % WORD & 1)
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _join(states: Ints, state: int, tail: int, head: int, onward: Ints, words: int) -> None:
     """A working link leads from the slot `tail` to the slot `head`."""
     for word in range(words):
@@ -102,7 +102,7 @@ def _join(states: Ints, state: int, tail: int, head: int, onward: Ints, words: i
                 states[state, DRAINING * words + slot // WORD] |= 1 << slot % WORD
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _forget(states: Ints, state: int, staying: tuple[int, ...], undecided: Ints) -> int:
     """Drops all that can no longer matter. Gives the end of the diagram if it is settled, or -1."""
     words, fed, draining = len(staying), 0, 0
@@ -122,7 +122,7 @@ def _forget(states: Ints, state: int, staying: tuple[int, ...], undecided: Ints)
     return -1
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _number(states: Ints, state: int, table: Ints) -> int:
     """That of the first row equal to this one."""
     mixed = 0

@@ -7,10 +7,10 @@ in `node_table`; edge 0 is no set, edge 1 the empty set, and no other is complem
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Ints
 from solvers.control import Control
+from solvers.kernels import kernel
 from solvers.rbd import diagram as limits
 from solvers.rbd.diagram import Diagram, too_large
 from solvers.rbd.node_table import HIGH, LEVEL, LOW, NEXT, Edges, plain_rows
@@ -41,12 +41,12 @@ def minimal_sets(diagram: Diagram, control: Control) -> Diagram:
         size *= 4
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _mix(a: int, b: int) -> int:
     return (a * 0x1E3779B97F4A7C15 + b * 0x42B2AE3D27D4EB4F) >> 32
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def _add_rows(
     levels: Ints,
     highs: Ints,

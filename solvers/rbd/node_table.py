@@ -9,10 +9,10 @@ The recursion is on an array, so a run can stop after any amount of work and go 
 """
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from solvers.arrays import Ints
+from solvers.kernels import kernel
 
 Edges = NDArray[np.int32]
 
@@ -25,24 +25,24 @@ FRAME = 9
 and whether to complement the result. All but the last two are edges."""
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _mix(a: int, b: int, c: int) -> int:
     return (a * 0x1E3779B97F4A7C15 + b * 0x42B2AE3D27D4EB4F + c * 0x165667B19E3779F9) >> 32
 
 
 # Waiting for memory takes most of the time. Nodes made together are used together, so both hashes
 # keep neighbours near each other.
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _bucket(level: int, high: int, low: int) -> int:
     return (max(high, low) >> 1) + (_mix(level, high, low) & 1023)
 
 
-@njit(cache=True, inline="always")
+@kernel(inline="always")
 def _slot(f: int, g: int, h: int) -> int:
     return _mix(f >> 5, g >> 8, h) + (g >> 1 & 127) + 67 * (f & 31) + 2333 * (g & 1)
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def run_steps(
     steps: Edges,
     values: Edges,
@@ -137,7 +137,7 @@ def run_steps(
     counters[NODES], counters[STEP], counters[DEPTH], counters[WORK] = count, step, depth, work
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def collect(nodes: Edges, count: int, roots: Edges, cache: Edges) -> int:
     """Drops the nodes that no root reaches, and renumbers the roots and the cache.
 
@@ -168,7 +168,7 @@ def collect(nodes: Edges, count: int, roots: Edges, cache: Edges) -> int:
     return kept
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def rehash(nodes: Edges, count: int, buckets: Edges, old_cache: Edges, cache: Edges) -> None:
     """Fills empty buckets and an empty cache. Results that lost a node are left out."""
     for row in range(1, count):
@@ -181,7 +181,7 @@ def rehash(nodes: Edges, count: int, buckets: Edges, old_cache: Edges, cache: Ed
             cache[slot, 0], cache[slot, 1], cache[slot, 2], cache[slot, 3] = f, g, h, result
 
 
-@njit(cache=True, nogil=True)
+@kernel(nogil=True)
 def plain_rows(nodes: Edges, root: int) -> Ints:
     """The diagram at `root` without complemented edges: its levels, highs and lows, ends first."""
     number = np.zeros(root + 2, np.int32)

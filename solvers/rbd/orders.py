@@ -15,9 +15,9 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 from solvers.rbd.circuit import Circuit
 
 _MOST_WEIGHINGS = 200_000_000
@@ -123,7 +123,7 @@ def _interleaved(circuit: Circuit) -> list[int]:
     return order
 
 
-@njit(cache=True)
+@kernel
 def _by_weight(starts: Ints, members: Ints) -> Ints:
     """Each gate shares its weight among its unplaced inputs, and the heaviest leaf is placed."""
     gates = len(starts) - 1
@@ -164,7 +164,7 @@ def _drawn_together(starts: Ints, members: Ints, order: Ints) -> Ints:
     return order
 
 
-@njit(cache=True)
+@kernel
 def _first_places(starts: Ints, members: Ints, order: Ints) -> Floats:
     """As in the order; a gate that it leaves out stands amid its inputs."""
     places = np.full(len(starts) - 1, -1.0)

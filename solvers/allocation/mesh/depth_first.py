@@ -7,12 +7,12 @@ tabulated bounds is a bound on every option to complete it.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.allocation.mesh.branch_and_bound import BranchAndBound
 from solvers.allocation.mesh.layers import ROOT, Layers
 from solvers.allocation.mesh.tabulated_bounds import Bounds
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 
 class _Stack(NamedTuple):
@@ -67,7 +67,7 @@ class DepthFirst(BranchAndBound):
         return max(float(least), floor) if stack.waiting[0] >= 0 or self.finished else floor
 
 
-@njit(cache=True)
+@kernel
 def _descend(
     layers: Layers, bounds: Bounds, stack: _Stack, layer: int, cutoff: float, work: int
 ) -> tuple[int, float, float]:
@@ -142,7 +142,7 @@ def _descend(
     return layer, np.inf, dropped
 
 
-@njit(cache=True, fastmath={"reassoc", "contract"}, inline="always")
+@kernel(fastmath={"reassoc", "contract"}, inline="always")
 def _dot(values: Floats, if_works: Floats, if_fails: Floats, p: float, q: float) -> float:
     total = 0.0
     for node in range(len(values)):

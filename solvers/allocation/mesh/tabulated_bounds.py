@@ -9,11 +9,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.allocation.mesh.layers import Layers
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
+from solvers.kernels import kernel
 
 NO_FIT = 1e30
 """In place of infinity, which a chance of 0 would turn into NaN."""
@@ -74,7 +74,7 @@ def tabulate(layers: Layers, room: Ints, work: float, control: Control) -> Bound
     return bounds
 
 
-@njit(cache=True)
+@kernel
 def _back_up(
     below: Floats, high: Ints, low: Ints, steps: Ints, works: Floats, fails: Floats, shape: Ints
 ) -> Floats:

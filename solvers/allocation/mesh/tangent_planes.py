@@ -8,10 +8,10 @@ each module's cheapest option then gives a true bound. The point and the prices 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.allocation.mesh.layers import ROOT, Layers
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 _ROUNDING = 1e-11
 """What the logarithm of a bound is lowered by."""
@@ -49,7 +49,7 @@ class Plane(NamedTuple):
     reach: Floats
 
 
-@njit(cache=True)
+@kernel
 def touch(model: Model, plane: Plane, point: Floats) -> tuple[float, float]:
     """The constant of the tangent at `point`, and Q there. Fills in the slopes."""
     layers, fails, reach, slopes = model.layers, plane.fails, plane.reach, plane.slopes
@@ -85,7 +85,7 @@ def touch(model: Model, plane: Plane, point: Floats) -> tuple[float, float]:
     return level - _ROUNDING, fails[ROOT]
 
 
-@njit(cache=True)
+@kernel
 def price(model: Model, plane: Plane, prices: Floats) -> float:
     """What the cheapest options add to the tangent's constant. Leaves each one's excess."""
     logs, shares, alive, priced = model.logs, model.shares, plane.alive, plane.priced
@@ -106,7 +106,7 @@ def price(model: Model, plane: Plane, prices: Floats) -> float:
     return total
 
 
-@njit(cache=True)
+@kernel
 def improve(model: Model, plane: Plane, point: Floats, prices: Floats) -> None:
     """A damped Newton step for the prices, so that the room is just used, and then the point."""
     count = len(prices)
@@ -126,7 +126,7 @@ def improve(model: Model, plane: Plane, point: Floats, prices: Floats) -> None:
     _slide(model, plane, point, used, response)
 
 
-@njit(cache=True)
+@kernel
 def _slide(model: Model, plane: Plane, point: Floats, used: Floats, response: Floats) -> None:
     """Move each module along the lower hull of its priced options, held back as if by a spring.
 

@@ -7,12 +7,12 @@ is then split into its more and its less reliable options.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.allocation.mesh.branch_and_bound import BranchAndBound
 from solvers.allocation.mesh.layers import Layers
 from solvers.allocation.mesh.tangent_planes import Model, Plane, improve, price, touch
 from solvers.arrays import Flags, Floats, Ints
+from solvers.kernels import kernel
 
 MOST_OPTIONS = 20_000
 _STEPS, _ROOT_STEPS = 6, 100
@@ -74,7 +74,7 @@ class TangentSearch(BranchAndBound):
         return float(self._branches.bounds[: self._count].min(initial=self.cutoff))
 
 
-@njit(cache=True)
+@kernel
 def _search(
     model: Model, plane: Plane, branches: _Branches, count: int, cutoff: float, work: int
 ) -> tuple[int, float, float]:
@@ -124,7 +124,7 @@ def _search(
     return count, np.inf, dropped
 
 
-@njit(cache=True)
+@kernel
 def _gather(model: Model, plane: Plane, alive: Flags, point: Floats) -> int:
     """List the options that are alive and could fit, and bring the point among them.
 
@@ -161,7 +161,7 @@ def _gather(model: Model, plane: Plane, alive: Flags, point: Floats) -> int:
     return lost
 
 
-@njit(cache=True)
+@kernel
 def _split(model: Model, plane: Plane, branches: _Branches, top: int) -> None:
     """Divide the top branch in two, with the half nearer the point above."""
     listed, starts, logs, chosen = plane.alive, plane.starts, model.logs, -1

@@ -1,15 +1,15 @@
 """Compiled steps that shrink a branch: options that cannot fit go, and the sums' ranges narrow."""
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Flags, Floats, Ints
+from solvers.kernels import kernel
 
 ROUNDING = 1e-13
 """What is computed in floating point is eased by this share, so that no design is lost."""
 
 
-@njit(cache=True)
+@kernel
 def take_off_least(rows: Floats, starts: Ints) -> Floats:
     """Leaves each option's amounts above its element's least. Returns the totals taken off."""
     totals = np.zeros(rows.shape[1])
@@ -24,7 +24,7 @@ def take_off_least(rows: Floats, starts: Ints) -> Floats:
     return totals
 
 
-@njit(cache=True)
+@kernel
 def reduced_costs(
     rows: Floats, starts: Ints, prices: Floats, capacities: Floats
 ) -> tuple[Floats, float, Ints]:
@@ -50,7 +50,7 @@ def reduced_costs(
     return reduced, total, cheapest
 
 
-@njit(cache=True)
+@kernel
 def fit_box(
     amounts: Floats, columns: Ints, options: Ints, starts: Ints, low: Floats, high: Floats
 ) -> Flags:
@@ -83,7 +83,7 @@ def fit_box(
     return kept
 
 
-@njit(cache=True)
+@kernel
 def tighten_box(
     amounts: Floats,
     columns: Ints,

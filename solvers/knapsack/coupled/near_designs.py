@@ -11,9 +11,9 @@ Unlike the native engine, this drops no design for being dominated: the rows onl
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 PAGE = 200
 """The most designs to give at once."""
@@ -109,7 +109,7 @@ def _deal(priced: Priced, moves: Ints, owner: Ints) -> list[Ints]:
     return [runs[side == 0], runs[side == 1]]
 
 
-@njit(cache=True)
+@kernel
 def _list_half(
     priced: Priced, moves: Ints, owner: Ints, runs: Ints, gap: float, most: int
 ) -> tuple[int, Ints, Ints, Floats, Floats]:
@@ -144,7 +144,7 @@ def _list_half(
     return size, parent, option, spent, rows
 
 
-@njit(cache=True)
+@kernel
 def _join(
     lists: tuple[Floats, Floats, Floats, Floats],
     room: Floats,

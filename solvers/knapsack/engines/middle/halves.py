@@ -7,15 +7,15 @@ cannot bring it within reach, or if another differs from it in one column only a
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 
 TWIN = 1
 """The lowest bit of a design's place: one that was dropped in its favour may be as good."""
 
 
-@njit(cache=True)
+@kernel
 def list_halves(
     moves: Ints,
     bounds: Ints,
@@ -66,7 +66,7 @@ def list_halves(
     return lists[0, : counts[0]], lists[1, : counts[1]], trail, True
 
 
-@njit(cache=True)
+@kernel
 def moves_of(place: int, trail: Ints) -> list[int]:
     """A step of the trail is the step before it, and a move."""
     moves, step = [], place >> 1
@@ -76,7 +76,7 @@ def moves_of(place: int, trail: Ints) -> list[int]:
     return moves
 
 
-@njit(cache=True)
+@kernel
 def _least_scores(moves: Ints, bounds: Ints, tests: Floats) -> Floats:
     """[stage, test]"""
     least = np.full((len(bounds) - 1, len(tests)), np.inf)
@@ -90,7 +90,7 @@ def _least_scores(moves: Ints, bounds: Ints, tests: Floats) -> Floats:
     return least
 
 
-@njit(cache=True)
+@kernel
 def _extend(
     designs: Ints,
     count: int,
@@ -136,7 +136,7 @@ def _extend(
     return count, used, tried
 
 
-@njit(cache=True)
+@kernel
 def _merge(designs: Ints, count: int, finest: int, margin: int) -> int:
     """Of designs alike but for the finest column, keep the least. They meet in a hash table."""
     amounts, size = designs.shape[1] - 2, 64

@@ -7,16 +7,16 @@ search trees used for associative searching").
 """
 
 import numpy as np
-from numba import njit
 
 from solvers.arrays import Floats, Ints
+from solvers.kernels import kernel
 from solvers.knapsack.engines.middle.halves import TWIN
 
 NONE = 2**62
 _LEAF = 24
 
 
-@njit(cache=True)
+@kernel
 def best_pair(
     left: Ints,
     right: Ints,
@@ -82,7 +82,7 @@ def best_pair(
     return places[0], places[1], best, second, work <= most_work
 
 
-@njit(cache=True)
+@kernel
 def _enclose(box: Ints, designs: Ints, start: int, end: int) -> None:
     columns = designs.shape[1] - 1
     box[0], box[1], box[2] = start, end, 0
@@ -93,7 +93,7 @@ def _enclose(box: Ints, designs: Ints, start: int, end: int) -> None:
         box[3 + column], box[3 + columns + column] = low, high
 
 
-@njit(cache=True)
+@kernel
 def _split(boxes: Ints, box: int, count: int, designs: Ints, scales: Floats) -> int:
     """Halve the box's longest side, and give the new number of boxes."""
     side, longest, middle = -1, 0.0, 0
