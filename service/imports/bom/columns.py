@@ -14,7 +14,7 @@ from service.imports.bom.units import time_unit
 
 MAKERS_NUMBER = (
     r"^(manf|mfr|mfg|mfgr|manu|manufacturers?|maker|hersteller)\W*(s )?"
-    r"(#|p\W?n|part\W*(#|no|nr|num|number)?|no|nr|number|teilenummer)\W*$"
+    r"(#|p\W?n|part\W*(#|no|nr|num|number)?|no|nr|number|(teile|artikel)?\W?(nummer|nr))\W*$"
 )
 _ITEM = re.compile(r"\d+([.,]\d+)*\.?")
 _MODE = re.compile(r"\b(open|short|stuck|drift|leak|fail|loss|spurious)", re.IGNORECASE)

@@ -9,6 +9,7 @@ _PLAIN_LIST = re.compile(r"[A-Z]+[0-9]+(?:, ?[A-Z]+[0-9]+)*")
 _ONE = re.compile(r"[^\W\d]+-?\d[\w.-]*")
 _FULL_RANGE = re.compile(r"(.*?\D)(\d{1,6})([A-Za-z]?)-+\1(\d{1,6})\3")
 _SHORT_RANGE = re.compile(r"([^\W\d]+-?)(\d{1,4})-([1-9]\d{0,3})")
+_BRACKETS = re.compile(r"\b([A-Z]{1,4})\[(\d{1,6})(?::|-|\.\.)(\d{1,6})\]")  # R[1:4]
 _LETTERED = re.compile(r"[^\W\d]+-?\d+-?[A-Z](?:(/[A-Z])+|-([A-Z]))")
 _TYPICAL = re.compile(r"-?[A-Z]{1,3}-?\d")
 _LONGEST_SHORT_RANGE = 200
@@ -18,6 +19,7 @@ def count_places(text: str, *, short: bool = True) -> int | None:
     """None if the text is not designators. `short` reads `R1-4` as a range, and not as one name."""
     if _PLAIN_LIST.fullmatch(text):
         return text.count(",") + 1
+    text = _BRACKETS.sub(r"\1\2-\1\3", text)
     # A dash before a letter starts a designator in IEC 81346: -K1, -K2.
     text = re.sub(r"(^|[,;] ?|\.\. ?|… ?|(?<=\d) (?=-\w+( -\w+)*$))-(?=[A-Z])", r"\1", text)
     text = _THROUGH.sub("-", text.translate(_DASHES))

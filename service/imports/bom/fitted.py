@@ -28,11 +28,14 @@ _REFERENCE = re.compile(r"^(ref\.?|reference|referenz)$", re.IGNORECASE)
 _OTHERWISE = r"alt\.?|alternat(e|ive)|substitute|second source"
 _DOUBT = (
     rf"{_OTHERWISE}|optional|spares?( parts?)?|deleted?|removed?|cancell?ed|not used|entf(ä|ae)llt"
+    r"|n\. ?b\."
 )
 _DOUBTFUL = re.compile(rf"^({_DOUBT})$|^({_OTHERWISE}) (for|to|of) ", re.IGNORECASE)
-# NC, NF and NP also mean normally closed, nanofarads and non-polar.
-_SHORT = r"(?-i:N[./]?[CFPM]\.?|n/[fp])"
-_DOUBTFUL_NAME = re.compile(rf"[(\[]({_DOUBT}|ref\.?|reference|(?!NC){_SHORT})[)\]]", re.IGNORECASE)
+# NC, NF and NP also mean normally closed, nanofarads and non-polar; n.b. is nicht bestückt.
+_SHORT = r"(?-i:N[./]?[CFPM]\.?|n/[fp]|n\. ?b\.)"
+_DOUBTFUL_NAME = re.compile(
+    rf"[(\[]({_DOUBT}|ref\.?|reference|(?!NC){_SHORT})[)\]]|[ (](?-i:n\. ?b\.)\)?$", re.IGNORECASE
+)
 _DOUBTFUL_VALUE = re.compile(rf"(^|\d[a-zµΩ]\w{{0,2}}[ /_,-]+|[(\[]){_SHORT}[)\]]?$", re.IGNORECASE)
 _ALTERNATIVE = re.compile(_OTHERWISE, re.IGNORECASE)
 _REMARKS = "comment|value|wert|status|note|remark|bemerk|komment|remarq"
@@ -123,19 +126,21 @@ def _is_sure(heading: Heading, row: int, quantity: Heading | None) -> bool:
 def _doubtful(sheet: Sheet, heading: Heading) -> list[int]:
     """Rows marked as an alternative, an option, a spare or deleted."""
     if heading.role in ("name", "description"):
-        rows = heading.matching(_DOUBTFUL_NAME, "(", "[")
+        rows = heading.matching(_DOUBTFUL_NAME, "(", "[", "b.")
     elif heading.role != "ignored":
         return []
     elif heading.says("^(value|val|wert)$"):
         rows = heading.matching(_DOUBTFUL_VALUE)
     elif heading.says(
         rf"^(is )?({_OTHERWISE}|optional|deleted|removed|reference|ref)( part| item| only)?\W*$"
+        r"|^no ?(pop|fit|stuff)\W*$"
     ):
         rows = [row for row, cell in enumerate(heading.cells) if cell.lower() in _YES]
     elif heading.says(rf"^({_OTHERWISE}) (for|to|of)$"):
         rows = [row for row, cell in enumerate(heading.cells) if cell.strip("-")]
     elif heading.says(
-        r"^(fit|fitted|place|placed|mount|mounted|load|stuff|include|in bom|used)\W*$"
+        r"^(fit|fitted|place|placed|mount|mounted|load|stuff|include|in bom|used"
+        r"|assembled?|stuffed|loaded|montiert|verbaut|eingebaut)\W*$"
     ):
         rows = [row for row, cell in enumerate(heading.cells) if cell.lower() in _NO - {"0"}]
     elif heading.says(_KINDS) or heading.says("primary|alt"):

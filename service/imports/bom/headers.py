@@ -121,6 +121,8 @@ def unit_text(header: str, role: Role) -> str:
 def loose_unit_text(header: str, role: Role) -> str:
     """The same of a header with other words, such as `Field FIT`, once it has been given a role."""
     text = unit_text(header, role)
+    if role == "rate_factor" and not text and re.search("%|percent|prozent", words(header)):
+        return "%"
     named = re.search(r"\b(fits?|fpmh)\b", words(header))
     if named and KINDS[role].measure == "rate" and not rate_unit(text):
         return named[0]

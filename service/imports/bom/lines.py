@@ -22,7 +22,7 @@ _TELLS_APART = (
     r"|value|val|wert|valeur|rating|size|footprint|package|voltage|tolerance|length|material"
     r"|resistance|capacitance|inductance|spec\w*|colou?r|thread|dimensions?|sku|lcsc|digi.?key"
     r"|mouser|farnell)\b"
-    r"|^(comment|type|typ)$"
+    r"|^(comment|type|typ)$|^bestell\W?(nummer|nr)|^ref\w*\W+fabricant"
 )
 
 

@@ -9,7 +9,7 @@ from service.imports.bom.headers import PIECES, loose_unit_text
 from service.imports.bom.numbers import plain
 from service.imports.bom.roles import KINDS, field_of
 from service.imports.bom.sheet import Answer, Heading, Sheet
-from service.imports.bom.stated import says_nothing, unit_in_remarks
+from service.imports.bom.stated import note_overruled, says_nothing, unit_in_remarks
 from service.imports.bom.units import RATE_UNITS, Unit
 from service.imports.tables import Measured
 
@@ -105,7 +105,10 @@ def _stated_text(sheet: Sheet, heading: Heading, *, needed: bool) -> str:
         return text
     if KINDS[heading.role].measure == "money":
         own = units.price_unit(text)
-        if (own and own.factor != 1) or not (said := unit_in_remarks(sheet, heading)):
+        if own and own.factor != 1:
+            note_overruled(sheet, heading, text)
+            return text
+        if not (said := unit_in_remarks(sheet, heading)):
             return text
         other = units.price_unit(said)
         if not (own and own.label and other):
@@ -119,6 +122,7 @@ def _stated_text(sheet: Sheet, heading: Heading, *, needed: bool) -> str:
     if KINDS[heading.role].measure == "rate" and units.lacks_period(text):
         said = unit_in_remarks(sheet, heading)
         return f"{text} {said}" if said and units.rate_unit(f"{text} {said}") else text
+    note_overruled(sheet, heading, text)
     return text
 
 

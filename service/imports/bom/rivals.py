@@ -33,13 +33,14 @@ _NET = r"discounted|\bnet(to)?\b|after discount|landed"
 _FACTOR = (
     r"fa[ck]t(o|eu)r|multiplier|^(pi[ -]\w{1,3}|pi[teqsalc]|π ?\w{0,3})$"
     r"|duty|derating|acceleration|^af$|^k ?[a-z]?$"
+    r"|^(operating|run(ning)?|on)[ -]time\W*%|einschaltdauer"
 )
 _OTHER_FACTOR = (
     r"form|power|safety|service|error|cost|price|scrap|beta|dorman|shape|cover|conver|load"
 )
 _PACK = (
     r"^(pack(age|ing)?|box|reel|bag) ?(size|qty|quantity)$"
-    r"|^(qty|pcs|units?) ?(per|/) ?(pack|box)|^vpe$"
+    r"|^(qty|pcs|units?) ?(per|/) ?(pack|box)|^vpe$|^verpackungs(einheit|menge)$"
 )
 _MOST_COMPARED = 40
 _MOST_RIVALS = 6
@@ -264,13 +265,25 @@ def _stand_in(sheet: Sheet, role: Role, like: str) -> None:
             )
 
 
+def _is_bare_percentage(factor: Heading) -> bool:
+    """Nothing runs more than all the time, so a duty cycle of 50 is 50%."""
+    if not factor.says("duty.?cycle|einschaltdauer") or factor.says("%|factor|faktor"):
+        return False
+    marked = any("%" in cell for cell in factor.cells)
+    return not marked and any(figure and figure > 1 for figure in factor.figures)
+
+
 def _check_factors(sheet: Sheet) -> None:
     factors = [h for h in _factors(sheet) if set(h.figures) - {None, 1}]
     if factors:
+        label, options = sheet.as_role("Multiply the rate", *((h, "rate_factor") for h in factors))
+        if shares := [h for h in factors if _is_bare_percentage(h)]:
+            label += f", with {' and '.join(map(str, shares))} in %"
+            options = {**options, "units": {sheet.name_for(h): "%" for h in shares}}
         raise sheet.ask(
             f"{' and '.join(map(str, factors))} may scale the failure rate, and no column shows "
             "the result. Is the rate still to be multiplied?",
-            sheet.as_role("Multiply the rate", *((h, "rate_factor") for h in factors)),
+            (label, options),
             sheet.as_role("Take the rate as it stands", *((h, "ignored") for h in factors)),
         )
 

@@ -74,7 +74,7 @@ KINDS: dict[Role, Kind] = {
         " number of parts, no of parts, number of pieces, no of pieces, no of pcs,"
         " number of components, no of components, number of items, no of items,"
         " number of elements, pcs, pieces, nos, units, cantidad, quantita, quantidade, aantal,"
-        " antal, количество, кол во, 数量",
+        " antal, anz, ilosc, ilość, default qty, количество, кол во, 数量",
         "pieces",
     ),
     "level": Kind(
@@ -137,7 +137,8 @@ KINDS: dict[Role, Kind] = {
     "cost": Kind(
         "unit cost, unit price, cost each, price each, stuckpreis, einzelpreis, stuckkosten,"
         " prix unitaire, cout unitaire, cost, price, standard cost, std cost, purchase price,"
-        " list price, costs, preis, kosten, prix, cout",
+        " list price, costs, preis, kosten, prix, cout, precio unitario, prezzo unitario, precio,"
+        " prezzo, prijs",
         "money",
     ),
     "line_cost": Kind("", "money", "cost"),

@@ -11,7 +11,10 @@ from service.imports.bom.sections import sections
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.sums import Ledger
 
-_SUM = r"(grand |system |overall )?(totals?|totaux|sum|summe|gesamt\w*|insgesamt|[Σ∑])"
+_SUM = (
+    r"(grand |system |overall )?(total[set]?|totaux|totaal|sum[am]?|summ[ae]|gesamt\w*|insgesamt"
+    r"|итого|всего|合计|合計|总计|[Σ∑])"
+)
 _SUBTOTAL = r"(sub|sous)[- ]?totals?|zwischensumme"
 _TOTAL = re.compile(
     rf"^\W*({_SUM}( (costs?|price|fit|failure rate|general|ht|ttc|parts))?\W*( \(.*\))?"
@@ -22,7 +25,7 @@ _LIKE_TOTAL = re.compile(rf"^\W*{_SUM}(\b|\W)|\b({_SUM}|ergebnis)\W*(\(.*\))?$",
 _ENDS_IN_TOTAL = re.compile(
     rf"\b({_SUM}|ergebnis)\W*(\(.*\))?$|^\W*{_SUM} ?(for|of|[-:–])", re.IGNORECASE
 )
-_TOTAL_HINTS = ("tota", "sum", "gesamt", "\u03c3", "∑", "ergebnis")
+_TOTAL_HINTS = ("tota", "sum", "gesamt", "\u03c3", "∑", "ergebnis", "итог", "всег", "合", "总")
 _FIGURE = re.compile(
     r"^((system|overall|total|resulting|predicted) )?(mt[bt]f|failure rate|fit|reliability"
     r"|availability|average|mean)( ?[(\[].*|\W*| in \w+\W*)$",

@@ -1,7 +1,8 @@
 """Units that a file states outside a column's header: in a column of units, a title or a footer."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from service.imports.bom import units
 from service.imports.bom.headers import PIECES, fold
@@ -109,13 +110,13 @@ def says_nothing(text: str) -> bool:
     return is_blank(text) or bool(PIECES.fullmatch(text))
 
 
-def unit_in_remarks(sheet: Sheet, heading: Heading) -> str | None:
-    """The words in which a title or a footer gives the column's unit."""
+def _units_said(
+    heading: Heading, remarks: Iterable[tuple[str, str, bool]]
+) -> dict[tuple[float, str], tuple[str, str, bool]]:
+    """For each unit named: its words, their place, and whether they surely mean the column."""
     measure = KINDS[heading.role].measure
-    if measure not in _STARTS:
-        return None
     found: dict[tuple[float, str], tuple[str, str, bool]] = {}
-    for place, remark, whole in _remarks(sheet, measure):
+    for place, remark, whole in remarks:
         for clause in re.split(r"[;|]|[.,] (?!\d)| and | und ", _folded(remark)):
             about = bool(re.search(_subject(heading), clause))
             general = re.search(_GENERAL, clause)
@@ -132,6 +133,32 @@ def unit_in_remarks(sheet: Sheet, heading: Heading) -> str | None:
                 sure = bool(whole and (about or general or named) and not figure)
                 if sure or (unit.factor, unit.field) not in ((1, "failure_rate"), (1, "")):
                     found.setdefault((unit.factor, unit.label), (phrase, place, sure))
+    return found
+
+
+def note_overruled(sheet: Sheet, heading: Heading, text: str) -> None:
+    """Says so if a title or a footer gives another unit than the header's `text`."""
+    if KINDS[heading.role].measure not in _STARTS or not (own := _parse(heading, text)):
+        return
+    titles = [(place, remark, True) for place, remark in sheet.remarks[:_MOST_REMARKS]]
+    for phrase, place, sure in _units_said(heading, titles).values():
+        if sure and (other := _parse(heading, phrase)) and _differ(own, other):
+            sheet.note(
+                f"The header of {heading} gives its unit, but {place} says {quoted(phrase)}. "
+                f"The header was followed. If it is wrong, set {sheet.option('units')}."
+            )
+
+
+def _differ(*pair: Unit) -> bool:
+    return not math.isclose(*(u.factor * units.PER_HOUR.get(u.field, 1) for u in pair))
+
+
+def unit_in_remarks(sheet: Sheet, heading: Heading) -> str | None:
+    """The words in which a title or a footer gives the column's unit."""
+    measure = KINDS[heading.role].measure
+    if measure not in _STARTS:
+        return None
+    found = _units_said(heading, _remarks(sheet, measure))
     if not found:
         return None
     plain = [each for each in found.values() if each[2]]
