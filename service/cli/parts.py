@@ -65,7 +65,7 @@ def optimize_parts(file: Path, rates: Path | None, flags: Flags, output: Output)
     analysis = ANALYSES["allocation"]
     output.check(analysis.kind, file, rates)
     goal = _goal(flags)
-    imported = _import(file, rates, _options(flags))
+    imported = _import(file, rates, _options(flags), sized="demand" in goal)
     _tell(imported)
     _refuse_gaps(imported)
     if flags["dormant_factor"] is not None:
@@ -201,12 +201,12 @@ def _as_flags(
             yield f"{_flag(table + name)} {shlex.quote(str(value))}"
 
 
-def _import(file: Path, rates: Path | None, options: BomOptions) -> ImportedBom:
+def _import(file: Path, rates: Path | None, options: BomOptions, *, sized: bool) -> ImportedBom:
     form = BomForm(
         file=read_import(file), rates=read_import(rates) if rates else None, options=options
     )
     try:
-        return import_bom(form)
+        return import_bom(form, sized=sized)
     except InputError as error:
         if rates and error.place[:1] == ("rates",):
             # The reader of tables does not know which of the two it was given.

@@ -25,11 +25,14 @@ from service.imports.bom.values import read_values
 from solvers.memory import collector_paused
 
 
-def import_bom(form: BomForm) -> ImportedBom:
-    """Parts that lack a rate or a cost stay in the request, and are listed in `missing`."""
+def import_bom(form: BomForm, *, sized: bool = False) -> ImportedBom:
+    """Parts that lack a rate or a cost stay in the request, and are listed in `missing`.
+
+    `sized` reads capacities by their header, for a caller that will add a demand.
+    """
     try:
         with collector_paused():
-            return _import(form)
+            return _import(form, sized)
     except AmbiguousError as error:
         sent = form.options.model_dump(exclude_defaults=True)
         for choice in error.question.choices:
@@ -37,9 +40,10 @@ def import_bom(form: BomForm) -> ImportedBom:
         raise
 
 
-def _import(form: BomForm) -> ImportedBom:
+def _import(form: BomForm, sized: bool) -> ImportedBom:
     notes, options = Notes(), form.options
-    sheet = _open(form.file, "file", options, notes)
+    sized = sized or "capacity" in (*options.columns.values(), *options.rates.columns.values())
+    sheet = _open(form.file, "file", options, notes, sized)
     continue_positions(sheet)
     check_quantities(sheet)
     if not sheet.exported:
@@ -50,7 +54,7 @@ def _import(form: BomForm) -> ImportedBom:
         rates_options = options.rates
         if not sheet.having("failure_rate") and not rates_options.rate_unit:
             rates_options = rates_options.model_copy(update={"rate_unit": options.rate_unit})
-        rates = _open(form.rates, "rates", rates_options, notes)
+        rates = _open(form.rates, "rates", rates_options, notes, sized)
         check_rivals(rates, alone=True)
         join(sheet, values, rates, options)
         sheets.append(rates)
@@ -73,12 +77,12 @@ def _import(form: BomForm) -> ImportedBom:
 
 
 def _open(
-    data: bytes, field: Literal["file", "rates"], options: TableOptions, notes: Notes
+    data: bytes, field: Literal["file", "rates"], options: TableOptions, notes: Notes, sized: bool
 ) -> Sheet:
     """The table's parts, with a role for each column."""
     sheet = Sheet(field, options, notes)
     read_into(sheet, data)
-    assign_roles(sheet)
+    assign_roles(sheet, sized=sized)
     spread_merged(sheet)
     drop_other_rows(sheet)
     return sheet

@@ -22,7 +22,8 @@ _SHARES_A_HEADER: tuple[Role, ...] = ("weibull_shape", "weibull_scale")
 _SETTLED_LATER: tuple[Role, ...] = ("quantity", "cost", *_SHARES_A_HEADER)
 
 
-def assign_roles(sheet: Sheet) -> None:
+def assign_roles(sheet: Sheet, *, sized: bool) -> None:
+    """`sized` says that the request will have a demand, without which a capacity is refused."""
     for name, role in sheet.options.columns.items():
         heading = sheet.find(name, "columns")
         heading.role, heading.settled = role, True
@@ -41,6 +42,13 @@ def assign_roles(sheet: Sheet) -> None:
     found = []
     for heading in sheet.having("ignored"):
         if not heading.settled and (guess := _guess(sheet, heading)):
+            if guess[0] in ("capacity", "max_units") and not (sized or sheet.exported):
+                heading.settled = True
+                sheet.note(
+                    f"To size for a demand, give {heading} the role {guess[0]} with "
+                    f"{sheet.option('columns')}. It was not read."
+                )
+                continue
             heading.likely = guess[0]
             # A total stands in only where no column has the value of one unit.
             if guess[0] not in taken and not guess[0].startswith("line_"):

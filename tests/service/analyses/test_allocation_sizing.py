@@ -41,4 +41,4 @@ def test_a_parts_list_takes_a_demand_curve_a_common_cause_and_a_price(monkeypatc
     assert "purchase cost 95,600 EUR" in " ".join(done.stdout.split())
     assert [(step.level, step.weight) for step in sent[0].demand] == [(600, 1), (400, 5)]
     assert sent[0].common_cause[0].blocks == ["power supply"]
-    assert "--demand: 'pump' has a capacity" in CliRunner().invoke(app, command).stderr
+    assert "the role capacity with --column" in CliRunner().invoke(app, command).stderr

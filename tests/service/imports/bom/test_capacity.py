@@ -1,12 +1,24 @@
 import pytest
 
+from schemas.bom import BomForm
 from schemas.errors import InputError
+from service.imports.bom import import_bom
 from tests.service.imports.bom.reading import imported
 
 
 def capacities(header, first, second):
     rows = f"Name|FIT|Cost|{header}\na|5|1|{first}\nb|5|1|{second}\n"
-    return [element.get("capacity") for element in imported(rows).request["elements"]]
+    answer = import_bom(BomForm(file=rows.replace("|", "\t").encode()), sized=True)
+    return [element.get("capacity") for element in answer.request["elements"]]
+
+
+def test_sizes_are_read_only_when_asked_for():
+    rows = "Name|FIT|Cost|Capacity|Max units\na|5|1|50|4\nb|5|1|20|3\n"
+    unasked = imported(rows)
+    assert unasked.request == imported("Name|FIT|Cost\na|5|1\nb|5|1\n").request
+    assert any("role capacity with the option columns" in note for note in unasked.notes)
+    first = imported(rows, columns={"Capacity": "capacity"}).request["elements"][0]
+    assert (first["capacity"], first["max_units"]) == (50, 4)
 
 
 @pytest.mark.parametrize(
