@@ -206,8 +206,10 @@ def test_stages_on_supplies_against_a_curve_match_their_whole_table(seed, monkey
         | {"reliability": rng.randint(900, 999) / 1000, "cost": rng.randint(1, 50)}
         for name in names
     ]
+    limits = {"cost": 1.5 * sum(element["cost"] for element in elements)}
     demand = [{"level": 50, "weight": 3}, {"level": 100, "weight": 1}]
-    body = {"elements": elements, "structure": structure, "demand": demand, "min_reliability": 0.9}
+    body = {"elements": elements, "structure": structure, "demand": demand, "limits": limits}
+    body["objective"] = "max_reliability"
     whole = solve(AllocationRequest(**body))
     monkeypatch.setattr(stages.Stages, "of", lambda *_: None)
     monkeypatch.setattr(intertwined, "_MOST_ELEMENTS", 0)
