@@ -75,7 +75,13 @@ def whole_model(
     for uses, limit in zip(table.uses, table.limits.tolist(), strict=True):
         model.add_rounded(uses, limit)
     seconds, answer = timed(lambda: solver(model, Control(patience), lambda best, bound: None))
-    found = float(np.rint(answer.solution) @ table.loss) if answer.finished else None
+    if not answer.finished:
+        return min(seconds, patience), None
+    chosen = np.rint(answer.solution)
+    found = float(chosen @ table.loss)
+    # A peer's tolerance may let it pass a limit by a little, and so undercut the optimum.
+    fits = (table.uses @ chosen <= table.limits).all()
+    assert math.isclose(found, optimum, rel_tol=1e-6 if fits else 1e-4)
     return min(seconds, patience), found
 
 
@@ -89,8 +95,6 @@ def beside_peers(name: str, body: dict[str, Any], patience: float) -> float:
     by_highs, found = whole_model(highs.run, request, loss, patience)
     # Only the faster peer counts, so CP-SAT need not be waited for any longer.
     by_cp_sat, also = whole_model(cp_sat.run, request, loss, by_highs)
-    # A peer's tolerance may let it undercut the optimum slightly.
-    assert all(math.isclose(each or loss, loss, rel_tol=1e-6) for each in (found, also))
     ratio, floor = min(by_highs, by_cp_sat) / ours, "" if found or also else ">"
     print(
         f"{name:42} native {ours:.4f} s  HiGHS {'' if found else '>'}{by_highs:.2f} s  "

@@ -19,6 +19,10 @@ from service.api.server import serve
 from service.settings import Settings
 serve(Settings(), "127.0.0.1", 0)
 """
+LIGHTLY = f"""
+from service.workers import child
+child.COMMAND = {(sys.executable, str(ROOT / "tests" / "light_child.py"))!r}
+"""
 
 
 def pytest_collection_finish():
@@ -29,7 +33,7 @@ def pytest_collection_finish():
 class Server:
     """Keeps its database and temporary files in `folder`. Ready once constructed."""
 
-    def __init__(self, folder, workers, **variables):
+    def __init__(self, folder, workers, *, light=False, **variables):
         self.temporary_folder = folder / "tmp"
         self.temporary_folder.mkdir(exist_ok=True)
         settings = {
@@ -40,7 +44,7 @@ class Server:
         } | variables
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("SPAREWISE_")}
         self.process = psutil.Popen(
-            [sys.executable, "-c", SERVE],
+            [sys.executable, "-c", LIGHTLY + SERVE if light else SERVE],
             cwd=ROOT,
             env=inherited | settings,
             stdout=subprocess.PIPE,
@@ -74,11 +78,14 @@ def client(server):
 
 @pytest.fixture
 def start_server(tmp_path):
-    """Starts servers that a test may kill. They share one database. Keywords set variables."""
+    """Starts servers that a test may kill. They share one database. Keywords set variables.
+
+    Their solvers warm up for series allocations alone, and load the rest when a job needs it.
+    """
     started = []
 
     def start(workers=1, **variables):
-        started.append(Server(tmp_path, workers, **variables))
+        started.append(Server(tmp_path, workers, light=True, **variables))
         return started[-1]
 
     yield start

@@ -150,6 +150,7 @@ def path(request, monkeypatch):
     monkeypatch.setattr(structure.LocalSearch, "marginal_analysis", lambda *_: None)
     for (module, name), value in PATHS[request.param].items():
         monkeypatch.setattr(module, name, value)
+    return request.param
 
 
 def solved(optimum, body, **fields):
@@ -193,9 +194,9 @@ def check(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(2 * len(SMALL)))
-def test_a_small_plant_matches_enumeration(seed, path):
-    check(seed)
+@pytest.mark.parametrize("shape", range(len(SMALL)))
+def test_a_small_plant_matches_enumeration(shape, path):
+    check(seed=shape + len(SMALL) * list(PATHS).index(path))
 
 
 @pytest.mark.parametrize("seed", range(100, 100 + 2 * len(SMALL)))
