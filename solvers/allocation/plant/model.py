@@ -28,7 +28,7 @@ _MOST_SUPPLIES = 6
 _MOST_PER_STAGE = 8
 _MOST_ROWS = 2000
 """In the diagram of a module that has no table."""
-_MOST_WHOLE, _MOST_BANDED = 1_700_000, 6_000_000
+_MOST_WHOLE, _MOST_BANDED = 1_000_000, 6_000_000
 """Options in a model."""
 
 TableOf = Callable[[Node, int, bool], ModuleTable | None]

@@ -27,7 +27,6 @@ LOSS, COST = ("loss", 0), ("use", 0)
 Row = tuple[str, int]
 """The loss, the use of a resource, or a sum held "below" or "above" a side of its box."""
 _MOST_SIDES = 8
-_MOST_TIGHTENED = 500
 _FIRST_PRICINGS = 6
 _RUNGS = 0.25 ** np.arange(0.5, 10)
 
@@ -191,8 +190,7 @@ class Relaxer:
 
         sums, (low, high, _) = self.coupling.sums, box
         (useful,) = (reduced <= cutoff - floor).nonzero()
-        # While very many options are left, their sums have little range to lose.
-        if sums.count and len(useful) <= _MOST_TIGHTENED * len(subset.segments.starts):
+        if sums.count:
             left = subset.options[useful], useful.searchsorted(starts), reduced[useful]
             tighten_box(sums.amounts, sums.columns, *left, max(cutoff - floor, 1e-300), low, high)
         near = sums.of(subset.options[cheapest][None])[:, 0]
