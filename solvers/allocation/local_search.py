@@ -68,14 +68,14 @@ class LocalSearch:
                 weights = weights * np.append(1, np.where(used[1:] > 0.97, 4, 0.25))
         return self._best
 
-    def improved(self, start: Choice | None, control: Control) -> Choice | None:
-        """From marginal analysis and from `start`, if there is one."""
+    def improved(self, start: Choice | None, control: Control, share: float = 1.0) -> Choice | None:
+        """From marginal analysis and from `start`, if there is one, with a share of the work."""
         starts = [
             each for each in (self.marginal_analysis(_REWEIGHINGS), start) if each is not None
         ]
         for choice in {each.tobytes(): each.copy() for each in starts}.values():
             control.report("improving the design")
-            if (score := sweep(self._problem, self._weights, choice, _WORK)) < self._score:
+            if (score := sweep(self._problem, self._weights, choice, share * _WORK)) < self._score:
                 self._best, self._score = choice, score
         return self._best
 

@@ -29,6 +29,8 @@ _SMALL = 40
 """Elements. Up to here `mesh` is usually the quicker, unless the structure is a series."""
 _FIRST_SHARE = 0.7
 """Of the time, for the search that is tried first on a small structure."""
+_BRIEFLY = 0.05
+"""Of the local search's work, to give `mesh` a start."""
 _ROUGHLY = 0.02
 _AT_ONCE = 500
 
@@ -91,14 +93,13 @@ class Structure(Answering):
         if question.choice is None and not self._meet_target(question):
             return question
 
-        listening, improved = replace(control, on_progress=question.report), False
+        listening = replace(control, on_progress=question.report)
         searches = self._searches(table, listening)
         for search in searches:
             if question.settled or control.expired:
                 break
-            if search is self._mesh and not improved:
-                improved = True
-                question.offer(local.improved(question.choice, listening))
+            if search is self._mesh:
+                question.offer(local.improved(question.choice, listening, _BRIEFLY))
             shared = len(self.copies) <= _SMALL and search is not searches[-1]
             spared = min(control.seconds_left, 1e9) * (1 - _FIRST_SHARE) * shared
             bound = question.bound
@@ -107,7 +108,7 @@ class Structure(Answering):
             )
             if question.proven or question.bound > bound:
                 self.method = search.method or self.method
-        if not (question.settled or improved):
+        if not question.settled:
             question.offer(local.improved(question.choice, listening))
         return question
 

@@ -135,7 +135,7 @@ def test_a_turn_ends_the_solver_and_what_it_started_but_keeps_the_child_warm(
         child = runner.warm_up()
         process = psutil.Process(child._process.pid)
         for name in ("hang", "crash", "call a program"):
-            job_id, family = add(name=name), set()
+            job_id, family = add(name=name), set(process.children())
             turn = thread.submit(runner.run, store.claim("not long"), Turn(0.4, last=True))
             while not wait([turn], 0.02).done:
                 family.update(process.children(recursive=True))
