@@ -32,6 +32,8 @@ def test_a_small_model_with_a_proof_test_gives_its_pfd_and_sil(page):
     add_transition(page, 1, "both work", "one works", "2 * lambda")
     press(page, "Add a transition")
     add_transition(page, 2, "one works", "failed", "5000 FIT")
+    # A box that is clipped from view can still be filled in, but not clicked.
+    page.get_by_role("group", name="Transition 2").get_by_label("Rate").click(timeout=5000)
     box(page, "lambda").fill("5000 FIT")
     press(page, "Add a proof test")
     box(page, "Proof test 1 every").fill("6 months")

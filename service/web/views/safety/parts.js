@@ -52,7 +52,7 @@ export const toggled = (list, member, on) =>
   on ? [...list, member] : list.filter((each) => each !== member);
 
 /** Rows of fields: a table at a desk, and a small card each on a phone. */
-export const sheet = (name, rows) => h("div", { class: `sheet ${name}` }, rows);
+export const sheet = (name, rows) => h("div", { class: `sheet-rows ${name}` }, rows);
 
 export const sheetRow = (place, what, fields, remove = removeButton(place, what)) =>
   h("div", { "class": "sheet-row", "role": "group", "aria-label": what }, fields, remove);
