@@ -65,6 +65,8 @@ class Element(Group):
     """A position in the system. It has a life and a cost of its own, or `parts` that do."""
 
     name: Name
+    designators: Description | None = None
+    """Its tags in the plant or on the board, such as `P-101A/B`. They stand in reports."""
     cost: Amount | None = None
     """The price of one unit, in any one currency. Needed unless there are `parts`."""
     resources: Resources | None = None

@@ -1,4 +1,4 @@
-"""What every report takes from its request: the currency, part numbers and descriptions."""
+"""What every report takes from its request: the currency, tags, part numbers and descriptions."""
 
 import re
 from dataclasses import replace
@@ -9,7 +9,7 @@ from service.analyses import Column, Report, Table
 
 _MONEY = re.compile(r"(?i)\b(costs?|loss|saving|of which spares)\b")
 """An amount whose label has one of these words is money."""
-_PART_FIELDS = {"part_number": "Part number", "description": "Description"}
+_PART_FIELDS = {"designators": "Tags", "part_number": "Part number", "description": "Description"}
 
 
 def with_currency(report: Report, request: Request) -> Report:

@@ -16,6 +16,7 @@ from service.imports.bom.roles import SETTINGS
 from service.imports.bom.sheet import Sheet
 
 _MAX_QUANTITY = 1_000_000
+_LONGEST_TAGS, _MOST_TAGGED_ROWS = 1990, 400
 _MAX_PARTS = 100
 _SOURCE = "suppl|vendor|seller|distrib|manuf|manf|mf[rg]|mpn|sku|lead|stock"
 
@@ -24,6 +25,8 @@ _SOURCE = "suppl|vendor|seller|distrib|manuf|manf|mf[rg]|mpn|sku|lead|stock"
 class _Place:
     choices: list[Line]
     quantity: float
+    merged: tuple[Line, ...] = ()
+    """Later rows of the same part, which its quantity includes."""
 
     @property
     def label(self) -> str:
@@ -106,6 +109,8 @@ def _merged(sheet: Sheet, places: list[_Place]) -> list[_Place]:
         first = merged.setdefault((label, *map(_identity, place.choices)), place)
         if first is not place:
             first.quantity += place.quantity
+            if len(first.merged) < _MOST_TAGGED_ROWS:
+                first.merged += (line,)
             sheet.note("Added to the quantity of the same part in an earlier row", line)
             continue
         if line.position:
@@ -194,9 +199,19 @@ def _element(sheet: Sheet, place: _Place, name: str) -> Values:
     if not math.isclose(quantity, place.quantity):
         case = f"{choices[0]} from {place.quantity:g} to {quantity}"
         sheet.note("Quantities were rounded up to whole units", case)
+    if tags := _tags([*choices, *place.merged], name):
+        element["designators"] = tags
     if quantity != 1:
         element["quantity"] = quantity
     return element
+
+
+def _tags(lines: list[Line], name: str) -> str:
+    """Nothing if the name says it already. A list that is too long ends in an ellipsis."""
+    tags = ", ".join(dict.fromkeys(line.designators for line in lines if line.designators))
+    if len(tags) > _LONGEST_TAGS or (tags and len(lines) > _MOST_TAGGED_ROWS):
+        return tags[:_LONGEST_TAGS].rpartition(",")[0] + ", …"
+    return "" if tags == name else tags
 
 
 def _product(line: Line, name: str) -> Values:

@@ -86,7 +86,9 @@ export function designTable({ elements }, request) {
       });
   function row(each, index) {
     const element = request.elements[index];
-    const about = [element.part_number, element.description].filter((it) => it && it !== each.name);
+    const about = [element.designators, element.part_number, element.description].filter(
+      (it) => it && it !== each.name,
+    );
     return [
       [each.name, about.length > 0 && h("small", {}, about.join(" · "))],
       each.spares ? `${each.spares} ${each.standby}` : "none",

@@ -9,7 +9,7 @@ import {
   settings,
 } from "../../diagram/unit-fields.js";
 import { field, wide } from "../../lib/dom.js";
-import { flag, fold, quantityInput } from "../../lib/fields.js";
+import { flag, fold, quantityInput, textInput } from "../../lib/fields.js";
 import { given } from "../../lib/place.js";
 import { measureOf, resourcesOf, standbyChoice } from "./question.js";
 
@@ -38,6 +38,7 @@ export function elementFields(element, { inTable }) {
     settings(element, ["min_spares", "max_spares", "switch_reliability", "dormant_factor", "beta"]),
     settings(element, ["crews", !parts && "capacity", "max_units"]),
     !parts && ageingField(element),
+    field("Tags", textInput(element.at("designators"))),
     identityFields(element, { numbered: !parts }),
     pooledField(element),
     !parts && wide(choices),

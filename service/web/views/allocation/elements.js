@@ -55,8 +55,9 @@ const LIFE = {
 function summary(element) {
   const named = Object.entries(NAMED).filter(([key]) => typeof element[key] === "number");
   return [
+    element.designators,
     element.part_number,
-    element.description,
+    element.description !== element.name && element.description,
     ...named.map(([key, kind]) => `${labelOf(key)} ${write(kind, element[key])}`),
     element.pooled && "Shared spares",
   ]

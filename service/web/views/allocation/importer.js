@@ -10,6 +10,7 @@ import { plain } from "../../lib/wording.js";
 import { columnByLetter, columnsTable, importSettings, loadRoles } from "./import-settings.js";
 
 const TYPING_PAUSE_MS = 300;
+const CURRENCY = /^([A-Z]{3}|\p{Sc})$/u;
 
 export function importer(bench) {
   const output = h("div", { "class": "stack", "aria-live": "polite" });
@@ -87,13 +88,15 @@ export function importer(bench) {
     read();
   }
 
-  function use(imported) {
+  function use(imported, columns) {
     close();
     bench.change((request) => {
       // These name the old elements, or what they used.
       for (const key of ["structure", "diagrams", "common_cause"]) delete request[key];
       const { cost } = request.limits ?? {};
       request.limits = cost === undefined ? undefined : { cost };
+      const { unit } = columns.find(({ role }) => role === "cost") ?? {};
+      if (CURRENCY.test(unit)) request.currency = unit;
       Object.assign(request, imported, sourcesOf(Object.values(reading.files)));
     });
     Object.assign(bench.memory, { drawn: false, resources: [] });
@@ -110,7 +113,7 @@ export function importer(bench) {
       h(
         "div",
         { class: "actions" },
-        button(`Use ${these}`, () => use(request), { class: "primary" }),
+        button(`Use ${these}`, () => use(request, columns), { class: "primary" }),
         h("span", { class: "muted" }, `They replace the elements below${then}`),
       ),
     ];

@@ -66,3 +66,17 @@ def test_our_own_exports_import_again(client, offered):
         "Seal": (1, 1),
         "Pump": (3, 1),
     }
+
+
+def test_tags_and_the_currency_reach_the_report(client):
+    rows = ["Tag,Description,FIT,Unit price (EUR)", "P-1,Pump,900,12", "V-1,Valve,40,9"]
+    request = imported("\n".join([*rows, "P-2,Pump,900,12"]).encode()).request
+    assert [element["designators"] for element in request["elements"]] == ["P-1, P-2", "V-1"]
+    goal = {"min_reliability": 0.999, "mission_hours": 8760, "currency": "EUR"}
+    job = client.post("/v1/allocations", json=request | goal).json()
+    report = client.get(f"/v1/jobs/{job['id']}/export?format=html").text
+    assert "P-1, P-2" in report
+    assert "Cost (EUR)" in report
+    workbook = client.get(f"/v1/jobs/{job['id']}/export?format=xlsx").content
+    again = imported(workbook).request["elements"]
+    assert [element["designators"] for element in again] == ["P-1, P-2", "V-1"]
