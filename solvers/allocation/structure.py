@@ -95,12 +95,12 @@ class Structure(Answering):
 
         listening = replace(control, on_progress=question.report)
         searches = self._searches(table, listening)
-        for search in searches:
+        for turn, search in enumerate(searches, 1):
             if question.settled or control.expired:
                 break
             if search is self._mesh:
                 question.offer(local.improved(question.choice, listening, _BRIEFLY))
-            shared = len(self.copies) <= _SMALL and search is not searches[-1]
+            shared = len(self.copies) <= _SMALL and turn < len(searches)
             spared = min(control.seconds_left, 1e9) * (1 - _FIRST_SHARE) * shared
             bound = question.bound
             search.search(
@@ -133,7 +133,8 @@ class Structure(Answering):
             return [self._mesh]
         if len(self.copies) > _SMALL or self._plant.splits(table, control):
             return [self._plant, self._mesh]
-        return [self._mesh, self._plant]
+        # The plant search may give up at once, and the time is then not to be lost.
+        return [self._mesh, self._plant, self._mesh]
 
     def _plain_answer(self, question: Question) -> bool:
         """Whether it is enough to look at the most reliable design, or at the cheapest."""

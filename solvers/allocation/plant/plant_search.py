@@ -18,6 +18,7 @@ from schemas.progress import Progress
 from solvers.allocation.module_tables import narrows
 from solvers.allocation.plant.model import Model, build_model
 from solvers.allocation.plant.tabulation import Band, Hulls, Tabulation, TooLargeError
+from solvers.allocation.plant.terms import MOST_INPUTS
 from solvers.allocation.plant.tree import Node, decompose
 from solvers.allocation.question import Question
 from solvers.arrays import Floats, Ints
@@ -48,9 +49,11 @@ class Plant:
 
     @classmethod
     def of(cls, system: System, weigh: Callable[[Ints], Floats]) -> "Plant | None":
-        """`weigh` gives the exact losses of choices [design, element]."""
+        """None for a mesh. `weigh` gives the exact losses of choices [design, element]."""
         tree = decompose(system)
-        return None if tree is None else cls(tree, weigh)
+        if tree is None or not (tree.in_series or tree.stages or len(tree.inputs) <= MOST_INPUTS):
+            return None
+        return cls(tree, weigh)
 
     def splits(self, table: OptionTable, control: Control) -> bool:
         """Whether it is a series of listed stages, which need no other search to be tried first."""
