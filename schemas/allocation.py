@@ -30,8 +30,10 @@ from schemas.errors import InputError
 from schemas.groups import Demand
 from schemas.rbd import CommonCause
 from schemas.references import check_references, walk
+from schemas.robust import DesignFor
 from schemas.sizing import check_causes, check_curve, sized_options
 from schemas.structure import Node, Not
+from schemas.uncertainty import Sampling
 
 MAX_ELEMENTS = 200_000
 MAX_OPTIONS = 5_000_000
@@ -226,6 +228,12 @@ class AllocationRequest(Penalty, AllocationProblem):
     """The target where the measure is availability: the least share of time up."""
     max_unavailability: Target | None = None
     """The same target, as the greatest share of time down."""
+    design_for: DesignFor = "given_rates"
+    """What must meet the target, or be least: the figure at the given rates, its `mean` over the
+    uncertain rates, its worst case with some `high_rates`, or its percentile at a `confidence`."""
+    measures: list[Literal["uncertainty", "margins"]] = Field(default=[], max_length=2)
+    """Further results: the design's `uncertainty`, and each element's `rate_margin`."""
+    sampling: Sampling | None = None
 
     @model_validator(mode="after")
     def _has_one_goal(self) -> Self:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from schemas.base import Model, Result
 from schemas.groups import Standby
+from schemas.uncertainty import Uncertainty
 
 EngineName = Literal["native", "cp-sat", "highs", "cbc"]
 Objective = Literal["min_cost", "max_reliability", "max_availability", "min_total_cost"]
@@ -40,6 +41,9 @@ class ElementDesign:
     unreliability: float
     cost: float
     next_spare: NextSpare
+    rate_margin: float | None = None
+    """The factor by which its rate alone may rise before the design, at the given rates, misses
+    the target. Null unless `margins` are asked for, and where no rise would do that."""
 
 
 @dataclass(slots=True)
@@ -65,6 +69,7 @@ class RepairedElementDesign:
     unavailability: float
     cost: float
     next_spare: NextRepairedSpare
+    rate_margin: float | None = None
 
 
 @dataclass(slots=True)
@@ -107,6 +112,19 @@ class WithoutSpares(Figures):
     total_cost: float
 
 
+class PlainOptimum(Figures):
+    """The best design for the given rates, beside one that is made for uncertain rates."""
+
+    status: Status
+    cost: float
+    extra_cost: float
+    """What the robust design costs beyond this one."""
+    judged_unreliability: float | None = None
+    """As `design_for` judges it."""
+    judged_unavailability: float | None = None
+    chance_of_meeting_target: float | None = None
+
+
 class Design(Figures):
     """A whole system with its spares. The figures of the other measure are null."""
 
@@ -132,6 +150,16 @@ class AllocationResult(Result):
     availability: float | None = None
     """In place of the reliability, where it is the measure."""
     unavailability: float | None = None
+    judged_unreliability: float | None = None
+    """The figure that `design_for` names. `unreliability` stays that at the given rates."""
+    judged_unavailability: float | None = None
+    at_high_rates: list[str] = []
+    """For `high_rates`: the elements that stand at their 95th percentile in the worst case."""
+    uncertainty: Uncertainty | None = None
+    chance_of_meeting_target: float | None = None
+    """Over the uncertain rates. Given with `uncertainty`, or any `design_for` but the default."""
+    plain_optimum: PlainOptimum | None = None
+    """With any `design_for` but the default, if the given rates allow a design."""
     cost: float | None = None
     """Main units and spares together."""
     spares_cost: float | None = None

@@ -151,7 +151,8 @@ def _unsound(block: Block) -> Iterator[InputError]:
 
 def _unsound_parts(block: Block, parts: Sequence[BlockPart]) -> Iterator[InputError]:
     refuse_repeated_names((part.name for part in parts), "parts")
-    for field in (*block.LIFE_FIELDS, "mttr_hours", "capacity", "units", "part_number"):
+    own = ("mttr_hours", "capacity", "units", "part_number")
+    for field in (*block.LIFE_FIELDS, *block.SPREAD_FIELDS, *own):
         if getattr(block, field) is not None:
             yield InputError(f"With parts, each part has its own {field}. Move it.", field)
     for index, part in enumerate(parts):

@@ -117,7 +117,7 @@ class Element(Group):
 
 def _check_parts(element: Element, parts: Sequence[Part]) -> None:
     own = ("mttr_hours", "cost", "resources", "part_number", "capacity")
-    for field in (*element.LIFE_FIELDS, *own):
+    for field in (*element.LIFE_FIELDS, *element.SPREAD_FIELDS, *own):
         if getattr(element, field) is not None:
             raise InputError(f"With parts, each part has its own {field}. Move it.", field)
     refuse_repeated_names((part.name for part in parts), "parts")

@@ -3,12 +3,35 @@
 from operator import attrgetter
 from typing import Annotated, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from schemas.base import Hours, Model, PositiveHours, Probability
+from schemas.base import Hours, Model, Name, PositiveHours, Probability
 from schemas.errors import InputError
 
 Shape = Annotated[float, Field(ge=0.05, le=1000)]
+
+
+def _at_least_one(error_factor: float) -> float:
+    if error_factor < 1:
+        raise InputError(
+            "An error factor is the 95th percentile over the median, so it is at least 1. "
+            "Write 1 for a rate that is known exactly, or 3 for one good to a factor of three."
+        )
+    return error_factor
+
+
+def _some_hours(hours: float) -> float:
+    if hours < 1e-3:
+        raise InputError(
+            "Failures give a rate only with the time in which they were seen. Give the hours in "
+            "service, summed over all the units that were watched."
+        )
+    return hours
+
+
+ErrorFactor = Annotated[
+    float, Field(le=1000, json_schema_extra={"minimum": 1}), AfterValidator(_at_least_one)
+]
 
 
 class Weibull(Model):
@@ -32,6 +55,16 @@ class Lognormal(Model):
     sigma: float = Field(ge=0.001, le=10)
 
 
+class FieldData(Model):
+    """Failures seen in service. The rate is gamma, with the mean (failures + 0.5) / hours."""
+
+    failures: float = Field(ge=0, le=1e9)
+    hours: Annotated[
+        float, Field(le=1e18, json_schema_extra={"minimum": 1e-3}), AfterValidator(_some_hours)
+    ]
+    """In service, summed over all the units that were watched."""
+
+
 class Life(Model):
     """Exactly one way of saying how likely a unit is to fail."""
 
@@ -45,7 +78,9 @@ class Life(Model):
         "weibull",
         "gamma",
         "lognormal",
+        "field_data",
     )
+    SPREAD_FIELDS: ClassVar[tuple[str, ...]] = ("error_factor", "uncertainty_shape", "varies_with")
 
     failure_rate: float | None = Field(default=None, ge=0, le=1e9)
     """Failures per hour."""
@@ -62,8 +97,22 @@ class Life(Model):
     weibull: Weibull | None = None
     gamma: Gamma | None = None
     lognormal: Lognormal | None = None
+    field_data: FieldData | None = None
+    """A constant rate that is uncertain, from the failures seen in so many hours."""
+    error_factor: ErrorFactor | None = None
+    """Makes a constant rate or an `unreliability` uncertain: lognormal, with the given figure as
+    its mean, and its 95th percentile this many times its median."""
+    uncertainty_shape: float | None = Field(default=None, ge=0.01, le=1e9)
+    """In place of `error_factor`: gamma, with this shape and the given figure as its mean."""
+    varies_with: Name | None = None
+    """Uncertain lives with the same label stand at the same percentile."""
     mttr_hours: Hours | None = None
     """Mean time to repair, for availability."""
+
+    @property
+    def is_uncertain(self) -> bool:
+        spread = (self.error_factor or 1) > 1 or self.uncertainty_shape or self.field_data
+        return bool(spread) and not self.never_fails
 
     @property
     def ageing_law(self) -> str | None:
@@ -88,12 +137,33 @@ class Life(Model):
 
     def _check_life(self) -> None:
         if _lives_of(self).count(None) == len(self.LIFE_FIELDS) - 1:
+            if self.error_factor or self.uncertainty_shape:
+                self._check_spread("error_factor" if self.error_factor else "uncertainty_shape")
             return
         values = vars(self)
         given = [field for field in self.LIFE_FIELDS if values[field] is not None]
         if not given:
             raise InputError(f"No life is given. Add one of {', '.join(self.LIFE_FIELDS)}.")
         raise InputError(f"{' and '.join(given)} each give a life. Keep only one of them.")
+
+    def _check_spread(self, field: str) -> None:
+        if self.error_factor and self.uncertainty_shape:
+            problem = "error_factor and uncertainty_shape each give a spread. Keep only one."
+        elif self.field_data:
+            problem = f"field_data has a spread of its own. Remove {field}, or give a failure_rate."
+        elif self.reliability is not None:
+            problem = (
+                f"{field} spreads the chance of failing, not that of surviving. Give "
+                "unreliability in place of reliability."
+            )
+        elif law := self.ageing_law:
+            problem = (
+                f"A {law} life has no one rate for {field} to spread. Remove it, or give a "
+                "constant failure rate."
+            )
+        else:
+            return
+        raise InputError(problem, field)
 
 
 _lives_of = attrgetter(*Life.LIFE_FIELDS)

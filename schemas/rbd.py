@@ -74,7 +74,8 @@ def check_common_cause(
 
 
 def _life_of(block: BaseModel) -> list[object]:
-    return [getattr(block, field) for field in (*Life.LIFE_FIELDS, "mttr_hours")]
+    # The blocks of a comparison have no uncertain rates.
+    return [getattr(block, field, None) for field in Life.model_fields]
 
 
 def check_struck_groups(

@@ -61,6 +61,8 @@ def constant_rate(life: Life) -> float | None:
         return life.fpmh / 1e6
     if life.mtbf_hours is not None:
         return 1 / life.mtbf_hours
+    if life.field_data is not None:
+        return (life.field_data.failures + 0.5) / life.field_data.hours
     return None
 
 
