@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from schemas.allocation import Target
 from schemas.base import Hours, Model, Name, NoPercentage, Probability, Request, Whole
 from schemas.blocks import Block, BlockOrLife, check_demand, unsound_availability
 from schemas.errors import InputError
@@ -18,6 +19,7 @@ from schemas.rbd_results import LevelReached as LevelReached
 from schemas.references import check_references, walk
 from schemas.standby import check_standbys
 from schemas.structure import Node, Not
+from schemas.uncertainty import Sampling, check_uncertain_count
 from schemas.without_data import check_without_data
 
 MAX_BLOCKS = 200_000
@@ -27,9 +29,13 @@ MAX_TESTS = 100_000
 """Counting once the tests of blocks that share a schedule."""
 MAX_BLOCK_TESTS = 5_000_000
 MAX_RATED_SUBDIAGRAMS = 200
+TARGETS = ("min_reliability", "max_unreliability", "min_availability", "max_unavailability")
 
 Basis = Literal["rate", "probability"]
-Measure = Literal["availability", "availability_over_time", "importance", "cut_sets", "subdiagrams"]
+Measure = Literal[
+    "availability", "availability_over_time", "importance", "cut_sets", "subdiagrams", "uncertainty"
+]
+Judged = Literal["unreliability", "unavailability", "mean_unavailability"]
 Level = Annotated[float, Field(gt=0, lt=1), NoPercentage]
 
 
@@ -157,12 +163,21 @@ class EvaluationRequest(Request):
     """Gives `curve` at these times, and `availability_curve` if that is measured."""
     reliability_levels: list[Level] = Field(default=[], max_length=100)
     """Gives `hours_to_reliability`: when the reliability falls to each."""
-    measures: list[Measure] = Field(default=[], max_length=5)
+    measures: list[Measure] = Field(default=[], max_length=6)
     """Further results to compute."""
     rank_by: Literal["reliability", "availability"] | None = None
     """What importance and cut sets are about. By default it is the mission's reliability."""
     max_cut_sets: Annotated[int, Field(ge=1, le=100_000), Whole] = 100
     """How many of the likeliest to list."""
+    min_reliability: Target | None = None
+    """A target for the mission. It gives `meets_target`, and with `uncertainty` the chance."""
+    max_unreliability: Target | None = None
+    """The same target, as the greatest chance of failing."""
+    min_availability: Target | None = None
+    """A target for the long run; with tested blocks, for the mean over the mission."""
+    max_unavailability: Target | None = None
+    """The same target, as the greatest share of time down."""
+    sampling: Sampling | None = None
 
     @property
     def ranks(self) -> bool:
@@ -175,8 +190,24 @@ class EvaluationRequest(Request):
     @property
     def repaired(self) -> bool:
         """Whether any result depends on repair."""
-        asked = "availability" in self.measures or "availability_over_time" in self.measures
-        return asked or self.ranks_by_availability
+        return self.long_run or "availability_over_time" in self.measures
+
+    @property
+    def long_run(self) -> bool:
+        """Whether the availability in the long run is wanted. Tested blocks have none."""
+        target = self.min_availability or self.max_unavailability
+        return bool(target) or "availability" in self.measures or self.ranks_by_availability
+
+    @property
+    def judged(self) -> Judged | None:
+        """The figure that a target and `uncertainty` are about, if there is either."""
+        if self.min_reliability or self.max_unreliability:
+            return "unreliability"
+        if not (self.min_availability or self.max_unavailability or "uncertainty" in self.measures):
+            return None
+        if not self.repaired:
+            return "unreliability"
+        return "unavailability" if self.long_run and not self.tested else "mean_unavailability"
 
     @property
     def tested(self) -> list[str]:
@@ -185,12 +216,21 @@ class EvaluationRequest(Request):
     @property
     def over_time(self) -> bool:
         """Whether availability is followed from new. Tested blocks have no long run to rank by."""
-        asked = "availability_over_time" in self.measures
+        asked = "availability_over_time" in self.measures or self.judged == "mean_unavailability"
         return asked or (self.ranks_by_availability and bool(self.tested))
 
     @property
     def horizon(self) -> float:
         return max([self.mission_hours or 0.0, *self.times_hours])
+
+    @model_validator(mode="after")
+    def _has_one_target(self) -> Self:
+        if len(given := [field for field in TARGETS if getattr(self, field)]) > 1:
+            raise InputError(f"{' and '.join(given)} each give a target. Keep one.", given[1])
+        if "uncertainty" in self.measures:
+            lives = (life for block in self.blocks.values() for life in block.lives)
+            check_uncertain_count(lives, "blocks")
+        return self
 
     @model_validator(mode="after")
     def _names_fit_together(self) -> Self:
@@ -233,7 +273,7 @@ class EvaluationRequest(Request):
     def _lives_allow_the_measures(self) -> Self:
         repaired, over_time = self.repaired, self.over_time
         by_mission = self.ranks and not self.ranks_by_availability
-        by_mission |= "subdiagrams" in self.measures
+        by_mission |= "subdiagrams" in self.measures or self.judged == "unreliability"
         needs_mission = by_mission or not (self.times_hours or self.reliability_levels or repaired)
         for name, block in sorted(self.blocks.items()):
             if needs_mission and self.mission_hours is None and block.depends_on_time:
@@ -252,6 +292,12 @@ class EvaluationRequest(Request):
             raise InputError(
                 f"'{self.tested[0]}' has proof tests, so the ranking is by the mean over a "
                 "mission. Add mission_hours.",
+                "mission_hours",
+            )
+        if self.mission_hours is None and self.judged == "mean_unavailability":
+            raise InputError(
+                "Over time, or with proof tests, a target and uncertainty are about the mean "
+                "unavailability over a mission. Add mission_hours.",
                 "mission_hours",
             )
         if self.mission_hours is None and not self.times_hours:

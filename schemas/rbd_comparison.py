@@ -10,6 +10,7 @@ from schemas.base import Hours, Model, Name, Probability, Request, Result
 from schemas.blocks import MAX_PARTS, Block, BlockSize, PartCount, check_demand
 from schemas.errors import InputError
 from schemas.groups import Demand
+from schemas.lives import Life
 from schemas.rbd import (
     MAX_BLOCKS,
     Basis,
@@ -30,6 +31,7 @@ _BETA, _HOURS = TypeAdapter[float](Probability), TypeAdapter[float](Hours)
 _BLOCK = TypeAdapter(Block)
 _TEXTS = ("name", "part_number", "description", "standby")
 """The fields of a block whose text is no parameter."""
+_UNCERTAIN = frozenset(("field_data", *Life.SPREAD_FIELDS))
 
 
 class Range(Model):
@@ -71,6 +73,18 @@ class _Figures(Model):
     lognormal: ParametricLognormal | None = None
     mttr_hours: Figure | None = None
     """Has no effect: a comparison is of reliability, without repair."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_certain(cls, given: object) -> object:
+        if isinstance(given, dict) and not _UNCERTAIN.isdisjoint(given):
+            field = min(_UNCERTAIN.intersection(given))
+            raise InputError(
+                f"A comparison takes no uncertain rates. Remove {field}, and let a parameter with "
+                "a range stand for the rate; or evaluate each diagram with uncertainty.",
+                field,
+            )
+        return given
 
 
 class ParametricPart(PartCount, _Figures):

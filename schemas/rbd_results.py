@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from schemas.base import Model, Result
+from schemas.uncertainty import Uncertainty
 
 RankedBy = Literal["reliability", "availability", "mean_availability"]
 
@@ -129,3 +130,9 @@ class EvaluationResult(Result):
     """How many minimal cut sets there are in all."""
     subdiagrams: dict[str, float] | None = None
     """The unreliability of each, for the 200 nearest the top. In a fault tree, its gates'."""
+    meets_target: bool | None = None
+    """At the given rates. Null without a target."""
+    uncertainty: Uncertainty | None = None
+    """Null too if no rate is uncertain."""
+    chance_of_meeting_target: float | None = None
+    """Over the uncertain rates. Given with `uncertainty`, if there is a target."""

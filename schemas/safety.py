@@ -8,6 +8,7 @@ from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
 from schemas.base import Model, Name, Probability, Request, Whole, refuse_repeated_names
 from schemas.errors import InputError
+from schemas.lives import ErrorFactor
 from schemas.safety_verdict import Limit as Limit
 from schemas.safety_verdict import Measures as Measures
 from schemas.safety_verdict import Route as Route
@@ -16,6 +17,7 @@ from schemas.safety_verdict import SubsystemCurve as SubsystemCurve
 from schemas.safety_verdict import SubsystemVerdict as SubsystemVerdict
 from schemas.safety_verdict import Verdict as Verdict
 from schemas.safety_verdict import VerificationResult as VerificationResult
+from schemas.uncertainty import Sampling
 
 MAX_CHANNELS = 8
 MAX_SUBSYSTEMS = 50
@@ -77,6 +79,15 @@ class Device(Model):
     """Safe failures per hour, without those that have no effect."""
     device_type: Literal["A", "B"] | None = None
     """A is simple, with well-known failure modes; B is complex. A `route` needs it."""
+    error_factor: ErrorFactor | None = None
+    """Makes the dangerous rates uncertain, both by one lognormal factor: they are its means, and
+    its 95th percentile is this many times its median."""
+    varies_with: Name | None = None
+    """Subsystems whose devices have the same label stand at the same percentile."""
+
+    @property
+    def is_uncertain(self) -> bool:
+        return (self.error_factor or 1) > 1 and self.lambda_du + self.lambda_dd > 0
 
 
 class PartialTest(Model):
@@ -215,6 +226,7 @@ class LoopRequest(Request):
     """What follows when a detected failure leaves too few channels. `trip`, the default in high
     demand, counts as a spurious trip. `alarm`, the default in low demand, leaves the plant running,
     and in high demand counts in the PFH. 1oo2D always trips."""
+    sampling: Sampling | None = None
 
     @property
     def reaction(self) -> Reaction:

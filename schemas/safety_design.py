@@ -19,6 +19,7 @@ from schemas.safety import (
     VerificationResult,
     Voting,
 )
+from schemas.uncertainty import Uncertainty
 
 MAX_OPTIONS = 50_000
 """Devices times votings times intervals, summed over the subsystems."""
@@ -164,6 +165,10 @@ class LoopDesign(Model):
     loop: list[Subsystem] = []
     """The design as the `subsystems` of a verification request."""
     verification: VerificationResult | None = None
+    uncertainty: Uncertainty | None = None
+    """If a chosen device has an `error_factor`. The choice is still made at the given rates."""
+    chance_of_meeting_target: float | None = None
+    """Given with `uncertainty`: that `target_sil`, `max_pfd` and `max_pfh` are all met."""
 
 
 class SafetyDesignResult(Result, LoopDesign):

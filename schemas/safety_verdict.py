@@ -3,6 +3,7 @@
 from typing import Literal
 
 from schemas.base import Model, Result
+from schemas.uncertainty import Uncertainty
 
 Route = Literal["1H", "2H"]
 Limit = Literal["probability", "architecture", "both"]
@@ -49,6 +50,15 @@ class SubsystemVerdict(Verdict):
     """Null if every rate is 0."""
     diagnostic_coverage: float | None
     """Null if both dangerous rates are 0."""
+    rate_margin: float | None = None
+    """The factor by which its dangerous rates alone may rise before the loop misses its target.
+    Null without a target that is met, and where no rise would do that."""
+
+
+class SilChance(Model):
+    sil: int
+    chance: float
+    """That the loop reaches this level or a higher one. It is 0 above the architecture's cap."""
 
 
 class SubsystemCurve(Model):
@@ -76,3 +86,9 @@ class VerificationResult(Result, Verdict):
     assumptions: list[str]
     error_bound: float
     """On the relative error of the arithmetic. It does not cover the model or the data."""
+    uncertainty: Uncertainty | None = None
+    """Of the figure that the SIL is judged by. Null unless a subsystem has an `error_factor`."""
+    chance_of_meeting_target: float | None = None
+    """Over the uncertain rates. Given with `uncertainty`, if there is a target."""
+    chance_of_sil: list[SilChance] | None = None
+    """Given with `uncertainty`, for SIL 1 to 4."""

@@ -25,7 +25,9 @@ def check_without_data(request: Any, unused: Collection[str]) -> None:
             f"Without lives there are only cut sets. {_MEND}, or set measures to cut_sets alone.",
             "measures",
         )
-    for field in ("times_hours", "reliability_levels", "common_cause", "rank_by"):
+    targets = ("min_reliability", "max_unreliability", "min_availability", "max_unavailability")
+    others = ("times_hours", "reliability_levels", "common_cause", "rank_by", "sampling")
+    for field in (*others, *targets):
         if getattr(request, field):
             raise InputError(f"It needs a life for every block. {_MEND}, or remove this.", field)
     if StandbyNode in map(type, flat(request.structure, *request.diagrams.values())):
