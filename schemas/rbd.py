@@ -5,7 +5,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from schemas.allocation import Target
 from schemas.base import Hours, Model, Name, NoPercentage, Probability, Request, Whole
 from schemas.blocks import Block, BlockOrLife, check_demand, unsound_availability
 from schemas.errors import InputError
@@ -37,6 +36,7 @@ Measure = Literal[
 ]
 Judged = Literal["unreliability", "unavailability", "mean_unavailability"]
 Level = Annotated[float, Field(gt=0, lt=1), NoPercentage]
+Target = Annotated[float, Field(ge=1e-100, lt=1), NoPercentage]
 
 
 class CommonCause(Model):
