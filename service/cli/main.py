@@ -9,7 +9,8 @@ from typer.core import TyperCommand
 from service import __version__
 from service.cli import imports, keys, studies
 from service.cli.exits import Exit, explained_errors
-from service.cli.optimize import AsJson, Author, Note, Out, Study, TableName, optimize
+from service.cli.flags import AsJson, Author, Note, Out, Study, TableName
+from service.cli.optimize import optimize
 
 _EXIT_CODES = (
     "Exit codes: 0 answered, 1 failed, 2 bad input, 3 no design meets the request, 130 interrupted."

@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from schemas.allocation import AllocationRequest
 from service.analyses.allocation import report
-from service.cli import parts
+from service.cli import asking
 from service.cli.main import app
 from service.pictures import draw_design
 from solvers.allocation import solve
@@ -34,7 +34,7 @@ def test_a_parts_list_takes_a_demand_curve_a_common_cause_and_a_price(monkeypatc
         sent.append(AllocationRequest.model_validate_json(body))
         return solve(sent[0]).model_dump_json().encode()
 
-    monkeypatch.setattr(parts, "solve", solve_here)
+    monkeypatch.setattr(asking, "solve", solve_here)
     command = ["optimize", str(EXAMPLES / "pump-sizes.csv"), "--common-cause", "power supply=0.02"]
     command += ["--downtime-cost", "900", "--life-hours", "131400", "--currency", "EUR"]
     done = CliRunner().invoke(app, [*command, "--demand", "600=1", "--demand", "400=5"])
