@@ -66,6 +66,16 @@ function readHours(value, unit, figure) {
   return { value: total, reading: `${short(total)} h${also}` };
 }
 
+/** A lead time of 30 is seldom in hours, so a bare number is asked about. */
+function readLeadTime(value, unit, figure) {
+  if (unit || value === 0) return readHours(value, unit, figure);
+  const units = ["days", "weeks", "months", "h"];
+  return ask(
+    "In which unit?",
+    units.map((each) => `${figure} ${each}`),
+  );
+}
+
 function readRate(value, unit) {
   const rate = unit ? perHour(value, unit) : value;
   return rate === undefined ? undefined : { value: rate, reading: rateReading(rate) };
@@ -131,6 +141,17 @@ const KINDS = {
     forms: (value) => [
       value > MONTH && value % MONTH === 0 && value < YEAR && [" months", MONTH],
       value >= YEAR && [value === YEAR ? " year" : " years", YEAR],
+      [" h", 1],
+    ],
+  },
+  leadTime: {
+    read: readLeadTime,
+    example: "a time, such as 10 days, 6 weeks or 3 months",
+    forms: (value) => [
+      ...Object.entries({ month: MONTH, week: 168, day: 24 }).map(
+        ([unit, size]) =>
+          value > 0 && value % size === 0 && [` ${unit}${value === size ? "" : "s"}`, size],
+      ),
       [" h", 1],
     ],
   },

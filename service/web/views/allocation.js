@@ -5,11 +5,11 @@ import { editor } from "../diagram/editor.js";
 import { button, fill, h, stylesheet } from "../lib/dom.js";
 import { amount } from "../lib/numbers.js";
 import { workbench } from "../lib/workbench.js";
+import { importer } from "../list/importer.js";
 import { designNotes } from "./allocation/design.js";
 import { elementFields } from "./allocation/element-fields.js";
 import { elementsTable } from "./allocation/elements.js";
 import { EXAMPLES } from "./allocation/examples.js";
-import { importer } from "./allocation/importer.js";
 import { outcome } from "./allocation/outcome.js";
 import { moreSettings, prepare, questionFields } from "./allocation/question.js";
 
@@ -27,7 +27,15 @@ export function open(root, from) {
   }
 
   function setUp(bench) {
-    imports = importer(bench);
+    imports = importer(bench, {
+      key: "elements",
+      noun: "element",
+      sample: "Name\tFailure rate (1/h)\tCost\nPump\t2e-6\t25",
+      forget(request) {
+        for (const key of ["structure", "diagrams", "common_cause"]) delete request[key];
+        bench.memory.drawn = false;
+      },
+    });
     grid = elementsTable(bench, imports.paste);
     const design = () => bench.isCurrent && bench.answer.job.result.elements?.length > 0;
     drawing = editor(bench, {
@@ -40,10 +48,7 @@ export function open(root, from) {
       legend: () => (design() ? "The answer gives spares to the green blocks." : ""),
     });
     bench.listen(() => recount(bench.request));
-    root.addEventListener("paste", (event) => {
-      const text = event.clipboardData.getData("text/plain");
-      if (!event.target.matches("input, textarea") && text.includes("\n")) imports.paste(text);
-    });
+    imports.listen(root);
   }
 
   function tab(bench, text, drawn) {

@@ -2,6 +2,7 @@
 // budget, so that the diagram, the downloads and the link are always those of the design shown.
 
 import { api } from "../../lib/api.js";
+import { curve } from "../../lib/curve.js";
 import { badge, button, fill, h } from "../../lib/dom.js";
 import { handOver } from "../../lib/opening.js";
 import { given, without } from "../../lib/place.js";
@@ -9,7 +10,6 @@ import { resultFrame } from "../../lib/result.js";
 import { runner } from "../../lib/runner.js";
 import { STUDY_FIELDS } from "../../lib/study-bar.js";
 import { plain } from "../../lib/wording.js";
-import { curve } from "./curve.js";
 import {
   demandTables,
   designDrawing,

@@ -1,12 +1,14 @@
-// Cost against unreliability on a log axis. It is a slider: a click or an arrow key picks a design.
+// Cost against a risk, such as unreliability. It is a slider: a click or an arrow key picks a point.
 
-import { fill, h, svg } from "../../lib/dom.js";
-import { amount, number } from "../../lib/numbers.js";
+import { fill, h, stylesheet, svg } from "./dom.js";
+import { amount, number } from "./numbers.js";
+
+stylesheet(new URL("curve.css", import.meta.url));
 
 const HEIGHT = 300;
 const [LEFT, RIGHT, TOP, BOTTOM] = [48, 18, 26, 42];
 
-function costTicks(low, high, most) {
+export function roundSteps(low, high, most) {
   const rough = (high - low) / most;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((each) => each >= rough);
@@ -17,21 +19,36 @@ function costTicks(low, high, most) {
   );
 }
 
-/** `points` are `{cost, risk, shown}` by rising cost. `target` is a risk, and `budget` a cost. */
-export function curve({ points, start, riskName, target, budget, onPick }) {
-  const costs = points.map(({ cost }) => cost);
-  const margin = (costs.at(-1) - costs[0] || costs[0] || 1) * 0.03;
-  const [left, right] = [costs[0] - margin, costs.at(-1) + margin];
-  const logs = [...points.map(({ risk }) => risk), target]
-    .filter((risk) => risk > 0)
-    .map(Math.log10);
+/** An axis: its `ticks` as `[risk, text]`, and the `depth` of a risk, from 0 at the top to 1. */
+export function logAxis(risks) {
+  const logs = risks.filter((risk) => risk > 0).map(Math.log10);
   const top = logs.length ? Math.ceil(Math.max(...logs)) : 0;
   const bottom = Math.min(top - 1, Math.floor(Math.min(...logs)));
+  const stride = Math.ceil((top - bottom) / 7);
+  const decades = Array.from({ length: Math.floor((top - bottom) / stride) + 1 }, (_, index) =>
+    Number(`1e${top - index * stride}`),
+  );
+  return {
+    ticks: decades.map((risk) => [risk, number(risk)]),
+    depth: (risk) => (top - Math.max(bottom, Math.log10(risk))) / (top - bottom),
+  };
+}
+
+/**
+ * `points` are `{cost, risk, shown}` by rising cost. `target` is a risk, and `budget` a cost.
+ * `others` are `{cost, risk, name}`, which are drawn and cannot be picked.
+ */
+export function curve({ points, start, riskName, target, budget, onPick, ...more }) {
+  const { others = [], axisOf = logAxis, noun = "Design", purpose = "see its design" } = more;
+  const costs = [...points, ...others].map(({ cost }) => cost);
+  const [least, most] = [Math.min(...costs), Math.max(...costs)];
+  const margin = (most - least || least || 1) * 0.03;
+  const [left, right] = [least - margin, most + margin];
+  const axis = axisOf([...[...points, ...others].map(({ risk }) => risk), target ?? 0]);
   let [width, chosen, marker] = [0, start, null];
 
   const x = (cost) => LEFT + ((cost - left) / (right - left)) * (width - LEFT - RIGHT);
-  const y = (risk) =>
-    TOP + ((top - Math.max(bottom, Math.log10(risk))) / (top - bottom)) * (HEIGHT - TOP - BOTTOM);
+  const y = (risk) => TOP + axis.depth(risk) * (HEIGHT - TOP - BOTTOM);
   const plot = svg("svg", { "height": HEIGHT, "width": "100%", "aria-hidden": "true", onclick });
   const readout = h("div", { class: "muted" });
   const slider = h(
@@ -40,7 +57,7 @@ export function curve({ points, start, riskName, target, budget, onPick }) {
       "class": "curve",
       "role": "slider",
       "tabindex": 0,
-      "aria-label": "Design on the curve",
+      "aria-label": `${noun} on the curve`,
       "aria-valuemin": 1,
       "aria-valuemax": points.length,
       onkeydown,
@@ -53,21 +70,17 @@ export function curve({ points, start, riskName, target, budget, onPick }) {
     const across = (at, kind) => svg("path", { class: kind, d: `M${LEFT} ${at}H${width - RIGHT}` });
     const label = (text, px, py, anchor, kind) =>
       svg("text", { "x": px, "y": py, "text-anchor": anchor, "class": kind }, text);
-    const stride = Math.ceil((top - bottom) / 7);
-    const decades = Array.from({ length: Math.floor((top - bottom) / stride) + 1 }, (_, index) =>
-      Number(`1e${top - index * stride}`),
-    );
     const steps = points.map(({ cost, risk }, index) =>
       index ? `H${x(cost)}V${y(risk)}` : `M${x(cost)} ${y(risk)}`,
     );
     marker = svg("circle", { class: "chosen", r: 6.5 });
     fill(
       plot,
-      decades.map((risk) => [
+      axis.ticks.map(([risk, text]) => [
         across(y(risk), "rule"),
-        label(number(risk), LEFT - 6, y(risk) + 4, "end"),
+        label(text, LEFT - 6, y(risk) + 4, "end"),
       ]),
-      costTicks(left, right, Math.max(4, width / (50 + 7 * amount(Math.round(right)).length))).map(
+      roundSteps(left, right, Math.max(4, width / (50 + 7 * amount(Math.round(right)).length))).map(
         (cost) => [
           svg("path", { class: "rule", d: `M${x(cost)} ${TOP}V${floor + 4}` }),
           label(amount(cost), x(cost), floor + 18, "middle"),
@@ -88,6 +101,13 @@ export function curve({ points, start, riskName, target, budget, onPick }) {
       points.map(({ cost, risk }) =>
         svg("circle", { cx: x(cost), cy: y(risk), r: points.length > 120 ? 1.5 : 2.5 }),
       ),
+      others.map(({ cost, risk, name }) => {
+        const side = cost > (left + right) / 2 ? -1 : 1;
+        return [
+          svg("path", { class: "other", d: `M${x(cost)} ${y(risk) - 7}l7 7-7 7-7-7z` }),
+          label(name, x(cost) + 10 * side, y(risk) + 4, side < 0 ? "end" : "start", "other"),
+        ];
+      }),
       marker,
     );
     mark(chosen);
@@ -100,7 +120,7 @@ export function curve({ points, start, riskName, target, budget, onPick }) {
     const text = point
       ? `Cost ${amount(point.cost)}, ${riskName.toLowerCase()} ${point.shown}. `
       : "";
-    fill(readout, h("div", {}, text), "Click a point, or use the arrow keys, to see its design.");
+    fill(readout, h("div", {}, text), `Click a point, or use the arrow keys, to ${purpose}.`);
     slider.ariaValueNow = Math.max(0, index) + 1;
     slider.ariaValueText = text || "None";
     marker?.setAttribute("visibility", point ? "visible" : "hidden");

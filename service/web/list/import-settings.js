@@ -2,9 +2,9 @@
 //
 // A `reading` is `{files, options, again()}`. A `source` is "file", or "rates" for the second one.
 
-import { api } from "../../lib/api.js";
-import { button, field, h, select, table } from "../../lib/dom.js";
-import { capital } from "../../lib/wording.js";
+import { api } from "../lib/api.js";
+import { button, field, h, select, table } from "../lib/dom.js";
+import { capital } from "../lib/wording.js";
 
 const RATE_UNITS = {
   per_hour: "per hour",

@@ -1,24 +1,32 @@
 // Reading a parts list through the service. Nothing replaces the table until the user has seen how.
+//
+//   importer(bench, {
+//     key: "elements", noun: "element",   // the request's list, and one of its rows
+//     sample: "Name\tCost\nPump\t25",     // shown in the empty box
+//     options: {},                        // optional: sent with every reading
+//     forget: (request) => {},            // optional: drops what names the old rows
+//     mend: (reading, missing) => nodes,  // optional: controls that fill the list's gaps
+//   });
 
-import { api, call } from "../../lib/api.js";
-import { button, field, fill, h } from "../../lib/dom.js";
-import { noteList, problemBox } from "../../lib/mistakes.js";
-import { amount } from "../../lib/numbers.js";
-import { sourcesOf } from "../../lib/opening.js";
-import { save } from "../../lib/result.js";
-import { plain } from "../../lib/wording.js";
+import { api, call } from "../lib/api.js";
+import { button, field, fill, h } from "../lib/dom.js";
+import { noteList, problemBox } from "../lib/mistakes.js";
+import { amount } from "../lib/numbers.js";
+import { sourcesOf } from "../lib/opening.js";
+import { save } from "../lib/result.js";
+import { plain } from "../lib/wording.js";
 import { columnByLetter, columnsTable, importSettings, loadRoles } from "./import-settings.js";
 
 const TYPING_PAUSE_MS = 300;
 const CURRENCY = /^([A-Z]{3}|\p{Sc})$/u;
 
-export function importer(bench) {
+export function importer(bench, { key, noun, sample, options, forget, mend }) {
   const output = h("div", { "class": "stack", "aria-live": "polite" });
   const [title, settings] = [h("h3"), h("div", { class: "stack" })];
   const text = h("textarea", {
     rows: 5,
     wrap: "off",
-    placeholder: "Name\tFailure rate (1/h)\tCost\nPump\t2e-6\t25",
+    placeholder: sample,
     oninput() {
       fill(output);
       clearTimeout(pause);
@@ -91,30 +99,31 @@ export function importer(bench) {
   function use(imported, columns) {
     close();
     bench.change((request) => {
-      // These name the old elements, or what they used.
-      for (const key of ["structure", "diagrams", "common_cause"]) delete request[key];
+      forget?.(request);
+      // The other limits are on what the old rows used.
       const { cost } = request.limits ?? {};
       request.limits = cost === undefined ? undefined : { cost };
       const { unit } = columns.find(({ role }) => role === "cost") ?? {};
       if (CURRENCY.test(unit)) request.currency = unit;
       Object.assign(request, imported, sourcesOf(Object.values(reading.files)));
     });
-    Object.assign(bench.memory, { drawn: false, resources: [] });
-    bench.redraw("/elements");
+    bench.memory.resources = [];
+    bench.redraw(`/${key}`);
   }
 
   function accepted({ request, columns, notes, missing }) {
-    const { length } = request.elements;
-    const these = length === 1 ? "this element" : `these ${amount(length)} elements`;
+    const { length } = request[key];
+    const these = length === 1 ? `this ${noun}` : `these ${amount(length)} ${noun}s`;
     const then = missing.length ? ", where you can fill in what is missing." : ".";
     return [
       columnsTable(reading, columns),
       noteList(notes, request),
+      mend?.(reading, missing),
       h(
         "div",
         { class: "actions" },
         button(`Use ${these}`, () => use(request, columns), { class: "primary" }),
-        h("span", { class: "muted" }, `They replace the elements below${then}`),
+        h("span", { class: "muted" }, `They replace the ${noun}s below${then}`),
       ),
     ];
   }
@@ -140,7 +149,7 @@ export function importer(bench) {
     const mine = ++turn;
     const body = new FormData();
     for (const [name, file] of Object.entries(reading.files)) if (file) body.append(name, file);
-    body.append("options", JSON.stringify(reading.options));
+    body.append("options", JSON.stringify({ ...reading.options, ...options }));
     fill(output, h("p", { class: "muted" }, "Reading…"));
     const [roles, answer] = await Promise.allSettled([
       loadRoles(),
@@ -176,5 +185,13 @@ export function importer(bench) {
     text.focus();
   }
 
-  return { open, paste };
+  /** A list that is pasted under `root`, and into no box, is read too. */
+  function listen(root) {
+    root.addEventListener("paste", (event) => {
+      const list = event.clipboardData.getData("text/plain");
+      if (!event.target.matches("input, textarea") && list.includes("\n")) paste(list);
+    });
+  }
+
+  return { open, paste, listen };
 }

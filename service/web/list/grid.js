@@ -1,0 +1,192 @@
+// An editable table of a request's list, a page at a time. A row opens to show what has no cell.
+//
+//   editableGrid(bench, {
+//     key: "elements", addText: "Add an element",
+//     columns: () => [NAME, LIFE],         // see columns.js
+//     summary: (value) => text,            // under a closed row
+//     details: (row) => nodes,             // of an open one. `row` is a Place
+//     onList: (text) => {},                // takes pasted text that is a whole list
+//     add: () => {}, remove: (row) => {},  // optional: edit the draft in the view's own way
+//     takes: (column, rows) => true,       // optional: whether a paste may start there and need so many
+//   });
+
+import { lifeKeyOf } from "../diagram/life.js";
+import { button, fill, h, stylesheet } from "../lib/dom.js";
+import { pager } from "../lib/pager.js";
+import { stepsOf, unreadText } from "../lib/place.js";
+import { hasDecimalComma, hasHeader, readCells } from "./clipboard.js";
+import { LIFE } from "./columns.js";
+
+stylesheet(new URL("list.css", import.meta.url));
+
+export function editableGrid(bench, view) {
+  const list = bench.draft.at(view.key);
+  const {
+    add = () => bench.change(() => list.value.push({})),
+    remove = ({ key: index }) => bench.change(() => list.value.splice(index, 1)),
+    takes = () => true,
+  } = view;
+  const grid = h("table", { class: "grid", onpaste, onkeydown });
+  const pages = pager(() => list.value.length, draw);
+  const opened = new WeakSet();
+  let columns = [];
+
+  function drop(entry) {
+    remove(entry);
+    bench.redraw();
+    focus(Math.min(entry.key, list.value.length - 1), 0);
+  }
+
+  function append() {
+    add();
+    pages.show(list.value.length);
+    focus(list.value.length - 1, 0);
+  }
+
+  function row(entry) {
+    const { key: index, value } = entry;
+    const label = `row ${index + 1}`;
+    const isOpen = opened.has(value);
+    function cell(column, place) {
+      const { title, look, placeholder, paste, instead } = column;
+      if (!column.fits(value)) {
+        if (!instead) return h("td");
+        return h("td", { class: `${look} fixed` }, button(instead(value), toggle, { class: "link" }));
+      }
+      const typed = paste && { "data-column": place, "data-row": index, placeholder };
+      const control = column.control(entry, { "aria-label": `${title}, ${label}`, ...typed });
+      return h("td", { "class": look, "data-title": title }, control);
+    }
+    function toggle() {
+      if (!opened.delete(value)) opened.add(value);
+      pages.show();
+      grid.querySelector(`[data-more="${index}"]`).focus();
+    }
+    const more = {
+      "class": "quiet",
+      "aria-label": `More about ${label}`,
+      "aria-expanded": String(isOpen),
+      "data-more": index,
+    };
+    const cross = {
+      "class": "quiet remove",
+      "aria-label": `Remove ${label}`,
+      "disabled": list.value.length === 1,
+    };
+    const rest = isOpen
+      ? h("div", { class: "stack opened" }, view.details(entry))
+      : h("small", {}, view.summary(value));
+    return [
+      h(
+        "tr",
+        {},
+        columns.map(cell),
+        h(
+          "td",
+          { class: "ends" },
+          button(isOpen ? "Less" : "More", toggle, more),
+          button("×", () => drop(entry), cross),
+        ),
+      ),
+      h("tr", { class: "rest" }, h("td", { colspan: columns.length + 1 }, rest)),
+    ];
+  }
+
+  function draw(start, end) {
+    columns = view.columns();
+    const heading = ({ title, look }) =>
+      h("th", { class: (look === "figure" || look === "count") && "number" }, title);
+    const rows = Array.from({ length: end - start }, (_, offset) => row(list.at(start + offset)));
+    fill(
+      grid,
+      h("thead", {}, h("tr", {}, columns.map(heading), h("td"))),
+      h("tbody", {}, rows),
+    );
+    bench.markMistakes();
+  }
+
+  function focus(index, column) {
+    const find = () => grid.querySelector(`[data-row="${index}"][data-column="${column}"]`);
+    if (!find()) pages.show(index);
+    find()?.focus();
+    find()?.select();
+  }
+
+  function onkeydown(event) {
+    const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    const { row: index, column } = event.target.dataset;
+    if (!step || !index) return;
+    event.preventDefault();
+    focus(Number(index) + step, column);
+  }
+
+  /** One answer settles a whole column of bare numbers. */
+  function askForUnits(decimalComma) {
+    function question({ bare: { key, noun, units }, paste }) {
+      const textOf = (entry) => unreadText(entry.value[key]);
+      const bare = () => list.members.filter((entry) => /^[\d.,]+$/.test(textOf(entry) ?? ""));
+      const settle = (form) => () => {
+        bench.change(() => {
+          for (const each of bare()) paste(each, form.replace("#", textOf(each)), decimalComma);
+        });
+        bench.notify();
+        pages.show();
+        askForUnits(decimalComma);
+      };
+      if (bare().length < 2) return undefined;
+      const answers = units.map(([label, form]) => button(label, settle(form)));
+      const text = `In which unit are the pasted ${noun}?`;
+      return h("div", { class: "actions warnings" }, text, answers);
+    }
+    const questions = columns.map((column) => column.bare && question(column)).filter(Boolean);
+    if (questions.length) bench.notify(questions);
+  }
+
+  function onpaste(event) {
+    const text = event.clipboardData.getData("text/plain");
+    const { row: index, column: first } = event.target.dataset;
+    if (!index || !/[\t\n]/.test(text.trim())) return;
+    event.preventDefault();
+    const [rows, start] = [readCells(text), Number(index)];
+    const targets = columns.slice(Number(first)).filter(({ paste }) => paste);
+    const fits = (cells, offset) =>
+      cells.every((cell, at) => !cell || targets[at]?.fits(list.value[start + offset] ?? {}));
+    // What the cells cannot take whole goes to the importer, so that nothing is dropped unseen.
+    if (hasHeader(rows) || !takes(targets[0], start + rows.length) || !rows.every(fits)) {
+      return view.onList(text);
+    }
+    const decimalComma = hasDecimalComma(rows) || undefined;
+    bench.change(() =>
+      rows.forEach((cells, offset) => {
+        const value = (list.value[start + offset] ??= {});
+        targets.slice(0, cells.length).forEach((column, at) => {
+          if (column.fits(value)) column.paste(list.at(start + offset), cells[at], decimalComma);
+        });
+      }),
+    );
+    pages.show();
+    askForUnits(decimalComma);
+    focus(start, first);
+  }
+
+  return {
+    element: h(
+      "div",
+      { class: "stack" },
+      h("div", { class: "scroll" }, grid),
+      h("div", { class: "actions" }, button(view.addText, append), pages.element),
+    ),
+    draw: () => pages.show(),
+    /** Turns to the row that a pointer leads to, and opens it if no cell is meant. */
+    reveal(pointer) {
+      const [key, index, setting] = stepsOf(pointer);
+      const value = key === view.key && list.value[index];
+      if (!value) return;
+      pages.show(Number(index));
+      const inCell = grid.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
+      if (inCell || (setting === lifeKeyOf(value) && LIFE.fits(value))) return;
+      opened.add(value);
+      pages.show();
+    },
+  };
+}
