@@ -1,4 +1,4 @@
-"""Turning a parts list into the elements of an allocation."""
+"""Turning a parts list into the elements of an allocation, or the items of a stock."""
 
 from typing import Annotated, Literal
 
@@ -33,6 +33,15 @@ Role = Literal[
     "gamma_scale",
     "lognormal_median",
     "lognormal_sigma",
+    "failures",
+    "service_time",
+    "units_observed",
+    "error_factor",
+    "uncertainty_shape",
+    "lower_rate",
+    "median_rate",
+    "upper_rate",
+    "varies_with",
     "mttr",
     "cost",
     "line_cost",
@@ -50,11 +59,15 @@ Role = Literal[
     "max_units",
     "pooled",
     "crews",
+    "lead_time",
+    "held",
+    "redundant_units",
     "fitted",
     "not_fitted",
     "ignored",
 ]
 Rows = Annotated[str, Field(pattern=r"^[0-9]{1,9}(-[0-9]{1,9})?$")]
+Lacking = Literal["failure_rate", "cost", "resupply_hours"]
 RateUnit = Literal["per_hour", "per_year", "fit", "fpmh"]
 
 
@@ -89,9 +102,16 @@ class TableOptions(Model):
     """Whether a blank position means the one above, as after merged cells."""
     totals: Literal["ignored"] | None = None
     """Do not check the rows against the file's own totals."""
+    repeated_stock: Literal["once", "added", "shelves"] | None = None
+    """Whether the rows of one part repeat its stock held, or each have spares of their own, or are
+    the shelves that hold it, so that they repeat its quantity instead."""
 
 
 class BomOptions(TableOptions):
+    request: Literal["allocation", "stock"] = "allocation"
+    """Whether to give the `elements` of an allocation, or the `items` of a stock."""
+    default_lead_time: Name | None = None
+    """For a stock's parts that have none, with its unit, such as `6 weeks`."""
     rates: TableOptions = TableOptions()
     """How to read the second table."""
     join_on: Name | None = None
@@ -149,20 +169,20 @@ class Column(Model):
 
 
 class Missing(Model):
-    """A part that lacks what an allocation needs."""
+    """A part that lacks what the request needs."""
 
     element: int
-    """Its index in `request.elements`."""
+    """Its index in `request.elements`, or in `request.items`."""
     part: int | None
     """Its index in the element's `parts`, if there are any."""
     name: str
     row: int
     """Where it first stands in the file."""
-    fields: list[Literal["failure_rate", "cost"]]
+    fields: list[Lacking]
 
 
 class ImportedBom(Imported):
     columns: list[Column]
     """Every column, the ignored ones included."""
     missing: list[Missing]
-    """These parts stay in `request`, and an allocation refuses them until they are completed."""
+    """These parts stay in `request`, and the analysis refuses them until they are completed."""

@@ -66,9 +66,10 @@ _add_route(
     summary="Import a parts list",
     description=(
         "Turns a spreadsheet or a PLM export into the `elements` of a request for "
-        "`/v1/allocations`. Nothing is stored. `columns` shows how each column was read, and "
-        "`missing` lists the parts that lack a rate or a cost. What is ambiguous is refused with "
-        "a `question`, each of whose choices has the `options` to send.\n\n"
+        '`/v1/allocations`, or with the options `{"request": "stock"}` into the `items` of one for '
+        "`/v1/stocks`. Nothing is stored. `columns` shows how each column was read, and `missing` "
+        "lists the parts that lack a rate, a cost or a lead time. What is ambiguous is refused "
+        "with a `question`, each of whose choices has the `options` to send.\n\n"
         f"Choose a file before you press **Execute**, such as one that holds:\n```\n{_PARTS}```"
     ),
     example={"file": _PARTS},

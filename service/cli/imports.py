@@ -33,7 +33,7 @@ def bom(
         typer.Option(metavar="JSON", help='How to read them, such as {"rate_unit": "fit"}.'),
     ] = None,
 ) -> None:
-    """Print a parts list as an allocation's elements. Notes go to standard error."""
+    """Print a parts list as a request's elements or items. Notes go to standard error."""
     from schemas.bom import BomForm
     from service.imports.bom import import_bom
     from service.imports.forms import read_form

@@ -42,6 +42,8 @@ def assign_roles(sheet: Sheet, *, sized: bool) -> None:
     found = []
     for heading in sheet.having("ignored"):
         if not heading.settled and (guess := _guess(sheet, heading)):
+            if guess[0] in ("capacity", "max_units") and sheet.stock:
+                continue
             if guess[0] in ("capacity", "max_units") and not (sized or sheet.exported):
                 heading.settled = True
                 sheet.note(

@@ -6,9 +6,9 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal
+from itertools import pairwise
 
-from schemas.bom import Missing
+from schemas.bom import Lacking, Missing
 from service.imports.bom.lines import Line
 from service.imports.bom.lives import Values, life_of
 from service.imports.bom.notes import quoted
@@ -39,7 +39,7 @@ class _Place:
 
 def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[Missing]]:
     places = _merged(sheet, _places(sheet, lines))
-    names = _distinct([place.label for place in places], [place.choices[0] for place in places])
+    names = distinct([place.label for place in places], [place.choices[0] for place in places])
     resources = {name for line in lines for name in line.values.get("resources", ())}
     elements, missing = [], []
     for index, (place, name) in enumerate(zip(places, names, strict=True)):
@@ -129,6 +129,12 @@ def _merged(sheet: Sheet, places: list[_Place]) -> list[_Place]:
     return list(merged.values())
 
 
+def check_repeats(sheet: Sheet, lines: list[Line]) -> None:
+    for before, line in pairwise(lines):
+        if before.label == line.label and not line.position:
+            _check_repeat(sheet, before, line)
+
+
 def _check_repeat(sheet: Sheet, before: Line, line: Line) -> None:
     """A part's second row may only name another seller or maker for the same units."""
     same = [
@@ -138,9 +144,11 @@ def _check_repeat(sheet: Sheet, before: Line, line: Line) -> None:
     if same[0] != same[1] or before.row + 1 != line.row or line.row in sheet.parts:
         return
     row = bisect_left(sheet.lines, line.row)
-    differing = [h for h in sheet.having("ignored") if h.cells[row] != h.cells[row - 1]]
+    others = sheet.having("ignored", "lead_time")
+    differing = [h for h in others if h.cells[row] != h.cells[row - 1]]
+    sourced = all(h.role != "ignored" or h.says(_SOURCE) for h in differing)
     placed = re.search(r"\d", line.designators)
-    if (placed or (differing and line.part_number)) and all(h.says(_SOURCE) for h in differing):
+    if (placed or (differing and line.part_number)) and sourced:
         finding = f"{line} repeats the row above, perhaps only to name another source."
         raise sheet.ask_rows(finding, [line.row])
 
@@ -157,7 +165,7 @@ def _ask_namesakes(sheet: Sheet, first: Line, second: Line) -> Exception:
     )
 
 
-def _distinct(labels: list[str], lines: list[Line]) -> list[str]:
+def distinct(labels: list[str], lines: list[Line]) -> list[str]:
     """Namesakes are told apart by part number or value, or else by row."""
     counts = Counter(labels)
     if len(counts) == len(labels):
@@ -182,7 +190,7 @@ def _element(sheet: Sheet, place: _Place, name: str) -> Values:
     if len(choices) == 1:
         element = _product(choices[0], name)
     else:
-        names = _distinct([line.label for line in choices], choices)
+        names = distinct([line.label for line in choices], choices)
         element = {"name": name, "parts": list(map(_product, choices, names))}
     for line in choices:
         for field in line.values.keys() & SETTINGS:
@@ -190,20 +198,25 @@ def _element(sheet: Sheet, place: _Place, name: str) -> Values:
                 raise sheet.error(f"{line} differs from its alternatives in {field}. Give it once.")
     if len(choices) == 1:
         element.pop("mixing", None)
-    if place.quantity > _MAX_QUANTITY:
-        raise sheet.error(
-            f"{choices[0]} is used {place.quantity:g} times, and the most is {_MAX_QUANTITY:,}. "
-            "Check its quantity and those of its assemblies."
-        )
-    quantity = math.ceil(place.quantity * (1 - 1e-12))
-    if not math.isclose(quantity, place.quantity):
-        case = f"{choices[0]} from {place.quantity:g} to {quantity}"
-        sheet.note("Quantities were rounded up to whole units", case)
+    quantity = whole_quantity(sheet, choices[0], place.quantity)
     if tags := _tags([*choices, *place.merged], name):
         element["designators"] = tags
     if quantity != 1:
         element["quantity"] = quantity
     return element
+
+
+def whole_quantity(sheet: Sheet, line: Line, quantity: float) -> int:
+    if quantity > _MAX_QUANTITY:
+        raise sheet.error(
+            f"{line} is used {quantity:g} times, and the most is {_MAX_QUANTITY:,}. "
+            "Check its quantity and those of its assemblies."
+        )
+    whole = math.ceil(quantity * (1 - 1e-12))
+    if not math.isclose(whole, quantity):
+        case = f"{line} from {quantity:g} to {whole}"
+        sheet.note("Quantities were rounded up to whole units", case)
+    return whole
 
 
 def _tags(lines: list[Line], name: str) -> str:
@@ -223,11 +236,9 @@ def _product(line: Line, name: str) -> Values:
     return product | {key: value for key, value in line.values.items() if key not in SETTINGS}
 
 
-def _lacking(
-    sheet: Sheet, line: Line, resources: set[str]
-) -> list[Literal["failure_rate", "cost"]]:
+def _lacking(sheet: Sheet, line: Line, resources: set[str]) -> list[Lacking]:
     values = line.values
-    fields: list[Literal["failure_rate", "cost"]] = []
+    fields: list[Lacking] = []
     if not (life := life_of(values)):
         fields.append("failure_rate")
         sheet.note("These parts have no failure rate, which an allocation needs", line)

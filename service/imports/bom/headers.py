@@ -52,6 +52,12 @@ def words(header: str) -> str:
     return re.sub(r"[*†]+$|(?<=[a-ln-z)])\^\d$", "", fold(header).replace("_", " ")).strip()
 
 
+@lru_cache(maxsize=1024)
+def spaced(header: str) -> str:
+    """The same, with the words of `LeadTimeDays` set apart."""
+    return words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header))
+
+
 _WORDS = {
     role: [fold(name).split() for name in kind.names.split(",") if name]
     for role, kind in KINDS.items()

@@ -4,13 +4,13 @@ from collections import defaultdict
 
 from schemas.bom import BomOptions
 from service.imports.bom.headers import key
+from service.imports.bom.held import held_in_all
 from service.imports.bom.lives import LIFE_FIELDS, Values, apply_factors, life_of, same_life
-from service.imports.bom.modes import fold_modes
 from service.imports.bom.notes import quoted
+from service.imports.bom.reading import read_rows
 from service.imports.bom.roles import LABELS
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.units import same_money
-from service.imports.bom.values import read_values
 
 
 def join(sheet: Sheet, values: list[Values], rates: Sheet, options: BomOptions) -> None:
@@ -20,7 +20,7 @@ def join(sheet: Sheet, values: list[Values], rates: Sheet, options: BomOptions) 
         [] if rates.first("line_cost", "line_failure_rate") else rates.having("quantity")
     ):
         heading.role = "ignored"
-    offers = fold_modes(rates, read_values(rates))
+    offers = read_rows(rates)
     apply_factors(rates, offers)
     for offer in offers:
         offer.pop("quantity", None)
@@ -41,6 +41,8 @@ def join(sheet: Sheet, values: list[Values], rates: Sheet, options: BomOptions) 
                 rows = [r for r in unpadded.get(name.lstrip("0"), []) if r not in claimed]
                 if rows:
                     sheet.note("Joined without regard to leading zeros", quoted(cell))
+            if len(rows) > 1 and rates.first("held"):
+                _gather_stock(rates, cell, rows, offers)
             for other in rows[1:]:
                 if offers[other] != offers[rows[0]]:
                     message = f"has other values in row {rates.lines[rows[0]]}. Keep one row."
@@ -49,6 +51,14 @@ def join(sheet: Sheet, values: list[Values], rates: Sheet, options: BomOptions) 
         if not _complete(values[row], matches[name]):
             case = f"{quoted(cell)} (row {sheet.lines[row]})"
             sheet.note("The two tables differ, and the parts list's own value was kept", case)
+
+
+def _gather_stock(rates: Sheet, name: str, rows: list[int], offers: list[Values]) -> None:
+    """A store's table has a row for each place where the part is kept."""
+    if counts := {rates.lines[row]: offers[row]["held"] for row in rows if "held" in offers[row]}:
+        held = held_in_all(rates, name, counts)
+        for row in rows:
+            offers[row]["held"] = held
 
 
 def _complete(values: Values, offer: Values) -> bool:
@@ -62,7 +72,7 @@ def _complete(values: Values, offer: Values) -> bool:
             del values[life]
         if field == "resources":
             values[field] = value | values.get(field, {})
-        elif field == "cost" and not values.get(field):
+        elif field in ("cost", "resupply_hours") and not values.get(field):
             values[field] = value
         else:
             agreed &= values.setdefault(field, value) == value

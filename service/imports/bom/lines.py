@@ -41,6 +41,8 @@ class Line:
     assembly: Hashable = None
     quantity: float = 1
     """In the whole product."""
+    assemblies: float = 1
+    """How many of its assembly the whole product has."""
     counted: bool = True
     """Whether the file gives its quantity."""
 
@@ -87,7 +89,8 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
             )
         line.assembly, line.counted = above[row], "quantity" in line.values
         each = line.values.pop("quantity", 1)
-        line.quantity = each * uses[above[row]]
+        line.assemblies = uses[above[row]]
+        line.quantity = each * line.assemblies
         if row in off or not each:
             sheet.note("Left out as not fitted, or with a quantity of 0", line)
             continue
@@ -129,7 +132,9 @@ def _note_assembly(sheet: Sheet, line: Line) -> None:
     sheet.note("Assemblies were replaced by their parts, with quantities multiplied down", line)
     if life_of(line.values) or line.values.get("cost"):
         sheet.note("An assembly's own rate and cost were left out, as its parts count", line)
-    if any(field in line.values for field in SETTINGS):
+    if line.values.get("held"):
+        sheet.note("The stock held of an assembly was left out, as its parts are stocked", line)
+    if any(field in line.values for field in (*SETTINGS, "redundant_units")):
         sheet.note("An assembly's redundancy settings do not pass to its parts", line)
 
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from schemas.lives import Life
 from service.imports.bom.roles import LAWS, LIVES, field_of
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.units import PER_HOUR
@@ -10,7 +11,10 @@ from service.imports.bom.units import PER_HOUR
 Values = dict[str, Any]
 
 LAW_FIELDS = ("weibull", "gamma", "lognormal")
-LIFE_FIELDS = (*PER_HOUR, "mtbf_hours", "reliability", "unreliability", *LAW_FIELDS)
+LIFE_FIELDS = (*PER_HOUR, "mtbf_hours", "reliability", "unreliability", *LAW_FIELDS, "field_data")
+CONSTANT = (*PER_HOUR, "mtbf_hours", "field_data")
+"""The fields that give a constant rate."""
+SPREAD_FIELDS = Life.SPREAD_FIELDS
 
 
 def life_of(values: Values) -> str | None:
@@ -34,6 +38,8 @@ def comparable(values: Values) -> tuple[str, float]:
         return "chance", value if field == "unreliability" else 1 - value
     if field == "weibull":
         return "rate", math.exp(-math.lgamma(1 + 1 / value["shape"])) / value["scale_hours"]
+    if field == "field_data":
+        return "rate", (value["failures"] + 0.5) / value["hours"]
     if field == "gamma":
         return "rate", 1 / (value["shape"] * value["scale_hours"])
     if field == "lognormal":

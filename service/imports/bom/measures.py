@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 from service.imports.bom import units
 from service.imports.bom.headers import PIECES, loose_unit_text
-from service.imports.bom.numbers import plain
 from service.imports.bom.roles import KINDS, field_of
 from service.imports.bom.sheet import Answer, Heading, Sheet
 from service.imports.bom.stated import note_overruled, says_nothing, unit_in_remarks
@@ -76,11 +75,6 @@ def _unit(heading: Heading, text: str) -> Unit | None:
     return Unit(field, 1, "") if PIECES.fullmatch(bare) else None
 
 
-def _given(sheet: Sheet, heading: Heading) -> str | None:
-    given = [u for name, u in sheet.options.units.items() if sheet.find(name, "units") is heading]
-    return plain(given[-1]) if given else None
-
-
 def _chosen(sheet: Sheet, heading: Heading) -> Unit | None:
     options = sheet.options
     if KINDS[heading.role].measure == "rate" and options.rate_unit:
@@ -91,7 +85,7 @@ def _chosen(sheet: Sheet, heading: Heading) -> Unit | None:
 
 
 def _stated_text(sheet: Sheet, heading: Heading, *, needed: bool) -> str:
-    if given := _given(sheet, heading):
+    if given := sheet.unit_given(heading):
         if not _unit(heading, given):
             raise sheet.error(
                 f"{given!r} in {sheet.option('units')} is not a unit of {heading}. Write it as "
@@ -243,7 +237,7 @@ def _assumed_unit(sheet: Sheet, heading: Heading, largest: float) -> Unit:
 
 def _check_percent(sheet: Sheet, heading: Heading, unit: Unit, largest: float) -> None:
     """Numbers without a percent sign whose size belies their header."""
-    if _given(sheet, heading):
+    if sheet.unit_given(heading):
         return
     if (
         heading.role == "reliability"

@@ -21,7 +21,8 @@ Measure = Literal[
 
 class Kind(NamedTuple):
     names: str
-    """Its usual headers. Where a table has several, the earliest here wins."""
+    """Its usual headers. Where a table has several, the earliest here wins. A role that depends on
+    the other columns has none, and is found by `spread_columns` or `stock_columns`."""
     measure: Measure = "text"
     """Which units it takes. A `count` is whole. Numbers and flags go into the element."""
     field: str = ""
@@ -129,6 +130,15 @@ KINDS: dict[Role, Kind] = {
     "gamma_scale": Kind("gamma scale", "time", "gamma.scale_hours", _HOURS),
     "lognormal_median": Kind("lognormal median", "time", "lognormal.median_hours", _HOURS),
     "lognormal_sigma": Kind("lognormal sigma", "number", "lognormal.sigma", (1e-3, 10)),
+    "failures": Kind("", "number", "field_data.failures", (0, 1e9)),
+    "service_time": Kind("", "time", "field_data.hours", (0, 1e18)),
+    "units_observed": Kind("", "number", span=(0, 1e9)),
+    "error_factor": Kind("", "number", span=(1, 1000)),
+    "uncertainty_shape": Kind("", "number", span=(0.01, 1e9)),
+    "lower_rate": Kind("", "rate", span=(0, 1e9)),
+    "median_rate": Kind("", "rate", span=(0, 1e9)),
+    "upper_rate": Kind("", "rate", span=(0, 1e9)),
+    "varies_with": Kind(""),
     "mttr": Kind(
         "mttr, mean time to repair, repair time, reparaturzeit, temps de reparation",
         "time",
@@ -163,6 +173,9 @@ KINDS: dict[Role, Kind] = {
         "capacity, unit capacity, capacity each, rated capacity", "capacity", span=(1e-12, 1e12)
     ),
     "max_units": _count("max units, maximum units", least=1),
+    "lead_time": Kind("", field="resupply_hours"),
+    "held": Kind("", "count", span=(0, 1e6)),
+    "redundant_units": Kind("", "count", span=(0, 1e6)),
     "fitted": Kind("fitted, populate, populated, installed, bestuckt, monte"),
     "not_fitted": Kind(
         "dnp, dnf, dni, do not populate, do not load, do not fit, do not place, not fitted,"
@@ -183,8 +196,11 @@ LAWS = tuple(
     for role, kind in KINDS.items()
     if kind.field.startswith(("weibull.", "gamma.", "lognormal."))
 )
+PERCENTILES: tuple[Role, ...] = ("median_rate", "upper_rate", "lower_rate")
+RATED: tuple[Role, ...] = (*LIVES, *LAWS, "failures", *PERCENTILES)
+"""The roles that can give a row its life."""
 COSTS: tuple[Role, ...] = ("cost", "line_cost")
-SEVERAL: tuple[Role, ...] = (*LIVES, "resource", "rate_factor", "ignored")
+SEVERAL: tuple[Role, ...] = (*LIVES, "resource", "rate_factor", "held", "ignored")
 """The roles that more than one column may have."""
 NUMBERS = tuple(role for role, kind in KINDS.items() if kind.measure not in ("text", "flag"))
 FLAGS = tuple(role for role, kind in KINDS.items() if kind.measure == "flag")

@@ -11,7 +11,7 @@ from schemas.errors import InputError
 from schemas.questions import AmbiguousError, Choice, Question
 from service.imports.bom.headers import key, words
 from service.imports.bom.notes import Notes, quoted
-from service.imports.bom.numbers import Written, is_blank, read_number, read_shown
+from service.imports.bom.numbers import Written, is_blank, plain, read_number, read_shown
 from service.imports.tables import Cell, Measured, Table
 
 _MOST_COMPARED = 40
@@ -49,6 +49,8 @@ class Heading:
     """Whether other columns prove that it holds the value of one unit."""
     unit_header: str = ""
     """The header that states its unit, if that is another column's."""
+    unit_column: "Heading | None" = None
+    """For a lead time, the column that gives each row's unit."""
     unit: str | None = None
     _written: list[Written | None] | None = field(default=None, repr=False)
     _figures: list[float | None] | None = field(default=None, repr=False)
@@ -118,9 +120,11 @@ class Sheet:
     """Rows are counted from 0 under the header, and `lines` are the numbers that the user sees."""
 
     def __init__(
-        self, field: Literal["file", "rates"], options: TableOptions, notes: Notes
+        self, field: Literal["file", "rates"], options: TableOptions, notes: Notes, *, stock: bool
     ) -> None:
         self.field, self.options, self._notes = field, options, notes
+        self.stock = stock
+        """Whether it is read for a stock, and not for an allocation."""
         self.table = Table()
         """For its formatting."""
         self.headings: list[Heading] = []
@@ -195,6 +199,11 @@ class Sheet:
         """What `find` takes for it: its letter, unless that is another column's header."""
         taken = any(other.header == heading.letter for other in self.headings)
         return heading.header if taken and heading.header else heading.letter
+
+    def unit_given(self, heading: Heading) -> str | None:
+        """By the option `units`."""
+        given = [u for name, u in self.options.units.items() if self.find(name, "units") is heading]
+        return plain(given[-1]) if given else None
 
     def described(self) -> list[Column]:
         return [

@@ -67,10 +67,22 @@ def _refuse_words(sheet: Sheet, heading: Heading) -> None:
             )
 
 
+def _given_mark(sheet: Sheet) -> str | None:
+    ours = sheet.exported and sheet.table.separator in (",", None)
+    return sheet.options.decimal or ("." if ours else None)
+
+
+def number_in(
+    sheet: Sheet, row: int, heading: Heading, number: Written, marks: set[str | None]
+) -> float:
+    """Of a number within a cell. `marks` are the decimal marks that other numbers prove."""
+    if number.point is not None and number.point == number.comma:
+        return number.point
+    return _decide(sheet, row, heading, number, _given_mark(sheet), marks)
+
+
 def _numbers(sheet: Sheet, heading: Heading, marks: set[str | None]) -> dict[int, float]:
-    given = sheet.options.decimal or (
-        "." if sheet.exported and sheet.table.separator in (",", None) else None
-    )
+    given = _given_mark(sheet)
     return {
         row: number.point
         if number.point is not None
@@ -154,7 +166,7 @@ def _store(
         if kind.measure == "count":
             if value % 1:
                 raise sheet.cell_error(row, heading, "is not a whole number. Correct it.")
-            values[field] = int(value)
+            values[field] = values.get(field, 0) + int(value)
         elif is_plain and "." not in field:
             values[field] = value
         elif role == "resource":
