@@ -27,15 +27,8 @@ class Output:
         chosen = self._format(kind)
         if self.table and not (chosen and chosen.one_table):
             raise InputError("--table chooses what a CSV file holds. Add --out FILE.csv.")
-        if (file := self.file) is None:
-            return
-        try:
-            if file.exists() and any(s and s.exists() and file.samefile(s) for s in sources):
-                raise InputError(f"--out would overwrite the input {str(file)!r}. Rename it.")
-            with file.open("ab") if file.exists() else tempfile.TemporaryFile(dir=file.parent):
-                pass
-        except OSError as error:
-            raise unwritable(file, error) from None
+        if self.file:
+            check_writable(self.file, "--out", *sources)
 
     def deliver(
         self, analysis: Analysis, request: Request, result: Result, printed: Result | None = None
@@ -51,26 +44,44 @@ class Output:
         if self.file:
             chosen = self._format(analysis.kind)
             try:
-                self.file.write_bytes(chosen.write(document) if chosen else _json(shown))
-            except OSError as error:
-                raise unwritable(self.file, error) from None
+                content = chosen.write(document) if chosen else _json(shown)
             except InputError as error:
                 raise InputError(f"{'--table' if self.table else '--out'}: {error}") from None
             caveat = "" if document.report.answered else ", which holds no design to use"
-            print(f"Wrote {str(self.file)!r}{caveat}.", file=sys.stderr)
+            save(self.file, content, caveat)
         return document.report.answered
 
     def _format(self, kind: str) -> Format | None:
         """None for JSON, and for no file."""
         if self.file is None or (suffix := self.file.suffix.lower()) == ".json":
             return None
-        by_suffix = {each.suffix: each for each in formats_of(kind).values()}
+        by_suffix: dict[str, Format] = {}
+        for each in formats_of(kind).values():
+            by_suffix.setdefault(each.suffix, each)
         if suffix not in by_suffix:
             raise InputError(
                 f"--out takes its format from the name, and {self.file.name!r} gives none for "
                 f"this analysis. End it in one of: {', '.join(by_suffix)}, .json."
             )
         return by_suffix[suffix]
+
+
+def check_writable(file: Path, flag: str, *sources: Path | None) -> None:
+    try:
+        if file.exists() and any(s and s.exists() and file.samefile(s) for s in sources):
+            raise InputError(f"{flag} would overwrite the input {str(file)!r}. Rename it.")
+        with file.open("ab") if file.exists() else tempfile.TemporaryFile(dir=file.parent):
+            pass
+    except OSError as error:
+        raise unwritable(file, error) from None
+
+
+def save(file: Path, content: bytes, caveat: str = "") -> None:
+    try:
+        file.write_bytes(content)
+    except OSError as error:
+        raise unwritable(file, error) from None
+    print(f"Wrote {str(file)!r}{caveat}.", file=sys.stderr)
 
 
 def save_template(file: Path) -> None:

@@ -15,10 +15,10 @@ _PART_FIELDS = {"designators": "Tags", "part_number": "Part number", "descriptio
 def with_currency(report: Report, request: Request) -> Report:
     if not (currency := getattr(request, "currency", None)):
         return report
+    products = [product for each in getattr(request, "elements", ()) for product in each.products]
     resources = {
         f"{start} {name}"
-        for element in getattr(request, "elements", ())
-        for product in element.products
+        for product in products or getattr(request, "items", ())
         for name in product.resources or ()
         for start in ("Total", "Limit on")
     }
@@ -40,12 +40,12 @@ def with_currency(report: Report, request: Request) -> Report:
 
 
 def with_parts(report: Report, request: Request) -> Report:
-    """Each table of elements or blocks gains what identifies them, after their names."""
-    elements = {each.name: each for each in getattr(request, "elements", ())}
-    named: dict[Any, Any] = elements or getattr(request, "blocks", {})
+    """Each table of elements, blocks or items gains what identifies them, after their names."""
+    listed = getattr(request, "elements", ()) or getattr(request, "items", ())
+    named: dict[Any, Any] = {each.name: each for each in listed} or getattr(request, "blocks", {})
 
     def table(each: Table) -> Table:
-        if each.columns[0].heading not in ("Element", "Block"):
+        if each.columns[0].heading not in ("Element", "Block", "Item"):
             return each
         added = {}
         for field, heading in _PART_FIELDS.items():

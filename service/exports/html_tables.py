@@ -23,7 +23,7 @@ _MEASURED = 200
 """Of a column's longest words."""
 _PROSE_EMS = 11.0
 """The least for a column of phrases, which would otherwise have a word to a line."""
-_RANK = {"Element": -1, "Part number": 1, "Description": 2}
+_RANK = {"Element": -1, "Item": -1, "Part number": 1, "Description": 2}
 """In a table that is split, the name leads each part, and the figures come first."""
 _JOINED = re.compile(r"(\S*[-/–]\S*)")
 """A browser would break a tag such as P-101 at its hyphen."""

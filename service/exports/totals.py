@@ -1,5 +1,5 @@
-"""A design's totals in a workbook, as formulas. Each is saved with its value, for programs that
-read a workbook without calculating it."""
+"""The totals in a workbook, as formulas. Each is saved with its value, for programs that read
+a workbook without calculating it."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -9,7 +9,7 @@ from xlsxwriter.utility import xl_col_to_name
 from service.analyses import Cell, Table, exact
 from service.exports.cells import Formula
 
-COSTING = "Costing"
+COSTING, TO_BUY, UNNEEDED = "Costing", "To buy", "Surplus"
 _COSTING_NOTE = (
     "The bill of materials with formulas: change a price or a count, and the totals follow. "
     "The reliability does not, and another design may then be cheaper: solve again."
@@ -17,7 +17,12 @@ _COSTING_NOTE = (
 _SUMMED = {
     "Design": ("Spares", "Cost"),
     COSTING: ("Quantity", "Main units", "Spares", "Total cost"),
+    TO_BUY: ("Quantity", "Total cost"),
+    UNNEEDED: ("Quantity", "Total cost"),
 }
+_PRICED = {"Total cost": ("Quantity", "*", "Unit cost")}
+_DERIVED = {COSTING: {"Quantity": ("Main units", "+", "Spares")} | _PRICED, TO_BUY: _PRICED}
+"""By table, the columns that follow from two others."""
 
 
 def costing(bill: Table) -> Table:
@@ -26,27 +31,22 @@ def costing(bill: Table) -> Table:
 
 
 def live_rows(table: Table) -> list[list[Cell | Formula]] | None:
-    """The rows of a costing, with a formula in each cell that follows from others."""
-    if table.title != COSTING:
+    """The rows of a table, with a formula in each cell that follows from others."""
+    if table.title not in _DERIVED:
         return None
     index = _indices(table)
-    quantity, main, spares, price = (
-        xl_col_to_name(index[heading])
-        for heading in ("Quantity", "Main units", "Spares", "Unit cost")
-    )
+    letter = {heading: xl_col_to_name(place) for heading, place in index.items()}
     rows: list[list[Cell | Formula]] = []
     for number, row in enumerate(table.rows, 2):
         rows.append(list(row))
-        for heading, text in (
-            ("Quantity", f"={main}{number}+{spares}{number}"),
-            ("Total cost", f"={quantity}{number}*{price}{number}"),
-        ):
+        for heading, (left, sign, right) in _DERIVED[table.title].items():
+            text = f"={letter[left]}{number}{sign}{letter[right]}{number}"
             rows[-1][index[heading]] = Formula(text, row[index[heading]])
     return rows
 
 
 def total_row(table: Table) -> list[Cell | Formula] | None:
-    if table.title not in _SUMMED:
+    if table.title not in _SUMMED or not table.rows:
         return None
     row: list[Cell | Formula] = ["Total", *[None] * (len(table.columns) - 1)]
     for heading, index in _indices(table).items():

@@ -31,7 +31,11 @@ _RIGHT: dict[str, object] = {"align": "right", "indent": 2}
 def write(document: Document) -> bytes:
     bills = [table for table in document.results if table.title == "Bill of materials"]
     changes = [table for table in change_tables(document, as_numbers=True) if table.rows]
-    everything = (*document.results, *map(costing, bills), *changes, *document.inputs)
+    tables = [*document.results, *map(costing, bills), *changes, *document.inputs]
+    return write_tables(document, tables)
+
+
+def write_tables(document: Document, everything: list[Table], opens_on: str = SUMMARY) -> bytes:
     tables = [page for table in everything for page in _pages(table)]
     large = sum(len(table.rows) * len(table.columns) for table in tables) > _STREAMED_CELLS
     file = io.BytesIO()
@@ -50,6 +54,7 @@ def write(document: Document) -> bytes:
             )
         title = document.report.title or document.analysis.title
         _write_summary(cells, summary, title, _sections(document) | {"Sheets": contents})
+        book.get_worksheet_by_name(opens_on).activate()
     return file.getvalue()
 
 

@@ -26,6 +26,10 @@ class Chart:
     """Named values of y, drawn right across."""
     marks: Line | None = None
     """Points to single out."""
+    points: Sequence[Line] = ()
+    """Up to two points of note, each in a shape of its own."""
+    uprights: Sequence[tuple[str, float]] = ()
+    """Named values of x, drawn from top to bottom."""
     sil_bands: bool = False
     complement: bool = False
     """Whether the axis reads 1 - y, which keeps the digits of a probability near 1."""

@@ -44,7 +44,14 @@ def _paint(axes: Axes, chart: Chart) -> None:
     if (marks := chart.marks) and marks.x:
         (drawn,) = axes.plot(marks.x, np.array(marks.y), "D", color=INK, markersize=5)
         key.append((drawn, marks.name))
-    values = [y for line in shown for y in line.y if y is not None]
+    for name, place in chart.uprights:
+        key.append((axes.axvline(place, color=MUTED, lw=1, ls="--"), name))
+    for point, (shape, colour) in zip(chart.points, (("o", ORANGE), ("D", INK)), strict=False):
+        if point.x:
+            (drawn,) = axes.plot(point.x, np.array(point.y), shape, color=colour, markersize=9)
+            drawn.set(markeredgecolor="white", clip_on=False)
+            key.append((drawn, point.name))
+    values = [y for line in (*shown, *chart.points) for y in line.y if y is not None]
     notes = [chart.note, _scale(axes, chart, values)]
     if chart.winners:
         key = _winners(axes, shown[0]) + key[1:]
@@ -55,7 +62,7 @@ def _paint(axes: Axes, chart: Chart) -> None:
     _frame(axes, chart.x_label, chart.y_label, " ".join(filter(None, notes)))
     if len(places := {x for line in shown for x in line.x}) == 1:
         axes.set_xticks(list(places))
-    if _spans_decades(shown):
+    if _spans_decades([*shown, *chart.points]):
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(FuncFormatter(_tick))
         axes.xaxis.set_minor_formatter(NullFormatter())

@@ -55,7 +55,7 @@ function placeText({ pointer = "", element }, { form, request }) {
     value = value?.[step];
     if (steps[index - 1] === "blocks" && index === 1) name ??= step;
     else if (typeof value?.name === "string") name ??= value.name;
-    else if (steps[0] === "elements" && index === 1) name ??= `Row ${Number(step) + 1}`;
+    else if (/^(elements|items)$/.test(steps[0]) && index === 1) name ??= `Row ${Number(step) + 1}`;
   }
   // Devices of different subsystems may share a name.
   const holder = steps[2] === "devices" && request?.subsystems?.[steps[1]]?.name;
@@ -64,7 +64,7 @@ function placeText({ pointer = "", element }, { form, request }) {
   const whole = key === undefined || key === name || (name && /^\d+$/.test(steps.at(-1)));
   const label =
     (control?.labels?.[0] ?? control?.querySelector("label"))?.textContent ??
-    control?.ariaLabel?.match(/^(.+), row \d+$/)?.[1] ??
+    control?.ariaLabel?.match(/^(.+), (row|site) \d+$/)?.[1] ??
     (whole ? null : labelOf(key));
   return [holder !== name && holder, name, label].filter(Boolean).join(", ");
 }

@@ -10,7 +10,9 @@ import { KINDS } from "./kinds.js";
 import { noteList, problemBox } from "./mistakes.js";
 import { plain } from "./wording.js";
 
-const DOWNLOADS = { html: "Report", xlsx: "Excel", csv: "CSV", svg: "Picture" };
+const DOWNLOADS = Object.entries({ html: "Report", xlsx: "Excel", csv: "CSV", svg: "Picture" }).map(
+  ([format, text]) => ({ format, text }),
+);
 const LONGEST_INLINE_REQUEST = 20_000;
 
 const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
@@ -27,9 +29,25 @@ export function save(blob, name) {
 const fileName = ({ study, revision, kind, id }) =>
   study ? `${study}, revision ${revision}` : `${kind}-${id.slice(0, 8)}`;
 
-export async function download(job, format) {
+export async function download(job, format, suffix = `.${format}`) {
   const response = await call(`v1/jobs/${job.id}/export?format=${format}`);
-  save(await response.blob(), `${fileName(job)}.${format}`);
+  save(await response.blob(), fileName(job) + suffix);
+}
+
+/** A row with a button for each of `files`, which are `{text, format, suffix}`, and then `more`. */
+export function downloads(job, files, ...more) {
+  const trouble = h("div");
+  const fetching =
+    ({ format, suffix }) =>
+    async ({ currentTarget: pressed }) => {
+      pressed.ariaBusy = "true";
+      fill(trouble);
+      await download(job, format, suffix).catch((error) => fill(trouble, problemBox(error)));
+      pressed.ariaBusy = null;
+    };
+  const buttons = files.map((file) => button(file.text, fetching(file)));
+  const label = h("span", { class: "muted" }, "Download");
+  return [h("div", { class: "actions" }, label, buttons, more), trouble];
 }
 
 function curl({ id, kind }, request) {
@@ -72,15 +90,6 @@ function provenance(job, request) {
 
 export function resultFrame(job, request, ...content) {
   const { warnings, method } = job.result;
-  const trouble = h("div");
-  const fetching =
-    (format) =>
-    async ({ currentTarget: pressed }) => {
-      pressed.ariaBusy = "true";
-      fill(trouble);
-      await download(job, format).catch((error) => fill(trouble, problemBox(error)));
-      pressed.ariaBusy = null;
-    };
   return h(
     "section",
     { "class": "card result stack", "aria-label": "Result", "tabindex": -1 },
@@ -90,14 +99,7 @@ export function resultFrame(job, request, ...content) {
     h(
       "footer",
       { class: "stack" },
-      h(
-        "div",
-        { class: "actions" },
-        h("span", { class: "muted" }, "Download"),
-        Object.entries(DOWNLOADS).map(([format, text]) => button(text, fetching(format))),
-        h("a", { href: `#/jobs/${job.id}` }, "Lasting link"),
-      ),
-      trouble,
+      downloads(job, DOWNLOADS, h("a", { href: `#/jobs/${job.id}` }, "Lasting link")),
       h("p", { class: "muted" }, `Method: ${plain(method, request)}`),
       curl(job, request),
     ),

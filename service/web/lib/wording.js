@@ -20,13 +20,13 @@ const PHRASES = [
   [/^A probability lies between 0 and 1\. For .*/, "Type a share from 0% to 100%."],
   [/^This field is missing\. Add \w+\./, "Fill this in."],
   [/^This field is required\.|^Field required\.?/, "Fill this in."],
-  [/\belements\[(\d+)\]/g, (_, index) => `row ${Number(index) + 1}`],
+  [/\b(?:elements|items)\[(\d+)\]/g, (_, index) => `row ${Number(index) + 1}`],
   [/\b(\w+)s\[(\d+)\]/g, (_, noun, index) => `${noun} ${Number(index) + 1}`],
   [/\bis null\b/g, "is left blank"],
   [/\bare null\b/g, "are left blank"],
 ];
 /** Keys under these are users' names. */
-const NAMED = ["blocks", "diagrams", "parameters", "resources", "limits", "groups", "labels"];
+const NAMED = "blocks diagrams parameters resources limits groups labels site_held".split(" ");
 
 export function addLabels(labels) {
   for (const [key, label] of Object.entries(labels)) LABELS.set(key, label);
