@@ -30,6 +30,9 @@ MAX_PIPELINE = 100_000
 """The mean number of one item in resupply, for one store."""
 MAX_DEPOT_PIPELINE = 2_000
 """The same for a depot and its sites together."""
+MAX_TOTAL_PIPELINE = 5_000_000
+"""Over all the items, for one store."""
+MAX_TOTAL_DEPOT_PIPELINE = 500_000
 MAX_HELD = 1_000_000
 
 StockMethod = Literal["exact", "metric", "vari-metric"]
@@ -37,6 +40,7 @@ Systems = Annotated[int, Field(ge=1, le=1_000_000), Whole]
 Held = Annotated[int, Field(ge=0, le=MAX_HELD), Whole]
 Delay = Annotated[float, Field(ge=0, le=1e6)]
 
+_OWN_ENGINE = ("auto", "native")
 _RATES = "failure_rate, fit, fpmh, mtbf_hours or field_data"
 
 
@@ -59,6 +63,9 @@ class LocalRepair(Model):
     """The mean time until the unit is back on the site's shelf."""
 
 
+_NO_REPAIR = LocalRepair(share=0, hours=0)
+
+
 class StockItem(Life):
     """A kind of unit that is replaced from the shelf. Its life is a constant rate, for one unit."""
 
@@ -66,6 +73,8 @@ class StockItem(Life):
     part_number: PartNumber | None = None
     """Its number in your PLM system. It goes into the purchase list."""
     description: Description | None = None
+    designators: Description | None = None
+    """Its tags in the plant, such as `P-101A/B`. They stand in reports."""
     quantity: Annotated[int, Field(ge=1, le=1_000_000), Whole] = 1
     """How many are installed in one system. The system needs them all."""
     cost: Amount
@@ -82,6 +91,21 @@ class StockItem(Life):
     """The spares that the store or depot has now, counting those in repair or on order."""
     site_held: dict[Name, Held] | None = Field(default=None, max_length=MAX_SITES)
     """The same at the sites, such as `{"north": 2}`."""
+
+    @property
+    def rate(self) -> float:
+        """Failures per hour of one unit."""
+        if self.field_data:
+            return (self.field_data.failures + 0.5) / self.field_data.hours
+        if self.mtbf_hours:
+            return 1 / self.mtbf_hours
+        return self.failure_rate or (self.fit or 0) / 1e9 or (self.fpmh or 0) / 1e6
+
+    def delay_hours(self, shipping_hours: float) -> float:
+        """The mean wait for a unit at a site that far away, if no place has any stock."""
+        shipping = shipping_hours if self.shipping_hours is None else self.shipping_hours
+        repair = self.local_repair or _NO_REPAIR
+        return repair.share * repair.hours + (1 - repair.share) * (self.resupply_hours + shipping)
 
     @model_validator(mode="before")
     @classmethod
@@ -253,6 +277,30 @@ class StockRequest(Request):
             )
 
     @model_validator(mode="after")
+    def _pipelines_are_within_the_limits(self) -> Self:
+        fleet, sites, total = self.fleet, self.sites or (), 0.0
+        shipping = sum(site.systems * site.shipping_hours for site in sites) / fleet
+        most = MAX_DEPOT_PIPELINE if sites else MAX_PIPELINE
+        for index, item in enumerate(self.items):
+            hours = item.delay_hours(shipping) if sites else item.resupply_hours
+            if (pipeline := item.rate * item.quantity * fleet * hours) > most * (1 + 1e-9):
+                raise InputError(
+                    f"On average {pipeline:,.0f} units of '{item.name}' would be in resupply, and "
+                    f"the limit is {most:,}{' with sites' if sites else ''}. Check that the rate "
+                    "is for one unit and in the right field, and that the times are in hours.",
+                    "items",
+                    index,
+                )
+            total += pipeline
+        if total > (most := MAX_TOTAL_DEPOT_PIPELINE if sites else MAX_TOTAL_PIPELINE):
+            raise InputError(
+                f"On average {total:,.0f} units of all items would be in resupply, and the limit "
+                f"is {most:,}{' with sites' if sites else ''}. Plan fewer items at once.",
+                "items",
+            )
+        return self
+
+    @model_validator(mode="after")
     def _limits_are_on_resources_in_use(self) -> Self:
         used = {name for item in self.items for name in item.resources or ()}
         if len(used) > MAX_RESOURCES:
@@ -267,6 +315,3 @@ class StockRequest(Request):
                 f"No item uses '{resource}'. The budget is called cost{others}.", "limits", resource
             )
         return self
-
-
-_OWN_ENGINE = ("auto", "native")

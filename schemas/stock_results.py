@@ -54,6 +54,9 @@ class ItemStock:
     site_fill_rate: dict[str, float | None]
     held: int
     """At all places together."""
+    held_backorders: float | None
+    """With the held stock, if `held` is in the result."""
+    held_fill_rate: float | None
     buy: int
     """With nothing held, all its `units`."""
     move: int

@@ -1,0 +1,169 @@
+"""What to know before relying on a stock: the model's assumptions, and the warnings."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from schemas.stock import StockItem, StockRequest, StockResult
+from solvers.arrays import Flags
+from solvers.knapsack import OptionTable
+from solvers.stock.fleet import Fleet
+from solvers.stock.question import Answer, Question
+from solvers.stock.search import LEAST_STAKE
+from solvers.stock.service_level import ServiceLevel
+from solvers.wording import listed
+
+PIPELINES = {
+    "exact": "each site's exact share of the depot's backorders (Graves)",
+    "metric": "METRIC: a Poisson fitted to the mean number on order at each site",
+    "vari-metric": "VARI-METRIC: a negative binomial fitted to the number on order at each site",
+}
+_AMPLE = 1e-15
+
+
+def assumptions(request: StockRequest) -> Iterator[str]:
+    yield (
+        "Units fail independently at a constant rate, around the clock, and go on failing while "
+        "systems wait for spares. The figures are long-run means."
+    )
+    yield (
+        "Each failure orders one replacement at once, with no batches. Orders do not queue for "
+        "repair, so only the mean of a lead time matters."
+    )
+    yield "Spares do not fail on the shelf, and none is taken from a system that is down."
+    if request.sites:
+        yield (
+            "The depot serves the sites first come, first served, and they lend each other "
+            "nothing. A site's share of the depot's backorders is exact for a fixed shipping time."
+        )
+    if request.sites and request.method != "exact":
+        yield (
+            f"Backorders and fill rates are approximated by {PIPELINES[request.method]}. The "
+            "stock is the best for that approximation."
+        )
+    else:
+        yield "Backorders and fill rates are exact for this model."
+    mean = " The fleet's is the mean of the sites', by their systems." if request.sites else ""
+    yield (
+        "Availability is Sherbrooke's approximation: the product, over the items, of (1 - "
+        f"backorders / units installed) to the power of the quantity in a system.{mean} It counts "
+        "only the wait for spares, not the time to fit them, and a system needs all its units."
+    )
+    if request.keep_held and request.holds_stock:
+        yield (
+            "Held spares stay where they are, and are paid for: a limit on cost is on the "
+            "purchase alone, while other limits count the whole stock."
+        )
+    elif request.holds_stock and request.sites:
+        yield "Moving a held spare to another place costs nothing."
+
+
+def _named(request: StockRequest, flags: Flags | list[bool], warning: str) -> Iterator[str]:
+    if names := [item.name for item, flag in zip(request.items, flags, strict=True) if flag]:
+        yield warning.format(listed(names))
+
+
+def about_request(request: StockRequest, fleet: Fleet, question: Question) -> Iterator[str]:
+    idle = dict.fromkeys(StockItem.SPREAD_FIELDS, "Stock is planned for the mean rate")
+    idle["mttr_hours"] = "Only the wait for a spare counts, which follows from resupply_hours"
+    if not request.sites:
+        idle |= dict.fromkeys(("local_repair", "shipping_hours"), "There are no sites")
+    for field, why in idle.items():
+        given = [getattr(item, field) is not None for item in request.items]
+        yield from _named(request, given, f"{why}, so {field} has no effect on {{}}.")
+    if request.method != "exact" and not request.sites:
+        yield "For one store the number on order is exactly Poisson, so method has no effect."
+    if request.keep_held and not request.holds_stock:
+        yield "No item gives held or site_held, so keep_held has no effect."
+    yield from _named(
+        request,
+        [item.field_data is not None for item in request.items],
+        "For {}, stock is planned for the mean rate that field_data gives. A rate that is in "
+        "doubt leads to more backorders than these.",
+    )
+    yield from _named(
+        request, fleet.demand == 0, "With no failures of {}, there is no fill rate and no need."
+    )
+    yield from _named(
+        request,
+        (fleet.demand > 0) & (fleet.pipeline == 0),
+        "Resupply of {} takes no time, so nothing waits even with no stock and a fill rate of 0.",
+    )
+    yield from _named(
+        request,
+        question.free & (fleet.pipeline > 0),
+        "With a cost of 0, {} is stocked until its backorders no longer show. Give a price to "
+        "get a sensible number.",
+    )
+
+
+def about_rounding(table: OptionTable) -> Iterator[str]:
+    for name, scale in zip(table.resources, table.scales, strict=True):
+        if not scale.exact:
+            amounts = "Costs" if name == "cost" else f"Amounts of '{name}'"
+            yield (
+                f"{amounts} have more digits than can be summed exactly, so the search rounded "
+                f"each to the nearest {scale.amount(1):g}."
+            )
+
+
+def about_search(request: StockRequest, result: StockResult, answer: Answer) -> Iterator[str]:
+    if result.status == "feasible" and (result.gap or 0) > request.max_gap:
+        yield (
+            "This stock is not proven the best: another could be better by up to "
+            f"{100 * (result.gap or 0):.2g}%. Raise time_limit_seconds to search for longer, or "
+            "set max_gap to stop sooner."
+        )
+    if answer.proven and not answer.tie_settled:
+        other = "serve slightly better" if request.objective == "min_cost" else "cost less"
+        yield f"The optimum is proven, but an equally good stock might {other}."
+
+
+def about_stock(request: StockRequest, result: StockResult, level: ServiceLevel) -> Iterator[str]:
+    by_availability = request.measure == "availability"
+    reached = level.unavailability if by_availability else level.total_backorders
+    if request.objective != "min_cost" and reached < _AMPLE and level.fleet.pipeline.any():
+        end = f" Below {LEAST_STAKE:g} they count as none." if reached < LEAST_STAKE else ""
+        yield (
+            f"The limits buy far more than is of use: backorders are {level.total_backorders:.2g}."
+            f"{end} Set objective to min_cost, with a target, to spend less."
+        )
+    if request.objective == "max_availability" and not level.availability:
+        found = "gives" if result.status == "optimal" else "was found that gives"
+        yield (
+            f"No stock within the limits {found} an availability above 0, so none is bought. "
+            "Raise the limits, or set objective to min_backorders."
+        )
+    yield from _named(
+        request,
+        np.isinf(level.item_losses.sum(axis=1)),
+        "The backorders of {} reach the number installed, where Sherbrooke's approximation gives "
+        "an availability of 0. The true one is higher, since a system that is down stops failing.",
+    )
+    far_below = max(min(5 * level.unavailability, 0.5 + level.unavailability / 2), 0.2)
+    if poor := [site.name for site in result.sites if site.unavailability > far_below]:
+        mend = " A target on backorders serves the sites more evenly." * by_availability
+        yield (
+            f"The availability at {listed(poor)} is far below the fleet's, which is only a mean: "
+            f"spares do more for it elsewhere.{mend}"
+        )
+    if result.held and result.purchase_cost and result.surplus_value:
+        yield (
+            "This stock is the best afresh: it buys some items, and leaves held ones over. "
+            "Set keep_held to count those as paid for, which may spend less."
+        )
+
+
+def curve_note(question: Question, *, coupled: bool) -> str:
+    note = (
+        "Beside the chosen stock, these are stocks that marginal analysis passes through. "
+        + (
+            "With several sites they are not proven the best for their cost."
+            if coupled
+            else "Each is proven the best for its cost."
+        )
+        + " Other good stocks lie between them."
+    )
+    if len(question.resources) > 1:
+        note += " Those that break a limit other than cost are left out."
+    return note

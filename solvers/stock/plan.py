@@ -1,0 +1,169 @@
+"""From a stock request to its result."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from schemas.allocation import EngineName
+from schemas.progress import Progress
+from schemas.stock import MarginalAnalysis, StockPoint, StockRequest, StockResult
+from solvers.control import Control
+from solvers.knapsack import verify
+from solvers.memory import collector_paused
+from solvers.stock import advice, reasons
+from solvers.stock.curve import Hull
+from solvers.stock.describing import Describer
+from solvers.stock.fleet import Fleet, Stock
+from solvers.stock.question import Answer, Question, difference, spent
+from solvers.stock.search import LEAST_STAKE, Search
+from solvers.stock.service_level import ServiceLevel
+
+_AGREEMENT = 1e-9
+"""Between the search's figures and those that are worked out again."""
+_CURVE_SECONDS = 2.0
+"""What the curve may take beyond the time limit."""
+
+
+def solve(request: StockRequest, control: Control | None = None) -> StockResult:
+    control = control or Control(request.time_limit_seconds)
+    if request.max_gap:
+        control = replace(control, max_gap=request.max_gap)
+    plan = _Plan(request)
+    if control.on_fallback and plan.engine != "native":
+        # Outside solvers can overrun their time limit by far.
+        control.on_fallback(plan.result("native", replace(control, max_gap=0.5, on_progress=None)))
+    return plan.result(plan.engine, control)
+
+
+class _Plan:
+    def __init__(self, request: StockRequest) -> None:
+        self.request, self.fleet = request, Fleet.of(request)
+        self.engine: EngineName = "native" if request.engine == "auto" else request.engine
+        self.question = Question.of(request, self.fleet)
+        self.describer = Describer(request, self.fleet)
+        self.paid = spent(self.describer.costs, self.fleet.floor.sum(axis=1))[0]
+
+    def result(self, engine: EngineName, control: Control) -> StockResult:
+        request, question, search = self.request, self.question, Search(self.fleet, engine)
+        answer = search.answer(question, self._in_users_terms(control))
+        control.report("describing the stock")
+        now = ServiceLevel.of(self.fleet, self.fleet.held) if request.holds_stock else None
+        pipelines = advice.PIPELINES[request.method] if request.sites else "Poisson pipelines"
+        result = StockResult(
+            status="optimal" if answer.proven else "feasible",
+            objective=request.objective,
+            measure=request.measure,
+            engine=engine,
+            method="; ".join(filter(None, [f"Backorders by {pipelines}", search.method])),
+            held=self.describer.held(question, now) if now else None,
+            assumptions=list(advice.assumptions(request)),
+            warnings=list(advice.about_request(request, self.fleet, question)),
+        )
+        if search.options:
+            result.warnings += advice.about_rounding(search.options.table)
+        if (stock := answer.stock) is None:
+            search.options = None
+            return self._without_stock(result, answer, control)
+
+        level = ServiceLevel.of(self.fleet, stock)
+        fields = self.describer.in_full(stock, level) | self.describer.purchase(stock)
+        with collector_paused():
+            fields["items"] = self.describer.items(stock, level, now)
+        fields |= self._proof(answer, stock, level, fields["cost"])
+        result = result.model_copy(update=fields)
+        self._compare(result, search, level, control)
+        result.warnings += advice.about_search(request, result, answer)
+        result.warnings += advice.about_stock(request, result, level)
+        return result
+
+    def _figure(self, value: float) -> float:
+        """From the search's terms to the result's."""
+        return self.question.figure(value) if self.question.max_loss is None else self.paid + value
+
+    def _in_users_terms(self, control: Control) -> Control:
+        def relay(progress: Progress) -> None:
+            best, bound = (
+                None if value is None else self._figure(value)
+                for value in (progress.best, progress.bound)
+            )
+            control.report(progress.stage, fraction=progress.fraction, best=best, bound=bound)
+
+        return replace(control, on_progress=relay if control.on_progress else None)
+
+    def _without_stock(self, result: StockResult, answer: Answer, control: Control) -> StockResult:
+        if answer.proven:
+            control.report("finding which limit to raise")
+            reason = reasons.infeasible(self.request, self.fleet, self.question, control)
+            return result.model_copy(update={"status": "infeasible", "reason": reason})
+        return result.model_copy(
+            update={"status": "unknown", "reason": reasons.out_of_time(control)}
+        )
+
+    def _proof(
+        self, answer: Answer, stock: Stock, level: ServiceLevel, cost: float
+    ) -> dict[str, Any]:
+        """The bound and the gap, once the stock has been checked against what the search said."""
+        question = self.question
+        loss = level.loss(by_availability=question.by_availability)
+        used = question.amounts @ (stock - self.fleet.floor).sum(axis=1)
+        verify(bool((stock >= self.fleet.floor).all()))
+        verify(bool((used <= question.limits * (1 + _AGREEMENT)).all()))
+        value, bound = question.figure(loss), self._figure(answer.bound)
+        if question.max_loss is not None:
+            verify(value <= question.figure(question.max_loss) * (1 + _AGREEMENT))
+            value = cost
+        verify(bound <= value * (1 + _AGREEMENT) + LEAST_STAKE)
+        if answer.proven:
+            verify(value <= bound * (1 + _AGREEMENT) + LEAST_STAKE)
+        bound = value if answer.proven else min(bound, value)
+        return {"bound": bound, "gap": (value - bound) / value if value else 0.0}
+
+    def _compare(
+        self, result: StockResult, search: Search, level: ServiceLevel, control: Control
+    ) -> None:
+        """Add the curve, and what marginal analysis finds."""
+        question, coupled = self.question, search.couples(self.question)
+        own = {name: getattr(result, name) for name in _FIGURES}
+        chosen = StockPoint(**own, proven=result.status == "optimal", chosen=True)
+        result.curve, result.curve_note = [chosen], "Time ran out before the curve was drawn."
+        if search.options is None:
+            return
+        extra = Control(control.seconds_left + _CURVE_SECONDS)
+        hull = Hull(question, search.options)
+        if (stock := hull.stop(coupled=coupled)) is not None:
+            figures = self._figures(stock)
+            saving = difference(figures["cost"], chosen.cost) if question.max_loss else None
+            result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
+
+        loss = level.loss(by_availability=question.by_availability)
+        wanted, points = hull.points(loss if loss < math.inf else 1.0), [chosen]
+        # Every fourth first, so that a curve cut short still spans its range.
+        for purchases in sorted(wanted, key=lambda each: wanted.index(each) % 4):
+            if extra.expired:
+                break
+            figures = self._figures(hull.stock(purchases))
+            points.append(StockPoint(**figures, proven=not coupled, chosen=False))
+        result.curve = _unbeaten(points, question.by_availability)
+        result.curve_note = advice.curve_note(question, coupled=coupled)
+
+    def _figures(self, stock: Stock) -> dict[str, Any]:
+        return self.describer.figures(stock, ServiceLevel.of(self.fleet, stock))
+
+
+_FIGURES = ("cost", "backorders", "availability", "unavailability")
+
+
+def _unbeaten(points: list[StockPoint], by_availability: bool) -> list[StockPoint]:
+    """By rising cost, without those that the chosen stock, the first, matches for no more."""
+
+    def loss(point: StockPoint) -> tuple[float, float]:
+        return (
+            (point.unavailability, -point.availability)
+            if by_availability
+            else (point.backorders, 0)
+        )
+
+    chosen = points[0]
+    kept = [point for point in points if point.cost < chosen.cost or loss(point) < loss(chosen)]
+    kept = [point for point in kept if point.cost != chosen.cost]
+    return sorted([chosen, *kept], key=lambda point: point.cost)

@@ -1,0 +1,105 @@
+"""The best stock for a question: tables that hide no better answer, and an engine on them.
+
+Backorders add up over the items, and so does -ln of one site's availability. Those questions are
+multiple-choice knapsacks. The availability of several sites goes on to `solvers.stock.sites`.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from schemas.allocation import EngineName
+from solvers.control import Control
+from solvers.knapsack import Found, TableSolver
+from solvers.stock.fleet import Fleet
+from solvers.stock.question import Answer, Question
+from solvers.stock.tables import NEGLIGIBLE, Options, OutOfTimeError, Tables
+
+LEAST_STAKE = 1e-280
+"""Backorders or unavailability below this are near the end of a double, and count as none."""
+_FIRST_STAKE = 1e-5
+_HEADROOM = 1e6
+"""Options with this many times the loss of a known stock are not listed."""
+_ROUGH_GAP = 0.5
+
+
+@dataclass
+class Search:
+    fleet: Fleet
+    engine: EngineName
+    options: Options | None = None
+    """Those of the last question, for its curve."""
+    method: str = ""
+
+    def answer(self, question: Question, control: Control) -> Answer:
+        if (question.limits < 0).any():
+            return Answer(None, math.inf, proven=True)
+        self._known = Answer(None if question.max_loss else self.fleet.floor, 0.0, proven=False)
+        try:
+            if (target := question.max_loss) is None:
+                return self._least_loss(question, control)
+            options = self._list(question, question.figure(target), target * _HEADROOM, control)
+            return self._solve(question, options, target, control)
+        except OutOfTimeError:
+            return self._known
+
+    def _least_loss(self, question: Question, control: Control) -> Answer:
+        """How far the tables must reach depends on the least loss, so they grow until they do."""
+        stake, ceiling = _FIRST_STAKE, math.inf
+        while True:
+            options = self._list(question, stake, ceiling, control)
+            rough = Control(control.seconds_left, max_gap=_ROUGH_GAP)
+            found, loss = TableSolver("native").least_loss(options.table, rough), math.inf
+            if found.choice is not None:
+                loss = options.table.total_loss(found.choice)
+                self._known = replace(self._known, stock=options.stock(found.choice))
+            ceiling = (loss + NEGLIGIBLE * stake) * _HEADROOM
+            if found.bound >= stake or stake == LEAST_STAKE:
+                answer = self._solve(question, options, loss, control)
+                if answer.stock is None:
+                    # Every stock within the limits has an availability of 0, or time ran out.
+                    return replace(answer, stock=self._known.stock)
+                if not answer.proven:
+                    return replace(answer, bound=max(0, answer.bound - NEGLIGIBLE * stake))
+                if answer.bound >= stake / 2 or stake == LEAST_STAKE:
+                    return answer
+            # Where the limits buy all that is listed, the exponent doubles.
+            lower = min(loss, stake) * (stake if loss < stake * 1e-9 else 1e-3)
+            stake = max(lower, LEAST_STAKE)
+
+    def couples(self, question: Question, loss: float = math.inf) -> bool:
+        """Whether the loss fails to add up. A tiny one does, since exp(-L) is then 1 - L."""
+        shares = self.fleet.shares
+        return question.by_availability and len(shares) > 1 and loss > NEGLIGIBLE * shares.min()
+
+    def _list(self, question: Question, stake: float, ceiling: float, control: Control) -> Options:
+        self.options = None
+        tables = Tables(self.fleet, question, stake, control)
+        weights = self.fleet.shares if question.by_availability else np.ones(tables.sites)
+        self.options = tables.options(question, weights, control, ceiling)
+        return self.options
+
+    def _solve(self, question: Question, options: Options, loss: float, control: Control) -> Answer:
+        """The answer has at most that `loss`."""
+        if self.couples(question, loss):
+            from solvers.stock import sites  # here, as its kernels take time to load
+
+            self.method = sites.METHOD
+            return sites.search(question, options, control)
+        solver, found = TableSolver(self.engine), Found(None, 0.0, proven=False)
+        if question.max_loss is not None:
+            found = solver.least_cost(options.table, question.max_loss, control)
+        elif question.by_availability:
+            share = control.max_gap
+
+            def gap(loss: float) -> float:
+                """So that the unavailability is within its share."""
+                return loss + math.log1p(math.expm1(-loss) * (1 - share))
+
+            found = solver.least_loss(options.table, control, gap)
+        else:
+            found = solver.least_loss(options.table, control)
+        self.method = solver.method
+        stock = None if found.choice is None else options.stock(found.choice)
+        return Answer(stock, found.bound, found.proven, found.tie_settled)

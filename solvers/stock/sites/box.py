@@ -1,0 +1,85 @@
+"""A range for each site's loss L, which is -ln of its availability."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+
+
+def spare_availability(shares: Floats, site_losses: Floats, max_loss: float) -> float:
+    """The fleet's availability less the least that is allowed, exp(-max_loss)."""
+    if max_loss < math.log(2):
+        return -math.expm1(-max_loss) - float(shares @ -np.expm1(-site_losses))
+    return float(shares @ np.exp(-site_losses)) - math.exp(-max_loss)
+
+
+@dataclass(frozen=True)
+class Box:
+    shares: Floats
+    low: Floats
+    high: Floats
+    """Infinite where the site may be left without availability."""
+
+    @classmethod
+    def whole(cls, shares: Floats) -> "Box":
+        return cls(shares, np.zeros(len(shares)), np.full(len(shares), math.inf))
+
+    @property
+    def at_stake(self) -> Floats:
+        """[site]: what it adds to the fleet's availability, at best."""
+        return np.asarray(self.shares * np.exp(-self.low))
+
+    def slack(self, max_loss: float) -> float:
+        """The availability that may be given up from the best corner, eased against rounding."""
+        least = math.exp(-max_loss)
+        ease = 1e-14 * (1 - least if least > 0.5 else float(self.at_stake.sum()))
+        ease += 1e-14 * max_loss if least > 0.5 else 0
+        return spare_availability(self.shares, self.low, max_loss) + ease
+
+    def given_up(self, losses: Floats) -> Floats:
+        """The fleet's availability that is lost at losses [site, point], from the best corner."""
+        return np.asarray(self.at_stake[:, None] * -np.expm1(self.low[:, None] - losses))
+
+    @property
+    def secants(self) -> Floats:
+        """[site]: within the box, at least this much is given up per unit of loss."""
+        width = np.maximum(self.high - self.low, 1e-300)
+        return np.asarray(self.at_stake * (-np.expm1(-width) / width))
+
+    @property
+    def middle(self) -> Floats:
+        """[site]: where half of what its range can lose is lost."""
+        return np.asarray(self.low - np.log1p(np.expm1(self.low - self.high) / 2))
+
+    @property
+    def secant_errors(self) -> Floats:
+        """[site]: about the most by which its secant understates what is given up."""
+        middle = self.middle
+        return np.asarray(self.given_up(middle[:, None])[:, 0] - self.secants * (middle - self.low))
+
+    def fitted(self, max_loss: float, twins: list[Ints]) -> "Box | None":
+        """Without what cannot meet the target; None if nothing can.
+
+        Twin sites can swap their stocks, so their losses may be taken to rise in order.
+        """
+        low, high = self.low.copy(), self.high.copy()
+        for sites in twins:
+            low[sites] = np.maximum.accumulate(low[sites])
+        box = Box(self.shares, low, high)
+        if (slack := box.slack(max_loss)) <= 0:
+            return None
+        with np.errstate(divide="ignore", over="ignore"):
+            room = -np.log1p(-np.minimum(slack / box.at_stake, 1))
+        np.minimum(high, (low + room) * (1 + 1e-14), out=high)
+        for sites in twins:
+            high[sites] = np.minimum.accumulate(high[sites][::-1])[::-1]
+        return box if (low <= high).all() else None
+
+    def halves(self, site: int, at: float) -> tuple["Box", "Box"]:
+        moved = np.arange(len(self.low)) == site
+        return (
+            Box(self.shares, self.low, np.where(moved, at, self.high)),
+            Box(self.shares, np.where(moved, at, self.low), self.high),
+        )

@@ -1,0 +1,122 @@
+"""Good stocks, from knapsacks under tangent planes.
+
+exp(-L) lies above each of its tangents. So with every site's availability replaced by a tangent,
+the loss adds up over the items, and a stock that meets the target there truly meets it. The next
+tangents are drawn at that stock, which can only improve it. This is the convex-concave procedure
+(Yuille and Rangarajan, "The concave-convex procedure").
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.control import Control
+from solvers.knapsack import OptionTable, TableSolver
+from solvers.knapsack.coupled import row_prices
+from solvers.stock.question import Question
+from solvers.stock.sites.box import spare_availability
+from solvers.stock.sites.incumbent import Incumbent
+from solvers.stock.tables import Options
+
+_ABANDONED = 1e-7
+"""A site with less than this share of the best site's availability gets no weight."""
+_KNAPSACK_GAP = 1e-6
+_KNAPSACK_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Lagrange multipliers. Any that are not negative give a true bound."""
+
+    resources: Floats
+    availability: float
+
+    @classmethod
+    def plain(cls, question: Question, stake: float) -> "Prices":
+        """For want of a relaxation: each limit counts alike."""
+        if question.max_loss is not None:
+            cost = np.arange(len(question.limits)) == 0
+            return cls(cost.astype(float), (float(question.amounts[0].sum()) or 1) / stake)
+        return cls(1 / np.maximum(question.limits, 1e-12), 1 / stake)
+
+
+@dataclass(frozen=True)
+class Tried:
+    site_losses: Floats
+    """Of the stock that was found."""
+    prices: Prices | None
+
+
+class Tangents:
+    def __init__(self, best: Incumbent, control: Control) -> None:
+        self.best, self.control = best, control
+        self.shares = best.tables.fleet.shares
+        self._points: list[Floats] = []
+
+    def first(self, options: Options) -> Tried | None:
+        """With all the sites served alike, which is how `options` weighs them."""
+        loss = self.best.question.max_loss
+        if tried := self._solve(options, loss):
+            scale = math.exp(min(self.best.tables.fleet.loss(tried.site_losses), 600))
+            if prices := tried.prices:
+                return replace(tried, prices=Prices(prices.resources, prices.availability * scale))
+        return tried
+
+    def is_new(self, site_losses: Floats, distance: float) -> bool:
+        """Whether some site's availability is that far from each point that was tried."""
+        here = np.exp(-site_losses)
+        return all(np.abs(here - there).max() > distance * here.max() for there in self._points)
+
+    def at(self, site_losses: Floats, levels: Ints | None) -> Tried | None:
+        """With the tangents drawn at these losses, and the depots kept to `levels`."""
+        question, kept = self.best.question, np.exp(-site_losses)
+        self._points.append(kept)
+        served = kept > _ABANDONED * kept.max()
+        weights, allowed = self.shares * kept * served, None
+        if question.max_loss is not None:
+            at = np.where(served, site_losses, math.inf)
+            allowed = float(weights[served] @ at[served])
+            allowed += spare_availability(self.shares, at, question.max_loss)
+            if allowed <= 0:
+                return None
+        quiet = replace(self.control, on_progress=None)
+        options = self.best.tables.options(question, weights, quiet, levels=levels)
+        return self._solve(options, allowed)
+
+    def _solve(self, options: Options, allowed: float | None) -> Tried | None:
+        self.best.tables.check_time(self.control)
+        gap = max(_KNAPSACK_GAP, self.control.max_gap / 10)
+        brief = Control(min(self.control.seconds_left, _KNAPSACK_SECONDS), max_gap=gap)
+        solver, table = TableSolver("native"), options.table
+        if allowed is None:
+            found = solver.least_loss(table, brief)
+        else:
+            found = solver.least_cost(table, allowed, brief)
+        if found.choice is None:
+            return None
+        stock = options.stock(found.choice)
+        self.best.offer(stock)
+        prices = _prices(table, allowed, table.total_loss(found.choice))
+        return Tried(self.best.tables.site_losses(stock), prices)
+
+
+def _prices(table: OptionTable, allowed: float | None, reached: float) -> Prices | None:
+    """Those of the table's linear relaxation, unless they are all 0."""
+    segments = table.segments
+    rows = np.vstack([table.uses, table.loss]).astype(float)
+    capacities = np.append(table.limits, 2 * reached if allowed is None else allowed)
+    # The objective goes first.
+    order = np.roll(np.arange(len(rows)), allowed is None)
+    least = segments.least(rows)
+    rows, capacities = rows - least[:, segments.owner], capacities - least.sum(axis=1)
+    binds = -segments.least(-rows).sum(axis=1) > capacities
+    order = order[binds[order] | (order == order[0])]
+    prices = np.zeros(len(rows))
+    prices[order] = np.maximum(row_prices(segments, rows[order].T, capacities[order]), 0)
+    units = np.array([scale.amount(1) for scale in table.scales])
+    if not (prices[:-1].any() and prices[-1]):
+        return None
+    unit = 1.0 if allowed is None else units[0]
+    return Prices(prices[:-1] / units * unit, float(prices[-1] * unit))

@@ -1,0 +1,146 @@
+"""Each item's losses at every stock that can matter, and its options for the engines."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.control import Control
+from solvers.knapsack import Choice, OptionTable, Scale, Segments
+from solvers.stock.fleet import Fleet, Stock
+from solvers.stock.pipelines import tabulate
+from solvers.stock.question import Question
+from solvers.stock.splits import best_splits
+
+NEGLIGIBLE = 1e-13
+"""All the stock beyond the tables could remove at most this share of the loss at stake."""
+_KEPT_BYTES = 800 << 20
+"""Tables past this much memory are made again whenever they are needed."""
+
+
+class OutOfTimeError(Exception):
+    """The time limit came in the middle of a pass over the items."""
+
+
+class Tables:
+    """Good for any stock whose backorders or unavailability are at least `stake`."""
+
+    def __init__(self, fleet: Fleet, question: Question, stake: float, control: Control) -> None:
+        self.fleet, self.stake = fleet, stake
+        self.items, self.sites = fleet.own.shape
+        by_availability = question.by_availability
+        # A backorder takes at most one system out of service.
+        backorders = NEGLIGIBLE * stake * (fleet.systems.sum() if by_availability else 1)
+        self._negligible = min(backorders / fleet.floor.size, NEGLIGIBLE)
+        self._quantity = fleet.quantity * by_availability
+        self._kept: dict[int, tuple[Floats, Ints]] = {}
+        self._bytes = 0
+        self.floor = fleet.floor.copy()
+        """The fleet's, but with enough of each free item to make its backorders negligible."""
+        for item in question.free.nonzero()[0].tolist():
+            self.check_time(control)
+            self._fill(item)
+
+    @staticmethod
+    def check_time(control: Control) -> None:
+        if control.expired:
+            raise OutOfTimeError
+
+    def of(self, item: int) -> tuple[Floats, Ints]:
+        """As `tabulate` gives them."""
+        if (table := self._kept.get(item)) is None:
+            table = self._tabulate(item)
+            if self._bytes < _KEPT_BYTES:
+                self._kept[item] = table
+                self._bytes += table[0].nbytes + table[1].nbytes
+        return table
+
+    def _tabulate(self, item: int) -> tuple[Floats, Ints]:
+        fleet = self.fleet
+        pipelines = fleet.depot[item], fleet.own[item], fleet.shares, fleet.method
+        installed = fleet.systems, self._quantity[item]
+        return tabulate(*pipelines, self.floor[item], self._negligible, *installed)
+
+    def _fill(self, item: int) -> None:
+        """Raise a free item's floor to the fewest units that fill every site's row."""
+        losses, spans = self._tabulate(item)
+        counts = spans[:, :, 1] - spans[:, :, 0] - 1
+        level = int((counts.sum(axis=1) + np.arange(len(counts))).argmin())
+        self.floor[item] += np.append(level, counts[level])
+        last = np.arange(self.sites)[None, :, None] + np.arange(2)
+        self._kept[item] = losses[spans[level, :, 1] - 1], last
+
+    def options(
+        self,
+        question: Question,
+        weights: Floats,
+        control: Control,
+        ceiling: float = math.inf,
+        levels: Ints | None = None,
+    ) -> "Options":
+        """Each item's best split of every total, by a weighted sum of the sites' losses.
+
+        `levels` [item, 2] keeps the depot to a range, for a quick search that proves nothing.
+        """
+        counts, found = np.empty(self.sites, np.int64), []
+        for item in range(self.items):
+            if item % 16 == 0:
+                self.check_time(control)
+                control.report("listing options", fraction=item / self.items)
+            losses, spans = self.of(item)
+            low, high = (0, len(spans) - 1) if levels is None else levels[item].tolist()
+            found.append(best_splits(losses, spans, weights, low, high, ceiling, 0, counts))
+        units, loss, depot = (np.concatenate(column) for column in zip(*found, strict=True))
+        owner = np.arange(self.items).repeat([len(each[0]) for each in found])
+        return Options(self, weights, option_table(question, owner, units, loss), units, depot)
+
+    def site_losses(self, stock: Stock) -> Floats:
+        """[site], for a stock that lies within the tables."""
+        total = np.zeros(self.sites)
+        for item, above in enumerate(stock - self.floor):
+            losses, spans = self.of(item)
+            total += losses[spans[above[0], :, 0] + above[1:]]
+        return total
+
+
+@dataclass(frozen=True)
+class Options:
+    """An option is a number of units above the floor, split in the best way."""
+
+    tables: Tables
+    weights: Floats
+    table: OptionTable
+    units: Ints
+    depot: Ints
+
+    def stock(self, choice: Choice) -> Stock:
+        above = np.empty_like(self.tables.floor)
+        above[:, 0], above[:, 1] = self.depot[choice], self.units[choice] - self.depot[choice]
+        if self.tables.sites > 1:
+            for item, (level, at_sites) in enumerate(above[:, :2].tolist()):
+                losses, spans = self.tables.of(item)
+                total, counts = level + at_sites, above[item, 1:]
+                best_splits(losses, spans, self.weights, level, level, math.inf, total, counts)
+        return self.tables.floor + above
+
+    def asked(self, question: Question) -> "Options":
+        """The same options under other limits."""
+        table = option_table(question, self.table.segments.owner, self.units, self.table.loss)
+        return replace(self, table=table)
+
+
+def option_table(question: Question, owner: Ints, units: Ints, loss: Floats) -> OptionTable:
+    segments = Segments(owner)
+    most = -segments.least(-units)
+    amounts = np.where(most > 0, question.amounts, 0.0)
+    scales = tuple(Scale.fitting(row, float(row @ most)) for row in amounts)
+    each = np.array([scale.integers(row) for scale, row in zip(scales, amounts, strict=True)])
+    limits = [
+        min(scale.integer_limit(limit), whole)
+        for scale, limit, whole in zip(
+            scales, question.limits.tolist(), (each @ most).tolist(), strict=True
+        )
+    ]
+    uses = each.take(owner, axis=1) * units
+    return OptionTable(segments, loss, uses, np.array(limits), question.resources, scales)
