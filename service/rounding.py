@@ -1,6 +1,7 @@
 """Numbers as text, never rounded into a claim that they do not support."""
 
-from decimal import ROUND_FLOOR, Context, Decimal
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 _DIGITS = 4
 _MOST_NINES = 9
@@ -35,3 +36,24 @@ def probability(value: float, complement: float) -> str:
 
 def percent(value: float) -> str:
     return "over 99.9%" if 99.9 < value < 100 - 1e-9 else f"{value:.3g}%"
+
+
+def sampled_percent(chance: float, error: float | None = None) -> float:
+    """A sampled chance in percent, rounded down. No number of samples shows that it is 100."""
+    most = max(0.0, 1 - max(error or 0, 0.001))
+    return math.floor(1000 * min(chance, most) + 1e-9) / 10
+
+
+def sampled_chance(chance: float, error: float | None = None) -> str:
+    shown = sampled_percent(chance, error)
+    return f"{'over ' if 100 * chance - shown > 0.1 - 1e-9 else ''}{shown:g}%"
+
+
+def rounded_down(value: float) -> float:
+    """To four digits, for a margin, which must not look wider than it is."""
+    return float(Context(_DIGITS, ROUND_FLOOR).create_decimal(f"{value:.12g}"))
+
+
+def rounded_up(value: float) -> float:
+    """To two digits, for an error, which must not look smaller than it is."""
+    return float(Context(2, ROUND_CEILING).create_decimal(f"{value:.12g}"))

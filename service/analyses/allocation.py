@@ -15,7 +15,9 @@ from schemas.allocation_results import GroupCapacity
 from schemas.base import Result
 from schemas.elements import Element
 from schemas.front import FrontRequest
+from service.analyses import allocation_robust as robust
 from service.analyses import allocation_sizing as sizing
+from service.analyses import uncertainty
 from service.analyses.common import (
     NO_REPAIR,
     OUTCOME_BY_STATUS,
@@ -32,7 +34,7 @@ from service.analyses.common import (
     money,
 )
 from service.pictures import Picture, draw_design
-from service.rounding import amount, probability
+from service.rounding import amount
 
 _Element = ElementDesign | RepairedElementDesign
 
@@ -40,6 +42,8 @@ _Element = ElementDesign | RepairedElementDesign
 def report(request: AllocationRequest, result: AllocationResult) -> Report:
     answered = result.status in ("optimal", "feasible")
     design = result if answered else result.closest
+    tables = [_elements(request, design), *sizing.tables(request, design)] if design else []
+    details = uncertainty.details(result.uncertainty)
     return Report(
         title=request.name,
         headline=_headline(request, result),
@@ -49,10 +53,11 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
             *_asked(request),
             *sizing.demand_facts(request),
             *(_totals(request, design) if design else ()),
+            *robust.facts(request, result),
             *_proof(request, result),
         ],
-        tables=[_elements(request, design), *sizing.tables(request, design)] if design else [],
-        details=[bill_of_materials(request, result)] if answered else [],
+        tables=[*tables, *robust.tables(request, result)] if answered else tables,
+        details=[bill_of_materials(request, result), *details] if answered else [],
         warnings=result.warnings,
         method=result.method,
     )
@@ -68,27 +73,21 @@ def _headline(request: AllocationRequest, result: AllocationResult) -> str:
     if result.cost is None:
         verdict = "Infeasible." if result.status == "infeasible" else "No design was found."
         return f"{verdict} {result.reason or ''}".strip()
-    chance = probability(*_chance(request, result))
-    figures = f"cost {money(result.cost, request)}, {request.measure} {chance}"
+    chance = robust.figures(request, result, _chance(request, result))
+    figures = f"cost {money(result.cost, request)}, {chance}"
     if result.total_cost is not None:
         total = money(sizing.rounded(result.total_cost), request)
         figures = f"total cost {total}, purchase {figures}"
-    optimal = result.status == "optimal"
+    optimal = robust.is_proven(request, result)
     verdict = "Proven optimal" if optimal else "Best design found, not proven optimal"
-    return f"{verdict}: {figures}.{sizing.saving_sentence(request, result)}"
+    more = sizing.saving_sentence(request, result) + robust.sentences(request, result)
+    return f"{verdict}: {figures}.{more}"
 
 
 def _verdict(
     request: AllocationRequest, result: AllocationResult, design: AllocationResult | Design | None
 ) -> Verdict | None:
-    measure, targets = request.measure, []
-    chance = _chance(request, design) if design else None
-    if (least := getattr(request, f"min_{measure}")) is not None:
-        achieved = probability(*chance) if chance else None
-        targets.append(Target(measure.capitalize(), f"at least {amount(least)}", achieved))
-    if (most := getattr(request, f"max_un{measure}")) is not None:
-        achieved = probability(*chance[::-1]) if chance else None
-        targets.append(Target(f"Un{measure}", f"at most {amount(most)}", achieved))
+    targets = list(robust.targets(request, result, _chance(request, design) if design else None))
     for name, limit in sorted(request.limits.items()):
         text = partial(money, request=request) if name == "cost" else amount
         use = design and (design.cost if name == "cost" else design.resources.get(name))
@@ -137,7 +136,8 @@ def _proof(request: AllocationRequest, result: AllocationResult) -> list[Fact]:
         elif result.objective == "min_total_cost":
             facts.append(Fact("No total cost is below", result.bound, "amount"))
         else:
-            facts.append(Fact(f"No un{request.measure} is below", result.bound, "probability"))
+            how = f" {robust.judged_how(request)}" if robust.is_robust(request) else ""
+            facts.append(Fact(f"No un{request.measure}{how} is below", result.bound, "probability"))
     if result.status != "optimal" and result.gap is not None:
         facts.append(Fact("Gap, in percent", 100 * result.gap, "number"))
     return [*facts, Fact("Engine", result.engine)]
@@ -211,7 +211,8 @@ def bill_of_materials(request: AllocationRequest, result: AllocationResult) -> T
     pairs = zip(request.elements, designs, strict=True)
     sized = {each.name: each for each in result.capacities}
     rows = [row for each, design in pairs for row in _bill_rows(each, design, sized.get(each.name))]
-    return Table("Bill of materials", _BILL_COLUMNS, rows, _BILL_NOTE, main=True)
+    bill = Table("Bill of materials", _BILL_COLUMNS, rows, _BILL_NOTE, main=True)
+    return robust.with_spreads(bill, request, result)
 
 
 def _bill_rows(
@@ -239,7 +240,7 @@ def _bill_rows(
             )
 
 
-def assumptions(request: AllocationRequest | FrontRequest, _result: Result) -> Iterator[str]:
+def assumptions(request: AllocationRequest | FrontRequest, result: Result) -> Iterator[str]:
     if request.structure is None:
         yield "The elements are in series: the system fails when any of them does."
     apart = ", apart from their common causes" if request.common_cause else ""
@@ -255,16 +256,22 @@ def assumptions(request: AllocationRequest | FrontRequest, _result: Result) -> I
     )
     yield "Costs and resources add up over all units, main units included."
     yield "Only spare counts from min_spares to max_spares are considered."
+    yield from uncertainty.field_data_assumptions(
+        part for each in request.elements for part in each.products
+    )
+    if isinstance(request, AllocationRequest) and isinstance(result, AllocationResult):
+        yield from robust.assumptions(request, result)
 
 
-def proof(_request: AllocationRequest, result: AllocationResult) -> str:
-    return PROOF_BY_STATUS[result.status]
+def proof(request: AllocationRequest, result: AllocationResult) -> str:
+    return robust.proof(request, result) or PROOF_BY_STATUS[result.status]
 
 
 def pictures(request: AllocationRequest, result: AllocationResult) -> Iterator[Picture]:
     if result.cost is not None:
         caption = "The design, with its spares"
         yield Picture("diagram", caption, lambda: draw_design(request, result))
+        yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target)
 
 
 ANALYSIS = Analysis(
@@ -275,7 +282,8 @@ ANALYSIS = Analysis(
     description=(
         "Chooses the spares for each element: the least cost that meets a reliability "
         "target, the most reliability within a budget, or the least total cost of spares and "
-        "failures. `optimal` means proven. The "
+        "failures. `optimal` means proven. With uncertain rates, `design_for` says which figure "
+        "must meet the target. The "
         "example is the seven-element system of Semenets et al., whose optimum costs 533."
     ),
     request=AllocationRequest,

@@ -11,6 +11,7 @@ from schemas.rbd_results import (
     RepairedImportance,
     UnavailabilityPlot,
 )
+from service.analyses import rbd_target, uncertainty
 from service.analyses.common import (
     Analysis,
     Cell,
@@ -51,11 +52,14 @@ _Row = Importance | RepairedImportance
 
 
 def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
+    spread, chance = result.uncertainty, result.chance_of_meeting_target
     return Report(
         title=request.name,
-        headline=_headline(request, result),
-        facts=list(_facts(request, result)),
-        tables=list(_tables(result)),
+        headline=_headline(request, result) + rbd_target.sentences(request, result),
+        verdict=rbd_target.verdict(request, result),
+        facts=[*_facts(request, result), *uncertainty.facts(chance, spread)],
+        tables=[*_tables(result), *uncertainty.tables(spread)],
+        details=uncertainty.details(spread),
         warnings=result.warnings,
         method=result.method,
     )
@@ -80,6 +84,7 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
         peak = number(result.peak_unavailability or 0)
         sentences.append(f"{name} {mean} over {amount(hours or 0)} hours, with a peak of {peak}.")
     by_reliability = request.ranks and result.ranked_by == "reliability"
+    by_reliability |= request.judged == "unreliability"
     if (
         result.reliability is not None
         and result.unreliability is not None
@@ -222,6 +227,7 @@ def _row(unit: _Row) -> tuple[Cell, ...]:
 def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Picture]:
     diagram = partial(draw_structure, request.structure, request.diagrams, request.blocks)
     yield Picture("diagram", "The block diagram", diagram)
+    yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target)
     if teeth := result.sawtooth:
         draw = partial(_draw_sawtooth, teeth, request.mission_hours, result.mean_unavailability)
         yield Picture("sawtooth", "Unavailability over the mission", draw)
@@ -259,7 +265,8 @@ ANALYSIS = Analysis(
     description=(
         "The exact reliability of any reliability block diagram and, on request, its curve "
         "over time, its availability and outages, its PFDavg under proof tests, the importance "
-        "of each block and its minimal cut sets. A block may have spares of any kind."
+        "of each block, its minimal cut sets, and its spread over uncertain rates. A block may "
+        "have spares of any kind."
     ),
     request=EvaluationRequest,
     result=EvaluationResult,

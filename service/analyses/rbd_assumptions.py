@@ -7,6 +7,7 @@ from schemas.rbd import EvaluationRequest, EvaluationResult
 from schemas.rbd_comparison import ComparisonRequest
 from schemas.standby import find_standbys
 from schemas.structure import Node
+from service.analyses import uncertainty
 from service.analyses.common import NO_REPAIR
 
 
@@ -35,8 +36,13 @@ def block_assumptions(
             yield "Each figure is the weighted mean over the levels of demand."
 
 
-def assumptions(request: EvaluationRequest, _result: EvaluationResult) -> Iterator[str]:
+def assumptions(request: EvaluationRequest, result: EvaluationResult) -> Iterator[str]:
     yield from block_assumptions(request, request.blocks, [request.structure])
+    lives = [life for block in request.blocks.values() for life in block.lives]
+    yield from uncertainty.field_data_assumptions(lives)
+    if result.uncertainty:
+        yield from uncertainty.assumptions(lives)
+        yield "A figure that does not say otherwise is at the given rates, and so is any verdict."
     yield NO_REPAIR
     if not request.repaired:
         return
@@ -59,6 +65,11 @@ def assumptions(request: EvaluationRequest, _result: EvaluationResult) -> Iterat
 
 def proof(_request: EvaluationRequest, result: EvaluationResult) -> str:
     exact = "The structure is evaluated exactly, with no sampling and no truncated cut sets."
+    if result.uncertainty:
+        exact = (
+            "The structure is evaluated exactly, with no truncated cut sets. The uncertain rates "
+            "are sampled, and the table Uncertainty gives the error of that."
+        )
     if result.mean_unavailability is None:
         return exact
     return f"{exact} The mean is integrated between the tests, to a relative error of about 1e-10."

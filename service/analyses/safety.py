@@ -12,6 +12,7 @@ from schemas.safety import (
     needed_and_channels,
 )
 from schemas.safety_design import SafetyDesignRequest, SubsystemChoice
+from service.analyses import safety_uncertainty, uncertainty
 from service.analyses.common import (
     Analysis,
     Cell,
@@ -47,6 +48,7 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
         facts.append(Fact(label, result.sil_by_architecture, "count"))
     if result.meets_target is not None:
         facts.append(Fact(f"Target, SIL {request.target_sil}", _outcome(result)))
+    facts += uncertainty.facts(result.chance_of_meeting_target, result.uncertainty)
     assumed = Table("Assumptions", [Column("Assumption")], [[a] for a in result.assumptions])
     return Report(
         title=request.name,
@@ -57,9 +59,10 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
             _subsystems(request, result),
             _architecture(result),
             _methods(request, result),
+            *safety_uncertainty.tables(result, request.subsystems),
             assumed,
         ],
-        details=[sawtooth(result)],
+        details=[sawtooth(result), *uncertainty.details(result.uncertainty)],
         warnings=[*outdated(request, result), *result.warnings],
         method=result.method,
     )
@@ -121,7 +124,17 @@ def _against_target(request: VerificationRequest, result: VerificationResult) ->
     if result.meets_target is None:
         return PassOrFail("Undecided", [sil_target(request, request.target_sil, None)])
     targets = [sil_target(request, request.target_sil, result.sil)]
+    targets = with_chance(targets, result, result.chance_of_meeting_target)
     return PassOrFail("Pass" if result.meets_target else "Fail", targets)
+
+
+def with_chance(
+    targets: list[Target], loop: VerificationResult, chance: float | None
+) -> list[Target]:
+    if loop.uncertainty is None:
+        return targets
+    judged = [each._replace(what=f"{each.what}, at the given rates") for each in targets]
+    return judged + uncertainty.chance_targets(chance, loop.uncertainty)
 
 
 def sil_target(request: LoopRequest, wanted: int, reached: int | None) -> Target:
@@ -155,9 +168,10 @@ def _headline(request: VerificationRequest, result: VerificationResult) -> str:
     target = ""
     if result.meets_target is not None:
         target = f" The target, SIL {request.target_sil}, is {_outcome(result)}."
+    chance = safety_uncertainty.sentence(result, result.chance_of_meeting_target)
     return (
-        f"With {figure}, the loop reaches {level}{limit}.{target} Systematic capability is not "
-        "assessed."
+        f"With {figure}, the loop reaches {level}{limit}.{target}{chance} Systematic capability "
+        "is not assessed."
     )
 
 
@@ -231,6 +245,7 @@ def pictures(
     low = request.mode == "low_demand"
     yield Picture("sawtooth", "The loop's PFD over time", lambda: _draw_sawtooth(result, low))
     yield Picture("shares", "Each subsystem's share", lambda: _draw_shares(result, low))
+    yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target)
 
 
 def _draw_sawtooth(result: VerificationResult, low_demand: bool) -> str:

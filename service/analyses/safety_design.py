@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.safety_design import SafetyDesignRequest, SafetyDesignResult
-from service.analyses import safety
+from service.analyses import safety, safety_uncertainty, uncertainty
 from service.analyses.common import (
     OUTCOME_BY_STATUS,
     PROOF_BY_STATUS,
@@ -43,6 +43,8 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         by = "" if request.route else " by probability alone"
         cost = money(_money(result.cost).shown, request)
         headline = f"The {which} costs {cost} and {reach}{by}."
+        if loop := result.verification:
+            headline += safety_uncertainty.sentence(loop, result.chance_of_meeting_target)
         if result.verification and (doubt := safety.never_fails(request, result.verification)):
             headline = f"The {which} costs {cost}. {doubt}"
     facts, tables, warnings = [Fact("Status", result.status)], [], list(result.warnings)
@@ -54,6 +56,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
             Fact(f"PFH{of}", design.pfh, "number"),
             *safety.while_working(request, design.verification, of),
             Fact(f"Spurious trips a year{of}", design.spurious_trips_per_year, "number"),
+            *uncertainty.facts(result.chance_of_meeting_target, result.uncertainty),
         ]
         rows = [
             (
@@ -67,11 +70,15 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         last = (safety.pfh_heading(request, design.verification), "Trips a year")
         columns = [*_COLUMNS, *(Column(heading, "number") for heading in last)]
         warnings = safety.outdated(request, design.verification) + warnings
-        tables = [Table(title, columns, rows), Table("Assumptions", [Column("Assumed")], assumed)]
+        tables = [Table(title, columns, rows)]
+        if result.verification:
+            tables += safety_uncertainty.tables(result.verification, result.loop)
+        tables.append(Table("Assumptions", [Column("Assumed")], assumed))
         if result.closest:
             warnings += design.verification.warnings
     if result.status == "feasible":
         facts.append(Fact("No design costs less than", result.bound, "number"))
+    curves = [safety.sawtooth(result.verification)] if result.verification else []
     return Report(
         title=request.name,
         headline=headline,
@@ -79,7 +86,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         verdict=_verdict(request, result),
         facts=facts,
         tables=tables,
-        details=[safety.sawtooth(result.verification)] if result.verification else [],
+        details=[*curves, *uncertainty.details(result.uncertainty)],
         warnings=warnings,
         method=result.method,
     )
@@ -102,7 +109,8 @@ def _verdict(request: SafetyDesignRequest, result: SafetyDesignResult) -> Verdic
         if most is not None:
             shown = None if achieved is None else number(achieved)
             targets.append(Target(what, f"at most {amount(most)}", shown))
-    loop = result.verification
+    if loop := result.verification:
+        targets = safety.with_chance(targets, loop, result.chance_of_meeting_target)
     if loop and (safety.outdated(request, loop) or safety.never_fails(request, loop)):
         return Verdict("Undecided", targets)
     return Verdict(OUTCOME_BY_STATUS[result.status], targets)

@@ -10,7 +10,7 @@ from service.labels import unit, with_unit
 
 _MAIN_RESULT = re.compile(
     "/(?!(method|engine|warnings|assumptions|bound|error_bound|times_hours)$)[^/]+"
-    "|/resources/[^/]+"
+    "|/resources/[^/]+|/uncertainty/(mean|p95)|/plain_optimum/extra_cost"
     "|/(elements|items|subsystems)/[^/]+"
     "/(spares|standby|units/[^/]+|stock|device|voting|proof_test_hours)"
 )
@@ -49,6 +49,7 @@ def _numbers(row: Change, currency: str | None) -> Sequence[Cell]:
         if isinstance(value, int | float)
         and not isinstance(value, bool)
         and text.endswith(its_unit or "")
+        and not text.endswith("%")
         else text
         for value, text in ((row.before, row.before_text), (row.after, row.after_text))
     ]

@@ -16,11 +16,15 @@ from schemas.studies import MAX_CHANGES, Change, Changes
 from service.analyses import ANALYSES
 from service.exports.outlines import STRUCTURES, in_one_line
 from service.labels import NAMED, is_money, label, plain, unit, value_text
-from service.rounding import amount, number, probability
+from service.rounding import amount, number, probability, rounded_down, sampled_chance
 from service.validation import reread_request
 
 _NO_CHANGE = {"study", "author", "note", "callback_url"}
-_MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",))
+_PLOTTED = {"percentiles"}
+_NO_FINDING: Any = {"uncertainty": _PLOTTED, "verification": {"uncertainty": _PLOTTED}}
+"""The points of a distribution would bury its mean and its percentiles."""
+_CHANCES = ("chance_of_meeting_target", "chance")
+_MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",), ("sil",))
 """What tells the rows of a table apart: the first of these that they all have."""
 _NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices", "model")
 """Fields that a label leaves out, when something under them has changed."""
@@ -76,7 +80,7 @@ def changes_between(before: Side, after: Side) -> Changes:
         old, new = {"has_result": had}, {"has_result": has}
     else:
         old, new = (
-            result.model_dump(mode="json", exclude_none=True)
+            result.model_dump(mode="json", exclude_none=True, exclude=_NO_FINDING)
             for result in (before.result, after.result)
         )
     found, more_found = _listed(old, new, currencies, given=False)
@@ -170,8 +174,8 @@ def _change(difference: _Difference, currencies: list[str | None], given: bool) 
             (before, after), (after, before), holders, currencies, strict=True
         )
     ]
-    if texts[0] == texts[1] and isinstance(after, float):  # They differ beyond the digits shown.
-        texts = [value_text(before), value_text(after)]
+    if texts[0] == texts[1] and isinstance(after, float) and steps[-1].key not in _CHANCES:
+        texts = [value_text(before), value_text(after)]  # They differ beyond the digits shown.
     return Change(
         place="".join("/" + step.key.replace("~", "~0").replace("/", "~1") for step in steps),
         before=_within_limit(before),
@@ -213,6 +217,10 @@ def _figure(value: Any, field: str, holder: dict[str, Any], given: bool) -> str:
     """An input keeps every digit. A result is rounded as its report would round it."""
     if not isinstance(value, float):
         return value_text(value, field)
+    if field in _CHANCES and not given:
+        return sampled_chance(value)
+    if field == "rate_margin":
+        return amount(rounded_down(value))
     if is_money(field) or (value.is_integer() and abs(value) < 1e15):
         # A price keeps every digit, but an expected loss has no last one.
         return amount(value if given or abs(value) < 1 else float(f"{value:.12g}"))

@@ -1,7 +1,9 @@
-"""What a line chart shows, as plain data that needs no Matplotlib."""
+"""What a chart shows, as plain data that needs no Matplotlib."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+
+from schemas.uncertainty import Uncertainty
 
 MOST_LINES = 6
 
@@ -37,6 +39,14 @@ class Chart:
     """Whether the first line is the right diagram's advantage."""
     linear: bool = False
     note: str = ""
+
+
+@dataclass(frozen=True)
+class Distribution:
+    label: str
+    spread: Uncertainty
+    chance: str | None
+    """Of meeting the target, in words."""
 
 
 def sorted_line(name: str, x: Sequence[float], y: Sequence[float | None]) -> Line:

@@ -64,7 +64,7 @@ def _paint(axes: Axes, chart: Chart) -> None:
         axes.set_xticks(list(places))
     if _spans_decades([*shown, *chart.points]):
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.xaxis.set_major_formatter(FuncFormatter(tick))
         axes.xaxis.set_minor_formatter(NullFormatter())
     if len(key) > 1 or (key and key[0][1]):
         _legend(axes, key)
@@ -85,7 +85,7 @@ def _scale(axes: Axes, chart: Chart, values: list[float]) -> str:
             axes.set_ylim(1e-6, 1)
         axes.set_yscale("log")
         axes.yaxis.set_minor_formatter(NullFormatter())
-    axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+    axes.yaxis.set_major_formatter(FuncFormatter(tick))
     if chart.sil_bands:
         _sil_bands(axes, positive)
     else:
@@ -162,7 +162,7 @@ def winners_map(
         if len(key) == 2:
             axes.contour(x[1], y[1], grid, levels=[0], colors=INK, linewidths=1.2)
         axes.set(xlim=(x[1][0], x[1][-1]), ylim=(y[1][0], y[1][-1]))
-        axes.yaxis.set_major_formatter(FuncFormatter(_tick))
+        axes.yaxis.set_major_formatter(FuncFormatter(tick))
         _frame(axes, x[0], y[0], "A darker shade is a greater advantage.")
         _legend(axes, key or [(Patch(facecolor="white", edgecolor=RULE), "A tie throughout")])
 
@@ -172,7 +172,7 @@ def winners_map(
 def _frame(axes: Axes, x_label: str, y_label: str, note: str) -> None:
     axes.set(xlabel=_short(x_label, 70), ylabel=_short(y_label, 44), title=note)
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-    axes.xaxis.set_major_formatter(FuncFormatter(_tick))
+    axes.xaxis.set_major_formatter(FuncFormatter(tick))
 
 
 def _legend(axes: Axes, key: list[tuple[Any, str]]) -> None:
@@ -188,7 +188,7 @@ def _short(text: str, most: int = 28) -> str:
     return text if len(text) <= most else f"{text[: most - 11]}…{text[-10:]}"
 
 
-def _tick(value: float, _position: object = None) -> str:
+def tick(value: float, _position: object = None) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e7:
         return f"{value:,.13g}"
     mantissa, exponent = f"{value:.9e}".split("e")

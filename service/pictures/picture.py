@@ -8,7 +8,7 @@ from schemas.blocks import Block
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
 from schemas.structure import Node
-from service.pictures.chart_data import Chart
+from service.pictures.chart_data import Chart, Distribution
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,12 @@ def draw_bars(label: str, values: Sequence[tuple[str, float]], show: Callable[[f
     from service.pictures.charts import bars
 
     return bars(label, values, show)
+
+
+def draw_distribution(shown: Distribution) -> str:
+    from service.pictures.distribution import distribution
+
+    return distribution(shown)
 
 
 def draw_winners_map(

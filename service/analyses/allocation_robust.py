@@ -1,0 +1,206 @@
+"""An allocation's report on its uncertain rates: what was judged, its price, and the margins."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from schemas.allocation import AllocationRequest, AllocationResult
+from schemas.allocation_results import PlainOptimum
+from schemas.robust import Confidence, HighRates
+from service.analyses import uncertainty
+from service.analyses.common import Cell, Column, Fact, Probability, Table, Target, money
+from service.rounding import amount, probability, sampled_percent
+
+_MOST_NAMED = 20
+
+
+def is_robust(request: AllocationRequest) -> bool:
+    return request.design_for != "given_rates"
+
+
+def has_spreads(request: AllocationRequest) -> bool:
+    return any(part.is_uncertain for each in request.elements for part in each.products)
+
+
+def is_proven(request: AllocationRequest, result: AllocationResult) -> bool:
+    """A sampled percentile proves nothing."""
+    return result.status == "optimal" and not isinstance(request.design_for, Confidence)
+
+
+def judged_how(request: AllocationRequest) -> str:
+    """It follows a figure's name."""
+    rule = request.design_for
+    if isinstance(rule, HighRates):
+        return f"with any {rule.high_rates:,} rate{'s' * (rule.high_rates != 1)} high"
+    if isinstance(rule, Confidence):
+        return f"at {_percent(rule)} confidence"
+    return "as a mean over the uncertain rates" if rule == "mean" else "at the given rates"
+
+
+def _percent(rule: Confidence) -> str:
+    return f"{100 * rule.confidence:.10g}%"
+
+
+def judged(request: AllocationRequest, of: AllocationResult | PlainOptimum) -> Probability | None:
+    """The reliability or availability that `design_for` names."""
+    risk = getattr(of, f"judged_un{request.measure}")
+    return None if risk is None or not is_robust(request) else Probability(1 - risk, risk)
+
+
+def figures(request: AllocationRequest, result: AllocationResult, given: Probability) -> str:
+    """For the headline: the figure that was judged, and which that is."""
+    plain = probability(*given)
+    if chance := judged(request, result):
+        shown = f"{probability(*chance)} {judged_how(request)}"
+        return f"{request.measure} {shown} ({plain} at the given rates)"
+    return f"{request.measure} {plain}{' at the given rates' if has_spreads(request) else ''}"
+
+
+def sentences(request: AllocationRequest, result: AllocationResult) -> str:
+    """To follow the headline."""
+    told = uncertainty.chance_sentence(result.chance_of_meeting_target, result.uncertainty)
+    if (plain := result.plain_optimum) is None:
+        return told
+    extra = money(abs(plain.extra_cost), request)
+    price = f"{extra} {'less' if plain.extra_cost > 0 else 'more'}"
+    chance = plain.chance_of_meeting_target
+    its = (
+        f", with a chance of {uncertainty.chance_text(chance, result.uncertainty)}"
+        if chance is not None
+        else ""
+    )
+    return f"{told} {_plain_name(plain)} costs {price if plain.extra_cost else 'the same'}{its}."
+
+
+def _plain_name(plain: PlainOptimum) -> str:
+    return f"The {'optimum' if plain.status == 'optimal' else 'best found'} for the given rates"
+
+
+def targets(
+    request: AllocationRequest, result: AllocationResult, given: Probability | None
+) -> Iterator[Target]:
+    """The target beside the figure that was held to it. Then the figures that were not."""
+    measure, robust = request.measure, is_robust(request)
+    if (least := getattr(request, f"min_{measure}")) is not None:
+        name, required, order = measure.capitalize(), f"at least {amount(least)}", 1
+    elif (most := getattr(request, f"max_un{measure}")) is not None:
+        name, required, order = f"Un{measure}", f"at most {amount(most)}", -1
+    else:
+        return
+
+    def shown(chance: Probability | None) -> str | None:
+        return probability(*chance[::order]) if chance else None
+
+    what = f"{name} {judged_how(request)}" if robust or has_spreads(request) else name
+    yield Target(what, required, shown(judged(request, result) if robust else given))
+    if robust and given:
+        yield Target(f"{name} at the given rates", uncertainty.NOT_REQUIRED, shown(given))
+    for target in uncertainty.chance_targets(result.chance_of_meeting_target, result.uncertainty):
+        if isinstance(request.design_for, Confidence):
+            target = target._replace(required=f"at least {_percent(request.design_for)}")
+        yield target
+
+
+def facts(request: AllocationRequest, result: AllocationResult) -> Iterator[Fact]:
+    if chance := judged(request, result):
+        label = f"Un{request.measure} {judged_how(request)}"
+        yield Fact(label, Probability(*chance[::-1]), "probability")
+    if names := result.at_high_rates:
+        more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
+        yield Fact("High in the worst case", ", ".join(names[:_MOST_NAMED]) + more)
+    yield from uncertainty.facts(result.chance_of_meeting_target, result.uncertainty)
+    if result.plain_optimum:
+        yield Fact("Extra cost of robustness", result.plain_optimum.extra_cost, "amount")
+
+
+def _has_margins(result: AllocationResult) -> bool:
+    """Where all are null they may not have been found, and must not read as unlimited."""
+    return any(each.rate_margin is not None for each in result.elements)
+
+
+def tables(request: AllocationRequest, result: AllocationResult) -> Iterator[Table]:
+    if result.plain_optimum:
+        yield _beside_plain(request, result, result.plain_optimum)
+    yield from uncertainty.tables(result.uncertainty)
+    if _has_margins(result):
+        margins = (
+            uncertainty.Margin(each.name, each.rate_margin, getattr(each, "high_rate_factor", None))
+            for each in result.elements
+        )
+        yield uncertainty.margins_table("Element", margins)
+
+
+def _beside_plain(
+    request: AllocationRequest, result: AllocationResult, plain: PlainOptimum
+) -> Table:
+    risk, error = f"un{request.measure}", uncertainty.chance_error(result.uncertainty)
+    columns = (
+        Column("Design"),
+        Column("Cost", "amount"),
+        Column(f"{risk.capitalize()} at the given rates", "probability"),
+        Column(f"{risk.capitalize()} {judged_how(request)}", "probability"),
+        Column("Chance of meeting the target (%)", "amount"),
+    )
+
+    def row(name: str, design: AllocationResult | PlainOptimum) -> tuple[Cell, ...]:
+        chance = design.chance_of_meeting_target
+        return (
+            *(name, design.cost, getattr(design, risk), getattr(design, f"judged_{risk}")),
+            None if chance is None else sampled_percent(chance, error),
+        )
+
+    rows = [row("As chosen", result), row(_plain_name(plain), plain)]
+    return Table("What the robustness costs", columns, rows)
+
+
+def with_spreads(bill: Table, request: AllocationRequest, result: AllocationResult) -> Table:
+    """The bill of materials, with further columns for what the request has of these."""
+    factors: dict[tuple[Cell, Cell], Cell] = {}
+    margins: dict[tuple[Cell, Cell], Cell] = {}
+    for index, each in enumerate(request.elements):
+        margin = result.elements[index].rate_margin
+        for product in each.products:
+            key = each.name, product.name if each.parts else None
+            if product.error_factor:
+                factors[key] = product.error_factor
+            # A column for a program to read holds only numbers, so no limit is a blank.
+            if margin is not None:
+                margins[key] = uncertainty.margin_cell(margin)
+    further = {"Error factor": factors, "Rate margin": margins}
+    added = {Column(heading, "amount"): cells for heading, cells in further.items() if cells}
+    if not added:
+        return bill
+    element, part = (bill.columns.index(Column(heading)) for heading in ("Element", "Part"))
+    rows = [
+        (*row, *(cells.get((row[element], row[part])) for cells in added.values()))
+        for row in bill.rows
+    ]
+    return replace(bill, columns=[*bill.columns, *added], rows=rows)
+
+
+def proof(request: AllocationRequest, result: AllocationResult) -> str | None:
+    """In place of the usual sentence, if that would claim too much."""
+    if isinstance(request.design_for, Confidence) and result.status in ("optimal", "feasible"):
+        return (
+            "Not proven optimal. A design for a confidence is searched for, and judged on samples "
+            "with their error allowed for. A better one may exist."
+        )
+    if isinstance(request.design_for, Confidence) and result.status == "unknown":
+        return "Nothing is proven. The search found no design that reaches the confidence."
+    return None
+
+
+def assumptions(request: AllocationRequest, result: AllocationResult) -> Iterator[str]:
+    lives = [part for each in request.elements for part in each.products]
+    margins = _has_margins(result)
+    if is_robust(request) or result.uncertainty or margins:
+        yield from uncertainty.assumptions(lives)
+    if isinstance(request.design_for, HighRates):
+        yield (
+            "A high rate stands at its own 95th percentile, and the others at their given rates. "
+            "The worst choice of high rates is judged, and rates that vary together count as one."
+        )
+    if is_robust(request) or has_spreads(request):
+        yield (
+            f"The design is chosen by its {request.measure} {judged_how(request)}. A figure that "
+            "does not say otherwise is at the given rates."
+        )

@@ -1,0 +1,47 @@
+"""A loop's report on its uncertain rates: the chance of each SIL, and the margins."""
+
+import math
+from collections.abc import Iterator, Sequence
+from statistics import NormalDist
+
+from schemas.safety import Device, VerificationResult
+from service.analyses import uncertainty
+from service.analyses.common import Column, Table
+from service.rounding import sampled_percent
+
+
+def sentence(loop: VerificationResult, chance: float | None) -> str:
+    """To follow a verdict at the given rates. Without a target, it is about the SIL reached."""
+    if loop.uncertainty is None:
+        return ""
+    told = " That is at the given rates." + uncertainty.chance_sentence(chance, loop.uncertainty)
+    reached = [each.chance for each in loop.chance_of_sil or () if each.sil == loop.sil]
+    if chance is not None or not reached:
+        return told
+    shown = uncertainty.chance_text(reached[0], loop.uncertainty)
+    return f"{told} Over the uncertain rates, the chance of reaching SIL {loop.sil} is {shown}."
+
+
+def tables(loop: VerificationResult, devices: Sequence[Device]) -> Iterator[Table]:
+    """`devices` are those of the loop's subsystems, in order."""
+    if loop.uncertainty and loop.chance_of_sil:
+        error = loop.uncertainty.chance_error
+        columns = Column("Level"), Column("Chance of reaching it (%)", "amount")
+        rows = [(f"SIL {it.sil}", sampled_percent(it.chance, error)) for it in loop.chance_of_sil]
+        note = "That level or a higher one, over the uncertain rates. Chances are rounded down."
+        yield Table("Chance of each SIL", columns, rows, note)
+    yield from uncertainty.tables(loop.uncertainty)
+    if any(each.rate_margin is not None for each in loop.subsystems):
+        margins = (
+            uncertainty.Margin(each.name, each.rate_margin, _high_factor(device))
+            for each, device in zip(loop.subsystems, devices, strict=True)
+        )
+        yield uncertainty.margins_table("Subsystem", margins)
+
+
+def _high_factor(device: Device) -> float | None:
+    """The 95th percentile of a lognormal rate over its mean."""
+    if not (device.is_uncertain and device.error_factor):
+        return None
+    sigma = math.log(device.error_factor) / NormalDist().inv_cdf(0.95)
+    return device.error_factor * math.exp(-(sigma**2) / 2)

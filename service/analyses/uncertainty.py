@@ -1,0 +1,195 @@
+"""What the reports of designs, diagrams and loops say of uncertain rates and of margins."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+from schemas.lives import Life
+from schemas.uncertainty import Uncertainty
+from service.analyses.common import Cell, Column, Fact, Rounded, Table, Target
+from service.pictures import Distribution, Picture, draw_distribution
+from service.rounding import rounded_down, rounded_up, sampled_chance, sampled_percent
+
+FIGURES = {
+    "unreliability": "unreliability",
+    "unavailability": "unavailability",
+    "mean_unavailability": "time-averaged unavailability",
+    "pfd_avg": "PFDavg",
+    "pfh_while_working": "PFH while working",
+}
+NOT_REQUIRED = "not required"
+"""In a verdict, for a figure that is told but not judged."""
+LOGNORMAL = (
+    "A figure with an error factor is lognormal. The given figure is its mean, and its 95th "
+    "percentile is the error factor times its median."
+)
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def chance_error(spread: Uncertainty | None) -> float | None:
+    return spread.chance_error if spread else None
+
+
+def chance_text(chance: float, spread: Uncertainty | None) -> str:
+    return sampled_chance(chance, chance_error(spread))
+
+
+def chance_sentence(chance: float | None, spread: Uncertainty | None) -> str:
+    """To follow a headline."""
+    if chance is None:
+        return ""
+    return (
+        " Over the uncertain rates, the chance of meeting the target is "
+        f"{chance_text(chance, spread)}."
+    )
+
+
+def chance_targets(chance: float | None, spread: Uncertainty | None) -> list[Target]:
+    """It stands beside the verdict, though it does not decide it."""
+    if chance is None:
+        return []
+    return [Target("Chance of meeting the target", NOT_REQUIRED, chance_text(chance, spread))]
+
+
+def facts(chance: float | None, spread: Uncertainty | None) -> list[Fact]:
+    if chance is None:
+        return []
+    error = chance_error(spread)
+    told = [Fact("Chance of meeting the target (%)", sampled_percent(chance, error), "amount")]
+    if error is not None:
+        told.append(Fact("Its sampling error (points)", rounded_up(100 * error), "number"))
+    return told
+
+
+def tables(spread: Uncertainty | None) -> list[Table]:
+    return [_summary(spread), _drivers(spread)] if spread else []
+
+
+def _summary(spread: Uncertainty) -> Table:
+    def percentile(name: str, value: float) -> tuple[Cell, ...]:
+        return name, value, rounded_up(value * spread.percentile_error)
+
+    rows = [
+        ("At the given rates", spread.at_given_rates, None),
+        ("Mean", spread.mean, rounded_up(spread.sampling_error)),
+        percentile("5th percentile", spread.p05),
+        percentile("Median", spread.p50),
+        percentile("95th percentile", spread.p95),
+        ("Standard deviation", spread.standard_deviation, None),
+    ]
+    if spread.target is not None:
+        rows.append(("Most that the target allows", spread.target, None))
+    columns = (
+        Column("Figure"),
+        Column(capital(FIGURES[spread.of]), "number"),
+        Column("Sampling error", "number"),
+    )
+    rates = f"{spread.uncertain_rates:,} uncertain rate{'s' * (spread.uncertain_rates != 1)}"
+    note = (
+        f"From {spread.samples:,} samples of {rates}. Each figure is right to within its sampling "
+        "error, with 99% confidence."
+    )
+    return Table("Uncertainty", columns, rows, note)
+
+
+def _drivers(spread: Uncertainty) -> Table:
+    columns = [Column("Uncertain rate"), Column("Share of the variance (%)", "amount")]
+    rows: list[tuple[Cell, ...]] = [
+        (each.name, Rounded(100 * each.share, round(100 * each.share, 1)))
+        for each in spread.drivers
+    ]
+    if any(each.members != [each.name] for each in spread.drivers):
+        columns.append(Column("Varying together"))
+        rows = [
+            (*row, None if each.members == [each.name] else ", ".join(each.members))
+            for row, each in zip(rows, spread.drivers, strict=True)
+        ]
+    note = (
+        f"The share of the variance of the {FIGURES[spread.of]} that would go if the rate were "
+        "known exactly. Better data helps most at the top. The shares need not add up to 100."
+    )
+    return Table("What drives the spread", columns, rows, note)
+
+
+def details(spread: Uncertainty | None) -> list[Table]:
+    if spread is None:
+        return []
+    columns = Column("Chance", "number"), Column(capital(FIGURES[spread.of]), "number")
+    rows = [(each.chance, each.value) for each in spread.percentiles]
+    note = "The chance, over the uncertain rates, that the figure is at most the one beside it."
+    return [Table("Distribution", columns, rows, note, plotted=True)]
+
+
+class Margin(NamedTuple):
+    name: str
+    factor: float | None
+    """None where no rise of the rate would miss the target."""
+    high_factor: float | None
+    """The rate's own 95th percentile over the given rate, if it is uncertain."""
+
+
+def margin_cell(factor: float | None) -> Cell:
+    return "no limit" if factor is None else Rounded(factor, rounded_down(factor))
+
+
+def margins_table(noun: str, margins: Iterable[Margin]) -> Table:
+    """The thinnest first."""
+    ranked = sorted(margins, key=lambda each: math.inf if each.factor is None else each.factor)
+    columns = [Column(noun), Column("Rate margin", "amount")]
+    rows: list[tuple[Cell, ...]] = [(each.name, margin_cell(each.factor)) for each in ranked]
+    note = (
+        "The factor by which one rate may rise, with all others as given, before the target is "
+        "missed. The thinnest comes first."
+    )
+    if any(each.high_factor for each in ranked):
+        columns += [Column("Its 95th percentile", "number"), Column("Margin covers it")]
+        rows = [(*row, *_against_spread(each)) for row, each in zip(rows, ranked, strict=True)]
+        note += " The 95th percentile is also a factor on the given rate."
+    return Table("Margins", columns, rows, note)
+
+
+def _against_spread(margin: Margin) -> tuple[Cell, Cell]:
+    if margin.high_factor is None:
+        return None, None
+    covered = margin.factor is None or margin.factor >= margin.high_factor
+    return margin.high_factor, "yes" if covered else "no"
+
+
+def assumptions(lives: Iterable[Life]) -> Iterator[str]:
+    """For a result that rests on the spreads of these lives."""
+    uncertain = [life for life in lives if life.is_uncertain]
+    if not uncertain:
+        return
+    if any(life.error_factor for life in uncertain):
+        yield LOGNORMAL
+    if any(life.uncertainty_shape for life in uncertain):
+        yield "A figure with an uncertainty_shape is gamma, with the given figure as its mean."
+    if any(life.unreliability for life in uncertain):
+        yield "A probability that is drawn above 1 counts as 1."
+    yield (
+        "The units of a group, and its copies, share one rate. Other rates vary independently, "
+        "unless varies_with or a common cause joins them. Every other input is taken as exact."
+    )
+
+
+def field_data_assumptions(lives: Iterable[Life]) -> Iterator[str]:
+    """Even a figure at the given rates rests on this."""
+    if any(life.field_data for life in lives):
+        yield (
+            "A rate from failures seen in service is gamma, by Jeffreys' prior. Its mean, "
+            "(failures + 0.5) / hours, is the given rate."
+        )
+
+
+def pictures(spread: Uncertainty | None, chance: float | None) -> Iterator[Picture]:
+    if spread:
+        figure = FIGURES[spread.of]
+        shown = Distribution(
+            capital(figure), spread, None if chance is None else chance_text(chance, spread)
+        )
+        caption = f"The {figure} over the uncertain rates"
+        yield Picture("distribution", caption, partial(draw_distribution, shown))
