@@ -17,6 +17,8 @@ from service.cli.flags import (
     reads_a_list,
 )
 
+_UNCERTAIN = "Uncertain rates"
+
 
 @reads_a_list
 def optimize(
@@ -55,6 +57,29 @@ def optimize(
         float | None, option("C", "What an hour down costs: find the least total cost.")
     ] = None,
     life_hours: Annotated[float | None, option("H", "How long downtime is paid for.")] = None,
+    error_factor: Annotated[
+        float | None,
+        option("F", "How far off a rate may be, such as 3, where the file has none.", _UNCERTAIN),
+    ] = None,
+    design_for: Annotated[
+        str | None,
+        option("RULE", "What must meet the target: given-rates (the default) or mean.", _UNCERTAIN),
+    ] = None,
+    high_rates: Annotated[
+        int | None, option("N", "Design for any N rates at their 95th percentile.", _UNCERTAIN)
+    ] = None,
+    confidence: Annotated[
+        float | None, option("P", "Design to meet the target with this chance.", _UNCERTAIN)
+    ] = None,
+    margins: Annotated[
+        bool,
+        typer.Option(
+            "--margins", help="Say how far each rate may rise.", rich_help_panel=_UNCERTAIN
+        ),
+    ] = False,
+    seed: Annotated[
+        int | None, option("N", "Draw other samples, for a second opinion.", _UNCERTAIN)
+    ] = None,
     currency: Currency = None,
     time_limit: TimeLimit = None,
     max_gap: MaxGap = None,

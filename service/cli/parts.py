@@ -6,6 +6,7 @@ from typing import Any
 
 from schemas.errors import InputError
 from service.analyses import ANALYSES
+from service.cli import spreads
 from service.cli.asking import Asker, common_fields
 from service.cli.flag_values import Flags, limits_of, number, pairs
 from service.cli.output import Output
@@ -33,15 +34,16 @@ _MEND_GAPS = (
 
 def optimize_parts(file: Path, flags: Flags, output: Output) -> bool:
     """Whether a design was found."""
-    analysis, flag_of_field = ANALYSES["allocation"], dict(_FLAG_OF_FIELD)
+    analysis, flag_of_field = ANALYSES["allocation"], _FLAG_OF_FIELD | spreads.flags_of(flags)
     output.check(analysis.kind, file, rates_file(flags))
-    goal = _goal(flags)
+    goal = _goal(flags) | spreads.design_rule(flags)
     imported = read_list(file, flags, sized="demand" in goal)
     refuse_gaps(imported, _MEND_GAPS)
     if flags["dormant_factor"] is not None:
         flag_of_field[".dormant_factor"] = "--dormant-factor"
         for element in imported.request["elements"]:
             element.setdefault("dormant_factor", flags["dormant_factor"])
+    goal |= spreads.spread_rates(imported.request["elements"], flags)
     asker = Asker(analysis, flag_of_field)
     body, request = asker.read(imported.request | goal | common_fields(file, flags))
     return asker.deliver(request, asker.solve(body, request), output)
