@@ -63,7 +63,7 @@ def test_a_stored_request_is_sent_again_with_only_what_was_edited(page):
     at(page, "/elements/0/cost").fill("4300")
     box(page, "Stop within").fill("1%")
     request["elements"][0]["cost"] = 4300
-    assert run(page, "Solve") == request | {"max_gap": 0.01}
+    assert run(page, "Solve") == request | {"max_gap": 0.01, "measures": ["margins"]}
 
 
 def test_a_doubt_about_a_list_is_settled_by_a_click(page, refusals):

@@ -3,6 +3,7 @@
 import { field, wide } from "../lib/dom.js";
 import { choice, fold } from "../lib/fields.js";
 import { given } from "../lib/place.js";
+import { errorFactorField, SPREAD_KEYS, spreadFields } from "../lib/spreads.js";
 import { ageingField, ALL_LIFE_KEYS, lifeFields, parametricLifeFields } from "./life.js";
 import {
   fields,
@@ -21,21 +22,23 @@ export function blockFields(block, { parametric } = {}) {
   const has = (key) => given(block.at(key).value);
   const some = (unit, ...keys) => settings(unit, keys, { words: parametric });
   const life = (unit) => (parametric ? parametricLifeFields(unit) : lifeFields(unit));
+  const factor = (unit) => !parametric && errorFactorField(unit);
   const repair = (unit) => (!parametric || given(unit.value?.mttr_hours)) && "mttr_hours";
   const kind = choice(block.at("standby"), STANDBYS, { reshape: true });
   const mix = partList(block, {
     text: "Mix unlike units",
-    moved: [...ALL_LIFE_KEYS, "mttr_hours", "capacity", "part_number"],
+    moved: [...ALL_LIFE_KEYS, ...SPREAD_KEYS, "mttr_hours", "capacity", "part_number"],
     partFields: (part) => [
       life(part),
       some(part, repair(part), "units", "capacity"),
-      !parametric && ageingField(part),
+      factor(part),
+      !parametric && [ageingField(part), spreadFields(part)],
     ],
   });
   return [
     parts && mix,
     fields(
-      !parts && [life(block), some(block, repair(block))],
+      !parts && [life(block), some(block, repair(block)), factor(block)],
       some(block, "required", (!parts || has("spares")) && "spares"),
       (!parts || has("standby")) && field("Standby", kind),
       some(
@@ -46,13 +49,13 @@ export function blockFields(block, { parametric } = {}) {
     ),
     fold(
       "More about this block",
-      RARE.map((key) => block.at(key)),
+      [...RARE, "uncertainty_shape", "varies_with"].map((key) => block.at(key)),
       fields(
         some(block, "quantity", "beta"),
         pooledField(block),
         !parametric && some(block, "proof_test_hours", "first_test_hours"),
         some(block, (!parametric || has("crews")) && "crews"),
-        !parametric && !parts && ageingField(block),
+        !parametric && !parts && [ageingField(block), spreadFields(block)],
         !parts && some(block, "capacity", "units"),
         identityFields(block, { numbered: !parts }),
         !parts && wide(mix),

@@ -14,13 +14,14 @@ const LIVES = {
   mtbf_hours: (value) => `MTBF ${figure(value, duration).replace(/ years?/, " y")}`,
   reliability: (value) => `R = ${value}`,
   unreliability: (value) => `Q = ${figure(value)}`,
+  field_data: ({ failures, hours }) => `${amount(failures)} in ${number(hours)} h`,
 };
 
 function lifeLine(block) {
   if (block.parts) return `${block.parts.length} kinds of part`;
   const law = Object.keys(LAWS).find((key) => block[key]);
   if (law) return LAWS[law].name;
-  const key = LIFE_KEYS.find((each) => given(block[each]) && typeof block[each] !== "object");
+  const key = LIFE_KEYS.find((each) => given(block[each]) && !block[each].question);
   return key && LIVES[key](block[key]);
 }
 

@@ -1,5 +1,5 @@
-// The controls for how long a unit lasts: one box that takes a rate, an MTBF or a probability as
-// people write them, or the parameters of a law of ageing.
+// The controls for how long a unit lasts: one box that takes a rate, an MTBF, a probability or
+// the failures seen in service as people write them, or the parameters of a law of ageing.
 
 import { field, select, wide } from "../lib/dom.js";
 import { quantityInput, readInput } from "../lib/fields.js";

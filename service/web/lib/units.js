@@ -133,6 +133,28 @@ function readLife(value, unit, figure, word) {
   return { key: "failure_rate", value: rate, reading };
 }
 
+const FIELD_DATA = /^(\d+(?:\.\d{1,2})?|no) ?(?:(?:failures?|faults?) ?(?:in|over) |in )(.+)$/;
+
+/** Failures seen in service, as in "2 failures in 500 years". */
+function readFieldData(text, decimalComma) {
+  const [, count, time] = text.match(FIELD_DATA);
+  const failures = count === "no" ? 0 : Number(count);
+  const { value: hours, question, choices } = read("hours", time, decimalComma);
+  const whole = (each) => `${count} failures in ${each}`;
+  if (question) {
+    return { question, choices: choices?.map(({ label, text }) => ({ label, text: whole(text) })) };
+  }
+  if (!(hours > 0)) return { question: "Type the time in service, summed over all the units." };
+  const reading = `about ${number((failures + 0.5) / hours)} per hour, and uncertain`;
+  return { key: "field_data", value: { failures, hours }, reading };
+}
+
+function readFactor(value, unit) {
+  if (unit && !/^(x|×|times)$/.test(unit)) return undefined;
+  if (value >= 1) return { value, reading: editable(value) };
+  return { question: "An error factor is at least 1, which means exact. 3 is usual." };
+}
+
 /** `forms` are the units that a value may be written in, with the size of each. */
 const KINDS = {
   hours: {
@@ -193,6 +215,7 @@ const KINDS = {
     forms: (value) => [value >= 0.005 && ["%", 0.01], ["", 1]],
   },
   amount: { read: readAmount, example: "a number, such as 12.5 or 4200", forms: () => [["", 1]] },
+  factor: { read: readFactor, example: "a factor, such as 3", forms: () => [["", 1]] },
   // A parameter of a formula, which may be a rate, a time or a share.
   figure: {
     read: (value, unit, figure) =>
@@ -208,7 +231,10 @@ const KINDS = {
     example: "a whole number",
     forms: () => [["", 1]],
   },
-  life: { read: readLife, example: "a rate or an MTBF, such as 2e-6 per hour, 32 FIT or 5 years" },
+  life: {
+    read: readLife,
+    example: "a rate or an MTBF, such as 2e-6 per hour, 32 FIT, 5 years or 2 failures in 90 years",
+  },
 };
 
 const WORDS = [
@@ -222,6 +248,7 @@ export function read(kind, typed, decimalComma) {
   const { read: reader, example, fits = () => true } = KINDS[kind];
   let text = typed.trim().toLowerCase();
   if (!text) return {};
+  if (kind === "life" && FIELD_DATA.test(text)) return readFieldData(text, decimalComma);
   if (kind === "amount") text = text.replace(/^\p{Sc}\s*|\s*\p{Sc}$/u, "");
   const [pattern, word] = (kind === "life" && WORDS.find(([each]) => each.test(text))) || [];
   const { figures = [], unit } = numeralsIn(text.replace(pattern ?? "", ""), decimalComma);
@@ -260,6 +287,8 @@ const LIVES = {
   mtbf_hours: (value) => `MTBF ${write("hours", value)}`,
   reliability: (value) => `reliability ${editable(value)}`,
   unreliability: (value) => `unreliability ${editable(value)}`,
+  field_data: ({ failures, hours }) =>
+    `${failures} failure${failures === 1 ? "" : "s"} in ${write("hours", hours)}`,
 };
 export const LIFE_KEYS = Object.keys(LIVES);
 

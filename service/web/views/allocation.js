@@ -11,7 +11,7 @@ import { elementFields } from "./allocation/element-fields.js";
 import { elementsTable } from "./allocation/elements.js";
 import { EXAMPLES } from "./allocation/examples.js";
 import { outcome } from "./allocation/outcome.js";
-import { moreSettings, prepare, questionFields } from "./allocation/question.js";
+import { moreSettings, prepare, questionFields, uncertaintyFields } from "./allocation/question.js";
 
 stylesheet(new URL("allocation/allocation.css", import.meta.url));
 
@@ -66,7 +66,8 @@ export function open(root, from) {
     if (!bench.answer) shown?.stop();
     const { drawn } = bench.memory;
     if (drawn) nameElements(bench.request);
-    fill(question, questionFields(draft));
+    const drawElements = () => (bench.memory.drawn ? drawing : grid).draw();
+    fill(question, questionFields(draft), uncertaintyFields(draft, drawElements));
     fill(
       head,
       h("h2", {}, "Elements ", count),

@@ -5,10 +5,11 @@ import { blockCatalog } from "../diagram/catalogs.js";
 import { editor } from "../diagram/editor.js";
 import { fill, h } from "../lib/dom.js";
 import { own, without } from "../lib/place.js";
+import { withMeasures } from "../lib/spreads.js";
 import { workbench } from "../lib/workbench.js";
 import { EXAMPLES } from "./diagram/examples.js";
 import { openFaultTree } from "./diagram/fault-tree.js";
-import { moreSettings, questionFields, ranks } from "./diagram/question.js";
+import { hasSpread, moreSettings, questionFields, ranks } from "./diagram/question.js";
 import { evaluationResult, legendOf, notesOf } from "./diagram/result.js";
 
 const catalog = blockCatalog("structure");
@@ -17,7 +18,8 @@ function prepare(draft) {
   const request = without(draft, ranks(draft) ? [] : ["rank_by"]);
   // An event stays without data only until it is given some.
   const bare = draft.blocks_without_data?.filter((name) => !own(draft.blocks, name));
-  return { ...request, blocks_without_data: bare?.length ? bare : undefined };
+  const sampled = withMeasures(request, { uncertainty: !bare?.length && hasSpread(draft) });
+  return { ...sampled, blocks_without_data: bare?.length ? bare : undefined };
 }
 
 export function open(root, from) {
@@ -41,7 +43,10 @@ export function open(root, from) {
       legend: current(legendOf),
     });
     if (!frame.firstChild) frame.append(drawing.element);
-    fill(question, questionFields(draft));
+    fill(
+      question,
+      questionFields(draft, () => drawing.draw()),
+    );
     drawMore();
     drawing.draw();
     return [question, frame, more];

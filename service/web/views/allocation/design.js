@@ -7,17 +7,31 @@ import { badge, figures, h } from "../../lib/dom.js";
 import { amount, number, percent, probability } from "../../lib/numbers.js";
 import { pagedTable } from "../../lib/pager.js";
 import { given } from "../../lib/place.js";
+import { isUncertain } from "../../lib/spreads.js";
+import { marginsTable } from "../../lib/uncertainty.js";
 import { duration, write, YEAR } from "../../lib/units.js";
 import { capital } from "../../lib/wording.js";
 import { measureOf } from "./question.js";
+import { isRobust, isSampled, judgedHow, livesIn } from "./robust.js";
 
 export const riskText = (design, measure) => probability(design[`un${measure}`], design[measure]);
 
 export const money = (cost, { currency }) =>
   [amount(Number(cost.toPrecision(12))), currency].filter(Boolean).join(" ");
 
+/** Whether a figure must say that it is the one at the given rates. */
+export const isQualified = (request) =>
+  isRobust(request) || livesIn(request).some(({ unit }) => isUncertain(unit));
+
 /** The heading, what is proven, and the tone of that. */
-export function verdict({ status, objective, gap, points, missing }, measure) {
+export function verdict(result, request) {
+  // A sampled percentile proves nothing.
+  const status = result.status === "optimal" && isSampled(request) ? "feasible" : result.status;
+  const [title, ...proof] = plainVerdict({ ...result, status }, measureOf(request));
+  return [isQualified(request) ? `${title} ${judgedHow(request)}` : title, ...proof];
+}
+
+function plainVerdict({ status, objective, gap, points, missing }, measure) {
   if (status === "infeasible") return ["No design meets the request", "Proven", "bad"];
   if (status === "unknown") return ["The search ended with no design", "Not proven", "warn"];
   const within = gap > 0 ? `: within ${number(100 * gap)}%` : "";
@@ -49,27 +63,50 @@ function totals({ total_cost: total, expected_loss: loss, saving }, request) {
   ];
 }
 
-export function designFigures(design, request) {
+/** The figure that was judged bears the target. */
+function chances(design, request) {
   const measure = measureOf(request);
   const [least, most] = [request[`min_${measure}`], request[`max_un${measure}`]];
+  const aim = given(least) && `target ${write("share", least)}`;
+  const limit = given(most) && `at most ${number(most)}`;
   const mission = measure === "reliability" && given(request.mission_hours);
+  const over = mission && `over ${duration(request.mission_hours)}`;
+  const note = (...parts) => parts.filter(Boolean).join(", ");
+  const [good, bad] = [design[measure], design[`un${measure}`]];
+  const asGiven = isQualified(request) && "at the given rates";
+  if (!isRobust(request)) {
+    return [
+      [capital(measure), probability(good, bad), note(asGiven, aim) || null],
+      [`Un${measure}`, probability(bad, good), note(asGiven, limit || over) || null],
+    ];
+  }
+  const judged = design[`judged_un${measure}`];
+  const name = limit ? `Un${measure}` : capital(measure);
+  const shown = (up, down) => (limit ? probability(down, up) : probability(up, down));
+  return [
+    given(judged) && [`${name} ${judgedHow(request)}`, shown(1 - judged, judged), aim || limit],
+    [`${name} at the given rates`, shown(good, bad), over],
+  ];
+}
+
+function extraCost({ plain_optimum: plain }, request) {
+  if (!plain?.extra_cost) return undefined;
+  const than = `${plain.extra_cost > 0 ? "more" : "less"} than for the given rates`;
+  return `${money(Math.abs(plain.extra_cost), request)} ${than}`;
+}
+
+export function designFigures(design, request) {
+  const measure = measureOf(request);
   return figures([
     ...(given(design.total_cost) ? totals(design, request) : []),
-    ["Cost", money(design.cost, request)],
+    ["Cost", money(design.cost, request), extraCost(design, request)],
     ["Of which spares", money(design.spares_cost, request)],
-    [
-      capital(measure),
-      probability(design[measure], design[`un${measure}`]),
-      given(least) && `target ${write("share", least)}`,
+    ...chances(design, request),
+    measure === "availability" && [
+      "Downtime a year",
+      duration(design.unavailability * YEAR),
+      isQualified(request) && "at the given rates",
     ],
-    [
-      `Un${measure}`,
-      riskText(design, measure),
-      given(most)
-        ? `at most ${number(most)}`
-        : mission && `over ${duration(request.mission_hours)}`,
-    ],
-    measure === "availability" && ["Downtime a year", duration(design.unavailability * YEAR)],
     ...Object.entries(design.resources).map(([name, total]) => [name, amount(total)]),
   ]);
 }
@@ -99,6 +136,11 @@ export function designTable({ elements }, request) {
   }
   const headers = ["Element", "Spares", "Buy", "Cost", `Un${measure}`];
   return h("div", { class: "design" }, pagedTable(headers, elements, row, [2, 3, 4]));
+}
+
+export function designMargins({ elements }) {
+  const row = ({ name, rate_margin: margin, high_rate_factor: high }) => ({ name, margin, high });
+  return marginsTable("Element", elements.map(row));
 }
 
 /** How the design stands to the demand, if it has one. */

@@ -11,11 +11,14 @@ import {
 import { field, wide } from "../../lib/dom.js";
 import { flag, fold, quantityInput, textInput } from "../../lib/fields.js";
 import { given } from "../../lib/place.js";
+import { errorFactorField, SPREAD_KEYS, spreadFields } from "../../lib/spreads.js";
 import { measureOf, resourcesOf, standbyChoice } from "./question.js";
 
 const RARE = ["min_spares", "max_spares", "beta", "pooled", "crews", "capacity", "dormant_factor"];
+const OF_A_PRODUCT = ["mttr_hours", "cost", "resources", "part_number", "capacity"];
 
-export function elementFields(element, { inTable }) {
+/** With `factorCell`, the table has a column for the error factor. */
+export function elementFields(element, { inTable, factorCell }) {
   const { request, memory } = element.bench;
   const { parts } = element.value;
   const repaired = measureOf(request) === "availability";
@@ -25,11 +28,17 @@ export function elementFields(element, { inTable }) {
     lifeFields(unit),
     settings(unit, ["cost", (repaired || given(unit.value.mttr_hours)) && "mttr_hours"]),
     resourcesOf(request, memory).map(resource(unit)),
+    errorFactorField(unit),
   ];
   const choices = partList(element, {
     text: "Offer another part for it",
-    moved: [...ALL_LIFE_KEYS, "mttr_hours", "cost", "resources", "part_number", "capacity"],
-    partFields: (part) => [product(part), settings(part, ["capacity"]), ageingField(part)],
+    moved: [...ALL_LIFE_KEYS, ...SPREAD_KEYS, ...OF_A_PRODUCT],
+    partFields: (part) => [
+      product(part),
+      settings(part, ["capacity"]),
+      ageingField(part),
+      spreadFields(part),
+    ],
   });
   const mixing = parts && [choices, flag("One group may mix these parts", element.at("mixing"))];
   const rare = fields(
@@ -38,6 +47,7 @@ export function elementFields(element, { inTable }) {
     settings(element, ["min_spares", "max_spares", "switch_reliability", "dormant_factor", "beta"]),
     settings(element, ["crews", !parts && "capacity", "max_units"]),
     !parts && ageingField(element),
+    !parts && [inTable && !factorCell && errorFactorField(element), spreadFields(element)],
     field("Tags", textInput(element.at("designators"))),
     identityFields(element, { numbered: !parts }),
     pooledField(element),
@@ -53,7 +63,7 @@ export function elementFields(element, { inTable }) {
     ),
     fold(
       "More about this element",
-      RARE.map((key) => element.at(key)),
+      [...RARE, "uncertainty_shape", "varies_with"].map((key) => element.at(key)),
       rare,
     ),
   ];

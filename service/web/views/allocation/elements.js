@@ -4,6 +4,7 @@ import { elementCatalog } from "../../diagram/catalogs.js";
 import * as edits from "../../diagram/edits.js";
 import { usesOf } from "../../diagram/nodes.js";
 import { nameInput } from "../../diagram/panel.js";
+import { given } from "../../lib/place.js";
 import { write } from "../../lib/units.js";
 import { labelOf } from "../../lib/wording.js";
 import { figure, LIFE, NAME } from "../../list/columns.js";
@@ -20,9 +21,11 @@ const NAMED = {
   beta: "share",
   crews: "count",
   capacity: "amount",
+  uncertainty_shape: "amount",
 };
 
 const ofGroup = { fits: () => true, placeholder: "1", look: "count" };
+const ERROR_FACTOR = figure("Error factor", "factor", ["error_factor"], { look: "count" });
 const STANDBY = {
   title: "Standby",
   look: "standby",
@@ -38,6 +41,7 @@ function summary(element) {
     element.description !== element.name && element.description,
     ...named.map(([key, kind]) => `${labelOf(key)} ${write(kind, element[key])}`),
     element.pooled && "Shared spares",
+    element.varies_with && `Varies with ${element.varies_with}`,
   ]
     .filter(Boolean)
     .join(" · ");
@@ -79,8 +83,11 @@ export function elementsTable(bench, onList) {
     else bench.change(({ elements }) => elements.push({}));
   }
 
+  let factorCell;
+
   function columns() {
     const { request, memory } = bench;
+    factorCell = request.elements.some((each) => given(each.error_factor));
     return [
       nameColumn,
       LIFE,
@@ -91,6 +98,7 @@ export function elementsTable(bench, onList) {
       figure("Quantity", "count", ["quantity"], ofGroup),
       figure("Must work", "count", ["required"], ofGroup),
       ...resourcesOf(request, memory).map((name) => figure(name, "amount", ["resources", name])),
+      ...(factorCell ? [ERROR_FACTOR] : []),
       STANDBY,
     ];
   }
@@ -100,7 +108,7 @@ export function elementsTable(bench, onList) {
     addText: "Add an element",
     columns,
     summary,
-    details: (element) => elementFields(element, { inTable: true }),
+    details: (element) => elementFields(element, { inTable: true, factorCell }),
     onList,
     add,
     remove,

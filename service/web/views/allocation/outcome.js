@@ -8,17 +8,23 @@ import { handOver } from "../../lib/opening.js";
 import { given, without } from "../../lib/place.js";
 import { resultFrame } from "../../lib/result.js";
 import { runner } from "../../lib/runner.js";
+import { withMeasures } from "../../lib/spreads.js";
 import { STUDY_FIELDS } from "../../lib/study-bar.js";
+import { chanceBadge, uncertaintyParts } from "../../lib/uncertainty.js";
 import { plain } from "../../lib/wording.js";
 import {
   demandTables,
   designDrawing,
   designFigures,
+  designMargins,
   designTable,
+  isQualified,
+  money,
   riskText,
   verdict,
 } from "./design.js";
-import { LOSS_FIELDS, measureOf, TARGETS } from "./question.js";
+import { LOSS_FIELDS, measureOf, TARGETS, UNCERTAINTY_FIELDS } from "./question.js";
+import { besidePlain, highRatesLine, isRobust } from "./robust.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
 const CURVE_SECONDS = 20;
@@ -49,7 +55,7 @@ function targetOf(request, measure) {
 function curveRequest(request, { cost, spares_cost: spares }) {
   const limits = without(request.limits ?? {}, ["cost"]);
   if (given(cost)) limits.cost = cost + Math.max(spares, cost / 2);
-  return behind(without(request, ["engine"]), {
+  return behind(without(request, ["engine", ...UNCERTAINTY_FIELDS]), {
     limits,
     time_limit_seconds: Math.min(request.time_limit_seconds ?? CURVE_SECONDS, CURVE_SECONDS),
     // A large system is left to the service, which knows how many points fit in a result.
@@ -72,7 +78,9 @@ export function outcome(solved, asked, bench) {
     request.measures = [...(request.measures ?? []), "importance", "cut_sets"];
     if (measure === "availability") request.rank_by = measure;
     Object.assign(request, { labels: asked.labels, study: bench.study() });
-    handOver({ kind: "rbd-evaluation", request, solve: true });
+    // A diagram has no field for the rule, so that waits for the way back.
+    const memory = { designFor: asked.design_for };
+    handOver({ kind: "rbd-evaluation", request, memory, solve: true });
   }
 
   /** Makes a picked design the question, so that it can be kept as a revision. */
@@ -88,9 +96,11 @@ export function outcome(solved, asked, bench) {
   function show(job, request) {
     const { result } = job;
     const design = result.elements?.length ? result : result.closest;
-    const [title, proof, tone] = verdict(result, measure);
+    const [title, proof, tone] = verdict(result, request);
     const picked = job !== solved;
-    const heading = picked && result.status === "optimal" ? "The best design for this cost" : title;
+    const best = `The best design for this cost${isQualified(request) ? " at the given rates" : ""}`;
+    const heading = picked && result.status === "optimal" ? best : title;
+    const plainer = besidePlain(result, request, measure, (cost) => money(cost, request));
     const focused = side.contains(document.activeElement) && document.activeElement;
     element.ariaBusy = null;
     const content = [
@@ -99,6 +109,7 @@ export function outcome(solved, asked, bench) {
         { class: "actions" },
         h("h2", {}, heading),
         badge(proof, tone),
+        chanceBadge(result),
         picked && design?.[risk] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
         picked && design?.cost > budget && badge("Over your budget", "warn"),
         picked && [
@@ -109,9 +120,12 @@ export function outcome(solved, asked, bench) {
       result.reason &&
         h("p", {}, plain(result.reason, request), design && " The closest design is below."),
       design && designFigures(design, request),
+      highRatesLine(result),
       design === result && designDrawing(job, request),
-      h("div", { class: "columns" }, design && designTable(design, request), side),
+      h("div", { class: "columns" }, design && designTable(design, request), plainer ?? side),
       design && demandTables(design, request),
+      design === result && uncertaintyParts(job, { margins: designMargins(result) }),
+      plainer && picking.element,
       design === result &&
         h(
           "div",
@@ -137,7 +151,7 @@ export function outcome(solved, asked, bench) {
 
   function pick({ cost }) {
     if (!bench.isCurrent) return;
-    const request = behind(asked, {
+    const request = behind(withMeasures(asked, { margins: false }), {
       objective: `max_${measure}`,
       limits: { ...asked.limits, cost },
     });
@@ -173,6 +187,7 @@ export function outcome(solved, asked, bench) {
     fill(
       plot,
       chart.element,
+      isQualified(asked) && h("small", {}, "The curve is that of the given rates."),
       front.thinned &&
         h("small", {}, "The curve is thinned: more designs lie between these points."),
       front.missing.length > 0 && h("small", {}, "The search ended early, so the curve has gaps."),
@@ -198,7 +213,9 @@ export function outcome(solved, asked, bench) {
   }
 
   show(solved, asked);
+  // A design for uncertain rates need not lie on the curve of the given ones.
   if (solved.kind === "allocation-front") drawCurve(solved.result);
+  else if (isRobust(asked)) fill(plot);
   else if (asked.elements.length > MOST_ELEMENTS_TRACED_UNASKED) offerCurve();
   else trace({ "Idempotency-Key": `curve-behind-${solved.id}` }); // Traced once for all visits.
 

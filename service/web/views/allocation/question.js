@@ -14,6 +14,8 @@ import {
 } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given, without } from "../../lib/place.js";
+import { factorForAll, isUncertain, samplingFields, withMeasures } from "../../lib/spreads.js";
+import { designForFields, livesIn } from "./robust.js";
 
 const GOALS = {
   target: "The least cost for a target",
@@ -44,6 +46,8 @@ const LOSSES = {
   availability: ["downtime_cost_per_hour", "life_hours"],
 };
 export const LOSS_FIELDS = Object.values(LOSSES).flat();
+/** The curve takes none of these: it is that of the given rates. */
+export const UNCERTAINTY_FIELDS = ["design_for", "measures", "sampling"];
 
 export const measureOf = (request) => request.measure ?? "reliability";
 
@@ -58,10 +62,14 @@ export function prepare(draft, kind) {
   const idle = [
     ...TARGETS.filter((key) => !key.endsWith(measure) || goal === "budget" || goal === "curve"),
     ...LOSS_FIELDS.filter((key) => goal !== "total" || !LOSSES[measure].includes(key)),
-    goal === "curve" ? "objective" : "max_points",
+    ...(goal === "curve" ? ["objective", ...UNCERTAINTY_FIELDS] : ["max_points"]),
   ];
+  const request = withMeasures(draft, {
+    uncertainty: livesIn(draft).some(({ unit }) => isUncertain(unit)),
+    margins: TARGETS.some((key) => given(draft[key]) && !idle.includes(key)),
+  });
   const last = draft.elements.findLastIndex((element) => Object.keys(element).length > 0);
-  return { ...without(draft, idle), elements: draft.elements.slice(0, Math.max(last, 0) + 1) };
+  return { ...without(request, idle), elements: draft.elements.slice(0, Math.max(last, 0) + 1) };
 }
 
 export function resourcesOf({ elements, limits }, { resources = [] } = {}) {
@@ -153,6 +161,20 @@ export function questionFields(draft) {
   );
 }
 
+/** `onSet()` renews the elements' own controls. */
+export function uncertaintyFields(draft, onSet) {
+  const { bench } = draft;
+  const lives = () => livesIn(bench.request);
+  const [box, status] = factorForAll(bench, { noun: "parts", lives, onSet });
+  return h(
+    "div",
+    { class: "fields uncertain-rates" },
+    box,
+    bench.kind === "allocation" && designForFields(draft),
+    status,
+  );
+}
+
 export function moreSettings(draft) {
   const { bench } = draft;
   const measure = measureOf(draft.value);
@@ -180,7 +202,7 @@ export function moreSettings(draft) {
   const names = () => draft.value.elements.map(({ name }) => name).filter(Boolean);
   return fold(
     "Currency, weight, common causes, demand and other settings",
-    [causes, demand, spares, gap, engine, points, ...jobPlaces(draft)],
+    [causes, demand, spares, gap, engine, points, draft.at("sampling"), ...jobPlaces(draft)],
     h(
       "section",
       { class: "card stack" },
@@ -213,6 +235,7 @@ export function moreSettings(draft) {
         demandFields(demand),
       ),
       commonCauses(causes, names, { byRate: true }),
+      bench.kind === "allocation" && samplingFields(draft),
     ),
   );
 }

@@ -1,9 +1,12 @@
 // What is asked of a diagram.
 
 import { commonCauses, demandFields } from "../../diagram/system-fields.js";
-import { field, h, select, wide } from "../../lib/dom.js";
+import { button, field, h, select, wide } from "../../lib/dom.js";
 import { checkbox, choice, fold, listInput, quantityInput } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
+import { given } from "../../lib/place.js";
+import { factorForAll, isUncertain, livesOf, samplingFields } from "../../lib/spreads.js";
+import { labelOf } from "../../lib/wording.js";
 
 const MEASURES = [
   ["", "Reliability over a mission"],
@@ -14,10 +17,62 @@ const MEASURES = [
 const REPAIRED = ["availability", "availability_over_time"];
 const RANKS = { reliability: "Reliability", availability: "Availability" };
 
+/** Each target, and the one that says the same the other way round. */
+const TARGETS = {
+  min_reliability: "max_unreliability",
+  max_unreliability: "min_reliability",
+  min_availability: "max_unavailability",
+  max_unavailability: "min_availability",
+};
+
+export const targetKeyOf = (request) => Object.keys(TARGETS).find((key) => given(request[key]));
+
+const livesIn = ({ blocks }) =>
+  Object.entries(blocks ?? {}).flatMap(([name, block]) => livesOf(name, block));
+
+/** Whether a rate is uncertain, and there is one figure to spread. Curves alone have none. */
+export function hasSpread(request) {
+  const { measures = [], mission_hours: mission, times_hours: times } = request;
+  if (!livesIn(request).some(({ unit }) => isUncertain(unit))) return false;
+  if (given(mission) || targetKeyOf(request)) return true;
+  if (measures.includes("availability") || (ranks(request) && request.rank_by === "availability")) {
+    return !Object.values(request.blocks).some((block) => block.proof_test_hours);
+  }
+  return !(times?.length || request.reliability_levels?.length);
+}
+
+/** The target that is given, or else the one that suits the question. */
+function targetPlace(draft) {
+  const { measures = [] } = draft.value;
+  const { tree, turned } = draft.bench.memory;
+  let key = tree ? "max_unreliability" : "min_reliability";
+  if (measures.includes("availability")) key = "min_availability";
+  else if (measures.includes("availability_over_time")) key = "max_unavailability";
+  return draft.at(targetKeyOf(draft.value) ?? (turned ? TARGETS[key] : key));
+}
+
+function turnButton(draft) {
+  const { bench } = draft;
+  function turn() {
+    const from = targetPlace(draft);
+    const to = draft.at(TARGETS[from.key]);
+    bench.memory.turned = !bench.memory.turned;
+    bench.change(() => {
+      if (typeof from.value === "number") to.store(Number((1 - from.value).toFixed(15)));
+      from.store(undefined);
+    });
+    bench.redraw(targetPlace(draft).pointer);
+  }
+  const other = TARGETS[targetPlace(draft).key].replace(/^m.._/, "");
+  const article = other === "reliability" ? "a" : "an";
+  return h("div", {}, button(`State the target as ${article} ${other}`, turn));
+}
+
 export const ranks = ({ measures = [] }) =>
   measures.includes("importance") || measures.includes("cut_sets");
 
-export function questionFields(draft) {
+/** `onSet()` renews the blocks' own controls. */
+export function questionFields(draft, onSet) {
   const place = draft.at("measures");
   const measures = place.value ?? [];
   const chosen = REPAIRED.filter((each) => measures.includes(each)).join(" ");
@@ -27,6 +82,8 @@ export function questionFields(draft) {
     draft.bench.change(() => {
       place.store([...value.split(" ").filter(Boolean), ...others]);
       draft.at("rank_by").store(value ? "availability" : undefined);
+      // A target is about the figure that was asked for, and would mean another thing now.
+      if (value !== chosen) for (const key of Object.keys(TARGETS)) draft.at(key).store(undefined);
     });
     draft.bench.redraw(place.pointer);
   }
@@ -37,12 +94,15 @@ export function questionFields(draft) {
       place.set(on ? [...others, measure] : others);
     });
   const placeholder = chosen === "availability" ? "not needed" : "such as 1 year";
+  const target = targetPlace(draft);
+  const lives = () => livesIn(draft.value);
   return [
     h(
       "div",
       { class: "fields" },
       wide(field("Find", select(MEASURES, chosen, { onchange, "data-pointer": place.pointer }))),
       field("Mission time", quantityInput(draft.at("mission_hours"), "hours", { placeholder })),
+      field(labelOf(target.key), quantityInput(target, "share", { placeholder: "none" })),
       h(
         "div",
         { class: "checks" },
@@ -52,6 +112,11 @@ export function questionFields(draft) {
           also("Each group's probability", "subdiagrams"),
       ),
     ),
+    h(
+      "div",
+      { class: "fields uncertain-rates" },
+      factorForAll(draft.bench, { noun: "blocks", lives, onSet }),
+    ),
   ];
 }
 
@@ -60,12 +125,14 @@ export function moreSettings(draft, names) {
   const [causes, demand, times, levels] = keys.map((key) => draft.at(key));
   return fold(
     "Common causes, demand, curves and other settings",
-    [causes, demand, times, levels, ...jobPlaces(draft)],
+    [causes, demand, times, levels, draft.at("sampling"), ...jobPlaces(draft)],
     h(
       "section",
       { class: "card stack" },
       h("div", { class: "columns" }, commonCauses(causes, names), demandFields(demand)),
+      samplingFields(draft),
       h("h3", {}, "Other settings"),
+      turnButton(draft),
       jobSettings(
         draft,
         wide(

@@ -1,11 +1,14 @@
 // A diagram's figures, what causes its failures, and its cut sets.
 
-import { figures, h, table } from "../../lib/dom.js";
+import { badge, figures, h, table } from "../../lib/dom.js";
 import { amount, number, percent, probability } from "../../lib/numbers.js";
 import { pagedTable } from "../../lib/pager.js";
 import { picture } from "../../lib/picture.js";
 import { given } from "../../lib/place.js";
-import { duration } from "../../lib/units.js";
+import { chanceBadge, uncertaintyParts } from "../../lib/uncertainty.js";
+import { duration, write } from "../../lib/units.js";
+import { capital } from "../../lib/wording.js";
+import { hasSpread, targetKeyOf } from "./question.js";
 import { sparesOffer } from "./spares-offer.js";
 
 const ROWS = 10;
@@ -66,6 +69,24 @@ function headline(result, request, tree) {
       !has("unreliability") &&
       !repaired && ["Minimal cut sets", amount(result.cut_set_count)],
   ]);
+}
+
+/** The figures below it are at the given rates, and it says so where that matters. */
+function verdict(result, request) {
+  const { meets_target: meets } = result;
+  const asGiven = hasSpread(request) ? " at the given rates" : "";
+  if (!given(meets)) return hasSpread(request) && h("h2", {}, "At the given rates");
+  const key = targetKeyOf(request);
+  const overTime = key.endsWith("availability") && !given(result.availability);
+  const what = `${overTime ? "mean " : ""}${key.slice(4)}`;
+  const bound = `at ${key.startsWith("min") ? "least" : "most"} ${write("share", request[key])}`;
+  return h(
+    "div",
+    { class: "actions" },
+    h("h2", {}, `The target is ${meets ? "met" : "missed"}${asGiven}`),
+    badge(`${capital(what)} ${bound}`, meets ? "good" : "bad"),
+    chanceBadge(result),
+  );
 }
 
 const bar = (share) =>
@@ -156,7 +177,9 @@ export function evaluationResult(job, request, bench) {
     result.availability_curve && overTime(result.availability_curve),
   ];
   return [
+    verdict(result, request),
     headline(result, request, bench.memory.tree),
+    uncertaintyParts(job),
     result.importance && importance(result),
     h("div", { class: "columns" }, others),
     !request.blocks_without_data && sparesOffer(job, request, bench),

@@ -5,7 +5,8 @@ import { button, field, fill, h } from "../../lib/dom.js";
 import { quantityInput, textInput } from "../../lib/fields.js";
 import { problemBox } from "../../lib/mistakes.js";
 import { handOver } from "../../lib/opening.js";
-import { own, Place } from "../../lib/place.js";
+import { given, own, Place, without } from "../../lib/place.js";
+import { write } from "../../lib/units.js";
 
 /** More costs than this are better typed or pasted in the Spares view's table. */
 const MOST_COSTS = 60;
@@ -24,6 +25,9 @@ export function sparesOffer(job, request, bench) {
   const names = Object.keys(request.blocks).filter((name) => !request.blocks[name].parts);
   const priced = names.length <= MOST_COSTS ? names : [];
   const trouble = h("div");
+  const targets = [`min_${measure}`, `max_un${measure}`];
+  const [least, most] = targets.map((key) => request[key]);
+  const usual = given(least) || given(most) ? write("share", least ?? 1 - most) : "such as 99.9%";
 
   async function go() {
     fill(trouble);
@@ -35,9 +39,13 @@ export function sparesOffer(job, request, bench) {
       Object.assign(element, { cost: 0, min_spares: spares, max_spares: spares });
     }
     const { [measure]: target, currency } = kept.value;
+    const aim = given(target)
+      ? { [targets[0]]: target }
+      : { [targets[0]]: least, [targets[1]]: most };
+    const more = { currency, design_for: bench.memory.designFor, study: bench.study() };
     handOver({
       kind: "allocation",
-      request: { ...allocation, [`min_${measure}`]: target, currency, study: bench.study() },
+      request: { ...without(allocation, targets), ...aim, ...more },
       memory: { drawn: true, folded: bench.memory.folded },
       solve: true,
     });
@@ -67,7 +75,7 @@ export function sparesOffer(job, request, bench) {
         { class: "fields" },
         field(
           `Target ${measure}`,
-          quantityInput(kept.at(measure), "share", { placeholder: "99.9%" }),
+          quantityInput(kept.at(measure), "share", { placeholder: usual }),
         ),
         field("Currency", textInput(kept.at("currency"))),
       ),

@@ -6,7 +6,14 @@ import { YEAR } from "../../lib/units.js";
 
 export const [VERIFY, DESIGN] = ["safety-verification", "safety-design"];
 
-const FIGURES = ["lambda_du", "lambda_dd", "lambda_s", "device_type"];
+const FIGURES = [
+  "lambda_du",
+  "lambda_dd",
+  "lambda_s",
+  "device_type",
+  "error_factor",
+  "varies_with",
+];
 const TO_VERIFY = [...FIGURES, "voting", "proof_test_hours"];
 const TO_DESIGN = ["devices", "votings", "proof_test_choices_hours"];
 const OF_A_DESIGN = [
@@ -26,6 +33,19 @@ export function requestOf(draft, kind) {
     ...without(draft, kind === DESIGN ? [] : OF_A_DESIGN),
     subsystems: (draft.subsystems ?? []).map((each) => without(each, idle)),
   };
+}
+
+/** Each device in the draft, as `factorForAll` takes them. The other question's are hidden. */
+export function devicesIn({ request, kind }) {
+  return (request.subsystems ?? []).flatMap((each, index) => {
+    const name = each.name ?? `Subsystem ${index + 1}`;
+    const offered = (each.devices ?? []).map((device, at) => ({
+      name: `${name}: ${device.name ?? `device ${at + 1}`}`,
+      unit: device,
+      hidden: kind !== DESIGN,
+    }));
+    return kind === DESIGN ? offered : [{ name, unit: each }, ...offered];
+  });
 }
 
 /** Rates and prices are left blank: a made-up one could find its way into a safety case. */

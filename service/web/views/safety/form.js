@@ -14,7 +14,9 @@ import {
   textInput,
 } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
-import { ask, DESIGN, newSubsystem, swapDevice, VERIFY } from "./draft.js";
+import { errorFactorField, factorForAll, samplingFields, spreadFields } from "../../lib/spreads.js";
+import { write } from "../../lib/units.js";
+import { ask, DESIGN, devicesIn, newSubsystem, swapDevice, VERIFY } from "./draft.js";
 import {
   labelled,
   quantity,
@@ -55,6 +57,7 @@ const figuresOf = (device) => [
   quantity(device.at("lambda_du"), "failureRate", "λDU, e.g. 32 FIT"),
   quantity(device.at("lambda_dd"), "failureRate", "λDD, or none"),
   quantity(device.at("lambda_s"), "failureRate", "λS, or none"),
+  errorFactorField(device),
   chosen(device.at("device_type"), TYPES),
 ];
 
@@ -127,6 +130,37 @@ function finerPoints(subsystem) {
   );
 }
 
+/** Of the subsystem, or of each device that it offers. */
+function variesWith(subsystem, design) {
+  const devices = design ? subsystem.at("devices").members : [subsystem];
+  const labelOfDevice = ({ key, value, pointer }) =>
+    field(
+      `${value.name ?? `Device ${key + 1}`} varies with`,
+      textInput(subsystem.at("devices", key, "varies_with"), { placeholder: "nothing" }),
+      pointer === devices[0].pointer && "a label for rates that err together",
+    );
+  return fold(
+    "Rates that err together",
+    devices.map((each) => each.at("varies_with")),
+    fields(design ? devices.map(labelOfDevice) : spreadFields(subsystem)),
+  );
+}
+
+function uncertainRates(draft) {
+  const { bench } = draft;
+  // Drawing the form again would take the focus from the box that is being typed in.
+  function onSet() {
+    for (const box of document.querySelectorAll('.safety [data-pointer$="/error_factor"]')) {
+      const steps = box.dataset.pointer.split("/").slice(1);
+      box.value = write("factor", draft.at(...steps).value);
+      box.nextSibling.replaceChildren();
+    }
+  }
+  const whyNot = (device) => device.lambda_du === 0 && !device.lambda_dd && "never failing";
+  const options = { noun: "devices", lives: () => devicesIn(bench), whyNot, onSet };
+  return h("div", { class: "fields uncertain-rates" }, factorForAll(bench, options));
+}
+
 function subsystemCard(subsystem, design) {
   const at = (key) => subsystem.at(key);
   const ordinal = `Subsystem ${subsystem.key + 1}`;
@@ -167,6 +201,7 @@ function subsystemCard(subsystem, design) {
     title,
     design ? toDesign() : toVerify(),
     finerPoints(subsystem),
+    variesWith(subsystem, design),
     removeButton(subsystem, ordinal.toLowerCase()),
   );
 }
@@ -187,6 +222,7 @@ function loopCard(draft, design) {
         labelled(at("currency"), textInput(at("currency"), { placeholder: "e.g. EUR" })),
       ],
     ),
+    uncertainRates(draft),
     design &&
       fold(
         "Other limits",
@@ -208,7 +244,7 @@ function loopCard(draft, design) {
     ),
     fold(
       "More settings",
-      [...jobPlaces(draft), ...search],
+      [...jobPlaces(draft), ...search, at("sampling")],
       jobSettings(
         draft,
         design && [
@@ -216,6 +252,7 @@ function loopCard(draft, design) {
           chosen(search[1], ENGINES),
         ],
       ),
+      samplingFields(draft),
     ),
   );
 }

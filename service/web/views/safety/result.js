@@ -4,10 +4,12 @@ import { badge, button, figures, h, table } from "../../lib/dom.js";
 import { noteList } from "../../lib/mistakes.js";
 import { amount, number, probability } from "../../lib/numbers.js";
 import { picture } from "../../lib/picture.js";
+import { chanceBadge } from "../../lib/uncertainty.js";
 import { write } from "../../lib/units.js";
 import { plain } from "../../lib/wording.js";
 import { adoptDesign, ask, DESIGN } from "./draft.js";
 import { folded, judgement, level } from "./parts.js";
+import { chanceSentence, loopUncertainty } from "./uncertainty.js";
 
 const LIMITS = {
   probability: "probability",
@@ -125,6 +127,7 @@ function evidence(job, request, verdict) {
       picture(job, "shares", "Each subsystem’s share"),
     ),
     figureTable(subsystems, verdict.subsystems, 2),
+    loopUncertainty(job, verdict, job.result.loop ?? request.subsystems),
     folded("Markov beside the formulas", figureTable(methods, [...verdict.subsystems, verdict], 1)),
     folded("Assumptions", h("ul", { class: "points" }, assumed)),
   ];
@@ -144,7 +147,8 @@ function neverFails({ mode }, loop) {
 export function verificationResult(job, request, bench) {
   const verdict = job.result;
   const { meets_target: meets } = verdict;
-  const target = `SIL ${request.target_sil} is ${meets ? "met" : "missed"}`;
+  const asGiven = verdict.uncertainty ? " at the given rates" : "";
+  const target = `SIL ${request.target_sil} is ${meets ? "met" : "missed"}${asGiven}`;
   function design() {
     bench.change(() => ask(bench, DESIGN));
     bench.redraw(`/question/${DESIGN}`);
@@ -153,11 +157,14 @@ export function verificationResult(job, request, bench) {
     typeof meets === "boolean"
       ? judgement(
           meets,
-          request.route || !meets ? target : `${target} by probability alone`,
+          [
+            request.route || !meets ? target : `${target}${asGiven && ","} by probability alone`,
+            verdict.uncertainty && [" ", chanceBadge(verdict)],
+          ],
           (request.route || verdict.sil !== request.target_sil) && `${reach(request, verdict)}.`,
           meets ? UNASSESSED : shortfalls(request, verdict),
         )
-      : judgement(null, reach(request, verdict), UNASSESSED);
+      : judgement(null, reach(request, verdict), chanceSentence(verdict), UNASSESSED);
   return [
     outdatedNote(request, verdict),
     neverFails(request, verdict) ?? judged,
@@ -210,13 +217,15 @@ export function designResult(job, request, bench) {
   const [outdated, optimal] = [outdatedNote(request, verification), status === "optimal"];
   const found = `The cheapest loop${optimal ? "" : " found"} costs ${money(cost, request)} `;
   const doubt = neverFails(request, verification);
+  const chance = verification.uncertainty && [" ", chanceBadge(job.result)];
   return [
     outdated,
     doubt,
     judgement(
       outdated || doubt ? null : true,
-      [found, optimal ? badge("Proven cheapest") : badge("Not proven cheapest", "warn")],
+      [found, optimal ? badge("Proven cheapest") : badge("Not proven cheapest", "warn"), chance],
       !doubt && `${reach(request, verification)}.`,
+      verification.uncertainty && "It is chosen and judged at the given rates.",
       !optimal && bound > 0 && `None can cost less than ${money(bound, request)}.`,
       UNASSESSED,
     ),

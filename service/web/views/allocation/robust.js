@@ -1,0 +1,90 @@
+// Designing for uncertain rates: the choice of what must meet the target, and what that costs.
+
+import { field, h, select, table, wide } from "../../lib/dom.js";
+import { quantityInput } from "../../lib/fields.js";
+import { amount, probability } from "../../lib/numbers.js";
+import { given } from "../../lib/place.js";
+import { livesOf } from "../../lib/spreads.js";
+import { chanceOf } from "../../lib/uncertainty.js";
+import { write } from "../../lib/units.js";
+import { capital, labelOf } from "../../lib/wording.js";
+
+const RULES = {
+  given_rates: "The rates as given",
+  mean: "The mean over the uncertain rates",
+  high_rates: "Any few rates being high",
+  confidence: "A confidence, such as 90%",
+};
+/** The rules that take a figure: its kind, its first value, and a hint. */
+const FIGURES = {
+  high_rates: ["count", 1, "at their 95th percentile"],
+  confidence: ["share", 0.9, "from 50% to 99.9%"],
+};
+const MOST_NAMED = 20;
+
+export const livesIn = ({ elements }) =>
+  elements.flatMap((each, index) =>
+    Object.keys(each).length ? livesOf(each.name ?? `row ${index + 1}`, each) : [],
+  );
+
+/** While its figure is blank, a rule is known only by the page's memory. */
+function ruleOf({ design_for: rule = "given_rates" }, memory) {
+  return typeof rule === "string" ? rule : (Object.keys(rule)[0] ?? memory?.rule ?? "high_rates");
+}
+
+export const isRobust = (request) => ruleOf(request) !== "given_rates";
+export const isSampled = (request) => ruleOf(request) === "confidence";
+
+export function designForFields(draft) {
+  const place = draft.at("design_for");
+  const rule = (draft.bench.memory.rule = ruleOf(draft.value, draft.bench.memory));
+  function onchange({ target: { value } }) {
+    const named = value === "given_rates" ? undefined : value;
+    place.reshape(FIGURES[value] ? { [value]: FIGURES[value][1] } : named);
+  }
+  const [kind, , hint] = FIGURES[rule] ?? [];
+  const menu = select(RULES, rule, { onchange, "data-pointer": place.pointer });
+  return [
+    wide(field(labelOf("design_for"), menu)),
+    kind && field(labelOf(rule), quantityInput(place.at(rule), kind), hint),
+  ];
+}
+
+/** It follows a figure's name. */
+export function judgedHow(request) {
+  const { high_rates: count, confidence } = request.design_for ?? {};
+  if (given(count)) return `with any ${amount(count)} rate${count === 1 ? "" : "s"} high`;
+  if (given(confidence)) return `at ${write("share", confidence)} confidence`;
+  return isRobust(request) ? "as a mean over the uncertain rates" : "at the given rates";
+}
+
+export function highRatesLine({ at_high_rates: names = [] }) {
+  const more = names.length > MOST_NAMED && ` and ${amount(names.length - MOST_NAMED)} more`;
+  const named = names.slice(0, MOST_NAMED).join(", ");
+  return (
+    names.length > 0 && h("p", { class: "muted" }, "High in the worst case: ", named, more, ".")
+  );
+}
+
+/** The design beside the one for the given rates. `money(cost)` gives a cost in words. */
+export function besidePlain(result, request, measure, money) {
+  const { plain_optimum: plain } = result;
+  if (!plain) return undefined;
+  const risk = `un${measure}`;
+  const aimed = given(result.chance_of_meeting_target);
+  const name = `The ${plain.status === "optimal" ? "optimum" : "best found"} for the given rates`;
+  const row = (label, cell) => [label, cell(result), cell(plain)];
+  const chance = ({ chance_of_meeting_target: it }) => (given(it) ? chanceOf(result, it) : "–");
+  const rows = [
+    row("Cost", ({ cost }) => money(cost)),
+    row(`${capital(risk)} at the given rates`, (each) => probability(each[risk], each[measure])),
+    row(`${capital(risk)} ${judgedHow(request)}`, (each) => probability(each[`judged_${risk}`])),
+    ...(aimed ? [row("Chance of meeting the target", chance)] : []),
+  ];
+  return h(
+    "section",
+    { "class": "stack", "aria-label": "What the robustness costs" },
+    h("h3", {}, "What the robustness costs"),
+    table(["Figure", "This design", name], rows, [1, 2]),
+  );
+}
