@@ -77,7 +77,8 @@ const lawFields = (unit, key, options) =>
 export function lifeFields(unit) {
   const key = lifeKeyOf(unit.value);
   if (LAWS[key]) return lawFields(unit, key);
-  return wide(field(LIFE_LABEL, lifeInput(unit, { placeholder: "32 FIT, 0.1 per year, 5 years" })));
+  const placeholder = "32 FIT, 5 years, 2 failures in 40 years";
+  return wide(field(LIFE_LABEL, lifeInput(unit, { placeholder })));
 }
 
 /** As `lifeFields`, where a parameter's name may stand for any figure. */

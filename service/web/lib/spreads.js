@@ -11,6 +11,7 @@ export const SPREAD_KEYS = ["error_factor", "uncertainty_shape", "varies_with"];
 const RATES = ["failure_rate", "fit", "fpmh", "unreliability"];
 const FOR_ALL = "error factor for all";
 const MOST_NAMED = 8;
+const EXACT = "The rates are taken as exact. If they are good to a factor of three, type 3.";
 
 const neverFails = (unit) => unit.reliability === 1 || RATES.some((key) => unit[key] === 0);
 
@@ -25,11 +26,11 @@ export const livesOf = (name, unit) =>
 
 /** Why a life cannot take an error factor, if it cannot. */
 function obstacle(unit) {
-  if (unit.field_data || given(unit.uncertainty_shape)) return "having a spread already";
-  if (neverFails(unit)) return "never failing";
-  if (given(unit.reliability)) return "given as a reliability (type an unreliability instead)";
-  if (unit.weibull || unit.gamma || unit.lognormal) return "having an ageing life";
-  return LIFE_KEYS.some((key) => given(unit[key])) ? undefined : "having no failure rate yet";
+  if (unit.field_data || given(unit.uncertainty_shape)) return "uncertain already";
+  if (neverFails(unit)) return "no failures";
+  if (given(unit.reliability)) return "a reliability: type its unreliability";
+  if (unit.weibull || unit.gamma || unit.lognormal) return "an ageing life";
+  return LIFE_KEYS.some((key) => given(unit[key])) ? undefined : "no failure rate yet";
 }
 
 /** The request, asking for just those of `wanted`, `{measure: true or false}`, that are true. */
@@ -77,9 +78,12 @@ export function samplingFields(draft) {
   );
 }
 
-function listed(names) {
-  const more = names.length - MOST_NAMED;
-  return names.slice(0, MOST_NAMED).join(", ") + (more > 0 ? ` and ${amount(more)} more` : "");
+function listed(lives) {
+  const [names, more] = [
+    lives.slice(0, MOST_NAMED).map(({ name }) => name),
+    lives.length - MOST_NAMED,
+  ];
+  return names.join(", ") + (more > 0 ? ` and ${amount(more)} more` : "");
 }
 
 function store(unit, factor) {
@@ -126,16 +130,12 @@ function newFactorForAll(bench, { noun, lives, whyNot = obstacle, onSet }) {
     const back = question || (value === undefined && drawn === null);
     setAll((unit) => (back ? before.get(unit) : value));
     if (given(value)) tellOf(value);
+    else tell();
   }
 
   function tellOf(value) {
     const had = ({ unit }) => given(before.get(unit)) && before.get(unit) !== value;
     const replaced = drawn === null ? shown().filter(had) : [];
-    const left = new Map();
-    for (const { name, unit } of shown()) {
-      const why = whyNot(unit);
-      if (why) (left.get(why) ?? left.set(why, []).get(why)).push(name);
-    }
     function keepTheirs() {
       setAll((unit) => before.get(unit) ?? value);
       onChange();
@@ -145,9 +145,8 @@ function newFactorForAll(bench, { noun, lives, whyNot = obstacle, onSet }) {
       bench.redraw();
     }
     tell(
-      [...left].map(([why, names]) => ` Left alone, as ${why}: ${listed(names)}.`),
       replaced.length > 0 && [
-        ` It replaces the error factor of ${listed(replaced.map(({ name }) => name))}. `,
+        ` It replaces the error factor of ${listed(replaced)}. `,
         button("Keep theirs", keepTheirs, { class: "link" }),
       ],
       " ",
@@ -155,16 +154,21 @@ function newFactorForAll(bench, { noun, lives, whyNot = obstacle, onSet }) {
     );
   }
 
+  /** The lives that the factor in the box does not reach, by reason. */
+  function leftAlone(all) {
+    const reasons = [...new Set(all.map(({ unit }) => whyNot(unit)))].filter(Boolean);
+    const of = (why) => all.filter(({ unit }) => whyNot(unit) === why);
+    const groups = reasons.map((why) => `${listed(of(why))} (${why})`);
+    return groups.length ? ` Left alone: ${groups.join("; ")}.` : "";
+  }
+
   function tell(...more) {
     const all = shown();
     const count = all.filter(({ unit }) => isUncertain(unit)).length;
-    const some =
-      count === all.length
-        ? "Every rate is"
-        : `${amount(count)} of ${amount(all.length)} rates ${count === 1 ? "is" : "are"}`;
-    const text = count
-      ? `${some} uncertain.`
-      : "The rates are taken as exact. If they are good to a factor of three, type 3.";
+    const some = `${amount(count)} of ${amount(all.length)} rates ${count === 1 ? "is" : "are"}`;
+    const state = count ? `${count === all.length ? "Every rate is" : some} uncertain.` : EXACT;
+    const text = state + (more.length || typeof drawn === "number" ? leftAlone(all) : "");
+    // Filling it again would have it read aloud again.
     if (more.length || status.textContent !== text) fill(status, text, more);
   }
 

@@ -156,7 +156,7 @@ function uncertainRates(draft) {
       box.nextSibling.replaceChildren();
     }
   }
-  const whyNot = (device) => device.lambda_du === 0 && !device.lambda_dd && "never failing";
+  const whyNot = (device) => device.lambda_du === 0 && !device.lambda_dd && "no dangerous failures";
   const options = { noun: "devices", lives: () => devicesIn(bench), whyNot, onSet };
   return h("div", { class: "fields uncertain-rates" }, factorForAll(bench, options));
 }
