@@ -16,6 +16,7 @@ from itertools import combinations
 from typing import Any
 
 from schemas.rbd import MAX_BLOCKS
+from service.imports.open_psa.deviates import Draw
 from service.imports.open_psa.expressions import Lives
 from service.imports.open_psa.model import MAX_NAME, Definition, Model, part
 from service.imports.xml import Element, quoted
@@ -41,7 +42,7 @@ def expand_groups(
         if not any(name in used for name in names):
             continue
         expanded.groups.append(group)
-        total, shares = _total(group, members, lives), _shares(group, len(names), lives)
+        (total, draw), shares = _total(group, members, lives), _shares(group, len(names), lives)
         room = MAX_BLOCKS - len(expanded.blocks)
         for size in shares:
             if (room := room - math.comb(len(names), size)) < 0:
@@ -55,6 +56,8 @@ def expand_groups(
                 if struck := [name for name in chosen if name in used]:
                     event = fresh_name(_event_name(group.name, chosen, len(names)))
                     expanded.blocks[event] = {"unreliability": min(share * total, 1.0)}
+                    if draw:
+                        lives.draws[event] = draw
                     for name in struck:
                         expanded.diagrams[name]["series"].append(event)
     return expanded
@@ -69,7 +72,7 @@ def _event_name(group: str, chosen: tuple[str, ...], members: int) -> str:
     return name if len(name) <= MAX_NAME - 20 else f"{group[:150]} ({len(chosen)} of {members})"
 
 
-def _total(group: Definition, members: list[Definition], lives: Lives) -> float:
+def _total(group: Definition, members: list[Definition], lives: Lives) -> tuple[float, Draw | None]:
     for child in group.element.children:
         if child.tag not in _PARTS:
             raise child.error(f"has no place in {group.element}. Remove it.")
@@ -77,16 +80,18 @@ def _total(group: Definition, members: list[Definition], lives: Lives) -> float:
         raise group.element.error("has fewer than two members. List all that share the cause.")
     distribution = part(group.element, "distribution")
     distribution.expect(least=1, most=1)
-    total = lives.probability(distribution, group)
+    total, draw = lives.drawn_probability(distribution, group)
     for member in members:
         if member.element.children:
-            own = lives.probability(member.element, member)
+            own, its_draw = lives.drawn_probability(member.element, member)
+            if its_draw and not draw:
+                lives.deviates.add(its_draw.owner)
             if not math.isclose(own, total, rel_tol=1e-9):
                 raise member.element.error(
                     f"has the probability {own}, but {group.element} gives its members {total}. "
                     "Make them agree, or remove the event's own value."
                 )
-    return total
+    return total, draw
 
 
 def _shares(group: Definition, members: int, lives: Lives) -> dict[int, float]:

@@ -2,50 +2,32 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 from pydantic import ValidationError
 
 from schemas.errors import InputError
 from schemas.lives import Life
 from service.imports.open_psa.arithmetic import COMPLEMENTS, DEVIATES, FUNCTIONS
+from service.imports.open_psa.deviates import Draw, chosen_by, draw_of, hazard_of, multiple_of
 from service.imports.open_psa.gates import truth
 from service.imports.open_psa.model import Definition, Model, in_order, inside, unsupported
+from service.imports.open_psa.values import (
+    LAWS,
+    NOT_HOURLY,
+    RATES,
+    TIMES,
+    Value,
+    in_hours,
+    scaled,
+    unit_of,
+    with_unit,
+)
 from service.imports.xml import Element, quoted
 
-HOURS_PER_YEAR = 8760.0
-
-_TIMES = {"hours": 1.0, "years": HOURS_PER_YEAR}
-_RATES = {"hours-1": 1.0, "years-1": 1 / HOURS_PER_YEAR, "fit": 1e-9}
-_UNITS = (*_TIMES, *_RATES, "bool", "int", "float", "demands")
-_NOT_HOURLY = ("years", "years-1", "fit")
-# The units that each argument of a law may have, by the law and the number of its arguments.
-_LAWS: dict[tuple[str, int], Sequence[dict[str, float]]] = {
-    ("exponential", 2): (_RATES, _TIMES),
-    ("Weibull", 4): (_TIMES, {}, _TIMES, _TIMES),
-    ("GLM", 4): ({}, _RATES, _RATES, _TIMES),
-    ("periodic-test", 4): (_RATES, _TIMES, _TIMES, _TIMES),
-    ("periodic-test", 5): (_RATES, _RATES, _TIMES, _TIMES, _TIMES),
-    ("periodic-test", 11): (*[_RATES] * 3, _TIMES, _TIMES, {}, _TIMES, {}, {}, {}, _TIMES),
-}
+_FASTEST = 1e9
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
-
-
-class Value(NamedTuple):
-    number: float | None
-    """None if it depends on a mission time that was not given."""
-    timed: bool = False
-    slope: float | None = None
-    """Set if the value is this multiple of the mission hours."""
-    life: dict[str, Any] | None = None
-    """Set if the value is this life's unreliability at the mission time."""
-    complement: float | None = None
-    unit: str | None = None
-
-    @property
-    def fixed(self) -> float | None:
-        return None if self.timed else self.number
 
 
 class Lives:
@@ -57,7 +39,10 @@ class Lives:
         self.converted: set[str] = set()
         self.frozen: set[str] = set()
         self.tested: set[str] = set()
+        self.stretched: set[str] = set()
         self.follow_time = False
+        self.draws: dict[str, Draw] = {}
+        """By the name of the block that keeps it."""
 
     def life(self, event: Definition) -> dict[str, Any]:
         value = self._chance(event.element, event)
@@ -70,15 +55,48 @@ class Lives:
                     f"has a {mistake['loc'][-1]} of {mistake['input']}. {mistake['msg']}."
                 ) from None
             self.follow_time = True
+            self._keep(value, event)
             return value.life
         number = self._fixed(value, event.element, event)
+        if value.form == "failing" and (rate := self._equal_rate(value)):
+            self.frozen.discard(event.name)
+            self.stretched.add(event.name)
+            self._keep(value, event)
+            return {"failure_rate": rate}
+        if value.form == "multiple":
+            self._keep(value, event)
+        else:
+            self._lose(value, event)
         if value.complement is not None and value.complement < 0.5:
             return {"reliability": value.complement}
         return {"unreliability": number}
 
     def probability(self, holder: Element, owner: Definition) -> float:
-        """Of the expression in `holder`, at the mission time."""
-        return self._fixed(self._chance(holder, owner), holder, owner)
+        """Of the expression in `holder`, at the mission time and with deviates at their means."""
+        value = self._chance(holder, owner)
+        self._lose(value, owner)
+        return self._fixed(value, holder, owner)
+
+    def drawn_probability(self, holder: Element, owner: Definition) -> tuple[float, Draw | None]:
+        """The same, with the draw that it is a multiple of."""
+        value = self._chance(holder, owner)
+        if value.form != "multiple":
+            self._lose(value, owner)
+        return self._fixed(value, holder, owner), value.draw if value.form == "multiple" else None
+
+    def _equal_rate(self, value: Value) -> float | None:
+        """The rate with the same hazard over the mission, as a life keeps only a rate's draw."""
+        rate = value.hazard / self._hours if value.hazard and self._hours else 0
+        return rate if 0 < rate <= _FASTEST else None
+
+    def _keep(self, value: Value, event: Definition) -> None:
+        if value.draw:
+            self.draws[event.name] = value.draw
+
+    def _lose(self, value: Value, user: Definition) -> None:
+        if value.draw:
+            owner = value.draw.owner
+            self.deviates.add(owner if owner == user.name else f"{owner} in {user.name}")
 
     def _chance(self, holder: Element, owner: Definition) -> Value:
         def unknown(element: Element, scope: str) -> list[Definition]:
@@ -93,9 +111,9 @@ class Lives:
             if not element.children:
                 raise element.error('has no value. Add one, such as <float value="0.01"/>.')
             value = self._evaluate(element.children[0], parameter)
-            self._values[parameter] = _with_unit(value, element)
+            self._values[parameter] = with_unit(value, element)
         value = self._evaluate(holder.children[0], owner)
-        if value.unit in _TIMES or value.unit in _RATES:
+        if value.unit in TIMES or value.unit in RATES:
             raise holder.error(
                 f"is in {value.unit}, and so is not a probability. Put a rate in <exponential>."
             )
@@ -121,30 +139,59 @@ class Lives:
             case "bool" | "constant":
                 return Value(float(truth(element)))
             case "parameter":
-                return _with_unit(self._values[self._model.find(element, owner.scope)], element)
+                return with_unit(self._values[self._model.find(element, owner.scope)], element)
             case "system-mission-time" | "mission-time":
                 element.expect("unit", most=0)
                 unit = element.get("unit", "hours")
-                if unit not in _TIMES:
+                if unit not in TIMES:
                     raise element.error(f"has the unit {quoted(unit)}. Write hours or years.")
                 hours = Value(self._hours, timed=True, slope=1.0)
-                return _scaled(hours, 1 / _TIMES[unit])._replace(unit=unit)
+                return scaled(hours, 1 / TIMES[unit])._replace(unit=unit)
         if element.tag not in FUNCTIONS:
             raise unsupported(element, "Give its value as a <float>, or use <exponential>.")
         function = FUNCTIONS[element.tag]
         element.expect(least=function.least, most=function.most)
         arguments = [self._evaluate(child, owner) for child in _arguments(element)]
         if element.tag == "periodic-test":
-            if (element.tag, len(arguments)) not in _LAWS:
+            if (element.tag, len(arguments)) not in LAWS:
                 raise element.error(f"has {len(arguments)} arguments. Give it 4, 5 or 11.")
             self.tested.add(owner.name)
-        if element.tag in DEVIATES:
-            self.deviates.add(owner.name)
-        if (element.tag, len(arguments)) in _LAWS:
-            if any(argument.unit in _NOT_HOURLY for argument in arguments):
+        if (element.tag, len(arguments)) in LAWS:
+            if any(argument.unit in NOT_HOURLY for argument in arguments):
                 self.converted.add(owner.name)
-            arguments = _in_hours(element, arguments)
-        return _apply(element, arguments)
+            arguments = in_hours(element, arguments)
+        value = _apply(element, arguments)
+        if element.tag in DEVIATES:
+            draw = draw_of(element.tag, [argument.number for argument in arguments], owner.name)
+            value = value._replace(draw=draw)
+            if not draw:
+                self.deviates.add(owner.name)
+        if any(argument.draw for argument in arguments):
+            value, followed = _follow_draw(element.tag, value, arguments)
+            for at, argument in enumerate(arguments):
+                if at not in followed:
+                    self._lose(argument, owner)
+        return value
+
+
+def _follow_draw(tag: str, value: Value, arguments: list[Value]) -> tuple[Value, Collection[int]]:
+    """The function's value with the draw that it keeps, and the arguments that lose nothing."""
+    numbers = [argument.number for argument in arguments]
+    draws = [each.draw if each.form == "multiple" else None for each in arguments]
+    last = arguments[-1]
+    if (at := chosen_by(tag, numbers)) is not None:
+        chosen = arguments[at]
+        branches = {*range(1, len(numbers), 2), len(numbers) - 1}
+        return value._replace(draw=chosen.draw, form=chosen.form, hazard=chosen.hazard), branches
+    if followed := multiple_of(tag, numbers, draws):
+        return value._replace(draw=draws[followed[0]]), followed
+    if found := hazard_of(tag, numbers, draws):
+        return value._replace(draw=draws[found[0]], form="failing", hazard=found[1]), found[:1]
+    if tag == "exp" and draws[0] and last.number is not None:
+        return value._replace(draw=last.draw, form="surviving", hazard=-last.number), [0]
+    if tag == "sub" and numbers[:-1] == [1] and last.form == "surviving":
+        return value._replace(draw=last.draw, form="failing", hazard=last.hazard), [1]
+    return value, []
 
 
 def _arguments(function: Element) -> list[Element]:
@@ -181,7 +228,7 @@ def _apply(element: Element, arguments: list[Value]) -> Value:
             complement = _compute(element, COMPLEMENTS[tag], numbers)
         elif tag == "sub" and numbers[:-1] == [1] and arguments[1].complement is not None:
             number, complement = arguments[1].complement, numbers[1]
-    unit = _unit_of(element, arguments)
+    unit = unit_of(element, arguments)
     if not any(argument.timed for argument in arguments):
         return Value(number, complement=complement, unit=unit)
     slope, life = _slope(element, arguments), _law(tag, arguments)
@@ -227,51 +274,3 @@ def _law(tag: str, arguments: list[Value]) -> dict[str, Any] | None:
         case "Weibull", [float(scale), float(shape), 0]:
             return {"weibull": {"shape": shape, "scale_hours": scale / speed}}
     return None
-
-
-def _scaled(value: Value, factor: float) -> Value:
-    number, slope = value.number, value.slope
-    return Value(number and number * factor, value.timed, slope and slope * factor)
-
-
-def _with_unit(value: Value, element: Element) -> Value:
-    if not (unit := element.get("unit")):
-        return value
-    if unit not in _UNITS:
-        raise element.error(f"has the unit {quoted(unit)}. Use one of {', '.join(_UNITS)}.")
-    if value.unit not in (None, unit):
-        raise element.error(f"is in {unit}, but its value is in {value.unit}. Make them agree.")
-    return value._replace(unit=unit)
-
-
-def _unit_of(element: Element, arguments: list[Value]) -> str | None:
-    """A factor on a rate in FIT may or may not be its conversion, so it is not guessed at."""
-    units = {argument.unit for argument in arguments}
-    if element.tag in ("add", "sub", "min", "max", "mean") and len(units) == 1:
-        return units.pop()
-    for unit in _NOT_HOURLY:
-        if unit in units:
-            raise element.error(
-                f"works on a value in {unit}, so the unit of its result is unclear. Give that "
-                "value in hours or hours-1, or remove its unit to use the number as written."
-            )
-    return None
-
-
-def _in_hours(law: Element, arguments: list[Value]) -> list[Value]:
-    mixed = any(argument.unit in _NOT_HOURLY for argument in arguments)
-    converted = []
-    for child, value, units in zip(
-        law.children, arguments, _LAWS[law.tag, len(arguments)], strict=True
-    ):
-        unit = value.unit or ""
-        if unit not in units and (unit in _TIMES or unit in _RATES):
-            wanted = " or ".join(units) or "no unit"
-            raise child.error(f"is in {unit}, where {law} takes {wanted}. Check the order.")
-        if mixed and units and unit not in units and value.fixed != 0:
-            raise child.error(
-                f"has no unit, while {law} has another argument that is not in hours. "
-                f"Make it a parameter in {' or '.join(units)}."
-            )
-        converted.append(_scaled(value, units.get(unit, 1.0)))
-    return converted

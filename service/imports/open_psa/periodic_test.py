@@ -16,12 +16,15 @@ def unavailability(*arguments: float) -> float:
         raise ValueError
     match arguments:
         case rate, interval, first, time if interval:
-            # At the instant of a test, the value is that just before it: the higher one.
-            unseen = time if time <= first else _since_test(time, first, interval)[1] or interval
-            return -math.expm1(-rate * unseen)
+            return -math.expm1(-rate * hours_unseen(interval, first, time))
         case rate, repair_rate, interval, first, time:
             return _in_full(rate, 0, repair_rate, interval, first, 0, 0, 1, 1, 0, time)
     return _in_full(*arguments)
+
+
+def hours_unseen(interval: float, first: float, time: float) -> float:
+    """At the instant of a test, it is the time just before it: the longer one."""
+    return time if time <= first else _since_test(time, first, interval)[1] or interval
 
 
 def _since_test(time: float, first: float, interval: float) -> tuple[int, float]:

@@ -7,9 +7,11 @@ from schemas.errors import InputError
 from schemas.imports import Imported, OpenPsaForm
 from schemas.rbd import MAX_BLOCKS
 from service.imports.open_psa.common_cause import Expanded, expand_groups
-from service.imports.open_psa.expressions import HOURS_PER_YEAR, Lives
+from service.imports.open_psa.deviates import spread_blocks
+from service.imports.open_psa.expressions import Lives
 from service.imports.open_psa.gates import Gates
 from service.imports.open_psa.model import Model, inside
+from service.imports.open_psa.values import HOURS_PER_YEAR
 from solvers.memory import collector_paused
 from solvers.wording import listed
 
@@ -32,6 +34,7 @@ def _imported(model: Model, form: OpenPsaForm) -> Imported:
     blocks = {event.name: lives.life(event) for event in events if event.element.children}
     causes = expand_groups(model, used, lives, gates.fresh_name)
     blocks |= causes.blocks
+    spread_blocks(blocks, lives.draws)
     diagrams = {name: node for name, node in reversed(gates.diagrams.items()) if name in used}
     diagrams |= causes.diagrams
     if max(len(blocks) + len(without_data), len(diagrams)) > MAX_BLOCKS:
@@ -86,8 +89,17 @@ def _about_values(lives: Lives, causes: Expanded) -> Iterator[str]:
             "A periodic-test gives the chance of being down at that one instant, which is neither "
             "the mean nor the peak, and is lowest just after a test. For those, give the block a "
             "failure_rate and proof_test_hours, and measure availability_over_time": lives.tested,
-            "Random deviates are replaced by their means, so the result is a point value and not "
-            "the mean over their uncertainty": lives.deviates,
+            "To keep their deviates, these became the failure_rate that gives their probability "
+            "at the given mission_hours. It holds at no other time, so for another, import "
+            "again": lives.stretched,
+            "The result is a point value, at the means of these deviates. For its mean and "
+            "percentiles over them, add the measure uncertainty": {
+                draw.owner for draw in lives.draws.values()
+            },
+            "These random deviates are replaced by their means, so the measure uncertainty leaves "
+            "out their spread. A life keeps one lognormal or gamma deviate, as a multiple of its "
+            "probability or of its rate, and a rate over a fixed time only if mission_hours is "
+            "given": lives.deviates,
             "Years, of 8760 hours, and FIT are converted to hours in": lives.converted,
             "Each member of a common-cause group is a subdiagram, of a block for its failure alone "
             "and one for each set of members that it can fail with": [

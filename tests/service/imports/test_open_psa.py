@@ -171,9 +171,6 @@ def test_one_of_several_tops_must_be_chosen_and_the_rest_are_noted():
         (tag("GLM", 0.5, 1, 3, TIME), "unreliability", 0.25),
         (tag("uniform-deviate", 0.1, 0.3), "unreliability", 0.2),
         (tag("normal-deviate", 0.1, 0.01), "unreliability", 0.1),
-        (tag("lognormal-deviate", 0.01, 3, 0.95), "unreliability", 0.01),
-        (tag("lognormal-deviate", -5, 2), "unreliability", math.exp(-3)),
-        (tag("gamma-deviate", 2, 0.01), "unreliability", 0.02),
         (tag("beta-deviate", 1, 3), "unreliability", 0.25),
     ],
 )
