@@ -19,6 +19,9 @@ _COLUMNS = {
     "Max spares": ("The most spares for one position, if this part differs from the rest.", "3"),
     "MTTR (hours)": ("The mean time to repair. Needed only for availability.", "8"),
     "Weight (kg)": ("Of one unit. Needed only for a limit on the total weight.", "12.5"),
+    "Error factor": ("How uncertain the rate is: its 95th percentile over its median.", "3"),
+    "Lead time (days)": ("Calendar days to buy or repair a unit. Needed only for a stock.", "45"),
+    "On hand": ("The spares on the shelf now. Read only for a stock.", "1"),
 }
 _TEXTS = ("Name", "Part number", "Description", "Standby")
 _STEPS = (

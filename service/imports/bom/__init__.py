@@ -23,6 +23,7 @@ from service.imports.bom.reading import read_rows
 from service.imports.bom.rivals import check_rivals
 from service.imports.bom.rows import drop_other_rows
 from service.imports.bom.sheet import Sheet
+from service.imports.bom.spreads import fit_to_lives
 from service.imports.bom.stock_columns import find_stock_columns, leave_unused
 from solvers.memory import collector_paused
 
@@ -48,11 +49,13 @@ def _import(form: BomForm, sized: bool) -> ImportedBom:
     stock = options.request == "stock"
     if options.default_lead_time and not stock:
         notes.add("The option default_lead_time has no effect unless the option request is stock.")
-    sheet = _open(Sheet("file", options, notes, stock=stock), form.file, sized)
+    sheet = Sheet("file", options, notes, stock=stock)
+    sheet.alone = not form.rates
+    _open(sheet, form.file, sized)
     continue_positions(sheet)
     check_quantities(sheet)
     if not sheet.exported:
-        check_rivals(sheet, alone=not form.rates)
+        check_rivals(sheet)
     leave_unused(sheet)
     values = read_rows(sheet)
     sheets = [sheet]
@@ -60,12 +63,14 @@ def _import(form: BomForm, sized: bool) -> ImportedBom:
         rates_options = options.rates
         if not sheet.having("failure_rate") and not rates_options.rate_unit:
             rates_options = rates_options.model_copy(update={"rate_unit": options.rate_unit})
-        rates = _open(Sheet("rates", rates_options, notes, stock=stock), form.rates, sized)
-        check_rivals(rates, alone=True)
+        rates = Sheet("rates", rates_options, notes, stock=stock)
+        _open(rates, form.rates, sized)
+        check_rivals(rates)
         leave_unused(rates)
         join(sheet, values, rates, options)
         sheets.append(rates)
     apply_factors(sheet, values)
+    fit_to_lives(sheets, values)
     lines = read_lines(sheet, values)
     if stock:
         has_stock = any(table.first("held") for table in sheets)
@@ -89,15 +94,14 @@ def _import(form: BomForm, sized: bool) -> ImportedBom:
     )
 
 
-def _open(sheet: Sheet, data: bytes, sized: bool) -> Sheet:
-    """The table's parts, with a role for each column."""
+def _open(sheet: Sheet, data: bytes, sized: bool) -> None:
+    """Fill the sheet with the table's parts, with a role for each column."""
     read_into(sheet, data)
     assign_roles(sheet, sized=sized)
     spread_merged(sheet)
     drop_other_rows(sheet)
     if sheet.stock:
         find_stock_columns(sheet)
-    return sheet
 
 
 def _merged(sent: dict[str, Any], answer: dict[str, Any]) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from service.imports.bom.notes import quoted
 from service.imports.bom.numbers import read_number
 from service.imports.bom.roles import COSTS, LABELS, LIVES, NUMBERS, SEVERAL
 from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.spread_columns import find_spread_columns
 from service.imports.bom.units import time_unit
 
 MAKERS_NUMBER = (
@@ -18,6 +19,7 @@ MAKERS_NUMBER = (
 )
 _ITEM = re.compile(r"\d+([.,]\d+)*\.?")
 _MODE = re.compile(r"\b(open|short|stuck|drift|leak|fail|loss|spurious)", re.IGNORECASE)
+_OF_A_RATE = r"failure|\b(lower|mean|median|upper)\b.*\b(h|hours?|years?)\b"
 _SHARES_A_HEADER: tuple[Role, ...] = ("weibull_shape", "weibull_scale")
 _SETTLED_LATER: tuple[Role, ...] = ("quantity", "cost", *_SHARES_A_HEADER)
 
@@ -63,17 +65,10 @@ def assign_roles(sheet: Sheet, *, sized: bool) -> None:
         elif (
             role not in _SETTLED_LATER and rank == ranks.get(role) and first.cells != heading.cells
         ):
-            raise ask_which(sheet, role, first, heading)
+            raise sheet.ask_which(role, first, heading)
+    find_spread_columns(sheet)
     _refuse_overflow(sheet)
     _find_labels(sheet)
-
-
-def ask_which(sheet: Sheet, role: Role, *rivals: Heading) -> Exception:
-    what = "MTBF" if role == "mtbf" else role.replace("_", " ")
-    return sheet.ask(
-        f"Both {' and '.join(map(str, rivals))} could be the {what}. Which is it?",
-        *(sheet.as_role(f"{rival} is the {what}", (rival, role)) for rival in rivals),
-    )
 
 
 def _guess(sheet: Sheet, heading: Heading) -> tuple[Role, int] | None:
@@ -109,6 +104,8 @@ def _is_price_unit(sheet: Sheet, heading: Heading, guess: tuple[Role, int] | Non
     """Whether the column says how many units a price is for."""
     named = guess is not None and guess[0] == "price_per"
     if not named and (guess or not heading.says(r"\b(unit|u\W?o?\W?m|per|for|lot|basis)\b")):
+        return False
+    if heading.says(_OF_A_RATE):
         return False
     prices = [h for h in sheet.headings if (recognise(h.header) or [None])[0] == "cost"]
     if named:

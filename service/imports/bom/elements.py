@@ -10,10 +10,11 @@ from itertools import pairwise
 
 from schemas.bom import Lacking, Missing
 from service.imports.bom.lines import Line
-from service.imports.bom.lives import Values, life_of
+from service.imports.bom.lives import SPREAD_FIELDS, Values, life_of
 from service.imports.bom.notes import quoted
 from service.imports.bom.roles import SETTINGS
 from service.imports.bom.sheet import Sheet
+from service.imports.bom.spreads import widest
 
 _MAX_QUANTITY = 1_000_000
 _LONGEST_TAGS, _MOST_TAGGED_ROWS = 1990, 400
@@ -63,7 +64,8 @@ def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[
 def _identity(line: Line) -> Hashable:
     number = line.part_number.casefold()
     described = "" if number else line.description
-    return line.name, number, described, line.variant, repr(sorted(line.values.items()))
+    values = sorted(pair for pair in line.values.items() if pair[0] not in SPREAD_FIELDS)
+    return line.name, number, described, line.variant, repr(values)
 
 
 def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
@@ -109,6 +111,8 @@ def _merged(sheet: Sheet, places: list[_Place]) -> list[_Place]:
         first = merged.setdefault((label, *map(_identity, place.choices)), place)
         if first is not place:
             first.quantity += place.quantity
+            for kept, same in zip(first.choices, place.choices, strict=True):
+                widen(sheet, kept, same)
             if len(first.merged) < _MOST_TAGGED_ROWS:
                 first.merged += (line,)
             sheet.note("Added to the quantity of the same part in an earlier row", line)
@@ -127,6 +131,13 @@ def _merged(sheet: Sheet, places: list[_Place]) -> list[_Place]:
             raise _ask_namesakes(sheet, other, line)
         sheet.note("Parts of one name were read as all fitted, not as alternatives", line)
     return list(merged.values())
+
+
+def widen(sheet: Sheet, kept: Line, same: Line) -> None:
+    """The units of one part share its rate, and so one spread."""
+    if any(kept.values.get(field) != same.values.get(field) for field in SPREAD_FIELDS):
+        kept.values = widest(kept.values, same.values)
+        sheet.note("The rows of one part differ in spread, and the widest was taken", same)
 
 
 def check_repeats(sheet: Sheet, lines: list[Line]) -> None:

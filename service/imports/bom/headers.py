@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from schemas.bom import Role
 from service.imports.bom.numbers import plain
-from service.imports.bom.roles import KINDS, NUMBERS
+from service.imports.bom.roles import KINDS, NUMBERS, PERCENTILES
 from service.imports.bom.units import is_silent, price_unit, rate_unit, time_unit
 
 PIECES = re.compile(r"(x|pcs?|pieces?|ea|each|units?|nos?|off|stk?|stuck|stück)?\.?")
@@ -76,6 +76,7 @@ _FIRST_WORD = re.compile(
 )
 _LINES: dict[Role, Role] = {"cost": "line_cost", "failure_rate": "line_failure_rate"}
 _UNITS = {line: unit for unit, line in _LINES.items()}
+_UNITS |= dict.fromkeys(PERCENTILES, "failure_rate")
 
 
 def says_each(header: str) -> bool:

@@ -2,14 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from typing import Any
 
 from schemas.bom import Lacking, Missing
 from service.imports.bom.elements import check_repeats, distinct, whole_quantity
 from service.imports.bom.held import held_in_all
 from service.imports.bom.lead_times import UNREAD, default_hours
 from service.imports.bom.lines import Line
-from service.imports.bom.lives import CONSTANT, SPREAD_FIELDS, Values, comparable, life_of, rounded
+from service.imports.bom.lives import CONSTANT, Values, comparable, life_of, rounded
 from service.imports.bom.notes import quoted
 from service.imports.bom.numbers import is_blank
 from service.imports.bom.sheet import Sheet
@@ -156,8 +155,7 @@ def _life(sheet: Sheet, group: list[Line]) -> Values:
     if field not in CONSTANT or all(
         line.values.get(field) == first.values[field] for line, _ in rated
     ):
-        kept: dict[str, Any] = first.values
-        return {name: kept[name] for name in (field, *SPREAD_FIELDS) if name in kept}
+        return {field: first.values[field]}
     demand = sum(comparable(line.values)[1] * line.quantity for line, _ in rated)
     sheet.note("The rows of one part differ in rate, and the mean of its units was taken", first)
     return {"failure_rate": rounded(demand / sum(line.quantity for line, _ in rated))}

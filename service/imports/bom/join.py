@@ -67,7 +67,7 @@ def _complete(values: Values, offer: Values) -> bool:
     for field, value in offer.items():
         if field in LIFE_FIELDS and (life := life_of(values)):
             if values[life] or life == "reliability":
-                agreed &= same_life(values, offer)
+                agreed &= same_life(values, offer) and (field != "field_data" or life == field)
                 continue
             del values[life]
         if field == "resources":

@@ -17,6 +17,10 @@ from service.imports.bom.units import price_unit, rate_unit, time_unit
 _HEADER_WITHIN = 100
 _MOST_SHEETS = 50
 _MOST_MERGED_CELLS = 10_000_000
+_SUBHEADING = re.compile(
+    r"lower|mean|median|upper|9?5 ?%|(calendar|operational) time\W*|failures|hours|on hand|min|max",
+    re.IGNORECASE,
+)
 
 
 def read_into(sheet: Sheet, data: bytes) -> None:
@@ -160,7 +164,9 @@ def _is_figure(text: str) -> bool:
 def _divides(headers: list[str], below: list[str]) -> bool:
     """Whether the row below names no part, and has words where numbers belong."""
     pairs = [((recognise(a) or [None])[0], b) for a, b in zip(headers, below, strict=False)]
-    return not any(cell for role, cell in pairs if role in LABELS) and any(
+    if any(cell for role, cell in pairs if role in LABELS):
+        return False
+    return sum(bool(_SUBHEADING.fullmatch(cell)) for cell in below) > 1 or any(
         role in NUMBERS and not is_blank(cell) and re.search(r"\w", cell) for role, cell in pairs
     )
 

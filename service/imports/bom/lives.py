@@ -61,6 +61,8 @@ def apply_factors(sheet: Sheet, rows: list[Values]) -> None:
             values[life] = rounded(values[life] * factor)
         elif life == "mtbf_hours" and factor:
             values[life] = rounded(values[life] / factor)
+        elif life == "field_data" and factor:  # the same failures in fewer hours
+            values[life] = values[life] | {"hours": rounded(values[life]["hours"] / factor)}
         elif life and factor != 1:
             raise sheet.error(f"Row {sheet.lines[row]} has a factor, and no rate. Give it a rate.")
 

@@ -20,6 +20,7 @@ _PLAINLY_PER_HOUR = 1e-3
 _PLAINLY_HOURS = 1000
 _UNCONVERTED = ("resource", "capacity")
 """Any unit will do for these, if every row has the same."""
+_SERVICE_UNITS = ("hours", "10^6 hours", "days", "years")
 _GOODS = ("set", "box", "kit", "lot", "bag", "lbs", "mtr")
 
 
@@ -141,7 +142,8 @@ def _ask_unit(sheet: Sheet, heading: Heading, finding: str, percent: bool = Fals
     elif heading.role in ("mtbf", "weibull_scale"):
         answers = [(name, {"mtbf_unit": name}) for name in ("hours", "days", "years")]
     else:
-        answers = [sheet.as_unit(name, heading, name) for name in ("minutes", "hours", "days")]
+        usual = _SERVICE_UNITS if heading.role == "service_time" else ("minutes", "hours", "days")
+        answers = [sheet.as_unit(name, heading, name) for name in usual]
     return sheet.ask(f"{finding} Which unit is it in?", *answers)
 
 
@@ -220,12 +222,16 @@ def _assumed_unit(sheet: Sheet, heading: Heading, largest: float) -> Unit:
     if measure == "rate":
         if largest >= _PLAINLY_PER_HOUR:
             finding = f"{heading} has no unit, and a rate of {largest:g} could have several."
+            if heading.says("^failures$"):
+                finding += " If it counts failures, add a column Hours in service."
             raise _ask_unit(sheet, heading, finding)
         sheet.note(
             f"The rates in {heading} have no unit, and by their size were read as per hour. "
             f"If they are not, set {sheet.option('rate_unit')}."
         )
         return RATE_UNITS["per_hour"]
+    if heading.role == "service_time":
+        raise _ask_unit(sheet, heading, f"{heading} has no unit.")
     if measure == "time":
         if heading.role in ("mtbf", "weibull_scale") and largest < _PLAINLY_HOURS:
             finding = f"{heading} has no unit, and a life of {largest:g} could be hours or years."

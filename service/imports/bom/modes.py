@@ -5,13 +5,24 @@ from collections import Counter
 from collections.abc import Hashable
 
 from service.imports.bom.headers import fold, key
-from service.imports.bom.lives import LIFE_FIELDS, Values, comparable, life_of, rounded, same_life
+from service.imports.bom.lives import (
+    CONSTANT,
+    LIFE_FIELDS,
+    Values,
+    comparable,
+    life_of,
+    rounded,
+    same_life,
+)
 from service.imports.bom.notes import quoted
-from service.imports.bom.roles import LABELS
+from service.imports.bom.roles import LABELS, PERCENTILES
 from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.spreads import spread_of_sum
 from service.imports.bom.units import PER_HOUR
 
 _FAULT = r"\b(failures?|faults?|defects?|effects?|fehler\w*)\b|^modes?$"
+_ALL = ("all", "all modes", "all failure modes")
+_SEVERITIES = ("critical", "degraded", "incipient")
 _SHARE = r"ratio|share|distrib|fraction|percent|%|\balpha\b|\u03b1|anteil|\bfmd\b|probab|apportion"
 
 
@@ -22,14 +33,15 @@ def fold_modes(sheet: Sheet, values: list[Values]) -> list[Values]:
     groups = [rows for rows in _groups(sheet, modes) if len(rows) > 1]
     if not groups:
         return values
+    if sheet.first("failures", *PERCENTILES):
+        _check_sums(sheet, modes, groups)
     rated = [[row for row in rows if life_of(values[row])] for rows in groups]
     of_modes = _are_of_modes(
         sheet, modes, [rows for rows in rated if len(rows) > 1], values, groups
     )
     for rows, with_rates in zip(groups, rated, strict=True):
-        lives = [
-            {f: values[row].pop(f) for f in LIFE_FIELDS if f in values[row]} for row in with_rates
-        ]
+        own = (*LIFE_FIELDS, "error_factor", "uncertainty_shape") if of_modes else LIFE_FIELDS
+        lives = [{f: values[row].pop(f) for f in own if f in values[row]} for row in with_rates]
         first = values[rows[0]]
         for row in rows[1:]:
             for field, value in values[row].items():
@@ -46,6 +58,23 @@ def fold_modes(sheet: Sheet, values: list[Values]) -> list[Values]:
     folded = {row for rows in groups for row in rows[1:]}
     sheet.drop(folded)
     return [own for row, own in enumerate(values) if row not in folded]
+
+
+def _check_sums(sheet: Sheet, modes: Heading, groups: list[list[int]]) -> None:
+    """Handbooks of field data list the sum of all modes, and of each severity, among the modes."""
+    sums = []
+    for rows in groups:
+        names = {row: fold(modes.cells[row]).strip("*† ") for row in rows}
+        detailed = any(name not in (*_ALL, *_SEVERITIES) for name in names.values())
+        severities = detailed and _SEVERITIES[0] in names.values()
+        sums += [row for row in rows if names[row] in _ALL + _SEVERITIES * severities]
+    if sums := [row for row in sums if sheet.lines[row] not in sheet.parts]:
+        lines = [sheet.lines[row] for row in sums]
+        raise sheet.ask(
+            f"{sheet.at(sums[0], modes)} may be the sum of other modes. Does it count too?",
+            sheet.as_rows("No: leave such rows out", lines, "ignored"),
+            sheet.as_rows("Yes: add them to the other modes", lines, "part"),
+        )
 
 
 def _unnamed_modes(sheet: Sheet) -> Heading | None:
@@ -143,12 +172,18 @@ def _are_of_modes(
 
 
 def _summed(sheet: Sheet, row: int, lives: list[Values]) -> Values:
-    fields = {field for life in lives for field in life}
-    if not fields <= {*PER_HOUR, "mtbf_hours"}:
+    fields = {life_of(life) or "" for life in lives}
+    if not fields.issubset(CONSTANT):
         raise sheet.error(
             f"The failure modes from row {sheet.lines[row]} can only be added as constant rates. "
             "Give each a rate, or give the part one row."
         )
+    seen = [life["field_data"] for life in lives if "field_data" in life]
+    if len(seen) == len(lives) and len({data["hours"] for data in seen}) == 1:
+        return {"field_data": seen[0] | {"failures": sum(data["failures"] for data in seen)}}
+    if spread := spread_of_sum(lives):
+        sentence = "The modes' spreads became one error factor, as if their rates moved together"
+        sheet.note(sentence, f"from row {sheet.lines[row]}")
     if len(fields) == 1 and (field := min(fields)) in PER_HOUR:
-        return {field: rounded(sum(life[field] for life in lives))}
-    return {"failure_rate": rounded(sum(comparable(life)[1] for life in lives))}
+        return {field: rounded(sum(life[field] for life in lives))} | spread
+    return {"failure_rate": rounded(sum(comparable(life)[1] for life in lives))} | spread

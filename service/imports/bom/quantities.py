@@ -5,7 +5,6 @@ from collections import Counter
 from itertools import pairwise
 from statistics import median
 
-from service.imports.bom.columns import ask_which
 from service.imports.bom.designators import count_places, has_short_ranges, looks_designated
 from service.imports.bom.headers import PIECES, key, says_total
 from service.imports.bom.hierarchy import is_nested
@@ -200,7 +199,7 @@ def _check_rivals(sheet: Sheet, column: Heading) -> None:
         pairs = zip(other.figures, column.figures, strict=True)
         differs = any(a is not None and a != b for a, b in pairs)
         if differs and set(_whole_numbers(other)) - {1} and not _is_explained(other, column):
-            raise ask_which(sheet, "quantity", column, other)
+            raise sheet.ask_which("quantity", column, other)
 
 
 def _is_explained(other: Heading, column: Heading) -> bool:

@@ -5,12 +5,11 @@ import math
 from schemas.bom import Role
 from service.imports.bom import headers, units
 from service.imports.bom.beta import check_beta
-from service.imports.bom.columns import ask_which
 from service.imports.bom.headers import loose_unit_text, says_adjusted, says_base, says_each
 from service.imports.bom.hierarchy import is_nested
 from service.imports.bom.products import Figures, close, is_product, multiplied, ratios
 from service.imports.bom.quantities import counts
-from service.imports.bom.roles import COSTS, LAWS, LIVES
+from service.imports.bom.roles import COSTS, LIVES, RATED
 from service.imports.bom.sheet import Heading, Sheet
 
 _LIKE: dict[Role, str] = {
@@ -46,22 +45,21 @@ _MOST_COMPARED = 40
 _MOST_RIVALS = 6
 
 
-def check_rivals(sheet: Sheet, *, alone: bool) -> None:
-    """`alone` says that no second table will supply rates or costs."""
+def check_rivals(sheet: Sheet) -> None:
     times = counts(sheet)
     check_beta(sheet)
     for role in _LIKE:
         _prefer_unit_values(sheet, role, times)
     adjusted = _prefer_adjusted(sheet, "failure_rate") | _prefer_adjusted(sheet, "mtbf")
     for role, like in _LIKE.items():
-        family = COSTS if role == "cost" else (*LIVES, *LAWS)
+        family = COSTS if role == "cost" else RATED
         if chosen := sheet.first(role):
             if not chosen.settled:
                 _check_against_totals(sheet, chosen, times)
                 _check_others(sheet, chosen)
-        elif not sheet.first(*family) and alone:
+        elif not sheet.first(*family) and sheet.alone:
             _stand_in(sheet, role, like)
-    if not adjusted and (sheet.first(*LIVES) or not alone):
+    if not adjusted and (sheet.first(*LIVES, "median_rate", "upper_rate") or not sheet.alone):
         _check_factors(sheet)
     _check_price_columns(sheet)
 
@@ -222,7 +220,7 @@ def _check_others(sheet: Sheet, chosen: Heading) -> None:
             continue
         rows = ratios(_in_unit_of(other, chosen, role), chosen.figures)
         if not all(math.isclose(a, b, rel_tol=0.01) for _, a, b in rows):
-            raise ask_which(sheet, role, chosen, other)
+            raise sheet.ask_which(role, chosen, other)
 
 
 def _money(header: str) -> str:

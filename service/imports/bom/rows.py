@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from service.imports.bom.hierarchy import is_nested
 from service.imports.bom.indents import depths
 from service.imports.bom.notes import quoted
-from service.imports.bom.roles import COSTS, LABELS, LAWS, LIVES, NUMBERS
+from service.imports.bom.roles import COSTS, LABELS, NUMBERS, RATED
 from service.imports.bom.sections import sections
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.sums import Ledger
@@ -149,7 +149,7 @@ def _remarks(sheet: Sheet, rows: list[tuple[str, ...]]) -> dict[int, str]:
     """Repeated headers, rules, remarks, and figures or charges that belong to no part."""
     top = {tuple(cell.casefold() for cell in row if cell) for row in sheet.top}
     starts = {row[0] for row in top if row}
-    values = sheet.having(*LIVES, *LAWS, *COSTS, "quantity")
+    values = sheet.having(*RATED, *COSTS, "quantity")
     other = {}
     for row, cells in enumerate(rows):
         first = cells[0] or next(filter(None, cells), "")
@@ -162,7 +162,7 @@ def _remarks(sheet: Sheet, rows: list[tuple[str, ...]]) -> dict[int, str]:
         filled = [cell for cell in rows[row] if cell]
         if (values or len(filled) == 1) and len(filled) <= 4 and _REMARK.match(filled[0]):
             other[row] = "remarks"
-    lives = sheet.having(*LIVES, *LAWS)
+    lives = sheet.having(*RATED)
     for heading in (*sheet.having(*LABELS), *sheet.headings[:1]):
         for row in heading.matching(
             _FIGURE, "mtbf", "mttf", "fail", "fit", "bility", "average", "mean"

@@ -6,7 +6,7 @@ from collections.abc import Set
 from service.imports.bom.hierarchy import is_nested
 from service.imports.bom.indents import depths
 from service.imports.bom.notes import quoted
-from service.imports.bom.roles import COSTS, LABELS, LAWS, LIVES
+from service.imports.bom.roles import COSTS, LABELS, RATED
 from service.imports.bom.sheet import Sheet
 
 _HEADING = re.compile(
@@ -36,7 +36,7 @@ def sections(sheet: Sheet, rows: list[tuple[str, ...]], known: Set[int]) -> dict
     # What the parts all have, and a row of text alone lacks.
     usual = [
         heading
-        for heading in sheet.having("quantity", *LIVES, *LAWS, *COSTS)
+        for heading in sheet.having("quantity", *RATED, *COSTS)
         if sum(bool(heading.cells[row]) for row in full) >= 0.9 * len(full)
     ]
     merged = {merge.top for merge in sheet.table.merges if merge.right > merge.left}

@@ -125,6 +125,8 @@ class Sheet:
         self.field, self.options, self._notes = field, options, notes
         self.stock = stock
         """Whether it is read for a stock, and not for an allocation."""
+        self.alone = True
+        """Whether no second table will supply its rates and costs."""
         self.table = Table()
         """For its formatting."""
         self.headings: list[Heading] = []
@@ -249,6 +251,13 @@ class Sheet:
         mend = f"Answer with {' or '.join(map(self.option, names))}, or correct the file."
         question = Question(text=_sentence(text), choices=choices)
         return AmbiguousError(f"{question.text} {mend}", question, self.field)
+
+    def ask_which(self, role: Role, *rivals: Heading) -> AmbiguousError:
+        what = "MTBF" if role == "mtbf" else role.replace("_", " ")
+        return self.ask(
+            f"Both {' and '.join(map(str, rivals))} could be the {what}. Which is it?",
+            *(self.as_role(f"{rival} is the {what}", (rival, role)) for rival in rivals),
+        )
 
     def as_role(self, label: str, *roles: tuple[Heading, Role]) -> Answer:
         return label, {"columns": {self.name_for(heading): role for heading, role in roles}}

@@ -17,6 +17,7 @@ _SUBJECTS = {
     "money": r"cost|price|preis|kosten|prix|cout|amounts|currenc|wahrung|devise",
     "mtbf": r"mt[bt]f|\blife|\blives|\btimes\b|lebensdauer",
     "mttr": r"mttr|repair|reparatur|\btimes\b",
+    "service_time": r"service|operating|exposure",
     "time": r"\blife|\blives|\btimes\b|\beta\b|scale",
     "resource": r"weight|mass|gewicht|volume",
 }

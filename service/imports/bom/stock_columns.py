@@ -6,7 +6,6 @@ Their headers are not among those of `roles`, so that an allocation passes over 
 import re
 
 from schemas.bom import Role
-from service.imports.bom.columns import ask_which
 from service.imports.bom.headers import key, spaced
 from service.imports.bom.lead_times import SAP_DAYS, is_duration, period_in, period_of
 from service.imports.bom.numbers import is_blank
@@ -58,7 +57,7 @@ _REDUNDANT = r"stand.?by|redundan|installed spares?|spares? installed|back.?up"
 _OF_STOCK: tuple[Role, ...] = ("lead_time", "held", "redundant_units")
 _OF_ALLOCATION: tuple[Role, ...] = (
     *("mttr", "standby", "max_spares", "switch_reliability", "dormant_factor", "beta"),
-    *("mixing", "crews", "capacity", "max_units"),
+    *("mixing", "crews", "capacity", "max_units", "uncertainty_shape", "varies_with"),
 )
 
 
@@ -112,7 +111,7 @@ def _find_lead_time(sheet: Sheet) -> None:
         doubted = [h for h in free if _says(h, _PERHAPS_LEAD) and (h in timed or h.is_numeric)]
         rivals = list(dict.fromkeys([*found, *doubted]))[:6]
         if len(rivals) > 1:
-            raise ask_which(sheet, "lead_time", *rivals)
+            raise sheet.ask_which("lead_time", *rivals)
         if found:
             found[0].role = "lead_time"
         elif doubted:

@@ -3,19 +3,23 @@
 import re
 
 from service.imports.bom.fitted import flags, says_left_out
-from service.imports.bom.headers import fold, words
+from service.imports.bom.headers import fold, loose_unit_text, words
 from service.imports.bom.lives import Values, complete_laws, life_of, rounded, same_life
 from service.imports.bom.measures import Beside, units_of
 from service.imports.bom.numbers import Written, is_blank
 from service.imports.bom.quantities import counts, designated
-from service.imports.bom.roles import FLAGS, KINDS, LAWS, LIVES, NUMBERS, field_of
+from service.imports.bom.roles import FLAGS, KINDS, LAWS, LIVES, NUMBERS, PERCENTILES, field_of
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.stated import unit_columns
-from service.imports.bom.units import Unit
+from service.imports.bom.units import Unit, rate_unit
 
 _STANDBY = {"hot": "hot", "active": "hot", "heiss": "hot", "chaud": "hot", "warm": "warm"}
 _STANDBY |= {"tiede": "warm", "cold": "cold", "kalt": "cold", "froid": "cold"}
 _RESOURCES = {"gewicht": "weight", "poids": "weight", "masse": "mass", "volumen": "volume"}
+_BELOW_ONE = (
+    "is below 1, and an error factor is the 95th percentile over the median. Write 1 for a rate "
+    "that is known exactly, or 3 for one good to a factor of three."
+)
 _PRICE_PER = {"e": 1, "ea": 1, "each": 1, "pc": 1, "pcs": 1, "unit": 1, "c": 100, "k": 1000}
 
 
@@ -33,9 +37,19 @@ def read_values(sheet: Sheet) -> list[Values]:
     }
     beside = unit_columns(sheet)
     rows: list[Values] = [{} for _ in sheet.lines]
-    for heading, in_column in zip(headings, marks, strict=True):
+    rate = sheet.first("failure_rate", *PERCENTILES)
+    of_rate: dict[int, Unit] = {}
+    for heading, in_column in sorted(zip(headings, marks, strict=True), key=_bounds_last):
         numbers = _numbers(sheet, heading, in_column or in_table)
-        _store(sheet, heading, rows, numbers, beside.get(heading, []))
+        columns = beside.get(heading, [])
+        if heading is rate:
+            columns = columns or [h for p in sheet.having(*PERCENTILES) for h in beside.get(p, ())]
+        units = _borrowed(sheet, heading, numbers, of_rate) or _units(
+            sheet, heading, numbers, columns
+        )
+        if heading is rate and sheet.first(*PERCENTILES):
+            of_rate = dict(zip(numbers, units, strict=True))
+        _store(sheet, heading, rows, numbers, units)
     for heading in sheet.having(*FLAGS):
         for values, flag in zip(rows, flags(sheet, heading), strict=True):
             if flag:
@@ -53,6 +67,28 @@ def read_values(sheet: Sheet) -> list[Values]:
                 case = f"{places} in row {sheet.lines[row]}"
                 sheet.note("Quantities were counted from the designators", case)
     return rows
+
+
+def _bounds_last(column: tuple[Heading, object]) -> int:
+    role = column[0].role
+    return PERCENTILES.index(role) if role in PERCENTILES else -1
+
+
+def _borrowed(
+    sheet: Sheet, heading: Heading, numbers: dict[int, float], of_rate: dict[int, Unit]
+) -> list[Unit] | None:
+    """A bound that states no unit has that of the rate in its row."""
+    if heading.role not in PERCENTILES or not of_rate or sheet.unit_given(heading):
+        return None
+    stated = rate_unit(loose_unit_text(heading.unit_header or heading.header, heading.role))
+    if stated or any(number and number.unit for number in heading.written):
+        return None
+    used = set(of_rate.values())
+    if len(used) > 1 and not numbers.keys() <= of_rate.keys():
+        return None
+    heading.unit = ", ".join(sorted(unit.label for unit in used))
+    usual = used.pop()
+    return [of_rate.get(row, usual) for row in numbers]
 
 
 def _refuse_words(sheet: Sheet, heading: Heading) -> None:
@@ -143,10 +179,9 @@ def _store(
     heading: Heading,
     rows: list[Values],
     numbers: dict[int, float],
-    columns: list[Heading],
+    units: list[Unit],
 ) -> None:
     role, kind = heading.role, KINDS[heading.role]
-    units = _units(sheet, heading, numbers, columns)
     if role in ("line_cost", "line_failure_rate"):
         times = counts(sheet)
         numbers = {row: rounded(number / (times[row] or 1)) for row, number in numbers.items()}
@@ -158,6 +193,8 @@ def _store(
     for (row, number), (field, factor, _) in zip(numbers.items(), units, strict=True):
         value = number if factor == 1 else rounded(number * factor)
         low, high = (0, 1e12) if field in ("fit", "fpmh") else kind.span
+        if role == "error_factor" and value < 1:
+            raise sheet.cell_error(row, heading, _BELOW_ONE)
         if not low <= value <= high:
             raise sheet.cell_error(
                 row, heading, f"is not between {low:g} and {high:g}. Correct it."
@@ -167,6 +204,10 @@ def _store(
             if value % 1:
                 raise sheet.cell_error(row, heading, "is not a whole number. Correct it.")
             values[field] = values.get(field, 0) + int(value)
+        elif role in PERCENTILES:
+            values[role] = {field: value}
+        elif role in ("failures", "service_time"):
+            values[role] = value
         elif is_plain and "." not in field:
             values[field] = value
         elif role == "resource":

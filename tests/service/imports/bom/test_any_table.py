@@ -13,6 +13,10 @@ COLUMNS = {
     **dict.fromkeys(("FIT", "Cost", "Price", "Total FIT", "Total cost", "Base FIT"), AMOUNTS),
     **dict.fromkeys(("MTBF", "Failure rate", "Beta", "Eta (h)", "πE", "Field FIT", "PE"), AMOUNTS),
     **dict.fromkeys(("Reliability", "AFR", "Share", "Discount"), (*AMOUNTS, "5%")),
+    **dict.fromkeys(("EF", "Lower", "Mean", "Upper", "FIT 95%", "Median FIT"), AMOUNTS),
+    **dict.fromkeys(("Failures", "No. of failures", "Hours", "Time in service"), AMOUNTS),
+    **dict.fromkeys(("On hand", "Stock", "Spares", "Min", "Standby", "Population"), COUNTS),
+    **dict.fromkeys(("Lead time", "TAT (days)"), ("3", "4-6 wks", "1,500 h", "obsolete", "")),
     "Refs": ["R1", "R1-4", "R2, R3", ""],
     "Level": ["1", "1", "2"],
     "Position": ["P", "Q", ""],
@@ -35,7 +39,8 @@ def test_answering_each_question_ends_in_a_reading_or_a_refusal():
     """No table crashes the import, and no answer brings its own question back."""
     draw, count, read = random.Random(0), 400, 0
     for _ in range(count):
-        text, options, asked = any_table(draw), {}, []
+        text, asked = any_table(draw), []
+        options = {"request": draw.choice(["allocation", "stock"])}
         with suppress(InputError):
             while True:
                 try:
