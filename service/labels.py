@@ -36,7 +36,7 @@ def label(field: str) -> str:
 
 
 def is_money(field: str) -> bool:
-    return not {"cost", "loss", "saving"}.isdisjoint(field.split("_"))
+    return field == "surplus_value" or not {"cost", "loss", "saving"}.isdisjoint(field.split("_"))
 
 
 def unit(field: str, currency: str | None = None) -> str | None:

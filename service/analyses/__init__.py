@@ -15,6 +15,7 @@ from service.analyses import (
     rbd_comparison,
     safety,
     safety_design,
+    stock,
 )
 from service.analyses.common import (
     Analysis,
@@ -56,6 +57,7 @@ _MODULES = (
     markov_comparison,
     safety,
     safety_design,
+    stock,
 )
 
 ANALYSES: dict[str, Analysis] = {each.ANALYSIS.kind: each.ANALYSIS for each in _MODULES}

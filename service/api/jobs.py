@@ -232,7 +232,8 @@ async def export_job(
 
     `html` is a self-contained report to print, and `svg` is the main picture.
     `xlsx` is a workbook with a summary and every table. `csv` is the main table, which for an
-    allocation is the bill of materials; for a job that found no design it is the summary.
+    allocation is the bill of materials, and for a stock the purchase list; for a job that found no
+    design it is the summary. `purchase-list` is a stock's workbook for a buyer.
     `lp` and `mps` hold an allocation's model, for any MILP solver.
     """
     job, size = await outline_of(dispatcher, job_id)

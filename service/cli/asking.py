@@ -46,7 +46,8 @@ def common_fields(file: Path, flags: Flags) -> dict[str, Any]:
 class Asker:
     analysis: Analysis
     own_flags: Mapping[str, str]
-    """By the request's field, or by `.field` for one that a flag sets in the list's rows."""
+    """By the request's field, or by `.field` for one that a flag sets in the list's rows.
+    A key may also be a phrase of the solver's, to be reworded."""
 
     def read(self, fields: Mapping[str, Any]) -> tuple[bytes, Request]:
         body = json.dumps(fields).encode()

@@ -11,9 +11,10 @@ from service.cli import imports, keys, studies
 from service.cli.exits import Exit, explained_errors
 from service.cli.flags import AsJson, Author, Note, Out, Study, TableName
 from service.cli.optimize import optimize
+from service.cli.stock import stock
 
 _EXIT_CODES = (
-    "Exit codes: 0 answered, 1 failed, 2 bad input, 3 no design meets the request, 130 interrupted."
+    "Exit codes: 0 answered, 1 failed, 2 bad input, 3 nothing meets the request, 130 interrupted."
 )
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ app.add_typer(imports.app, name="import")
 app.add_typer(keys.app, name="keys")
 app.add_typer(studies.app, name="studies")
 app.command(epilog=_EXIT_CODES)(optimize)
+app.command(epilog=_EXIT_CODES)(stock)
 
 
 def _show_version(wanted: bool) -> None:

@@ -17,6 +17,7 @@ from service.cli.flag_values import Flags, pairs
 from service.imports.bom import import_bom
 
 _MOST_LISTED = 100
+_LACKING = {"failure_rate": "failure rate", "cost": "cost", "resupply_hours": "lead time"}
 # The options that map names to values, each with its repeatable flag and an example.
 _MAPS = {
     "columns": ("column", "Each=cost"),
@@ -49,7 +50,7 @@ def _options(flags: Flags, more: Mapping[str, str | None]) -> BomOptions:
     joins = {name: flags[name] for name in ("join_on", "rates_join_on")}
     try:
         return BomOptions.model_validate(
-            of_table("") | joins | more | {"rates": of_table("rates_")}
+            of_table("") | joins | dict(more) | {"rates": of_table("rates_")}
         )
     except ValidationError as error:
         mistake = error.errors()[0]
@@ -125,7 +126,7 @@ def refuse_gaps(imported: ImportedBom, mend: str) -> None:
     lines = [
         mend,
         *(
-            f"row {part.row}, {part.name!r}: no {' and no '.join(part.fields).replace('_', ' ')}"
+            f"row {part.row}, {part.name!r}: no {' and no '.join(_LACKING[f] for f in part.fields)}"
             for part in missing[:_MOST_LISTED]
         ),
     ]

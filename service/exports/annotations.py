@@ -18,7 +18,7 @@ def with_currency(report: Report, request: Request) -> Report:
     products = [product for each in getattr(request, "elements", ()) for product in each.products]
     resources = {
         f"{start} {name}"
-        for product in products or getattr(request, "items", ())
+        for product in (*products, *getattr(request, "items", ()))
         for name in product.resources or ()
         for start in ("Total", "Limit on")
     }

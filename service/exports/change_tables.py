@@ -12,7 +12,8 @@ _MAIN_RESULT = re.compile(
     "/(?!(method|engine|warnings|assumptions|bound|error_bound|times_hours)$)[^/]+"
     "|/resources/[^/]+|/uncertainty/(mean|p95)|/plain_optimum/extra_cost"
     "|/(elements|items|subsystems)/[^/]+"
-    "/(spares|standby|units/[^/]+|stock|device|voting|proof_test_hours)"
+    "/(spares|standby|units/[^/]+|stock|site_stock/[^/]+|buy|surplus"
+    "|device|voting|proof_test_hours)"
 )
 """The result's own figures, and what is to be bought."""
 

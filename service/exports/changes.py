@@ -23,6 +23,10 @@ _NO_CHANGE = {"study", "author", "note", "callback_url"}
 _PLOTTED = {"percentiles"}
 _NO_FINDING: Any = {"uncertainty": _PLOTTED, "verification": {"uncertainty": _PLOTTED}}
 """The points of a distribution would bury its mean and its percentiles."""
+_NO_STOCK_FINDING: Any = dict.fromkeys(("curve", "curve_note", "marginal_analysis"), True) | {
+    "items": {"__all__": {"changes"}}
+}
+"""A stock's items, matched by name, say all that these rows without names would."""
 _CHANCES = ("chance_of_meeting_target", "chance")
 _MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",), ("sil",))
 """What tells the rows of a table apart: the first of these that they all have."""
@@ -80,13 +84,17 @@ def changes_between(before: Side, after: Side) -> Changes:
         old, new = {"has_result": had}, {"has_result": has}
     else:
         old, new = (
-            result.model_dump(mode="json", exclude_none=True, exclude=_NO_FINDING)
-            for result in (before.result, after.result)
+            result.model_dump(mode="json", exclude_none=True, exclude=_no_finding(kind))
+            for kind, result in ((before.kind, before.result), (after.kind, after.result))
         )
     found, more_found = _listed(old, new, currencies, given=False)
     return Changes(
         request=asked, result=found, unlisted_request=more_asked, unlisted_result=more_found
     )
+
+
+def _no_finding(kind: str) -> Any:
+    return _NO_STOCK_FINDING if kind == "stock" else _NO_FINDING
 
 
 def _listed(

@@ -6,7 +6,7 @@ import { amount, number } from "./numbers.js";
 stylesheet(new URL("curve.css", import.meta.url));
 
 const HEIGHT = 300;
-const [LEFT, RIGHT, TOP, BOTTOM] = [48, 18, 26, 42];
+const [RIGHT, TOP, BOTTOM] = [18, 26, 42];
 
 export function roundSteps(low, high, most) {
   const rough = (high - low) / most;
@@ -45,9 +45,11 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
   const margin = (most - least || least || 1) * 0.03;
   const [left, right] = [least - margin, most + margin];
   const axis = axisOf([...[...points, ...others].map(({ risk }) => risk), target ?? 0]);
+  const inset = Math.max(48, ...axis.ticks.map(([, text]) => 8 + 7.5 * text.length));
+  const rises = axis.depth(points.at(-1).risk) < axis.depth(points[0].risk);
   let [width, chosen, marker] = [0, start, null];
 
-  const x = (cost) => LEFT + ((cost - left) / (right - left)) * (width - LEFT - RIGHT);
+  const x = (cost) => inset + ((cost - left) / (right - left)) * (width - inset - RIGHT);
   const y = (risk) => TOP + axis.depth(risk) * (HEIGHT - TOP - BOTTOM);
   const plot = svg("svg", { "height": HEIGHT, "width": "100%", "aria-hidden": "true", onclick });
   const readout = h("div", { class: "muted" });
@@ -67,7 +69,7 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
 
   function draw() {
     const floor = HEIGHT - BOTTOM;
-    const across = (at, kind) => svg("path", { class: kind, d: `M${LEFT} ${at}H${width - RIGHT}` });
+    const across = (at, kind) => svg("path", { class: kind, d: `M${inset} ${at}H${width - RIGHT}` });
     const label = (text, px, py, anchor, kind) =>
       svg("text", { "x": px, "y": py, "text-anchor": anchor, "class": kind }, text);
     const steps = points.map(({ cost, risk }, index) =>
@@ -78,7 +80,7 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
       plot,
       axis.ticks.map(([risk, text]) => [
         across(y(risk), "rule"),
-        label(text, LEFT - 6, y(risk) + 4, "end"),
+        label(text, inset - 6, y(risk) + 4, "end"),
       ]),
       roundSteps(left, right, Math.max(4, width / (50 + 7 * amount(Math.round(right)).length))).map(
         (cost) => [
@@ -87,10 +89,10 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
         ],
       ),
       label(riskName, 0, 12, "start"),
-      label("Cost", (LEFT + width - RIGHT) / 2, HEIGHT - 4, "middle"),
+      label("Cost", (inset + width - RIGHT) / 2, HEIGHT - 4, "middle"),
       target > 0 && [
         across(y(target), "goal"),
-        label("target", width - RIGHT - 4, y(target) - 5, "end", "goal"),
+        label("target", width - RIGHT - 4, y(target) + (rises ? 14 : -5), "end", "goal"),
       ],
       budget > left &&
         budget < right && [

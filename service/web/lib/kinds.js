@@ -5,6 +5,7 @@ const kind = (title, route, view) => ({ title, route: `v1/${route}`, view });
 export const KINDS = {
   "allocation": kind("Spares", "allocations", "allocation"),
   "allocation-front": kind("Trade-off curve", "allocations/front", "allocation"),
+  "stock": kind("Stock", "stocks", "stock"),
   "rbd-evaluation": kind("Block diagram", "rbd/evaluations", "diagram"),
   "rbd-comparison": kind("Diagram comparison", "rbd/comparisons", "comparison"),
   "markov-analysis": kind("Markov analysis", "markov/analyses", "markov"),

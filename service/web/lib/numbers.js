@@ -15,6 +15,9 @@ export function number(value) {
 export const amount = (value) =>
   value?.toLocaleString("en-US", { maximumSignificantDigits: 15 }) ?? NONE;
 
+export const money = (cost, { currency }) =>
+  [amount(Number(cost.toPrecision(12))), currency].filter(Boolean).join(" ");
+
 /** A share that is not the whole, or not nothing, never shows as such. */
 export function percent(share, digits = 3) {
   if (share > 0 && share < 1e-4) return "< 0.01%";

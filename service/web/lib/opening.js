@@ -10,6 +10,7 @@ function kindOf(request) {
     const aims = Object.keys(request).some((key) => /^objective$|^m(in_|ax_un)\w+ility$/.test(key));
     return aims ? "allocation" : "allocation-front";
   }
+  if (Array.isArray(request?.items) && request.items[0]?.resupply_hours >= 0) return "stock";
   if (has("subsystems")) {
     return request.subsystems[0]?.devices ? "safety-design" : "safety-verification";
   }
@@ -41,7 +42,8 @@ export async function identify(files) {
   // The importer of fault trees names these formats, and says what to export in their place.
   if (named(/\.(dft|drn|jani|sm|pm|prism)$/i)) return { view: "diagram" };
   const mayBeRequest = start.trimStart().startsWith("{") && first.size <= LARGEST_REQUEST_BYTES;
-  return (mayBeRequest && (await savedRequest(first))) || { view: "allocation" };
+  const ofLists = location.hash === "#/stock" ? "stock" : "allocation";
+  return (mayBeRequest && (await savedRequest(first))) || { view: ofLists };
 }
 
 /** Shows a request in its own view, unsolved: `handOver({kind, request, notes})`. */

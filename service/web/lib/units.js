@@ -68,7 +68,10 @@ function readHours(value, unit, figure) {
 
 /** A lead time of 30 is seldom in hours, so a bare number is asked about. */
 function readLeadTime(value, unit, figure) {
-  if (unit || value === 0) return readHours(value, unit, figure);
+  if (unit || value === 0) {
+    const answer = readHours(value, unit, figure);
+    return answer?.reading ? { ...answer, reading: write("leadTime", answer.value) } : answer;
+  }
   const units = ["days", "weeks", "months", "h"];
   return ask(
     "In which unit?",

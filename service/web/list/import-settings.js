@@ -19,6 +19,11 @@ const MENUS = [
   ["Indented rows", "indents", { assemblies: "are parts of an assembly", ignored: "mean nothing" }],
   ["Blank positions", "blanks", { above: "mean the one above", empty: "are empty" }],
   ["A failure mode's rate", "mode_rates", { part: "is the whole part's", mode: "is its own" }],
+  [
+    "A part's stock in several rows",
+    "repeated_stock",
+    { once: "counts once", added: "adds up", shelves: "is a shelf to a row" },
+  ],
   ["The file's totals", "totals", { ignored: "are not checked" }],
 ];
 const BOXES = [
@@ -35,6 +40,7 @@ const ROWS = { ignored: "Rows to leave out", part: "Rows that are parts" };
 const ROLE_NAMES = {
   mtbf: "MTBF",
   mttr: "Repair time",
+  held: "Stock held",
   required: "Must work",
   beta: "Common cause, β",
 };
@@ -134,7 +140,7 @@ export function columnsTable(reading, columns) {
       },
     });
     const typed = chosen.units?.[letter];
-    const hasUnit = unit || typed || /rate$|^mt[bt][fr]$|cost$/.test(role);
+    const hasUnit = unit || typed || /rate$|^mt[bt][fr]$|cost$|_time$/.test(role);
     const found = RATE_UNITS[unit] ?? spaced(unit ?? "");
     return [
       `${name}: ${header}`,

@@ -92,7 +92,12 @@ export function open(root, from) {
   return workbench(root, from && { memory, ...from }, {
     name: "allocation",
     title: "Which spares to buy",
-    intro: "Paste or open a parts list, or draw the system. Then set a target.",
+    intro: [
+      "Paste or open a parts list, or draw the system, and set a target. These spares are ",
+      "installed, and take over at once. For spares that wait on a shelf, go to ",
+      h("a", { href: "#/stock" }, "Stock"),
+      ".",
+    ],
     examples: EXAMPLES,
     action: "Solve",
     inputs,

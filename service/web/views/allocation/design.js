@@ -4,7 +4,7 @@ import { schemeLine } from "../../diagram/captions.js";
 import { elementCatalog } from "../../diagram/catalogs.js";
 import { drawing } from "../../diagram/drawing.js";
 import { badge, figures, h } from "../../lib/dom.js";
-import { amount, number, percent, probability } from "../../lib/numbers.js";
+import { amount, money, number, percent, probability } from "../../lib/numbers.js";
 import { pagedTable } from "../../lib/pager.js";
 import { given } from "../../lib/place.js";
 import { isUncertain } from "../../lib/spreads.js";
@@ -15,9 +15,6 @@ import { measureOf } from "./question.js";
 import { isRobust, isSampled, judgedHow, livesIn } from "./robust.js";
 
 export const riskText = (design, measure) => probability(design[`un${measure}`], design[measure]);
-
-export const money = (cost, { currency }) =>
-  [amount(Number(cost.toPrecision(12))), currency].filter(Boolean).join(" ");
 
 /** Whether a figure must say that it is the one at the given rates. */
 export const isQualified = (request) =>

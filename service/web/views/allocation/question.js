@@ -3,18 +3,11 @@
 import { commonCauses, demandFields } from "../../diagram/system-fields.js";
 import { STANDBYS } from "../../diagram/unit-fields.js";
 import { field, h, select, wide } from "../../lib/dom.js";
-import {
-  checkbox,
-  choice,
-  fold,
-  group,
-  nameAdder,
-  quantityInput,
-  textInput,
-} from "../../lib/fields.js";
+import { checkbox, choice, fold, quantityInput, textInput } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given, without } from "../../lib/place.js";
 import { factorForAll, isUncertain, samplingFields, withMeasures } from "../../lib/spreads.js";
+import { limitField, resourceAdder, resourcesIn, withoutBlankEnd } from "../../list/resources.js";
 import { designForFields, livesIn } from "./robust.js";
 
 const GOALS = {
@@ -68,20 +61,10 @@ export function prepare(draft, kind) {
     uncertainty: livesIn(draft).some(({ unit }) => isUncertain(unit)),
     margins: TARGETS.some((key) => given(draft[key]) && !idle.includes(key)),
   });
-  const last = draft.elements.findLastIndex((element) => Object.keys(element).length > 0);
-  return { ...without(request, idle), elements: draft.elements.slice(0, Math.max(last, 0) + 1) };
+  return { ...without(request, idle), elements: withoutBlankEnd(draft.elements) };
 }
 
-export function resourcesOf({ elements, limits }, { resources = [] } = {}) {
-  const names = new Set([...resources, ...Object.keys(limits ?? {})]);
-  for (const element of elements) {
-    for (const product of element.parts ?? [element]) {
-      for (const name of Object.keys(product.resources ?? {})) names.add(name);
-    }
-  }
-  names.delete("cost");
-  return [...names];
-}
+export const resourcesOf = ({ elements, limits }, memory) => resourcesIn(elements, limits, memory);
 
 /** A list of kinds lets the solver choose. `blank` names the choice that sets none. */
 export function standbyChoice(place, blank, attributes) {
@@ -98,8 +81,6 @@ export function questionFields(draft) {
   const [goal, measure] = [goalOf(draft.value, bench.kind), measureOf(draft.value)];
   const setting = (label, key, kind, placeholder) =>
     field(label, quantityInput(draft.at(key), kind, { placeholder }));
-  const limit = (label, name, placeholder) =>
-    field(label, quantityInput(draft.at("limits", name), "amount", { placeholder, prune: true }));
 
   function ask(nextGoal, nextMeasure, pointer) {
     bench.change((request) => {
@@ -154,10 +135,10 @@ export function questionFields(draft) {
     h(
       "div",
       { "data-pointer": "/limits", "tabindex": -1 },
-      limit("Budget", "cost", goal === "budget" ? "" : "no limit"),
+      limitField(draft, "cost", { placeholder: goal === "budget" ? "" : "no limit" }),
     ),
     field("Standby", standbyChoice(draft.at("standby"))),
-    resourcesOf(draft.value, bench.memory).map((name) => limit(`Most ${name}`, name, "no limit")),
+    resourcesOf(draft.value, bench.memory).map((name) => limitField(draft, name)),
   );
 }
 
@@ -192,13 +173,6 @@ export function moreSettings(draft) {
     bench.redraw(to.pointer);
   }
 
-  function addResource(name) {
-    bench.memory.resources = [...(bench.memory.resources ?? []), name];
-    bench.redraw(draft.at("limits", name).pointer);
-  }
-
-  const isTaken = (name) =>
-    name === "cost" || resourcesOf(draft.value, bench.memory).includes(name);
   const names = () => draft.value.elements.map(({ name }) => name).filter(Boolean);
   return fold(
     "Currency, weight, common causes, demand and other settings",
@@ -224,16 +198,7 @@ export function moreSettings(draft) {
         given(most.value) || bench.memory.asRisk,
         restate,
       ),
-      h(
-        "div",
-        { class: "columns" },
-        group(
-          "Other things to limit",
-          "Such as weight or volume. Each gets a column, and a limit.",
-          nameAdder("resource", isTaken, addResource),
-        ),
-        demandFields(demand),
-      ),
+      h("div", { class: "columns" }, resourceAdder(draft, "elements"), demandFields(demand)),
       commonCauses(causes, names, { byRate: true }),
       bench.kind === "allocation" && samplingFields(draft),
     ),

@@ -1,0 +1,141 @@
+"""The work of `sparewise stock`: flags and files in, a stock and its purchase list out."""
+
+import json
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from schemas.bom import ImportedBom
+from schemas.errors import InputError
+from service import __version__
+from service.analyses import ANALYSES
+from service.cli.asking import Asker, common_fields
+from service.cli.flag_values import Flags, limits_of, pairs
+from service.cli.output import Output, check_writable, save
+from service.cli.parts_list import rates_file, read_list, refuse_gaps
+from service.exports.document import Document
+from service.exports.formats import FORMATS
+from service.exports.title_block import Stamp
+from service.imports.bom import hours_in
+
+_FLAG_OF_FIELD = {
+    "min_availability": "--availability",
+    "max_backorders": "--backorders",
+    "systems": "--systems",
+    "sites": "--site",
+    "method": "--method",
+    "keep_held": "--keep-held",
+}
+_PHRASES = {
+    "Set objective to min_cost, with a target": "Give --availability or --backorders",
+    "set objective to min_backorders": "add --measure backorders",
+    "Set keep_held": "Add --keep-held",
+    "unset keep_held": "drop --keep-held",
+}
+"""The solver's advice, where no flag stands for just the field."""
+_MEND_GAPS = (
+    "These parts lack a constant failure rate, a cost or a lead time. Fill them in, give a table "
+    "of them with --rates, name a column that was missed with --column, or add "
+    "--default-lead-time."
+)
+_PURCHASE_FORMATS = {".xlsx": "purchase-list", ".csv": "csv"}
+_SITE = "'north=12,3 days'"
+
+
+def stock_parts(
+    file: Path, flags: Flags, output: Output, purchases: Path | None, saved: Path | None
+) -> bool:
+    """Whether a stock was found. `purchases` takes the purchase list, and `saved` the request."""
+    analysis, sources = ANALYSES["stock"], (file, rates_file(flags))
+    output.check(analysis.kind, *sources)
+    _check_files(output.file, purchases, saved, sources)
+    asked = _fleet(flags) | _goal(flags) | common_fields(file, flags)
+    imported = read_list(file, flags, request="stock", default_lead_time=flags["default_lead_time"])
+    refuse_gaps(imported, _MEND_GAPS)
+    if flags["site"] and any(item.get("held") for item in imported.request["items"]):
+        typer.echo("Note: The stock that the list gives is taken to lie at the depot.\n", err=True)
+    asker = Asker(analysis, _FLAG_OF_FIELD | _PHRASES)
+    body, request = asker.read(_currency(imported) | asked | imported.request)
+    if saved:
+        save(saved, json.dumps(json.loads(body), indent=2, ensure_ascii=False).encode() + b"\n")
+    result = asker.solve(body, request)
+    answered = asker.deliver(request, result, output)
+    if purchases and answered:
+        document = Document(analysis, request, result, __version__, stamp=Stamp.now())
+        save(purchases, FORMATS[_PURCHASE_FORMATS[purchases.suffix.lower()]].write(document))
+    elif purchases:
+        typer.echo(f"There is no stock to buy, so {str(purchases)!r} was not written.", err=True)
+    return answered
+
+
+def _check_files(
+    out: Path | None, purchases: Path | None, saved: Path | None, sources: tuple[Path | None, ...]
+) -> None:
+    for flag, file, suffixes in (
+        ("--purchase-list", purchases, tuple(_PURCHASE_FORMATS)),
+        ("--save-request", saved, (".json",)),
+    ):
+        if not file:
+            continue
+        if file.suffix.lower() not in suffixes:
+            raise InputError(f"{flag}: End {file.name!r} in {' or '.join(suffixes)}.")
+        if out and out.resolve() == file.resolve():
+            raise InputError(f"--out and {flag} name the same file. Rename one.")
+        check_writable(file, flag, *sources)
+
+
+def _currency(imported: ImportedBom) -> dict[str, str]:
+    """A purchase list needs one, and the column of costs may name it, by its code or its sign."""
+    unit = next((column.unit or "" for column in imported.columns if column.role == "cost"), "")
+    is_sign = len(unit) == 1 and unicodedata.category(unit) == "Sc"
+    return {"currency": unit} if is_sign or (len(unit) == 3 and unit.isupper()) else {}
+
+
+def _fleet(flags: Flags) -> dict[str, Any]:
+    if bool(flags["site"]) == (flags["systems"] is not None):
+        raise InputError(
+            "Give either --systems, for how many one store serves, or a --site for each that a "
+            f"depot supplies, as in --site {_SITE}."
+        )
+    if not flags["site"]:
+        return {"systems": flags["systems"]}
+    return {"sites": [_site(*each) for each in pairs(flags["site"], "--site", _SITE).items()]}
+
+
+def _site(name: str, text: str) -> dict[str, Any]:
+    count, _, shipping = (part.strip() for part in text.partition(","))
+    hours = 0 if shipping == "0" else hours_in(shipping)
+    if not (count.isdecimal() and len(count) < 10) or hours is None:
+        raise InputError(
+            f"--site {name!r}: Give its systems, a comma, and the shipping time with its unit, "
+            f"as in --site {_SITE}."
+        )
+    return {"name": name, "systems": int(count), "shipping_hours": hours}
+
+
+def _goal(flags: Flags) -> dict[str, Any]:
+    limits, measure = limits_of(flags), flags["measure"]
+    targets = [name for name in ("availability", "backorders") if flags[name] is not None]
+    if measure not in (None, "availability", "backorders"):
+        raise InputError(f"--measure: Use availability or backorders, not {measure!r}.")
+    if len(targets) > 1:
+        raise InputError("--availability and --backorders are each a target. Keep one.")
+    if targets and measure not in (None, *targets):
+        raise InputError(f"--{targets[0]} already says what to measure. Remove --measure.")
+    if not targets and not limits:
+        raise InputError(
+            "Add --availability, such as 0.95, or --backorders, for the cheapest stock that "
+            "meets it, or --budget for the best stock within it."
+        )
+    best = "min_backorders" if measure == "backorders" else "max_availability"
+    goal = {
+        "objective": "min_cost" if targets else best,
+        "min_availability": flags["availability"],
+        "max_backorders": flags["backorders"],
+        "limits": limits or None,
+        "method": flags["method"],
+        "keep_held": flags["keep_held"] or None,
+    }
+    return {field: value for field, value in goal.items() if value is not None}
