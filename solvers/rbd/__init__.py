@@ -12,6 +12,8 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
                         a part that shares no unit with the rest, and its compiler
     Diagram, FAILED, WORKS, at_least
                         a decision diagram as arrays, its two ends, and that of a k-out-of-n vote
+    uncertainty_of, chance_of, Doubt
+                        what uncertain rates do to a diagram's figure, with no other measure
 
 The analyses are `evaluation.solve` and `comparison.solve`.
 """
@@ -22,18 +24,23 @@ from solvers.rbd.gates import Expansion, Gate, bottom_up
 from solvers.rbd.no_effect import warn_of_structure
 from solvers.rbd.series_causes import only_in_series
 from solvers.rbd.system import System
+from solvers.rbd.uncertain.analysis import chance_of, uncertainty_of
+from solvers.uncertainty.propagation import Doubt
 
 __all__ = [
     "FAILED",
     "WORKS",
     "Diagram",
+    "Doubt",
     "Expansion",
     "Gate",
     "Module",
     "System",
     "at_least",
     "bottom_up",
+    "chance_of",
     "compile_modules",
     "only_in_series",
+    "uncertainty_of",
     "warn_of_structure",
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from schemas.blocks import Block
 from schemas.groups import Demand
-from schemas.rbd import EvaluationRequest
+from schemas.rbd import TARGETS, EvaluationRequest
 from schemas.standby import Standbys
 from solvers.groups import BETA_CREDIT, mean_hours
 from solvers.rbd.blocks import Blocks
@@ -134,6 +134,17 @@ def _about_measures(request: EvaluationRequest) -> Iterator[str]:
         yield (
             "Importance and cut sets are by the mission's reliability, which ignores repair. To "
             "see what causes the downtime, set rank_by to availability."
+        )
+
+
+def about_judged(request: EvaluationRequest) -> Iterator[str]:
+    """Where reliability and availability are both asked for, and no target says which matters."""
+    unrepaired = request.reliability_levels or (request.ranks and not request.ranks_by_availability)
+    unrepaired = unrepaired or (request.mission_hours is not None and not request.over_time)
+    if request.repaired and unrepaired and not any(getattr(request, each) for each in TARGETS):
+        yield (
+            f"The uncertainty is that of the {(request.judged or '').replace('_', ' ')}, as "
+            "availability is asked for. For that of the unreliability, give min_reliability."
         )
 
 

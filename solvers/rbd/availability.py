@@ -71,7 +71,7 @@ def add_over_time(result: EvaluationResult, model: Model) -> Ranking | None:
         return None
 
     model.control.report("integrating over the mission")
-    quickest = _quickest_rates(model, course)
+    quickest = quickest_rates(model, course)
     edges = time_average.panel_edges(course.tests, request.mission_hours, *quickest)
     rule = time_average.mean_rule(curve, edges)
     up, down = (min(float(side @ rule.weights), 1.0) for side in rule.chance)
@@ -87,7 +87,7 @@ def add_over_time(result: EvaluationResult, model: Model) -> Ranking | None:
     return Ranking("mean_availability", down, points)
 
 
-def _quickest_rates(model: Model, course: repair.FromNew) -> tuple[float, float]:
+def quickest_rates(model: Model, course: repair.FromNew) -> tuple[float, float]:
     """Bounds on how quickly the system changes: from new, and after a test."""
     copies, blocks = Counter(unit.source for unit in model.system.units), model.blocks
     failures = 0.0

@@ -100,12 +100,16 @@ class Blocks:
 
     def independent(self, units: Chance, level: Level) -> Chance:
         """The sources, where no unit's state bears on another's but through its standby scheme."""
-        sources = Chance(units.works[: self.sources], units.fails[: self.sources])
         if not self.like and not self.parts:
-            return sources
-        sources = Chance(sources.works.copy(), sources.fails.copy())
+            return take(units, slice(self.sources))
+        sources = self.mixed(units, level)
         if self.like:
             put(sources, self.like, level.schemes.unrepaired(take(units, self.like)))
+        return sources
+
+    def mixed(self, units: Chance, level: Level) -> Chance:
+        """The sources, but with one unit in place of each group of like ones."""
+        sources = Chance(*(side[: self.sources].copy() for side in units))
         for row, mix in level.mixes.items():
             one = mix.chance(take(units, self.parts[row]))
             put(sources, row, Chance.of_hazard(one.hazard() * self.blocks[row].groups))

@@ -38,7 +38,11 @@ class Model:
         struck, certain = {name for group in groups for name in group}, {}
         for row, block in enumerate(self.blocks.blocks):
             bare = block.unreliability in (0, 1) or block.reliability in (0, 1)
-            if bare and block.is_one_unit and self.blocks.names[row] not in struck:
+            if (
+                bare
+                and block.is_one_unit
+                and not (self.blocks.names[row] in struck or block.is_uncertain)
+            ):
                 certain[row] = block.never_fails
         return certain
 

@@ -4,6 +4,7 @@ Blocks are repaired independently, and go on failing while the system is down. T
 block are those of `solvers.groups`.
 """
 
+import copy
 import math
 from collections import defaultdict
 from collections.abc import Iterator
@@ -53,7 +54,8 @@ class FromNew:
 
     def __init__(self, blocks: Blocks, causes: CommonCauses, horizon: float) -> None:
         self._blocks, self._causes = blocks, causes
-        self.rates = np.array([constant_rate(life) or 0.0 for life in blocks.lives])
+        self.rates = np.array([[constant_rate(life) or 0.0] for life in blocks.lives])
+        """[row, point], with one point unless it is `scaled`."""
         self.mttr = np.array([life.mttr_hours or 0.0 for life in blocks.lives])
         schedules = [frozenset(_schedule(block)) for block in blocks.owners]
         # Whichever test comes first finds a common failure.
@@ -64,10 +66,7 @@ class FromNew:
             together[schedule].append(row)
         self._monitored = together.pop(frozenset(), [])
         times = {each: _test_times(each, horizon) for each in together}
-        self._tested = [
-            (rows, Tested(self.rates[rows], self.mttr[rows], times[each]))
-            for each, rows in together.items()
-        ]
+        self._schedules = [(rows, times[each]) for each, rows in together.items()]
         self.tested_rows = [row for rows in together.values() for row in rows]
         self.tests = np.unique(np.concatenate([[], *times.values()]))
         self._chained = [
@@ -76,24 +75,48 @@ class FromNew:
             if (blocks.blocks[row].spares_wait or blocks.blocks[row].repairs_wait)
             and not schedules[row]
         ]
-        chained = [blocks.blocks[row] for row in self._chained]
-        self._chains = [Schemes.of(chained, level.demand) for level in blocks.levels]
+        self._prepare()
+
+    def scaled(self, factors: Floats) -> "FromNew":
+        """With factors [row, point] on the rates. Its columns are each point at each time."""
+        other = copy.copy(self)
+        other.rates = self.rates * factors
+        other._prepare()
+        return other
+
+    def _prepare(self) -> None:
+        self._tested = [(rows, Tested(*self._flat(rows), times)) for rows, times in self._schedules]
+        chained = [self._blocks.blocks[row] for row in self._chained for _ in self.rates[row]]
+        self._chains = [Schemes.of(chained, level.demand) for level in self._blocks.levels]
+
+    def _flat(self, rows: list[int]) -> tuple[Floats, Floats]:
+        """The rates and repair times of some rows, with an entry for each point."""
+        return self.rates[rows].ravel(), self.mttr[rows].repeat(self.rates.shape[1])
 
     def sources(
         self, hours: Floats, *, after_tests: bool = False
     ) -> Iterator[tuple[float, Chance]]:
         """Each level's weight and sources. At the time of a test, by default just before it."""
-        units = Chance(*np.empty((2, len(self.rates), len(hours))))
-        rows = self._monitored
-        put(units, rows, monitored_chance(self.rates[rows, None], self.mttr[rows, None], hours))
+        return self.sources_of(self.units(hours, after_tests=after_tests), hours)
+
+    def units(self, hours: Floats, *, after_tests: bool = False) -> Chance:
+        units = Chance(*np.empty((2, len(self.rates), self.rates.shape[1] * len(hours))))
+        rates, mttr = self._flat(self._monitored)
+        _put_flat(units, self._monitored, monitored_chance(rates[:, None], mttr[:, None], hours))
         for rows, tested in self._tested:
-            put(units, rows, tested.at(hours, after_tests=after_tests))
-        self._causes.split(units)
+            _put_flat(units, rows, tested.at(hours, after_tests=after_tests))
+        return self._causes.split(units)
+
+    def sources_of(self, units: Chance, hours: Floats) -> Iterator[tuple[float, Chance]]:
         for level, chains in zip(self._blocks.levels, self._chains, strict=True):
             sources = self._blocks.independent(units, level)
             if rows := self._chained:
-                put(sources, rows, chains.from_new(self.rates[rows], self.mttr[rows], hours))
+                _put_flat(sources, rows, chains.from_new(*self._flat(rows), hours))
             yield level.weight, sources
+
+
+def _put_flat(chance: Chance, rows: list[int], values: Chance) -> None:
+    put(chance, rows, Chance(*(side.reshape(len(rows), chance.works.shape[1]) for side in values)))
 
 
 def _schedule(block: Block) -> list[_Schedule]:

@@ -35,10 +35,10 @@ class StandbyNodes:
         sources = Chance(sources.works.copy(), sources.fails.copy())
         for nodes in self._alike.values():
             rows = [self._blocks.rows[each.members[0][0]] for each in nodes]
-            put(sources, rows, self._chance(nodes, hours, varied))
+            put(sources, rows, self.chance(nodes, hours, varied))
         return sources
 
-    def _chance(self, nodes: list[Standbys], hours: Floats, varied: Varied) -> Chance:
+    def chance(self, nodes: list[Standbys], hours: Floats, varied: Varied) -> Chance:
         """Where rates differ from point to point, each point has a chain of its own."""
         members = [self._rate(member, varied) for each in nodes for member in each.members]
         chains = max(map(len, members))

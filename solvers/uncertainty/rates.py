@@ -52,6 +52,14 @@ class Spreads:
                 factors[gamma] = _gamma_factors(shapes, np.tile(scores, (len(shapes), 1)))[at]
         return factors
 
+    def mean_above(self, caps: Floats) -> Floats:
+        """What each uncertain factor's mean loses to a cap."""
+        sigma, shape = np.maximum(self.sigma, 1e-9), np.maximum(self.shape, 1e-9)
+        score = np.log(caps) / sigma + sigma / 2
+        lognormal = special.ndtr(sigma - score) - caps * special.ndtr(-score)
+        above = special.gammaincc([shape + 1, shape], shape * caps)
+        return np.asarray(np.where(self.shape > 0, above[0] - caps * above[1], lognormal))
+
 
 def _spread(life: Life) -> tuple[float, float]:
     # Half a failure is added by Jeffreys' prior, so that no failures seen still give a rate.

@@ -1,0 +1,68 @@
+"""Chooses how fine the tables are, and measures what reading between their nodes costs.
+
+The measure is the difference from tables that are half as fine. A smooth table is about sixteen
+times better than those. One with a corner, where a probability is capped, is only two times
+better at a point and four in the mean, so no more than that is assumed.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.uncertainty.draws import Sampler
+from solvers.uncertainty.figure import Figure, first_grid
+from solvers.uncertainty.recipe import Recipe
+from solvers.uncertainty.tables import TINY
+
+_FINEST, _MOST_ENTRIES = 1024, 1 << 22
+_PROBES, _STREAM = 64, 0
+_ROUNDING = 1e-8
+"""Relative. It covers the scores beyond the grid too."""
+
+
+class Tabulated(NamedTuple):
+    figure: Figure
+    mean_error: float
+    point_error: float
+    """Both are relative."""
+
+
+def tabulate(recipe: Recipe, sampler: Sampler) -> Tabulated:
+    """As fine as leaves most of the wanted error to the sampling."""
+    grid, wanted = first_grid(recipe), sampler.sampling.relative_error
+    while True:
+        figure = Figure(recipe, grid)
+        coarse = figure.coarser()
+        errors = _mean_error(figure, coarse), _point_error(figure, coarse, sampler)
+        full = grid.per_unit >= _FINEST or figure.tables.values.size > _MOST_ENTRIES
+        if (errors[0] <= wanted / 5 and errors[1] <= wanted / 2) or full or sampler.control.expired:
+            return Tabulated(figure, *(error + recipe.error + _ROUNDING for error in errors))
+        grid = grid.finer()
+
+
+def _mean_error(figure: Figure, coarse: Figure) -> float:
+    """Each table's error, times the figure's slope with it."""
+    mean, slopes = figure.anchor
+    between, weights = figure.grid.scores[3:-3:2], 2 * figure.grid.weights[3:-3:2]
+    errors = np.zeros(len(slopes))
+    for fine, rough in ((figure.tables, coarse.tables), (figure.complements, coarse.complements)):
+        if fine and rough:
+            values = fine.values[:, 3:-3:2]
+            off = np.abs(rough.along(between) - values)
+            error = off @ weights
+            # Where a table is multiplied by itself, its tail counts for more.
+            at = figure.nonlinear[fine.variable]
+            tail = (values[at] / (values[at].max(axis=1, keepdims=True) + TINY)) ** 2 * weights
+            share = (tail * off[at]).sum(axis=1) / ((tail * values[at]).sum(axis=1) + TINY)
+            error[at] = np.maximum(error[at], share * fine.means[at])
+            errors += error
+    return float(errors @ np.abs(slopes)) / max(mean, TINY) / 3
+
+
+def _point_error(figure: Figure, coarse: Figure, sampler: Sampler) -> float:
+    """The worst at some points, but for the outermost, which lie beyond the percentiles."""
+    probes = _PROBES * (4 if figure.cost < 1000 else 1)
+    scores = sampler.scores(_STREAM, figure.by_importance, figure.variables, probes)
+    fine = figure.at(scores)
+    errors = np.abs(coarse.at(scores) - fine) / np.maximum(fine, TINY)
+    return float(errors[fine.argsort()][probes // 32 : -probes // 32].max()) / 2

@@ -1,0 +1,89 @@
+"""Samples in rounds that double, each in independent replicates, whose scatter gives the error."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from schemas.uncertainty import Sampling
+from solvers.arrays import Floats, Ints
+from solvers.control import Control
+from solvers.uncertainty.compiled import QUANTILES, draw_scores
+from solvers.uncertainty.sobol import scrambles
+from solvers.uncertainty.tables import AT_MEAN
+
+REPLICATES = 16
+_STUDENT_99 = 2.947
+"""Student's t for 99% on both sides, with one degree of freedom fewer than `REPLICATES`."""
+_LEAST = 16 * REPLICATES
+_SCORES_AT_ONCE, _WORK_AT_ONCE = 1 << 18, 1 << 27
+
+
+def error_of_mean(estimates: Floats) -> Floats:
+    """At 99% confidence, from an estimate by each replicate, along the last axis."""
+    return np.asarray(_STUDENT_99 * estimates.std(axis=-1, ddof=1) / REPLICATES**0.5)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    sampling: Sampling
+    control: Control
+
+    @property
+    def most(self) -> int:
+        """A power of two, at which the points are evenly spread."""
+        return 1 << self.sampling.max_samples.bit_length() - 1
+
+    def scores(self, stream: int, rows: Ints, height: int, samples: int) -> Floats:
+        """[`height`, sample]: the first samples of a stream, in the `rows` alone."""
+        count = max(1, samples // REPLICATES)
+        numbers = scrambles(len(rows), count.bit_length(), REPLICATES, self.sampling.seed, stream)
+        return _scores(numbers, rows, height, 0, count)
+
+    def rounds(
+        self,
+        stream: int,
+        rows: Ints,
+        height: int,
+        evaluate: Callable[[Floats], Floats],
+        *,
+        cost: int,
+        least: float,
+    ) -> Iterator[Floats]:
+        """All that `evaluate` has given so far, as [..., replicate, point], until `max_samples`
+        or the time runs out. The first round, of `least` samples, is always made."""
+        levels = (self.most // REPLICATES).bit_length() - 1
+        numbers = scrambles(len(rows), levels, REPLICATES, self.sampling.seed, stream)
+        at_once = max(4, min(_SCORES_AT_ONCE // height, _WORK_AT_ONCE // cost) // REPLICATES)
+        at_once = 1 << at_once.bit_length() - 1
+        wanted = min(1 << (max(int(least), _LEAST) - 1).bit_length(), self.most) // REPLICATES
+        parts: list[Floats] = []
+        done = 0
+        while wanted * REPLICATES <= self.most:
+            for first in range(done, wanted, at_once):
+                if done and self.control.seconds_left < self._reserve:
+                    return
+                count = min(at_once, wanted - first)
+                values = evaluate(_scores(numbers, rows, height, first, count))
+                parts.append(values.reshape(*values.shape[:-1], REPLICATES, count))
+            parts, done, wanted = [np.concatenate(parts, axis=-1)], wanted, 2 * wanted
+            yield parts[0]
+            self.control.report("sampling the uncertain rates")
+
+    @property
+    def _reserve(self) -> float:
+        """Seconds, for what must still follow."""
+        return max(min(0.1 * self.control.time_limit_seconds, 5.0), 1e-9)
+
+    def mend(self, samples: int) -> str:
+        """For an error that was not reached with so many samples."""
+        if samples >= self.most:
+            return "Raise sampling.max_samples."
+        return "The time ran out: raise time_limit_seconds."
+
+
+def _scores(numbers: Ints, rows: Ints, height: int, first: int, count: int) -> Floats:
+    shape = height, REPLICATES * count
+    scores = np.empty(shape) if len(rows) == height else np.full(shape, AT_MEAN)
+    draw_scores(numbers, rows, first, count, QUANTILES, scores)
+    return scores

@@ -1,0 +1,64 @@
+"""Percentiles and chances from plain samples of a figure, each with its error at 99% confidence.
+
+A percentile's range is that of the chances within the error of its own (Woodruff, 1952).
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from schemas.uncertainty import Percentile
+from solvers.arrays import Flags, Floats
+from solvers.uncertainty.draws import error_of_mean
+from solvers.uncertainty.tables import TINY
+
+_UNSEEN_99 = 4.6
+"""-ln 0.01: a part that holds this many samples on average is missed one time in a hundred."""
+_TAIL = np.array([0.001, 0.002, 0.005])
+_PLOTTED = np.concatenate([_TAIL, np.arange(1, 100) / 100, 1 - _TAIL[::-1]]).round(3)
+
+
+def chance_and_error(holds: Flags) -> tuple[float, float]:
+    """From [replicate, point]."""
+    shares = np.count_nonzero(holds, axis=1) / holds.shape[1]
+    return float(shares.mean()), float(np.hypot(error_of_mean(shares), _UNSEEN_99 / holds.size))
+
+
+class Samples:
+    """`values` is [replicate, point], and `error` their own relative error."""
+
+    def __init__(self, values: Floats, error: float) -> None:
+        self.values, self.error, self.count = values, error, values.size
+
+    @cached_property
+    def _sorted(self) -> Floats:
+        return np.sort(self.values, axis=None)
+
+    def percentile(self, chance: float) -> float:
+        return float(self._at(np.array([chance]))[0])
+
+    def percentile_range(self, chance: float) -> tuple[float, float]:
+        _, off = chance_and_error(self.values <= self.percentile(chance))
+        low, high = self._at(np.array([chance - off, chance + off])).tolist()
+        return low * (1 - self.error), high * (1 + self.error)
+
+    def percentile_error(self, chance: float) -> float:
+        """As a share of it."""
+        value, (low, high) = self.percentile(chance), self.percentile_range(chance)
+        return min(max(value - low, high - value) / max(value, TINY), 1e6)
+
+    def chance_of(self, most: float) -> tuple[float, float]:
+        """That the figure is no more than this, and the error."""
+        chance, error = chance_and_error(self.values <= most)
+        near = np.count_nonzero(np.abs(self.values - most) <= self.error * most)
+        return chance, error + near / self.count / 2
+
+    def plotted(self) -> list[Percentile]:
+        chances = _PLOTTED[np.minimum(_PLOTTED, 1 - _PLOTTED) * self.count >= 2]
+        return list(map(Percentile, chances.tolist(), self._at(chances).tolist()))
+
+    def _at(self, chances: Floats) -> Floats:
+        place = np.clip(chances * self.count - 0.5, 0, self.count - 1)
+        below = place.astype(int).clip(max=self.count - 2)
+        low, high = self._sorted[below], self._sorted[below + 1]
+        return np.asarray(low + (place - below) * (high - low))
