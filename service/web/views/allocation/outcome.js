@@ -4,6 +4,7 @@
 import { api } from "../../lib/api.js";
 import { curve } from "../../lib/curve.js";
 import { badge, button, fill, h } from "../../lib/dom.js";
+import { money } from "../../lib/numbers.js";
 import { handOver } from "../../lib/opening.js";
 import { given, without } from "../../lib/place.js";
 import { resultFrame } from "../../lib/result.js";
@@ -19,7 +20,6 @@ import {
   designMargins,
   designTable,
   isQualified,
-  money,
   riskText,
   verdict,
 } from "./design.js";
