@@ -108,6 +108,8 @@ def _is_price_unit(sheet: Sheet, heading: Heading, guess: tuple[Role, int] | Non
     if heading.says(_OF_A_RATE):
         return False
     prices = [h for h in sheet.headings if (recognise(h.header) or [None])[0] == "cost"]
+    if named and not prices and set(heading.figures) <= {None, 1, 10, 100, 1000}:
+        prices = [h for h in sheet.headings if h is not heading and h.says("price|preis|cost")]
     if named:
         periods = any(time_unit(cell.lower(), "") for cell in set(heading.cells) if len(cell) > 1)
         return bool(prices) and not periods

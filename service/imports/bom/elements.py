@@ -14,7 +14,7 @@ from service.imports.bom.lives import SPREAD_FIELDS, Values, life_of
 from service.imports.bom.notes import quoted
 from service.imports.bom.roles import SETTINGS
 from service.imports.bom.sheet import Sheet
-from service.imports.bom.spreads import widest
+from service.imports.bom.spreads import spread_failure, widest
 
 _MAX_QUANTITY = 1_000_000
 _LONGEST_TAGS, _MOST_TAGGED_ROWS = 1990, 400
@@ -198,6 +198,8 @@ def distinct(labels: list[str], lines: list[Line]) -> list[str]:
 
 def _element(sheet: Sheet, place: _Place, name: str) -> Values:
     choices = place.choices
+    for line in choices:
+        spread_failure(sheet, line.values, line.row)
     if len(choices) == 1:
         element = _product(choices[0], name)
     else:
@@ -210,7 +212,7 @@ def _element(sheet: Sheet, place: _Place, name: str) -> Values:
     if len(choices) == 1:
         element.pop("mixing", None)
     quantity = whole_quantity(sheet, choices[0], place.quantity)
-    if tags := _tags([*choices, *place.merged], name):
+    if tags := tags_of([*choices, *place.merged], name):
         element["designators"] = tags
     if quantity != 1:
         element["quantity"] = quantity
@@ -230,7 +232,7 @@ def whole_quantity(sheet: Sheet, line: Line, quantity: float) -> int:
     return whole
 
 
-def _tags(lines: list[Line], name: str) -> str:
+def tags_of(lines: list[Line], name: str) -> str:
     """Nothing if the name says it already. A list that is too long ends in an ellipsis."""
     tags = ", ".join(dict.fromkeys(line.designators for line in lines if line.designators))
     if len(tags) > _LONGEST_TAGS or (tags and len(lines) > _MOST_TAGGED_ROWS):

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from schemas.bom import Lacking, Missing
-from service.imports.bom.elements import check_repeats, distinct, whole_quantity
+from service.imports.bom.elements import check_repeats, distinct, tags_of, whole_quantity
 from service.imports.bom.held import held_in_all
 from service.imports.bom.lead_times import UNREAD, default_hours
 from service.imports.bom.lines import Line
@@ -25,10 +25,11 @@ def build_items(
     parts: defaultdict[Hashable, list[Line]] = defaultdict(list)
     for line in lines:
         _count_redundancy(sheet, line)
-        parts[_identity(line)].append(line)
+        parts[_identity(sheet, line)].append(line)
     if not (sheet.first("quantity", "designators", "required") or sheet.designating):
         sheet.note("No column gives the quantity installed, so each row was read as one unit.")
     groups = list(parts.values())
+    _check_namesakes(sheet, [group[0] for group in groups])
     names = distinct([_name(group) for group in groups], [group[0] for group in groups])
     items, missing = [], []
     for index, (group, name) in enumerate(zip(groups, names, strict=True)):
@@ -62,7 +63,9 @@ def _refuse_alternatives(sheet: Sheet, lines: list[Line]) -> None:
         for line in lines
         if line.position
     ]
-    if others := [(first, line) for first, line in pairs if _identity(first) != _identity(line)]:
+    if others := [
+        (first, line) for first, line in pairs if _identity(sheet, first) != _identity(sheet, line)
+    ]:
         first, second = others[0]
         later = [line.row for _, line in others if line.row != first.row]
         answers = [sheet.as_role("Every row is installed", (position, "ignored"))]
@@ -90,13 +93,34 @@ def _number(line: Line) -> str:
     return "" if is_blank(number) or number in _NO_NUMBER else number
 
 
-def _identity(line: Line) -> Hashable:
+def _identity(sheet: Sheet, line: Line) -> Hashable:
     """With no part number, only rows that agree in name, rate and cost are surely one part."""
     if number := _number(line):
-        return number, line.variant if line.name else ""
+        # A library's symbol stands for parts of many values.
+        generic = any(heading.says("^lib") for heading in sheet.having("part_number"))
+        return number, line.variant if generic else ""
     life = life_of(line.values)
     values = life and repr(line.values[life]), life, line.values.get("cost")
     return line.label, line.description, line.variant, values
+
+
+def _check_namesakes(sheet: Sheet, firsts: list[Line]) -> None:
+    """Two items that are really one part would each be given its stock."""
+    seen: dict[str, Line] = {}
+    for line in firsts:
+        if (other := seen.setdefault(line.label, line)) is line:
+            continue
+        marks = [(_number(each), each.description, each.variant) for each in (other, line)]
+        if marks[0] == marks[1] and line.row not in sheet.parts:
+            answers = [sheet.as_rows("Different parts", [line.row], "part")]
+            if (naming := sheet.first("name")) and not sheet.first("part_number"):
+                answers.append(sheet.as_role("A name is one part", (naming, "part_number")))
+            raise sheet.ask(
+                f"{other} and {line} have one name, and differ in rate or cost. Are they one part, "
+                "with one stock? A part number would tell.",
+                *answers,
+            )
+        sheet.note("Parts of one name were kept as separate items", line)
 
 
 def _name(group: list[Line]) -> str:
@@ -112,6 +136,8 @@ def _item(sheet: Sheet, group: list[Line], name: str) -> Values:
     described = next((line.description for line in group if line.description), "")
     if description := described or (uses if len(group) > 1 else ""):
         item["description"] = description[:2000]
+    if tags := tags_of(group, name):
+        item["designators"] = tags
     quantity = whole_quantity(sheet, group[0], _installed(sheet, group))
     if quantity != 1:
         item["quantity"] = quantity

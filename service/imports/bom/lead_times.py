@@ -35,6 +35,8 @@ _CONVENTIONS = {
     "working days": "Five working days were taken as a week, with no holidays.",
     "months": "A month of lead time was taken as 730 hours, a twelfth of a year.",
 }
+_WORDS = ("at", "an", "std", "t")
+"""In a header, these are more often something other than a unit."""
 _OFFERED = ("calendar days", "working days", "weeks", "months", "hours")
 _FIGURE = r"[.,]?\d+(?:[.,]\d+)*"
 _TERM = re.compile(rf"({_FIGURE})[ -]?([^\d]*?)[ ,]*(?:(?:and|und|et) )?(?=\d|$)")
@@ -60,8 +62,10 @@ def period_in(header: str) -> str | None:
     """The unit among a header's words."""
     words = re.findall(r"[^\W\d_]+", spaced(header).replace("l/t", "lt"))
     runs = [" ".join(words[i : i + n]) for n in (2, 1) for i in range(1, len(words) - n + 1)]
-    found = (period_of(run) for run in (*runs, *words[:1]) if run not in ("at", "an"))
-    if unit := next(filter(None, found), None):
+    found = [u for run in (*runs, *words[:1]) if run not in _WORDS and (u := period_of(run))]
+    if len({unit.split()[-1] for unit in found}) > 1:
+        return None
+    if unit := next(iter(found), None):
         return "working days" if unit == "days" and {"working", "business"} & {*words} else unit
     return "working days" if re.search(r"\bAT\b", header) else None
 

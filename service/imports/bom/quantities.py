@@ -174,18 +174,26 @@ def _refuse_counts_in_text(sheet: Sheet, places: list[int | None]) -> None:
                 )
 
 
-def _without_spares(sheet: Sheet, column: Heading) -> Heading:
-    """A quantity that includes spares is not how many units the system needs."""
+def main_and_spares(sheet: Sheet, column: Heading) -> tuple[Heading, Heading] | None:
+    """Two unread columns that add up to the quantity."""
     numeric = [h for h in sheet.unread() if h.is_numeric]
     for spares in [h for h in numeric if h.says("spare|reserve")][:3]:
         for main in [h for h in numeric if h.says("main|install|operat|duty|in use|active")][:3]:
             rows = zip(column.figures, main.figures, spares.figures, strict=True)
             if all((total or 0) == (used or 0) + (spare or 0) for total, used, spare in rows):
-                column.role, main.role = "ignored", "quantity"
-                column.settled = spares.settled = True
-                sheet.note(f"The quantity was read from {main}, as {column} includes the spares.")
-                return main
-    return column
+                return main, spares
+    return None
+
+
+def _without_spares(sheet: Sheet, column: Heading) -> Heading:
+    """A quantity that includes spares is not how many units the system needs."""
+    if not (split := main_and_spares(sheet, column)):
+        return column
+    main, spares = split
+    column.role, main.role = "ignored", "quantity"
+    column.settled = spares.settled = True
+    sheet.note(f"The quantity was read from {main}, as {column} includes the spares.")
+    return main
 
 
 def _check_rivals(sheet: Sheet, column: Heading) -> None:

@@ -183,7 +183,7 @@ def _check_they_are_rates(sheet: Sheet, centre: Heading, role: Role) -> None:
 def _share_unit(sheet: Sheet) -> None:
     """A unit over `Lower`, `Mean` and `Upper` may have reached only one of their headers."""
     centre, *others = sheet.having("failure_rate", *PERCENTILES)
-    if _unit_text(words(centre.unit_header or centre.header)) == "":
+    if _unit_text(centre.unit_header) == "" and centre.unit_header and not sheet.options.rate_unit:
         stated = (h.unit_header for h in others if _unit_text(h.unit_header))
         centre.unit_header = next(stated, centre.unit_header)
 

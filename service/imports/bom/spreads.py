@@ -226,6 +226,13 @@ def widest(first: Values, second: Values) -> Values:
     return {field: value for field, value in first.items() if field not in SPREAD_FIELDS} | spread
 
 
+def spread_failure(sheet: Sheet, values: Values, line: int) -> None:
+    """A spread is of the chance of failing, so a reliability with one is turned into that."""
+    if "reliability" in values and values.keys() & {"error_factor", "uncertainty_shape"}:
+        values["unreliability"] = float(1 - Decimal(repr(values.pop("reliability"))))
+        sheet.note("A reliability with an error factor became an unreliability", f"row {line}")
+
+
 def fit_to_lives(sheets: list[Sheet], rows: list[Values]) -> None:
     """Once both tables are read, leave out the spreads that a row's life cannot have."""
     if not any(table.first("error_factor", "uncertainty_shape", *PERCENTILES) for table in sheets):
@@ -240,12 +247,7 @@ def fit_to_lives(sheets: list[Sheet], rows: list[Values]) -> None:
         life = life_of(values)
         if len(given) > 1:
             raise sheet.error(f"Row {line} has an error factor and a shape. Keep one of them.")
-        if life == "reliability":
-            values["unreliability"] = float(1 - Decimal(repr(values.pop(life))))
-            sheet.note(
-                "An error factor spreads the chance of failing, so that is given in", f"row {line}"
-            )
-        elif life in (*LAW_FIELDS, "field_data"):
+        if life in (*LAW_FIELDS, "field_data"):
             del values[given.pop()]
             why = (
                 "Field data has a spread of its own"

@@ -9,6 +9,7 @@ from schemas.bom import Role
 from service.imports.bom.headers import key, spaced
 from service.imports.bom.lead_times import SAP_DAYS, is_duration, period_in, period_of
 from service.imports.bom.numbers import is_blank
+from service.imports.bom.quantities import main_and_spares
 from service.imports.bom.sheet import Heading, Sheet
 
 _LEAD = (
@@ -20,7 +21,8 @@ _LEAD = (
 _LEAD_BY_UNIT = r"^(lead|re.?supply|delivery|replenishment|procurement)\b|to deliver"
 _PERHAPS_LEAD = r"turn.?around|\br?tat\b|repair cycle|order.?(and|&).?ship|\b(ost|eta)\b"
 _NO_LEAD = (
-    r"\b(date|datum|termin|units?|u\W?o?\W?m|einheit|offset|demand|source|type|code|var\w*|std|sd"
+    r"\b(date|datum|termin|(?<!per )units?|u\W?o?\W?m|einheit|offset|demand|source|type|code"
+    r"|var\w*|std.? ?dev|sd"
     r"|deviation|safety|cost|price|risk|score|notes?|comments?|repair time|mttr)\b|%"
 )
 _SHORTEST = r"\b(min(imum)?|best|shortest|expedited?|express|rush|emergency)\b"
@@ -28,7 +30,7 @@ _UNIT = r"\b(units?|u\W?o?\W?m|einheit|unite|period)\b"
 
 _COUNT = r"(qty|quantity|units|pcs|ea|no|number|count|total|current|actual|now|menge|stk|stuck)"
 _HELD = (
-    r"((spares?|stock|inventory) ?)?(on ?hand|in ?(stock|stores?)|held|on (the )?shelf)"
+    r"((spares?|stock|inventory) ?)?((on|at|in) ?hand|in ?(stock|stores?)|held|on (the )?shelf)"
     r"( ?(stock|spares|inventory))?|(spares?|stores?|warehouse|shelf|physical) stock"
     r"|[sq]oh|oh|labst"
     r"|stock( ?(level|balance|holding))?|inventory( level)?|unrestricted( use)?( stock)?|cur ?bal"
@@ -54,6 +56,8 @@ _INSTALLED = (
     rf"|verbaut)(\W*({_COUNT}|base|per \w+))*\W*$|^einbaumenge$"
 )
 _REDUNDANT = r"stand.?by|redundan|installed spares?|spares? installed|back.?up"
+_ARRANGED = rf"{_REDUNDANT}|voting|config|architect|arrange"
+_SCHEME = re.compile(r"\d ?(oo|of|out of|\+) ?\d|\bn ?\+ ?\d|\d ?[x×] ?\d+ ?%", re.IGNORECASE)
 _OF_STOCK: tuple[Role, ...] = ("lead_time", "held", "redundant_units")
 _OF_ALLOCATION: tuple[Role, ...] = (
     *("mttr", "standby", "max_spares", "switch_reliability", "dormant_factor", "beta"),
@@ -149,6 +153,24 @@ def _find_installed(sheet: Sheet) -> None:
     if not sheet.first("quantity"):
         for heading in [h for h in counted if _says(h, _INSTALLED)][:1]:
             heading.role = "quantity"
+    _check_redundancy(sheet, counted)
+
+
+def _check_redundancy(sheet: Sheet, counted: list[Heading]) -> None:
+    for heading in sheet.unread():
+        for row in heading.matching(_SCHEME) if _says(heading, _ARRANGED) else ():
+            raise sheet.ask(
+                f"{sheet.at(row, heading)} describes redundancy, and every installed unit needs "
+                "spares. Does the quantity count them all? If not, correct it.",
+                sheet.as_role("It counts them all", (heading, "ignored")),
+            )
+    if (total := sheet.first("quantity")) and (split := main_and_spares(sheet, total)):
+        main, spares = split
+        raise sheet.ask(
+            f"{total} is {main} plus {spares}. Are those spares installed, or on the shelf?",
+            sheet.as_role("Installed", (total, "quantity"), (spares, "ignored")),
+            sheet.as_role("On the shelf", (main, "quantity"), (spares, "held"), (total, "ignored")),
+        )
     for heading in [] if sheet.first("redundant_units") else counted:
         if _says(heading, _REDUNDANT) and any(heading.figures):
             raise sheet.ask(

@@ -79,6 +79,7 @@ def test_a_bound_is_never_the_rate_and_other_pairs_are_no_bounds():
     for headers in ("Min|FIT|Max|Qty", "Lower temp|FIT|Upper temp|Qty"):
         assert elements(one(headers, "1|9|20|1")) == [{"name": "Pump", "cost": 50, "fit": 9}]
     assert per_hour(elements(one("Failure rate (per min)|EF", "1e-6|3"))[0]) == pytest.approx(6e-5)
+    assert per_hour(elements(one("Failure rate|FIT upper", "5e-8|120"))[0]) == 5e-8
     assert "error_factor" not in choices(one("FIT lower|FIT|FIT upper", "5|3|9"), "of order")[0]
 
 

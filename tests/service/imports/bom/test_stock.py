@@ -53,6 +53,7 @@ def test_a_list_becomes_a_stock_request_and_an_allocation_reads_none_of_its_stoc
         ("Lead time (days)", "30", 30 * DAY),
         ("LeadTimeWeeks", "3", 3 * WEEK),
         ("lead_time_months", "1,5", 1.5 * MONTH),
+        ("Std lead time per unit (days)", "4", 4 * DAY),
         ("LT [wks]", "4", 4 * WEEK),
         ("Lead (years)", "1", 8760),
         ("resupply_hours", "600", 600),
@@ -89,6 +90,7 @@ def test_a_lead_time_takes_its_unit_from_a_format_a_title_or_a_row_of_units():
 def test_what_could_be_two_lead_times_is_a_question():
     hours = [each[0][1] for each in choices(one("Lead time", "10"), "has no unit")]
     assert hours == [10 * DAY, 2 * WEEK, 10 * WEEK, 10 * MONTH, 10]
+    assert len(choices(one("Lead time (days/weeks)", "10"), "has no unit")) == 5
     both = choices(one("Lead time (days)|Repair turnaround (days)", "90|20"), "could be the lead")
     assert both == [[(2, 90 * DAY, None)], [(2, 20 * DAY, None)]]
     assert choices(one("Lead time (h)", "1.500"), "decimal mark")[1] == [(2, 1500, None)]
@@ -192,6 +194,26 @@ def test_installed_redundancy_counts_as_installed():
     )
     assert items(bill, "Part number|FIT\n7|9") == [(5, None, None)]
     assert read(bill, "Part number|FIT\n7|9") == "2×9 $40"
+
+
+def test_redundancy_in_other_forms_is_a_question():
+    assert choices(one("Redundancy", "2oo3"), "count them all") == [[(2, None, None)]]
+    split = choices(one("Main|Spares", "1|1"), "installed, or on the shelf")
+    assert split == [[(2, None, None)], [(1, None, 1)]]
+
+
+def test_namesakes_that_may_share_a_stock_are_a_question():
+    text = one("On hand", "3") + "\nPump|1|700|50|3"
+    assert choices(text, "one part") == [[(2, None, 3), (1, None, 3)], [(3, None, 3)]]
+    used = "Part no|Name|Type|Tag|FIT|Cost|Stock\n7|Pump|feed|P1|9|5|3\n7|Pump|drain|P2|9|5|3"
+    (item,) = stock(used).request["items"]
+    assert (item["quantity"], item["held"], item["designators"]) == (2, 3, "P1, P2")
+
+
+def test_saps_price_unit_is_not_the_price():
+    text = "Material number|FIT|Moving price|Price unit\n7|9|250|100"
+    assert stock(text, columns={"C": "cost"}).request["items"][0]["cost"] == 2.5
+    assert len(choices(text, "plainly gives the cost")) == 2
 
 
 def test_alternatives_must_be_chosen_before_they_are_stocked():
