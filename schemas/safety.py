@@ -226,6 +226,8 @@ class LoopRequest(Request):
     """What follows when a detected failure leaves too few channels. `trip`, the default in high
     demand, counts as a spurious trip. `alarm`, the default in low demand, leaves the plant running,
     and in high demand counts in the PFH. 1oo2D always trips."""
+    measures: list[Literal["uncertainty", "margins"]] = Field(default=[], max_length=2)
+    """`margins` gives each subsystem's `rate_margin`. An uncertain loop gives both unasked."""
     sampling: Sampling | None = None
 
     @property

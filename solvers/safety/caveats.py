@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from schemas.safety import LoopRequest, Subsystem, SubsystemVerdict, Verdict, VerificationRequest
+from schemas.safety_design import LoopDesign, SafetyDesignRequest
 from solvers.safety.schedule import divides
 from solvers.wording import listed
 
@@ -15,6 +16,7 @@ _OFTEN_FAILED = 0.1
 def assumptions(request: VerificationRequest) -> list[str]:
     subsystems, high = request.subsystems, request.mode == "high_demand"
     trips = request.reaction == "trip"
+    uncertain = any(each.is_uncertain for each in subsystems)
     stated = {
         "This is a calculation, not a certification. Systematic capability is not assessed.": True,
         "Rates are constant, a subsystem's channels are identical, and each has its own repair "
@@ -50,6 +52,12 @@ def assumptions(request: VerificationRequest) -> list[str]:
         "dangerous ones. Comparing the channels finds nothing more.": any(
             each.voting == "1oo2D" for each in subsystems
         ),
+        "An error factor moves a subsystem's dangerous rates together, alike in all its channels. "
+        "The other figures and the SIL are those at the given rates.": uncertain,
+        "The safe failure fraction, and so the architecture's limit, stays that of the given "
+        "rates.": request.route and (uncertain or "margins" in request.measures),
+        "The formulas overstate a figure at high rates, and so its mean and its upper "
+        "percentiles.": uncertain and request.method == "formula",
         "The curve is by the Markov method.": request.method == "formula",
         "Route 1H: lambda_s leaves out failures that have no effect, and a detected failure is "
         "acted on.": request.route == "1H",
@@ -159,3 +167,16 @@ def about_loop(
             "The SIL is by probability alone, and the architecture may allow less. Give a route, "
             "1H or 2H, and each subsystem's device_type."
         )
+
+
+def about_choice(request: SafetyDesignRequest, design: LoopDesign) -> Iterator[str]:
+    if design.uncertainty:
+        yield (
+            "The design is the cheapest that meets its target at the given rates, and makes no "
+            "allowance for their uncertainty: see chance_of_meeting_target. For a surer one, "
+            "tighten the target."
+        )
+    elif not any(each.is_uncertain for each in design.loop) and any(
+        device.is_uncertain for each in request.subsystems for device in each.devices
+    ):
+        yield "No chosen device has an error_factor, so uncertainty is null."

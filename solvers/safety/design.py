@@ -21,10 +21,12 @@ from schemas.safety_design import (
 from solvers.arrays import Flags
 from solvers.control import Control
 from solvers.knapsack import Choice, Found, Segments, TableSolver, verify, warm_up
-from solvers.safety import no_effect, verification
+from solvers.safety import caveats, no_effect, verification
 from solvers.safety.architecture import sil_by_architecture
+from solvers.safety.doubt import add_doubt, warm_up_sampling
 from solvers.safety.infeasibility import blocking_constraint
 from solvers.safety.options import TRIPS, Target, options_of, probability_targets, required_sil
+from solvers.safety.scaled import Bound, Scaled
 from solvers.safety.selection import Ceiling, Money, Selection
 from solvers.safety.subsystems import evaluate, where_counted
 from solvers.wording import listed
@@ -43,9 +45,12 @@ def solve(request: SafetyDesignRequest, control: Control | None = None) -> Safet
 
 
 def prepare(request: SafetyDesignRequest) -> None:
-    """Compile or load the kernels for several limits, if the request has several targets."""
+    """Compile or load the kernels for several limits, if the request has several targets;
+    and those of sampling, if a device is uncertain."""
     if len(probability_targets(request)) > 1 or request.max_spurious_trips_per_year is not None:
         warm_up()
+    if any(device.is_uncertain for each in request.subsystems for device in each.devices):
+        warm_up_sampling()
 
 
 def _ceilings(
@@ -109,7 +114,7 @@ class _Designer:
     def _verification(self, choice: Choice) -> VerificationResult:
         if (key := choice.tobytes()) not in self.verified:
             # With no clock: a design found as the time runs out must still be verified.
-            self.verified[key] = verification.solve(self._loop(choice), Control())
+            self.verified[key] = verification.at_given_rates(self._loop(choice), Control())
         return self.verified[key]
 
     def _loop(self, choice: Choice) -> VerificationRequest:
@@ -118,11 +123,26 @@ class _Designer:
             method=self.request.method,
             route=self.request.route,
             detected_failures=self.request.detected_failures,
+            measures=self.request.measures,
+            sampling=self.request.sampling,
             subsystems=[self.options[index].subsystem for index in choice],
         )
 
-    def _describe(self, choice: Choice) -> LoopDesign:
-        loop, chosen = self._verification(choice), [self.options[index] for index in choice]
+    def _in_full(self, choice: Choice, control: Control) -> VerificationResult:
+        """The verification with its uncertainty and margins, and only the warnings that apply."""
+        request, loop = self._loop(choice), self._verification(choice)
+        if request.measures or any(each.is_uncertain for each in request.subsystems):
+            loop = loop.model_copy(deep=True)
+            idle = no_effect.about_measures(request, request.subsystems, has_target=False)
+            loop.warnings = [each for each in loop.warnings if each not in idle]
+            bounds = [Bound(each.figure, each.most) for each in self.probability]
+            # A design found as the time runs out still gets a moment.
+            clock = Control(max(control.seconds_left, 1.0))
+            add_doubt(loop, Scaled(request, clock), bounds, self.sil, control)
+        return loop
+
+    def _describe(self, choice: Choice, control: Control) -> LoopDesign:
+        loop, chosen = self._in_full(choice, control), [self.options[index] for index in choice]
         figures = {"pfd_avg", "pfh", "pfh_while_working", "spurious_trips_per_year"}
         return LoopDesign(
             cost=float(sum(each.cost for each in chosen)),
@@ -140,15 +160,20 @@ class _Designer:
             ],
             loop=[each.subsystem for each in chosen],
             verification=loop,
+            uncertainty=loop.uncertainty,
+            chance_of_meeting_target=loop.chance_of_meeting_target,
         )
 
     def _found(self, found: Found, choice: Choice, control: Control) -> SafetyDesignResult:
-        design, loop = self._describe(choice), self._verification(choice)
+        design = self._describe(choice, control)
+        loop = design.verification
+        assert loop
         verify(loop.sil >= (self.request.target_sil or 0))
         verify(loop.sil_by_architecture is None or loop.sil_by_architecture >= self.sil)
         # A field that this design does not use may still have decided against another.
         unused = no_effect.in_verification(self._loop(choice))
         warnings, cost = [each for each in loop.warnings if each not in unused], design.cost or 0.0
+        warnings += caveats.about_choice(self.request, design)
         if not found.proven:
             stopped = "The search was stopped early."
             if control.max_gap and not control.expired:
@@ -188,7 +213,7 @@ class _Designer:
         aim = kept[-1] if blocked_by == "trips" else (alone or kept)[0]
         held = [self.ceilings[each] for each in kept if each != aim and each not in alone]
         choice = self.selection.least(allowed, self.ceilings[aim].figures, held, control)
-        closest = None if choice is None else self._describe(choice)
+        closest = None if choice is None else self._describe(choice, control)
         if closest:
             reason += (
                 f" The closest design has a {aim.noun} of {getattr(closest, aim.measure):.6g}."

@@ -11,6 +11,7 @@ from schemas.safety import (
     needed_and_channels,
 )
 from schemas.safety_design import SafetyDesignRequest
+from solvers.uncertainty import about_labels
 
 
 class _Choices(NamedTuple):
@@ -22,16 +23,35 @@ class _Choices(NamedTuple):
 
 
 def in_verification(request: VerificationRequest) -> list[str]:
-    return _in_loop(request, [_Choices(s, [s.voting], [s]) for s in request.subsystems])
+    warnings = _in_loop(request, [_Choices(s, [s.voting], [s]) for s in request.subsystems])
+    warnings += about_measures(request, request.subsystems, has_target=bool(request.target_sil))
+    return warnings + list(about_labels([(s.name, s) for s in request.subsystems if s.varies_with]))
 
 
 def in_design(request: SafetyDesignRequest) -> list[str]:
     """Of what has no effect on any option, and not merely on those chosen."""
     warnings = _in_loop(request, [_Choices(s, s.votings, s.devices) for s in request.subsystems])
-    paid = any(device.proof_test_cost for s in request.subsystems for device in s.devices)
-    if request.life_hours is not None and not paid:
+    devices = [device for each in request.subsystems for device in each.devices]
+    if request.life_hours is not None and not any(each.proof_test_cost for each in devices):
         warnings.append("life_hours has no effect, as no device has a proof_test_cost.")
-    return warnings
+    warnings += about_measures(request, devices, has_target=True)
+    return warnings + list(about_labels([(d.name, d) for d in devices if d.varies_with]))
+
+
+def about_measures(
+    request: LoopRequest, devices: Sequence[Device], *, has_target: bool
+) -> list[str]:
+    certain = not any(device.is_uncertain for device in devices)
+    idle = {
+        "No rate is uncertain, so uncertainty is null. Give a device an error_factor.": (
+            certain and "uncertainty" in request.measures
+        ),
+        "sampling has no effect: no device has an error_factor.": certain and request.sampling,
+        "A margin needs a target, so rate_margin is null. Give target_sil.": (
+            "margins" in request.measures and not has_target
+        ),
+    }
+    return [warning for warning, applies in idle.items() if applies]
 
 
 def _in_loop(request: LoopRequest, loop: Sequence[_Choices]) -> list[str]:

@@ -21,7 +21,9 @@ from schemas.safety import (
 from solvers import sil
 from solvers.control import Control
 from solvers.safety import architecture, caveats, no_effect
+from solvers.safety.doubt import add_doubt, warm_up_sampling
 from solvers.safety.sawtooth import Cycle, cycle_of, sawtooth
+from solvers.safety.scaled import Bound, Scaled
 from solvers.safety.subsystems import (
     Figures,
     formula_figures,
@@ -39,6 +41,20 @@ _LIMITS = {"low_demand": sil.PFD_LIMITS, "high_demand": sil.PFH_LIMITS}
 
 
 def solve(request: VerificationRequest, control: Control) -> VerificationResult:
+    result, level = at_given_rates(request, control), request.target_sil or 0
+    figure = "pfd_avg" if request.mode == "low_demand" else "pfh_for_sil"
+    most = sil.sure_below(_LIMITS[request.mode].get(level, 0), result.error_bound)
+    add_doubt(result, Scaled(request, control), [Bound(figure, most)] * bool(level), level, control)
+    return result
+
+
+def prepare(request: VerificationRequest) -> None:
+    """Compile or load the kernels of sampling, if the loop is uncertain."""
+    if any(each.is_uncertain for each in request.subsystems):
+        warm_up_sampling()
+
+
+def at_given_rates(request: VerificationRequest, control: Control) -> VerificationResult:
     subsystems = request.subsystems
     markov, formula, cycles = zip(*_solve_each(request, control), strict=True)
     curve, curve_warnings = sawtooth(cycles, control)

@@ -6,12 +6,14 @@ docs/uncertainty-methods.md says how. It loads Numba, so it is imported apart fr
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
 from schemas.uncertainty import Driver, Sampling, Uncertainty
 from solvers.arrays import Floats
 from solvers.control import Control
+from solvers.groups import Chance
 from solvers.uncertainty.accuracy import Tabulated, tabulate
 from solvers.uncertainty.draws import Sampler
 from solvers.uncertainty.moments import Mean, Moments, Variance
@@ -61,9 +63,12 @@ def propagate(
 
     def shortfall(samples: Samples) -> float:
         """The errors, as multiples of those wanted. The tables' own cannot be sampled away."""
-        errors = [max(map(samples.percentile_error, _PERCENTILES)) / _PERCENTILE_ERROR]
-        errors += [samples.chance_of(limit)[1] / _CHANCE_ERROR for limit in limits]
-        return max(errors) / max(wanted, samples.error)
+        worst = max(map(samples.percentile_error, _PERCENTILES))
+        errors = [chance_and_error(samples.values <= limit)[1] for limit in limits]
+        return max(
+            worst / _PERCENTILE_ERROR / max(wanted, samples.error),
+            max(errors, default=0) / _CHANCE_ERROR / wanted,
+        )
 
     enough = math.inf if sampling else _USUAL_WORK / tables.figure.cost
     for samples in _rounds(tables, sampler, least_samples):
@@ -90,6 +95,8 @@ def propagate(
         percentiles=samples.plotted(),
     )
     warnings = list(_about_moments(uncertainty, mean, variance, sampler))
+    if not tables.figure.active.any():
+        warnings.append("No uncertain rate bears on the figure, so it has no spread.")
     if short:
         mend = (
             "Give sampling, to go on." if samples.count >= enough else sampler.mend(samples.count)
@@ -199,3 +206,15 @@ def _method(mean: Mean, samples: Samples) -> str:
 
 def _percent(share: float) -> str:
     return f"{100 * share:,.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
+
+
+@cache
+def warm_up() -> None:
+    """Compiles or loads the kernels."""
+
+    def leaves_at(scores: Floats) -> Chance:
+        return Chance.of_hazard(np.exp(scores[None] / 4))
+
+    steps, variable, nonlinear = np.array([[2, 1, 0]]), np.zeros(1, np.int64), np.zeros(1, bool)
+    recipe = Recipe("unreliability", 0.6, leaves_at, variable, steps, 3, nonlinear, list)
+    chance_alone(recipe, None, Control(), 0.5, 1)

@@ -63,7 +63,7 @@ def scrambles(dimensions: int, levels: int, replicates: int, *seed: int) -> Ints
     numbers = random.integers(1 << BITS, size=(replicates, dimensions, levels + 1))
     last_bits = 1 << BITS - 1 - np.arange(levels)
     mixers = numbers[:, :first, :levels] & last_bits - 1 | last_bits
-    has_bit = directions(first, levels)[:, :, None] & last_bits > 0
+    has_bit = directions(first, levels)[:first, :, None] & last_bits > 0
     numbers[:, :first, :levels] = np.bitwise_xor.reduce(has_bit * mixers[:, :, None], axis=3)
     numbers[:, first:, :levels] &= -last_bits
     numbers[:, first:, :levels] |= last_bits
