@@ -1,21 +1,25 @@
-"""Sparewise's own exports of an allocation, as parts lists."""
+"""Sparewise's own exports of an allocation or a stock, as parts lists."""
 
 import re
 from collections import Counter, defaultdict
 
+from schemas.stock import StockItem
 from service.imports.tables import Cell, Sheet, Table
 
 _Record = dict[str, Cell]
 _BILL = ["Part number", "Description", "Element", "Part", "Quantity", "Main units", "Spares"]
-_ALWAYS_EXPORTED = {"name", "mixing", "required", "quantity", "min_spares"}
-_LEAF = re.compile(r"elements\[(\d+)\]\.(.+)")
+_ALWAYS_EXPORTED = (
+    {"name", "mixing", "required", "quantity", "min_spares"},
+    {"name", "quantity", "cost", "resupply_hours"},
+)
+_LEAF = re.compile(r"(?:elements|items)\[(\d+)\]\.(.+)")
 _OF_PART = re.compile(r"parts\[(\d+)\]\.(.+)")
 _GUARDED = re.compile(r"'\s*[-=+@\uff1d\uff0b\uff0d\uff20]")
 
 
 def request_sheet(sheets: list[Sheet]) -> Sheet | None:
     """In an exported workbook, the sheet of the elements that were asked about."""
-    found = (sheet for sheet in sheets if sheet.name == "Input elements")
+    found = (sheet for sheet in sheets if sheet.name in ("Input elements", "Input items"))
     return next(found, None) if sheets[0].name == "Summary" else None
 
 
@@ -24,7 +28,10 @@ def restore(table: Table) -> set[int]:
     header, rows = table.rows[0], table.rows[1:]
     is_bill = header[: len(_BILL)] == _BILL
     by_leaf = header == ["Field", "Value"] and bool(rows) and _LEAF.match(str(rows[0][0]))
-    if not (is_bill or by_leaf or (header[0] == "name" and _ALWAYS_EXPORTED.issubset(header))):
+    by_field = header[0] == "name" and any(own.issubset(header) for own in _ALWAYS_EXPORTED)
+    # Users head their own lists for a stock with these words too.
+    by_field &= "required" in header or all(map(_is_field_of_item, header))
+    if not (is_bill or by_leaf or by_field):
         return set()
     if table.separator:  # a CSV file guards text that a spreadsheet would take for a formula
         for row in rows:
@@ -39,15 +46,25 @@ def restore(table: Table) -> set[int]:
         table.notes.append(
             "Sparewise exported this table. The elements of its request were read, and not its "
             "design, goal or structure."
+            if "resupply_hours" not in header
+            else "The columns are the fields of a stock's items, and were read in their units."
         )
         _list_parts(table, _from_leaves(table) if by_leaf else _records(table))
-    proof = table.rows[0].index("Main units") if is_bill else _column(table, "required")
+    proof = (
+        table.rows[0].index("Main units")
+        if is_bill
+        else _column(table, "required", "resupply_hours")
+    )
     numbered = zip(table.lines[1:], table.rows[1:], strict=True)
     return {line for line, row in numbered if any(row[proof:]) and row[proof] is not None}
 
 
-def _column(table: Table, field: str) -> int:
-    return table.rows[0].index(field) if field in table.rows[0] else 0
+def _is_field_of_item(header: Cell) -> bool:
+    return str(header).partition(".")[0] in StockItem.model_fields
+
+
+def _column(table: Table, *fields: str) -> int:
+    return next((table.rows[0].index(field) for field in fields if field in table.rows[0]), 0)
 
 
 def _records(table: Table) -> dict[int, _Record]:

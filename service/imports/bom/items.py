@@ -125,6 +125,8 @@ def _check_namesakes(sheet: Sheet, firsts: list[Line]) -> None:
 
 def _name(group: list[Line]) -> str:
     labels = {line.label for line in group}
+    if len(group) == 1 and not group[0].name and any(map(str.isalpha, group[0].position)):
+        return group[0].position[:160].strip()
     return labels.pop() if len(labels) == 1 else group[0].part_number[:160].strip()
 
 

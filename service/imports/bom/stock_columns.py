@@ -72,9 +72,8 @@ def _says(heading: Heading, pattern: str) -> bool:
 def find_stock_columns(sheet: Sheet) -> None:
     if sheet.exported:
         _count_exported_spares(sheet)
-        return
     _find_lead_time(sheet)
-    if sheet.field == "file":
+    if sheet.field == "file" and not sheet.exported:
         _find_installed(sheet)
     if not sheet.first("held"):
         _find_held(sheet)
@@ -211,6 +210,8 @@ def _find_held(sheet: Sheet) -> None:
     found = [h for h in numbers if _is_held(h)]
     if len(found) == 1 and not _may_be_a_sellers(sheet, found[0]):
         found[0].role = "held"
+        return
+    if sheet.exported and not found:
         return
     doubted = found or [
         h

@@ -219,3 +219,15 @@ def test_saps_price_unit_is_not_the_price():
 def test_alternatives_must_be_chosen_before_they_are_stocked():
     text = "Position|Name|FIT|Cost\nFeed|Pump A|9|5\nFeed|Pump B|4|8"
     assert [len(each) for each in choices(text, "share the position")] == [2, 1]
+
+
+def test_an_exported_stock_imports_again(client):
+    asked = [
+        {"name": "Total", "failure_rate": 0.002, "cost": 1.234, "resupply_hours": 60, "held": 1},
+        {"name": "Fan", "field_data": {"failures": 1, "hours": 1e6}, "cost": 2, "held": 0}
+        | {"quantity": 3, "resupply_hours": 1.125, "resources": {"shelf space": 2}},
+    ]
+    job = client.post("/v1/stocks?wait=60", json={"min_availability": 0.9, "items": asked}).json()
+    for query in ("format=xlsx", "format=csv&table=input-items"):
+        export = client.get(f"/v1/jobs/{job['id']}/export?{query}")
+        assert stock(export.content).request["items"] == asked
