@@ -76,6 +76,7 @@ def plain(message: str, names: Collection[str] = ()) -> str:
     def reworded(text: str) -> str:
         text = re.sub(r"\b(is|are) null\b", r"\1 left blank", text)
         text = re.sub(r"\b([a-z]+)s\[(\d+)]", counted, text)
+        text = re.sub(r"(?<![\w.])sampling\.(?=\w+_)", "", text)
         text = re.sub(r"(?<![\w.])limits\.(\w+)", r"“Limit on \1”", text)
         return re.sub(r"”\.([a-z]+)\b", r": \1”", _FIELD.sub(labelled, text))
 

@@ -93,7 +93,7 @@ def targets(
     what = f"{name} {judged_how(request)}" if robust or has_spreads(request) else name
     yield Target(what, required, shown(judged(request, result) if robust else given))
     if robust and given:
-        yield Target(f"{name} at the given rates", uncertainty.NOT_REQUIRED, shown(given))
+        yield Target(f"{name} at the given rates", uncertainty.NOT_JUDGED, shown(given))
     for target in uncertainty.chance_targets(result.chance_of_meeting_target, result.uncertainty):
         if isinstance(request.design_for, Confidence):
             target = target._replace(required=f"at least {_percent(request.design_for)}")
@@ -120,7 +120,7 @@ def _has_margins(result: AllocationResult) -> bool:
 def tables(request: AllocationRequest, result: AllocationResult) -> Iterator[Table]:
     if result.plain_optimum:
         yield _beside_plain(request, result, result.plain_optimum)
-    yield from uncertainty.tables(result.uncertainty)
+    yield from uncertainty.tables(result.uncertainty, request.sampling)
     if _has_margins(result):
         margins = (
             uncertainty.Margin(each.name, each.rate_margin, getattr(each, "high_rate_factor", None))

@@ -58,7 +58,7 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
         headline=_headline(request, result) + rbd_target.sentences(request, result),
         verdict=rbd_target.verdict(request, result),
         facts=[*_facts(request, result), *uncertainty.facts(chance, spread)],
-        tables=[*_tables(result), *uncertainty.tables(spread)],
+        tables=[*_tables(result), *uncertainty.tables(spread, request.sampling)],
         details=uncertainty.details(spread),
         warnings=result.warnings,
         method=result.method,

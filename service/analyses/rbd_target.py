@@ -38,11 +38,12 @@ def verdict(request: EvaluationRequest, result: EvaluationResult) -> Verdict | N
 
 def sentences(request: EvaluationRequest, result: EvaluationResult) -> str:
     """To follow the figures of the headline."""
-    told, spread = "", result.uncertainty
+    as_given = " at the given rates" if _has_spreads(request) else ""
+    told = f" That is{as_given}." if as_given else ""
     if result.meets_target is not None:
-        told = f" The target is {'met' if result.meets_target else 'missed'}."
-    if spread is None:
-        return told + (" That is at the given rates." if _has_spreads(request) else "")
+        told = f" The target is {'met' if result.meets_target else 'missed'}{as_given}."
+    if (spread := result.uncertainty) is None:
+        return told
     figure = uncertainty.FIGURES[spread.of]
     chance = result.chance_of_meeting_target
     odds = (
@@ -51,6 +52,6 @@ def sentences(request: EvaluationRequest, result: EvaluationResult) -> str:
         else ""
     )
     return (
-        f"{told} That is at the given rates. Over the uncertain rates, the {figure} has a mean of "
+        f"{told} Over the uncertain rates, the {figure} has a mean of "
         f"{number(spread.mean)} and a 95th percentile of {number(spread.p95)}{odds}."
     )

@@ -59,7 +59,7 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
             _subsystems(request, result),
             _architecture(result),
             _methods(request, result),
-            *safety_uncertainty.tables(result, request.subsystems),
+            *safety_uncertainty.tables(request, result, request.subsystems),
             assumed,
         ],
         details=[sawtooth(result), *uncertainty.details(result.uncertainty)],

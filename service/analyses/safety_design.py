@@ -72,7 +72,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         warnings = safety.outdated(request, design.verification) + warnings
         tables = [Table(title, columns, rows)]
         if result.verification:
-            tables += safety_uncertainty.tables(result.verification, result.loop)
+            tables += safety_uncertainty.tables(request, result.verification, result.loop)
         tables.append(Table("Assumptions", [Column("Assumed")], assumed))
         if result.closest:
             warnings += design.verification.warnings

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import NormalDist
 
-from schemas.safety import Device, VerificationResult
+from schemas.safety import Device, LoopRequest, VerificationResult
 from service.analyses import uncertainty
 from service.analyses.common import Column, Table
 from service.rounding import sampled_percent
@@ -22,7 +22,9 @@ def sentence(loop: VerificationResult, chance: float | None) -> str:
     return f"{told} Over the uncertain rates, the chance of reaching SIL {loop.sil} is {shown}."
 
 
-def tables(loop: VerificationResult, devices: Sequence[Device]) -> Iterator[Table]:
+def tables(
+    request: LoopRequest, loop: VerificationResult, devices: Sequence[Device]
+) -> Iterator[Table]:
     """`devices` are those of the loop's subsystems, in order."""
     if loop.uncertainty and loop.chance_of_sil:
         error = loop.uncertainty.chance_error
@@ -30,7 +32,7 @@ def tables(loop: VerificationResult, devices: Sequence[Device]) -> Iterator[Tabl
         rows = [(f"SIL {it.sil}", sampled_percent(it.chance, error)) for it in loop.chance_of_sil]
         note = "That level or a higher one, over the uncertain rates. Chances are rounded down."
         yield Table("Chance of each SIL", columns, rows, note)
-    yield from uncertainty.tables(loop.uncertainty)
+    yield from uncertainty.tables(loop.uncertainty, request.sampling)
     if any(each.rate_margin is not None for each in loop.subsystems):
         margins = (
             uncertainty.Margin(each.name, each.rate_margin, _high_factor(device))

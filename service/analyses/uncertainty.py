@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from schemas.lives import Life
-from schemas.uncertainty import Uncertainty
+from schemas.uncertainty import Sampling, Uncertainty
 from service.analyses.common import Cell, Column, Fact, Rounded, Table, Target
 from service.pictures import Distribution, Picture, draw_distribution
 from service.rounding import rounded_down, rounded_up, sampled_chance, sampled_percent
@@ -18,12 +18,8 @@ FIGURES = {
     "pfd_avg": "PFDavg",
     "pfh_while_working": "PFH while working",
 }
-NOT_REQUIRED = "not required"
+NOT_JUDGED = "not judged"
 """In a verdict, for a figure that is told but not judged."""
-LOGNORMAL = (
-    "A figure with an error factor is lognormal. The given figure is its mean, and its 95th "
-    "percentile is the error factor times its median."
-)
 
 
 def capital(text: str) -> str:
@@ -52,7 +48,7 @@ def chance_targets(chance: float | None, spread: Uncertainty | None) -> list[Tar
     """It stands beside the verdict, though it does not decide it."""
     if chance is None:
         return []
-    return [Target("Chance of meeting the target", NOT_REQUIRED, chance_text(chance, spread))]
+    return [Target("Chance of meeting the target", NOT_JUDGED, chance_text(chance, spread))]
 
 
 def facts(chance: float | None, spread: Uncertainty | None) -> list[Fact]:
@@ -61,15 +57,15 @@ def facts(chance: float | None, spread: Uncertainty | None) -> list[Fact]:
     error = chance_error(spread)
     told = [Fact("Chance of meeting the target (%)", sampled_percent(chance, error), "amount")]
     if error is not None:
-        told.append(Fact("Its sampling error (points)", rounded_up(100 * error), "number"))
+        told.append(Fact("Error of that chance (points)", rounded_up(100 * error), "number"))
     return told
 
 
-def tables(spread: Uncertainty | None) -> list[Table]:
-    return [_summary(spread), _drivers(spread)] if spread else []
+def tables(spread: Uncertainty | None, sampling: Sampling | None) -> list[Table]:
+    return [_summary(spread, sampling or Sampling()), _drivers(spread)] if spread else []
 
 
-def _summary(spread: Uncertainty) -> Table:
+def _summary(spread: Uncertainty, sampling: Sampling) -> Table:
     def percentile(name: str, value: float) -> tuple[Cell, ...]:
         return name, value, rounded_up(value * spread.percentile_error)
 
@@ -90,8 +86,8 @@ def _summary(spread: Uncertainty) -> Table:
     )
     rates = f"{spread.uncertain_rates:,} uncertain rate{'s' * (spread.uncertain_rates != 1)}"
     note = (
-        f"From {spread.samples:,} samples of {rates}. Each figure is right to within its sampling "
-        "error, with 99% confidence."
+        f"From {spread.samples:,} samples of {rates}, with seed {sampling.seed}. Before rounding, "
+        "each figure is within its sampling error of the true one, with 99% confidence."
     )
     return Table("Uncertainty", columns, rows, note)
 
@@ -165,7 +161,10 @@ def assumptions(lives: Iterable[Life]) -> Iterator[str]:
     if not uncertain:
         return
     if any(life.error_factor for life in uncertain):
-        yield LOGNORMAL
+        yield (
+            "A rate or a probability with an error factor is lognormal. The given figure, or 1 / "
+            "MTBF, is its mean, and its 95th percentile is the error factor times its median."
+        )
     if any(life.uncertainty_shape for life in uncertain):
         yield "A figure with an uncertainty_shape is gamma, with the given figure as its mean."
     if any(life.unreliability for life in uncertain):

@@ -57,8 +57,8 @@ function summary({ uncertainty: spread, chance_of_meeting_target: chance }) {
     h(
       "small",
       {},
-      `From ${amount(spread.samples)} samples of ${rates}. Each figure is right to within its `,
-      "sampling error, with 99% confidence.",
+      `From ${amount(spread.samples)} samples of ${rates}. Before rounding, each figure is within `,
+      "its sampling error of the true one, with 99% confidence.",
     ),
   );
 }
@@ -114,9 +114,11 @@ export function marginsTable(noun, all) {
 export function uncertaintyParts(job, { margins, more } = {}) {
   const { result } = job;
   const spread = result.uncertainty;
-  const columns = (...content) => h("div", { class: "columns" }, content);
+  // A table that stands alone keeps to one column, where its figures are near its names.
+  const columns = (left, right) => h("div", { class: "columns" }, left, right ?? h("span"));
   if (!spread) return margins && columns(margins);
   const drawn = picture(job, "distribution", `The ${FIGURES[spread.of]} over the uncertain rates`);
+  drawn.classList.add("distribution");
   return [
     section("Over the uncertain rates", columns(drawn, summary(result)), more),
     columns(drivers(spread), margins),

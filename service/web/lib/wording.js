@@ -11,6 +11,8 @@ const PHRASES = [
   [/\blimits\.cost\b/g, "“Budget”"],
   [/\blimits\.(\w+)/g, "“Most $1”"],
   [/\bAdd (\w+) to measures\b/g, "Ask for $1"],
+  [/\bsampling\.(?=\w+_)/g, ""],
+  [/\bGive sampling, to go on\./, "Type max_samples, to go on."],
   [/\bAdd cost\./, "Type it."],
   // These fields are also plain words, so they are names only where an instruction names them.
   [
