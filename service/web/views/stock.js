@@ -23,7 +23,7 @@ function defaultLeadTime({ options, again }, missing) {
   }
   const value = options.default_lead_time ?? "";
   const box = h("input", { value, placeholder: "such as 6 weeks", onchange });
-  return (lacking || value) && h("div", { class: "actions" }, field("Lead time for blanks", box));
+  return (lacking || value) && h("div", { class: "actions" }, field("Default lead time", box));
 }
 
 export function open(root, from) {

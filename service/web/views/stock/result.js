@@ -30,10 +30,12 @@ function headline(result, request) {
   const bought = result.items.reduce((sum, { buy }) => sum + buy, 0);
   const units = (count) => `${amount(count)} unit${count === 1 ? "" : "s"}`;
   const fitted = sites && method !== "exact" && `by ${method.toUpperCase()}`;
+  const fleet = sites?.reduce((sum, { systems = 1 }) => sum + systems, 0) ?? request.systems ?? 1;
+  const served = `for ${amount(fleet)} system${fleet === 1 ? "" : "s"}`;
   const notes = (...texts) => texts.filter(Boolean).map((text) => h("div", {}, text));
   return figures([
     result.held && ["To buy", money(result.purchase_cost, request), units(bought)],
-    ["Stock cost", money(result.cost, request), units(result.units)],
+    ["Stock cost", money(result.cost, request), notes(units(result.units), served)],
     [
       "Availability",
       availability(result),
