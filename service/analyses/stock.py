@@ -117,7 +117,7 @@ def _totals(result: StockResult) -> list[Fact]:
     held, marginal = result.held, result.marginal_analysis
     saving = marginal.saving if marginal else None
     return [
-        Fact(stock_tables.AVAILABILITY, chance, "probability"),
+        Fact("Availability (Sherbrooke)", chance, "probability"),
         Fact("Unavailability", Probability(*chance[::-1]), "probability"),
         Fact("Backorders", result.backorders, "number"),
         Fact("Fill rate", result.fill_rate, "probability"),

@@ -28,7 +28,7 @@ def tables(request: StockRequest, result: StockResult) -> Iterator[Table]:
             if each.surplus:
                 spare.append((*what, each.site or store, *_priced(each.surplus, item)))
         moved += [(*what, start or store, end or store, n) for start, end, n in _moves(changes)]
-    note = "It takes the moves as made."
+    note = "What is still to buy once the held units have been moved."
     columns = (*_WHAT, Column("Deliver to"), _QUANTITY, *_PRICES)
     yield Table(PURCHASES, columns, bought, note if moved else None, main=True)
     if moved:

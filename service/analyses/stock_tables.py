@@ -12,7 +12,6 @@ from schemas.stock import (
 )
 from service.analyses.common import Cell, Column, Probability, Table
 
-AVAILABILITY = "Availability, by Sherbrooke's approximation"
 _MOST_SITE_COLUMNS = 20
 _FILL_RATE, _BACKORDERS = Column("Fill rate", "probability"), Column("Backorders", "number")
 _FIGURES = (Column("Cost", "amount"), Column("Availability", "probability"), _BACKORDERS)

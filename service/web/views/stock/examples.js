@@ -30,7 +30,6 @@ export const EXAMPLES = [
   example("Example: a store for 20 compressors", {
     min_availability: 0.95,
     systems: 20,
-    currency: "EUR",
     items,
   }),
   example("Example: a depot and two sites", {
@@ -39,7 +38,6 @@ export const EXAMPLES = [
       { name: "Harbour", systems: 14, shipping_hours: 48 },
       { name: "Island", systems: 6, shipping_hours: 240 },
     ],
-    currency: "EUR",
     items: items.map((item) => ({ ...item, ...AT_SITES[item.name] })),
   }),
   example("An empty list", { items: [{}] }),
