@@ -4,14 +4,18 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.web.steps import at, box, example, figure, open_files, open_stored, press, result, run
-
-PASTE = """(input, text) => {
-    const clipboardData = new DataTransfer();
-    clipboardData.setData("text/plain", text);
-    const event = new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true});
-    input.dispatchEvent(event);
-}"""
+from tests.web.steps import (
+    PASTE,
+    at,
+    box,
+    example,
+    figure,
+    open_files,
+    open_stored,
+    press,
+    result,
+    run,
+)
 
 
 def csv_file(*lines):

@@ -43,12 +43,22 @@ PLANT = {
         for n in range(30)
     ],
 }
+STOCK = {
+    "max_backorders": 0.5,
+    "sites": [{"name": f"Platform-{n} north-east", "shipping_hours": 24 * n} for n in range(12)],
+    "items": [
+        {key: each[key] for key in ("name", "part_number", "description", "fit", "cost")}
+        | {"resupply_hours": 2000, "held": 1, "site_held": {"Platform-3 north-east": 1}}
+        for each in PLANT["elements"][:8]
+    ],
+}
+REQUESTS = {"allocation": PLANT, "stock": STOCK}
 
 
-@pytest.mark.parametrize("kind", ["allocation", "safety-verification"])
+@pytest.mark.parametrize("kind", ["allocation", "safety-verification", "stock"])
 def test_nothing_runs_off_the_page_splits_a_word_or_leaves_half_a_page_blank(browser, kind):
     analysis = ANALYSES[kind]
-    request = analysis.request.model_validate(PLANT if kind == "allocation" else analysis.example)
+    request = analysis.request.model_validate(REQUESTS.get(kind, analysis.example))
     stamp = Stamp("2030-01-02 03:04 UTC", "00000000-0000-4000-8000-000000000000", "Skid", 1)
     document = Document(analysis, request, analysis.solve(request, Control()), "9.9", stamp=stamp)
     page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
