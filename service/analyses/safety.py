@@ -245,7 +245,8 @@ def pictures(
     low = request.mode == "low_demand"
     yield Picture("sawtooth", "The loop's PFD over time", lambda: _draw_sawtooth(result, low))
     yield Picture("shares", "Each subsystem's share", lambda: _draw_shares(result, low))
-    yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target)
+    barred = safety_uncertainty.barred(request.target_sil, result)
+    yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target, barred)
 
 
 def _draw_sawtooth(result: VerificationResult, low_demand: bool) -> str:

@@ -22,6 +22,16 @@ def sentence(loop: VerificationResult, chance: float | None) -> str:
     return f"{told} Over the uncertain rates, the chance of reaching SIL {loop.sil} is {shown}."
 
 
+def barred(target_sil: int | None, loop: VerificationResult) -> str | None:
+    if (
+        target_sil
+        and loop.sil_by_architecture is not None
+        and loop.sil_by_architecture < target_sil
+    ):
+        return f"The architecture does not allow SIL {target_sil}, whatever the rates are."
+    return None
+
+
 def tables(
     request: LoopRequest, loop: VerificationResult, devices: Sequence[Device]
 ) -> Iterator[Table]:
@@ -31,6 +41,7 @@ def tables(
         columns = Column("Level"), Column("Chance of reaching it (%)", "amount")
         rows = [(f"SIL {it.sil}", sampled_percent(it.chance, error)) for it in loop.chance_of_sil]
         note = "That level or a higher one, over the uncertain rates. Chances are rounded down."
+        note += " It is 0 above what the architecture allows." if request.route else ""
         yield Table("Chance of each SIL", columns, rows, note)
     yield from uncertainty.tables(loop.uncertainty, request.sampling)
     if any(each.rate_margin is not None for each in loop.subsystems):

@@ -184,11 +184,14 @@ def field_data_assumptions(lives: Iterable[Life]) -> Iterator[str]:
         )
 
 
-def pictures(spread: Uncertainty | None, chance: float | None) -> Iterator[Picture]:
+def pictures(
+    spread: Uncertainty | None, chance: float | None, barred: str | None = None
+) -> Iterator[Picture]:
+    """`barred` says why the target is missed even where the figure is within it."""
     if spread:
-        figure = FIGURES[spread.of]
-        shown = Distribution(
-            capital(figure), spread, None if chance is None else chance_text(chance, spread)
-        )
+        figure, note = FIGURES[spread.of], ""
+        if chance is not None:
+            note = f"The chance of meeting the target is {chance_text(chance, spread)}."
+        shown = Distribution(capital(figure), spread, barred or note)
         caption = f"The {figure} over the uncertain rates"
         yield Picture("distribution", caption, partial(draw_distribution, shown))

@@ -20,8 +20,8 @@ from service.rounding import amount, number, probability, rounded_down, sampled_
 from service.validation import reread_request
 
 _NO_CHANGE = {"study", "author", "note", "callback_url"}
-_PLOTTED = {"percentiles"}
-_NO_FINDING: Any = {"uncertainty": _PLOTTED, "verification": {"uncertainty": _PLOTTED}}
+_UNLISTED = {"percentiles", "of"}
+_NO_FINDING: Any = {"uncertainty": _UNLISTED, "verification": {"uncertainty": _UNLISTED}}
 """The points of a distribution would bury its mean and its percentiles."""
 _NO_STOCK_FINDING: Any = dict.fromkeys(("curve", "curve_note", "marginal_analysis"), True) | {
     "items": {"__all__": {"changes"}}
@@ -115,7 +115,9 @@ def _in_objects(
 ) -> Iterator[_Difference]:
     keys = [key for key in new | old if old.get(key) != new.get(key)]
     if not by_name:
+        # The method's text counts its samples, so it changes often and tells little.
         keys.sort(key=lambda key: isinstance(new.get(key, old.get(key)), dict | list))
+        keys.sort(key=lambda key: key == "method" and not given)
     for key in keys:
         here, before, after = (*steps, _Step(key, not by_name)), old.get(key), new.get(key)
         if key in NAMED and not by_name and isinstance(before or after, dict):

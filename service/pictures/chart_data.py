@@ -45,8 +45,8 @@ class Chart:
 class Distribution:
     label: str
     spread: Uncertainty
-    chance: str | None
-    """Of meeting the target, in words."""
+    note: str
+    """On the chance of meeting the target."""
 
 
 def sorted_line(name: str, x: Sequence[float], y: Sequence[float | None]) -> Line:

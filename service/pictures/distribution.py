@@ -46,9 +46,7 @@ def _paint(axes: Axes, shown: Distribution) -> None:
         off = "" if low <= target <= high else ", off the scale"
         line = axes.axvline(target, color=_GREEN, linewidth=2)
         key.append((line, f"Target: {number(target)}{off}"))
-    if shown.chance:
-        title = f"The chance of meeting the target is {shown.chance}."
-        axes.set_title(title, color=INK, fontsize=12)
+    axes.set_title(shown.note, color=INK, fontsize=12)
     axes.set(xlim=(low, high), ylim=(0, 1.02), xlabel=shown.label, ylabel="Chance of at most this")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(axis="y")

@@ -44,9 +44,9 @@ function summary({ uncertainty: spread, chance_of_meeting_target: chance }) {
     percentile("95th percentile", spread.p95),
     given(spread.target) && ["Most that the target allows", number(spread.target), ""],
     given(chance) && [
-      "Chance of meeting it",
+      "Chance of meeting the target",
       sampledChance(chance, spread.chance_error),
-      given(spread.chance_error) ? `${error(100 * spread.chance_error)} points` : "",
+      spread.chance_error > 0 ? `${error(100 * spread.chance_error)} points` : "",
     ],
   ];
   const rates = `${amount(spread.uncertain_rates)} uncertain rate${spread.uncertain_rates === 1 ? "" : "s"}`;

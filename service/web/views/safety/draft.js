@@ -2,6 +2,7 @@
 // its lists to try while it is verified, and `device` says which of its devices is in use.
 
 import { given, without } from "../../lib/place.js";
+import { withMeasures } from "../../lib/spreads.js";
 import { YEAR } from "../../lib/units.js";
 
 export const [VERIFY, DESIGN] = ["safety-verification", "safety-design"];
@@ -29,8 +30,10 @@ const OF_A_DESIGN = [
 /** What is sent for a draft. */
 export function requestOf(draft, kind) {
   const idle = ["device", ...(kind === DESIGN ? TO_VERIFY : TO_DESIGN)];
+  // An uncertain loop tells of its uncertainty unasked.
+  const wanted = { uncertainty: false, margins: kind === DESIGN || given(draft.target_sil) };
   return {
-    ...without(draft, kind === DESIGN ? [] : OF_A_DESIGN),
+    ...without(withMeasures(draft, wanted), kind === DESIGN ? [] : OF_A_DESIGN),
     subsystems: (draft.subsystems ?? []).map((each) => without(each, idle)),
   };
 }

@@ -26,7 +26,11 @@ export function loopUncertainty(job, verdict, devices) {
     margin,
     high: highFactor(devices[index]),
   }));
-  const level = ({ sil, chance }) => [`Chance of SIL ${sil} or better`, chanceOf(verdict, chance)];
+  const level = ({ sil, chance }) => [
+    `Chance of SIL ${sil} or better`,
+    chanceOf(verdict, chance),
+    sil > (verdict.sil_by_architecture ?? sil) && "the architecture bars it",
+  ];
   return uncertaintyParts(job, {
     margins: marginsTable("Subsystem", rows),
     more: verdict.chance_of_sil && figures(verdict.chance_of_sil.map(level)),
