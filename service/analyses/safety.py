@@ -49,7 +49,9 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
     if result.meets_target is not None:
         facts.append(Fact(f"Target, SIL {request.target_sil}", _outcome(result)))
     facts += uncertainty.facts(result.chance_of_meeting_target, result.uncertainty)
-    assumed = Table("Assumptions", [Column("Assumption")], [[a] for a in result.assumptions])
+    assumed = Table(
+        "Assumptions", [Column("Assumption")], [[a] for a in assumptions(request, result)]
+    )
     return Report(
         title=request.name,
         headline=never_fails(request, result) or _headline(request, result),
@@ -231,8 +233,8 @@ def _methods(request: VerificationRequest, result: VerificationResult) -> Table:
     return Table("Both methods", columns, rows, "A figure is missing where no formula applies.")
 
 
-def assumptions(_request: VerificationRequest, result: VerificationResult) -> list[str]:
-    return result.assumptions
+def assumptions(request: VerificationRequest, result: VerificationResult) -> list[str]:
+    return safety_uncertainty.assumptions(request, result)
 
 
 def proof(_request: Request, result: VerificationResult) -> str:

@@ -66,7 +66,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
             for each in design.subsystems
         ]
         title = "Closest design, which misses the request" if result.closest else "Design"
-        assumed = [(each,) for each in design.verification.assumptions]
+        assumed = [(each,) for each in assumptions(request, result)]
         last = (safety.pfh_heading(request, design.verification), "Trips a year")
         columns = [*_COLUMNS, *(Column(heading, "number") for heading in last)]
         warnings = safety.outdated(request, design.verification) + warnings
@@ -116,9 +116,11 @@ def _verdict(request: SafetyDesignRequest, result: SafetyDesignResult) -> Verdic
     return Verdict(OUTCOME_BY_STATUS[result.status], targets)
 
 
-def assumptions(_request: SafetyDesignRequest, result: SafetyDesignResult) -> list[str]:
+def assumptions(request: SafetyDesignRequest, result: SafetyDesignResult) -> list[str]:
     loop = (result.closest or result).verification
-    return loop.assumptions if loop else ["Only the listed devices and votings were tried."]
+    if loop is None:
+        return ["Only the listed devices and votings were tried."]
+    return safety_uncertainty.assumptions(request, loop)
 
 
 def proof(request: SafetyDesignRequest, result: SafetyDesignResult) -> str:

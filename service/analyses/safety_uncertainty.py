@@ -52,6 +52,21 @@ def tables(
         yield uncertainty.margins_table("Subsystem", margins)
 
 
+def assumptions(request: LoopRequest, loop: VerificationResult) -> list[str]:
+    """The loop's own, and the conventions behind its spread."""
+    if loop.uncertainty is None:
+        return loop.assumptions
+    told = [
+        *loop.assumptions,
+        "A rate with an error factor is lognormal. The given rate is its mean, and its 95th "
+        "percentile is the error factor times its median. Subsystems vary independently, unless "
+        "varies_with joins them.",
+    ]
+    if getattr(request, "max_spurious_trips_per_year", None) is not None:
+        told.append("The chance of meeting the target leaves out the limit on spurious trips.")
+    return told
+
+
 def _high_factor(device: Device) -> float | None:
     """The 95th percentile of a lognormal rate over its mean."""
     if not (device.is_uncertain and device.error_factor):

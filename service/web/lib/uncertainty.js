@@ -57,7 +57,8 @@ function summary({ uncertainty: spread, chance_of_meeting_target: chance }) {
     h(
       "small",
       {},
-      `From ${amount(spread.samples)} samples of ${rates}. Before rounding, each figure is within `,
+      `From ${amount(spread.samples)} samples of ${rates}, with the given rates as means. `,
+      `Before rounding, each figure is within `,
       "its sampling error of the true one, with 99% confidence.",
     ),
   );
