@@ -49,7 +49,7 @@ def _paint(axes: Axes, chart: Chart) -> None:
     for point, (shape, colour) in zip(chart.points, (("o", ORANGE), ("D", INK)), strict=False):
         if point.x:
             (drawn,) = axes.plot(point.x, np.array(point.y), shape, color=colour, markersize=9)
-            drawn.set(markeredgecolor="white", clip_on=False)
+            drawn.set(markeredgecolor="white", clip_on=False, in_layout=False)
             key.append((drawn, point.name))
     values = [y for line in (*shown, *chart.points) for y in line.y if y is not None]
     notes = [chart.note, _scale(axes, chart, values)]

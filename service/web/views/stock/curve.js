@@ -13,7 +13,7 @@ function availabilityAxis(risks, chosen) {
   const most = Math.max(...risks) || 1;
   const text = (risk) =>
     risk > 0 && risk < 9e-5 ? `1−${number(risk)}` : String(Number((1 - risk).toFixed(12)));
-  if (chosen < LEAST_SHARE * most) {
+  if (chosen > 0 && chosen < LEAST_SHARE * most) {
     const { ticks, depth } = logAxis(risks);
     return { ticks: ticks.map(([risk]) => [risk, text(risk)]), depth: (risk) => 1 - depth(risk) };
   }
@@ -24,7 +24,7 @@ function availabilityAxis(risks, chosen) {
 }
 
 export function stockCurve(result, request, bench) {
-  if (!result.curve.length) return undefined;
+  if (result.curve.length < 2) return undefined;
   const byBackorders = result.measure === "backorders";
   const pointOf = ({ cost, backorders, availability, unavailability }) => ({
     cost,
