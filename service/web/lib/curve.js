@@ -1,4 +1,4 @@
-// Cost against a risk, such as unreliability. It is a slider: a click or an arrow key picks a point.
+// Cost against a risk, such as unreliability. It is a slider: a click or a key picks a point.
 
 import { fill, h, stylesheet, svg } from "./dom.js";
 import { amount, number } from "./numbers.js";
@@ -69,7 +69,8 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
 
   function draw() {
     const floor = HEIGHT - BOTTOM;
-    const across = (at, kind) => svg("path", { class: kind, d: `M${inset} ${at}H${width - RIGHT}` });
+    const across = (at, kind) =>
+      svg("path", { class: kind, d: `M${inset} ${at}H${width - RIGHT}` });
     const label = (text, px, py, anchor, kind) =>
       svg("text", { "x": px, "y": py, "text-anchor": anchor, "class": kind }, text);
     const steps = points.map(({ cost, risk }, index) =>

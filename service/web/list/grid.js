@@ -7,7 +7,7 @@
 //     details: (row) => nodes,             // of an open one. `row` is a Place
 //     onList: (text) => {},                // takes pasted text that is a whole list
 //     add: () => {}, remove: (row) => {},  // optional: edit the draft in the view's own way
-//     takes: (column, rows) => true,       // optional: whether a paste may start there and need so many
+//     takes: (column, rows) => true,       // optional: may a paste start there, and go so far?
 //   });
 
 import { lifeKeyOf } from "../diagram/life.js";
@@ -51,7 +51,8 @@ export function editableGrid(bench, view) {
       const { title, look, placeholder, paste, instead } = column;
       if (!column.fits(value)) {
         if (!instead) return h("td");
-        return h("td", { class: `${look} fixed` }, button(instead(value), toggle, { class: "link" }));
+        const opener = button(instead(value), toggle, { class: "link" });
+        return h("td", { class: `${look} fixed` }, opener);
       }
       const typed = paste && { "data-column": place, "data-row": index, placeholder };
       const control = column.control(entry, { "aria-label": `${title}, ${label}`, ...typed });

@@ -74,12 +74,13 @@ export function fleetFields(draft, onRenamed) {
     "data-pointer": "/layout",
     "onchange": lay,
   });
-  const systems = () =>
+  const systems =
+    !sites.value &&
     field("Systems served", quantityInput(draft.at("systems"), "count", { placeholder: "1" }));
   const hidden = !sites.value && draft.value.items.some((item) => item.site_held);
   return [
-    h("div", { class: "fields question" }, wide(field("Kept in", layout)), !sites.value && systems()),
-    hidden && h("p", { class: "muted" }, "What was held at the sites does not count for one store."),
+    h("div", { class: "fields question" }, wide(field("Kept in", layout)), systems),
+    hidden && h("p", { class: "muted" }, "What the sites held does not count for one store."),
     sites.value && [
       h(
         "div",

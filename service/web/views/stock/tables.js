@@ -27,7 +27,10 @@ export function listed(rows, ...columns) {
   return pagedTable(headers, rows, cells, numeric, ROWS);
 }
 
-const named = ({ name, part_number: code }) => [name, code !== name && code && h("small", {}, code)];
+const named = ({ name, part_number: code }) => [
+  name,
+  code !== name && code && h("small", {}, code),
+];
 const ITEM = ["Item", named, true];
 const placesOf = (item) => [[null, item.stock], ...Object.entries(item.site_stock)];
 const counted = (tag, counts) =>
