@@ -59,7 +59,7 @@ class Search:
                 answer = self._solve(question, options, loss, control)
                 if answer.stock is None:
                     # Every stock within the limits has an availability of 0, or time ran out.
-                    return replace(answer, stock=self._known.stock)
+                    return replace(answer, stock=self._known.stock, tie_settled=True)
                 if not answer.proven:
                     return replace(answer, bound=max(0, answer.bound - NEGLIGIBLE * stake))
                 if answer.bound >= stake / 2 or stake == LEAST_STAKE:

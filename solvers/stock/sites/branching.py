@@ -5,6 +5,7 @@ left in it, and else divided: where the relaxation mixes serving a site with giv
 where a site's secant is worst.
 """
 
+import contextlib
 import heapq
 import itertools
 import math
@@ -12,16 +13,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Ints
 from solvers.control import Control
-from solvers.knapsack import SAME_LOSS
 from solvers.stock.fleet import Stock
 from solvers.stock.question import Answer, Question
+from solvers.stock.sites import grid
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.closing import close
-from solvers.stock.sites.incumbent import Incumbent
-from solvers.stock.sites.relaxation import Guess, Relaxed, relax
-from solvers.stock.sites.tangents import Prices, Tangents
+from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
+from solvers.stock.sites.relaxation import Relaxed, priced_limits, relax
+from solvers.stock.sites.guessing import Guess
+from solvers.stock.sites.tangents import Prices, Tangents, Tried
 from solvers.stock.tables import Options, OutOfTimeError
 
 METHOD = "branch and bound on the sites' availabilities, with a Lagrangian decomposition by site"
@@ -36,21 +38,34 @@ _BRANCHES = 40
 
 def search(question: Question, options: Options, control: Control) -> Answer:
     """`options` weighs the sites by their shares of the fleet."""
-    first = _Search(question, options, control)
-    answer = first.run(options)
-    if not answer.proven or answer.stock is None:
+    main = _Search(question, options, control)
+    main.start()
+    if question.max_loss is not None and main.best.stock is None:
+        # The limits may rule the target out, which the best availability within them tells.
+        within = _Search(replace(question, max_loss=None), options, Control(control.seconds_left))
+        within.best.enough = main.best.max_loss
+        within.start()
+        proven = within.run().proven
+        if within.best.loss > main.best.max_loss:
+            return Answer(None, math.inf if proven else 0.0, proven)
+        main.start(within.best.stock)
+    answer = main.run(patient=control.max_gap > 0)
+    if not answer.proven or not main.best.loss:
         return answer
+
     # Ties are settled by asking the other question.
     control.report("choosing among equally good stocks")
-    if question.max_loss is None:
-        other = replace(question, max_loss=first.best.loss * (1 - SAME_LOSS / 2))
+    if question.max_loss is not None:
+        other = replace(question, max_loss=None).with_limit(0, main.best.cost)
+    elif main.best.loss < WORST_LOSS:
+        other = replace(question, max_loss=main.best.loss)
     else:
-        other = replace(question, max_loss=None).with_limit(0, first.best.cost)
-    seconds = min(control.seconds_left, _TIE_PATIENCE * control.time_limit_seconds)
-    options = options.asked(other)
-    tie = _Search(other, options, Control(seconds), patient=True).run(options, answer.stock)
-    stock = answer.stock if tie.stock is None else tie.stock
-    return replace(answer, stock=stock, tie_settled=tie.proven)
+        return replace(answer, stock=options.tables.floor)
+    brief = Control(min(control.seconds_left, _TIE_PATIENCE * control.time_limit_seconds))
+    tie = _Search(other, options.asked(other), brief)
+    tie.start(answer.stock)
+    settled = tie.run()
+    return replace(answer, stock=settled.stock, tie_settled=settled.proven)
 
 
 @dataclass(frozen=True)
@@ -61,14 +76,13 @@ class _Branch:
 
 
 class _Search:
-    def __init__(
-        self, question: Question, options: Options, control: Control, *, patient: bool = False
-    ) -> None:
-        self.question, self.tables, self.patient = question, options.tables, patient
+    def __init__(self, question: Question, options: Options, control: Control) -> None:
+        self.question, self.options, self.tables = question, options, options.tables
         self.control = replace(control)
         self.best = Incumbent(question, self.tables, options.table, control.max_gap)
         self.tangents = Tangents(self.best, self.control)
         self.twins = self._find_twins()
+        self._first: Tried | None = None
 
     def _find_twins(self) -> list[Ints]:
         """Sets of sites that are alike in every way."""
@@ -79,39 +93,43 @@ class _Search:
             alike.setdefault(key, []).append(site)
         return [np.array(sites) for sites in alike.values() if len(sites) > 1]
 
-    def run(self, options: Options, known: Stock | None = None) -> Answer:
-        best, order, bound = self.best, itertools.count(1), 0.0
+    def start(self, known: Stock | None = None) -> None:
+        """Find a first stock: from a known one, or else by serving all the sites alike."""
+        self.best.offer(self.tables.floor)
+        with contextlib.suppress(OutOfTimeError):
+            if known is None:
+                self._first = self.tangents.first(self.options)
+            else:
+                self.best.offer(known)
+                self._first = self.tangents.at(self.tables.site_losses(known), None)
+
+    def run(self, *, patient: bool = True) -> Answer:
+        best, control, order = self.best, self.control, itertools.count(1)
+        queue, bound = [(0.0, 0, self._root())], 0.0
         try:
-            if known is not None:
-                best.offer(known)
-            queue = [(0.0, 0, self._root(options))]
             while queue and queue[0][0] <= best.cutoff:
                 bound, _, branch = heapq.heappop(queue)
-                self._report(bound)
-                self.tables.check_time(self.control)
+                value = best.value if best.value < math.inf else None
+                control.report("searching", best=value, bound=bound)
+                if not patient and best.gap(bound) <= NEAR_ENOUGH:
+                    # The clock is put forward, once.
+                    spare = control.seconds_left - PATIENCE * control.time_limit_seconds
+                    control.started, patient = control.started - (spare if spare > 0 else 0), True
+                self.tables.check_time(control)
                 for child in self._explore(branch):
                     heapq.heappush(queue, (child.bound, -next(order), child))
         except OutOfTimeError:
             return best.answer(bound)
         return best.answer(math.inf)
 
-    def _report(self, bound: float) -> None:
-        control, value = self.control, self.best.value
-        control.report("searching", best=value if value < math.inf else None, bound=bound)
-        if not self.patient and not control.max_gap and self.best.gap(bound) <= NEAR_ENOUGH:
-            self.patient = True
-            spare = control.seconds_left - PATIENCE * control.time_limit_seconds
-            control.started -= spare if spare > 0 else 0
-
-    def _root(self, options: Options) -> _Branch:
-        shares, tried = self.tables.fleet.shares, self.tangents.first(options)
-        self.best.offer(self.tables.floor)
-        losses = np.full(len(shares), self.question.max_loss or 1.0)
+    def _root(self) -> _Branch:
+        fleet, first = self.tables.fleet, self._first
+        losses = np.full(self.tables.sites, self.question.max_loss or 1.0)
         prices = Prices.plain(self.question, self.question.figure(float(losses[0])))
-        if tried:
-            losses, prices = tried.site_losses, tried.prices or prices
-        weights = prices.availability * shares * math.exp(-self.tables.fleet.loss(losses))
-        return _Branch(Box.whole(shares), Guess(prices, losses, weights), 0.0)
+        if first:
+            losses, prices = first.site_losses, first.prices or prices
+        weights = prices.availability * fleet.shares * math.exp(-fleet.loss(losses))
+        return _Branch(Box.whole(fleet.shares), Guess(prices, losses, weights), 0.0)
 
     def _explore(self, branch: _Branch) -> list[_Branch]:
         """What is left of the branch."""
@@ -119,32 +137,32 @@ class _Search:
         box = branch.box.fitted(best.max_loss, self.twins) if best.cutoff >= 0 else None
         if box is None:
             return []
-        cutoff = best.cutoff
-        relaxed = relax(best, box, branch.guess, self.control)
+        cutoff, slack = best.cutoff, box.slack(best.max_loss)
+        before = branch.guess.within(box, slack)
+        relaxed = relax(best, box, before, self.control)
         if relaxed.room < 0:
             return []
         bound = max(branch.bound, self._bound(relaxed))
-        guess = self._try_tangents(relaxed, bound)
-        narrower = relaxed.narrowed(box, relaxed.room)
-        after = _Branch(narrower, guess, bound)
-        price = guess.prices.availability
-        errors = price * narrower.secant_errors
+        guess = replace(before, ladder=relaxed.ladder).within(box, slack)
+        guess = self._try_tangents(guess, relaxed, bound)
         if bound > best.cutoff:
             return []
-        if (hump := self._hump(relaxed)) is None and (
+        narrower = relaxed.narrowed(box, relaxed.room)
+        errors = relaxed.price * narrower.secant_errors
+        if (parting := self._parting(box, relaxed, before)) is None and (
             best.cutoff - bound < 0.7 * (cutoff - branch.bound)
-            or errors.sum() < 0.7 * price * box.secant_errors.sum()
+            or errors.sum() < 0.7 * relaxed.price * box.secant_errors.sum()
         ):
-            return [after]
-        narrow = errors.sum() <= 3 * relaxed.room and not hump
+            return [_Branch(narrower, guess, bound)]
+        narrow = errors.sum() <= 3 * relaxed.room and not parting
         if narrow or self.tables.items * self.tables.sites <= 200:
             splits = (_MANY_SPLITS if narrow else _FEW_SPLITS) + 10 * self.tables.items
-            closed = close(best, narrower, guess.prices, splits, _BRANCHES, self.control)
-            bound = max(bound, closed or 0)
+            prices = Prices(before.prices.resources, relaxed.price)
+            bound = max(bound, close(best, narrower, prices, splits, _BRANCHES, self.control) or 0)
         if bound > best.cutoff:
             return []
         site = int(errors.argmax())
-        site, at = hump or (site, float(narrower.middle[site]))
+        site, at = parting or (site, float(narrower.middle[site]))
         return [_Branch(half, guess, bound) for half in narrower.halves(site, at)]
 
     def _bound(self, relaxed: Relaxed) -> float:
@@ -152,23 +170,26 @@ class _Search:
         cutoff = self.best.cutoff
         if self.question.max_loss is not None:
             return cutoff - relaxed.room
-        gained = relaxed.room / relaxed.guess.prices.availability
-        return cutoff - math.log1p(gained * math.exp(cutoff))
+        return cutoff - math.log1p(relaxed.room / relaxed.price * math.exp(cutoff))
 
-    def _try_tangents(self, relaxed: Relaxed, bound: float) -> Guess:
-        guess, gap = relaxed.guess, self.best.gap(bound)
-        if self.tangents.is_new(guess.site_losses, min(0.1, math.sqrt(max(gap, 1e-9)))):
+    def _try_tangents(self, guess: Guess, relaxed: Relaxed, bound: float) -> Guess:
+        distance = min(0.1, math.sqrt(max(self.best.gap(bound), 1e-9)))
+        promising = (
+            guess.spend <= priced_limits(guess.prices, self.best.limits) + 0.02 * relaxed.room
+        )
+        if promising and self.tangents.is_new(guess.site_losses, distance):
             tried = self.tangents.at(guess.site_losses, relaxed.levels)
             if tried and tried.prices and len(self.question.resources) > 1:
-                return replace(guess, prices=tried.prices)
+                return replace(guess, prices=tried.prices, ladder=None)
         return guess
 
-    def _hump(self, relaxed: Relaxed) -> tuple[int, float] | None:
-        """Where to part two ranges of a site's loss that are both better than what lies between."""
-        points = np.arange(relaxed.losses.shape[1])
-        first, last = np.sort(relaxed.ends, axis=0)[:, :, None]
-        mixed: Floats = np.where((points > first) & (points < last), relaxed.reduced, 0)
-        if mixed.max() <= 0.2 * relaxed.room:
+    def _parting(self, box: Box, relaxed: Relaxed, guess: Guess) -> tuple[int, float] | None:
+        """Where to divide, if the relaxation has a site far from its guess or at two losses."""
+        losses = np.vstack([relaxed.ends, np.clip(guess.site_losses, box.low, box.high)])
+        low = np.minimum(losses.min(axis=0), box.low + grid.FAR)
+        spanned = Box(box.shares, low, losses.max(axis=0))
+        errors = relaxed.price * spanned.secant_errors
+        site = int(errors.argmax())
+        if errors[site] <= max(0.05 * relaxed.room, 0.25 * errors.sum()):
             return None
-        site, point = np.unravel_index(mixed.argmax(), mixed.shape)
-        return int(site), float(relaxed.losses[site, point])
+        return site, float(spanned.middle[site])

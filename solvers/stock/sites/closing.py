@@ -96,9 +96,9 @@ def _list(
     counts, used = np.zeros(tables.items, np.int64), 0
     for item, price in enumerate(each):
         tables.check_time(control)
-        within = room, most_units[item], box.high
-        rest = above[used:], site_losses[used:]
-        count = list_splits(*tables.of(item), price, weights, *within, *rest)
+        losses, spans = tables.of(item)
+        units, splits, own = most_units[item], above[used:], site_losses[used:]
+        count = list_splits(losses, spans, price, weights, room, units, box.high, splits, own)
         if count < 0:
             return None
         if not count:

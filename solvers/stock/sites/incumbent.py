@@ -25,6 +25,9 @@ class Incumbent:
         self.stock: Stock | None = None
         self.site_losses: Floats | None = None
         self.value = self.loss = self.cost = math.inf
+        self.enough: float | None = None
+        """A loss at which the search for the least may end, and above which none matters."""
+        self._most = table.scale.amount(int(table.limits[0]))
         self._step = table.scale.amount(int(np.gcd.reduce(table.cost)) or 1)
 
     def offer(self, stock: Stock) -> bool:
@@ -43,14 +46,16 @@ class Incumbent:
 
     @property
     def _next_better(self) -> float:
+        if self.enough is not None:
+            return -1.0 if self.value <= self.enough else self.enough
         if self.question.max_loss is None:
             return min(self.value * (1 - PRECISION), WORST_LOSS)
-        return min(self.value - self._step * (1 - 1e-3), float(self.question.limits[0]))
+        return min(self.value - self._step * (1 - 1e-3), self._most)
 
     @property
     def cutoff(self) -> float:
         """A stock is of interest if its value is at most this."""
-        if not self._gap or self.stock is None:
+        if not self._gap or self.value == math.inf:
             return self._next_better
         if self.question.max_loss is None:
             within_gap = -math.log1p(math.expm1(-self.value) * (1 - self._gap))
@@ -72,7 +77,7 @@ class Incumbent:
 
     def gap(self, bound: float) -> float:
         figure = self.question.figure if self.question.max_loss is None else float
-        return 1 - figure(bound) / figure(self.value) if 0 < self.value < math.inf else 1.0
+        return 1 - figure(bound) / figure(self.value) if self.value else 0.0
 
     def answer(self, bound: float) -> Answer:
         """`bound` is that of the boxes still open, and infinite if there are none."""

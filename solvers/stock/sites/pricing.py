@@ -27,10 +27,11 @@ def _cheapest(losses: Floats, start: int, end: int, at: int, price: float, weigh
 @kernel
 def price_levels(
     losses: Floats, spans: Ints, price: float, weights: Floats
-) -> tuple[float, Floats, Floats]:
+) -> tuple[float, Floats, Floats, Floats]:
     """The least priced amount; each depot level's reduced cost; and each site's least amount
-    [level, site]."""
+    [level, site], with the weighted loss in it."""
     reduced, at_sites = np.empty(len(spans)), np.zeros((len(spans), len(weights)))
+    weighted = np.zeros((len(spans), len(weights)))
     for level in range(len(spans)):
         reduced[level] = price * level
     for site in range(len(weights)):
@@ -39,14 +40,15 @@ def price_levels(
             start, end = spans[level, site, 0], spans[level, site, 1]
             at = _cheapest(losses, start, end, min(start + units, end - 1), price, weights[site])
             units = at - start
-            at_sites[level, site] = price * units + weights[site] * losses[at]
+            weighted[level, site] = weights[site] * losses[at]
+            at_sites[level, site] = price * units + weighted[level, site]
             reduced[level] += at_sites[level, site]
     least = math.inf
     for level in range(len(spans)):
         least = min(least, reduced[level])
     for level in range(len(spans)):
         reduced[level] -= least
-    return least, reduced, at_sites
+    return least, reduced, at_sites, weighted
 
 
 @kernel
@@ -55,24 +57,41 @@ def price_sites(
     spans: Ints,
     price: float,
     reference: Floats,
+    fixed: float,
+    claims: Floats,
     lines: Floats,
     ladder: Floats,
-) -> tuple[float, int, int]:
+    levels: Ints,
+) -> float:
     """Add the item to each site's lines and ladder.
 
     lines [site, line] holds a weight, a part, and a total. The total gains the least, over the
-    depot's levels, of that part of the level's reduced cost, plus the change in the site's priced
-    amount from the reference weight to the line's. ladder [site, rung] holds a weight and a total,
-    which gains the loss that the weight leads to at the depot's best level.
+    depot's levels, of what the site pays of the level's reduced cost, plus the change in its priced
+    amount from the reference weight to the line's. It pays the line's part, and some of the
+    `fixed` part: by its `claims`, and by how far the level moves its loss.
 
-    Returns the least priced amount at the reference, and the range of levels that come near it.
+    ladder [site, rung] holds a weight and two totals, which gain the loss and the priced stock
+    that the weight leads to at the depot's best level.
+
+    Returns the least priced amount at the reference. `levels` is given the lowest and the highest
+    level that come near that, and the best.
     """
-    least, reduced, at_sites = price_levels(losses, spans, price, reference)
+    least, reduced, at_sites, weighted = price_levels(losses, spans, price, reference)
     best, lowest, highest = 0, len(spans), 0
     for level in range(len(spans)):
         best = level if reduced[level] == 0 else best
         if reduced[level] <= 2 * price:
             lowest, highest = min(lowest, level), level
+    levels[0], levels[1], levels[2] = lowest, highest, best
+    paid = np.empty(weighted.shape)
+    for level in range(len(spans)):
+        total = 1e-300
+        for site in range(len(reference)):
+            moved = abs(weighted[level, site] - weighted[best, site])
+            paid[level, site] = moved + price * claims[site]
+            total += paid[level, site]
+        for site in range(len(reference)):
+            paid[level, site] = paid[level, site] / total * fixed * reduced[level]
     changes, floors = np.empty(lines.shape[1]), np.empty(lines.shape[1])
     for site in range(len(reference)):
         start, end = spans[best, site, 0], spans[best, site, 1]
@@ -80,6 +99,7 @@ def price_sites(
         for rung in range(ladder.shape[1]):
             at = _cheapest(losses, start, end, at, price, ladder[site, rung, 0])
             ladder[site, rung, 1] += losses[at]
+            ladder[site, rung, 2] += price * (at - start)
         for line in range(len(changes)):
             # A priced amount is concave in the weight, so it falls by no more than this share.
             lower = lines[site, line, 0] < reference[site]
@@ -90,14 +110,15 @@ def price_sites(
             start, end, before = spans[level, site, 0], spans[level, site, 1], at_sites[level, site]
             at = start
             for line in range(len(changes) - 1, -1, -1):
-                weight, part = lines[site, line, 0], lines[site, line, 1] * reduced[level]
+                weight = lines[site, line, 0]
+                part = paid[level, site] + lines[site, line, 1] * reduced[level]
                 if part - floors[line] * before < changes[line]:
                     at = _cheapest(losses, start, end, at, price, weight)
                     after = price * (at - start) + weight * losses[at] if weight else 0.0
                     changes[line] = min(changes[line], part + after - before)
         for line in range(len(changes)):
             lines[site, line, 2] += changes[line]
-    return least, lowest, highest
+    return least
 
 
 @kernel
@@ -114,7 +135,7 @@ def list_splits(
 ) -> int:
     """Fill `splits` [option, place] and `site_losses` with every split whose reduced cost is
     within `gap`. Returns how many there are, or -1 if they do not fit."""
-    _, reduced, at_sites = price_levels(losses, spans, price, weights)
+    _, reduced, at_sites, _ = price_levels(losses, spans, price, weights)
     sites, count, steps = len(weights), 0, 0
     units, spent = np.empty(sites, np.int64), np.empty(sites + 1)
     for level in range(min(len(spans), most_units + 1)):

@@ -1,9 +1,10 @@
 """A bound for a box of site losses, by a Lagrangian decomposition in which the sites separate.
 
 Give each site a reference weight, and price every item. The sites are then tied together only by
-the depot's levels, each of which has a reduced cost. A stock that meets the target gives up no
-more availability than the slack, so the sites' parts of the slack add up to at most 1. Each site
-may therefore choose the depot's levels for itself, if it pays that part of their reduced costs.
+the depot's levels, each of which has a reduced cost. Each site may choose those levels for itself
+if it pays a part of their reduced costs, and the parts add up to at most 1. Some of each part is
+fixed beforehand. The rest is the site's share of the slack, which is the availability that the
+target lets go: a site that is given up takes much of it, and so pays much.
 
 For any weight v, what a site then spends is at least a line, total - v L. So the bound is a sum of
 functions of one L each, under one constraint, which is priced too. Those functions are concave
@@ -17,6 +18,9 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
+from solvers.knapsack import verify
+from solvers.stock.sites import grid
+from solvers.stock.sites.guessing import Guess, Ladder
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.incumbent import Incumbent
 from solvers.stock.sites.pricing import price_sites
@@ -24,22 +28,13 @@ from solvers.stock.sites.tangents import Prices
 
 ROUNDING = 1e-13
 """Bounds are computed in floating point, and eased by this share of their terms."""
-_LINES, _CELLS = 20, 6
-"""For each site, and for each line."""
-_FAR = 20.0
-"""So far above a site's least loss, next to nothing is left of its availability."""
-_RUNGS = np.exp(0.01 * np.sinh(np.linspace(-7.6, 7.0, 41)))
-
-
-@dataclass(frozen=True)
-class Guess:
-    """Where the best stock of a box is expected. It makes the bound tight, but any is valid."""
-
-    prices: Prices
-    site_losses: Floats
-    weights: Floats
-    ladder: Floats | None = None
-    """[site, rung]: rising weights, each with the loss that it leads to."""
+_GROUPS, _CELLS = 14, 8
+"""A site's grid has so many groups of so many cells, and each group has lines of its own."""
+_NEAR_POWERS, _FAR_FACTORS = (0.08, 0.3, 1), (0, 0.5, 1)
+_FIRST_EDGES = np.append(np.tile(np.arange(_GROUPS), len(_NEAR_POWERS)), _GROUPS) * _CELLS
+"""[line]: where it starts to hold. The last has no weight, for a site that is given up."""
+_FIXED_WHILE_WIDE = 0.15
+"""Of the reduced costs, what is shared out beforehand while a site may yet be given up."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +45,11 @@ class Relaxed:
     """[site, point]: the two ends of each cell of the grid."""
     reduced: Floats
     """[site, point]: what a stock with that loss takes of the room, at the least."""
-    ends: Ints
-    """[2, site]: the points between which the relaxation's solution lies."""
-    guess: Guess
+    ends: Floats
+    """[2, site]: the losses between which the relaxation's solution lies."""
+    price: float
+    """Of availability."""
+    ladder: Ladder
     levels: Ints
     """[item, 2]: the depot's levels that come near the best."""
 
@@ -74,68 +71,51 @@ def priced_limits(prices: Prices, limits: Floats) -> float:
 
 def relax(best: Incumbent, box: Box, guess: Guess, control: Control) -> Relaxed:
     tables, slack = best.tables, box.slack(best.max_loss)
-    edges = _edges(box, guess.site_losses, slack)
-    starts = edges[:, :-2:_CELLS]
-    lines = np.zeros((len(edges), _LINES + 1, 3))
-    lines[:, :-1, 0] = _weights_at(guess, box, edges[:, _CELLS // 2 : -1 : _CELLS])
-    starts = np.column_stack([starts, edges[:, -2]])
-    lines[:, :, 1] = np.minimum(box.given_up(starts) / slack, 1)
-    ladder = np.zeros((len(edges), len(_RUNGS), 2))
-    usual = guess.prices.availability * box.at_stake
-    ladder[:, :, 0] = np.maximum(guess.weights, 0.01 * usual)[:, None] * _RUNGS
+    edges = grid.edges(box, guess.site_losses, slack, _GROUPS * _CELLS)
+    fixed = _FIXED_WHILE_WIDE if (box.secant_errors > 0.02 * slack).any() else 1.0
+    lines = np.zeros((len(edges), len(_FIRST_EDGES), 3))
+    lines[:, :-1, 0] = _line_weights(guess, edges)
+    lines[:, :, 1] = (1 - fixed) * np.minimum(box.given_up(edges[:, _FIRST_EDGES]) / slack, 1)
+    claims = np.sqrt(box.at_stake) / np.sqrt(box.at_stake).sum()
+    rungs = guess.empty_rungs(box)
 
-    least, levels = np.empty(tables.items), np.empty((tables.items, 2), np.int64)
-    for item, price in enumerate((guess.prices.resources @ best.question.amounts).tolist()):
-        if item % 16 == 0:
-            tables.check_time(control)
-        found = price_sites(*tables.of(item), price, guess.weights, lines, ladder)
-        least[item], levels[item, 0], levels[item, 1] = found
+    prices = guess.prices.resources @ best.question.amounts
+    least, levels = np.empty(tables.items), np.empty((tables.items, 3), np.int64)
+    for item, price in enumerate(prices.tolist()):
+        tables.check_time(control)
+        table, out = tables.of(item), levels[item]
+        least[item] = price_sites(*table, price, guess.weights, fixed, claims, lines, rungs, out)
 
-    losses, spend, slopes = _cells(edges, lines, guess.weights)
+    losses, spend = _cells(edges, lines, guess.weights)
     given_up = box.given_up(losses)
-    price, ends = _price_of_availability(spend, given_up, slack, guess.prices.availability)
-    priced, sites = spend + price * given_up, np.arange(len(edges))
+    price, ends = grid.price_slack(spend, given_up, slack, guess.prices.availability)
+    priced = spend + price * given_up
     lowest = priced.min(axis=1)
     terms = [math.fsum(least.tolist()), float(lowest.sum()), -price * slack]
     size = sum(map(abs, terms)) + float(np.abs(lines[:, :, 2]).max(axis=1).sum())
     room = priced_limits(guess.prices, best.limits) - sum(terms) + ROUNDING * size
-
-    # At the solution, a site's weight is the slope of what it spends.
-    at = losses[sites, ends[0]]
-    beside = slopes[sites[:, None], np.clip(ends[0][:, None] + [1, -1], 0, slopes.shape[1] - 1)]
-    weights = np.clip(price * box.shares * np.exp(-at), beside.min(axis=1), beside.max(axis=1))
-    prices = Prices(guess.prices.resources, price)
-    reduced = priced - lowest[:, None]
-    return Relaxed(room, losses, reduced, ends, Guess(prices, at, weights, ladder), levels)
+    verify(math.isfinite(room))
+    ladder = Ladder(rungs, float(prices @ levels[:, 2]))
+    solution = losses[np.arange(len(edges)), ends]
+    return Relaxed(room, losses, priced - lowest[:, None], solution, price, ladder, levels[:, :2])
 
 
-def _edges(box: Box, near: Floats, slack: float) -> Floats:
-    """[site, edge]: closest together where the loss is expected. The last cell runs from where a
-    site has next to no availability to the end of the box, and may be empty."""
-    top = np.minimum(box.high, box.low + _FAR)
-    near = np.clip(near, np.maximum(box.low, np.minimum(top, slack) * 0.01), top)
-    bottom = np.maximum(box.low, np.minimum(near, 1) / 8)
-    reach = np.arcsinh(np.log(np.maximum([bottom, top], 1e-300) / np.maximum(near, 1e-300)) / 0.1)
-    steps = np.linspace(reach[0], reach[1], _LINES * _CELLS + 1).T
-    edges = np.clip(near[:, None] * np.exp(0.1 * np.sinh(steps)), box.low[:, None], top[:, None])
-    edges[:, 0], edges[:, -1] = box.low, top
-    return np.column_stack([edges, box.high])
+def _line_weights(guess: Guess, edges: Floats) -> Floats:
+    """[site, line]. A site that may move the depots' levels answers a change of weight more
+    strongly than its ladder says, so near the guess the weights stay closer to the reference."""
+    starts, reference = edges[:, :-2:_CELLS], guess.weights[:, None]
+    expected = guess.weights_at(edges[:, _CELLS // 2 : -1 : _CELLS])
+    far = (starts > np.maximum(5 * guess.site_losses[:, None], 0.5)) | (reference < expected / 20)
+    return np.hstack(
+        [
+            np.where(far, expected * factor, expected**power * reference ** (1 - power))
+            for power, factor in zip(_NEAR_POWERS, _FAR_FACTORS, strict=True)
+        ]
+    )
 
 
-def _weights_at(guess: Guess, box: Box, losses: Floats) -> Floats:
-    """The weights that are expected to lead to losses [site, line]."""
-    losses = np.maximum(losses, 1e-300)
-    if guess.ladder is None:
-        # Backorders fall about as fast as their weight rises.
-        near = np.clip(guess.site_losses, 1e-300, _FAR)
-        return np.asarray(guess.weights[:, None] * np.minimum(near[:, None] / losses, 1e6))
-    ladder = np.log(np.clip(guess.ladder[:, ::-1], 1e-300, 1e300))
-    rows = zip(np.log(losses), ladder, strict=True)
-    return np.exp([np.interp(at, rungs[:, 1], rungs[:, 0]) for at, rungs in rows])
-
-
-def _cells(edges: Floats, lines: Floats, reference: Floats) -> tuple[Floats, Floats, Floats]:
-    """At both ends of each cell [site, point]: the loss, the spending, and its line's weight.
+def _cells(edges: Floats, lines: Floats, reference: Floats) -> tuple[Floats, Floats]:
+    """At both ends of each cell [site, point]: the loss, and the least spending.
 
     A line holds from its own first edge on, and the reference's line holds everywhere.
     """
@@ -144,29 +124,11 @@ def _cells(edges: Floats, lines: Floats, reference: Floats) -> tuple[Floats, Flo
     middles = np.minimum((edges[:, :-1] + edges[:, 1:]) / 2, 1e300)
     with np.errstate(over="ignore"):
         heights = totals[:, None, :] - weights[:, None, :] * middles[:, :, None]
-    firsts = np.append(np.arange(_LINES + 1) * _CELLS, 0)
+    firsts = np.append(_FIRST_EDGES, 0)
     heights[:, np.arange(middles.shape[1])[:, None] < firsts] = -math.inf
     chosen = heights.argmax(axis=2)
-    chosen[np.isinf(edges[:, -1]), -1] = _LINES
+    chosen[np.isinf(edges[:, -1]), -1] = len(_FIRST_EDGES) - 1
     chosen = chosen.repeat(2, axis=1)
     losses = edges.repeat(2, axis=1)[:, 1:-1]
     slopes, totals = (np.take_along_axis(each, chosen, axis=1) for each in (weights, totals))
-    return losses, totals - slopes * np.where(slopes > 0, losses, 0), slopes
-
-
-def _price_of_availability(
-    spend: Floats, given_up: Floats, slack: float, near: float
-) -> tuple[float, Ints]:
-    """By bisection; with each site's cheapest point just above that price, and just below."""
-    sites, low, high = np.arange(len(spend)), -30.0, 30.0
-
-    def points(exponent: float) -> Ints:
-        return np.asarray((spend + near * math.exp(exponent) * given_up).argmin(axis=1))
-
-    for _ in range(36):
-        middle = (low + high) / 2
-        if given_up[sites, points(middle)].sum() > slack:
-            low = middle
-        else:
-            high = middle
-    return near * math.exp(high), np.array([points(high), points(low)])
+    return losses, totals - slopes * np.where(slopes > 0, losses, 0)
