@@ -30,10 +30,10 @@ from schemas.errors import InputError
 from schemas.groups import Demand
 from schemas.rbd import CommonCause
 from schemas.references import check_references, walk
-from schemas.robust import DesignFor
+from schemas.robust import Confidence, DesignFor
 from schemas.sizing import check_causes, check_curve, sized_options
 from schemas.structure import Node, Not
-from schemas.uncertainty import Sampling
+from schemas.uncertainty import Sampling, check_uncertain_count
 
 MAX_ELEMENTS = 200_000
 MAX_OPTIONS = 5_000_000
@@ -234,6 +234,24 @@ class AllocationRequest(Penalty, AllocationProblem):
     measures: list[Literal["uncertainty", "margins"]] = Field(default=[], max_length=2)
     """Further results: the design's `uncertainty`, and each element's `rate_margin`."""
     sampling: Sampling | None = None
+
+    @property
+    def allows_for_doubt(self) -> bool:
+        """Whether any result depends on how uncertain the rates are."""
+        return self.design_for != "given_rates" or "uncertainty" in self.measures
+
+    @model_validator(mode="after")
+    def _doubt_can_be_allowed_for(self) -> Self:
+        if self.allows_for_doubt:
+            lives = (product for element in self.elements for product in element.products)
+            check_uncertain_count(lives, "elements")
+        if isinstance(self.design_for, Confidence) and self.objective == "min_total_cost":
+            raise InputError(
+                "A total cost is an expected one, which a percentile does not give. Set design_for "
+                "to mean; or set objective to min_cost, with a target.",
+                "design_for",
+            )
+        return self
 
     @model_validator(mode="after")
     def _has_one_goal(self) -> Self:

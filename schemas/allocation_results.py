@@ -44,6 +44,8 @@ class ElementDesign:
     rate_margin: float | None = None
     """The factor by which its rate alone may rise before the design, at the given rates, misses
     the target. Null unless `margins` are asked for, and where no rise would do that."""
+    high_rate_factor: float | None = None
+    """Beside the margin: its rate's 95th percentile over the given rate. In a mix, the largest."""
 
 
 @dataclass(slots=True)
@@ -70,6 +72,7 @@ class RepairedElementDesign:
     cost: float
     next_spare: NextRepairedSpare
     rate_margin: float | None = None
+    high_rate_factor: float | None = None
 
 
 @dataclass(slots=True)
@@ -123,6 +126,7 @@ class PlainOptimum(Figures):
     """As `design_for` judges it."""
     judged_unavailability: float | None = None
     chance_of_meeting_target: float | None = None
+    chance_error: float | None = None
 
 
 class Design(Figures):
@@ -158,6 +162,8 @@ class AllocationResult(Result):
     uncertainty: Uncertainty | None = None
     chance_of_meeting_target: float | None = None
     """Over the uncertain rates. Given with `uncertainty`, or any `design_for` but the default."""
+    chance_error: float | None = None
+    """The true chance lies within this much of it, with 99% confidence."""
     plain_optimum: PlainOptimum | None = None
     """With any `design_for` but the default, if the given rates allow a design."""
     cost: float | None = None

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from schemas.base import Result
 from schemas.errors import AnalysisError
@@ -27,6 +27,11 @@ class Control:
     @property
     def expired(self) -> bool:
         return self.seconds_left == 0
+
+    def share(self, share: float) -> "Control":
+        """The same, with only this share of the time that is left."""
+        spared = min(self.seconds_left, 1e9) * (1 - share)
+        return replace(self, time_limit_seconds=self.time_limit_seconds - spared)
 
     def check_time(self) -> None:
         """Stop an analysis that has no partial answer to give."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from schemas.allocation import AllocationProblem, AllocationRequest
+from schemas.lives import Life
 from solvers.allocation.common_cause import common_shares
 from solvers.allocation.layout import Layout
 from solvers.allocation.options import Options, losses_of
@@ -13,6 +14,7 @@ from solvers.arrays import Flags
 from solvers.control import Control
 from solvers.groups import BETA_CREDIT, HOT, WARM, warn_of_credit
 from solvers.knapsack import Choice
+from solvers.uncertainty import about_labels
 from solvers.wording import listed
 
 
@@ -30,6 +32,7 @@ def about_input(request: AllocationProblem, options: Options, layout: Layout) ->
     for flags, warning in _suspect_groups(request, options):
         if flags.any():
             warnings.append(warning.replace("{}", names_of(request, flags.nonzero()[0]), 1))
+    warnings += _about_spreads(request, options)
     if request.demand is not None and options.sizing is None:
         warnings.append("demand has no effect: no element has a capacity.")
     for name in options.table.resources[1:]:
@@ -56,6 +59,29 @@ def about_input(request: AllocationProblem, options: Options, layout: Layout) ->
                 f"the nearest {scale.amount(1):g}."
             )
     return warnings
+
+
+def _about_spreads(request: AllocationProblem, options: Options) -> Iterator[str]:
+    products, uncertain = options.products, []
+    if not products.columns.given.isdisjoint(("field_data", *Life.SPREAD_FIELDS)):
+        owners = products.segments.owner.tolist()
+        named = [
+            (request.elements[at].name, p) for at, p in zip(owners, products.items, strict=True)
+        ]
+        yield from about_labels([(name, life) for name, life in named if life.varies_with])
+        uncertain = list(dict.fromkeys(name for name, life in named if life.is_uncertain))
+    asked = request if isinstance(request, AllocationRequest) else None
+    if asked and asked.allows_for_doubt and not uncertain:
+        field = "design_for" if asked.design_for != "given_rates" else "The measure uncertainty"
+        yield f"{field} has no effect: no rate is uncertain. Give an error_factor or field_data."
+    elif uncertain and not (asked and asked.allows_for_doubt):
+        mend = "Add uncertainty to measures, or set design_for." if asked else "An allocation can."
+        yield (
+            f"The rate of {listed(uncertain)} is uncertain, but these figures are at the given "
+            f"rates and do not allow for that, so they overrate redundancy. {mend}"
+        )
+    elif asked and asked.sampling and not uncertain:
+        yield "sampling has no effect: no rate is uncertain."
 
 
 def _suspect_inputs(

@@ -63,42 +63,42 @@ class CommonCauses:
     """The layout of the elements alone, from one whose last elements are the causes."""
 
     def __init__(self, whole: Layout, losses: Floats) -> None:
-        self._whole, self._losses = whole, losses
+        self.whole, self._losses = whole, losses
         self._count = len(whole.copies) - len(losses)
         self._tables: tuple[OptionTable, OptionTable] | None = None
 
     @property
     def copies(self) -> list[int]:
-        return self._whole.copies[: self._count]
+        return self.whole.copies[: self._count]
 
     @property
     def method(self) -> str:
-        return self._whole.method
+        return self.whole.method
 
     @property
     def warnings(self) -> Sequence[str]:
-        return self._whole.warnings
+        return self.whole.warnings
 
     def total_loss(self, loss: Floats) -> float:
-        return self._whole.total_loss(_followed(loss, self._losses))
+        return self.whole.total_loss(_followed(loss, self._losses))
 
     def with_each(self, loss: Floats, changed: Floats) -> Floats:
         both = (_followed(each, self._losses) for each in (loss, changed))
-        return self._whole.with_each(*both)[: self._count]
+        return self.whole.with_each(*both)[: self._count]
 
     def worst(self, loss: Floats) -> list[int]:
         """The causes that matter beside these losses of the elements, the worst first."""
         whole = _followed(loss, self._losses)
-        gains = self._whole.total_loss(whole) - self._whole.with_each(whole, 0 * whole)
+        gains = self.whole.total_loss(whole) - self.whole.with_each(whole, 0 * whole)
         gains = np.maximum(gains[self._count :], 0)
         order = np.argsort(-gains, kind="stable")
         return list(order[gains[order] >= _WORTH_NAMING * gains.max()].tolist())
 
     def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
-        return self._own(self._whole.least_cost(self._table(table), max_loss, control))
+        return self._own(self.whole.least_cost(self._table(table), max_loss, control))
 
     def least_loss(self, table: OptionTable, control: Control) -> Found:
-        return self._own(self._whole.least_loss(self._table(table), control))
+        return self._own(self.whole.least_loss(self._table(table), control))
 
     def _table(self, table: OptionTable) -> OptionTable:
         """The same arrays at every budget, so that a search can keep what it has made of them."""

@@ -83,17 +83,10 @@ def _purchases(
     """Each element's name, standby, spares and units."""
     return (
         [element.name for element in request.elements],
-        list(map(KINDS.__getitem__, _kinds(options, choice).tolist())),
+        list(map(KINDS.__getitem__, options.kinds(choice).tolist())),
         options.spares[choice].tolist(),
         _by_part(options, bought, options.product[choice]),
     )
-
-
-def _kinds(options: Options, choice: Choice) -> Ints:
-    groups, product = options.groups, options.product[choice]
-    if len(groups.kinds) == 1:
-        return np.asarray(groups.kinds[0][product])
-    return groups.loss(product, options.spares[choice])[1]
 
 
 def _by_part(options: Options, bought: Ints, product: Ints) -> list[dict[str, int]]:
@@ -133,16 +126,19 @@ def _sizes(
 
 
 def describe_saving(
-    request: AllocationRequest, options: Options, choice: Choice, layout: Layout
+    request: AllocationRequest,
+    options: Options,
+    choice: Choice,
+    bare: float,
+    priced: tuple[float, float],
 ) -> dict[str, Any]:
-    """A design's total cost, beside that of its main units alone."""
+    """A design's total cost, beside that of its main units alone, whose loss is `bare`. The price
+    of failing is paid on the two `priced` losses."""
     table, units = options.table, options.units(choice)
-    loss = layout.total_loss(losses_of(table, choice))
-    bare = layout.total_loss(options.without_spares(choice))
     cost, bare_cost = map(
         table.scale.amount, (table.total_cost(choice), _main_cost(options, units))
     )
-    expected, bare_expected = (request.penalty * -math.expm1(-each) for each in (loss, bare))
+    expected, bare_expected = (request.penalty * -math.expm1(-each) for each in priced)
     return {
         "expected_loss": expected,
         "total_cost": cost + expected,

@@ -11,8 +11,8 @@ import numpy as np
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.errors import AnalysisError
-from solvers.allocation.allocate import adds_up
 from solvers.allocation.common_cause import common_losses, with_causes
+from solvers.allocation.layout_choice import adds_up
 from solvers.allocation.listing import build_options
 from solvers.allocation.options import Options, allowed_loss
 from solvers.groups import hazard_of_unreliability
@@ -38,6 +38,11 @@ def _model(request: AllocationRequest, result: AllocationResult) -> LinearModel:
         raise AnalysisError(
             "The total cost is not linear in the loss, so min_total_cost has no LP or MPS file. "
             "For the same design as a linear model, ask for the most reliable within its cost."
+        )
+    if request.design_for != "given_rates":
+        raise AnalysisError(
+            "An LP or MPS file holds the losses at the given rates, so it would not be the model "
+            "of this design_for. For a second opinion, solve it again with another engine."
         )
     options = build_options(request, [1] * len(request.elements))
     table, causes = options.table, common_losses(request)

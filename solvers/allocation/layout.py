@@ -8,7 +8,7 @@ from solvers.control import Control
 from solvers.knapsack import Found, OptionTable
 
 
-class Layout(Protocol):
+class Search(Protocol):
     """Both searches keep within all of the table's limits. `least_loss` gives its bound, and its
     progress, as an unreliability.
 
@@ -30,9 +30,16 @@ class Layout(Protocol):
     def total_loss(self, loss: Floats) -> float:
         """The system's loss, from each element's."""
 
-    def with_each(self, loss: Floats, changed: Floats) -> Floats:
-        """The system's loss with each element in turn, and it alone, at its `changed` loss."""
-
     def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found: ...
 
     def least_loss(self, table: OptionTable, control: Control) -> Found: ...
+
+
+class Layout(Search, Protocol):
+    def with_each(self, loss: Floats, changed: Floats) -> Floats:
+        """The system's loss with each element in turn, and it alone, at its `changed` loss."""
+
+
+class WholeLayout(Layout, Protocol):
+    def losses(self, losses: Floats) -> Floats:
+        """The system's in many cases at once, from [element, case] or [element, case, level]."""

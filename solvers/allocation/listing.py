@@ -12,7 +12,7 @@ import numpy as np
 from schemas.allocation import MAX_OPTIONS, AllocationProblem
 from schemas.errors import InputError
 from solvers.allocation.common_cause import common_shares
-from solvers.allocation.options import CurveTable, Options, mean_loss
+from solvers.allocation.options import Options, with_losses
 from solvers.allocation.products import Prices, Products
 from solvers.allocation.sizing import Sizing, demand_of, undominated_by_level
 from solvers.arrays import Floats, Ints
@@ -120,9 +120,8 @@ class _Listing:
     def _table(self, listed: _Columns) -> OptionTable:
         segments, loss = Segments(self.owner[listed.product]), listed.loss
         rest = np.ascontiguousarray(listed.uses), self.limits, self.resources, self.scales
-        if self.sizing and len(self.sizing.levels) > 1:
-            return CurveTable(segments, mean_loss(loss, self.sizing.shares), *rest, loss)
-        return OptionTable(segments, loss.ravel(), *rest)
+        table = OptionTable(segments, loss, *rest)
+        return with_losses(table, loss, self.sizing.shares) if self.sizing else table
 
     def _sized(self, sizing: Sizing) -> dict[int, _Columns]:
         """The options of each element that has a capacity."""

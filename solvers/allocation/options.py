@@ -1,6 +1,7 @@
 """An allocation's option table, and what each of its rows stands for."""
 
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -53,6 +54,13 @@ class Options:
                 units[starts[element] : starts[element] + counts.shape[1]] = counts[nth[element]]
         return units
 
+    def kinds(self, choice: Choice) -> Ints:
+        """Of standby: the best at the given rates."""
+        groups, product = self.groups, self.product[choice]
+        if len(groups.kinds) == 1:
+            return np.asarray(groups.kinds[0][product])
+        return groups.loss(product, self.spares[choice])[1]
+
     def main_units(self, units: Ints) -> Ints:
         """Those of the `units` that are no spares. In a mix they are the cheapest, or where there
         are capacities the largest."""
@@ -100,10 +108,16 @@ class Options:
 
 @dataclass(frozen=True)
 class CurveTable(OptionTable):
-    """Options against a demand curve. Their `loss` is that of each one's own weighted mean."""
+    """Options that have several losses: at the levels of a demand curve, or at several rates.
+
+    Their `loss` only ranks them. Against a demand curve it is that of each one's own weighted mean.
+    """
 
     by_level: Floats
     """[option, level], by rising level."""
+
+    def only(self, options: Ints) -> Self:
+        return replace(super().only(options), by_level=self.by_level[options])
 
 
 def losses_of(table: OptionTable, choice: Choice) -> Floats:
@@ -116,6 +130,14 @@ def least_losses(table: OptionTable) -> Floats:
     if isinstance(table, CurveTable):
         return table.segments.least(table.by_level.T).T
     return table.segments.least(table.loss)
+
+
+def with_losses(table: OptionTable, loss: Floats, shares: Floats) -> OptionTable:
+    """In place of its own: [option], or [option, level] for levels that have these `shares`."""
+    rest = table.uses, table.limits, table.resources, table.scales
+    if len(shares) > 1:
+        return CurveTable(table.segments, mean_loss(loss, shares), *rest, loss)
+    return OptionTable(table.segments, loss.ravel(), *rest)
 
 
 def with_more_loss(table: OptionTable, added: Floats) -> OptionTable:

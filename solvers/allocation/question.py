@@ -45,9 +45,13 @@ class Question:
         return self.proven or (self.control.max_gap > 0 and self.gap <= self.control.max_gap)
 
     @property
+    def best(self) -> float:
+        """The objective of the best design so far."""
+        return self.objective(self.value)
+
+    @property
     def gap(self) -> float:
-        best = self.objective(self.value)
-        return 1 - self.bound / best if 0 < best < math.inf else 1.0
+        return 1 - self.bound / self.best if 0 < self.best < math.inf else 1.0
 
     @property
     def most_loss(self) -> float:
@@ -95,14 +99,14 @@ class Question:
         self.offer(found.choice, on_a_tie=found.tie_settled)
         # A design that is known refutes a bound above it.
         bound = found.bound if self.max_loss is not None else min(found.bound, HOPELESS)
-        verify(bound <= self.objective(self.value) * (1 + 1e-9) + 1e-280)
+        verify(bound <= self.best * (1 + 1e-9) + 1e-280)
         self.raise_bound(bound)
         self.proven = found.proven
         self.tie_settled = found.tie_settled and found.choice is self.choice
 
     def report(self, progress: Progress) -> None:
         """Pass on a search's own figures where they are better, with losses as unreliabilities."""
-        best = min(self.objective(self.value), math.inf if progress.best is None else progress.best)
+        best = min(self.best, math.inf if progress.best is None else progress.best)
         figures = [best, min(best, max(self.bound, progress.bound or 0))]
         if self.max_loss is None:
             figures = [-math.expm1(-loss) for loss in figures]
@@ -113,7 +117,7 @@ class Question:
             bound=figures[1] if figures[1] < math.inf else None,
         )
 
-    def _ceilings(self) -> tuple[float, Floats]:
+    def ceilings(self) -> tuple[float, Floats]:
         """The most loss, and the most of each resource above its least, in a design as good."""
         table = self.table
         limits = np.minimum(table.limits, -table.segments.least(-table.uses).sum(axis=1))
@@ -123,7 +127,7 @@ class Question:
 
     def width_at(self, floor: float, prices: Floats) -> float:
         """How far above `floor` the loss plus the priced uses of a design as good may lie."""
-        loss, room = self._ceilings()
+        loss, room = self.ceilings()
         return loss + float(prices @ room) * (1 + SAME_LOSS) - floor
 
     def bound_at(self, floor: float, prices: Floats) -> float:
@@ -133,5 +137,5 @@ class Question:
             return self.value - width
         if not prices[0]:
             return 0.0
-        most = float(self.least_uses[0] + self._ceilings()[1][0])
+        most = float(self.least_uses[0] + self.ceilings()[1][0])
         return self.objective(min(max(most - width / prices[0], 0.0), self.value))

@@ -101,11 +101,8 @@ class Structure(Answering):
             if search is self._mesh:
                 question.offer(local.improved(question.choice, listening, _BRIEFLY))
             shared = len(self.copies) <= _SMALL and turn < len(searches)
-            spared = min(control.seconds_left, 1e9) * (1 - _FIRST_SHARE) * shared
             bound = question.bound
-            search.search(
-                question, replace(listening, time_limit_seconds=control.time_limit_seconds - spared)
-            )
+            search.search(question, listening.share(_FIRST_SHARE) if shared else listening)
             if question.proven or question.bound > bound:
                 self.method = search.method or self.method
         if not question.settled:

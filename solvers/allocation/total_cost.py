@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.allocation.layout import Layout
+from solvers.allocation.layout import Search
 from solvers.allocation.options import cost_range, least_losses, losses_of, with_more_loss
 from solvers.allocation.question import HOPELESS
 from solvers.arrays import Floats
@@ -72,7 +72,7 @@ class TotalCost:
     def __init__(
         self,
         table: OptionTable,
-        layout: Layout,
+        layout: Search,
         penalty: float,
         max_loss: float | None,
         control: Control,

@@ -15,12 +15,14 @@ def warm_up() -> None:
     _solve_with_parts(mixing=True, structure={"k": 2, "of": ["A", "B", "C"]})
     knapsack.warm_up()
     coupled.warm_up()
+    _solve_with_uncertain_rates()
     _solve_with_capacities(curve=True, structure={"paths": [["A", "B"], ["A", "C"], ["B", "C"]]})
 
 
 def prepare(request: AllocationProblem) -> None:
     """Only those that the request may need, which for a plain series is none."""
-    if request.structure is not None:
+    doubts = isinstance(request, AllocationRequest) and request.allows_for_doubt
+    if request.structure is not None or doubts:
         warm_up()
         return
     if request.limits.keys() - {"cost"}:
@@ -33,6 +35,12 @@ def prepare(request: AllocationProblem) -> None:
         _solve_with_capacities(curve=curve)
     if any(element.parts for element in request.elements):
         _solve_with_parts(mixing=any(element.mixing for element in request.elements))
+
+
+def _solve_with_uncertain_rates() -> None:
+    elements = [{"name": name, "unreliability": 0.1, "error_factor": 2, "cost": 1} for name in "AB"]
+    body = {"min_reliability": 0.9, "design_for": {"high_rates": 1}, "elements": elements}
+    solve(AllocationRequest.model_validate(body | {"measures": ["uncertainty"], "max_spares": 2}))
 
 
 def _solve_with_capacities(*, curve: bool, structure: object = None) -> None:

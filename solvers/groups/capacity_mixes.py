@@ -44,10 +44,17 @@ def one_mix(sizes: Ints, unit: Chance, counts: Ints, levels: Ints) -> Chance:
     return Chance(enough @ chances, ~enough @ chances)
 
 
-def every_mix(sizes: Ints, unit: Chance, most: int, levels: Ints) -> tuple[Ints, Chance]:
-    """All mixes of 1 to `most` units: their counts [mix, part], and chances [mix, level]."""
+def every_mix(
+    sizes: Ints, unit: Chance, most: int, levels: Ints, weights: Floats | None = None
+) -> tuple[Ints, Chance]:
+    """All mixes of 1 to `most` units: their counts [mix, part], and chances [mix, level].
+
+    With `weights`, they and `unit` are [part, case]: all of a part's units are in one of its cases.
+    """
+    cases = np.stack([*unit, np.ones(len(sizes)) if weights is None else weights], axis=1)
+    cases = cases.reshape(len(sizes), 3, -1)
     first, second = (
-        _half(sizes[parts], Chance(unit.works[parts], unit.fails[parts]), most, levels[-1])
+        _half(sizes[parts], cases[parts], most, levels[-1])
         for parts in (slice(len(sizes) // 2), slice(len(sizes) // 2, None))
     )
     if math.comb(len(sizes) + most, most) * len(first.totals) * len(levels) > _MOST_PRODUCTS:
@@ -71,24 +78,26 @@ def every_mix(sizes: Ints, unit: Chance, most: int, levels: Ints) -> tuple[Ints,
     return counts, Chance(*sides[:, 1:])
 
 
-def _half(sizes: Ints, unit: Chance, most: int, top: int) -> _Half:
+def _half(sizes: Ints, cases: Floats, most: int, top: int) -> _Half:
+    """`cases` is [part, (works, fails, weight), case]."""
     totals, mixes = np.zeros(1, sizes.dtype), math.comb(len(sizes) + most, most)
     for _ in range(most):
         totals = np.union1d(totals, np.minimum(totals[:, None] + sizes, top))
-        if mixes * len(totals) > _MOST_CELLS:
+        if mixes * len(totals) * cases.shape[2] > _MOST_CELLS:
             raise TooManyTotalsError
     counts, chances = np.zeros((1, len(sizes)), np.int16), np.eye(1, len(totals))
     for part, size in enumerate(sizes):
         # A total that only a full group can reach is never added to, so it may lead anywhere.
         after = totals.searchsorted(totals + size).clip(max=len(totals) - 1)
         targets, sources = np.unique(after, return_index=True)
-        found = [(counts, chances)]
+        found, by_case = [(counts, chances)], chances[:, :, None]
+        works, fails, weights = cases[part]
         while (room := counts.sum(axis=1) < most).any():
-            counts, before = counts[room], chances[room]
+            counts, before = counts[room], by_case[room]
             counts[:, part] += 1
-            chances = before * unit.fails[part]
-            chances[:, targets] += np.add.reduceat(before, sources, axis=1) * unit.works[part]
-            found.append((counts, chances))
+            by_case = before * fails
+            by_case[:, targets] += np.add.reduceat(before, sources, axis=1) * works
+            found.append((counts, by_case @ weights))
         counts, chances = map(np.concatenate, zip(*found, strict=True))
     order = counts.sum(axis=1).argsort(kind="stable")
     return _Half(counts[order], totals, chances[order])

@@ -86,6 +86,21 @@ class Groups:
         columns = {name: getattr(self, name)[rows] for name in kept}
         return replace(self, kinds=self.kinds[:1, rows], required=required, renewals={}, **columns)
 
+    def varied_loss(
+        self, rows: Ints, kind: Ints, required: Ints, spares: Ints, hazard: Floats
+    ) -> Floats:
+        """[row, point], at other hazards [row, point]. Not for cold units that age."""
+        points, kept = hazard.shape[1], ("quantity", "crews", "beta", "dormant", "switch")
+        varied = replace(
+            self,
+            hazard=np.minimum(hazard, formulas.INFINITE_HAZARD).ravel(),
+            kinds=kind.repeat(points)[None],
+            required=required.repeat(points),
+            renewals={},
+            **{name: getattr(self, name)[rows].repeat(points) for name in kept},
+        )
+        return varied.loss(np.arange(hazard.size), spares.repeat(points))[0].reshape(hazard.shape)
+
     def less(self, common: Floats) -> "Groups":
         """Without the share of each row's hazard that belongs to a wider common cause."""
         return replace(self, hazard=self.hazard * (1 - common))
@@ -122,7 +137,8 @@ class Groups:
 
     @cached_property
     def _switch_failure(self) -> Floats:
-        return np.array([p < 1 and lives.complement(p) for p in self.switch.tolist()], float)
+        distinct, at = np.unique(self.switch, return_inverse=True)
+        return np.array(list(map(lives.complement, distinct.tolist())))[at]
 
     def _position_loss(self, rows: Ints, kind: Ints, spares: Ints) -> Floats:
         loss = np.empty(len(rows))

@@ -8,6 +8,7 @@ from solvers.knapsack.amounts import Scale
 from solvers.knapsack.files import LinearModel
 from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, settling_ties, verify
 from solvers.knapsack.pareto import unbeaten, undominated, undominated_within
+from solvers.knapsack.relaxation import relax
 from solvers.knapsack.table import Choice, OptionTable, Segments
 from solvers.knapsack.table_solver import TableSolver
 from solvers.knapsack.warming import warm_up
@@ -23,6 +24,7 @@ __all__ = [
     "Scale",
     "Segments",
     "TableSolver",
+    "relax",
     "settling_ties",
     "unbeaten",
     "undominated",

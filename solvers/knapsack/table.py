@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,6 +84,11 @@ class OptionTable:
 
     def with_budget(self, budget: int) -> "OptionTable":
         return replace(self, limits=np.append(budget, self.limits[1:]))
+
+    def only(self, options: Ints) -> Self:
+        """With just these options, of which every element has some."""
+        segments, uses = Segments(self.segments.owner[options]), self.uses.take(options, axis=1)
+        return replace(self, segments=segments, loss=self.loss[options], uses=uses)
 
     def cheapest(self) -> Choice:
         return self.segments.best(self.cost, then=self.loss)

@@ -43,13 +43,13 @@ class DemandCurve(Answering):
         totals = np.column_stack(list(map(self._plain.with_each, loss.T, changed.T)))
         return mean_loss(totals, self._shares)
 
-    def _mean(self, losses: Floats) -> Floats:
+    def losses(self, losses: Floats) -> Floats:
         """Of each design, from losses [element, design, level]."""
         totals = self._plain.losses(losses.reshape(len(losses), -1)).reshape(losses.shape[1:])
         return np.minimum(mean_loss(totals, self._shares), HOPELESS)
 
     def _weigh(self, table: CurveTable, choices: Ints) -> Floats:
-        return self._mean(table.by_level[choices.T])
+        return self.losses(table.by_level[choices.T])
 
     def _answer(
         self, table: OptionTable, max_loss: float | None, start: Choice | None, control: Control
@@ -68,13 +68,13 @@ class DemandCurve(Answering):
         else:
             from solvers.allocation.demand import intertwined
 
-            self.method = intertwined.search(question, table, self._shares, plain, self._mean)
+            self.method = intertwined.search(question, table, self._shares, plain, self.losses)
         return question
 
     def _plain_answer(self, question: Question) -> bool:
         """Whether it is enough to look at the cheapest design, and at each element's best."""
         table, allowed = question.table, question.allowed_loss
-        least = float(self._mean(least_losses(table)[:, None])[0])
+        least = float(self.losses(least_losses(table)[:, None])[0])
         cheapest = Found(table.cheapest(), table.scale.amount(int(question.least_uses[0])), True)
         if not table.within_limits(table.cheapest()):
             cheapest = cheapest_within_limits(question)

@@ -105,5 +105,4 @@ def _coupling(segments: Segments, loss: Floats, shares: Floats) -> coupled.Coupl
     columns: Ints = np.tile(np.arange(count), (len(segments.starts), 1))
     added = np.ascontiguousarray(np.maximum(loss[:, 1:] - loss[:, :1], 0))
     states = np.array([term.NO_LOSS, *range(count), *[term.LOST] * (len(shares) - count - 1)])
-    no_switches = np.empty(0, np.int64), np.empty((len(shares), 0), bool)
-    return coupled.Coupling(coupled.Sums(columns, added, count), term(shares, states, *no_switches))
+    return coupled.Coupling(coupled.Sums(columns, added, count), term.fixed(shares, states))

@@ -77,8 +77,7 @@ def _coupling(models: Sequence[Model], shares: Floats) -> coupled.Coupling:
         amounts += [sums.amounts, model.table.loss[:, None]]
         levels.append(coupled.Total([end], [_Within(model.coupling.term, slice(start, end))]))
         start = end + 1
-    no_switches = np.empty(0, np.int64), np.empty((len(shares), 0), bool)
-    mean = coupled.WeightedStates(shares, np.arange(len(shares)), *no_switches)
+    mean = coupled.WeightedStates.fixed(shares, np.arange(len(shares)))
     sums = coupled.Sums(np.hstack(columns), np.hstack(amounts), start)
     return coupled.Coupling(sums, _Mean(mean, levels))
 

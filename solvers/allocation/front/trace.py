@@ -5,11 +5,11 @@ from dataclasses import replace
 from schemas.allocation import Status
 from schemas.front import CostRange, FrontRequest, FrontResult
 from solvers.allocation import advice, reasons
-from solvers.allocation.allocate import adds_up, engine_of, layout_of
 from solvers.allocation.design import describe, describe_point
 from solvers.allocation.front import merge
 from solvers.allocation.front.budgets import BudgetSearch
 from solvers.allocation.front.curve import Curve
+from solvers.allocation.layout_choice import adds_up, engine_of, layout_of
 from solvers.allocation.listing import build_options
 from solvers.control import Control
 from solvers.memory import collector_paused

@@ -79,6 +79,11 @@ class WeightedStates:
     NO_LOSS = -1
     LOST = -2
 
+    @classmethod
+    def fixed(cls, weights: Floats, sums: Ints) -> "WeightedStates":
+        """With no switches, the weights are the states' chances."""
+        return cls(weights, sums, np.empty(0, np.int64), np.empty((len(weights), 0), bool))
+
     def _chances(self, switches: Floats) -> Floats:
         """[state, point], from the switches' losses [switch, point]."""
         each = np.where(self.on[:, :, None], np.exp(-switches), -np.expm1(-switches))
