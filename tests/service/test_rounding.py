@@ -1,6 +1,7 @@
 import pytest
 
 from service.analyses import Probability, show
+from service.rounding import rounded_down, rounded_up, sampled_chance
 
 
 @pytest.mark.parametrize(
@@ -34,3 +35,24 @@ def test_a_probability_below_one_never_shows_as_one(exponent):
     rest = 3 * 10.0**-exponent
     text = show(Probability(1 - rest, rest), "probability")
     assert text == f"1 - 3e-{exponent}" or float(text) < 1
+
+
+@pytest.mark.parametrize(
+    ("chance", "error", "text"),
+    [
+        (0.55299, 0.002, "55.2%"),
+        (0.89999, 0.002, "89.9%"),
+        (0.57, None, "57%"),
+        (0.999, 0.0005, "99.9%"),
+        (1.0, None, "over 99.9%"),
+        (1.0, 0.004, "over 99.6%"),
+        (0.0004, 0.001, "0%"),
+    ],
+)
+def test_a_sampled_chance_is_rounded_down_and_never_certain(chance, error, text):
+    assert sampled_chance(chance, error) == text
+
+
+def test_a_margin_never_widens_and_an_error_never_shrinks():
+    assert [rounded_down(each) for each in (0.99999, 1.15, 2.34569, 0)] == [0.9999, 1.15, 2.345, 0]
+    assert [rounded_up(each) for each in (1.01e-7, 0.0011, 0)] == [1.1e-7, 0.0011, 0]

@@ -1,0 +1,149 @@
+"""Uncertain rates in the Spares, Diagram and Safety loop views."""
+
+import math
+import re
+from statistics import NormalDist
+
+import pytest
+from playwright.sync_api import expect
+
+from service.rounding import rounded_down, rounded_up, sampled_chance
+from tests.web.steps import (
+    MARKUP,
+    box,
+    expect_pictures,
+    expect_plain_words,
+    expect_to_fit_a_phone,
+    figure,
+    open_stored,
+    press,
+    result,
+    run,
+)
+
+SIGMA = math.log(3) / NormalDist().inv_cdf(0.95)
+
+
+def part(page, name):
+    return result(page).get_by_role("region", name=name, exact=True)
+
+
+def shown_chance(page):
+    badge = result(page).locator(".badge", has_text="Chance of meeting the target")
+    return re.search(r"([\d.]+)%", badge.inner_text())[1]
+
+
+def test_a_pasted_list_is_designed_for_the_mean_and_reported(page):
+    page.goto("/")
+    press(page, "Paste a list")
+    page.get_by_label("Paste the cells").fill(
+        f"Name\tFIT\tCost\nSeal\t0.001\t100\n{MARKUP}\t3000\t5"
+    )
+    press(page, "Use these 2 elements")
+    box(page, "Target reliability").fill("99.9%")
+    box(page, "Mission time").fill("10000")
+    box(page, "Error factor for all parts").fill("3")
+    expect(box(page, "Error factor, row 2")).to_have_value("3")
+    box(page, "Design for").select_option(label="The mean over the uncertain rates")
+    press(page, "Solve")
+
+    # A pair would do at the given rate, but its mean is e^σ² times worse, so it takes three.
+    expect(figure(page, "Cost")).to_have_text("1155 more than for the given rates")
+    expect(result(page).get_by_role("heading", level=2)).to_contain_text("as a mean over")
+    margin = -math.log1p(-((1e-3 - 1e-8) ** (1 / 3))) / 0.03
+    chance = NormalDist(-(SIGMA**2) / 2, SIGMA).cdf(math.log(margin))
+    assert float(shown_chance(page)) == pytest.approx(100 * chance, abs=0.6)
+    thinnest = part(page, "Margins").get_by_role("row").nth(1).get_by_role("cell")
+    expect(thinnest).to_have_text([MARKUP, f"× {math.floor(1000 * margin) / 1000}", "× 2.4", "yes"])
+    expect(part(page, "What drives the spread").get_by_role("row").nth(1)).to_contain_text(MARKUP)
+    expect_pictures(page, 1)
+    expect_plain_words(page)
+
+    with page.expect_download() as report:
+        press(page, "Report")
+    assert f"meeting the target is {shown_chance(page)}%" in report.value.path().read_text()
+    expect_to_fit_a_phone(page)
+    hidden = "all => all.filter((each) => each.scrollWidth > each.clientWidth).length"
+    assert result(page).locator("section :is(.scroll, .picture)").evaluate_all(hidden) == 0
+
+
+def test_one_factor_spares_what_it_must_and_can_be_undone(page):
+    blocks = {
+        "own": {"fit": 900, "error_factor": 10},
+        "plain": {"mtbf_hours": 1e5},
+        "aged": {"weibull": {"shape": 2, "scale_hours": 1e5}},
+        "seen": {"field_data": {"failures": 1, "hours": 87600}},
+    }
+    request = {"structure": {"series": [*blocks]}, "blocks": blocks, "mission_hours": 100}
+    open_stored(page, "rbd/evaluations", request)
+    expect(result(page)).to_contain_text("At the given rates")
+
+    def factors():
+        return [each.get("error_factor") for each in run(page, "Evaluate")["blocks"].values()]
+
+    every = box(page, "Error factor for all blocks")
+    every.press_sequentially("2.5")
+    expect(page.get_by_text("aged (an ageing life); seen (uncertain already)")).to_be_visible()
+    press(page, "Undo this")
+    expect(every).to_have_value("")
+    every.fill("3")
+    press(page, "Keep theirs")
+    box(page, "Target reliability").fill("99.7%")
+    assert factors() == [10, 3, None, None]
+    expect(result(page)).to_contain_text("The target is met at the given rates")
+    assert 0 < float(shown_chance(page)) < 100
+    every.fill("3")
+    assert factors() == [3, 3, None, None]
+
+
+def test_nothing_is_lost_from_a_design_to_its_diagram_and_back(page):
+    spreads = [
+        {"field_data": {"failures": 2, "hours": 1e6}, "varies_with": "site"},
+        {"fit": 4000, "uncertainty_shape": 1.5, "varies_with": "site"},
+    ]
+    request = {
+        "max_unreliability": 0.01,
+        "mission_hours": 8760,
+        "design_for": {"high_rates": 1},
+        "sampling": {"seed": 7},
+        "elements": [each | {"name": f"E{n}", "cost": 5} for n, each in enumerate(spreads)],
+    }
+    asked = request | {"measures": ["uncertainty", "margins"]}
+    open_stored(page, "allocations", request)
+    expect(box(page, "Failure rate or MTBF, row 1")).to_have_value("2 failures in 1000000 h")
+    box(page, "Failure rate or MTBF, row 1").fill("2 failures in 1 million h")
+    assert run(page, "Solve") == asked
+    expect(part(page, "Margins")).to_be_visible()
+    press(page, "See what still makes it fail")
+    page.get_by_text("Which spares would help most?").click()
+    for name in ("E0", "E1"):
+        box(page, f"Cost of {name}").fill("5")
+    assert run(page, "Find the best spares") == asked
+
+
+def test_a_loop_keeps_its_factors_between_its_two_questions(page):
+    valve = {"name": "valve", "voting": "1oo1", "lambda_du": 1.1e-6, "varies_with": "maker"}
+    valve |= {"mttr_hours": 0, "proof_test_hours": 8760}
+    open_stored(page, "safety/verifications", {"target_sil": 2, "subsystems": [valve]})
+    expect(result(page)).to_contain_text("Pass")
+    box(page, "Error factor for all devices").fill("3")
+    expect(box(page, "Error factor")).to_have_value("3")
+    press(page, "Verify")
+    assert float(shown_chance(page)) == pytest.approx(92.47, abs=0.6)
+    expect(part(page, "Margins")).to_contain_text("× 2.4no")
+    press(page, "Design from this loop")
+    box(page, "Cost").fill("900")
+    box(page, "Common cause (β)").fill("5%")
+    (device,) = run(page, "Design")["subsystems"][0]["devices"]
+    assert (device["error_factor"], device["varies_with"]) == (3, "maker")
+    expect(result(page)).to_contain_text("It is chosen and judged at the given rates.")
+
+    values = [0, 4e-4, 0.0011, 0.57, 0.89999, 0.999, 0.99999, 1]
+    texts = page.evaluate(
+        """async (values) => {
+            const {sampledChance, roundedDown, roundedUp} = await import("./web/lib/numbers.js");
+            return values.map((it) => [sampledChance(it, 0.002), roundedDown(it), roundedUp(it)]);
+        }""",
+        values,
+    )
+    assert texts == [[sampled_chance(it, 0.002), rounded_down(it), rounded_up(it)] for it in values]
