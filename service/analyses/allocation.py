@@ -271,7 +271,7 @@ def pictures(request: AllocationRequest, result: AllocationResult) -> Iterator[P
     if result.cost is not None:
         caption = "The design, with its spares"
         yield Picture("diagram", caption, lambda: draw_design(request, result))
-        yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target)
+        yield from uncertainty.pictures(result.uncertainty, result)
 
 
 ANALYSIS = Analysis(

@@ -8,7 +8,7 @@ from schemas.allocation_results import PlainOptimum
 from schemas.robust import Confidence, HighRates
 from service.analyses import uncertainty
 from service.analyses.common import Cell, Column, Fact, Probability, Table, Target, money
-from service.rounding import amount, probability, sampled_percent
+from service.rounding import amount, probability
 
 _MOST_NAMED = 20
 
@@ -57,17 +57,13 @@ def figures(request: AllocationRequest, result: AllocationResult, given: Probabi
 
 def sentences(request: AllocationRequest, result: AllocationResult) -> str:
     """To follow the headline."""
-    told = uncertainty.chance_sentence(result.chance_of_meeting_target, result.uncertainty)
+    told = uncertainty.chance_sentence(result)
     if (plain := result.plain_optimum) is None:
         return told
     extra = money(abs(plain.extra_cost), request)
     price = f"{extra} {'less' if plain.extra_cost > 0 else 'more'}"
-    chance = plain.chance_of_meeting_target
-    its = (
-        f", with a chance of {uncertainty.chance_text(chance, result.uncertainty)}"
-        if chance is not None
-        else ""
-    )
+    chance = uncertainty.chance_of(plain)
+    its = f", with a chance of {chance.text}" if chance else ""
     return f"{told} {_plain_name(plain)} costs {price if plain.extra_cost else 'the same'}{its}."
 
 
@@ -94,7 +90,7 @@ def targets(
     yield Target(what, required, shown(judged(request, result) if robust else given))
     if robust and given:
         yield Target(f"{name} at the given rates", uncertainty.NOT_JUDGED, shown(given))
-    for target in uncertainty.chance_targets(result.chance_of_meeting_target, result.uncertainty):
+    for target in uncertainty.chance_targets(result):
         if isinstance(request.design_for, Confidence):
             target = target._replace(required=f"at least {_percent(request.design_for)}")
         yield target
@@ -107,7 +103,7 @@ def facts(request: AllocationRequest, result: AllocationResult) -> Iterator[Fact
     if names := result.at_high_rates:
         more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
         yield Fact("High in the worst case", ", ".join(names[:_MOST_NAMED]) + more)
-    yield from uncertainty.facts(result.chance_of_meeting_target, result.uncertainty)
+    yield from uncertainty.facts(result)
     if result.plain_optimum:
         yield Fact("Extra cost of robustness", result.plain_optimum.extra_cost, "amount")
 
@@ -123,7 +119,7 @@ def tables(request: AllocationRequest, result: AllocationResult) -> Iterator[Tab
     yield from uncertainty.tables(result.uncertainty, request.sampling)
     if _has_margins(result):
         margins = (
-            uncertainty.Margin(each.name, each.rate_margin, getattr(each, "high_rate_factor", None))
+            uncertainty.Margin(each.name, each.rate_margin, each.high_rate_factor)
             for each in result.elements
         )
         yield uncertainty.margins_table("Element", margins)
@@ -132,7 +128,7 @@ def tables(request: AllocationRequest, result: AllocationResult) -> Iterator[Tab
 def _beside_plain(
     request: AllocationRequest, result: AllocationResult, plain: PlainOptimum
 ) -> Table:
-    risk, error = f"un{request.measure}", uncertainty.chance_error(result.uncertainty)
+    risk = f"un{request.measure}"
     columns = (
         Column("Design"),
         Column("Cost", "amount"),
@@ -142,10 +138,10 @@ def _beside_plain(
     )
 
     def row(name: str, design: AllocationResult | PlainOptimum) -> tuple[Cell, ...]:
-        chance = design.chance_of_meeting_target
+        chance = uncertainty.chance_of(design)
         return (
             *(name, design.cost, getattr(design, risk), getattr(design, f"judged_{risk}")),
-            None if chance is None else sampled_percent(chance, error),
+            chance.percent if chance else None,
         )
 
     rows = [row("As chosen", result), row(_plain_name(plain), plain)]

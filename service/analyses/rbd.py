@@ -52,12 +52,12 @@ _Row = Importance | RepairedImportance
 
 
 def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
-    spread, chance = result.uncertainty, result.chance_of_meeting_target
+    spread = result.uncertainty
     return Report(
         title=request.name,
         headline=_headline(request, result) + rbd_target.sentences(request, result),
         verdict=rbd_target.verdict(request, result),
-        facts=[*_facts(request, result), *uncertainty.facts(chance, spread)],
+        facts=[*_facts(request, result), *uncertainty.facts(result)],
         tables=[*_tables(result), *uncertainty.tables(spread, request.sampling)],
         details=uncertainty.details(spread),
         warnings=result.warnings,
@@ -227,7 +227,7 @@ def _row(unit: _Row) -> tuple[Cell, ...]:
 def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Picture]:
     diagram = partial(draw_structure, request.structure, request.diagrams, request.blocks)
     yield Picture("diagram", "The block diagram", diagram)
-    yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target)
+    yield from uncertainty.pictures(result.uncertainty, result)
     if teeth := result.sawtooth:
         draw = partial(_draw_sawtooth, teeth, request.mission_hours, result.mean_unavailability)
         yield Picture("sawtooth", "Unavailability over the mission", draw)

@@ -30,7 +30,7 @@ def verdict(request: EvaluationRequest, result: EvaluationResult) -> Verdict | N
         f"at {'least' if least else 'most'} {amount(getattr(request, field))}",
         None if value is None else probability(value, complement),
     )
-    chance = uncertainty.chance_targets(result.chance_of_meeting_target, result.uncertainty)
+    chance = uncertainty.chance_targets(result)
     if result.meets_target is None:
         return Verdict("Undecided", [target])
     return Verdict("Pass" if result.meets_target else "Fail", [target, *chance])
@@ -45,12 +45,8 @@ def sentences(request: EvaluationRequest, result: EvaluationResult) -> str:
     if (spread := result.uncertainty) is None:
         return told
     figure = uncertainty.FIGURES[spread.of]
-    chance = result.chance_of_meeting_target
-    odds = (
-        f", and the chance of meeting the target is {uncertainty.chance_text(chance, spread)}"
-        if chance is not None
-        else ""
-    )
+    chance = uncertainty.chance_of(result)
+    odds = f", and the chance of meeting the target is {chance.text}" if chance else ""
     return (
         f"{told} Over the uncertain rates, the {figure} has a mean of "
         f"{number(spread.mean)} and a 95th percentile of {number(spread.p95)}{odds}."

@@ -48,7 +48,7 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
         facts.append(Fact(label, result.sil_by_architecture, "count"))
     if result.meets_target is not None:
         facts.append(Fact(f"Target, SIL {request.target_sil}", _outcome(result)))
-    facts += uncertainty.facts(result.chance_of_meeting_target, result.uncertainty)
+    facts += uncertainty.facts(result)
     assumed = Table(
         "Assumptions", [Column("Assumption")], [[a] for a in assumptions(request, result)]
     )
@@ -126,17 +126,15 @@ def _against_target(request: VerificationRequest, result: VerificationResult) ->
     if result.meets_target is None:
         return PassOrFail("Undecided", [sil_target(request, request.target_sil, None)])
     targets = [sil_target(request, request.target_sil, result.sil)]
-    targets = with_chance(targets, result, result.chance_of_meeting_target)
+    targets = with_chance(targets, result)
     return PassOrFail("Pass" if result.meets_target else "Fail", targets)
 
 
-def with_chance(
-    targets: list[Target], loop: VerificationResult, chance: float | None
-) -> list[Target]:
+def with_chance(targets: list[Target], loop: VerificationResult) -> list[Target]:
     if loop.uncertainty is None:
         return targets
     judged = [each._replace(what=f"{each.what}, at the given rates") for each in targets]
-    return judged + uncertainty.chance_targets(chance, loop.uncertainty)
+    return judged + uncertainty.chance_targets(loop)
 
 
 def sil_target(request: LoopRequest, wanted: int, reached: int | None) -> Target:
@@ -170,7 +168,7 @@ def _headline(request: VerificationRequest, result: VerificationResult) -> str:
     target = ""
     if result.meets_target is not None:
         target = f" The target, SIL {request.target_sil}, is {_outcome(result)}."
-    chance = safety_uncertainty.sentence(result, result.chance_of_meeting_target)
+    chance = safety_uncertainty.sentence(result)
     return (
         f"With {figure}, the loop reaches {level}{limit}.{target}{chance} Systematic capability "
         "is not assessed."
@@ -248,7 +246,7 @@ def pictures(
     yield Picture("sawtooth", "The loop's PFD over time", lambda: _draw_sawtooth(result, low))
     yield Picture("shares", "Each subsystem's share", lambda: _draw_shares(result, low))
     barred = safety_uncertainty.barred(request.target_sil, result)
-    yield from uncertainty.pictures(result.uncertainty, result.chance_of_meeting_target, barred)
+    yield from uncertainty.pictures(result.uncertainty, result, barred)
 
 
 def _draw_sawtooth(result: VerificationResult, low_demand: bool) -> str:

@@ -44,7 +44,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         cost = money(_money(result.cost).shown, request)
         headline = f"The {which} costs {cost} and {reach}{by}."
         if loop := result.verification:
-            headline += safety_uncertainty.sentence(loop, result.chance_of_meeting_target)
+            headline += safety_uncertainty.sentence(loop)
         if result.verification and (doubt := safety.never_fails(request, result.verification)):
             headline = f"The {which} costs {cost}. {doubt}"
     facts, tables, warnings = [Fact("Status", result.status)], [], list(result.warnings)
@@ -56,7 +56,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
             Fact(f"PFH{of}", design.pfh, "number"),
             *safety.while_working(request, design.verification, of),
             Fact(f"Spurious trips a year{of}", design.spurious_trips_per_year, "number"),
-            *uncertainty.facts(result.chance_of_meeting_target, result.uncertainty),
+            *uncertainty.facts(result),
         ]
         rows = [
             (
@@ -110,7 +110,7 @@ def _verdict(request: SafetyDesignRequest, result: SafetyDesignResult) -> Verdic
             shown = None if achieved is None else number(achieved)
             targets.append(Target(what, f"at most {amount(most)}", shown))
     if loop := result.verification:
-        targets = safety.with_chance(targets, loop, result.chance_of_meeting_target)
+        targets = safety.with_chance(targets, loop)
     if loop and (safety.outdated(request, loop) or safety.never_fails(request, loop)):
         return Verdict("Undecided", targets)
     return Verdict(OUTCOME_BY_STATUS[result.status], targets)

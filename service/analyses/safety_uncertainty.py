@@ -7,18 +7,18 @@ from statistics import NormalDist
 from schemas.safety import Device, LoopRequest, VerificationResult
 from service.analyses import uncertainty
 from service.analyses.common import Column, Table
-from service.rounding import sampled_percent
+from service.rounding import sampled_chance, sampled_percent
 
 
-def sentence(loop: VerificationResult, chance: float | None) -> str:
+def sentence(loop: VerificationResult) -> str:
     """To follow a verdict at the given rates. Without a target, it is about the SIL reached."""
     if loop.uncertainty is None:
         return ""
-    told = " That is at the given rates." + uncertainty.chance_sentence(chance, loop.uncertainty)
+    told = " That is at the given rates." + uncertainty.chance_sentence(loop)
     reached = [each.chance for each in loop.chance_of_sil or () if each.sil == loop.sil]
-    if chance is not None or not reached:
+    if loop.chance_of_meeting_target is not None or not reached:
         return told
-    shown = uncertainty.chance_text(reached[0], loop.uncertainty)
+    shown = sampled_chance(reached[0], loop.uncertainty.chance_error)
     return f"{told} Over the uncertain rates, the chance of reaching SIL {loop.sil} is {shown}."
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from schemas.lives import Life
 from schemas.uncertainty import Sampling, Uncertainty
@@ -26,39 +26,52 @@ def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def chance_error(spread: Uncertainty | None) -> float | None:
-    return spread.chance_error if spread else None
+class Aimed(Protocol):
+    """A result that may have a chance of meeting its target."""
+
+    @property
+    def chance_of_meeting_target(self) -> float | None: ...
 
 
-def chance_text(chance: float, spread: Uncertainty | None) -> str:
-    return sampled_chance(chance, chance_error(spread))
+class Chance(NamedTuple):
+    value: float
+    error: float | None
+
+    @property
+    def text(self) -> str:
+        return sampled_chance(*self)
+
+    @property
+    def percent(self) -> float:
+        return sampled_percent(*self)
 
 
-def chance_sentence(chance: float | None, spread: Uncertainty | None) -> str:
+def chance_of(result: Aimed) -> Chance | None:
+    if (chance := result.chance_of_meeting_target) is None:
+        return None
+    # An allocation may have a chance and no `uncertainty`, so it has the error beside the chance.
+    holder = getattr(result, "uncertainty", None) or result
+    return Chance(chance, getattr(holder, "chance_error", None))
+
+
+def chance_sentence(result: Aimed) -> str:
     """To follow a headline."""
-    if chance is None:
+    if (chance := chance_of(result)) is None:
         return ""
-    return (
-        " Over the uncertain rates, the chance of meeting the target is "
-        f"{chance_text(chance, spread)}."
-    )
+    return f" Over the uncertain rates, the chance of meeting the target is {chance.text}."
 
 
-def chance_targets(chance: float | None, spread: Uncertainty | None) -> list[Target]:
+def chance_targets(result: Aimed) -> list[Target]:
     """It stands beside the verdict, though it does not decide it."""
-    if chance is None:
-        return []
-    return [Target("Chance of meeting the target", NOT_JUDGED, chance_text(chance, spread))]
+    chance = chance_of(result)
+    return [Target("Chance of meeting the target", NOT_JUDGED, chance.text)] if chance else []
 
 
-def facts(chance: float | None, spread: Uncertainty | None) -> list[Fact]:
-    if chance is None:
-        return []
-    error = chance_error(spread)
-    told = [Fact("Chance of meeting the target (%)", sampled_percent(chance, error), "amount")]
-    if error is not None:
-        told.append(Fact("Error of that chance (points)", rounded_up(100 * error), "number"))
-    return told
+def facts(result: Aimed) -> Iterator[Fact]:
+    if chance := chance_of(result):
+        yield Fact("Chance of meeting the target (%)", chance.percent, "amount")
+        if chance.error:
+            yield Fact("Error of that chance (points)", rounded_up(100 * chance.error), "number")
 
 
 def tables(spread: Uncertainty | None, sampling: Sampling | None) -> list[Table]:
@@ -185,13 +198,13 @@ def field_data_assumptions(lives: Iterable[Life]) -> Iterator[str]:
 
 
 def pictures(
-    spread: Uncertainty | None, chance: float | None, barred: str | None = None
+    spread: Uncertainty | None, result: Aimed, barred: str | None = None
 ) -> Iterator[Picture]:
     """`barred` says why the target is missed even where the figure is within it."""
     if spread:
         figure, note = FIGURES[spread.of], ""
-        if chance is not None:
-            note = f"The chance of meeting the target is {chance_text(chance, spread)}."
+        if chance := chance_of(result):
+            note = f"The chance of meeting the target is {chance.text}."
         shown = Distribution(capital(figure), spread, barred or note)
         caption = f"The {figure} over the uncertain rates"
         yield Picture("distribution", caption, partial(draw_distribution, shown))

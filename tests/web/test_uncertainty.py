@@ -88,7 +88,7 @@ def test_one_factor_spares_what_it_must_and_can_be_undone(page):
     expect(every).to_have_value("")
     every.fill("3")
     press(page, "Keep theirs")
-    box(page, "Target reliability").fill("99.7%")
+    box(page, "Reliability at least").fill("99.7%")
     assert factors() == [10, 3, None, None]
     expect(result(page)).to_contain_text("The target is met at the given rates")
     assert 0 < float(shown_chance(page)) < 100

@@ -20,7 +20,7 @@ const COMFORTABLE = 0.9;
 
 /** `chance` is by default that of meeting the target. */
 export const chanceOf = (result, chance = result.chance_of_meeting_target) =>
-  sampledChance(chance, result.uncertainty?.chance_error);
+  sampledChance(chance, (result.uncertainty ?? result).chance_error);
 
 /** For the side of a verdict. */
 export const chanceBadge = (result) =>
@@ -30,8 +30,13 @@ export const chanceBadge = (result) =>
     result.chance_of_meeting_target < COMFORTABLE ? "warn" : "",
   );
 
-const section = (title, ...content) =>
-  h("section", { "class": "stack", "aria-label": title }, h("h3", {}, title), content);
+export const section = (title, ...content) =>
+  h(
+    "section",
+    { "class": "stack spread-tables", "aria-label": title },
+    h("h3", {}, title),
+    content,
+  );
 
 function summary({ uncertainty: spread, chance_of_meeting_target: chance }) {
   const error = (value) => `± ${number(roundedUp(value))}`;

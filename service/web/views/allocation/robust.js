@@ -5,7 +5,7 @@ import { quantityInput } from "../../lib/fields.js";
 import { amount, probability } from "../../lib/numbers.js";
 import { given } from "../../lib/place.js";
 import { livesOf } from "../../lib/spreads.js";
-import { chanceOf } from "../../lib/uncertainty.js";
+import { chanceOf, section } from "../../lib/uncertainty.js";
 import { write } from "../../lib/units.js";
 import { capital, labelOf } from "../../lib/wording.js";
 
@@ -17,7 +17,11 @@ const RULES = {
 };
 /** The rules that take a figure: its kind, its first value, and a hint. */
 const FIGURES = {
-  high_rates: ["count", 1, "at their 95th percentile"],
+  high_rates: [
+    "count",
+    1,
+    "at their 95th percentile. Among many parts a few is too few: check the chance",
+  ],
   confidence: ["share", 0.9, "from 50% to 99.9%"],
 };
 const MOST_NAMED = 20;
@@ -74,17 +78,12 @@ export function besidePlain(result, request, measure, money) {
   const aimed = given(result.chance_of_meeting_target);
   const name = `The ${plain.status === "optimal" ? "optimum" : "best found"} for the given rates`;
   const row = (label, cell) => [label, cell(result), cell(plain)];
-  const chance = ({ chance_of_meeting_target: it }) => (given(it) ? chanceOf(result, it) : "–");
+  const chance = (each) => (given(each.chance_of_meeting_target) ? chanceOf(each) : "–");
   const rows = [
     row("Cost", ({ cost }) => money(cost)),
     row(`${capital(risk)} at the given rates`, (each) => probability(each[risk], each[measure])),
     row(`${capital(risk)} ${judgedHow(request)}`, (each) => probability(each[`judged_${risk}`])),
     ...(aimed ? [row("Chance of meeting the target", chance)] : []),
   ];
-  return h(
-    "section",
-    { "class": "stack", "aria-label": "What the robustness costs" },
-    h("h3", {}, "What the robustness costs"),
-    table(["Figure", "This design", name], rows, [1, 2]),
-  );
+  return section("What the robustness costs", table(["Figure", "This design", name], rows, [1, 2]));
 }

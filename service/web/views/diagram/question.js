@@ -6,7 +6,7 @@ import { checkbox, choice, fold, listInput, quantityInput } from "../../lib/fiel
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given } from "../../lib/place.js";
 import { factorForAll, isUncertain, livesOf, samplingFields } from "../../lib/spreads.js";
-import { labelOf } from "../../lib/wording.js";
+import { capital } from "../../lib/wording.js";
 
 const MEASURES = [
   ["", "Reliability over a mission"],
@@ -95,6 +95,8 @@ export function questionFields(draft, onSet) {
     });
   const placeholder = chosen === "availability" ? "not needed" : "such as 1 year";
   const target = targetPlace(draft);
+  const bound = target.key.startsWith("min") ? "least" : "most";
+  const targetLabel = `${capital(target.key.slice(4))} at ${bound}`;
   const lives = () => livesIn(draft.value);
   return [
     h(
@@ -102,7 +104,7 @@ export function questionFields(draft, onSet) {
       { class: "fields" },
       wide(field("Find", select(MEASURES, chosen, { onchange, "data-pointer": place.pointer }))),
       field("Mission time", quantityInput(draft.at("mission_hours"), "hours", { placeholder })),
-      field(labelOf(target.key), quantityInput(target, "share", { placeholder: "none" })),
+      field(targetLabel, quantityInput(target, "share", { placeholder: "none" })),
       h(
         "div",
         { class: "checks" },
