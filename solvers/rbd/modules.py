@@ -14,6 +14,8 @@ _Span = tuple[int, int]
 
 def find_modules(top: Gate) -> list[Gate]:
     """Rewrites the gates to an equal graph. Returns its modules, each after those within it."""
+    if top.inputs and not any(member.inputs for member in top.inputs):
+        return [top]
     _flatten(top)
     _factor_common_inputs(top)
     visits, spans = _dates(top)

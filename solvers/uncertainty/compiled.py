@@ -14,35 +14,43 @@ from solvers.uncertainty.sobol import BITS
 _CELL_BITS, _ZOOM_BITS, _ZOOMS = 12, 7, 5
 _REST_BITS = BITS - 1 - _CELL_BITS
 _EDGES = np.arange((1 << _CELL_BITS) + 1).clip(0.25) / (2 << _CELL_BITS)
-QUANTILES: Floats = special.ndtri(_EDGES / (1 << _ZOOM_BITS * np.arange(_ZOOMS))[:, None])
+QUANTILES: Floats = special.ndtri(_EDGES / (1 << _ZOOM_BITS * np.arange(_ZOOMS))[:, None]).ravel()
 """Normal scores at even chances up to a half; and again for ever smaller parts of the tail."""
 
 
-@kernel
+@kernel(fastmath={"contract"})
 def draw_scores(
     numbers: Ints, rows: Ints, first: int, count: int, quantiles: Floats, scores: Floats
 ) -> None:
-    """`count` points of each replicate from the `first` on, in the order of the Gray code."""
-    changed = np.zeros(count, np.uint64)
-    for j in range(count - 1):
-        while not (first + j + 1) >> np.int64(changed[j]) & 1:
-            changed[j] += np.uint64(1)
+    """`count` points of each replicate, a power of two, from a multiple of that on."""
+    replicates, levels = numbers.shape[2], numbers.shape[1] - 1
+    points, cells = np.empty(count * replicates, np.int64), np.empty(count * replicates, np.uint32)
+    shares, signs = np.empty(len(points)), np.empty(len(points))
     for dimension in range(len(rows)):
-        for replicate in range(len(numbers)):
-            own, out = numbers[replicate, dimension], scores[rows[dimension], replicate * count :]
-            point = own[-1]
-            for level in range(len(own) - 1):
-                point ^= own[level] * ((first ^ first >> 1) >> level & 1)
-            for j in range(count):
-                upper = point >> BITS - 1
-                tail, zoom = (point ^ -upper) & (1 << BITS - 1) - 1, 0
-                while tail < 1 << BITS - 1 - _ZOOM_BITS and zoom < _ZOOMS - 1:
-                    tail, zoom = tail << _ZOOM_BITS, zoom + 1
-                row, cell = np.uint64(zoom), np.uint64(tail >> _REST_BITS)
-                low, high = quantiles[row, cell], quantiles[row, cell + np.uint64(1)]
-                share = (tail & (1 << _REST_BITS) - 1) * 2.0**-_REST_BITS
-                out[j] = (low + share * (high - low)) * (1 - 2 * upper)
-                point ^= own[changed[j]]
+        own, out = numbers[dimension], scores[rows[dimension]]
+        for level in range(levels, -1, -1):
+            if level == levels or first >> level & 1:
+                for r in range(replicates):
+                    points[r] = own[level, r] ^ (0 if level == levels else points[r])
+        done, level = replicates, 0
+        while done < len(points):
+            for start in range(0, done, replicates):
+                old, new = np.uint64(start), np.uint64(done + start)
+                for r in range(replicates):
+                    points[new + np.uint64(r)] = points[old + np.uint64(r)] ^ own[level, r]
+            done, level = 2 * done, level + 1
+        # Apart from the look-up, so that the processor takes several points at once.
+        for j in range(len(points)):
+            upper = points[j] >> BITS - 1
+            tail, zoom = (points[j] ^ -upper) & (1 << BITS - 1) - 1, 0
+            for _ in range(_ZOOMS - 1):
+                far = tail < 1 << BITS - 1 - _ZOOM_BITS
+                tail, zoom = tail << _ZOOM_BITS if far else tail, zoom + far
+            cells[j] = zoom * ((1 << _CELL_BITS) + 1) + (tail >> _REST_BITS)
+            shares[j], signs[j] = (tail & (1 << _REST_BITS) - 1) * 2.0**-_REST_BITS, 1 - 2 * upper
+        for j in range(len(points)):
+            low, high = quantiles[cells[j]], quantiles[cells[j] + np.uint32(1)]
+            out[j] = (low + shares[j] * (high - low)) * signs[j]
 
 
 @kernel(fastmath={"contract"})
@@ -51,15 +59,22 @@ def look_up(
     out: Floats,
 ) -> None:  # fmt: skip
     """`cubics` is [table, cell, power]. The last cell serves for a score that is not a number."""
-    last = cubics.shape[1] - 1
+    last, width = cubics.shape[1] - 1, out.shape[1]
+    cells, within, flat = np.empty(width, np.uint64), np.empty(width), cubics.reshape(-1)
+    one, two, three = np.uint64(1), np.uint64(2), np.uint64(3)
     for table in range(len(cubics)):
-        own, given, found = cubics[table], scores[variable[table], first:], out[table]
-        for j in range(len(found)):
-            place = min(max((given[j] - start) * per_unit, 0.0), last - 1e-9)
-            place = place if given[j] == given[j] else last
-            cell = np.uint64(np.int64(place))
-            x = place - np.int64(place)
-            found[j] = own[cell, 0] + x * (own[cell, 1] + x * (own[cell, 2] + x * own[cell, 3]))
+        row = variable[table]
+        if table == 0 or row != variable[table - 1]:
+            for j in range(width):
+                score = scores[row, np.uint64(first + j)]
+                place = min(max((score - start) * per_unit, 0.0), last - 1e-9)
+                place = place if score == score else last
+                cells[j], within[j] = 4 * np.int32(place), place - np.int32(place)
+        base = np.uint64(4 * table * (last + 1))
+        for j in range(width):
+            at, x = base + cells[j], within[j]
+            higher = flat[at + two] + x * flat[at + three]
+            out[table, j] = flat[at] + x * (flat[at + one] + x * higher)
 
 
 @kernel

@@ -1,11 +1,11 @@
-"""Samples in rounds that double, each in independent replicates, whose scatter gives the error."""
+"""Samples in rounds that grow, each in independent replicates, whose scatter gives the error."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.uncertainty import Sampling
+from schemas.uncertainty import MAX_SAMPLES, Sampling
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.uncertainty.compiled import QUANTILES, draw_scores
@@ -16,7 +16,10 @@ REPLICATES = 16
 _STUDENT_99 = 2.947
 """Student's t for 99% on both sides, with one degree of freedom fewer than `REPLICATES`."""
 _LEAST = 16 * REPLICATES
-_SCORES_AT_ONCE, _WORK_AT_ONCE = 1 << 18, 1 << 27
+_LEVELS = (MAX_SAMPLES // REPLICATES).bit_length() - 1
+"""Whatever the request's own limit, so that raising it only adds samples."""
+_MANY_VARIABLES = 32
+_SCORES_AT_ONCE, _WORK_AT_ONCE = 1 << 17, 1 << 27
 
 
 def error_of_mean(estimates: Floats) -> Floats:
@@ -50,10 +53,9 @@ class Sampler:
         cost: int,
         least: float,
     ) -> Iterator[Floats]:
-        """All that `evaluate` has given so far, as [..., replicate, point], until `max_samples`
+        """All that `evaluate` has given so far, as [point, replicate], until `max_samples`
         or the time runs out. The first round, of `least` samples, is always made."""
-        levels = (self.most // REPLICATES).bit_length() - 1
-        numbers = scrambles(len(rows), levels, REPLICATES, self.sampling.seed, stream)
+        numbers = scrambles(len(rows), _LEVELS, REPLICATES, self.sampling.seed, stream)
         at_once = max(4, min(_SCORES_AT_ONCE // height, _WORK_AT_ONCE // cost) // REPLICATES)
         at_once = 1 << at_once.bit_length() - 1
         wanted = min(1 << (max(int(least), _LEAST) - 1).bit_length(), self.most) // REPLICATES
@@ -65,8 +67,10 @@ class Sampler:
                     return
                 count = min(at_once, wanted - first)
                 values = evaluate(_scores(numbers, rows, height, first, count))
-                parts.append(values.reshape(*values.shape[:-1], REPLICATES, count))
-            parts, done, wanted = [np.concatenate(parts, axis=-1)], wanted, 2 * wanted
+                parts.append(values.reshape(count, REPLICATES))
+            # With many variables a power of two is hardly more even, so the rounds grow by less.
+            step = 1 << wanted.bit_length() - 1 - (len(rows) > _MANY_VARIABLES)
+            parts, done, wanted = [np.concatenate(parts)], wanted, wanted + step
             yield parts[0]
             self.control.report("sampling the uncertain rates")
 

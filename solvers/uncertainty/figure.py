@@ -43,6 +43,7 @@ class Figure:
         needed = np.zeros(len(variable), bool)
         needed[recipe.steps[joining]] = needed[recipe.top] = True
         (kept,) = (needed & (variable != SEVERAL)).nonzero()
+        kept = kept[variable[kept].argsort(kind="stable")]  # One score then serves several tables.
         chances = _tabulated(recipe, grid, variable[first_step:] != SEVERAL, kept)
         flat = (chances == chances[:, :, :1]).all(axis=(0, 2))
 

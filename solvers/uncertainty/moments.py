@@ -21,7 +21,7 @@ from solvers.uncertainty.tables import AT_MEAN, TINY, Grid, Tables
 _MEAN, _SLOPES, _EFFECTS, _VARIANCE = 2, 3, 4, 5
 """Streams of samples."""
 _FIRST_WORK, _EFFECTS_WORK, _VARIANCE_WORK = 1e6, 3e7, 1e9
-_VARIANCE_ERROR = 0.03
+_VARIANCE_ERROR, _MORE_EFFECTS = 0.03, 30
 _VALUES_AT_ONCE = 1 << 19
 
 
@@ -39,6 +39,10 @@ class Variance(NamedTuple):
     error: float
     parts: Floats
     """By variable."""
+    rough: int = 0
+    """How many of the lesser parts are taken with the other tables at their means."""
+    suspect: bool = False
+    """Whether there are signs that this makes them much too low."""
 
 
 class Moments:
@@ -79,7 +83,7 @@ class Moments:
         ):
             value, scale = level + float(values.mean()), max(anchor, TINY)
             # Replicates that agree by luck must not end the sampling: their halves have a say.
-            halves = (values / scale).reshape(REPLICATES, 2, -1).mean(axis=2).T
+            halves = (values / scale).reshape(2, -1, REPLICATES).mean(axis=1)
             errors = error_of_mean(halves.mean(axis=0)), error_of_mean(halves).mean() / 2**0.5
             error = scale * float(max(errors))
             if error <= wanted * value:
@@ -96,8 +100,7 @@ class Moments:
         if len(order) < 2 or not additive:
             return Variance(additive, 0.0, parts)
         exact, control = self._proposal is None, self._control(order)
-        if not exact:
-            self._refine(parts, unit)
+        rough = (0, False) if exact else self._refine(parts, unit)
         mixture = proposal(figure, self._effects[order], order, 2)
 
         def together(scores: Floats) -> Floats:
@@ -116,10 +119,10 @@ class Moments:
             least=least,
         ):
             value = max(additive + float(values.mean()), float(parts.sum()))
-            error = float(error_of_mean(values.mean(axis=1) / value)) * value
+            error = float(error_of_mean(values.mean(axis=0) / value)) * value
             if error <= _VARIANCE_ERROR * value or values.size * figure.cost > _VARIANCE_WORK:
                 break
-        return Variance(value, error, parts)
+        return Variance(value, error, parts, *rough)
 
     def _rows(self, variables: Ints) -> Ints:
         """The row that picks a component of the mixture gets the first dimension."""
@@ -174,20 +177,28 @@ class Moments:
         )
         return scores, weights / weights.sum()
 
-    def _refine(self, parts: Floats, unit: float) -> None:
-        """Averages the leading nonlinear effects over the other nonlinear variables."""
+    def _refine(self, parts: Floats, unit: float) -> tuple[int, bool]:
+        """Averages the nonlinear effects over the other nonlinear variables: the leading ones, and
+        more where that seems to matter. Returns `Variance.rough` and `Variance.suspect`."""
         assert self._proposal
-        grid = Grid(self._figure.grid.low + 3, self._figure.grid.high - 1, 2)
-        order = self.nonlinear[np.argsort(-parts[self.nonlinear], kind="stable")]
+        figure, fine = self._figure, self._figure.grid
+        grid = Grid(fine.low + 3, fine.high - 1, 2 if fine.per_unit <= 4 else 4)
+        order = self.nonlinear[np.argsort(-parts[self.nonlinear], kind="stable")].tolist()
         work = _EFFECTS_WORK / len(grid.scores)
-        leading = order[: max(4, int(work / self._figure.cost / 128))]
-        for variable in leading.tolist():
-            if self._sampler.control.expired:
-                return
+        leading = min(max(4, int(work / figure.cost / 128)), len(order))
+        heavy, changed, done = self._proposal.backed_heavily(), False, 0
+        for place, variable in enumerate(order):
+            if place >= leading and not (changed or heavy[variable]):
+                continue
+            if done == _MORE_EFFECTS * leading or self._sampler.control.expired:
+                return len(order) - done, True
             mixture = self._proposal.beside(variable)
-            scores, weights = self._weighted(mixture, _EFFECTS, work / len(leading), 512)
+            scores, weights = self._weighted(mixture, _EFFECTS, work / leading, 512)
             effect = self._scanned(np.array([variable]), grid, scores) @ weights
-            parts[variable] = _variances(effect / unit, grid)[0]
+            before, parts[variable] = parts[variable], _variances(effect / unit, grid)[0]
+            changed |= bool(abs(parts[variable] - before) > parts[variable] / 3 + 1e-4 * parts.max())
+            done += 1
+        return len(order) - done, False
 
     def _control(self, variables: Ints) -> Callable[[Floats], Floats]:
         """The sum of the variables' effects as tables read them, less its exact mean."""

@@ -106,7 +106,7 @@ def propagate(
             f"After {samples.count:,} samples the percentiles are sure only to "
             f"{_percent(uncertainty.percentile_error)}{also}. {mend}"
         )
-    return Doubt(uncertainty, chance, chance_error, samples, _method(mean, samples), warnings)
+    return Doubt(uncertainty, chance, chance_error, samples, _method(mean, variance, samples), warnings)
 
 
 def chance_alone(
@@ -184,6 +184,8 @@ def _about_moments(
             f"The variance is sure only to {_percent(variance.error / variance.value)}. That bears "
             "on standard_deviation and on the size of the drivers' shares, not on their order."
         )
+    if variance.suspect:
+        yield f"The shares of {variance.rough:,} lesser drivers are rough, and may be too low."
     if 0 < (alone := variance.parts.sum()) < variance.value / 2:
         yield (
             f"The drivers' shares add up to only {_percent(alone / variance.value)}. The rest of "
@@ -196,11 +198,12 @@ def _about_moments(
         )
 
 
-def _method(mean: Mean, samples: Samples) -> str:
+def _method(mean: Mean, variance: Variance, samples: Samples) -> str:
     how = f"importance sampling at {mean.samples:,} points" if mean.samples else "quadrature"
+    rough = f"; the shares of {variance.rough:,} lesser drivers with all else at its mean chance"
     return (
         f"uncertain rates: the mean by {how}, and percentiles from {samples.count:,} scrambled "
-        "Sobol points, with errors at 99% confidence"
+        f"Sobol points, with errors at 99% confidence{rough if variance.rough else ''}"
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 from scipy.sparse import csr_array, vstack
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Flags, Floats, Ints
 from solvers.uncertainty.figure import Figure
 from solvers.uncertainty.tables import AT_MEAN, TINY
 
@@ -38,6 +38,11 @@ class Proposal:
         logs += (np.log(self.chances) - (self.shifts**2).sum(axis=1) / 2)[:, None]
         with np.errstate(over="ignore"):
             return scores, 1 / np.exp(logs, out=logs).sum(axis=0)
+
+    def backed_heavily(self) -> Flags:
+        """The variables that are shifted together with another's far shift."""
+        shifted, far = self.shifts != 0, abs(self.shifts) > _HEAVY_SHIFT
+        return np.asarray(far.sum(axis=1) @ shifted > far.sum(axis=0))
 
     def beside(self, variable: int) -> "Proposal":
         """For the other variables, where it is this one's effect that is wanted."""

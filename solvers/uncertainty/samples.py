@@ -9,7 +9,7 @@ import numpy as np
 
 from schemas.uncertainty import Percentile
 from solvers.arrays import Flags, Floats
-from solvers.uncertainty.draws import error_of_mean
+from solvers.uncertainty.draws import REPLICATES, error_of_mean
 from solvers.uncertainty.tables import TINY
 
 _UNSEEN_99 = 4.6
@@ -19,13 +19,15 @@ _PLOTTED = np.concatenate([_TAIL, np.arange(1, 100) / 100, 1 - _TAIL[::-1]]).rou
 
 
 def chance_and_error(holds: Flags) -> tuple[float, float]:
-    """From [replicate, point]."""
-    shares = np.count_nonzero(holds, axis=1) / holds.shape[1]
+    """From [point, replicate]."""
+    # Summed in wide rows first, which is far quicker.
+    counts = holds.reshape(-1, 8 * REPLICATES).sum(axis=0, dtype=np.int32)
+    shares = counts.reshape(-1, REPLICATES).sum(axis=0) / len(holds)
     return float(shares.mean()), float(np.hypot(error_of_mean(shares), _UNSEEN_99 / holds.size))
 
 
 class Samples:
-    """`values` is [replicate, point], and `error` their own relative error."""
+    """`values` is [point, replicate], and `error` their own relative error."""
 
     def __init__(self, values: Floats, error: float) -> None:
         self.values, self.error, self.count = values, error, values.size

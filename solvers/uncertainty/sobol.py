@@ -58,20 +58,20 @@ def span(numbers: Ints) -> Ints:
 
 
 def scrambles(dimensions: int, levels: int, replicates: int, *seed: int) -> Ints:
-    """[replicate, dimension, number]: the direction numbers of 2^levels points, then the shift."""
+    """[dimension, number, replicate]: the direction numbers of 2^levels points, then the shift."""
     random, first = np.random.default_rng(seed), min(dimensions, len(_POLYNOMIALS) + 1)
-    numbers = random.integers(1 << BITS, size=(replicates, dimensions, levels + 1))
-    last_bits = 1 << BITS - 1 - np.arange(levels)
-    mixers = numbers[:, :first, :levels] & last_bits - 1 | last_bits
-    has_bit = directions(first, levels)[:first, :, None] & last_bits > 0
-    numbers[:, :first, :levels] = np.bitwise_xor.reduce(has_bit * mixers[:, :, None], axis=3)
-    numbers[:, first:, :levels] &= -last_bits
-    numbers[:, first:, :levels] |= last_bits
+    numbers = random.integers(1 << BITS, size=(dimensions, levels + 1, replicates))
+    last_bits = 1 << BITS - 1 - np.arange(levels)[:, None]
+    mixers = numbers[:first, :levels] & last_bits - 1 | last_bits
+    has_bit = directions(first, levels)[:first, :, None, None] & last_bits > 0
+    numbers[:first, :levels] = np.bitwise_xor.reduce(has_bit * mixers[:, None], axis=2)
+    numbers[first:, :levels] &= -last_bits
+    numbers[first:, :levels] |= last_bits
     return numbers
 
 
 def normal_scores(variables: int, points: int, seed: int = 0, replicate: int = 0) -> Floats:
     """[variable, point], most even if `points` is a power of two. Replicates are independent."""
-    (numbers,) = scrambles(variables, max(1, (points - 1).bit_length()), 1, seed, replicate)
+    numbers = scrambles(variables, max(1, (points - 1).bit_length()), 1, seed, replicate)[:, :, 0]
     whole = span(numbers[:, :-1])[:, :points] ^ numbers[:, -1:]
     return np.asarray(special.ndtri((whole + 0.5) * 2.0**-BITS))
