@@ -34,8 +34,6 @@ def _add_margins(
 ) -> None:
     capped = result.sil_by_architecture is not None and result.sil_by_architecture < level
     if capped or any(loop.given(bound.figure).sum() > bound.most for bound in bounds):
-        if "margins" in loop.request.measures:
-            result.warnings.append("The loop misses its target, so each rate_margin is null.")
         return
     for subsystem, margin in zip(result.subsystems, loop.margins(bounds), strict=True):
         subsystem.rate_margin = margin

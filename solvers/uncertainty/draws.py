@@ -15,6 +15,8 @@ from solvers.uncertainty.tables import AT_MEAN
 REPLICATES = 16
 _STUDENT_99 = 2.947
 """Student's t for 99% on both sides, with one degree of freedom fewer than `REPLICATES`."""
+UNSEEN_99 = 4.6
+"""-ln 0.01: a part that holds this many samples on average is missed one time in a hundred."""
 _LEAST = 16 * REPLICATES
 _LEVELS = (MAX_SAMPLES // REPLICATES).bit_length() - 1
 """Whatever the request's own limit, so that raising it only adds samples."""
@@ -22,9 +24,9 @@ _MANY_VARIABLES = 32
 _SCORES_AT_ONCE, _WORK_AT_ONCE = 1 << 17, 1 << 27
 
 
-def error_of_mean(estimates: Floats) -> Floats:
-    """At 99% confidence, from an estimate by each replicate, along the last axis."""
-    return np.asarray(_STUDENT_99 * estimates.std(axis=-1, ddof=1) / REPLICATES**0.5)
+def error_of_mean(estimates: Floats) -> float:
+    """At 99% confidence, from an estimate by each replicate."""
+    return float(_STUDENT_99 * estimates.std(ddof=1) / REPLICATES**0.5)
 
 
 @dataclass(frozen=True)

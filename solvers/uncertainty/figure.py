@@ -84,7 +84,8 @@ class Figure:
     @cached_property
     def nonlinear(self) -> Flags:
         """The variables whose tables cannot be replaced by their means, to get the figure's."""
-        if self.recipe.ceiling < math.inf and self._uncapped_highest() > self.recipe.ceiling:
+        # A sum may pass its ceiling, and is then linear in nothing. A chance only does by rounding.
+        if self._uncapped_highest() > self.recipe.ceiling * (1 + 1e-6):
             return self.active
         return self.recipe.nonlinear & self.active
 

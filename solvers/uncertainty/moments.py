@@ -7,13 +7,14 @@ of that: the first-order index of Sobol. The main effects also serve as control 
 only what the variables do together is left to the samples.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.uncertainty.draws import REPLICATES, Sampler, error_of_mean
+from solvers.uncertainty.draws import UNSEEN_99, Sampler, error_of_mean
 from solvers.uncertainty.figure import Figure
 from solvers.uncertainty.proposal import Proposal, proposal
 from solvers.uncertainty.tables import AT_MEAN, TINY, Grid, Tables
@@ -72,7 +73,7 @@ class Moments:
             scores, weights = mixture.moved(scores)
             return np.asarray(weights * (figure.at(scores) - level - control(scores)))
 
-        least = max(min(4 * _FIRST_WORK / figure.cost, 8192), 1024, 16 * len(mixture.chances))
+        least = max(min(4 * _FIRST_WORK / figure.cost, 8192), 2048, 16 * len(mixture.chances))
         for values in self._sampler.rounds(
             _MEAN,
             self._rows(sampled),
@@ -82,10 +83,9 @@ class Moments:
             least=least,
         ):
             value, scale = level + float(values.mean()), max(anchor, TINY)
-            # Replicates that agree by luck must not end the sampling: their halves have a say.
-            halves = (values / scale).reshape(2, -1, REPLICATES).mean(axis=1)
-            errors = error_of_mean(halves.mean(axis=0)), error_of_mean(halves).mean() / 2**0.5
-            error = scale * float(max(errors))
+            # The scatter says nothing of a rare corner that every replicate has missed.
+            unseen = UNSEEN_99 * max(value, float(np.abs(values).max())) / values.size
+            error = math.hypot(scale * error_of_mean(values.mean(axis=0) / scale), unseen)
             if error <= wanted * value:
                 break
         return Mean(max(value, 0.0), error, values.size)
@@ -119,7 +119,7 @@ class Moments:
             least=least,
         ):
             value = max(additive + float(values.mean()), float(parts.sum()))
-            error = float(error_of_mean(values.mean(axis=0) / value)) * value
+            error = error_of_mean(values.mean(axis=0) / value) * value
             if error <= _VARIANCE_ERROR * value or values.size * figure.cost > _VARIANCE_WORK:
                 break
         return Variance(value, error, parts, *rough)
@@ -196,7 +196,9 @@ class Moments:
             scores, weights = self._weighted(mixture, _EFFECTS, work / leading, 512)
             effect = self._scanned(np.array([variable]), grid, scores) @ weights
             before, parts[variable] = parts[variable], _variances(effect / unit, grid)[0]
-            changed |= bool(abs(parts[variable] - before) > parts[variable] / 3 + 1e-4 * parts.max())
+            changed |= bool(
+                abs(parts[variable] - before) > parts[variable] / 3 + 1e-4 * parts.max()
+            )
             done += 1
         return len(order) - done, False
 

@@ -106,7 +106,9 @@ def propagate(
             f"After {samples.count:,} samples the percentiles are sure only to "
             f"{_percent(uncertainty.percentile_error)}{also}. {mend}"
         )
-    return Doubt(uncertainty, chance, chance_error, samples, _method(mean, variance, samples), warnings)
+    return Doubt(
+        uncertainty, chance, chance_error, samples, _method(mean, variance, samples), warnings
+    )
 
 
 def chance_alone(

@@ -1,6 +1,5 @@
 """How a figure follows from the uncertain rates: what a diagram or a loop hands to the sampler."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -44,8 +43,8 @@ class Recipe:
     coherent: bool = True
     joints: Mapping[int, Joint] = field(default_factory=dict)
     """By leaf. `leaves_at` need not give these."""
-    ceiling: float = math.inf
-    """For a sum, the most that the figure counts as."""
+    ceiling: float = 1.0
+    """The most that the figure counts as."""
     highest_score: float = 0.0
     """How far the tables must reach at least, if the figure is not bounded by 1."""
     error: float = 0.0

@@ -3,17 +3,16 @@
 A percentile's range is that of the chances within the error of its own (Woodruff, 1952).
 """
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from schemas.uncertainty import Percentile
 from solvers.arrays import Flags, Floats
-from solvers.uncertainty.draws import REPLICATES, error_of_mean
+from solvers.uncertainty.draws import REPLICATES, UNSEEN_99, error_of_mean
 from solvers.uncertainty.tables import TINY
 
-_UNSEEN_99 = 4.6
-"""-ln 0.01: a part that holds this many samples on average is missed one time in a hundred."""
 _TAIL = np.array([0.001, 0.002, 0.005])
 _PLOTTED = np.concatenate([_TAIL, np.arange(1, 100) / 100, 1 - _TAIL[::-1]]).round(3)
 
@@ -23,7 +22,7 @@ def chance_and_error(holds: Flags) -> tuple[float, float]:
     # Summed in wide rows first, which is far quicker.
     counts = holds.reshape(-1, 8 * REPLICATES).sum(axis=0, dtype=np.int32)
     shares = counts.reshape(-1, REPLICATES).sum(axis=0) / len(holds)
-    return float(shares.mean()), float(np.hypot(error_of_mean(shares), _UNSEEN_99 / holds.size))
+    return float(shares.mean()), math.hypot(error_of_mean(shares), UNSEEN_99 / holds.size)
 
 
 class Samples:
