@@ -80,8 +80,8 @@ def _about_spreads(request: AllocationProblem, options: Options) -> Iterator[str
             f"The rate of {listed(uncertain)} is uncertain, but these figures are at the given "
             f"rates and do not allow for that, so they overrate redundancy. {mend}"
         )
-    elif asked and asked.sampling and not uncertain:
-        yield "sampling has no effect: no rate is uncertain."
+    if asked and asked.sampling and not (uncertain and asked.allows_for_doubt):
+        yield "sampling has no effect: nothing is sampled."
 
 
 def _suspect_inputs(
