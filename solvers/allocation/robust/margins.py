@@ -14,8 +14,8 @@ from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import SAME_LOSS
 
-_DOUBLINGS = 12
-"""Of the step in the factor's logarithm, from 0.15. That passes 1e250."""
+_DOUBLINGS = 10
+"""Of the step in the factor's logarithm, from 0.2. A margin above 1e88 counts as infinite."""
 _ACCURACY = 1e-11
 
 
@@ -68,7 +68,7 @@ def _last_that_holds(misses: Callable[[Ints, Floats], Flags], count: int) -> Flo
         high[rows[missed]], low[rows[~missed]] = tried[missed], tried[~missed]
 
     narrow(np.zeros(count))
-    for step in 0.15 * 2.0 ** np.arange(_DOUBLINGS):
+    for step in 0.2 * 2.0 ** np.arange(_DOUBLINGS):
         if len(rows := np.isinf(high - low).nonzero()[0]):
             narrow(np.where(np.isinf(high[rows]), low[rows] + step, high[rows] - step))
     while len(rows := (np.isfinite(high - low) & (high - low > _ACCURACY)).nonzero()[0]):

@@ -7,6 +7,7 @@ import numpy as np
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.design_diagram import diagram_of
 from schemas.rbd import EvaluationRequest
+from schemas.uncertainty import Sampling
 from solvers import rbd
 from solvers.allocation.layout_choice import adds_up
 from solvers.allocation.options import allowed_loss
@@ -37,7 +38,11 @@ def chance_of(
     most = 0.5 if max_loss is None else -math.expm1(-max_loss)
     if adds_up(request) and not design.mixed and (design.variable >= 0).any():
         recipe = _in_series(design, getattr(result, f"un{request.measure}"))
-        doubt = chance_alone(recipe, request.sampling, control, most, error, samples)
+        sampling = request.sampling or Sampling()
+        if not samples:
+            # It sets how fine the tables are, and their error counts in that of the chance.
+            sampling = sampling.model_copy(update={"relative_error": 2 * error})
+        doubt = chance_alone(recipe, sampling, control, most, error, samples)
     else:
         target = {f"max_un{request.measure}": most} if max_loss is None else {}
         diagram = EvaluationRequest.model_validate(diagram_of(request, result) | target)
