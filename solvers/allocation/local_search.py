@@ -57,7 +57,7 @@ class LocalSearch:
             if done >= rounds and self._best is not None:
                 break
             choice = self._table.segments.best(problem.uses @ weights, then=self._table.loss)
-            if (score := settle(problem, weights, choice, -1)) < self._score:
+            if (score := settle(problem, weights, choice)) < self._score:
                 self._best, self._score, self._weights = choice, score, weights
             if np.count_nonzero(weights) < 2:
                 break

@@ -54,10 +54,15 @@ def _weigh(problem: Problem, choice: Ints, scratch: Floats, slopes: Floats) -> f
     return float(-np.log1p(-fails) if fails < 0.5 else -np.log(works))
 
 
+def _scratch(problem: Problem, choice: Ints) -> Floats:
+    """For `_weigh`: three values at each node of the diagram."""
+    return np.zeros((3, 2 + len(choice) + len(problem.steps)))
+
+
 def importance(problem: Problem, choice: Ints) -> Floats:
     """How fast the system's loss rises with each element's."""
     slopes = np.empty(len(choice))
-    _weigh(problem, choice, np.zeros((3, 2 + len(choice) + len(problem.steps))), slopes)
+    _weigh(problem, choice, _scratch(problem, choice), slopes)
     return np.asarray(slopes * problem.works[choice])
 
 
@@ -181,15 +186,15 @@ def _settle(
     return float(problem.room[0] - left[0]), weighed
 
 
-def settle(problem: Problem, weights: Floats, choice: Ints, frozen: int) -> float:
+def settle(problem: Problem, weights: Floats, choice: Ints) -> float:
     """Marginal analysis from `choice`, in place. Returns its loss or cost, or infinity."""
-    scratch = np.zeros((3, 2 + len(choice) + len(problem.steps)))
-    return float(_settle(problem, problem.uses @ weights, choice, frozen, scratch)[0])
+    scratch = _scratch(problem, choice)
+    return float(_settle(problem, problem.uses @ weights, choice, -1, scratch)[0])
 
 
 def sweep(problem: Problem, weights: Floats, choice: Ints, work: float) -> float:
     """Local search from `choice`, in place, until no move helps or the work is spent."""
-    scratch = np.zeros((3, 2 + len(choice) + len(problem.steps)))
+    scratch = _scratch(problem, choice)
     owner = np.repeat(np.arange(len(choice)), np.diff(problem.starts))
     by_fails = np.lexsort((problem.fails, owner))
     weighings = int(work / (2 * len(problem.steps) + len(owner) + 50))

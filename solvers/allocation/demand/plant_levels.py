@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schemas.progress import Progress
 from solvers.allocation.demand.stages import Listing
 from solvers.allocation.module_tables import ModuleTable
 from solvers.allocation.options import CurveTable
@@ -19,7 +18,7 @@ from solvers.allocation.plant.tree import Node
 from solvers.allocation.question import Question
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.knapsack import Found, coupled
+from solvers.knapsack import coupled
 
 METHOD = "Branch and bound over the shared supplies and the channels, at every level of demand"
 _MOST_CELLS = 20_000_000
@@ -30,23 +29,15 @@ def search(
     question: Question, tree: Node, table: CurveTable, shares: Floats, control: Control
 ) -> None:
     """Does nothing if the plant is too large, or has too many supplies."""
-
-    def relay(progress: Progress) -> None:
-        figures = progress.best, progress.bound
-        best, bound = (None if value is None else question.objective(value) for value in figures)
-        question.report(Progress(stage=progress.stage, best=best, bound=bound))
-
     try:
         models = _models(question, tree, table, len(shares), control)
     except TooLargeError:
         return
-    goal, first = coupled.Goal(question.allowed_loss, question.value), models[0]
-    joined = replace(first.table, loss=np.zeros(len(first.table.loss)))
-    found = coupled.search(
-        joined, _coupling(models, shares), goal, replace(control, on_progress=relay)
-    )
-    choice = None if found.choice is None else first.element_choices(found.choice[None])[0]
-    question.take(Found(choice, question.objective(found.bound), found.proven, found.unique))
+    first = models[0]
+    lossless = replace(first.table, loss=np.zeros(len(first.table.loss)))
+    joined = replace(first, table=lossless, coupling=_coupling(models, shares))
+    listening = replace(control, on_progress=question.report)
+    question.take(joined.found(question, joined.search(question, listening)))
 
 
 def _models(

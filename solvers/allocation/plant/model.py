@@ -8,20 +8,34 @@ In series the tables' losses add up. Two things couple them:
   function of its members' losses, and each of those is a sum.
 """
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from schemas.progress import Progress
 from solvers.allocation.module_tables import DOWN, UP, ModuleTable, combinations, combined
 from solvers.allocation.plant.neighbours import LinkedStage, Neighbours
 from solvers.allocation.plant.tabulation import TooLargeError
 from solvers.allocation.plant.terms import MOST_INPUTS, Junction, Repeated
 from solvers.allocation.plant.tree import Node, Stage
+from solvers.allocation.question import Question
 from solvers.arrays import Floats, Ints
-from solvers.knapsack import OptionTable, Segments
-from solvers.knapsack.coupled import Coupling, Sums, Term, Total, WeightedStates
+from solvers.control import Control
+from solvers.knapsack import Found, OptionTable, Segments
+from solvers.knapsack.coupled import (
+    Coupling,
+    Goal,
+    Searched,
+    Sums,
+    Term,
+    Total,
+    WeightedStates,
+    corners,
+    search,
+)
 
 _MOST_SUPPLIES = 6
 """In all, whose states are listed. Further ones are linked from stage to stage."""
@@ -47,6 +61,22 @@ class Model:
     def element_choices(self, choices: Ints) -> Ints:
         """[design, element], from the model's own choices [design, module]."""
         return _element_choices(self.modules, self.table.segments, self.elements, choices)
+
+    def search(self, question: Question, control: Control, branches: float = math.inf) -> Searched:
+        def relay(progress: Progress) -> None:
+            best, bound = (
+                None if value is None else question.objective(value)
+                for value in (progress.best, progress.bound)
+            )
+            control.report(progress.stage, best=best, bound=bound)
+
+        table = replace(self.table, limits=question.table.limits)
+        goal = Goal(question.allowed_loss, question.value, branches)
+        return search(table, self.coupling, goal, replace(control, on_progress=relay))
+
+    def found(self, question: Question, searched: Searched) -> Found:
+        choice = None if searched.choice is None else self.element_choices(searched.choice[None])[0]
+        return Found(choice, question.objective(searched.bound), searched.proven, searched.unique)
 
 
 def _element_choices(modules: list[ModuleTable], segments: Segments, count: int, own: Ints) -> Ints:
@@ -167,8 +197,7 @@ class _Builder:
         self, node: Node, tables: dict[Node, ModuleTable], column: int | None, times: int
     ) -> Term:
         """The loss with every supply up goes to the line. A state's sum is what it adds to that."""
-        count = len(node.supplies)
-        down = (np.arange(1 << count)[:, None] >> np.arange(count)) & 1
+        down = corners(len(node.supplies)).T.astype(np.int64)
         stages = [self._in_states(stage, tables) for stage in node.stages]
         local = [down[:, s.supplies] @ (1 << np.arange(len(s.supplies))) for s in node.stages]
         sums = np.full(len(down), WeightedStates.NO_LOSS)

@@ -20,7 +20,7 @@ from solvers.allocation.module_tables import ModuleTable
 from solvers.arrays import Flags, Floats, Ints
 from solvers.groups import CERTAIN_FAILURE, Chance
 from solvers.knapsack import OptionTable, Segments
-from solvers.knapsack.coupled import Subset
+from solvers.knapsack.coupled import Subset, corners
 
 _SWEEPS = 30
 
@@ -39,7 +39,7 @@ class LinkedStage:
 
 def _down(count: int) -> Flags:
     """[state, supply]"""
-    return np.asarray((np.arange(1 << count)[:, None] >> np.arange(count)) & 1, bool)
+    return corners(count).T.astype(bool)
 
 
 class Neighbours:

@@ -14,7 +14,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas.progress import Progress
 from solvers.allocation.module_tables import narrows
 from solvers.allocation.plant.model import Model, build_model
 from solvers.allocation.plant.tabulation import Band, Hulls, Tabulation, TooLargeError
@@ -24,7 +23,7 @@ from solvers.allocation.question import Question
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import SAME_LOSS, Found, OptionTable, TableSolver
-from solvers.knapsack.coupled import Goal, Searched, search
+from solvers.knapsack.coupled import Goal, search
 from solvers.rbd import System
 
 _COUPLINGS = {
@@ -90,7 +89,7 @@ class Plant:
         """The bound is a cost, or a loss."""
         table = replace(model.table, limits=question.table.limits)
         if model.methods:
-            found = self._found(model, question, self._search(model, question, control))
+            found = model.found(question, model.search(question, control))
             over = " and ".join(text for key, text in _COUPLINGS.items() if key in model.methods)
             self.method = f"{listed} of each module, then branch and bound over {over}"
             return found
@@ -103,25 +102,6 @@ class Plant:
         if found.choice is None:
             return found
         return replace(found, choice=model.element_choices(found.choice[None])[0])
-
-    def _search(
-        self, model: Model, question: Question, control: Control, branches: float = math.inf
-    ) -> Searched:
-        def relay(progress: Progress) -> None:
-            best, bound = (
-                None if value is None else question.objective(value)
-                for value in (progress.best, progress.bound)
-            )
-            control.report(progress.stage, best=best, bound=bound)
-
-        table = replace(model.table, limits=question.table.limits)
-        goal = Goal(question.allowed_loss, question.value, branches)
-        return search(table, model.coupling, goal, replace(control, on_progress=relay))
-
-    def _found(self, model: Model, question: Question, searched: Searched) -> Found:
-        choice = searched.choice
-        choice = None if choice is None else model.element_choices(choice[None])[0]
-        return Found(choice, question.objective(searched.bound), searched.proven, searched.unique)
 
     def _by_bands(self, question: Question, control: Control) -> None:
         # What is found within a band says nothing yet of the designs outside it.
@@ -156,8 +136,8 @@ class Plant:
         rough = replace(control, max_gap=_PRICING_GAP)
         for _ in range(_PRICING_ROUNDS):
             model = self._model(question.table, Hulls(tried), control)
-            searched = self._search(model, question, rough, _PRICING_BRANCHES)
-            question.offer(self._found(model, question, searched).choice)
+            searched = model.search(question, rough, _PRICING_BRANCHES)
+            question.offer(model.found(question, searched).choice)
             prices = tried[-1] if searched.prices is None else searched.prices
             if np.allclose(prices, tried[-1], rtol=0.02, atol=0):
                 break

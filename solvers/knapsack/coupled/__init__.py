@@ -10,7 +10,14 @@ from solvers.knapsack.coupled.branch import row_prices
 from solvers.knapsack.coupled.coupling import Box, Coupling, Links, Subset, Sums
 from solvers.knapsack.coupled.goal import Goal, Searched
 from solvers.knapsack.coupled.spatial_search import search
-from solvers.knapsack.coupled.terms import Plane, Term, Total, WeightedStates, least_at_corners
+from solvers.knapsack.coupled.terms import (
+    Plane,
+    Term,
+    Total,
+    WeightedStates,
+    corners,
+    least_at_corners,
+)
 from solvers.knapsack.coupled.warming import warm_up
 
 __all__ = [
@@ -25,6 +32,7 @@ __all__ = [
     "Term",
     "Total",
     "WeightedStates",
+    "corners",
     "least_at_corners",
     "row_prices",
     "search",
