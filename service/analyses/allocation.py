@@ -119,9 +119,10 @@ def _asked(request: AllocationRequest) -> list[Fact]:
 def _totals(request: AllocationRequest, design: AllocationResult | Design) -> list[Fact]:
     of = " of the closest design" if isinstance(design, Design) else ""
     measure, chance = request.measure, _chance(request, design)
+    how = of + robust.as_given(request)
     return [
-        Fact(f"{measure.capitalize()}{of}", chance, "probability"),
-        Fact(f"Un{measure}{of}", Probability(chance.complement, chance.value), "probability"),
+        Fact(f"{measure.capitalize()}{how}", chance, "probability"),
+        Fact(f"Un{measure}{how}", Probability(chance.complement, chance.value), "probability"),
         Fact(f"Cost{of}", design.cost, "amount"),
         Fact("Of which spares", design.spares_cost, "amount"),
         *(Fact(f"Total {name}", use, "amount") for name, use in sorted(design.resources.items())),

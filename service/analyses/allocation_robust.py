@@ -17,23 +17,26 @@ def is_robust(request: AllocationRequest) -> bool:
     return request.design_for != "given_rates"
 
 
-def has_spreads(request: AllocationRequest) -> bool:
-    return any(part.is_uncertain for each in request.elements for part in each.products)
-
-
 def is_proven(request: AllocationRequest, result: AllocationResult) -> bool:
     """A sampled percentile proves nothing."""
     return result.status == "optimal" and not isinstance(request.design_for, Confidence)
+
+
+def as_given(request: AllocationRequest) -> str:
+    """It follows the name of a figure at the given rates, wherever there are others."""
+    spreads = any(part.is_uncertain for each in request.elements for part in each.products)
+    return " at the given rates" if spreads or is_robust(request) else ""
 
 
 def judged_how(request: AllocationRequest) -> str:
     """It follows a figure's name."""
     rule = request.design_for
     if isinstance(rule, HighRates):
-        return f"with any {rule.high_rates:,} rate{'s' * (rule.high_rates != 1)} high"
+        count = rule.high_rates
+        return f"with any {'one rate' if count == 1 else f'{count:,} rates'} high"
     if isinstance(rule, Confidence):
         return f"at {_percent(rule)} confidence"
-    return "as a mean over the uncertain rates" if rule == "mean" else "at the given rates"
+    return "on average over the uncertain rates" if rule == "mean" else "at the given rates"
 
 
 def _percent(rule: Confidence) -> str:
@@ -52,7 +55,7 @@ def figures(request: AllocationRequest, result: AllocationResult, given: Probabi
     if chance := judged(request, result):
         shown = f"{probability(*chance)} {judged_how(request)}"
         return f"{request.measure} {shown} ({plain} at the given rates)"
-    return f"{request.measure} {plain}{' at the given rates' if has_spreads(request) else ''}"
+    return f"{request.measure} {plain}{as_given(request)}"
 
 
 def sentences(request: AllocationRequest, result: AllocationResult) -> str:
@@ -64,7 +67,9 @@ def sentences(request: AllocationRequest, result: AllocationResult) -> str:
     price = f"{extra} {'less' if plain.extra_cost > 0 else 'more'}"
     chance = uncertainty.chance_of(plain)
     its = f", with a chance of {chance.text}" if chance else ""
-    return f"{told} {_plain_name(plain)} costs {price if plain.extra_cost else 'the same'}{its}."
+    price = price if plain.extra_cost else "the same"
+    to_buy = " to buy" if request.objective == "min_total_cost" else ""
+    return f"{told} {_plain_name(plain)} costs {price}{to_buy}{its}."
 
 
 def _plain_name(plain: PlainOptimum) -> str:
@@ -86,7 +91,7 @@ def targets(
     def shown(chance: Probability | None) -> str | None:
         return probability(*chance[::order]) if chance else None
 
-    what = f"{name} {judged_how(request)}" if robust or has_spreads(request) else name
+    what = f"{name} {judged_how(request)}" if as_given(request) else name
     yield Target(what, required, shown(judged(request, result) if robust else given))
     if robust and given:
         yield Target(f"{name} at the given rates", uncertainty.NOT_JUDGED, shown(given))
@@ -195,8 +200,9 @@ def assumptions(request: AllocationRequest, result: AllocationResult) -> Iterato
             "A high rate stands at its own 95th percentile, and the others at their given rates. "
             "The worst choice of high rates is judged, and rates that vary together count as one."
         )
-    if is_robust(request) or has_spreads(request):
+    if as_given(request):
+        priced = ", with its expected cost of failing," * (request.objective == "min_total_cost")
         yield (
-            f"The design is chosen by its {request.measure} {judged_how(request)}. A figure that "
-            "does not say otherwise is at the given rates."
+            f"The design{priced} is judged by its {request.measure} {judged_how(request)}. Any "
+            "other figure that does not say otherwise is at the given rates."
         )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from schemas.allocation import AllocationProblem, AllocationRequest
 from schemas.allocation_results import AllocationResult, Design, Figures
+from service.analyses.allocation_robust import is_robust, judged_how
 from service.analyses.common import Cell, Column, Fact, Probability, Table, money
 
 
@@ -69,7 +70,13 @@ def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
         for label, each in (("Without spares", result.without_spares), ("As chosen", result))
         if each
     ]
-    return Table("Total cost", columns, rows, "Without spares: the same design's main units alone.")
+    note = "Without spares: the same design's main units alone."
+    if is_robust(request):
+        note += (
+            f" The expected cost is {judged_how(request)}, and the un{request.measure} at the "
+            "given rates."
+        )
+    return Table("Total cost", columns, rows, note)
 
 
 def _capacities(design: AllocationResult | Design) -> Table:

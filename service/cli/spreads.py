@@ -8,6 +8,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from schemas.errors import InputError
 from schemas.lives import ErrorFactor
+from schemas.uncertainty import MAX_UNCERTAIN_RATES
 from service.cli.flag_values import Flags
 
 _RULES = {"design_for": "--design-for", "high_rates": "--high-rates", "confidence": "--confidence"}
@@ -71,10 +72,9 @@ def spread_rates(elements: list[_Fields], flags: Flags) -> _Fields:
             f"these stay exact: {', '.join(left[:_MOST_NAMED])}{more}.\n",
             err=True,
         )
-    wanted = {
-        "uncertainty": any(_is_uncertain(life) for _, life in lives),
-        "margins": flags["margins"],
-    }
+    rates = {life.get("varies_with", id(life)) for _, life in lives if _is_uncertain(life)}
+    # Past the limit, asking for the spread would cost the user the design too.
+    wanted = {"uncertainty": 0 < len(rates) <= MAX_UNCERTAIN_RATES, "margins": flags["margins"]}
     measures = [measure for measure, asked in wanted.items() if asked]
     return {"measures": measures} if measures else {}
 

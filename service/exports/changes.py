@@ -20,13 +20,22 @@ from service.rounding import amount, number, probability, rounded_down, sampled_
 from service.validation import reread_request
 
 _NO_CHANGE = {"study", "author", "note", "callback_url"}
-_UNLISTED = {"percentiles", "of"}
-_NO_FINDING: Any = {"uncertainty": _UNLISTED, "verification": {"uncertainty": _UNLISTED}}
-"""The points of a distribution would bury its mean and its percentiles."""
-_NO_STOCK_FINDING: Any = dict.fromkeys(("curve", "curve_note", "marginal_analysis"), True) | {
-    "items": {"__all__": {"changes"}}
+_OF_SAMPLING = {
+    "percentiles",
+    "of",
+    "samples",
+    "sampling_error",
+    "percentile_error",
+    "chance_error",
 }
-"""A stock's items, matched by name, say all that these rows without names would."""
+_NO_FINDING: Any = {
+    "uncertainty": _OF_SAMPLING,
+    "verification": {"uncertainty": _OF_SAMPLING},
+    "chance_error": True,
+    "plain_optimum": {"chance_error"},
+    "elements": {"__all__": {"high_rate_factor"}},
+}
+"""These would bury the mean, the percentiles and the chance."""
 _CHANCES = ("chance_of_meeting_target", "chance")
 _MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",), ("sil",))
 """What tells the rows of a table apart: the first of these that they all have."""

@@ -49,7 +49,7 @@ def test_a_pasted_list_is_designed_for_the_mean_and_reported(page):
 
     # A pair would do at the given rate, but its mean is e^σ² times worse, so it takes three.
     expect(figure(page, "Cost")).to_have_text("1155 more than for the given rates")
-    expect(result(page).get_by_role("heading", level=2)).to_contain_text("as a mean over")
+    expect(result(page).get_by_role("heading", level=2)).to_contain_text("on average over")
     margin = -math.log1p(-((1e-3 - 1e-8) ** (1 / 3))) / 0.03
     chance = NormalDist(-(SIGMA**2) / 2, SIGMA).cdf(math.log(margin))
     assert float(shown_chance(page)) == pytest.approx(100 * chance, abs=0.6)

@@ -11,12 +11,21 @@ export const SPREAD_KEYS = ["error_factor", "uncertainty_shape", "varies_with"];
 const RATES = ["failure_rate", "fit", "fpmh", "unreliability"];
 const FOR_ALL = "error factor for all";
 const MOST_NAMED = 8;
+/** As in schemas/uncertainty.py. */
+const MOST_UNCERTAIN_RATES = 20_000;
 const EXACT = "The rates are taken as exact. If they are good to a factor of three, type 3.";
 
 const neverFails = (unit) => unit.reliability === 1 || RATES.some((key) => unit[key] === 0);
 
 export const isUncertain = (unit) =>
   Boolean(unit.error_factor > 1 || unit.uncertainty_shape || unit.field_data) && !neverFails(unit);
+
+/** Whether there is a spread to ask for. Past the service's limit, asking would get no answer. */
+export function canBeSampled(lives) {
+  const rates = lives.filter(({ unit }) => isUncertain(unit));
+  const count = new Set(rates.map(({ unit }) => unit.varies_with ?? unit)).size;
+  return count > 0 && count <= MOST_UNCERTAIN_RATES;
+}
 
 /** A group's life is its own, or else in each of its parts: `[{name, unit}]`. */
 export const livesOf = (name, unit) =>

@@ -9,7 +9,7 @@ import { withMeasures } from "../lib/spreads.js";
 import { workbench } from "../lib/workbench.js";
 import { EXAMPLES } from "./diagram/examples.js";
 import { openFaultTree } from "./diagram/fault-tree.js";
-import { hasSpread, moreSettings, questionFields, ranks } from "./diagram/question.js";
+import { canSpread, moreSettings, questionFields, ranks } from "./diagram/question.js";
 import { evaluationResult, legendOf, notesOf } from "./diagram/result.js";
 
 const catalog = blockCatalog("structure");
@@ -18,7 +18,7 @@ function prepare(draft) {
   const request = without(draft, ranks(draft) ? [] : ["rank_by"]);
   // An event stays without data only until it is given some.
   const bare = draft.blocks_without_data?.filter((name) => !own(draft.blocks, name));
-  const sampled = withMeasures(request, { uncertainty: !bare?.length && hasSpread(draft) });
+  const sampled = withMeasures(request, { uncertainty: !bare?.length && canSpread(draft) });
   return { ...sampled, blocks_without_data: bare?.length ? bare : undefined };
 }
 

@@ -83,7 +83,7 @@ def test_margins_that_were_not_found_do_not_read_as_unlimited():
 def test_a_design_for_the_mean_is_judged_by_it_and_priced_beside_the_plain_one():
     document = solved("allocation", DESIGN | {"design_for": "mean"})
     judged, given, _ = document.report.verdict.targets
-    assert judged.what == "Unreliability as a mean over the uncertain rates"
+    assert judged.what == "Unreliability on average over the uncertain rates"
     assert float(judged.achieved) == pytest.approx(0.03**3 * math.exp(3 * SIGMA**2), rel=2e-3)
     assert given[1:] == ("not judged", "2.7e-5")
     assert (

@@ -6,7 +6,7 @@ import { field, h, select, wide } from "../../lib/dom.js";
 import { checkbox, choice, fold, quantityInput, textInput } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given, without } from "../../lib/place.js";
-import { factorForAll, isUncertain, samplingFields, withMeasures } from "../../lib/spreads.js";
+import { canBeSampled, factorForAll, samplingFields, withMeasures } from "../../lib/spreads.js";
 import { limitField, resourceAdder, resourcesIn, withoutBlankEnd } from "../../list/resources.js";
 import { designForFields, livesIn } from "./robust.js";
 
@@ -58,7 +58,7 @@ export function prepare(draft, kind) {
     ...(goal === "curve" ? ["objective", ...UNCERTAINTY_FIELDS] : ["max_points"]),
   ];
   const request = withMeasures(draft, {
-    uncertainty: livesIn(draft).some(({ unit }) => isUncertain(unit)),
+    uncertainty: canBeSampled(livesIn(draft)),
     margins: TARGETS.some((key) => given(draft[key]) && !idle.includes(key)),
   });
   return { ...without(request, idle), elements: withoutBlankEnd(draft.elements) };

@@ -17,11 +17,7 @@ const RULES = {
 };
 /** The rules that take a figure: its kind, its first value, and a hint. */
 const FIGURES = {
-  high_rates: [
-    "count",
-    1,
-    "at their 95th percentile. Among many parts a few is too few: check the chance",
-  ],
+  high_rates: ["count", 1, "at their 95th percentile; a long list needs many"],
   confidence: ["share", 0.9, "from 50% to 99.9%"],
 };
 const MOST_NAMED = 20;
@@ -57,9 +53,9 @@ export function designForFields(draft) {
 /** It follows a figure's name. */
 export function judgedHow(request) {
   const { high_rates: count, confidence } = request.design_for ?? {};
-  if (given(count)) return `with any ${amount(count)} rate${count === 1 ? "" : "s"} high`;
+  if (given(count)) return `with any ${count === 1 ? "one rate" : `${amount(count)} rates`} high`;
   if (given(confidence)) return `at ${write("share", confidence)} confidence`;
-  return isRobust(request) ? "as a mean over the uncertain rates" : "at the given rates";
+  return isRobust(request) ? "on average over the uncertain rates" : "at the given rates";
 }
 
 export function highRatesLine({ at_high_rates: names = [] }) {

@@ -5,7 +5,13 @@ import { button, field, h, select, wide } from "../../lib/dom.js";
 import { checkbox, choice, fold, listInput, quantityInput } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given } from "../../lib/place.js";
-import { factorForAll, isUncertain, livesOf, samplingFields } from "../../lib/spreads.js";
+import {
+  canBeSampled,
+  factorForAll,
+  isUncertain,
+  livesOf,
+  samplingFields,
+} from "../../lib/spreads.js";
 import { capital } from "../../lib/wording.js";
 
 const MEASURES = [
@@ -30,10 +36,12 @@ export const targetKeyOf = (request) => Object.keys(TARGETS).find((key) => given
 const livesIn = ({ blocks }) =>
   Object.entries(blocks ?? {}).flatMap(([name, block]) => livesOf(name, block));
 
-/** Whether a rate is uncertain, and there is one figure to spread. Curves alone have none. */
-export function hasSpread(request) {
+export const hasSpread = (request) => livesIn(request).some(({ unit }) => isUncertain(unit));
+
+/** Whether there is one figure to spread. Curves alone have none. */
+export function canSpread(request) {
   const { measures = [], mission_hours: mission, times_hours: times } = request;
-  if (!livesIn(request).some(({ unit }) => isUncertain(unit))) return false;
+  if (!canBeSampled(livesIn(request))) return false;
   if (given(mission) || targetKeyOf(request)) return true;
   if (measures.includes("availability") || (ranks(request) && request.rank_by === "availability")) {
     return !Object.values(request.blocks).some((block) => block.proof_test_hours);
