@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.allocation_results import PlainOptimum
-from schemas.robust import Confidence, HighRates
+from schemas.robust import Confidence, DesignFor, HighRates
 from service.analyses import uncertainty
 from service.analyses.common import Cell, Column, Fact, Probability, Table, Target, money
 from service.rounding import amount, probability
@@ -13,24 +13,34 @@ from service.rounding import amount, probability
 _MOST_NAMED = 20
 
 
+def _has_spreads(request: AllocationRequest) -> bool:
+    return any(part.is_uncertain for each in request.elements for part in each.products)
+
+
+def _rule(request: AllocationRequest) -> DesignFor:
+    """With no uncertain rate a rule has no effect, and no figure may boast of a confidence."""
+    plain = request.design_for == "given_rates" or not _has_spreads(request)
+    return "given_rates" if plain else request.design_for
+
+
 def is_robust(request: AllocationRequest) -> bool:
-    return request.design_for != "given_rates"
+    return _rule(request) != "given_rates"
 
 
 def is_proven(request: AllocationRequest, result: AllocationResult) -> bool:
     """A sampled percentile proves nothing."""
-    return result.status == "optimal" and not isinstance(request.design_for, Confidence)
+    return result.status == "optimal" and not isinstance(_rule(request), Confidence)
 
 
 def as_given(request: AllocationRequest) -> str:
     """It follows the name of a figure at the given rates, wherever there are others."""
-    spreads = any(part.is_uncertain for each in request.elements for part in each.products)
-    return " at the given rates" if spreads or is_robust(request) else ""
+    others = request.design_for != "given_rates" or _has_spreads(request)
+    return " at the given rates" if others else ""
 
 
 def judged_how(request: AllocationRequest) -> str:
     """It follows a figure's name."""
-    rule = request.design_for
+    rule = _rule(request)
     if isinstance(rule, HighRates):
         count = rule.high_rates
         return f"with any {'one rate' if count == 1 else f'{count:,} rates'} high"
@@ -64,10 +74,10 @@ def sentences(request: AllocationRequest, result: AllocationResult) -> str:
     if (plain := result.plain_optimum) is None:
         return told
     extra = money(abs(plain.extra_cost), request)
-    price = f"{extra} {'less' if plain.extra_cost > 0 else 'more'}"
+    side = "less" if plain.extra_cost > 0 else "more"
+    price = f"{extra} {side}" if plain.extra_cost else "the same"
     chance = uncertainty.chance_of(plain)
     its = f", with a chance of {chance.text}" if chance else ""
-    price = price if plain.extra_cost else "the same"
     to_buy = " to buy" if request.objective == "min_total_cost" else ""
     return f"{told} {_plain_name(plain)} costs {price}{to_buy}{its}."
 
@@ -96,8 +106,8 @@ def targets(
     if robust and given:
         yield Target(f"{name} at the given rates", uncertainty.NOT_JUDGED, shown(given))
     for target in uncertainty.chance_targets(result):
-        if isinstance(request.design_for, Confidence):
-            target = target._replace(required=f"at least {_percent(request.design_for)}")
+        if isinstance(rule := _rule(request), Confidence):
+            target = target._replace(required=f"at least {_percent(rule)}")
         yield target
 
 
@@ -180,12 +190,12 @@ def with_spreads(bill: Table, request: AllocationRequest, result: AllocationResu
 
 def proof(request: AllocationRequest, result: AllocationResult) -> str | None:
     """In place of the usual sentence, if that would claim too much."""
-    if isinstance(request.design_for, Confidence) and result.status in ("optimal", "feasible"):
+    if isinstance(_rule(request), Confidence) and result.status in ("optimal", "feasible"):
         return (
             "Not proven optimal. A design for a confidence is searched for, and judged on samples "
             "with their error allowed for. A better one may exist."
         )
-    if isinstance(request.design_for, Confidence) and result.status == "unknown":
+    if isinstance(_rule(request), Confidence) and result.status == "unknown":
         return "Nothing is proven. The search found no design that reaches the confidence."
     return None
 
@@ -195,7 +205,7 @@ def assumptions(request: AllocationRequest, result: AllocationResult) -> Iterato
     margins = _has_margins(result)
     if is_robust(request) or result.uncertainty or margins:
         yield from uncertainty.assumptions(lives)
-    if isinstance(request.design_for, HighRates):
+    if isinstance(_rule(request), HighRates):
         yield (
             "A high rate stands at its own 95th percentile, and the others at their given rates. "
             "The worst choice of high rates is judged, and rates that vary together count as one."

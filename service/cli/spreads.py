@@ -21,7 +21,8 @@ _Fields = dict[str, Any]
 def flags_of(flags: Flags) -> dict[str, str]:
     """By the request's field. The rule goes by the flag that gave it."""
     rule = next((flag for name, flag in _RULES.items() if flags[name] is not None), "--design-for")
-    return {"design_for": rule, "high_rates": "--high-rates", "sampling": "--seed"}
+    fixed = {"error_factor": "--error-factor", "high_rates": "--high-rates", "sampling": "--seed"}
+    return fixed | {"design_for": rule}
 
 
 def design_rule(flags: Flags) -> _Fields:

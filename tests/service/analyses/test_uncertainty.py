@@ -162,3 +162,12 @@ def test_changes_list_the_spread_and_not_its_plotted_points():
     assert results["/chance_of_meeting_target"].endswith("%")
     assert "/uncertainty/p95" in results
     assert not any("/percentiles" in place for place in results)
+
+
+def test_exact_rates_earn_no_claim_of_a_confidence():
+    exact_rates = DESIGN | {"elements": [SEAL], "design_for": {"confidence": 0.9}}
+    report = solved("allocation", exact_rates).report
+    assert (
+        report.headline == "Proven optimal: cost 100, reliability 0.999999999 at the given rates."
+    )
+    assert [each.what for each in report.verdict.targets] == ["Unreliability at the given rates"]

@@ -7,18 +7,13 @@ import { badge, figures, h } from "../../lib/dom.js";
 import { amount, money, number, percent, probability } from "../../lib/numbers.js";
 import { pagedTable } from "../../lib/pager.js";
 import { given } from "../../lib/place.js";
-import { isUncertain } from "../../lib/spreads.js";
 import { marginsTable } from "../../lib/uncertainty.js";
 import { duration, write, YEAR } from "../../lib/units.js";
 import { capital } from "../../lib/wording.js";
 import { measureOf } from "./question.js";
-import { isRobust, isSampled, judgedHow, livesIn } from "./robust.js";
+import { isQualified, isRobust, isSampled, judgedHow } from "./robust.js";
 
 export const riskText = (design, measure) => probability(design[`un${measure}`], design[measure]);
-
-/** Whether a figure must say that it is the one at the given rates. */
-export const isQualified = (request) =>
-  isRobust(request) || livesIn(request).some(({ unit }) => isUncertain(unit));
 
 /** The heading, what is proven, and the tone of that. */
 export function verdict(result, request) {

@@ -19,12 +19,11 @@ import {
   designFigures,
   designMargins,
   designTable,
-  isQualified,
   riskText,
   verdict,
 } from "./design.js";
 import { LOSS_FIELDS, measureOf, TARGETS, UNCERTAINTY_FIELDS } from "./question.js";
-import { besidePlain, highRatesLine, isRobust } from "./robust.js";
+import { besidePlain, highRatesLine, isQualified, isRobust } from "./robust.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
 const CURVE_SECONDS = 20;

@@ -4,10 +4,10 @@ import { field, h, select, table, wide } from "../../lib/dom.js";
 import { quantityInput } from "../../lib/fields.js";
 import { amount, probability } from "../../lib/numbers.js";
 import { given } from "../../lib/place.js";
-import { livesOf } from "../../lib/spreads.js";
+import { isUncertain, livesOf } from "../../lib/spreads.js";
 import { chanceOf, section } from "../../lib/uncertainty.js";
 import { write } from "../../lib/units.js";
-import { capital, labelOf } from "../../lib/wording.js";
+import { addPhrases, capital, labelOf } from "../../lib/wording.js";
 
 const RULES = {
   given_rates: "The rates as given",
@@ -22,6 +22,8 @@ const FIGURES = {
 };
 const MOST_NAMED = 20;
 
+addPhrases([/^Write "given_rates", .*/, "Type the figure beside it."]);
+
 export const livesIn = ({ elements }) =>
   elements.flatMap((each, index) =>
     Object.keys(each).length ? livesOf(each.name ?? `row ${index + 1}`, each) : [],
@@ -32,8 +34,14 @@ function ruleOf({ design_for: rule = "given_rates" }, memory) {
   return typeof rule === "string" ? rule : (Object.keys(rule)[0] ?? memory?.rule ?? "high_rates");
 }
 
-export const isRobust = (request) => ruleOf(request) !== "given_rates";
-export const isSampled = (request) => ruleOf(request) === "confidence";
+const hasSpreads = (request) => livesIn(request).some(({ unit }) => isUncertain(unit));
+
+/** With no uncertain rate a rule has no effect, and no figure may boast of a confidence. */
+export const isRobust = (request) => ruleOf(request) !== "given_rates" && hasSpreads(request);
+export const isSampled = (request) => ruleOf(request) === "confidence" && hasSpreads(request);
+
+/** Whether a figure must say that it is the one at the given rates. */
+export const isQualified = (request) => ruleOf(request) !== "given_rates" || hasSpreads(request);
 
 export function designForFields(draft) {
   const place = draft.at("design_for");
@@ -52,10 +60,11 @@ export function designForFields(draft) {
 
 /** It follows a figure's name. */
 export function judgedHow(request) {
-  const { high_rates: count, confidence } = request.design_for ?? {};
+  if (!isRobust(request)) return "at the given rates";
+  const { high_rates: count, confidence } = request.design_for;
   if (given(count)) return `with any ${count === 1 ? "one rate" : `${amount(count)} rates`} high`;
   if (given(confidence)) return `at ${write("share", confidence)} confidence`;
-  return isRobust(request) ? "on average over the uncertain rates" : "at the given rates";
+  return "on average over the uncertain rates";
 }
 
 export function highRatesLine({ at_high_rates: names = [] }) {
