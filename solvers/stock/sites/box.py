@@ -59,6 +59,15 @@ class Box:
         middle = self.middle
         return np.asarray(self.given_up(middle[:, None])[:, 0] - self.secants * (middle - self.low))
 
+    def worst_at(self, losses: Floats) -> tuple[int, float] | None:
+        """The site whose secant errs most at these losses, and where to divide its range."""
+        at = np.clip(losses, self.low, np.minimum(self.high, self.low + 30))
+        errors = self.given_up(at[:, None])[:, 0] - self.secants * (at - self.low)
+        site = int(errors.argmax())
+        if errors[site] <= 0:
+            return None
+        return site, float(at[site] + (self.middle[site] - at[site]) / 10)
+
     def fitted(self, max_loss: float, twins: list[Ints]) -> "Box | None":
         """Without what cannot meet the target; None if nothing can.
 

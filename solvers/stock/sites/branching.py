@@ -9,6 +9,7 @@ import contextlib
 import heapq
 import itertools
 import math
+import time
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -23,13 +24,15 @@ from solvers.stock.sites.closing import close
 from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
 from solvers.stock.sites.relaxation import Relaxed, priced_limits, relax
 from solvers.stock.sites.guessing import Guess
+from solvers.stock.sites.secants import under_secants
 from solvers.stock.sites.tangents import Prices, Tangents, Tried
 from solvers.stock.tables import Options, OutOfTimeError
 
 METHOD = "branch and bound on the sites' availabilities, with a Lagrangian decomposition by site"
-NEAR_ENOUGH = 1e-4
+NEAR_ENOUGH = 1e-3
 PATIENCE = 0.1
-"""Once the gap is near enough, the proof gets only this share of the time limit more."""
+"""Without `max_gap`, a gap that is near enough ends the search once it has not halved for this
+share of the time limit."""
 _TIE_PATIENCE = 0.05
 _FEW_SPLITS, _MANY_SPLITS = 300, 20_000
 """Beside a few for each item."""
@@ -73,12 +76,14 @@ class _Branch:
     box: Box
     guess: Guess
     bound: float
+    proved: Guess | None = None
+    """The guess that gave the last bound."""
 
 
 class _Search:
     def __init__(self, question: Question, options: Options, control: Control) -> None:
         self.question, self.options, self.tables = question, options, options.tables
-        self.control = replace(control)
+        self.control = control
         self.best = Incumbent(question, self.tables, options.table, control.max_gap)
         self.tangents = Tangents(self.best, self.control)
         self.twins = self._find_twins()
@@ -106,15 +111,17 @@ class _Search:
     def run(self, *, patient: bool = True) -> Answer:
         best, control, order = self.best, self.control, itertools.count(1)
         queue, bound = [(0.0, 0, self._root())], 0.0
+        last_gap, since = 1.0, time.monotonic()
         try:
             while queue and queue[0][0] <= best.cutoff:
                 bound, _, branch = heapq.heappop(queue)
                 value = best.value if best.value < math.inf else None
                 control.report("searching", best=value, bound=bound)
-                if not patient and best.gap(bound) <= NEAR_ENOUGH:
-                    # The clock is put forward, once.
-                    spare = control.seconds_left - PATIENCE * control.time_limit_seconds
-                    control.started, patient = control.started - (spare if spare > 0 else 0), True
+                if (gap := best.gap(bound)) <= last_gap / 2:
+                    last_gap, since = gap, time.monotonic()
+                stalled = time.monotonic() - since > PATIENCE * control.time_limit_seconds
+                if stalled and gap <= NEAR_ENOUGH and not patient:
+                    return best.answer(bound)
                 self.tables.check_time(control)
                 for child in self._explore(branch):
                     heapq.heappush(queue, (child.bound, -next(order), child))
@@ -140,6 +147,11 @@ class _Search:
         cutoff, slack = best.cutoff, box.slack(best.max_loss)
         before = branch.guess.within(box, slack)
         relaxed = relax(best, box, before, self.control)
+        if branch.proved and best.cutoff - self._bound(relaxed) > 1.5 * (cutoff - branch.bound):
+            # Dear units make a ladder coarse, and the new guess can then be the worse.
+            again = relax(best, box, branch.proved, self.control)
+            if self._bound(again) > self._bound(relaxed):
+                before, relaxed = branch.proved, again
         if relaxed.room < 0:
             return []
         bound = max(branch.bound, self._bound(relaxed))
@@ -153,7 +165,7 @@ class _Search:
             best.cutoff - bound < 0.7 * (cutoff - branch.bound)
             or errors.sum() < 0.7 * relaxed.price * box.secant_errors.sum()
         ):
-            return [_Branch(narrower, guess, bound)]
+            return [_Branch(narrower, guess, bound, before)]
         narrow = errors.sum() <= 3 * relaxed.room and not parting
         if narrow or self.tables.items * self.tables.sites <= 200:
             splits = (_MANY_SPLITS if narrow else _FEW_SPLITS) + 10 * self.tables.items
@@ -161,19 +173,31 @@ class _Search:
             bound = max(bound, close(best, narrower, prices, splits, _BRANCHES, self.control) or 0)
         if bound > best.cutoff:
             return []
+        if not parting and errors.sum() <= 3 * relaxed.room:
+            whole, losses = under_secants(best, narrower, self.control)
+            if (bound := max(bound, whole)) > best.cutoff:
+                return []
+            if losses is not None:
+                if self.tangents.is_new(losses, self._distance(bound)):
+                    self.tangents.at(losses, None)
+                parting = narrower.worst_at(losses)
         site = int(errors.argmax())
         site, at = parting or (site, float(narrower.middle[site]))
-        return [_Branch(half, guess, bound) for half in narrower.halves(site, at)]
+        return [_Branch(half, guess, bound, before) for half in narrower.halves(site, at)]
 
     def _bound(self, relaxed: Relaxed) -> float:
         """The room, as a value below the cutoff."""
         cutoff = self.best.cutoff
         if self.question.max_loss is not None:
             return cutoff - relaxed.room
-        return cutoff - math.log1p(relaxed.room / relaxed.price * math.exp(cutoff))
+        return self.best.below_cutoff(relaxed.room / relaxed.price)
+
+    def _distance(self, bound: float) -> float:
+        """How far from earlier tangents new ones could find a better stock."""
+        return min(0.1, math.sqrt(max(self.best.gap(bound), 1e-9)))
 
     def _try_tangents(self, guess: Guess, relaxed: Relaxed, bound: float) -> Guess:
-        distance = min(0.1, math.sqrt(max(self.best.gap(bound), 1e-9)))
+        distance = self._distance(bound)
         promising = (
             guess.spend <= priced_limits(guess.prices, self.best.limits) + 0.02 * relaxed.room
         )

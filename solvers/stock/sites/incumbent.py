@@ -75,6 +75,12 @@ class Incumbent:
         limits = self.question.limits
         return limits if self.question.max_loss is None else np.append(self.cutoff, limits[1:])
 
+    def below_cutoff(self, availability: float) -> float:
+        """The loss with so much more availability than the cutoff has."""
+        if availability < 0:
+            return math.inf
+        return self.cutoff - math.log1p(availability * math.exp(self.cutoff))
+
     def gap(self, bound: float) -> float:
         figure = self.question.figure if self.question.max_loss is None else float
         return 1 - figure(bound) / figure(self.value) if self.value else 0.0
