@@ -5,7 +5,7 @@ from typing import Any
 
 
 def _items(count: int, draw: random.Random, *, wide: bool) -> list[dict[str, Any]]:
-    """`wide` is a whole parts list: prices in cents, from washers to engines, and rarer failures."""
+    """`wide` is a whole parts list: prices in cents, from washers to engines, and rare faults."""
     return [
         {
             "name": f"item {number}",

@@ -149,7 +149,7 @@ class StockResult(Result):
     surplus_value: float | None = None
     """What the surplus units cost when new."""
     marginal_analysis: MarginalAnalysis | None = None
-    """Null if that method finds no stock within the limits."""
+    """Null if that method finds no stock within the limits, or in the time left."""
     curve: list[StockPoint] = []
     """By rising cost, with the result's stock among them."""
     curve_note: str | None = None

@@ -91,9 +91,9 @@ def about_request(request: StockRequest, fleet: Fleet, question: Question) -> It
     )
     yield from _named(
         request,
-        question.free & (fleet.pipeline > 0),
-        "With a cost of 0, {} is stocked until its backorders no longer show. Give a price to "
-        "get a sensible number.",
+        (question.amounts[0] == 0) & (fleet.pipeline > 0),
+        "With a cost of 0, {} is stocked until its backorders no longer show, or a limit is "
+        "reached. Give a price to get a sensible number.",
     )
 
 

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.control import Control
 from solvers.knapsack import Choice, Segments
 from solvers.stock.fleet import Stock
 from solvers.stock.question import Question
@@ -74,7 +75,7 @@ class Hull:
     def stock(self, purchases: int) -> Stock:
         return self.options.stock(self._choice(purchases))
 
-    def stop(self, *, coupled: bool) -> Stock | None:
+    def stop(self, control: Control, *, coupled: bool) -> Stock | None:
         """At the target, or before the first purchase that breaks a limit."""
         count, target, tables = self._affordable(0), self.question.max_loss, self.options.tables
         if target is None:
@@ -83,6 +84,7 @@ class Hull:
         if coupled:
             # A fleet does better than the mean of its sites' losses, but not much.
             def met(purchases: int) -> bool:
+                tables.check_time(control)
                 loss = tables.fleet.loss(tables.site_losses(self.stock(purchases)))
                 return self.question.meets_target(loss)
 

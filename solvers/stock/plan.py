@@ -4,9 +4,11 @@ import math
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from schemas.allocation import EngineName
 from schemas.progress import Progress
-from schemas.stock import MarginalAnalysis, StockPoint, StockRequest, StockResult
+from schemas.stock import MarginalAnalysis, StockFigures, StockPoint, StockRequest, StockResult
 from solvers.control import Control
 from solvers.knapsack import verify
 from solvers.memory import collector_paused
@@ -17,9 +19,12 @@ from solvers.stock.fleet import Fleet, Stock
 from solvers.stock.question import Answer, Question, difference, spent
 from solvers.stock.search import LEAST_STAKE, Search
 from solvers.stock.service_level import ServiceLevel
+from solvers.stock.tables import OutOfTimeError, Tables
 
 _AGREEMENT = 1e-9
 """Between the search's figures and those that are worked out again."""
+_SECONDS_PER_PAIR = 3e-5
+"""About what an item at a site takes to describe."""
 _CURVE_SECONDS = 2.0
 """What the curve may take beyond the time limit."""
 
@@ -45,7 +50,7 @@ class _Plan:
 
     def result(self, engine: EngineName, control: Control) -> StockResult:
         request, question, search = self.request, self.question, Search(self.fleet, engine)
-        answer = search.answer(question, self._in_users_terms(control))
+        answer = search.answer(question, self._for_search(control))
         control.report("describing the stock")
         now = ServiceLevel.of(self.fleet, self.fleet.held) if request.holds_stock else None
         pipelines = advice.PIPELINES[request.method] if request.sites else "Poisson pipelines"
@@ -69,7 +74,7 @@ class _Plan:
         fields = self.describer.in_full(stock, level) | self.describer.purchase(stock)
         with collector_paused():
             fields["items"] = self.describer.items(stock, level, now)
-        fields |= self._proof(answer, stock, level, fields["cost"])
+        fields |= self._proof(answer, search, level, fields["cost"])
         result = result.model_copy(update=fields)
         self._compare(result, search, level, control)
         result.warnings += advice.about_search(request, result, answer)
@@ -80,7 +85,9 @@ class _Plan:
         """From the search's terms to the result's."""
         return self.question.figure(value) if self.question.max_loss is None else self.paid + value
 
-    def _in_users_terms(self, control: Control) -> Control:
+    def _for_search(self, control: Control) -> Control:
+        """It tells progress in the result's terms, and leaves time to describe the stock."""
+
         def relay(progress: Progress) -> None:
             best, bound = (
                 None if value is None else self._figure(value)
@@ -88,7 +95,9 @@ class _Plan:
             )
             control.report(progress.stage, fraction=progress.fraction, best=best, bound=bound)
 
-        return replace(control, on_progress=relay if control.on_progress else None)
+        kept_back = min(_SECONDS_PER_PAIR * self.fleet.own.size, control.time_limit_seconds / 10)
+        listener = relay if control.on_progress else None
+        return replace(control, on_progress=listener, started=control.started - kept_back)
 
     def _without_stock(self, result: StockResult, answer: Answer, control: Control) -> StockResult:
         if answer.proven:
@@ -100,21 +109,25 @@ class _Plan:
         )
 
     def _proof(
-        self, answer: Answer, stock: Stock, level: ServiceLevel, cost: float
+        self, answer: Answer, search: Search, level: ServiceLevel, cost: float
     ) -> dict[str, Any]:
         """The bound and the gap, once the stock has been checked against what the search said."""
-        question = self.question
-        loss = level.loss(by_availability=question.by_availability)
-        used = question.amounts @ (stock - self.fleet.floor).sum(axis=1)
-        verify(bool((stock >= self.fleet.floor).all()))
-        verify(bool((used <= question.limits * (1 + _AGREEMENT)).all()))
-        value, bound = question.figure(loss), self._figure(answer.bound)
+        assert answer.stock is not None
+        question, added = self.question, answer.stock - self.fleet.floor
+        scales = search.options.table.scales if search.options else ()
+        # Amounts with too many digits were rounded, which a warning tells.
+        rounded = np.zeros(len(question.limits))
+        rounded[: len(scales)] = [(not s.exact) * s.amount(int(added.sum())) for s in scales]
+        used = question.amounts @ added.sum(axis=1)
+        verify(bool((added >= 0).all()))
+        verify(bool((used <= question.limits * (1 + _AGREEMENT) + rounded).all()))
+        value = question.figure(level.loss(by_availability=question.by_availability))
+        bound, margin = self._figure(answer.bound), LEAST_STAKE
         if question.max_loss is not None:
             verify(value <= question.figure(question.max_loss) * (1 + _AGREEMENT))
-            value = cost
-        verify(bound <= value * (1 + _AGREEMENT) + LEAST_STAKE)
-        if answer.proven:
-            verify(value <= bound * (1 + _AGREEMENT) + LEAST_STAKE)
+            value, margin = cost, rounded[0]
+        verify(bound <= value * (1 + _AGREEMENT) + margin)
+        verify(not answer.proven or value <= bound * (1 + _AGREEMENT) + margin)
         bound = value if answer.proven else min(bound, value)
         return {"bound": bound, "gap": (value - bound) / value if value else 0.0}
 
@@ -123,34 +136,33 @@ class _Plan:
     ) -> None:
         """Add the curve, and what marginal analysis finds."""
         question, coupled = self.question, search.couples(self.question)
-        own = {name: getattr(result, name) for name in _FIGURES}
+        own = {name: getattr(result, name) for name in StockFigures.model_fields}
         chosen = StockPoint(**own, proven=result.status == "optimal", chosen=True)
         result.curve, result.curve_note = [chosen], "Time ran out before the curve was drawn."
         if search.options is None:
             return
-        extra = Control(control.seconds_left + _CURVE_SECONDS)
+        extra, points = Control(control.seconds_left + _CURVE_SECONDS), [chosen]
         hull = Hull(question, search.options)
-        if (stock := hull.stop(coupled=coupled)) is not None:
-            figures = self._figures(stock)
-            saving = difference(figures["cost"], chosen.cost) if question.max_loss else None
-            result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
-
         loss = level.loss(by_availability=question.by_availability)
-        wanted, points = hull.points(loss if loss < math.inf else 1.0), [chosen]
-        # Every fourth first, so that a curve cut short still spans its range.
-        for purchases in sorted(wanted, key=lambda each: wanted.index(each) % 4):
-            if extra.expired:
-                break
-            figures = self._figures(hull.stock(purchases))
-            points.append(StockPoint(**figures, proven=not coupled, chosen=False))
+        wanted = hull.points(loss if loss < math.inf else 1.0)
+        try:
+            if (stock := hull.stop(extra, coupled=coupled)) is not None:
+                figures = self._figures(stock)
+                saving = difference(figures["cost"], chosen.cost) if question.max_loss else None
+                result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
+            # Every fourth first, so that a curve cut short still spans its range.
+            for purchases in sorted(wanted, key=lambda each: wanted.index(each) % 4):
+                Tables.check_time(extra)
+                figures = self._figures(hull.stock(purchases))
+                points.append(StockPoint(**figures, proven=not coupled, chosen=False))
+        except OutOfTimeError:
+            if len(points) == 1:
+                return
         result.curve = _unbeaten(points, question.by_availability)
         result.curve_note = advice.curve_note(question, coupled=coupled)
 
     def _figures(self, stock: Stock) -> dict[str, Any]:
         return self.describer.figures(stock, ServiceLevel.of(self.fleet, stock))
-
-
-_FIGURES = ("cost", "backorders", "availability", "unavailability")
 
 
 def _unbeaten(points: list[StockPoint], by_availability: bool) -> list[StockPoint]:

@@ -10,8 +10,9 @@ from solvers.stock.question import Question, difference, spent
 from solvers.stock.search import Search
 from solvers.stock.service_level import ServiceLevel
 
-_GAP = 1e-4
+_GAP = 1e-3
 """Advice needs no more, where a proof is slow."""
+_SHARE_OF_TIME = 1 / 6
 
 
 def out_of_time(control: Control) -> str:
@@ -41,7 +42,7 @@ class _Reasons:
     def _best(self, question: Question) -> Stock | None:
         search = Search(self.fleet, "native")
         quick = search.couples(question) and self.fleet.own.size > 100
-        seconds = self.control.seconds_left / (len(self.limited) + 1)
+        seconds = min(self.control.seconds_left, _SHARE_OF_TIME * self.control.time_limit_seconds)
         return search.answer(question, Control(seconds, max_gap=_GAP * quick)).stock
 
     def _nearest(self) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,7 @@ class Tables:
         self._quantity = fleet.quantity * by_availability
         self._kept: dict[int, tuple[Floats, Ints]] = {}
         self._bytes = 0
+        self._last, self._last_losses = np.full_like(fleet.floor, -1), np.zeros(fleet.own.shape)
         self.floor = fleet.floor.copy()
         """The fleet's, but with enough of each free item to make its backorders negligible."""
         for item in question.free.nonzero()[0].tolist():
@@ -97,11 +99,21 @@ class Tables:
 
     def site_losses(self, stock: Stock) -> Floats:
         """[site], for a stock that lies within the tables."""
-        total = np.zeros(self.sites)
-        for item, above in enumerate(stock - self.floor):
-            losses, spans = self.of(item)
-            total += losses[spans[above[0], :, 0] + above[1:]]
-        return total
+        above = stock - self.floor
+        for item in (above != self._last).any(axis=1).nonzero()[0].tolist():
+            self._note(item, *self.of(item), above[item])
+        return np.asarray(self._last_losses.sum(axis=0))
+
+    def split(self, item: int, weights: Floats, level: int, total: int) -> Ints:
+        """[place]: the best split of a total, with the depot at that level."""
+        (losses, spans), above = self.of(item), np.full(self.sites + 1, level)
+        best_splits(losses, spans, weights, level, level, math.inf, total, above[1:])
+        self._note(item, losses, spans, above)
+        return above
+
+    def _note(self, item: int, losses: Floats, spans: Ints, above: Ints) -> None:
+        """Stocks that follow each other differ in few items, so each one's last is remembered."""
+        self._last[item], self._last_losses[item] = above, losses[spans[above[0], :, 0] + above[1:]]
 
 
 @dataclass(frozen=True)
@@ -114,15 +126,20 @@ class Options:
     units: Ints
     depot: Ints
 
+    @cached_property
+    def _last(self) -> tuple[Choice, Ints]:
+        """The last choice, and its units above the floor."""
+        return np.full(self.tables.items, -1), np.zeros_like(self.tables.floor)
+
     def stock(self, choice: Choice) -> Stock:
-        above = np.empty_like(self.tables.floor)
-        above[:, 0], above[:, 1] = self.depot[choice], self.units[choice] - self.depot[choice]
-        if self.tables.sites > 1:
-            for item, (level, at_sites) in enumerate(above[:, :2].tolist()):
-                losses, spans = self.tables.of(item)
-                total, counts = level + at_sites, above[item, 1:]
-                best_splits(losses, spans, self.weights, level, level, math.inf, total, counts)
-        return self.tables.floor + above
+        tables, depot, units = self.tables, self.depot[choice], self.units[choice]
+        if tables.sites == 1:
+            return tables.floor + np.column_stack([depot, units - depot])
+        last, above = self._last
+        for item in (choice != last).nonzero()[0].tolist():
+            above[item] = tables.split(item, self.weights, depot[item], units[item])
+        last[:] = choice
+        return tables.floor + above
 
     def asked(self, question: Question) -> "Options":
         """The same options under other limits."""

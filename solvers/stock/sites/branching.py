@@ -21,9 +21,9 @@ from solvers.stock.question import Answer, Question
 from solvers.stock.sites import grid
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.closing import close
+from solvers.stock.sites.guessing import Guess
 from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
 from solvers.stock.sites.relaxation import Relaxed, priced_limits, relax
-from solvers.stock.sites.guessing import Guess
 from solvers.stock.sites.secants import under_secants
 from solvers.stock.sites.tangents import Prices, Tangents, Tried
 from solvers.stock.tables import Options, OutOfTimeError

@@ -89,7 +89,7 @@ def _choose(
     spend: Floats, given_up: Floats, slack: float, near: float
 ) -> tuple[float, float, Ints]:
     """The least spending that a few branches find, with its price and its points."""
-    sites, points, order = np.arange(len(spend)), np.arange(spend.shape[1]), itertools.count()
+    sites, order = np.arange(len(spend)), itertools.count()
 
     def relaxed(spend: Floats) -> tuple[float, int, float, Ints, Floats]:
         price, ends = grid.price_slack(spend, given_up, slack, near)

@@ -20,8 +20,8 @@ from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import verify
 from solvers.stock.sites import grid
-from solvers.stock.sites.guessing import Guess, Ladder
 from solvers.stock.sites.box import Box
+from solvers.stock.sites.guessing import Guess, Ladder
 from solvers.stock.sites.incumbent import Incumbent
 from solvers.stock.sites.pricing import price_sites
 from solvers.stock.sites.tangents import Prices

@@ -73,7 +73,7 @@ def splits(body, item, most):
 
 
 def every_stock(body, budget):
-    """Cents spent, whole volume, backorders and unavailability, for all within a budget in cents."""
+    """Cents spent, whole volume, backorders and unavailability, of each within so many cents."""
     systems = systems_of(body)
     spend, volume, backorders = np.zeros(1, int), np.zeros(1, int), np.zeros(1)
     logs = np.zeros((1, len(systems)))

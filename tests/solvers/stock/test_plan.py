@@ -1,0 +1,194 @@
+"""What a result tells, and the cases at the edges."""
+
+import math
+import re
+
+import pytest
+
+from benchmarks.stock_fleets import depot, store
+from schemas.stock import StockRequest
+from solvers.stock import solve
+
+PUMP = {"name": "pump", "failure_rate": 1e-4, "cost": 0.1, "resupply_hours": 1000}
+SITES = [{"name": name, "systems": 5, "shipping_hours": 300} for name in ("east", "west")]
+
+
+def plan(body, **fields):
+    return solve(StockRequest.model_validate(body | fields))
+
+
+def one(item=None, **fields):
+    fleet = {} if "sites" in fields else {"systems": 10}
+    return plan({"items": [PUMP | (item or {})]} | fleet, **fields)
+
+
+def warned(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+def test_a_pipeline_of_one_has_its_closed_forms_and_costs_are_exact_decimals():
+    result = one({"quantity": 2, "failure_rate": 5e-5}, max_backorders=0.03)
+    (item,), backorders = result.items, 5.5 / math.e - 2
+    assert (item.stock, item.buy, result.cost, result.purchase_cost) == (3, 3, 0.3, 0.3)
+    assert (item.pipeline, item.demand_per_year) == pytest.approx((1, 8.76))
+    assert result.backorders == pytest.approx(backorders, rel=1e-12)
+    assert result.fill_rate == item.fill_rate == pytest.approx(2.5 / math.e, rel=1e-12)
+    assert result.availability == pytest.approx((1 - backorders / 20) ** 2, rel=1e-12)
+    assert any("Sherbrooke's approximation" in each for each in result.assumptions)
+    assert result.held is None
+
+
+def test_a_target_that_a_stock_meets_exactly_is_met():
+    reached = plan(depot(4, 3), min_availability=0.9)
+    assert plan(depot(4, 3), min_availability=reached.availability).cost == reached.cost
+    assert one(max_backorders=1).cost == 0
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        {"fit": 1e5},
+        {"fpmh": 100},
+        {"mtbf_hours": 1e4},
+        {"field_data": {"failures": 4.5, "hours": 5e4}},
+    ],
+)
+def test_any_constant_rate_will_do(life):
+    result = one({"failure_rate": None} | life, max_backorders=0.03)
+    assert result.backorders == pytest.approx(5.5 / math.e - 2, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("item", "fields", "name"),
+    [
+        ({"error_factor": 3}, {}, "error_factor"),
+        ({"mttr_hours": 3}, {}, "mttr_hours"),
+        ({"shipping_hours": 3}, {}, "shipping_hours"),
+        ({"local_repair": {"share": 0.5, "hours": 1}}, {}, "local_repair"),
+        ({}, {"method": "metric"}, "method"),
+        ({}, {"keep_held": True}, "keep_held"),
+    ],
+)
+def test_a_field_without_effect_draws_a_warning(item, fields, name):
+    plain, result = one(max_backorders=0.03), one(item, max_backorders=0.03, **fields)
+    assert not plain.warnings
+    assert warned(result, f"{name} has no effect")
+    assert result.backorders == plain.backorders
+
+
+def test_no_cap_hides_a_tiny_target():
+    result = one(max_backorders=1e-100)
+    one_less = one(objective="min_backorders", limits={"cost": round(result.cost - 0.1, 1)})
+    assert result.backorders <= 1e-100 < one_less.backorders
+    assert one_less.units == result.units - 1 > 60
+
+
+@pytest.mark.parametrize("objective", ["min_backorders", "max_availability"])
+def test_an_ample_budget_stops_where_a_double_does_and_says_so(objective):
+    result = one(sites=SITES, objective=objective, limits={"cost": 1e9})
+    assert result.status == "optimal"
+    assert result.backorders < 1e-280
+    assert result.units < 1000
+    assert warned(result, "far more than is of use")
+
+
+def test_a_free_item_is_stocked_until_it_no_longer_matters():
+    body = depot(4, 2)
+    without = plan(body, items=body["items"][1:], min_availability=0.95)
+    body["items"][0]["cost"] = 0
+    result = plan(body, min_availability=0.95)
+    assert (result.status, result.cost) == ("optimal", without.cost)
+    assert result.availability == pytest.approx(without.availability, rel=1e-13)
+    assert warned(result, "With a cost of 0, 'item 0'")
+
+
+def test_an_item_that_never_fails_has_no_stock_and_no_fill_rate():
+    result = one({"failure_rate": 0}, sites=SITES, objective="max_availability", limits={"cost": 5})
+    assert (result.status, result.units, result.availability) == ("optimal", 0, 1)
+    assert result.fill_rate is result.items[0].fill_rate is result.sites[0].fill_rate is None
+
+
+@pytest.mark.parametrize("fleet", [{"systems": 1}, {"sites": SITES}])
+def test_a_budget_too_small_for_any_availability_is_told(fleet):
+    result = one({"failure_rate": 0.02}, objective="max_availability", limits={"cost": 1}, **fleet)
+    assert (result.status, result.cost, result.unavailability) == ("optimal", 0, 1)
+    assert warned(result, "No stock within the limits gives an availability above 0")
+
+
+@pytest.mark.parametrize("body", [store(12), depot(5, 3)])
+@pytest.mark.parametrize("resource", ["cost", "volume"])
+def test_the_mend_for_a_limit_is_just_enough(body, resource):
+    def within(limit):
+        return plan(body, min_availability=0.98, limits={resource: limit})
+
+    reason = within(100).reason
+    by, to = re.search(rf"limit on {resource} by ([\d,]+), to ([\d,]+\d)", reason).groups()
+    needed = int(to.replace(",", ""))
+    assert int(by.replace(",", "")) == needed - 100
+    assert (within(needed - 1).status, within(needed).status) == ("infeasible", "optimal")
+
+
+def test_where_no_one_limit_is_to_blame_the_mend_names_both():
+    result = plan(store(12), min_availability=0.98, limits={"cost": 100, "volume": 1})
+    assert re.search("limit on cost by .* and the limit on volume by", result.reason)
+
+
+def test_held_stock_is_moved_before_any_is_bought():
+    fresh = one(sites=SITES, max_backorders=0.02).items[0]
+    result = one({"site_held": {"east": fresh.units - 1}}, sites=SITES, max_backorders=0.02)
+    (item,) = result.items
+    assert (item.stock, item.site_stock) == (fresh.stock, fresh.site_stock)
+    assert (item.buy, item.surplus, result.purchase_cost) == (1, 0, 0.1)
+    assert item.move == item.held - item.site_stock["east"] > 0
+    for each in item.changes:
+        assert each.stock == each.held + each.buy + each.move_in - each.move_out - each.surplus
+    assert (
+        sum(e.move_in for e in item.changes) == sum(e.move_out for e in item.changes) == item.move
+    )
+    # With nothing at the depot, the empty site waits for its whole pipeline.
+    assert result.held.sites[1].backorders == pytest.approx(5e-4 * 1300)
+    assert result.held.meets_target is False
+    assert item.held_backorders == result.held.backorders
+
+
+def test_keeping_what_is_held_can_spend_less():
+    items = [PUMP | {"held": 9, "cost": 1}, PUMP | {"name": "fan", "cost": 1}]
+    body = {"systems": 10, "max_backorders": 0.11, "items": items}
+    fresh, top_up = plan(body), plan(body, keep_held=True)
+    assert (fresh.purchase_cost, fresh.surplus_value, fresh.items[0].surplus) == (3, 6, 6)
+    assert warned(fresh, "Set keep_held")
+    assert (top_up.purchase_cost, top_up.surplus_value, top_up.cost) == (2, 0, 11)
+    assert plan(body, keep_held=True, limits={"cost": 2}).status == "optimal"
+
+
+def test_each_proven_point_of_the_curve_is_the_optimum_for_its_cost():
+    body = depot(6, 3)
+    result = plan(body, max_backorders=0.5)
+    costs, losses = zip(*((point.cost, point.backorders) for point in result.curve), strict=True)
+    assert list(costs) == sorted(set(costs))
+    assert list(losses) == sorted(losses, reverse=True)
+    assert [point.cost for point in result.curve if point.chosen] == [result.cost]
+    assert costs[0] < result.cost < costs[-1]
+    for point in result.curve[::4]:
+        best = plan(body, objective="min_backorders", limits={"cost": point.cost})
+        assert point.proven
+        assert point.backorders == pytest.approx(best.backorders, rel=1e-10)
+
+
+def test_marginal_analysis_is_the_greedy_walk_and_spends_more():
+    body = store(8, seed=3)
+    result = plan(body, max_backorders=0.2)
+    means = [item.pipeline for item in result.items]
+    costs, stock, left = [item["cost"] for item in body["items"]], [0] * 8, sum(means)
+
+    def gain(at):
+        mean = means[at]
+        return 1 - sum(math.exp(-mean) * mean**k / math.factorial(k) for k in range(stock[at] + 1))
+
+    while left > 0.2:
+        best = max(range(8), key=lambda at: gain(at) / costs[at])
+        left -= gain(best)
+        stock[best] += 1
+    spent = sum(cost * units for cost, units in zip(costs, stock, strict=True))
+    assert result.marginal_analysis.cost == spent
+    assert result.marginal_analysis.saving == spent - result.cost > 0
