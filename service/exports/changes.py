@@ -36,6 +36,10 @@ _NO_FINDING: Any = {
     "elements": {"__all__": {"high_rate_factor"}},
 }
 """These would bury the mean, the percentiles and the chance."""
+_NO_STOCK_FINDING: Any = dict.fromkeys(("curve", "curve_note", "marginal_analysis"), True) | {
+    "items": {"__all__": {"changes"}}
+}
+"""A stock's items, matched by name, say all that these rows without names would."""
 _CHANCES = ("chance_of_meeting_target", "chance")
 _MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",), ("sil",))
 """What tells the rows of a table apart: the first of these that they all have."""

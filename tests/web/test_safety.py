@@ -96,7 +96,7 @@ def test_a_stored_design_runs_again_unchanged_and_says_when_none_will_do(page):
     expect(result(page)).to_contain_text("The cheapest loop")
     press(page, "Verify a loop")
     press(page, "Design the cheapest")
-    assert run(page, "Design") == request
+    assert run(page, "Design") == request | {"measures": ["margins"]}
     box(page, "Spurious trips at most").fill("0.0001")
     press(page, "Design")
     expect(result(page)).to_contain_text("FailNo design meets the request")
@@ -111,7 +111,7 @@ def test_high_demand_is_judged_while_working_and_a_result_of_0_1_0_says_it_was_n
     expect(result(page)).to_contain_text("PassSIL 3 is met")
     page.get_by_text("Architecture route, method").click()
     box(page, "Detected failures").select_option("alarm")
-    assert run(page, "Verify") == request | {"detected_failures": "alarm"}
+    assert run(page, "Verify") == request | {"detected_failures": "alarm", "measures": ["margins"]}
     expect(result(page)).to_contain_text("SIL 3 needs a PFH below 1e-7 per hour")
     expect(result(page)).to_contain_text("PFH while working, per hour")
     expect(result(page)).not_to_contain_text("version 0.1.0")
