@@ -30,12 +30,13 @@ class Tabulated(NamedTuple):
 def tabulate(recipe: Recipe, sampler: Sampler) -> Tabulated:
     """As fine as leaves most of the wanted error to the sampling."""
     grid, wanted = first_grid(recipe), sampler.sampling.relative_error
+    clock = sampler.within(0.2).control
     while True:
         figure = Figure(recipe, grid)
         coarse = figure.coarser()
         errors = _mean_error(figure, coarse), _point_error(figure, coarse, sampler)
         full = grid.per_unit >= _FINEST or figure.tables.values.size > _MOST_ENTRIES
-        if (errors[0] <= wanted / 5 and errors[1] <= wanted / 2) or full or sampler.control.expired:
+        if (errors[0] <= wanted / 5 and errors[1] <= wanted / 2) or full or clock.expired:
             return Tabulated(figure, *(error + recipe.error + _ROUNDING for error in errors))
         grid = grid.finer()
 

@@ -90,13 +90,32 @@ def dependence(steps: Ints, variable: Ints) -> None:
         variable[first + step] = found
 
 
-@kernel(fastmath={"contract"})
-def forward(steps: Ints, works: Floats, fails: Floats) -> None:
-    """Over [value, point]. Where a failure never mends the system, `works` may be empty: the
-    rounding of 1 - f(x) is then small beside the step's own chance to fail."""
-    first = len(fails) - len(steps)
+@kernel
+def reuse_rows(steps: Ints, first: int, top: int, row: Ints) -> None:
+    """Gives each step's value the row of one that is no longer needed, where there is one."""
+    last_use, free, spare, rows = np.zeros_like(row), np.empty_like(row), 0, first
     for step in range(len(steps)):
-        x, high, low, node = steps[step, 0], steps[step, 1], steps[step, 2], first + step
+        for operand in range(3):
+            last_use[steps[step, operand]] = step
+    last_use[top] = -1
+    for step in range(len(steps)):
+        if spare:
+            spare -= 1
+            row[first + step] = free[spare]
+        else:
+            row[first + step], rows = rows, rows + 1
+        for operand in range(3):
+            value = steps[step, operand]
+            if value >= first and last_use[value] == step:
+                free[spare], last_use[value], spare = row[value], -1, spare + 1
+
+
+@kernel(fastmath={"contract"})
+def forward(steps: Ints, rows: Ints, works: Floats, fails: Floats) -> None:
+    """Over [row, point], each step into one of the `rows`. Where a failure never mends the system,
+    `works` may be empty: the rounding of 1 - f(x) is then small beside the step's own chance."""
+    for step in range(len(steps)):
+        x, high, low, node = steps[step, 0], steps[step, 1], steps[step, 2], rows[step]
         if len(works):
             for j in range(fails.shape[1]):
                 works[node, j] = works[x, j] * works[high, j] + fails[x, j] * works[low, j]

@@ -17,6 +17,8 @@ _STUDENT_99 = 2.947
 """Student's t for 99% on both sides, with one degree of freedom fewer than `REPLICATES`."""
 UNSEEN_99 = 4.6
 """-ln 0.01: a part that holds this many samples on average is missed one time in a hundred."""
+MORE_SAMPLES = "Raise sampling.max_samples."
+MORE_TIME = "The time ran out: raise time_limit_seconds."
 _LEAST = 16 * REPLICATES
 _LEVELS = (MAX_SAMPLES // REPLICATES).bit_length() - 1
 """Whatever the request's own limit, so that raising it only adds samples."""
@@ -33,6 +35,11 @@ def error_of_mean(estimates: Floats) -> float:
 class Sampler:
     sampling: Sampling
     control: Control
+
+    def within(self, share: float) -> "Sampler":
+        """One that may take this share of the time that is left, as more must follow."""
+        clock = Control(share * self.control.seconds_left, self.control.on_progress)
+        return Sampler(self.sampling, clock)
 
     @property
     def most(self) -> int:
@@ -58,14 +65,16 @@ class Sampler:
         """All that `evaluate` has given so far, as [point, replicate], until `max_samples`
         or the time runs out. The first round, of `least` samples, is always made."""
         numbers = scrambles(len(rows), _LEVELS, REPLICATES, self.sampling.seed, stream)
-        at_once = max(4, min(_SCORES_AT_ONCE // height, _WORK_AT_ONCE // cost) // REPLICATES)
+        at_once = max(8, min(_SCORES_AT_ONCE // height, _WORK_AT_ONCE // cost) // REPLICATES)
         at_once = 1 << at_once.bit_length() - 1
         wanted = min(1 << (max(int(least), _LEAST) - 1).bit_length(), self.most) // REPLICATES
         parts: list[Floats] = []
         done = 0
         while wanted * REPLICATES <= self.most:
             for first in range(done, wanted, at_once):
-                if done and self.control.seconds_left < self._reserve:
+                if done and self.control.expired:
+                    if first > done:
+                        yield np.concatenate(parts)
                     return
                 count = min(at_once, wanted - first)
                 values = evaluate(_scores(numbers, rows, height, first, count))
@@ -76,16 +85,9 @@ class Sampler:
             yield parts[0]
             self.control.report("sampling the uncertain rates")
 
-    @property
-    def _reserve(self) -> float:
-        """Seconds, for what must still follow."""
-        return max(min(0.1 * self.control.time_limit_seconds, 5.0), 1e-9)
-
     def mend(self, samples: int) -> str:
         """For an error that was not reached with so many samples."""
-        if samples >= self.most:
-            return "Raise sampling.max_samples."
-        return "The time ran out: raise time_limit_seconds."
+        return MORE_SAMPLES if samples >= self.most else MORE_TIME
 
 
 def _scores(numbers: Ints, rows: Ints, height: int, first: int, count: int) -> Floats:

@@ -7,18 +7,19 @@ look-up in each of those tables, and the steps that join them.
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 from scipy.sparse import csr_array
 
 from solvers.arrays import Flags, Floats, Ints
-from solvers.uncertainty.compiled import backward, dependence, forward
+from solvers.uncertainty.compiled import backward, dependence, forward, reuse_rows
 from solvers.uncertainty.recipe import CERTAIN, SEVERAL, Recipe
 from solvers.uncertainty.tables import AT_MEAN, TINY, Grid, Tables
 
 _WORKING_VALUES, _LEAVES_AT_ONCE = 1 << 16, 1 << 21
-_LOOK_UP_COST, _JOINT_COST = 6, 10_000
+_LOOK_UP_COST = 6
 """Counted in steps."""
 _NUDGE = 1e-3
 
@@ -28,6 +29,25 @@ def first_grid(recipe: Recipe) -> Grid:
     reach = -special.ndtri(max(1e-8 * min(recipe.at_given_rates, 1) ** 2, TINY))
     high = math.ceil(max(reach, recipe.highest_score))
     return Grid(-6 if recipe.coherent else -high, high, 4)
+
+
+class _Layout(NamedTuple):
+    """Steps over the rows of a table of values, and the row into which each goes."""
+
+    steps: Ints
+    rows: Ints
+    top: int
+    size: int
+
+    @classmethod
+    def of(cls, steps: Ints, top: int, size: int) -> "_Layout":
+        return cls(steps, np.arange(size - len(steps), size), int(top), size)
+
+    def compact(self) -> "_Layout":
+        """In far fewer rows, which stay in the processor's cache. It cannot be run backward."""
+        row, first = np.arange(self.size), self.size - len(self.steps)
+        reuse_rows(self.steps, first, self.top, row)
+        return _Layout(row[self.steps], row[first:], int(row[self.top]), int(row.max()) + 1)
 
 
 class Figure:
@@ -50,13 +70,14 @@ class Figure:
         order = np.concatenate([kept[flat], kept[~flat], joints, first_step + joining])
         number = np.zeros(len(variable), np.int64)
         number[order] = np.arange(len(order))
-        self._steps, self._top = number[recipe.steps[joining]], int(number[recipe.top])
-        self._certain, self._size = chances[:, flat, :1], len(order)
+        self._whole = _Layout.of(number[recipe.steps[joining]], number[recipe.top], len(order))
+        self._compact, self._certain = self._whole.compact(), chances[:, flat, :1]
         self._tabled = slice(int(flat.sum()), len(kept))
         self._works, fails = chances[:, ~flat]
         self._reads = variable[kept[~flat]]
         self.tables, self.complements = self._tables(fails, 1)
-        self.cost = len(joining) + _LOOK_UP_COST * len(fails) + _JOINT_COST * len(joints) + 20
+        self.cost = len(joining) + _LOOK_UP_COST * len(fails) + 20
+        self.cost += sum(joint.cost for joint in recipe.joints.values())
         """Of one sample."""
 
     def _tables(self, fails: Floats, stride: int) -> tuple[Tables, Tables | None]:
@@ -91,7 +112,7 @@ class Figure:
 
     def _uncapped_highest(self) -> float:
         highest = np.full((self.variables, 1), float(self.grid.high))
-        return float(next(self._passes(highest))[1][self._top, 0])
+        return float(next(self._passes(self._compact, highest))[1][self._compact.top, 0])
 
     @cached_property
     def by_variable(self) -> csr_array:
@@ -119,20 +140,21 @@ class Figure:
     def at(self, scores: Floats) -> Floats:
         """From [variable, point]."""
         figure = np.empty(scores.shape[1])
-        for points, fails in self._passes(scores):
-            figure[points] = fails[self._top]
+        for points, fails in self._passes(self._compact, scores):
+            figure[points] = fails[self._compact.top]
         return np.minimum(figure, self.recipe.ceiling, out=figure)
 
     def slopes(self, scores: Floats) -> tuple[Floats, Floats]:
         """The figure, and its slope [table or joint, point] with the chance that each fails."""
-        leaves = slice(self._tabled.start, self._size - len(self._steps))
+        steps, _, top, size = self._whole
+        leaves = slice(self._tabled.start, size - len(steps))
         figure = np.empty(scores.shape[1])
         found = np.empty((leaves.stop - leaves.start, len(figure)))
-        for points, fails in self._passes(scores):
+        for points, fails in self._passes(self._whole, scores):
             slopes = np.zeros_like(fails)
-            slopes[self._top] = 1
-            backward(self._steps, fails, slopes)
-            figure[points], found[:, points] = fails[self._top], slopes[leaves]
+            slopes[top] = 1
+            backward(steps, fails, slopes)
+            figure[points], found[:, points] = fails[top], slopes[leaves]
         return np.minimum(figure, self.recipe.ceiling), found
 
     def gradient(self, scores: Floats) -> tuple[Floats, Floats]:
@@ -149,12 +171,12 @@ class Figure:
                 moved[variable] = scores[variable]
         return figure, gradient / _NUDGE
 
-    def _passes(self, scores: Floats) -> Iterator[tuple[slice, Floats]]:
+    def _passes(self, layout: _Layout, scores: Floats) -> Iterator[tuple[slice, Floats]]:
         """As many points at a time as stay in the processor's cache, with [value, point]."""
         count, tabled = scores.shape[1], self._tabled
-        width = min(count, _width(self._size))
-        fails = np.empty((self._size, width))
-        works = np.empty((self._size if self.complements else 0, width))
+        width = min(count, _width(layout.size))
+        fails = np.empty((layout.size, width))
+        works = np.empty((layout.size if self.complements else 0, width))
         fails[: tabled.start] = self._certain[1]
         if self.complements:
             works[: tabled.start] = self._certain[0]
@@ -169,14 +191,14 @@ class Figure:
                 fails[joined] = joints[:, 1, points]
             if len(joints) and self.complements:
                 works[joined] = joints[:, 0, points]
-            forward(self._steps, works, fails)
+            forward(layout.steps, layout.rows, works, fails)
             yield points, fails
 
 
 def _width(size: int) -> int:
     """A power of two."""
     fitting = 1 << (_WORKING_VALUES // size).bit_length()
-    return max(fitting, 64 if size < 1 << 14 else 16 if size < 1 << 21 else 2)
+    return max(fitting, 64 if size < 1 << 16 else 16 if size < 1 << 21 else 2)
 
 
 def _tabulated(recipe: Recipe, grid: Grid, alone: Flags, kept: Ints) -> Floats:
@@ -191,6 +213,6 @@ def _tabulated(recipe: Recipe, grid: Grid, alone: Flags, kept: Ints) -> Floats:
         values = np.empty((2, size, len(some)))
         values[:, :2] = [[[0], [1]], [[1], [0]]]
         values[0, 2:first_step], values[1, 2:first_step] = recipe.leaves_at(some)
-        forward(steps, values[0], values[1])
+        forward(steps, np.arange(first_step, size), values[0], values[1])
         found[:, :, first : first + at_once] = values[:, rows]
     return np.minimum(found, recipe.ceiling) if recipe.top in kept else found

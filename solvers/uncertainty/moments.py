@@ -21,7 +21,9 @@ from solvers.uncertainty.tables import AT_MEAN, TINY, Grid, Tables
 
 _MEAN, _SLOPES, _EFFECTS, _VARIANCE = 2, 3, 4, 5
 """Streams of samples."""
-_FIRST_WORK, _EFFECTS_WORK, _VARIANCE_WORK = 1e6, 3e7, 1e9
+_FIRST_WORK, _EFFECTS_WORK, _MOST_WORK = 1e6, 3e7, 1e9
+"""Samples times their cost."""
+_WORK_PER_SECOND = 1e9
 _VARIANCE_ERROR, _MORE_EFFECTS = 0.03, 30
 _VALUES_AT_ONCE = 1 << 19
 
@@ -52,8 +54,16 @@ class Moments:
         self.nonlinear = order[figure.nonlinear[order]]
         # [variable, node], with every other table at its mean.
         self._effects = self._linear_effects(figure.anchor[1])
-        means = np.full((figure.variables, 1), AT_MEAN)
-        self._effects[self.nonlinear] = self._scanned(self.nonlinear, figure.grid, means)[:, :, 0]
+        self.unscanned = 0
+        """How many nonlinear effects are taken as linear, for want of time."""
+        means, clock = np.full((figure.variables, 1), AT_MEAN), sampler.within(0.3).control
+        at_once = 1 + int(_EFFECTS_WORK / figure.cost / len(figure.grid.scores))
+        for first in range(0, len(self.nonlinear), at_once):
+            if first and clock.expired:
+                self.unscanned = len(self.nonlinear) - first
+                break
+            some = self.nonlinear[first : first + at_once]
+            self._effects[some] = self._scanned(some, figure.grid, means)[:, :, 0]
         self._proposal: Proposal | None = None
         if len(self.nonlinear) > 1:
             self._proposal = proposal(figure, self._effects[self.nonlinear], self.nonlinear, 1)
@@ -66,15 +76,17 @@ class Moments:
         if mixture is None:
             return Mean(float(self._effects[sampled[0]] @ figure.grid.weights), 0.0, 0)
         control, anchor = self._control(sampled), figure.anchor[0]
+        # Any level would do. The nearer it is to the mean, the less the weights' scatter matters.
         level = anchor + float((self._effects[sampled] @ figure.grid.weights - anchor).sum())
-        level = min(max(level, 0.0), figure.recipe.ceiling, max(1.0, anchor))
+        level = min(max(level, 0.0), figure.recipe.ceiling)
 
         def residual(scores: Floats) -> Floats:
             scores, weights = mixture.moved(scores)
             return np.asarray(weights * (figure.at(scores) - level - control(scores)))
 
-        least = max(min(4 * _FIRST_WORK / figure.cost, 8192), 2048, 16 * len(mixture.chances))
-        for values in self._sampler.rounds(
+        least = max(min(4 * _FIRST_WORK / figure.cost, 8192), 2048, 16 * mixture.far)
+        least = min(least, _MOST_WORK / figure.cost)
+        for values in self._sampler.within(0.5).rounds(
             _MEAN,
             self._rows(sampled),
             figure.variables + 1,
@@ -88,7 +100,7 @@ class Moments:
             error = math.hypot(scale * error_of_mean(values.mean(axis=0) / scale), unseen)
             if error <= wanted * value:
                 break
-        return Mean(max(value, 0.0), error, values.size)
+        return Mean(min(max(value, 0.0), figure.recipe.ceiling), error, values.size)
 
     def variance(self, mean: float) -> Variance:
         figure, order, unit = self._figure, self._figure.by_importance, max(mean, TINY)
@@ -107,10 +119,12 @@ class Moments:
             scores, weights = mixture.moved(scores)
             root = np.sqrt(weights) / unit
             off, main = root * (figure.at(scores) - mean), root * control(scores)
+            # Exact main effects are uncorrelated with the rest, so only the rest need be sampled.
             return np.asarray((off - main) ** 2 if exact else off**2 - main**2)
 
-        least = min(_FIRST_WORK / figure.cost, 4096) + 4 * (len(mixture.chances) - len(order))
-        for values in self._sampler.rounds(
+        least = min(_FIRST_WORK / figure.cost, 4096) + 4 * min(mixture.far, 1024)
+        least = min(least, _MOST_WORK / figure.cost)
+        for values in self._sampler.within(0.25).rounds(
             _VARIANCE,
             self._rows(order),
             figure.variables + 1,
@@ -120,7 +134,7 @@ class Moments:
         ):
             value = max(additive + float(values.mean()), float(parts.sum()))
             error = error_of_mean(values.mean(axis=0) / value) * value
-            if error <= _VARIANCE_ERROR * value or values.size * figure.cost > _VARIANCE_WORK:
+            if error <= _VARIANCE_ERROR * value or values.size * figure.cost > _MOST_WORK:
                 break
         return Variance(value, error, parts, *rough)
 
@@ -137,11 +151,10 @@ class Moments:
         """The figure [variable, node, point], with one variable at a time taken along the grid,
         and the `others` [variable, point] as they are."""
         nodes, (height, points) = len(grid.scores), others.shape
-        found, at_once = np.empty((len(variables) * nodes, points)), _VALUES_AT_ONCE // others.size
-        for first in range(0, len(found), max(1, at_once)):
-            which, node = np.divmod(
-                np.arange(first, min(first + max(1, at_once), len(found))), nodes
-            )
+        found = np.empty((len(variables) * nodes, points))
+        at_once = max(1, _VALUES_AT_ONCE // others.size)
+        for first in range(0, len(found), at_once):
+            which, node = np.divmod(np.arange(first, min(first + at_once, len(found))), nodes)
             scores = np.repeat(others[:, None], len(node), axis=1)
             scores[variables[which], np.arange(len(node))] = grid.scores[node, None]
             values = self._figure.at(scores.reshape(height, -1))
@@ -187,10 +200,12 @@ class Moments:
         work = _EFFECTS_WORK / len(grid.scores)
         leading = min(max(4, int(work / figure.cost / 128)), len(order))
         heavy, changed, done = self._proposal.backed_heavily(), False, 0
+        clock = self._sampler.within(0.4).control
+        seconds = 128 * len(grid.scores) * figure.cost / _WORK_PER_SECOND
         for place, variable in enumerate(order):
             if place >= leading and not (changed or heavy[variable]):
                 continue
-            if done == _MORE_EFFECTS * leading or self._sampler.control.expired:
+            if done == _MORE_EFFECTS * leading or clock.seconds_left < seconds:
                 return len(order) - done, True
             mixture = self._proposal.beside(variable)
             scores, weights = self._weighted(mixture, _EFFECTS, work / leading, 512)

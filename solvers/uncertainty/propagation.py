@@ -15,7 +15,7 @@ from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.groups import Chance
 from solvers.uncertainty.accuracy import Tabulated, tabulate
-from solvers.uncertainty.draws import Sampler
+from solvers.uncertainty.draws import MORE_SAMPLES, MORE_TIME, Sampler
 from solvers.uncertainty.moments import Mean, Moments, Variance
 from solvers.uncertainty.recipe import Recipe
 from solvers.uncertainty.samples import Samples, chance_and_error
@@ -25,7 +25,8 @@ _PERCENTILES = (0.05, 0.5, 0.95)
 _PERCENTILE_ERROR, _CHANCE_ERROR = 10 / 3, 5 / 3
 """Times the mean's relative error: by default 1%, and 0.005."""
 _FIRST_WORK, _USUAL_WORK = 1e6, 4e9
-"""Samples times their cost. Past the second, only a request with `sampling` gets more."""
+"""Samples times their cost. Past the second, only a request that asks for more gets it."""
+_USUAL = Sampling()
 _ROUGH_VARIANCE = 0.2
 
 
@@ -70,8 +71,9 @@ def propagate(
             max(errors, default=0) / _CHANCE_ERROR / wanted,
         )
 
-    enough = math.inf if sampling else _USUAL_WORK / tables.figure.cost
-    for samples in _rounds(tables, sampler, least_samples):
+    usual = sampler.sampling.max_samples <= _USUAL.max_samples and wanted >= _USUAL.relative_error
+    enough = _USUAL_WORK / tables.figure.cost if usual else math.inf
+    for samples in _rounds(tables, sampler.within(0.9), least_samples):
         if (short := shortfall(samples) > 1) and samples.count < enough:
             continue
         break
@@ -95,12 +97,15 @@ def propagate(
         percentiles=samples.plotted(),
     )
     warnings = list(_about_moments(uncertainty, mean, variance, sampler))
+    if moments.unscanned:
+        warnings.append(
+            f"The tails of {moments.unscanned:,} lesser rates were not searched, so sampling_error "
+            f"may be too small. {MORE_TIME}"
+        )
     if not tables.figure.active.any():
         warnings.append("No uncertain rate bears on the figure, so it has no spread.")
     if short:
-        mend = (
-            "Give sampling, to go on." if samples.count >= enough else sampler.mend(samples.count)
-        )
+        mend = MORE_SAMPLES if samples.count >= enough else sampler.mend(samples.count)
         also = f", and the chance to {chance_error:.2g}" if chance_error else ""
         warnings.append(
             f"After {samples.count:,} samples the percentiles are sure only to "

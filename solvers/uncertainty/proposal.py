@@ -39,6 +39,11 @@ class Proposal:
         with np.errstate(over="ignore"):
             return scores, 1 / np.exp(logs, out=logs).sum(axis=0)
 
+    @property
+    def far(self) -> int:
+        """How many components lie where plain samples seldom go."""
+        return int(np.count_nonzero((self.shifts**2).sum(axis=1) > _HEAVY_SHIFT**2))
+
     def backed_heavily(self) -> Flags:
         """The variables that are shifted together with another's far shift."""
         shifted, far = self.shifts != 0, abs(self.shifts) > _HEAVY_SHIFT

@@ -18,6 +18,8 @@ class Joint(NamedTuple):
     variables: Ints
     chance: Callable[[Floats], Chance]
     """From the scores [variable, point] of all the variables, some of which may be `AT_MEAN`."""
+    cost: int
+    """Of one point, counted in steps."""
 
 
 @dataclass(frozen=True)

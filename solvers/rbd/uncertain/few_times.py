@@ -19,7 +19,7 @@ from solvers.rbd.uncertain.columns import Columns, from_new, in_batches
 from solvers.rbd.uncertain.variables import Variables
 from solvers.uncertainty import normal_scores
 
-_TRIALS, _MOST_ROUNDS = 32, 8
+_TRIALS, _MOST_ROUNDS = 16, 16
 _HIGHEST_SCORE = 6.0
 
 

@@ -22,6 +22,7 @@ from solvers.uncertainty import CERTAIN, SEVERAL, Joint, Recipe, weighted_mean
 
 MAX_VALUES = 1 << 25
 """Blocks and nodes of the decision diagram, times the levels of demand and the times."""
+MAX_WARM_MEMBERS = 6
 
 
 def recipe_of(
@@ -95,21 +96,36 @@ def _sources(
         if members[0] in within:
             uncertain = np.array([row for row in members if variables.of_row[row] >= 0])
             chance = partial(_standby_chance, model, variables, node, uncertain)
-            joints[members[0]] = Joint(np.array(list(within[members[0]])), chance)
+            joints[members[0]] = Joint(np.array(list(within[members[0]])), chance, _cost_of(node))
     return of_row, within, joints
+
+
+def _cost_of(node: Standbys) -> int:
+    """Its Markov chain is solved at each point."""
+    count, warm = len(node.members), node.node.dormant_factor > 0
+    if warm and count > MAX_WARM_MEMBERS:
+        raise AnalysisError(
+            f"The standby node of '{node.members[0][0]}' has {count} warm members whose rates vary "
+            f"apart, and the limit for uncertainty is {MAX_WARM_MEMBERS}. Give them one "
+            "varies_with label, or write parallel in place of standby."
+        )
+    return 10_000 + 4 * (1 << count if warm else count + 1) ** 3
 
 
 def _standby_chance(
     model: Model, variables: Variables, node: Standbys, rows: Ints, scores: Floats
 ) -> Chance:
-    own = scores[variables.of_row[rows]]
+    own, back = scores[variables.of_row[rows]], np.arange(scores.shape[1])
+    if (at_means := np.isnan(own).all(axis=0)).any():  # Those points are all alike.
+        wanted, back = np.unique(np.where(at_means, at_means.argmax(), back), return_inverse=True)
+        own = own[:, wanted]
     factors = np.where(np.isnan(own), 1, variables.rates.spreads[rows].factors(np.nan_to_num(own)))
     varied = {
         (row, "rate"): (constant_rate(model.blocks.lives[row]) or 0.0) * factor
         for row, factor in zip(rows.tolist(), factors, strict=True)
     }
     hours = np.array([model.request.mission_hours or 0.0])
-    return Chance(*(side[0] for side in model.standbys.chance([node], hours, varied)))
+    return Chance(*(side[0, back] for side in model.standbys.chance([node], hours, varied)))
 
 
 def _regrouped(
