@@ -65,7 +65,10 @@ class Figure:
         (kept,) = (needed & (variable != SEVERAL)).nonzero()
         kept = kept[variable[kept].argsort(kind="stable")]  # One score then serves several tables.
         chances = _tabulated(recipe, grid, variable[first_step:] != SEVERAL, kept)
-        flat = (chances == chances[:, :, :1]).all(axis=(0, 2))
+        chances[1, chances[1] @ grid.weights < TINY] = 0
+        # The lesser of the two chances tells whether a value varies, and not only by rounding.
+        same = (chances == chances[:, :, :1]).all(axis=2)
+        flat = same[1] & (same[0] | (chances[1, :, 0] < 0.5))
 
         order = np.concatenate([kept[flat], kept[~flat], joints, first_step + joining])
         number = np.zeros(len(variable), np.int64)

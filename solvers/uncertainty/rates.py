@@ -69,7 +69,8 @@ def _spread(life: Life) -> tuple[float, float]:
 
 def _gamma_factors(shapes: Floats, scores: Floats) -> Floats:
     """Each tail is inverted from its own side, where its chance has all its digits."""
-    shape, tail = np.broadcast_to(shapes[:, None], scores.shape), special.ndtr(-np.abs(scores))
+    shape = np.broadcast_to(shapes[:, None], scores.shape)
+    tail = special.ndtr(-np.abs(scores)).clip(1e-300)  # A chance of 0 would give infinity.
     values, low = np.empty(scores.shape), scores < 0
     values[low] = special.gammaincinv(shape[low], tail[low])
     values[~low] = special.gammainccinv(shape[~low], tail[~low])

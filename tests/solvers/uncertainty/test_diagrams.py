@@ -214,6 +214,23 @@ def test_the_blocks_of_a_common_cause_vary_together_and_it_is_said():
     assert any("vary together" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize("life", [LIFE, {"field_data": {"failures": 1, "hours": 1e4}}])
+def test_a_figure_that_is_zero_at_every_rate_has_no_spread_and_no_error(life):
+    result = one(parts(life | {"varies_with": "x"}, life | {"varies_with": "x"}), mission_hours=0)
+    found = result.uncertainty
+    assert (found.mean, found.p95, found.sampling_error, found.percentile_error) == (0, 0, 0, 0)
+    assert not any("sure only" in warning for warning in result.warnings)
+
+
+def test_a_large_warm_standby_of_unlike_rates_is_refused_by_name():
+    with pytest.raises(AnalysisError, match="standby node of 'a' has 7 warm members"):
+        evaluate(
+            structure={"standby": list("abcdefg"), "dormant_factor": 0.1},
+            blocks=dict.fromkeys("abcdefg", LIFE),
+            **MISSION,
+        )
+
+
 def test_an_uncertain_probability_of_one_is_not_folded_away():
     blocks = {f"b{i}": {"unreliability": 1.0} for i in range(25)}
     blocks["a"] = {"unreliability": 1.0, "uncertainty_shape": 1}
