@@ -1,5 +1,6 @@
 """Each item's losses at every stock that can matter, and its options for the engines."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -36,8 +37,8 @@ class Tables:
         self._negligible = min(backorders / fleet.floor.size, NEGLIGIBLE)
         self._quantity = fleet.quantity * by_availability
         self._kept: dict[int, tuple[Floats, Ints]] = {}
-        self._bytes = 0
-        self._last, self._last_losses = np.full_like(fleet.floor, -1), np.zeros(fleet.own.shape)
+        self._changed: dict[int, tuple[Floats, Ints]] = {}
+        self._room = [_KEPT_BYTES]
         self.floor = fleet.floor.copy()
         """The fleet's, but with enough of each free item to make its backorders negligible."""
         for item in question.free.nonzero()[0].tolist():
@@ -51,12 +52,24 @@ class Tables:
 
     def of(self, item: int) -> tuple[Floats, Ints]:
         """As `tabulate` gives them."""
-        if (table := self._kept.get(item)) is None:
+        if (table := self._changed.get(item) or self._kept.get(item)) is None:
             table = self._tabulate(item)
-            if self._bytes < _KEPT_BYTES:
+            if self._room[0] > 0:
                 self._kept[item] = table
-                self._bytes += table[0].nbytes + table[1].nbytes
+                self._room[0] -= table[0].nbytes + table[1].nbytes
         return table
+
+    def but(self, item: int, losses: Floats, spans: Ints) -> "Tables":
+        """With another table for one item. The rest are shared."""
+        other = copy.copy(self)
+        other._changed = self._changed | {item: (losses, spans)}
+        vars(other).pop("_last", None)
+        return other
+
+    @cached_property
+    def _last(self) -> tuple[Ints, Floats]:
+        """Each item's last split and its losses: stocks that follow each other differ in few."""
+        return np.full_like(self.floor, -1), np.zeros((self.items, self.sites))
 
     def _tabulate(self, item: int) -> tuple[Floats, Ints]:
         fleet = self.fleet
@@ -100,9 +113,9 @@ class Tables:
     def site_losses(self, stock: Stock) -> Floats:
         """[site], for a stock that lies within the tables."""
         above = stock - self.floor
-        for item in (above != self._last).any(axis=1).nonzero()[0].tolist():
+        for item in (above != self._last[0]).any(axis=1).nonzero()[0].tolist():
             self._note(item, *self.of(item), above[item])
-        return np.asarray(self._last_losses.sum(axis=0))
+        return np.asarray(self._last[1].sum(axis=0))
 
     def split(self, item: int, weights: Floats, level: int, total: int) -> Ints:
         """[place]: the best split of a total, with the depot at that level."""
@@ -112,8 +125,8 @@ class Tables:
         return above
 
     def _note(self, item: int, losses: Floats, spans: Ints, above: Ints) -> None:
-        """Stocks that follow each other differ in few items, so each one's last is remembered."""
-        self._last[item], self._last_losses[item] = above, losses[spans[above[0], :, 0] + above[1:]]
+        splits, site_losses = self._last
+        splits[item], site_losses[item] = above, losses[spans[above[0], :, 0] + above[1:]]
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,14 @@ is no sum over the items, and is not concave: it can pay to serve one site badly
 branches on the range of each site's L.
 
     box         those ranges, and what the target leaves of them
-    pricing     compiled loops that price an item's stock, given a weight for each site
-    relaxation  a bound for a box, in which the sites separate
+    incumbent   the best stock so far
     tangents    good stocks, from knapsacks under tangent planes
+    pricing     compiled loops that price an item's stock, given a weight for each site
+    grid        the losses at which a site is priced
+    guessing    where in a box the best stock is expected
+    relaxation  a bound for a box, in which the sites separate
+    secants     a bound in whole units, from the knapsack under the secants
+    units       divides a branch on one dear unit
     closing     lists the splits that a narrow box leaves, for the coupled search
     branching   the branch and bound
 """

@@ -7,6 +7,9 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 
+Parting = tuple[int, float]
+"""A site, and the loss at which to divide its range."""
+
 
 def spare_availability(shares: Floats, site_losses: Floats, max_loss: float) -> float:
     """The fleet's availability less the least that is allowed, exp(-max_loss)."""
@@ -59,7 +62,7 @@ class Box:
         middle = self.middle
         return np.asarray(self.given_up(middle[:, None])[:, 0] - self.secants * (middle - self.low))
 
-    def worst_at(self, losses: Floats) -> tuple[int, float] | None:
+    def worst_at(self, losses: Floats) -> Parting | None:
         """The site whose secant errs most at these losses, and where to divide its range."""
         at = np.clip(losses, self.low, np.minimum(self.high, self.low + 30))
         errors = self.given_up(at[:, None])[:, 0] - self.secants * (at - self.low)

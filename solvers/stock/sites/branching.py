@@ -1,8 +1,8 @@
 """Branch and bound on the sites' losses. The box with the least bound goes first.
 
 A box is bounded and narrowed for as long as that helps. It is then settled if few splits are
-left in it, and else divided: where the relaxation mixes serving a site with giving it up, or
-where a site's secant is worst.
+left in it, and else divided: on a dear unit that is in doubt, where the relaxation mixes serving a
+site with giving it up, or where a site's secant is worst.
 """
 
 import contextlib
@@ -18,15 +18,15 @@ from solvers.arrays import Ints
 from solvers.control import Control
 from solvers.stock.fleet import Stock
 from solvers.stock.question import Answer, Question
-from solvers.stock.sites import grid
-from solvers.stock.sites.box import Box
+from solvers.stock.sites import grid, units
+from solvers.stock.sites.box import Box, Parting
 from solvers.stock.sites.closing import close
 from solvers.stock.sites.guessing import Guess
 from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
 from solvers.stock.sites.relaxation import Relaxed, priced_limits, relax
 from solvers.stock.sites.secants import under_secants
 from solvers.stock.sites.tangents import Prices, Tangents, Tried
-from solvers.stock.tables import Options, OutOfTimeError
+from solvers.stock.tables import Options, OutOfTimeError, Tables
 
 METHOD = "branch and bound on the sites' availabilities, with a Lagrangian decomposition by site"
 NEAR_ENOUGH = 1e-3
@@ -36,7 +36,12 @@ share of the time limit."""
 _TIE_PATIENCE = 0.05
 _FEW_SPLITS, _MANY_SPLITS = 300, 20_000
 """Beside a few for each item."""
-_BRANCHES = 40
+_SMALL = 200
+"""Items times sites, up to which listing the splits is always worth a try."""
+_NARROW = 3.0
+"""A box is narrow once its secants err by no more than so many times the room."""
+_PROGRESS, _TO_BLAME = 0.7, 0.25
+_MOST_WAITING = 30_000
 
 
 def search(question: Question, options: Options, control: Control) -> Answer:
@@ -73,10 +78,11 @@ def search(question: Question, options: Options, control: Control) -> Answer:
 
 @dataclass(frozen=True)
 class _Branch:
+    tables: Tables
     box: Box
     guess: Guess
     bound: float
-    proved: Guess | None = None
+    used: Guess | None = None
     """The guess that gave the last bound."""
 
 
@@ -106,7 +112,7 @@ class _Search:
                 self._first = self.tangents.first(self.options)
             else:
                 self.best.offer(known)
-                self._first = self.tangents.at(self.tables.site_losses(known), None)
+                self._first = self.tangents.at(self.tables, self.tables.site_losses(known), None)
 
     def run(self, *, patient: bool = True) -> Answer:
         best, control, order = self.best, self.control, itertools.count(1)
@@ -120,7 +126,7 @@ class _Search:
                 if (gap := best.gap(bound)) <= last_gap / 2:
                     last_gap, since = gap, time.monotonic()
                 stalled = time.monotonic() - since > PATIENCE * control.time_limit_seconds
-                if stalled and gap <= NEAR_ENOUGH and not patient:
+                if (stalled and gap <= NEAR_ENOUGH and not patient) or len(queue) > _MOST_WAITING:
                     return best.answer(bound)
                 self.tables.check_time(control)
                 for child in self._explore(branch):
@@ -136,54 +142,66 @@ class _Search:
         if first:
             losses, prices = first.site_losses, first.prices or prices
         weights = prices.availability * fleet.shares * math.exp(-fleet.loss(losses))
-        return _Branch(Box.whole(fleet.shares), Guess(prices, losses, weights), 0.0)
+        return _Branch(self.tables, Box.whole(fleet.shares), Guess(prices, losses, weights), 0.0)
 
     def _explore(self, branch: _Branch) -> list[_Branch]:
         """What is left of the branch."""
-        best = self.best
-        box = branch.box.fitted(best.max_loss, self.twins) if best.cutoff >= 0 else None
-        if box is None:
+        best, tables, cutoff = self.best, branch.tables, self.best.cutoff
+        if (box := branch.box.fitted(best.max_loss, self.twins)) is None:
             return []
-        cutoff, slack = best.cutoff, box.slack(best.max_loss)
-        before = branch.guess.within(box, slack)
-        relaxed = relax(best, box, before, self.control)
-        if branch.proved and best.cutoff - self._bound(relaxed) > 1.5 * (cutoff - branch.bound):
-            # Dear units make a ladder coarse, and the new guess can then be the worse.
-            again = relax(best, box, branch.proved, self.control)
-            if self._bound(again) > self._bound(relaxed):
-                before, relaxed = branch.proved, again
+        used, relaxed = self._relax(branch, box)
         if relaxed.room < 0:
             return []
         bound = max(branch.bound, self._bound(relaxed))
-        guess = replace(before, ladder=relaxed.ladder).within(box, slack)
-        guess = self._try_tangents(guess, relaxed, bound)
+        guess = replace(used, ladder=relaxed.ladder).within(box, box.slack(best.max_loss))
+        guess = self._try_tangents(tables, guess, relaxed, bound)
         if bound > best.cutoff:
             return []
-        narrower = relaxed.narrowed(box, relaxed.room)
-        errors = relaxed.price * narrower.secant_errors
-        if (parting := self._parting(box, relaxed, before)) is None and (
-            best.cutoff - bound < 0.7 * (cutoff - branch.bound)
-            or errors.sum() < 0.7 * relaxed.price * box.secant_errors.sum()
-        ):
-            return [_Branch(narrower, guess, bound, before)]
-        narrow = errors.sum() <= 3 * relaxed.room and not parting
-        if narrow or self.tables.items * self.tables.sites <= 200:
-            splits = (_MANY_SPLITS if narrow else _FEW_SPLITS) + 10 * self.tables.items
-            prices = Prices(before.prices.resources, relaxed.price)
-            bound = max(bound, close(best, narrower, prices, splits, _BRANCHES, self.control) or 0)
-        if bound > best.cutoff:
-            return []
-        if not parting and errors.sum() <= 3 * relaxed.room:
-            whole, losses = under_secants(best, narrower, self.control)
+        left = _Branch(tables, relaxed.narrowed(box), guess, bound, used)
+        parting = _parting(box, relaxed, used)
+        tighter = best.cutoff - bound < _PROGRESS * (cutoff - branch.bound)
+        narrower = left.box.secant_errors.sum() < _PROGRESS * box.secant_errors.sum()
+        if not parting and (tighter or narrower):
+            return [left]
+        return self._settle_or_divide(left, used, relaxed, parting)
+
+    def _relax(self, branch: _Branch, box: Box) -> tuple[Guess, Relaxed]:
+        best, guess = self.best, branch.guess.within(box, box.slack(self.best.max_loss))
+        relaxed = relax(best, branch.tables, box, guess, self.control)
+        if branch.used and best.cutoff - self._bound(relaxed) > 1.5 * (best.cutoff - branch.bound):
+            # Dear units make a ladder coarse, and the new guess can then be the worse.
+            again = relax(best, branch.tables, box, branch.used, self.control)
+            if self._bound(again) > self._bound(relaxed):
+                return branch.used, again
+        return guess, relaxed
+
+    def _settle_or_divide(
+        self, branch: _Branch, used: Guess, relaxed: Relaxed, parting: Parting | None
+    ) -> list[_Branch]:
+        best, tables, box, bound = self.best, branch.tables, branch.box, branch.bound
+        errors, prices = relaxed.price * box.secant_errors, used.prices.resources
+        narrow = not parting and errors.sum() <= _NARROW * relaxed.room
+        if narrow or tables.items * tables.sites <= _SMALL:
+            splits = (_MANY_SPLITS if narrow else _FEW_SPLITS) + 10 * tables.items
+            closed = close(best, tables, box, Prices(prices, relaxed.price), splits, self.control)
+            if (bound := max(bound, closed)) > best.cutoff:
+                return []
+        unit = units.doubtful_unit(tables, prices @ self.question.amounts, used.weights)
+        if unit and unit.worth > _TO_BLAME * relaxed.room:
+            return [
+                replace(branch, tables=half, bound=bound) for half in units.halves(tables, unit)
+            ]
+        if narrow:
+            whole, losses = under_secants(best, tables, box, self.control)
             if (bound := max(bound, whole)) > best.cutoff:
                 return []
             if losses is not None:
                 if self.tangents.is_new(losses, self._distance(bound)):
-                    self.tangents.at(losses, None)
-                parting = narrower.worst_at(losses)
+                    self.tangents.at(tables, losses, None)
+                parting = box.worst_at(losses)
         site = int(errors.argmax())
-        site, at = parting or (site, float(narrower.middle[site]))
-        return [_Branch(half, guess, bound, before) for half in narrower.halves(site, at)]
+        halves = box.halves(*parting or (site, float(box.middle[site])))
+        return [replace(branch, box=half, bound=bound) for half in halves]
 
     def _bound(self, relaxed: Relaxed) -> float:
         """The room, as a value below the cutoff."""
@@ -196,24 +214,25 @@ class _Search:
         """How far from earlier tangents new ones could find a better stock."""
         return min(0.1, math.sqrt(max(self.best.gap(bound), 1e-9)))
 
-    def _try_tangents(self, guess: Guess, relaxed: Relaxed, bound: float) -> Guess:
+    def _try_tangents(self, tables: Tables, guess: Guess, relaxed: Relaxed, bound: float) -> Guess:
         distance = self._distance(bound)
         promising = (
             guess.spend <= priced_limits(guess.prices, self.best.limits) + 0.02 * relaxed.room
         )
         if promising and self.tangents.is_new(guess.site_losses, distance):
-            tried = self.tangents.at(guess.site_losses, relaxed.levels)
+            tried = self.tangents.at(tables, guess.site_losses, relaxed.levels)
             if tried and tried.prices and len(self.question.resources) > 1:
                 return replace(guess, prices=tried.prices, ladder=None)
         return guess
 
-    def _parting(self, box: Box, relaxed: Relaxed, guess: Guess) -> tuple[int, float] | None:
-        """Where to divide, if the relaxation has a site far from its guess or at two losses."""
-        losses = np.vstack([relaxed.ends, np.clip(guess.site_losses, box.low, box.high)])
-        low = np.minimum(losses.min(axis=0), box.low + grid.FAR)
-        spanned = Box(box.shares, low, losses.max(axis=0))
-        errors = relaxed.price * spanned.secant_errors
-        site = int(errors.argmax())
-        if errors[site] <= max(0.05 * relaxed.room, 0.25 * errors.sum()):
-            return None
-        return site, float(spanned.middle[site])
+
+def _parting(box: Box, relaxed: Relaxed, guess: Guess) -> Parting | None:
+    """Where to divide, if the relaxation has a site far from its guess or at two losses."""
+    losses = np.vstack([relaxed.ends, np.clip(guess.site_losses, box.low, box.high)])
+    low = np.minimum(losses.min(axis=0), box.low + grid.FAR)
+    spanned = Box(box.shares, low, losses.max(axis=0))
+    errors = relaxed.price * spanned.secant_errors
+    site = int(errors.argmax())
+    if errors[site] <= max(0.05 * relaxed.room, _TO_BLAME * errors.sum()):
+        return None
+    return site, float(spanned.middle[site])

@@ -18,9 +18,10 @@ from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
 from solvers.stock.sites.pricing import list_splits, price_levels
 from solvers.stock.sites.relaxation import ROUNDING, priced_limits
 from solvers.stock.sites.tangents import Prices
-from solvers.stock.tables import option_table
+from solvers.stock.tables import Tables, option_table
 
 _NO_AVAILABILITY = WORST_LOSS + 50
+_BRANCHES = 40
 
 
 @dataclass(frozen=True)
@@ -42,12 +43,12 @@ class _WithinBox:
 
 
 def close(
-    best: Incumbent, box: Box, prices: Prices, splits: int, branches: int, control: Control
-) -> float | None:
-    """A bound for the box, which is infinite once it is settled. None if it leaves more than so
+    best: Incumbent, tables: Tables, box: Box, prices: Prices, splits: int, control: Control
+) -> float:
+    """A bound for the box, which is infinite once it is settled. It is 0 if it leaves more than so
     many `splits`."""
-    if (listed := _list(best, box, prices, splits, control)) is None:
-        return None
+    if (listed := _list(best, tables, box, prices, splits, control)) is None:
+        return 0.0
     counts, above, site_losses = listed
     if not counts.all():
         return math.inf
@@ -57,12 +58,11 @@ def close(
     table = option_table(limited, owner, above.sum(axis=1), np.zeros(len(owner)))
     columns = np.tile(np.arange(sites), (len(counts), 1))
     sums = coupled.Sums(columns, np.minimum(site_losses, _NO_AVAILABILITY), sites)
-    none = np.zeros(0, np.int64), np.zeros((sites, 0), bool)
-    term = _WithinBox(coupled.WeightedStates(box.shares, np.arange(sites), *none), box)
+    term = _WithinBox(coupled.WeightedStates.fixed(box.shares, np.arange(sites)), box)
     if question.max_loss is None:
-        goal = coupled.Goal(known=best.cutoff, most_branches=branches)
+        goal = coupled.Goal(known=best.cutoff, most_branches=_BRANCHES)
     else:
-        goal = coupled.Goal(best.max_loss, most_branches=branches)
+        goal = coupled.Goal(best.max_loss, most_branches=_BRANCHES)
     exact = replace(control, max_gap=0, on_progress=None)
     found = coupled.search(table, coupled.Coupling(sums, term), goal, exact)
     if found.choice is not None:
@@ -73,10 +73,10 @@ def close(
 
 
 def _list(
-    best: Incumbent, box: Box, prices: Prices, most: int, control: Control
+    best: Incumbent, tables: Tables, box: Box, prices: Prices, most: int, control: Control
 ) -> tuple[Ints, Ints, Floats] | None:
     """How many splits each item has; and each one's stock above the floor, and its losses."""
-    tables, amounts, limits = best.tables, best.question.amounts, best.limits
+    amounts, limits = best.question.amounts, best.limits
     weights, each = prices.availability * box.secants, (prices.resources @ amounts).tolist()
     least = 0.0
     for item, price in enumerate(each):

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Ints
+from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import verify
 from solvers.stock.sites import grid
@@ -25,6 +25,7 @@ from solvers.stock.sites.guessing import Guess, Ladder
 from solvers.stock.sites.incumbent import Incumbent
 from solvers.stock.sites.pricing import price_sites
 from solvers.stock.sites.tangents import Prices
+from solvers.stock.tables import Tables
 
 ROUNDING = 1e-13
 """Bounds are computed in floating point, and eased by this share of their terms."""
@@ -53,15 +54,12 @@ class Relaxed:
     levels: Ints
     """[item, 2]: the depot's levels that come near the best."""
 
-    def narrowed(self, box: Box, room: float) -> Box:
-        """To the cells in which a stock could stay within `room`."""
-        alive = self.alive(room)
+    def narrowed(self, box: Box) -> Box:
+        """To the cells in which a stock could stay within the room."""
+        least = np.minimum(self.reduced[:, ::2], self.reduced[:, 1::2])
+        alive = (least <= self.room).repeat(2, axis=1)
         low = np.where(alive, self.losses, math.inf).min(axis=1)
         return Box(box.shares, low, np.where(alive, self.losses, 0).max(axis=1))
-
-    def alive(self, room: float) -> Flags:
-        least = np.minimum(self.reduced[:, ::2], self.reduced[:, 1::2])
-        return (least <= room).repeat(2, axis=1)
 
 
 def priced_limits(prices: Prices, limits: Floats) -> float:
@@ -69,8 +67,8 @@ def priced_limits(prices: Prices, limits: Floats) -> float:
     return float(prices.resources[priced] @ limits[priced])
 
 
-def relax(best: Incumbent, box: Box, guess: Guess, control: Control) -> Relaxed:
-    tables, slack = best.tables, box.slack(best.max_loss)
+def relax(best: Incumbent, tables: Tables, box: Box, guess: Guess, control: Control) -> Relaxed:
+    slack = box.slack(best.max_loss)
     edges = grid.edges(box, guess.site_losses, slack, _GROUPS * _CELLS)
     fixed = _FIXED_WHILE_WIDE if (box.secant_errors > 0.02 * slack).any() else 1.0
     lines = np.zeros((len(edges), len(_FIRST_EDGES), 3))

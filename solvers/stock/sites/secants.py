@@ -13,14 +13,17 @@ from solvers.control import Control
 from solvers.knapsack import SAME_LOSS, TableSolver
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.incumbent import Incumbent
+from solvers.stock.tables import Tables
 
 _SECONDS = 1.0
 
 
-def under_secants(best: Incumbent, box: Box, control: Control) -> tuple[float, Floats | None]:
+def under_secants(
+    best: Incumbent, tables: Tables, box: Box, control: Control
+) -> tuple[float, Floats | None]:
     """The bound, and the sites' losses in the stock that has it."""
     question, weights = replace(best.question, limits=best.limits), box.secants
-    options = best.tables.options(question, weights, replace(control, on_progress=None))
+    options = tables.options(question, weights, replace(control, on_progress=None))
     allowed = box.slack(best.max_loss) + float(weights @ box.low)
     solver, brief = TableSolver("native"), Control(min(control.seconds_left, _SECONDS))
     if question.max_loss is not None:

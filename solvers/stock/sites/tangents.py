@@ -18,7 +18,7 @@ from solvers.knapsack.coupled import row_prices
 from solvers.stock.question import Question
 from solvers.stock.sites.box import spare_availability
 from solvers.stock.sites.incumbent import Incumbent
-from solvers.stock.tables import Options
+from solvers.stock.tables import Options, Tables
 
 _ABANDONED = 1e-7
 """A site with less than this share of the best site's availability gets no weight."""
@@ -69,7 +69,7 @@ class Tangents:
         here = np.exp(-site_losses)
         return all(np.abs(here - there).max() > distance * here.max() for there in self._points)
 
-    def at(self, site_losses: Floats, levels: Ints | None) -> Tried | None:
+    def at(self, tables: Tables, site_losses: Floats, levels: Ints | None) -> Tried | None:
         """With the tangents drawn at these losses, and the depots kept to `levels`."""
         question, kept = self.best.question, np.exp(-site_losses)
         self._points.append(kept)
@@ -82,7 +82,7 @@ class Tangents:
             if allowed <= 0:
                 return None
         quiet = replace(self.control, on_progress=None)
-        options = self.best.tables.options(question, weights, quiet, levels=levels)
+        options = tables.options(question, weights, quiet, levels=levels)
         return self._solve(options, allowed)
 
     def _solve(self, options: Options, allowed: float | None) -> Tried | None:
