@@ -1,11 +1,13 @@
 // The controls for rates that are not known exactly. uncertainty.js shows what follows from them.
 
-import { button, field, fill, h } from "./dom.js";
+import { button, field, fill, h, stylesheet } from "./dom.js";
 import { group, quantityInput, readInput, textInput } from "./fields.js";
 import { amount } from "./numbers.js";
 import { given } from "./place.js";
 import { LIFE_KEYS, read, write } from "./units.js";
 import { labelOf } from "./wording.js";
+
+stylesheet(new URL("uncertainty.css", import.meta.url));
 
 export const SPREAD_KEYS = ["error_factor", "uncertainty_shape", "varies_with"];
 const RATES = ["failure_rate", "fit", "fpmh", "unreliability"];
@@ -88,10 +90,8 @@ export function samplingFields(draft) {
 }
 
 function listed(lives) {
-  const [names, more] = [
-    lives.slice(0, MOST_NAMED).map(({ name }) => name),
-    lives.length - MOST_NAMED,
-  ];
+  const names = lives.slice(0, MOST_NAMED).map(({ name }) => name);
+  const more = lives.length - MOST_NAMED;
   return names.join(", ") + (more > 0 ? ` and ${amount(more)} more` : "");
 }
 

@@ -46,7 +46,10 @@ export function canSpread(request) {
   if (measures.includes("availability") || (ranks(request) && request.rank_by === "availability")) {
     return !Object.values(request.blocks).some((block) => block.proof_test_hours);
   }
-  return !(times?.length || request.reliability_levels?.length);
+  const timeless = livesIn(request).every(({ unit }) =>
+    given(unit.unreliability ?? unit.reliability),
+  );
+  return timeless || !(times?.length || request.reliability_levels?.length);
 }
 
 /** The target that is given, or else the one that suits the question. */
