@@ -4,7 +4,7 @@ docs/uncertainty-methods.md says how. It loads Numba, so it is imported apart fr
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -28,6 +28,7 @@ _FIRST_WORK, _USUAL_WORK = 1e6, 4e9
 """Samples times their cost. Past the second, only a request that asks for more gets it."""
 _USUAL = Sampling()
 _ROUGH_VARIANCE = 0.2
+_COARSE = "The tables of the rates allow no better."
 
 
 @dataclass
@@ -74,9 +75,9 @@ def propagate(
     usual = sampler.sampling.max_samples <= _USUAL.max_samples and wanted >= _USUAL.relative_error
     enough = _USUAL_WORK / tables.figure.cost if usual else math.inf
     for samples in _rounds(tables, sampler.within(0.9), least_samples):
-        if (short := shortfall(samples) > 1) and samples.count < enough:
-            continue
-        break
+        short = shortfall(samples) > 1
+        if not short or samples.count >= enough:
+            break
     chance, chance_error = (None, None) if target is None else samples.chance_of(target)
     p05, p50, p95 = map(samples.percentile, _PERCENTILES)
     uncertainty = Uncertainty(
@@ -104,8 +105,9 @@ def propagate(
         )
     if not tables.figure.active.any():
         warnings.append("No uncertain rate bears on the figure, so it has no spread.")
-    if short:
+    if short or uncertainty.percentile_error > _PERCENTILE_ERROR * wanted:
         mend = MORE_SAMPLES if samples.count >= enough else sampler.mend(samples.count)
+        mend = mend if short else _COARSE
         also = f", and the chance to {chance_error:.2g}" if chance_error else ""
         warnings.append(
             f"After {samples.count:,} samples the percentiles are sure only to "
@@ -158,10 +160,9 @@ def chance_of_all(
 
 def _rounds(tables: Tabulated, sampler: Sampler, least: float) -> Iterator[Samples]:
     figure = tables.figure
-    evaluate: Callable[[Floats], Floats] = figure.at
     least = max(least, min(_FIRST_WORK / figure.cost, 16_384))
     for values in sampler.rounds(
-        _STREAM, figure.by_importance, figure.variables, evaluate, cost=figure.cost, least=least
+        _STREAM, figure.by_importance, figure.variables, figure.at, cost=figure.cost, least=least
     ):
         yield Samples(values, tables.point_error)
 
@@ -179,7 +180,7 @@ def _about_moments(
 ) -> Iterator[str]:
     wanted = sampler.sampling.relative_error
     if found.sampling_error > wanted * found.mean > 0:
-        mend = "The tables of the rates allow no better."
+        mend = _COARSE
         if mean.error > found.sampling_error / 2 or sampler.control.expired:
             mend = sampler.mend(mean.samples)
         yield (
