@@ -195,9 +195,11 @@ class Moments:
         more where that seems to matter. Returns `Variance.rough` and `Variance.suspect`."""
         assert self._proposal
         figure, fine = self._figure, self._figure.grid
-        grid = Grid(fine.low + 3, fine.high - 1, 2 if fine.per_unit <= 4 else 4)
+        # Mild tails give smooth effects, for which whole scores are enough.
+        per_unit = 4 if fine.per_unit > 4 else 2 if self._proposal.far else 1
+        grid = Grid(fine.low + 3 + (per_unit == 1), fine.high - 1 - (per_unit == 1), per_unit)
         order = self.nonlinear[np.argsort(-parts[self.nonlinear], kind="stable")].tolist()
-        work = _EFFECTS_WORK / len(grid.scores)
+        work = _EFFECTS_WORK / max(len(grid.scores), 25)
         leading = min(max(4, int(work / figure.cost / 128)), len(order))
         heavy, changed, done = self._proposal.backed_heavily(), False, 0
         clock = self._sampler.within(0.4).control

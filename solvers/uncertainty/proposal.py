@@ -30,6 +30,8 @@ class Proposal:
 
     def moved(self, scores: Floats) -> tuple[Floats, Floats]:
         """From plain scores with a last row that picks the component: the shifted, and weights."""
+        if len(self.chances) == 1:
+            return scores[:-1], np.ones(scores.shape[1])
         edges = special.ndtri(self.chances.cumsum()[:-1].clip(max=1))
         picked = self.shifts[edges.searchsorted(scores[-1])].tocoo()
         scores = scores[:-1]
@@ -51,10 +53,11 @@ class Proposal:
 
     def beside(self, variable: int) -> "Proposal":
         """For the other variables, where it is this one's effect that is wanted."""
-        own = self.shifts[:, [variable]].toarray()[:, 0] != 0
-        others = self.shifts[own] * (np.arange(self.shifts.shape[1]) != variable)
-        shifted = abs(others).sum(axis=1) > 0
-        return _mixture([(csr_array(others)[shifted], self.chances[own][shifted])])
+        others = np.arange(self.shifts.shape[1]) != variable
+        (own,) = ((self.shifts @ ~others != 0) & (np.diff(self.shifts.indptr) > 1)).nonzero()
+        if not len(own):
+            return Proposal(csr_array((1, len(others))), np.ones(1))
+        return _mixture([(csr_array(self.shifts[own] * others), self.chances[own])])
 
 
 def proposal(figure: Figure, effects: Floats, sampled: Ints, power: int) -> Proposal:
