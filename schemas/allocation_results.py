@@ -135,6 +135,9 @@ class Design(Figures):
     cost: float
     spares_cost: float
     resources: dict[str, float]
+    judged_unreliability: float | None = None
+    """In an allocation, as `design_for` judges it."""
+    judged_unavailability: float | None = None
     elements: list[ElementDesign] | list[RepairedElementDesign]
     capacities: list[GroupCapacity] = []
     levels: list[LevelMet] = []

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from schemas.allocation import AllocationRequest, AllocationResult
-from schemas.allocation_results import PlainOptimum
+from schemas.allocation_results import Design, PlainOptimum
 from schemas.robust import Confidence, DesignFor, HighRates
 from service.analyses import uncertainty
 from service.analyses.common import Cell, Column, Fact, Probability, Table, Target, money
@@ -53,7 +53,7 @@ def _percent(rule: Confidence) -> str:
     return f"{100 * rule.confidence:.10g}%"
 
 
-def judged(request: AllocationRequest, of: AllocationResult | PlainOptimum) -> Probability | None:
+def judged(request: AllocationRequest, of: AllocationResult | Design) -> Probability | None:
     """The reliability or availability that `design_for` names."""
     risk = getattr(of, f"judged_un{request.measure}")
     return None if risk is None or not is_robust(request) else Probability(1 - risk, risk)
@@ -102,7 +102,9 @@ def targets(
         return probability(*chance[::order]) if chance else None
 
     what = f"{name} {judged_how(request)}" if as_given(request) else name
-    yield Target(what, required, shown(judged(request, result) if robust else given))
+    yield Target(
+        what, required, shown(judged(request, result.closest or result) if robust else given)
+    )
     if robust and given:
         yield Target(f"{name} at the given rates", uncertainty.NOT_JUDGED, shown(given))
     for target in uncertainty.chance_targets(result):

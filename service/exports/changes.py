@@ -40,6 +40,7 @@ _NO_STOCK_FINDING: Any = dict.fromkeys(("curve", "curve_note", "marginal_analysi
     "items": {"__all__": {"changes"}}
 }
 """A stock's items, matched by name, say all that these rows without names would."""
+_JUDGED = {"judged_unreliability", "judged_unavailability"}
 _CHANCES = ("chance_of_meeting_target", "chance")
 _MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",), ("sil",))
 """What tells the rows of a table apart: the first of these that they all have."""
@@ -97,8 +98,8 @@ def changes_between(before: Side, after: Side) -> Changes:
         old, new = {"has_result": had}, {"has_result": has}
     else:
         old, new = (
-            result.model_dump(mode="json", exclude_none=True, exclude=_no_finding(kind))
-            for kind, result in ((before.kind, before.result), (after.kind, after.result))
+            result.model_dump(mode="json", exclude_none=True, exclude=_no_finding(side))
+            for side, result in ((before, before.result), (after, after.result))
         )
     found, more_found = _listed(old, new, currencies, given=False)
     return Changes(
@@ -106,8 +107,13 @@ def changes_between(before: Side, after: Side) -> Changes:
     )
 
 
-def _no_finding(kind: str) -> Any:
-    return _NO_STOCK_FINDING if kind == "stock" else _NO_FINDING
+def _no_finding(side: Side) -> Any:
+    if side.kind == "stock":
+        return _NO_STOCK_FINDING
+    if getattr(side.request, "design_for", None) == "given_rates":
+        # What was judged only repeats the figure at the given rates.
+        return _NO_FINDING | dict.fromkeys(_JUDGED, True) | {"closest": _JUDGED}
+    return _NO_FINDING
 
 
 def _listed(

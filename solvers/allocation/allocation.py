@@ -48,6 +48,8 @@ class Allocation:
         self.table = options.table
         self.inputs = options
         """All the options on offer, of which the warnings about the input speak."""
+        self.judged: dict[str, Any] = {}
+        """The figures of a design that was not judged at the given rates."""
         self.choice: Choice | None = None
         """The design that was last described."""
 
@@ -102,13 +104,14 @@ class Allocation:
     def describe(self, choice: Choice) -> dict[str, Any]:
         request, options, layout, self.choice = self.request, self.options, self.layout, choice
         design = describe(request, options, choice, layout)
+        design[f"judged_un{request.measure}"] = design[f"un{request.measure}"]
         if request.objective == "min_total_cost":
             losses = losses_of(self.table, choice), options.without_spares(choice)
             loss, bare = map(layout.total_loss, losses)
             design |= describe_saving(
                 request, options, choice, bare, self.priced_losses(loss, bare)
             )
-        return design
+        return design | self.judged
 
     def priced_losses(self, loss: float, bare: float) -> tuple[float, float]:
         """Those that the price of failing is paid on: the design's, and that without spares."""
@@ -142,7 +145,7 @@ class Allocation:
         if closest is None:
             return self.result("infeasible", [], reason=reason)
         with collector_paused():
-            design = describe(self.request, self.options, closest, self.layout)
+            design = describe(self.request, self.options, closest, self.layout) | self.judged
             return self.result("infeasible", [], reason=reason, closest=design)
 
     def method(self) -> str:

@@ -101,6 +101,7 @@ class ConfidentDesign(RobustDesign):
             reason += f" The time limit of {self.request.time_limit_seconds:g} s ended the search."
         described = Described(self.plain, last.design, _BY_CONFIDENCE)
         reason = f"{self.with_plain_cost(reason, usual)} {self.mend(last.design)}"
+        described.judged = last.result.model_dump(include={f"judged_{self.figure}"})
         result = described.infeasible(reason, described.only)
         return Outcome(result.model_copy(update={"status": "unknown"}))
 

@@ -1,7 +1,6 @@
 """What the designs for uncertain rates share: their description, beside the plain optimum."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -31,11 +30,9 @@ class Outcome:
 
     @classmethod
     def at_given_rates(cls, plain: Allocation, units: Units, control: Control) -> "Outcome":
-        result, figure = plain.solve(control), f"un{plain.request.measure}"
+        result = plain.solve(control)
         if plain.choice is None:
             return cls(result)
-        if plain.request.design_for != "given_rates" and not units.rates.count:
-            setattr(result, f"judged_{figure}", getattr(result, figure))
         return cls(result, Candidates.of_design(units, plain.options, plain.choice))
 
     def take_chance(self, doubt: Doubt) -> None:
@@ -51,11 +48,7 @@ class Described(Allocation):
         super().__init__(plain.request, design.options, plain.layout)
         self.inputs, self._method = plain.options, method
         self.only: Choice = np.arange(len(plain.request.elements))
-        self.judged: dict[str, Any] = {}
         self.priced = 0.0, 0.0
-
-    def describe(self, choice: Choice) -> dict[str, Any]:
-        return super().describe(choice) | self.judged
 
     def priced_losses(self, loss: float, bare: float) -> tuple[float, float]:
         return self.priced

@@ -85,12 +85,14 @@ class ProvenDesign(RobustDesign):
     ) -> Outcome:
         request, design = self.request, candidates.design(nearest)
         rule = "With high rates" if isinstance(request.design_for, HighRates) else "In the mean"
+        reached = -math.expm1(-judged.loss(nearest))
         within = " within the limits" * bool(request.limits)
         reason = (
             f"{rule}, the target is out of reach{within}: the nearest design has an {self.figure} "
-            f"of {-math.expm1(-judged.loss(nearest)):.6g}, and the target allows "
+            f"of {reached:.6g}, and the target allows "
             f"{-math.expm1(-(self.max_loss or 0)):.6g}."
         )
         reason = f"{self.with_plain_cost(reason, usual)} {self.mend(design)}"
         described = Described(self.plain, design, f"{judged.method}. {judged.layout.method}")
+        described.judged = {f"judged_{self.figure}": reached}
         return Outcome(described.infeasible(reason, described.only))

@@ -25,7 +25,7 @@ def for_high_rates(candidates: Candidates, layout: Layout, count: int) -> Judged
         request = candidates.units.request
         where = "against a demand curve" if request.structure is None else "in a structure"
         raise InputError(
-            f"The worst case of any {count:,} high rates is no sum over the elements {where}, so "
+            f"The worst case of some high rates is no sum over the elements {where}, so "
             f"no design can be proven for it. Set high_rates to {most:,}, which raises them all, "
             "or design for the mean or a confidence.",
             *("design_for", "high_rates"),

@@ -43,7 +43,8 @@ def test_a_robust_design_stands_beside_the_plain_optimum(measures):
 
 def test_a_plain_design_gives_its_spread():
     result = solve(request(measures=["uncertainty"]))
-    assert (result.cost, result.plain_optimum, result.judged_unreliability) == (0.2, None, None)
+    assert (result.cost, result.plain_optimum) == (0.2, None)
+    assert result.judged_unreliability == result.unreliability
     assert abs(result.uncertainty.mean - mean_of(2)) <= result.uncertainty.sampling_error
 
 
@@ -64,6 +65,7 @@ def test_a_design_of_certain_parts_is_sure_to_meet_its_target():
 def test_an_infeasible_mean_says_what_the_given_rates_would_allow():
     result = solve(request(design_for="mean", max_spares=1))
     assert (result.status, result.closest.cost) == ("infeasible", 0.2)
+    assert result.closest.judged_unreliability == pytest.approx(mean_of(2), rel=1e-8)
     assert f"unreliability of {mean_of(2):.6g}" in result.reason
     assert "a design that costs 0.2 meets it" in result.reason
 
