@@ -28,9 +28,10 @@ from schemas.elements import (
 )
 from schemas.errors import InputError
 from schemas.groups import Demand
+from schemas.provable import check_provable
 from schemas.rbd import CommonCause
 from schemas.references import check_references, walk
-from schemas.robust import Confidence, DesignFor
+from schemas.robust import Confidence, DesignFor, HighRates
 from schemas.sizing import check_causes, check_curve, sized_options
 from schemas.structure import Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
@@ -251,6 +252,8 @@ class AllocationRequest(Penalty, AllocationProblem):
                 "to mean; or set objective to min_cost, with a target.",
                 "design_for",
             )
+        if self.design_for == "mean" or isinstance(self.design_for, HighRates):
+            check_provable(self)
         return self
 
     @model_validator(mode="after")

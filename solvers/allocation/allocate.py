@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from schemas.allocation import AllocationRequest, AllocationResult
+from schemas.provable import is_plain_series
 from solvers.allocation.allocation import Allocation
 from solvers.allocation.layout_choice import engine_of, layout_of
 from solvers.allocation.listing import build_options
@@ -13,6 +14,8 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     control = control or Control(request.time_limit_seconds)
     if request.max_gap:
         control = replace(control, max_gap=request.max_gap)
+    if request.design_for != "given_rates" and is_plain_series(request.structure, request.elements):
+        request = request.model_copy(update={"structure": None})  # more is proven without one
     control.report("listing options")
     layout = layout_of(request, control)
     allocation = Allocation(request, build_options(request, layout.copies), layout)

@@ -3,12 +3,12 @@
 A system is linear in the chance of each group that it has once. So if each uncertain rate belongs
 to one such group, the system's mean is its figure at the groups' means, and the searches for given
 rates prove the best design. A rate that several groups share couples them: see `shared_mean`.
+`schemas.provable` has refused whatever is neither.
 """
 
 import numpy as np
 
 from schemas.errors import InputError
-from solvers.allocation.advice import names_of
 from solvers.allocation.layout import Search
 from solvers.allocation.options import with_losses
 from solvers.allocation.robust.candidates import Candidates
@@ -26,21 +26,17 @@ METHOD = "Each group's mean over its uncertain rate, by quadrature"
 _OPTIONS_AT_ONCE = 20_000
 _HALVINGS = 5
 _MOST_NODE_LOSSES = 50_000_000
-_INSTEAD = "a confidence or the given rates"
 
 
 def for_the_mean(candidates: Candidates, layout: Search, least: float) -> Judged:
     """`least` is about the system's loss. Far below it, a group's needs fewer digits."""
     units, variable = candidates.units, candidates.variable
     shared = SharedRates.of(candidates, layout.copies)
-    if shared.rates.size and not isinstance(layout, Series):
-        raise _not_linear(units, shared, layout.copies)
     loss, error, least = candidates.given.copy(), 0.0, least / len(layout.copies)
     loss[shared.place >= 0], alone = 0, (variable >= 0) & (shared.place < 0)
     for element in candidates.mixed:
         rates = units.rates.variable[candidates.parts_of(element)]
-        if len(np.unique(rates := rates[rates >= 0])) > 1:
-            _check_mix(units, element, rates)
+        if len(np.unique(rates[rates >= 0])) > 1:
             own = candidates.options_of(element)
             loss[own], own_error = _mean_of_mixes(candidates, element, least)
             alone[own], error = False, max(error, own_error)
@@ -59,38 +55,6 @@ def for_the_mean(candidates: Candidates, layout: Search, least: float) -> Judged
         table = with_losses(candidates.table, loss, candidates.shares)
     rough = f"The mean is found by quadrature, here to a relative error of about {error:.0e}."
     return Judged(table, layout, METHOD, [rough] if error > ACCURACY else [])
-
-
-def _not_linear(units: Units, shared: SharedRates, copies: list[int]) -> InputError:
-    request = units.request
-    (first,) = (shared.of_element[: len(request.elements)] == 0).any(axis=1).nonzero()
-    if len(first) > 1:
-        why = f"{names_of(request, first)} share one"
-    else:
-        other = "copies" if copies[first[0]] > 1 else "common cause"
-        why = f"{names_of(request, first)} shares one with its {other}"
-    where = "Against a demand curve" if request.structure is None else "In a structure"
-    return InputError(
-        f"{where}, the best design for the mean is proven only if each uncertain rate belongs to "
-        f"one group, but {why}. Design for {_INSTEAD}, and read the mean in the measure "
-        "uncertainty.",
-        "design_for",
-    )
-
-
-def _check_mix(units: Units, element: int, rates: Ints) -> None:
-    own = units.request.elements[element]
-    if len(np.unique(rates)) < len(rates):
-        why = "only some of which vary together. Give them all one varies_with, or none"
-    elif own.groups > 1:
-        why = "at several positions. Give the parts one varies_with, or pool the positions"
-    else:
-        return
-    raise InputError(
-        f"The mean has no sound formula for '{own.name}', which mixes parts of uncertain rates "
-        f"{why}; or design for {_INSTEAD}.",
-        *("elements", element, "mixing"),
-    )
 
 
 def _at_nodes(
@@ -118,7 +82,7 @@ def _at_nodes(
     if weights.shape[1] * len(shared.place) * shared.of_element.shape[1] > _MOST_NODE_LOSSES:
         raise InputError(
             "Too many options follow shared rates for their mean to be found. Lower max_spares, "
-            f"use fewer varies_with labels, or design for {_INSTEAD}.",
+            "use fewer varies_with labels, or design for a confidence.",
             "design_for",
         )
     losses = [candidates.losses(options, factors_at(units, rule)) for rule in (means.rule, None)]

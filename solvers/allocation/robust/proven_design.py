@@ -4,7 +4,6 @@ import math
 
 from schemas.robust import HighRates
 from solvers.allocation.allocation import search
-from solvers.allocation.layout_choice import adds_up
 from solvers.allocation.robust import spread
 from solvers.allocation.robust.candidates import Candidates
 from solvers.allocation.robust.judged import Judged, unbeaten_options
@@ -20,9 +19,6 @@ class ProvenDesign(RobustDesign):
     def outcome(self) -> Outcome:
         request, plain, control = self.request, self.plain, self.control
         self._least = self.max_loss or 1e-6
-        if not adds_up(request):
-            # What cannot be proven is refused before any time goes into a search.
-            self._judge(Candidates.of_design(self.units, plain.options, plain.table.cheapest()))
         usual = self.usual()
         if usual.design and request.objective != "min_cost":
             self._least = max(self.layout.total_loss(usual.design.at_given_rates), 1e-100)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.errors import InputError
 from solvers.allocation.options import CurveTable
 from solvers.allocation.robust.candidates import Candidates
 from solvers.arrays import Floats, Ints
@@ -22,17 +21,11 @@ class SharedRates:
 
     @classmethod
     def of(cls, candidates: Candidates, copies: list[int]) -> "SharedRates":
-        units, owner = candidates.units, candidates.table.segments.owner
-        variable, count = units.rates.variable, units.rates.count
+        owner, count = candidates.table.segments.owner, candidates.units.rates.count
         (uncertain,) = (candidates.variable >= 0).nonzero()
-        keys = [owner[uncertain] * count + candidates.variable[uncertain]]
-        in_mixes = {at: variable[candidates.parts_of(at)] for at in candidates.mixed}
-        keys += [at * count + own[own >= 0] for at, own in in_mixes.items()]
-        element, rate = np.divmod(pairs := np.unique(np.concatenate(keys)), count)
+        keys = owner[uncertain] * count + candidates.variable[uncertain]
+        element, rate = np.divmod(pairs := np.unique(keys), count)
         is_shared = np.bincount(rate, np.array(copies)[element], count) > 1
-        for at, own in in_mixes.items():
-            if is_shared[own := np.unique(own[own >= 0])].any() and len(own) > 1:
-                raise _mixes_shared_rates(units.request.elements[at].name, at)
 
         pairs, element, rate = (each[is_shared[rate]] for each in (pairs, element, rate))
         (rates,), places = (
@@ -42,7 +35,7 @@ class SharedRates:
         of_element = np.full((len(copies), places.max(initial=-1) + 1), -1)
         of_element[element, places] = rates.searchsorted(rate)
         place, follows = np.full(len(owner), -1), is_shared[candidates.variable[uncertain]]
-        place[uncertain[follows]] = places[pairs.searchsorted(keys[0][follows])]
+        place[uncertain[follows]] = places[pairs.searchsorted(keys[follows])]
         return cls(candidates, rates, of_element, place)
 
     def table(self, own: Floats, added: Floats) -> CurveTable:
@@ -54,12 +47,3 @@ class SharedRates:
         losses = np.hstack([own, own[:, :1] + by_place.reshape(len(own), -1)])
         rest = table.uses, table.limits, table.resources, table.scales
         return CurveTable(table.segments, losses.mean(axis=1), *rest, losses)
-
-
-def _mixes_shared_rates(name: str, element: int) -> InputError:
-    return InputError(
-        f"'{name}' mixes parts of different uncertain rates, and shares one of those with another "
-        "group. No design can be proven for that. Give all its parts one varies_with, remove "
-        "mixing, or design for a confidence.",
-        *("elements", element, "mixing"),
-    )

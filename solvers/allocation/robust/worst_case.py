@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from schemas.errors import InputError
+from schemas.provable import most_high_rates
 from solvers.allocation.layout import Layout
 from solvers.allocation.options import with_losses
 from solvers.allocation.robust.candidates import Candidates
@@ -18,18 +18,10 @@ METHOD = "Each option at its given rate and at its 95th percentile"
 
 def for_high_rates(candidates: Candidates, layout: Layout, count: int) -> Judged:
     given, high = candidates.given, high_losses(candidates)
-    if not count or count >= (most := _independent(candidates)):
+    if not count or count >= most_high_rates(candidates.units.request):
         table = with_losses(candidates.table, high if count else given, candidates.shares)
         return Judged(table, layout, METHOD)
-    if not isinstance(layout, Series):
-        request = candidates.units.request
-        where = "against a demand curve" if request.structure is None else "in a structure"
-        raise InputError(
-            f"The worst case of some high rates is no sum over the elements {where}, so "
-            f"no design can be proven for it. Set high_rates to {most:,}, which raises them all, "
-            "or design for the mean or a confidence.",
-            *("design_for", "high_rates"),
-        )
+    assert isinstance(layout, Series)
     shared = SharedRates.of(candidates, layout.copies)
     follows = shared.place >= 0
     own = np.hstack([given, np.where(follows[:, None], given, high)])
@@ -53,10 +45,3 @@ def raised_in(judged: Judged, design: Candidates, count: int) -> Ints:
     if isinstance(judged.layout, HighRates):
         return judged.layout.raised(judged.losses())
     return np.flatnonzero((high_losses(design) > design.given).any(axis=1) & (count > 0))
-
-
-def _independent(candidates: Candidates) -> int:
-    """With so many high, all are: no design has more that rise apart from each other."""
-    units = candidates.units
-    variable, owner = units.rates.variable, units.products.segments.owner
-    return min(units.rates.count, len(np.unique(owner[variable >= 0])))

@@ -5,10 +5,11 @@ import math
 
 import numpy as np
 import pytest
+from pydantic import ValidationError
 from scipy import integrate, stats
 
 from schemas.allocation import AllocationRequest
-from schemas.errors import AnalysisError, InputError
+from schemas.errors import AnalysisError
 from solvers.allocation import lp_text, solve
 from tests.solvers.allocation.robust.uncertain_systems import HOURS, SCORES, WEIGHTS, Z95, rate_at
 
@@ -142,7 +143,25 @@ PARTS = ELEMENTS[:2]
     ("fields", "words"),
     [
         ({"structure": COPIES, "design_for": "mean"}, "'A' shares one with its copies"),
-        ({"structure": BRIDGED, "elements": LABELLED, "design_for": "mean"}, "'C' share one"),
+        ({"structure": BRIDGED, "elements": LABELLED, "design_for": "mean"}, "'B' share one"),
+        (
+            {
+                "structure": BRIDGED,
+                "common_cause": [{"blocks": ["C"], "beta": 0.1}],
+                "design_for": "mean",
+            },
+            "'C' shares one with its common cause",
+        ),
+        (
+            {
+                "elements": [
+                    {"name": "M", "parts": [LABELLED[0], PARTS[1]], "mixing": True},
+                    *LABELLED,
+                ],
+                "design_for": {"high_rates": 1},
+            },
+            "one of which another group shares",
+        ),
         ({"structure": BRIDGED, "design_for": {"high_rates": 2}}, "Set high_rates to 3"),
         (
             {
@@ -154,8 +173,22 @@ PARTS = ELEMENTS[:2]
     ],
 )
 def test_what_cannot_be_proven_is_refused_by_name(fields, words):
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(ValidationError, match=words):
         allocate(max_unreliability=0.05, **fields)
+
+
+def test_what_copies_have_in_common_is_one_group():
+    certain = [ELEMENTS[0], {"name": "B", "failure_rate": 1e-5, "cost": 1}]
+    trains = {"k": 1, "copies": 2, "each": "train", "shared": ["A"]}
+    fields = {"structure": trains, "diagrams": {"train": {"series": ["A", "B"]}}, "max_spares": 0}
+    result = allocate(elements=certain, design_for="mean", max_unreliability=0.5, **fields)
+    supply, both = unit_fails(ELEMENTS[0], SCORES) @ WEIGHTS, math.expm1(-0.1) ** 2
+    assert result.judged_unreliability == pytest.approx(supply + both - supply * both, rel=1e-8)
+
+
+def test_a_series_that_is_drawn_is_proven_as_one_that_is_listed():
+    fields = {"design_for": {"high_rates": 1}, "max_unreliability": 0.1}
+    assert allocate(structure={"series": ["C", "A", "B"]}, **fields) == allocate(**fields)
 
 
 def test_no_linear_model_is_written_that_is_not_the_design_s_own():
