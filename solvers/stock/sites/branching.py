@@ -10,6 +10,7 @@ import heapq
 import itertools
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,7 +25,7 @@ from solvers.stock.sites.closing import close
 from solvers.stock.sites.guessing import Guess
 from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
 from solvers.stock.sites.relaxation import Relaxed, priced_limits, relax
-from solvers.stock.sites.secants import under_secants
+from solvers.stock.sites.secants import guess_by_secants, under_secants
 from solvers.stock.sites.tangents import Prices, Tangents, Tried
 from solvers.stock.tables import Options, OutOfTimeError, Tables
 
@@ -166,20 +167,27 @@ class _Search:
         return self._settle_or_divide(left, used, relaxed, parting)
 
     def _relax(self, branch: _Branch, box: Box) -> tuple[Guess, Relaxed]:
-        best, guess = self.best, branch.guess.within(box, box.slack(self.best.max_loss))
-        relaxed = relax(best, branch.tables, box, guess, self.control)
-        if branch.used and best.cutoff - self._bound(relaxed) > 1.5 * (best.cutoff - branch.bound):
-            # Dear units make a ladder coarse, and the new guess can then be the worse.
-            again = relax(best, branch.tables, box, branch.used, self.control)
-            if self._bound(again) > self._bound(relaxed):
-                return branch.used, again
-        return guess, relaxed
+        """Where a ladder misleads, as when the depots hold most of the stock, others are tried."""
+        best, tables, control, tried = self.best, branch.tables, self.control, []
+
+        def guesses() -> Iterator[Guess | None]:
+            yield branch.guess.within(box, box.slack(best.max_loss))
+            if branch.used:
+                yield guess_by_secants(best, tables, box, branch.used.site_losses, control)
+                yield branch.used
+
+        for guess in filter(None, guesses()):
+            tried.append((guess, relaxed := relax(best, tables, box, guess, control)))
+            if best.cutoff - self._bound(relaxed) <= 1.1 * (best.cutoff - branch.bound):
+                break
+        return max(tried, key=lambda each: self._bound(each[1]))
 
     def _settle_or_divide(
         self, branch: _Branch, used: Guess, relaxed: Relaxed, parting: Parting | None
     ) -> list[_Branch]:
         best, tables, box, bound = self.best, branch.tables, branch.box, branch.bound
-        errors, prices = relaxed.price * box.secant_errors, used.prices.resources
+        prices = used.prices.resources
+        errors = max(relaxed.price, used.prices.availability) * box.secant_errors
         narrow = not parting and errors.sum() <= _NARROW * relaxed.room
         if narrow or tables.items * tables.sites <= _SMALL:
             splits = (_MANY_SPLITS if narrow else _FEW_SPLITS) + 10 * tables.items

@@ -98,11 +98,11 @@ class Tangents:
             return None
         stock = options.stock(found.choice)
         self.best.offer(stock)
-        prices = _prices(table, allowed, table.total_loss(found.choice))
+        prices = prices_of(table, allowed, table.total_loss(found.choice))
         return Tried(self.best.tables.site_losses(stock), prices)
 
 
-def _prices(table: OptionTable, allowed: float | None, reached: float) -> Prices | None:
+def prices_of(table: OptionTable, allowed: float | None, reached: float) -> Prices | None:
     """Those of the table's linear relaxation, unless they are all 0."""
     segments = table.segments
     rows = np.vstack([table.uses, table.loss]).astype(float)
