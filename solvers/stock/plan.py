@@ -1,5 +1,6 @@
 """From a stock request to its result."""
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import Any
@@ -19,7 +20,7 @@ from solvers.stock.fleet import Fleet, Stock
 from solvers.stock.question import Answer, Question, difference, spent
 from solvers.stock.search import LEAST_STAKE, Search
 from solvers.stock.service_level import ServiceLevel
-from solvers.stock.tables import OutOfTimeError, Tables
+from solvers.stock.tables import OutOfTimeError
 
 _AGREEMENT = 1e-9
 """Between the search's figures and those that are worked out again."""
@@ -66,8 +67,13 @@ class _Plan:
         )
         if search.options:
             result.warnings += advice.about_rounding(search.options.table)
+        extra = Control(control.seconds_left + _CURVE_SECONDS)
+        hull = Hull(question, search.options) if search.options else None
+        usual = self._marginal_analysis(hull, search, extra)
+        if usual and not answer.proven:
+            answer = self._better_of(answer, *usual)
         if (stock := answer.stock) is None:
-            search.options = None
+            search.options = hull = None  # their memory is needed again
             return self._without_stock(result, answer, control)
 
         level = ServiceLevel.of(self.fleet, stock)
@@ -76,7 +82,11 @@ class _Plan:
             fields["items"] = self.describer.items(stock, level, now)
         fields |= self._proof(answer, search, level, fields["cost"])
         result = result.model_copy(update=fields)
-        self._compare(result, search, level, control)
+        if usual:
+            figures = self.describer.figures(*usual)
+            saving = difference(figures["cost"], fields["cost"]) if question.max_loss else None
+            result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
+        self._add_curve(result, hull, level, extra, coupled=search.couples(question))
         result.warnings += advice.about_search(request, result, answer)
         result.warnings += advice.about_stock(request, result, level)
         return result
@@ -131,38 +141,52 @@ class _Plan:
         bound = value if answer.proven else min(bound, value)
         return {"bound": bound, "gap": (value - bound) / value if value else 0.0}
 
-    def _compare(
-        self, result: StockResult, search: Search, level: ServiceLevel, control: Control
+    def _marginal_analysis(
+        self, hull: Hull | None, search: Search, control: Control
+    ) -> tuple[Stock, ServiceLevel] | None:
+        with contextlib.suppress(OutOfTimeError):
+            stock = hull.stop(control, coupled=search.couples(self.question)) if hull else None
+            if stock is not None:
+                return stock, ServiceLevel.of(self.fleet, stock)
+        return None
+
+    def _better_of(self, answer: Answer, usual: Stock, level: ServiceLevel) -> Answer:
+        """A search that ended early may not have caught up with marginal analysis."""
+        question, costs = self.question, self.describer.costs
+        if answer.stock is None:
+            better = True
+        elif question.max_loss is not None:
+            better = costs @ usual.sum(axis=1) < costs @ answer.stock.sum(axis=1)
+        else:
+            own = ServiceLevel.of(self.fleet, answer.stock)
+            losses = [each.loss(by_availability=question.by_availability) for each in (level, own)]
+            better = losses[0] < losses[1]
+        return replace(answer, stock=usual) if better else answer
+
+    def _add_curve(
+        self,
+        result: StockResult,
+        hull: Hull | None,
+        level: ServiceLevel,
+        control: Control,
+        *,
+        coupled: bool,
     ) -> None:
-        """Add the curve, and what marginal analysis finds."""
-        question, coupled = self.question, search.couples(self.question)
+        question = self.question
         own = {name: getattr(result, name) for name in StockFigures.model_fields}
-        chosen = StockPoint(**own, proven=result.status == "optimal", chosen=True)
-        result.curve, result.curve_note = [chosen], "Time ran out before the curve was drawn."
-        if search.options is None:
-            return
-        extra, points = Control(control.seconds_left + _CURVE_SECONDS), [chosen]
-        hull = Hull(question, search.options)
+        points = [StockPoint(**own, proven=result.status == "optimal", chosen=True)]
         loss = level.loss(by_availability=question.by_availability)
-        wanted = hull.points(loss if loss < math.inf else 1.0)
-        try:
-            if (stock := hull.stop(extra, coupled=coupled)) is not None:
-                figures = self._figures(stock)
-                saving = difference(figures["cost"], chosen.cost) if question.max_loss else None
-                result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
-            # Every fourth first, so that a curve cut short still spans its range.
-            for purchases in sorted(wanted, key=lambda each: wanted.index(each) % 4):
-                Tables.check_time(extra)
-                figures = self._figures(hull.stock(purchases))
+        wanted = hull.points(loss if loss < math.inf else 1.0) if hull else []
+        # Every fourth first, so that a curve cut short still spans its range.
+        for purchases in sorted(wanted, key=lambda each: wanted.index(each) % 4):
+            if hull and not control.expired:
+                stock = hull.stock(purchases)
+                figures = self.describer.figures(stock, ServiceLevel.of(self.fleet, stock))
                 points.append(StockPoint(**figures, proven=not coupled, chosen=False))
-        except OutOfTimeError:
-            if len(points) == 1:
-                return
         result.curve = _unbeaten(points, question.by_availability)
         result.curve_note = advice.curve_note(question, coupled=coupled)
-
-    def _figures(self, stock: Stock) -> dict[str, Any]:
-        return self.describer.figures(stock, ServiceLevel.of(self.fleet, stock))
+        if hull is None or len(points) <= len(wanted):
+            result.curve_note += " Time ran out before all were drawn."
 
 
 def _unbeaten(points: list[StockPoint], by_availability: bool) -> list[StockPoint]:

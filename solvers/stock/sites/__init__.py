@@ -12,6 +12,7 @@ branches on the range of each site's L.
     guessing    where in a box the best stock is expected
     relaxation  a bound for a box, in which the sites separate
     secants     a bound in whole units, from the knapsack under the secants
+    bounding    chooses among guesses, for the tightest relaxation
     units       divides a branch on one dear unit
     closing     lists the splits that a narrow box leaves, for the coupled search
     branching   the branch and bound

@@ -10,8 +10,7 @@ import heapq
 import itertools
 import math
 import time
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,12 +19,13 @@ from solvers.control import Control
 from solvers.stock.fleet import Stock
 from solvers.stock.question import Answer, Question
 from solvers.stock.sites import grid, units
+from solvers.stock.sites.bounding import Bounder, Branch
 from solvers.stock.sites.box import Box, Parting
 from solvers.stock.sites.closing import close
 from solvers.stock.sites.guessing import Guess
 from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
-from solvers.stock.sites.relaxation import Relaxed, priced_limits, relax
-from solvers.stock.sites.secants import guess_by_secants, under_secants
+from solvers.stock.sites.relaxation import Relaxed, priced_limits
+from solvers.stock.sites.secants import under_secants
 from solvers.stock.sites.tangents import Prices, Tangents, Tried
 from solvers.stock.tables import Options, OutOfTimeError, Tables
 
@@ -77,22 +77,13 @@ def search(question: Question, options: Options, control: Control) -> Answer:
     return replace(answer, stock=settled.stock, tie_settled=settled.proven)
 
 
-@dataclass(frozen=True)
-class _Branch:
-    tables: Tables
-    box: Box
-    guess: Guess
-    bound: float
-    used: Guess | None = None
-    """The guess that gave the last bound."""
-
-
 class _Search:
     def __init__(self, question: Question, options: Options, control: Control) -> None:
         self.question, self.options, self.tables = question, options, options.tables
         self.control = control
         self.best = Incumbent(question, self.tables, options.table, control.max_gap)
         self.tangents = Tangents(self.best, self.control)
+        self.bounder = Bounder(self.best, control)
         self.twins = self._find_twins()
         self._first: Tried | None = None
 
@@ -136,29 +127,29 @@ class _Search:
             return best.answer(bound)
         return best.answer(math.inf)
 
-    def _root(self) -> _Branch:
+    def _root(self) -> Branch:
         fleet, first = self.tables.fleet, self._first
         losses = np.full(self.tables.sites, self.question.max_loss or 1.0)
         prices = Prices.plain(self.question, self.question.figure(float(losses[0])))
         if first:
             losses, prices = first.site_losses, first.prices or prices
         weights = prices.availability * fleet.shares * math.exp(-fleet.loss(losses))
-        return _Branch(self.tables, Box.whole(fleet.shares), Guess(prices, losses, weights), 0.0)
+        return Branch(self.tables, Box.whole(fleet.shares), Guess(prices, losses, weights), 0.0)
 
-    def _explore(self, branch: _Branch) -> list[_Branch]:
+    def _explore(self, branch: Branch) -> list[Branch]:
         """What is left of the branch."""
         best, tables, cutoff = self.best, branch.tables, self.best.cutoff
         if (box := branch.box.fitted(best.max_loss, self.twins)) is None:
             return []
-        used, relaxed = self._relax(branch, box)
+        used, relaxed = self.bounder.relax(branch, box)
         if relaxed.room < 0:
             return []
-        bound = max(branch.bound, self._bound(relaxed))
+        bound = max(branch.bound, self.bounder.bound(relaxed))
         guess = replace(used, ladder=relaxed.ladder).within(box, box.slack(best.max_loss))
         guess = self._try_tangents(tables, guess, relaxed, bound)
         if bound > best.cutoff:
             return []
-        left = _Branch(tables, relaxed.narrowed(box), guess, bound, used)
+        left = Branch(tables, relaxed.narrowed(box), guess, bound, used)
         parting = _parting(box, relaxed, used)
         tighter = best.cutoff - bound < _PROGRESS * (cutoff - branch.bound)
         narrower = left.box.secant_errors.sum() < _PROGRESS * box.secant_errors.sum()
@@ -166,25 +157,9 @@ class _Search:
             return [left]
         return self._settle_or_divide(left, used, relaxed, parting)
 
-    def _relax(self, branch: _Branch, box: Box) -> tuple[Guess, Relaxed]:
-        """Where a ladder misleads, as when the depots hold most of the stock, others are tried."""
-        best, tables, control, tried = self.best, branch.tables, self.control, []
-
-        def guesses() -> Iterator[Guess | None]:
-            yield branch.guess.within(box, box.slack(best.max_loss))
-            if branch.used:
-                yield guess_by_secants(best, tables, box, branch.used.site_losses, control)
-                yield branch.used
-
-        for guess in filter(None, guesses()):
-            tried.append((guess, relaxed := relax(best, tables, box, guess, control)))
-            if best.cutoff - self._bound(relaxed) <= 1.1 * (best.cutoff - branch.bound):
-                break
-        return max(tried, key=lambda each: self._bound(each[1]))
-
     def _settle_or_divide(
-        self, branch: _Branch, used: Guess, relaxed: Relaxed, parting: Parting | None
-    ) -> list[_Branch]:
+        self, branch: Branch, used: Guess, relaxed: Relaxed, parting: Parting | None
+    ) -> list[Branch]:
         best, tables, box, bound = self.best, branch.tables, branch.box, branch.bound
         prices = used.prices.resources
         errors = max(relaxed.price, used.prices.availability) * box.secant_errors
@@ -210,13 +185,6 @@ class _Search:
         site = int(errors.argmax())
         halves = box.halves(*parting or (site, float(box.middle[site])))
         return [replace(branch, box=half, bound=bound) for half in halves]
-
-    def _bound(self, relaxed: Relaxed) -> float:
-        """The room, as a value below the cutoff."""
-        cutoff = self.best.cutoff
-        if self.question.max_loss is not None:
-            return cutoff - relaxed.room
-        return self.best.below_cutoff(relaxed.room / relaxed.price)
 
     def _distance(self, bound: float) -> float:
         """How far from earlier tangents new ones could find a better stock."""

@@ -34,8 +34,6 @@ _GROUPS, _CELLS = 14, 8
 _NEAR_POWERS, _FAR_FACTORS = (0.08, 0.3, 1), (0, 0.5, 1)
 _FIRST_EDGES = np.append(np.tile(np.arange(_GROUPS), len(_NEAR_POWERS)), _GROUPS) * _CELLS
 """[line]: where it starts to hold. The last has no weight, for a site that is given up."""
-_FIXED_WHILE_WIDE = 0.15
-"""Of the reduced costs, what is shared out beforehand while a site may yet be given up."""
 
 
 @dataclass(frozen=True)
@@ -67,10 +65,12 @@ def priced_limits(prices: Prices, limits: Floats) -> float:
     return float(prices.resources[priced] @ limits[priced])
 
 
-def relax(best: Incumbent, tables: Tables, box: Box, guess: Guess, control: Control) -> Relaxed:
+def relax(
+    best: Incumbent, tables: Tables, box: Box, guess: Guess, fixed: float, control: Control
+) -> Relaxed:
+    """`fixed` is how much of the reduced costs is shared out beforehand."""
     slack = box.slack(best.max_loss)
     edges = grid.edges(box, guess.site_losses, slack, _GROUPS * _CELLS)
-    fixed = _FIXED_WHILE_WIDE if (box.secant_errors > 0.02 * slack).any() else 1.0
     lines = np.zeros((len(edges), len(_FIRST_EDGES), 3))
     lines[:, :-1, 0] = _line_weights(guess, edges)
     lines[:, :, 1] = (1 - fixed) * np.minimum(box.given_up(edges[:, _FIRST_EDGES]) / slack, 1)

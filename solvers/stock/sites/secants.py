@@ -60,4 +60,4 @@ def guess_by_secants(
     if allowed <= table.segments.least(table.loss).sum():
         return None
     prices = prices_of(table, None if best.question.max_loss is None else allowed, allowed)
-    return prices and Guess(prices, near, prices.availability * weights)
+    return Guess(prices, near, prices.availability * weights) if prices else None

@@ -46,7 +46,7 @@ def test_no_box_that_holds_the_best_stock_is_bounded_above_it(target, monkeypatc
         )
 
     monkeypatch.setattr(incumbent.Incumbent, "offer", only_dear)
-    monkeypatch.setattr(branching, "close", lambda *_: None)
+    monkeypatch.setattr(branching, "close", lambda *_: 0.0)
     bounds = []
 
     class Enough(Control):
@@ -106,6 +106,8 @@ def test_a_gap_is_kept_and_its_bound_is_true(goal):
     assert near.bound <= best.bound <= value
     assert near.gap == pytest.approx(1 - near.bound / value, abs=1e-12)
     assert near.gap <= 0.05
+    usual = near.marginal_analysis
+    assert value <= (usual.cost if near.objective == "min_cost" else usual.unavailability)
     assert (near.status == "optimal") == (near.gap == 0)
 
 
