@@ -61,6 +61,7 @@ Role = Literal[
     "crews",
     "lead_time",
     "held",
+    "site_held",
     "redundant_units",
     "fitted",
     "not_fitted",
@@ -112,6 +113,8 @@ class BomOptions(TableOptions):
     """Whether to give the `elements` of an allocation, or the `items` of a stock."""
     default_lead_time: Name | None = None
     """For a stock's parts that have none, with its unit, such as `6 weeks`."""
+    sites: list[Name] = Field(default=[], max_length=1000)
+    """The names of a stock's sites, by which a column such as `Stock North` is recognised."""
     rates: TableOptions = TableOptions()
     """How to read the second table."""
     join_on: Name | None = None

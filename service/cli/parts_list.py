@@ -33,14 +33,14 @@ def rates_file(flags: Flags) -> Path | None:
     return Path(flags["rates"]) if flags["rates"] else None
 
 
-def read_list(file: Path, flags: Flags, *, sized: bool = False, **more: str | None) -> ImportedBom:
+def read_list(file: Path, flags: Flags, *, sized: bool = False, **more: object) -> ImportedBom:
     """`more` are the command's own options of the import."""
     imported = _import(file, rates_file(flags), _options(flags, more), sized=sized)
     _tell(imported)
     return imported
 
 
-def _options(flags: Flags, more: Mapping[str, str | None]) -> BomOptions:
+def _options(flags: Flags, more: Mapping[str, object]) -> BomOptions:
     def of_table(prefix: str) -> dict[str, Any]:
         given = {name: flags.get(prefix + name) for name in TableOptions.model_fields}
         for name, (flag, example) in _MAPS.items():

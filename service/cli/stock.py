@@ -19,6 +19,7 @@ from service.cli.flags import (
 )
 
 _SITE = "A site that a depot supplies, as in 'north=12,3 days'. Repeatable."
+_REPAIR = "What the sites repair themselves, as in 'Oil pump=40%,3 days'. Repeatable."
 
 
 @reads_a_list
@@ -27,6 +28,7 @@ def stock(
     file: PartsFile,
     systems: Annotated[int | None, option("N", "How many systems one store serves.")] = None,
     site: Annotated[list[str] | None, option("NAME=SYSTEMS,SHIPPING", _SITE)] = None,
+    local_repair: Annotated[list[str] | None, option("ITEM=SHARE,TIME", _REPAIR)] = None,
     availability: Annotated[
         float | None, option("P", "Find the cheapest stock for this availability, such as 0.95.")
     ] = None,

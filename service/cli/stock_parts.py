@@ -12,7 +12,7 @@ from schemas.errors import InputError
 from service import __version__
 from service.analyses import ANALYSES
 from service.cli.asking import Asker, common_fields
-from service.cli.flag_values import Flags, limits_of, pairs
+from service.cli.flag_values import Flags, limits_of, number, pairs
 from service.cli.output import Output, check_writable, save
 from service.cli.parts_list import rates_file, read_list, refuse_gaps
 from service.exports.document import Document
@@ -42,6 +42,7 @@ _MEND_GAPS = (
 )
 _PURCHASE_FORMATS = {".xlsx": "purchase-list", ".csv": "csv"}
 _SITE = "'north=12,3 days'"
+_REPAIR = "'Oil pump=40%,3 days'"
 
 
 def stock_parts(
@@ -52,9 +53,18 @@ def stock_parts(
     output.check(analysis.kind, *sources)
     _check_files(output.file, purchases, saved, sources)
     asked = _fleet(flags) | _goal(flags) | common_fields(file, flags)
-    imported = read_list(file, flags, request="stock", default_lead_time=flags["default_lead_time"])
+    given = pairs(flags["local_repair"], "--local-repair", _REPAIR)
+    repairs = {name: _repair(name, text) for name, text in given.items()}
+    sites = [site["name"] for site in asked.get("sites", ())]
+    imported = read_list(
+        file, flags, request="stock", default_lead_time=flags["default_lead_time"], sites=sites
+    )
     refuse_gaps(imported, _MEND_GAPS)
-    if flags["site"] and any(item.get("held") for item in imported.request["items"]):
+    items = imported.request["items"]
+    for name, repair in repairs.items():
+        _item_called(name, items)["local_repair"] = repair
+    by_site = any(column.role == "site_held" for column in imported.columns)
+    if sites and not by_site and any(item.get("held") for item in items):
         typer.echo("Note: The stock that the list gives is taken to lie at the depot.\n", err=True)
     asker = Asker(analysis, _FLAG_OF_FIELD | _PHRASES)
     body, request = asker.read(_currency(imported) | asked | imported.request)
@@ -113,6 +123,27 @@ def _site(name: str, text: str) -> dict[str, Any]:
             f"as in --site {_SITE}."
         )
     return {"name": name, "systems": int(count), "shipping_hours": hours}
+
+
+def _repair(name: str, text: str) -> dict[str, float]:
+    said, _, time = (part.strip() for part in text.partition(","))
+    share = number(said.removesuffix("%"), "--local-repair") / (100 if said.endswith("%") else 1)
+    if (hours := hours_in(time)) is None or not 0 <= share <= 1:
+        raise InputError(
+            f"--local-repair {name!r}: Give the share of failures, up to 1 or 100%, a comma, and "
+            f"the time with its unit, as in --local-repair {_REPAIR}."
+        )
+    return {"share": share, "hours": hours}
+
+
+def _item_called(name: str, items: list[dict[str, Any]]) -> dict[str, Any]:
+    for field in ("name", "part_number"):
+        if len(found := [item for item in items if item.get(field) == name]) == 1:
+            return found[0]
+    raise InputError(
+        f"--local-repair: No item is called {name!r}. Give its name or part number, such as "
+        f"{items[0]['name']!r}."
+    )
 
 
 def _goal(flags: Flags) -> dict[str, Any]:

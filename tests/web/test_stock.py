@@ -81,3 +81,19 @@ def test_a_lead_time_without_a_unit_is_never_taken_for_hours(page):
     page.get_by_text("In which unit are the pasted lead times?").get_by_text("weeks").click()
     items = run(page, "Solve")["items"]
     assert [item["resupply_hours"] for item in items[:3]] == [1008, 1344, 2190]
+
+
+def test_a_list_with_a_stock_for_each_site_brings_its_sites(page, refusals):
+    refusals.add(422)
+    page.goto("/#/stock")
+    press(page, "Paste a list")
+    page.locator("textarea").fill(
+        "Name\tFIT\tCost\tLead time\tStock North\tStock South\nPump\t9000\t5\t8 weeks\t1\t2"
+    )
+    press(page, "A depot and its sites: each holds its own")
+    press(page, "Use this item")
+    for site in (1, 2):
+        box(page, f"Shipping time, site {site}").fill("2 days")
+    sent = run(page, "Solve")
+    assert [site["name"] for site in sent["sites"]] == ["North", "South"]
+    assert sent["items"][0]["site_held"] == {"North": 1, "South": 2}

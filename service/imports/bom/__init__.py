@@ -47,10 +47,11 @@ def _import(form: BomForm, sized: bool) -> ImportedBom:
     notes, options = Notes(), form.options
     sized = sized or "capacity" in (*options.columns.values(), *options.rates.columns.values())
     stock = options.request == "stock"
-    if options.default_lead_time and not stock:
-        notes.add("The option default_lead_time has no effect unless the option request is stock.")
+    for name in ("default_lead_time", "sites"):
+        if getattr(options, name) and not stock:
+            notes.add(f"The option {name} has no effect unless the option request is stock.")
     sheet = Sheet("file", options, notes, stock=stock)
-    sheet.alone = not form.rates
+    sheet.alone, sheet.sites = not form.rates, options.sites
     _open(sheet, form.file, sized)
     continue_positions(sheet)
     check_quantities(sheet)
@@ -64,6 +65,7 @@ def _import(form: BomForm, sized: bool) -> ImportedBom:
         if not sheet.having("failure_rate") and not rates_options.rate_unit:
             rates_options = rates_options.model_copy(update={"rate_unit": options.rate_unit})
         rates = Sheet("rates", rates_options, notes, stock=stock)
+        rates.sites = options.sites
         _open(rates, form.rates, sized)
         check_rivals(rates)
         leave_unused(rates)
@@ -73,7 +75,7 @@ def _import(form: BomForm, sized: bool) -> ImportedBom:
     fit_to_lives(sheets, values)
     lines = read_lines(sheet, values)
     if stock:
-        has_stock = any(table.first("held") for table in sheets)
+        has_stock = any(table.first("held", "site_held") for table in sheets)
         parts, missing = build_items(
             sheet, lines, default_lead_time=options.default_lead_time, has_stock=has_stock
         )

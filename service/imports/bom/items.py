@@ -35,8 +35,7 @@ def build_items(
     for index, (group, name) in enumerate(zip(groups, names, strict=True)):
         item = _item(sheet, group, name)
         if has_stock:
-            counts = {line.row: line.values["held"] for line in group if "held" in line.values}
-            item["held"] = _held(sheet, group, name, counts)
+            item |= _held(sheet, group, name)
         unread = next((line.values[UNREAD] for line in group if UNREAD in line.values), None)
         if default is not None and not unread and "resupply_hours" not in item:
             item["resupply_hours"] = default
@@ -189,12 +188,22 @@ def _life(sheet: Sheet, group: list[Line]) -> Values:
     return {"failure_rate": rounded(demand / sum(line.quantity for line, _ in rated))}
 
 
-def _held(sheet: Sheet, group: list[Line], name: str, counts: dict[int, int]) -> int:
-    if not counts:
+def _held(sheet: Sheet, group: list[Line], name: str) -> Values:
+    places: defaultdict[str | None, dict[int, int]] = defaultdict(dict)
+    for line in group:
+        if "held" in line.values:
+            places[None][line.row] = line.values["held"]
+        for site, count in line.values.get("site_held", {}).items():
+            places[site][line.row] = count
+    if not places:
         sheet.note("These parts have no stock given, which was read as none held", group[0])
-        return 0
-    # A second table gives each row the part's whole stock.
-    return held_in_all(sheet, name, counts) if sheet.first("held") else max(counts.values())
+    held = {
+        site: held_in_all(sheet, f"{name} at {site}" if site else name, counts)
+        if sheet.first("site_held" if site else "held")
+        else max(counts.values())  # a second table gives each row the part's whole stock
+        for site, counts in places.items()
+    }
+    return {"held": held.pop(None, 0)} | ({"site_held": held} if held else {})
 
 
 def _lacking(sheet: Sheet, item: Values, line: Line, unread: str | None) -> list[Lacking]:

@@ -172,6 +172,8 @@ class _Column:
     def _term(self, row: int, number: Written, own: str | None, usual: str | None) -> float:
         sheet, heading = self._sheet, self._heading
         unit = usual if own == "days" and usual == "working days" else own or usual
+        if not unit and number.point == 0:
+            return 0
         if not unit:
             raise sheet.ask(
                 f"{sheet.at(row, heading)} has no unit, and the header gives none. Which unit is "

@@ -132,7 +132,7 @@ def _note_assembly(sheet: Sheet, line: Line) -> None:
     sheet.note("Assemblies were replaced by their parts, with quantities multiplied down", line)
     if life_of(line.values) or line.values.get("cost"):
         sheet.note("An assembly's own rate and cost were left out, as its parts count", line)
-    if line.values.get("held"):
+    if line.values.get("held") or any(line.values.get("site_held", {}).values()):
         sheet.note("The stock held of an assembly was left out, as its parts are stocked", line)
     if any(field in line.values for field in (*SETTINGS, "redundant_units")):
         sheet.note("An assembly's redundancy settings do not pass to its parts", line)

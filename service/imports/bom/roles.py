@@ -175,6 +175,7 @@ KINDS: dict[Role, Kind] = {
     "max_units": _count("max units, maximum units", least=1),
     "lead_time": Kind("", field="resupply_hours"),
     "held": Kind("", "count", span=(0, 1e6)),
+    "site_held": Kind("", "count", span=(0, 1e6)),
     "redundant_units": Kind("", "count", span=(0, 1e6)),
     "fitted": Kind("fitted, populate, populated, installed, bestuckt, monte"),
     "not_fitted": Kind(
@@ -200,7 +201,7 @@ PERCENTILES: tuple[Role, ...] = ("median_rate", "upper_rate", "lower_rate")
 RATED: tuple[Role, ...] = (*LIVES, *LAWS, "failures", *PERCENTILES)
 """The roles that can give a row its life."""
 COSTS: tuple[Role, ...] = ("cost", "line_cost")
-SEVERAL: tuple[Role, ...] = (*LIVES, "resource", "rate_factor", "held", "ignored")
+SEVERAL: tuple[Role, ...] = (*LIVES, "resource", "rate_factor", "held", "site_held", "ignored")
 """The roles that more than one column may have."""
 NUMBERS = tuple(role for role, kind in KINDS.items() if kind.measure not in ("text", "flag"))
 FLAGS = tuple(role for role, kind in KINDS.items() if kind.measure == "flag")

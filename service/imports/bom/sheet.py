@@ -125,6 +125,8 @@ class Sheet:
         self.field, self.options, self._notes = field, options, notes
         self.stock = stock
         """Whether it is read for a stock, and not for an allocation."""
+        self.sites: Sequence[str] = ()
+        """The names of that stock's sites, if they are known."""
         self.alone = True
         """Whether no second table will supply its rates and costs."""
         self.table = Table()

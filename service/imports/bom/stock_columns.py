@@ -11,6 +11,7 @@ from service.imports.bom.lead_times import SAP_DAYS, is_duration, period_in, per
 from service.imports.bom.numbers import is_blank
 from service.imports.bom.quantities import main_and_spares
 from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.site_columns import by_site, check_total, find_site_columns, place_in
 
 _LEAD = (
     r"lead.?times?|^l\W?t\b|\blt$"
@@ -20,6 +21,8 @@ _LEAD = (
 )
 _LEAD_BY_UNIT = r"^(lead|re.?supply|delivery|replenishment|procurement)\b|to deliver"
 _PERHAPS_LEAD = r"turn.?around|\br?tat\b|repair cycle|order.?(and|&).?ship|\b(ost|eta)\b"
+_FURTHER_WAIT = r"(\bgr|goods receipt) proc|\bwe.?bearb|\bwebaz\b|(transit|transport) ?(time|zeit)"
+_SAP_TEXT = r"^material ?(desc|(kurz|short )?text|bezeichnung)"
 _NO_LEAD = (
     r"\b(date|datum|termin|(?<!per )units?|u\W?o?\W?m|einheit|offset|demand|source|type|code"
     r"|var\w*|std.? ?dev|sd"
@@ -55,10 +58,11 @@ _INSTALLED = (
     rf"^({_COUNT}\W*)?(installed|fitted|in use|in service|per (system|machine|unit)|eingebaut"
     rf"|verbaut)(\W*({_COUNT}|base|per \w+))*\W*$|^einbaumenge$"
 )
+_OF_FLEET = r"fleet|population|installed base|total\W+installed|installed\W+total"
 _REDUNDANT = r"stand.?by|redundan|installed spares?|spares? installed|back.?up"
 _ARRANGED = rf"{_REDUNDANT}|voting|config|architect|arrange"
 _SCHEME = re.compile(r"\d ?(oo|of|out of|\+) ?\d|\bn ?\+ ?\d|\d ?[x×] ?\d+ ?%", re.IGNORECASE)
-_OF_STOCK: tuple[Role, ...] = ("lead_time", "held", "redundant_units")
+_OF_STOCK: tuple[Role, ...] = ("lead_time", "held", "site_held", "redundant_units")
 _OF_ALLOCATION: tuple[Role, ...] = (
     *("mttr", "standby", "max_spares", "switch_reliability", "dormant_factor", "beta"),
     *("mixing", "crews", "capacity", "max_units", "uncertainty_shape", "varies_with"),
@@ -72,11 +76,16 @@ def _says(heading: Heading, pattern: str) -> bool:
 def find_stock_columns(sheet: Sheet) -> None:
     if sheet.exported:
         _count_exported_spares(sheet)
+    _find_material(sheet)
     _find_lead_time(sheet)
     if sheet.field == "file" and not sheet.exported:
         _find_installed(sheet)
+    find_site_columns(sheet)
     if not sheet.first("held"):
         _find_held(sheet)
+    check_total(sheet)
+    for heading in _placed(sheet) if sheet.first("held", "site_held") and sheet.sites else ():
+        sheet.note("Not read as stock held, as no site has that name", heading)
     for heading in sheet.unread_numbers() if sheet.first("held") else ():
         if _says(heading, _COMING) and any(heading.figures):
             sheet.note(
@@ -104,6 +113,18 @@ def _count_exported_spares(sheet: Sheet) -> None:
             heading.role, total.role, total.settled = "quantity", "ignored", True
 
 
+def _find_material(sheet: Sheet) -> None:
+    """SAP heads its part numbers `Material`, which in other lists is what a part is made of."""
+    if sheet.first("part_number") or not any(_says(h, _SAP_TEXT) for h in sheet.headings):
+        return
+    for heading in sheet.unread():
+        if key(heading.header) == "material" and all(
+            re.search(r"\d|^$", cell) for cell in heading.cells
+        ):
+            heading.role = "part_number"
+            return
+
+
 def _find_lead_time(sheet: Sheet) -> None:
     if not sheet.first("lead_time"):
         free = [h for h in sheet.having("ignored") if not (h.settled or _says(h, _NO_LEAD))]
@@ -126,6 +147,13 @@ def _find_lead_time(sheet: Sheet) -> None:
             )
     if lead := sheet.first("lead_time"):
         _find_its_units(sheet, lead)
+        for heading in sheet.unread_numbers():
+            if _says(heading, _FURTHER_WAIT) and any(heading.figures):
+                sheet.note(
+                    "A lead time runs until the spare is on the shelf. If these times come on top "
+                    "of it, add them to it in the file",
+                    heading,
+                )
 
 
 def _find_its_units(sheet: Sheet, lead: Heading) -> None:
@@ -152,6 +180,11 @@ def _find_installed(sheet: Sheet) -> None:
     if not sheet.first("quantity"):
         for heading in [h for h in counted if _says(h, _INSTALLED)][:1]:
             heading.role = "quantity"
+    if (quantity := sheet.first("quantity")) and _says(quantity, _OF_FLEET):
+        sheet.note(
+            f"The quantity, {quantity}, was read as that of one system. If it counts the whole "
+            "fleet, plan for 1 system, or each unit is counted many times."
+        )
     _check_redundancy(sheet, counted)
 
 
@@ -205,13 +238,21 @@ def _is_held(heading: Heading) -> bool:
     return bool(named) and not re.fullmatch("stock(no|number)", key(words))
 
 
+def _placed(sheet: Sheet) -> list[Heading]:
+    """The unread columns that may give the stock at one place."""
+    counts = [h for h in sheet.unread_numbers() if place_in(h) and _is_count(h)]
+    return [h for h in counts if not (_is_held(h) or _says(h, _NO_HELD))]
+
+
 def _find_held(sheet: Sheet) -> None:
     numbers = sheet.unread_numbers()
     found = [h for h in numbers if _is_held(h)]
+    if found and len(placed := _placed(sheet)) > 1:
+        raise _ask_held(sheet, [*found, *placed][:12])
     if len(found) == 1 and not _may_be_a_sellers(sheet, found[0]):
         found[0].role = "held"
         return
-    if sheet.exported and not found:
+    if (sheet.exported or sheet.first("site_held")) and not found:
         return
     doubted = found or [
         h
@@ -249,6 +290,8 @@ def _ask_held(sheet: Sheet, doubted: list[Heading]) -> Exception:
     answers = [sheet.as_role(f"{h} is the stock held", (h, "held")) for h in doubted]
     if len(doubted) > 1:
         answers.append(sheet.as_role("Add them up", *((h, "held") for h in doubted)))
+        if len(placed := _placed(sheet)) > 1:
+            answers.append(by_site(sheet, placed))
     elif _says(doubted[0], "spare|reserve") and sheet.field == "file":
         label = "They are installed, on top of the quantity"
         answers.append(sheet.as_role(label, (doubted[0], "redundant_units")))

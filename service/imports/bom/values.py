@@ -10,6 +10,7 @@ from service.imports.bom.numbers import Written, is_blank
 from service.imports.bom.quantities import counts, designated
 from service.imports.bom.roles import FLAGS, KINDS, LAWS, LIVES, NUMBERS, PERCENTILES, field_of
 from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.site_columns import site_of
 from service.imports.bom.stated import unit_columns
 from service.imports.bom.units import Unit, rate_unit
 
@@ -189,7 +190,7 @@ def _store(
     lives = sheet.having(*LIVES)
     is_second_life = role in LIVES and heading is not lives[0]
     is_plain = not (is_second_life or role in (*LAWS, "resource", "rate_factor"))
-    resource = _resource(heading)
+    resource, site = _resource(heading), site_of(sheet, heading)
     for (row, number), (field, factor, _) in zip(numbers.items(), units, strict=True):
         value = number if factor == 1 else rounded(number * factor)
         low, high = (0, 1e12) if field in ("fit", "fpmh") else kind.span
@@ -203,7 +204,10 @@ def _store(
         if kind.measure == "count":
             if value % 1:
                 raise sheet.cell_error(row, heading, "is not a whole number. Correct it.")
-            values[field] = values.get(field, 0) + int(value)
+            counted, name = (
+                (values.setdefault(field, {}), site) if role == "site_held" else (values, field)
+            )
+            counted[name] = counted.get(name, 0) + int(value)
         elif role in PERCENTILES:
             values[role] = {field: value}
         elif role in ("failures", "service_time"):

@@ -41,6 +41,7 @@ const ROLE_NAMES = {
   mtbf: "MTBF",
   mttr: "Repair time",
   held: "Stock held",
+  site_held: "Stock held at a site",
   required: "Must work",
   beta: "Common cause, β",
 };

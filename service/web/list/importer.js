@@ -3,8 +3,9 @@
 //   importer(bench, {
 //     key: "elements", noun: "element",   // the request's list, and one of its rows
 //     sample: "Name\tCost\nPump\t25",     // shown in the empty box
-//     options: {},                        // optional: sent with every reading
+//     options: () => ({}),                // optional: sent with every reading
 //     forget: (request) => {},            // optional: drops what names the old rows
+//     adopt: (request) => {},             // optional: adds what the new rows name
 //     mend: (reading, missing) => nodes,  // optional: controls that fill the list's gaps
 //   });
 
@@ -20,7 +21,7 @@ import { columnByLetter, columnsTable, importSettings, loadRoles } from "./impor
 const TYPING_PAUSE_MS = 300;
 const CURRENCY = /^([A-Z]{3}|\p{Sc})$/u;
 
-export function importer(bench, { key, noun, sample, options, forget, mend }) {
+export function importer(bench, { key, noun, sample, options, forget, adopt, mend }) {
   const output = h("div", { "class": "stack", "aria-live": "polite" });
   const [title, settings] = [h("h3"), h("div", { class: "stack" })];
   const text = h("textarea", {
@@ -106,6 +107,7 @@ export function importer(bench, { key, noun, sample, options, forget, mend }) {
       const { unit } = columns.find(({ role }) => role === "cost") ?? {};
       if (CURRENCY.test(unit)) request.currency = unit;
       Object.assign(request, imported, sourcesOf(Object.values(reading.files)));
+      adopt?.(request);
     });
     bench.memory.resources = [];
     bench.redraw(`/${key}`);
@@ -149,7 +151,7 @@ export function importer(bench, { key, noun, sample, options, forget, mend }) {
     const mine = ++turn;
     const body = new FormData();
     for (const [name, file] of Object.entries(reading.files)) if (file) body.append(name, file);
-    body.append("options", JSON.stringify({ ...reading.options, ...options }));
+    body.append("options", JSON.stringify({ ...reading.options, ...options?.() }));
     fill(output, h("p", { class: "muted" }, "Reading…"));
     const [roles, answer] = await Promise.allSettled([
       loadRoles(),

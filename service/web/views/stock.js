@@ -7,7 +7,7 @@ import { workbench } from "../lib/workbench.js";
 import { importer } from "../list/importer.js";
 import { EXAMPLES } from "./stock/examples.js";
 import { fleetFields } from "./stock/fleet.js";
-import { itemsTable } from "./stock/items.js";
+import { itemsTable, siteNames } from "./stock/items.js";
 import { moreSettings, prepare, questionFields } from "./stock/question.js";
 import { stockResult } from "./stock/result.js";
 
@@ -26,6 +26,14 @@ function defaultLeadTime({ options, again }, missing) {
   return (lacking || value) && h("div", { class: "actions" }, field("Default lead time", box));
 }
 
+/** The sites whose stock a list gives. Their systems and shipping times are left to the user. */
+function addSites(request) {
+  const named = new Set(request.items.flatMap((item) => Object.keys(item.site_held ?? {})));
+  for (const name of siteNames(request)) named.delete(name);
+  if (!named.size) return;
+  request.sites = [...(request.sites ?? []), ...[...named].map((name) => ({ name }))];
+}
+
 export function open(root, from) {
   const card = (label) => h("section", { "class": "card stack", "aria-label": label });
   const [question, fleet, items] = ["Question", "Fleet", "Items"].map(card);
@@ -37,7 +45,8 @@ export function open(root, from) {
       key: "items",
       noun: "item",
       sample: SAMPLE,
-      options: { request: "stock" },
+      options: () => ({ request: "stock", sites: siteNames(bench.request) }),
+      adopt: addSites,
       mend: defaultLeadTime,
     });
     imports.listen(root);

@@ -29,6 +29,21 @@ def stock(flags, *more, file=PARTS):
     return CliRunner().invoke(app, ["stock", str(file), *flags.split(), *more])
 
 
+def test_a_site_gets_its_column_of_stock_and_repairs_what_a_flag_says():
+    Path("l.csv").write_text(
+        "Name,Part no,FIT,Cost,Lead time,Stock depot,Stock NORTH\nPump,P-1,9000,5,8 weeks,1,2"
+    )
+    flags, site = "--backorders 1 --json --save-request r.json", ("--site", "north=3,1 day")
+    done = stock(flags, *site, "--local-repair", "P-1=40%,3 days", file="l.csv")
+    (item,) = json.loads(Path("r.json").read_text())["items"]
+    assert (item["held"], item["site_held"]) == (1, {"north": 2})
+    assert item["local_repair"] == {"share": 0.4, "hours": 72}
+    assert "taken to lie at the depot" not in done.stderr
+    for repair, words in (("Fan=0.4,3 days", "No item is called"), ("Pump=40,3 days", "up to 1")):
+        refused = stock(flags, *site, "--local-repair", repair, file="l.csv")
+        assert (refused.exit_code, words in refused.stderr) == (2, True)
+
+
 def test_flags_become_the_request_that_is_saved():
     flags = "--budget 9000 --measure backorders --keep-held --method metric --json"
     sites = "--site", "north sea=12,1.5 days", "--site", "yard=3,0"

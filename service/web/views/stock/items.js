@@ -21,11 +21,13 @@ const LEAD_TIME = figure("Lead time", "leadTime", ["resupply_hours"], {
 const count = (title, keys, placeholder) =>
   figure(title, "count", keys, { look: "count", placeholder });
 
+export const siteNames = ({ sites }) => (sites ?? []).map(({ name }) => name);
+
 /** `onList(text)` takes pasted text that is a whole list. */
 export function itemsTable(bench, onList) {
-  const siteNames = () => (bench.request.sites ?? []).map(({ name }) => name);
-  const sitesInCells = () => (siteNames().length <= MOST_SITE_COLUMNS ? siteNames() : []);
-  const otherSites = () => siteNames().slice(sitesInCells().length);
+  const names = () => siteNames(bench.request);
+  const sitesInCells = () => (names().length <= MOST_SITE_COLUMNS ? names() : []);
+  const otherSites = () => names().slice(sitesInCells().length);
 
   function columns() {
     const { items, limits, sites } = bench.request;

@@ -147,7 +147,7 @@ def test_stock_is_not_the_quantity_installed():
     spares = choices(one("Spares", "1"), "spares held now")
     assert spares == [[(2, None, 1)], [(3, None, None)], [(2, None, None)]]
     sites = choices(one("Stock north|Stock south", "1|4"), "spares held now")
-    assert [each[0][2] for each in sites] == [1, 4, 5, None]
+    assert [each[0][2] for each in sites] == [1, 4, 5, 0, None]
     assert len(choices(one("Supplier|Stock", "Acme|125000"), "spares held now")) == 2
 
 
@@ -231,3 +231,60 @@ def test_an_exported_stock_imports_again(client):
     for query in ("format=xlsx", "format=csv&table=input-items"):
         export = client.get(f"/v1/jobs/{job['id']}/export?{query}")
         assert stock(export.content).request["items"] == asked
+
+
+def places(file, rates="", /, **options):
+    return [(i["held"], i.get("site_held")) for i in stock(file, rates, **options).request["items"]]
+
+
+def answers(file, words, **options):
+    with pytest.raises(AmbiguousError, match=words) as refusal:
+        stock(file, **options)
+    return [places(file, **choice.options)[0] for choice in refusal.value.question.choices]
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        "Stock depot|Stock North|Stock Süd",
+        "On hand|north (on hand)|Qty on hand at Süd",
+        "Zentrallager|Bestand North|Lagerbestand (Süd)",
+    ],
+)
+def test_each_named_site_gets_its_column_of_stock(headers):
+    assert places(one(headers, "1|2|4"), sites=["North", "Süd"]) == [(1, {"North": 2, "Süd": 4})]
+
+
+def test_the_stock_of_sites_is_neither_dropped_nor_counted_twice():
+    text, sites = one("On hand|On hand North|On hand South", "6|2|4"), {"North": 2, "South": 4}
+    assert answers(text, "a total that includes", sites=[*sites]) == [(6, sites), (0, sites)]
+    with pytest.raises(AmbiguousError, match="On hand South"):
+        stock(text)
+    text = one("Stock depot|Stock North|Stock South", "1|2|4")
+    assert any("no site has that name" in note for note in stock(text, sites=["North"]).notes)
+    with pytest.raises(AmbiguousError) as refusal:
+        stock(text)
+    assert places(text, **refusal.value.question.choices[-2].options) == [(1, sites)]
+    bare = one("On hand|North", "1|2")
+    assert answers(bare, "a site holds", sites=["North"]) == [(1, {"North": 2}), (1, None)]
+    twice = "Part no|Qty|FIT|Cost\nA1|1|9|5\nA1|2|9|5"
+    assert places(twice, "Part no|Stock North\nA1|3", sites=["North"]) == [(0, {"North": 3})]
+    exported = "name|quantity|cost|resupply_hours|fit|held|site_held.Île 2\nPump|1|5|24|9|3|2"
+    assert places(exported) == [(3, {"Île 2": 2})]
+
+
+def test_the_material_of_sap_is_a_part_number_and_its_time_for_goods_receipt_is_noted():
+    head = "Material|Material Description|FIT|Cost|Planned Deliv. Time|GR processing time\n"
+    answer = stock(head + "1001|Pump|9|5|56|3")
+    assert answer.request["items"][0]["part_number"] == "1001"
+    assert any("on top" in note and "GR processing" in note for note in answer.notes)
+    assert "part_number" not in stock(head + "Steel|Pump|9|5|56|3").request["items"][0]
+
+
+def test_a_lead_time_of_0_needs_no_unit():
+    assert items(one("Lead time", "2 weeks\nSeal|1|5|5|0")) == [(2, 336, None), (1, 0, None)]
+
+
+def test_a_quantity_that_may_be_the_whole_fleets_is_noted():
+    notes = stock("Name|Total installed|FIT|Cost\nPump|40|9|5").notes
+    assert any("whole fleet" in note for note in notes)
