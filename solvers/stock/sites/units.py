@@ -13,7 +13,8 @@ from solvers.arrays import Floats
 from solvers.stock.sites.pricing import price_levels
 from solvers.stock.tables import Tables
 
-_CANDIDATES = 20
+_MOST_RIVALS = 14
+"""Among more items that are about as dear, another would only take the half unit's place."""
 _DOUBTFUL = 0.3
 """A unit is in doubt if the other choice costs less than this share of its price more."""
 
@@ -29,7 +30,9 @@ class Unit(NamedTuple):
 
 def doubtful_unit(tables: Tables, prices: Floats, weights: Floats) -> Unit | None:
     """Among the dearest items, by their `prices` and the sites' `weights`."""
-    dearest = (-prices).argsort()[:_CANDIDATES].tolist()
+    order = (-prices).argsort()
+    usual = prices[order[_MOST_RIVALS]] if len(order) > _MOST_RIVALS else 0
+    dearest = order[prices[order] > 2 * usual].tolist()
     found = [unit for item in dearest for unit in _nearest(tables, item, prices[item], weights)]
     return max(found, default=None)
 
