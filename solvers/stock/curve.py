@@ -43,6 +43,7 @@ class Hull:
             hull = np.delete(hull, steps[1:][dents])
         with np.errstate(divide="ignore", over="ignore"):
             order = (-slopes / question.amounts[0, owner[after]]).argsort(kind="stable")
+        self._free = int((question.amounts[0, owner[after]] == 0).sum())
         self._hull, self._starts = hull, Segments(owner[hull]).starts
         self._before, self._after, self._gains = before[order], after[order], gains[order]
 
@@ -101,11 +102,12 @@ class Hull:
         if self.question.by_availability:
             top = min(top, max(_LOW_AVAILABILITY, 2 * loss))
         bottom = min(loss, top, 1.0) / _BELOW
-        if not bottom > 0:
-            return [0] if count else []
         first, last = self._reaching(np.array([top, bottom])).tolist()
-        first, last = max(0, min(first, count) - 1), min(last, count - 1)
+        # Free units come first, and a stock that lacks some is not the best for its cost.
+        first = max(self._free, min(first, count) - 1)
+        last = min(max(first, last), count - 1)
         if last - first <= _POINTS:
             return list(range(first, last + 1))
-        wanted = np.geomspace(top, max(bottom, losses[last], math.ulp(0)), _POINTS)
-        return sorted(set(np.minimum(self._reaching(wanted), last).tolist()))
+        least = max(bottom, losses[last], math.ulp(0))
+        wanted = np.geomspace(max(top, least), least, _POINTS)
+        return sorted(set(self._reaching(wanted).clip(first, last).tolist()))

@@ -86,7 +86,7 @@ class _Plan:
             figures = self.describer.figures(*usual)
             saving = difference(figures["cost"], fields["cost"]) if question.max_loss else None
             result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
-        self._add_curve(result, hull, level, extra, coupled=search.couples(question))
+        self._add_curve(result, answer, hull, level, extra, coupled=search.couples(question))
         result.warnings += advice.about_search(request, result, answer)
         result.warnings += advice.about_stock(request, result, level)
         return result
@@ -166,6 +166,7 @@ class _Plan:
     def _add_curve(
         self,
         result: StockResult,
+        answer: Answer,
         hull: Hull | None,
         level: ServiceLevel,
         control: Control,
@@ -174,7 +175,8 @@ class _Plan:
     ) -> None:
         question = self.question
         own = {name: getattr(result, name) for name in StockFigures.model_fields}
-        points = [StockPoint(**own, proven=result.status == "optimal", chosen=True)]
+        settled = answer.tie_settled or question.max_loss is None
+        points = [StockPoint(**own, proven=answer.proven and settled, chosen=True)]
         loss = level.loss(by_availability=question.by_availability)
         wanted = hull.points(loss if loss < math.inf else 1.0) if hull else []
         # Every fourth first, so that a curve cut short still spans its range.

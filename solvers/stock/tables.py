@@ -29,7 +29,7 @@ class Tables:
     """Good for any stock whose backorders or unavailability are at least `stake`."""
 
     def __init__(self, fleet: Fleet, question: Question, stake: float, control: Control) -> None:
-        self.fleet, self.stake = fleet, stake
+        self.fleet = fleet
         self.items, self.sites = fleet.own.shape
         by_availability = question.by_availability
         # A backorder takes at most one system out of service.

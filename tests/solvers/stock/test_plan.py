@@ -192,3 +192,10 @@ def test_marginal_analysis_is_the_greedy_walk_and_spends_more():
     spent = sum(cost * units for cost, units in zip(costs, stock, strict=True))
     assert result.marginal_analysis.cost == spent
     assert result.marginal_analysis.saving == spent - result.cost > 0
+
+
+def test_the_curve_has_no_point_that_free_units_would_improve():
+    body = store(3)
+    body["items"][0]["cost"] = 0
+    curve = plan(body, max_backorders=0.5, limits={"volume": 1e6}).curve
+    assert len({point.cost for point in curve}) == len(curve) > 3
