@@ -18,12 +18,12 @@ from schemas.allocation_results import Status as Status
 from schemas.base import Hours, Name, NoPercentage, Request, refuse_repeated_names
 from schemas.costs import Currency, Penalty
 from schemas.elements import (
-    MAX_RESOURCES,
     Element,
     Measure,
     Spares,
     Standby,
     StandbyChoice,
+    check_resources,
     unsound,
 )
 from schemas.errors import InputError
@@ -145,19 +145,7 @@ class AllocationProblem(Request):
             for product in element.products
             for name in product.resources or ()
         }
-        if len(used) > MAX_RESOURCES:
-            raise InputError(
-                f"The elements name {len(used):,} resources, and the limit is {MAX_RESOURCES}. "
-                "Give each resource the same name throughout.",
-                "elements",
-            )
-        for resource in sorted(self.limits.keys() - used - {"cost"}):
-            others = f", and the resources are {', '.join(sorted(used))}" if used else ""
-            raise InputError(
-                f"No element uses '{resource}'. The budget is called cost{others}.",
-                "limits",
-                resource,
-            )
+        check_resources(used, self.limits, "element")
         return self
 
     @model_validator(mode="after")

@@ -1,6 +1,6 @@
 """The elements of an allocation: groups whose spares and parts are still to be chosen."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
@@ -43,6 +43,21 @@ Amount = Annotated[float, Field(ge=0, le=1e12)]
 Resources = Annotated[
     dict[Name, Amount], Field(max_length=MAX_RESOURCES), AfterValidator(_without_cost)
 ]
+
+
+def check_resources(used: set[str], limited: Iterable[str], noun: str) -> None:
+    """Refuse too many resources, and a limit on one that no element or item (the `noun`) uses."""
+    if len(used) > MAX_RESOURCES:
+        raise InputError(
+            f"The {noun}s name {len(used):,} resources, and the limit is {MAX_RESOURCES}. "
+            "Give each resource the same name throughout.",
+            f"{noun}s",
+        )
+    for resource in sorted({*limited} - used - {"cost"}):
+        others = f", and the resources are {', '.join(sorted(used))}" if used else ""
+        raise InputError(
+            f"No {noun} uses '{resource}'. The budget is called cost{others}.", "limits", resource
+        )
 
 
 class Part(Life):

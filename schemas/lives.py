@@ -122,6 +122,21 @@ class Life(Model):
         return "gamma" if self.gamma else "lognormal" if self.lognormal else None
 
     @property
+    def constant_rate(self) -> float | None:
+        """Failures per hour, if the life is exponential."""
+        if self.failure_rate is not None:
+            return self.failure_rate
+        if self.fit is not None:
+            return self.fit / 1e9
+        if self.fpmh is not None:
+            return self.fpmh / 1e6
+        if self.mtbf_hours is not None:
+            return 1 / self.mtbf_hours
+        if self.field_data is not None:
+            return (self.field_data.failures + 0.5) / self.field_data.hours
+        return None
+
+    @property
     def depends_on_time(self) -> bool:
         return self.reliability is None and self.unreliability is None
 

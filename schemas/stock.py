@@ -7,7 +7,7 @@ from pydantic import ConfigDict, Field, model_validator
 from schemas.allocation import Limit, MaxGap, Target
 from schemas.base import Model, Name, Probability, Request, Whole, refuse_repeated_names
 from schemas.costs import Currency
-from schemas.elements import MAX_RESOURCES, Amount, Resources
+from schemas.elements import Amount, Resources, check_resources
 from schemas.errors import InputError
 from schemas.groups import Description, PartNumber
 from schemas.lives import Life
@@ -91,15 +91,6 @@ class StockItem(Life):
     """The spares that the store or depot has now, counting those in repair or on order."""
     site_held: dict[Name, Held] | None = Field(default=None, max_length=MAX_SITES)
     """The same at the sites, such as `{"north": 2}`."""
-
-    @property
-    def rate(self) -> float:
-        """Failures per hour of one unit."""
-        if self.field_data:
-            return (self.field_data.failures + 0.5) / self.field_data.hours
-        if self.mtbf_hours:
-            return 1 / self.mtbf_hours
-        return self.failure_rate or (self.fit or 0) / 1e9 or (self.fpmh or 0) / 1e6
 
     def delay_hours(self, shipping_hours: float) -> float:
         """The mean wait for a unit at a site that far away, if no place has any stock."""
@@ -283,7 +274,8 @@ class StockRequest(Request):
         most = MAX_DEPOT_PIPELINE if sites else MAX_PIPELINE
         for index, item in enumerate(self.items):
             hours = item.delay_hours(shipping) if sites else item.resupply_hours
-            if (pipeline := item.rate * item.quantity * fleet * hours) > most * (1 + 1e-9):
+            pipeline = (item.constant_rate or 0) * item.quantity * fleet * hours
+            if pipeline > most * (1 + 1e-9):
                 raise InputError(
                     f"On average {pipeline:,.0f} units of '{item.name}' would be in resupply, and "
                     f"the limit is {most:,}{' with sites' if sites else ''}. Check that the rate "
@@ -303,15 +295,5 @@ class StockRequest(Request):
     @model_validator(mode="after")
     def _limits_are_on_resources_in_use(self) -> Self:
         used = {name for item in self.items for name in item.resources or ()}
-        if len(used) > MAX_RESOURCES:
-            raise InputError(
-                f"The items name {len(used):,} resources, and the limit is {MAX_RESOURCES}. "
-                "Give each resource the same name throughout.",
-                "items",
-            )
-        for resource in sorted(self.limits.keys() - used - {"cost"}):
-            others = f", and the resources are {', '.join(sorted(used))}" if used else ""
-            raise InputError(
-                f"No item uses '{resource}'. The budget is called cost{others}.", "limits", resource
-            )
+        check_resources(used, self.limits, "item")
         return self

@@ -53,17 +53,7 @@ def hazard_of_unreliability(unreliability: float) -> float:
 
 def constant_rate(life: Life) -> float | None:
     """Failures per hour, if the life is exponential."""
-    if life.failure_rate is not None:
-        return life.failure_rate
-    if life.fit is not None:
-        return life.fit / 1e9
-    if life.fpmh is not None:
-        return life.fpmh / 1e6
-    if life.mtbf_hours is not None:
-        return 1 / life.mtbf_hours
-    if life.field_data is not None:
-        return (life.field_data.failures + 0.5) / life.field_data.hours
-    return None
+    return life.constant_rate
 
 
 def hazard(life: Life, hours: float | None) -> float:

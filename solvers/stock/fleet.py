@@ -12,7 +12,6 @@ import numpy as np
 
 from schemas.stock import StockRequest
 from solvers.arrays import Floats, Ints
-from solvers.groups import constant_rate
 from solvers.stock.pipelines import EXACT, METRIC, VARI_METRIC
 
 Stock = Ints
@@ -43,7 +42,7 @@ class Fleet:
         items, sites = request.items, request.sites or []
         systems = np.array([site.systems for site in sites] or [request.fleet], float)
         quantity = np.array([item.quantity for item in items], float)
-        rate = np.array([constant_rate(item) for item in items], float) * quantity
+        rate = np.array([item.constant_rate for item in items], float) * quantity
         resupply = np.array([item.resupply_hours for item in items], float)
         held = np.zeros((len(items), len(systems) + 1), np.int64)
         held[:, 0 if sites else 1] = [item.held or 0 for item in items]

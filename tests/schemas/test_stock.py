@@ -3,7 +3,6 @@ from pydantic import ValidationError
 
 from schemas import stock
 from schemas.stock import StockItem, StockRequest
-from solvers.groups import constant_rate
 from solvers.stock.fleet import Fleet
 
 PUMP = {"name": "pump", "failure_rate": 1e-4, "cost": 5, "resupply_hours": 1000}
@@ -58,5 +57,4 @@ def test_the_limit_on_a_pipeline_is_checked_on_the_solvers_own_figures(life):
     body = PUMP | NO_RATE | life | {"local_repair": {"share": 0.9, "hours": 5}}
     item = StockItem.model_validate(body)
     fleet = Fleet.of(StockRequest(max_backorders=1.0, sites=SITES, items=[item]))
-    assert item.rate == constant_rate(item)
-    assert item.rate * 10 * item.delay_hours(24) == pytest.approx(fleet.pipeline[0])
+    assert item.constant_rate * 10 * item.delay_hours(24) == pytest.approx(fleet.pipeline[0])
