@@ -1,13 +1,15 @@
 """What to know before relying on a stock: the model's assumptions, and the warnings."""
 
+from collections import Counter
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
 from schemas.stock import StockItem, StockRequest, StockResult
 from solvers.arrays import Flags
 from solvers.knapsack import OptionTable
-from solvers.stock.fleet import Fleet
+from solvers.stock.fleet import Fleet, Stock
 from solvers.stock.question import Answer, Question
 from solvers.stock.search import LEAST_STAKE
 from solvers.stock.service_level import ServiceLevel
@@ -18,7 +20,10 @@ PIPELINES = {
     "metric": "METRIC: a Poisson fitted to the mean number on order at each site",
     "vari-metric": "VARI-METRIC: a negative binomial fitted to the number on order at each site",
 }
+_LOSSES = {"availability": "unavailability", "backorders": "backorders"}
 _AMPLE = 1e-15
+_IDLE = 0.01
+"""A held unit is idle if its item's backorders would rise by less than this share without it."""
 
 
 def assumptions(request: StockRequest) -> Iterator[str]:
@@ -75,6 +80,16 @@ def about_request(request: StockRequest, fleet: Fleet, question: Question) -> It
         yield "For one store the number on order is exactly Poisson, so method has no effect."
     if request.keep_held and not request.holds_stock:
         yield "No item gives held or site_held, so keep_held has no effect."
+    for name in question.resources[1:]:
+        if silent := [item.name for item in request.items if name not in (item.resources or ())]:
+            yield f"'{name}' is limited, but not given for {listed(silent)}, where it counts as 0."
+    numbers = Counter(item.part_number for item in request.items)
+    yield from _named(
+        request,
+        [bool(item.part_number) and numbers[item.part_number] > 1 for item in request.items],
+        "The items {} repeat a part number, and are stocked apart. If they can share their spares, "
+        "make them one item with the quantities added, which needs fewer.",
+    )
     yield from _named(
         request,
         [item.field_data is not None for item in request.items],
@@ -109,10 +124,12 @@ def about_rounding(table: OptionTable) -> Iterator[str]:
 
 def about_search(request: StockRequest, result: StockResult, answer: Answer) -> Iterator[str]:
     if result.status == "feasible" and (result.gap or 0) > request.max_gap:
+        percent = Context(2, ROUND_CEILING).create_decimal(f"{100 * (result.gap or 0):.12g}")
+        figure = "cost" if request.objective == "min_cost" else _LOSSES[request.measure]
         yield (
-            "This stock is not proven the best: another could be better by up to "
-            f"{100 * (result.gap or 0):.2g}%. Raise time_limit_seconds to search for longer, or "
-            "set max_gap to stop sooner."
+            f"This stock is not proven the best: another's {figure} could be lower by up to "
+            f"{percent:f}%. Raise time_limit_seconds to search for longer, or set max_gap to stop "
+            "sooner."
         )
     if answer.proven and not answer.tie_settled:
         other = "serve slightly better" if request.objective == "min_cost" else "cost less"
@@ -147,11 +164,45 @@ def about_stock(request: StockRequest, result: StockResult, level: ServiceLevel)
             f"The availability at {listed(poor)} is far below the fleet's, which is only a mean: "
             f"spares do more for it elsewhere.{mend}"
         )
-    if result.held and result.purchase_cost and result.surplus_value:
+
+
+def about_purchase(
+    request: StockRequest, result: StockResult, stock: Stock, level: ServiceLevel
+) -> Iterator[str]:
+    """Where an order would buy what the stock held makes needless."""
+    if not (result.held and result.purchase_cost):
+        return
+    if result.surplus_value:
+        gain = (
+            ": they already meet the target, with nothing bought"
+            if result.held.meets_target
+            else ", which may spend less"
+        )
         yield (
             "This stock is the best afresh: it buys some items, and leaves held ones over. "
-            "Set keep_held to count those as paid for, which may spend less."
+            f"Set keep_held to count those as paid for{gain}."
         )
+    if request.keep_held and request.sites:
+        yield from _named(
+            request,
+            _bought_beside_idle_units(stock, level),
+            "Units of {} are bought while held ones do next to nothing at another place, since "
+            "they stay where they are. To buy fewer, enter those where they are needed, and solve "
+            "again.",
+        )
+
+
+def _bought_beside_idle_units(stock: Stock, level: ServiceLevel) -> Flags:
+    """[item]: tried by taking a unit from the fullest place for which none is bought."""
+    held = level.fleet.held
+    unchanged = np.where(stock == held, held, 0)
+    tried = (stock > held).any(axis=1) & unchanged.any(axis=1)
+    if not tried.any():
+        return np.asarray(tried)
+    fewer = stock.copy()
+    fewer[tried, unchanged[tried].argmax(axis=1)] -= 1
+    after = ServiceLevel.of(level.fleet, fewer).backorders.sum(axis=1)
+    return np.asarray(tried & (after <= level.backorders.sum(axis=1) * (1 + _IDLE)))
 
 
 def curve_note(question: Question, *, coupled: bool) -> str:

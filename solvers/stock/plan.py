@@ -89,6 +89,7 @@ class _Plan:
         self._add_curve(result, answer, hull, level, extra, coupled=search.couples(question))
         result.warnings += advice.about_search(request, result, answer)
         result.warnings += advice.about_stock(request, result, level)
+        result.warnings += advice.about_purchase(request, result, stock, level)
         return result
 
     def _figure(self, value: float) -> float:

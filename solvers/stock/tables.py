@@ -100,8 +100,8 @@ class Tables:
         """
         counts, found = np.empty(self.sites, np.int64), []
         for item in range(self.items):
+            self.check_time(control)  # a large pipeline at many sites takes a second
             if item % 16 == 0:
-                self.check_time(control)
                 control.report("listing options", fraction=item / self.items)
             losses, spans = self.of(item)
             low, high = (0, len(spans) - 1) if levels is None else levels[item].tolist()

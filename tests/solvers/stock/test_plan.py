@@ -7,7 +7,8 @@ import pytest
 
 from benchmarks.stock_fleets import depot, store
 from schemas.stock import StockRequest
-from solvers.stock import solve
+from solvers.stock import advice, solve
+from solvers.stock.question import Answer
 
 PUMP = {"name": "pump", "failure_rate": 1e-4, "cost": 0.1, "resupply_hours": 1000}
 SITES = [{"name": name, "systems": 5, "shipping_hours": 300} for name in ("east", "west")]
@@ -199,3 +200,31 @@ def test_the_curve_has_no_point_that_free_units_would_improve():
     body["items"][0]["cost"] = 0
     curve = plan(body, max_backorders=0.5, limits={"volume": 1e6}).curve
     assert len({point.cost for point in curve}) == len(curve) > 3
+
+
+def test_an_order_that_the_held_stock_makes_needless_is_warned_of():
+    items = [PUMP | {"held": 12}, PUMP | {"name": "fan", "held": 1, "site_held": {"east": 1}}]
+    result = plan({"sites": SITES, "items": items}, max_backorders=0.05, keep_held=True)
+    assert all(item.buy for item in result.items)
+    assert warned(result, "Units of 'pump' are bought while held ones do next to nothing")
+    items = [PUMP | {"held": 9, "cost": 5}, PUMP | {"name": "fan"}]
+    fresh = plan({"systems": 10, "items": items}, max_backorders=1.01)
+    assert fresh.purchase_cost > 0
+    assert warned(fresh, "they already meet the target")
+
+
+def test_a_limited_resource_that_is_left_out_and_a_repeated_part_number_are_warned_of():
+    items = [PUMP | {"resources": {"volume": 1}}, PUMP | {"name": "fan"}]
+    body = {"max_backorders": 0.1, "items": items}
+    assert not plan(body).warnings
+    assert warned(plan(body, limits={"volume": 9}), "'volume' is limited, but not given for 'fan',")
+    numbered = [item | {"part_number": "A1"} for item in items]
+    assert warned(plan(body, items=numbered), "'pump' and 'fan' repeat a part number")
+
+
+@pytest.mark.parametrize(("gap", "said"), [(1, "100"), (0.0121, "1.3"), (2e-7, "0.00002")])
+def test_a_gap_is_told_in_plain_digits_and_never_as_less_than_it_is(gap, said):
+    request = StockRequest(max_backorders=0.1, items=[PUMP])
+    result = solve(request).model_copy(update={"status": "feasible", "gap": gap})
+    (warning,) = advice.about_search(request, result, Answer(None, 0, proven=False))
+    assert f"cost could be lower by up to {said}%" in warning
