@@ -23,6 +23,8 @@ _POINTS = 24
 _ABOVE, _BELOW = 300.0, 30.0
 """The curve runs from so many times the chosen stock's loss to so many times less."""
 _LOW_AVAILABILITY = 3.0
+_ROUNDING = 1e-12
+"""Far below its pipeline an item's loss is a straight line, and so small a dent in it is none."""
 
 
 class Hull:
@@ -37,12 +39,16 @@ class Hull:
             before, after = hull[steps], hull[steps + 1]
             gains = table.loss[before] - table.loss[after]
             slopes = gains / (options.units[after] - options.units[before])
-            dents = (after[:-1] == before[1:]) & (slopes[:-1] < slopes[1:])
+            rises = np.diff(slopes) > _ROUNDING * table.loss[before[1:]]
+            dents = (after[:-1] == before[1:]) & rises
             if not dents.any():
                 break
             hull = np.delete(hull, steps[1:][dents])
         with np.errstate(divide="ignore", over="ignore"):
             order = (-slopes / question.amounts[0, owner[after]]).argsort(kind="stable")
+        # Where rounding has swapped an item's purchases, each waits for the one before it.
+        turns = order.argsort() + owner[after] * len(order)
+        order = (np.maximum.accumulate(turns) - owner[after] * len(order)).argsort(kind="stable")
         self._free = int((question.amounts[0, owner[after]] == 0).sum())
         self._hull, self._starts = hull, Segments(owner[hull]).starts
         self._before, self._after, self._gains = before[order], after[order], gains[order]

@@ -228,3 +228,9 @@ def test_a_gap_is_told_in_plain_digits_and_never_as_less_than_it_is(gap, said):
     result = solve(request).model_copy(update={"status": "feasible", "gap": gap})
     (warning,) = advice.about_search(request, result, Answer(None, 0, proven=False))
     assert f"cost could be lower by up to {said}%" in warning
+
+
+def test_marginal_analysis_buys_unit_by_unit_far_below_a_large_pipeline():
+    """There each unit removes one backorder, and rounding must not pass for a saving."""
+    result = one({"failure_rate": 0.3, "cost": 1}, max_backorders=1500.5)
+    assert (result.cost, result.marginal_analysis.saving) == (1500, 0)
