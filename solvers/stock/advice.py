@@ -122,14 +122,20 @@ def about_rounding(table: OptionTable) -> Iterator[str]:
             )
 
 
-def about_search(request: StockRequest, result: StockResult, answer: Answer) -> Iterator[str]:
+def about_search(
+    request: StockRequest, result: StockResult, answer: Answer, *, outgrown: bool
+) -> Iterator[str]:
     if result.status == "feasible" and (result.gap or 0) > request.max_gap:
         percent = Context(2, ROUND_CEILING).create_decimal(f"{100 * (result.gap or 0):.12g}")
         figure = "cost" if request.objective == "min_cost" else _LOSSES[request.measure]
+        mend = (
+            "The search outgrew its memory, so more time would not help."
+            if outgrown
+            else "Raise time_limit_seconds to search for longer, or set max_gap to stop sooner."
+        )
         yield (
             f"This stock is not proven the best: another's {figure} could be lower by up to "
-            f"{percent:f}%. Raise time_limit_seconds to search for longer, or set max_gap to stop "
-            "sooner."
+            f"{percent:f}%. {mend}"
         )
     if answer.proven and not answer.tie_settled:
         other = "serve slightly better" if request.objective == "min_cost" else "cost less"

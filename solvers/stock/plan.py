@@ -51,7 +51,11 @@ class _Plan:
 
     def result(self, engine: EngineName, control: Control) -> StockResult:
         request, question, search = self.request, self.question, Search(self.fleet, engine)
-        answer = search.answer(question, self._for_search(control))
+        searching = self._for_search(control)
+        answer = search.answer(question, searching)
+        # Only the dynamic program for one limit gives up with time left, and hands over to none.
+        alone = engine == "native" and len(question.resources) == 1 and not search.couples(question)
+        outgrown = alone and not searching.expired
         control.report("describing the stock")
         now = ServiceLevel.of(self.fleet, self.fleet.held) if request.holds_stock else None
         pipelines = advice.PIPELINES[request.method] if request.sites else "Poisson pipelines"
@@ -87,7 +91,7 @@ class _Plan:
             saving = difference(figures["cost"], fields["cost"]) if question.max_loss else None
             result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
         self._add_curve(result, answer, hull, level, extra, coupled=search.couples(question))
-        result.warnings += advice.about_search(request, result, answer)
+        result.warnings += advice.about_search(request, result, answer, outgrown=outgrown)
         result.warnings += advice.about_stock(request, result, level)
         result.warnings += advice.about_purchase(request, result, stock, level)
         return result

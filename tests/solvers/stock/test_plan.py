@@ -7,6 +7,7 @@ import pytest
 
 from benchmarks.stock_fleets import depot, store
 from schemas.stock import StockRequest
+from solvers.knapsack.engines import core_sweep
 from solvers.stock import advice, solve
 from solvers.stock.question import Answer
 
@@ -226,7 +227,7 @@ def test_a_limited_resource_that_is_left_out_and_a_repeated_part_number_are_warn
 def test_a_gap_is_told_in_plain_digits_and_never_as_less_than_it_is(gap, said):
     request = StockRequest(max_backorders=0.1, items=[PUMP])
     result = solve(request).model_copy(update={"status": "feasible", "gap": gap})
-    (warning,) = advice.about_search(request, result, Answer(None, 0, proven=False))
+    (warning,) = advice.about_search(request, result, Answer(None, 0, proven=False), outgrown=False)
     assert f"cost could be lower by up to {said}%" in warning
 
 
@@ -234,3 +235,11 @@ def test_marginal_analysis_buys_unit_by_unit_far_below_a_large_pipeline():
     """There each unit removes one backorder, and rounding must not pass for a saving."""
     result = one({"failure_rate": 0.3, "cost": 1}, max_backorders=1500.5)
     assert (result.cost, result.marginal_analysis.saving) == (1500, 0)
+
+
+def test_more_time_is_not_advised_to_a_search_that_outgrew_its_memory(monkeypatch):
+    monkeypatch.setattr(core_sweep, "_MOST_CANDIDATES", 0)
+    result = plan(store(8, seed=3), max_backorders=0.2)
+    assert result.status == "feasible"
+    assert warned(result, "outgrew its memory")
+    assert not warned(result, "Raise time_limit_seconds")
