@@ -51,9 +51,9 @@ class SubsystemVerdict(Verdict):
     diagnostic_coverage: float | None
     """Null if both dangerous rates are 0."""
     rate_margin: float | None = None
-    """The factor by which its dangerous rates alone may rise before the loop misses its target
-    by probability. Given with `margins` or `uncertainty`, if the target is met; null where no rise
-    would miss it."""
+    """The factor by which its dangerous rates alone may rise before the loop misses its target,
+    by probability or by architecture. Given with `margins` or `uncertainty`, if the target is met;
+    null where no rise would miss it."""
 
 
 class SilChance(Model):

@@ -3,6 +3,7 @@
 Shares are exact fractions of the rates as written, so that 90% is not read as 89.999...%.
 """
 
+import math
 from fractions import Fraction
 
 from schemas.safety import Device, Mode, Route, Subsystem
@@ -45,3 +46,17 @@ def sil_by_architecture(subsystem: Subsystem, route: Route, mode: Mode) -> int:
     if kind == "B" and (diagnostic_coverage(subsystem) or 0) < _LEAST_COVERAGE_2H:
         return 0
     return _ROUTE_2H[mode][tolerance]
+
+
+def margin(subsystem: Subsystem, route: Route | None, level: int) -> float:
+    """The factor by which the dangerous rates may rise while the route still allows `level`, as
+    it must at the given rates. The safe rate stays, so the safe failure fraction falls."""
+    tolerance, kind = min(fault_tolerance(subsystem), 2), subsystem.device_type or "B"
+    bands = sum(row[tolerance] < level for row in _ROUTE_1H[kind])
+    if route != "1H" or not bands:
+        return math.inf
+    rates = subsystem.lambda_du, subsystem.lambda_dd, subsystem.lambda_s
+    undetected, detected, safe = (Fraction(repr(rate)) for rate in rates)
+    least = _BANDS[bands - 1]
+    lacking = least * (undetected + detected) - detected
+    return float(min(safe * (1 - least) / lacking, Fraction(1e300))) if lacking > 0 else math.inf

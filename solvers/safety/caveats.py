@@ -54,8 +54,8 @@ def assumptions(request: VerificationRequest) -> list[str]:
         ),
         "An error factor moves a subsystem's dangerous rates together, alike in all its channels. "
         "The other figures and the SIL are those at the given rates.": uncertain,
-        "The safe failure fraction, and so the architecture's limit, stays that of the given "
-        "rates.": request.route and (uncertain or "margins" in request.measures),
+        "In the chances, the safe failure fraction, and so the architecture's limit, stays that of "
+        "the given rates.": request.route and uncertain,
         "The formulas overstate a figure at high rates, and so its mean and its upper "
         "percentiles.": uncertain and request.method == "formula",
         "The curve is by the Markov method.": request.method == "formula",

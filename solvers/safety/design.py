@@ -194,7 +194,10 @@ class _Designer:
         bound = max(0.0, (cost if found.proven else min(cost, found.bound)) - rounding)
         gap = (cost - bound) / cost if cost else 0.0
         status: Status = "optimal" if found.proven else "feasible"
-        return self._result(status, warnings, bound=bound, gap=gap, **dict(design))
+        result = self._result(status, warnings, bound=bound, gap=gap, **dict(design))
+        # The verification's method goes on to say how any uncertainty was sampled.
+        result.method += loop.method.removeprefix(verification.METHODS[self.request.method])
+        return result
 
     def _infeasible(self, control: Control) -> SafetyDesignResult:
         def cheapest(sil: int) -> Found:

@@ -1,11 +1,13 @@
 """Adds to a verification how far its rates may be wrong, and what their uncertainty does."""
 
+import math
 from collections.abc import Sequence
 
 from schemas.errors import AnalysisError
 from schemas.safety import VerificationResult
 from solvers.control import Control
-from solvers.safety.scaled import Bound, Scaled
+from solvers.safety import architecture
+from solvers.safety.scaled import PRECISION, Bound, Scaled
 from solvers.wording import listed
 
 
@@ -35,8 +37,21 @@ def _add_margins(
     capped = result.sil_by_architecture is not None and result.sil_by_architecture < level
     if capped or any(loop.given(bound.figure).sum() > bound.most for bound in bounds):
         return
-    for subsystem, margin in zip(result.subsystems, loop.margins(bounds), strict=True):
-        subsystem.rate_margin = margin
+    request, by_architecture = loop.request, []
+    margins = zip(request.subsystems, result.subsystems, loop.margins(bounds), strict=True)
+    for subsystem, verdict, margin in margins:
+        verdict.rate_margin = margin
+        if (most := architecture.margin(subsystem, request.route, level)) < (margin or math.inf):
+            verdict.rate_margin = max(most * (1 - PRECISION), 1.0)
+            by_architecture.append(subsystem.name)
+    if by_architecture:
+        warning = (
+            f"The architecture sets the rate_margin of {listed(by_architecture)}: beyond it, the "
+            f"safe failure fraction is too low for SIL {level}."
+        )
+        if result.uncertainty:
+            warning += " The chances leave that out, and keep the fraction of the given rates."
+        result.warnings.append(warning)
     if endless := [each.name for each in result.subsystems if each.rate_margin is None]:
         result.warnings.append(
             f"No rise in the dangerous rates of {listed(endless)} would miss the target, so its "

@@ -13,7 +13,7 @@ from solvers.safety.subsystems import CountedIn, Figures, evaluate, where_counte
 
 _HIGHEST_RATE = 1e12
 """Per hour. A subsystem has long since failed for certain."""
-_PRECISION = 1e-9
+PRECISION = 1e-9
 
 
 class Bound(NamedTuple):
@@ -69,10 +69,10 @@ class Scaled:
         (missed,) = (excess(high, every) > 0).nonzero()
         margins: list[float | None] = [None] * len(every)
         if len(missed):
-            bracket, tolerances = (low[missed], high[missed]), {"xatol": _PRECISION}
+            bracket, tolerances = (low[missed], high[missed]), {"xatol": PRECISION}
             roots = find_root(excess, bracket, args=(missed,), tolerances=tolerances).x
             for index, root in zip(missed.tolist(), roots.tolist(), strict=True):
-                margins[index] = math.exp(max(root - _PRECISION, 0))
+                margins[index] = math.exp(max(root - PRECISION, 0))
         return margins
 
 

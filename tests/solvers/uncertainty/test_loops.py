@@ -127,3 +127,27 @@ def test_a_design_is_chosen_at_the_given_rates_and_tells_its_chance(targets, mar
     assert abs(result.chance_of_meeting_target - below(margin)) <= result.uncertainty.chance_error
     assert result.verification.subsystems[0].rate_margin == pytest.approx(margin, rel=1e-6)
     assert any("at the given rates" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("device", "level"),
+    [
+        ({"device_type": "B", "lambda_dd": 8e-7, "lambda_s": 4e-7}, 2),
+        ({"device_type": "A", "lambda_dd": 0, "lambda_s": 2e-7}, 2),
+        ({"device_type": "B", "lambda_dd": 0, "lambda_s": 9e-7}, 2),
+        ({"device_type": "B", "lambda_dd": 1e-7, "lambda_s": 3e-6}, 1),
+    ],
+)
+def test_a_margin_ends_where_the_safe_failure_fraction_would_lose_the_sil(device, level):
+    valve, more = VALVE | {"lambda_du": 1e-7} | device, {"route": "1H", "target_sil": level}
+    result = verify(valve | {"error_factor": 3}, **more)
+    margin = result.subsystems[0].rate_margin
+    assert verify(scaled(valve, margin), **more).meets_target
+    beyond = verify(scaled(valve, margin * (1 + 1e-6)), **more)
+    assert (beyond.meets_target, beyond.limited_by) == (False, "architecture")
+    assert any("The chances leave that out" in each for each in result.warnings)
+
+
+def test_a_designs_method_says_how_it_was_sampled():
+    assert "Sobol" in designed({"error_factor": 3}, target_sil=2).method
+    assert "Annex B formulas" in designed({}, target_sil=2).method
