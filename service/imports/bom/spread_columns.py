@@ -43,6 +43,7 @@ _OBSERVED = (
     r"^(population|fleet|sample)( size)?$|^((no|number)\W* of )?units (observed|in service)$"
 )
 _LABEL = r"varies with|correlated with|(correlation|uncertainty) (group|class|label|set|id)"
+_DEVIATION = r"(s ?d|(std?|standard) ?dev(iation)?|standardabweichung|ecart type)\b.*"
 _EXPORTED: dict[str, Role] = {
     "field_data.failures": "failures",
     "field_data.hours": "service_time",
@@ -75,6 +76,8 @@ def find_spread_columns(sheet: Sheet) -> None:
             heading.role = role
         elif re.fullmatch(_LABEL, _plain(heading)) and not sheet.first("varies_with"):
             heading.role = "varies_with"
+        elif re.fullmatch(_DEVIATION, _plain(heading)):
+            heading.settled = True  # It is not read, but neither can it be a quantity.
     factors = [h for h in _free(sheet) if re.fullmatch(_ERROR_FACTOR, _plain(h))]
     _give(sheet, "error_factor", factors)
     _find_percentiles(sheet)

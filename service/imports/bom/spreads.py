@@ -161,7 +161,9 @@ def _about_mean(
     )
     ratios = [fitted(z) / given for z, given in ((-low, lower), (high, upper)) if given]
     if lower == 0 or any(max(ratio, 1 / ratio) > _BAD_FIT for ratio in ratios) or short:
-        case = f"{place} (it reaches {ratios[-1]:.0%} of the upper rate)" if upper else place
+        sides = (("lower", -low, lower), ("upper", high, upper))
+        told = [f"{fitted(z) / given:,.0%} of the {side} rate" for side, z, given in sides if given]
+        case = f"{place} (it has {' and '.join(told)})" if told else place
         sheet.note("A lognormal fits the lower, mean and upper rate badly in", case)
     return _error_factor(sigma)
 
@@ -242,9 +244,11 @@ def fit_to_lives(sheets: list[Sheet], rows: list[Values]) -> None:
         sheet.note("A stock is planned for the mean rates, so their spreads were left out.")
         return
     for line, values in zip(sheet.lines, rows, strict=True):
-        if not (given := values.keys() & {"error_factor", "uncertainty_shape"}):
-            continue
         life = life_of(values)
+        if not (given := values.keys() & {"error_factor", "uncertainty_shape"}):
+            if life not in (None, *LAW_FIELDS, "field_data") and not sheet.exported:
+                sheet.note("With no spread given, the rate is taken as exact in", f"row {line}")
+            continue
         if len(given) > 1:
             raise sheet.error(f"Row {line} has an error factor and a shape. Keep one of them.")
         if life in (*LAW_FIELDS, "field_data"):

@@ -171,3 +171,19 @@ def test_an_exported_request_imports_again_with_its_spreads(client):
     for query in ("format=xlsx", "format=csv&table=input-elements"):
         again = elements(client.get(f"/v1/jobs/{job['id']}/export?{query}").content)
         assert [*map(Element.model_validate, again)] == [*map(Element.model_validate, asked)]
+
+
+def test_a_blank_error_factor_is_named_as_exact():
+    notes = imported("Name|FIT|EF|Cost\nA|100|3|5\nB|200||6\nC|300|TBD|7\nD|9|1|2").notes
+    assert notes == ["With no spread given, the rate is taken as exact in: row 3, row 4."]
+
+
+def test_a_bad_fit_names_the_side_that_is_off():
+    notes = " ".join(imported(one("Lower|FIT|Upper", "2|20|70")).notes)
+    assert "68% of the lower rate and 100% of the upper rate" in notes
+
+
+@pytest.mark.parametrize("header", ["SD", "Std dev", "Standard deviation"])
+def test_a_standard_deviation_is_not_taken_for_a_quantity(header):
+    found = imported(one(f"Lower (FIT)|Mean (FIT)|Upper (FIT)|{header}", "5|20|50|15"))
+    assert f"Columns that were ignored: '{header}'." in found.notes
