@@ -232,7 +232,7 @@ def _methods(request: VerificationRequest, result: VerificationResult) -> Table:
 
 
 def assumptions(request: VerificationRequest, result: VerificationResult) -> list[str]:
-    return safety_uncertainty.assumptions(request, result)
+    return safety_uncertainty.assumptions(request, result, request.subsystems)
 
 
 def proof(_request: Request, result: VerificationResult) -> str:

@@ -120,7 +120,7 @@ def assumptions(request: SafetyDesignRequest, result: SafetyDesignResult) -> lis
     loop = (result.closest or result).verification
     if loop is None:
         return ["Only the listed devices and votings were tried."]
-    return safety_uncertainty.assumptions(request, loop)
+    return safety_uncertainty.assumptions(request, loop, (result.closest or result).loop)
 
 
 def proof(request: SafetyDesignRequest, result: SafetyDesignResult) -> str:

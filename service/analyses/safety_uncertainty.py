@@ -52,7 +52,9 @@ def tables(
         yield uncertainty.margins_table("Subsystem", margins)
 
 
-def assumptions(request: LoopRequest, loop: VerificationResult) -> list[str]:
+def assumptions(
+    request: LoopRequest, loop: VerificationResult, devices: Sequence[Device]
+) -> list[str]:
     """The loop's own, and the conventions behind its spread."""
     if loop.uncertainty is None:
         return loop.assumptions
@@ -61,6 +63,7 @@ def assumptions(request: LoopRequest, loop: VerificationResult) -> list[str]:
         "A rate with an error factor is lognormal. The given rate is its mean, and its 95th "
         "percentile is the error factor times its median. Subsystems vary independently, unless "
         "varies_with joins them.",
+        *uncertainty.left_exact(len(devices), sum(it.is_uncertain for it in devices), "subsystems"),
     ]
     if getattr(request, "max_spurious_trips_per_year", None) is not None:
         told.append("The chance of meeting the target leaves out the limit on spurious trips.")

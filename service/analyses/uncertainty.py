@@ -1,7 +1,7 @@
 """What the reports of designs, diagrams and loops say of uncertain rates and of margins."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -119,7 +119,8 @@ def _drivers(spread: Uncertainty) -> Table:
         ]
     note = (
         f"The share of the variance of the {FIGURES[spread.of]} that would go if the rate were "
-        "known exactly. Better data helps most at the top. The shares need not add up to 100."
+        "known exactly. Better data helps most at the top, unless a warning says otherwise. The "
+        "shares need not add up to 100."
     )
     return Table("What drives the spread", columns, rows, note)
 
@@ -168,7 +169,7 @@ def _against_spread(margin: Margin) -> tuple[Cell, Cell]:
     return margin.high_factor, "yes" if covered else "no"
 
 
-def assumptions(lives: Iterable[Life]) -> Iterator[str]:
+def assumptions(lives: Sequence[Life]) -> Iterator[str]:
     """For a result that rests on the spreads of these lives."""
     uncertain = [life for life in lives if life.is_uncertain]
     if not uncertain:
@@ -186,6 +187,16 @@ def assumptions(lives: Iterable[Life]) -> Iterator[str]:
         "The units of a group, and its copies, share one rate. Other rates vary independently, "
         "unless varies_with or a common cause joins them. Every other input is taken as exact."
     )
+    yield from left_exact(len(lives), len(uncertain), "lives")
+
+
+def left_exact(count: int, uncertain: int, noun: str) -> Iterator[str]:
+    """A chance reads as covering the whole system, so a reviewer must see what it leaves out."""
+    if uncertain < count:
+        yield (
+            f"Uncertainty is given for only {uncertain:,} of the {count:,} {noun}. Any doubt about "
+            "the rest is left out of the spread and the chances."
+        )
 
 
 def field_data_assumptions(lives: Iterable[Life]) -> Iterator[str]:

@@ -5,10 +5,12 @@ times better than those. One with a corner, where a probability is capped, is on
 better at a point and four in the mean, so no more than that is assumed.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from solvers.arrays import Floats
 from solvers.uncertainty.draws import Sampler
 from solvers.uncertainty.figure import Figure, first_grid
 from solvers.uncertainty.recipe import Recipe
@@ -16,15 +18,35 @@ from solvers.uncertainty.tables import TINY
 
 _FINEST, _MOST_ENTRIES = 1024, 1 << 22
 _PROBES, _STREAM = 64, 0
+_LEAST_PROBES, _MOST_PROBES, _PROBING_WORK = 1 << 10, 1 << 13, 1e6
+_NEAR = 0.05
 _ROUNDING = 1e-8
 """Relative. It covers the scores beyond the grid too."""
 
 
-class Tabulated(NamedTuple):
+@dataclass(frozen=True)
+class Tabulated:
     figure: Figure
+    coarse: Figure
+    sampler: Sampler
     mean_error: float
     point_error: float
     """Both are relative."""
+
+    def error_near(self, value: float) -> float:
+        """Relative. A corner is too narrow for the few probes of `point_error` to find."""
+        if self.figure.cost * _LEAST_PROBES > _PROBING_WORK:
+            return 0.0  # So many tables smooth out the corner of one.
+        fine, coarse = self._readings
+        near = np.abs(fine - value) <= _NEAR * value
+        return float(np.abs(coarse - fine)[near].max(initial=0)) / max(value, TINY)
+
+    @cached_property
+    def _readings(self) -> tuple[Floats, Floats]:
+        figure = self.figure
+        probes = 1 << int(min(_PROBING_WORK / figure.cost, _MOST_PROBES)).bit_length() - 1
+        scores = self.sampler.scores(_STREAM, figure.by_importance, figure.variables, probes)
+        return figure.at(scores), self.coarse.at(scores)
 
 
 def tabulate(recipe: Recipe, sampler: Sampler) -> Tabulated:
@@ -37,7 +59,8 @@ def tabulate(recipe: Recipe, sampler: Sampler) -> Tabulated:
         errors = _mean_error(figure, coarse), _point_error(figure, coarse, sampler)
         full = grid.per_unit >= _FINEST or figure.tables.values.size > _MOST_ENTRIES
         if (errors[0] <= wanted / 5 and errors[1] <= wanted / 2) or full or clock.expired:
-            return Tabulated(figure, *(error + recipe.error + _ROUNDING for error in errors))
+            mean_error, point_error = (error + recipe.error + _ROUNDING for error in errors)
+            return Tabulated(figure, coarse, sampler, mean_error, point_error)
         grid = grid.finer()
 
 

@@ -61,9 +61,11 @@ class Sampler:
         *,
         cost: int,
         least: float,
+        yielding: bool = False,
     ) -> Iterator[Floats]:
         """All that `evaluate` has given so far, as [point, replicate], until `max_samples`
-        or the time runs out. The first round, of `least` samples, is always made."""
+        or the time runs out. The first round, of `least` samples, is always made, unless it is
+        `yielding` to the clock."""
         numbers = scrambles(len(rows), _LEVELS, REPLICATES, self.sampling.seed, stream)
         at_once = max(8, min(_SCORES_AT_ONCE // height, _WORK_AT_ONCE // cost) // REPLICATES)
         at_once = 1 << at_once.bit_length() - 1
@@ -72,7 +74,7 @@ class Sampler:
         done = 0
         while wanted * REPLICATES <= self.most:
             for first in range(done, wanted, at_once):
-                if done and self.control.expired:
+                if (done or (yielding and first * REPLICATES >= _LEAST)) and self.control.expired:
                     if first > done:
                         yield np.concatenate(parts)
                     return
@@ -87,6 +89,8 @@ class Sampler:
 
     def mend(self, samples: int) -> str:
         """For an error that was not reached with so many samples."""
+        if samples >= MAX_SAMPLES:
+            return "No more samples are allowed: raise sampling.relative_error."
         return MORE_SAMPLES if samples >= self.most else MORE_TIME
 
 

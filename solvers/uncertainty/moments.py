@@ -17,6 +17,7 @@ from solvers.arrays import Floats, Ints
 from solvers.uncertainty.draws import UNSEEN_99, Sampler, error_of_mean
 from solvers.uncertainty.figure import Figure
 from solvers.uncertainty.proposal import Proposal, proposal
+from solvers.uncertainty.rates import HIGH_SCORE
 from solvers.uncertainty.tables import AT_MEAN, TINY, Grid, Tables
 
 _MEAN, _SLOPES, _EFFECTS, _VARIANCE = 2, 3, 4, 5
@@ -131,12 +132,18 @@ class Moments:
             together,
             cost=figure.cost,
             least=least,
+            yielding=True,
         ):
             value = max(additive + float(values.mean()), float(parts.sum()))
             error = error_of_mean(values.mean(axis=0) / value) * value
             if error <= _VARIANCE_ERROR * value or values.size * figure.cost > _MOST_WORK:
                 break
         return Variance(value, error, parts, *rough)
+
+    def swings(self) -> Floats:
+        """How far each variable moves the figure between its own 5th and 95th percentiles."""
+        usual = np.abs(self._figure.grid.scores) <= HIGH_SCORE
+        return np.asarray(np.ptp(self._effects[:, usual], axis=1))
 
     def _rows(self, variables: Ints) -> Ints:
         """The row that picks a component of the mixture gets the first dimension."""

@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 
-from schemas.uncertainty import Driver, Sampling, Uncertainty
+from schemas.uncertainty import MAX_SAMPLES, Driver, Sampling, Uncertainty
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.groups import Chance
@@ -28,6 +28,8 @@ _FIRST_WORK, _USUAL_WORK = 1e6, 4e9
 """Samples times their cost. Past the second, only a request that asks for more gets it."""
 _USUAL = Sampling()
 _ROUGH_VARIANCE = 0.2
+_LEADING = 0.1
+"""A lesser share of the variance sends nobody after the wrong data."""
 _COARSE = "The tables of the rates allow no better."
 
 
@@ -98,6 +100,7 @@ def propagate(
         percentiles=samples.plotted(),
     )
     warnings = list(_about_moments(uncertainty, mean, variance, sampler))
+    warnings += _about_leader(recipe, variance, moments.swings())
     if moments.unscanned:
         warnings.append(
             f"The tails of {moments.unscanned:,} lesser rates were not searched, so sampling_error "
@@ -106,12 +109,19 @@ def propagate(
     if not tables.figure.active.any():
         warnings.append("No uncertain rate bears on the figure, so it has no spread.")
     if short or uncertainty.percentile_error > _PERCENTILE_ERROR * wanted:
-        mend = MORE_SAMPLES if samples.count >= enough else sampler.mend(samples.count)
+        mend = (
+            MORE_SAMPLES if enough <= samples.count < MAX_SAMPLES else sampler.mend(samples.count)
+        )
         mend = mend if short else _COARSE
         also = f", and the chance to {chance_error:.2g}" if chance_error else ""
         warnings.append(
             f"After {samples.count:,} samples the percentiles are sure only to "
             f"{_percent(uncertainty.percentile_error)}{also}. {mend}"
+        )
+    elif chance_error and chance_error > 2 * _CHANCE_ERROR * wanted:
+        warnings.append(
+            f"The chance of meeting the target is sure only to {chance_error:.2g}: the figure "
+            "often lies almost exactly on the target."
         )
     return Doubt(
         uncertainty, chance, chance_error, samples, _method(mean, variance, samples), warnings
@@ -164,7 +174,7 @@ def _rounds(tables: Tabulated, sampler: Sampler, least: float) -> Iterator[Sampl
     for values in sampler.rounds(
         _STREAM, figure.by_importance, figure.variables, figure.at, cost=figure.cost, least=least
     ):
-        yield Samples(values, tables.point_error)
+        yield Samples(values, tables.point_error, tables.error_near)
 
 
 def _drivers(recipe: Recipe, variance: Variance) -> list[Driver]:
@@ -203,6 +213,19 @@ def _about_moments(
         yield (
             "The mean lies above the 95th percentile: it is ruled by rare, very high rates, and so "
             "by the shape assumed for their tail. Judge by the percentiles as well."
+        )
+
+
+def _about_leader(recipe: Recipe, variance: Variance, swings: Floats) -> Iterator[str]:
+    """A well-spared group can rule the variance by its far tail, and hardly move a percentile."""
+    leader, widest = int(variance.parts.argmax()), int(swings.argmax())
+    leads = variance.parts[leader] > _LEADING * variance.value
+    if leads and swings[widest] > 2 * swings[leader]:
+        names = [name for name, _ in recipe.describe()]
+        yield (
+            f"'{names[leader]}' leads the drivers only through rare, very high rates. Between the "
+            f"5th and 95th percentiles, '{names[widest]}' moves the figure most: for the "
+            "percentiles and the chances, get better data on that first."
         )
 
 

@@ -4,6 +4,7 @@ A percentile's range is that of the chances within the error of its own (Woodruf
 """
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +16,8 @@ from solvers.uncertainty.tables import TINY
 
 _TAIL = np.array([0.001, 0.002, 0.005])
 _PLOTTED = np.concatenate([_TAIL, np.arange(1, 100) / 100, 1 - _TAIL[::-1]]).round(3)
+_TIE = 1e-12
+"""A figure that equals its limit is within it, whichever way its last digits were rounded."""
 
 
 def chance_and_error(holds: Flags) -> tuple[float, float]:
@@ -26,10 +29,14 @@ def chance_and_error(holds: Flags) -> tuple[float, float]:
 
 
 class Samples:
-    """`values` is [point, replicate], and `error` their own relative error."""
+    """`values` is [point, replicate], and `error` their own relative error. `error_near` gives
+    that of the values near a limit, which may be larger."""
 
-    def __init__(self, values: Floats, error: float) -> None:
+    def __init__(
+        self, values: Floats, error: float, error_near: Callable[[float], float] | None = None
+    ) -> None:
         self.values, self.error, self.count = values, error, values.size
+        self._error_near = error_near
 
     @cached_property
     def _sorted(self) -> Floats:
@@ -50,9 +57,12 @@ class Samples:
 
     def chance_of(self, most: float) -> tuple[float, float]:
         """That the figure is no more than this, and the error."""
-        chance, error = chance_and_error(self.values <= most)
-        near = np.count_nonzero(np.abs(self.values - most) <= self.error * most)
-        return chance, error + near / self.count / 2
+        within = self.values <= most * (1 + _TIE)
+        chance, error = chance_and_error(within)
+        off = max(self.error, self._error_near(most) if self._error_near else 0)
+        # A capped probability heaps samples on one value, so all the near ones may be on one side.
+        near = within[np.abs(self.values - most) <= off * most]
+        return chance, error + int(max(near.sum(), (~near).sum())) / self.count
 
     def plotted(self) -> list[Percentile]:
         chances = _PLOTTED[np.minimum(_PLOTTED, 1 - _PLOTTED) * self.count >= 2]

@@ -81,7 +81,8 @@ function drivers({ drivers: all, of }) {
       "small",
       {},
       `The share of the variance of the ${FIGURES[of]} that would go if the rate were known `,
-      "exactly. Better data helps most at the top. The shares need not add up to 100%.",
+      "exactly. Better data helps most at the top, unless a warning says otherwise. The shares ",
+      "need not add up to 100%.",
     ),
   );
 }

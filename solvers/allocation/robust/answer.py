@@ -40,14 +40,20 @@ def solve(plain: Allocation, control: Control) -> AllocationResult:
     result = outcome.result
     if outcome.design is None:
         return result
-    if control.on_fallback and request.measures:
-        late = "The time limit passed before the measures were found, so they are null."
-        control.on_fallback(result.model_copy(update={"warnings": [*result.warnings, late]}))
     if "margins" in request.measures:
+        _fall_back(result, "the measures were found, so they are null", control)
         _add_margins(result, outcome.design, plain, control)
     if "uncertainty" in request.measures and units.rates.count:
+        _fall_back(result, "the sampling ended, so uncertainty is null", control)
         _add_uncertainty(outcome, plain, control)
     return result
+
+
+def _fall_back(result: AllocationResult, lost: str, control: Control) -> None:
+    """Keeps what is known so far, in case the job is stopped."""
+    if control.on_fallback:
+        late = f"The time limit passed before {lost}. Raise time_limit_seconds."
+        control.on_fallback(result.model_copy(update={"warnings": [*result.warnings, late]}))
 
 
 def _add_uncertainty(outcome: Outcome, plain: Allocation, control: Control) -> None:

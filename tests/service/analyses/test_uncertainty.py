@@ -171,3 +171,15 @@ def test_exact_rates_earn_no_claim_of_a_confidence():
         report.headline == "Proven optimal: cost 100, reliability 0.999999999 at the given rates."
     )
     assert [each.what for each in report.verdict.targets] == ["Unreliability at the given rates"]
+
+
+def test_a_report_says_how_many_rates_its_chance_leaves_out():
+    def told(kind, fields):
+        document = solved(kind, fields)
+        return " ".join(document.analysis.assumptions(document.request, document.result))
+
+    assert "only 1 of the 2 lives" in told("allocation", DESIGN)
+    assert "given for only" not in told("safety-verification", LOOP)
+    (valve,) = LOOP["subsystems"]
+    both = LOOP | {"subsystems": [valve, valve | {"name": "other", "error_factor": None}]}
+    assert "only 1 of the 2 subsystems" in told("safety-verification", both)

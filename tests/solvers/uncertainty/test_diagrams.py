@@ -292,3 +292,21 @@ def test_a_comparison_refuses_an_uncertain_rate():
         ComparisonRequest.model_validate(
             {"left": "a", "right": "a", "blocks": {"a": LIFE}} | MISSION
         )
+
+
+@pytest.mark.parametrize(("fit", "warned"), [(500, True), (5000, False)])
+def test_a_leader_by_its_tail_alone_points_to_the_rate_that_moves_the_chance(fit, warned):
+    def evaluated(single, spared):
+        blocks = {
+            "single": {"fit": 70, "error_factor": single},
+            "spared": {"fit": fit, "error_factor": spared, "spares": 2},
+        }
+        structure = {"series": [*blocks]}
+        return evaluate(
+            structure=structure, blocks=blocks, mission_hours=1e4, min_reliability=0.999
+        )
+
+    result, knowing_single, knowing_spared = evaluated(3, 10), evaluated(1, 10), evaluated(3, 1)
+    assert result.uncertainty.drivers[0].name == "spared"
+    assert (knowing_single.uncertainty.p95 < knowing_spared.uncertainty.p95) == warned
+    assert any("'single' moves the figure most" in each for each in result.warnings) == warned

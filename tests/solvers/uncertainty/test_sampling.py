@@ -9,9 +9,11 @@ from scipy.optimize import brentq
 from scipy.special import gammaincinv, ndtr, ndtri
 
 from schemas.rbd import EvaluationRequest
+from schemas.uncertainty import MAX_SAMPLES, Sampling
 from solvers.control import Control
 from solvers.rbd import chance_of, uncertainty_of
-from solvers.uncertainty import BITS, normal_scores, span
+from solvers.rbd.evaluation import solve
+from solvers.uncertainty import BITS, draws, normal_scores, span
 from solvers.uncertainty.compiled import QUANTILES, draw_scores
 from solvers.uncertainty.sobol import scrambles
 from tests.solvers.uncertainty.quadrature import (
@@ -252,3 +254,44 @@ def test_the_answer_depends_on_the_seed_and_not_on_the_order_of_keys():
     first = evaluate(**body, blocks=lives(3))
     assert evaluate(**body, blocks=dict(reversed(lives(3).items()))) == first
     assert evaluate(**body, blocks=lives(3), sampling={"seed": 1}).uncertainty != first.uncertainty
+
+
+@pytest.mark.parametrize("share", [1, 0.9999, 0.999, 0.99, 0.9])
+@pytest.mark.parametrize(("given", "error_factor"), [(0.6, 5), (0.1, 10), (0.3, 3)])
+def test_a_chances_error_holds_where_a_cap_heaps_the_figure(given, error_factor, share):
+    blocks = {
+        "a": {"unreliability": given, "error_factor": error_factor},
+        "b": {"unreliability": 0.01},
+    }
+    body = {"structure": {"parallel": ["a", "b"]}, "max_unreliability": 0.01 * share}
+    result, spread = evaluate(**body, blocks=blocks), sigma(error_factor)
+    true = 1 if share == 1 else ndtr(np.log(share / given) / spread + spread / 2)
+    error = result.uncertainty.chance_error
+    assert abs(result.chance_of_meeting_target - true) <= error
+    assert any("exactly on the target" in each for each in result.warnings) == (error > 0.01)
+
+
+def test_the_variance_takes_few_samples_once_the_time_is_up(monkeypatch):
+    drawn, draw = [], draws._scores
+    monkeypatch.setattr(draws, "_scores", lambda *args: drawn.append(args[-1]) or draw(*args))
+    blocks = lives(10, {f"b{at}": 1e-4 for at in range(600)})
+    body = {"structure": {"series": [*blocks]}, "mission_hours": 1}
+    body["blocks"] = {name: life | {"spares": 1} for name, life in blocks.items()}
+    uncertainty_of(EvaluationRequest.model_validate(body), Control(time_limit_seconds=0))
+    assert sum(drawn) * draws.REPLICATES <= 1024
+
+
+def test_no_warning_asks_for_more_samples_than_are_allowed():
+    sampler = draws.Sampler(Sampling(max_samples=MAX_SAMPLES), Control())
+    assert "relative_error" in sampler.mend(MAX_SAMPLES)
+    assert "time" in sampler.mend(MAX_SAMPLES // 2)
+
+
+def test_a_diagram_that_is_stopped_while_sampling_keeps_its_exact_figures():
+    body = {"structure": "a", "blocks": lives(3, {"a": 0.1}), "mission_hours": 1}
+    kept, body = [], body | {"measures": ["uncertainty"], "min_reliability": 0.9}
+    whole = solve(EvaluationRequest.model_validate(body), Control(on_fallback=kept.append))
+    (early,) = kept
+    assert (early.unreliability, early.meets_target) == (whole.unreliability, True)
+    assert (early.uncertainty, whole.warnings) == (None, [])
+    assert "uncertainty is null" in early.warnings[0]
