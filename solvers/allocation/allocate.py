@@ -19,11 +19,15 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     control.report("listing options")
     layout = layout_of(request, control)
     allocation = Allocation(request, build_options(request, layout.copies), layout)
+    if (
+        control.on_fallback
+        and engine_of(request) != "native"
+        and request.design_for == "given_rates"
+    ):
+        # Outside solvers can overrun their time limit by far.
+        control.on_fallback(allocation.solve(Control(time_limit_seconds=0)))
     if request.measures or request.design_for != "given_rates":
         from solvers.allocation import robust  # here, as Numba is slow to import
 
         return robust.solve(allocation, control)
-    if control.on_fallback and engine_of(request) != "native":
-        # Outside solvers can overrun their time limit by far.
-        control.on_fallback(allocation.solve(Control(time_limit_seconds=0)))
     return allocation.solve(control)

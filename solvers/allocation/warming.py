@@ -38,7 +38,9 @@ def prepare(request: AllocationProblem) -> None:
 
 
 def _solve_with_uncertain_rates() -> None:
-    elements = [{"name": name, "unreliability": 0.1, "error_factor": 2, "cost": 1} for name in "AB"]
+    life = {"unreliability": 0.1, "error_factor": 2, "varies_with": "maker"}
+    elements = [{"name": name, "cost": 1} | life for name in "AB"]
+    elements += [{"name": "C", "unreliability": 0.1, "error_factor": 2, "cost": 1}]
     body = {"min_reliability": 0.9, "design_for": {"high_rates": 1}, "elements": elements}
     solve(AllocationRequest.model_validate(body | {"measures": ["uncertainty"], "max_spares": 2}))
 

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from schemas.lives import Life
 from solvers.arrays import Flags, Floats, Ints
@@ -107,5 +105,9 @@ def joined(count: int, pairs: Sequence[tuple[int, int]]) -> Ints:
     """A number for each of `count` things, which those that the pairs link have in common."""
     if not pairs:
         return np.arange(count)
+    # Here, as they are slow to import, and a plain allocation loads this module.
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     links = coo_array((np.ones(len(pairs)), np.array(pairs).T), shape=(count, count))
     return np.asarray(connected_components(links, directed=False)[1], np.int64)

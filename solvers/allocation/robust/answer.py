@@ -41,19 +41,18 @@ def solve(plain: Allocation, control: Control) -> AllocationResult:
     if outcome.design is None:
         return result
     if "margins" in request.measures:
-        _fall_back(result, "the measures were found, so they are null", control)
+        outcome.keep("the measures were found, so they are null", control)
         _add_margins(result, outcome.design, plain, control)
     if "uncertainty" in request.measures and units.rates.count:
-        _fall_back(result, "the sampling ended, so uncertainty is null", control)
+        outcome.keep("the sampling ended, so uncertainty is null", control)
         _add_uncertainty(outcome, plain, control)
+    chance = result.chance_of_meeting_target
+    if request.design_for != "given_rates" and chance is not None and chance < 0.5:
+        result.warnings.append(
+            "The design keeps its rule, but over the uncertain rates it is more likely to miss the "
+            "target than to meet it. To be promised a chance, design for a confidence."
+        )
     return result
-
-
-def _fall_back(result: AllocationResult, lost: str, control: Control) -> None:
-    """Keeps what is known so far, in case the job is stopped."""
-    if control.on_fallback:
-        late = f"The time limit passed before {lost}. Raise time_limit_seconds."
-        control.on_fallback(result.model_copy(update={"warnings": [*result.warnings, late]}))
 
 
 def _add_uncertainty(outcome: Outcome, plain: Allocation, control: Control) -> None:

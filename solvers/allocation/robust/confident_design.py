@@ -56,6 +56,7 @@ class ConfidentDesign(RobustDesign):
             assert outcome.check
             short = confidence - ((outcome.check.chance or 0) - (outcome.check.chance_error or 0))
             if self.max_loss is None or short <= 0:
+                self.keep(outcome)
                 self._compare(outcome.result, usual)
                 return outcome
             if choice is None or chance >= 1:
@@ -97,10 +98,12 @@ class ConfidentDesign(RobustDesign):
             f"sampling error allowed for. The nearest has {last.check.chance:.4f} ± "
             f"{last.check.chance_error:.2g}."
         )
+        mend = self.mend(last.design)
         if self.control.expired:
-            reason += f" The time limit of {self.request.time_limit_seconds:g} s ended the search."
+            limit = self.request.time_limit_seconds
+            mend = f"The time limit of {limit:g} s ended the search. Raise time_limit_seconds."
         described = Described(self.plain, last.design, _BY_CONFIDENCE)
-        reason = f"{self.with_plain_cost(reason, usual)} {self.mend(last.design)}"
+        reason = f"{self.with_plain_cost(reason, usual)} {mend}"
         described.judged = last.result.model_dump(include={f"judged_{self.figure}"})
         result = described.infeasible(reason, described.only)
         return Outcome(result.model_copy(update={"status": "unknown"}))

@@ -35,6 +35,13 @@ class Outcome:
             return cls(result)
         return cls(result, Candidates.of_design(units, plain.options, plain.choice))
 
+    def keep(self, lost: str, control: Control) -> None:
+        """What is known so far, in case the job is stopped."""
+        if control.on_fallback:
+            late = f"The time limit passed before {lost}. Raise time_limit_seconds."
+            warnings = [*self.result.warnings, late]
+            control.on_fallback(self.result.model_copy(update={"warnings": warnings}))
+
     def take_chance(self, doubt: Doubt) -> None:
         result = self.result
         result.chance_of_meeting_target, result.chance_error = doubt.chance, doubt.chance_error
@@ -68,6 +75,9 @@ class RobustDesign:
         quiet = replace(self.control.share(_PLAIN_SHARE), on_progress=None)
         self.control.report("finding the best design for the given rates")
         return Outcome.at_given_rates(self.plain, self.units, quiet)
+
+    def keep(self, outcome: Outcome) -> None:
+        outcome.keep("the design was compared with the plain optimum", self.control)
 
     def beside(
         self, result: AllocationResult, usual: AllocationResult, judged: float, doubt: Doubt

@@ -70,6 +70,7 @@ class ProvenDesign(RobustDesign):
                 spread.chance_of(of.design, of.result, self.control) if self.max_loss else Doubt()
             )
 
+        self.keep(outcome)
         if "uncertainty" not in self.request.measures:
             outcome.take_chance(chance(outcome))
         if usual.design:

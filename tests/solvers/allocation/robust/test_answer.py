@@ -54,6 +54,13 @@ def test_the_worst_case_names_its_elements():
     assert result.at_high_rates == ["pump", "fan"]
 
 
+def test_a_design_that_keeps_its_rule_but_is_likely_to_miss_says_so():
+    elements = [PUMP | {"name": f"E{at}"} for at in range(150)]
+    result = solve(request(elements=elements, design_for={"high_rates": 1}))
+    assert result.chance_of_meeting_target < 0.5
+    assert any("more likely to miss" in warning for warning in result.warnings)
+
+
 def test_a_design_of_certain_parts_is_sure_to_meet_its_target():
     parts = [PUMP, {"name": "proven", "failure_rate": 3e-6, "cost": 0.11}]
     chosen = request({"name": "E", "parts": parts}, design_for="mean", measures=["uncertainty"])
