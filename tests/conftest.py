@@ -15,6 +15,8 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 SERVE = """
+import gc
+gc.set_threshold(50_000)
 from service.api.server import serve
 from service.settings import Settings
 serve(Settings(), "127.0.0.1", 0)
@@ -28,6 +30,7 @@ child.COMMAND = {(sys.executable, str(ROOT / "tests" / "light_child.py"))!r}
 def pytest_collection_finish():
     """What the tests import lives to the end, so the garbage collector need not walk it again."""
     gc.freeze()
+    gc.set_threshold(50_000)
 
 
 class Server:

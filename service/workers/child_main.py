@@ -1,5 +1,6 @@
 """The entry point of a child process. Its arguments come from `child.Child`."""
 
+import gc
 import os
 import shutil
 import signal
@@ -14,6 +15,7 @@ def main() -> None:
     os.close(lifeline)
     os.set_inheritable(channel, False)
 
+    gc.set_threshold(50_000)  # Starting makes many objects and no garbage.
     # Imported after the fork, which keeps the watchdog small and free of threads.
     from service.workers.channel import Channel
     from service.workers.commands import serve

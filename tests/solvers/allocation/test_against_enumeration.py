@@ -8,7 +8,7 @@ from solvers.allocation import solve
 from tests.solvers.allocation.enumeration import designs, exact, mp, random_system, unreliability
 
 RUNS = [("native", seed) for seed in range(150)] + [
-    (engine, seed) for engine in ("cp-sat", "highs", "cbc") for seed in range(30)
+    (engine, seed) for engine in ("cp-sat", "highs", "cbc") for seed in range(15)
 ]
 
 

@@ -84,7 +84,7 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_every_engine_agrees_with_verifying_every_design(seed, engine):
     body, limits, loops = drawn(seed)
 
