@@ -1,4 +1,4 @@
-"""Designing a series for uncertain rates, beside designing it for the given ones.
+"""Designing a series for uncertain rates, beside the same series with certain ones.
 
     python -m benchmarks.robust_designs [--size 1000] [--seeds 3]
 
@@ -14,6 +14,7 @@ from benchmarks.instances import series_system
 from benchmarks.timing import timed
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve, warm_up
+from solvers.groups import constant_rate
 
 RULES = {"mean": "mean", "3 high": {"high_rates": 3}, "90% sure": {"confidence": 0.9}}
 SHAPES = ("factor 3", "factors 2 to 10", "field data", "a budget", "fives share", "four share all")
@@ -39,10 +40,25 @@ def uncertain_system(shape, size, seed):
     return body
 
 
+def with_certain_rates(body):
+    elements = []
+    for element in AllocationRequest(**body).elements:
+        given = element.model_dump(include={"name", "cost", "standby"})
+        elements.append(given | {"failure_rate": constant_rate(element)})
+    return body | {"elements": elements}
+
+
 def measure(body, rule, patience):
-    request = AllocationRequest(**body, design_for=rule, time_limit_seconds=patience)
-    seconds, result = timed(lambda: solve(request))
-    return timed(lambda: solve(request), 5) if seconds < 0.3 else (seconds, result)
+    """The seconds, their ratio to the plain solve's, and the result. Quick ones are repeated, in
+    turn with the plain solve, so that a change in the machine's speed touches both."""
+    plain = AllocationRequest(**with_certain_rates(body))
+    robust = AllocationRequest(**body, design_for=rule, time_limit_seconds=patience)
+    times, ratios = [], []
+    while sum(times) < 2:
+        seconds, result = timed(lambda: solve(robust))
+        times.append(seconds)
+        ratios.append(seconds / timed(lambda: solve(plain), 3)[0])
+    return statistics.median(times), statistics.median(ratios), result
 
 
 def main():
@@ -55,12 +71,8 @@ def main():
     for shape in SHAPES:
         bodies = [uncertain_system(shape, options.size, seed) for seed in range(options.seeds)]
         for label, rule in RULES.items():
-            runs, ratios = [], []
-            for body in bodies:
-                plain, _ = measure(body, "given_rates", options.patience)
-                runs.append(measure(body, rule, options.patience))
-                ratios.append(runs[-1][0] / plain)
-            seconds, results = zip(*runs, strict=True)
+            runs = [measure(body, rule, options.patience) for body in bodies]
+            seconds, ratios, results = zip(*runs, strict=True)
             statuses = "/".join(sorted({each.status for each in results}))
             print(
                 f"{shape:16} {label:9} {statistics.geometric_mean(seconds):7.3f} s, "

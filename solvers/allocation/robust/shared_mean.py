@@ -83,7 +83,9 @@ class SharedMean(Answering):
             left = replace(table.only(kept), loss=own[kept])
             if closed := self._close(question, left, at_nodes[kept]):
                 choice = None if closed.choice is None else kept[closed.choice]
-                question.take(Found(choice, min(closed.bound, question.best), closed.proven))
+                question.take(
+                    replace(closed, choice=choice, bound=min(closed.bound, question.best))
+                )
         return question
 
     def _solve(self, table: OptionTable, max_loss: float | None, control: Control) -> Found:
