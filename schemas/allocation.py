@@ -54,6 +54,20 @@ _rarer = attrgetter(
 _NONE = _rarer(Element.model_construct())
 
 
+def check_budget(
+    objective: str, targets: Sequence[str], limits: dict[str, float], example: int
+) -> None:
+    """For an objective that spends its limits. `targets` are the fields that give one."""
+    if targets:
+        raise InputError(
+            f"{objective} takes no target. Remove it, or set objective to min_cost.", targets[0]
+        )
+    if not limits:
+        raise InputError(
+            f'{objective} needs a budget. Add limits, such as {{"cost": {example}}}.', "limits"
+        )
+
+
 class AllocationProblem(Request):
     """The elements, how they make a system, and the limits on it."""
 
@@ -268,13 +282,6 @@ class AllocationRequest(Penalty, AllocationProblem):
                     "min_total_cost to weigh spares against the price of failing.",
                     least,
                 )
-        elif targets:
-            raise InputError(
-                f"{self.objective} takes no target. Remove it, or set objective to min_cost.",
-                targets[0],
-            )
-        elif not self.limits:
-            raise InputError(
-                f'{self.objective} needs a budget. Add limits, such as {{"cost": 500}}.', "limits"
-            )
+        else:
+            check_budget(self.objective, targets, self.limits, example=500)
         return self

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 from schemas.elements import Element
 from schemas.errors import InputError
-from schemas.references import flat, members
+from schemas.references import flat, is_plain_series, members
 from schemas.robust import HighRates
-from schemas.structure import Copies, Node, Series
+from schemas.structure import Copies, Node
 
 if TYPE_CHECKING:
     from schemas.allocation import AllocationRequest
@@ -16,14 +16,6 @@ if TYPE_CHECKING:
 _INSTEAD = "a confidence or the given rates"
 _Rates = dict[int, list[Hashable]]
 """By element: for each of its uncertain parts, a key that those of one rate have in common."""
-
-
-def is_plain_series(structure: Node | None, elements: Collection[Element]) -> bool:
-    """Whether the structure says no more than leaving it out would."""
-    if not isinstance(structure, Series) or len(structure.series) != len(elements):
-        return structure is None
-    names = {member for member in structure.series if isinstance(member, str)}
-    return names == {element.name for element in elements}
 
 
 def most_high_rates(request: "AllocationRequest") -> int:
@@ -59,7 +51,7 @@ def check_provable(request: "AllocationRequest") -> None:
 
 
 def _not_a_sum(request: "AllocationRequest") -> str | None:
-    if not is_plain_series(request.structure, request.elements):
+    if not is_plain_series(request.structure, [element.name for element in request.elements]):
         return "In a structure"
     levels = {step.level for step in request.demand} if isinstance(request.demand, list) else ()
     sized = len(levels) > 1 and any(element.has_capacity for element in request.elements)

@@ -58,6 +58,13 @@ def flat(*nodes: Node) -> list[Node]:
     return found
 
 
+def is_plain_series(structure: Node | None, names: Collection[str]) -> bool:
+    """Whether the structure says no more of the named blocks than leaving it out would."""
+    if not isinstance(structure, Series) or len(structure.series) != len(names):
+        return structure is None
+    return {member for member in structure.series if isinstance(member, str)} == set(names)
+
+
 def check_references(
     structures: Mapping[str, Node],
     diagrams: Mapping[str, Node],

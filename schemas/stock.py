@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from schemas.allocation import Limit, MaxGap, Target
+from schemas.allocation import Limit, MaxGap, Target, check_budget
 from schemas.base import Model, Name, Probability, Request, Whole, refuse_repeated_names
 from schemas.costs import Currency
 from schemas.elements import Amount, Resources, check_resources
@@ -221,15 +221,8 @@ class StockRequest(Request):
                 raise InputError(
                     f"{' and '.join(targets)} are each a target. Keep one.", targets[1]
                 )
-        elif targets:
-            raise InputError(
-                f"{self.objective} takes no target. Remove it, or set objective to min_cost.",
-                targets[0],
-            )
-        elif not self.limits:
-            raise InputError(
-                f'{self.objective} needs a budget. Add limits, such as {{"cost": 50000}}.', "limits"
-            )
+        else:
+            check_budget(self.objective, targets, self.limits, example=50000)
         return self
 
     @model_validator(mode="after")

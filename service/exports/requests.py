@@ -9,6 +9,7 @@ from schemas.design_diagram import GROUP, UNIT, Fields, diagram_of, given
 from schemas.elements import DEFAULT_MAX_UNITS
 from schemas.errors import InputError
 from schemas.rbd import EvaluationRequest
+from schemas.references import is_plain_series
 from schemas.structure import Series
 from service.validation import RequestError, read_request, reread_request
 
@@ -58,10 +59,8 @@ def as_allocation(request: EvaluationRequest) -> Fields:
     body |= {"measures": ["uncertainty"]} if "uncertainty" in request.measures else {}
     body |= {"measure": "availability"} if repaired else given(request, {"mission_hours"})
     # Elements in series need no structure, and without one every engine takes them.
-    members = request.structure.series if isinstance(request.structure, Series) else []
-    in_series = [member for member in members if isinstance(member, str)]
-    if len(members) == len(names) and set(in_series) == set(names):
-        names = in_series
+    if isinstance(structure := request.structure, Series) and is_plain_series(structure, names):
+        names = list(map(str, structure.series))
     else:
         body |= given(request, {"structure", "diagrams"})
     body["elements"] = [_element(name, request.blocks[name]) for name in names]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.allocation import AllocationRequest, AllocationResult
-from schemas.provable import is_plain_series
+from schemas.references import is_plain_series
 from solvers.allocation.allocation import Allocation
 from solvers.allocation.layout_choice import engine_of, layout_of
 from solvers.allocation.listing import build_options
@@ -14,19 +14,16 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     control = control or Control(request.time_limit_seconds)
     if request.max_gap:
         control = replace(control, max_gap=request.max_gap)
-    if request.design_for != "given_rates" and is_plain_series(request.structure, request.elements):
+    plain = request.design_for == "given_rates"
+    if not plain and is_plain_series(request.structure, [each.name for each in request.elements]):
         request = request.model_copy(update={"structure": None})  # more is proven without one
     control.report("listing options")
     layout = layout_of(request, control)
     allocation = Allocation(request, build_options(request, layout.copies), layout)
-    if (
-        control.on_fallback
-        and engine_of(request) != "native"
-        and request.design_for == "given_rates"
-    ):
+    if plain and control.on_fallback and engine_of(request) != "native":
         # Outside solvers can overrun their time limit by far.
         control.on_fallback(allocation.solve(Control(time_limit_seconds=0)))
-    if request.measures or request.design_for != "given_rates":
+    if request.measures or not plain:
         from solvers.allocation import robust  # here, as Numba is slow to import
 
         return robust.solve(allocation, control)

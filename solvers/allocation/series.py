@@ -6,13 +6,14 @@ reservation of technical systems".
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from schemas.progress import Progress
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.groups import CERTAIN_FAILURE
+from solvers.groups import CERTAIN_FAILURE, hazard_gap
 from solvers.knapsack import Found, OptionTable, TableSolver
 
 
@@ -54,10 +55,7 @@ class Series:
             best, bound = (None if loss is None else -math.expm1(-loss) for loss in losses)
             control.report(progress.stage, best=best, bound=bound)
 
-        def gap(loss: float) -> float:
-            """`max_gap` is a share of the unreliability."""
-            return loss + math.log1p(math.expm1(-loss) * (1 - max(control.max_gap, 1e-15)))
-
+        gap = partial(hazard_gap, share=control.max_gap)
         listening = replace(control, on_progress=relay if control.on_progress else None)
         found = self.solver.least_loss(table, listening, gap)
         return replace(found, bound=-math.expm1(-found.bound))

@@ -51,6 +51,11 @@ def hazard_of_unreliability(unreliability: float) -> float:
     return abs(math.log1p(-unreliability))
 
 
+def hazard_gap(hazard: float, share: float) -> float:
+    """How much less hazard takes this share off the chance of failing."""
+    return hazard + math.log1p(math.expm1(-hazard) * (1 - max(share, 1e-15)))
+
+
 def constant_rate(life: Life) -> float | None:
     """Failures per hour, if the life is exponential."""
     return life.constant_rate

@@ -8,6 +8,7 @@ import numpy as np
 
 from schemas.stock import StockRequest
 from solvers.arrays import Flags, Floats, Ints
+from solvers.groups import hazard_of_reliability, hazard_of_unreliability
 from solvers.knapsack import SAME_LOSS, Scale
 from solvers.stock.fleet import Fleet, Stock
 
@@ -58,9 +59,9 @@ class Question:
         ]
         max_loss = request.max_backorders
         if request.min_availability is not None:
-            max_loss = _loss_of(request.min_availability)
+            max_loss = hazard_of_reliability(request.min_availability)
         elif request.max_unavailability is not None:
-            max_loss = -math.log1p(-request.max_unavailability)
+            max_loss = hazard_of_unreliability(request.max_unavailability)
         by_availability = request.measure == "availability"
         return cls(by_availability, max_loss, resources, amounts, np.array(limits))
 
@@ -87,13 +88,6 @@ class Question:
         resources = tuple(self.resources[each] for each in order)
         limits = np.append(math.inf, self.limits[order[1:]])
         return replace(self, resources=resources, amounts=self.amounts[order], limits=limits)
-
-
-def _loss_of(availability: float) -> float:
-    """Near 1, from the decimal as it was written: the nearest double lacks its last digits."""
-    if availability < 0.5:
-        return -math.log(availability)
-    return -math.log1p(-difference(1.0, availability))
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,13 @@ multiple-choice knapsacks. The availability of several sites goes on to `solvers
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from schemas.allocation import EngineName
 from solvers.control import Control
+from solvers.groups import hazard_gap
 from solvers.knapsack import Found, TableSolver
 from solvers.stock.fleet import Fleet
 from solvers.stock.question import Answer, Question
@@ -91,12 +93,7 @@ class Search:
         if question.max_loss is not None:
             found = solver.least_cost(options.table, question.max_loss, control)
         elif question.by_availability:
-            share = control.max_gap
-
-            def gap(loss: float) -> float:
-                """So that the unavailability is within its share."""
-                return loss + math.log1p(math.expm1(-loss) * (1 - share))
-
+            gap = partial(hazard_gap, share=control.max_gap)
             found = solver.least_loss(options.table, control, gap)
         else:
             found = solver.least_loss(options.table, control)
