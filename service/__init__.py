@@ -1,3 +1,3 @@
 """Sparewise as an application: HTTP, jobs and the command line."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"

@@ -54,8 +54,16 @@ def test_a_database_of_an_earlier_release_migrates_lists_fetches_and_exports(
         assert job_id in report
         assert f"Sparewise {dump.stem}" in report
 
+    # Studies keep their revisions, which can still be compared.
+    studies = http.get("/v1/studies").json()["studies"]
+    assert [study["name"] for study in studies] == ([] if dump.stem == "0.1.0" else ["Kühler"])
+    for study in studies:
+        first, *_, last = revisions = http.get(f"/v1/studies/{study['id']}").json()["revisions"]
+        assert [each["revision"] for each in revisions] == [1, 2, 3]
+        changes = http.get(f"/v1/jobs/{last['id']}/changes", params={"since": first["id"]}).json()
+        assert any(row["place"].startswith("/design_for") for row in changes["request"])
+
     # An old job can be compared with the first revision of a new study.
-    assert http.get("/v1/studies").json()["studies"] == []
     job_id, *_, request, _ = rows[-1]
     revised = json.loads(request) | {"study": "After the upgrade", "max_spares": 9}
     new = http.post("/v1/allocations", json=revised).json()
