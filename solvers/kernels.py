@@ -1,14 +1,17 @@
 """Compile the loops that do not vectorise with Numba, and keep the machine code between runs.
 
-Numba's own cache notices a change only in a kernel's own file, not in the kernels and constants
-that it uses from others. So each version of the solvers' source gets a folder of its own.
+Numba's own cache misses a change in what a kernel uses from other files, and two processes that
+write its index at once can swap their entries. This one has no index. Each compiled kernel is one
+file, named by its fingerprint, so any processes, checkouts and versions can share a folder.
 """
 
 import contextlib
-import hashlib
+import itertools
 import os
-import shutil
+import pickle
+import secrets
 import tempfile
+import time
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -16,11 +19,16 @@ from typing import Any, TypeVar, overload
 
 import numba
 import platformdirs
+from numba.core import bytecode, caching, compiler, serialize
 
-_SOURCE = Path(__file__).parent
-_VERSIONS_KEPT = 3
+from solvers.fingerprints import fingerprint
+
+_UNUSED_SECONDS = 30 * 24 * 3600  # after which a kernel's next version removes an earlier one
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Numba tells compiled functions apart by a count, which must not repeat in another process.
+bytecode.FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
 
 
 @overload
@@ -31,42 +39,58 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit`, cached where that is safe. It takes the same options."""
     if function is None:
         return lambda function: kernel(function, **options)
-    config: Any = numba.config
-    folder, configured = cache_folder(), config.CACHE_DIR
-    config.CACHE_DIR = str(folder or "")
-    try:
-        return numba.njit(function, cache=folder is not None, **options)
-    finally:
-        config.CACHE_DIR = configured
+    compiled = numba.njit(function, **options)
+    if folder := cache_folder():
+        compiled._cache = _Cache(compiled, folder)
+    return compiled
 
 
 @cache
 def cache_folder() -> Path | None:
     """The first that can be written. With none, each process compiles for itself."""
-    digest = hashlib.sha256()
-    for path in sorted(_SOURCE.rglob("*.py")):
-        digest.update(path.read_bytes())
     # Not the shared temporary folder, where another user could plant code.
     homes = (
         os.environ.get("NUMBA_CACHE_DIR"),
-        str(_SOURCE / "__pycache__"),
+        str(Path(__file__).parent / "__pycache__"),
         platformdirs.user_cache_dir("sparewise"),
     )
     for home in filter(None, homes):
-        folder = Path(home, "sparewise-kernels", digest.hexdigest()[:16])
+        folder = Path(home, "sparewise-compiled")
         with contextlib.suppress(OSError):
-            _prepare(folder)
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
             return folder
     return None
 
 
-def _prepare(folder: Path) -> None:
-    is_new = not folder.exists()
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
-        probe.write(b"A full disk fails here, and not in a job.")
-    if is_new:
-        with contextlib.suppress(OSError):  # another process may be clearing them too
-            versions = sorted(folder.parent.iterdir(), key=lambda each: each.stat().st_mtime)
-            for old in versions[:-_VERSIONS_KEPT]:
-                shutil.rmtree(old)
+class _Cache(caching.NullCache):
+    """One kernel's files. A file that cannot be read or written only costs a compilation."""
+
+    def __init__(self, compiled: Any, folder: Path) -> None:
+        self._compiled, self._folder = compiled, folder
+        self._name = f"{compiled.__module__}.{compiled.__name__}"
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        path = self._path(sig)
+        try:
+            parts = pickle.loads(path.read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
+            return None
+        with contextlib.suppress(OSError):
+            os.utime(path)
+        return compiler.CompileResult._rebuild(target_context, *parts)
+
+    def save_overload(self, sig: Any, cres: Any) -> None:
+        if cres.library.has_dynamic_globals:  # It holds addresses in this process.
+            return
+        draft = self._folder / f"{self._name}-{secrets.token_hex(8)}.draft"
+        with contextlib.suppress(OSError):
+            draft.write_bytes(serialize.dumps(cres._reduce()))
+            draft.replace(self._path(sig))
+            for other in self._folder.glob(f"{self._name}-*"):
+                if other.stat().st_mtime < time.time() - _UNUSED_SECONDS:
+                    other.unlink()
+
+    def _path(self, signature: Any) -> Path:
+        return self._folder / f"{self._name}-{fingerprint(self._compiled, signature)}"

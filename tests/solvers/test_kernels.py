@@ -1,7 +1,7 @@
 """Compiled kernels follow their source, and run wherever they can or cannot be cached."""
 
+import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,63 +10,149 @@ import pytest
 
 from solvers import kernels
 
-CALLEE = "from solvers.kernels import kernel\n\n@kernel\ndef rate():\n    return {}\n"
-CALLER = """
-from solvers.callee import rate
+ROOT = Path(kernels.__file__).parent.parent
+USED = '''
+from typing import NamedTuple
+import numpy as np
+from numba.extending import register_jitable
 from solvers.kernels import kernel
 
+RATE = 1
+SHIFT = 1
+TABLE = np.arange(2000)
+
+class Pair(NamedTuple):
+    first: int; second: int
+
 @kernel
-def doubled():
-    return 2 * rate()
+def inner():
+    """Returns one."""
+    return 1 + 0
+
+@kernel(inline="always")
+def middle():
+    return inner()
+
+@kernel
+def rate():
+    return RATE
+
+@register_jitable
+def helper():
+    return 1 * 1
+
+@kernel
+def defaulted(value=1):
+    return value
+
+@kernel(error_model="python")
+def divided(by):
+    return 1.0 / by
+
+def scaled(factor):
+    return kernel(lambda: factor)
+
+closure = scaled(1)
+'''
+# Each kernel's answer, and the edit of the other file that makes it 2.
+KERNELS = {
+    "middle()": ("1 + 0", "1 + 1"),
+    "rate()": ("RATE = 1", "RATE = 2"),
+    "used.SHIFT": ("SHIFT = 1", "SHIFT = 2"),
+    "TABLE[1000] - 999": ("np.arange(2000)", "np.arange(2000); TABLE[1000] += 1"),
+    "helper()": ("1 * 1", "1 * 2"),
+    "defaulted()": ("value=1", "value=2"),
+    "closure()": ("scaled(1)", "scaled(2)"),
+    "given.first": ("first: int; second: int", "second: int; first: int"),
+    "is_infinite()": ('"python"', '"numpy"'),
+    "1": ("", ""),
+}
+USERS = """
+import used
+from used import *
+
+@kernel
+def is_infinite():
+    try:
+        return 1 + int(divided(0.0) > 0)
+    except Exception:
+        return 1
+""" + "".join(f"\n@kernel\ndef kernel_{i}(given):\n    return {x}\n" for i, x in enumerate(KERNELS))
+RUN = """
+import json, users
+calls = [(getattr(users, f"kernel_{i}"), users.Pair(1, 2) if i == 7 else 0) for i in %s]
+print(json.dumps([(kernel(given), bool(kernel.stats.cache_hits)) for kernel, given in calls]))
 """
-RUN = "from solvers.caller import doubled; print(doubled(), sum(doubled.stats.cache_hits.values()))"
+ALL = range(len(KERNELS))
 
 
-@pytest.fixture
-def package(tmp_path):
-    """A `solvers` of two kernels in two files, one of which calls the other."""
-    folder = tmp_path / "solvers"
+def start(folder, used=USED, script=RUN % ALL, **variables):
+    """Runs the kernels in a checkout of their own, with a cache beside it."""
     folder.mkdir()
-    shutil.copy(kernels.__file__, folder)
-    for name, text in {"__init__": "", "callee": CALLEE.format(1), "caller": CALLER}.items():
-        (folder / f"{name}.py").write_text(text)
+    (folder / "used.py").write_text(used)
+    (folder / "users.py").write_text(USERS)
+    shared = {"NUMBA_CACHE_DIR": str(folder.parent), "PYTHONPATH": str(ROOT)}
+    return subprocess.Popen(
+        [sys.executable, "-c", script],
+        cwd=folder,
+        env=os.environ | shared | variables,
+        stdout=subprocess.PIPE,
+    )
+
+
+def answers(process):
+    """Each kernel's answer, and whether it came from the cache."""
+    return [tuple(each) for each in json.loads(process.communicate()[0])]
+
+
+@pytest.fixture(scope="module")
+def compiled(tmp_path_factory):
+    """A folder whose cache holds the first version, from two processes that wrote it at once."""
+    folder = tmp_path_factory.mktemp("kernels")
+    for process in [start(folder / "one"), start(folder / "two")]:
+        assert [answer for answer, _ in answers(process)] == [1] * len(KERNELS)
     return folder
 
 
-def run(package, **variables):
-    """The kernel's answer, and whether it came from the cache."""
-    inherited = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
-    answer, hits = subprocess.check_output(
-        [sys.executable, "-B", "-c", RUN], cwd=package.parent, env=inherited | variables
-    ).split()
-    return int(answer), bool(int(hits))
+def test_a_stale_kernel_cannot_run_and_a_comment_or_another_path_compiles_nothing(compiled):
+    edited = USED
+    for old, new in KERNELS.values():
+        edited = edited.replace(old, new)
+    assert answers(start(compiled / "edited", edited)) == [(2, False)] * 9 + [(1, True)]
+    moved = "# A comment.\n\n" + USED.replace("Returns one.", "Gives one.")
+    assert answers(start(compiled / "moved", moved)) == [(1, True)] * len(KERNELS)
 
 
-def test_a_change_in_another_file_is_compiled_anew(package):
-    assert [run(package), run(package)] == [(2, False), (2, True)]
-    (package / "callee.py").write_text(CALLEE.format(21))
-    assert run(package) == (42, False)
+def test_a_constant_that_was_patched_for_a_while_spoils_no_later_run(tmp_path):
+    patch = "import used; used.RATE = 5; used.rate(); used.RATE = 1\n"
+    assert answers(start(tmp_path / "patched", script=patch + RUN % [1])) == [(5, False)]
+    assert answers(start(tmp_path / "later", script=RUN % [1])) == [(1, False)]
 
 
-def test_kernels_run_with_no_folder_that_can_be_written(package):
+def test_a_broken_file_is_compiled_anew_and_long_unused_versions_go(compiled):
+    folder = compiled / "sparewise-compiled"
+    (current,) = folder.glob("users.kernel_9-*")
+    current.write_bytes(current.read_bytes()[:100])
+    (recent := folder / "users.kernel_9-recent").touch()
+    (old := folder / "users.kernel_9-old").touch()
+    os.utime(old, (0, 0))
+    assert answers(start(compiled / "broken", script=RUN % [9])) == [(1, False)]
+    assert set(folder.glob("users.kernel_9-*")) == {current, recent}
+
+
+def test_the_cache_is_the_first_folder_that_can_be_written_if_any(monkeypatch, tmp_path):
     # No folder can be made within a file, not even by root.
-    (blocked := package / "__pycache__").touch()
-    homes = dict.fromkeys(("NUMBA_CACHE_DIR", "XDG_CACHE_HOME", "HOME"), str(blocked))
-    assert run(package, **homes) == (2, False)
-
-
-def test_the_first_folder_that_can_be_written_keeps_the_latest_versions(monkeypatch, tmp_path):
     (blocked := tmp_path / "file").touch()
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(blocked))
-    monkeypatch.setattr(kernels, "_SOURCE", tmp_path)
-    folders = []
-    for version in range(5):
-        (tmp_path / "solver.py").write_text(f"VERSION = {version}")
-        folders.append(kernels.cache_folder.__wrapped__())
-        os.utime(folders[-1], (version, version))
-    assert sorted((tmp_path / "__pycache__" / "sparewise-kernels").iterdir()) == sorted(folders[2:])
+    monkeypatch.setattr(kernels, "cache_folder", kernels.cache_folder.__wrapped__)
+    assert kernels.cache_folder().parent == ROOT / "solvers" / "__pycache__"
+    monkeypatch.setattr(kernels, "__file__", str(blocked / "kernels.py"))
+    for name in ("XDG_CACHE_HOME", "HOME"):
+        monkeypatch.setenv(name, str(blocked))
+    assert kernels.cache_folder() is None
+    assert kernels.kernel(lambda: 2)() == 2
 
 
 def test_no_kernel_goes_around_the_cache():
-    sources = Path(kernels.__file__).parent.rglob("*.py")
+    sources = (ROOT / "solvers").rglob("*.py")
     assert [path.name for path in sources if "njit" in path.read_text()] == ["kernels.py"]
