@@ -1,23 +1,30 @@
-# Every target does its own set-up, from only Python 3.11 or later and make.
+# Every target does its own set-up, from only Python 3.11 to 3.14 and make.
 # Only lint-scripts needs Node as well.
 
 HOST = 127.0.0.1
 PORT = 8000
 
-NEW_ENOUGH = import sys; sys.exit(sys.version_info < (3, 11))
+# There is no ortools for Python 3.15, and on an Intel Mac no Numba for 3.14.
+SUPPORTED = import platform, sys; \
+	last = 13 if (sys.platform, platform.machine()) == ("darwin", "x86_64") else 14; \
+	sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, last))
 PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11 python3.14 python; do \
-	$$p -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$p && break; done)
+	$$p -c '$(SUPPORTED)' 2>/dev/null && echo $$p && break; done)
 BIN = .venv/bin
 INSTALL = $(BIN)/python -m pip install --disable-pip-version-check --quiet -c constraints.txt
+# On all cores: see tests/kernels.py. Each process starts servers of its own, hence the cap.
+PYTEST = $(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal
 
-.PHONY: serve test test-lowest install lint lint-scripts openapi
+.PHONY: serve test test-slow test-lowest install lint lint-scripts openapi afresh
 
 serve: install
 	@exec $(BIN)/sparewise serve --host "$(HOST)" --port "$(PORT)"
 
-# On all cores: see tests/kernels.py. Each process starts servers of its own, hence the cap.
 test: .venv/.dev-installed
-	$(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/.dev-installed
+	$(PYTEST) -m slow
 
 # The oldest versions that pyproject.toml allows, with the usual test tools. TESTS picks a part.
 LOWEST = build/lowest
@@ -44,14 +51,15 @@ lint-scripts: node_modules/.installed
 openapi: .venv/.dev-installed
 	$(BIN)/python -m tests.contract.snapshot
 
-# Keyed on pip, which comes last, so that a half-made environment is made again.
-$(BIN)/pip:
-	@"$(or $(PYTHON),python3)" -c '$(NEW_ENOUGH)' 2>/dev/null || { \
-		echo "Sparewise needs Python 3.11 or later. Install it, or name it:" >&2; \
-		echo "  make PYTHON=/path/to/python3.11 $(MAKECMDGOALS)" >&2; exit 1; }
-	"$(PYTHON)" -m venv .venv
+# Keyed on pip, which comes last, so that a half-made environment is made again. So is one whose
+# Python is gone or is not supported.
+$(BIN)/pip: $(shell $(BIN)/python -c '$(SUPPORTED)' 2>/dev/null || echo afresh)
+	@"$(or $(PYTHON),python3)" -c '$(SUPPORTED)' 2>/dev/null || { \
+		echo "Sparewise needs Python 3.11 to 3.14, or to 3.13 on an Intel Mac." >&2; \
+		echo "Install one, or name it: make PYTHON=/path/to/python3.13 $(MAKECMDGOALS)" >&2; exit 1; }
+	"$(PYTHON)" -m venv --clear .venv
 
-.venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+.venv/.installed: pyproject.toml constraints.txt $(BIN)/pip
 	@echo "Installing Sparewise into .venv. The first time takes a minute or two."
 	$(INSTALL) --editable '.[postgres,celery]'
 	@touch $@
