@@ -6,7 +6,15 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, ConfigDict, Field, model_validator
 
-from schemas.base import Model, Name, Probability, Request, Whole, refuse_repeated_names
+from schemas.base import (
+    Model,
+    Name,
+    NoPercentage,
+    Probability,
+    Request,
+    Whole,
+    refuse_repeated_names,
+)
 from schemas.errors import InputError
 from schemas.lives import ErrorFactor
 from schemas.safety_verdict import Limit as Limit
@@ -213,8 +221,15 @@ class Subsystem(SubsystemBase, Device):
 
 
 class LoopRequest(Request):
-    """How a loop is judged."""
+    """How a loop is judged, and its targets. All the targets that are given must be met."""
 
+    target_sil: Sil | None = None
+    """The figure of the `mode` must lie below this level's limit, not on it."""
+    max_pfd: Annotated[float, Field(ge=1e-30, lt=1), NoPercentage] | None = None
+    """The most that the loop's PFDavg may be."""
+    max_pfh: float | None = Field(default=None, ge=1e-30, le=1)
+    """The most that the loop's PFH while working may be."""
+    max_spurious_trips_per_year: Annotated[float, Field(ge=0, le=1e9)] | None = None
     mode: Mode = "low_demand"
     """Low demand is judged by PFDavg; high or continuous demand by PFH while working."""
     method: Method = "markov"
@@ -224,8 +239,8 @@ class LoopRequest(Request):
 
     detected_failures: Reaction | None = None
     """What follows when a detected failure leaves too few channels. `trip`, the default in high
-    demand, counts as a spurious trip. `alarm`, the default in low demand, leaves the plant running,
-    and in high demand counts in the PFH. 1oo2D always trips."""
+    demand, counts as a spurious trip, unless a hidden failure masks it. `alarm`, the default in low
+    demand, leaves the plant running, and in high demand counts in the PFH. 1oo2D always trips."""
     measures: list[Literal["uncertainty", "margins"]] = Field(default=[], max_length=2)
     """`margins` gives each subsystem's `rate_margin`. An uncertain loop gives both unasked."""
     sampling: Sampling | None = None
@@ -289,8 +304,6 @@ class VerificationRequest(LoopRequest):
     )
 
     subsystems: list[Subsystem] = Field(min_length=1, max_length=MAX_SUBSYSTEMS)
-    target_sil: Sil | None = None
-    """Gives `meets_target`."""
 
     @model_validator(mode="after")
     def _can_be_judged(self) -> Self:

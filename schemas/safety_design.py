@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from schemas.allocation import EngineName, MaxGap, Status
-from schemas.base import Model, NoPercentage, Result, refuse_repeated_names
+from schemas.base import Model, Result, refuse_repeated_names
 from schemas.costs import Currency
 from schemas.errors import InputError
 from schemas.safety import (
@@ -13,7 +13,6 @@ from schemas.safety import (
     Device,
     IntervalHours,
     LoopRequest,
-    Sil,
     Subsystem,
     SubsystemBase,
     VerificationResult,
@@ -90,13 +89,6 @@ class SafetyDesignRequest(LoopRequest):
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
-    target_sil: Sil | None = None
-    """The figure of the `mode` must lie below this level's limit, not on it."""
-    max_pfd: Annotated[float, Field(ge=1e-30, lt=1), NoPercentage] | None = None
-    """The most that the loop's PFDavg may be."""
-    max_pfh: float | None = Field(default=None, ge=1e-30, le=1)
-    """The most that the loop's PFH while working may be."""
-    max_spurious_trips_per_year: Annotated[float, Field(ge=0, le=1e9)] | None = None
     life_hours: IntervalHours | None = None
     """How long proof tests are paid for. A `proof_test_cost` needs it."""
     engine: Literal["auto", "native", "cp-sat", "highs", "cbc"] = "auto"

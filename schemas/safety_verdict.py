@@ -6,6 +6,7 @@ from schemas.base import Model, Result
 from schemas.uncertainty import Uncertainty
 
 Route = Literal["1H", "2H"]
+TargetName = Literal["target_sil", "max_pfd", "max_pfh", "max_spurious_trips_per_year"]
 Limit = Literal["probability", "architecture", "both"]
 
 
@@ -13,8 +14,8 @@ class Measures(Model):
     pfd_avg: float
     """The mean probability of failure on demand over a cycle, once the cycles repeat."""
     pfh: float
-    """How often per hour an undetected failure makes it fail. In high demand with
-    `detected_failures: alarm`, a detected one counts too."""
+    """How often per hour it fails without tripping the plant. Under `detected_failures: alarm` in
+    low demand, that leaves out detected failures."""
     pfh_while_working: float | None = None
     """`pfh` / (1 - `pfd_avg`) of a subsystem, summed for the loop; by formula, `pfh`. High demand
     is judged by it. Null only in a result of version 0.1.0, which was judged by `pfh`."""
@@ -53,7 +54,7 @@ class SubsystemVerdict(Verdict):
     rate_margin: float | None = None
     """The factor by which its dangerous rates alone may rise before the loop misses its target,
     by probability or by architecture. Given with `margins` or `uncertainty`, if the target is met;
-    null where no rise would miss it."""
+    null where no rise would miss it. It leaves out the cap on trips."""
 
 
 class SilChance(Model):
@@ -78,8 +79,12 @@ class Sawtooth(Model):
 
 class VerificationResult(Result, Verdict):
     meets_target: bool | None = None
-    """Whether `sil` is at least `target_sil`. Null without one, and in place of true if the figure
-    that is judged is 0."""
+    """Whether every target that is given is met. Null without one. It is also null in place of
+    true if a judged figure is 0, or if a PFH passes by formula and fails by the Markov chain."""
+    missed_targets: list[TargetName] | None = None
+    """The fields of the request that are not met. Null only in a result from before 0.3.0."""
+    reason: str | None = None
+    """Why `meets_target` is not true, if there is a target."""
     limiting_subsystems: list[str]
     """Those whose architecture limits the SIL, and the largest share if probability does."""
     subsystems: list[SubsystemVerdict]
@@ -90,6 +95,7 @@ class VerificationResult(Result, Verdict):
     uncertainty: Uncertainty | None = None
     """Of the figure that the SIL is judged by. Null unless a subsystem has an `error_factor`."""
     chance_of_meeting_target: float | None = None
-    """Over the uncertain rates. Given with `uncertainty`, if there is a target."""
+    """Over the uncertain rates. Given with `uncertainty`, if there is a target. It leaves out the
+    cap on trips, and is null if that is missed."""
     chance_of_sil: list[SilChance] | None = None
     """Given with `uncertainty`, for SIL 1 to 4."""

@@ -1,15 +1,15 @@
 """Verification of a safety loop: the SIL, what limits it, and what it rests on."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from schemas.base import Request
 from schemas.safety import (
     LoopRequest,
     Measures,
+    Subsystem,
     Verdict,
     VerificationRequest,
     VerificationResult,
-    needed_and_channels,
 )
 from schemas.safety_design import SafetyDesignRequest, SubsystemChoice
 from service.analyses import safety_uncertainty, uncertainty
@@ -25,7 +25,7 @@ from service.analyses.common import (
 )
 from service.analyses.common import Verdict as PassOrFail
 from service.pictures import MOST_LINES, Chart, Line, Picture, draw_bars, draw_lines
-from service.rounding import number, percent
+from service.rounding import amount, number, percent
 
 _LIMITS = {
     "probability": "probability",
@@ -46,8 +46,8 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
     if request.route:
         label = f"SIL by architecture, route {request.route}"
         facts.append(Fact(label, result.sil_by_architecture, "count"))
-    if result.meets_target is not None:
-        facts.append(Fact(f"Target, SIL {request.target_sil}", _outcome(result)))
+    if request.target_sil and result.meets_target is not None:
+        facts.append(Fact(f"Target, SIL {request.target_sil}", _outcome(request, result)))
     facts += uncertainty.facts(result)
     assumed = Table(
         "Assumptions", [Column("Assumption")], [[a] for a in assumptions(request, result)]
@@ -65,7 +65,7 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
             assumed,
         ],
         details=[sawtooth(result), *uncertainty.details(result.uncertainty)],
-        warnings=[*outdated(request, result), *result.warnings],
+        warnings=[*outdated(request, result, request.subsystems), *result.warnings],
         method=result.method,
     )
 
@@ -88,8 +88,8 @@ def judged_pfh(request: LoopRequest, figures: Measures | SubsystemChoice) -> flo
 
 
 def _judges_pfh(request: LoopRequest) -> bool:
-    """In high demand, or against a design's `max_pfh`."""
-    return request.mode == "high_demand" or bool(getattr(request, "max_pfh", None))
+    """In high demand, or against `max_pfh`."""
+    return request.mode == "high_demand" or bool(request.max_pfh)
 
 
 def never_fails(request: LoopRequest, result: VerificationResult) -> str | None:
@@ -103,48 +103,89 @@ def never_fails(request: LoopRequest, result: VerificationResult) -> str | None:
     )
 
 
-def outdated(request: LoopRequest, result: VerificationResult) -> list[str]:
+def outdated(
+    request: LoopRequest, result: VerificationResult, subsystems: Sequence[Subsystem]
+) -> list[str]:
     """A stored result is never rewritten, so its reader is told where it may flatter."""
-    if result.pfh_while_working is not None:
-        return []
-    if not (_judges_pfh(request) or any(_all_needed(each.voting) for each in result.subsystems)):
-        return []
-    return [
-        "This result is from version 0.1.0, which could give too high a SIL in high demand, and "
-        "to NooN with a beta. Run the request again before relying on it."
-    ]
+    if result.pfh_while_working is None:
+        version, fault = "0.1.0", "in high demand, and to NooN with a beta"
+        applies = _judges_pfh(request) or any(1 < it.needed == it.channels for it in subsystems)
+    else:
+        version, fault = "0.2.0", "where a hidden failure masks a detected one"
+        masks = any(_can_mask(request, each) for each in subsystems)
+        applies = result.missed_targets is None and _judges_pfh(request) and masks
+    notice = (
+        f"This result is from version {version}, which could give too high a SIL {fault}. Run the "
+        "request again before relying on it."
+    )
+    return [notice] if applies else []
 
 
-def _all_needed(voting: str) -> bool:
-    needed, channels = needed_and_channels(voting)
-    return 1 < needed == channels
+def _can_mask(request: LoopRequest, subsystem: Subsystem) -> bool:
+    trips = request.reaction == "trip" or subsystem.voting == "1oo2D"
+    both_kinds = bool(subsystem.lambda_du and subsystem.lambda_dd)
+    return trips and both_kinds and subsystem.needed < subsystem.channels
 
 
 def _against_target(request: VerificationRequest, result: VerificationResult) -> PassOrFail | None:
-    if request.target_sil is None:
+    judged = not never_fails(request, result)
+    if not (wanted := targets(request, result, with_sil=judged)):
         return None
     if result.meets_target is None:
-        return PassOrFail("Undecided", [sil_target(request, request.target_sil, None)])
-    targets = [sil_target(request, request.target_sil, result.sil)]
-    targets = with_chance(targets, result)
-    return PassOrFail("Pass" if result.meets_target else "Fail", targets)
+        return PassOrFail("Undecided", wanted)
+    wanted = with_chance(wanted, result)
+    if not result.meets_target:
+        return PassOrFail("Fail", wanted)
+    return PassOrFail(
+        "Undecided" if outdated(request, result, request.subsystems) else "Pass", wanted
+    )
 
 
-def with_chance(targets: list[Target], loop: VerificationResult) -> list[Target]:
+def with_chance(wanted: list[Target], loop: VerificationResult) -> list[Target]:
     if loop.uncertainty is None:
-        return targets
-    judged = [each._replace(what=f"{each.what}, at the given rates") for each in targets]
+        return wanted
+    judged = [each._replace(what=f"{each.what}, at the given rates") for each in wanted]
     return judged + uncertainty.chance_targets(loop)
 
 
-def sil_target(request: LoopRequest, wanted: int, reached: int | None) -> Target:
-    by = f"probability and route {request.route}" if request.route else "probability alone"
-    achieved = None if reached is None else f"SIL {reached}" if reached else "no SIL"
-    return Target(f"SIL, by {by}", f"at least SIL {wanted}", achieved)
+def targets(
+    request: LoopRequest, loop: VerificationResult | None, *, with_sil: bool = True
+) -> list[Target]:
+    """Lists each target of the request, beside what the loop achieves if there is one."""
+    rows = []
+    if request.target_sil:
+        by = f"probability and route {request.route}" if request.route else "probability alone"
+        reached = _level(loop.sil) if loop and with_sil else None
+        rows.append(Target(f"SIL, by {by}", f"at least SIL {request.target_sil}", reached))
+    for what, most, figure in (
+        ("PFDavg", request.max_pfd, "pfd_avg"),
+        ("PFH while working, per hour", request.max_pfh, "pfh_while_working"),
+        ("Spurious trips a year", request.max_spurious_trips_per_year, "spurious_trips_per_year"),
+    ):
+        if most is not None:
+            achieved = getattr(loop, figure, None)
+            shown = None if achieved is None else number(achieved)
+            rows.append(Target(what, f"at most {amount(most)}", shown))
+    return rows
 
 
-def _outcome(result: VerificationResult) -> str:
-    return "met" if result.meets_target else "missed"
+def _level(sil: int) -> str:
+    return f"SIL {sil}" if sil else "no SIL"
+
+
+def _outcome(request: LoopRequest, result: VerificationResult) -> str:
+    """Says how the target SIL fares, whatever the other targets do."""
+    return "met" if result.sil >= (request.target_sil or 0) else "missed"
+
+
+def _about_targets(request: VerificationRequest, result: VerificationResult) -> str:
+    if result.meets_target is None:
+        return f" The verdict is undecided. {result.reason}" if result.reason else ""
+    if request.target_sil and len(targets(request, result)) == 1:
+        return f" The target, SIL {request.target_sil}, is {_outcome(request, result)}."
+    return (
+        " Every target is met." if result.meets_target else f" A target is missed. {result.reason}"
+    )
 
 
 def sawtooth(result: VerificationResult) -> Table:
@@ -160,18 +201,14 @@ def _headline(request: VerificationRequest, result: VerificationResult) -> str:
     figure = f"an average PFD of {number(result.pfd_avg)}"
     if not low:
         figure = f"a {pfh_heading(request, result)} of {number(judged_pfh(request, result))}"
-    level = f"SIL {result.sil}" if result.sil else "no SIL"
     limit = " by probability alone"
     if request.route:
         limit = f", limited by {_LIMITS[result.limited_by]}"
         limit += f" ({', '.join(result.limiting_subsystems)})"
-    target = ""
-    if result.meets_target is not None:
-        target = f" The target, SIL {request.target_sil}, is {_outcome(result)}."
-    chance = safety_uncertainty.sentence(result)
+    told = _about_targets(request, result) + safety_uncertainty.sentence(result)
     return (
-        f"With {figure}, the loop reaches {level}{limit}.{target}{chance} Systematic capability "
-        "is not assessed."
+        f"With {figure}, the loop reaches {_level(result.sil)}{limit}.{told} Systematic "
+        "capability is not assessed."
     )
 
 

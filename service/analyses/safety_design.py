@@ -13,12 +13,10 @@ from service.analyses.common import (
     Report,
     Rounded,
     Table,
-    Target,
     Verdict,
     money,
 )
 from service.pictures import Picture
-from service.rounding import amount, number
 
 _COLUMNS = (
     Column("Subsystem"),
@@ -69,7 +67,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         assumed = [(each,) for each in assumptions(request, result)]
         last = (safety.pfh_heading(request, design.verification), "Trips a year")
         columns = [*_COLUMNS, *(Column(heading, "number") for heading in last)]
-        warnings = safety.outdated(request, design.verification) + warnings
+        warnings = safety.outdated(request, design.verification, design.loop) + warnings
         tables = [Table(title, columns, rows)]
         if result.verification:
             tables += safety_uncertainty.tables(request, result.verification, result.loop)
@@ -93,25 +91,10 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
 
 
 def _verdict(request: SafetyDesignRequest, result: SafetyDesignResult) -> Verdict:
-    design = result.closest or result
-    targets = []
-    if request.target_sil:
-        targets.append(safety.sil_target(request, request.target_sil, design.sil))
-    for what, most, achieved in (
-        ("PFDavg", request.max_pfd, design.pfd_avg),
-        ("PFH while working, per hour", request.max_pfh, design.pfh_while_working),
-        (
-            "Spurious trips a year",
-            request.max_spurious_trips_per_year,
-            design.spurious_trips_per_year,
-        ),
-    ):
-        if most is not None:
-            shown = None if achieved is None else number(achieved)
-            targets.append(Target(what, f"at most {amount(most)}", shown))
+    targets = safety.targets(request, (result.closest or result).verification)
     if loop := result.verification:
         targets = safety.with_chance(targets, loop)
-    if loop and (safety.outdated(request, loop) or safety.never_fails(request, loop)):
+    if loop and (safety.outdated(request, loop, result.loop) or safety.never_fails(request, loop)):
         return Verdict("Undecided", targets)
     return Verdict(OUTCOME_BY_STATUS[result.status], targets)
 

@@ -56,18 +56,19 @@ def assumptions(
     request: LoopRequest, loop: VerificationResult, devices: Sequence[Device]
 ) -> list[str]:
     """The loop's own, and the conventions behind its spread."""
+    told = list(loop.assumptions)
+    has_margins = any(each.rate_margin for each in loop.subsystems)
+    if request.max_spurious_trips_per_year is not None and (loop.uncertainty or has_margins):
+        told.append("Any chance of meeting the target, or margin, leaves out the limit on trips.")
     if loop.uncertainty is None:
-        return loop.assumptions
-    told = [
-        *loop.assumptions,
+        return told
+    return [
+        *told,
         "A rate with an error factor is lognormal. The given rate is its mean, and its 95th "
         "percentile is the error factor times its median. Subsystems vary independently, unless "
         "varies_with joins them.",
         *uncertainty.left_exact(len(devices), sum(it.is_uncertain for it in devices), "subsystems"),
     ]
-    if getattr(request, "max_spurious_trips_per_year", None) is not None:
-        told.append("The chance of meeting the target leaves out the limit on spurious trips.")
-    return told
 
 
 def _high_factor(device: Device) -> float | None:

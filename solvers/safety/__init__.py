@@ -6,7 +6,8 @@ It offers two analyses, and other packages use nothing else of it:
     design.solve         the cheapest loop that meets a target
 
 Both take each subsystem's figures from `subsystems`: by the multi-phase Markov method (`chains`,
-`schedule`, `multiphase`) or by the standard's `formulas`. `architecture` caps the SIL. A design
-lists its `options`, and makes its `selection` as a knapsack. Both add the `doubt` about a loop,
-from its subsystems at `scaled` rates: its margins, and its distribution if it is `uncertain`.
+`schedule`, `multiphase`) or by the standard's `formulas`. `architecture` caps the SIL, and both
+are held to the same `targets`. A design lists its `options`, and makes its `selection` as a
+knapsack. Both add the `doubt` about a loop, from its subsystems at `scaled` rates: its margins, and
+its distribution if it is `uncertain`.
 """

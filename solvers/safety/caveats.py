@@ -2,12 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 
-from schemas.safety import LoopRequest, Subsystem, SubsystemVerdict, Verdict, VerificationRequest
+from schemas.safety import (
+    Device,
+    LoopRequest,
+    Subsystem,
+    SubsystemVerdict,
+    Verdict,
+    VerificationRequest,
+)
 from schemas.safety_design import LoopDesign, SafetyDesignRequest
 from solvers.safety.schedule import divides
+from solvers.safety.targets import LIMITS, probability_targets
 from solvers.wording import listed
 
 _LOOKS_LIKE_FIT = 1e-3
+_IMPLAUSIBLY_LOW = 1e-12
+_RESTS_ON_CREWS = 0.1
 _FIRST_ORDER = 0.1
 _METHODS_DIFFER = 0.1
 _OFTEN_FAILED = 0.1
@@ -27,8 +37,12 @@ def assumptions(request: VerificationRequest) -> list[str]:
         "over one full cycle, once the cycles repeat.": True,
         "A channel with a dangerous failure, detected or not, cannot act until it is "
         "repaired.": True,
-        "A detected failure that leaves too few channels trips the plant. It counts as a spurious "
-        "trip and not in the PFH. PFDavg takes no credit for the trip.": trips,
+        "A detected failure trips the plant if the logic then believes in too few channels. That "
+        "is a spurious trip, and not in the PFH. PFDavg takes no credit for the trip.": trips,
+        "The logic believes in a channel that hides a failure. A detected failure that such a "
+        "channel masks causes no trip, and the Markov PFH counts it.": any(
+            each.needed < each.channels and (trips or each.voting == "1oo2D") for each in subsystems
+        ),
         "A detected failure that leaves too few channels raises an alarm and causes no trip. The "
         "plant runs on unprotected, so it counts in the PFH.": high and not trips,
         "A detected failure raises an alarm and causes no trip. It counts in PFDavg until it is "
@@ -67,27 +81,83 @@ def assumptions(request: VerificationRequest) -> list[str]:
     return [text for text, applies in stated.items() if applies]
 
 
-def about_zero(request: LoopRequest, parts: Sequence[SubsystemVerdict]) -> Iterator[str]:
+def about_zero(request: LoopRequest, loop: Verdict) -> Iterator[str]:
     """No real device is free of dangerous failures, so a figure of 0 is missing data."""
     low = request.mode == "low_demand"
-    names = [part.name for part in parts if not (part.pfd_avg if low else part.pfh)]
-    if len(names) == len(parts):
+    if not (loop.pfd_avg if low else loop.pfh):
         yield (
             f"The loop's {'PFDavg' if low else 'PFH'} is 0, so its SIL by probability is no "
             "evidence, and no target counts as met. Give each subsystem its lambda_du."
         )
-    elif names and not low:
-        yield f"The PFH of {listed(names)} is 0, so the loop's may be too low. Check lambda_du."
+
+
+def about_rates(devices: Sequence[Device]) -> Iterator[str]:
+    """Queries each rate that is likely to be missing, or in the wrong unit."""
+    if names := [each.name for each in devices if not each.lambda_du]:
+        yield (
+            f"The lambda_du of {listed(names)} is 0, but no real device is free of hidden "
+            "failures. The loop's figures may be too low."
+        )
+    for field in ("lambda_du", "lambda_dd", "lambda_s"):
+        if high := [each for each in devices if getattr(each, field) > _LOOKS_LIKE_FIT]:
+            rate = getattr(high[0], field)
+            yield (
+                f"The {field} of {listed([each.name for each in high])} was read as failures per "
+                f"hour, but looks like FIT or another unit. For {rate:g} FIT, write "
+                f"{rate * 1e-9:g}."
+            )
+        if names := [each.name for each in devices if 0 < getattr(each, field) < _IMPLAUSIBLY_LOW]:
+            yield (
+                f"The {field} of {listed(names)} is below 0.001 FIT, which is implausibly low. "
+                "Check its unit: it is read as failures per hour."
+            )
+
+
+def about_targets(request: LoopRequest) -> Iterator[str]:
+    targets, high = probability_targets(request), request.mode == "high_demand"
+    if targets and (targets[0].measure == "pfh_while_working") != high:
+        yield (
+            f"The only target is on {targets[0].noun}, which does not decide the SIL in mode "
+            f"{request.mode}. Check mode."
+        )
+    if request.max_pfh and not high and request.reaction == "alarm":
+        yield (
+            "In low demand, a detected failure that only raises an alarm is left out of the PFH "
+            "that max_pfh limits. Set mode to high_demand to count it."
+        )
+
+
+def about_crews(request: VerificationRequest, pfd_avg: float) -> Iterator[str]:
+    """Warns if one crew for each subsystem would raise the PFDavg by a tenth, or past a limit."""
+    limits = [*LIMITS["low_demand"].values()] if request.mode == "low_demand" else []
+    if not (limits := limits + ([request.max_pfd] if request.max_pfd else [])):
+        return
+    added = {each.name: _added_by_one_crew(each, request.method) for each in request.subsystems}
+    slower = pfd_avg + sum(added.values())
+    if slower > (1 + _RESTS_ON_CREWS) * pfd_avg or any(pfd_avg < it < slower for it in limits):
+        names = sorted(filter(added.__getitem__, added), key=added.__getitem__, reverse=True)
+        yield (
+            f"The PFDavg of {pfd_avg:.3g} rests on repairing every channel of {listed(names)} at "
+            "once after a common cause. If one crew repairs them in turn, it is about "
+            f"{min(slower, 1):.3g}. Lengthen the repair times to allow for that."
+        )
+
+
+def _added_by_one_crew(subsystem: Subsystem, method: str) -> float:
+    """After a common cause, one crew needs M repair times to restore M channels. N crews need
+    1/N + 1/(N - 1) + ... of one, and the formulas allow one."""
+    needed, channels = subsystem.needed, subsystem.channels
+    if needed == channels:
+        return 0.0
+    allowed = 1 if method == "formula" else sum(1 / (channels - done) for done in range(needed))
+    share = subsystem.common_undetected * subsystem.lambda_du * subsystem.repair_after_test_hours
+    if subsystem.voting != "1oo2D":
+        share += subsystem.common_detected * subsystem.lambda_dd * subsystem.mttr_hours
+    return share * (needed - allowed)
 
 
 def about_input(subsystem: Subsystem) -> Iterator[str]:
     name, proof = subsystem.name, subsystem.proof_test_hours
-    for field in ("lambda_du", "lambda_dd", "lambda_s"):
-        if (rate := getattr(subsystem, field)) > _LOOKS_LIKE_FIT:
-            yield (
-                f"The {field} of '{name}', {rate:g}, was read as failures per hour, but looks like "
-                f"FIT or another unit. For {rate:g} FIT, write {rate * 1e-9:g}."
-            )
     if not divides(proof, subsystem.cycle_hours(proof)):
         yield (
             f"The proof-test interval of '{name}' does not divide its overhaul interval. Tests "

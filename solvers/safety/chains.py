@@ -4,6 +4,9 @@ Channels are alike, so the chain is lumped: a state counts those in each conditi
 A channel works, is under repair after detection or after a test, or hides a failure until a test
 of some depth. A common cause strikes every working channel, and hides equally well in all.
 Conditions that cannot occur are left out, as is a repair that takes no time.
+
+The logic believes in every channel that works or hides a failure. It can trip the plant only when
+it believes in too few, so a hidden failure can mask a detected one.
 """
 
 from collections.abc import Sequence
@@ -153,42 +156,55 @@ class Means(NamedTuple):
     """Enough channels work. Only a 1oo2D that has tripped is neither able nor failed."""
     critical: float
     """Just enough work."""
-    both_work: float = 0.0
-    """For 1oo2D alone, as is the next."""
-    one_switched_out: float = 0.0
-    """And the other works."""
+    masks_one: float
+    """Just enough work, and the logic believes in more."""
+    masks_all: float
+    """Enough work, and enough others hide a failure to satisfy the logic by themselves."""
+    trips_at_one: float
+    """The logic believes in just enough. Each state is weighted by the share of them that work."""
+    trips_at_all: float
+    """The logic believes in enough, but would not without those that work."""
 
 
 def indicators(space: StateSpace) -> Floats:
-    """[state, column], with the columns in the order of `Means`."""
-    working, detected = space.counts[:, WORKING], space.counts[:, DETECTED]
-    needed = needed_and_channels(space.shape.voting)[0]
-    failed, more = working < needed, []
-    if space.shape.voting == "1oo2D":
-        failed &= detected < 2
-        more = [working == 2, (working == 1) & (detected == 1)]
-    return np.array([failed, ~failed, working >= needed, working == needed, *more], float).T
+    """Returns [state, column], with the columns in the order of `Means`."""
+    working, hiding = space.counts[:, WORKING], space.counts[:, :DETECTED].sum(axis=1)
+    needed, believed = needed_and_channels(space.shape.voting)[0], working + hiding
+    able, critical = working >= needed, working == needed
+    failed = ~able & (space.counts[:, DETECTED] < 2) if space.shape.voting == "1oo2D" else ~able
+    masks = critical & (hiding > 0), able & (hiding >= needed)
+    trips = (believed == needed) * working / needed, (believed >= needed) & (hiding < needed)
+    return np.array([failed, ~failed, able, critical, *masks, *trips], float).T
 
 
-def failure_rates(subsystem: Subsystem, means: Means) -> tuple[float, float]:
-    """How often an undetected failure leaves too few channels, and how often a detected one does,
-    for each hour in which the subsystem has not failed."""
-    needed = subsystem.needed
-    # Dividing by next to nothing would give noise, so such a subsystem is taken at its worst.
-    if needed == subsystem.channels or means.not_failed < _NEVER:
-        undetected = detected = float(needed)
-    else:
-        able, critical = means.able / means.not_failed, means.critical / means.not_failed
-        undetected, detected = (b * able + (1 - b) * needed * critical for b in _betas(subsystem))
-    if subsystem.voting == "1oo2D":
-        detected = 0.0  # It trips instead, which `trips_of_1oo2d` counts.
-    return subsystem.lambda_du * undetected, subsystem.lambda_dd * detected
+def failure_rates(subsystem: Subsystem, means: Means) -> tuple[float, float, float]:
+    """Returns how often too few channels are left, for each hour in which the subsystem has not
+    failed: by an undetected failure, by any detected one, and by a detected one that is masked."""
+    needed, (beta, beta_d) = subsystem.needed, _betas(subsystem)
+
+    def times(common: float, by_all: float, by_one: float) -> float:
+        # Dividing by next to nothing would give noise, so such a subsystem is taken at its worst.
+        if needed == subsystem.channels or means.not_failed < _NEVER:
+            return needed
+        return (common * by_all + (1 - common) * needed * by_one) / means.not_failed
+
+    can_mask = needed < subsystem.channels
+    return (
+        subsystem.lambda_du * times(beta, means.able, means.critical),
+        subsystem.lambda_dd * times(beta_d, means.able, means.critical),
+        _detected_rate(subsystem) * times(beta_d, means.masks_all, means.masks_one) * can_mask,
+    )
 
 
-def trips_of_1oo2d(subsystem: Subsystem, means: Means) -> float:
-    """Per hour: at an undetected safe failure, or when both channels are switched out."""
-    both, last = means.both_work, means.one_switched_out
+def detected_trips(subsystem: Subsystem, means: Means) -> float:
+    """Returns how often per hour a detected failure leaves the logic too few channels."""
+    beta_d = _betas(subsystem)[1]
+    by_one = (1 - beta_d) * subsystem.needed * means.trips_at_one
+    return _detected_rate(subsystem) * (beta_d * means.trips_at_all + by_one)
+
+
+def safe_trips_of_1oo2d(subsystem: Subsystem, means: Means) -> float:
+    """Returns how often per hour a working channel has a safe failure that is not detected."""
     dangerous = subsystem.lambda_du + subsystem.lambda_dd
     unseen = subsystem.lambda_s * (subsystem.lambda_du / dangerous if dangerous else 1)
-    switching = _detected_rate(subsystem) * (subsystem.common_detected * both + last)
-    return unseen * ((2 - subsystem.common_undetected) * both + means.critical) + switching
+    return unseen * (means.able + (1 - subsystem.common_undetected) * (means.able - means.critical))

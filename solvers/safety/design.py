@@ -25,10 +25,11 @@ from solvers.safety import caveats, no_effect, verification
 from solvers.safety.architecture import sil_by_architecture
 from solvers.safety.doubt import add_doubt, warm_up_sampling
 from solvers.safety.infeasibility import blocking_constraint
-from solvers.safety.options import TRIPS, Target, options_of, probability_targets, required_sil
-from solvers.safety.scaled import Bound, Scaled
+from solvers.safety.options import options_of
+from solvers.safety.scaled import Scaled
 from solvers.safety.selection import Ceiling, Money, Selection
-from solvers.safety.subsystems import evaluate, where_counted
+from solvers.safety.subsystems import evaluate_for
+from solvers.safety.targets import Target, probability_targets, required_sil, tightest, trip_targets
 from solvers.wording import listed
 
 
@@ -47,7 +48,7 @@ def solve(request: SafetyDesignRequest, control: Control | None = None) -> Safet
 def prepare(request: SafetyDesignRequest) -> None:
     """Compile or load the kernels for several limits, if the request has several targets;
     and those of sampling, if a device is uncertain."""
-    if len(probability_targets(request)) > 1 or request.max_spurious_trips_per_year is not None:
+    if len(tightest(probability_targets(request)) + trip_targets(request)) > 1:
         warm_up()
     if any(device.is_uncertain for each in request.subsystems for device in each.devices):
         warm_up_sampling()
@@ -59,16 +60,13 @@ def _ceilings(
     targets: list[Target],
     control: Control,
 ) -> dict[Target, Ceiling]:
-    counted = where_counted(request)
-    if counted == "trips" and request.max_spurious_trips_per_year is None:
-        counted = None  # No target reads them, and the formulas then need no chain.
-    figures = evaluate(subsystems, request.method, control, counted)
+    figures = evaluate_for(request, subsystems, control)
     # An option's figure in a batch may differ from its verification's, within their errors.
     # One factor for all keeps equal figures equal, so that ties are cut off together.
     at_least = max(0.0, 1 - 2 * max(each.error_bound for each in figures))
     return {
         target: Ceiling(
-            at_least * np.array([getattr(f, target.figure) for f in figures]), target.most
+            at_least * np.array([getattr(f, target.figure) for f in figures]), target.most()
         )
         for target in targets
     }
@@ -79,8 +77,7 @@ class _Designer:
         self.request, self.options = request, list(options_of(request))
         subsystems, count = [each.subsystem for each in self.options], len(request.subsystems)
         self.probability = probability_targets(request)
-        cap = request.max_spurious_trips_per_year
-        self.targets = self.probability + ([] if cap is None else [Target(TRIPS, cap)])
+        self.targets = self.probability + trip_targets(request)
         self.ceilings = _ceilings(request, subsystems, self.targets, control)
         route, self.sil = request.route, required_sil(request)
         self.levels = np.array(
@@ -108,7 +105,7 @@ class _Designer:
             over = (each for each in targets if not each.is_met_by(loop))
             return next((self.ceilings[each] for each in over), None)
 
-        ceilings = [self.ceilings[each] for each in targets]
+        ceilings = [self.ceilings[each] for each in tightest(targets)]
         return self.selection.cheapest(allowed, ceilings, missed, control)
 
     def _verification(self, choice: Choice) -> VerificationResult:
@@ -135,10 +132,9 @@ class _Designer:
             loop = loop.model_copy(deep=True)
             idle = no_effect.about_measures(request, request.subsystems, has_target=False)
             loop.warnings = [each for each in loop.warnings if each not in idle]
-            bounds = [Bound(each.figure, each.most) for each in self.probability]
             # A design found as the time runs out still gets a moment.
             clock = Control(max(control.seconds_left, 1.0))
-            add_doubt(loop, Scaled(request, clock), bounds, self.sil, control)
+            add_doubt(loop, Scaled(request, clock), self.probability, self.sil, control)
         return loop
 
     def _describe(self, choice: Choice, control: Control) -> LoopDesign:
@@ -172,6 +168,7 @@ class _Designer:
         verify(loop.sil_by_architecture is None or loop.sil_by_architecture >= self.sil)
         # A field that this design does not use may still have decided against another.
         unused = no_effect.in_verification(self._loop(choice))
+        unused += caveats.about_rates(design.loop)  # They are said of every device instead.
         warnings, cost = [each for each in loop.warnings if each not in unused], design.cost or 0.0
         warnings += caveats.about_choice(self.request, design)
         if not found.proven:
@@ -211,21 +208,22 @@ class _Designer:
         allowed = self.levels >= np.minimum(highest, self.sil)[self.segments.owner]
         if blocked_by == "probability":
             allowed[:] = True
-        kept = self.targets if blocked_by == "trips" else self.probability
+        kept = tightest(self.targets if blocked_by == "trips" else self.probability)
         alone = [each for each in kept if self._out_of_reach(allowed, each)]
         aim = kept[-1] if blocked_by == "trips" else (alone or kept)[0]
         held = [self.ceilings[each] for each in kept if each != aim and each not in alone]
         choice = self.selection.least(allowed, self.ceilings[aim].figures, held, control)
         closest = None if choice is None else self._describe(choice, control)
         if closest:
-            reason += (
-                f" The closest design has a {aim.noun} of {getattr(closest, aim.measure):.6g}."
-            )
+            assert closest.verification
+            reached = getattr(closest.verification.markov if aim.by_chain else closest, aim.measure)
+            by = " by the Markov chain" if aim.by_chain else ""
+            reason += f" The closest design has a {aim.noun} of {reached:.6g}{by}."
         return self._result("infeasible", [], reason=reason, blocked_by=blocked_by, closest=closest)
 
     def _out_of_reach(self, allowed: Flags, target: Target) -> bool:
         figures = np.where(allowed, self.ceilings[target].figures, math.inf)
-        return bool(self.segments.least(figures).sum() > target.most)
+        return bool(self.segments.least(figures).sum() > target.most())
 
     def _about_input(self) -> list[str]:
         request, warnings = self.request, no_effect.in_design(self.request)
@@ -233,18 +231,13 @@ class _Designer:
         silent = [each.name for each in devices if not each.lambda_s]
         if silent and request.max_spurious_trips_per_year is not None:
             warnings.append(f"The cap on trips favours what has no lambda_s: {listed(silent)}.")
-        if (self.probability[0].measure == "pfh_while_working") != (request.mode == "high_demand"):
+        if any(each.by_chain for each in self.probability):
             warnings.append(
-                f"The only target is on {self.probability[0].noun}, which does not decide the "
-                f"SIL in mode {request.mode}. Check mode."
+                "The formulas leave out a detected failure after a hidden one, so a design had to "
+                "meet its targets by the Markov chain too."
             )
-        too_high = [d.name for d in devices if max(d.lambda_du, d.lambda_dd, d.lambda_s) > 1e-3]
-        if too_high:
-            warnings.append(
-                f"A rate of {listed(too_high)} is above 0.001 per hour, and looks like FIT. If it "
-                "is, multiply it by 1e-9: as it stands, a good device may be passed over."
-            )
-        return warnings
+        warnings += caveats.about_targets(request)
+        return warnings + list(caveats.about_rates(devices))
 
     def _result(self, status: Status, warnings: list[str], **fields: Any) -> SafetyDesignResult:
         by = "multi-phase Markov" if self.request.method == "markov" else "the Annex B formulas"

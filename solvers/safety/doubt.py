@@ -8,13 +8,15 @@ from schemas.safety import VerificationResult
 from solvers.control import Control
 from solvers.safety import architecture
 from solvers.safety.scaled import PRECISION, Bound, Scaled
+from solvers.safety.targets import Target, tightest
 from solvers.wording import listed
 
 
 def add_doubt(
-    result: VerificationResult, loop: Scaled, bounds: Sequence[Bound], level: int, control: Control
+    result: VerificationResult, loop: Scaled, targets: list[Target], level: int, control: Control
 ) -> None:
-    """The target is to keep within all the `bounds`, with an architecture that allows `level`."""
+    """The loop must meet all the `targets`, with an architecture that allows `level`."""
+    bounds = [Bound(each.figure, each.most(result.error_bound)) for each in tightest(targets)]
     uncertain = any(each.is_uncertain for each in loop.request.subsystems)
     try:
         if uncertain:

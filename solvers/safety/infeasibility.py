@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from schemas.safety_design import Constraint, SafetyDesignRequest
 from solvers.knapsack import Found
-from solvers.safety.options import Target, probability_targets, required_sil
+from solvers.safety.targets import Target, probability_targets, required_sil, tightest
 from solvers.wording import listed
 
 _UNSURE = None, "No design meets the request. Raise time_limit_seconds to learn why."
@@ -21,7 +21,10 @@ def blocking_constraint(
     `highest_sils` are the most that the route allows each subsystem. `cheapest` meets the targets
     on probability with the options that are allowed a given SIL. `last` is the last target.
     """
-    wanted, sil = " and ".join(map(str, probability_targets(request))), required_sil(request)
+    wanted, sil = (
+        " and ".join(map(str, tightest(probability_targets(request)))),
+        required_sil(request),
+    )
     free = cheapest(0)
     if free.choice is None and not free.proven:
         return _UNSURE

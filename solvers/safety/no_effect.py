@@ -24,8 +24,9 @@ class _Choices(NamedTuple):
 
 def in_verification(request: VerificationRequest) -> list[str]:
     warnings = _in_loop(request, [_Choices(s, [s.voting], [s]) for s in request.subsystems])
-    warnings += about_measures(request, request.subsystems, has_target=bool(request.target_sil))
-    return warnings + list(about_labels([(s.name, s) for s in request.subsystems if s.varies_with]))
+    has_target = bool(request.target_sil or request.max_pfd or request.max_pfh)
+    warnings += about_measures(request, request.subsystems, has_target=has_target)
+    return warnings + list(about_labels([(s.name, s) for s in request.subsystems]))
 
 
 def in_design(request: SafetyDesignRequest) -> list[str]:
@@ -35,7 +36,7 @@ def in_design(request: SafetyDesignRequest) -> list[str]:
     if request.life_hours is not None and not any(each.proof_test_cost for each in devices):
         warnings.append("life_hours has no effect, as no device has a proof_test_cost.")
     warnings += about_measures(request, devices, has_target=True)
-    return warnings + list(about_labels([(d.name, d) for d in devices if d.varies_with]))
+    return warnings + list(about_labels([(d.name, d) for d in devices]))
 
 
 def about_measures(
@@ -47,7 +48,7 @@ def about_measures(
             certain and "uncertainty" in request.measures
         ),
         "sampling has no effect: no device has an error_factor.": certain and request.sampling,
-        "A margin needs a target, so rate_margin is null. Give target_sil.": (
+        "A margin needs a target, so rate_margin is null. Give target_sil, max_pfd or max_pfh.": (
             "margins" in request.measures and not has_target
         ),
     }

@@ -9,7 +9,7 @@ import numpy as np
 from schemas.safety import Subsystem, VerificationRequest
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
-from solvers.safety.subsystems import CountedIn, Figures, evaluate, where_counted
+from solvers.safety.subsystems import Figures, evaluate_for
 
 _HIGHEST_RATE = 1e12
 """Per hour. A subsystem has long since failed for certain."""
@@ -34,8 +34,7 @@ class Scaled:
         request, keys = self.request, list(zip(subsystems.tolist(), factors.tolist(), strict=True))
         if new := [key for key in dict.fromkeys(keys) if key not in self._known]:
             scaled = [_scaled(request.subsystems[index], factor) for index, factor in new]
-            counted: CountedIn = "pfh" if where_counted(request) == "pfh" else None
-            found = evaluate(scaled, request.method, self._control, counted)
+            found = evaluate_for(request, scaled, self._control)
             self._known.update(zip(new, found, strict=True))
         return np.array([getattr(self._known[key], figure) for key in keys])
 

@@ -1,8 +1,10 @@
 """The PFDavg, PFH and spurious trips of subsystems, by Markov chain or by formula, many at once.
 
-Here too a detected failure that leaves too few channels is counted: as a trip, or in the PFH.
+Here too a detected failure that leaves too few channels is counted: as a trip, or in the PFH. One
+that a hidden failure masks causes no trip, so the chain counts it in the PFH.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
@@ -19,7 +21,7 @@ _BATCH_ENTRIES = 500_000
 
 
 CountedIn = Literal["trips", "pfh"] | None
-"""Where a detected failure that leaves too few channels is counted."""
+"""Where a detected failure is counted when the logic sees that it leaves too few channels."""
 
 
 class Figures(NamedTuple):
@@ -31,6 +33,9 @@ class Figures(NamedTuple):
     pfh_for_sil: float
     """The same, but for a formula with detected failures. It takes their rate from the chain, where
     it falls the longer the subsystem lies failed. No SIL may be gained by that."""
+    chain_pfd_avg: float
+    """This and the next are by the chain under either method, and NaN if none was solved."""
+    chain_pfh_while_working: float
     error_bound: float
     """Relative, and of the arithmetic alone."""
 
@@ -39,6 +44,15 @@ def where_counted(request: LoopRequest) -> CountedIn:
     if request.reaction == "trip":
         return "trips"
     return "pfh" if request.mode == "high_demand" else None
+
+
+def evaluate_for(
+    request: LoopRequest, subsystems: Sequence[Subsystem], control: Control
+) -> list[Figures]:
+    """Gives the figures that the request is judged by. A PFD by formula needs no chain."""
+    only_pfd = request.mode == "low_demand" and not request.max_pfh
+    quick = request.method == "formula" and only_pfd and request.max_spurious_trips_per_year is None
+    return evaluate(subsystems, request.method, control, None if quick else where_counted(request))
 
 
 def evaluate(
@@ -76,43 +90,51 @@ def formula_figures(
     subsystem: Subsystem, regime: Regime, member: int, counted: CountedIn
 ) -> Figures:
     """The formulas have no rate for detected failures, so that comes from the chain."""
-    figures, means = _by_formula(subsystem), chains.Means(*regime.means[member].tolist())
-    _, while_working = chains.failure_rates(subsystem, means)
-    if counted is None or not while_working:
+    figures, chain = _by_formula(subsystem), markov_figures(subsystem, regime, member, counted)
+    figures = figures._replace(
+        spurious_trips_per_year=chain.spurious_trips_per_year,
+        chain_pfd_avg=chain.pfd_avg,
+        chain_pfh_while_working=chain.pfh_while_working,
+    )
+    if counted:
+        figures = figures._replace(error_bound=figures.error_bound + chain.error_bound)
+    if counted != "pfh":
         return figures
-    detected = while_working * means.not_failed
-    figures = figures._replace(error_bound=figures.error_bound + _error_bound(regime, member))
-    if counted == "trips":
-        trips = figures.spurious_trips_per_year + HOURS_PER_YEAR * detected
-        return figures._replace(spurious_trips_per_year=trips)
-    pfh = figures.pfh + detected
+    means = chains.Means(*regime.means[member].tolist())
+    _, while_working, _ = chains.failure_rates(subsystem, means)
+    pfh = figures.pfh + while_working * means.not_failed
     return figures._replace(pfh=pfh, pfh_while_working=pfh, pfh_for_sil=figures.pfh + while_working)
 
 
 def _by_formula(subsystem: Subsystem) -> Figures:
     pfd, pfh = formulas.pfd_and_pfh(subsystem)
     trips = HOURS_PER_YEAR * spurious.trips_per_hour(subsystem)
-    return Figures(pfd, pfh, trips, pfh, pfh, 64 * EPSILON)
+    return Figures(pfd, pfh, trips, pfh, pfh, math.nan, math.nan, 64 * EPSILON)
 
 
 def markov_figures(
     subsystem: Subsystem, regime: Regime, member: int, counted: CountedIn
 ) -> Figures:
     means = chains.Means(*regime.means[member].tolist())
-    undetected, detected = chains.failure_rates(subsystem, means)
+    while_working, detected, masked = chains.failure_rates(subsystem, means)
     if subsystem.voting == "1oo2D":
-        trips = chains.trips_of_1oo2d(subsystem, means)
+        trips, counted = chains.safe_trips_of_1oo2d(subsystem, means), "trips"
     else:
         trips = spurious.trips_per_hour(subsystem)
     if counted == "trips":
-        trips += detected * means.not_failed
-    while_working = undetected + detected if counted == "pfh" else undetected
+        trips += chains.detected_trips(subsystem, means)
+        while_working += masked
+    elif counted == "pfh":
+        while_working += detected
+    pfd = min(means.failed, 1.0)
     return Figures(
-        pfd_avg=min(means.failed, 1.0),
+        pfd_avg=pfd,
         pfh=while_working * min(means.not_failed, 1.0),
         spurious_trips_per_year=HOURS_PER_YEAR * trips,
         pfh_while_working=while_working,
         pfh_for_sil=while_working,
+        chain_pfd_avg=pfd,
+        chain_pfh_while_working=while_working,
         error_bound=_error_bound(regime, member),
     )
 

@@ -16,6 +16,7 @@ from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.groups import Chance
 from solvers.safety.scaled import Bound, Scaled
+from solvers.safety.targets import LIMITS, judged_figure
 from solvers.uncertainty import CERTAIN, Recipe, UncertainRates, described, weighted_mean
 from solvers.uncertainty.propagation import chance_of_all, propagate
 
@@ -24,14 +25,14 @@ def add_uncertainty(
     result: VerificationResult, loop: Scaled, limits: Sequence[Bound], level: int, control: Control
 ) -> None:
     """The target is to keep within all the `limits`, with an architecture that allows `level`."""
-    request, low = loop.request, loop.request.mode == "low_demand"
+    request, judged = loop.request, judged_figure(loop.request)
     cap = 4 if result.sil_by_architecture is None else result.sil_by_architecture
     bands = {
         each: sil.sure_below(limit, result.error_bound)
-        for each, limit in (sil.PFD_LIMITS if low else sil.PFH_LIMITS).items()
+        for each, limit in LIMITS[request.mode].items()
     }
-    recipe = _recipe(loop, "pfd_avg" if low else "pfh_for_sil", result.error_bound)
-    own = [limit.most for limit in limits if (limit.figure == "pfd_avg") == low]
+    recipe = _recipe(loop, judged, result.error_bound)
+    own = [limit.most for limit in limits if ("pfd" in limit.figure) == ("pfd" in judged)]
     reachable = [limit for each, limit in bands.items() if each <= cap]
     doubt = propagate(recipe, request.sampling, control, min(own, default=None), limits=reachable)
     assert doubt.uncertainty
@@ -39,7 +40,7 @@ def add_uncertainty(
     chance, error = doubt.chance, doubt.chance_error
     if limits and cap < level:
         chance, error = 0.0, 0.0
-    elif any(not _is_judged(loop, limit.figure) for limit in limits):
+    elif any(limit.figure != judged for limit in limits):
         targets = [(_recipe(loop, each.figure, result.error_bound), each.most) for each in limits]
         chance, error = chance_of_all(targets, request.sampling, control)
     if chance and not recipe.at_given_rates:
@@ -54,17 +55,9 @@ def add_uncertainty(
     result.warnings += doubt.warnings
 
 
-def _is_judged(loop: Scaled, figure: str) -> bool:
-    request = loop.request
-    if request.mode == "low_demand":
-        return figure == "pfd_avg"
-    alike = request.method == "markov" or request.reaction == "trip"
-    return figure == "pfh_for_sil" or (figure == "pfh_while_working" and alike)
-
-
 def _recipe(loop: Scaled, figure: str, error: float) -> Recipe:
     """A sum of so many terms is the mean of each times their number."""
-    subsystems, is_pfd = loop.request.subsystems, figure == "pfd_avg"
+    subsystems, is_pfd = loop.request.subsystems, "pfd" in figure
     lives = [
         Life(
             failure_rate=each.lambda_du + each.lambda_dd,

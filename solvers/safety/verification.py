@@ -23,7 +23,7 @@ from solvers.control import Control
 from solvers.safety import architecture, caveats, no_effect
 from solvers.safety.doubt import add_doubt, warm_up_sampling
 from solvers.safety.sawtooth import Cycle, cycle_of, sawtooth
-from solvers.safety.scaled import Bound, Scaled
+from solvers.safety.scaled import Scaled
 from solvers.safety.subsystems import (
     Figures,
     formula_figures,
@@ -31,20 +31,20 @@ from solvers.safety.subsystems import (
     regimes,
     where_counted,
 )
+from solvers.safety.targets import LIMITS, judge, probability_targets, required_sil
 
 METHODS = {
     "markov": "multi-phase Markov chains in their periodic regime, summed over the subsystems",
     "formula": "the formulas of IEC 61508-6 Annex B, summed over the subsystems",
 }
 _ROUTES: tuple[Route, ...] = get_args(Route)
-_LIMITS = {"low_demand": sil.PFD_LIMITS, "high_demand": sil.PFH_LIMITS}
 
 
 def solve(request: VerificationRequest, control: Control) -> VerificationResult:
-    result, level = at_given_rates(request, control), request.target_sil or 0
-    figure = "pfd_avg" if request.mode == "low_demand" else "pfh_for_sil"
-    most = sil.sure_below(_LIMITS[request.mode].get(level, 0), result.error_bound)
-    add_doubt(result, Scaled(request, control), [Bound(figure, most)] * bool(level), level, control)
+    result, targets = at_given_rates(request, control), probability_targets(request)
+    if "max_spurious_trips_per_year" in (result.missed_targets or ()):
+        targets = []  # A chance or a margin leaves out the trips, so it would read as a pass.
+    add_doubt(result, Scaled(request, control), targets, required_sil(request), control)
     return result
 
 
@@ -67,8 +67,8 @@ def at_given_rates(request: VerificationRequest, control: Control) -> Verificati
         _subsystem_verdict(request, each, chain, annex, total)
         for each, chain, annex in zip(subsystems, markov, formula, strict=True)
     ]
-    warnings = list(caveats.about_zero(request, parts))
-    meets = loop.sil >= request.target_sil if request.target_sil else None
+    warnings = list(caveats.about_zero(request, loop))
+    warnings += caveats.about_rates(subsystems)
     for each, part, chain, annex in zip(subsystems, parts, markov, formula, strict=True):
         warnings += caveats.about_input(each)
         warnings += caveats.about_figures(request, each, part)
@@ -78,18 +78,21 @@ def at_given_rates(request: VerificationRequest, control: Control) -> Verificati
     warnings += _about_level(request, total)
     warnings += _about_methods(request, by_markov, by_formula)
     warnings += caveats.about_loop(request, loop, parts, total.pfd_avg)
+    warnings += caveats.about_crews(request, total.pfd_avg)
+    warnings += caveats.about_targets(request)
     warnings += curve_warnings + no_effect.in_verification(request)
-    return VerificationResult(
+    result = VerificationResult(
         **dict(loop),
         method=METHODS[request.method],
         warnings=warnings,
-        meets_target=None if meets and not _judged(request, total) else meets,
         limiting_subsystems=_limiting(loop, parts),
         subsystems=parts,
         curve=curve,
         assumptions=caveats.assumptions(request),
         error_bound=total.error_bound,
     )
+    judge(request, result)
+    return result
 
 
 def _solve_each(
@@ -123,7 +126,7 @@ def _judged(request: LoopRequest, figures: Figures) -> float:
 
 
 def _level(request: LoopRequest, figures: Figures) -> int:
-    return sil.level(_judged(request, figures), _LIMITS[request.mode], figures.error_bound)
+    return sil.level(_judged(request, figures), LIMITS[request.mode], figures.error_bound)
 
 
 def _measures(figures: Figures) -> Measures:
@@ -201,7 +204,7 @@ def _limiting(loop: Verdict, parts: Sequence[SubsystemVerdict]) -> list[str]:
 
 
 def _about_level(request: LoopRequest, figures: Figures) -> Iterator[str]:
-    limits, bound = _LIMITS[request.mode], figures.error_bound
+    limits, bound = LIMITS[request.mode], figures.error_bound
     yield from sil.warn_if_borderline(_judged(request, figures), bound, limits)
     shown = figures._replace(pfh_for_sil=figures.pfh_while_working)
     if _level(request, shown) != _level(request, figures):

@@ -127,6 +127,36 @@ def test_high_demand_is_judged_while_working_and_a_result_of_0_1_0_says_it_was_n
     expect(result(page)).to_contain_text("PFH, per hour")
 
 
+def test_a_design_is_verified_against_all_its_targets(page):
+    pair = {"name": "Logic", "beta": 0.05, "mttr_hours": 8, "votings": ["1oo2"]}
+    device = {"name": "x", "lambda_du": 1e-6, "lambda_dd": 9e-6, "cost": 1}
+    pair |= {"proof_test_choices_hours": [8760], "devices": [device]}
+    targets = {"mode": "high_demand", "max_pfh": 2e-7, "max_spurious_trips_per_year": 0.004}
+    open_stored(page, "safety/designs", targets | {"subsystems": [pair]})
+    assert run(page, "Verify this design").items() >= targets.items()
+    expect(result(page)).to_contain_text("PassEvery target is met")
+
+    def as_released(route):
+        job = route.fetch().json()
+        job["result"].pop("missed_targets")
+        route.fulfill(json=job)
+
+    page.route("**/v1/jobs/*", as_released)
+    page.reload()
+    expect(result(page)).to_contain_text("This result is from version 0.2.0")
+    expect(result(page).locator(".judgement.pass")).to_have_count(0)
+    page.unroute("**/v1/jobs/*")
+
+    box(page, "PFH at most").fill("100 FIT")
+    run(page, "Verify")
+    expect(result(page)).to_contain_text("FailA target is missed")
+    page.get_by_text("Architecture route, method").click()
+    box(page, "Method").select_option("formula")
+    run(page, "Verify")
+    expect(result(page)).to_contain_text("The verdict is undecided")
+    expect_plain_words(page)
+
+
 def test_a_loop_whose_rates_are_0_does_not_pass(page):
     page.goto("/#/safety")
     box(page, "Start from").select_option(label="A blank loop")

@@ -43,3 +43,35 @@ def test_a_result_of_the_first_release_is_shown_by_its_own_figure(designed, mode
     assert table.rows[0][[each.heading for each in table.columns].index("PFH")] == result.pfh
     assert any("0.1.0" in each for each in old.warnings) == (mode == "high_demand")
     assert not any("0.1.0" in each for each in report(request, result).warnings)
+
+
+PAIR = ONE | {"voting": "1oo2", "beta": 0.05, "lambda_dd": 9e-6, "proof_test_hours": 8760}
+
+
+@pytest.mark.parametrize(
+    ("fields", "subsystem", "doubted"),
+    [
+        ({}, PAIR, True),
+        ({"detected_failures": "alarm"}, PAIR | {"voting": "1oo2D"}, True),
+        ({"detected_failures": "alarm"}, PAIR, False),
+        ({"mode": "low_demand"}, PAIR, False),
+        ({}, PAIR | {"voting": "1oo1"}, False),
+        ({}, PAIR | {"lambda_dd": 0}, False),
+    ],
+)
+def test_a_result_of_0_2_0_is_doubted_where_a_failure_can_be_masked(fields, subsystem, doubted):
+    fields = {"mode": "high_demand", "target_sil": 1} | fields
+    request = VerificationRequest(**fields, subsystems=[subsystem])
+    result = verification.solve(request, Control())
+    assert safety.report(request, result).verdict.outcome == "Pass"
+    old = safety.report(request, result.model_copy(update={"missed_targets": None}))
+    assert any("0.2.0" in each for each in old.warnings) == doubted
+    assert old.verdict.outcome == ("Undecided" if doubted else "Pass")
+
+
+def test_the_report_lists_every_target_and_names_the_one_that_is_missed():
+    request = VerificationRequest(mode="high_demand", target_sil=1, max_pfh=1e-6, subsystems=[ONE])
+    report = safety.report(request, verification.solve(request, Control()))
+    assert [each.achieved for each in report.verdict.targets] == ["SIL 1", "2e-6"]
+    assert report.verdict.outcome == "Fail"
+    assert "does not have a PFH while working of at most 1e-06" in report.headline

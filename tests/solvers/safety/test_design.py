@@ -89,7 +89,12 @@ def test_every_engine_agrees_with_verifying_every_design(seed, engine):
     body, limits, loops = drawn(seed)
 
     def within(loop, *keys):
-        return all(getattr(loop, limits[key]) <= body[key] for key in keys if key in limits)
+        """The chain must agree with the formulas wherever it counts masked failures."""
+        high, trips = body["mode"] == "high_demand", body["detected_failures"] == "trip"
+        checked = ["max_pfd", "max_pfh"] if high else ["max_pfh"] * trips
+        pairs = [(loop, key) for key in keys] + [(loop.markov, key) for key in checked]
+        sure = not high or loop.markov.pfh_while_working < 10.0 ** -(4 + sil)
+        return sure and all(getattr(it, limits[k]) <= body[k] for it, k in pairs if k in limits)
 
     sil = body["target_sil"]
     left = {}
@@ -179,6 +184,14 @@ def test_by_formula_a_rare_test_hides_no_detected_failures(maximum):
     body = valve({"lambda_du": 5e-7, "lambda_dd": 5.05e-7}, hours=[8760, 175_200])
     body |= {"mode": "high_demand", "detected_failures": "alarm", "max_pfh": maximum}
     assert design(body, target_sil=2).status == "infeasible"
+
+
+@pytest.mark.parametrize("method", ["markov", "formula"])
+def test_a_design_allows_for_a_detected_failure_after_a_hidden_one(method):
+    device = {"lambda_dd": 9e-6, "proof_test_cost": 1}
+    body = valve(device, hours=[2190, 8760], votings=["1oo2"], beta=0.05, mttr_hours=8)
+    result = design(body, mode="high_demand", method=method, target_sil=3, life_hours=8760)
+    assert result.subsystems[0].proof_test_hours == 2190
 
 
 def test_only_what_no_option_uses_is_said_to_have_no_effect():

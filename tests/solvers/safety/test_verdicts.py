@@ -88,6 +88,73 @@ def test_1oo2d_trips_whatever_is_said_of_detected_failures():
     assert any("detected_failures has no effect" in each for each in alarm.warnings)
 
 
+MASKING = {"voting": "1oo2", "beta": 0.05, "lambda_dd": 9e-6, "mttr_hours": 8}
+
+
+@pytest.mark.parametrize("voting", ["1oo2", "1oo2D"])
+def test_a_detected_failure_after_a_hidden_one_is_dangerous_and_no_trip(voting):
+    """With instant repair, one channel of two hides a failure with the chance 2p(1 - p)."""
+    result = verify({"voting": voting, "beta": 0, "lambda_dd": 9e-6}, **HIGH)
+    exposure = mp.mpf(YEAR) * mp.mpf("1e-6")
+    one_hides = float(mp.expm1(-exposure) ** 2 / exposure)
+    assert (result.pfh, result.spurious_trips_per_year) == (close(1e-5 * one_hides), 0)
+
+
+def test_a_pass_by_formula_that_the_chain_fails_is_undecided():
+    result = verify(MASKING, method="formula", target_sil=3, **HIGH)
+    assert (result.sil, result.pfh) == (3, pytest.approx(5.8e-8, rel=0.01))
+    assert (result.meets_target, result.missed_targets) == (None, [])
+    assert "Markov chain gives a PFH while working of 1.32" in result.reason
+    assert result.reason in result.warnings
+    assert verify(MASKING, method="formula", max_pfh=1e-7, **HIGH).meets_target is None
+    assert verify(MASKING, method="formula", target_sil=2, **HIGH).meets_target is True
+    assert verify(MASKING, method="formula", target_sil=4, **HIGH).meets_target is False
+
+
+@pytest.mark.parametrize(
+    ("targets", "missed"),
+    [
+        ({"target_sil": 3, "max_pfh": 4e-8, "max_pfd": 2e-4, "max_spurious_trips_per_year": 1}, []),
+        ({"target_sil": 3, "max_pfh": 3e-8}, ["max_pfh"]),
+        ({"target_sil": 4, "max_pfd": 1e-4}, ["target_sil", "max_pfd"]),
+        ({"max_spurious_trips_per_year": 0.008}, ["max_spurious_trips_per_year"]),
+        ({"max_pfh": 5e-8, "route": "2H"}, ["max_pfh"]),
+    ],
+)
+def test_every_target_that_is_given_must_be_met(targets, missed):
+    result = verify({"lambda_du": 4e-8, "lambda_s": 1e-6, "device_type": "A"}, **targets, **HIGH)
+    assert (result.meets_target, result.missed_targets) == (not missed, missed)
+    assert bool(result.reason) == bool(missed)
+
+
+def test_the_margin_is_to_the_tightest_target():
+    result = verify({"lambda_du": 4e-8}, target_sil=3, max_pfh=6e-8, measures=["margins"], **HIGH)
+    assert result.subsystems[0].rate_margin == pytest.approx(1.5)
+
+
+def test_a_figure_that_rests_on_a_crew_for_each_channel_says_what_one_crew_gives():
+    """After a common cause, 2oo3 is down for 1/3 + 1/2 of a repair time, or for two in turn."""
+    voted = {"voting": "2oo3", "beta": 0.1, "lambda_du": 1e-10, "lambda_dd": 1e-6, "mttr_hours": 72}
+    (warning,) = [each for each in verify(voted).warnings if "one crew" in each]
+    assert "'S0'" in warning
+    assert float(warning.split("about ")[1].split(". ")[0]) == pytest.approx(2 * 72e-7, rel=0.01)
+    assert not any("one crew" in each for each in verify(voted | {"lambda_du": 1e-6}).warnings)
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"lambda_du": 0, "lambda_dd": 1e-6, "mttr_hours": 8}, "lambda_du of 'S1' is 0"),
+        ({"lambda_du": 2e-15}, "lambda_du of 'S1' is below 0.001 FIT"),
+        ({"lambda_dd": 40}, "lambda_dd of 'S1' was read as failures per hour"),
+        ({"error_factor": 30}, "'S1' is so wide that the median rate falls to as little as 12%"),
+    ],
+)
+def test_a_rate_that_may_flatter_is_queried_by_name(fields, words):
+    warnings = verify({"error_factor": 3}, fields).warnings
+    assert sum(words in each for each in warnings) == 1
+
+
 def test_by_formula_a_rare_test_gains_no_sil_from_detected_failures():
     one = {"lambda_du": 5e-7, "lambda_dd": 5.05e-7, "proof_test_hours": 175_200}
     result = verify(one, method="formula", detected_failures="alarm", **HIGH)

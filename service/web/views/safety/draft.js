@@ -17,21 +17,14 @@ const FIGURES = [
 ];
 const TO_VERIFY = [...FIGURES, "voting", "proof_test_hours"];
 const TO_DESIGN = ["devices", "votings", "proof_test_choices_hours"];
-const OF_A_DESIGN = [
-  "max_pfd",
-  "max_pfh",
-  "max_spurious_trips_per_year",
-  "life_hours",
-  "currency",
-  "engine",
-  "max_gap",
-];
+const OF_A_DESIGN = ["life_hours", "currency", "engine", "max_gap"];
 
 /** What is sent for a draft. */
 export function requestOf(draft, kind) {
   const idle = ["device", ...(kind === DESIGN ? TO_VERIFY : TO_DESIGN)];
   // An uncertain loop tells of its uncertainty unasked.
-  const wanted = { uncertainty: false, margins: kind === DESIGN || given(draft.target_sil) };
+  const targeted = [draft.target_sil, draft.max_pfd, draft.max_pfh].some(given);
+  const wanted = { uncertainty: false, margins: kind === DESIGN || targeted };
   return {
     ...without(withMeasures(draft, wanted), kind === DESIGN ? [] : OF_A_DESIGN),
     subsystems: (draft.subsystems ?? []).map((each) => without(each, idle)),

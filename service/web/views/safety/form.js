@@ -223,16 +223,15 @@ function loopCard(draft, design) {
       ],
     ),
     uncertainRates(draft),
-    design &&
-      fold(
-        "Other limits",
-        limits,
-        fields(
-          quantity(limits[0], "share", "any"),
-          quantity(limits[1], "failureRate", "any"),
-          quantity(limits[2], "amount", "any", "In a year."),
-        ),
+    fold(
+      "Other limits",
+      limits,
+      fields(
+        quantity(limits[0], "share", "any"),
+        quantity(limits[1], "failureRate", "any"),
+        quantity(limits[2], "amount", "any", "In a year."),
       ),
+    ),
     fold(
       "Architecture route, method and detected failures",
       judging,

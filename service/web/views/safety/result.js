@@ -16,9 +16,11 @@ const LIMITS = {
   architecture: "architecture",
   both: "both probability and architecture",
 };
-const OUTDATED =
-  "This result is from version 0.1.0, which could give too high a SIL in high demand, and to " +
-  "NooN with a beta. Run it again before relying on it.";
+const FAULTS = {
+  "0.1.0": "in high demand, and to NooN with a beta",
+  "0.2.0": "where a hidden failure masks a detected one",
+};
+const OTHER_LIMITS = ["max_pfd", "max_pfh", "max_spurious_trips_per_year"];
 const UNASSESSED = "Systematic capability is not assessed.";
 
 const percent = (share) => (share === null ? "–" : `${number(100 * share)}%`);
@@ -42,9 +44,19 @@ const rateOf = (request, verdict) =>
     ? ["pfh_while_working", "PFH while working"]
     : ["pfh", "PFH"];
 
-function outdatedNote(request, verdict) {
-  const allNeeded = verdict.subsystems.some(({ voting }) => /^([2-8])oo\1$/.test(voting));
-  return isOld(verdict) && (judgesPfh(request) || allNeeded) && noteList([OUTDATED]);
+/** Says so if an earlier version may have flattered the loop, whose subsystems are `loop`. */
+function outdatedNote(request, verdict, loop) {
+  const allNeeded = ({ voting }) => /^([1-8])oo\1$/.test(voting);
+  const trips = (request.detected_failures ?? (isHigh(request) ? "trip" : "alarm")) === "trip";
+  const masks = (each) =>
+    (trips || each.voting === "1oo2D") && each.lambda_du && each.lambda_dd && !allNeeded(each);
+  const [version, applies] = isOld(verdict)
+    ? ["0.1.0", judgesPfh(request) || loop.some((it) => allNeeded(it) && it.voting !== "1oo1")]
+    : ["0.2.0", !verdict.missed_targets && judgesPfh(request) && loop.some(masks)];
+  const notice =
+    `This result is from version ${version}, which could give too high a SIL ` +
+    `${FAULTS[version]}. Run it again before relying on it.`;
+  return applies && noteList([notice]);
 }
 
 function reach(request, verdict) {
@@ -148,7 +160,11 @@ export function verificationResult(job, request, bench) {
   const verdict = job.result;
   const { meets_target: meets } = verdict;
   const asGiven = verdict.uncertainty ? " at the given rates" : "";
-  const target = `SIL ${request.target_sil} is ${meets ? "met" : "missed"}${asGiven}`;
+  const outdated = outdatedNote(request, verdict, request.subsystems);
+  const onlySil = OTHER_LIMITS.every((key) => typeof request[key] !== "number");
+  const what = onlySil ? `SIL ${request.target_sil}` : meets ? "Every target" : "A target";
+  const target = `${what} is ${meets ? "met" : "missed"}${asGiven}`;
+  const reason = verdict.reason && plain(verdict.reason, request);
   function design() {
     bench.change(() => ask(bench, DESIGN));
     bench.redraw(`/question/${DESIGN}`);
@@ -156,17 +172,22 @@ export function verificationResult(job, request, bench) {
   const judged =
     typeof meets === "boolean"
       ? judgement(
-          meets,
+          outdated && meets ? null : meets,
           [
             request.route || !meets ? target : `${target}${asGiven && ","} by probability alone`,
             verdict.uncertainty && [" ", chanceBadge(verdict)],
           ],
           (request.route || verdict.sil !== request.target_sil) && `${reach(request, verdict)}.`,
-          meets ? UNASSESSED : shortfalls(request, verdict),
+          meets ? UNASSESSED : onlySil ? shortfalls(request, verdict) : reason,
         )
-      : judgement(null, reach(request, verdict), chanceSentence(verdict), UNASSESSED);
+      : judgement(
+          null,
+          reason ? "The verdict is undecided" : reach(request, verdict),
+          reason ?? chanceSentence(verdict),
+          UNASSESSED,
+        );
   return [
-    outdatedNote(request, verdict),
+    outdated,
     neverFails(request, verdict) ?? judged,
     keyFigures(request, verdict),
     evidence(job, request, verdict),
@@ -206,7 +227,7 @@ export function designResult(job, request, bench) {
     const proven = status === "infeasible";
     const headline = proven ? "No design meets the request" : "No design was found in time";
     return [
-      closest && outdatedNote(request, closest.verification),
+      closest && outdatedNote(request, closest.verification, closest.loop),
       judgement(proven ? false : null, headline, reason && plain(reason, request)),
       closest && [
         h("h3", {}, "The closest design, which does not meet it"),
@@ -214,7 +235,8 @@ export function designResult(job, request, bench) {
       ],
     ];
   }
-  const [outdated, optimal] = [outdatedNote(request, verification), status === "optimal"];
+  const outdated = outdatedNote(request, verification, job.result.loop);
+  const optimal = status === "optimal";
   const found = `The cheapest loop${optimal ? "" : " found"} costs ${money(cost, request)} `;
   const doubt = neverFails(request, verification);
   const chance = verification.uncertainty && [" ", chanceBadge(job.result)];

@@ -3,7 +3,7 @@
 import { addPhrases } from "../../lib/wording.js";
 
 addPhrases(
-  [/\bmultiply (it|them) by 1e-9/, "type FIT after $1"],
+  [/\bSet mode to high_demand\b/, "Set “Demand” to High"],
   [/\bFor (\S+) FIT, write \S+\d\./, "If it is FIT, type $1 FIT."],
   [/\bits pfh\b/, "its PFH"],
   [/\bin mode (low|high)_demand\. Check mode\./, "in $1 demand. Check “Demand”."],
