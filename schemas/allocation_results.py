@@ -154,6 +154,9 @@ class AllocationResult(Result):
     """The engine that solved it."""
     reliability: float | None = None
     unreliability: float | None = None
+    reliability_at_highest_demand: float | None = None
+    """For a mission against a demand curve: the reliability against its highest level alone."""
+    unreliability_at_highest_demand: float | None = None
     availability: float | None = None
     """In place of the reliability, where it is the measure."""
     unavailability: float | None = None

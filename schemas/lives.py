@@ -1,9 +1,12 @@
 """How long one unit lasts."""
 
+import math
+from collections.abc import Mapping
+from decimal import Decimal
 from operator import attrgetter
 from typing import Annotated, ClassVar, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BaseModel, Field, model_validator
 
 from schemas.base import Hours, Model, Name, PositiveHours, Probability
 from schemas.errors import InputError
@@ -182,3 +185,34 @@ class Life(Model):
 
 
 _lives_of = attrgetter(*Life.LIFE_FIELDS)
+_RATE_HOURS = {"failure_rate": 1.0, "fit": 1e9, "fpmh": 1e6}
+_BESIDE_THE_LIFE = (*Life.SPREAD_FIELDS, "mttr_hours")
+
+
+def same_life(first: BaseModel, second: BaseModel) -> bool:
+    """Whether two lives, with their spreads and repair times, differ at most in their units.
+
+    The blocks of a comparison count as lives. A parameter's name equals only itself.
+    """
+    one, other = vars(first), vars(second)
+    if any(one.get(field) != other.get(field) for field in _BESIDE_THE_LIFE):
+        return False
+    (field, value), (other_field, other_value) = _in_one_unit(one), _in_one_unit(other)
+    if field == other_field and isinstance(value, float) and isinstance(other_value, float):
+        return math.isclose(value, other_value, rel_tol=1e-12)
+    return (field, value) == (other_field, other_value)
+
+
+def _in_one_unit(life: Mapping[str, object]) -> tuple[str | None, object]:
+    """The field that gives a life, and its value, as a failure_rate or unreliability if it can."""
+    field = next((each for each in Life.LIFE_FIELDS if life.get(each) is not None), None)
+    value = life.get(field or "")
+    if not isinstance(value, int | float):
+        return field, value
+    if field in _RATE_HOURS:
+        return "failure_rate", value / _RATE_HOURS[field]
+    if field == "mtbf_hours" and value:
+        return "failure_rate", 1 / value
+    if field == "reliability":
+        return "unreliability", float(1 - Decimal(repr(value)))
+    return field, value

@@ -9,7 +9,7 @@ from schemas.base import Hours, Model, Name, NoPercentage, Probability, Request,
 from schemas.blocks import Block, BlockOrLife, check_demand, unsound_availability
 from schemas.errors import InputError
 from schemas.groups import Demand
-from schemas.lives import Life
+from schemas.lives import same_life
 from schemas.rbd_results import Curve as Curve
 from schemas.rbd_results import CutSet as CutSet
 from schemas.rbd_results import EvaluationResult as EvaluationResult
@@ -70,18 +70,13 @@ def check_common_cause(
                 raise InputError(f"No block is called '{name}'. Check its spelling.", *place)
             if name in seen:
                 raise InputError(f"'{name}' already has a common cause. List it once.", *place)
-            if _life_of(blocks[name]) != _life_of(blocks[group[0]]):
+            if not same_life(blocks[name], blocks[group[0]]):
                 raise InputError(
                     f"A beta factor is a share of one life, but '{name}' and '{group[0]}' differ. "
                     f"Write the same life for both, or add the common cause as {noun} of its own.",
                     *place,
                 )
             seen.add(name)
-
-
-def _life_of(block: BaseModel) -> list[object]:
-    # The blocks of a comparison have no uncertain rates.
-    return [getattr(block, field, None) for field in Life.model_fields]
 
 
 def check_struck_groups(

@@ -33,6 +33,7 @@ from service.analyses.common import (
     Verdict,
     money,
 )
+from service.analyses.rbd_demand import highest_demand_facts, highest_demand_sentence
 from service.pictures import Picture, draw_design
 from service.rounding import amount
 
@@ -53,6 +54,7 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
             *_asked(request),
             *sizing.demand_facts(request),
             *(_totals(request, design) if design else ()),
+            *highest_demand_facts(result),
             *robust.facts(request, result),
             *_proof(request, result),
         ],
@@ -80,7 +82,8 @@ def _headline(request: AllocationRequest, result: AllocationResult) -> str:
         figures = f"total cost {total}, purchase {figures}"
     optimal = robust.is_proven(request, result)
     verdict = "Proven optimal" if optimal else "Best design found, not proven optimal"
-    more = sizing.saving_sentence(request, result) + robust.sentences(request, result)
+    more = highest_demand_sentence(result) + sizing.saving_sentence(request, result)
+    more += robust.sentences(request, result)
     return f"{verdict}: {figures}.{more}"
 
 

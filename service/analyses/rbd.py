@@ -22,6 +22,7 @@ from service.analyses.common import (
     Table,
 )
 from service.analyses.rbd_assumptions import assumptions, proof
+from service.analyses.rbd_demand import highest_demand_facts, highest_demand_sentence
 from service.pictures import (
     Chart,
     Line,
@@ -92,9 +93,8 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
     ):
         timed = any(life.depends_on_time for life in request.blocks.values())
         when = f" at {amount(hours)} hours" if timed and hours is not None else ""
-        sentences.insert(
-            0, _sentence("Reliability", result.reliability, result.unreliability, when)
-        )
+        mission = _sentence("Reliability", result.reliability, result.unreliability, when)
+        sentences.insert(0, mission + highest_demand_sentence(result))
     if sentences:
         return " ".join(sentences)
     if request.repaired and not (result.curve or result.hours_to_reliability):
@@ -135,6 +135,7 @@ def _facts(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Fac
             yield Fact(label, value, "number")
     labels = f"Reliability{unrepaired}", f"Unreliability{unrepaired}"
     yield from _both(*labels, result.reliability, result.unreliability)
+    yield from highest_demand_facts(result)
     if result.mttf_hours is not None:
         yield Fact(f"MTTF{unrepaired}, in hours", result.mttf_hours, "number")
     for level in result.hours_to_reliability or ():

@@ -1,7 +1,6 @@
 """What the user should be told beside the numbers: the warnings."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -11,8 +10,7 @@ from solvers.allocation.common_cause import common_shares
 from solvers.allocation.layout import Layout
 from solvers.allocation.options import Options, losses_of
 from solvers.arrays import Flags
-from solvers.control import Control
-from solvers.groups import BETA_CREDIT, HOT, WARM, warn_of_credit
+from solvers.groups import HOT, WARM
 from solvers.knapsack import Choice
 from solvers.uncertainty import about_labels
 from solvers.wording import listed
@@ -102,11 +100,10 @@ def _suspect_inputs(
         "Standby and common cause need a life, so the bare probability of {} is read as an "
         "exponential one.",
     )
-    doom = "down most of the time" if groups.repaired else "all but certain to fail in the mission"
     yield (
-        rows(groups.hazard > (math.log(2) if groups.repaired else 20)),
-        f"One unit of {{}} is {doom}. Check the unit of its life: failure_rate is per hour, and "
-        "FIT goes in fit.",
+        rows(bare & (groups.hazard > 20)),
+        "One unit of {} is all but certain to fail. Check that reliability and unreliability are "
+        "not swapped.",
     )
     yield (
         rows((groups.switch < 1) & ~waits),
@@ -204,31 +201,9 @@ def about_prices(request: AllocationRequest) -> list[str]:
     ]
 
 
-def about_credit(request: AllocationProblem, options: Options, choice: Choice) -> list[str]:
-    """Where a design gains by a common cause, having no redundancy for it to defeat."""
-    if not (request.common_cause or options.groups.beta.any()):
-        return []
-    starts = options.products.segments.starts
-    units = np.add.reduceat(options.units(choice), starts) * (options.spares[choice] == 0)
-    if options.sizing and len(options.sizing.levels) > 1:
-        units[options.sizing.elements] = 0  # At a lower level, their main units are spares.
-    warnings = []
-    if (own := (options.groups.beta[starts] > 0) & (units > 1)).any():
-        warnings.append(BETA_CREDIT.replace("{}", names_of(request, own.nonzero()[0]), 1))
-    names = [element.name for element in request.elements]
-    groups: list[Sequence[str]] = [cause.blocks for cause in request.common_cause if cause.beta]
-    if groups and request.structure is not None:
-        from solvers.rbd import Expansion, only_in_series  # here, as Numba is slow to import
-
-        gates = Expansion(request.structure, request.diagrams, names, (), Control())
-        groups = only_in_series(gates.top, gates.units, names, groups)
-    bare = dict(zip(names, (units * options.positions).tolist(), strict=True))
-    return warnings + warn_of_credit(groups, bare)
-
-
 def about_design(request: AllocationProblem, options: Options, choice: Choice) -> list[str]:
     full, sized = options.spares[choice] == options.most_spares, []
-    warnings = about_credit(request, options, choice)
+    warnings = []
     if sizing := options.sizing:
         units, sized = options.units(choice), sizing.elements
         counts = np.add.reduceat(units, options.products.segments.starts)
@@ -241,6 +216,7 @@ def about_design(request: AllocationProblem, options: Options, choice: Choice) -
                 f"of {sizing.levels[-1]:.15g} in this design. To rule that out, give min_spares, "
                 "or a target that needs this level."
             )
+    full &= options.most_spares > 0  # An element that may have no spares is meant to have none.
     if not full.any():
         return warnings
     helps = options.with_one_more(choice) < losses_of(options.table, choice)

@@ -1,10 +1,13 @@
 """From an allocation request to its result."""
 
 from dataclasses import replace
+from functools import partial
+from typing import cast
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.references import is_plain_series
 from solvers.allocation.allocation import Allocation
+from solvers.allocation.caveats import with_caveats
 from solvers.allocation.layout_choice import engine_of, layout_of
 from solvers.allocation.listing import build_options
 from solvers.control import Control
@@ -19,6 +22,9 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
         request = request.model_copy(update={"structure": None})  # more is proven without one
     control.report("listing options")
     layout = layout_of(request, control)
+    finish = partial(with_caveats, request, copies=layout.copies, control=control)
+    if keep := control.on_fallback:
+        control = replace(control, on_fallback=lambda r: keep(finish(cast(AllocationResult, r))))
     allocation = Allocation(request, build_options(request, layout.copies), layout)
     if plain and control.on_fallback and engine_of(request) != "native":
         # Outside solvers can overrun their time limit by far.
@@ -26,5 +32,5 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     if request.measures or not plain:
         from solvers.allocation import robust  # here, as Numba is slow to import
 
-        return robust.solve(allocation, control)
-    return allocation.solve(control)
+        return finish(robust.solve(allocation, control))
+    return finish(allocation.solve(control))

@@ -12,16 +12,25 @@
                         cold standby of units that age
     monitored_chance, Tested
                         one repaired unit over time, its failures seen at once or found by tests
-    warn_of_credit, BETA_CREDIT
-                        where a common cause makes the result better
+    warn_of_lives and its like, credit_warning, demand_curve_warning
+                        warnings for results that flatter, for elements and blocks alike
 
 `solvers.groups.mixed`, for the search among mixes, is imported apart because it loads Numba.
 """
 
 from solvers.groups.capacity import Mix, demand_levels, units_needed, whole_numbers
 from solvers.groups.capacity_mixes import TooManyTotalsError, every_mix, one_mix
+from solvers.groups.caveats import (
+    SAME_FIGURE,
+    credit_warning,
+    demand_curve_warning,
+    warn_of_ageing,
+    warn_of_crews,
+    warn_of_lives,
+    warn_of_small_spares,
+    warn_of_test_cycles,
+)
 from solvers.groups.columns import Columns
-from solvers.groups.credit import BETA_CREDIT, warn_of_credit
 from solvers.groups.formulas import CERTAIN_FAILURE, INFINITE_HAZARD
 from solvers.groups.groups import COLD, HOT, KINDS, WARM, Groups
 from solvers.groups.lives import (
@@ -46,12 +55,12 @@ from solvers.groups.schemes import Schemes
 from solvers.groups.standby import standby_chance
 
 __all__ = [
-    "BETA_CREDIT",
     "CERTAIN_FAILURE",
     "COLD",
     "HOT",
     "INFINITE_HAZARD",
     "KINDS",
+    "SAME_FIGURE",
     "WARM",
     "Chance",
     "Columns",
@@ -66,6 +75,8 @@ __all__ = [
     "cold_group",
     "complement",
     "constant_rate",
+    "credit_warning",
+    "demand_curve_warning",
     "demand_levels",
     "every_mix",
     "gamma_chance",
@@ -81,7 +92,11 @@ __all__ = [
     "scale_hours",
     "standby_chance",
     "units_needed",
-    "warn_of_credit",
+    "warn_of_ageing",
+    "warn_of_crews",
+    "warn_of_lives",
+    "warn_of_small_spares",
+    "warn_of_test_cycles",
     "weibull_chance",
     "whole_numbers",
 ]

@@ -5,7 +5,8 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
 
     System              a structure, compiled once and evaluated at many points
     warn_of_structure   what in a structure has no effect
-    only_in_series      the common causes whose units never back each other up
+    credits_of, highest_demand_of
+                        the causes that make a result better, and its figure at the highest demand
     Expansion, Gate, bottom_up
                         the graph of gates, one of them, and a walk through it
     Module, compile_modules
@@ -18,11 +19,11 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
 The analyses are `evaluation.solve` and `comparison.solve`.
 """
 
+from solvers.rbd.caveats import credits_of, highest_demand_of
 from solvers.rbd.compile import Module, compile_modules
 from solvers.rbd.diagram import FAILED, WORKS, Diagram, at_least
 from solvers.rbd.gates import Expansion, Gate, bottom_up
 from solvers.rbd.no_effect import warn_of_structure
-from solvers.rbd.series_causes import only_in_series
 from solvers.rbd.system import System
 from solvers.rbd.uncertain.analysis import chance_of, uncertainty_of
 from solvers.uncertainty.propagation import Doubt
@@ -40,7 +41,8 @@ __all__ = [
     "bottom_up",
     "chance_of",
     "compile_modules",
-    "only_in_series",
+    "credits_of",
+    "highest_demand_of",
     "uncertainty_of",
     "warn_of_structure",
 ]

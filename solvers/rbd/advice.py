@@ -6,11 +6,10 @@ from schemas.blocks import Block
 from schemas.groups import Demand
 from schemas.rbd import TARGETS, EvaluationRequest
 from schemas.standby import Standbys
-from solvers.groups import BETA_CREDIT, mean_hours
+from solvers.groups import mean_hours
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.model import Model
 from solvers.rbd.no_effect import (
-    warn_of_causes_in_series,
     warn_of_lone_common_causes,
     warn_of_structure,
     warn_of_unshared_betas,
@@ -42,7 +41,6 @@ _ALWAYS: list[_Rule] = [
         "beta has no effect on {}: it is within one group, which has one unit. For a cause that "
         "blocks or copies share, use common_cause.",
     ),
-    (lambda block: block.beta and 1 < block.needed == block.size, BETA_CREDIT),
     (
         lambda block: (block.spares_wait or block.beta) and not block.depends_on_time,
         "Standby and common cause need a life, so the bare probability of {} is read as an "
@@ -63,8 +61,7 @@ _UNREPAIRED: list[_Rule] = [
 _REPAIRED: list[_Rule] = [
     (
         lambda block: block.crews and not block.repairs_wait,
-        "crews has no effect on {}: each unit has a crew already. Crews are not shared between "
-        "blocks, or between positions that are not pooled.",
+        "crews has no effect on {}: each unit has a crew already, and blocks share none.",
     ),
 ]
 
@@ -77,7 +74,7 @@ def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> It
             yield warning.replace("{}", listed(names), 1)
     if demand is None:
         return
-    top = max(level.demand for level in blocks.levels)
+    top = blocks.highest_demand
     if not any(block.has_capacity for block in blocks.blocks):
         yield "demand has no effect: no block has a capacity."
     elif short := blocks.too_small():
@@ -106,8 +103,6 @@ def about_evaluation(model: Model) -> Iterator[str]:
     yield from warn_of_structure(model.system, model.standbys.labels)
     groups = [group.blocks for group in request.common_cause]
     yield from warn_of_lone_common_causes([model.system], blocks, groups)
-    struck = [group.blocks for group in request.common_cause if group.beta]
-    yield from warn_of_causes_in_series(model.system, blocks, struck)
     yield from warn_of_unshared_betas([model.system], blocks, groups)
     yield from about_blocks(blocks, request.demand, repaired=request.repaired)
     yield from about_standbys(model.standbys.found)

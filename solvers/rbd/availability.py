@@ -15,6 +15,7 @@ from schemas.rbd_results import AvailabilityAt, EvaluationResult, Unavailability
 from solvers.arrays import Floats
 from solvers.groups import Chance
 from solvers.rbd import repair, time_average
+from solvers.rbd.credit import about_credits
 from solvers.rbd.importance import influences
 from solvers.rbd.model import Model
 from solvers.rbd.ranking import HOURS_PER_YEAR, Ranking
@@ -34,7 +35,7 @@ def add_long_run(result: EvaluationResult, model: Model) -> Ranking:
     unknown = "so outages_per_year and the mean up and down times are null."
     if not model.system.coherent:
         result.warnings.append(f"With a 'not', a repair can also begin an outage, {unknown}")
-    elif len({level.demand for level in levels}) > 1:
+    elif model.blocks.has_curve:
         result.warnings.append(
             f"A demand curve does not say how often the demand rises past the supply, {unknown} "
             "Give one demand to get them."
@@ -67,6 +68,13 @@ def add_over_time(result: EvaluationResult, model: Model) -> Ranking | None:
         works, fails = (side.tolist() for side in curve(np.array(request.times_hours, float)))
         result.availability_curve = list(map(AvailabilityAt, request.times_hours, works, fails))
     if request.mission_hours is None:
+        last = np.array([request.horizon])
+
+        def at_last(of: Model) -> Iterator[tuple[Floats, Chance]]:
+            for weight, sources in repair.FromNew(of.blocks, of.causes, last[0]).sources(last):
+                yield np.array([weight]), sources
+
+        result.warnings += about_credits(model, at_last, f"unavailability at {last[0]:g} hours")
         result.warnings.append("The mean and the peak over time are null: add mission_hours.")
         return None
 
@@ -79,12 +87,14 @@ def add_over_time(result: EvaluationResult, model: Model) -> Ranking | None:
     result.peak_hours, result.peak_unavailability = time_average.peak(curve, edges, rule)
     result.sawtooth = _sawtooth(model, course, edges)
 
-    def points() -> Iterator[tuple[Floats, Chance]]:
+    def points(of: Model) -> Iterator[tuple[Floats, Chance]]:
+        own = course if of is model else repair.FromNew(of.blocks, of.causes, request.horizon)
         for batch in model.batches(len(rule.hours)):
-            for weight, sources in course.sources(rule.hours[batch]):
+            for weight, sources in own.sources(rule.hours[batch]):
                 yield weight * rule.weights[batch], sources
 
-    return Ranking("mean_availability", down, points)
+    result.warnings += about_credits(model, points, "mean unavailability", len(rule.hours))
+    return Ranking("mean_availability", down, partial(points, model))
 
 
 def quickest_rates(model: Model, course: repair.FromNew) -> tuple[float, float]:

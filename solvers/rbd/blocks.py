@@ -73,6 +73,8 @@ class Blocks:
         sized = demand is not None and any(block.has_capacity for block in self.blocks)
         levels = demand_levels(demand) if demand and sized else [(0.0, 1.0)]
         self.levels = [self._level(*each) for each in levels]
+        self.highest_demand = max(level.demand for level in self.levels)
+        self.has_curve = any(level.demand < self.highest_demand for level in self.levels)
 
     def _level(self, demand: float, weight: float) -> Level:
         mixes = {}

@@ -1,5 +1,6 @@
 """A request's diagram, compiled once, and what every measure of it needs."""
 
+import copy
 from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
@@ -20,7 +21,10 @@ _VALUES_AT_ONCE = 1 << 21
 
 
 class Model:
-    def __init__(self, request: EvaluationRequest, control: Control) -> None:
+    def __init__(
+        self, request: EvaluationRequest, control: Control, system: System | None = None
+    ) -> None:
+        """`system` is the request's structure, if that is compiled already."""
         self.request, self.control = request, control
         groups = [group.blocks for group in request.common_cause]
         self.blocks = Blocks(request.blocks, groups, request.demand)
@@ -28,10 +32,27 @@ class Model:
         self.standbys = StandbyNodes(request.structure, request.diagrams, self.blocks)
         # Ranks and outages ask what each unit does, so they need them all.
         certain = {} if request.ranks or request.repaired else self.certain(groups)
-        self.system = System(
+        self.system = system or System(
             request.structure, request.diagrams, self.blocks.names, groups, control, certain
         )
         self._lives = Lives(self.blocks.lives)
+
+    def without_betas(self, rows: Iterable[int]) -> "Model":
+        """The same diagram, with no beta in the blocks of these rows."""
+        other, request, blocks = copy.copy(self), self.request, dict(self.request.blocks)
+        for name in map(self.blocks.names.__getitem__, rows):
+            blocks[name] = blocks[name].model_copy(update={"beta": None})
+        other.blocks = Blocks(
+            blocks, [each.blocks for each in request.common_cause], request.demand
+        )
+        return other
+
+    def without_causes(self) -> "Model":
+        """The same diagram, with a beta of 0 in every common cause."""
+        other = copy.copy(self)
+        causes = [each.model_copy(update={"beta": 0.0}) for each in self.request.common_cause]
+        other.causes = CommonCauses(causes, self.blocks.rows)
+        return other
 
     def certain(self, groups: list[list[str]]) -> dict[int, bool]:
         """By row, whether each block works that has a bare probability of 0 or 1."""

@@ -8,9 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.groups import units_needed, warn_of_credit
 from solvers.rbd.blocks import Blocks
-from solvers.rbd.series_causes import only_in_series
 from solvers.rbd.system import System
 from solvers.wording import listed
 
@@ -75,26 +73,6 @@ def warn_of_lone_common_causes(
         f"The common cause of {listed(lone)} strikes only one unit, so its beta has no effect. "
         "List every block that shares the cause, or use copies."
     ]
-
-
-def warn_of_causes_in_series(
-    system: System, blocks: Blocks, groups: Sequence[Sequence[str]]
-) -> list[str]:
-    """Of each common cause that has no redundancy to defeat. `groups` have a beta above 0."""
-    if not (groups and system.coherent):
-        return []
-    copies = Counter(unit.source for unit in system.units)
-    bare = {}
-    for name in (name for group in groups for name in group):
-        block = blocks.blocks[row := blocks.rows[name]]
-        needed = block.needed
-        if block.capacity:
-            needed = units_needed(block.capacity, min(level.demand for level in blocks.levels))
-        if block.size <= needed:
-            bare[name] = block.size * block.groups * copies[row]
-    if sum(bare.values()) < 2:
-        return []
-    return warn_of_credit(only_in_series(system.top, system.units, blocks.names, groups), bare)
 
 
 def warn_of_unshared_betas(

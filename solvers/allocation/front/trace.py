@@ -5,6 +5,7 @@ from dataclasses import replace
 from schemas.allocation import Status
 from schemas.front import CostRange, FrontRequest, FrontResult
 from solvers.allocation import advice, reasons
+from solvers.allocation.caveats import curve_with_caveats
 from solvers.allocation.design import describe, describe_point
 from solvers.allocation.front import merge
 from solvers.allocation.front.budgets import BudgetSearch
@@ -27,7 +28,7 @@ def solve(request: FrontRequest, control: Control | None = None) -> FrontResult:
 
 class _Front:
     def __init__(self, request: FrontRequest, control: Control) -> None:
-        self.request = request
+        self.request, self.control = request, control
         self.layout = layout_of(request, control)
         self.options = build_options(request, self.layout.copies)
         self.table = self.options.table
@@ -77,9 +78,6 @@ class _Front:
                 f"between the costs of {amount(curve.missing[0][0]):.15g} and "
                 f"{amount(curve.missing[-1][1]):.15g}: see missing."
             )
-        for cheapest in curve.choices[:1]:
-            credits = advice.about_credit(request, self.options, cheapest)
-            warnings += [f"At the cheapest point, and any like it: {each}" for each in credits]
         if curve.gap is not None:
             warnings.append(
                 f"The max_gap of {request.max_gap:g} ended the search at some budgets, not the "
@@ -93,7 +91,7 @@ class _Front:
                 "run an allocation with that budget."
             )
         with collector_paused():
-            return FrontResult.model_validate(
+            result = FrontResult.model_validate(
                 {
                     "status": status,
                     "engine": engine_of(request),
@@ -114,3 +112,4 @@ class _Front:
                     "closest": closest,
                 }
             )
+        return curve_with_caveats(request, result, self.layout.copies, self.control)

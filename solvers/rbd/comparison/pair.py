@@ -16,7 +16,6 @@ from solvers.rbd import advice
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.comparison.sources import Sources, width
 from solvers.rbd.no_effect import (
-    warn_of_causes_in_series,
     warn_of_lone_common_causes,
     warn_of_structure,
     warn_of_unshared_betas,
@@ -85,13 +84,11 @@ class Pair:
         ]
         systems = [system for system, _ in self._sides]
         standbys = [each for _, nodes in self._sides for each in nodes.found]
-        struck = [group.blocks for group in request.common_cause if group.beta]
         self.warnings = [
             *(
                 f"{side} diagram: {each}"
                 for side, (system, nodes) in zip(("Left", "Right"), self._sides, strict=True)
                 for each in warn_of_structure(system, nodes.labels)
-                + warn_of_causes_in_series(system, blocks, struck)
             ),
             *warn_of_lone_common_causes(systems, blocks, groups),
             *warn_of_unshared_betas(systems, blocks, groups),

@@ -92,7 +92,7 @@ def test_a_system_that_never_fails_has_no_mean_life_and_reaches_no_level():
     blocks = {"A": {"fit": 10}, "B": {"fit": 0}}
     result = evaluate({"parallel": ["A", "B"]}, blocks, reliability_levels=[0.5])
     assert (result.mttf_hours, result.hours_to_reliability[0].hours) == (None, None)
-    assert len(result.warnings) == 2
+    assert len(result.warnings) == 3
 
 
 def test_the_curve_and_the_times_to_levels_follow_the_closed_form():

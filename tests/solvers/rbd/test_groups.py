@@ -173,7 +173,11 @@ def test_a_common_cause_strikes_every_unit_of_unlike_groups():
         ({"spares": 1, "crews": 1}, {}, "crews of 'a' have no effect"),
         ({"crews": 1, "mttr_hours": 1}, {"measures": ["availability"]}, "crews has no effect"),
         ({"proof_test_hours": 10}, {}, "proof_test_hours of 'a' has no effect"),
-        ({"proof_test_hours": 200}, {"measures": ["availability_over_time"]}, "the first is after"),
+        (
+            {"proof_test_hours": 100, "first_test_hours": 200},
+            {"measures": ["availability_over_time"]},
+            "the first is after",
+        ),
         ({}, {"demand": 5}, "demand has no effect"),
         ({}, {"rank_by": "availability"}, "rank_by has no effect"),
         ({"capacity": 2, "units": 2}, {"demand": 5}, "'a' cannot deliver a demand of 5"),

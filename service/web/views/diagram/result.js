@@ -64,6 +64,11 @@ function headline(result, request, tree) {
     peak && [...peak, `at ${duration(result.peak_hours)}`],
     risk && [...risk, repaired ? `${mission || ""} without repair` : mission],
     pair("reliability", "Reliability", "unreliability"),
+    pair(
+      "reliability_at_highest_demand",
+      "Reliability at the highest demand",
+      "unreliability_at_highest_demand",
+    ),
     time("mttf_hours", "Mean time to failure", "without repair"),
     has("cut_set_count") &&
       !has("unreliability") &&

@@ -1,0 +1,112 @@
+"""Where a diagram's result flatters it. The wording is in `solvers.groups.caveats`."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from schemas.rbd import EvaluationRequest
+from solvers.arrays import Floats
+from solvers.control import Control
+from solvers.groups import (
+    Chance,
+    Columns,
+    warn_of_ageing,
+    warn_of_crews,
+    warn_of_lives,
+    warn_of_small_spares,
+    warn_of_test_cycles,
+)
+from solvers.rbd import repair
+from solvers.rbd.blocks import Blocks
+from solvers.rbd.credit import about_credits
+from solvers.rbd.model import Model
+from solvers.rbd.system import System
+
+
+def about_request(model: Model) -> Iterator[str]:
+    """Give an evaluation's warnings that need no figure."""
+    request, tested, mission = model.request, model.request.tested, model.request.mission_hours
+    long_run = request.long_run and not tested
+    yield from about_inputs(
+        model.blocks, [model.system], mission, repaired=request.repaired, long_run=long_run
+    )
+    if request.over_time and mission:
+        yield from warn_of_test_cycles(((name, request.blocks[name]) for name in tested), mission)
+
+
+def about_inputs(
+    blocks: Blocks,
+    systems: Sequence[System],
+    mission: float | None,
+    *,
+    repaired: bool,
+    long_run: bool,
+) -> Iterator[str]:
+    """Give the warnings that an evaluation and a comparison share."""
+    named = list(zip(blocks.names, blocks.blocks, strict=True))
+    names = [name for name, block in named for _ in block.lives] if blocks.parts else blocks.names
+    lives = Columns([life for block in blocks.blocks for life in block.lives])
+    if lives.rows:
+        yield from warn_of_lives(names, lives, mission, repaired=repaired)
+    if long_run:
+        yield from warn_of_ageing(names, lives)
+    if repaired and (crewed := [row for row, (_, block) in enumerate(named) if block.crews]):
+        copies = [Counter(unit.source for unit in system.units) for system in systems]
+        yield from warn_of_crews(
+            (*named[row], max(count[row] for count in copies)) for row in crewed
+        )
+    mixes = (
+        (name, [(part.capacity, part.units) for part in block.parts or () if part.capacity])
+        for name, block in map(named.__getitem__, blocks.parts)
+        if block.has_capacity
+    )
+    yield from warn_of_small_spares(mixes, blocks.highest_demand)
+
+
+def about_mission(model: Model) -> Iterator[str]:
+    """Warn of the causes that lower the mission's unreliability."""
+    return about_credits(model, _mission_points, "unreliability")
+
+
+def about_time(model: Model, hours: float) -> Iterator[str]:
+    """The same at another time than the mission's end."""
+
+    def points(of: Model) -> Iterator[tuple[Floats, Chance]]:
+        return ((np.array([weight]), each) for weight, each in of.unrepaired(np.array([hours])))
+
+    return about_credits(model, points, f"unreliability at {hours:g} hours")
+
+
+def about_long_run(model: Model) -> Iterator[str]:
+    """Warn of the causes that lower the unavailability in the long run."""
+    return about_credits(model, _long_run_points, "unavailability")
+
+
+def at_highest_demand(model: Model) -> Chance:
+    """The mission's chances against the highest level of demand alone."""
+    pairs = zip(model.blocks.levels, _mission_points(model), strict=True)
+    _, (_, sources) = max(pairs, key=lambda pair: pair[0].demand)
+    return model.system.chance(sources)
+
+
+def credits_of(request: EvaluationRequest, control: Control) -> list[str]:
+    """The same warnings with no evaluation around them: by availability, if that is asked for."""
+    model = Model(request, control)
+    return list(about_long_run(model) if request.repaired else about_mission(model))
+
+
+def highest_demand_of(request: EvaluationRequest, control: Control) -> float:
+    """The mission's unreliability against the highest level, with no evaluation around it."""
+    return float(at_highest_demand(Model(request, control)).fails[0])
+
+
+def _mission_points(model: Model) -> Iterator[tuple[Floats, Chance]]:
+    hours = np.array([model.request.mission_hours or 0.0])
+    for weight, sources in model.unrepaired(hours, one_mission=True):
+        yield np.array([weight]), sources
+
+
+def _long_run_points(model: Model) -> Iterator[tuple[Floats, Chance]]:
+    for level in model.blocks.levels:
+        yield np.array([level.weight]), repair.long_run(model.blocks, model.causes, level)[0]
