@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import typer
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
 from schemas.errors import InputError
-from service.imports.tables.text import unicode_encoding
-from service.imports.xml import quoted
+from service.imports.text import decode, quoted
 from service.validation import syntax
 
 MAX_YAML_CHARACTERS = 2 << 20
@@ -28,10 +28,10 @@ _WORDS = {
 
 def as_json_body(data: bytes, suffix: str) -> bytes:
     """Without a telling suffix, what opens with a bracket is JSON."""
-    try:
-        text = data.decode(unicode_encoding(data) or "utf-8").removeprefix("\ufeff")
-    except UnicodeDecodeError as error:
-        raise InputError(syntax.explain_encoding(error)) from None
+    text, encoding, guessed = decode(data)
+    if guessed:
+        note = f"The file was read as {encoding}. If its letters look wrong, save it as UTF-8."
+        typer.echo(f"Note: {note}", err=True)
     suffix = suffix.lower()
     bracketed = text.lstrip()[:1] in ("{", "[", "")
     if suffix == ".json" or (bracketed and suffix not in (".yaml", ".yml")):

@@ -1,26 +1,97 @@
-"""Untrusted XML as a tree whose elements know their lines.
+"""The one reader of untrusted XML: as a stream of events, or as a tree that knows its lines.
 
 A DOCTYPE that declares or points to anything is refused, so no entity is ever expanded or fetched.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from xml.parsers import expat
 
 from schemas.errors import InputError
+from service.imports.text import quoted as quoted
 
-MAX_DEPTH = 100
 MAX_ELEMENTS = 1_000_000
-
-
-def quoted(text: str) -> str:
-    """A file's own words, short and safe for a terminal."""
-    return repr(text if len(text) <= 200 else text[:200] + "...")
+"""The most that the trees of one upload may hold. A stream may have more."""
+CHUNK = 1 << 20
+# Expat scans an unfinished tag again with each chunk, which would take quadratic time.
+_MAX_TAG_BYTES = 8 << 20
 
 
 def _at(file: str, line: int, message: str) -> InputError:
     place = f"In {quoted(file)}, line {line}" if file else f"Line {line}"
     return InputError(f"{place}: {message}", "file")
+
+
+@lru_cache(maxsize=256)
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+class XmlReader:
+    """Subclasses override `start` and `end`, which get tags without their prefixes."""
+
+    most_elements, most_depth, keeps_prefixes = 20_000_000, 200, False
+
+    def __init__(self) -> None:
+        self.depth = self.elements = 0
+        self.file = ""
+        self.text: list[str] = []
+        """The character data since a subclass last cleared it."""
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        pass
+
+    def end(self, tag: str) -> None:
+        pass
+
+    def error(self, message: str) -> InputError:
+        return _at(self.file, self.parser.CurrentLineNumber, message)
+
+    def parse(self, chunks: Iterable[bytes | str]) -> None:
+        """Raises expat's own error for XML that is not well-formed."""
+        parser = self.parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = self._doctype
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self.text.append
+        fed = 0
+        for chunk in chunks:
+            parser.Parse(chunk, False)
+            fed += len(chunk)
+            if fed - parser.CurrentByteIndex > _MAX_TAG_BYTES:
+                raise self.error(f"An XML tag is over {_MAX_TAG_BYTES >> 20} MiB. Shorten it.")
+        parser.Parse(b"", True)
+
+    def read(self, data: bytes | str) -> None:
+        """Parse a whole file, and explain what is wrong with its XML."""
+        try:
+            self.parse(data[at : at + CHUNK] for at in range(0, len(data), CHUNK))
+        except expat.ExpatError as error:
+            reason = expat.ErrorString(error.code)
+            message = f"This is not well-formed XML ({reason}). Mend it, or export it again."
+            raise self.error(message) from None
+        except InputError:
+            raise
+        except (LookupError, ValueError):
+            raise self.error("The file's encoding cannot be read. Save it as UTF-8.") from None
+
+    def _doctype(self, _name: str, system: str | None, _public: str | None, subset: bool) -> None:
+        if system or subset:
+            raise self.error("A DOCTYPE is not read. Remove it, and write out any entities.")
+
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
+        self.depth += 1
+        self.elements += 1
+        if self.depth > self.most_depth:
+            raise self.error(f"The XML is nested over {self.most_depth} deep. Flatten it.")
+        if self.elements > self.most_elements:
+            raise self.error(f"It is past the limit of {self.most_elements:,} elements. Split it.")
+        self.start(name if self.keeps_prefixes else _local(name), attributes)
+
+    def _end(self, name: str) -> None:
+        self.end(_local(name))
+        self.depth -= 1
 
 
 @dataclass(slots=True, eq=False)
@@ -65,61 +136,38 @@ class Element:
             raise extra.error(f"is one too many for {self}, which takes {most}. Remove it.")
 
 
-class Reader:
-    """Reads the files of one upload, which share the limit on elements."""
+class Reader(XmlReader):
+    """Reads the files of one upload as trees, which share the limit on elements."""
+
+    most_depth, keeps_prefixes = 100, True
 
     def __init__(self, remarks: Collection[str]) -> None:
         """Only the tags in `remarks` may hold text, and they are left out."""
-        self._remarks, self._count = remarks, 0
+        super().__init__()
+        self._remarks, self.most_elements = remarks, MAX_ELEMENTS
+        self._open = [Element("", {}, 0, [])]
 
     def root(self, data: bytes, file: str = "") -> Element:
-        parser, remarks, count = expat.ParserCreate(), self._remarks, self._count
-        stack = [Element("", {}, 0, [])]
+        self.file = file
+        self.read(data)
+        return self._open[0].children.pop()
 
-        def doctype(_name: str, system: str | None, _public: str | None, subset: bool) -> None:
-            if system or subset:
-                raise _at(
-                    file,
-                    parser.CurrentLineNumber,
-                    "A DOCTYPE with entities or other declarations is not read. Remove it, and "
-                    "write out any entities.",
-                )
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._refuse_text()
+        element = Element(tag, attributes, self.parser.CurrentLineNumber, [], self.file)
+        if tag not in self._remarks or self.depth == 1:
+            self._open[-1].children.append(element)
+        self._open.append(element)
 
-        def start(tag: str, attributes: dict[str, str]) -> None:
-            nonlocal count
-            count += 1
-            element = Element(tag, attributes, parser.CurrentLineNumber, [], file)
-            if count > MAX_ELEMENTS:
-                raise element.error(
-                    f"is past the limit of {MAX_ELEMENTS:,} elements. Send only the trees you need."
-                )
-            if len(stack) > MAX_DEPTH:
-                raise element.error(f"is nested over {MAX_DEPTH} deep. Define its parts apart.")
-            if tag not in remarks or len(stack) == 1:
-                stack[-1].children.append(element)
-            stack.append(element)
+    def end(self, tag: str) -> None:
+        self._refuse_text()
+        self._open.pop()
 
-        def text(content: str) -> None:
-            if content.isspace() or stack[-1].tag in remarks:
-                return
-            if not any(element.tag in remarks for element in stack):
-                raise stack[-1].error(
-                    f"holds the text {quoted(content.strip())}, which has no meaning there. "
-                    "Put it in an attribute or a comment."
-                )
-
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler, parser.CharacterDataHandler = doctype, text
-        parser.StartElementHandler, parser.EndElementHandler = start, lambda _: stack.pop()
-        try:
-            parser.Parse(data, True)
-        except expat.ExpatError as error:
-            reason = expat.ErrorString(error.code)
-            message = f"This is not well-formed XML ({reason}). Mend it, or export it again."
-            raise _at(file, error.lineno, message) from None
-        except InputError:
-            raise
-        except (LookupError, ValueError):
-            raise _at(file, 1, "The file's encoding cannot be read. Save it as UTF-8.") from None
-        self._count = count
-        return stack[0].children.pop()
+    def _refuse_text(self) -> None:
+        text = "".join(self.text).strip()
+        self.text.clear()
+        if text and not any(element.tag in self._remarks for element in self._open):
+            raise self._open[-1].error(
+                f"holds the text {quoted(text)}, which has no meaning there. "
+                "Put it in an attribute or a comment."
+            )

@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 
 from schemas.stock import StockItem
-from service.imports.tables import Cell, Sheet, Table
+from service.imports.tables import Cell, Table, Worksheet
 
 _Record = dict[str, Cell]
 _BILL = ["Part number", "Description", "Element", "Part", "Quantity", "Main units", "Spares"]
@@ -17,7 +17,7 @@ _OF_PART = re.compile(r"parts\[(\d+)\]\.(.+)")
 _GUARDED = re.compile(r"'\s*[-=+@\uff1d\uff0b\uff0d\uff20]")
 
 
-def request_sheet(sheets: list[Sheet]) -> Sheet | None:
+def request_sheet(sheets: list[Worksheet]) -> Worksheet | None:
     """In an exported workbook, the sheet of the elements that were asked about."""
     found = (sheet for sheet in sheets if sheet.name in ("Input elements", "Input items"))
     return next(found, None) if sheets[0].name == "Summary" else None

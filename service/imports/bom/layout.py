@@ -51,7 +51,7 @@ def _texts(table: tables.Table, index: int) -> list[str]:
     return [text_of(cell) for cell in table.rows[index]] if 0 <= index < len(table.rows) else []
 
 
-def _choose(sheet: Sheet, sheets: list[tables.Sheet]) -> tables.Sheet | None:
+def _choose(sheet: Sheet, sheets: list[tables.Worksheet]) -> tables.Worksheet | None:
     """The first sheet that lists parts, unless another holds all that it does."""
     if own := exported.request_sheet(sheets):
         return own

@@ -1,20 +1,20 @@
-"""Bytes in, a table of cells out. The format is told by content, never by name."""
+"""The first stage of an import: bytes in, a table of cells out. Content tells the format."""
 
 import re
 
 from schemas.errors import InputError
+from service.imports.tables.archive import Archive
 from service.imports.tables.delimited import read_delimited
-from service.imports.tables.markup import Archive
 from service.imports.tables.ods import ods_sheets
 from service.imports.tables.plmxml import read_plmxml
-from service.imports.tables.sheets import Chooser, Sheet, read_sheet
 from service.imports.tables.table import Cell, Measured, Merge, Table, Unusable
-from service.imports.tables.text import decode
 from service.imports.tables.windchill import read_windchill
+from service.imports.tables.worksheets import Chooser, Worksheet, read_sheet
 from service.imports.tables.xls import xls_sheets
 from service.imports.tables.xlsx import xlsx_sheets
+from service.imports.text import decode
 
-__all__ = ["Cell", "Measured", "Merge", "Sheet", "Table", "Unusable", "read_table"]
+__all__ = ["Cell", "Measured", "Merge", "Table", "Unusable", "Worksheet", "read_table"]
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -45,7 +45,7 @@ def read_table(
         error.place = (field,)
         raise
     if not table.rows:
-        raise InputError("The table is empty. Give a header row and a row for each part.", field)
+        raise InputError("The table is empty. Give a header row and the rows under it.", field)
     return table
 
 
@@ -61,7 +61,7 @@ def _read_workbook(data: bytes, sheet: str | None, choose: Chooser | None) -> Ta
         ) from None
 
 
-def _sheets(data: bytes) -> list[Sheet]:
+def _sheets(data: bytes) -> list[Worksheet]:
     if data.startswith(_COMPOUND_FILE):
         return xls_sheets(data)
     archive = Archive(data)
@@ -73,7 +73,7 @@ def _read_text(data: bytes, encoding: str | None, separator: str | None) -> Tabl
         name = declared[1].decode()
         # Bytes that spell the declaration in ASCII are not UTF-16, whatever it says.
         encoding = None if name.lower().startswith("utf-16") else name
-    text, notes = decode(data, encoding)
+    text, encoding, guessed = decode(data, encoding)
     content = text.lstrip()
     if _NOT_A_TABLE.match(content):
         raise InputError("This is a web page or a document. Save its table as CSV or xlsx.")
@@ -83,5 +83,10 @@ def _read_text(data: bytes, encoding: str | None, separator: str | None) -> Tabl
         table = read_windchill(text)
     else:
         table = read_delimited(text, separator)
-    table.notes += notes
+    table.encoding = encoding
+    if guessed:
+        table.notes.append(
+            f"The file does not state its encoding, and was read as {encoding}. "
+            "If letters or signs look wrong, set the option `encoding`."
+        )
     return table

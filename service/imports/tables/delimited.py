@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import islice
 
 from schemas.errors import InputError
-from service.imports.tables.table import Table
+from service.imports.tables.table import Look, Table
 
 # The rarer a sign is inside cells, the earlier it stands, and the earliest wins a tie.
 _SEPARATORS = "\t;|,"
@@ -64,7 +64,7 @@ def _find_indents(text: str, separator: str, skipped: int, table: Table) -> None
         for row in reader:
             for column, cell in enumerate(row):
                 if cell[:1].isspace():
-                    table.shown(line, column, cell, False, 0)
+                    table.shown(line, column, cell, Look())
                     if cell.lstrip().startswith('"'):  # the cells after it may be split wrongly
                         break
             line = skipped + reader.line_num + 1

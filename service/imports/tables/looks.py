@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from service.imports.tables.table import Cell, Measured, Table, Unusable
@@ -17,7 +18,7 @@ _PIECE = re.compile(
     re.IGNORECASE,
 )
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59), *range(71, 82)}
-_PERCENT_FORMATS = (9, 10)
+_BUILT_IN = {2: "0.00", 9: "0%", 10: "0%", 46: "[h]:mm:ss"}
 
 
 class Run(NamedTuple):
@@ -26,12 +27,6 @@ class Run(NamedTuple):
     text: str
     raised: bool = False
     struck: bool | None = None
-
-
-class Style(NamedTuple):
-    number: Callable[[float], Cell]
-    struck: bool = False
-    indent: int = 0
 
 
 def read_runs(runs: Iterable[Run], struck: bool, table: Table) -> tuple[str, bool]:
@@ -57,11 +52,14 @@ def read_runs(runs: Iterable[Run], struck: bool, table: Table) -> tuple[str, boo
     return kept.strip(), False
 
 
+@lru_cache(maxsize=256)
 def number_reader(format_id: int, code: str | None, from_1904: bool) -> Callable[[float], Cell]:
     """How to take the numbers in one of Excel's formats, which alone tells a date or a unit."""
-    code = (code or ("0%" if format_id in _PERCENT_FORMATS else ""))[:255]
+    code = (code or (_BUILT_IN.get(format_id, "")))[:255]
     if re.fullmatch("00+", code):  # how part numbers keep their leading zeros
         return lambda value: _padded(value, len(code))
+    if re.search(r"\[(h+|m+|s+)\]", code, re.IGNORECASE):  # a duration, which is stored in days
+        return lambda value: _measured(value, "hours", 24)
     if re.search("[dmyhs]", _LITERALS.sub("", code), re.IGNORECASE) or (
         format_id in _DATE_FORMATS and code in ("", "General")
     ):
@@ -72,18 +70,24 @@ def number_reader(format_id: int, code: str | None, from_1904: bool) -> Callable
     # A last comma shows thousands, so a k beside it is not the unit of the stored value.
     if re.search(r"[0#?],+(?![0#?,])", bare):
         section = "".join(re.findall(r"\[\$[^\]]*\]|[$€£¥]", section))
-    unit = "".join("".join(piece) for piece in _PIECE.findall(section)).strip()
-    if not unit.strip("/"):
+    pieces = list(_PIECE.finditer(section))
+    unit = "".join("".join(piece.groups("")) for piece in pieces).strip()
+    unit = unit if unit.strip("/-.") else ""
+    pattern = ""
+    if re.fullmatch(r"[^%,/e?]*[0#][^%,/e?]*|[0/]+", bare.lower()) and bare.count(".") < 2:
+        marks = {"0": "\0", "#": "\0" * ("0" not in bare), ".": "\1", "-": "-", "(": "(", ")": ")"}
+        pattern = "".join(marks.get(piece[0], "".join(piece.groups(""))) for piece in pieces)
+    if not unit and pattern.strip() in ("", "\0"):
         return finite
-    scale = 100 if "%" in bare else 1
-    return lambda value: measured(value, unit, scale)
+    return lambda value: _measured(value, unit, 100 if "%" in bare else 1, pattern)
 
 
-def measured(value: float, unit: str, scale: int) -> Cell:
+def _measured(value: float, unit: str, scale: int, pattern: str = "") -> Cell:
     if not math.isfinite(value):
         return finite(value)
     cell = Measured(value)
-    cell.shown, cell.unit = float(f"{value * scale:.15g}"), unit
+    cell.shown = value if scale == 1 else float(f"{value * scale:.15g}")
+    cell.unit, cell.pattern = unit, pattern
     return cell
 
 

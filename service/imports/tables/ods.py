@@ -1,36 +1,28 @@
 """OpenDocument spreadsheets."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from schemas.errors import InputError
-from service.imports.tables.looks import SPACES_PER_INDENT, Run, finite, measured, read_runs
-from service.imports.tables.markup import Archive, XmlReader, locked
-from service.imports.tables.sheets import UNCALCULATED, Sheet
-from service.imports.tables.table import (
-    MAX_CELLS,
-    MAX_COLUMNS,
-    Cell,
-    Merge,
-    Table,
-    Unusable,
-    check_width,
-)
+from service.imports.tables import table as limits
+from service.imports.tables.archive import Archive, locked
+from service.imports.tables.looks import Run, number_reader, read_runs
+from service.imports.tables.ods_styles import Style, Styles
+from service.imports.tables.table import Cell, Look, Merge, Table, Unusable, check_width
+from service.imports.tables.worksheets import UNCALCULATED, Worksheet
 
 _CELLS = ("table-cell", "covered-table-cell")
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
-_FIGURE = re.compile(r"[-−(]?\d(?:[\d.,'\s]*\d)?(?:[eE][-+]?\d+)?(?:[.,]-+)?\)?")
-_POINTS = {"cm": 28.35, "mm": 2.835, "in": 72, "pt": 1}
-_POINTS_PER_INDENT = 10
+_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
-def ods_sheets(archive: Archive) -> list[Sheet]:
+def ods_sheets(archive: Archive) -> list[Worksheet]:
     manifest = "META-INF/manifest.xml"
     if manifest in archive and any(b"encryption-data" in c for c in archive.chunks(manifest)):
         raise locked()
     content = _Content()
     if "styles.xml" in archive:
-        content.parse_styles(archive)
+        content.parse(archive.chunks("styles.xml"))
     content.parse(archive.chunks("content.xml"))
     return content.sheets
 
@@ -40,7 +32,6 @@ class _Rows:
     """A sheet's rows as (first line, repeats, cells), written out only if it is read."""
 
     runs: list[tuple[int, int, list[Cell]]] = field(default_factory=list)
-    hidden: set[int] = field(default_factory=set)
     looks: Table = field(default_factory=Table)
     """Of the first line of each run."""
 
@@ -50,8 +41,10 @@ class _Rows:
         for first, repeats, cells in self.runs:
             for line in range(first, first + repeats):
                 table.add(line, cells.copy())
-                if first in self.hidden:
+                if first in looks.hidden:
                     table.hidden.add(line)
+                if first in looks.bold:
+                    table.bold.add(line)
                 if first in looks.outline:
                     table.outline[line] = looks.outline[first]
                 if first in looks.struck:
@@ -64,44 +57,10 @@ class _Rows:
         return table
 
 
-@dataclass
-class _Look:
-    hidden: bool = False
-    raised: bool = False
-    struck: bool | None = None
-    indent: int = 0
-
-
-class _Styles(XmlReader):
+class _Content(Styles):
     def __init__(self) -> None:
         super().__init__()
-        self.looks: dict[str | None, _Look] = {}
-        self._look = _Look()
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        look = self._look
-        if tag == "style":
-            parent = self.looks.get(attributes.get("style:parent-style-name", ""), _Look())
-            self._look = self.looks[attributes.get("style:name", "")] = replace(parent)
-        elif tag.endswith("-style"):  # of numbers, lists or defaults, whose properties follow
-            self._look = _Look()
-        elif tag == "table-properties":
-            look.hidden = attributes.get("table:display") == "false"
-        elif tag == "text-properties":
-            if line := attributes.get("style:text-line-through-style"):
-                look.struck = line != "none"
-            look.raised = bool(re.match("super|[1-9]", attributes.get("style:text-position", "")))
-        elif tag == "paragraph-properties":
-            margin = re.fullmatch(r"([\d.]+)(cm|mm|in|pt)", attributes.get("fo:margin-left", ""))
-            if margin:
-                points = float(margin[1]) * _POINTS[margin[2]]
-                look.indent = round(SPACES_PER_INDENT * points / _POINTS_PER_INDENT)
-
-
-class _Content(_Styles):
-    def __init__(self) -> None:
-        super().__init__()
-        self.sheets: list[Sheet] = []
+        self.sheets: list[Worksheet] = []
         self._rows = _Rows()
         self._row: list[Cell] = []
         self._line = self._repeats = self._column = self._stored = self._groups = 0
@@ -110,13 +69,8 @@ class _Content(_Styles):
         self._cell: dict[str, str] = {}
         self._cell_depth = 0
         self._in_paragraph = False
-        self._spans: list[_Look] = []
+        self._spans: list[Style] = []
         self._runs: list[Run] = []
-
-    def parse_styles(self, archive: Archive) -> None:
-        named = _Styles()
-        named.parse(archive.chunks("styles.xml"))
-        self.looks = named.looks
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self._cell_depth:
@@ -133,19 +87,19 @@ class _Content(_Styles):
             self._repeats = _count(attributes, "table:number-rows-repeated")
             self._row_style = attributes.get("table:default-cell-style-name")
             if attributes.get("table:visibility", "visible") != "visible":
-                self._rows.hidden.add(self._line)
+                self._rows.looks.hidden.add(self._line)
             if self._groups:
                 self._rows.looks.outline[self._line] = self._groups
         elif tag == "table-row-group":
             self._groups += 1
         elif tag == "table-column":
-            room = MAX_COLUMNS - len(self._column_styles)
+            room = limits.MAX_COLUMNS - len(self._column_styles)
             repeats = min(room, _count(attributes, "table:number-columns-repeated"))
             self._column_styles += [attributes.get("table:default-cell-style-name")] * repeats
         elif tag == "table":
             self._rows, self._line, self._column_styles = _Rows(), 1, []
-            hidden = self.looks.get(attributes.get("table:style-name"), _Look()).hidden
-            self.sheets.append(Sheet(attributes.get("table:name", ""), hidden, self._rows.read))
+            hidden = self.styles.get(attributes.get("table:style-name"), Style()).hidden
+            self.sheets.append(Worksheet(attributes.get("table:name", ""), hidden, self._rows.read))
         else:
             super().start(tag, attributes)
 
@@ -158,7 +112,7 @@ class _Content(_Styles):
             self.text.append(_SPACES[tag] * min(_count(attributes, "text:c"), 100))
         elif tag == "span" and self._in_paragraph:
             self._end_run()
-            self._spans.append(self.looks.get(attributes.get("text:style-name"), _Look()))
+            self._spans.append(self.styles.get(attributes.get("text:style-name"), Style()))
 
     def _end_run(self) -> None:
         text = "".join(self.text)
@@ -180,31 +134,33 @@ class _Content(_Styles):
             self._line += self._repeats
         elif tag == "table-row-group":
             self._groups -= 1
+        else:
+            super().end(tag)
 
     def _end_cell(self, repeats: int) -> None:
         first, looks = self._column, self._rows.looks
         style = self._cell.get("table:style-name") or self._row_style
         if not style and first < len(self._column_styles):
             style = self._column_styles[first]
-        look = self.looks.get(style) or _Look()
+        look = self.styles.get(style) or Style()
         text, struck = read_runs(self._runs, bool(look.struck), looks)
-        value = self._value(text)
+        value = self._value(text, self.formats.get(look.number_format))
         self._place(value.strip() or None if type(value) is str else value, repeats)
-        if value is not None and (struck or look.indent or text[:1].isspace()):
-            for column in range(first, min(first + repeats, MAX_COLUMNS)):
-                looks.shown(self._line, column, value, struck, look.indent)
+        if value is not None and (struck or look.bold or look.indent or text[:1].isspace()):
+            for column in range(first, min(first + repeats, limits.MAX_COLUMNS)):
+                looks.shown(self._line, column, value, Look(struck, look.bold, look.indent))
 
     def _place(self, value: Cell, repeats: int) -> None:
         if value is not None:
             check_width(self._line, self._column + repeats)
             self._stored += self._column + repeats - len(self._row)
-            if self._stored > MAX_CELLS:
-                raise InputError(f"The workbook has over {MAX_CELLS:,} cells. Split it.")
+            if self._stored > limits.MAX_CELLS:
+                raise InputError(f"The workbook has over {limits.MAX_CELLS:,} cells. Split it.")
             self._row += [None] * (self._column - len(self._row))
             self._row += [value] * repeats
         self._column += repeats
 
-    def _value(self, text: str) -> Cell:
+    def _value(self, text: str, code: str | None) -> Cell:
         cell, shown = self._cell, text.strip()
         kind, formula = cell.get("office:value-type"), "table:formula" in cell
         if "error" in (kind, cell.get("calcext:value-type")) or (
@@ -212,39 +168,22 @@ class _Content(_Styles):
         ):
             return Unusable(shown or "#ERROR")
         if kind in ("float", "percentage", "currency") and "office:value" in cell:
-            number = float(cell["office:value"])
-            padded = re.fullmatch("0[0-9]+", shown) and float(shown) == number
-            return shown if padded else _number(number, cell, shown)
+            if kind == "float" and not code and re.search(r"[^-+\d\s.,eE]|^0\d", shown):
+                return shown  # With no format stated, a unit or a leading zero makes it text.
+            by_kind = {"percentage": "0%", "currency": f"0[${cell.get('office:currency', '')}]"}
+            return number_reader(0, code or by_kind.get(kind), False)(float(cell["office:value"]))
+        if kind == "time" and (time := _DURATION.fullmatch(cell.get("office:time-value", ""))):
+            days, hours, minutes, seconds = (float(time[1] + x) for x in time.groups("0")[1:])
+            days += (hours + minutes / 60 + seconds / 3600) / 24
+            return number_reader(0, code or "[h]", False)(days)
         if kind in ("date", "time"):
-            return Unusable(cell.get(f"office:{kind}-value", shown))
+            moment = cell.get(f"office:{kind}-value", shown)
+            return Unusable(moment.removesuffix("T00:00:00").replace("T", " "))
         if kind == "boolean":
             return "TRUE" if cell["office:boolean-value"] in ("true", "1") else "FALSE"
         if formula and kind != "string" and not self._runs:
             return UNCALCULATED
         return text if shown else cell.get("office:string-value")
-
-
-def _number(number: float, cell: dict[str, str], shown: str) -> Cell:
-    """The cell's text is the number as its format shows it, with any unit."""
-    unit = _FIGURE.sub("", shown, count=1).strip().strip("-− ")
-    if cell["office:value-type"] == "percentage":
-        return measured(number, unit or "%", 100)
-    if cell["office:value-type"] == "currency":
-        unit = cell.get("office:currency", unit)
-    # A fraction leaves digits behind, and a k may stand beside a number shown in thousands.
-    if (
-        not unit
-        or re.match(r"/?\d+(/\d+)?$|#", unit)
-        or (re.match("[kKM]", unit) and _scaled(number, shown))
-    ):
-        return finite(number)
-    return measured(number, unit, 1)
-
-
-def _scaled(number: float, shown: str) -> bool:
-    figure = _FIGURE.search(shown)
-    written = re.sub(r"[.,]\d{1,2}$|\D", "", figure[0]) if figure else ""
-    return len(written) < len(f"{abs(number):.0f}") - 1
 
 
 def _count(attributes: dict[str, str], name: str) -> int:

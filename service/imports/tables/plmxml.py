@@ -2,13 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from xml.parsers import expat
 
 from schemas.errors import InputError
-from service.imports.tables.markup import CHUNK, XmlReader
 from service.imports.tables.structure import Structure
 from service.imports.tables.table import MAX_CELLS, MAX_ROWS, Cell, Table
-from service.imports.xml import quoted
+from service.imports.text import quoted
+from service.imports.xml import XmlReader
 
 _UNUSED = {"ApplicationRef", "AttributeContext", "Transform", "UserData"}
 _BOOKKEEPING = {"AO_ID", "SequenceNumber", "last_mod_date", "object_string"}
@@ -95,10 +94,7 @@ def _typed(value: str, kind: str | None) -> Cell:
 
 def read_plmxml(text: str) -> Table:
     document = _Document()
-    try:
-        document.parse(text[at : at + CHUNK] for at in range(0, len(text), CHUNK))
-    except expat.ExpatError as error:
-        raise InputError(f"This is not well-formed XML ({error}). Export it again.") from None
+    document.read(text)
     children = _occurrence_tree(document) or _instance_graph(document)
     if not children:
         raise InputError("The PLM XML holds no product structure. Export the BOM's top line.")

@@ -1,5 +1,6 @@
 """A table of cells, and the limits that every reader keeps to."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -22,11 +23,25 @@ class Unusable(str):
 
 
 class Measured(float):
-    """A number whose format shows a unit. 0.015 as `1.5%` has `shown` 1.5 and the `unit` %."""
+    """A number with a format that matters. 0.015 as `1.5%` has `shown` 1.5 and the `unit` %."""
 
-    __slots__ = ("shown", "unit")
+    __slots__ = ("pattern", "shown", "unit")
     shown: float
     unit: str
+    pattern: str
+    """Its format, with \\0 for each digit and \\1 for the point. Empty if no code has it."""
+
+    @property
+    def code(self) -> str:
+        """The text that a format such as `"P-"0000` shows, or else nothing."""
+        whole, _, decimals = self.pattern.partition("\1")
+        places = decimals.count("\0")
+        if "\0" not in whole or not 0 <= self < 1e15 or round(self, places) != self:
+            return ""
+        first, *rest = self.pattern.replace("\1", ".").split("\0")
+        digits = f"{self:.{places}f}".replace(".", "").zfill(len(rest))
+        spread = zip(digits[-len(rest) :], rest, strict=True)
+        return (first + digits[: -len(rest)] + "".join(map("".join, spread))).strip()
 
 
 class Merge(NamedTuple):
@@ -42,6 +57,15 @@ Cell = str | float | None
 """Trimmed text, a spreadsheet's typed number, or a blank. Booleans are `TRUE` and `FALSE`."""
 
 
+class Look(NamedTuple):
+    """A cell's formatting. `indent` is in spaces, and `number` reads a number by its format."""
+
+    struck: bool | None = None
+    bold: bool = False
+    indent: int = 0
+    number: Callable[[float], Cell] = float
+
+
 @dataclass
 class Table:
     """Rows that hold something. Each ends at its last filled cell, so lengths differ."""
@@ -53,6 +77,7 @@ class Table:
     sheet_names: list[str] = field(default_factory=list)
     separator: str | None = None
     """What split the cells, if the file was delimited text."""
+    encoding: str | None = None
     name: str = ""
     """The worksheet's."""
     merges: list[Merge] = field(default_factory=list)
@@ -64,6 +89,8 @@ class Table:
     """By column and line, how many spaces a cell is set in."""
     struck: dict[int, set[int]] = field(default_factory=dict)
     """By line, the columns that are struck out."""
+    bold: set[int] = field(default_factory=set)
+    """The lines that have a bold cell."""
     cell_count: int = field(default=0, repr=False, compare=False)
 
     def add(self, line: int, cells: list[Cell]) -> None:
@@ -81,8 +108,9 @@ class Table:
         self.rows.append(cells)
         self.lines.append(line)
 
-    def shown(self, line: int, column: int, cell: Cell, struck: bool, indent: int) -> Cell:
+    def shown(self, line: int, column: int, cell: Cell, look: Look) -> Cell:
         """The cell without its padding, whose look is kept."""
+        indent = look.indent
         if type(cell) is str:
             text = cell.lstrip()
             indent += len(cell[: len(cell) - len(text)].expandtabs(4))
@@ -90,7 +118,9 @@ class Table:
         if cell is not None:
             if indent:
                 self.indents.setdefault(column, {})[line] = indent
-            if struck:
+            if look.bold:
+                self.bold.add(line)
+            if look.struck:
                 self.struck.setdefault(line, set()).add(column)
         return cell
 

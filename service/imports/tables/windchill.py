@@ -8,7 +8,7 @@ from schemas.errors import InputError
 from service.imports.tables.looks import finite
 from service.imports.tables.structure import Structure
 from service.imports.tables.table import Cell, Table
-from service.imports.xml import quoted
+from service.imports.text import quoted
 from service.validation import syntax
 
 _BOOKKEEPING = {

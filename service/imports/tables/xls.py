@@ -5,15 +5,15 @@ from functools import partial
 
 import xlrd
 
-from service.imports.tables.looks import SPACES_PER_INDENT, Run, Style, number_reader, read_runs
-from service.imports.tables.markup import locked
-from service.imports.tables.sheets import Sheet
-from service.imports.tables.table import Cell, Merge, Table, Unusable
+from service.imports.tables.archive import locked
+from service.imports.tables.looks import SPACES_PER_INDENT, Run, number_reader, read_runs
+from service.imports.tables.table import Cell, Look, Merge, Table, Unusable
+from service.imports.tables.worksheets import Worksheet
 
-_RAISED = 1
+_RAISED, _BOLD = 1, 600
 
 
-def xls_sheets(data: bytes) -> list[Sheet]:
+def xls_sheets(data: bytes) -> list[Worksheet]:
     # An xlsx with a password comes in the same container as an xls.
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise locked()
@@ -31,22 +31,20 @@ def xls_sheets(data: bytes) -> list[Sheet]:
         raise
     return [
         # The public way to a sheet's visibility is to load all its cells.
-        Sheet(name, bool(book._sheet_visibility[index]), partial(_read, book, index))
+        Worksheet(name, bool(book._sheet_visibility[index]), partial(_read, book, index))
         for index, name in enumerate(book.sheet_names())
     ]
 
 
-def _style(book: xlrd.Book, style: xlrd.formatting.XF) -> Style:
+def _style(book: xlrd.Book, style: xlrd.formatting.XF) -> Look:
     key = style.format_key
     code = book.format_map[key].format_str if key in book.format_map else None
     # xlrd fills in dollars for the formats that show the reader's own currency.
     if code and "$" in code and code == xlrd.formatting.std_format_strings.get(key):
         code = None
-    return Style(
-        number_reader(key, code, bool(book.datemode)),
-        bool(book.font_list[style.font_index].struck_out),
-        SPACES_PER_INDENT * style.alignment.indent_level,
-    )
+    font, indent = book.font_list[style.font_index], style.alignment.indent_level
+    number = number_reader(key, code, bool(book.datemode))
+    return Look(bool(font.struck_out), font.weight >= _BOLD, SPACES_PER_INDENT * indent, number)
 
 
 def _runs(book: xlrd.Book, text: str, changes: list[tuple[int, int]]) -> list[Run]:
@@ -65,18 +63,21 @@ def _read(book: xlrd.Book, index: int, most: int | None) -> Table:
     table = Table()
 
     def value(row: int, column: int, cell: xlrd.sheet.Cell) -> Cell:
-        number, struck, indent = styles[int(cell.xf_index)]
+        look = styles[int(cell.xf_index)]
         if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-            found = number(float(cell.value))
+            found = look.number(float(cell.value))
         elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
             found = "TRUE" if cell.value else "FALSE"
         elif cell.ctype == xlrd.XL_CELL_ERROR:
             found = Unusable(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
         elif changes := sheet.rich_text_runlist_map.get((row, column)):
-            found, struck = read_runs(_runs(book, str(cell.value), changes), struck, table)
+            found, struck = read_runs(
+                _runs(book, str(cell.value), changes), bool(look.struck), table
+            )
+            look = look._replace(struck=struck)
         else:
             found = str(cell.value)
-        return table.shown(row + 1, column, found, struck, indent)
+        return table.shown(row + 1, column, found, look)
 
     for row in range(sheet.nrows):
         table.add(row + 1, [value(row, *cell) for cell in enumerate(sheet.row(row))])

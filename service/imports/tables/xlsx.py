@@ -10,26 +10,22 @@ from collections import defaultdict
 from contextlib import suppress
 from functools import cache, partial
 
-from service.imports.tables.looks import (
-    SPACES_PER_INDENT,
-    Run,
-    Style,
-    finite,
-    number_reader,
-    read_runs,
-)
-from service.imports.tables.markup import Archive, XmlReader
-from service.imports.tables.sheets import UNCALCULATED, Sheet
-from service.imports.tables.table import Cell, Merge, Table, Unusable, check_width
+from service.imports.tables.archive import Archive
+from service.imports.tables.looks import SPACES_PER_INDENT, Run, finite, number_reader, read_runs
+from service.imports.tables.table import Cell, Look, Merge, Table, Unusable, check_width
+from service.imports.tables.worksheets import UNCALCULATED, Worksheet
+from service.imports.xml import XmlReader
 
 _TRUE = ("1", "true")
-_PLAIN = Style(finite)
+_PLAIN = Look(number=finite)
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 
 
-def xlsx_sheets(archive: Archive) -> list[Sheet]:
+def xlsx_sheets(archive: Archive) -> list[Worksheet]:
     book = _Book(archive)
-    return [Sheet(name, hidden, partial(book.read, path)) for name, hidden, path in book.worksheets]
+    return [
+        Worksheet(name, hidden, partial(book.read, path)) for name, hidden, path in book.worksheets
+    ]
 
 
 class _Settings(XmlReader):
@@ -90,18 +86,15 @@ class _Book:
         from_1904 = any(each.get("date1904") in _TRUE for each in found["workbook", "workbookPr"])
         styles = _Settings(archive, parts.get("styles")).found
         codes = {each["numFmtId"]: each["formatCode"] for each in styles["numFmts", "numFmt"]}
-        struck = {
-            str(index)
-            for index, font in enumerate(styles["fonts", "font"])
-            if "strike." in font and font.get("strike.val", "1") in _TRUE
-        }
-        self.styles: dict[str, Style] = {}
+        fonts = {str(index): font for index, font in enumerate(styles["fonts", "font"])}
+        self.styles: dict[str, Look] = {}
         for index, style in enumerate(styles["cellXfs", "xf"]):
-            format_id = style.get("numFmtId", "0")
-            self.styles[str(index)] = Style(
-                number_reader(int(format_id), codes.get(format_id), from_1904),
-                style.get("fontId") in struck,
+            format_id, font = style.get("numFmtId", "0"), fonts.get(style.get("fontId", ""), {})
+            self.styles[str(index)] = Look(
+                "strike." in font and font.get("strike.val", "1") in _TRUE,
+                "b." in font and font.get("b.val", "1") in _TRUE,
                 SPACES_PER_INDENT * int(style.get("alignment.indent", 0)),
+                number_reader(int(format_id), codes.get(format_id), from_1904),
             )
         strings = _SharedStrings()
         if parts.get("sharedStrings", "") in archive:
@@ -236,11 +229,12 @@ class _Cells(_Strings):
 
     def _place(self) -> None:
         style = self._book.styles.get(self._cell.get("s", "0"), _PLAIN)
-        value, struck = self._value(style), style.struck
+        value = self._value(style)
         if isinstance(value, list):
-            value, struck = read_runs(value, struck, self.table)
-        if struck or style.indent or type(value) is str:
-            value = self.table.shown(self._line, self._column - 1, value, struck, style.indent)
+            value, struck = read_runs(value, bool(style.struck), self.table)
+            style = style._replace(struck=struck)
+        if style.struck or style.bold or style.indent or type(value) is str:
+            value = self.table.shown(self._line, self._column - 1, value, style)
         if value is None:
             return
         if gap := self._column - 1 - len(self._row):
@@ -250,7 +244,7 @@ class _Cells(_Strings):
             self._row += [None] * gap
         self._row.append(value)
 
-    def _value(self, style: Style) -> Cell | list[Run]:
+    def _value(self, style: Look) -> Cell | list[Run]:
         if self.pieces:  # some programs store a value beside an inline string, which Excel ignores
             return self.take()
         raw, kind = self._stored, self._cell.get("t", "n")

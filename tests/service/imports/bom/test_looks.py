@@ -14,14 +14,31 @@ RELAY, FUSE = ["Relay", 4, 25, 3], ["Fuse", 2, 10, 1.5]
 USUAL = "4×25 $3, 2×10 $1.5"
 STRUCK, RAISED, INDENT = {"font_strikeout": True}, {"font_script": 1}, {"indent": 1}
 _XLS = {"font_strikeout": "font: struck_out on", "indent": "align: indent 1"}
-_XLS |= {"font_script": "font: escapement superscript"}
+_XLS |= {"font_script": "font: escapement superscript", "bold": "font: bold on"}
 _ODS = {
     "font_strikeout": '<style:text-properties style:text-line-through-style="solid"/>',
     "font_script": '<style:text-properties style:text-position="super 58%"/>',
+    "bold": '<style:text-properties fo:font-weight="bold"/>',
     "indent": '<style:paragraph-properties fo:margin-left="0.353cm"/>',
 }
-_SHOWN = {"0.00%": "{:.2%}", '0.00"%"': "{}%", '0" days"': "{} days", '0" FIT"': "{} FIT"}
-_SHOWN |= {"[$€-407]0.00": "€{}", '"$"0.00': "${}", '0.00" €/100"': "{} €/100"}
+_NUMBER = '<number:number number:min-integer-digits="{}" {}>{}</number:number>'.format
+_TEXT = "<number:text>{}</number:text>".format
+_SIGN = "<number:currency-symbol>{}</number:currency-symbol>".format
+_ONE = _NUMBER(1, "", "")
+# Excel's code for a format, and the same in OpenDocument.
+_FORMATS = {
+    "0.00%": _ONE + _TEXT("%"),
+    '0.00"%"': _ONE + _TEXT("%"),
+    '0" days"': _ONE + _TEXT(" days"),
+    '0" FIT"': _ONE + _TEXT(" FIT"),
+    "[$€-407]0.00": _SIGN("€") + _ONE,
+    '"$"0.00': _TEXT("$") + _ONE,
+    '0.00" €/100"': _ONE + _TEXT(" ") + _SIGN("€") + _TEXT("/100"),
+    '0," kEUR"': _NUMBER(1, 'number:display-factor="1000"', "") + _TEXT(" kEUR"),
+    '"K-"0000': _TEXT("K-") + _NUMBER(4, "", ""),
+    "00-000": _NUMBER(5, "", '<number:embedded-text number:position="3">-</number:embedded-text>'),
+    "[h]:mm": "<number:hours/>" + _TEXT(":") + "<number:minutes/>",
+}
 
 
 def xlsx(rows, merges=(), outline=()):
@@ -69,16 +86,20 @@ def ods(rows, merges=(), outline=()):
             text = "".join(
                 f'<text:span text:style-name="{"".join(k)}">{t}</text:span>' for t, k in cell
             )
+        elif look == "[h]:mm":
+            facts += f' office:value-type="time" office:time-value="PT{24 * value:.0f}H00M00S"'
         elif isinstance(value, int | float):
-            kind = "percentage" if look == "0.00%" else "float"
-            facts += f' office:value-type="{kind}" office:value="{value}"'
-        if isinstance(look, str):
-            text = _SHOWN[look].format(value)
-        else:
-            facts += f' table:style-name="{"".join(look)}"'
+            facts += f' office:value-type="float" office:value="{value}"'
+        style = list(_FORMATS).index(look) if isinstance(look, str) else "".join(look)
+        facts += f' table:style-name="{style}"'
         return f"<table:table-cell {facts}><text:p>{text}</text:p></table:table-cell>"
 
     body = "".join(f'<style:style style:name="{n}">{x}</style:style>' for n, x in _ODS.items())
+    for n, (code, content) in enumerate(_FORMATS.items()):
+        kind = {"0.00%": "percentage", "[h]:mm": "time"}.get(code, "number")
+        facts = f'style:name="N{n}"' + ' number:truncate-on-overflow="false"' * (kind == "time")
+        body += f"<number:{kind}-style {facts}>{content}</number:{kind}-style>"
+        body += f'<style:style style:name="{n}" style:data-style-name="N{n}"/>'
     body += '<table:table table:name="Parts">'
     for line, row in enumerate(rows):
         cells = "".join(written(c, spans.get((line, column), 1)) for column, c in enumerate(row))
@@ -108,6 +129,7 @@ pytestmark = pytest.mark.parametrize("make", [xlsx, xls, ods])
         ("Failure rate (% per 1000 h)", (0.01, "0.00%")),
         ("Failure rate", (10000, '0" FIT"')),
         ("MTBF", (4166.667, '0" days"')),
+        ("MTBF", (100000 / 24, "[h]:mm")),
         ("MTBF (h)", [("10", {}), ("5", RAISED)]),
         ("Failure rate (1/h)", [("1×10", {}), ("-5", RAISED)]),
         ([("Failures per 10", {}), ("6", RAISED), (" h", {})], 10),
@@ -132,6 +154,7 @@ def test_a_percentage_without_a_period_is_a_question(make):
 def test_a_price_has_the_currency_and_the_unit_of_its_format(make):
     relay = [*RELAY[:3], (300, '0.00" €/100"')]
     assert read(make([HEAD, relay, [*FUSE[:3], (1.5, "[$€-407]0.00")]])) == USUAL
+    assert read(make([HEAD, [*RELAY[:3], (3000, '0," kEUR"')]])) == "4×25 $3000"
     with pytest.raises(InputError, match=r"Row 3.*currencies"):
         read(make([HEAD, relay, [*FUSE[:3], (1.5, '"$"0.00')]]))
 

@@ -44,10 +44,9 @@ def test_cyrillic_is_recognised():
         (b"a," * 1001, {}, "1,000 columns"),
         (b"a", {"encoding": "rot13"}, "no encoding"),
         (b"a\n\xff", {"encoding": "utf-8"}, "Line 2"),
-        ("äö\n".encode() + b"\xff", {}, "Line 2 is not valid utf-8"),
         (b"a", {"separator": ""}, "one character"),
     ],
-    ids=range(9),
+    ids=range(8),
 )
 def test_bad_text_is_refused_at_its_field(data, options, words):
     with pytest.raises(InputError, match=words) as refusal:

@@ -9,7 +9,7 @@ import xlsxwriter
 import xlwt
 
 from schemas.errors import InputError
-from service.imports.tables import Unusable, markup, read_table
+from service.imports.tables import Unusable, archive, read_table
 
 ROW = ["007", 2e-6, "TRUE", "2024-01-02", "#N/A", None, "00123"]
 
@@ -49,13 +49,16 @@ def ods(rows=None):
         <c office:value-type="boolean" office:boolean-value="true"/>
         <c office:value-type="date" office:date-value="2024-01-02"/>
         <c table:formula="NA()" office:value-type="float" office:value="0"><p>#N/A</p></c><c/>
-        <c office:value-type="float" office:value="123"><p>00123</p></c>
+        <c table:style-name="padded" office:value-type="float" office:value="123"><p>00123</p></c>
         <c table:number-columns-repeated="16000"/>"""
     rows = rows or f'<r/><r>{cells}</r><r table:number-rows-repeated="1048000"><c/></r>'
     for short, tag in {"c": "table:table-cell", "r": "table:table-row"}.items():
         rows = rows.replace(f"<{short}", f"<{tag}").replace(f"</{short}", f"</{tag}")
-    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
+    styles = """<number:number-style style:name="N1"><number:number number:min-integer-digits="5"/>
+        </number:number-style><style:style style:name="padded" style:data-style-name="N1"/>"""
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as parts:
+        parts.writestr("styles.xml", f"<styles>{styles}</styles>")
+        parts.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
     return stream.getvalue()
 
 
@@ -115,7 +118,7 @@ def test_endlessly_repeated_cells_are_refused():
 
 
 def test_the_unpacked_size_is_capped(monkeypatch):
-    monkeypatch.setattr(markup, "MAX_UNPACKED_BYTES", 1 << 20)
+    monkeypatch.setattr(archive, "MAX_UNPACKED_BYTES", 1 << 20)
     with pytest.raises(InputError, match="unpacks to over 1 MiB"):
         read(ods(" " * (1 << 20)))
 

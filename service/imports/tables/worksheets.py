@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 from schemas.errors import InputError
 from service.imports.tables.table import MAX_CELLS, Table, Unusable
-from service.imports.xml import quoted
+from service.imports.text import quoted
 
 UNCALCULATED = Unusable("#UNCALCULATED")
 
 
 @dataclass
-class Sheet:
+class Worksheet:
     name: str
     hidden: bool
     read: Callable[[int | None], Table]
     """Takes the most rows that are wanted, or None for all."""
 
 
-Chooser = Callable[[list[Sheet]], Sheet | None]
+Chooser = Callable[[list[Worksheet]], Worksheet | None]
 """Picks a sheet by what it holds, or leaves the choice to the first with a table."""
 
 
-def read_sheet(sheets: list[Sheet], wanted: str | None, choose: Chooser | None) -> Table:
+def read_sheet(sheets: list[Worksheet], wanted: str | None, choose: Chooser | None) -> Table:
     """The sheet named `wanted`, or the chosen one, or the first visible one that holds a table."""
     if wanted is not None:
         sheet = _named(sheets, wanted)
@@ -47,14 +47,14 @@ def read_sheet(sheets: list[Sheet], wanted: str | None, choose: Chooser | None) 
     return table
 
 
-def _named(sheets: list[Sheet], wanted: str) -> Sheet:
+def _named(sheets: list[Worksheet], wanted: str) -> Worksheet:
     for sheet in sorted(sheets, key=lambda sheet: sheet.name != wanted):
         if sheet.name.strip().casefold() == wanted.strip().casefold():
             return sheet
     raise InputError(f"There is no sheet {quoted(wanted)}. Choose from {_listed(sheets)}.")
 
 
-def _first_table(sheets: list[Sheet]) -> tuple[Sheet, Table]:
+def _first_table(sheets: list[Worksheet]) -> tuple[Worksheet, Table]:
     fallback = None
     cells = 0
     for sheet in (sheet for sheet in sheets if not sheet.hidden):
@@ -75,6 +75,6 @@ def _first_table(sheets: list[Sheet]) -> tuple[Sheet, Table]:
     return fallback
 
 
-def _listed(sheets: list[Sheet]) -> str:
+def _listed(sheets: list[Worksheet]) -> str:
     names = [quoted(sheet.name) + " (hidden)" * sheet.hidden for sheet in sheets[:20]]
     return ", ".join(names) + (f" and {len(sheets) - 20:,} more" if len(sheets) > 20 else "")
