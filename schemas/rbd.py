@@ -1,6 +1,6 @@
 """Evaluating a reliability block diagram."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -16,7 +16,7 @@ from schemas.rbd_results import EvaluationResult as EvaluationResult
 from schemas.rbd_results import Importance as Importance
 from schemas.rbd_results import LevelReached as LevelReached
 from schemas.references import check_references, walk
-from schemas.standby import check_standbys
+from schemas.standby import Standbys, check_standbys
 from schemas.structure import Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
 from schemas.without_data import check_without_data
@@ -55,6 +55,17 @@ def refuse_unused_blocks(unused: Collection[str]) -> None:
         name = min(unused)
         raise InputError(
             f"The block '{name}' is not in the diagram{more}. Use it or remove it.", "blocks", name
+        )
+
+
+def refuse_repaired_standbys(found: Iterable[Standbys]) -> None:
+    for place, *_ in found:
+        raise InputError(
+            "A standby node is only for reliability, as nothing says which member works after a "
+            "repair. For availability write parallel, which takes no credit for the waiting and "
+            "assumes a perfect switch; or use a block with cold spares, or a Markov model.",
+            *place,
+            "standby",
         )
 
 
@@ -239,16 +250,8 @@ class EvaluationRequest(Request):
         check_struck_groups(causes, self.blocks, repaired=self.repaired)
         check_demand(self.demand, self.blocks)
         struck = {name for names, _ in causes for name in names}
-        for place, *_ in check_standbys(self.structure, self.diagrams, self.blocks, struck):
-            if self.repaired:
-                raise InputError(
-                    "A standby node is only for reliability, as nothing says which member works "
-                    "after a repair. For availability write parallel, which takes no credit for "
-                    "the waiting and assumes a perfect switch; or use a block with cold spares, "
-                    "or a Markov model.",
-                    *place,
-                    "standby",
-                )
+        found = check_standbys(self.structure, self.diagrams, self.blocks, struck)
+        refuse_repaired_standbys(found if self.repaired else ())
         return self
 
     @model_validator(mode="after")

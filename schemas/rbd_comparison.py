@@ -7,7 +7,15 @@ from typing import Any, Self
 from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
 
 from schemas.base import Hours, Model, Name, Probability, Request, Result
-from schemas.blocks import MAX_PARTS, Block, BlockSize, PartCount, check_demand
+from schemas.blocks import (
+    MAX_PARTS,
+    Block,
+    BlockSize,
+    PartCount,
+    check_demand,
+    unsound_availability,
+)
+from schemas.elements import Measure
 from schemas.errors import InputError
 from schemas.groups import Demand
 from schemas.lives import Life
@@ -16,6 +24,7 @@ from schemas.rbd import (
     Basis,
     check_common_cause,
     check_struck_groups,
+    refuse_repaired_standbys,
     refuse_unused_blocks,
 )
 from schemas.references import Path, check_references
@@ -23,6 +32,11 @@ from schemas.standby import check_standbys
 from schemas.structure import Node
 
 MAX_PARAMETERS = 16
+NO_RECOMMENDATION = (
+    "Neither diagram is recommended: repair times are given, but these figures are of reliability "
+    "without repair, and the more reliable diagram can have the more downtime. Set measure to "
+    "availability or to reliability."
+)
 
 Figure = float | Name
 """A number, or the name of the parameter that stands for it."""
@@ -72,7 +86,7 @@ class _Figures(Model):
     gamma: ParametricShape | None = None
     lognormal: ParametricLognormal | None = None
     mttr_hours: Figure | None = None
-    """Has no effect: a comparison is of reliability, without repair."""
+    """Mean time to repair, for the measure availability."""
 
     @model_validator(mode="before")
     @classmethod
@@ -117,7 +131,7 @@ class ParametricCommonCause(Model):
 
 
 class ComparisonRequest(Request):
-    """Two diagrams over the same blocks. The advantage is right's reliability minus left's."""
+    """Two diagrams over the same blocks. The advantage is right's `measure` minus left's."""
 
     model_config = ConfigDict(
         json_schema_extra={
@@ -146,10 +160,35 @@ class ComparisonRequest(Request):
     common_cause: list[ParametricCommonCause] = Field(default=[], max_length=MAX_BLOCKS)
     demand: Demand | None = None
     """What each block with a capacity must deliver."""
+    measure: Measure | None = None
+    """`reliability` over the mission, or `availability` in the long run. By default it is
+    reliability, but if a block has `mttr_hours`, neither diagram is then recommended."""
     mission_hours: Figure | None = None
-    """Needed where a life depends on time."""
+    """Needed for reliability where a life depends on time."""
     parameters: dict[Name, Range] = Field(default={}, max_length=MAX_PARAMETERS)
     """A name here may stand for any number in a life, for a beta or for `mission_hours`."""
+
+    @property
+    def repaired(self) -> bool:
+        return self.measure == "availability"
+
+    @property
+    def measured(self) -> Measure:
+        return self.measure or "reliability"
+
+    @property
+    def with_repair_times(self) -> list[str]:
+        """The names of the blocks that have `mttr_hours`, or whose parts do."""
+        return sorted(
+            name
+            for name, block in self.blocks.items()
+            if any(life.mttr_hours is not None for life in block.parts or (block,))
+        )
+
+    @property
+    def lacks_measure(self) -> bool:
+        """Whether repair times are given, and the request does not say if they are to count."""
+        return self.measure is None and bool(self.with_repair_times)
 
     @model_validator(mode="after")
     def _names_fit_together(self) -> Self:
@@ -187,11 +226,12 @@ class ComparisonRequest(Request):
     def _schemes_have_formulas(self) -> Self:
         blocks = self.highest_blocks()
         causes = [(group.blocks, group.basis) for group in self.common_cause]
-        check_struck_groups(causes, blocks, repaired=False)
+        check_struck_groups(causes, blocks, repaired=self.repaired)
         check_demand(self.demand, blocks)
         struck = {name for names, _ in causes for name in names}
-        check_standbys(self.left, self.diagrams, blocks, struck, "left")
-        check_standbys(self.right, self.diagrams, blocks, struck, "right")
+        for field, side in (("left", self.left), ("right", self.right)):
+            found = check_standbys(side, self.diagrams, blocks, struck, field)
+            refuse_repaired_standbys(found if self.repaired else ())
         for name, block in sorted(blocks.items()):
             if block.spares_wait and (law := block.ageing_law):
                 field = "sigma" if law == "lognormal" else "shape"
@@ -203,20 +243,41 @@ class ComparisonRequest(Request):
                     )
         return self
 
+    @model_validator(mode="after")
+    def _blocks_can_be_repaired(self) -> Self:
+        # A life may be one that never fails at just one end of a range.
+        for position in (1, 0) if self.repaired else ():
+            for name, block in sorted(self.blocks_at(position).items()):
+                for error in unsound_availability(block, over_time=False):
+                    raise InputError(str(error), "blocks", name, *error.place)
+        return self
+
     def highest_blocks(self) -> dict[str, Block]:
         """The blocks as in an evaluation, with each parameter at the end of its range."""
-        values = {name: span.to for name, span in self.parameters.items()}
+        return self.blocks_at(1)
+
+    def blocks_at(self, position: float) -> dict[str, Block]:
+        """The same at any `position` along the ranges, from 0 to 1."""
+        values = self.values_at(position)
         return {
             name: Block.model_validate(_filled(_given(block), values))
             for name, block in self.blocks.items()
         }
 
+    def values_at(self, position: float) -> dict[str, float]:
+        return {
+            name: (1 - position) * span.start + position * span.to
+            for name, span in self.parameters.items()
+        }
+
     @model_validator(mode="after")
     def _has_a_mission_if_needed(self) -> Self:
         timed = [name for name, life in self.blocks.items() if life.depends_on_time]
-        if timed and self.mission_hours is None:
+        if timed and self.mission_hours is None and not self.repaired:
+            other = ", or set measure to availability" if self.lacks_measure else ""
             raise InputError(
-                f"The life of '{min(timed)}' depends on time. Add mission_hours.", "mission_hours"
+                f"The life of '{min(timed)}' depends on time. Add mission_hours{other}.",
+                "mission_hours",
             )
         return self
 
@@ -279,6 +340,16 @@ class Side(Model):
 
     reliability: float
     unreliability: float
+    reliability_at_highest_demand: float | None = None
+    """Against a demand curve: the reliability against its highest level alone."""
+    unreliability_at_highest_demand: float | None = None
+
+
+class RepairedSide(Model):
+    """`Side`, where the measure is availability."""
+
+    availability: float
+    unavailability: float
 
 
 class Extreme(Model):
@@ -312,9 +383,10 @@ class Surface(Model):
 
 
 class ComparisonResult(Result):
-    """The advantage is the right diagram's reliability minus the left's."""
+    """The advantage is the right diagram's reliability, or availability, minus the left's."""
 
     recommendation: str
+    """With repair times and no `measure`, it names no diagram and asks for the measure."""
     mean_advantage: float
     mean_advantage_error: float
     """An estimate: the half-width of a 99% interval, with the rounding error."""
@@ -326,8 +398,8 @@ class ComparisonResult(Result):
     """An estimate for each of the three shares, in percentage points, at 99%."""
     min_advantage: Extreme
     max_advantage: Extreme
-    left: Side
-    right: Side
+    left: Side | RepairedSide
+    right: Side | RepairedSide
     rules: dict[str, Rules]
     """By parameter. A rule that was not found to hold is null."""
     crossovers: list[float] | None

@@ -36,6 +36,17 @@ def block_assumptions(
             yield "Each figure is the weighted mean over the levels of demand."
 
 
+def repair_assumptions(blocks: Mapping[str, Block], *, over_time: bool) -> Iterator[str]:
+    queues = any(block.repairs_wait for block in blocks.values())
+    but = ", unless its block has fewer crews" if queues else ""
+    yield (
+        f"For availability, each unit has a repair crew of its own{but}. Units go on failing while "
+        "the system is down."
+    )
+    if queues or over_time or any(block.spares_wait for block in blocks.values()):
+        yield "Repair times are exponential."
+
+
 def assumptions(request: EvaluationRequest, result: EvaluationResult) -> Iterator[str]:
     yield from block_assumptions(request, request.blocks, [request.structure])
     lives = [life for block in request.blocks.values() for life in block.lives]
@@ -46,14 +57,7 @@ def assumptions(request: EvaluationRequest, result: EvaluationResult) -> Iterato
     yield NO_REPAIR
     if not request.repaired:
         return
-    queues = any(block.repairs_wait for block in request.blocks.values())
-    but = ", unless its block has fewer crews" if queues else ""
-    yield (
-        f"For availability, each unit has a repair crew of its own{but}. Units go on failing while "
-        "the system is down."
-    )
-    if queues or request.over_time or any(each.spares_wait for each in request.blocks.values()):
-        yield "Repair times are exponential."
+    yield from repair_assumptions(request.blocks, over_time=request.over_time)
     if request.over_time:
         yield "Availability over time starts with every unit working."
     if request.tested:

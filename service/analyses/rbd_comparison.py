@@ -4,7 +4,13 @@ from collections.abc import Iterator
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import partial
 
-from schemas.rbd_comparison import ComparisonRequest, ComparisonResult, Surface
+from schemas.rbd_comparison import (
+    NO_RECOMMENDATION,
+    ComparisonRequest,
+    ComparisonResult,
+    Side,
+    Surface,
+)
 from schemas.structure import Node
 from service.analyses.common import (
     NO_REPAIR,
@@ -17,7 +23,7 @@ from service.analyses.common import (
     Rounded,
     Table,
 )
-from service.analyses.rbd_assumptions import block_assumptions
+from service.analyses.rbd_assumptions import block_assumptions, repair_assumptions
 from service.pictures import (
     Chart,
     Line,
@@ -29,13 +35,15 @@ from service.pictures import (
 )
 from service.rounding import number, percent
 
+_HOURS_PER_YEAR = 8760
+
 
 def report(request: ComparisonRequest, result: ComparisonResult) -> Report:
     tables = [_sides(request, result), _extremes(request, result)]
     tables += [_rules(result), _crossovers(result)]
     return Report(
         title=request.name,
-        headline=result.recommendation,
+        headline=NO_RECOMMENDATION if request.lacks_measure else result.recommendation,
         facts=_facts(request, result),
         tables=[table for table in tables if table.rows],
         details=[_surface(result.surface)] if result.surface else [],
@@ -61,19 +69,23 @@ def _facts(request: ComparisonRequest, result: ComparisonResult) -> list[Fact]:
 
 
 def _sides(request: ComparisonRequest, result: ComparisonResult) -> Table:
-    columns = (
+    measure = request.measured
+    columns = [
         Column("Diagram"),
-        Column("Reliability", "probability"),
-        Column("Unreliability", "probability"),
-    )
-    rows = [
-        (
-            name,
-            Probability(side.reliability, side.unreliability),
-            Probability(side.unreliability, side.reliability),
-        )
-        for name, side in (("left", result.left), ("right", result.right))
+        Column(measure.capitalize(), "probability"),
+        Column(f"Un{measure}", "probability"),
     ]
+    rows: list[tuple[Cell, ...]] = []
+    for name, side in (("left", result.left), ("right", result.right)):
+        good, bad = getattr(side, measure), getattr(side, f"un{measure}")
+        cells: list[Cell] = [name, Probability(good, bad), Probability(bad, good)]
+        if not isinstance(side, Side):
+            columns[3:] = [Column("Downtime a year, in hours", "number")]
+            cells.append(_HOURS_PER_YEAR * bad)
+        elif (fails := side.unreliability_at_highest_demand) is not None:
+            columns[3:] = [Column("Unreliability at the highest demand", "probability")]
+            cells.append(Probability(fails, side.reliability_at_highest_demand or 0.0))
+        rows.append(tuple(cells))
     return Table("Diagrams, on average" if request.parameters else "Diagrams", columns, rows)
 
 
@@ -132,8 +144,9 @@ def _crossovers(result: ComparisonResult) -> Table:
 
 
 def assumptions(request: ComparisonRequest, _result: ComparisonResult) -> Iterator[str]:
-    yield from block_assumptions(request, request.highest_blocks(), [request.left, request.right])
-    yield NO_REPAIR
+    blocks = request.highest_blocks()
+    yield from block_assumptions(request, blocks, [request.left, request.right])
+    yield from repair_assumptions(blocks, over_time=False) if request.repaired else [NO_REPAIR]
     if request.parameters:
         yield "Means and shares weigh all values in the parameters' ranges equally."
 
@@ -149,7 +162,7 @@ def proof(request: ComparisonRequest, result: ComparisonResult) -> str:
 
 
 def pictures(request: ComparisonRequest, result: ComparisonResult) -> Iterator[Picture]:
-    yield Picture("map", "Which diagram wins where", partial(_draw_winners, result))
+    yield Picture("map", "Which diagram wins where", partial(_draw_winners, request, result))
     for side, structure in (("left", request.left), ("right", request.right)):
         diagram = partial(_draw_side, request, structure)
         yield Picture(side, f"The {side} diagram", diagram)
@@ -159,7 +172,7 @@ def _draw_side(request: ComparisonRequest, structure: Node) -> str:
     return draw_structure(structure, request.diagrams, request.highest_blocks())
 
 
-def _draw_winners(result: ComparisonResult) -> str:
+def _draw_winners(request: ComparisonRequest, result: ComparisonResult) -> str:
     if (surface := result.surface) is None:
         shares = [
             ("Left wins", result.left_better_percent),
@@ -173,7 +186,7 @@ def _draw_winners(result: ComparisonResult) -> str:
     crossovers = result.crossovers or []
     marks = Line("Crossover", crossovers, [0] * len(crossovers))
     line = Line("", x.values, surface.advantage[0])
-    label = "Reliability, right minus left"
+    label = f"{request.measured.capitalize()}, right minus left"
     return draw_lines(Chart(x.parameter, label, [line], marks=marks, winners=True))
 
 
@@ -183,9 +196,9 @@ ANALYSIS = Analysis(
     route="/v1/rbd/comparisons",
     summary="Compare two block diagrams",
     description=(
-        "Says which of two diagrams is the more reliable, by how much and where, over ranges "
-        "of their parameters. The advantage is right minus left. The example sets two whole "
-        "channels against three voted sensors, for missions of up to 50,000 hours."
+        "Says which of two diagrams is the more reliable or available, by how much and where, "
+        "over ranges of their parameters. The advantage is right minus left. The example sets two "
+        "whole channels against three voted sensors, for missions of up to 50,000 hours."
     ),
     request=ComparisonRequest,
     result=ComparisonResult,

@@ -4,7 +4,7 @@ A block with spares is one source of the decision diagram, with its group's form
 `solvers.groups`. Against a demand curve there is a set of sources for each level, with its weight.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -87,6 +87,11 @@ class Blocks:
         schemes = Schemes.of([self.blocks[row] for row in self.like], demand)
         return Level(demand, weight, schemes, mixes)
 
+    def at_highest_demand(self, levels: Iterable[tuple[object, Chance]]) -> Chance:
+        """Picks the sources of the highest level, from the weight and sources of each."""
+        pairs = zip(self.levels, levels, strict=True)
+        return next(sources for level, (_, sources) in pairs if level.demand == self.highest_demand)
+
     def convolutions(self) -> int:
         """How many are needed at each time. Lives that differ only in scale share one."""
         blocks = [self.blocks[row] for row in self.ageing]
@@ -129,6 +134,18 @@ class Blocks:
                 put(sources, row, chance)
             yield level.weight, sources
 
+    def long_run(self, units: Chance, varied: Varied) -> Iterator[tuple[float, Chance]]:
+        """Each level's weight and sources, from the units' availabilities [row, point]."""
+        points = units.works.shape[1]
+        for level in self.levels:
+            sources = self.mixed(units, level)
+            if self.like:
+                schemes = _row_for_each_point(self._varied(level.schemes, varied, points), points)
+                like = Chance(*(side.reshape(-1, 1) for side in take(units, self.like)))
+                groups, _ = schemes.long_run(like)
+                put(sources, self.like, Chance(*(side.reshape(-1, points) for side in groups)))
+            yield level.weight, sources
+
     def _varied(self, schemes: Schemes, varied: Varied, points: int) -> Schemes:
         if not varied or not self.like:
             return schemes
@@ -160,6 +177,14 @@ class Blocks:
         if error:
             self.errors[name] = max(error, self.errors.get(name, 0))
         return Chance.of_hazard(loss * block.groups)
+
+
+def _row_for_each_point(schemes: Schemes, points: int) -> Schemes:
+    def rows(column: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(column, (len(column), points)).reshape(-1, 1)
+
+    columns = {name: rows(each) for name, each in vars(schemes).items() if name != "switch"}
+    return Schemes(switch=Chance(*map(rows, schemes.switch)), **columns)
 
 
 def take(chance: Chance, rows: list[int] | slice) -> Chance:

@@ -85,14 +85,14 @@ def about_long_run(model: Model) -> Iterator[str]:
 
 def at_highest_demand(model: Model) -> Chance:
     """The mission's chances against the highest level of demand alone."""
-    pairs = zip(model.blocks.levels, _mission_points(model), strict=True)
-    _, (_, sources) = max(pairs, key=lambda pair: pair[0].demand)
-    return model.system.chance(sources)
+    return model.system.chance(model.blocks.at_highest_demand(_mission_points(model)))
 
 
-def credits_of(request: EvaluationRequest, control: Control) -> list[str]:
+def credits_of(
+    request: EvaluationRequest, control: Control, system: System | None = None
+) -> list[str]:
     """The same warnings with no evaluation around them: by availability, if that is asked for."""
-    model = Model(request, control)
+    model = Model(request, control, system)
     return list(about_long_run(model) if request.repaired else about_mission(model))
 
 

@@ -126,3 +126,17 @@ def test_a_stored_comparison_is_edited_into_two_of_three(page):
     press(page, "As a vote")
     assert run(page, "Compare") == request | {"right": {"k": 2, "copies": 3, "each": "unit"}}
     expect(result(page)).to_contain_text(f"changes at about {1000 * math.log(2):.4g}")
+
+
+def test_a_comparison_is_switched_to_availability(page):
+    pair = {"k": 1, "copies": 2, "each": "unit"}
+    request = {"left": "unit", "right": pair, "blocks": {"unit": {"mtbf_hours": 990}}}
+    open_stored(page, "rbd/comparisons", request | {"mission_hours": 100})
+    expect(result(page)).to_be_visible()
+    box(page, "Measure").select_option("availability")
+    block(page, "unit").first.click()
+    box(page, "Repair time").fill("10")
+    box(page, "Repair time").press("Tab")
+    assert run(page, "Compare")["measure"] == "availability"
+    expect(result(page)).to_contain_text("its availability is higher by 0.0099")
+    expect(result(page)).to_contain_text("Downtime a year")

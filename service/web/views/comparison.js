@@ -1,19 +1,26 @@
-// The Compare view: which of two block diagrams is the more reliable, and where.
+// The Compare view: which of two block diagrams is the more reliable or available, and where.
 
 import { blockFields } from "../diagram/block-fields.js";
 import { blockCatalog } from "../diagram/catalogs.js";
 import { editor } from "../diagram/editor.js";
 import { apply } from "../diagram/edits.js";
 import { commonCauses, demandFields } from "../diagram/system-fields.js";
+import { fields, settings } from "../diagram/unit-fields.js";
 import { button, field, fill, h, table } from "../lib/dom.js";
-import { addNamed, fold, quantityInput, removeButton } from "../lib/fields.js";
+import { addNamed, choice, fold, quantityInput, removeButton } from "../lib/fields.js";
 import { jobPlaces, jobSettings } from "../lib/job-settings.js";
+import { given } from "../lib/place.js";
 import { workbench } from "../lib/workbench.js";
 import { EXAMPLES } from "./comparison/examples.js";
 import { comparisonResult } from "./comparison/result.js";
 
 const catalog = blockCatalog("left", "right");
 const EMPTY = { left: "Block 1", right: "Block 2", blocks: { "Block 1": {}, "Block 2": {} } };
+const MEASURES = [
+  ["", "Not chosen"],
+  ["reliability", "Reliability over a mission"],
+  ["availability", "Availability in the long run"],
+];
 const KINDS_OF_FIGURE = [
   [/_hours$/, "hours"],
   [/^failure_rate$/, "failureRate"],
@@ -32,6 +39,23 @@ function kindOfParameter(name, value) {
   return undefined;
 }
 
+const isRepaired = (request) => request.measure === "availability";
+
+/** A parametric block shows its repair time and its crews only once it has them. */
+function missingRepairFields(block) {
+  const lacks = (unit, key) => !given(unit.at(key).value);
+  const repairTime = (unit) =>
+    field(
+      unit === block ? "Repair time" : `Repair time of ${unit.value.name ?? "the part"}`,
+      quantityInput(unit.at("mttr_hours"), "hours", { words: true }),
+    );
+  const units = block.value?.parts ? block.at("parts").members : [block];
+  return fields(
+    units.filter((unit) => lacks(unit, "mttr_hours")).map(repairTime),
+    settings(block, [lacks(block, "crews") && "crews"]),
+  );
+}
+
 function parameters(draft) {
   const ranges = draft.at("parameters");
   const row = (range) => [
@@ -44,6 +68,7 @@ function parameters(draft) {
     removeButton(range, range.key),
   ];
   const mission = quantityInput(draft.at("mission_hours"), "hours", { words: true });
+  const hint = !given(draft.value.measure) && "reliability, if no block has a repair time";
   return h(
     "section",
     { class: "card stack" },
@@ -56,7 +81,13 @@ function parameters(draft) {
     ),
     ranges.members.length > 0 && table(["Parameter", "From", "To", ""], ranges.members.map(row)),
     addNamed(ranges, "parameter", () => ({ from: 0, to: 1 })),
-    h("div", { class: "fields" }, field("Mission time", mission, "or a parameter")),
+    h(
+      "div",
+      { class: "fields" },
+      field("Measure", choice(draft.at("measure"), MEASURES, { reshape: true }), hint),
+      (!isRepaired(draft.value) || given(draft.value.mission_hours)) &&
+        field("Mission time", mission, "or a parameter"),
+    ),
   );
 }
 
@@ -83,7 +114,10 @@ export function open(root, from) {
       onRenamed: drawCauses,
       catalog,
       titles: ["Left diagram", "Right diagram"],
-      blockFields: (block) => blockFields(block, { parametric: true }),
+      blockFields: (block) => [
+        blockFields(block, { parametric: true }),
+        isRepaired(bench.request) && missingRepairFields(block),
+      ],
       legend: () => "A block that stands in both diagrams has the same figures in both.",
     });
     if (!frame.firstChild) frame.append(drawing.element, copier(bench));
@@ -116,7 +150,7 @@ export function open(root, from) {
   return workbench(root, from, {
     name: "comparison",
     title: "Compare two diagrams",
-    intro: "Which is the more reliable, when some figures are known only as ranges.",
+    intro: "Which is the more reliable or available, when some figures are known only as ranges.",
     examples: examples.map((each) => ({ ...each, kind: "rbd-comparison" })),
     action: "Compare",
     inputs,

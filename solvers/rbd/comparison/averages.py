@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schemas.rbd_comparison import Side
+from schemas.rbd_comparison import RepairedSide, Side
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.rbd.comparison import sobol
@@ -28,8 +28,9 @@ class Averages:
     left_share: float
     tie_share: float
     share_error: float
-    left: Side
-    right: Side
+    left: tuple[float, float]
+    """Its chances to work and to have failed."""
+    right: tuple[float, float]
 
 
 def average(pair: Pair, spread: float, control: Control) -> Averages:
@@ -66,6 +67,23 @@ def _summary(means: Floats, errors: Floats, samples: int) -> Averages:
         left_share=left,
         tie_share=tie,
         share_error=float(errors[1:4].max()),
-        left=Side(reliability=min(chances[0], 1.0), unreliability=min(chances[1], 1.0)),
-        right=Side(reliability=min(chances[2], 1.0), unreliability=min(chances[3], 1.0)),
+        left=(min(chances[0], 1.0), min(chances[1], 1.0)),
+        right=(min(chances[2], 1.0), min(chances[3], 1.0)),
     )
+
+
+def sides(pair: Pair, means: Averages, *, repaired: bool) -> list[Side | RepairedSide]:
+    """The left diagram's figures, and the right one's."""
+    both = means.left, means.right
+    if repaired:
+        return [RepairedSide(availability=up, unavailability=down) for up, down in both]
+    found = [Side(reliability=works, unreliability=fails) for works, fails in both]
+    if pair.blocks.has_curve:
+        count = means.samples // SCRAMBLES or 1
+        no_axes = [np.empty((0, 1))]
+        chunks = sobol.scrambled(len(pair.names), count, pair.chunk, 0) if pair.names else no_axes
+        sums = np.sum([_sums(pair.at(points, highest_demand=True)) for points in chunks], axis=0)
+        top = _summary(sums / count, np.zeros(4), count)
+        for side, chances in zip(found, (top.left, top.right), strict=True):
+            side.reliability_at_highest_demand, side.unreliability_at_highest_demand = chances
+    return [*found]

@@ -1,8 +1,8 @@
 """The advantage of one diagram over another, across the ranges of their parameters.
 
 After Vambol and Kharchenko, "Comparative Reliability Analysis of Reactor Trip System
-Architectures: Industrial Case". The advantage is R(right) - R(left), exact at each point, and
-the parameters are independent and uniform.
+Architectures: Industrial Case". The advantage is R(right) - R(left), or the same of the
+availabilities. It is exact at each point, and the parameters are independent and uniform.
 """
 
 import numpy as np
@@ -11,7 +11,8 @@ from schemas.rbd_comparison import Axis, ComparisonRequest, ComparisonResult, Ex
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.rbd.advice import about_convolutions
-from solvers.rbd.comparison.averages import SCRAMBLES, average
+from solvers.rbd.comparison.averages import SCRAMBLES, average, sides
+from solvers.rbd.comparison.caveats import about_comparison
 from solvers.rbd.comparison.crossovers import find_crossovers, rules_of
 from solvers.rbd.comparison.differential_evolution import Optimiser
 from solvers.rbd.comparison.pair import LEFT, RIGHT, Pair
@@ -51,9 +52,11 @@ def solve(request: ComparisonRequest, control: Control | None = None) -> Compari
         if share or crossovers or (side * advantage > 0).any()
     }
 
+    left, right = sides(pair, means, repaired=request.repaired)
+    warnings = [*pair.warnings, *warn(request, means, winners), *about_convolutions(pair.blocks)]
     return ComparisonResult(
         method=_SAMPLED if pair.names else _EXACT,
-        warnings=[*pair.warnings, *warn(request, means, winners), *about_convolutions(pair.blocks)],
+        warnings=[*warnings, *about_comparison(request, pair, (left, right), control)],
         recommendation=recommend(request, means, winners, rules, crossovers),
         mean_advantage=means.advantage,
         mean_advantage_error=means.advantage_error,
@@ -63,8 +66,8 @@ def solve(request: ComparisonRequest, control: Control | None = None) -> Compari
         percent_error=100 * means.share_error,
         min_advantage=lowest,
         max_advantage=highest,
-        left=means.left,
-        right=means.right,
+        left=left,
+        right=right,
         rules=rules,
         crossovers=[each.value for each in crossovers] if single else None,
         crossover_errors=[each.error for each in crossovers] if single else None,

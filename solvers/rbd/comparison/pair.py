@@ -1,4 +1,4 @@
-"""The difference between two diagrams' reliabilities, with a bound on its rounding error.
+"""The difference between two diagrams' reliabilities or availabilities, and its rounding error.
 
 It is a function on the unit cube, whose axes are the parameters' ranges.
 """
@@ -15,6 +15,7 @@ from solvers.groups import Chance
 from solvers.rbd import advice
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.comparison.sources import Sources, width
+from solvers.rbd.model import Levels
 from solvers.rbd.no_effect import (
     warn_of_lone_common_causes,
     warn_of_structure,
@@ -40,7 +41,7 @@ class Outcome(NamedTuple):
     left: Chance
     right: Chance
     difference: Floats
-    """Right's reliability minus left's, with its rounding noise."""
+    """Right's chance of working minus left's, with its rounding noise."""
     rounding: Floats
 
     @classmethod
@@ -69,7 +70,7 @@ class Pair:
     """Points are columns, with a row for each of `names`."""
 
     def __init__(self, request: ComparisonRequest, control: Control) -> None:
-        self._control = control
+        self._control, self._repaired = control, request.repaired
         self.names = sorted(request.parameters)
         self.ranges = [request.parameters[name] for name in self.names]
 
@@ -82,7 +83,7 @@ class Pair:
             )
             for side in (request.left, request.right)
         ]
-        systems = [system for system, _ in self._sides]
+        self.systems = systems = [system for system, _ in self._sides]
         standbys = [each for _, nodes in self._sides for each in nodes.found]
         self.warnings = [
             *(
@@ -92,13 +93,13 @@ class Pair:
             ),
             *warn_of_lone_common_causes(systems, blocks, groups),
             *warn_of_unshared_betas(systems, blocks, groups),
-            *advice.about_blocks(blocks, request.demand, repaired=False),
+            *advice.about_blocks(blocks, request.demand, repaired=request.repaired),
             *advice.about_standbys(standbys),
         ]
         in_standby = {blocks.rows[n] for each in standbys for names in each.members for n in names}
         self._sources = Sources(request, blocks, self.names, in_standby)
         self._rounding = max(system.rounding for system in systems)
-        if any(life.gamma for life in blocks.lives):
+        if any(life.gamma or (request.repaired and life.ageing_law) for life in blocks.lives):
             self._rounding += _GAMMA_ROUNDING
         if blocks.like or blocks.parts or standbys:
             self._rounding += _GROUP_ROUNDING
@@ -108,6 +109,8 @@ class Pair:
             for each in standbys
         )
         units = sum(blocks.blocks[row].size for row in blocks.parts)
+        if request.repaired:  # A repaired group's chain is summed a state at a time.
+            units += sum(blocks.blocks[row].size for row in blocks.like)
         self._effort = len(blocks.levels) * (
             sum(system.size for system in systems)
             + _NODES_PER_ROW * (self._sources.rows + units)
@@ -130,20 +133,29 @@ class Pair:
         value = min(float(span.start + width(span) * position), span.to)
         return span.to if position == 1 else value
 
-    def at(self, points: Floats) -> Outcome:
+    def at(self, points: Floats, *, highest_demand: bool = False) -> Outcome:
+        """Against a demand curve it is the weighted mean, or that of the `highest_demand` alone."""
         parts = []
         for start in range(0, points.shape[1], self.chunk):
             self._control.check_time()
-            parts.append(self._chances(points[:, start : start + self.chunk]))
+            parts.append(self._chances(points[:, start : start + self.chunk], highest_demand))
         left, right = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
         rounding = self._rounding + max(self.blocks.errors.values(), default=0)
         return Outcome.of(Chance(*left), Chance(*right), rounding)
 
-    def _chances(self, points: Floats) -> Floats:
+    def _chances(self, points: Floats, highest_demand: bool) -> Floats:
         """[side, (works, fails), point]"""
         hours, varied = self._sources.hours(points), self._sources.varied(points)
         total = np.zeros((2, 2, points.shape[1]))
-        for weight, sources in self.blocks.unrepaired(self._sources.at(points), hours, varied):
+        blocks, units = self.blocks, self._sources.at(points)
+        levels: Levels = (
+            blocks.long_run(units, varied)
+            if self._repaired
+            else blocks.unrepaired(units, hours, varied)
+        )
+        if highest_demand:
+            levels = [(1.0, blocks.at_highest_demand(levels))]
+        for weight, sources in levels:
             for side, (system, nodes) in enumerate(self._sides):
                 total[side] += weight * np.array(system.chance(nodes.added(sources, hours, varied)))
         return total

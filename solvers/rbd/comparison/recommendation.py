@@ -3,7 +3,7 @@
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from schemas.rbd_comparison import ComparisonRequest, Range, Rules
+from schemas.rbd_comparison import NO_RECOMMENDATION, ComparisonRequest, Range, Rules
 from solvers.rbd.comparison.averages import Averages
 from solvers.rbd.comparison.crossovers import Crossover
 from solvers.rbd.comparison.pair import LEFT, RIGHT
@@ -20,16 +20,19 @@ def recommend(
     crossovers: list[Crossover],
 ) -> str:
     """One sentence. `winners` are the sides that were seen to win anywhere."""
+    if request.lacks_measure:
+        return NO_RECOMMENDATION
+    good = "available" if request.repaired else "reliable"
     if not winners:
         where = " at every point tried" if request.parameters else ""
-        return f"Choose either: the two diagrams are equally reliable{where}, to within rounding."
+        return f"Choose either: the two diagrams are equally {good}{where}, to within rounding."
     if len(winners) == 1:
         side = _SIDES[min(winners)]
         choice = f"Choose the {side} diagram:"
         gain = f"{abs(means.advantage):.3g}"
         if not request.parameters:
-            return f"{choice} its reliability is higher by {gain}."
-        return f"{choice} it is at least as reliable at every point tried, by {gain} on average."
+            return f"{choice} its {request.measured} is higher by {gain}."
+        return f"{choice} it is at least as {good} at every point tried, by {gain} on average."
     if len(crossovers) == 1:
         [(name, span)], (value, _, above) = request.parameters.items(), crossovers[0]
         return (
@@ -91,15 +94,18 @@ def warn(request: ComparisonRequest, means: Averages, winners: set[int]) -> list
             "exponential life."
         )
     fallible = [n for n in bare if blocks[n].reliability != 1 and blocks[n].unreliability != 0]
-    if request.mission_hours is not None and len(bare) == len(blocks):
+    if request.mission_hours is not None and request.repaired:
+        warnings.append("mission_hours has no effect: availability is that of the long run.")
+    elif request.mission_hours is not None and len(bare) == len(blocks):
         warnings.append("mission_hours has no effect: every block has a bare probability.")
     elif isinstance(request.mission_hours, str) and fallible:
         warnings.append(
             f"The bare probability of {listed(fallible)} stays the same however long the mission."
         )
-    if names := [name for name, life in blocks.items() if life.mttr_hours is not None]:
+    if not request.repaired and (names := request.with_repair_times):
         warnings.append(
-            f"The mttr_hours of {listed(names)} has no effect: reliability is without repair."
+            f"The mttr_hours of {listed(names)} has no effect: reliability is without repair. To "
+            "count repair, set measure to availability."
         )
     if winners and means.tie_share > 0.001:
         warnings.append(

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from schemas.lives import Life
 from schemas.rbd_comparison import ComparisonRequest, Figure, ParametricLife, ParametricPart, Range
@@ -44,6 +45,8 @@ class _Family(NamedTuple):
     numbers: list[Linear]
     rest: Linear | None
     """One minus a bare probability. It runs from the range's end, so that it keeps its digits."""
+    mttr: Linear | None
+    """The mean repair time, where the measure is availability."""
 
 
 def width(span: Range) -> float:
@@ -84,6 +87,7 @@ class Sources:
                 self._note_varied(row, block)
         for row, name, life in lives:
             law, figures = _law(life)
+            figures += [life.mttr_hours or 0.0] if request.repaired else []
             names = tuple(each if isinstance(each, str) else 0 for each in figures)
             alike.setdefault((law, group_of.get(name), names), {})[row] = figures
         self._families = []
@@ -91,7 +95,8 @@ class Sources:
             columns = list(zip(*members.values(), strict=True))
             rest = self._rest(columns[0]) if law.endswith("reliability") else None
             numbers = [self._linear(column) for column in columns]
-            self._families.append(_Family(law, np.array(list(members)), group, numbers, rest))
+            mttr = numbers.pop() if request.repaired else None
+            self._families.append(_Family(law, np.array(list(members)), group, numbers, rest, mttr))
 
     def _note_varied(self, row: int, block: ParametricLife) -> None:
         """The parameters that a scheme needs besides its units' chances."""
@@ -120,11 +125,14 @@ class Sources:
     def at(self, points: Floats) -> Chance:
         hours, from_end = self._hours.at(points), 1 - points
         works, fails = np.empty((2, self.rows, points.shape[1]))
-        for law, rows, group, linears, rest in self._families:
+        for law, rows, group, linears, rest, mttr in self._families:
             numbers = [linear.at(points) for linear in linears]
             if rest:
                 given, other = numbers[0], rest.at(from_end)
                 own = Chance(given, other) if law == "reliability" else Chance(other, given)
+            elif mttr:
+                odds = mttr.at(points) * _mean_rate(law, numbers)
+                own = Chance(1 / (1 + odds), odds / (1 + odds))
             elif law in _AGEING:
                 own = _AGEING[law](numbers[0], numbers[1], hours)
             else:
@@ -153,6 +161,16 @@ class Sources:
 
 def _rate(law: str, given: Floats) -> Floats:
     return 1 / given if law == "mtbf_hours" else given / _RATE_HOURS[law]
+
+
+def _mean_rate(law: str, numbers: list[Floats]) -> Floats:
+    """One over the mean life."""
+    if law not in _AGEING:
+        return _rate(law, numbers[0])
+    first, second = numbers
+    if law == "weibull":
+        return np.asarray(1 / (second * special.gamma(1 + 1 / first)))
+    return 1 / (first * (second if law == "gamma" else np.exp(second**2 / 2)))
 
 
 def _law(life: ParametricLife | ParametricPart) -> tuple[str, list[Figure]]:

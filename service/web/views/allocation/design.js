@@ -94,6 +94,11 @@ export function designFigures(design, request) {
     ["Cost", money(design.cost, request), extraCost(design, request)],
     ["Of which spares", money(design.spares_cost, request)],
     ...chances(design, request),
+    given(design.reliability_at_highest_demand) && [
+      "Reliability at the highest demand",
+      probability(design.reliability_at_highest_demand, design.unreliability_at_highest_demand),
+      isQualified(request) && "at the given rates",
+    ],
     measure === "availability" && [
       "Downtime a year",
       duration(design.unavailability * YEAR),

@@ -3,6 +3,9 @@
 import { figures, h, table } from "../../lib/dom.js";
 import { number, probability } from "../../lib/numbers.js";
 import { picture } from "../../lib/picture.js";
+import { given } from "../../lib/place.js";
+import { duration, YEAR } from "../../lib/units.js";
+import { capital } from "../../lib/wording.js";
 
 /** A side that loses somewhere never shows 100%. */
 const percent = (value) => (value > 99.99 && value < 100 ? "over 99.99%" : `${number(value)}%`);
@@ -30,13 +33,26 @@ function rules(result) {
   ];
 }
 
+function sides({ left, right }, ranged) {
+  const measure = "availability" in left ? "availability" : "reliability";
+  const columns = [
+    [ranged ? `Mean ${measure}` : capital(measure),
+      (side) => probability(side[measure], side[`un${measure}`])],
+    [`Un${measure}`, (side) => probability(side[`un${measure}`], side[measure])],
+    measure === "availability" &&
+      ["Downtime a year", (side) => duration(side.unavailability * YEAR)],
+    given(left.unreliability_at_highest_demand) && ["At the highest demand", (side) =>
+      probability(side.unreliability_at_highest_demand, side.reliability_at_highest_demand)],
+  ].filter(Boolean);
+  const row = (name, side) => [name, ...columns.map(([, cell]) => cell(side))];
+  return table(["Diagram", ...columns.map(([heading]) => heading)],
+    [row("Left", left), row("Right", right)], [1, 2, 3]);
+}
+
 export function comparisonResult(job, request) {
   const { result } = job;
   const ranged = Object.keys(request.parameters ?? {}).length > 0;
   const within = `± ${number(Number(result.percent_error.toPrecision(2)))} points`;
-  const mean = ranged ? "Mean reliability" : "Reliability";
-  const side = (name, { reliability, unreliability }) =>
-    [name, probability(reliability, unreliability), probability(unreliability, reliability)];
   const diagram = (title, name) =>
     h("div", { class: "stack" }, h("h3", {}, title), picture(job, name, title));
   return [
@@ -51,8 +67,7 @@ export function comparisonResult(job, request) {
     h("div", { class: "columns" },
       ranged && picture(job, "map", "Which diagram wins where"),
       h("div", { class: "stack" },
-        table(["Diagram", mean, "Unreliability"],
-          [side("Left", result.left), side("Right", result.right)], [1, 2]),
+        sides(result, ranged),
         rules(result))),
     ranged && !result.surface && h("p", { class: "muted" },
       "For a map of who wins where, give numbers in place of all but one or two parameters."),
