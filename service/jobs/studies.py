@@ -128,17 +128,20 @@ class Studies:
         return found
 
     def rename(self, project: str, study_id: str, name: str) -> Study | None:
+        taken = StudyConflictError(f"Another study is called '{name}'. Choose another name.")
+        holder = sa.select(studies.c.id).filter_by(project=project, name=name)
         try:
             with self._engine.begin() as db:
                 if (old := _lock(db, project, study_id)) is None:
                     return None
+                # Left to the unique index, two renames to each other's names would deadlock.
+                if db.scalar(holder) not in (None, study_id):
+                    raise taken
                 renamed = studies.update().values(name=name, folded_name=folded(name))
                 db.execute(renamed.where(studies.c.id == study_id))
                 db.execute(jobs.update().filter_by(project=project, study=old).values(study=name))
         except sa.exc.IntegrityError:
-            raise StudyConflictError(
-                f"Another study is called '{name}'. Choose another name."
-            ) from None
+            raise taken from None
         return self.get(project, study_id)
 
     def delete(self, project: str, study_id: str) -> list[str] | None:

@@ -45,6 +45,17 @@ def test_posts_that_race_with_renames_lose_no_revision(store, add):
     assert sum(map(len, numbers)) == 19
 
 
+@pytest.mark.parametrize("url", ["postgresql"], indirect=True)
+def test_a_rename_does_not_wait_for_one_that_holds_its_new_name(store, add, engine):
+    """Two that each waited for the other's name would deadlock."""
+    add(study="A"), add(study="B")
+    first, second = (store.studies.id_of("", name) for name in "AB")
+    with ThreadPoolExecutor(1) as thread, engine.connect() as other:
+        other.execute(studies.studies.update().filter_by(id=second).values(name="leaving"))
+        with pytest.raises(StudyConflictError, match="called 'B'"):
+            thread.submit(store.studies.rename, "", first, "B").result(timeout=20)
+
+
 def test_a_refused_post_takes_no_number(store, add, monkeypatch):
     add(study="Skid")
     with pytest.raises(QueueFullError):
