@@ -8,13 +8,15 @@ from typer.core import TyperCommand
 
 from service import __version__
 from service.cli import imports, keys, studies
-from service.cli.exits import Exit, explained_errors
+from service.cli.exits import Exit, FailIfMissed, explained_errors
 from service.cli.flags import AsJson, Author, Note, Out, Study, TableName
 from service.cli.optimize import optimize
 from service.cli.stock import stock
 
+_OTHER_CODES = "1 failed, 2 bad input, 3 no design or stock was found"
 _EXIT_CODES = (
-    "Exit codes: 0 answered, 1 failed, 2 bad input, 3 nothing meets the request, 130 interrupted."
+    "Exit codes: 0 answered, even where the answer is that a target is missed, "
+    f"{_OTHER_CODES}, 4 not a Pass under --fail-if-missed, 130 interrupted."
 )
 
 app = typer.Typer(
@@ -117,6 +119,7 @@ def run(
             metavar="FILE", help="The request as JSON or YAML, or - for standard input."
         ),
     ] = None,
+    fail_if_missed: FailIfMissed = False,
     as_json: AsJson = False,
     out: Out = None,
     table: TableName = None,
@@ -129,12 +132,12 @@ def run(
     from service.cli.run import run_file
 
     with explained_errors():
-        output = Output(as_json=as_json, file=out, table=table)
+        output = Output(as_json=as_json, file=out, table=table, must_pass=fail_if_missed)
         answered = run_file(kind, file, output, study=study, author=author, note=note)
     raise typer.Exit(Exit.ANSWERED if answered else Exit.NO_DESIGN)
 
 
-@app.command(epilog=_EXIT_CODES)
+@app.command(epilog=f"Exit codes: 0 printed, {_OTHER_CODES}, 130 interrupted.")
 def convert(
     file: Annotated[
         Path,

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli.exits import Exit, explained_errors
+from service.cli.exits import Exit, FailIfMissed, explained_errors
 from service.cli.flags import (
     AsJson,
     Currency,
@@ -83,6 +83,7 @@ def optimize(
     currency: Currency = None,
     time_limit: TimeLimit = None,
     max_gap: MaxGap = None,
+    fail_if_missed: FailIfMissed = False,
     as_json: AsJson = False,
     out: Out = None,
     table: TableName = None,
@@ -95,6 +96,6 @@ def optimize(
     from service.cli.parts import optimize_parts
 
     with explained_errors():
-        output = Output(as_json=as_json, file=out, table=table)
+        output = Output(as_json=as_json, file=out, table=table, must_pass=fail_if_missed)
         answered = optimize_parts(file, context.params, output)
     raise typer.Exit(Exit.ANSWERED if answered else Exit.NO_DESIGN)

@@ -9,6 +9,7 @@ from schemas.base import Request, Result
 from schemas.errors import InputError
 from service import __version__
 from service.analyses import Analysis
+from service.cli.exits import MissedTargetError
 from service.cli.terminal import print_report
 from service.exports.annotations import with_parts
 from service.exports.document import Document
@@ -21,6 +22,7 @@ class Output:
     as_json: bool
     file: Path | None
     table: str | None
+    must_pass: bool = False
 
     def check(self, kind: str, *sources: Path | None) -> None:
         """Refuse now what would otherwise fail after the solving."""
@@ -49,6 +51,11 @@ class Output:
                 raise InputError(f"{'--table' if self.table else '--out'}: {error}") from None
             caveat = "" if document.report.answered else ", which holds no design to use"
             save(self.file, content, caveat)
+        if self.must_pass and document.report.answered:
+            if (verdict := document.report.verdict) is None:
+                raise InputError("--fail-if-missed needs a target, and this request has none.")
+            if verdict.outcome != "Pass":
+                raise MissedTargetError(f"The verdict is {verdict.outcome}.")
         return document.report.answered
 
     def _format(self, kind: str) -> Format | None:

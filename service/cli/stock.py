@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from service.cli.exits import Exit, explained_errors
+from service.cli.exits import Exit, FailIfMissed, explained_errors
 from service.cli.flags import (
     AsJson,
     Currency,
@@ -62,6 +62,7 @@ def stock(
     currency: Currency = None,
     time_limit: TimeLimit = None,
     max_gap: MaxGap = None,
+    fail_if_missed: FailIfMissed = False,
     as_json: AsJson = False,
     out: Out = None,
     table: TableName = None,
@@ -80,6 +81,6 @@ def stock(
     from service.cli.stock_parts import stock_parts
 
     with explained_errors():
-        output = Output(as_json=as_json, file=out, table=table)
+        output = Output(as_json=as_json, file=out, table=table, must_pass=fail_if_missed)
         answered = stock_parts(file, context.params, output, purchase_list, save_request)
     raise typer.Exit(Exit.ANSWERED if answered else Exit.NO_DESIGN)

@@ -51,6 +51,24 @@ def test_run_prints_the_design_and_makes_no_database(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(
+    ("fields", "code"),
+    [
+        ({"target_sil": 2}, 0),
+        ({"target_sil": 3}, 4),
+        ({"target_sil": 3, "method": "formula"}, 4),
+        ({}, 2),
+    ],
+)
+def test_with_fail_if_missed_only_a_pass_exits_with_0(fields, code, tmp_path):
+    pair = {"name": "Logic", "voting": "1oo2", "lambda_du": 1e-6, "lambda_dd": 9e-6, "beta": 0.05}
+    pair |= {"mttr_hours": 8, "proof_test_hours": 8760}
+    request = json.dumps({"mode": "high_demand", "subsystems": [pair]} | fields)
+    asked = ["run", "safety-verification", "-", "--out", tmp_path / "result.json"]
+    assert sparewise(*asked, "--fail-if-missed", input=request).exit_code == code
+    assert (tmp_path / "result.json").exists()
+
+
 def test_an_infeasible_request_on_standard_input_gives_json_and_exit_code_3():
     request = json.loads(EXAMPLE.read_text()) | {"max_spares": 0}
     done = sparewise("run", "allocation", "-", "--json", input=json.dumps(request))
