@@ -34,7 +34,7 @@ def solve(request: MarkovRequest, control: Control | None = None) -> MarkovResul
     chain, names = parametric.chain(), request.model.group_names
     groups, hours = [parametric.group(name) for name in names], np.array(request.times_hours, float)
     warnings = parametric.warn_of_unreachable(chain.reachable())
-    warnings += warn_of_model(request.model, parametric.model, names)
+    warnings += warn_of_model(request.model, parametric, names)
     if request.times_hours and not set(request.wanted) & set(TIMED):
         warnings.append("times_hours has no effect, as none of the measures depends on time.")
 

@@ -112,7 +112,7 @@ def warn_of_idle_input(request: GridRequest, evaluators: Sequence[Evaluator]) ->
     ]
     for each in evaluators:
         side = "" if each.field == "model" else f"{each.field.capitalize()} model: "
-        found = warn_of_model(each.model, each.parametric.model, [request.group], request.over)
+        found = warn_of_model(each.model, each.parametric, [request.group], request.over)
         warnings += [side + warning for warning in found]
     if request.times_hours and request.measure not in TIMED:
         warnings.append(f"{request.measure} does not depend on time, so times_hours is not used.")

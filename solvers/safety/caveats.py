@@ -16,7 +16,7 @@ from solvers.safety.targets import LIMITS, probability_targets
 from solvers.wording import listed
 
 _LOOKS_LIKE_FIT = 1e-3
-_IMPLAUSIBLY_LOW = 1e-12
+_IMPLAUSIBLY_LOW = 1e-11
 _RESTS_ON_CREWS = 0.1
 _FIRST_ORDER = 0.1
 _METHODS_DIFFER = 0.1
@@ -108,7 +108,7 @@ def about_rates(devices: Sequence[Device]) -> Iterator[str]:
             )
         if names := [each.name for each in devices if 0 < getattr(each, field) < _IMPLAUSIBLY_LOW]:
             yield (
-                f"The {field} of {listed(names)} is below 0.001 FIT, which is implausibly low. "
+                f"The {field} of {listed(names)} is below 0.01 FIT, which is implausibly low. "
                 "Check its unit: it is read as failures per hour."
             )
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 
 import numpy as np
@@ -10,6 +11,7 @@ from schemas.stock import StockItem, StockRequest, StockResult
 from solvers.arrays import Flags
 from solvers.knapsack import OptionTable
 from solvers.stock.fleet import Fleet, Stock
+from solvers.stock.pipelines import EXACT
 from solvers.stock.question import Answer, Question
 from solvers.stock.search import LEAST_STAKE
 from solvers.stock.service_level import ServiceLevel
@@ -22,6 +24,8 @@ PIPELINES = {
 }
 _LOSSES = {"availability": "unavailability", "backorders": "backorders"}
 _AMPLE = 1e-15
+_LEAST_RATE, _MOST_RATE = 1e-11, 1 / 24
+"""The plausible failure rates, per hour."""
 _IDLE = 0.01
 """A held unit is idle if its item's backorders would rise by less than this share without it."""
 
@@ -96,8 +100,18 @@ def about_request(request: StockRequest, fleet: Fleet, question: Question) -> It
         "For {}, stock is planned for the mean rate that field_data gives. A rate that is in "
         "doubt leads to more backorders than these.",
     )
+    rates = np.array([item.constant_rate for item in request.items])
     yield from _named(
-        request, fleet.demand == 0, "With no failures of {}, there is no fill rate and no need."
+        request,
+        rates == 0,
+        "With no failures of {}, there is no fill rate and no need. If its rate is only unknown, "
+        "give an estimate in place of 0.",
+    )
+    yield from _named(
+        request,
+        (rates > 0) & (rates < _LEAST_RATE * (1 - 1e-9)) | (rates > _MOST_RATE),
+        "The failure rate of {} is implausible: below 0.01 FIT, or above one a day. Check its "
+        "unit: failure_rate is per hour, fpmh per million hours and fit per billion hours.",
     )
     yield from _named(
         request,
@@ -169,6 +183,22 @@ def about_stock(request: StockRequest, result: StockResult, level: ServiceLevel)
         yield (
             f"The availability at {listed(poor)} is far below the fleet's, which is only a mean: "
             f"spares do more for it elsewhere.{mend}"
+        )
+
+
+def about_method(
+    request: StockRequest, fleet: Fleet, question: Question, stock: Stock
+) -> Iterator[str]:
+    """Warns if a stock meets its target only by the approximation that chose it."""
+    if not request.sites or fleet.method == EXACT or question.max_loss is None:
+        return
+    exact = ServiceLevel.of(replace(fleet, method=EXACT), stock)
+    if not question.meets_target(exact.loss(by_availability=question.by_availability)):
+        yield (
+            f"This stock meets its target by {request.method}, but misses it by the exact method, "
+            f"which gives an availability of {exact.availability:.6g} (unavailability "
+            f"{exact.unavailability:.4g}) and backorders of {exact.total_backorders:.4g}. Set "
+            "method to exact."
         )
 
 

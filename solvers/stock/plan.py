@@ -92,6 +92,7 @@ class _Plan:
             result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
         self._add_curve(result, answer, hull, level, extra, coupled=search.couples(question))
         result.warnings += advice.about_search(request, result, answer, outgrown=outgrown)
+        result.warnings += advice.about_method(request, self.fleet, question, stock)
         result.warnings += advice.about_stock(request, result, level)
         result.warnings += advice.about_purchase(request, result, stock, level)
         return result

@@ -35,7 +35,7 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
     warnings = [
         *caveats.about_group(parametric.model, request.group),
         *parametric.warn_of_unreachable(reachable),
-        *warn_of_model(request.model, parametric.model, [request.group]),
+        *warn_of_model(request.model, parametric, [request.group], moves=moves),
     ]
     plan = schedule(request.proof_tests, request.horizon_hours)
     phased = MultiphaseChain(chain, down, plan, moves, control)

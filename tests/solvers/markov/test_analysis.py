@@ -73,7 +73,8 @@ def test_what_is_infinite_is_null_and_what_is_unreachable_is_named():
     result = solve(MarkovRequest(model=model([("a", "b", 1.0), ("lost", "b", 1.0)], down=["lost"])))
     assert (result.groups["down"].mean_hours_to_entry, result.mtbf_hours) == (None, None)
     assert "'lost' cannot be reached" in result.warnings[0]
-    assert len(result.warnings) == 3
+    assert "Nothing leaves 'b'" in result.warnings[1]
+    assert len(result.warnings) == 4
 
 
 @pytest.mark.parametrize("method", ["runge-kutta", "aggregation"])

@@ -7,7 +7,7 @@ from schemas.markov import MarkovRequest
 from schemas.markov_comparison import MarkovComparisonRequest
 from schemas.markov_sweep import SweepRequest
 from solvers.markov import analysis, comparison, sweep
-from tests.solvers.markov.test_pfd import UNIT, close, pfd
+from tests.solvers.markov.test_pfd import UNIT, close, model, pfd
 
 SPARE = UNIT | {"parameters": {"mttr": 8.0}}
 
@@ -62,3 +62,35 @@ def test_an_empty_group_is_named():
 def test_a_proof_test_that_moves_nothing_is_named():
     assert said(pfd(UNIT, 100, (10, {"failed": {"failed": 1}})), "moves no state")
     assert not said(pfd(UNIT, 100, (10, {"failed": {"ok": 1}})), "moves no state")
+
+
+@pytest.mark.parametrize(
+    ("transition", "words"),
+    [
+        (("ok", "Failed", 1e-6), "'Failed' and 'failed' differ only in case"),
+        (("ok", "tripped", 1e-6), "Nothing leaves 'tripped'"),
+        (("failed", "ok", 0), "from 'failed' to 'ok' is 0"),
+        (("ok", "failed", "2e-6 * 1e-9"), "from 'ok' to 'failed' is implausibly low"),
+        (("failed", "ok", 8), "from 'failed' to 'ok' is implausibly high"),
+    ],
+)
+def test_every_analysis_queries_a_likely_slip(transition, words):
+    slipped = model(("ok", "failed", 1e-5), transition)
+    compared = comparison.solve(MarkovComparisonRequest(left=UNIT, right=slipped, times_hours=[1]))
+    assert all(said(result, words) for result in (analyse(slipped), pfd(slipped, 100), compared))
+    assert analyse(UNIT).warnings == []
+
+
+def test_a_state_that_a_test_leaves_and_a_rate_that_is_swept_are_no_slips():
+    tripping = model(("ok", "failed", 1e-5), ("ok", "tripped", "trips")) | {
+        "parameters": {"trips": 0}
+    }
+    assert not said(pfd(tripping, 100, (10, {"tripped": {"ok": 1}})), "Nothing leaves")
+    swept = sweep.solve(SweepRequest(model=tripping, over={"trips": [1e-6]}, times_hours=[1]))
+    assert (said(swept, "is 0"), said(analyse(tripping), "is 0")) == (False, True)
+
+
+def test_a_rate_in_fit_is_queried_in_a_template():
+    assert said(
+        analyse({"template": "msaf1", "parameters": {"lambda_d": 25}}), "'lambda_d' is 0 or"
+    )

@@ -145,7 +145,7 @@ def test_a_figure_that_rests_on_a_crew_for_each_channel_says_what_one_crew_gives
     ("fields", "words"),
     [
         ({"lambda_du": 0, "lambda_dd": 1e-6, "mttr_hours": 8}, "lambda_du of 'S1' is 0"),
-        ({"lambda_du": 2e-15}, "lambda_du of 'S1' is below 0.001 FIT"),
+        ({"lambda_du": 2e-15}, "lambda_du of 'S1' is below 0.01 FIT"),
         ({"lambda_dd": 40}, "lambda_dd of 'S1' was read as failures per hour"),
         ({"error_factor": 30}, "'S1' is so wide that the median rate falls to as little as 12%"),
     ],

@@ -243,3 +243,23 @@ def test_more_time_is_not_advised_to_a_search_that_outgrew_its_memory(monkeypatc
     assert result.status == "feasible"
     assert warned(result, "outgrew its memory")
     assert not warned(result, "Raise time_limit_seconds")
+
+
+def test_a_stock_that_misses_its_target_by_the_exact_method_says_so():
+    """The warning must agree with an exact plan that holds the same stock."""
+    verdicts = set()
+    item, sites = {"failure_rate": 1e-3}, [site | {"shipping_hours": 24} for site in SITES]
+    for target in (2, 1, 0.5, 0.1, 0.05, 0.02, 0.01, 0.001):
+        asked = {"sites": sites, "max_backorders": target}
+        result = one(item, **asked, method="metric")
+        held = {"held": result.items[0].stock, "site_held": result.items[0].site_stock}
+        meets = one(item | held, **asked).held.meets_target
+        assert warned(result, "misses it by the exact method") == (not meets)
+        verdicts.add(meets)
+    assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize(("rate", "queried"), [(2e-15, True), (1e-11, False), (0.5, True)])
+def test_an_implausible_rate_is_queried(rate, queried):
+    result = one({"failure_rate": rate, "resupply_hours": 1}, min_availability=0.9)
+    assert warned(result, "rate of 'pump' is implausible") == queried
