@@ -77,7 +77,8 @@ def _files() -> dict[str, Path]:
     """All that may be served, by its address. No other path is ever opened."""
     docs = [each for each in (_ROOT / "docs").iterdir() if each.suffix in (".md", *_PICTURES)]
     examples = [each for each in (_ROOT / "examples").iterdir() if each.is_file()]
-    return {each.name.removesuffix(".md"): each for each in (_ROOT / "README.md", *docs)} | {
+    pages = [each for each in (_ROOT / "README.md", _ROOT / "LICENSE", *docs) if each.is_file()]
+    return {each.name.removesuffix(".md"): each for each in pages} | {
         f"examples/{each.name}": each for each in examples
     }
 

@@ -5,7 +5,7 @@ import math
 import re
 import sys
 from collections.abc import Sequence
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
 from pydantic_core import ErrorDetails
 
@@ -30,6 +30,9 @@ _BOUNDS = {
     "less_than_equal": ("le", "too large. Give a number of at most"),
 }
 _JSON_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
+_FEW_FIELDS = 8
+_VAGUE_WORDS = {"hours", "max", "min", "of", "per"}
+_SYNONYMS = {"mttf": "mtbf", "years": "hours", "days": "hours", "minutes": "hours"}
 TOO_LARGE = "This number is too large to compute with. Check its digits and its unit."
 
 
@@ -66,9 +69,7 @@ def explain(error: ErrorDetails, place: Place) -> str:
         case "missing":
             return f"This field is missing. Add {place.path[-1]}."
         case "extra_forbidden":
-            if meant := meant_field(place):
-                return f"There is no such field. Did you mean {meant}?"
-            return f"There is no such field. Remove it, or use one of {', '.join(place.fields)}."
+            return f"There is no such field. {_hint(place)}"
         case kind if kind == "finite_number" or (kind in _BOUNDS and _is_not_finite(value)):
             if isinstance(value, float) and math.isnan(value):
                 return "NaN is not a number. Give a finite number."
@@ -105,12 +106,41 @@ def meant_field(place: Place) -> str | None:
     return _closest(str(place.path[-1]), place.unused_fields)
 
 
-def _closest(word: str, choices: Sequence[str]) -> str | None:
-    word = word[:100].strip().lower()
-    # A name that only lacks its unit or prefix, such as mtbf, is too short for difflib.
-    partial = [choice for choice in choices if word in choice.split("_")]
-    matches = get_close_matches(word, choices, n=1, cutoff=0.7) or partial
-    return matches[0] if matches else None
+def _hint(place: Place) -> str:
+    if meant := meant_field(place):
+        return f"Did you mean {meant}?"
+    if len(place.fields) <= _FEW_FIELDS:
+        return f"Remove it, or use one of {', '.join(place.fields)}."
+    telling = set(_words(str(place.path[-1]))) - _VAGUE_WORDS
+    if like := [field for field in place.fields if telling.intersection(_words(field))]:
+        return f"Remove it, or see whether one of these fits: {', '.join(like[:_FEW_FIELDS])}."
+    return "Remove it, or find the right one in the manual."
+
+
+def _closest(name: str, choices: Sequence[str]) -> str | None:
+    """Returns the one choice that `name` is a slip for. A wrong guess is worse than none."""
+    scores = [_likeness(_words(name), _words(choice)) for choice in choices]
+    best = max(scores, default=0)
+    return choices[scores.index(best)] if best and scores.count(best) == 1 else None
+
+
+def _words(name: str) -> list[str]:
+    words = re.split(r"[_ -]+|(?<=[a-z])(?=[A-Z])", name[:100].strip())
+    return [_SYNONYMS.get(word, word) for word in map(str.lower, words)]
+
+
+def _likeness(typed: list[str], choice: list[str]) -> float:
+    """Compares only the words that differ, since a shared unit makes no two fields alike."""
+    one = "".join(word for word in typed if word not in choice)
+    other = "".join(word for word in choice if word not in typed)
+    if one == other:
+        return 1
+    if not one:  # It lacks only a unit or a prefix, as mtbf does.
+        return 0.7 if set(typed) - _VAGUE_WORDS else 0
+    ratio = SequenceMatcher(None, one, other).ratio()
+    opposite = one.removeprefix("un") == other.removeprefix("un")
+    slips = round((1 - ratio) * len(one + other))
+    return ratio if ratio >= 0.75 and slips <= 3 and not opposite else 0
 
 
 def _is_not_finite(value: object) -> bool:

@@ -20,9 +20,9 @@ Works = Node | bool
 _REFERENCES = frozenset(("event", *EVENTS))
 _ARGUMENTS = {
     **dict.fromkeys(
-        ("and", "or", "nand", "nor", "xor", "atleast", "cardinality"), (1, MAX_MEMBERS)
+        ("and", "or", "nand", "nor", "xor", "iff", "atleast", "cardinality"), (1, MAX_MEMBERS)
     ),
-    **dict.fromkeys(("iff", "imply"), (2, 2)),
+    "imply": (2, 2),
     "not": (1, 1),
 }
 _BOUNDS = {"atleast": ("min",), "cardinality": ("min", "max")}
@@ -129,13 +129,12 @@ class Gates:
                 return _not(_fails_with(len(members), members))
             case "imply":
                 return _fails_with(1, [_not(members[0]), members[1]])
-            case "iff":
-                return _not(_alike(*members))
-            case "xor":
+            case "xor" | "iff":
                 works = members[0]
                 for member in members[1:]:
                     works = _alike(self._named(works, gate), member)
-                return works
+                # Each step of an iff is the negation of that of an xor.
+                return _not(works) if formula.tag == "iff" and len(members) % 2 == 0 else works
         self._refuse_repeats(formula)
         least = _bound(formula, "min", 0, len(members))
         if formula.tag == "atleast":

@@ -8,7 +8,7 @@ DOCS = Path(__file__).parents[3] / "docs"
 
 def test_every_page_is_reached_and_every_link_leads_somewhere(client):
     fetch = cache(lambda address: client.get(address).raise_for_status().text)
-    waiting, seen = ["/help/"], {"/help/"}
+    waiting, seen = ["/help/", "/help/README"], {"/help/", "/help/README"}
     while waiting:
         here = waiting.pop()
         for link in re.findall(r'<(?:a href|img src)="([^":]+)"', fetch(here)):

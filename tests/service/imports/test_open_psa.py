@@ -1,6 +1,8 @@
+import functools
 import itertools
 import json
 import math
+import operator
 import random
 
 import pytest
@@ -78,7 +80,7 @@ def random_formula(rng, leaves, depth):
             ("nor", count, {}, lambda x: not any(x)),
             ("xor", count, {}, lambda x: sum(x) % 2 == 1),
             ("not", 1, {}, lambda x: not x[0]),
-            ("iff", 2, {}, lambda x: x[0] == x[1]),
+            ("iff", count, {}, lambda x: functools.reduce(operator.eq, x)),
             ("imply", 2, {}, lambda x: x[1] or not x[0]),
             ("atleast", count, {"min": low}, lambda x: sum(x) >= low),
             ("cardinality", count, {"min": low, "max": high}, lambda x: low <= sum(x) <= high),
