@@ -32,7 +32,7 @@ def about_credits(model: Model, points: Points, figure: str, times: int = 1) -> 
         and (block.needed > 1 or block.capacity or not coherent)
     ]
     if own:
-        plain, gains = model.without_betas(own), np.full(blocks.sources, not coherent)
+        plain, gains = model.without_betas(), np.full(blocks.sources, not coherent)
         for (_, given), (_, without) in zip(points(model), points(plain), strict=True):
             gains |= (given.fails < without.fails).any(axis=1)
         if suspects := [[row] for row in own if gains[row]]:

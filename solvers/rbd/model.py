@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -37,14 +38,14 @@ class Model:
         )
         self._lives = Lives(self.blocks.lives)
 
-    def without_betas(self, rows: Iterable[int]) -> "Model":
-        """The same diagram, with no beta in the blocks of these rows."""
-        other, request, blocks = copy.copy(self), self.request, dict(self.request.blocks)
-        for name in map(self.blocks.names.__getitem__, rows):
-            blocks[name] = blocks[name].model_copy(update={"beta": None})
-        other.blocks = Blocks(
-            blocks, [each.blocks for each in request.common_cause], request.demand
-        )
+    def without_betas(self) -> "Model":
+        """The same diagram, with a beta of 0 in every block."""
+        other = copy.copy(self)
+        other.blocks = copy.copy(self.blocks)
+        other.blocks.levels = [
+            level._replace(schemes=replace(level.schemes, beta=0 * level.schemes.beta))
+            for level in self.blocks.levels
+        ]
         return other
 
     def without_causes(self) -> "Model":

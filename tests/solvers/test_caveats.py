@@ -100,6 +100,13 @@ def test_it_is_found_under_repair_too(scheme, more, figure):
     assert figures(warning) == pytest.approx([getattr(each, figure) for each in results], 5e-3)
 
 
+def test_the_beta_of_a_tested_group_is_checked_over_the_mission():
+    group, more = RATE | {"required": 2, "proof_test_hours": 4380}, {"max_unavailability": 0.5}
+    results = [evaluate("a", {"a": group | {"beta": beta}}, **more) for beta in (0.1, 0)]
+    [warning] = told(results[0], "the mean unavailability is")
+    assert figures(warning) == pytest.approx([each.mean_unavailability for each in results], 5e-3)
+
+
 def test_it_is_found_on_a_curve_with_no_mission():
     more = {"common_cause": [cause("ab")], "mission_hours": None, "times_hours": [1e3, 1e4, 1e9]}
     [warning] = told(evaluate(AB, dict.fromkeys("ab", RATE), **more), "at 10000 hours")
