@@ -10,7 +10,7 @@ USER 10001
 WORKDIR /home/sparewise
 
 # Compile the kernels now, and not at every start of a container.
-RUN ["python", "-c", "from service.analyses import ANALYSES\nfor each in ANALYSES.values(): each.warm_up(fully=True)"]
+RUN ["python", "-m", "service.workers.warming"]
 
 EXPOSE 8000
 CMD ["sparewise", "serve", "--host", "0.0.0.0"]

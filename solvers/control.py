@@ -1,13 +1,13 @@
 """A solver's only link to whoever runs it: the clock, progress, and a last-resort answer."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from schemas.base import Result
 from schemas.errors import AnalysisError
 from schemas.progress import Progress
+from solvers import clock
 
 
 @dataclass
@@ -16,13 +16,13 @@ class Control:
     on_progress: Callable[[Progress], None] | None = None
     on_fallback: Callable[[Result], None] | None = None
     """Takes the answer to give if the solver has to be killed at its deadline."""
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=clock.now)
     max_gap: float = 0
     """An optimisation may stop once (value - bound) / value is no more than this."""
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.started + self.time_limit_seconds - time.monotonic())
+        return max(0.0, self.started + self.time_limit_seconds - clock.now())
 
     @property
     def expired(self) -> bool:

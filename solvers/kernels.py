@@ -19,8 +19,9 @@ from typing import Any, TypeVar, overload
 
 import numba
 import platformdirs
-from numba.core import bytecode, caching, compiler, serialize
+from numba.core import bytecode, caching, compiler, event, serialize
 
+from solvers import clock
 from solvers.fingerprints import fingerprint
 
 _UNUSED_SECONDS = 30 * 24 * 3600  # after which a kernel's next version removes an earlier one
@@ -29,6 +30,21 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Numba tells compiled functions apart by a count, which must not repeat in another process.
 bytecode.FunctionIdentity._unique_ids = itertools.count(secrets.randbits(48))
+
+
+class _OffTheClock(event.Listener):
+    def __init__(self, reason: str) -> None:
+        self._reason = reason
+
+    def on_start(self, event: object) -> None:
+        clock.stop(self._reason)
+
+    def on_end(self, event: object) -> None:
+        clock.resume(self._reason)
+
+
+event.register("numba:compiler_lock", _OffTheClock(clock.LOADING))
+event.register("numba:compile", _OffTheClock(clock.COMPILING))
 
 
 @overload

@@ -19,11 +19,9 @@ import gc
 gc.set_threshold(50_000)
 from service.api.server import serve
 from service.settings import Settings
+from service.workers import warming
+warming.QUIET_SECONDS = float("inf")  # Its solvers load only what a job needs.
 serve(Settings(), "127.0.0.1", 0)
-"""
-LIGHTLY = f"""
-from service.workers import child
-child.COMMAND = {(sys.executable, str(ROOT / "tests" / "light_child.py"))!r}
 """
 
 
@@ -36,7 +34,7 @@ def pytest_collection_finish():
 class Server:
     """Keeps its database and temporary files in `folder`. Ready once constructed."""
 
-    def __init__(self, folder, workers, *, light=False, **variables):
+    def __init__(self, folder, workers, **variables):
         self.temporary_folder = folder / "tmp"
         self.temporary_folder.mkdir(exist_ok=True)
         settings = {
@@ -47,7 +45,7 @@ class Server:
         } | variables
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("SPAREWISE_")}
         self.process = psutil.Popen(
-            [sys.executable, "-c", LIGHTLY + SERVE if light else SERVE],
+            [sys.executable, "-c", SERVE],
             cwd=ROOT,
             env=inherited | settings,
             stdout=subprocess.PIPE,
@@ -69,6 +67,8 @@ class Server:
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """Shared by the whole run, so a test must not count on the jobs that it holds."""
+    if "PYTEST_XDIST_WORKER" not in os.environ:  # Or tests/kernels.py has compiled them.
+        subprocess.run([sys.executable, "-m", "service.workers.warming"], cwd=ROOT)
     running = Server(tmp_path_factory.mktemp("server"), workers=2)
     yield running
     running.stop()
@@ -81,14 +81,11 @@ def client(server):
 
 @pytest.fixture
 def start_server(tmp_path):
-    """Starts servers that a test may kill. They share one database. Keywords set variables.
-
-    Their solvers warm up for series allocations alone, and load the rest when a job needs it.
-    """
+    """Starts servers that a test may kill. They share one database. Keywords set variables."""
     started = []
 
     def start(workers=1, **variables):
-        started.append(Server(tmp_path, workers, light=True, **variables))
+        started.append(Server(tmp_path, workers, **variables))
         return started[-1]
 
     yield start

@@ -10,17 +10,12 @@ import sys
 
 import pytest
 
+# Two processes start from the two ends, so each finds the other's half in the cache.
 WARM_UP = """
 import sys
 from service.analyses import ANALYSES
-if sys.argv[1] == "others":  # An allocation comes to these last, so the halves end together.
-    from solvers import knapsack
-    from solvers.knapsack import coupled
-    knapsack.warm_up()
-    coupled.warm_up()
-for kind, analysis in ANALYSES.items():
-    if kind.startswith("allocation") == (sys.argv[1] == "allocations"):
-        analysis.warm_up(fully=True)
+for analysis in list(ANALYSES.values())[:: int(sys.argv[1])]:
+    analysis.warm_up(fully=True)
 """
 
 _compilers = []
@@ -39,8 +34,8 @@ def pytest_xdist_setupnodes(config):
     for package in ("migrations", "schemas", "service", "solvers"):
         compileall.compile_dir(config.rootpath / package, quiet=2)
     _compilers.extend(
-        subprocess.Popen([sys.executable, "-c", WARM_UP, half], cwd=config.rootpath)
-        for half in ("allocations", "others")
+        subprocess.Popen([sys.executable, "-c", WARM_UP, direction], cwd=config.rootpath)
+        for direction in ("1", "-1")
     )
 
 

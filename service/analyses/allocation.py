@@ -294,7 +294,6 @@ ANALYSIS = Analysis(
     result=AllocationResult,
     solver="solvers.allocation:solve",
     warmer="solvers.allocation:warm_up",
-    preparer="solvers.allocation:prepare",
     report=report,
     assumptions=assumptions,
     proof=proof,

@@ -186,7 +186,6 @@ ANALYSIS = Analysis(
     request=FrontRequest,
     result=FrontResult,
     solver="solvers.allocation.front:solve",
-    preparer="solvers.allocation:prepare",
     report=report,
     assumptions=assumptions,
     proof=proof,

@@ -175,6 +175,7 @@ ANALYSIS = Analysis(
     request=MarkovRequest,
     result=MarkovResult,
     solver="solvers.markov.analysis:solve",
+    warmer="solvers.markov.warming:warm_up",
     report=report,
     assumptions=assumptions,
     proof=proof,

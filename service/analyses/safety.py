@@ -318,7 +318,6 @@ ANALYSIS = Analysis(
     request=VerificationRequest,
     result=VerificationResult,
     solver="solvers.safety.verification:solve",
-    preparer="solvers.safety.verification:prepare",
     report=report,
     assumptions=assumptions,
     proof=proof,

@@ -167,7 +167,6 @@ ANALYSIS = Analysis(
     result=StockResult,
     solver="solvers.stock:solve",
     warmer="solvers.stock:warm_up",
-    preparer="solvers.stock:prepare",
     report=report,
     assumptions=lambda _request, result: result.assumptions,
     proof=proof,

@@ -58,8 +58,6 @@ def serve(settings: Settings, host: str = "127.0.0.1", port: int = 8000) -> None
             lifespan="on",
             timeout_graceful_shutdown=5,
         )
-        if not settings.broker_url:
-            print("Warming up the solvers. The first start takes longest.", flush=True)
         _Server(config, settings.drain_seconds).run([listener])
 
 

@@ -8,7 +8,7 @@
 Inside, a `pool` of threads claims jobs from the store. Each thread has a `runner`, which holds the
 job's `lease` and keeps one warm `child` under `supervision`. The child starts in `child_main`, and
 carries out the `commands` that reach it on its `channel`. One runner serves the `quick_lane`,
-where jobs take short `turns`.
+where jobs take short `turns`. Between jobs, `warming` has the children load the solvers.
 """
 
 from importlib import import_module

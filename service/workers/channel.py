@@ -12,18 +12,21 @@ class Tag(IntEnum):
     # Commands. Each comes after the documents that it works on.
     DOCUMENT = auto()
     WARM_UP = auto()
+    COMPILE = auto()  # Warms up too, and compiles what is missing.
     SOLVE = auto()
     EXPORT = auto()
     IMPORT = auto()
     COMPARE = auto()
     # Replies while a command is carried out.
     PROGRESS = auto()
+    CLOCK = auto()  # Why the job's clock stands still. It is empty once the clock runs again.
     FALLBACK = auto()
     HEADLINE = auto()  # Of the result that follows it, for a job in a study.
     # Every command ends in one of these. FAILED carries a problem document.
     DONE = auto()
     FAILED = auto()
     TURN_OVER = auto()
+    UNCOMPILED = auto()  # A warm-up came to a kernel that is not in the cache.
 
 
 TASKS = {Tag.EXPORT: "export", Tag.IMPORT: "import", Tag.COMPARE: "comparison"}

@@ -74,6 +74,9 @@ class Child:
             return float(times.user + times.system)
         return 0.0
 
+    def lower_priority(self) -> None:
+        os.setpriority(os.PRIO_PROCESS, self._process.pid, 19)
+
     def send(self, tag: Tag, subject: str = "", *documents: bytes) -> None:
         try:
             for document in documents:

@@ -5,6 +5,8 @@ import os
 import shutil
 import signal
 import sys
+from importlib.machinery import SourceFileLoader
+from typing import Any
 
 
 def main() -> None:
@@ -19,7 +21,11 @@ def main() -> None:
     # Imported after the fork, which keeps the watchdog small and free of threads.
     from service.workers.channel import Channel
     from service.workers.commands import serve
+    from solvers import clock
 
+    # Solvers import their libraries on first use, which must not count against a time limit.
+    loader: Any = SourceFileLoader
+    loader.exec_module = clock.stopped(clock.LOADING)(loader.exec_module)
     serve(Channel(channel))
 
 

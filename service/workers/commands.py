@@ -23,11 +23,16 @@ from service.problems import problem
 from service.validation import RequestError, refusal, reread_request
 from service.workers.channel import TASKS, Channel, Tag
 from service.workers.turns import take_turn
+from solvers import clock
 from solvers.control import Control
 
 PROGRESS_SECONDS = 0.25
 
 log = logging.getLogger(__name__)
+
+
+class _Uncompiled(BaseException):
+    """Ends a warm-up. It is no Exception, so that no solver catches it."""
 
 
 class _Replies:
@@ -44,7 +49,7 @@ class _Replies:
 
     def send(self, tag: Tag, payload: bytes) -> None:
         with self._sending:
-            if tag not in (Tag.FALLBACK, Tag.HEADLINE):
+            if tag not in (Tag.CLOCK, Tag.FALLBACK, Tag.HEADLINE):
                 self._progress = None
             self._channel.send(tag, payload)
 
@@ -56,10 +61,12 @@ class _Replies:
         with contextlib.suppress(OSError):
             while True:
                 time.sleep(PROGRESS_SECONDS)
-                with self._sending:
-                    if (progress := self._progress) and progress is not sent:
-                        self._channel.send(Tag.PROGRESS, progress.model_dump_json().encode())
-                        sent = progress
+                if (progress := self._progress) and progress is not sent:
+                    # Outside the lock, since an import would send word of the clock.
+                    report, sent = progress.model_dump_json().encode(), progress
+                    with self._sending:
+                        if self._progress:
+                            self._channel.send(Tag.PROGRESS, report)
 
 
 def serve(channel: Channel) -> None:
@@ -82,23 +89,37 @@ def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -
             kind, _, turn_seconds = subject.partition(" ")
             if turn_seconds:
                 return _solve_for_a_turn(kind, documents[0], replies, float(turn_seconds))
-            return Tag.DONE, _solve(kind, documents[0], replies)
+            with clock.watched_by(lambda reason: replies.send(Tag.CLOCK, reason.encode())):
+                return Tag.DONE, _solve(kind, documents[0], replies)
         if tag is Tag.EXPORT:
             return Tag.DONE, Export.from_json(subject).write(*documents)
         if tag is Tag.COMPARE:
             return Tag.DONE, compare(subject.split(), *documents)
         if tag is Tag.IMPORT:
             return Tag.DONE, _import(documents, **json.loads(subject))
-        for kind in subject.split() or ANALYSES:
-            ANALYSES[kind].warm_up(fully=not subject)
-            for body in documents if ANALYSES[kind].preparer else ():
-                with contextlib.suppress(RequestError):  # Solving it will say what is wrong.
-                    ANALYSES[kind].prepare(reread_request(body, ANALYSES[kind].request))
-        gc.freeze()  # Or a large job has the collector walk all that the libraries hold.
-        return Tag.DONE, b""
+        return _warm_up(subject, may_compile=tag is Tag.COMPILE), b""
     except Exception as error:
         culprit = TASKS.get(tag, "solver")
         return Tag.FAILED, _explain(error, culprit).model_dump_json().encode()
+
+
+def _warm_up(step: str, *, may_compile: bool) -> Tag:
+    """A step is a kind of analysis, perhaps followed by "fully". An empty one does nothing."""
+
+    def listen(reason: str) -> None:
+        if reason == clock.COMPILING and not may_compile:
+            raise _Uncompiled
+
+    kind, _, fully = step.partition(" ")
+    try:
+        if kind:
+            with clock.watched_by(listen):
+                ANALYSES[kind].warm_up(fully=bool(fully))
+    except _Uncompiled:
+        return Tag.UNCOMPILED
+    finally:
+        gc.freeze()  # Or a large job has the collector walk all that the libraries hold.
+    return Tag.DONE
 
 
 def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:

@@ -19,6 +19,7 @@ from service.settings import Settings
 from service.workers.child import COMMAND, ChildDiedError
 from service.workers.quick_lane import QuickLane
 from service.workers.runner import Runner, Turn
+from service.workers.warming import Warming
 
 SWEEP_SECONDS = 1.0
 """How often to look for expired leases, and for jobs that were queued unannounced."""
@@ -66,7 +67,7 @@ class Pool:
         """False while the latest child that was started has failed to warm up."""
         self._drain_until = math.inf
         self._unlogged = SimpleQueue[JobSummary]()
-        self._warm = threading.Event()
+        self._warming = Warming(Runner(store, command))
         self._stopping = threading.Event()
         self._threads = [
             threading.Thread(target=self._sweep, daemon=True),
@@ -75,10 +76,8 @@ class Pool:
         ]
 
     def start(self) -> None:
-        """Return when a child is warm, so that the first job is as quick as any."""
         for thread in self._threads:
             thread.start()
-        self._warm.wait()
 
     @property
     def draining(self) -> bool:
@@ -100,6 +99,7 @@ class Pool:
         self._wake()
         for thread in self._threads:
             thread.join()
+        self._warming.stop()
         self._log_endings()
 
     def offer(self, job_id: str, submission: Submission) -> Future[JobSummary] | None:
@@ -179,19 +179,21 @@ class Pool:
         while not self.draining:
             with self._logging_failures():
                 self._warm_up(runner)
-                self._run(runner, self._next(runner, inbox))
-        self._warm.set()
+                if self._backlog or not (self.can_solve and self._warming.step(runner)):
+                    self._run(runner, self._next(runner, inbox))
         runner.close()
 
     def _work_quick_lane(self) -> None:
         lane, taken = QuickLane(self._store), None
         while not self._stopping.wait(0 if taken else 0.1) and not self.draining:
             taken = None
-            if self._blocked():
-                with self._logging_failures():
+            with self._logging_failures():
+                if self._blocked():
                     self._quick.warm_up()
                     if not self.draining and self._blocked() and (taken := lane.claim()):
                         self._run(self._quick, *taken)
+                if not taken and self.can_solve:
+                    self._warming.step(self._quick)
         self._quick.close()
 
     def _blocked(self) -> bool:
@@ -202,6 +204,7 @@ class Pool:
     def _run(self, runner: Runner, claim: Claim | None, turn: Turn | None = None) -> None:
         if claim is None:
             return
+        self._warming.note_job()
         if job := runner.run(claim, turn):
             self._on_end(job)
             self._unlogged.put(job.summary)
@@ -233,8 +236,6 @@ class Pool:
             self.can_solve = False
             if not self._stopping.wait(SWEEP_SECONDS):
                 log.error("No solver is ready: %s.", death)
-        finally:
-            self._warm.set()
 
     def _sweep(self) -> None:
         recover_at = expire_at = 0.0

@@ -60,7 +60,7 @@ class Runner:
         return max(0, time.monotonic() - self._started)
 
     def warm_up(self) -> Child:
-        """The warm child, started afresh if the last one is gone."""
+        """The child, started afresh if the last one is gone. `warming` loads the rest later."""
         if self._child and self._child.alive:
             return self._child
         self.close()
@@ -68,7 +68,9 @@ class Runner:
             if self._stopped:
                 raise ChildDiedError("the service is stopping")
             child = self._child = Child(self._command)
-        warm_up(child)
+        if warm_up(child, "allocation") is Tag.FAILED:
+            child.kill()
+            raise ChildDiedError("the solver process could not start")
         return child
 
     def begin(self, kind: str, request: bytes) -> None:

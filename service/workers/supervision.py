@@ -9,20 +9,22 @@ from schemas.progress import Progress
 from service.problems import problem
 from service.workers.channel import Tag
 from service.workers.child import Child, ChildDiedError
+from service.workers.deadline import STOPPED_SECONDS, Deadline
+from solvers.clock import LOADING
 
 HEARTBEAT_SECONDS = 0.5
-WARM_UP_SECONDS = 600
 GRACE_SECONDS = 5.0
 GRACE_SECONDS_PER_MB = 4.0
 """Reading a large request and writing its result do not count against the time limit."""
 
 
-def warm_up(child: Child, kind: str = "", *requests: bytes) -> None:
-    """For one kind of analysis and what these requests of it need, or else for all."""
-    child.send(Tag.WARM_UP, kind, *requests)
-    if child.reply(WARM_UP_SECONDS) != (Tag.DONE, b""):
-        child.kill()
-        raise ChildDiedError("the solver process could not start")
+def warm_up(child: Child, step: str = "", command: Tag = Tag.WARM_UP) -> Tag:
+    """Take one of `warming.STEPS`, and say how it ended. With none, wait for the child to start."""
+    child.send(command, step)
+    if reply := child.reply(STOPPED_SECONDS):
+        return reply[0]
+    child.kill()
+    raise ChildDiedError("the solver process could not start")
 
 
 def solve_once(
@@ -36,10 +38,8 @@ def solve_once(
 
     try:
         with closing(Child()) as child:
-            # Loading and compiling must not eat into the time limit.
-            on_progress(Progress(stage="Loading the solvers"))
-            warm_up(child, kind, request)
-            relay(None)
+            on_progress(Progress(stage=LOADING))
+            warm_up(child)
             child.send(Tag.SOLVE, kind, request)
             answer = await_answer(child, time_limit_seconds, len(request), relay)
     except ChildDiedError as death:
@@ -61,14 +61,14 @@ def await_answer(
     headline of each result as that arrives, so the last call is for the result returned.
     """
     grace = GRACE_SECONDS + GRACE_SECONDS_PER_MB * request_bytes / 1e6
-    deadline = time.monotonic() + time_limit_seconds + grace
+    deadline = Deadline(time_limit_seconds + grace)
     heartbeat = time.monotonic() + HEARTBEAT_SECONDS
     progress: Progress | None = None
     fallback: bytes | None = None
     headline = b""
     while True:
-        now = time.monotonic()
-        match child.reply(min(heartbeat, deadline) - now):
+        left = deadline.seconds_left
+        match child.reply(min(heartbeat - time.monotonic(), left)):
             case Tag.DONE, result:
                 on_headline(headline.decode())
                 return result
@@ -78,16 +78,19 @@ def await_answer(
                 return None
             case Tag.PROGRESS, report:
                 progress = Progress.model_validate_json(report)
+            case Tag.CLOCK, reason:
+                deadline.follow(reason)
             case Tag.FALLBACK, result:
                 on_headline(headline.decode())
                 fallback = result
             case Tag.HEADLINE, text:
                 headline = text
             # Only with nothing left to read: it may be this process that was held up.
-            case None if now >= deadline:
+            case None if left <= 0:
                 break
         if time.monotonic() >= heartbeat:
-            if not on_heartbeat(progress):
+            stage = deadline.stopped_for
+            if not on_heartbeat(Progress(stage=stage) if stage else progress):
                 child.kill()
                 return None
             heartbeat = time.monotonic() + HEARTBEAT_SECONDS

@@ -8,13 +8,13 @@ import contextlib
 import os
 import socket
 import tempfile
-import time
 from collections.abc import Callable
 
 import psutil
 
 from service.workers.channel import Channel, Tag
 from service.workers.child import TEMPORARY_FOLDER_VARIABLES
+from service.workers.deadline import Deadline
 
 
 def take_turn(
@@ -35,13 +35,15 @@ def take_turn(
             finally:
                 os._exit(0)
         theirs.close()
-        deadline = time.monotonic() + seconds
+        deadline = Deadline(seconds)
         try:
             with contextlib.suppress(EOFError, OSError):
-                while ours.ready(deadline - time.monotonic()):
+                while ours.ready(deadline.seconds_left):
                     tag, payload = ours.receive()
                     if tag in (Tag.DONE, Tag.FAILED):
                         return tag, payload
+                    if tag is Tag.CLOCK:
+                        deadline.follow(payload)
                     relay(tag, payload)
             return Tag.TURN_OVER, b""
         finally:

@@ -1,4 +1,4 @@
-"""Compiles the kernels that only large diagrams reach, so that no job's time limit pays for it."""
+"""Compile or load the kernels that only large diagrams reach."""
 
 import numpy as np
 

@@ -1,13 +1,12 @@
 """Spares on the shelf: the best stock for one store, or for a depot and its sites.
 
     solve      from a `StockRequest` to its result
-    warm_up    compiles or loads the kernels, outside any job's time limit
-    prepare    the same, for just what one request needs
+    warm_up    compiles or loads the kernels
 
 docs/stock-model.md gives the model, the search, and why `optimal` is a proof.
 """
 
 from solvers.stock.plan import solve
-from solvers.stock.warming import prepare, warm_up
+from solvers.stock.warming import warm_up
 
-__all__ = ["prepare", "solve", "warm_up"]
+__all__ = ["solve", "warm_up"]

@@ -5,10 +5,12 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
-from solvers import kernels
+from solvers import clock, kernels
+from solvers.control import Control
 
 ROOT = Path(kernels.__file__).parent.parent
 USED = '''
@@ -151,6 +153,21 @@ def test_the_cache_is_the_first_folder_that_can_be_written_if_any(monkeypatch, t
         monkeypatch.setenv(name, str(blocked))
     assert kernels.cache_folder() is None
     assert kernels.kernel(lambda: 2)() == 2
+
+
+def test_compiling_does_not_count_against_a_time_limit(monkeypatch):
+    def listen(reason):
+        seconds[0] += 100 * (reason == clock.COMPILING)
+
+    seconds = [0]
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: seconds[0]))
+    monkeypatch.setattr(clock, "_lost_seconds", 0)
+    monkeypatch.setattr(kernels, "cache_folder", lambda: None)
+    control = Control(10)
+    with clock.watched_by(listen):
+        kernels.kernel(lambda: 2)()
+    seconds[0] += 3
+    assert (seconds[0], control.seconds_left) == (103, 7)
 
 
 def test_no_kernel_goes_around_the_cache():

@@ -28,9 +28,7 @@ class Analysis:
     solver: str
     """(request, control) -> result"""
     warmer: str | None = None
-    """() -> None: readies what the example does not reach. Workers call it; `run` does not."""
-    preparer: str | None = None
-    """(request) -> None: readies just what one request needs. `run` calls it."""
+    """() -> None: reaches each kernel that the example does not."""
     report: Callable[[Any, Any], Report]
     """This and the three below take the request and its result."""
     assumptions: Callable[[Any, Any], Iterable[str]]
@@ -47,14 +45,10 @@ class Analysis:
         return dict(extra["examples"][0])
 
     def warm_up(self, *, fully: bool) -> None:
-        """Pay for imports and compiling now, and not within a job's time limit."""
+        """Import, load and compile now, so that no job need wait for it."""
         self.solve(self.request.model_validate(self.example), Control())
         if fully and self.warmer:
             resolve_name(self.warmer)()
-
-    def prepare(self, request: Request) -> None:
-        if self.preparer:
-            resolve_name(self.preparer)(request)
 
     def solve(self, request: Request, control: Control) -> Result:
         result: Result = resolve_name(self.solver)(request, control)

@@ -1,6 +1,7 @@
 """The real child process, with a solver that misbehaves as the request's name tells it to."""
 
 import ctypes
+import importlib
 import mmap
 import os
 import signal
@@ -14,6 +15,7 @@ from schemas.base import Request, Result
 from schemas.errors import AnalysisError, InputError
 from service.analyses import ANALYSES, Analysis
 from service.workers.child_main import main
+from solvers import clock
 
 
 def solve(request, control):
@@ -46,6 +48,13 @@ def solve(request, control):
             end = time.process_time() + 0.6
             while time.process_time() < end:
                 pass
+        case "import":
+            importlib.import_module("slow_library")
+            control.check_time()
+        case "compile and hang":
+            with clock.stopped(clock.COMPILING):
+                pass
+            signal.pause()
         case "flood":
             return Result(method="flood", warnings=["x" * 2**16] * 2**14)
         case "report":
@@ -63,6 +72,21 @@ def convert(form):
     return solve(Request(name=form.file.decode()), None)
 
 
-Analysis.warm_up = lambda self, fully: None
+def warm_up(analysis, fully):
+    """Stock has a kernel, which is compiled once the test makes the file `compiled`."""
+    if analysis.kind != "stock" or "UNRULY_KERNELS" not in os.environ:
+        return
+    folder = Path(os.environ["UNRULY_KERNELS"])
+    if (folder / "compiled").exists():
+        if not (folder / f"compiling.{os.getpid()}").exists():
+            (folder / f"loaded.{os.getpid()}").touch()
+        return
+    with clock.stopped(clock.COMPILING):
+        (folder / f"compiling.{os.getpid()}").touch()
+        while not (folder / "compiled").exists():
+            time.sleep(0.01)
+
+
+Analysis.warm_up = warm_up
 ANALYSES["allocation"] = replace(ANALYSES["allocation"], solver="__main__:solve")
 main()
