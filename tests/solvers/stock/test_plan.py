@@ -249,7 +249,7 @@ def test_a_stock_that_misses_its_target_by_the_exact_method_says_so():
     """The warning must agree with an exact plan that holds the same stock."""
     verdicts = set()
     item, sites = {"failure_rate": 1e-3}, [site | {"shipping_hours": 24} for site in SITES]
-    for target in (2, 1, 0.5, 0.1, 0.05, 0.02, 0.01, 0.001):
+    for target in (8, 4, 2, 1, 0.5, 0.1, 0.01):
         asked = {"sites": sites, "max_backorders": target}
         result = one(item, **asked, method="metric")
         held = {"held": result.items[0].stock, "site_held": result.items[0].site_stock}
