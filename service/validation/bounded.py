@@ -10,26 +10,19 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any
 
 from pydantic import BaseModel, ValidationError
-from pydantic_core import (
-    ErrorDetails,
-    PydanticKnownError,
-    PydanticOmit,
-    core_schema,
-)
+from pydantic_core import ErrorDetails, PydanticKnownError, PydanticOmit, core_schema
 from pydantic_core.core_schema import ValidationInfo, ValidatorFunctionWrapHandler
 
 from schemas.errors import InputError
 from service.validation.places import fields_of
-from service.validation.rewriting import ENTRIES, Schema, validator_of
+from service.validation.rewriting import ENTRIES, R, Schema, validate_changed
 
 MAX_ERRORS = 2000
 MAX_FREE_VALUES = 10_000
 """Within one value that the schema leaves open, such as a template's parameter."""
-
-R = TypeVar("R", bound=BaseModel)
 
 _before = core_schema.no_info_before_validator_function
 _around = core_schema.with_info_wrap_validator_function
@@ -44,8 +37,7 @@ class _Tally:
 def validate(data: object, model: type[R]) -> R | list[ErrorDetails]:
     """The valid request, or else its errors as `errors_in` gives them."""
     try:
-        request: R = validator_of(model, _stopping).validate_python(data)
-        return request
+        return validate_changed(model, _stopping, data)
     except ValidationError as error:
         # A check across the request's fields runs only when each of them is sound.
         if error.error_count() == 1 and not (errors := error.errors())[0]["loc"]:
@@ -56,7 +48,7 @@ def validate(data: object, model: type[R]) -> R | list[ErrorDetails]:
 def errors_in(data: object, model: type[BaseModel]) -> list[ErrorDetails]:
     """Those of `model.model_validate`. With `MAX_ERRORS` or more, some may be missing."""
     try:
-        validator_of(model, _collecting).validate_python(data, context=_Tally())
+        validate_changed(model, _collecting, data, _Tally())
     except ValidationError as error:
         return error.errors(include_url=False)
     return []

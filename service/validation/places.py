@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from schemas.problems import Mistake
+from service.validation.rewriting import schema_of
 
 Path = tuple[str | int, ...]
 Schema = Mapping[str, Any]
@@ -58,7 +59,7 @@ class Places:
     """Finds places in one request's data."""
 
     def __init__(self, model: type[BaseModel], data: object) -> None:
-        self._root: Schema = model.__pydantic_core_schema__
+        self._root: Schema = schema_of(model)
         self._definitions = {each["ref"]: each for each in self._root.get("definitions", ())}
         self._data = data
 

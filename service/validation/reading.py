@@ -3,7 +3,6 @@
 import codecs
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TypeVar
 
 import jiter
 from pydantic import BaseModel
@@ -13,7 +12,7 @@ from schemas.errors import InputError, SparewiseError
 from schemas.problems import Mistake
 from service.validation import bounded, syntax, wording
 from service.validation.places import Path, Place, Places
-from service.validation.rewriting import Schema, validator_of
+from service.validation.rewriting import R, Schema, validate_changed
 from solvers.memory import collector_paused
 
 MAX_BODY_BYTES = 64 << 20
@@ -21,8 +20,6 @@ MAX_MISTAKES = 20
 # One mistake can raise several errors, which are merged, so more are read than are listed.
 _ERRORS_READ = 10 * MAX_MISTAKES
 _LARGE_BYTES, _OPENING_BYTES = 8 << 20, 128 << 10
-
-R = TypeVar("R", bound=BaseModel)
 
 
 class RequestError(SparewiseError):
@@ -61,8 +58,7 @@ def reread_request(body: bytes, model: type[R]) -> R:
     They take most of the time, and one added since a request was stored must not lock it out.
     """
     with collector_paused(), suppress(ValueError):
-        request: R = validator_of(model, _unchecked).validate_python(jiter.from_json(body))
-        return request
+        return validate_changed(model, _unchecked, jiter.from_json(body))
     return read_request(body, model)
 
 
@@ -71,9 +67,8 @@ def _unchecked(schema: Schema) -> Schema:
     inner: Schema = schema.get("schema", {})
     if schema["type"] != "function-after" or inner["type"] != "model":
         return schema
-    declared = inner["cls"].__pydantic_decorators__.model_validators.values()
-    is_check = any(each.func is schema["function"]["function"] for each in declared)
-    return inner if is_check else schema
+    function = schema["function"]["function"]
+    return inner if getattr(inner["cls"], function.__name__, None) is function else schema
 
 
 def refusal(error: InputError, request: BaseModel | None = None) -> RequestError:
@@ -100,7 +95,7 @@ def as_utf8(body: bytes) -> bytes:
 def _read(body: bytes, model: type[R]) -> R:
     if len(body) > _LARGE_BYTES:
         _check_opening(body[:_OPENING_BYTES], model)
-    data = _parse(body, model)
+    data = _parse(body)
     if not isinstance(outcome := bounded.validate(data, model), list):
         return outcome
     mistakes = _mistakes(outcome[:_ERRORS_READ], Places(model, data))
@@ -141,16 +136,15 @@ def _last_path(value: object) -> Path:
     return ()
 
 
-def _parse(body: bytes, model: type[BaseModel]) -> object:
+def _parse(body: bytes) -> object:
     try:
         # NaN and Infinity pass here, so that validation can refuse them at their place.
         return jiter.from_json(body, allow_inf_nan=True, catch_duplicate_keys=True)
     except ValueError as error:
-        complaint = str(error)
-    if found := syntax.find_refused_value(body, complaint):
-        data, path, message = found
-        raise _invalid([Places(model, data).find(path=path).mistake(message)])
-    raise RequestError(400, syntax.explain(body, complaint))
+        told = syntax.explain(body, complaint := str(error))
+    if complaint.startswith(("Detected duplicate key", "number out of range")):
+        raise _invalid([Place().mistake(told)])  # It is JSON, but no valid request.
+    raise RequestError(400, told)
 
 
 def _mistakes(errors: list[ErrorDetails], places: Places) -> list[Mistake]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
-from pydantic import BaseModel
-from pydantic_core import CoreConfig, SchemaValidator
+from pydantic import BaseModel, ConfigDict, RootModel, TypeAdapter
 
 Schema = dict[str, Any]
 Change = Callable[[Schema], Any]
+R = TypeVar("R", bound=BaseModel)
 
 ENTRIES = ("items_schema", "keys_schema", "values_schema")
 _NESTED = (
@@ -20,15 +20,30 @@ _NESTED = (
 
 
 @cache
-def validator_of(model: type[BaseModel], change: Change) -> SchemaValidator:
+def schema_of(model: type[BaseModel]) -> Schema:
+    return dict(TypeAdapter(model).core_schema)
+
+
+def validate_changed(model: type[R], change: Change, data: object, context: object = None) -> R:
     """`change` gives what replaces each part of the schema, from the innermost outwards."""
-    config = CoreConfig(
-        strict=model.model_config.get("strict", False),
-        allow_inf_nan=model.model_config.get("allow_inf_nan", True),
-    )
-    # A prebuilt validator is the model's own, which would ignore the change.
-    schema = _rewrite(model.__pydantic_core_schema__, change)
-    return SchemaValidator(schema, config, _use_prebuilt=False)
+    request: R = _changed(model, change).model_validate(data, context=context).root
+    return request
+
+
+@cache
+def _changed(model: type[BaseModel], change: Change) -> type[RootModel[Any]]:
+    class Rewritten:
+        @classmethod
+        def __get_pydantic_core_schema__(cls, *_: object) -> Any:
+            return _rewrite(schema_of(model), change)
+
+    class Root(RootModel[Any]):
+        model_config = model.model_config | ConfigDict(extra=None, defer_build=True)
+        root: Rewritten
+
+    # Only a forced build reads nested models from the schema. Any other reuses their validators.
+    Root.model_rebuild(force=True)
+    return Root
 
 
 def _rewrite(node: Any, change: Change) -> Any:

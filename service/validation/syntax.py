@@ -1,23 +1,19 @@
 """Why a body is not JSON, told by line and column."""
 
-import json
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
 from io import BytesIO
 from itertools import islice
 
-from service.validation.places import Path, shorten
+from service.validation.places import shorten
 from service.validation.wording import TOO_LARGE
 
 MAX_DEPTH = 200  # jiter's own limit
 
-_REPEATED = "This key is given twice. Keep only one."
 _HALF_CHARACTER = "A \\u escape holds half a character. Write the character itself."
 # By the start of jiter's complaint.
 _MENDS = {
     "EOF": "It ends too soon. Close every quote and bracket, and check that all of it was sent.",
-    "Detected duplicate key": _REPEATED,
+    "Detected duplicate key": "This key is given twice. Keep only one.",
     "control character": "Text runs into a line break or tab. Close its quotes.",
     "expected `,` or `]`": "Add the missing comma or ].",
     "expected `,` or `}`": "Add the missing comma or }.",
@@ -61,46 +57,3 @@ def explain_encoding(error: UnicodeDecodeError) -> str:
         f"The text is not valid {error.encoding.upper()} at line {line}, column {column}. "
         "Save it as UTF-8."
     )
-
-
-@dataclass
-class _Refused:
-    message: str
-
-
-def find_refused_value(body: bytes, complaint: str) -> tuple[object, Path, str] | None:
-    """The data, place and message for a repeated key or an endless number.
-
-    jiter tells only their line, so a second, lenient reading finds the element.
-    """
-    if not complaint.startswith(("Detected duplicate key", "number out of range")):
-        return None
-    try:
-        data = json.loads(body, object_pairs_hook=_mark_repeats, parse_int=_mark_endless)
-        for path, message in _refused(data, ()):
-            return data, path, message
-    except (ValueError, RecursionError):
-        pass  # It is broken further on as well, so the line and column must do.
-    return None
-
-
-def _mark_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    marked: dict[str, object] = {}
-    for key, value in pairs:
-        if not key.isascii():  # json lets lone surrogates through
-            key = key.encode(errors="replace").decode()
-        marked[key] = _Refused(_REPEATED) if key in marked else value
-    return marked
-
-
-def _mark_endless(digits: str) -> object:
-    return _Refused(TOO_LARGE) if len(digits) > 400 else int(digits)
-
-
-def _refused(value: object, path: Path) -> Iterator[tuple[Path, str]]:
-    if isinstance(value, _Refused):
-        yield path, value.message
-    elif isinstance(value, dict | list) and len(path) <= MAX_DEPTH:
-        for step, child in value.items() if isinstance(value, dict) else enumerate(value):
-            if isinstance(child, dict | list | _Refused):
-                yield from _refused(child, (*path, step))

@@ -45,7 +45,6 @@ def test_marked_encodings_are_read(encoding):
         (b'{\n"a": "\xe9"}', "not valid UTF-8 at line 2, column 7"),
         (b'{"a": "\\ud800"}', "half a character"),
         (b'{"a": "\\udc00"}', "half a character"),
-        (b'{"a": 1, "a": 2, oops', "given twice"),
         (b"[" * 201 + b"1" + b"]" * 201, "more than 200 levels"),
         pytest.param(b'{"a":' * 100_000, "more than 200 levels", id="endless nesting"),
     ],
@@ -54,6 +53,14 @@ def test_broken_json_is_refused_with_its_place_and_mend(body, words):
     error = refuse(body)
     assert error.status == 400
     assert words in error.detail
+
+
+@pytest.mark.parametrize(
+    ("value", "words"), [('1, "cost": 2', "given twice"), ("9" * 5000, "too large")], ids=[1, 2]
+)
+def test_json_that_can_be_no_request_is_refused_by_its_line(value, words):
+    error = refuse('{"elements": [\n{"cost": ' + value + "}]}")
+    assert (error.status, "line 2" in error.detail, words in error.detail) == (422, True, True)
 
 
 def test_nesting_at_the_stated_limit_is_parsed():
@@ -69,10 +76,8 @@ def test_nesting_at_the_stated_limit_is_parsed():
         ('"cost": -Infinity', "cost", "infinite"),
         ('"cost": 1e999', "cost", "too large"),
         pytest.param('"cost": ' + "9" * 500, "cost", "too large", id="past a float"),
-        pytest.param('"cost": ' + "9" * 5000, "cost", "too large", id="past the parser"),
         ('"cost": "52"', "cost", "Remove the quotes: 52"),
         ('"cost": true', "cost", "Give a number, not true"),
-        ('"cost": 52, "cost": 53', "cost", "given twice"),
         ('"cots": 52', "cots", "Did you mean cost?"),
         ('"cost": 52, "mtbf": 1', "mtbf", "Did you mean mtbf_hours?"),
         ('"cost": 52, "mission_hour": 1', "mission_hour", "Remove it"),
