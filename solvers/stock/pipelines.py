@@ -18,6 +18,10 @@ from solvers.kernels import kernel
 
 EXACT, METRIC, VARI_METRIC = range(3)
 _LEAST = 1e-307
+MOST_LOSSES = 25_000_000
+"""In one item's table, which then takes 200 MB."""
+_LARGE = 2_000_000
+"""A table of so many losses is not copied to grow or shrink. Its unused room takes no memory."""
 _TAIL = 1e-9
 """Chances are listed down to this share of the backorders that may be neglected."""
 
@@ -79,26 +83,29 @@ def tabulate(
     negligible: float,
     systems: Floats,
     quantity: float,
+    levels: int,
 ) -> tuple[Floats, Ints]:
     """Each site's loss for every stock at the depot and there, until backorders are negligible.
 
     Returns the losses, and spans [depot level, site, 2]: where each row of them starts and ends.
     Levels and rows count up from `floor`. A loss is the backorders or, given a `quantity`, -ln of
-    the item's factor in the site's availability.
+    the item's factor in the site's availability. At most so many depot `levels` are listed. No
+    losses are returned if there would be more than `MOST_LOSSES`.
     """
     tiny = max(negligible * _TAIL, _LEAST)
     at_depot = _chances(depot, 0.0, tiny)
     owed = _backorders(at_depot, depot)
     excess = _excess_variances(owed)
     lowest = highest = min(floor[0], len(owed) - 1)
-    while owed[highest] + excess[highest] > negligible:
+    while owed[highest] + excess[highest] > negligible and highest - lowest + 1 < levels:
         highest += 1
     below = np.zeros(len(owed))
     for level in range(1, len(owed)):
         below[level] = below[level - 1] + at_depot[level - 1]
 
     spans = np.empty((highest - lowest + 1, len(own), 2), np.int64)
-    losses, used = np.empty(32 * (highest - lowest + 1) * len(own)), 0
+    room = 32 * (highest - lowest + 1) * len(own)
+    losses, used = np.empty(room if room < _LARGE else MOST_LOSSES), 0
     exact = method == EXACT and depot > 0
     for site in range(len(own)):
         share = shares[site]
@@ -125,8 +132,11 @@ def tabulate(
                 row = _backorders(_chances(mean, spread, tiny), mean)
             if level > highest:
                 continue
+            if used + len(row) > MOST_LOSSES:
+                return np.empty(0), spans
             if used + len(row) > len(losses):
-                kept, losses = losses, np.empty(2 * (used + len(row)))
+                room = 2 * (used + len(row))
+                kept, losses = losses, np.empty(room if room < _LARGE else MOST_LOSSES)
                 for at in range(used):
                     losses[at] = kept[at]
             spans[level - lowest, site, 0] = used
@@ -143,7 +153,7 @@ def tabulate(
                 if row[stock] <= negligible:
                     break
             spans[level - lowest, site, 1] = used
-    return losses[:used].copy(), spans
+    return losses[:used].copy() if used < _LARGE else losses[:used], spans
 
 
 @kernel

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from schemas.allocation import EngineName
+from schemas.errors import InputError
 from schemas.progress import Progress
 from schemas.stock import MarginalAnalysis, StockFigures, StockPoint, StockRequest, StockResult
 from solvers.control import Control
@@ -27,7 +28,7 @@ _AGREEMENT = 1e-9
 _SECONDS_PER_PAIR = 3e-5
 """About what an item at a site takes to describe."""
 _CURVE_SECONDS = 2.0
-"""What the curve may take beyond the time limit."""
+"""What the curve may take beyond the time limit, at most."""
 
 
 def solve(request: StockRequest, control: Control | None = None) -> StockResult:
@@ -53,9 +54,15 @@ class _Plan:
         request, question, search = self.request, self.question, Search(self.fleet, engine)
         searching = self._for_search(control)
         answer = search.answer(question, searching)
+        if search.too_large and (answer.stock is None or answer.stock is self.fleet.floor):
+            raise InputError(
+                "There are too many stocks to weigh within 1 GB of memory. Plan fewer items at "
+                "once, merge sites, or ask for a less extreme target.",
+                "items",
+            )
         # Only the dynamic program for one limit gives up with time left, and hands over to none.
         alone = engine == "native" and len(question.resources) == 1 and not search.couples(question)
-        outgrown = alone and not searching.expired
+        outgrown = search.too_large or (alone and not searching.expired)
         control.report("describing the stock")
         now = ServiceLevel.of(self.fleet, self.fleet.held) if request.holds_stock else None
         pipelines = advice.PIPELINES[request.method] if request.sites else "Poisson pipelines"
@@ -71,7 +78,9 @@ class _Plan:
         )
         if search.options:
             result.warnings += advice.about_rounding(search.options.table)
-        extra = Control(control.seconds_left + _CURVE_SECONDS)
+        extra = Control(
+            control.seconds_left + min(_CURVE_SECONDS, 0.5 + control.time_limit_seconds / 4)
+        )
         hull = Hull(question, search.options) if search.options else None
         usual = self._marginal_analysis(hull, search, extra)
         if usual and not answer.proven:

@@ -16,7 +16,7 @@ from solvers.groups import hazard_gap
 from solvers.knapsack import Found, TableSolver
 from solvers.stock.fleet import Fleet
 from solvers.stock.question import Answer, Question
-from solvers.stock.tables import NEGLIGIBLE, Options, OutOfTimeError, Tables
+from solvers.stock.tables import NEGLIGIBLE, Options, OutOfTimeError, Tables, TooLargeError
 
 LEAST_STAKE = 1e-280
 """Backorders or unavailability below this are near the end of a double, and count as none."""
@@ -33,6 +33,8 @@ class Search:
     options: Options | None = None
     """Those of the last question, for its curve."""
     method: str = ""
+    too_large: bool = False
+    """Whether the size of the tables ended the search."""
 
     def answer(self, question: Question, control: Control) -> Answer:
         if (question.limits < 0).any():
@@ -43,7 +45,8 @@ class Search:
                 return self._least_loss(question, control)
             options = self._list(question, question.figure(target), target * _HEADROOM, control)
             return self._solve(question, options, target, control)
-        except OutOfTimeError:
+        except OutOfTimeError as error:
+            self.too_large = isinstance(error, TooLargeError)
             return self._known
 
     def _least_loss(self, question: Question, control: Control) -> Answer:

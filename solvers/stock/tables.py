@@ -11,18 +11,24 @@ from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import Choice, OptionTable, Scale, Segments
 from solvers.stock.fleet import Fleet, Stock
-from solvers.stock.pipelines import tabulate
+from solvers.stock.pipelines import MOST_LOSSES, tabulate
 from solvers.stock.question import Question
 from solvers.stock.splits import best_splits
 
 NEGLIGIBLE = 1e-13
 """All the stock beyond the tables could remove at most this share of the loss at stake."""
-_KEPT_BYTES = 800 << 20
+_MOST_FOR_TARGET, _MOST_FOR_BUDGET = 5_200_000, 3_300_000
+"""Options. Their search takes about 130 bytes for each under a target, and 220 under a budget."""
+_KEPT_BYTES = 400 << 20
 """Tables past this much memory are made again whenever they are needed."""
 
 
 class OutOfTimeError(Exception):
     """The time limit came in the middle of a pass over the items."""
+
+
+class TooLargeError(OutOfTimeError):
+    """An item's table, or the options of all the items, would take too much memory."""
 
 
 class Tables:
@@ -38,7 +44,7 @@ class Tables:
         self._quantity = fleet.quantity * by_availability
         self._kept: dict[int, tuple[Floats, Ints]] = {}
         self._changed: dict[int, tuple[Floats, Ints]] = {}
-        self._room = [_KEPT_BYTES]
+        self._room = [_KEPT_BYTES if self.sites > 1 else 0]  # One store reads a table only once.
         self.floor = fleet.floor.copy()
         """The fleet's, but with enough of each free item to make its backorders negligible."""
         for item in question.free.nonzero()[0].tolist():
@@ -54,9 +60,9 @@ class Tables:
         """As `tabulate` gives them."""
         if (table := self._changed.get(item) or self._kept.get(item)) is None:
             table = self._tabulate(item)
-            if self._room[0] > 0:
+            if (size := table[0].nbytes + table[1].nbytes) <= self._room[0]:
                 self._kept[item] = table
-                self._room[0] -= table[0].nbytes + table[1].nbytes
+                self._room[0] -= size
         return table
 
     def but(self, item: int, losses: Floats, spans: Ints) -> "Tables":
@@ -71,11 +77,25 @@ class Tables:
         """Each item's last split and its losses: stocks that follow each other differ in few."""
         return np.full_like(self.floor, -1), np.zeros((self.items, self.sites))
 
-    def _tabulate(self, item: int) -> tuple[Floats, Ints]:
-        fleet = self.fleet
+    def _tabulate(self, item: int, level: int | None = None) -> tuple[Floats, Ints]:
+        """Lists every level of the depot from its floor, or just the one so far above it."""
+        fleet, floor = self.fleet, self.floor[item].copy()
+        floor[0] += level or 0
         pipelines = fleet.depot[item], fleet.own[item], fleet.shares, fleet.method
-        installed = fleet.systems, self._quantity[item]
-        return tabulate(*pipelines, self.floor[item], self._negligible, *installed)
+        installed, levels = (
+            (fleet.systems, self._quantity[item]),
+            MOST_LOSSES if level is None else 1,
+        )
+        losses, spans = tabulate(*pipelines, floor, self._negligible, *installed, levels)
+        if not len(losses):
+            raise TooLargeError
+        return losses, spans
+
+    def _at_level(self, item: int, level: int) -> tuple[Floats, Ints]:
+        """Returns the losses, and the spans [1, site, 2] of just one level of the depot."""
+        if table := self._changed.get(item) or self._kept.get(item):
+            return table[0], table[1][level : level + 1]
+        return self._tabulate(item, level)
 
     def _fill(self, item: int) -> None:
         """Raise a free item's floor to the fewest units that fill every site's row."""
@@ -98,7 +118,8 @@ class Tables:
 
         `levels` [item, 2] keeps the depot to a range, for a quick search that proves nothing.
         """
-        counts, found = np.empty(self.sites, np.int64), []
+        counts, found, listed = np.empty(self.sites, np.int64), [], 0
+        most = _MOST_FOR_BUDGET if question.max_loss is None else _MOST_FOR_TARGET
         for item in range(self.items):
             self.check_time(control)  # a large pipeline at many sites takes a second
             if item % 16 == 0:
@@ -106,27 +127,30 @@ class Tables:
             losses, spans = self.of(item)
             low, high = (0, len(spans) - 1) if levels is None else levels[item].tolist()
             found.append(best_splits(losses, spans, weights, low, high, ceiling, 0, counts))
+            if (listed := listed + len(found[-1][0])) > most:
+                raise TooLargeError
         units, loss, depot = (np.concatenate(column) for column in zip(*found, strict=True))
         owner = np.arange(self.items).repeat([len(each[0]) for each in found])
+        del found
         return Options(self, weights, option_table(question, owner, units, loss), units, depot)
 
     def site_losses(self, stock: Stock) -> Floats:
         """[site], for a stock that lies within the tables."""
         above = stock - self.floor
         for item in (above != self._last[0]).any(axis=1).nonzero()[0].tolist():
-            self._note(item, *self.of(item), above[item])
+            self._note(item, *self._at_level(item, above[item, 0]), above[item])
         return np.asarray(self._last[1].sum(axis=0))
 
     def split(self, item: int, weights: Floats, level: int, total: int) -> Ints:
         """[place]: the best split of a total, with the depot at that level."""
-        (losses, spans), above = self.of(item), np.full(self.sites + 1, level)
-        best_splits(losses, spans, weights, level, level, math.inf, total, above[1:])
+        (losses, spans), above = self._at_level(item, level), np.full(self.sites + 1, level)
+        best_splits(losses, spans, weights, 0, 0, math.inf, total - level, above[1:])
         self._note(item, losses, spans, above)
         return above
 
     def _note(self, item: int, losses: Floats, spans: Ints, above: Ints) -> None:
         splits, site_losses = self._last
-        splits[item], site_losses[item] = above, losses[spans[above[0], :, 0] + above[1:]]
+        splits[item], site_losses[item] = above, losses[spans[0, :, 0] + above[1:]]
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from benchmarks.stock_fleets import depot, store
+from schemas.errors import InputError
 from schemas.stock import StockRequest
 from solvers.knapsack.engines import core_sweep
 from solvers.stock import advice, solve
@@ -263,3 +264,9 @@ def test_a_stock_that_misses_its_target_by_the_exact_method_says_so():
 def test_an_implausible_rate_is_queried(rate, queried):
     result = one({"failure_rate": rate, "resupply_hours": 1}, min_availability=0.9)
     assert warned(result, "rate of 'pump' is implausible") == queried
+
+
+def test_a_table_that_would_not_fit_in_memory_is_refused():
+    sites = [{"name": f"s{n}", "systems": 1000, "shipping_hours": 5} for n in range(200)]
+    with pytest.raises(InputError, match="within 1 GB"):
+        one({"failure_rate": 1e-5, "resupply_hours": 990}, sites=sites, max_unavailability=1e-100)
