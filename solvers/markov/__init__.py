@@ -4,7 +4,7 @@ A model becomes a `chain`, whose `measures` come from `transient` and `long_run`
 use:
 
     expand, trip_rules   a template as states and transitions; the rules of a trip system
-    evolve               the matrix exponential of small chains, many at once
+    evolve               the matrix exponential of chains, many at once
     error_bound          on the relative error of what `evolve` gives
     EPSILON, NEGLIGIBLE  a double's precision, and the chance below which it counts as 0
 

@@ -40,6 +40,12 @@ def evolve(
     `rates` [..., state, state] has an empty diagonal; `columns` [state, column] is non-negative.
     With the identity for `starts`, this gives the matrix exponential itself.
     """
+    if rates.ndim == 3 and rates.shape[-1] >= _SPARSE_FROM:
+        # Large chains go one by one, so that each series can multiply by a sparse matrix.
+        starts = np.broadcast_to(starts, (len(rates), len(hours), rates.shape[-1]))
+        each = [evolve(*pair, hours, columns, control) for pair in zip(rates, starts, strict=True)]
+        ends, sums, counts = zip(*each, strict=True)
+        return Evolution(np.array(ends), np.array(sums), max(counts))
     exits = rates.sum(-1)
     longest = float(hours.max())
     pace = float(exits.max()) or 1 / (longest or 1)

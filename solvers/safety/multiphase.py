@@ -11,16 +11,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array
 
 from schemas.safety import Subsystem
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
-from solvers.markov import EPSILON, NEGLIGIBLE, evolve
+from solvers.markov import NEGLIGIBLE, evolve
 from solvers.safety.chains import StateSpace, indicators, rate_matrices
 from solvers.safety.schedule import Depth, Phase
-
-SPARSE_FROM = 300
 
 
 class PhaseMatrices(NamedTuple):
@@ -79,7 +76,8 @@ def _phase_matrices(
 ) -> tuple[dict[Phase, PhaseMatrices], int]:
     """For each distinct phase, with the most roundings that lie behind any."""
     columns, lengths = indicators(space), {phase.hours for phase in phases}
-    spans = {hours: _exponential(rates, live, hours, columns, control) for hours in lengths}
+    starts = np.eye(len(columns))[live]
+    spans = {h: evolve(rates, starts, np.full(len(live), h), columns, control) for h in lengths}
     matrices = {}
     for phase in set(phases):
         ends, integrals, _ = spans[phase.hours]
@@ -93,54 +91,6 @@ def summed(chances: Floats, targets: Ints, size: int) -> Floats:
     moved = np.zeros((size, *chances.shape[-2::-1]))
     np.add.at(moved, targets, chances.T)
     return np.ascontiguousarray(moved.T)
-
-
-def _exponential(
-    rates: Floats, starts: Ints, hours: float, columns: Floats, control: Control
-) -> tuple[Floats, Floats, int]:
-    if (size := len(columns)) < SPARSE_FROM:
-        return evolve(rates, np.eye(size)[starts], np.full(len(starts), hours), columns, control)
-    each = [_sparse_exponential(csr_array(one), hours, columns, control) for one in rates]
-    powers, integrals, roundings = zip(*each, strict=True)
-    return np.array(powers)[:, starts], np.array(integrals)[:, starts], max(roundings)
-
-
-def _sparse_exponential(
-    rates: csr_array, hours: float, columns: Floats, control: Control
-) -> tuple[Floats, Floats, int]:
-    """As `evolve`. Between tests hidden failures only mount, so the powers stay sparse."""
-    exits = rates.sum(axis=1)
-    pace = max(float(exits.max()), 1 / hours)
-    squarings = math.ceil(math.log2(8 * pace * hours))
-    mean = pace * hours / 2**squarings
-    jumps = csr_array(rates + diags_array(pace - exits)) / pace
-    term = power = eye_array(len(exits), format="csr")
-    visited, gathered = columns, np.zeros_like(columns)
-    weight, count, settled = 1.0, 0, False
-    while not settled:
-        control.check_time()
-        count += 1
-        weight *= mean / count
-        gathered += (gained := weight * visited)
-        term = term @ jumps * (mean / count)
-        power = power + term
-        visited = columns + jumps @ visited
-        settled = (gained <= EPSILON / 64 * gathered + NEGLIGIBLE).all() and (
-            (term - EPSILON / 64 * power).max() <= NEGLIGIBLE
-        )
-    gathered *= math.exp(-mean) / pace
-    power = _stochastic(power)
-    for _ in range(squarings):
-        control.check_time()
-        gathered += power @ gathered
-        power = _stochastic(power @ power)
-    return power.toarray(), gathered, count + 2 * squarings
-
-
-def _stochastic(matrix: csr_array) -> csr_array:
-    matrix.data[matrix.data < NEGLIGIBLE] = 0
-    matrix.data /= np.repeat(matrix.sum(axis=1), np.diff(matrix.indptr))
-    return matrix
 
 
 def _stationary(chances: Floats) -> Floats:

@@ -9,7 +9,6 @@ from scipy.linalg import expm
 
 from schemas.safety import Subsystem
 from solvers.control import Control
-from solvers.safety import multiphase
 from solvers.safety.subsystems import evaluate
 
 HARD = {
@@ -97,12 +96,20 @@ def test_counting_channels_agrees_with_following_each(needed, mttr, mrt):
     assert got[:2] == close(tuple(unlumped_pair(needed, mttr, mrt)))
 
 
-def test_the_sparse_exponential_agrees_with_the_dense(monkeypatch):
-    rare = HARD | {"lambda_du": 1e-10, "lambda_dd": 1e-9, "beta": 0, "beta_d": 0}
-    dense = [figures("1oo4", **fields)[:2] for fields in (HARD, rare)]
-    monkeypatch.setattr(multiphase, "SPARSE_FROM", 0)
-    for fields, expected in zip((HARD, rare), dense, strict=True):
-        assert figures("1oo4", **fields)[:2] == close(expected, 1e-11)
+def test_a_chain_of_hundreds_of_states_keeps_the_digits_of_a_tiny_chance():
+    """Independent channels are all down with the product of their chances, here below 1e-40."""
+    fields = HARD | {"lambda_du": 1e-10, "beta": 0, "beta_d": 0, "mrt_hours": 0}
+    fields |= {"lambda_dd": 1e-20, "mttr_hours": 1e-6, "overhaul_hours": 3000}
+
+    def all_down(hours, found):
+        """A partial test has found half of what had failed by the time `found`."""
+        left = -mp.expm1(-1e-10 * found) / 2
+        return (left - (1 - left) * mp.expm1(-1e-10 * (hours - found))) ** 6
+
+    with mp.workdps(30):
+        spans = [(0, 2000), (2000, 3000)]
+        total = sum(mp.quad(lambda t, a=a: 1e44 * all_down(t, a), [a, b]) for a, b in spans)
+    assert figures("1oo6", **fields).pfd_avg == close(float(total) / 3000e44)
 
 
 def test_eight_channels_with_only_common_causes_act_as_one():
