@@ -1,14 +1,15 @@
 """Turning a parts list into the elements of an allocation, or the items of a stock."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationError, WithJsonSchema
 
 from schemas.base import Model, Name
 from schemas.errors import InputError
-from schemas.imports import File, Form, Imported
+from schemas.imports import File, Form, Imported, SheetOptions
+from schemas.questions import TableAsRead
 
-_MOST_OPTION_CHARACTERS = 256_000
+MOST_OPTION_CHARACTERS = 256_000
 
 Role = Literal[
     "name",
@@ -67,34 +68,19 @@ Role = Literal[
     "not_fitted",
     "ignored",
 ]
-Rows = Annotated[str, Field(pattern=r"^[0-9]{1,9}(-[0-9]{1,9})?$")]
 Lacking = Literal["failure_rate", "cost", "resupply_hours"]
 RateUnit = Literal["per_hour", "per_year", "fit", "fpmh"]
 
 
-class TableOptions(Model):
+class TableOptions(SheetOptions):
     """How to read one table. What is left out is found from the file."""
 
-    sheet: Name | None = None
-    """The worksheet's name."""
-    encoding: Name | None = None
-    """Of a text file, such as `cp1251`."""
-    separator: str | None = Field(default=None, min_length=1, max_length=10)
-    """Between the cells of a text file."""
-    header_row: int | None = Field(default=None, ge=1)
-    """The number of the row that names the columns."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark. It settles a number such as `1,234`."""
     columns: dict[Name, Role] = Field(default={}, max_length=1000)
     """What a column holds, by its header or letter, such as `{"Lambda": "failure_rate"}`."""
     rate_unit: RateUnit | None = None
     """The unit of failure rates whose header gives none."""
     mtbf_unit: Literal["hours", "days", "years"] | None = None
     """The unit of an MTBF whose header gives none. Hours by default."""
-    units: dict[Name, Name] = Field(default={}, max_length=1000)
-    """A column's unit, which overrules its header, such as `{"C": "per year", "D": "per 100"}`."""
-    rows: dict[Rows, Literal["part", "ignored"]] = Field(default={}, max_length=10_000)
-    """What rows are, by their numbers, such as `{"7": "part", "12-15": "ignored"}`."""
     indents: Literal["assemblies", "ignored"] | None = None
     """Whether indented or grouped rows are the parts of an assembly."""
     mode_rates: Literal["part", "mode"] | None = None
@@ -103,12 +89,20 @@ class TableOptions(Model):
     """Whether a blank position means the one above, as after merged cells."""
     totals: Literal["ignored"] | None = None
     """Do not check the rows against the file's own totals."""
+    quantities: Literal["per_assembly", "totals"] | None = None
+    """Whether a quantity counts the units in one assembly, or already those in all of them."""
+    systems: int | None = Field(default=None, ge=1, le=1_000_000)
+    """How many systems the quantities are for, as in the list of a batch. It divides them."""
+    measured: Literal["per_measure", "one_piece"] | None = None
+    """Whether a quantity such as `3 m` has the rate and cost of one metre, or of all of it."""
     repeated_stock: Literal["once", "added", "shelves"] | None = None
     """Whether the rows of one part repeat its stock held, or each have spares of their own, or are
     the shelves that hold it, so that they repeat its quantity instead."""
 
 
 class BomOptions(TableOptions):
+    profile: Name | None = None
+    """The name of the options that the project keeps at `/v1/import-profiles`. Others beat them."""
     request: Literal["allocation", "stock"] = "allocation"
     """Whether to give the `elements` of an allocation, or the `items` of a stock."""
     default_lead_time: Name | None = None
@@ -126,10 +120,8 @@ class BomOptions(TableOptions):
 def _from_json(value: object) -> object:
     if not isinstance(value, str):
         return value
-    if len(value) > _MOST_OPTION_CHARACTERS:
-        raise InputError(
-            f"The options are over {_MOST_OPTION_CHARACTERS:,} characters. Send fewer."
-        )
+    if len(value) > MOST_OPTION_CHARACTERS:
+        raise InputError(f"The options are over {MOST_OPTION_CHARACTERS:,} characters. Send fewer.")
     try:
         return BomOptions.model_validate_json(value)
     except ValidationError as error:
@@ -189,3 +181,7 @@ class ImportedBom(Imported):
     """Every column, the ignored ones included."""
     missing: list[Missing]
     """These parts stay in `request`, and the analysis refuses them until they are completed."""
+    tables: list[TableAsRead] = []
+    """The rows of each table, and what they were read as."""
+    profile: dict[str, Any] = {}
+    """The options to keep at `/v1/import-profiles/{name}`, for the next file of this layout."""

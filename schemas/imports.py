@@ -28,6 +28,37 @@ class Form(Model):
     model_config = ConfigDict(strict=False)
 
 
+Rows = Annotated[str, Field(pattern=r"^[0-9]{1,9}(-[0-9]{1,9})?$")]
+_Header = Annotated[str, Field(max_length=200)]
+
+
+class SheetOptions(Model):
+    """How to find the rows and the columns of any table."""
+
+    sheet: Name | None = None
+    """The worksheet's name."""
+    encoding: Name | None = None
+    """Of a text file, such as `cp1251`."""
+    separator: str | None = Field(default=None, min_length=1, max_length=10)
+    """Between the cells of a text file."""
+    header_row: int | None = Field(default=None, ge=0)
+    """The number of the row that names the columns, or 0 if none does."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark. It settles a number such as `1,234`."""
+    columns: dict[Name, Any] = Field(default={}, max_length=1000)
+    """What a column holds, by its header or letter. Each import has its own roles."""
+    units: dict[Name, Name] = Field(default={}, max_length=1000)
+    """A column's unit, which overrules its header, such as `{"C": "per year", "D": "per 100"}`."""
+    rows: dict[Rows, Literal["part", "ignored"]] = Field(default={}, max_length=10_000)
+    """What rows are, by their numbers, such as `{"7": "part", "12-15": "ignored"}`."""
+    named_rows: dict[Name, Literal["part", "ignored"]] = Field(default={}, max_length=1000)
+    """The same by a row's words, with ` | ` between cells, so that it holds when rows move."""
+    headers: Annotated[list[_Header], Field(max_length=1000)] | Literal["any"] = "any"
+    """The headers that these options were chosen for. Any others lead to a question."""
+    show_from_row: int = Field(default=1, ge=1)
+    """The first of the 100 rows that the answer shows as they were read."""
+
+
 class OpenPsaForm(Form):
     file: Files
     """A fault tree in the Open-PSA Model Exchange Format. For a model that is split over files,

@@ -1,7 +1,7 @@
 """Check an import's fields, whether they come from an upload or the command line."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
@@ -41,6 +41,14 @@ def regrouped(labels: Sequence[Label], contents: Sequence[bytes]) -> Parts:
         else:
             several.setdefault(field, []).append(Upload(file_name, content))
     return {**single, **several}
+
+
+def overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    """Return both sets of options. Those of `over` win, entry by entry, and come last."""
+    return {name: value for name, value in under.items() if name not in over} | {
+        name: overlaid(under.get(name, {}), value) if isinstance(value, dict) else value
+        for name, value in over.items()
+    }
 
 
 def read_form(parts: Parts, model: type[F]) -> F:

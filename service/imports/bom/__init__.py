@@ -1,113 +1,97 @@
 """A parts list as the elements of an allocation, or the items of a stock.
 
-The import checks its own reading against the rest of the file. Where that decides, it reads and
-leaves a note. Where it does not, it raises an `AmbiguousError`, whose choices settle the matter.
+It is read in stages. Each returns a new value, and leaves what it was given as it was:
+
+1. `service.imports.tables` turns bytes into a table of cells, with their formats.
+2. `header` finds the header, and gives each column the role that its words name.
+3. `rows` keeps the parts, and leaves out totals, headings and footers.
+4. `checks` holds the columns' roles against the numbers in the other columns.
+5. `values` reads each part's numbers in their units, and adds those of a second table.
+6. `request` multiplies the quantities down, and gathers the rows into elements or items.
+
+`evidence` has what the stages look at to tell whether a reading agrees with the file. Where that
+decides, they read on and leave a note. Where it does not, they raise an `AmbiguousError`.
 """
 
 from typing import Any
 
-from schemas.bom import BomForm, ImportedBom
+from schemas.bom import BomForm, Column, ImportedBom
 from schemas.questions import AmbiguousError
-from service.imports.bom.alternatives import check_ranks, continue_positions
-from service.imports.bom.columns import assign_roles
-from service.imports.bom.elements import build_elements
-from service.imports.bom.items import build_items
-from service.imports.bom.join import join
-from service.imports.bom.layout import read_into, spread_merged
-from service.imports.bom.lead_times import hours_in as hours_in
-from service.imports.bom.lines import read_lines
-from service.imports.bom.lives import apply_factors
-from service.imports.bom.notes import Notes, quoted
-from service.imports.bom.quantities import check_quantities
-from service.imports.bom.reading import read_rows
-from service.imports.bom.rivals import check_rivals
-from service.imports.bom.rows import drop_other_rows
+from service.imports.bom.checks import check_columns
+from service.imports.bom.header import VOCABULARY, name_columns, restore_export
+from service.imports.bom.request import build_request
+from service.imports.bom.rows import keep_parts
 from service.imports.bom.sheet import Sheet
-from service.imports.bom.spreads import fit_to_lives
-from service.imports.bom.stock_columns import find_stock_columns, leave_unused
+from service.imports.bom.values import read_values
+from service.imports.bom.values.lead_times import hours_in as hours_in
+from service.imports.forms import overlaid
+from service.imports.sheets import find_header, open_table, profile_of
+from service.imports.sheets.words import quoted
 from solvers.memory import collector_paused
 
 
 def import_bom(form: BomForm, *, sized: bool = False) -> ImportedBom:
     """Parts that lack what the analysis needs stay in the request, and are listed in `missing`.
 
-    `sized` reads capacities by their header, for a caller that will add a demand.
+    `sized` reads capacities by their header, for a caller that will add a demand. The caller has
+    already laid the options over those of any profile.
     """
     try:
         with collector_paused():
             return _import(form, sized)
     except AmbiguousError as error:
-        sent = form.options.model_dump(exclude_defaults=True)
+        sent = form.options.model_dump(exclude_unset=True)
+        purpose = {name: sent[name] for name in sent.keys() & {"request", "sites"}}
         for choice in error.question.choices:
-            choice.options = _merged(sent, choice.options)
+            afresh = "profile" in choice.options.get("rates", choice.options)
+            choice.options = purpose if afresh else overlaid(sent, choice.options)
         raise
 
 
 def _import(form: BomForm, sized: bool) -> ImportedBom:
-    notes, options = Notes(), form.options
+    options = form.options
     sized = sized or "capacity" in (*options.columns.values(), *options.rates.columns.values())
-    stock = options.request == "stock"
-    for name in ("default_lead_time", "sites"):
-        if getattr(options, name) and not stock:
-            notes.add(f"The option {name} has no effect unless the option request is stock.")
-    sheet = Sheet("file", options, notes, stock=stock)
-    sheet.alone, sheet.sites = not form.rates, options.sites
-    _open(sheet, form.file, sized)
-    continue_positions(sheet)
-    check_quantities(sheet)
-    if not sheet.exported:
-        check_rivals(sheet)
-    leave_unused(sheet)
-    values = read_rows(sheet)
-    sheets = [sheet]
+    parts, profile = _parts(Sheet("file", options, alone=not form.rates), form.file, sized)
+    rates = None
+    profile.pop("rates", None)
     if form.rates:
-        rates_options = options.rates
-        if not sheet.having("failure_rate") and not rates_options.rate_unit:
-            rates_options = rates_options.model_copy(update={"rate_unit": options.rate_unit})
-        rates = Sheet("rates", rates_options, notes, stock=stock)
-        rates.sites = options.sites
-        _open(rates, form.rates, sized)
-        check_rivals(rates)
-        leave_unused(rates)
-        join(sheet, values, rates, options)
-        sheets.append(rates)
-    apply_factors(sheet, values)
-    fit_to_lives(sheets, values)
-    lines = read_lines(sheet, values)
-    if stock:
-        has_stock = any(table.first("held", "site_held") for table in sheets)
-        parts, missing = build_items(
-            sheet, lines, default_lead_time=options.default_lead_time, has_stock=has_stock
-        )
-    else:
-        check_ranks(sheet, lines)
-        parts, missing = build_elements(sheet, lines)
-    if not parts:
-        raise sheet.error("No fitted part stands under the header. Add a row for each part.")
-    for table in sheets:
-        for heading in table.having("ignored"):
+        rates, profile["rates"] = _parts(Sheet("rates", options, alone=True), form.rates, sized)
+    valued = read_values(parts, rates, options)
+    sheet, request, missing = build_request(valued, options)
+    sheets = [each.copy() for each in (sheet, valued.rates) if each]
+    for each in sheets:
+        for heading in each.having("ignored"):
             if heading.header and not heading.unit:
-                table.note("Columns that were ignored", quoted(heading.header))
+                each.note("Columns that were ignored", quoted(heading.header))
     return ImportedBom(
-        request={"items" if stock else "elements": parts},
-        notes=notes.written(),
-        columns=[column for table in sheets for column in table.described()],
+        request=request,
+        notes=[note for each in sheets for note in each.notes()],
+        columns=[column for each in sheets for column in _columns(each)],
         missing=missing,
+        tables=[each.as_read() for each in sheets],
+        profile=profile,
     )
 
 
-def _open(sheet: Sheet, data: bytes, sized: bool) -> None:
-    """Fill the sheet with the table's parts, with a role for each column."""
-    read_into(sheet, data)
-    assign_roles(sheet, sized=sized)
-    spread_merged(sheet)
-    drop_other_rows(sheet)
-    if sheet.stock:
-        find_stock_columns(sheet)
+def _parts(empty: Sheet, data: bytes, sized: bool) -> tuple[Sheet, dict[str, Any]]:
+    """Take one file through the first four stages. Return its profile too."""
+    table = open_table(empty, data, VOCABULARY, *["life"] * (empty.field == "rates"))
+    table, exported = restore_export(table)
+    headed = find_header(empty, table, VOCABULARY)
+    named = name_columns(headed, exported, sized=sized)
+    return check_columns(keep_parts(named)), profile_of(headed)
 
 
-def _merged(sent: dict[str, Any], answer: dict[str, Any]) -> dict[str, Any]:
-    return sent | {
-        name: _merged(sent.get(name, {}), value) if isinstance(value, dict) else value
-        for name, value in answer.items()
-    }
+def _columns(sheet: Sheet) -> list[Column]:
+    return [
+        Column(
+            table="file" if sheet.field == "file" else "rates",
+            letter=h.letter,
+            header=h.header,
+            role=h.role,
+            unit=h.unit,
+            samples=[text[:80] for text in h.cells[:200] if text][:3],
+        )
+        for h in sheet.headings
+        if h.header or h.role != "ignored" or any(h.cells)
+    ]

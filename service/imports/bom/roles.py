@@ -75,7 +75,7 @@ KINDS: dict[Role, Kind] = {
         " number of parts, no of parts, number of pieces, no of pieces, no of pcs,"
         " number of components, no of components, number of items, no of items,"
         " number of elements, pcs, pieces, nos, units, cantidad, quantita, quantidade, aantal,"
-        " antal, anz, ilosc, ilość, default qty, количество, кол во, 数量",
+        " in each system, antal, anz, ilosc, ilość, default qty, количество, кол во, 数量",
         "pieces",
     ),
     "level": Kind(
@@ -160,7 +160,7 @@ KINDS: dict[Role, Kind] = {
         "weight, unit weight, mass, gewicht, masse, poids, volume, volumen", "resource"
     ),
     "standby": Kind("standby, standby type, standby mode", setting=True),
-    "required": _count("required, units required, required units", least=1),
+    "required": _count("required, units required, required units, must work", least=1),
     "min_spares": _count("min spares, minimum spares"),
     "max_spares": _count("max spares, maximum spares"),
     "switch_reliability": _share("switch reliability"),
@@ -185,6 +185,10 @@ KINDS: dict[Role, Kind] = {
 }
 
 LABELS: tuple[Role, ...] = ("name", "part_number", "description", "position", "designators")
+MAKERS_NUMBER = (
+    r"^(manf|mfr|mfg|mfgr|manu|manufacturers?|maker|hersteller)\W*(s )?"
+    r"(#|p\W?n|part\W*(#|no|nr|num|number)?|no|nr|number|(teile|artikel)?\W?(nummer|nr))\W*$"
+)
 LIVES: tuple[Role, ...] = (
     "failure_rate",
     "line_failure_rate",

@@ -1,0 +1,101 @@
+"""The checks stage: the columns' roles are held against the numbers in the other columns."""
+
+import re
+from itertools import pairwise
+
+from schemas.bom import Role
+from service.imports.bom.checks.beta import check_beta
+from service.imports.bom.checks.quantities import check_quantities
+from service.imports.bom.checks.rivals import check_rivals
+from service.imports.bom.checks.stock_columns import find_stock_columns
+from service.imports.bom.evidence.hierarchy import is_nested, levels_of
+from service.imports.bom.roles import COSTS, RATED
+from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.wording import role_of
+from service.imports.sheets.words import quoted
+
+_OF_STOCK: tuple[Role, ...] = ("lead_time", "held", "site_held", "redundant_units")
+_OF_ALLOCATION: tuple[Role, ...] = (
+    *("mttr", "standby", "max_spares", "switch_reliability", "dormant_factor", "beta"),
+    *("mixing", "crews", "capacity", "max_units", "uncertainty_shape", "varies_with"),
+)
+_LEVEL = r"\b(le?ve?l|lev\b|niv|livello|tier|tiefe)|ebene|stufe|indent|depth|hierarch|struct|struk"
+_OTHER_LEVEL = r"sil\b|safe|stock|qual|risk|rev|msl|moist|crit|sever|prio|maint|repair|order|mm"
+_OTHER_PART = r"alt|replac|subst|super|equiv|similar|mat(es?|ing)|ersatz|old|previous"
+_SAMPLE = 2000
+
+
+def check_columns(parts: Sheet) -> Sheet:
+    sheet = parts.copy()
+    if sheet.stock:
+        find_stock_columns(sheet)
+    if sheet.field == "file" and not sheet.exported:
+        _check_hierarchy(sheet)
+        _check_unknown_headers(sheet)
+    if not sheet.exported:
+        check_beta(sheet)
+    if sheet.field == "file":
+        check_quantities(sheet)
+    if sheet.field == "rates" or not sheet.exported:
+        check_rivals(sheet)
+    for heading in sheet.having(*(_OF_ALLOCATION if sheet.stock else _OF_STOCK)):
+        heading.role, heading.settled = "ignored", True
+    return sheet
+
+
+def _check_hierarchy(sheet: Sheet) -> None:
+    """An overlooked hierarchy would count assemblies as parts, and their parts only once."""
+    for heading in [] if is_nested(sheet) else sheet.unread():
+        if heading.likely not in (*RATED, *COSTS) and (role := _hierarchy_in(sheet, heading)):
+            raise sheet.ask(
+                f"{heading} may say which assembly each row belongs to. Does it?",
+                sheet.as_role(
+                    "Yes: multiply the quantities down",
+                    *((other, "ignored") for other in sheet.having("level", "parent", "item")),
+                    (heading, role),
+                ),
+                sheet.as_role("No: every row is a part", (heading, "ignored")),
+            )
+
+
+def _hierarchy_in(sheet: Sheet, heading: Heading) -> Role | None:
+    cells, values = heading.cells[:_SAMPLE], sheet.having(*RATED, *COSTS)
+    rows = {cell: row for row, cell in enumerate(cells)}
+    dotted = [(row, cell.rpartition(".")[0]) for cell, row in rows.items() if "." in cell]
+    if dotted and all(re.fullmatch(r"\d+(\.\d+)*", cell) for cell in cells):
+        ordered = all(rows.get(above, row) < row for row, above in dotted)
+        first = all(f"{above}.1" in rows for _, above in dotted)
+        if ordered and first and len(rows) == len(cells) and not heading.says("rev|vers|[(]"):
+            return "item"
+    known = levels_of(cells)
+    levels = [level for cell in cells if (level := known[cell]) is not None]
+    steps = [after - before for before, after in pairwise(levels)]
+    if len(levels) == len(cells) and max(steps, default=0) == 1 and levels[0] == min(levels) < 2:
+        above = [row for row, step in enumerate(steps) if step == 1]
+        bare = values and not any(h.cells[row] for h in values[:1] for row in above)
+        marked = any(re.match(r"([.>*+-]) ?\1", cell) for cell in rows) and len(rows) > 1
+        if bare or marked or (heading.says(_LEVEL) and not heading.says(_OTHER_LEVEL)):
+            return "level"
+    for names in [] if heading.says(_OTHER_PART) else sheet.having("part_number", "name"):
+        own, filled = set(names.cells[:_SAMPLE]), [(r, c) for r, c in enumerate(cells) if c]
+        found = sum(cell in own and cell != names.cells[row] for row, cell in filled)
+        if 2 * found > len(filled) and 3 * found >= len(cells) and max(map(len, rows)) > 2:
+            return "parent"
+    return None
+
+
+def _check_unknown_headers(sheet: Sheet) -> None:
+    """Where no header is known, as in another language, ask about each column of numbers."""
+    if not sheet.alone or any(role_of(heading.header) for heading in sheet.headings):
+        return
+    offered: dict[Role, str] = {} if sheet.first("quantity") else {"quantity": "The quantity"}
+    if not sheet.first(*RATED):
+        offered |= {"failure_rate": "The failure rate", "mtbf": "The MTBF"}
+    if not sheet.first(*COSTS):
+        offered["cost"] = "The cost of one unit"
+    for heading in sheet.unread_numbers() if offered.keys() - {"quantity"} else ():
+        raise sheet.ask(
+            f"{heading} holds numbers such as {quoted(max(heading.cells))}. What are they?",
+            *(sheet.as_role(label, (heading, role)) for role, label in offered.items()),
+            sheet.as_role("Something else: leave it out", (heading, "ignored")),
+        )

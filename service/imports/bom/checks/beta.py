@@ -1,0 +1,60 @@
+"""A column Beta: the share of common causes, a Weibull shape, or an FMECA's chance of an effect."""
+
+from service.imports.bom.sheet import Sheet
+
+_SCALE = r"^(weibull )?(alpha|\u03b1|theta|θ)\b"
+_COMMON_CAUSE_AT_MOST = 0.3
+
+
+def check_beta(sheet: Sheet) -> None:
+    beta, shape, scale = (sheet.first(r) for r in ("beta", "weibull_shape", "weibull_scale"))
+    if beta and (beta.settled or not beta.says(r"^(beta|β)\W*$")):
+        beta = None
+    if not scale and (shape or beta):
+        alphas = [heading for heading in sheet.unread_numbers() if heading.says(_SCALE)]
+        other = shape or beta
+        if alphas and other and other.largest > max(alphas[0].largest, 1):
+            raise sheet.ask(
+                f"Either of {alphas[0]} and {other} may be a Weibull shape. Which is it?",
+                sheet.as_role(
+                    str(alphas[0]), (alphas[0], "weibull_shape"), (other, "weibull_scale")
+                ),
+                sheet.as_role(
+                    "Neither: leave both out", (alphas[0], "ignored"), (other, "ignored")
+                ),
+            )
+        if alphas and min(filter(None, alphas[0].figures), default=0) > 1:
+            scale, alphas[0].role = alphas[0], "weibull_scale"
+    if beta and scale and not shape:
+        shape, beta.role = beta, "weibull_shape"
+        sheet.note(f"Beside {scale}, {beta} was read as a Weibull shape, and not as common cause.")
+    elif beta and sheet.first("failure_mode"):
+        beta.role, beta.settled = "ignored", True
+        sheet.note(f"Beside failure modes, {beta} is the chance of an effect, and was not read.")
+    elif beta and not shape:
+        largest = beta.largest
+        in_percent = any(number and number.unit == "%" for number in beta.written)
+        if not in_percent and (largest > _COMMON_CAUSE_AT_MOST or _speaks_of_weibull(sheet)):
+            answers = [sheet.as_role("The share of common causes", (beta, "beta"))] * (largest <= 1)
+            if sheet.first("mtbf"):
+                answers.append(sheet.as_role("A Weibull shape", (beta, "weibull_shape")))
+            raise sheet.ask(
+                f"{beta} reaches {largest:g}. Is it a common-cause share, or a Weibull shape?",
+                *answers,
+                sheet.as_role("Leave it out", (beta, "ignored")),
+            )
+    if scale and not shape and not scale.settled:
+        scale.role = "ignored"
+    if (
+        shape
+        and not scale
+        and not shape.settled
+        and not (shape.says("weibull|beta|β") and sheet.first("mtbf"))
+    ):
+        shape.role = "ignored"
+
+
+def _speaks_of_weibull(sheet: Sheet) -> bool:
+    texts = [text for _, text in sheet.remarks] + [h.header for h in sheet.headings]
+    texts += [cell for heading in sheet.unread() for cell in heading.cells[:50]]
+    return any("weibull" in text.lower() for text in texts)

@@ -1,0 +1,43 @@
+"""The values stage: each part's numbers, in the units of the request's fields."""
+
+from typing import NamedTuple
+
+from schemas.bom import BomOptions
+from service.imports.bom.sheet import Sheet
+from service.imports.bom.values.cells import read_cells
+from service.imports.bom.values.join import join
+from service.imports.bom.values.lead_times import read_lead_times
+from service.imports.bom.values.lives import Values, apply_factors
+from service.imports.bom.values.modes import fold_modes
+from service.imports.bom.values.spreads import fit_to_lives, read_spreads
+
+
+class Valued(NamedTuple):
+    sheet: Sheet
+    rows: list[Values]
+    """The fields of each of its rows."""
+    rates: Sheet | None
+
+
+def read_values(parts: Sheet, second: Sheet | None, options: BomOptions) -> Valued:
+    sheet, rates = parts.copy(), second and second.copy()
+    rows = _read_rows(sheet)
+    if rates:
+        if not sheet.first("failure_rate") and not rates.options.rate_unit:
+            rates.options = rates.options.model_copy(update={"rate_unit": options.rate_unit})
+        if not rates.first("line_cost", "line_failure_rate"):
+            for heading in rates.having("quantity"):
+                heading.role = "ignored"
+        offers = _read_rows(rates)
+        apply_factors(rates, offers)
+        join(sheet, rows, rates, offers, options)
+    apply_factors(sheet, rows)
+    fit_to_lives([sheet, rates] if rates else [sheet], rows)
+    return Valued(sheet, rows, rates)
+
+
+def _read_rows(sheet: Sheet) -> list[Values]:
+    rows = read_cells(sheet)
+    read_spreads(sheet, rows)
+    read_lead_times(sheet, rows)
+    return fold_modes(sheet, rows)
