@@ -91,7 +91,7 @@ class TableOptions(SheetOptions):
     """Do not check the rows against the file's own totals."""
     quantities: Literal["per_assembly", "totals"] | None = None
     """Whether a quantity counts the units in one assembly, or already those in all of them."""
-    systems: int | None = Field(default=None, ge=1, le=1_000_000)
+    for_systems: int | None = Field(default=None, ge=1, le=1_000_000)
     """How many systems the quantities are for, as in the list of a batch. It divides them."""
     measured: Literal["per_measure", "one_piece"] | None = None
     """Whether a quantity such as `3 m` has the rate and cost of one metre, or of all of it."""
@@ -115,6 +115,10 @@ class BomOptions(TableOptions):
     """The header of the column that both tables share. The part number by default."""
     rates_join_on: Name | None = None
     """That column's header in the second table, if it differs."""
+
+
+class ProfileNames(Model):
+    profiles: list[str]
 
 
 def _from_json(value: object) -> object:

@@ -10,7 +10,17 @@ from fastapi_offline import FastAPIOffline
 
 from service import __version__
 from service.access.keys import Keys
-from service.api import events, imports, jobs, manual, operations, studies, submissions, templates
+from service.api import (
+    events,
+    imports,
+    jobs,
+    manual,
+    operations,
+    profiles,
+    studies,
+    submissions,
+    templates,
+)
 from service.api.body_lanes import BodyLanes
 from service.api.errors import handle_errors, respond
 from service.api.guard import Guard, declare_keys
@@ -54,6 +64,7 @@ def create_app(settings: Settings) -> FastAPI:
                 yield {
                     "settings": settings,
                     "dispatcher": dispatcher,
+                    "engine": engine,
                     "keys": Keys(engine),
                     "metrics": Metrics(engine, settings),
                     "readiness": Readiness(dispatcher.store),
@@ -86,6 +97,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.include_router(submissions.router)
     app.include_router(templates.router)
     app.include_router(imports.router)
+    app.include_router(profiles.router)
     app.include_router(jobs.router)
     app.include_router(events.router)
     app.include_router(studies.router)

@@ -69,7 +69,8 @@ _add_route(
         '`/v1/allocations`, or with the options `{"request": "stock"}` into the `items` of one for '
         "`/v1/stocks`. Nothing is stored. `columns` shows how each column was read, and `missing` "
         "lists the parts that lack a rate, a cost or a lead time. What is ambiguous is refused "
-        "with a `question`, each of whose choices has the `options` to send.\n\n"
+        "with a `question`, each of whose choices has the `options` to send. The answer's "
+        "`profile` can be kept at `/v1/import-profiles/{name}`, for the next such file.\n\n"
         f"Choose a file before you press **Execute**, such as one that holds:\n```\n{_PARTS}```"
     ),
     example={"file": _PARTS},

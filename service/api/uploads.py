@@ -11,6 +11,7 @@ from schemas.imports import MAX_FILES, MAX_UPLOAD_BYTES, Form, Upload
 from schemas.problems import Problem
 from service.api.bodies import receive
 from service.api.disconnects import while_connected
+from service.api.profiles import expand_profile
 from service.imports.forms import Parts, takes_several
 from service.validation import refusal
 from service.workers import Converter
@@ -33,6 +34,8 @@ async def import_upload(http: Request, form: type[Form], importer: str) -> bytes
     lane = http.state.body_lanes.for_size(sum(map(len, chunks)))
     try:
         parts = await to_thread.run_sync(_parts, chunks, boundary, form, limiter=lane)
+        if "options" in form.model_fields:
+            parts = await to_thread.run_sync(expand_profile, http, parts, limiter=lane)
     except InputError as error:
         raise refusal(error) from None
     del chunks

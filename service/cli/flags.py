@@ -49,10 +49,20 @@ MaxGap = Annotated[
     float | None, option("SHARE", "Stop within this share of the best, such as 0.01.")
 ]
 
+Profile = Annotated[str | None, option("NAME", "Start from the answers of this profile.", _PARTS)]
+SaveProfile = Annotated[str | None, option("NAME", "Keep the answers as a profile.", _PARTS)]
+Project = Annotated[str, option("NAME", "The project that keeps the profiles.", _PARTS)]
+
 
 def _list_flags(
+    profile: Profile = None,
+    save_profile: SaveProfile = None,
+    project: Project = "default",
+    headers: Annotated[
+        str | None, option("any", "Use the profile though the columns have changed.", _PARTS)
+    ] = None,
     sheet: Annotated[str | None, option("NAME", "The worksheet.", _PARTS)] = None,
-    header_row: Annotated[int | None, option("N", "The row of the headers.", _PARTS)] = None,
+    header_row: Annotated[int | None, option("N", "The headers' row, or 0.", _PARTS)] = None,
     column: Annotated[list[str] | None, option("HEADER=ROLE", _COLUMN, _PARTS)] = None,
     rate_unit: Annotated[str | None, option("UNIT", _RATE_UNIT, _PARTS)] = None,
     mtbf_unit: Annotated[str | None, option("UNIT", _MTBF_UNIT, _PARTS)] = None,
@@ -74,6 +84,15 @@ def _list_flags(
     totals: Annotated[
         str | None, option("ignored", "Do not check against the file's totals.", _PARTS)
     ] = None,
+    quantities: Annotated[
+        str | None, option("OF", "What quantities count: per_assembly or totals.", _PARTS)
+    ] = None,
+    for_systems: Annotated[
+        int | None, option("N", "How many systems the list's quantities are for.", _PARTS)
+    ] = None,
+    measured: Annotated[
+        str | None, option("HOW", "A quantity such as 3 m: per_measure or one_piece.", _PARTS)
+    ] = None,
     decimal: Annotated[str | None, option("MARK", _DECIMAL, _PARTS)] = None,
     separator: Annotated[str | None, option("TEXT", "Between cells.", _PARTS)] = None,
     encoding: Annotated[str | None, option("NAME", "Such as cp1251.", _PARTS)] = None,
@@ -85,6 +104,7 @@ def _list_flags(
         str | None, option("HEADER", "Its header in this file, if that differs.", _RATES)
     ] = None,
     rates_sheet: Annotated[str | None, option("NAME", "As above.", _RATES)] = None,
+    rates_headers: Annotated[str | None, option("any", "As above.", _RATES)] = None,
     rates_header_row: Annotated[int | None, option("N", "As above.", _RATES)] = None,
     rates_column: Annotated[list[str] | None, option("HEADER=ROLE", "As above.", _RATES)] = None,
     rates_rate_unit: Annotated[str | None, option("UNIT", "As above.", _RATES)] = None,

@@ -5,6 +5,7 @@ import os
 import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,9 +14,12 @@ import typer
 from schemas.errors import InputError
 from service.cli.exits import explained_errors
 from service.cli.files import read_import
+from service.cli.flags import Profile, Project, SaveProfile
+from service.cli.profiles import keep_profile, load_profile
 
 if TYPE_CHECKING:
     from schemas.imports import Imported
+    from schemas.questions import Question
 
 app = typer.Typer(help="Turn another tool's file into a request.", no_args_is_help=True)
 
@@ -32,18 +36,26 @@ def bom(
         str | None,
         typer.Option(metavar="JSON", help='How to read them, such as {"rate_unit": "fit"}.'),
     ] = None,
+    profile: Profile = None,
+    save_profile: SaveProfile = None,
+    project: Project = "default",
 ) -> None:
     """Print a parts list as a request's elements or items. Notes go to standard error."""
     from schemas.bom import BomForm
     from service.imports.bom import import_bom
-    from service.imports.forms import read_form
+    from service.imports.forms import read_form, with_profile
 
     files = {"file": file} | ({"rates": rates} if rates else {})
     with explained_errors():
         parts = {name: read_import(path) for name, path in files.items()}
         parts["options"] = os.fsencode(options or "")
         with _named_as_typed(files), _with_choices():
+            sent = read_form(parts, BomForm).options.model_dump(exclude_unset=True)
+            named = json.dumps(sent | {"profile": profile} if profile else sent).encode()
+            parts["options"] = with_profile(named, partial(load_profile, project))
             imported = import_bom(read_form(parts, BomForm))
+        if save_profile:
+            keep_profile(project, save_profile, imported.profile)
         _print(imported, compact=len(parts["file"]) > 1 << 20)
         for column in imported.columns:
             if column.role != "ignored":
@@ -113,6 +125,12 @@ def prism(
         _print(imported, compact=sum(map(len, parts.values())) > 1 << 20)
 
 
+def rows_asked(question: "Question") -> list[str]:
+    """Return a line for each row that a question names."""
+    rows = question.table.rows if question.table else []
+    return [f"Row {r.row}: {' | '.join(r.cells)}"[:300] for r in rows if r.row in question.rows]
+
+
 @contextmanager
 def _with_choices() -> Iterator[None]:
     """End a question with the flag for each of its answers."""
@@ -125,7 +143,8 @@ def _with_choices() -> Iterator[None]:
             f"  {choice.label}: --options {shlex.quote(json.dumps(choice.options))}"
             for choice in error.question.choices
         )
-        raise InputError("\n".join([str(error), *choices]), *error.place) from None
+        rows = (f"  {row}" for row in rows_asked(error.question))
+        raise InputError("\n".join([str(error), *rows, *choices]), *error.place) from None
 
 
 @contextmanager

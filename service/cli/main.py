@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperCommand
 
 from service import __version__
-from service.cli import imports, keys, studies
+from service.cli import imports, keys, profiles, studies
 from service.cli.exits import Exit, FailIfMissed, explained_errors
 from service.cli.flags import AsJson, Author, Note, Out, Study, TableName
 from service.cli.optimize import optimize
@@ -28,6 +28,7 @@ app = typer.Typer(
 )
 app.add_typer(imports.app, name="import")
 app.add_typer(keys.app, name="keys")
+app.add_typer(profiles.app, name="profiles")
 app.add_typer(studies.app, name="studies")
 app.command(epilog=_EXIT_CODES)(optimize)
 app.command(epilog=_EXIT_CODES)(stock)

@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,10 @@ from schemas.errors import InputError
 from schemas.questions import AmbiguousError
 from service.cli.files import read_import
 from service.cli.flag_values import Flags, pairs
+from service.cli.imports import rows_asked
+from service.cli.profiles import keep_profile, load_profile
 from service.imports.bom import import_bom
+from service.imports.forms import with_profile
 
 _MOST_LISTED = 100
 _LACKING = {"failure_rate": "failure rate", "cost": "cost", "resupply_hours": "lead time"}
@@ -35,8 +39,12 @@ def rates_file(flags: Flags) -> Path | None:
 
 def read_list(file: Path, flags: Flags, *, sized: bool = False, **more: object) -> ImportedBom:
     """`more` are the command's own options of the import."""
-    imported = _import(file, rates_file(flags), _options(flags, more), sized=sized)
+    sent = _options(flags, {"request": "allocation", **more}).model_dump_json(exclude_unset=True)
+    whole = with_profile(sent.encode(), partial(load_profile, flags["project"]))
+    imported = _import(file, rates_file(flags), BomOptions.model_validate_json(whole), sized=sized)
     _tell(imported)
+    if flags["save_profile"]:
+        keep_profile(flags["project"], flags["save_profile"], imported.profile)
     return imported
 
 
@@ -47,11 +55,10 @@ def _options(flags: Flags, more: Mapping[str, object]) -> BomOptions:
             given[name] = pairs(flags[prefix + flag], _flag(prefix + name), example)
         return {name: value for name, value in given.items() if value is not None}
 
-    joins = {name: flags[name] for name in ("join_on", "rates_join_on")}
+    whole = {name: flags[name] for name in ("profile", "join_on", "rates_join_on")} | dict(more)
+    whole = {name: value for name, value in whole.items() if value is not None}
     try:
-        return BomOptions.model_validate(
-            of_table("") | joins | dict(more) | {"rates": of_table("rates_")}
-        )
+        return BomOptions.model_validate(of_table("") | whole | {"rates": of_table("rates_")})
     except ValidationError as error:
         mistake = error.errors()[0]
     option = ".".join(map(str, mistake["loc"][: 2 if mistake["loc"][0] == "rates" else 1]))
@@ -91,10 +98,10 @@ def _import(file: Path, rates: Path | None, options: BomOptions, *, sized: bool)
             message = str(error)
         lines = [f"{str(file)!r}: {_with_option_flags(message)}"]
         if isinstance(error, AmbiguousError):
-            lines += [
-                f"{choice.label}: {' '.join(_as_flags(choice.options, options.model_dump()))}"
-                for choice in error.question.choices
-            ]
+            lines += rows_asked(error.question)
+            for choice in error.question.choices:
+                mend = " ".join(_as_flags(choice.options, options.model_dump()))
+                lines.append(f"{choice.label}: {mend or 'leave out --profile'}")
         raise InputError("\n  ".join(lines)) from None
 
 

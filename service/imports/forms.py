@@ -1,10 +1,12 @@
 """Check an import's fields, whether they come from an upload or the command line."""
 
-from collections.abc import Mapping, Sequence
+import json
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from schemas.bom import MOST_OPTION_CHARACTERS, BomOptions
 from schemas.errors import InputError
 from schemas.imports import File, Form, Upload
 from service.imports.other_formats import refuse_other_format
@@ -49,6 +51,21 @@ def overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
         name: overlaid(under.get(name, {}), value) if isinstance(value, dict) else value
         for name, value in over.items()
     }
+
+
+def with_profile(options: bytes, load: Callable[[str], dict[str, Any]]) -> bytes:
+    """Lay the options, as JSON, over those of the profile that they name and that `load` gives."""
+    try:
+        sent = BomOptions.model_validate_json(options[: 4 * MOST_OPTION_CHARACTERS])
+    except ValidationError:
+        return options  # `read_form` explains what is wrong with them.
+    if not sent.profile:
+        return options
+    try:
+        whole = overlaid(load(sent.profile), sent.model_dump(exclude_unset=True))
+    except InputError as error:
+        raise InputError(str(error), "options") from None
+    return json.dumps(whole, ensure_ascii=False).encode()
 
 
 def read_form(parts: Parts, model: type[F]) -> F:

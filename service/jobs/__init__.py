@@ -4,10 +4,12 @@
 - `Store` makes every change to a job. It takes a `Submission`, gives a worker a `Claim` for the
   length of a `LEASE`, and gives a reader a `StoredJob`.
 - `Store.studies` lists, renames and deletes the `Studies` that keep jobs as revisions.
+- `Profiles` keeps a project's options for imports by name.
 """
 
 from service.jobs import tables
 from service.jobs.database import UnstorableTextError, connect, migrate
+from service.jobs.profiles import Profiles
 from service.jobs.records import Claim, StoredJob, Submission
 from service.jobs.store import EXPIRY_BATCH, LEASE, KeyReusedError, QueueFullError, Store
 from service.jobs.studies import Studies, StudyConflictError
@@ -17,6 +19,7 @@ __all__ = [
     "LEASE",
     "Claim",
     "KeyReusedError",
+    "Profiles",
     "QueueFullError",
     "Store",
     "StoredJob",

@@ -151,3 +151,11 @@ callbacks = sa.Table(
     sa.Column("due_at", Moment, index=True),
     sa.Column("outcome", sa.Text),
 )
+
+import_profiles = sa.Table(
+    "import_profiles",
+    metadata,
+    sa.Column("project", sa.String(200), primary_key=True),
+    sa.Column("name", sa.String(200), primary_key=True),
+    sa.Column("options", sa.JSON, nullable=False),
+)

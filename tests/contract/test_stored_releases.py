@@ -54,6 +54,10 @@ def test_a_database_of_an_earlier_release_migrates_lists_fetches_and_exports(
         assert job_id in report
         assert f"Sparewise {dump.stem}" in report
 
+    # The table of import profiles is newer than the database.
+    http.put("/v1/import-profiles/Weekly", json={"rate_unit": "fit"}).raise_for_status()
+    assert http.get("/v1/import-profiles").json() == {"profiles": ["Weekly"]}
+
     # Studies keep their revisions, which can still be compared.
     studies = http.get("/v1/studies").json()["studies"]
     assert [study["name"] for study in studies] == ([] if dump.stem == "0.1.0" else ["Kühler"])

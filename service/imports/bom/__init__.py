@@ -41,7 +41,7 @@ def import_bom(form: BomForm, *, sized: bool = False) -> ImportedBom:
             return _import(form, sized)
     except AmbiguousError as error:
         sent = form.options.model_dump(exclude_unset=True)
-        purpose = {name: sent[name] for name in sent.keys() & {"request", "sites"}}
+        purpose = form.options.model_dump(include={"request", "sites"}, exclude_defaults=True)
         for choice in error.question.choices:
             afresh = "profile" in choice.options.get("rates", choice.options)
             choice.options = purpose if afresh else overlaid(sent, choice.options)

@@ -13,18 +13,17 @@ import { editable, number } from "./numbers.js";
 
 export const YEAR = 8760;
 const MONTH = YEAR / 12;
-const SPANS = [
-  [/^(h|hrs?|hours?)$/, 1],
-  [/^(y|a|yrs?|years?|annum)$/, YEAR],
-  [/^(mo|mos|mths?|months?)$/, MONTH],
-  [/^(w|wks?|weeks?)$/, 168],
-  [/^(d|days?)$/, 24],
-  [/^(mins?|minutes?)$/, 1 / 60],
-  [/^(s|secs?|seconds?)$/, 1 / 3600],
-  [/^(kh|(1000|10\^3|1e3|thousand) ?(h|hrs?|hours))$/, 1e3],
-  [/^(mh|(10\^6|1e6|million) ?(h|hrs?|hours))$/, 1e6],
-  [/^(10\^9|1e9|billion) ?(h|hrs?|hours)$/, 1e9],
-];
+const { spans, powers } = await (await fetch(new URL("units.json", import.meta.url))).json();
+const hoursBy = (...kinds) =>
+  new Map(
+    Object.values(spans).flatMap((span) =>
+      kinds.flatMap((kind) => span[kind]?.split(" ") ?? []).map((w) => [w, span.seconds / 3600]),
+    ),
+  );
+const [HOURS, PER] = [hoursBy("words", "letters"), hoursBy("per")];
+const POWER = `(?:10\\^|1e)(\\d)|1((?:000)+)|(m(?=h)|${Object.keys(powers).join("|")})`;
+const SCALED = new RegExp(`^(?:${POWER}) ?(h|[a-z]{2,})$`);
+const RATE = /^(?:failures? )?(%)? ?(\/|(?:per|pro|par|an?) )?\s*(.+)$/;
 const RATE_UNITS = ["FIT", "per million h", "per year", "per hour"];
 /** Above this, a failure rate without a unit is more likely in another unit than per hour. */
 const LIKELY_RATE = 0.01;
@@ -32,7 +31,13 @@ const LIKELY_RATE = 0.01;
 /** Drops the binary noise of a product, so that 99.9% is 0.999. */
 const tidy = (value) => Number(value.toPrecision(15));
 const short = (value) => editable(Number(value.toPrecision(6)));
-const hoursIn = (unit) => SPANS.find(([pattern]) => pattern.test(unit))?.[1];
+
+/** The hours in a span such as "weeks", "kh" or "10^6 h". */
+function hoursIn(unit) {
+  const [, digit, zeros, word, span] = unit.match(SCALED) ?? [];
+  if (!HOURS.has(span)) return HOURS.get(unit);
+  return 10 ** (digit ?? zeros?.length ?? powers[word] ?? 6) * HOURS.get(span);
+}
 
 const ask = (question, texts) => ({
   question,
@@ -50,8 +55,8 @@ function perHour(value, unit) {
   if (/^fits?$/.test(unit)) return tidy(value / 1e9);
   if (unit === "fpmh") return tidy(value / 1e6);
   if (/^(h|hr)\^?-1$/.test(unit)) return value;
-  const [, percent, span] = unit.match(/^(?:failures? )?(%)? ?(?:\/|per |an? )\s*(.+)$/) ?? [];
-  const hours = span && hoursIn(span);
+  const [, percent, per, span] = unit.match(RATE) ?? [];
+  const hours = per ? hoursIn(span) : PER.get(span?.replace(".", ""));
   return hours ? tidy(value / hours / (percent ? 100 : 1)) : undefined;
 }
 
@@ -132,7 +137,8 @@ function readLife(value, unit, figure, word) {
   if (rate === undefined) return undefined;
   const reading = rateReading(rate) + (rate > 0 ? `, MTBF ${duration(1 / rate)}` : "");
   if (/^fits?$/.test(unit)) return { key: "fit", value, reading };
-  if (/^fpmh$|^(\/|per )\s*(10\^6|1e6|million)/.test(unit)) return { key: "fpmh", value, reading };
+  const perMillion = /^fpmh$|^(\/|per )\s*(10\^6|1e6|million) ?h/.test(unit);
+  if (perMillion) return { key: "fpmh", value, reading };
   return { key: "failure_rate", value: rate, reading };
 }
 

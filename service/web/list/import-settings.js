@@ -2,9 +2,7 @@
 //
 // A `reading` is `{files, options, again()}`. A `source` is "file", or "rates" for the second one.
 
-import { api } from "../lib/api.js";
-import { button, field, h, select, table } from "../lib/dom.js";
-import { capital } from "../lib/wording.js";
+import { field, h, select } from "../lib/dom.js";
 
 const RATE_UNITS = {
   per_hour: "per hour",
@@ -24,11 +22,14 @@ const MENUS = [
     "repeated_stock",
     { once: "counts once", added: "adds up", shelves: "is a shelf to a row" },
   ],
+  ["Quantities", "quantities", { per_assembly: "are per assembly", totals: "are totals" }],
+  ["A quantity of 3 m", "measured", { per_measure: "is 3 units", one_piece: "is one piece" }],
   ["The file's totals", "totals", { ignored: "are not checked" }],
 ];
 const BOXES = [
   ["Sheet", "sheet"],
   ["Header row", "header_row"],
+  ["Systems that it is for", "for_systems"],
   ["Between cells", "separator"],
   ["Encoding", "encoding"],
 ];
@@ -37,34 +38,17 @@ const JOINS = [
   ["Its name in the second", "rates_join_on"],
 ];
 const ROWS = { ignored: "Rows to leave out", part: "Rows that are parts" };
-const ROLE_NAMES = {
-  mtbf: "MTBF",
-  mttr: "Repair time",
-  held: "Stock held",
-  site_held: "Stock held at a site",
-  required: "Must work",
-  beta: "Common cause, β",
-};
 
-const spaced = (name) => name.replaceAll("_", " ");
-const optionsOf = ({ options }, source) => (source === "rates" ? (options.rates ??= {}) : options);
-let roles;
-
-/** What a column can be read as, which only the service knows in full. Call it first. */
-export async function loadRoles() {
-  if (roles) return;
-  const { schemas } = (await api("openapi.json")).components;
-  const names = schemas.Column.properties.role.enum;
-  roles = names.map((role) => [role, ROLE_NAMES[role] ?? capital(spaced(role))]);
-}
+export const optionsOf = ({ options }, source) =>
+  source === "rates" ? (options.rates ??= {}) : options;
 
 function tableSettings(reading, source, boxes, menus = []) {
   const chosen = optionsOf(reading, source);
   const storing =
     (key) =>
     ({ target: { value } }) => {
-      const isRow = key === "header_row" && /^\d+$/.test(value.trim());
-      chosen[key] = isRow ? Number(value) : value || undefined;
+      const isCount = ["header_row", "for_systems"].includes(key) && /^\d+$/.test(value.trim());
+      chosen[key] = isCount ? Number(value) : value || undefined;
       reading.again();
     };
   const box = ([label, key]) =>
@@ -125,52 +109,4 @@ export function importSettings(reading, onFiles) {
       h("div", { class: "fields" }, tableSettings(reading, "file", JOINS)),
     ],
   ];
-}
-
-export function columnsTable(reading, columns) {
-  function row({ table: source, letter, header, role, unit, samples }) {
-    const chosen = optionsOf(reading, source);
-    const name = `${source === "rates" ? "Second file, " : ""}${letter}`;
-    const control = (key, label) => ({
-      "id": `${key}-${source}-${letter}`,
-      "aria-label": label,
-      async "onchange"({ target: { id, value } }) {
-        chosen[key] = { ...chosen[key], [letter]: value.trim() || undefined };
-        await reading.again();
-        document.getElementById(id)?.focus();
-      },
-    });
-    const typed = chosen.units?.[letter];
-    const hasUnit = unit || typed || /rate$|^mt[bt][fr]$|cost$|_time$/.test(role);
-    const found = RATE_UNITS[unit] ?? spaced(unit ?? "");
-    return [
-      `${name}: ${header}`,
-      select(
-        roles,
-        chosen.columns?.[letter] ?? role,
-        control("columns", `Column ${name} is read as`),
-      ),
-      hasUnit &&
-        h("input", { value: typed ?? found, ...control("units", `Unit of column ${name}`) }),
-      h("span", { class: "muted" }, samples.join(" · ")),
-    ];
-  }
-  const headers = ["Column", "Read as", "Unit", "First cells"];
-  return h("div", { class: "reading-table" }, table(headers, columns.map(row)));
-}
-
-/** A refusal lists no columns, so one must be named by its letter. */
-export function columnByLetter({ options, again }) {
-  const [letter, role] = [h("input", { value: "A", size: 3 }), select(roles, "name")];
-  function apply() {
-    options.columns = { ...options.columns, [letter.value.trim().toUpperCase()]: role.value };
-    again();
-  }
-  return h(
-    "div",
-    { class: "actions by-letter" },
-    field("Read column", letter),
-    field("as", role),
-    button("Read again", apply),
-  );
 }

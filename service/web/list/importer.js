@@ -16,14 +16,16 @@ import { amount } from "../lib/numbers.js";
 import { sourcesOf } from "../lib/opening.js";
 import { save } from "../lib/result.js";
 import { plain } from "../lib/wording.js";
-import { columnByLetter, columnsTable, importSettings, loadRoles } from "./import-settings.js";
+import { importSettings } from "./import-settings.js";
+import { profileKeeper, profileMenu } from "./profiles.js";
+import { loadRoles, readTable } from "./read-table.js";
 
 const TYPING_PAUSE_MS = 300;
 const CURRENCY = /^([A-Z]{3}|\p{Sc})$/u;
 
 export function importer(bench, { key, noun, sample, options, forget, adopt, mend }) {
   const output = h("div", { "class": "stack", "aria-live": "polite" });
-  const [title, settings] = [h("h3"), h("div", { class: "stack" })];
+  const [title, profiles, settings] = [h("h3"), h("div"), h("div", { class: "stack" })];
   const text = h("textarea", {
     rows: 5,
     wrap: "off",
@@ -45,6 +47,7 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
     { "class": "card stack", "aria-label": "Import", onkeydown },
     h("div", { class: "actions spread" }, title, button("Close", close, { class: "quiet" })),
     pasted,
+    profiles,
     output,
     h(
       "details",
@@ -53,7 +56,7 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
       settings,
     ),
   );
-  let reading, lastColumns, pause;
+  let reading, lastTables, pause;
   let turn = 0;
 
   const refuse = (error, ...more) => fill(output, problemBox(error), more);
@@ -73,7 +76,11 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
 
   function begin(file, rates) {
     turn++;
-    [reading, lastColumns] = [{ files: { file, rates }, options: {}, again: read }, null];
+    // A profile that was chosen holds while its list is typed or pasted.
+    const profile = element.isConnected && !file.name ? reading.options.profile : undefined;
+    reading = { files: { file, rates }, options: { profile }, again: read };
+    lastTables = [];
+    output.inert = false;
     pasted.hidden = file instanceof File;
     fill(output);
     drawSettings();
@@ -89,12 +96,13 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
       rates && `, with rates from ${rates.name} `,
       rates && file.name && button("Swap them", swap, { class: "link" }),
     );
+    fill(profiles, profileMenu(reading, readAnew));
     fill(settings, importSettings(reading, readAnew));
   }
 
   function readAnew() {
     drawSettings();
-    read();
+    if (reading.files.file.size) read();
   }
 
   function use(imported, columns) {
@@ -113,12 +121,14 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
     bench.redraw(`/${key}`);
   }
 
-  function accepted({ request, columns, notes, missing }) {
+  const tables = (rows) => lastTables.map((table) => readTable(reading, table, rows));
+
+  function accepted({ request, columns, notes, missing, profile }) {
     const { length } = request[key];
     const these = length === 1 ? `this ${noun}` : `these ${amount(length)} ${noun}s`;
     const then = missing.length ? ", where you can fill in what is missing." : ".";
     return [
-      columnsTable(reading, columns),
+      tables(),
       noteList(notes, request),
       mend?.(reading, missing),
       h(
@@ -127,6 +137,7 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
         button(`Use ${these}`, () => use(request, columns), { class: "primary" }),
         h("span", { class: "muted" }, `They replace the ${noun}s below${then}`),
       ),
+      profileKeeper(reading, profile),
     ];
   }
 
@@ -151,22 +162,23 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
     const mine = ++turn;
     const body = new FormData();
     for (const [name, file] of Object.entries(reading.files)) if (file) body.append(name, file);
-    body.append("options", JSON.stringify({ ...reading.options, ...options?.() }));
-    fill(output, h("p", { class: "muted" }, "Reading…"));
+    const purpose = { request: "allocation", ...options?.() };
+    body.append("options", JSON.stringify({ ...reading.options, ...purpose }));
+    // The old reading keeps its place on the page, but cannot be used.
+    if (!output.hasChildNodes()) fill(output, h("p", { class: "muted" }, "Reading…"));
+    output.inert = true;
     const [roles, answer] = await Promise.allSettled([
       loadRoles(),
       api("v1/imports/bom", { body }),
     ]);
     if (mine !== turn) return;
-    const error = answer.reason;
+    const { question } = answer.reason ?? {};
+    output.inert = false;
+    lastTables = answer.value?.tables ?? (question?.table ? [question.table] : lastTables);
     if (roles.reason) refuse(roles.reason);
-    else if (error?.question) fill(output, asked(error.question));
-    else if (error)
-      refuse(error, lastColumns ? columnsTable(reading, lastColumns) : columnByLetter(reading));
-    else {
-      lastColumns = answer.value.columns;
-      fill(output, accepted(answer.value));
-    }
+    else if (question) fill(output, asked(question), tables(question.rows));
+    else if (answer.reason) refuse(answer.reason, tables());
+    else fill(output, accepted(answer.value));
   }
 
   function readText(list) {

@@ -228,7 +228,7 @@ def _check_designators(sheet: Sheet, column: Heading) -> None:
 
 def _check_batch(sheet: Sheet, column: Heading) -> None:
     """A list for 25 boards has 25 times as many units as designators, or a title that says so."""
-    given, places = sheet.options.systems, sheet.first("designators")
+    given, places = sheet.options.for_systems, sheet.first("designators")
     if given == 1 or (given and not sheet.profile):
         return
     figures = column.figures[:_SAMPLE]
@@ -253,8 +253,8 @@ def _check_batch(sheet: Sheet, column: Heading) -> None:
     if size != (given or 1) and (divides or (size and len(over) > 1 and not is_nested(sheet))):
         raise sheet.ask(
             f"{finding} How many systems are the quantities for?",
-            *[(f"For {size}: divide them", {"systems": size})] * (size > 1),
-            ("For one: take them as they stand", {"systems": 1}),
+            *[(f"For {size}: divide them", {"for_systems": size})] * (size > 1),
+            ("For one: take them as they stand", {"for_systems": 1}),
         )
 
 

@@ -79,7 +79,7 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
     lines = list(map(Line, sheet.lines, *labels, variants or [""] * len(values), values))
     _part_rounded_codes(sheet, lines)
     assemblies = set(above) - {None}
-    totalled, systems = assemblies and are_totals(sheet, hierarchy), sheet.options.systems or 1
+    totalled, systems = assemblies and are_totals(sheet, hierarchy), sheet.options.for_systems or 1
     if systems > 1:
         sheet.note(f"The quantities were read as those of {systems:,} systems, and divided.")
     column = sheet.first("quantity")
@@ -120,7 +120,7 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
         else:
             uses[keys[row]] += line.quantity
             opened[row] = line
-            _note_assembly(sheet, line)
+            _note_assembly(sheet, line, "" if totalled else ", with quantities multiplied down")
     if sheet.totals:
         weights = [0.0] * len(lines)
         for row in kept:
@@ -202,8 +202,8 @@ def _structure(sheet: Sheet) -> tuple[Hierarchy, set[int]]:
     return hierarchy, set(unnamed_totals(sheet))
 
 
-def _note_assembly(sheet: Sheet, line: Line) -> None:
-    sheet.leave_out(line.row, "Assemblies were replaced by their parts", line)
+def _note_assembly(sheet: Sheet, line: Line, how: str) -> None:
+    sheet.leave_out(line.row, f"Assemblies were replaced by their parts{how}", line)
     if life_of(line.values) or line.values.get("cost"):
         sheet.note("An assembly's own rate and cost were left out, as its parts count", line)
     if line.values.get("held") or any(line.values.get("site_held", {}).values()):

@@ -180,3 +180,15 @@ def test_a_merged_cell_counts_for_each_of_its_rows_unless_they_are_one_part(make
     assert read(make(rows, [(1, 2, column) for column in range(4)])) == USUAL
     rows = [[*HEAD, "Failure mode"], ["Relay", 4, 15, 3, "Open"], [None, None, 10, None, "Shut"]]
     assert read(make([*rows, FUSE], [(1, 2, column) for column in (0, 1, 3)])) == USUAL
+
+
+def test_a_part_number_is_what_its_cell_shows_and_still_joins_by_its_digits(make):
+    file = make([["Name", "Part no."], ["Fan", (67, '"K-"0000')], ["Pump", (1234, "00-000")]])
+    elements = imported(file, "Part no.|FIT\nK-0067|5\n1234|7").request["elements"]
+    assert [(e["part_number"], e["fit"]) for e in elements] == [("K-0067", 5), ("01-234", 7)]
+
+
+def test_bold_rows_are_the_headings_and_other_bare_rows_are_parts(make):
+    bold = {"bold": True}
+    rows = [["Name", "Qty"], [("Cab", bold)], ["Seat"], ["Lamp", 2], [("Rear", bold)], ["Hook"]]
+    assert [e["name"] for e in imported(make(rows)).request["elements"]] == ["Seat", "Lamp", "Hook"]
