@@ -8,6 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 CHECKS = (
     "not_a_server_error",
     "status_code_conformance",
@@ -17,6 +19,7 @@ CHECKS = (
 )
 
 
+@pytest.mark.slow
 def test_no_request_gets_a_500_or_an_answer_outside_the_schema(start_server, tmp_path):
     server = start_server(workers=2)
     command = [

@@ -11,6 +11,7 @@ def document(client):
 
 
 def test_every_route_is_described_and_its_example_runs(client, document):
+    assert "/v1/allocations" in document["paths"]
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             values = {"path": {}, "query": {}}

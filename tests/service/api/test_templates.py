@@ -7,7 +7,7 @@ def test_every_listed_template_is_described_and_answers_as_its_editable_form_doe
     templates = client.get(ROUTE).json()["templates"]
     assert len(templates) == 10
     for template in templates:
-        assert all(each["description"].endswith(".") for each in template["parameters"])
+        assert {each["description"][-1] for each in template["parameters"]} == {"."}
         explicit = client.get(f"{ROUTE}/{template['name']}").json()
         named, edited = (
             client.post("/v1/markov/analyses", json=body).json()["result"]["groups"]

@@ -111,7 +111,7 @@ def test_a_chart_says_when_it_leaves_curves_out():
 def test_the_inputs_hold_a_templates_defaults_but_no_callback():
     document = solved("markov-sweep", callback_url="https://plm.example.com/secret-token")
     text = text_of(report(document))
-    assert all(name in text for name in document.request.model.numbers)
+    assert {name in text for name in document.request.model.numbers} == {True}
     assert "secret-token" not in text
 
 

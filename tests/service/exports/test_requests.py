@@ -12,6 +12,7 @@ from schemas.rbd import EvaluationRequest
 from service.exports.requests import as_allocation, as_diagram
 from solvers.allocation.allocate import solve as allocate
 from solvers.rbd.evaluation import solve as evaluate
+from tests.seeds import seeds
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 RATE = {"failure_rate": 1e-5}
@@ -81,7 +82,7 @@ def designed(body):
     return request, allocate(request)
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", seeds(45, quick=12))
 def test_a_design_and_its_diagram_fail_alike(seed):
     request, design = designed(random_allocation(seed))
     diagram = EvaluationRequest.model_validate(as_diagram(request, design))

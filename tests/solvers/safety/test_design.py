@@ -15,6 +15,7 @@ from service.analyses.safety_design import report
 from solvers.control import Control
 from solvers.safety import verification
 from solvers.safety.design import solve
+from tests.seeds import seeds
 
 EXAMPLE = Path(__file__).parents[3] / "examples" / "overpressure-loop-design.json"
 ENGINES = ["native", "cp-sat", "highs", "cbc"]
@@ -84,7 +85,7 @@ def drawn(seed):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(16, quick=5))
 def test_every_engine_agrees_with_verifying_every_design(seed, engine):
     body, limits, loops = drawn(seed)
 

@@ -82,6 +82,7 @@ PARTIAL = IMPERFECT | {"partial_test": {"interval_hours": 500, "coverage": 0.4}}
         ("1oo2D", "alarm", IMPERFECT, [(800, 0.7), (800, 0.7), (400, 1)]),
     ],
 )
+@pytest.mark.slow
 def test_a_simulation_agrees_with_the_markov_method(voting, reaction, tests, calendar):
     rates = {"lambda_du": DU, "lambda_dd": DD, "lambda_s": SAFE * voting.endswith("D")}
     rates |= {"beta": BETA, "beta_d": BETA_D, "mttr_hours": MTTR, "mrt_hours": MRT}

@@ -207,7 +207,7 @@ def test_the_curve_has_no_point_that_free_units_would_improve():
 def test_an_order_that_the_held_stock_makes_needless_is_warned_of():
     items = [PUMP | {"held": 12}, PUMP | {"name": "fan", "held": 1, "site_held": {"east": 1}}]
     result = plan({"sites": SITES, "items": items}, max_backorders=0.05, keep_held=True)
-    assert all(item.buy for item in result.items)
+    assert [item.buy > 0 for item in result.items] == [True, True]
     assert warned(result, "Units of 'pump' are bought while held ones do next to nothing")
     items = [PUMP | {"held": 9, "cost": 5}, PUMP | {"name": "fan"}]
     fresh = plan({"systems": 10, "items": items}, max_backorders=1.01)

@@ -79,7 +79,9 @@ def test_a_margin_takes_the_loop_just_to_its_target(more):
     assert verify(VALVE, target_sil=4, measures=["margins"]).subsystems[0].rate_margin is None
     loop, more = [SENSORS, VALVE, LOGIC], more | {"target_sil": 2}
     assert verify(*loop, **more).subsystems[0].rate_margin is None
-    for index, each in enumerate(verify(*loop, measures=["margins"], **more).subsystems):
+    subsystems = verify(*loop, measures=["margins"], **more).subsystems
+    assert len(subsystems) == len(loop)
+    for index, each in enumerate(subsystems):
         for nudge, met in ((1, True), (1 + 1e-6, False)):
             raised = scaled(loop[index], each.rate_margin * nudge)
             assert verify(*loop[:index], raised, *loop[index + 1 :], **more).meets_target is met

@@ -139,6 +139,7 @@ def test_mean_spread_and_drivers_agree_with_quadrature(shape, error_factor):
     )
 
 
+@pytest.mark.slow
 def test_the_stated_error_of_the_mean_holds_over_many_seeds_and_is_not_padded():
     scores = []
     for shape, error_factor in (("three trains", 3), ("three trains", 100)):
@@ -150,6 +151,7 @@ def test_the_stated_error_of_the_mean_holds_over_many_seeds_and_is_not_padded():
     assert 0.2 < np.std(scores[:60]) < 0.5  # An exact 99% error would give 0.39.
 
 
+@pytest.mark.slow
 def test_the_stated_errors_of_percentiles_and_chances_hold_over_many_seeds():
     """A product of lognormal probabilities is lognormal."""
     blocks = {f"b{i}": {"unreliability": 1e-4, "error_factor": 2} for i in range(20)}

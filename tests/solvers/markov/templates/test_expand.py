@@ -55,7 +55,9 @@ def test_rates_are_valid_at_every_corner_of_the_parameters_ranges(name):
     for corner in product(*map(ends, keys)):
         changes = dict(zip(keys, corner, strict=True))
         template.check_numbers(changes)
-        assert all(0 <= rate <= 1e15 for rate in model.formula_values(changes).values())
+        rates = model.formula_values(changes).values()
+        assert rates
+        assert all(0 <= rate <= 1e15 for rate in rates)
 
 
 @pytest.mark.parametrize(
