@@ -27,7 +27,8 @@ QUICK_LANE_BYTES = (500_000, 8_000_000)
 TURN_CPU_SECONDS = 4.0
 """Enough to start a child and load its libraries as well. A busy machine does not shorten it."""
 CHECK_SECONDS = 0.2
-IDLE_CHILDREN = 2
+IDLE_CHILDREN = MAIN_LANE_WIDTH + 1
+"""A page that asks for several pictures at once also uses the first quick lane."""
 IDLE_CHILD_MB = 250
 """A child that holds more than this after its work is not kept for the next."""
 
