@@ -10,10 +10,10 @@ from itertools import chain, compress, count, islice
 from operator import eq, itemgetter
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
 from typing_extensions import TypedDict
 
-from schemas import arithmetic
+from schemas import arithmetic, markov_units
 from schemas.base import Model, Name, Probability
 from schemas.errors import InputError
 from schemas.markov_limits import MAX_STATES, MAX_TRANSITIONS
@@ -32,6 +32,11 @@ def _is_identifier(name: str) -> str:
 State = Annotated[str, Field(min_length=1, max_length=200)]
 Rate = float | Annotated[str, Field(max_length=arithmetic.MAX_LENGTH)]
 ParameterName = Annotated[Name, AfterValidator(_is_identifier)]
+# The service writes only templates out, and their parameters are plain numbers.
+Quantity = Annotated[
+    float | Annotated[str, Field(max_length=100)],
+    WithJsonSchema({"type": "number"}, mode="serialization"),
+]
 Transition = TypedDict("Transition", {"from": State, "to": State, "rate": Rate})
 
 
@@ -48,9 +53,10 @@ class ExplicitModel(Model):
 
     initial: State | dict[State, Probability]
     """The state at time 0, or the probability of each."""
-    parameters: dict[ParameterName, float] = Field(default={}, max_length=1000)
+    parameters: Mapping[ParameterName, Quantity] = Field(default={}, max_length=1000)
+    """Each is a number, or text with a unit, such as `72 h`, `32 FIT` or `90%`."""
     transitions: list[Transition] = Field(min_length=1, max_length=MAX_TRANSITIONS)
-    """A rate is per hour: a number, or arithmetic on parameters such as `3 * lambda * (1 - dc)`."""
+    """A rate is per hour: a number, or a formula such as `3 * lambda * (1 - dc)` or `1 / 8 h`."""
     groups: dict[Name, Annotated[list[State], Field(max_length=MAX_STATES)]] = Field(
         min_length=1, max_length=100
     )
@@ -78,8 +84,13 @@ class ExplicitModel(Model):
         return first, array("i", map(first.setdefault, rates, count()))
 
     @cached_property
-    def formulas(self) -> dict[str, int]:
+    def _written(self) -> dict[str, int]:
         return {rate: index for rate, index in self.rates[0].items() if isinstance(rate, str)}
+
+    @cached_property
+    def formulas(self) -> dict[str, int]:
+        """Each formula as plain arithmetic, with the first transition that has it."""
+        return {markov_units.in_hours(text): index for text, index in self._written.items()}
 
     @property
     def start(self) -> dict[str, float]:
@@ -91,23 +102,17 @@ class ExplicitModel(Model):
 
     @property
     def numbers(self) -> dict[str, float]:
-        """The parameters that may be varied."""
-        return self.parameters
+        """The parameters that may be varied, in hours, per hour or as shares."""
+        return {name: markov_units.value_of(each) for name, each in self.parameters.items()}
 
     def check_numbers(self, changes: Mapping[str, float]) -> None:
         """Raise if the model would be invalid with these parameters changed."""
         self.formula_values(changes)
 
     def formula_values(self, changes: Mapping[str, float]) -> dict[str, float]:
-        parameters, values = {**self.parameters, **changes}, {}
-        for text, index in self.formulas.items():
-            try:
-                formula = arithmetic.parse(text)
-                for name in formula.names:
-                    if name not in parameters:
-                        raise InputError(unknown("parameter", name, parameters))
-            except InputError as error:
-                raise InputError(str(error), "transitions", index, "rate") from None
+        parameters, values = {**self.numbers, **changes}, {}
+        for text, index in self._written.items():
+            formula = arithmetic.parse(markov_units.in_hours(text))
             values[text] = rate = formula.value(parameters)
             if not _is_rate(rate):
                 given = ", ".join(f"{name} = {parameters[name]:g}" for name in formula.names)
@@ -146,6 +151,23 @@ class ExplicitModel(Model):
         for rate, index in self.rates[0].items():
             if not isinstance(rate, str) and not _is_rate(rate):
                 raise self._bad_rate(index, rate)
+        return self
+
+    @model_validator(mode="after")
+    def _formulas_give_rates(self) -> Self:
+        for name, value in self.parameters.items():
+            if isinstance(value, str) and not markov_units.is_quantity(value):
+                mend = "Give a number, or one with its unit, such as '72 h', '32 FIT' or '90%'."
+                raise InputError(mend, "parameters", name)
+        for text, index in self._written.items():
+            try:
+                markov_units.check_syntax(text)
+                for name in arithmetic.parse(markov_units.in_hours(text)).names:
+                    if name not in self.parameters:
+                        raise InputError(unknown("parameter", name, self.parameters))
+                markov_units.check_is_rate(text, self.parameters)
+            except InputError as error:
+                raise InputError(str(error), "transitions", index, "rate") from None
         self.check_numbers({})
         return self
 

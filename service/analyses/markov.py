@@ -126,6 +126,12 @@ def assumptions(request: Request, _result: Result) -> Iterator[str]:
     """Those of every analysis of a chain."""
     yield "The system is a continuous-time Markov chain: every rate is constant, and is per hour."
     yield "Only the model's states and transitions occur. Error bounds take its rates as exact."
+    models = [value for _, value in request if isinstance(value, ExplicitModel)]
+    if any(isinstance(each, str) for model in models for each in model.parameters.values()):
+        yield (
+            "A parameter with a unit enters formulas and sweeps in hours, per hour or as a share. "
+            "A year is 8,760 hours, and a month 730."
+        )
     if any(isinstance(value, TemplateModel) for _, value in request):
         yield "A template's states are those of this version. Its defaults are among the inputs."
 

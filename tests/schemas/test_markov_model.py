@@ -60,3 +60,47 @@ def test_a_faulty_model_is_refused_at_its_place(fields, place, words):
     (mistake,) = refusal.value.mistakes
     assert mistake.field == f"model.{place}"
     assert words in mistake.message
+
+
+def with_units(formula):
+    parameters = {"repair": "3 days", "lambda": "32 FIT", "dc": "90%", "bare": 0.5, "d": 4}
+    model = {"initial": "up", "groups": {"down": ["down"]}, "parameters": parameters}
+    return read_request(json.dumps({"model": model | rate(formula)}).encode(), MarkovRequest).model
+
+
+@pytest.mark.parametrize(
+    ("formula", "per_hour"),
+    [
+        ("1/8 h", 0.125),
+        ("1 / d", 0.25),
+        ("2 * 32 FIT", 6.4e-8),
+        ("1 / repair + 876 per year", 1 / 72 + 0.1),
+        ("lambda * (1 - dc) * bare", 1.6e-9),
+        ("max(0, lambda^2 * repair)", 32e-9**2 * 72),
+        ("repair^-1", 1 / 72),
+        ("1e-5 * dc", 9e-6),
+        ("1 / (30 min + 5400 s)", 0.5),
+    ],
+)
+def test_units_are_converted_to_hours(formula, per_hour):
+    assert with_units(formula).formula_values({}) == {formula: pytest.approx(per_hour, rel=1e-14)}
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("repair", "is a time, not a rate. Here repair is 3 days"),
+        ("2 * (1 - bare) * 72 h", "is a time"),
+        ("1 / lambda", "is a time"),
+        ("bare * repair", "is not a rate"),
+        ("lambda * repair", "is not a rate"),
+        ("dc", "is not a rate"),
+        ("lambda + repair", "do not fit"),
+        ("exp(repair) * lambda", "do not fit"),
+        ("8 h 2", "at character 5"),
+    ],
+)
+def test_a_formula_that_is_no_rate_by_its_units_is_refused(formula, words):
+    with pytest.raises(RequestError) as refusal:
+        with_units(formula)
+    assert words in refusal.value.detail
