@@ -6,9 +6,17 @@ from dataclasses import is_dataclass
 from decimal import Decimal
 from functools import cache
 from types import GenericAlias
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    model_validator,
+)
 
 from schemas.errors import InputError
 
@@ -93,12 +101,25 @@ class Request(Model):
     """An http or https address that is told when the job ends. The operator must list its host."""
     study: Name | None = None
     """Keeps the job as the next revision of the study of this name, which is made on first use."""
+    based_on: Annotated[int, Field(ge=0, le=1_000_000), Whole] | None = Field(
+        default=None, exclude=True
+    )
+    """The revision of the study that this request was made from, or 0 for a new study. Unless that
+    is still the latest, the request is refused with 409."""
     author: Text | None = None
     """Who asks. The report prints it."""
     note: Annotated[str, Field(max_length=2000), AfterValidator(_lines)] | None = None
     """What is new in this revision, or anything else that the report should say."""
     sources: list[Text] = Field(default=[], max_length=1000)
     """The names of the files that the inputs were imported from. The report prints them."""
+
+    @model_validator(mode="after")
+    def _revision_has_a_study(self) -> Self:
+        if self.based_on is not None and self.study is None:
+            raise InputError(
+                "A revision belongs to a study. Add study, or remove this.", "based_on"
+            )
+        return self
 
 
 class Result(Model):

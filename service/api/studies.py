@@ -14,6 +14,7 @@ from sqlalchemy.exc import IntegrityError
 from schemas.base import Text
 from schemas.problems import Problem
 from schemas.studies import Changes, Renaming, Study, StudyPage
+from service.access.keys import DEFAULT_PROJECT
 from service.api import openapi
 from service.api.bodies import read_body
 from service.api.disconnects import while_connected
@@ -63,6 +64,25 @@ async def _example(dispatcher: Dispatcher, project: str) -> str:
 
 
 StudyId = Annotated[str, Depends(_study_id)]
+
+
+class Project(BaseModel):
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+    name: str | None
+    """The project of the key that was sent. It is null while the service has no keys."""
+
+
+@router.get(
+    "/project",
+    operation_id="get_project",
+    summary="Name the project",
+    response_description="The project.",
+)
+async def get_project(http: Request) -> Project:
+    """Says whose studies and jobs the other routes show."""
+    keys_exist, _ = await http.state.keys.standing("")
+    return Project(name=(http.state.project or DEFAULT_PROJECT) if keys_exist else None)
 
 
 class StudyListing(BaseModel):

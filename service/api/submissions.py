@@ -22,7 +22,7 @@ _WAITING = (
 _LOCATION = {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}
 _ERRORS = {
     400: "The body is not JSON.",
-    409: "The study has as many revisions as it may.",
+    409: "`based_on` is not the study's latest revision, or the study has as many as it may.",
     410: "The job was deleted before it ended.",
     413: "The body is too large.",
     415: "The body is a form, or compressed.",

@@ -91,6 +91,26 @@ def show(name: Name, project: Project = _DEFAULT_PROJECT) -> None:
 
 
 @app.command()
+def request(
+    name: Name,
+    revision: Annotated[
+        int | None, typer.Option(metavar="N", help="By default the latest.")
+    ] = None,
+    project: Project = _DEFAULT_PROJECT,
+) -> None:
+    """Print a revision's request, to edit and post. It is refused if the study has moved on."""
+    import json
+
+    with _opened(project) as (store, stored_project):
+        study = _study(store, stored_project, name)
+        base = study.latest if revision is None else _revision(study, revision)
+        body = json.loads(store.request_of(base.id) or b"{}")
+    body.pop("note", None)
+    body |= {"study": study.name, "based_on": base.revision}
+    typer.echo(json.dumps(body, indent=2, ensure_ascii=False))
+
+
+@app.command()
 def changes(
     name: Name,
     revision: Annotated[

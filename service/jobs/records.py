@@ -22,6 +22,7 @@ class Submission:
     study: str | None = None
     author: str | None = None
     note: str | None = None
+    based_on: int | None = None
     study_id: str | None = None
     """For the study, should it be new. By default a random one."""
 
@@ -30,7 +31,7 @@ class Submission:
         cls, kind: str, request: Request, body: bytes, project: str = "", key: str | None = None
     ) -> Self:
         seconds, callback = request.time_limit_seconds, request.callback_url
-        about = {"study": request.study, "author": request.author, "note": request.note}
+        about = {key: getattr(request, key) for key in ("study", "author", "note", "based_on")}
         return cls(
             kind, request.name, request.labels, seconds, body, callback, project, key, **about
         )

@@ -9,7 +9,7 @@ from schemas.jobs import JobStatus, JobSummary
 from service import __version__
 from service.jobs.listing import SUMMARY, label_digest, summary
 from service.jobs.records import Claim, Submission
-from service.jobs.studies import next_revision, set_latest
+from service.jobs.studies import check_base, next_revision, set_latest
 from service.jobs.tables import callbacks, jobs, labels, requests, results
 
 # Building a statement costs more than running it, so those that every job needs are built once.
@@ -66,6 +66,7 @@ def insert_job(
         revision = next_revision(
             db, submission.project, study, row["created_at"], submission.study_id
         )
+        check_base(study, submission.based_on, latest=revision - 1)
         # The time is read again with the study locked, so that later revisions have later dates.
         row |= {"study": study, "revision": revision, "created_at": clock(db)}
         if "started_at" in state:

@@ -62,6 +62,22 @@ def next_revision(
     return revision
 
 
+def check_base(name: str, based_on: int | None, latest: int) -> None:
+    """Raises if a revision made from `based_on` would undo another. A new study's `latest` is 0."""
+    if based_on in (None, latest):
+        return
+    if not latest:
+        raise StudyConflictError(
+            f"There is no study '{name}'. It may have been renamed or deleted. Give its present "
+            "name, or set based_on to 0 to start it anew."
+        )
+    raise StudyConflictError(
+        f"The study '{name}' is at revision {latest}, and this request is based on "
+        f"{f'revision {based_on}' if based_on else 'none'}. Nothing was stored. Bring in the "
+        f"changes of revision {latest}, then set based_on to {latest}."
+    )
+
+
 def set_latest(db: sa.Connection, project: str, name: str, job_number: int) -> None:
     db.execute(studies.update().filter_by(project=project, name=name).values(latest_job=job_number))
 

@@ -80,3 +80,23 @@ def test_a_revision_is_reported_with_its_title_block_and_its_changes(client, rev
     )
     assert ("Revision", 2) in book["Summary"].values
     assert list(book["Changes of the inputs"].values)[1:] == [("E1: Cost", 25, 26)]
+
+
+def test_a_request_from_an_out_of_date_copy_is_refused_and_takes_no_number(client, seven_elements):
+    name = str(uuid.uuid4())
+
+    def post(base, study=name, **headers):
+        request = seven_elements | {"study": study, "based_on": base}
+        return client.post("/v1/allocations", json=request, headers=headers)
+
+    assert post(1).status_code == 409
+    assert client.get("/v1/studies", params={"search": name}).json()["studies"] == []
+    assert post(0).json()["revision"] == 1
+    retried = [post(1, **{"Idempotency-Key": name}).json() for _ in range(2)]
+    assert [job["revision"] for job in retried] == [2, 2]
+    assert [post(base).status_code for base in (0, 1, 3)] == [409] * 3
+    assert "is at revision 2" in post(1).json()["detail"]
+    assert post(1, study=None).status_code == 422
+    third = post(2).json()
+    assert third["revision"] == 3
+    assert client.get(f"/v1/jobs/{third['id']}/changes").json()["request"] == []

@@ -31,6 +31,8 @@ def test_studies_are_listed_compared_renamed_and_deleted(tmp_path, seven_element
     assert "no revision 3" in studies("changes", "[red]Skid", "--since", "3", code=2)
     assert "blank" in studies("rename", "[red]Skid", " ", code=2)
     studies("rename", "[red]Skid", "New")
+    first = json.loads(studies("request", "New", "--revision", "1"))
+    assert (first["study"], first["based_on"], first["mission_hours"]) == ("New", 1, 10)
     studies("delete", "New", typed="n\n", code=1)
     assert studies("show", "New").count("QA queued") == 2
     studies("delete", "New", "--yes")
