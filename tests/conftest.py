@@ -3,7 +3,6 @@
 import gc
 import json
 import os
-import re
 import subprocess
 import sys
 import time
@@ -13,16 +12,9 @@ import httpx
 import psutil
 import pytest
 
+from tests import serving
+
 ROOT = Path(__file__).parent.parent
-SERVE = """
-import gc
-gc.set_threshold(50_000)
-from service.api.server import serve
-from service.settings import Settings
-from service.workers import warming
-warming.QUIET_SECONDS = float("inf")  # Its solvers load only what a job needs.
-serve(Settings(), "127.0.0.1", 0)
-"""
 
 
 def pytest_collection_finish():
@@ -44,23 +36,13 @@ class Server:
             "TMPDIR": str(self.temporary_folder),
         } | variables
         inherited = {k: v for k, v in os.environ.items() if not k.startswith("SPAREWISE_")}
-        self.process = psutil.Popen(
-            [sys.executable, "-c", SERVE],
-            cwd=ROOT,
-            env=inherited | settings,
-            stdout=subprocess.PIPE,
-            text=True,
-        )
-        found = next(filter(None, (re.search(r"http://\S+", x) for x in self.process.stdout)), None)
-        assert found, "the server did not start"
-        self.url = found[0]
+        self.process, self.url = serving.start(inherited | settings)
         self.client = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
 
     def stop(self):
         if self.process.is_running():
             self.process.terminate()
         self.process.wait(30)
-        self.process.stdout.close()
         self.client.close()
 
 

@@ -21,9 +21,10 @@ AT_ONCE = {"Prefer": "respond-async"}
 WORKER = f"""
 import sys
 from service.workers import main as worker_main
-from service.workers import pool
+from service.workers import pool, warming
 from service.settings import Settings
 pool.SWEEP_SECONDS = float(sys.argv[1])
+warming.QUIET_SECONDS = float("inf")
 worker_main.work(Settings(), [sys.executable, {str(Path(__file__).with_name("unruly_child.py"))!r}])
 """
 CONSUMER = """

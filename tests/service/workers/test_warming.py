@@ -114,6 +114,7 @@ def unreached_kernels():
     return sorted(f"{each.__module__}.{each.__name__}" for each in kernels - set(reached))
 
 
+@pytest.mark.slow
 def test_the_full_warm_up_reaches_every_kernel():
     """In a process of its own, since other tests reach more."""
     script = "from tests.service.workers.test_warming import *; print(*unreached_kernels())"

@@ -1,6 +1,8 @@
 import random
 from contextlib import suppress
 
+import pytest
+
 from schemas.errors import InputError
 from schemas.questions import AmbiguousError
 from tests.service.imports.bom.reading import imported
@@ -35,6 +37,7 @@ def any_table(draw):
     return "\n".join("|".join(row) for row in [["Name", *headers], *rows])
 
 
+@pytest.mark.slow
 def test_answering_each_question_ends_in_a_reading_or_a_refusal():
     """No table crashes the import, and no answer brings its own question back."""
     draw, count, read = random.Random(0), 400, 0
