@@ -70,16 +70,23 @@ def _hierarchy_in(sheet: Sheet, heading: Heading) -> Role | None:
     known = levels_of(cells)
     levels = [level for cell in cells if (level := known[cell]) is not None]
     steps = [after - before for before, after in pairwise(levels)]
-    if len(levels) == len(cells) and max(steps, default=0) == 1 and levels[0] == min(levels) < 2:
-        above = [row for row, step in enumerate(steps) if step == 1]
-        bare = values and not any(h.cells[row] for h in values[:1] for row in above)
-        marked = any(re.match(r"([.>*+-]) ?\1", cell) for cell in rows) and len(rows) > 1
+    if (
+        len(levels) == len(cells) > 2
+        and max(steps, default=0) == 1
+        and levels[0] == min(levels) < 2
+    ):
+        bare = values and [not cell for cell in values[0].cells[: len(steps)]] == [
+            s == 1 for s in steps
+        ]
+        marked = len(set(re.sub(r"[\d ]", "", "".join(rows)))) == 1 and max(levels) > 1
         if bare or marked or (heading.says(_LEVEL) and not heading.says(_OTHER_LEVEL)):
             return "level"
     for names in [] if heading.says(_OTHER_PART) else sheet.having("part_number", "name"):
-        own, filled = set(names.cells[:_SAMPLE]), [(r, c) for r, c in enumerate(cells) if c]
-        found = sum(cell in own and cell != names.cells[row] for row, cell in filled)
-        if 2 * found > len(filled) and 3 * found >= len(cells) and max(map(len, rows)) > 2:
+        own = dict(zip(names.cells[:_SAMPLE], range(_SAMPLE), strict=False))
+        found = {row: own[cell] for row, cell in enumerate(cells) if cell in own and cell[2:]}
+        bare = not any(h.cells[row] for h in values for row in found.values())
+        most = 2 * len(found) > sum(bool(cell.strip("-")) for cell in cells)
+        if most and (bare or len(found) > 2) and all(a != b for a, b in found.items()):
             return "parent"
     return None
 

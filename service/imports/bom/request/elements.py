@@ -32,7 +32,7 @@ class _Place:
     @property
     def label(self) -> str:
         """A position that is a mere number names nothing."""
-        first = self.choices[0]
+        first = min(self.choices, key=lambda line: len(line.position))
         if first.position and any(character.isalpha() for character in first.position):
             return first.position[:160].strip()
         return f"Position {first.position[:100]}" if len(self.choices) > 1 else first.label

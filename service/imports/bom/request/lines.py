@@ -57,7 +57,7 @@ class Line:
     @property
     def place(self) -> Hashable:
         """Rows that share it are alternatives."""
-        return self.assembly, plain(self.position)
+        return self.assembly, plain(self.position).rstrip(".,;")
 
     def __str__(self) -> str:
         return f"{quoted(self.label)} (row {self.row})"

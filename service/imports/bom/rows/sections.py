@@ -44,7 +44,7 @@ def footer(sheet: Sheet, rows: list[tuple[str, ...]], known: Set[int]) -> dict[i
     gaps = [row for row in tail if row - 1 in known or sheet.lines[row] > sheet.lines[row - 1] + 1]
     found = {row: "remarks" for row, cells in tail.items() if cells[0].endswith(":")}
     start = min([*gaps, *found], default=len(rows))
-    if doubted := sorted(r for r in tail if r >= start and r not in found and len(tail[r]) > 1):
+    if doubted := sorted(r for r in tail if r >= start and r not in found and len(tail[r]) == 2):
         finding = f"Row {sheet.lines[doubted[0]]} ({quoted(tail[doubted[0]][0])}) may be a footer."
         raise sheet.ask_rows(finding, [sheet.lines[row] for row in doubted])
     # A caption alone may head the rows under it, which `sections` looks into.

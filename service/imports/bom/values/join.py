@@ -1,5 +1,6 @@
 """Complete the parts list from a second table of rates and costs."""
 
+import re
 from collections import Counter, defaultdict
 
 from schemas.bom import BomOptions
@@ -10,6 +11,8 @@ from service.imports.bom.values.held import held_in_all
 from service.imports.bom.values.lives import LIFE_FIELDS, Values, life_of, same_life
 from service.imports.sheets.units import same_money
 from service.imports.sheets.words import key, plain, quoted, text_of
+
+_GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.']\d{3})+")
 
 
 def join(
@@ -36,7 +39,7 @@ def join(
             elif not rows and (digits := _digits(ours, row, name)).isdecimal():
                 rows = [r for r in unpadded.get(digits, []) if r not in claimed]
                 if rows:
-                    sheet.note("Joined without regard to leading zeros", quoted(cell))
+                    sheet.note("Joined without regard to leading zeros or format", quoted(cell))
             if len(rows) > 1 and rates.first("held"):
                 _gather_stock(rates, cell, rows, offers)
             for other in rows[1:]:
@@ -50,8 +53,10 @@ def join(
 
 
 def _digits(heading: Heading, row: int, name: str) -> str:
-    """Return a code without its leading zeros, or the number that its format dresses up."""
-    return (text_of(cell) if isinstance(cell := heading.raw[row], float) else name).lstrip("0")
+    """Return a code without leading zeros and thousands marks, or the number under its format."""
+    if isinstance(cell := heading.raw[row], float):
+        return text_of(cell)
+    return re.sub(r"\D", "", name) if _GROUPED.fullmatch(name) else name.lstrip("0")
 
 
 def _gather_stock(rates: Sheet, name: str, rows: list[int], offers: list[Values]) -> None:

@@ -108,6 +108,11 @@ def test_one_code_in_two_spellings_is_one_part(ours, theirs):
     assert read(f"Part no.|Qty\n{ours}|2", f"Part no.|FIT\n{theirs}|4") == "2×4 $0"
 
 
+def test_a_stray_full_stop_splits_no_position_and_thousands_marks_no_code():
+    assert read("Position|Name|FIT\nfan.|A|1\nFan|B|2") == "2 alternatives"
+    assert read("Part no.|Qty\n207 310|2", "Part no.|FIT\n207310|4") == "2×4 $0"
+
+
 def test_codes_with_decimals_keep_them():
     elements = imported("Part no.|FIT\n71.00|1\n71.01|2").request["elements"]
     assert [element["part_number"] for element in elements] == ["71.00", "71.01"]
