@@ -38,18 +38,14 @@ class Sheet(sheets.Sheet[Role]):
 
     def as_names(self, headings: list[Heading], role: Role) -> list[sheets.Answer]:
         samples = [(h, quoted(next(filter(None, h.cells)))) for h in headings[:12]]
-        return [self.as_role(f"{h}, as in {sample}", (h, role)) for h, sample in samples]
+        return [(f"{h}, as in {sample}", {h: role}) for h, sample in samples]
 
     def ask_rows(self, finding: str, lines: Sequence[int]) -> AmbiguousError:
         """Whether rows count. `finding` is about the first."""
-        others = ", ".join(map(str, lines[1:9])) + (" and more" if len(lines) > 9 else "")
-        if not others:
-            question, them, parts = "Is it a fitted part?", "the row", "a fitted part"
-        else:
-            question = (
-                f"The same goes for row{'s' * (len(lines) > 2)} {others}. Are they fitted parts?"
-            )
-            them, parts = "these rows", "fitted parts"
+        question, them, parts = "Is it a fitted part?", "the row", "a fitted part"
+        if others := ", ".join(map(str, lines[1:9])) + " and more" * (len(lines) > 9):
+            finding += f" The same goes for row{'s' * (len(lines) > 2)} {others}."
+            question, them, parts = "Are they fitted parts?", "these rows", "fitted parts"
         return self.ask(
             f"{finding} {question}",
             self.as_rows(f"Leave {them} out", lines, "ignored"),

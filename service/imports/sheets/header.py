@@ -91,10 +91,7 @@ def _choose(
         raise sheet.ask(
             f"The sheets {', '.join(quoted(each.name) for each in rivals[:12])} each hold a list, "
             "and only one is read. Which is it?",
-            *(
-                (f"Read only the sheet {quoted(each.name)}", {"sheet": each.name})
-                for each in rivals
-            ),
+            *((f"Read only the sheet {quoted(s.name)}", {"sheet": s.name}) for s in rivals),
         )
     return rivals[0]
 
@@ -127,19 +124,11 @@ def _header_index(sheet: Sheet[Any], vocabulary: Vocabulary) -> int:
         return table.lines.index(wanted) if wanted else -1
     scores = _scores(sheet, table, vocabulary)
     rows = [_texts(table, at) for at in range(len(scores) + 1)]
+    at = scores.index(max(scores))
     # A later section may have a fuller header, but the rows above it are not titles.
-    at = next(
-        i
-        for i, score in enumerate(scores)
-        if score == max(scores)
-        or (
-            score >= 3
-            and any(
-                vocabulary.role_of(header) in vocabulary.values and read_number(cell)
-                for header, cell in zip(rows[i], rows[i + 1], strict=False)
-            )
-        )
-    )
+    for i in reversed([i for i in range(at) if scores[i] >= 3]):
+        pairs = zip(map(vocabulary.role_of, rows[i]), rows[i + 1], strict=False)
+        at = i if any(role in vocabulary.values and read_number(c) for role, c in pairs) else at
     # One known word may as well stand in a title or among the rows.
     widths = [sum(map(bool, row)) for row in rows]
     wordy = sorted((i for i, row in enumerate(rows) if _is_words(row)), key=lambda i: -widths[i])

@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from service.imports.sheets.words import plain
+from service.imports.tables import Cell, Measured
 
 _CURRENCIES = {"us$": "usd", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp"}
 CURRENCY = (
@@ -48,10 +49,14 @@ def currency(unit: str) -> str | None:
     return _CURRENCIES.get(unit, unit) if re.fullmatch(CURRENCY, unit) else None
 
 
-def read_shown(value: float, unit: str) -> Written:
-    """A spreadsheet's number, and what its format shows beside it."""
-    power, unit = _shown_unit(unit)
-    value = float(f"{value * power:.15g}") if power != 1 else value
+def read_cell(cell: Cell) -> Written | None:
+    """Return a cell's number, and what its text or its format shows beside it."""
+    if isinstance(cell, str):
+        return read_number(cell)
+    if not isinstance(cell, Measured):
+        return None if cell is None else Written(cell, cell)
+    power, unit = _shown_unit(cell.unit)
+    value = float(f"{cell.shown * power:.15g}") if power != 1 else cell.shown
     return Written(value, value, unit)
 
 

@@ -11,7 +11,7 @@ from typing import Any, Generic, Literal, Self, TypeVar
 from schemas.errors import InputError
 from schemas.imports import SheetOptions
 from schemas.questions import AmbiguousError, Choice, ColumnAsRead, Question, RowAsRead, TableAsRead
-from service.imports.sheets.numbers import Written, read_number, read_shown
+from service.imports.sheets.numbers import Written, read_cell, read_number
 from service.imports.sheets.words import is_blank, key, plain, quoted, text_of, words
 from service.imports.tables import Cell, Measured, Table
 
@@ -22,8 +22,8 @@ _LISTED_CASES, _SHOWN_ROWS = 12, 100
 _GUARDED = re.compile(r"""^(?:'(\d.*)|="(.*)"|(\d+)[.,]00?)$""", re.MULTILINE)
 _MOST_COMPARED = 40
 
-Answer = tuple[str, dict[str, Any]]
-"""A choice's label, and the options of this table that it sets."""
+Answer = tuple[str, dict[Any, Any]]
+"""A choice's label, and what it sets: options of this table by name, and roles by `Heading`."""
 
 
 def letter_of(index: int) -> str:
@@ -67,17 +67,11 @@ class Heading(Generic[R]):
     def written(self) -> list[Written | None]:
         """None where the cell is no number."""
         if self._written is None:
-            read = {cell: read_number(cell) for cell in set(self.raw) if isinstance(cell, str)}
-            self._written = [
-                read[cell]
-                if isinstance(cell, str)
-                else read_shown(cell.shown, cell.unit)
-                if isinstance(cell, Measured)
-                else None
-                if cell is None
-                else Written(cell, cell)
-                for cell in self.raw
-            ]
+            if Measured in set(map(type, self.raw)):  # which equals a bare number as a key
+                self._written = list(map(read_cell, self.raw))
+            else:
+                read = {cell: read_cell(cell) for cell in set(self.raw)}
+                self._written = list(map(read.get, self.raw))
         return self._written
 
     @property
@@ -170,12 +164,11 @@ class Sheet(Generic[R]):
         columns = zip_longest(headers, zip_longest(*rows))
         for index, (header, column) in enumerate(columns):
             raw = list(column or [None] * len(rows))
-            cells = [
-                c
-                if type(c) is str and c.isascii() and c.isprintable() and "  " not in c
-                else text_of(c)
-                for c in raw
-            ]
+            # Most columns need no cleaning, which one look at the whole shows.
+            cells = [c if isinstance(c, str) else "" if c is None else f"{c:.15g}" for c in raw]
+            whole = "|".join(cells)
+            if not (whole.isascii() and whole.isprintable()) or "  " in whole:
+                cells = list(map(text_of, cells))
             self.headings.append(Heading(index, header or "", raw, cells))
 
     def drop(self, rows: Iterable[int]) -> None:
@@ -271,6 +264,9 @@ class Sheet(Generic[R]):
         if case:
             cases.append(case)
 
+    def case(self, row: int, text: str) -> str:
+        return f"{quoted(text)} (row {self.lines[row]})"
+
     def leave_out(self, line: int, sentence: str, case: object = None) -> None:
         self.left_out[line] = sentence
         self.note(sentence, case or f"row {line}")
@@ -281,9 +277,7 @@ class Sheet(Generic[R]):
             more = len(cases) - _LISTED_CASES
             listed = ", ".join(map(str, cases[:_LISTED_CASES])) + f" and {more:,} more" * (more > 0)
             notes.append(f"{sentence}: {listed}." if cases else sentence)
-        return (
-            notes if self.field == "file" else [f"{self.field.title()} table: {n}" for n in notes]
-        )
+        return [n if self.field == "file" else f"{self.field.title()} table: {n}" for n in notes]
 
     def error(self, message: str) -> InputError:
         return InputError(_sentence(message), self.field)
@@ -294,38 +288,33 @@ class Sheet(Generic[R]):
     def ask_cell(self, row: int, heading: Heading[R], message: str, *answers: Answer) -> Exception:
         """Ask about a cell that cannot be read. Its row or its column can always be left out."""
         line = self.lines[row]
-        leaving = [self.as_rows(f"Leave row {line} out", [line], "ignored")] * (
-            line not in self.off
-        )
-        leaving.append(self.as_role(f"Leave {heading} out", (heading, _IGNORED)))
+        leaving = [(f"Leave {heading} out", {heading: "ignored"})]
+        if line not in self.off:
+            answers += (self.as_rows(f"Leave row {line} out", [line], "ignored"),)
         return self.ask(f"{self.at(row, heading)} {message}", *answers, *leaving)
 
     def ask(self, text: str, *answers: Answer) -> AmbiguousError:
         """Return a refusal that shows the rows, and has choices that settle it."""
-        names = dict.fromkeys(name for _, options in answers for name in options)
-        choices = [
-            Choice(
-                label=_sentence(label),
-                options=options if self.field == "file" else {self.field: options},
-            )
-            for label, options in answers
-        ]
+        choices, names = [], dict[str, Any]()
+        for label, given in answers:
+            roles = {self.name_for(h): role for h, role in given.items() if isinstance(h, Heading)}
+            options = {"columns": roles} if roles else {}
+            options |= {name: value for name, value in given.items() if isinstance(name, str)}
+            names |= options
+            options = options if self.field == "file" else {self.field: options}
+            choices.append(Choice(label=_sentence(label), options=options))
         mend = f"Answer with {' or '.join(map(self.option, names))}, or correct the file."
         rows = [int(line) for line in re.findall(r"\b[Rr]ows? (\d{1,9})\b", text)]
-        question = Question(
-            text=_sentence(text), choices=choices, rows=rows, table=self.as_read(rows)
-        )
+        question = Question(text=_sentence(text), choices=choices, rows=rows)
+        question.table = self.as_read(rows)
         return AmbiguousError(f"{question.text} {mend}", question, self.field)
 
     def ask_which(self, role: R, *rivals: Heading[R]) -> AmbiguousError:
         what = role.replace("_", " ").replace("mtbf", "MTBF")
         return self.ask(
             f"Both {' and '.join(map(str, rivals))} could be the {what}. Which is it?",
-            *(self.as_role(f"{rival} is the {what}", (rival, role)) for rival in rivals),
+            *((f"{rival} is the {what}", {rival: role}) for rival in rivals),
         )
-
-    def as_role(self, label: str, *roles: tuple[Heading[R], R]) -> Answer:
-        return label, {"columns": {self.name_for(heading): role for heading, role in roles}}
 
     def as_unit(self, label: str, heading: Heading[R], unit: str) -> Answer:
         return label, {"units": {self.name_for(heading): unit}}

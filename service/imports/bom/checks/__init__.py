@@ -49,12 +49,14 @@ def _check_hierarchy(sheet: Sheet) -> None:
         if heading.likely not in (*RATED, *COSTS) and (role := _hierarchy_in(sheet, heading)):
             raise sheet.ask(
                 f"{heading} may say which assembly each row belongs to. Does it?",
-                sheet.as_role(
+                (
                     "Yes: multiply the quantities down",
-                    *((other, "ignored") for other in sheet.having("level", "parent", "item")),
-                    (heading, role),
+                    {
+                        **dict.fromkeys(sheet.having("level", "parent", "item"), "ignored"),
+                        heading: role,
+                    },
                 ),
-                sheet.as_role("No: every row is a part", (heading, "ignored")),
+                ("No: every row is a part", {heading: "ignored"}),
             )
 
 
@@ -70,14 +72,8 @@ def _hierarchy_in(sheet: Sheet, heading: Heading) -> Role | None:
     known = levels_of(cells)
     levels = [level for cell in cells if (level := known[cell]) is not None]
     steps = [after - before for before, after in pairwise(levels)]
-    if (
-        len(levels) == len(cells) > 2
-        and max(steps, default=0) == 1
-        and levels[0] == min(levels) < 2
-    ):
-        bare = values and [not cell for cell in values[0].cells[: len(steps)]] == [
-            s == 1 for s in steps
-        ]
+    if len(levels) == len(cells) > 2 and max(steps) == 1 and levels[0] == min(levels) < 2:
+        bare = values and all((s == 1) != bool(values[0].cells[r]) for r, s in enumerate(steps))
         marked = len(set(re.sub(r"[\d ]", "", "".join(rows)))) == 1 and max(levels) > 1
         if bare or marked or (heading.says(_LEVEL) and not heading.says(_OTHER_LEVEL)):
             return "level"
@@ -103,6 +99,6 @@ def _check_unknown_headers(sheet: Sheet) -> None:
     for heading in sheet.unread_numbers() if offered.keys() - {"quantity"} else ():
         raise sheet.ask(
             f"{heading} holds numbers such as {quoted(max(heading.cells))}. What are they?",
-            *(sheet.as_role(label, (heading, role)) for role, label in offered.items()),
-            sheet.as_role("Something else: leave it out", (heading, "ignored")),
+            *((label, {heading: role}) for role, label in offered.items()),
+            ("Something else: leave it out", {heading: "ignored"}),
         )

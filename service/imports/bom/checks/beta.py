@@ -10,21 +10,17 @@ def check_beta(sheet: Sheet) -> None:
     beta, shape, scale = (sheet.first(r) for r in ("beta", "weibull_shape", "weibull_scale"))
     if beta and (beta.settled or not beta.says(r"^(beta|β)\W*$")):
         beta = None
-    if not scale and (shape or beta):
-        alphas = [heading for heading in sheet.unread_numbers() if heading.says(_SCALE)]
-        other = shape or beta
-        if alphas and other and other.largest > max(alphas[0].largest, 1):
+    if not scale and (other := shape or beta):
+        alpha = next((h for h in sheet.unread_numbers() if h.says(_SCALE)), None)
+        if alpha and other.largest > max(alpha.largest, 1):
             raise sheet.ask(
-                f"Either of {alphas[0]} and {other} may be a Weibull shape. Which is it?",
-                sheet.as_role(
-                    str(alphas[0]), (alphas[0], "weibull_shape"), (other, "weibull_scale")
-                ),
-                sheet.as_role(
-                    "Neither: leave both out", (alphas[0], "ignored"), (other, "ignored")
-                ),
+                f"Either of {alpha} and {other} may be a Weibull shape. Which is it?",
+                (str(alpha), {alpha: "weibull_shape", other: "weibull_scale"}),
+                (str(other), {other: "weibull_shape", alpha: "weibull_scale"}),
+                ("Neither: leave both out", {alpha: "ignored", other: "ignored"}),
             )
-        if alphas and min(filter(None, alphas[0].figures), default=0) > 1:
-            scale, alphas[0].role = alphas[0], "weibull_scale"
+        if alpha and min(filter(None, alpha.figures), default=0) > 1:
+            scale, alpha.role = alpha, "weibull_scale"
     if beta and scale and not shape:
         shape, beta.role = beta, "weibull_shape"
         sheet.note(f"Beside {scale}, {beta} was read as a Weibull shape, and not as common cause.")
@@ -35,23 +31,19 @@ def check_beta(sheet: Sheet) -> None:
         largest = beta.largest
         in_percent = any(number and number.unit == "%" for number in beta.written)
         if not in_percent and (largest > _COMMON_CAUSE_AT_MOST or _speaks_of_weibull(sheet)):
-            answers = [sheet.as_role("The share of common causes", (beta, "beta"))] * (largest <= 1)
+            answers = [("The share of common causes", {beta: "beta"})] * (largest <= 1)
             if sheet.first("mtbf"):
-                answers.append(sheet.as_role("A Weibull shape", (beta, "weibull_shape")))
+                answers.append(("A Weibull shape", {beta: "weibull_shape"}))
             raise sheet.ask(
                 f"{beta} reaches {largest:g}. Is it a common-cause share, or a Weibull shape?",
                 *answers,
-                sheet.as_role("Leave it out", (beta, "ignored")),
+                ("Leave it out", {beta: "ignored"}),
             )
     if scale and not shape and not scale.settled:
         scale.role = "ignored"
-    if (
-        shape
-        and not scale
-        and not shape.settled
-        and not (shape.says("weibull|beta|β") and sheet.first("mtbf"))
-    ):
-        shape.role = "ignored"
+    if shape and not (scale or shape.settled):
+        has_mean = shape.says("weibull|beta|β") and sheet.first("mtbf")
+        shape.role = shape.role if has_mean else "ignored"
 
 
 def _speaks_of_weibull(sheet: Sheet) -> bool:

@@ -84,8 +84,8 @@ def check_quantities(sheet: Sheet) -> None:
         if named_so or (not by_places and _could_count(sheet, heading)):
             raise sheet.ask(
                 f"{heading} may be the quantity in each assembly. Is it?",
-                sheet.as_role("It is the quantity", (heading, "quantity")),
-                sheet.as_role("It is not the quantity", (heading, heading.role)),
+                ("It is the quantity", {heading: "quantity"}),
+                ("It is not the quantity", {heading: heading.role}),
             )
     _refuse_counts_in_text(sheet, places)
 
@@ -153,7 +153,7 @@ def _refuse_counts_in_text(sheet: Sheet, places: list[int | None]) -> None:
                 raise sheet.ask(
                     f"{sheet.at(row, column)} seems to name several places, which cannot be "
                     "counted. Add a column Quantity. Or is the row one unit?",
-                    sheet.as_role("Such a row is one unit", (column, "designators")),
+                    ("Such a row is one unit", {column: "designators"}),
                 )
     for heading in sheet.having("name", "description"):
         for row in [] if heading.settled else heading.matching(_TIMES, "x", "×", "off)", "pcs)"):
@@ -161,7 +161,7 @@ def _refuse_counts_in_text(sheet: Sheet, places: list[int | None]) -> None:
                 raise sheet.ask(
                     f"{sheet.at(row, heading)} seems to hold a quantity, and no column does. "
                     "Add a column Quantity. Or is the row one unit?",
-                    sheet.as_role("Each row is one unit", (heading, heading.role)),
+                    ("Each row is one unit", {heading: heading.role}),
                 )
 
 
@@ -221,8 +221,8 @@ def _check_designators(sheet: Sheet, column: Heading) -> None:
             raise sheet.ask(
                 f"{sheet.at(row, places)} names {named} places, and {column} says {count:g}. "
                 "Which gives the quantity?",
-                sheet.as_role(f"{column}", (column, "quantity")),
-                sheet.as_role("The designators", (column, "ignored")),
+                (f"{column}", {column: "quantity"}),
+                ("The designators", {column: "ignored"}),
             )
 
 
@@ -282,7 +282,7 @@ def _check_measure(sheet: Sheet, column: Heading) -> None:
             raise sheet.ask(
                 f"{sheet.at(row, heading)} is several pieces, and {column} counts those. "
                 "Are the row's rate and cost for all of them together?",
-                sheet.as_role("Yes, they count as one unit", (heading, "ignored")),
+                ("Yes, they count as one unit", {heading: "ignored"}),
             )
         for measure in dict.fromkeys(heading.cells[row] for row in heading.matching(_MEASURED)):
             sheet.note(

@@ -1,6 +1,7 @@
 """Which of several columns is the rate, the life or the cost of one unit."""
 
 import math
+from typing import Any
 
 from schemas.bom import Role
 from service.imports.bom.evidence.designators import counts
@@ -199,8 +200,8 @@ def _check_against_totals(sheet: Sheet, chosen: Heading, times: Figures) -> None
             sheet.note(f"{finding} The value of one unit was read.")
             continue
         answers = [
-            sheet.as_role(f"{chosen} is right for one unit", (chosen, role)),
-            sheet.as_role(f"Divide {total} by the quantity", (total, _LINES[role])),
+            (f"{chosen} is right for one unit", {chosen: role}),
+            (f"Divide {total} by the quantity", {total: _LINES[role]}),
         ]
         if role == "cost" and (per := round(1 / ratio)) in (10, 100, 1000):
             finding += f" The price may be for {per} units."
@@ -255,8 +256,8 @@ def _stand_in(sheet: Sheet, role: Role, like: str) -> None:
         raise sheet.ask(
             f"No header plainly gives the {what}, but {' or '.join(map(str, rivals))} may. "
             "Which is it?",
-            *(sheet.as_role(f"{h} is the {what} of one unit", (h, role)) for h in rivals),
-            sheet.as_role("None: leave it missing", *((h, "ignored") for h in rivals)),
+            *((f"{h} is the {what} of one unit", {h: role}) for h in rivals),
+            ("None: leave it missing", dict.fromkeys(rivals, "ignored")),
         )
     else:
         for heading in alike:
@@ -276,15 +277,16 @@ def _is_bare_percentage(factor: Heading) -> bool:
 def _check_factors(sheet: Sheet) -> None:
     factors = [h for h in _factors(sheet) if set(h.figures) - {None, 1}]
     if factors:
-        label, options = sheet.as_role("Multiply the rate", *((h, "rate_factor") for h in factors))
+        label = "Multiply the rate"
+        options: dict[Any, Any] = dict.fromkeys(factors, "rate_factor")
         if shares := [h for h in factors if _is_bare_percentage(h)]:
             label += f", with {' and '.join(map(str, shares))} in %"
-            options = {**options, "units": {sheet.name_for(h): "%" for h in shares}}
+            options["units"] = {sheet.name_for(h): "%" for h in shares}
         raise sheet.ask(
             f"{' and '.join(map(str, factors))} may scale the failure rate, and no column shows "
             "the result. Is the rate still to be multiplied?",
             (label, options),
-            sheet.as_role("Take the rate as it stands", *((h, "ignored") for h in factors)),
+            ("Take the rate as it stands", dict.fromkeys(factors, "ignored")),
         )
 
 
@@ -297,7 +299,7 @@ def _check_price_columns(sheet: Sheet) -> None:
             raise sheet.ask(
                 f"{other} may lower the prices in {cost}. Add a column of net prices. Or do they "
                 "stand as they are?",
-                sheet.as_role("Take the prices as they stand", (other, "ignored")),
+                ("Take the prices as they stand", {other: "ignored"}),
             )
         beside = other.index == cost.index + 1 and not other.says("qty|quantit|moq|stock|min")
         hundreds = beside and {1} < set(other.figures) - {None} <= {1, 100, 1000}
@@ -305,6 +307,6 @@ def _check_price_columns(sheet: Sheet) -> None:
         if packed and (hundreds or not says_each(cost.header)) and not sheet.first("price_per"):
             raise sheet.ask(
                 f"Is {cost} the price of one unit, or of as many as {other} says?",
-                sheet.as_role("Of one unit", (other, "ignored")),
-                sheet.as_role("Of that many", (other, "price_per")),
+                ("Of one unit", {other: "ignored"}),
+                ("Of that many", {other: "price_per"}),
             )

@@ -56,8 +56,8 @@ def find_site_columns(sheet: Sheet) -> None:
         raise sheet.ask(
             f"{' and '.join(map(str, bare[:12]))} may count the spares that a site holds. "
             "Is that so?",
-            sheet.as_role("Yes: read the sites' stock", *((h, "site_held") for h in bare)),
-            sheet.as_role("No: leave it out", *((h, "ignored") for h in bare)),
+            ("Yes: read the sites' stock", dict.fromkeys(bare, "site_held")),
+            ("No: leave it out", dict.fromkeys(bare, "ignored")),
         )
     if sheet.first("site_held") and not sheet.first("held"):
         for heading in [h for h in sheet.unread() if _is_depot(h) and h.is_numeric][:1]:
@@ -65,9 +65,9 @@ def find_site_columns(sheet: Sheet) -> None:
 
 
 def by_site(sheet: Sheet, placed: list[Heading]) -> Answer:
-    return sheet.as_role(
+    return (
         "A depot and its sites: each holds its own",
-        *((h, "held" if _is_depot(h) else "site_held") for h in placed),
+        {h: "held" if _is_depot(h) else "site_held" for h in placed},
     )
 
 
@@ -80,6 +80,6 @@ def check_total(sheet: Sheet) -> None:
     if any(sums) and all((own or 0) >= each for own, each in zip(held.figures, sums, strict=True)):
         raise sheet.ask(
             f"Is {held} the depot's own stock, or a total that includes the sites'?",
-            sheet.as_role("The depot's own", (held, "held")),
-            sheet.as_role("A total: leave it out", (held, "ignored")),
+            ("The depot's own", {held: "held"}),
+            ("A total: leave it out", {held: "ignored"}),
         )

@@ -134,8 +134,8 @@ def _find_lead_time(sheet: Sheet) -> None:
             raise sheet.ask(
                 f"No header says Lead time, but {doubted[0]} may give the time until a spare is "
                 "replaced. Does it?",
-                sheet.as_role("It is the lead time", (doubted[0], "lead_time")),
-                sheet.as_role("It is not", (doubted[0], "ignored")),
+                ("It is the lead time", {doubted[0]: "lead_time"}),
+                ("It is not", {doubted[0]: "ignored"}),
             )
     if lead := sheet.first("lead_time"):
         _find_its_units(sheet, lead)
@@ -186,37 +186,37 @@ def _check_redundancy(sheet: Sheet, counted: list[Heading]) -> None:
             raise sheet.ask(
                 f"{sheet.at(row, heading)} describes redundancy, and every installed unit needs "
                 "spares. Does the quantity count them all? If not, correct it.",
-                sheet.as_role("It counts them all", (heading, "ignored")),
+                ("It counts them all", {heading: "ignored"}),
             )
     if (total := sheet.first("quantity")) and (split := main_and_spares(sheet, total)):
         main, spares = split
         raise sheet.ask(
             f"{total} is {main} plus {spares}. Are those spares installed, or on the shelf?",
-            sheet.as_role("Installed", (total, "quantity"), (spares, "ignored")),
-            sheet.as_role("On the shelf", (main, "quantity"), (spares, "held"), (total, "ignored")),
+            ("Installed", {total: "quantity", spares: "ignored"}),
+            ("On the shelf", {main: "quantity", spares: "held", total: "ignored"}),
         )
     for heading in [] if sheet.first("redundant_units") else counted:
         if _says(heading, _REDUNDANT) and any(heading.figures):
             raise sheet.ask(
                 f"{heading} may count redundant units, which fail and need spares too. Are they "
                 "installed on top of the quantity?",
-                sheet.as_role("Yes: add them to the quantity", (heading, "redundant_units")),
-                sheet.as_role("No: leave the quantity as it is", (heading, "ignored")),
+                ("Yes: add them to the quantity", {heading: "redundant_units"}),
+                ("No: leave the quantity as it is", {heading: "ignored"}),
             )
     for heading in sheet.having("min_spares"):
         if not heading.settled and any(heading.figures):
             raise sheet.ask(
                 f"Are the spares in {heading} installed, or is that a least level of stock?",
-                sheet.as_role("Installed at each position", (heading, "min_spares")),
-                sheet.as_role("A level of stock: leave it out", (heading, "ignored")),
+                ("Installed at each position", {heading: "min_spares"}),
+                ("A level of stock: leave it out", {heading: "ignored"}),
             )
     required, quantity = sheet.first("required"), sheet.first("quantity")
     if required and quantity and not required.settled and set(required.figures) - {None, 1}:
         raise sheet.ask(
             f"Does {quantity} count all the installed units, or groups of as many as {required} "
             "says?",
-            sheet.as_role("All the installed units", (required, "ignored")),
-            sheet.as_role("Groups: multiply the two", (required, "required")),
+            ("All the installed units", {required: "ignored"}),
+            ("Groups: multiply the two", {required: "required"}),
         )
 
 
@@ -261,8 +261,8 @@ def _find_held(sheet: Sheet) -> None:
         if in_a_store or sheet.field == "rates":
             raise sheet.ask(
                 f"Is {quantity} the number of units installed, or the stock held?",
-                sheet.as_role("Installed", (quantity, "quantity")),
-                sheet.as_role("The stock held", (quantity, "held")),
+                ("Installed", {quantity: "quantity"}),
+                ("The stock held", {quantity: "held"}),
             )
     for heading in sheet.unread():
         if _is_held(heading):
@@ -279,16 +279,16 @@ def _may_be_a_sellers(sheet: Sheet, heading: Heading) -> bool:
 
 
 def _ask_held(sheet: Sheet, doubted: list[Heading]) -> Exception:
-    answers = [sheet.as_role(f"{h} is the stock held", (h, "held")) for h in doubted]
+    answers = [(f"{h} is the stock held", {h: "held"}) for h in doubted]
     if len(doubted) > 1:
-        answers.append(sheet.as_role("Add them up", *((h, "held") for h in doubted)))
+        answers.append(("Add them up", dict.fromkeys(doubted, "held")))
         if len(placed := _placed(sheet)) > 1:
             answers.append(by_site(sheet, placed))
     elif _says(doubted[0], "spare|reserve") and sheet.field == "file":
         label = "They are installed, on top of the quantity"
-        answers.append(sheet.as_role(label, (doubted[0], "redundant_units")))
+        answers.append((label, {doubted[0]: "redundant_units"}))
     return sheet.ask(
         f"{' and '.join(map(str, doubted))} may count the spares held now. Which is right?",
         *answers,
-        sheet.as_role("Read no stock held", *((h, "ignored") for h in doubted)),
+        ("Read no stock held", dict.fromkeys(doubted, "ignored")),
     )

@@ -41,6 +41,18 @@ def read_hierarchy(sheet: Sheet) -> Hierarchy:
     return _tree([None] * len(sheet.lines))
 
 
+def nest(depths: Sequence[int], order: Sequence[int]) -> list[int | None]:
+    """Return each row's assembly: the last row before it, in this order, that is less deep."""
+    above: list[int | None] = [None] * len(depths)
+    path: list[int] = []
+    for row in order:
+        while path and depths[path[-1]] >= depths[row]:
+            path.pop()
+        above[row] = path[-1] if path else None
+        path.append(row)
+    return above
+
+
 def _tree(above: Sequence[int | None]) -> Hierarchy:
     return Hierarchy(range(len(above)), above, range(len(above)))
 
@@ -63,33 +75,25 @@ def levels_of(cells: list[str]) -> dict[str, int | None]:
 
 
 def _by_level(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
-    above: list[int | None] = []
-    path: list[tuple[int, int]] = []
-    levels, top = levels_of(cells), None
-    for row, cell in enumerate(cells):
-        line = sheet.lines[row]
-        if (level := levels[cell]) is None:
-            if line not in sheet.off:
-                raise sheet.ask_cell(row, heading, "is not a level. Write a whole number.")
-            above.append(None)
-            continue
-        while path and path[-1][0] >= level:
-            path.pop()
-        if path and level > path[-1][0] + 1 and heading.settled:
-            sheet.note(
-                "A level was skipped, and no assembly put in its place, above", f"row {line}"
-            )
-        elif path and level > path[-1][0] + 1:
-            raise sheet.ask_cell(
-                row,
-                heading,
-                f"follows level {path[-1][0]}. Add the assembly between them.",
-                sheet.as_role("None is missing: the levels skip", (heading, "level")),
-            )
-        above.append(path[-1][1] if path else None)
-        path.append((level, row))
-        if level < (top := level if top is None else top) and line not in sheet.off:
+    known = levels_of(cells)
+    rows = [
+        r
+        for r, cell in enumerate(cells)
+        if known[cell] is not None or sheet.lines[r] not in sheet.off
+    ]
+    levels = [known[cell] or 0 for cell in cells]
+    above = nest(levels, rows)
+    for row in rows:
+        if known[cells[row]] is None:
+            raise sheet.ask_cell(row, heading, "is not a level. Write a whole number.")
+        if levels[row] < levels[rows[0]] and sheet.lines[row] not in sheet.off:
             raise sheet.ask_cell(row, heading, "follows its parts. Put each assembly above them.")
+        if (parent := above[row]) is not None and levels[row] > levels[parent] + 1:
+            if not heading.settled:
+                message = f"follows level {levels[parent]}. Add the assembly between them."
+                skips = "None is missing: the levels skip", {heading: "level"}
+                raise sheet.ask_cell(row, heading, message, skips)
+            sheet.note("A level is skipped above", f"row {sheet.lines[row]}")
     return _tree(above)
 
 

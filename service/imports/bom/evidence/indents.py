@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
+from service.imports.bom.evidence.hierarchy import nest
 from service.imports.bom.sheet import Heading, Sheet
 
 _DRAWN = re.compile(r"^(?:[.·…>│├└─|+`*–-]+ +|[│├└─…]+|\.{2,}|\.(?=[^\W\d]))+")
@@ -46,9 +47,7 @@ def assemblies(
         return None  # one stray space
     rows = range(len(depth))
     readings = [
-        (_above(depth, order), order)
-        for order in (rows, rows[::-1])
-        if depth[order[0]] == min(depth)
+        (nest(depth, way), way) for way in (rows, rows[::-1]) if depth[way[0]] == min(depth)
     ]
     proved = [each for each in readings if _adds_up(*each, columns, times)]
     how = f"indented in {heading}" if heading else "grouped, or indented in the outline,"
@@ -58,17 +57,11 @@ def assemblies(
             bare = {row: _DRAWN.sub("", heading.cells[row]) for row in rows if depth[row]}
             heading.put({row: cell for row, cell in bare.items() if cell})
         return (proved or readings)[0]
-    pairs = [
-        (row, parent)
-        for above, _ in readings[:1]
-        for row, parent in enumerate(above)
-        if parent is not None
-    ]
     plain = [
         (row, parent)
-        for row, parent in pairs
-        if depth[row] - depth[parent] >= _PLAIN_STEP
-        and abs(sheet.lines[row] - sheet.lines[parent]) == 1
+        for row, parent in enumerate(readings[0][0] if readings else ())
+        if parent is not None and depth[row] - depth[parent] >= _PLAIN_STEP
+        if abs(sheet.lines[row] - sheet.lines[parent]) == 1
     ]
     if not plain or (heading and _is_aligned(heading, depth)):
         sheet.note(f"Some rows are {how} but were not read as the parts of assemblies.")
@@ -85,17 +78,6 @@ def assemblies(
 def _is_aligned(heading: Heading, depth: list[int]) -> bool:
     """Whether the spaces only push the cells to the right of their column."""
     return len({spaces + len(cell) for spaces, cell in zip(depth, heading.cells, strict=True)}) == 1
-
-
-def _above(depth: list[int], order: Sequence[int]) -> list[int | None]:
-    above: list[int | None] = [None] * len(depth)
-    path: list[int] = []
-    for row in order:
-        while path and depth[path[-1]] >= depth[row]:
-            path.pop()
-        above[row] = path[-1] if path else None
-        path.append(row)
-    return above
 
 
 def _adds_up(

@@ -18,12 +18,12 @@ from service.imports.tables import Cell, Measured
 
 ROUNDING = 0.005
 _NEAREST_BREAKS = 30
-CONVERTED: tuple[Role, ...] = ("mtbf", "reliability")
+_CONVERTED: tuple[Role, ...] = ("mtbf", "reliability")
 
 
 def additive(heading: Heading) -> list[float]:
     """The column's numbers in the form in which they add up. A blank is 0."""
-    if heading.role in CONVERTED:
+    if heading.role in _CONVERTED:
         return [_as_addend(heading, figure) if figure else 0.0 for figure in heading.figures]
     return [figure or 0.0 for figure in heading.figures]
 
@@ -36,7 +36,7 @@ def _as_addend(heading: Heading, value: float) -> float:
 
 
 def added_columns(sheet: Sheet) -> list[Heading]:
-    return sheet.having("failure_rate", "line_failure_rate", *CONVERTED, *COSTS)
+    return sheet.having("failure_rate", "line_failure_rate", *_CONVERTED, *COSTS)
 
 
 class Ledger:
@@ -78,14 +78,14 @@ class Ledger:
         running = self.running(heading, weighted)
         return any(
             abs(running[end] - running[start] - value) <= slack
-            for value, slack in readings_of(heading, cell)
+            for value, slack in readings(heading, cell)
             for start, end in self.blocks(line, least)
         )
 
     def agreements(self, line: int, cells: list[Cell], least: int) -> list[bool]:
         """For each number in a row, whether it is a sum of its column."""
-        filled = [h for h in self._columns if readings_of(h, cells[h.index])]
-        filled = filled or [h for h in self._quantity if readings_of(h, cells[h.index])]
+        filled = [h for h in self._columns if readings(h, cells[h.index])]
+        filled = filled or [h for h in self._quantity if readings(h, cells[h.index])]
         return [
             any(
                 self.adds_up(line, h, cells[h.index], weighted, least) for weighted in (False, True)
@@ -94,16 +94,16 @@ class Ledger:
         ]
 
 
-def readings_of(heading: Heading, cell: Cell) -> list[tuple[float, float]]:
+def readings(heading: Heading, cell: Cell) -> list[tuple[float, float]]:
     """What a total may be worth, each with the room that its rounding leaves."""
     number = read_number(text_of(cell.shown if isinstance(cell, Measured) else cell))
-    readings = []
+    found = []
     for value in {number.point, number.comma} if number else ():
         if value and math.isfinite(value):
             addend = _as_addend(heading, value)
             beside = _as_addend(heading, value - min(last_digit(value) / 2, 0.05 * abs(value)))
-            readings.append((addend, ROUNDING * abs(addend) + abs(beside - addend)))
-    return readings
+            found.append((addend, ROUNDING * abs(addend) + abs(beside - addend)))
+    return found
 
 
 def last_digit(value: float) -> float:

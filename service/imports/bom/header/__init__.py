@@ -150,8 +150,9 @@ def _is_price_unit(sheet: Sheet, heading: Heading, guess: tuple[Role, int] | Non
 
 def _guess_numbered(heading: Heading, guess: tuple[Role, int]) -> tuple[Role, int]:
     cells = set(heading.cells) - {""}
-    numbered = {cell.replace(",", ".") for cell in cells if _ITEM.fullmatch(cell)}
-    if any(cell.rpartition(".")[0] in numbered for cell in numbered):
+    whole = "".join(cells).isdecimal()
+    numbered = cells if whole else {c.replace(",", ".") for c in cells if _ITEM.fullmatch(c)}
+    if not whole and any(cell.rpartition(".")[0] in numbered for cell in numbered):
         return "item", -1
     if guess[0] == "item" and cells and key(heading.header).startswith("item"):
         if not numbered:

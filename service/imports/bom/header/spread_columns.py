@@ -173,13 +173,13 @@ def _check_they_are_rates(sheet: Sheet, centre: Heading, role: Role) -> None:
     said = any(re.search(_RATE, words(text)) for _, text in sheet.remarks[:300])
     if said or sheet.options.rate_unit:
         return
-    answers = [sheet.as_role("A failure rate", (centre, role))]
+    answers = [("A failure rate", {centre: role})]
     if role == "failure_rate" and centre.largest <= 1:
-        answers.append(sheet.as_role("A probability of failure", (centre, "unreliability")))
+        answers.append(("A probability of failure", {centre: "unreliability"}))
     raise sheet.ask(
         f"The header of {centre} does not say what it is of. What does it give?",
         *answers,
-        sheet.as_role("Neither: leave it out", (centre, "ignored")),
+        ("Neither: leave it out", {centre: "ignored"}),
     )
 
 
@@ -220,7 +220,7 @@ def _find_field_data(sheet: Sheet) -> None:
             raise sheet.ask(
                 f"{sheet.at(0, counts[0])} counts failures, and no column gives the hours in "
                 "which they were seen. Add a column Hours in service. Or is it not to be read?",
-                sheet.as_role("Leave it out", (counts[0], "ignored")),
+                ("Leave it out", {counts[0]: "ignored"}),
             )
         return
     rows = zip(counts[0].written, *(heading.written for heading in rates), strict=True)
@@ -259,8 +259,8 @@ def _ask_about_events(sheet: Sheet, times: list[Heading]) -> None:
         if re.fullmatch(_EVENTS, _plain(heading)):
             raise sheet.ask(
                 f"{heading} may count the failures seen in {times[0]}. Does it?",
-                sheet.as_role("It counts the failures", (heading, "failures")),
-                sheet.as_role("It does not", (heading, "ignored")),
+                ("It counts the failures", {heading: "failures"}),
+                ("It does not", {heading: "ignored"}),
             )
 
 
@@ -271,10 +271,10 @@ def _check_whose_hours(sheet: Sheet, hours: Heading) -> None:
     observed = [h for h in sheet.unread_numbers() if h.says(_OBSERVED)][:1]
     if not (observed or hours.says(_EACH)):
         return
-    answers = [sheet.as_role(f"Of each: multiply by {h}", (h, "units_observed")) for h in observed]
+    answers = [(f"Of each: multiply by {h}", {h: "units_observed"}) for h in observed]
     raise sheet.ask(
         f"Failures need the time of all the observed units together. Is {hours} that, or the time "
         f"of each?{'' if observed else ' If of each, add a column Units observed.'}",
         *answers,
-        sheet.as_role("Of all together", (hours, "service_time")),
+        ("Of all together", {hours: "service_time"}),
     )

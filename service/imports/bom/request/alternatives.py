@@ -1,10 +1,8 @@
 """Whether the rows of one position are really alternatives."""
 
 import re
-from collections import defaultdict
-from collections.abc import Hashable
 
-from service.imports.bom.request.lines import Line
+from service.imports.bom.request.lines import Line, by_place
 from service.imports.bom.sheet import Sheet
 from service.imports.sheets.words import quoted
 
@@ -21,29 +19,20 @@ def check_ranks(sheet: Sheet, lines: list[Line]) -> None:
     if not position or position.settled:
         return
     ranks = [h for h in sheet.unread() if h.says(_RANK) or h.matching(_PRIMARY, "pr")]
-    groups: defaultdict[Hashable, list[Line]] = defaultdict(list)
-    for line in lines if ranks else ():
-        if line.position:
-            groups[line.place].append(line)
     for heading in ranks:
         cells = dict(zip(sheet.lines, heading.cells, strict=True))
         numbers = dict(zip(sheet.lines, heading.figures, strict=True))
-        best = min((number for number in numbers.values() if number is not None), default=None)
+        best = min((number for number in numbers.values() if number is not None), default=-1)
         if heading.says("primary|preferred") and set(numbers.values()) <= {0, 1, None}:
             best = 1
         elif heading.says("usage"):
             best = 100
-        for group in groups.values():
-            firsts = [
-                line
-                for line in group
-                if _FIRST.fullmatch(cells[line.row])
-                or (best is not None and numbers[line.row] == best)
-            ]
+        for group in by_place(lines):
+            firsts = [x for x in group if _FIRST.fullmatch(cells[x.row]) or numbers[x.row] == best]
             if len({line.label for line in firsts}) > 1:
                 raise sheet.ask(
                     f"{firsts[0]} and {firsts[1]} share {quoted(group[0].position)} in {position}, "
                     f"but {heading} makes each the first choice. Are they alternatives?",
-                    sheet.as_role("No: every row is fitted", (position, "ignored")),
-                    sheet.as_role("Yes: one of each group is fitted", (position, "position")),
+                    ("No: every row is fitted", {position: "ignored"}),
+                    ("Yes: one of each group is fitted", {position: "position"}),
                 )

@@ -3,13 +3,13 @@
 import math
 import re
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
 from itertools import pairwise
 
 from schemas.bom import Missing
-from service.imports.bom.request.lines import Line, lacking
+from service.imports.bom.request.lines import Line, by_place, lacking
 from service.imports.bom.roles import SETTINGS
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.lives import SPREAD_FIELDS, Values
@@ -26,16 +26,18 @@ _SOURCE = "suppl|vendor|seller|distrib|manuf|manf|mf[rg]|mpn|sku|lead|stock"
 class _Place:
     choices: list[Line]
     quantity: float
+    label: str
     merged: tuple[Line, ...] = ()
     """Later rows of the same part, which its quantity includes."""
 
-    @property
-    def label(self) -> str:
-        """A position that is a mere number names nothing."""
-        first = min(self.choices, key=lambda line: len(line.position))
-        if first.position and any(character.isalpha() for character in first.position):
-            return first.position[:160].strip()
-        return f"Position {first.position[:100]}" if len(self.choices) > 1 else first.label
+
+def _place(choices: list[Line], quantity: float) -> _Place:
+    """A position that is a mere number names nothing."""
+    position = choices[0].position and min((line.position for line in choices), key=len)
+    if position and any(map(str.isalpha, position)):
+        return _Place(choices, quantity, position[:160].strip())
+    label = f"Position {position[:100]}" if len(choices) > 1 else choices[0].label
+    return _Place(choices, quantity, label)
 
 
 def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[Missing]]:
@@ -48,20 +50,11 @@ def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[
         elements.append(element)
         products = element.get("parts", [element])
         for part, (line, product) in enumerate(zip(place.choices, products, strict=True)):
-            for absent in (
-                sorted(resources.difference(product.get("resources", ()))) if resources else ()
-            ):
+            for absent in resources and sorted(resources.difference(product.get("resources", ()))):
                 sheet.note(f"These parts have no {absent}", line)
             if fields := lacking(sheet, line.values, line):
-                missing.append(
-                    Missing(
-                        element=index,
-                        part=part if "parts" in element else None,
-                        name=product["name"],
-                        row=line.row,
-                        fields=fields,
-                    )
-                )
+                at: Values = {"element": index, "part": part if "parts" in element else None}
+                missing.append(Missing(**at, name=product["name"], row=line.row, fields=fields))
     return elements, missing
 
 
@@ -75,16 +68,13 @@ def _identity(line: Line) -> Hashable:
 def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
     position = sheet.first("position")
     if not position:
-        return [_Place([line], line.quantity) for line in lines]
-    groups: defaultdict[Hashable, list[Line]] = defaultdict(list)
-    for index, line in enumerate(lines):
-        groups[line.place if line.position else index].append(line)
+        return [_place([line], line.quantity) for line in lines]
     places = []
-    for group in groups.values():
+    for group in by_place(lines):
         first = group[0]
         kinds = len({_identity(line) for line in group}) if len(group) > 1 else 1
         if kinds == 1:
-            places += [_Place([line], line.quantity) for line in group]
+            places += [_place([line], line.quantity) for line in group]
             continue
         quantities = {line.quantity for line in group if line.counted} or {first.quantity}
         if len(quantities) > 1 or kinds < len(group) or kinds > _MAX_PARTS:
@@ -92,11 +82,11 @@ def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
                 f"The rows of position {quoted(first.position)}, from row {first.row}, are read as "
                 f"alternatives. They need one quantity and at most {_MAX_PARTS} parts, each listed "
                 "once. Or are they all fitted?",
-                sheet.as_role("Every row is fitted", (position, "ignored")),
+                ("Every row is fitted", {position: "ignored"}),
             )
         case = f"{quoted(first.position)} ({len(group)} rows from row {first.row})"
         sheet.note("Rows of one position became alternatives, of which one is chosen", case)
-        places.append(_Place(group, quantities.pop()))
+        places.append(_place(group, quantities.pop()))
     return places
 
 
@@ -172,7 +162,7 @@ def _ask_namesakes(sheet: Sheet, first: Line, second: Line) -> Exception:
     answers = [sheet.as_rows("Both are fitted", [second.row], "part")]
     naming = sheet.first("name", "part_number", "description")
     if naming and not sheet.first("position"):
-        answers.append(sheet.as_role("Rows of one name are alternatives", (naming, "position")))
+        answers.append(("Rows of one name are alternatives", {naming: "position"}))
     return sheet.ask(
         f"{first} and {second} have one name and different values. Are both fitted, or are they "
         "alternatives?",
@@ -203,7 +193,8 @@ def distinct(labels: list[str], lines: list[Line]) -> list[str]:
 def _element(sheet: Sheet, place: _Place, name: str) -> Values:
     choices = place.choices
     for line in choices:
-        spread_failure(sheet, line.values, line.row)
+        if "reliability" in line.values:
+            spread_failure(sheet, line.values, line.row)
     if len(choices) == 1:
         element = _product(choices[0], name)
     else:
@@ -230,7 +221,7 @@ def whole_quantity(sheet: Sheet, line: Line, quantity: float) -> int:
             "Check its quantity and those of its assemblies."
         )
     whole = math.ceil(quantity * (1 - 1e-12))
-    if not math.isclose(whole, quantity):
+    if whole != quantity and not math.isclose(whole, quantity):
         case = f"{line} from {quantity:g} to {whole}"
         sheet.note("Quantities were rounded up to whole units", case)
     return whole
@@ -238,7 +229,9 @@ def whole_quantity(sheet: Sheet, line: Line, quantity: float) -> int:
 
 def tags_of(lines: list[Line], name: str) -> str:
     """Nothing if the name says it already. A list that is too long ends in an ellipsis."""
-    tags = ", ".join(dict.fromkeys(line.designators for line in lines if line.designators))
+    tags = lines[0].designators
+    if len(lines) > 1:
+        tags = ", ".join(dict.fromkeys(line.designators for line in lines if line.designators))
     if len(tags) > _LONGEST_TAGS or (tags and len(lines) > _MOST_TAGGED_ROWS):
         return tags[:_LONGEST_TAGS].rpartition(",")[0] + ", …"
     return "" if tags == name else tags
@@ -250,4 +243,7 @@ def _product(line: Line, name: str) -> Values:
         product["part_number"] = line.part_number[:200]
     if line.description:
         product["description"] = line.description[:2000]
-    return product | {key: value for key, value in line.values.items() if key not in SETTINGS}
+    product |= line.values
+    for field in SETTINGS.intersection(product):
+        del product[field]
+    return product

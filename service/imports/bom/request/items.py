@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from schemas.bom import Lacking, Missing
 from service.imports.bom.request.elements import check_repeats, distinct, tags_of, whole_quantity
-from service.imports.bom.request.lines import Line, lacking
+from service.imports.bom.request.lines import Line, by_place, lacking
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.held import held_in_all
 from service.imports.bom.values.lead_times import UNREAD, default_hours
@@ -55,14 +55,11 @@ def _refuse_alternatives(sheet: Sheet, lines: list[Line]) -> None:
     """Nothing is chosen for a stock, so the list must say what is installed."""
     if not (position := sheet.first("position")):
         return
-    firsts: dict[Hashable, Line] = {}
-    pairs = [(firsts.setdefault(line.place, line), line) for line in lines if line.position]
-    if others := [
-        (first, line) for first, line in pairs if _identity(sheet, first) != _identity(sheet, line)
-    ]:
+    pairs = [(first, line) for first, *rest in by_place(lines) for line in rest]
+    if others := [(a, b) for a, b in pairs if _identity(sheet, a) != _identity(sheet, b)]:
         first, second = others[0]
         later = [line.row for _, line in others if line.row != first.row]
-        answers = [sheet.as_role("Every row is installed", (position, "ignored"))]
+        answers = [("Every row is installed", {position: "ignored"})]
         if later and not sheet.exported:
             answers.append(sheet.as_rows("Only the first of each position is", later, "ignored"))
         raise sheet.ask(
@@ -108,7 +105,7 @@ def _check_namesakes(sheet: Sheet, firsts: list[Line]) -> None:
         if marks[0] == marks[1] and line.row not in sheet.kept:
             answers = [sheet.as_rows("Different parts", [line.row], "part")]
             if (naming := sheet.first("name")) and not sheet.first("part_number"):
-                answers.append(sheet.as_role("A name is one part", (naming, "part_number")))
+                answers.append(("A name is one part", {naming: "part_number"}))
             raise sheet.ask(
                 f"{other} and {line} have one name, and differ in rate or cost. Are they one part, "
                 "with one stock? A part number would tell.",

@@ -13,7 +13,7 @@ from service.imports.bom.evidence.sums import added_columns, additive
 from service.imports.bom.request.subtotals import unnamed_totals
 from service.imports.bom.request.totals import are_totals, reconcile
 from service.imports.bom.roles import LABELS, MAKERS_NUMBER, SETTINGS
-from service.imports.bom.sheet import Heading, Sheet
+from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.lives import Values, life_of
 from service.imports.sheets.words import plain, quoted
 
@@ -54,29 +54,16 @@ class Line:
         label = self.name or self.part_number or self.description
         return (label or self.position or self.designators)[:160].strip()
 
-    @property
-    def place(self) -> Hashable:
-        """Rows that share it are alternatives."""
-        return self.assembly, plain(self.position).rstrip(".,;")
-
     def __str__(self) -> str:
         return f"{quoted(self.label)} (row {self.row})"
 
 
 def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
-    numbered = sheet.first("part_number")
-    telling = [
-        heading.cells
-        for heading in sheet.having("ignored")
-        if (heading.says(_TELLS_APART) or (not numbered and _holds_codes(heading)))
-        and not (heading.settled or (numbered and heading.says(_SELLING)))
-    ]
-    variants = [" ".join(filter(None, cells)) for cells in zip(*telling, strict=True)]
     labels = [sheet.texts(role) for role in LABELS]
     off = not_fitted(sheet)
     hierarchy, sums = _structure(sheet)
     keys, above, order = hierarchy
-    lines = list(map(Line, sheet.lines, *labels, variants or [""] * len(values), values))
+    lines = list(map(Line, sheet.lines, *labels, _variants(sheet), values))
     _part_rounded_codes(sheet, lines)
     assemblies = set(above) - {None}
     totalled, systems = assemblies and are_totals(sheet, hierarchy), sheet.options.for_systems or 1
@@ -89,7 +76,7 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
             rated_within.add(above[row])
 
     uses: defaultdict[Hashable, float] = defaultdict(float, {None: 1})
-    opened = {}
+    opened = []
     kept = []
     for row in order:
         line = lines[row]
@@ -119,21 +106,28 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
             kept.append(row)
         else:
             uses[keys[row]] += line.quantity
-            opened[row] = line
+            opened.append(line)
             _note_assembly(sheet, line, "" if totalled else ", with quantities multiplied down")
     if sheet.totals:
         weights = [0.0] * len(lines)
         for row in kept:
             weights[row] = lines[row].quantity * systems
         reconcile(sheet, off, sums, weights if assemblies else None)
-    _refuse_alternative_assemblies(sheet, list(opened.values()), [lines[row] for row in kept])
+    _check_assemblies(sheet, opened, [lines[row] for row in kept])
     return [lines[row] for row in sorted(kept)]
 
 
-def _holds_codes(heading: Heading) -> bool:
-    return (
-        heading.says(_CODE) and not heading.says(_OF_A_PLACE) and any(c[2:] for c in heading.cells)
-    )
+def _variants(sheet: Sheet) -> list[str]:
+    """Return what the unread columns say of each row that tells one part from another."""
+    numbered, telling = sheet.first("part_number"), []
+    for h in sheet.unread():
+        coded = h.says(_CODE) and not h.says(_OF_A_PLACE) and any(cell[2:] for cell in h.cells)
+        if (h.says(_TELLS_APART) and not (numbered and h.says(_SELLING))) or (
+            coded and not numbered
+        ):
+            telling.append(h.cells)
+    variants = [" ".join(filter(None, cells)) for cells in zip(*telling, strict=True)]
+    return variants or [""] * len(sheet.lines)
 
 
 def _ask_names(sheet: Sheet, lines: list[Line], row: int) -> Exception:
@@ -167,7 +161,7 @@ def _part_rounded_codes(sheet: Sheet, lines: list[Line]) -> None:
                     f"{line} has the name of an earlier row, and its code {quoted(code)} was "
                     "rounded by a spreadsheet. Are they one part?",
                     sheet.as_rows("No: they are different", [lines[r].row for r in rows], "part"),
-                    sheet.as_role("Yes, if their values agree", (heading, "part_number")),
+                    ("Yes, if their values agree", {heading: "part_number"}),
                 )
             else:
                 line.variant = line.variant or code
@@ -212,17 +206,22 @@ def _note_assembly(sheet: Sheet, line: Line, how: str) -> None:
         sheet.note("An assembly's redundancy settings do not pass to its parts", line)
 
 
-def _refuse_alternative_assemblies(sheet: Sheet, opened: list[Line], parts: list[Line]) -> None:
-    if not sheet.first("position"):
-        return
-    places: dict[Hashable, Line] = {}
-    for line in opened:
-        if line.position:
-            places.setdefault(line.place, line)
-    for line in (*opened, *parts):
-        first = places.get(line.place, line)
-        if first.label != line.label:
-            raise sheet.error(
+def by_place(lines: list[Line]) -> list[list[Line]]:
+    """Group the rows that share a position in one assembly. A row with no position is alone."""
+    groups: defaultdict[Hashable, list[Line]] = defaultdict(list)
+    for line in lines:
+        place = plain(line.position).rstrip(".,;")
+        groups[(line.assembly, place) if place else id(line)].append(line)
+    return list(groups.values())
+
+
+def _check_assemblies(sheet: Sheet, opened: list[Line], parts: list[Line]) -> None:
+    position, rows = sheet.first("position"), {line.row for line in opened}
+    for first, *others in by_place(opened + parts) if position and opened else ():
+        for line in [line for line in others if first.row in rows and line.label != first.label]:
+            raise sheet.ask(
                 f"{first} and {line} share a position, but an assembly with rated parts cannot be "
-                "an alternative. Keep one, or give each a position of its own."
+                "an alternative. Which are fitted?",
+                sheet.as_rows("Only the first", [line.row], "ignored"),
+                ("Every row, whatever its position", {position: "ignored"}),
             )

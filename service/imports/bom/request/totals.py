@@ -9,18 +9,13 @@ from schemas.bom import Role
 from service.imports.bom.evidence.designators import counts, designated
 from service.imports.bom.evidence.hierarchy import Hierarchy
 from service.imports.bom.evidence.products import close
-from service.imports.bom.evidence.sums import (
-    CONVERTED,
-    Ledger,
-    added_columns,
-    additive,
-    last_digit,
-    readings_of,
-)
+from service.imports.bom.evidence.sums import Ledger, added_columns, additive, last_digit, readings
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import says_each, says_total
 from service.imports.sheets.words import text_of
 from service.imports.tables import Cell
+
+_AMOUNT = "^(line )?total$|^extended|^amount"
 
 
 def are_totals(sheet: Sheet, hierarchy: Hierarchy) -> bool:
@@ -61,10 +56,7 @@ def _roll_ups(
     for role in ("cost", "failure_rate"):
         unit = sheet.first(role)
         totals = [h for h in sheet.headings if f"line_{role}" in (h.role, h.likely)]
-        if role == "cost" and not totals:
-            totals = [
-                h for h in sheet.having("ignored") if h.says("^(line )?total$|^extended|^amount")
-            ]
+        totals = totals or [h for h in sheet.headings if role == "cost" and h.says(_AMOUNT)]
         for heading in filter(None, (*totals[:1], unit)):
             values = additive(heading)
             values = list(map(mul, values, times)) if heading is unit else values
@@ -83,7 +75,7 @@ def _roll_ups(
                 flat[above[row]] += plain
                 deep[above[row]] += multiplied
             for line, cells in sheet.totals:
-                for value, slack in readings_of(heading, cells[heading.index]):
+                for value, slack in readings(heading, cells[heading.index]):
                     fits = [abs(value - sums[None]) <= slack for sums in (flat, deep)]
                     if fits[0] != fits[1]:
                         yield fits[0], False, f"row {line} adds {heading} without multiplying it"
@@ -97,12 +89,10 @@ def reconcile(sheet: Sheet, off: set[int], sums: set[int], weights: list[float] 
     if weights:
         ledgers.append(Ledger(sheet, set(), weights))
     columns = [h for h in added_columns(sheet) if "," not in (h.unit or "")]
-    columns += [
-        h for h in sheet.having("ignored") if h.likely in ("line_cost", "line_failure_rate")
-    ]
+    columns += [h for h in sheet.having("ignored") if str(h.likely).startswith("line_")]
     for heading in (*columns, *sheet.having("quantity")):
         for line, cells in sheet.totals:
-            if not readings_of(heading, cell := cells[heading.index]):
+            if not readings(heading, cell := cells[heading.index]):
                 continue
             plain = any(each.adds_up(line, heading, cell, False) for each in ledgers)
             weighted = any(each.adds_up(line, heading, cell, True) for each in ledgers)
@@ -114,7 +104,7 @@ def reconcile(sheet: Sheet, off: set[int], sums: set[int], weights: list[float] 
             elif (
                 weights
                 or sheet.trimmed
-                or heading.role in ("quantity", *CONVERTED)
+                or heading.role in ("quantity", "mtbf", "reliability")
                 or sheet.first("price_per", "rate_factor", "failure_mode")
                 or _is_elsewhere(sheet, ledgers[0], line, heading, cell)
             ):
@@ -131,8 +121,8 @@ def _check_for_line_totals(sheet: Sheet, heading: Heading, total: str, cells: li
     of_line: Role = "line_cost" if heading.role == "cost" else "line_failure_rate"
     raise sheet.ask(
         f"{finding} Is a row's value that of one unit, or of all its units?",
-        sheet.as_role("Of one unit", (heading, heading.role)),
-        sheet.as_role("Of all the row's units", (heading, of_line)),
+        ("Of one unit", {heading: heading.role}),
+        ("Of all the row's units", {heading: of_line}),
     )
 
 

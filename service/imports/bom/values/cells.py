@@ -6,7 +6,16 @@ from typing import Any
 from service.imports.bom.checks.site_columns import site_of
 from service.imports.bom.evidence.designators import counts, designated
 from service.imports.bom.evidence.fitted import flags, says_left_out
-from service.imports.bom.roles import FLAGS, KINDS, LAWS, LIVES, NUMBERS, PERCENTILES, field_of
+from service.imports.bom.roles import (
+    COSTS,
+    FLAGS,
+    KINDS,
+    LAWS,
+    LIVES,
+    NUMBERS,
+    PERCENTILES,
+    field_of,
+)
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.values.lives import Values, complete_laws, life_of, rounded, same_life
 from service.imports.bom.values.measures import Beside, units_of
@@ -23,11 +32,9 @@ _BELOW_ONE = (
     "is below 1, and an error factor is the 95th percentile over the median. Write 1 for a rate "
     "that is known exactly, or 3 for one good to a factor of three."
 )
-_SPANS: dict[str, tuple[float, float]] = {field_of(role): KINDS[role].span for role in LIVES} | {
-    "fit": (0, 1e12),
-    "fpmh": (0, 1e12),
-    "field_data": (0, 1e9),
-}
+_SPANS = {field_of(role): KINDS[role].span for role in LIVES}
+_SPANS |= {"fit": (0, 1e12), "fpmh": (0, 1e12), "field_data": (0, 1e9)}
+_COUNT = re.compile(r"([1-9]\d{0,2}(?:[.,' ]?\d{3})*)(?:[.,]00?)? ?[a-z]{0,6}\.?")
 _PRICE_PER = {"e": 1, "ea": 1, "each": 1, "pc": 1, "pcs": 1, "unit": 1, "c": 100, "k": 1000}
 
 
@@ -35,26 +42,21 @@ def read_cells(sheet: Sheet) -> list[Values]:
     headings = sheet.having(*NUMBERS)
     for heading in headings:
         _refuse_words(sheet, heading)
-    marks = [{n.mark for n in set(heading.written) if n} - {None} for heading in headings]
+    marks = {h: {n.mark for n in set(h.written) if n} - {None} for h in headings}
     # Prices are often formatted by their currency, so they say nothing about other columns.
-    in_table = {
-        mark
-        for heading, found in zip(headings, marks, strict=True)
-        if KINDS[heading.role].measure != "money"
-        for mark in found
-    }
+    in_table = {mark for h in headings if h.role not in COSTS for mark in marks[h]}
     beside = unit_columns(sheet)
     rows: list[Values] = [{} for _ in sheet.lines]
     rate = sheet.first("failure_rate", *PERCENTILES)
     of_rate: dict[int, Unit] = {}
-    for heading, in_column in sorted(zip(headings, marks, strict=True), key=_bounds_last):
-        numbers = _numbers(sheet, heading, in_column or in_table)
+    for heading in [h for h in headings if h.role not in PERCENTILES] + sheet.having(*PERCENTILES):
+        known, written = marks[heading] or in_table, enumerate(heading.written)
+        numbers = {row: number_in(sheet, row, heading, n, known) for row, n in written if n}
         columns = beside.get(heading, [])
         if heading is rate:
             columns = columns or [h for p in sheet.having(*PERCENTILES) for h in beside.get(p, ())]
-        units = _borrowed(sheet, heading, numbers, of_rate) or _units(
-            sheet, heading, numbers, columns
-        )
+        units = _borrowed(sheet, heading, numbers, of_rate)
+        units = units or _units(sheet, heading, numbers, columns)
         if heading is rate and sheet.first(*PERCENTILES):
             of_rate = dict(zip(numbers, units, strict=True))
         _store(sheet, heading, rows, numbers, units)
@@ -75,11 +77,6 @@ def read_cells(sheet: Sheet) -> list[Values]:
                 case = f"{places} in row {sheet.lines[row]}"
                 sheet.note("Quantities were counted from the designators", case)
     return rows
-
-
-def _bounds_last(column: tuple[Heading, object]) -> int:
-    role = column[0].role
-    return PERCENTILES.index(role) if role in PERCENTILES else -1
 
 
 def _borrowed(
@@ -106,42 +103,14 @@ def _refuse_words(sheet: Sheet, heading: Heading) -> None:
             raise sheet.ask_cell(row, heading, "is not a number. Correct it.")
 
 
-def _given_mark(sheet: Sheet) -> str | None:
-    ours = sheet.exported and sheet.table.separator in (",", None)
-    return sheet.options.decimal or ("." if ours else None)
-
-
 def number_in(
     sheet: Sheet, row: int, heading: Heading, number: Written, marks: set[str | None]
 ) -> float:
-    """Of a number within a cell. `marks` are the decimal marks that other numbers prove."""
+    """Return a number by its decimal mark. `marks` are those that other numbers prove."""
     if number.point is not None and number.point == number.comma:
         return number.point
-    return _decide(sheet, row, heading, number, _given_mark(sheet), marks)
-
-
-def _numbers(sheet: Sheet, heading: Heading, marks: set[str | None]) -> dict[int, float]:
-    given = _given_mark(sheet)
-    return {
-        row: number.point
-        if number.point is not None
-        and (number.point == number.comma or (number.comma is None and given != ","))
-        else _decide(sheet, row, heading, number, given, marks)
-        for row, number in enumerate(heading.written)
-        if number
-    }
-
-
-def _decide(
-    sheet: Sheet,
-    row: int,
-    heading: Heading,
-    number: Written,
-    given: str | None,
-    marks: set[str | None],
-) -> float:
-    mark = given or number.mark
-    if not mark:
+    ours = sheet.exported and sheet.table.separator in (",", None)
+    if not (mark := sheet.options.decimal or ("." if ours else number.mark)):
         if len(marks) != 1:
             raise sheet.ask(
                 f"{sheet.at(row, heading)} could be {number.point:g} or {number.comma:g}. "
@@ -150,16 +119,11 @@ def _decide(
                 (f"The comma: it is {number.comma:g}", {"decimal": ","}),
             )
         (mark,) = marks
-        sheet.note(
-            f"Read with the decimal mark '{mark}', which other numbers show",
-            f"{heading.cells[row]} (row {sheet.lines[row]})",
-        )
-    value = number.comma if mark == "," else number.point
-    if value is None:
-        message = (
-            f"does not have the decimal mark '{mark}'. Correct it or {sheet.option('decimal')}."
-        )
-        raise sheet.ask_cell(row, heading, message)
+        case = f"{heading.cells[row]} (row {sheet.lines[row]})"
+        sheet.note(f"Read with the decimal mark '{mark}', which other numbers show", case)
+    if (value := number.comma if mark == "," else number.point) is None:
+        mend = f"Correct it or {sheet.option('decimal')}."
+        raise sheet.ask_cell(row, heading, f"does not have the decimal mark '{mark}'. {mend}")
     return value
 
 
@@ -178,11 +142,7 @@ def _units(
 
 
 def _store(
-    sheet: Sheet,
-    heading: Heading,
-    rows: list[Values],
-    numbers: dict[int, float],
-    units: list[Unit],
+    sheet: Sheet, heading: Heading, rows: list[Values], numbers: dict[int, float], units: list[Unit]
 ) -> None:
     role, kind = heading.role, KINDS[heading.role]
     if role in ("line_cost", "line_failure_rate"):
@@ -234,8 +194,8 @@ def _store(
 def _ask_life(sheet: Sheet, row: int, heading: Heading, first: Heading) -> Exception:
     return sheet.ask(
         f"{sheet.at(row, heading)} disagrees with {first}. Which gives the life of one unit?",
-        sheet.as_role(str(first), (first, first.role), (heading, "ignored")),
-        sheet.as_role(str(heading), (heading, heading.role), (first, "ignored")),
+        (str(first), {first: first.role, heading: "ignored"}),
+        (str(heading), {heading: heading.role, first: "ignored"}),
     )
 
 
@@ -252,14 +212,8 @@ def _divide_prices(sheet: Sheet, rows: list[Values]) -> None:
             if "cost" not in values or is_blank(cell):
                 continue
             text = re.sub(r"^(per|pro|je|/) ?", "", words(cell))
-            count = re.fullmatch(
-                r"([1-9]\d{0,2}(?:[.,' ]?\d{3})*)(?:[.,]00?)? ?[a-z]{0,6}\.?", text
-            )
-            per = (
-                int(re.sub(r"\D", "", count[1]))
-                if count and text[-1] != "k"
-                else _PRICE_PER.get(text)
-            )
+            count = None if text.endswith("k") else _COUNT.fullmatch(text)
+            per = int(re.sub(r"\D", "", count[1])) if count else _PRICE_PER.get(text)
             if not per:
                 message = "is not how many units the price is for. Write a number, such as 100."
                 raise sheet.ask_cell(row, heading, message)

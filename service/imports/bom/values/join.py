@@ -48,7 +48,7 @@ def join(
                     raise rates.ask_cell(other, theirs, message)
             matches[name] = offers[rows[0]] if rows else {}
         if not _complete(values[row], matches[name]):
-            case = f"{quoted(cell)} (row {sheet.lines[row]})"
+            case = sheet.case(row, cell)
             sheet.note("The two tables differ, and the parts list's own value was kept", case)
 
 

@@ -10,7 +10,6 @@ from service.imports.bom.values.lives import Values, rounded
 from service.imports.sheets.numbers import Written, read_number
 from service.imports.sheets.units import HOURS, SPANS
 from service.imports.sheets.words import fold, is_blank, quoted, spaced
-from service.imports.tables import Measured
 
 UNREAD = "unread_lead_time"
 """The key, among a row's values, of words that are no lead time, such as `obsolete`."""
@@ -112,63 +111,16 @@ def default_hours(text: str) -> float:
 
 
 def read_lead_times(sheet: Sheet, rows: list[Values]) -> None:
-    if heading := sheet.first("lead_time"):
-        _Column(sheet, heading).read_into(rows)
+    if not (heading := sheet.first("lead_time")):
+        return
+    stated, index, used = _stated_unit(sheet, heading), heading.unit_column, set()
+    beside = [""] * len(rows) if index is None else sheet.headings[index].cells
+    periods = {text: period_of(text) for text in set(beside)}
+    parsed = {text: _parse(text) for text in set(heading.raw) if isinstance(text, str)}
+    marks = {term.number.mark for ends in parsed.values() for end in ends or () for term in end}
 
-
-class _Column:
-    def __init__(self, sheet: Sheet, heading: Heading) -> None:
-        self._sheet, self._heading = sheet, heading
-        self._stated = self._stated_unit()
-        self._used: set[str] = set()
-        texts = {cell for cell in set(heading.raw) if isinstance(cell, str)}
-        self._parsed = {text: _parse(text) for text in texts}
-        terms = [term for ends in self._parsed.values() for end in ends or () for term in end]
-        self._marks = {term.number.mark for term in terms} - {None}
-
-    def read_into(self, rows: list[Values]) -> None:
-        heading, index = self._heading, self._heading.unit_column
-        beside = [""] * len(rows) if index is None else self._sheet.headings[index].cells
-        periods = {text: period_of(text) for text in set(beside)}
-        for row, values in enumerate(rows):
-            if is_blank(heading.cells[row]):
-                continue
-            known = periods[beside[row]] or is_blank(beside[row])
-            hours = self._hours(row, periods[beside[row]] or self._stated) if known else None
-            if hours is None:
-                values[UNREAD] = f"{heading.cells[row]} {beside[row]}".strip()
-            elif 0 <= hours <= _LONGEST:
-                values["resupply_hours"] = rounded(hours)
-            else:
-                message = "is no lead time from 0 to 100 years. Correct it."
-                raise self._sheet.ask_cell(row, heading, message)
-        heading.unit = ", ".join(sorted(self._used)) or self._stated
-
-    def _hours(self, row: int, usual: str | None) -> float | None:
-        sheet, heading = self._sheet, self._heading
-        cell = heading.raw[row]
-        if isinstance(cell, str):
-            ends = self._parsed[cell]
-        elif isinstance(cell, Measured) and cell.unit:
-            unit = period_of(cell.unit)
-            ends = [[_Term(Written(cell.shown, cell.shown), unit)]] if unit else None
-        else:
-            ends = [[_Term(Written(cell, cell), None)]]
-        if not ends:
-            return None
-        times = [
-            sum(self._term(row, number, unit or ends[-1][-1].unit, usual) for number, unit in end)
-            for end in ends
-        ]
-        if times[0] > times[-1]:  # more likely a date than a range
-            return None
-        if len(times) > 1:
-            case = f"{quoted(heading.cells[row])} (row {sheet.lines[row]})"
-            sheet.note("Of a range of lead times, the longer was taken", case)
-        return times[-1]
-
-    def _term(self, row: int, number: Written, own: str | None, usual: str | None) -> float:
-        sheet, heading = self._sheet, self._heading
+    def hours(row: int, number: Written, own: str | None) -> float:
+        usual = periods[beside[row]] or stated
         unit = usual if own == "days" and usual == "working days" else own or usual
         if not unit and number.point == 0:
             return 0
@@ -178,35 +130,54 @@ class _Column:
                 "the lead time in?",
                 *(sheet.as_unit(name, heading, name) for name in _OFFERED),
             )
-        self._used.add(unit)
+        used.add(unit)
         if unit in _CONVENTIONS:
             sheet.note(_CONVENTIONS[unit])
-        return number_in(sheet, row, heading, number, self._marks) * _HOURS[unit]
+        return number_in(sheet, row, heading, number, marks - {None}) * _HOURS[unit]
 
-    def _stated_unit(self) -> str | None:
-        sheet, heading = self._sheet, self._heading
-        if given := sheet.unit_given(heading):
-            if unit := period_of(given):
-                return unit
-            raise sheet.error(
-                f"{given!r} in {sheet.option('units')} is not a unit of {heading}. Write "
-                f"{', '.join(_OFFERED)} or years."
-            )
-        if unit := period_in(heading.header):
+    for row, (values, cell, text) in enumerate(zip(rows, heading.raw, heading.cells, strict=True)):
+        if is_blank(text):
+            continue
+        ends = parsed[cell] if isinstance(cell, str) else None
+        if not isinstance(cell, str) and (number := heading.written[row]):
+            unit = period_of(number.unit)
+            ends = [[_Term(number, unit)]] if unit or not number.unit else None
+        ends = ends if ends and (periods[beside[row]] or is_blank(beside[row])) else []
+        times = [sum(hours(row, n, u or ends[-1][-1].unit) for n, u in end) for end in ends]
+        if not times or times[0] > times[-1]:  # A falling range is more likely a date.
+            values[UNREAD] = f"{text} {beside[row]}".strip()
+            continue
+        if not 0 <= times[-1] <= _LONGEST:
+            raise sheet.ask_cell(row, heading, "is no lead time from 0 to 100 years. Correct it.")
+        if len(times) > 1:
+            sheet.note("Of a range of lead times, the longer was taken", sheet.case(row, text))
+        values["resupply_hours"] = rounded(times[-1])
+    heading.unit = ", ".join(sorted(used)) or stated
+
+
+def _stated_unit(sheet: Sheet, heading: Heading) -> str | None:
+    if given := sheet.unit_given(heading):
+        if unit := period_of(given):
             return unit
-        if heading.says(SAP_DAYS):
-            sheet.note(f"As in SAP, {heading} was read in calendar days.")
-            return "calendar days"
-        said = {
-            unit: place
-            for place, text in sheet.remarks[:300]
-            for words in re.findall(
-                r"(?:lead.?times?|lieferzeit\w*) (?:\w+ ){0,2}in ([\w ]+)", fold(text)
-            )
-            if (unit := period_of(" ".join(words.split()[:2])) or period_of(words.split(" ")[0]))
-        }
-        if len(said) != 1:
-            return None
-        unit, place = said.popitem()
-        sheet.note(f"The unit of {heading}, {unit}, was read from {place}.")
+        mend = f"Write {', '.join(_OFFERED)} or years."
+        raise sheet.error(
+            f"{given!r} in {sheet.option('units')} is not a unit of {heading}. {mend}"
+        )
+    if unit := period_in(heading.header):
         return unit
+    if heading.says(SAP_DAYS):
+        sheet.note(f"As in SAP, {heading} was read in calendar days.")
+        return "calendar days"
+    said = {
+        unit: place
+        for place, text in sheet.remarks[:300]
+        for words in re.findall(
+            r"(?:lead.?times?|lieferzeit\w*) (?:\w+ ){0,2}in ([\w ]+)", fold(text)
+        )
+        if (unit := period_of(" ".join(words.split()[:2])) or period_of(words.split(" ")[0]))
+    }
+    if len(said) != 1:
+        return None
+    unit, place = said.popitem()
+    sheet.note(f"The unit of {heading}, {unit}, was read from {place}.")
+    return unit

@@ -90,8 +90,8 @@ def complete_laws(sheet: Sheet, rows: list[Values]) -> None:
                         f"In row {sheet.lines[row]}, the mean of the {law.title()} life in "
                         f"{' and '.join(map(str, columns))} disagrees with the rate or life "
                         "beside it. Which is right?",
-                        sheet.as_role(f"The {law.title()} life", *((h, "ignored") for h in others)),
-                        sheet.as_role("The other", *((h, "ignored") for h in columns)),
+                        (f"The {law.title()} life", dict.fromkeys(others, "ignored")),
+                        ("The other", dict.fromkeys(columns, "ignored")),
                     )
                 del values[life]
             # A shape of 1 is a constant rate, which more schemes have a formula for.

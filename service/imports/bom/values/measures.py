@@ -10,7 +10,6 @@ from service.imports.bom.values.stated import note_overruled, unit_in_remarks
 from service.imports.bom.wording import EITHER, loose_unit_text, says_nothing, unit_for
 from service.imports.sheets import Answer, units
 from service.imports.sheets.units import RATE_UNITS, Unit
-from service.imports.sheets.words import quoted
 from service.imports.tables import Measured
 
 Beside = tuple[str, ...]
@@ -103,11 +102,8 @@ def _stated_text(sheet: Sheet, heading: Heading, *, needed: bool) -> str:
 
 def _stated_unit(sheet: Sheet, heading: Heading, text: str) -> Unit | None:
     measure, chosen = KINDS[heading.role].measure, _chosen(sheet, heading)
-    unit = (
-        units.rate_unit(text, chosen)
-        if measure == "rate"
-        else text and unit_for(heading.role, text)
-    )
+    unit = unit_for(heading.role, text) if text else None
+    unit = units.rate_unit(text, chosen) if measure == "rate" else unit
     if unit and chosen and unit != chosen and not units.lacks_period(text):
         sheet.note(f"The unit of {heading} is {unit.label}, which overrules the option.")
     unknown = not unit and measure in ("rate", "time") and not units.is_silent(text)
@@ -124,7 +120,7 @@ def _ask_unit(sheet: Sheet, heading: Heading, finding: str, percent: bool = Fals
     elif KINDS[heading.role].measure == "rate":
         answers = [(unit.label, {"rate_unit": name}) for name, unit in RATE_UNITS.items()]
         if heading.says(EITHER):
-            answers.append(sheet.as_role("It is an MTBF", (heading, "mtbf")))
+            answers.append(("It is an MTBF", {heading: "mtbf"}))
     elif heading.role in ("mtbf", "weibull_scale"):
         answers = [(name, {"mtbf_unit": name}) for name in ("hours", "days", "years")]
     else:
@@ -156,16 +152,14 @@ def _own_unit(
         message = f"has the unit {texts[0]!r}, which is not known. Convert it."
         raise sheet.ask_cell(row, heading, message)
     if measure == "rate" and unit.field == "mtbf_hours" and not heading.says(EITHER):
-        sheet.note(
-            f"A time in {heading} was read as an MTBF", f"{unit.label} (row {sheet.lines[row]})"
-        )
+        sheet.note(f"A time in {heading} was read as an MTBF", sheet.case(row, heading.cells[row]))
     for other in filter(None, (*others, stated)):
         differs = other.label != unit.label if measure in _UNCONVERTED else other[:2] != unit[:2]
         if differs and (measure in _UNCONVERTED or (timed and texts[0] != beside[0])):
             message = f"is given in {unit.label} and in {other.label}. Convert them to one unit."
             raise sheet.ask_cell(row, heading, message)
         if differs and timed:
-            case = f"{quoted(heading.cells[row])} (row {sheet.lines[row]})"
+            case = sheet.case(row, heading.cells[row])
             sheet.note(f"A cell's own unit was read, though {heading} says {other.label}", case)
     return unit
 
@@ -178,9 +172,8 @@ def _cell_unit(heading: Heading, row: int, text: str, *, own: bool) -> Unit | No
         if is_time or not life or life.field != "mtbf_hours" or ":" in text:
             return life
         # No life is shorter than an hour, and a column of units may give a rate's period alone.
-        alike = (
-            x for x, n in zip(heading.figures, heading.written, strict=True) if n and n.unit == text
-        )
+        pairs = zip(heading.figures, heading.written, strict=True)
+        alike = (figure for figure, number in pairs if number and number.unit == text)
         if own and life.factor * max(filter(None, alike), default=1) >= 1:
             return life
         if not own and re.fullmatch(r"h|\D+s", text) and (heading.figures[row] or 0) >= 1:
@@ -205,12 +198,8 @@ def _prices(
             if not unit:
                 raise sheet.ask_cell(row, heading, "has a unit that is not known. Remove it.")
             if unit.label and money and not units.same_money(unit.label, money):
-                raise sheet.ask_cell(
-                    row,
-                    heading,
-                    f"is in {unit.label}, and other costs are in {money}. Convert the currencies "
-                    "to one unit.",
-                )
+                finding = f"is in {unit.label}, and other costs are in {money}."
+                raise sheet.ask_cell(row, heading, f"{finding} Convert the currencies to one unit.")
             money = max(money, unit.label, key=len)
             scales.add(unit.factor)
         factors[beside] = math.prod(scales)
@@ -253,11 +242,8 @@ def _check_percent(sheet: Sheet, heading: Heading, unit: Unit, largest: float) -
     """Numbers without a percent sign whose size belies their header."""
     if sheet.unit_given(heading):
         return
-    if (
-        heading.role == "reliability"
-        and (largest <= 1) == (unit.label == "%")
-        and 0 < largest <= 100
-    ):
+    belied = 0 < largest <= 100 and (largest <= 1) == (unit.label == "%")
+    if heading.role == "reliability" and belied:
         whole, hundredth = "fraction", "%"
     elif heading.says(r"^afr$") and largest > 0:
         whole, hundredth = "per year", "% per year"

@@ -127,7 +127,7 @@ def _check_order(sheet: Sheet, row: int, *figures: float | None) -> None:
     raise sheet.ask(
         f"{sheet.at(row, wrong)} is out of order: a rate lies between its lower and its upper "
         "bound. Correct the row. Or are the bounds not those of this rate?",
-        sheet.as_role("Leave the bounds out", *((heading, "ignored") for heading in bounds)),
+        ("Leave the bounds out", dict.fromkeys(bounds, "ignored")),
     )
 
 
@@ -181,8 +181,8 @@ def _read_field_data(sheet: Sheet, row: int, values: Values) -> None:
             observed = sheet.having("failures", "service_time", "units_observed")
             raise sheet.ask(
                 f"{sheet.at(row, counted)} and the rate beside it each give a life. Which counts?",
-                sheet.as_role("The failures and hours", *((h, "ignored") for h in rates)),
-                sheet.as_role("The rate", *((h, "ignored") for h in observed)),
+                ("The failures and hours", dict.fromkeys(rates, "ignored")),
+                ("The rate", dict.fromkeys(observed, "ignored")),
             )
         sheet.note("The given rate was read, and not the failures and hours beside it", place)
     elif hours < 1e-3:
@@ -230,7 +230,7 @@ def widest(first: Values, second: Values) -> Values:
 
 def spread_failure(sheet: Sheet, values: Values, line: int) -> None:
     """A spread is of the chance of failing, so a reliability with one is turned into that."""
-    if "reliability" in values and values.keys() & {"error_factor", "uncertainty_shape"}:
+    if values.keys() & {"error_factor", "uncertainty_shape"}:
         values["unreliability"] = float(1 - Decimal(repr(values.pop("reliability"))))
         sheet.note("A reliability with an error factor became an unreliability", f"row {line}")
 
