@@ -21,7 +21,7 @@ def profile_of(sheet: Sheet[Any]) -> dict[str, Any]:
     for name in options.keys() & {"columns", "units"}:
         given = [(sheet.find(column, name), each) for column, each in options[name].items()]
         options[name] = {
-            h.header if h.header and headers.count(h.header) == 1 else h.letter: each
+            h.header if h.header and headers.count(h.header) == 1 else sheet.name_for(h): each
             for h, each in given
         }
     names = _row_names(sheet) if sheet.options.rows else {}
@@ -49,7 +49,9 @@ def with_named_rows(sheet: Sheet[Any]) -> SheetOptions:
         return options
     rows = {name: row for row, name in _row_names(sheet).items() if name in options.named_rows}
     for name in sorted(options.named_rows.keys() - rows.keys()):
-        sheet.note(f"No one row has these words of {sheet.option('named_rows')}", quoted(name))
+        sheet.note(
+            "Answers about these rows were not used, as no one row is named so", quoted(name)
+        )
     found = {str(sheet.lines[row]): options.named_rows[name] for name, row in rows.items()}
     return options.model_copy(update={"rows": found | options.rows})
 

@@ -204,7 +204,7 @@ class Sheet(Generic[R]):
     def find(self, name: str, option: str) -> Heading[R]:
         """The column with this header or letter."""
         found = [h for h in self.headings if h.header == name]
-        found = found or [h for h in self.headings if h.letter == name]
+        found = found or [h for h in self.headings if name in (h.letter, f"column {h.letter}")]
         found = found or [h for h in self.headings if h.header and key(h.header) == key(name)]
         if len(found) == 1:
             return found[0]
@@ -215,9 +215,9 @@ class Sheet(Generic[R]):
         )
 
     def name_for(self, heading: Heading[R]) -> str:
-        """What `find` takes for it: its letter, unless that is another column's header."""
+        """Return what `find` takes for it: its letter, or `column B` if B is also a header."""
         taken = any(other.header == heading.letter for other in self.headings)
-        return heading.header if taken and heading.header else heading.letter
+        return f"column {heading.letter}" if taken else heading.letter
 
     def unit_given(self, heading: Heading[R]) -> str | None:
         """By the option `units`."""

@@ -15,6 +15,7 @@ _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=([^\r\n])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 _NUMBER_WITH_COMMA = re.compile(r"([A-Z]{3} )?[^,\w]{0,3}\d[\d. ]{0,20},\d[^,]{0,20}")
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*([eE][-+]?\d+)?")
+_QUOTED = re.compile(r'(?<![^\r\n,;|\t])"(?!\s)[^"]*"')
 _SAMPLE_ROWS = 500
 _SAMPLE_CHARACTERS = 1 << 19
 
@@ -49,8 +50,10 @@ def read_delimited(text: str, separator: str | None) -> Table:
             else 'opens a quote but does not end with one. Close it, and write " inside it as ""'
         )
         raise InputError(f"A cell in line {line} {mistake}.") from None
+    # A space after a separator inside quotes, as in "R1, R2", indents nothing.
+    bare = _QUOTED.sub('""', text) if '"' in text else text
     if separator != " " and any(
-        sign + space in text for sign in (separator, '"', "\n", "\r") for space in " \xa0\u3000"
+        sign + space in bare for sign in (separator, '"', "\n", "\r") for space in " \xa0\u3000"
     ):
         _find_indents(text, separator, skipped, table)
     return table

@@ -65,7 +65,7 @@ def number_reader(format_id: int, code: str | None, from_1904: bool) -> Callable
     ):
         return lambda value: _date(value, from_1904)
     positive = re.match(r'(?:"[^"]*"|\\.|[^;])*', code)
-    section = positive[0] if positive else ""
+    section = re.sub("(?i)general", "0", positive[0]) if positive else ""
     bare = _LITERALS.sub("", section)
     # A last comma shows thousands, so a k beside it is not the unit of the stored value.
     if re.search(r"[0#?],+(?![0#?,])", bare):

@@ -69,7 +69,8 @@ export function readTable(reading, table, asked = []) {
   }
 
   function columnHead({ letter, role, unit }) {
-    const [name, typed] = [second + letter, chosen.units?.[letter]];
+    const key = table.columns.some(({ header }) => header === letter) ? `column ${letter}` : letter;
+    const [name, typed] = [second + letter, chosen.units?.[key]];
     const hasUnit = unit || typed || /rate$|^mt[bt][fr]$|cost$|_time$/.test(role);
     return h(
       "th",
@@ -77,14 +78,14 @@ export function readTable(reading, table, asked = []) {
       letter,
       select(
         roles,
-        chosen.columns?.[letter] ?? role,
-        control(`role-${letter}`, `Column ${name} is read as`, entry("columns", letter)),
+        chosen.columns?.[key] ?? role,
+        control(`role-${letter}`, `Column ${name} is read as`, entry("columns", key)),
       ),
       hasUnit &&
         h("input", {
           value: typed ?? unit ?? "",
           placeholder: "unit",
-          ...control(`unit-${letter}`, `Unit of column ${name}`, entry("units", letter)),
+          ...control(`unit-${letter}`, `Unit of column ${name}`, entry("units", key)),
         }),
     );
   }

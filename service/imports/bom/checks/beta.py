@@ -3,24 +3,25 @@
 from service.imports.bom.sheet import Sheet
 
 _SCALE = r"^(weibull )?(alpha|\u03b1|theta|θ)\b"
-_COMMON_CAUSE_AT_MOST = 0.3
+_COMMON_CAUSE_AT_MOST, _SHAPE_AT_MOST = 0.3, 50
 
 
 def check_beta(sheet: Sheet) -> None:
     beta, shape, scale = (sheet.first(r) for r in ("beta", "weibull_shape", "weibull_scale"))
     if beta and (beta.settled or not beta.says(r"^(beta|β)\W*$")):
         beta = None
-    if not scale and (other := shape or beta):
-        alpha = next((h for h in sheet.unread_numbers() if h.says(_SCALE)), None)
-        if alpha and other.largest > max(alpha.largest, 1):
-            raise sheet.ask(
-                f"Either of {alpha} and {other} may be a Weibull shape. Which is it?",
-                (str(alpha), {alpha: "weibull_shape", other: "weibull_scale"}),
-                (str(other), {other: "weibull_shape", alpha: "weibull_scale"}),
-                ("Neither: leave both out", {alpha: "ignored", other: "ignored"}),
-            )
-        if alpha and min(filter(None, alpha.figures), default=0) > 1:
-            scale, alpha.role = alpha, "weibull_scale"
+    other = shape or beta
+    alpha = scale or next((h for h in sheet.unread_numbers() if h.says(_SCALE)), None)
+    most = max(alpha.largest, _SHAPE_AT_MOST if scale else 1) if alpha else 0
+    if other and alpha and not other.settled and other.largest > most:
+        raise sheet.ask(
+            f"Either of {alpha} and {other} may be a Weibull shape. Which is it?",
+            (str(alpha), {alpha: "weibull_shape", other: "weibull_scale"}),
+            (str(other), {other: "weibull_shape", alpha: "weibull_scale"}),
+            ("Neither: leave both out", {alpha: "ignored", other: "ignored"}),
+        )
+    if other and alpha and min(filter(None, alpha.figures), default=0) > 1:
+        scale, alpha.role = alpha, "weibull_scale"
     if beta and scale and not shape:
         shape, beta.role = beta, "weibull_shape"
         sheet.note(f"Beside {scale}, {beta} was read as a Weibull shape, and not as common cause.")

@@ -48,8 +48,9 @@ _TIMES = re.compile(
 _BATCH = re.compile(
     r"(?:\b(?:boards?|pcbs?|build|batch|lot|production|kit)\W*(?:qty|quantity|size|count)"
     r"|(?:number|no|qty)\W+of (?:pcbs|boards|systems|kits|machines)|losgro\w+)\W*(\d{1,6})\b"
-    r"|\bfor (\d{1,6}) (?:pcbs|boards|systems|kits|machines|units|sets)"
+    r"|(?:\bfor |\()(\d{1,6}) (?:pcbs|boards|systems|kits|machines|units|sets)"
 )
+_SIZE = re.compile(r"[a-z]+(\^?[23])?")
 _SAMPLE = 2000
 _MEASURED = re.compile(r"^([cmk]?m|m2|ft|in|inch|[mk]?g|lbs?|oz|m?l|met(er|re)s?)$", re.IGNORECASE)
 _BUNDLED = re.compile(r"^(pairs?|pr|paar|dozen|doz|dz|(pack|box|set|bag) of \d+)$", re.IGNORECASE)
@@ -235,9 +236,8 @@ def _check_batch(sheet: Sheet, column: Heading) -> None:
     named = [count_places(cell, short=True) for cell in sheet.texts("designators")[:_SAMPLE]]
     pairs = [(count, n) for count, n in zip(figures, named, strict=True) if count and n]
     over = [(count, n) for count, n in pairs if count >= 2 * n]
-    titles = [
-        (at, found) for at, text in sheet.remarks[:300] if (found := _BATCH.search(fold(text)))
-    ]
+    texts = [(str(column), column.header), *sheet.remarks[:300]]
+    titles = [(place, found) for place, text in texts if (found := _BATCH.search(fold(text)))]
     if 3 * len(over) < 2 * len(pairs):
         size, finding = 1, f"{column} agrees with the designators in {places}."
     elif titles:
@@ -260,8 +260,8 @@ def _check_batch(sheet: Sheet, column: Heading) -> None:
 
 def _check_measure(sheet: Sheet, column: Heading) -> None:
     """A unit of measure says what the quantity counts. One in its own cell is asked about."""
-    sizes = {number.unit for number in set(column.written) if number}
-    if sizes := {unit for unit in sizes if unit.isalpha() and not says_nothing(unit)}:
+    units = {number.unit for number in set(column.written) if number}
+    if sizes := {unit for unit in units if _SIZE.fullmatch(unit) and not says_nothing(unit)}:
         rows = [row for row, number in enumerate(column.written) if number and number.unit in sizes]
         if not sheet.options.measured:
             raise sheet.ask(
@@ -271,7 +271,12 @@ def _check_measure(sheet: Sheet, column: Heading) -> None:
                 ("For all: the row is one piece", {"measured": "one_piece"}),
             )
         whole = sheet.options.measured == "one_piece"
-        column.put({row: "1" if whole else re.sub(r"\D+$", "", column.cells[row]) for row in rows})
+        column.put(
+            {
+                row: "1" if whole else re.sub(r"[^\W\d]+\^?\d?$", "", column.cells[row])
+                for row in rows
+            }
+        )
         sheet.note(
             f"Measures in {column} were read as {'one piece' if whole else 'so many units'}."
         )

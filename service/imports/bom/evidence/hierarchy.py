@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from service.imports.bom.sheet import Heading, Sheet
-from service.imports.sheets.words import plain
+from service.imports.sheets.words import plain, quoted
 
 _LEVEL = re.compile(r"[\W_]*(?:l|level|lvl)? ?(\d{1,4})(?:[.,]0+)?[\W_]*")
 ROUNDED_CODE = re.compile(r"^\d([.,]\d*)?[eE]\+\d\d$")
@@ -76,6 +76,14 @@ def levels_of(cells: list[str]) -> dict[str, int | None]:
 
 def _by_level(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
     known = levels_of(cells)
+    if len(known) > 1 and set(known.values()) == {None}:
+        if not heading.settled:
+            ranked = "Each new mark is a level deeper than the last new one", {heading: "level"}
+            raise sheet.ask_cell(0, heading, "is not a level. Write whole numbers.", ranked)
+        known = {cell: level for level, cell in enumerate(dict.fromkeys(cells))}
+        sheet.note(
+            f"The levels in {heading} were read in this order", ", ".join(map(quoted, [*known][:9]))
+        )
     rows = [
         r
         for r, cell in enumerate(cells)

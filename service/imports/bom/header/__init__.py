@@ -217,7 +217,7 @@ def _find_labels(sheet: Sheet) -> None:
         return
     others = [h for h in sheet.headings if any(h.cells) and not h.settled]
     if not others:
-        raise sheet.error("No column is headed Name or Part number. Add one that names the parts.")
+        raise sheet.error("No column under the header names any parts. Add their names.")
     raise sheet.ask(
         "No column is headed Name or Part number. Which names the parts?",
         *sheet.as_names(unread or others, "name"),

@@ -48,8 +48,8 @@ def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[
     for index, (place, name) in enumerate(zip(places, names, strict=True)):
         element = _element(sheet, place, name)
         elements.append(element)
-        products = element.get("parts", [element])
-        for part, (line, product) in enumerate(zip(place.choices, products, strict=True)):
+        for part, line in enumerate(place.choices):
+            product = element["parts"][part] if "parts" in element else element
             for absent in resources and sorted(resources.difference(product.get("resources", ()))):
                 sheet.note(f"These parts have no {absent}", line)
             if fields := lacking(sheet, line.values, line):
@@ -197,15 +197,15 @@ def _element(sheet: Sheet, place: _Place, name: str) -> Values:
             spread_failure(sheet, line.values, line.row)
     if len(choices) == 1:
         element = _product(choices[0], name)
+        element.pop("mixing", None)
     else:
         names = distinct([line.label for line in choices], choices)
         element = {"name": name, "parts": list(map(_product, choices, names))}
-    for line in choices:
-        for field in line.values.keys() & SETTINGS:
-            if element.setdefault(field, line.values[field]) != line.values[field]:
-                raise sheet.error(f"{line} differs from its alternatives in {field}. Give it once.")
-    if len(choices) == 1:
-        element.pop("mixing", None)
+        for line, part in zip(choices, element["parts"], strict=True):
+            for field in sorted(SETTINGS.intersection(part)):
+                if element.setdefault(field, part[field]) != part.pop(field):
+                    mend = f"differs from its alternatives in {field}. Give it once."
+                    raise sheet.error(f"{line} {mend}")
     quantity = whole_quantity(sheet, choices[0], place.quantity)
     if tags := tags_of([*choices, *place.merged], name):
         element["designators"] = tags
@@ -244,6 +244,4 @@ def _product(line: Line, name: str) -> Values:
     if line.description:
         product["description"] = line.description[:2000]
     product |= line.values
-    for field in SETTINGS.intersection(product):
-        del product[field]
     return product

@@ -145,12 +145,12 @@ def _ask_names(sheet: Sheet, lines: list[Line], row: int) -> Exception:
 
 def _part_rounded_codes(sheet: Sheet, lines: list[Line]) -> None:
     """Codes that a spreadsheet has rounded to `4.01234E+12` do not show that rows are one part."""
-    for heading in sheet.having("part_number"):
+    for heading in sheet.having("part_number", "name")[:1]:
         rows = heading.matching(ROUNDED_CODE, "e+")
         uses, seen = Counter(heading.cells[row] for row in rows), set()
-        for line in (lines[row] for row in rows):
+        for line, code in ((lines[row], heading.cells[row]) for row in rows):
             sheet.note("A spreadsheet has rounded these part numbers. Export them as text", line)
-            if uses[code := line.part_number] == 1:
+            if uses[code] == 1:
                 continue
             line.part_number, line.name = "", line.name or line.description or code
             same = code, line.name, line.description, line.variant

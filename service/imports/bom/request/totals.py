@@ -38,11 +38,16 @@ def are_totals(sheet: Sheet, hierarchy: Hierarchy) -> bool:
     findings = [text for _, _, text in verdicts]
     if all(times[row] == (places[row] or 0) * each[above[row]] for row in inside):
         findings.append(f"{column} is the designators times the quantity of the assembly")
-    if not findings and not says_total(column.header):
+    for heading in [
+        h for h in sheet.headings if says_total(h.header) and h.says("qty|quant|menge")
+    ]:
+        if all(heading.figures[row] == times[row] for row in inside):
+            findings.append(f"{heading} gives the quantities as totals")
+    if not findings:
         return False
     raise sheet.ask(
-        f"{findings[0] if findings else f'{column} says that it is a total'}. Does the quantity in "
-        f"row {sheet.lines[inside[0]]} count the units in one assembly, or in all of them?",
+        f"{findings[0]}. Does the quantity in row {sheet.lines[inside[0]]} count the units in one "
+        "assembly, or in all of them?",
         ("In all: take the quantities as they stand", {"quantities": "totals"}),
         ("In one: multiply them down", {"quantities": "per_assembly"}),
     )

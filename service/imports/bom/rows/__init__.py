@@ -1,6 +1,7 @@
 """The rows stage: it tells parts from totals, headings, remarks and what is struck out."""
 
 import re
+from itertools import compress
 
 from service.imports.bom.evidence.hierarchy import is_nested
 from service.imports.bom.evidence.indents import depths
@@ -150,7 +151,7 @@ def _remarks(sheet: Sheet, rows: list[tuple[str, ...]]) -> dict[int, str]:
             other[row] = "repeated headers"
         elif not first[:1].isalnum() and _RULE.fullmatch("".join(cells)):
             other[row] = "remarks"
-    numbered = {row for h in values for row, number in enumerate(h.written) if number}
+    numbered = {row for h in values for row in compress(range(len(rows)), h.written)}
     for row in set(range(len(rows))) - numbered - other.keys():
         filled = [cell for cell in rows[row] if cell]
         if (values or len(filled) == 1) and len(filled) <= 4 and _REMARK.match(filled[0]):

@@ -50,8 +50,14 @@ def read_cells(sheet: Sheet) -> list[Values]:
     rate = sheet.first("failure_rate", *PERCENTILES)
     of_rate: dict[int, Unit] = {}
     for heading in [h for h in headings if h.role not in PERCENTILES] + sheet.having(*PERCENTILES):
-        known, written = marks[heading] or in_table, enumerate(heading.written)
-        numbers = {row: number_in(sheet, row, heading, n, known) for row, n in written if n}
+        known, pointed = marks[heading] or in_table, sheet.options.decimal != ","
+        numbers = {
+            row: n.point
+            if n.point and pointed and (n.comma is None or n.comma == n.point)
+            else number_in(sheet, row, heading, n, known)
+            for row, n in enumerate(heading.written)
+            if n
+        }
         columns = beside.get(heading, [])
         if heading is rate:
             columns = columns or [h for p in sheet.having(*PERCENTILES) for h in beside.get(p, ())]
@@ -66,7 +72,7 @@ def read_cells(sheet: Sheet) -> list[Values]:
                 values[field_of(heading.role)] = True
     for heading in sheet.having("standby"):
         for row, cell in enumerate(heading.cells):
-            if not is_blank(cell):
+            if not is_blank(cell) and cell != "As for all":
                 rows[row]["standby"] = _standby(sheet, row, heading, cell)
     _divide_prices(sheet, rows)
     complete_laws(sheet, rows)
@@ -100,7 +106,9 @@ def _refuse_words(sheet: Sheet, heading: Heading) -> None:
     for row in [row for row, number in enumerate(heading.written) if number is None]:
         text = heading.cells[row]
         if not is_blank(text) and not (heading.role == "quantity" and says_left_out(text)):
-            raise sheet.ask_cell(row, heading, "is not a number. Correct it.")
+            rest = sheet.as_rows("It starts a footer: leave that out", sheet.lines[row:], "ignored")
+            at_end = 0 < row < len(sheet.lines) - 1 and not any(heading.written[row:])
+            raise sheet.ask_cell(row, heading, "is not a number. Correct it.", *[rest] * at_end)
 
 
 def number_in(
@@ -132,6 +140,9 @@ def _units(
 ) -> list[Unit]:
     """One for each of the `numbers`."""
     own = [number.unit for number in heading.written if number]
+    if numbers and not (columns or any(own)):
+        first: dict[Beside, int] = {("",): next(iter(numbers))}
+        return [*units_of(sheet, heading, first, max(numbers.values())).values()] * len(numbers)
     others = [[fold(column.cells[row]) for row in numbers] for column in columns]
     besides: list[Beside] = list(zip(own, *others, strict=True))
     first_rows = dict(zip(reversed(besides), reversed(numbers), strict=True))
@@ -151,19 +162,22 @@ def _store(
         sheet.note(f"The value of one unit is {heading} divided by the quantity.")
     lives = sheet.having(*LIVES)
     is_second_life = role in LIVES and heading is not lives[0]
-    is_plain = not (is_second_life or role in (*LAWS, "resource", "rate_factor"))
+    apart = (*LAWS, *PERCENTILES, "failures", "service_time", "resource", "rate_factor")
+    is_plain = not (is_second_life or role in apart or kind.measure == "count")
     resource, site = _resource(heading), site_of(sheet, heading)
     for (row, number), (field, factor, _) in zip(numbers.items(), units, strict=True):
         value: Any = number if factor == 1 or field == "field_data" else rounded(number * factor)
         low, high = _SPANS.get(field, kind.span)
-        if role == "error_factor" and value < 1:
-            raise sheet.ask_cell(row, heading, _BELOW_ONE)
         if not low <= value <= high:
-            raise sheet.ask_cell(row, heading, f"is not between {low:g} and {high:g}. Correct it.")
+            below = role == "error_factor" and value < low
+            beyond = f"is not between {low:g} and {high:g}. Correct it."
+            raise sheet.ask_cell(row, heading, _BELOW_ONE if below else beyond)
         values = rows[row]
         if field == "field_data":
             value = {"failures": number, "hours": rounded(factor)}
-        if kind.measure == "count":
+        if is_plain:
+            values[field] = value
+        elif kind.measure == "count":
             if value % 1:
                 raise sheet.ask_cell(row, heading, "is not a whole number. Correct it.")
             counted, name = (
@@ -174,8 +188,6 @@ def _store(
             values[role] = {field: value}
         elif role in ("failures", "service_time"):
             values[role] = value
-        elif is_plain and "." not in field:
-            values[field] = value
         elif role == "resource":
             if values.setdefault("resources", {}).setdefault(resource, value) != value:
                 raise sheet.ask_cell(row, heading, f"is a second {resource}. Keep one column.")
@@ -222,7 +234,9 @@ def _divide_prices(sheet: Sheet, rows: list[Values]) -> None:
 
 
 def _standby(sheet: Sheet, row: int, heading: Heading, cell: str) -> str | list[str]:
-    said = [w for w in re.findall(r"\w+", fold(cell)) if w not in ("or", "standby")]
+    said = [
+        w for w in re.findall(r"\w+", fold(cell).partition(":")[0]) if w not in ("or", "standby")
+    ]
     if not said or any(word not in _STANDBY for word in said):
         raise sheet.ask_cell(row, heading, "is no kind of standby. Write hot, warm or cold.")
     kinds = list(dict.fromkeys(_STANDBY[word] for word in said))

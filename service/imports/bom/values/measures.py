@@ -143,6 +143,8 @@ def _own_unit(
         return Unit(stated.field, stated.factor / 100, f"% {stated.label}")
     if measure == "rate" and texts[0] == "%":
         texts = [text if "%" in text else f"% {text}" for text in texts[1:]]
+    if stated and stated.field == "mtbf_hours" and re.fullmatch("mt[bt]f: ", texts[0]):
+        return stated
     timed = measure in ("rate", "time")
     unit, *others = (_cell_unit(heading, row, text, own=text == beside[0]) for text in texts)
     if not unit:

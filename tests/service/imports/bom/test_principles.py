@@ -54,6 +54,9 @@ def test_line_totals_tell_whether_quantities_are_totals():
     assert read(TREE.format(31, 24)) == totals
     assert read(TREE.format(103, 96)) == read(TREE.format(103, 24)) == multiplied
     assert read(TREE.format("", "")) == multiplied
+    twice = "Level|Name|Qty|Total qty|FIT\n1|Axle|4|4|\n2|Hub|8|{}|5"
+    assert read(twice.format(32)) == "32×5 $0"
+    assert answers(twice.format(8), "Total qty") == ["8×5 $0", "32×5 $0"]
     assert answers(TREE.format("", 24), "Total cost") == [totals, multiplied]
     assert answers(TREE.format("", "") + "\n|Total||||31", "row 6|Row 6") == [totals, multiplied]
 
@@ -86,6 +89,11 @@ def test_other_levels_are_no_hierarchy():
 @pytest.mark.parametrize("marks", [("", ">"), ("*", "**"), ("--", "----"), ("", "1"), ("L1", "L2")])
 def test_levels_may_be_marks(marks):
     assert read("Level|Name|Qty|FIT\n{}|Rack|3|\n{}|Fan|2|5".format(*marks)) == "6×5 $0"
+
+
+def test_levels_in_letters_are_a_question():
+    file = "Level|Name|Qty|FIT\nA|Rack|3|\nB|Fan|2|5"
+    assert read(file, **answered(file, "deeper")) == "6×5 $0"
 
 
 def test_codes_that_a_spreadsheet_rounded_neither_merge_nor_join():
@@ -134,6 +142,8 @@ def test_a_footer_is_left_out_or_asked_about():
     file = "Name|Qty|FIT|Cost\nFan|2|5|1\n\n"
     assert read(file + "Summary:\nLines:|1\nVariant:|default") == "2×5 $1"
     assert answers(file + "Distinct lines|1", "footer")[0] == "2×5 $1"
+    file += "Rev|Author|Change\nB|JS|Fan"
+    assert read(file, **answered(file, "footer")) == "2×5 $1"
 
 
 def test_a_measure_for_a_quantity_is_a_question():
