@@ -9,8 +9,9 @@
 import { api } from "./lib/api.js";
 import { h } from "./lib/dom.js";
 import { KINDS } from "./lib/kinds.js";
-import { problemBox } from "./lib/mistakes.js";
+import { retryBox } from "./lib/mistakes.js";
 import { identify } from "./lib/opening.js";
+import { knowProject } from "./lib/project.js";
 
 const main = document.querySelector("main");
 const links = [...document.querySelectorAll("nav a")];
@@ -18,8 +19,18 @@ const chooser = document.querySelector("#files");
 /** By name: `{root, opened}`, where `opened` is a promise of the view's bench. */
 const views = new Map();
 let visit = 0;
+/** The bench of the view that is shown, if it has one. */
+let shown;
+let scriptFailed = false;
 
-const load = (name) => import(`./views/${name}.js`);
+/** The browser never fetches a script again that it once failed to get, so that takes a reload. */
+async function load(name) {
+  if (scriptFailed) await api("healthz").then(() => location.reload());
+  return import(`./views/${name}.js`).catch(() => {
+    scriptFailed = true;
+    throw new Error("Sparewise does not answer. Check that it runs, and try again.");
+  });
+}
 
 async function destination(path) {
   const [, first, id, form] = path.split("/");
@@ -45,13 +56,17 @@ function reveal(name, open) {
       return open(root);
     });
     views.set(name, { root, opened });
+    opened.catch(() => {
+      root.remove();
+      if (views.get(name)?.opened === opened) views.delete(name);
+    });
   }
   for (const [each, { root }] of views) root.hidden = each !== name;
   document.title = "Sparewise";
-  for (const link of links) {
-    link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;
-    if (link.ariaCurrent) document.title = `${link.textContent} · Sparewise`;
-  }
+  for (const link of links) link.ariaCurrent = link.hash === `#/${name}` ? "page" : null;
+  const link = links.find((each) => each.ariaCurrent);
+  if (link) document.title = `${link.textContent} · Sparewise`;
+  document.querySelector("#help").href = `help/${link?.dataset.help ?? ""}`;
   return views.get(name).opened;
 }
 
@@ -59,16 +74,18 @@ function reveal(name, open) {
 async function show(find) {
   const mine = ++visit;
   try {
+    await knowProject();
     const { name, from, files } = await find();
     const view = await load(name);
     if (mine !== visit) return;
     const fresh = from || view.isList || !views.has(name);
     const bench = await reveal(name, fresh && ((root) => view.open(root, from)));
+    if (mine === visit) shown = bench;
     // From here on the draft is what a reload should bring back, and not the job it began from.
     if (bench?.draft && mine === visit) history.replaceState(null, "", `#/${name}`);
     if (files) await bench.take(files);
   } catch (error) {
-    if (mine === visit) reveal("problem", (root) => root.append(problemBox(error)));
+    if (mine === visit) reveal("problem", (root) => root.append(retryBox(error, route)));
   }
 }
 
@@ -103,6 +120,12 @@ chooser.addEventListener("change", () => {
   chooser.value = "";
 });
 for (const type of ["dragover", "dragleave", "drop"]) addEventListener(type, onDrag);
-addEventListener("handover", ({ detail }) => enter(() => unsolved(detail)));
+addEventListener("handover", ({ detail }) => {
+  const work = { base: shown?.base(), ...detail };
+  enter(() => unsolved(work));
+});
+// A link to the address that is already shown changes no hash, but should still try its view again.
+for (const link of links)
+  link.addEventListener("click", () => link.hash === location.hash && route());
 addEventListener("hashchange", route);
 route();

@@ -47,6 +47,16 @@ def run(page, action):
     return sent.value.post_data_json
 
 
+def solved(page, action):
+    """Gives the result of the job that the button starts, once the page shows it."""
+    with page.expect_response(lambda response: response.request.method == "POST") as answer:
+        press(page, action)
+    job = answer.value.json()
+    assert answer.value.ok, job
+    expect(page.locator(f'a[href="#/jobs/{job["id"]}"]')).to_be_visible()
+    return page.request.get(f"/v1/jobs/{job['id']}").json()["result"]
+
+
 def at(page, pointer):
     return page.locator(f'[data-pointer="{pointer}"]').last
 

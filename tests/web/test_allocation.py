@@ -15,6 +15,7 @@ from tests.web.steps import (
     press,
     result,
     run,
+    solved,
 )
 
 
@@ -34,6 +35,16 @@ def test_the_curve_picks_the_next_cheaper_design(page, client, seven_elements):
     taken = run(page, "Take this design")
     assert (taken["objective"], taken["limits"]) == ("max_reliability", {"cost": cheaper})
     assert "min_reliability" not in taken
+    expect(result(page)).to_contain_text("within the limits")
+    box(page, "Find").select_option("target")
+    assert solved(page, "Solve")["cost"] == 533
+
+    box(page, "Budget").fill("600")
+    chosen = page.get_by_role("slider").get_attribute("aria-valuenow")
+    page.get_by_role("slider").press("ArrowLeft")
+    expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", chosen)
+    solved(page, "Solve")
+    expect(result(page)).to_contain_text("meets the target, within the budget of 600")
 
 
 def test_pasted_cells_are_never_misread(page, refusals):

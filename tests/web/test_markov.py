@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import (
@@ -17,6 +18,7 @@ from tests.web.steps import (
     press,
     result,
     run,
+    solved,
 )
 
 
@@ -139,3 +141,22 @@ def test_a_stored_job_survives_a_look_at_another_question_and_a_template(page):
     for title in ("Two units in hot standby", "Your own model"):
         box(page, "Model or template").select_option(label=title)
     assert run(page, "Solve") == request
+
+
+def test_a_time_is_refused_as_a_rate_and_units_reach_the_report(page, client, refusals):
+    refusals.add(422)
+    page.goto("/#/markov")
+    box(page, "Start from").select_option(label="A blank model")
+    add_transition(page, 1, "works", "failed", "2 * 32 FIT")
+    press(page, "Add a transition")
+    add_transition(page, 2, "failed", "works", "repair")
+    box(page, "repair").fill("3 days")
+    box(page, "failed is down").check()
+    box(page, "Horizon").fill("1 year")
+    press(page, "Solve")
+    expect(page.get_by_role("alert")).to_contain_text("is a time, not a rate")
+    add_transition(page, 2, "failed", "works", "1/repair + 1/8 h")
+    exact = 64e-9 / (64e-9 + 1 / 72 + 1 / 8)
+    assert solved(page, "Solve")["steady_state"] == pytest.approx(exact)
+    job = page.get_by_role("link", name="Lasting link").get_attribute("href").removeprefix("#")
+    assert ">72 h<" in client.get(f"/v1{job}/export?format=html").text

@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import (
@@ -15,6 +16,7 @@ from tests.web.steps import (
     press,
     result,
     run,
+    solved,
 )
 
 
@@ -167,3 +169,35 @@ def test_a_loop_whose_rates_are_0_does_not_pass(page):
     run(page, "Verify")
     expect(result(page).locator(".judgement")).to_contain_text("no SIL is judged")
     expect(result(page).locator(".judgement.pass")).to_have_count(0)
+
+
+def test_the_verification_of_a_design_keeps_its_devices_prices_and_trip_cap(page, client):
+    devices = [
+        {"name": name, "lambda_du": fit * 1e-9, "lambda_s": 1e-6, "cost": cost}
+        for name, fit, cost in (("Gate", 9000, 1), ("Ball", 900, 7), ("Plug", 90, 70))
+    ]
+    valves = {"name": "Valves", "devices": devices, "votings": ["1oo1"], "mttr_hours": 0}
+    valves["proof_test_choices_hours"] = [8760]
+    open_stored(page, "safety/designs", {"target_sil": 2, "life_hours": 1, "subsystems": [valves]})
+    page.get_by_text("Other limits").click()
+    box(page, "Spurious trips at most").fill("0.02 per year")
+    assert solved(page, "Design")["cost"] == 7
+    ball = pytest.approx(single_channel_pfd(900, 8760))
+    assert solved(page, "Verify this design")["pfd_avg"] == ball
+    job = page.get_by_role("link", name="Lasting link").get_attribute("href").removeprefix("#")
+    report = client.get(f"/v1{job}/export?format=html").text
+    assert "Device in Valves: Ball" in report
+    assert "at most 0.02" in report
+
+    box(page, "Safe failures").fill("0.06 per year")
+    assert solved(page, "Verify")["meets_target"] is False
+    box(page, "Safe failures").fill("none")
+    assert solved(page, "Verify")["spurious_trips_per_year"] == 0
+    box(page, "Repair time").fill("100 h")
+    page.reload()
+    press(page, "Go back to its inputs")
+    press(page, "Design the cheapest")
+    press(page, "Remove Device 1")
+    assert solved(page, "Design")["cost"] == 7
+    press(page, "Verify a loop")
+    assert solved(page, "Verify")["pfd_avg"] == ball

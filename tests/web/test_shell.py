@@ -102,10 +102,8 @@ def test_the_page_asks_for_a_key_and_keeps_it_out_of_curl(page, refusals):
 
     page.route("**/v1/**", guard)
     page.goto("/")
+    press(page, "Not now")
     press(page, "Solve")
-    page.get_by_label("API key").fill("wrong")
-    press(page, "Use this key")
-    expect(page.get_by_text("unknown or revoked")).to_be_visible()
     page.get_by_label("API key").fill(key)
     press(page, "Use this key")
     expect(page.locator("pre")).to_contain_text("Bearer $KEY")
@@ -125,7 +123,7 @@ def test_the_page_works_under_a_path_prefix(page, server):
     expect(page.locator("pre")).to_contain_text("/tools/v1/allocations")
     expect(page.get_by_text("Click a point")).to_be_visible()
     manual = page.get_by_role("link", name="Help").evaluate("link => link.href")
-    assert manual == f"{server.url}/tools/help/"
+    assert manual == f"{server.url}/tools/help/design-page#spares"
     page.goto("about:blank")
     page.unroute_all(behavior="ignoreErrors")
 

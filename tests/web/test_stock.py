@@ -94,6 +94,10 @@ def test_a_list_with_a_stock_for_each_site_brings_its_sites(page, refusals):
     press(page, "Use this item")
     for site in (1, 2):
         box(page, f"Shipping time, site {site}").fill("2 days")
+    box(page, "Systems, site 1").fill("4")
+    press(page, "Solve")
+    expect(box(page, "Systems, site 2")).to_be_focused()
+    page.keyboard.type("9")
     sent = run(page, "Solve")
-    assert [site["name"] for site in sent["sites"]] == ["North", "South"]
+    assert {site["name"]: site["systems"] for site in sent["sites"]} == {"North": 4, "South": 9}
     assert sent["items"][0]["site_held"] == {"North": 1, "South": 2}

@@ -16,14 +16,14 @@ import {
 
 const RARE = ["quantity", "pooled", "crews", "beta", "proof_test_hours", "capacity"];
 
-/** A comparison is `parametric`, and knows no repair. */
-export function blockFields(block, { parametric } = {}) {
+/** A comparison is `parametric`, and asks about repair only if it is `repaired`. */
+export function blockFields(block, { parametric, repaired = !parametric } = {}) {
   const { parts, standby = "hot" } = block.value ?? {};
   const has = (key) => given(block.at(key).value);
   const some = (unit, ...keys) => settings(unit, keys, { words: parametric });
   const life = (unit) => (parametric ? parametricLifeFields(unit) : lifeFields(unit));
   const factor = (unit) => !parametric && errorFactorField(unit);
-  const repair = (unit) => (!parametric || given(unit.value?.mttr_hours)) && "mttr_hours";
+  const repair = (unit) => (repaired || given(unit.value?.mttr_hours)) && "mttr_hours";
   const kind = choice(block.at("standby"), STANDBYS, { reshape: true });
   const mix = partList(block, {
     text: "Mix unlike units",
@@ -54,7 +54,7 @@ export function blockFields(block, { parametric } = {}) {
         some(block, "quantity", "beta"),
         pooledField(block),
         !parametric && some(block, "proof_test_hours", "first_test_hours"),
-        some(block, (!parametric || has("crews")) && "crews"),
+        some(block, (repaired || has("crews")) && "crews"),
         !parametric && !parts && [ageingField(block), spreadFields(block)],
         !parts && some(block, "capacity", "units"),
         identityFields(block, { numbered: !parts }),

@@ -3,7 +3,7 @@
 import { chain, padded, stack } from "./boxes.js";
 import { networkBox } from "./network-layout.js";
 import { kindOf, membersOf } from "./nodes.js";
-import { BLOCK, newScene } from "./scene.js";
+import { newScene } from "./scene.js";
 
 const BLOCKS_UNFOLDED = 400;
 const MOST_COPIES_DRAWN = 4;
@@ -11,11 +11,12 @@ const MOST_LINKS_DRAWN = 400;
 const [MARGIN, LEAD, HALO, TITLE] = [16, 14, 5, 26];
 const GROUP_NAMES = { copies: "vote", chain: "series", paths: "parallel", not: "inverted" };
 
-const block = (draw) => ({
-  ...BLOCK,
-  entry: BLOCK.h / 2,
-  exit: BLOCK.h / 2,
-  draw: (x, y) => draw({ x, y, ...BLOCK }),
+const block = (draw, size = { w: 128, h: 58 }) => ({
+  ...size,
+  isBlock: true,
+  entry: size.h / 2,
+  exit: size.h / 2,
+  draw: (x, y) => draw({ x, y, ...size }),
 });
 
 const figure = (value) => (typeof value === "number" ? value : "?");
@@ -24,7 +25,9 @@ const figure = (value) => (typeof value === "number" ? value : "?");
 function nameBox(scene, name, at) {
   const { path, parent, depth, width } = at;
   const inner = scene.enter(name);
-  if (inner === undefined) return block((box) => scene.leaf(name, path, box, { parent }));
+  if (inner === undefined) {
+    return block((box) => scene.leaf(name, path, box, { parent }), scene.sizeOf(name, 2));
+  }
   const inside = { path: ["diagrams", name], parent: path, depth: depth + 1, width: width - 20 };
   const box = layout(scene, inner, { ...inside, framed: true });
   return padded(scene, box, { left: 10, top: TITLE, bottom: 10 }, (x, y, { w, h }) =>
@@ -40,8 +43,8 @@ const tagged = (scene, box, title, path) => {
   );
 };
 
-function copiesBox(scene, { k, copies, each }, first, at) {
-  const isBlock = first.w === BLOCK.w && typeof each === "string";
+function copiesBox(scene, { k, copies, each, shared }, first, at) {
+  const isBlock = first.isBlock && typeof each === "string";
   const title = `${figure(k)}/${figure(copies)}`;
   if (!isBlock || !(copies <= MOST_COPIES_DRAWN)) {
     const label = `${figure(copies)} copies of`;
@@ -50,12 +53,12 @@ function copiesBox(scene, { k, copies, each }, first, at) {
     );
     return tagged(scene, sheets, title, at.selects);
   }
-  const echoes = Array.from({ length: copies - 1 }, (_, index) =>
-    block((box) => {
-      const echo = { title: `${each} #${index + 2}`, echo: true, parent: at.selects };
-      scene.leaf(each, [...at.path, "each"], box, echo);
-    }),
-  );
+  const echoes = Array.from({ length: copies - 1 }, (_, index) => {
+    const name = shared?.includes(each) ? each : `${each} #${index + 2}`;
+    const echo = { title: name, echo: true, parent: at.selects };
+    const draw = (box) => scene.leaf(each, [...at.path, "each"], box, echo);
+    return block(draw, scene.sizeOf(each, 2, name));
+  });
   return tagged(scene, stack(scene, [first, ...echoes]), title, at.selects);
 }
 

@@ -3,13 +3,13 @@
 
 import { fill, h, stylesheet, svg, uniqueId } from "../lib/dom.js";
 import { blockScene } from "./block-layout.js";
-import { MEMBERS_AT_ONCE } from "./scene.js";
+import { MEMBERS_AT_ONCE, wrapped } from "./scene.js";
 import { treeScene } from "./tree-layout.js";
 
 stylesheet(new URL("canvas.css", import.meta.url));
 
 const USUAL_WIDTH = 860;
-const GATE_SHAPES = {
+export const GATE_SHAPES = {
   and: "M1 35V20A22 19 0 0 1 45 20V35Z",
   or: "M1 35C1 18 8 8 23 1C38 8 45 18 45 35Q23 25 1 35Z",
   other: "M1 1H45V35H1Z",
@@ -25,20 +25,22 @@ function paint(node, item, selectable) {
   const { type, title, label = title, lines = [], heat, spares, blank, reused, echo } = item;
   const marks = { spared: spares, blank, reused, hot: heat !== undefined };
   const shape = GATE_SHAPES[type.split("gate ")[1]];
+  const isBoxed = ["block", "folded", "event"].includes(type);
   const isOption = selectable && item.path && !echo && type !== "tag";
   node.className = ["item", type, ...Object.keys(marks).filter((key) => marks[key])].join(" ");
   node.role = isOption ? "option" : null;
   node.ariaLabel = isOption ? label : null;
   node.ariaDescription = (isOption && lines.join(", ")) || null;
-  node.title = [label, ...lines, reused && "One unit, drawn in several places"]
-    .filter(Boolean)
-    .join("\n");
+  const one = item.perCopy ? "One unit in each copy" : "One unit, wherever it stands";
+  node.title = [label, ...lines, reused && one].filter(Boolean).join("\n");
   node.style.setProperty("--heat", Math.sqrt(Math.min(1, Math.max(0, heat ?? 0))));
   node.style.zIndex = item.depth ?? "";
   fill(
     node,
     shape && svg("svg", { viewBox: "0 0 46 36" }, svg("path", { d: shape })),
-    title && h("b", {}, title),
+    // A box was sized for these lines. The breaks add no text, so the name can still be found.
+    title &&
+      h("b", {}, isBoxed ? wrapped(title).map((line, at) => [at > 0 && h("br"), line]) : title),
     lines.map((line) => h("span", {}, line)),
   );
 }
@@ -92,6 +94,7 @@ export function canvas({ label, source, onSelect, onOpen }) {
       item.spares,
       item.blank,
       item.reused,
+      item.perCopy,
       item.echo,
     ];
     const next = { look: looks.join("\n"), spot: `${x} ${y} ${w} ${height}`, selected };
@@ -174,9 +177,11 @@ export function canvas({ label, source, onSelect, onOpen }) {
     draw,
     recaption(name) {
       const { describe, selected } = source();
-      for (const item of scene.items.filter((each) => each.name === name)) {
-        place(Object.assign(item, describe(name)), item.id === selected);
-      }
+      const { lines } = describe(name);
+      const its = scene.items.filter((each) => each.name === name);
+      // Only proof tests make a caption longer than its box has room for.
+      if ([{ lines }, ...its].some((each) => /tested/.test(each.lines))) return draw();
+      for (const item of its) place(Object.assign(item, describe(name)), item.id === selected);
     },
     showTop,
     /** The selected item, if it is drawn here. */

@@ -2,9 +2,9 @@
 
 import { amount, number } from "../lib/numbers.js";
 import { given, own } from "../lib/place.js";
-import { duration, LIFE_KEYS } from "../lib/units.js";
+import { duration, LIFE_KEYS, write } from "../lib/units.js";
 import { LAWS } from "./life.js";
-import { isReused, membersOf } from "./nodes.js";
+import { membersOf } from "./nodes.js";
 
 const figure = (value, format = number) => (typeof value === "number" ? format(value) : value);
 const LIVES = {
@@ -25,6 +25,15 @@ function lifeLine(block) {
   return key && LIVES[key](block[key]);
 }
 
+function testLines({ proof_test_hours: every, first_test_hours: first }) {
+  if (typeof every !== "number") return [];
+  const staggered = typeof first === "number" && first !== every;
+  return [
+    `tested every ${write("hours", every)}`,
+    ...(staggered ? [`first at ${write("hours", first)}`] : []),
+  ];
+}
+
 const count = (value, usual) => (typeof value === "number" ? value : usual);
 
 /** Such as "2 + 1 cold": how many must work, and the spares. */
@@ -40,29 +49,30 @@ export function schemeLine(block, spares = count(block.spares, 0), standby = blo
 }
 
 /**
- * Gives `describe(name)` for scene.js. `notes` is a Map from a name to what an answer says of it:
- * `{line, scheme, parts, heat, spares}`.
+ * Gives `describe(name)` for scene.js. `uses` are from `markedUses`. `notes` is a Map from a name to
+ * what an answer says of it: `{line, scheme, parts, heat, spares}`.
  */
 export function captions(request, catalog, uses, notes, tree) {
   const blocks = catalog.all(request);
   return (name) => {
     const note = notes?.get(name) ?? {};
-    const reused = isReused(uses.get(name));
+    const { reused, perCopy } = uses.get(name) ?? {};
     const inner = own(request.diagrams, name);
     if (inner !== undefined) {
       const size = !tree && `group of ${amount(membersOf(inner).length || 1)}`;
-      return { lines: [size, note.line].filter(Boolean), reused };
+      return { lines: [size, note.line].filter(Boolean), reused, perCopy };
     }
     const block = blocks.get(name) ?? {};
     const life = note.parts ?? lifeLine(block);
     const scheme = note.scheme ?? schemeLine(block);
     const all = [life ?? "no figures yet", scheme, note.line].filter(Boolean);
     return {
-      lines: all.slice(tree ? -1 : -2),
+      lines: [...all.slice(tree ? -1 : -2), ...testLines(block)],
       heat: note.heat,
       spares: (note.spares ?? block.spares) > 0,
       blank: !life,
       reused,
+      perCopy,
     };
   };
 }

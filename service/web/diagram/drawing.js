@@ -2,12 +2,12 @@
 
 import { canvas } from "./canvas.js";
 import { captions } from "./captions.js";
-import { usesOf } from "./nodes.js";
+import { markedUses } from "./sharing.js";
 
 /** `notes` are as for `captions`. */
 export function drawing(label, stored, catalog, notes) {
   const request = catalog.view(stored);
-  const describe = captions(request, catalog, usesOf(request, catalog.roots), notes);
+  const describe = captions(request, catalog, markedUses(request, catalog.roots), notes);
   const { element, draw } = canvas({
     label,
     source: () => ({ request, root: catalog.roots[0], describe }),

@@ -3,12 +3,15 @@
 
 import { button, fill, h, select, stylesheet, uniqueId } from "../lib/dom.js";
 import { own, put, stepsOf } from "../lib/place.js";
+import { save } from "../lib/result.js";
 import { addBridge } from "./bridge.js";
 import { canvas, usualZoom } from "./canvas.js";
 import { captions } from "./captions.js";
 import * as edits from "./edits.js";
 import { idOf, nodeAt, usesOf } from "./nodes.js";
 import { panel } from "./panel.js";
+import { markedUses } from "./sharing.js";
+import { treeFile } from "./tree-file.js";
 
 stylesheet(new URL("editor.css", import.meta.url));
 
@@ -23,7 +26,7 @@ const TOOLS = [
     edit: beside("parallel"),
     tip: "One is enough",
   },
-  { key: "v", name: "As a vote", edit: edits.addVote, tip: "Two of three copies must work" },
+  { key: "v", name: "As a vote", edit: edits.addVote, tip: "Two of three, or one more in a vote" },
   { key: "t", name: "As standby", edit: beside("standby"), tip: "It waits, and takes over" },
   { key: "b", name: "Across a bridge", edit: addBridge, tip: "A tie between two branches" },
 ];
@@ -32,7 +35,7 @@ const KEYS =
   "Enter edits.";
 const MARKS = {
   folded: "A double border is a folded group: double-click to unfold it.",
-  reused: "A blue corner marks what stands in several places.",
+  reused: "A blue corner marks one unit that stands in several places or copies.",
   needed: "Junctions of one name are joined.",
 };
 const ZOOMS = [0.35, 0.5, 0.75, 1].map((zoom) => [zoom, `${zoom * 100}%`]);
@@ -84,6 +87,7 @@ export function editor(bench, options) {
     "aria-label": "Zoom",
     "onchange": () => remember("zoom", Number(zoom.value)),
   });
+  const saver = button("Save the tree", saveTree, { title: "The whole tree, as an SVG picture" });
   const names = h("datalist", { id: uniqueId() });
   const finder = h("input", {
     "type": "search",
@@ -107,7 +111,7 @@ export function editor(bench, options) {
       h("span", { class: "muted" }, "Add"),
       adders,
       h("span", { class: "actions" }, folder, remover),
-      h("span", { class: "actions looks" }, finder, names, looks, zoom),
+      h("span", { class: "actions looks" }, finder, names, saver, looks, zoom),
     ),
     h(
       "div",
@@ -129,7 +133,7 @@ export function editor(bench, options) {
 
   function drawStage() {
     const now = request();
-    uses = usesOf(now, catalog.roots);
+    uses = markedUses(now, catalog.roots);
     notes = annotate?.();
     describe = captions(now, catalog, uses, notes, bench.memory.tree);
     keepSelection();
@@ -149,6 +153,7 @@ export function editor(bench, options) {
     remover.disabled = !edits.canRemove(request(), catalog.roots, path);
     const met = Object.keys(MARKS).filter((mark) => element.querySelector(`.item.${mark}`));
     marks.textContent = met.map((mark) => MARKS[mark]).join(" ");
+    saver.hidden = !bench.memory.tree || canvases.length > 1;
     finder.hidden = uses.size < FEWEST_TO_SEARCH;
     [looks.value, zoom.value] = [bench.memory.tree ? "tree" : "", bench.memory.zoom ?? usualZoom()];
     const around = active().selected?.parent;
@@ -173,7 +178,8 @@ export function editor(bench, options) {
   function run(edit) {
     lastRequest = null; // The view is drawn whole below.
     bench.change((draft) => {
-      const next = edits.apply(draft, catalog, (model) => edit(model, edits.unlist(model, path)));
+      const unlisted = (model) => edit(model, edits.unlist(model, path));
+      const next = edits.apply(draft, catalog, unlisted, bench.memory.tree);
       // The frame of a subdiagram stands for the group in it.
       const isRoot = next[0] === "diagrams" && next.length === 2;
       const isFrame = isRoot && typeof nodeAt(draft, next) !== "string";
@@ -226,6 +232,11 @@ export function editor(bench, options) {
     const opened = stillFolded && uses.get(name).paths.find((each) => idOf(each) !== idOf(path));
     bench.tell();
     choose(opened || path);
+  }
+
+  function saveTree() {
+    const file = treeFile({ request: request(), root: catalog.roots[0], describe });
+    save(file, `${bench.study() ?? "fault-tree"}.svg`);
   }
 
   function remember(name, value) {

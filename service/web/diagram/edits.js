@@ -1,14 +1,19 @@
-// The changes that can be made to a diagram. Each takes `{request, catalog}` and the path of the
-// selected node, alters the request, and gives the path to select next.
+// The changes that can be made to a diagram. Each takes `{request, catalog, tree}` and the path of
+// the selected node, alters the request, and gives the path to select next. In a `tree`, a vote
+// counts the members that fail.
 
-import { own, put } from "../lib/place.js";
+import { own, put, same, without } from "../lib/place.js";
 import { freshName, renameKey } from "./catalogs.js";
-import { kindOf, LISTS, membersOf, nodeAt, parentOf, usesOf, walk } from "./nodes.js";
+import { kindOf, LISTS, membersOf, namesUnder, nodeAt, parentOf, usesOf, walk } from "./nodes.js";
+import { dropStrayShares, keepAsOne, markedUses, sharable, wholeNames } from "./sharing.js";
 
-/** Runs an edit, and then drops the blocks and subdiagrams that it left unused. */
-export function apply(request, catalog, edit) {
+/** Runs an edit, which splits no unit in two, and then drops whatever it left unused. */
+export function apply(request, catalog, edit, tree = false) {
   Object.assign(request, catalog.view(request));
-  const path = edit({ request, catalog });
+  const wasWhole = wholeNames(request, catalog.roots);
+  const path = edit({ request, catalog, tree });
+  keepAsOne(request, catalog.roots, wasWhole);
+  dropStrayShares(request, catalog.roots);
   const used = usesOf(request, catalog.roots);
   catalog.keepOnly(request, used);
   for (const name of Object.keys(request.diagrams ?? {})) {
@@ -110,20 +115,57 @@ export function addBeside(model, path, kind) {
   const { request } = model;
   const [node, parent, key] = [nodeAt(request, path), parentOf(request, path), LISTS[kind]];
   if (parent?.kind === "network" && kind !== "standby") return addLink(model, path, kind);
-  if (kindOf(node) === kind) return [...path, key, node[key].push(newBlock(model)) - 1];
-  if (parent?.kind === kind) return insertAfter(request, path, newBlock(model));
+  const joined = [node, parent?.node].find((each) => each && kindOf(each) === kind);
+  if (kind === "vote" && model.tree) joined.k++;
+  if (joined === node) return [...path, key, node[key].push(newBlock(model)) - 1];
+  if (joined) return insertAfter(request, path, newBlock(model));
   return [...replace(model, path, { [key]: [node, newBlock(model)] }), key, 1];
+}
+
+/** What is marked as one unit in the diagram that holds `path`. */
+function markedAsOne({ request, catalog }, path) {
+  const uses = markedUses(request, catalog.roots.includes(path[0]) ? [path[0]] : catalog.roots);
+  return (name) => Boolean(uses.get(name)?.reused);
 }
 
 /** Two of three copies of the node. A vote that is there already gets one more member. */
 export function addVote(model, path) {
-  const node = nodeAt(model.request, path);
-  if ([kindOf(node), parentOf(model.request, path)?.kind].includes("vote")) {
+  const { request } = model;
+  const node = nodeAt(request, path);
+  const inner = typeof node === "string" && own(request.diagrams, node);
+  if (inner && ["vote", "copies"].includes(kindOf(inner)))
+    return addVote(model, ["diagrams", node]);
+  if ([kindOf(node), parentOf(request, path)?.kind].includes("vote")) {
     return addBeside(model, path, "vote");
   }
-  if (kindOf(node) !== "copies") return replace(model, path, { k: 2, copies: 3, each: node });
-  if (typeof node.copies === "number") node.copies++;
-  return path;
+  if (kindOf(node) === "copies") {
+    if (typeof node.copies === "number") node.copies++;
+    if (typeof node.k === "number" && model.tree) node.k++;
+    return path;
+  }
+  const isOne = markedAsOne(model, path);
+  // A unit that stands elsewhere too cannot be copied, so two more like it join it.
+  if (isOne(node)) {
+    const like = () => duplicate(model, node, (name) => name !== node && isOne(name));
+    return replace(model, path, { k: 2, of: [node, like(), like()] });
+  }
+  return replace(model, path, {
+    k: 2,
+    copies: 3,
+    each: node,
+    shared: sharable(request, node).filter(isOne),
+  });
+}
+
+/** Puts the unit called `name` in this place too. */
+export function reuse(model, path, name) {
+  const { request, catalog } = model;
+  const at = replace(model, path, name);
+  const uses = markedUses(request, catalog.roots);
+  const { roots } = path[0] === "diagrams" ? uses.get(path[1]) : { roots: [path[0]] };
+  const twice = (root) => usesOf(request, [root]).get(name).paths.length > 1;
+  keepAsOne(request, roots.filter(twice), (each) => each === name, true);
+  return at;
 }
 
 /** Whether the diagram is left with something. */
@@ -162,6 +204,7 @@ export function remove(model, path) {
   else nodeAt(request, path.slice(0, -1)).splice(index, 1);
   const left = membersOf(node);
   if (left.length === 1) return replace(model, parent.path, left[0][1]);
+  if (model.tree && node.k > 1) node.k--;
   if (node.k > left.length) node.k = left.length;
   return [...parent.path, ...left[Math.max(0, index - 1)][0]];
 }
@@ -181,29 +224,103 @@ export function groupWithNext({ request }, path) {
   return path;
 }
 
-/** The same members, joined in another way. */
-export function rejoin(model, path, kind) {
+/** The same members, joined in another way. `settings` are those that it last had when so joined. */
+export function rejoin(model, path, kind, settings) {
   const members = membersOf(nodeAt(model.request, path)).map(([, member]) => member);
   const needed = kind === "vote" && { k: Math.max(1, members.length - 1) };
-  return replace(model, path, { ...needed, [LISTS[kind]]: members });
+  return replace(model, path, { ...needed, ...settings, [LISTS[kind]]: members });
 }
 
-function duplicate(model, name) {
+/**
+ * Gives a copy of a node, with new blocks and subdiagrams for all its names but those that `stay`.
+ * A new block is struck by the common cause of the old one.
+ */
+function duplicate(model, node, stays = () => false) {
   const { request, catalog } = model;
+  const copies = new Map();
+  function copyName(name) {
+    if (stays(name) || copies.has(name)) return copies.get(name) ?? name;
+    const [copy, inner] = [freshName(name, takenNames(model), 2), own(request.diagrams, name)];
+    copies.set(name, copy);
+    if (inner !== undefined) {
+      put(request.diagrams, copy, name); // This holds the name while the inside is copied.
+      put(request.diagrams, copy, copyNode(inner));
+    } else {
+      catalog.add(request, copy, structuredClone(catalog.all(request).get(name)));
+      request.common_cause?.find(({ blocks }) => blocks.includes(name))?.blocks.push(copy);
+    }
+    return copy;
+  }
+  function copyNode(original) {
+    const holder = { node: structuredClone(original) };
+    walk(original, ["node"], (each, path) => {
+      if (typeof each === "string")
+        put(nodeAt(holder, path.slice(0, -1)), path.at(-1), copyName(each));
+      else if (each.shared) nodeAt(holder, path).shared = each.shared.map(copyName);
+    });
+    return holder.node;
+  }
+  return copyNode(node);
+}
+
+const isBlock =
+  ({ request }) =>
+  (name) =>
+    own(request.diagrams, name) === undefined;
+
+/** The left diagram on the right too. It has groups of its own, so that they can be changed. */
+export function mirror(request, catalog) {
+  // The old right side goes first, since its units say nothing of which new ones are the same.
+  request.right = request.left;
+  apply(request, catalog, (model) => {
+    request.right = duplicate(model, request.left, isBlock(model));
+  });
+}
+
+/** Gives this place a unit of its own. What is shared inside a group stays shared. */
+export function separate(model, path) {
+  const name = nodeAt(model.request, path);
+  const isOne = markedAsOne(model, path);
+  const outside = namesOutside(model, name);
+  return replace(
+    model,
+    path,
+    duplicate(model, name, (each) => each !== name && isOne(each) && outside.has(each)),
+  );
+}
+
+/** The names that are reached without entering the subdiagram `name`. */
+const namesOutside = ({ request, catalog }, name) =>
+  usesOf({ ...request, diagrams: without(request.diagrams ?? {}, [name]) }, catalog.roots);
+
+/**
+ * In a comparison, gives the right side its own block or group wherever `name` stands in it, and
+ * gives the new name. The sides stay alike until one is changed.
+ */
+export function separateSides(model, name) {
+  const { request } = model;
+  const uses = markedUses(request, model.catalog.roots);
+  const holdsIt = (each) => namesUnder(request, each).includes(name);
+  const cause = request.common_cause?.find(({ blocks }) => same(blocks, [name]));
+  // A group that holds it is copied if both sides have that group, and is changed in place if not.
+  const stays = (each) => uses.get(each).roots.length === 1 || !holdsIt(each);
+  const inPlace = [...uses].filter(
+    ([each, { roots }]) => same(roots, ["right"]) && !isBlock(model)(each),
+  );
+  const holders = [["right"], ...inPlace.map(([each]) => ["diagrams", each])];
   const copy = freshName(name, takenNames(model), 2);
-  catalog.add(request, copy, structuredClone(catalog.all(request).get(name)));
+  const { series } = duplicate(model, { series: holders.map((at) => nodeAt(request, at)) }, stays);
+  holders.forEach((at, index) => put(nodeAt(request, at.slice(0, -1)), at.at(-1), series[index]));
+  // A common cause needs like units, so one of its own lets the new block's figures differ.
+  if (cause)
+    request.common_cause.push({ ...structuredClone(cause), blocks: cause.blocks.splice(1) });
   return copy;
 }
-
-/** Gives this use of a block a unit of its own. */
-export const separate = (model, path) =>
-  replace(model, path, duplicate(model, nodeAt(model.request, path)));
 
 /** Writes the copies of one block out as blocks, whose figures can then differ. */
 export function spellOut(model, path) {
   const { k, copies, each } = nodeAt(model.request, path);
   const others = Array.from({ length: copies - 1 }, () => duplicate(model, each));
-  model.request.common_cause?.find(({ blocks }) => blocks.includes(each))?.blocks.push(...others);
   return replace(model, path, { k, of: [each, ...others] });
 }
 

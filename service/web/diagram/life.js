@@ -3,6 +3,7 @@
 
 import { field, select, wide } from "../lib/dom.js";
 import { quantityInput, readInput } from "../lib/fields.js";
+import { editable } from "../lib/numbers.js";
 import { given, unread, unreadText } from "../lib/place.js";
 import { LIFE_KEYS, read, writeLife } from "../lib/units.js";
 
@@ -35,14 +36,33 @@ export function storeLife(unit, { key = "failure_rate", value, question, choices
   unit.at(key).store(question ? unread(text, question, choices) : value);
 }
 
+const BARE = /^[\d.,]+(e[+-]?\d+)?\s*%?$/i;
+
+/** A bare number is a probability where it replaces one, or fills a blank event of a fault tree. */
+function readLife(text, key, tree) {
+  const figure = text.trim();
+  if (!BARE.test(figure)) return read("life", text);
+  if (key === "reliability" && tree) {
+    const texts = ["unreliability", "reliability"].map((word) => `${word} ${figure}`);
+    return {
+      question: "Which is it?",
+      choices: texts.map((each) => ({ label: each, text: each })),
+    };
+  }
+  const meant = key ?? (tree && "unreliability");
+  const chance = /reliability$/.test(meant) && read("life", `${meant} ${figure}`);
+  return chance?.value <= 1 ? chance : read("life", text);
+}
+
 /** Mistakes in any of a unit's lives show here, so it bears the unit's own pointer. */
 export function lifeInput(unit, attributes) {
-  const key = lifeKeyOf(unit.value);
+  const [key, { tree }] = [lifeKeyOf(unit.value), unit.bench.memory];
   const value = unit.value?.[key];
+  const written = () => (tree && key === "unreliability" ? editable(value) : writeLife(key, value));
   return readInput({
     pointer: unit.pointer,
-    shown: unreadText(value) ?? (key ? writeLife(key, value) : ""),
-    parse: (text) => read("life", text),
+    shown: unreadText(value) ?? (key ? written() : ""),
+    parse: (text) => readLife(text, value?.question ? undefined : key, tree),
     store: (answer, text) => unit.bench.change(() => storeLife(unit, answer, text), unit.pointer),
     stored: value,
     ...attributes,
@@ -77,8 +97,10 @@ const lawFields = (unit, key, options) =>
 export function lifeFields(unit) {
   const key = lifeKeyOf(unit.value);
   if (LAWS[key]) return lawFields(unit, key);
-  const placeholder = "32 FIT, 5 years, 2 failures in 40 years";
-  return wide(field(LIFE_LABEL, lifeInput(unit, { placeholder })));
+  const [label, placeholder] = unit.bench.memory.tree
+    ? ["Probability, or failure rate", "0.001, 32 FIT, 5 years"]
+    : [LIFE_LABEL, "32 FIT, 5 years, 2 failures in 40 years"];
+  return wide(field(label, lifeInput(unit, { placeholder })));
 }
 
 /** As `lifeFields`, where a parameter's name may stand for any figure. */

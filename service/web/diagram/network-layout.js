@@ -26,7 +26,7 @@ function edgeBox(context, edge) {
 function tieBox(context, edge) {
   const box = edgeBox(context, edge);
   // A plain block takes its wires at the top and the bottom. Others are entered from the left.
-  const plain = box === context.boxes[edge.index] && box.entry === box.h / 2 && box.h < 70;
+  const plain = box === context.boxes[edge.index] && box.isBlock;
   const [half, rim] = [Math.round(box.w / 2), plain ? 0 : 8];
   return {
     w: box.w + 2 * rim,

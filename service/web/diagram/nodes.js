@@ -76,7 +76,3 @@ export function usesOf(request, roots) {
 export const namesUnder = (request, node) => [
   ...usesOf({ node, diagrams: request.diagrams }, ["node"]).keys(),
 ];
-
-/** Whether a name stands twice in one diagram. Once on each side of a comparison is not twice. */
-export const isReused = ({ paths = [] } = {}) =>
-  ["left", "right"].some((side) => paths.filter(([root]) => root !== side).length > 1);

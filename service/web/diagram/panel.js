@@ -1,16 +1,16 @@
 // The panel beside the drawing: the controls of the block or group that is selected.
 
-import { button, field, fill, h, select } from "../lib/dom.js";
-import { asChoices, checkbox, choice, flag, fold, quantityInput } from "../lib/fields.js";
+import { button, field, fill, h, menu, select } from "../lib/dom.js";
+import { asChoices, checkbox, choice, flag, fold, quantityInput, toggled } from "../lib/fields.js";
 import { clearMistakes, markMistake } from "../lib/mistakes.js";
 import { own, without } from "../lib/place.js";
 import * as edits from "./edits.js";
-import { isReused, kindOf, LISTS, membersOf, namesUnder, nodeAt, parentOf } from "./nodes.js";
+import { kindOf, LISTS, membersOf, namesUnder, nodeAt, parentOf, usesOf } from "./nodes.js";
 
 const JOINS = {
   series: ["Series: all must work", "OR: any one fails it"],
   parallel: ["Parallel: one is enough", "AND: all must fail"],
-  vote: ["Vote: some must work", "Vote"],
+  vote: ["Vote: some must work", "Vote: some must fail"],
   standby: ["Standby: one at a time", "Standby"],
 };
 const TITLES = { copies: "Vote", network: "Network", not: "Inverted", paths: "Paths" };
@@ -46,21 +46,6 @@ export function nameInput(first, isTaken, onRenamed, attributes) {
   return box;
 }
 
-/** A menu that acts at once. Its names are listed only when it is opened. */
-function menu(label, names, onPick) {
-  const control = select([["", label]], "", {
-    "aria-label": label,
-    "onfocus": list,
-    "onpointerdown": list,
-    "onchange": () => onPick(control.value),
-  });
-  function list() {
-    if (control.length > 1) return;
-    for (const name of names().slice(0, MOST_OFFERED)) control.add(new Option(name, name));
-  }
-  return control;
-}
-
 function reuseControls(context, name) {
   const { catalog, request, path, uses, run } = context;
   const others = () => [...catalog.all(request()).keys()].filter((each) => each !== name);
@@ -75,44 +60,91 @@ function reuseControls(context, name) {
       placeAt(context, catalog.pathOf(model.request, name)).store({ ...named, ...figures });
       return at;
     });
-  const places = uses.get(name)?.paths.length;
-  return [
-    places > 1 &&
-      h(
-        "p",
-        { class: "muted" },
-        isReused(uses.get(name))
-          ? `This one unit is drawn in ${places} places. `
-          : "It stands in both diagrams. ",
-        button("Make this one separate", () => run(edits.separate), { class: "link" }),
-      ),
+  const offered = (names) => () => asChoices(names().slice(0, MOST_OFFERED));
+  const sameAs = (other) => run((model, at) => edits.reuse(model, at, other));
+  return (
     uses.size > 1 &&
-      fields(
-        menu("Copy figures of…", others, copyFrom),
-        menu(
-          "Same unit as…",
-          () => [...others(), ...groups()],
-          (other) => run((model, at) => edits.replace(model, at, other)),
-        ),
+    fields(
+      menu("Copy figures of…", offered(others), copyFrom),
+      menu(
+        "Same unit as…",
+        offered(() => [...others(), ...groups()]),
+        sameAs,
       ),
+    )
+  );
+}
+
+/** Says where else a block or group stands, and offers to change that. */
+function sharingNotes({ request, path, uses, run }) {
+  const { reused, perCopy, split, places, roots } = uses.get(nodeAt(request(), path));
+  const note = (text, action, edit) =>
+    h(
+      "p",
+      { class: "muted" },
+      `${text} `,
+      button(action, () => run(edit), { class: "link" }),
+    );
+  const where = places > 1 ? `is drawn in ${places} places` : "serves all the copies";
+  function separateSides(model, at) {
+    const copy = edits.separateSides(model, nodeAt(model.request, at));
+    return path[0] === "left" ? at : usesOf(model.request, ["right"]).get(copy).paths[0];
+  }
+  return [
+    reused &&
+      note(
+        `This one unit ${where}${perCopy ? ", but each outer copy has its own" : ""}.`,
+        roots.length > 1 ? "Give this place its own unit" : "Make this one separate",
+        edits.separate,
+      ),
+    split &&
+      note(
+        "Its places hold different units, since copies have their own.",
+        "Make them one unit",
+        (model, at) => edits.reuse(model, at, nodeAt(model.request, at)),
+      ),
+    roots.length > 1 &&
+      note("It stands in both diagrams.", "Make this one separate", separateSides),
   ];
 }
 
+/** A tree's vote counts the members that must fail, where a request counts those that must work. */
+function voteField(place, size, attributes) {
+  const k = place.at("k");
+  if (!place.bench.memory.tree) return field("Must work", quantityInput(k, "count", attributes));
+  const turned = (count) => (typeof count === "number" ? size() - count + 1 : count);
+  const failing = Object.create(k, {
+    value: { get: () => turned(k.value) },
+    store: { value: (count) => k.store(turned(count)) },
+  });
+  return field("Must fail", quantityInput(failing, "count", attributes));
+}
+
 function copiesControls(context, place, isNamed) {
-  const { request, catalog, run } = context;
+  const { bench, request, catalog, run } = context;
   const { each, copies, shared = [] } = place.value;
-  const share = (name) => (on) => {
-    const names = on ? [...shared, name] : shared.filter((other) => other !== name);
-    place.at("shared").reshape(names.length ? names : undefined);
-  };
+  const share = (name) => (ticked) =>
+    run((model, at) => {
+      place.value.shared = toggled(shared, name, ticked);
+      return at;
+    });
   const inside = namesUnder(request(), each).slice(0, MOST_OFFERED);
   const isBlock = catalog.all(request()).has(each);
+  const size = quantityInput(place.at("copies"), "count");
+  let lastSize = copies;
+  size.addEventListener("input", () => {
+    const vote = place.value;
+    if (![vote.k, vote.copies, lastSize].every(Number.isInteger)) return;
+    if (bench.memory.tree)
+      bench.change(() => (vote.k += vote.copies - lastSize), place.at("copies").pointer);
+    lastSize = vote.copies;
+  });
   return [
     fields(
-      field("Must work", quantityInput(place.at("k"), "count", { "data-first": !isNamed })),
-      field("Out of", quantityInput(place.at("copies"), "count")),
+      voteField(place, () => lastSize, { "data-first": !isNamed }),
+      field("Out of", size),
     ),
-    isBlock && copies <= MOST_SPELT_OUT
+    isBlock && copies <= MOST_SPELT_OUT && !shared.length
       ? h(
           "div",
           {},
@@ -122,6 +154,7 @@ function copiesControls(context, place, isNamed) {
           "Shared by all copies",
           [place.at("shared")],
           inside.map((name) => checkbox(name, shared.includes(name), share(name))),
+          h("small", {}, "A unit that also stands outside the copies stays shared."),
         ),
   ];
 }
@@ -145,13 +178,21 @@ function groupControls(context, path, isNamed) {
   const joins = Object.entries(JOINS)
     .filter(([each]) => !allocating || each !== "standby")
     .map(([each, words]) => [each, words[bench.memory.tree ? 1 : 0]]);
-  const onchange = ({ target }) =>
-    run(on(place, (model, p) => edits.rejoin(model, p, target.value)));
+  // A vote's count and a standby's switch-over wait for the way back.
+  const members = membersOf(node).map(([, member]) => member);
+  const slot = (each) => `${each} ${JSON.stringify(members)}`;
+  function onchange({ target: { value } }) {
+    const kept = (bench.memory.joins ??= {});
+    kept[slot(kind)] = without(node, [LISTS[kind]]);
+    run(on(place, (model, p) => edits.rejoin(model, p, value, kept[slot(value)])));
+  }
   const share = (key, placeholder) => quantityInput(at(key), "share", { placeholder });
   return [
     field("Joined as", select(joins, kind, { onchange, "data-pointer": place.pointer })),
-    kind === "vote" &&
-      field("Must work", quantityInput(at("k"), "count"), `out of ${membersOf(node).length}`),
+    kind === "vote" && [
+      voteField(place, () => members.length),
+      h("small", {}, `out of ${members.length}`),
+    ],
     kind === "standby" &&
       fields(
         field("Idle failure rate", share("dormant_factor", "0%"), "share of the working rate"),
@@ -201,12 +242,14 @@ export function panel(context) {
   const isName = typeof node === "string";
   const inner = isName ? own(request().diagrams, node) : undefined;
   const body = h("div", { class: "stack" });
+  const notes = isName && sharingNotes(context);
 
   function drawBody(name) {
     const place = () => placeAt(context, catalog.pathOf(bench.request, name));
     if (!isName) fill(body, groupControls(context, path));
-    else if (inner !== undefined) fill(body, groupControls(context, ["diagrams", name], true));
-    else fill(body, blockFields(place()), reuseControls(context, name));
+    else if (inner === undefined)
+      fill(body, blockFields(place()), notes, reuseControls(context, name));
+    else fill(body, groupControls(context, ["diagrams", name], true), notes);
   }
 
   function onRenamed(from, to) {

@@ -7,9 +7,38 @@ import { amount } from "../lib/numbers.js";
 import { own } from "../lib/place.js";
 import { idOf, walk } from "./nodes.js";
 
-export const BLOCK = { w: 128, h: 58 };
+export const LINE_HEIGHT = 16;
+const [LEAST_WIDTH, MOST_TEXT_WIDTH, PADDING] = [128, 180, 28];
 /** A longer list is drawn in steps of this many members. */
 export const MEMBERS_AT_ONCE = 250;
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `600 12.5px ${getComputedStyle(document.body).fontFamily}`;
+const widthOf = (text) => ruler.measureText(text).width;
+
+/** Breaks a name into lines that fit a box, between words where it can. */
+export function wrapped(name) {
+  if (widthOf(name) <= MOST_TEXT_WIDTH) return [name];
+  const words = name.split(/(?<=[\s_./-])/);
+  const lines = [""];
+  for (const piece of words.flatMap((word) =>
+    widthOf(word) > MOST_TEXT_WIDTH ? [...word] : word,
+  )) {
+    if (widthOf(lines.at(-1) + piece) > MOST_TEXT_WIDTH) lines.push("");
+    lines[lines.length - 1] += piece;
+  }
+  return lines;
+}
+
+/** The size of a box that shows its whole name, and has room for at least `fewest` lines below it. */
+function sizeOf({ title, lines = [] }, fewest) {
+  const names = wrapped(title);
+  const widest = Math.max(...names.map(widthOf), ...lines.map((line) => 0.82 * widthOf(line)));
+  return {
+    w: 2 * Math.ceil(Math.max(LEAST_WIDTH, Math.min(widest, MOST_TEXT_WIDTH) + PADDING) / 2),
+    h: 10 + LINE_HEIGHT * (names.length + Math.max(lines.length, fewest)),
+  };
+}
 
 /** Those nearest the top, while about `room` blocks are drawn. The user's own folding wins. */
 function unfolded(request, root, folded, room) {
@@ -39,7 +68,7 @@ function unfolded(request, root, folded, room) {
  * `describe(name)` gives what a block or subdiagram shows: `{lines, heat, spares, blank}`.
  * `folded` is by name, and `shown` says by id how many members of a long list are drawn.
  */
-export function newScene({ request, root, describe, folded = {}, shown = {} }, room) {
+export function newScene({ request, root, describe, folded = {}, shown = {}, atOnce }, room) {
   const open = unfolded(request, root, folded, room);
   const counts = new Map();
   const scene = { items: [], wires: [], marks: [], labelled: 0, request };
@@ -51,6 +80,7 @@ export function newScene({ request, root, describe, folded = {}, shown = {} }, r
 
   return Object.assign(scene, {
     describe,
+    sizeOf: (name, fewest, title = name) => sizeOf({ ...describe(name), title }, fewest),
     /** A subdiagram is drawn out once. Where it is used again, it stays folded. */
     enter: (name) => (open.delete(name) ? request.diagrams[name] : undefined),
     add(type, path, box, more) {
@@ -63,7 +93,7 @@ export function newScene({ request, root, describe, folded = {}, shown = {} }, r
     },
     /** The members to draw, and the item that stands for the rest. */
     window(members, path) {
-      const most = shown[idOf(path)] ?? MEMBERS_AT_ONCE;
+      const most = atOnce ?? shown[idOf(path)] ?? MEMBERS_AT_ONCE;
       const rest = members.length - most;
       const more = { title: `${amount(rest)} more`, lines: ["Click to draw"], expands: idOf(path) };
       return [members.slice(0, most), rest > 0 && ((box) => scene.add("more", null, box, more))];

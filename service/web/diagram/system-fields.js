@@ -1,26 +1,20 @@
 // What a whole system has beside its structure: common causes, and a demand to meet.
 
-import { button, h, select, table } from "../lib/dom.js";
-import { addButton, group, choice, quantityInput, removeButton } from "../lib/fields.js";
+import { button, h, menu, table } from "../lib/dom.js";
+import { addButton, asChoices, group, choice, quantityInput, removeButton } from "../lib/fields.js";
 
 const BASES = { rate: "Rate", probability: "Probability" };
 const MOST_OFFERED = 2000;
 
 function struck(list, names) {
   const chosen = list.value ?? [];
-  const more = select([["", "Add…"]], "", {
-    "aria-label": "Add to this common cause",
-    "data-pointer": list.pointer,
-    "onfocus": offer,
-    "onpointerdown": offer,
-    "onchange": () => list.reshape([...chosen, more.value]),
-  });
-  // Listed only when it is opened, as there may be thousands.
-  function offer() {
-    const free = names().filter((name) => !chosen.includes(name));
-    if (more.length > 1) return;
-    for (const name of free.slice(0, MOST_OFFERED)) more.add(new Option(name, name));
-  }
+  const free = () => names().filter((name) => !chosen.includes(name));
+  const more = menu(
+    "Add…",
+    () => asChoices(free().slice(0, MOST_OFFERED)),
+    (name) => list.reshape([...chosen, name]),
+    { "aria-label": "Add to this common cause", "data-pointer": list.pointer },
+  );
   const chip = (each) =>
     button(`${each.value} ×`, () => each.reshape(undefined, list), {
       "class": "chip",
@@ -48,7 +42,7 @@ export function commonCauses(causes, names, { words, byRate } = {}) {
 }
 
 function demandCurve(demand) {
-  const level = (place, label) => quantityInput(place, "amount", { "aria-label": label });
+  const level = (place, label) => quantityInput(place, "capacity", { "aria-label": label });
   const row = (step) => [
     level(step.at("level"), `Level ${step.key + 1}`),
     level(step.at("weight"), `Weight of level ${step.key + 1}`),
@@ -67,7 +61,10 @@ function demandCurve(demand) {
 
 function oneDemand(demand) {
   const vary = () => demand.reshape([{ level: demand.value, weight: 1 }, { weight: 1 }]);
-  const level = quantityInput(demand, "amount", { "placeholder": "none", "aria-label": "Demand" });
+  const level = quantityInput(demand, "capacity", {
+    "placeholder": "none",
+    "aria-label": "Demand",
+  });
   return h("div", { class: "actions top-aligned" }, level, button("Let it vary", vary));
 }
 

@@ -6,7 +6,6 @@ import { kindOf, membersOf } from "./nodes.js";
 import { newScene } from "./scene.js";
 
 const EVENTS_UNFOLDED = 24;
-const EVENT = { w: 132, h: 46 };
 const GATE = { w: 46, h: 36 };
 const [MARGIN, GAP, STEM, INDENT] = [20, 14, 12, 14];
 
@@ -23,23 +22,24 @@ function gateOf(node) {
 }
 
 // A piece is `{w, h, stem, draw(x, y)}`: the wire from above meets its top at `stem`.
-const event = (draw) => ({
-  ...EVENT,
-  stem: EVENT.w / 2,
+const event = (draw, size = { w: 128, h: 42 }) => ({
+  ...size,
+  stem: size.w / 2,
   isLeaf: true,
-  draw: (x, y) => draw({ x, y, ...EVENT }),
+  draw: (x, y) => draw({ x, y, ...size }),
 });
 
 const column = (scene, leaves) => ({
-  w: EVENT.w + INDENT,
-  h: leaves.length * (EVENT.h + 8) - 8,
+  w: greatest(leaves.map(({ w }) => w)) + INDENT,
+  h: leaves.reduce((sum, { h }) => sum + h + 8, -8),
   stem: 2,
   draw(x, top) {
-    leaves.forEach((leaf, index) => {
-      const y = top + index * (EVENT.h + 8);
-      scene.wire(x + 2, top, `V${y + EVENT.h / 2}H${x + INDENT}`);
+    let y = top;
+    for (const leaf of leaves) {
+      scene.wire(x + 2, top, `V${y + leaf.h / 2}H${x + INDENT}`);
       leaf.draw(x + INDENT, y);
-    });
+      y += leaf.h + 8;
+    }
   },
 });
 
@@ -72,10 +72,10 @@ function over(scene, head, pieces, drop) {
 
 function layout(scene, node, { path, parent, named }) {
   if (typeof node === "string") {
-    const inner = scene.enter(node);
-    if (inner === undefined) return event((box) => scene.leaf(node, path, box, { parent }));
+    const [inner, size] = [scene.enter(node), scene.sizeOf(node, 1)];
+    if (inner === undefined) return event((box) => scene.leaf(node, path, box, { parent }), size);
     const shows = { title: node, name: node, ...scene.describe(node), parent };
-    const head = { ...EVENT, draw: (box) => scene.add("event", path, box, shows) };
+    const head = { ...size, draw: (box) => scene.add("event", path, box, shows) };
     const below = layout(scene, inner, { path: ["diagrams", node], parent: path, named: true });
     return over(scene, head, [below], STEM);
   }
@@ -96,8 +96,8 @@ function layout(scene, node, { path, parent, named }) {
   return over(scene, head, pieces, 2 * STEM);
 }
 
-export function treeScene(source) {
-  const scene = newScene(source, EVENTS_UNFOLDED);
+export function treeScene(source, width, room = EVENTS_UNFOLDED) {
+  const scene = newScene(source, room);
   const tree = layout(scene, source.request[source.root], { path: [source.root] });
   tree.draw(MARGIN, MARGIN);
   return Object.assign(scene, {

@@ -24,18 +24,18 @@ const SETTINGS = {
   beta: ["Common cause, β", "share", "0%", "within this group"],
   proof_test_hours: ["Proof test every", "hours", "never"],
   first_test_hours: ["First test after", "hours", "one interval"],
-  capacity: ["Capacity of a unit", "amount", "none"],
+  capacity: ["Capacity of a unit", "capacity", "none"],
   units: ["Units", "count", "1"],
   max_units: ["Most units", "count", "10"],
 };
 
 export const fields = (...content) => h("div", { class: "fields" }, content);
 
-/** With `words`, a parameter's name may stand for a share. */
+/** With `words`, a parameter's name may stand for a share or a repair time. */
 export const settings = (unit, keys, { words } = {}) =>
   keys.filter(Boolean).map((key) => {
     const [label, kind, placeholder, hint] = SETTINGS[key];
-    const options = { placeholder, words: words && kind === "share" };
+    const options = { placeholder, words: words && (kind === "share" || key === "mttr_hours") };
     return field(label, quantityInput(unit.at(key), kind, options), hint);
   });
 

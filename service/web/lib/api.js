@@ -3,7 +3,8 @@
 //   await api("v1/markov/templates");
 //   await api("v1/allocations", { body: request });   // an object or a FormData is posted
 //
-// A refusal is thrown as a Problem. On 401 the user is asked for a key, and the call is repeated.
+// A refusal is thrown as a Problem. On 401 the user is asked for a key, and the call is repeated,
+// unless `ask` is false.
 
 import { askForKey, storedKey } from "./key.js";
 
@@ -15,7 +16,7 @@ export class Problem extends Error {
 }
 
 /** The response itself, for files. */
-export async function call(path, { body, method = body ? "POST" : "GET", headers } = {}) {
+export async function call(path, { body, method = body ? "POST" : "GET", headers, ask = true } = {}) {
   const json = body && !(body instanceof FormData);
   for (;;) {
     const key = storedKey();
@@ -34,7 +35,7 @@ export async function call(path, { body, method = body ? "POST" : "GET", headers
     });
     if (response.ok) return response;
     const { status } = response;
-    if (status === 401 && (storedKey() !== key || (await askForKey(Boolean(key))))) continue;
+    if (status === 401 && ask && (storedKey() !== key || (await askForKey(Boolean(key))))) continue;
     const problem = await response.json().catch(() => ({}));
     throw new Problem({ detail: `The service answered ${status}. Try again.`, ...problem, status });
   }

@@ -6,7 +6,7 @@ import { Place, same, without } from "./place.js";
 const MOST_UNDO_STEPS = 200;
 const MOST_UNDO_CHARACTERS = 50_000_000;
 /** These say whose work it is, and change no figure. */
-const NOT_INPUTS = ["name", "study", "author", "note"];
+const NOT_INPUTS = ["name", "study", "based_on", "author", "note"];
 
 export class Bench {
   /** `{job, request}` of the result on the screen. */

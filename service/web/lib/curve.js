@@ -134,7 +134,8 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
 
   function pick(wanted) {
     const index = Math.max(0, Math.min(wanted, points.length - 1));
-    if (index === chosen) return;
+    // An answer that is out of date takes no pick, so its marker must stay on its design.
+    if (index === chosen || slider.closest("fieldset:disabled")) return;
     mark(index);
     onPick(index);
   }

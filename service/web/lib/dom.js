@@ -61,6 +61,37 @@ export const select = (choices, value, attributes) =>
     ),
   );
 
+/**
+ * A list of actions, of which a pick acts at once. So a key opens it, and does not step through it.
+ * `choices` are `[value, text]` pairs, or a function that gives them once the list is opened.
+ */
+export function menu(label, choices, onPick, attributes) {
+  const control = select([["", label], ...(Array.isArray(choices) ? choices : [])], "", {
+    "aria-label": label,
+    "onfocus": list,
+    "onpointerdown": list,
+    onkeydown,
+    onchange,
+    ...attributes,
+  });
+  function list() {
+    if (control.length > 1 || Array.isArray(choices)) return;
+    for (const [value, text] of choices()) control.add(new Option(text, value));
+  }
+  function onkeydown(event) {
+    if (!/^(Arrow|Page|Home|End|\S$)/.test(event.key) || event.ctrlKey || event.metaKey) return;
+    if (!control.showPicker) return;
+    event.preventDefault();
+    control.showPicker();
+  }
+  function onchange() {
+    const { value } = control;
+    control.value = "";
+    onPick(value);
+  }
+  return control;
+}
+
 /** `tone` is good, warn or bad. */
 export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
 

@@ -5,6 +5,7 @@
 import { button, fill, h, select, uniqueId } from "./dom.js";
 import { clearMistakes, markMistake } from "./mistakes.js";
 import { given, unread, unreadText } from "./place.js";
+import { readFigure, writeFigure } from "./reading.js";
 import { read, write } from "./units.js";
 
 const TYPED = { autocomplete: "off", spellcheck: "false" };
@@ -68,13 +69,13 @@ export function readInput({ pointer, shown, parse, store, settled, stored, ...at
 }
 
 /**
- * `kind` is one of units.js: hours, seconds, rate, failureRate, share, amount or count.
+ * `kind` is as for `readFigure`, such as hours, failureRate, share, amount or count.
  * With `words`, other text is kept as it is: a parameter's name, or a formula.
  * With `prune`, the object that holds the place goes once it is empty.
  */
 export function quantityInput(place, kind, { words, prune, ...attributes } = {}) {
   function parse(text) {
-    const answer = read(kind, text);
+    const answer = readFigure(place, kind, text, attributes);
     const isWords = words && answer.question && !answer.choices;
     return isWords ? { value: text.trim() } : answer;
   }
@@ -85,7 +86,7 @@ export function quantityInput(place, kind, { words, prune, ...attributes } = {})
     }, place.pointer);
   }
   const { pointer, value } = place;
-  const shown = unreadText(value) ?? write(kind, value);
+  const shown = unreadText(value) ?? writeFigure(kind, value);
   return readInput({ pointer, shown, parse, store, stored: value, ...attributes });
 }
 
@@ -154,6 +155,9 @@ export function choice(place, choices, { parse = String, usual, reshape, ...attr
 
 export const asChoices = (names) => names.map((name) => [name, name]);
 
+export const toggled = (list, member, on) =>
+  on ? [...list, member] : list.filter((each) => each !== member);
+
 export const checkbox = (label, checked, onToggle, attributes) =>
   h(
     "label",
@@ -173,8 +177,8 @@ export const flag = (label, place) =>
     "data-pointer": place.pointer,
   });
 
-export const removeButton = (place, what) =>
-  button("×", () => place.reshape(undefined, place.parent), {
+export const removeButton = (place, what, remove = () => place.reshape(undefined, place.parent)) =>
+  button("×", remove, {
     "class": "quiet remove",
     "aria-label": `Remove ${what}`,
     "title": "Remove",

@@ -4,8 +4,13 @@ import { button, field, h } from "./dom.js";
 
 const NAME = "sparewise-key";
 let asking = null;
+let useKey = () => {};
 
 export const storedKey = () => sessionStorage.getItem(NAME);
+export const forgetKey = () => sessionStorage.removeItem(NAME);
+
+/** The calls that waited for a key go on only once `listener()` has resolved. */
+export const onNewKey = (listener) => (useKey = listener);
 
 /** Resolves to whether a key was given. Calls that are refused together share one prompt. */
 export function askForKey(refused) {
@@ -16,10 +21,11 @@ export function askForKey(refused) {
       autocomplete: "off",
       pattern: "\\s*[!-~]+\\s*",
     });
-    const onclose = () => {
+    const onclose = async () => {
       const given = dialog.returnValue === "use";
       if (given) sessionStorage.setItem(NAME, input.value.trim());
       dialog.remove();
+      if (given) await useKey();
       asking = null;
       resolve(given);
     };
@@ -34,7 +40,7 @@ export function askForKey(refused) {
         h(
           "p",
           { class: "muted" },
-          "Ask whoever runs Sparewise. It is kept until you close this tab.",
+          "Ask whoever runs Sparewise. It is kept until you sign out or close this tab.",
         ),
         field("API key", input),
         h(

@@ -90,6 +90,10 @@ export function problemBox(problem, { form, request, visit } = {}) {
   );
 }
 
+/** For what could not be loaded. */
+export const retryBox = (problem, retry) =>
+  h("div", { class: "stack" }, problemBox(problem), h("div", {}, button("Try again", retry)));
+
 /** Warnings of a result, or notes of an import. */
 export const noteList = (notes, request) =>
   notes?.length > 0 &&

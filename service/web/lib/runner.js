@@ -54,7 +54,8 @@ export function runner(onError) {
     fill(element);
   }
 
-  async function watch(start, own) {
+  /** `onJob(job)` hears of each state of the job, and `onError` stands in for the runner's own. */
+  async function watch(start, own, { onJob, onError: refused = fail } = {}) {
     stop();
     const mine = (current = { stopped: false });
     const [bar, text] = [h("progress", { "aria-label": "Progress" }), h("span", {}, "Sending")];
@@ -65,19 +66,24 @@ export function runner(onError) {
     fill(element, h("div", { class: "actions" }, bar, text, button("Cancel", onCancel)));
     try {
       let job = await start();
+      onJob?.(job);
       while (isPending(job)) {
         if (mine.stopped && !own) return null;
         if (mine.stopped || mine.cancelled) await cancel(job);
         else text.textContent = progressText(job);
         if (job.progress?.fraction) bar.value = job.progress.fraction;
         job = await api(`v1/jobs/${job.id}`, { headers: WAIT });
+        onJob?.(job);
       }
       if (mine.stopped) return null;
       if (job.status === "failed") throw new Problem(job.error);
       fill(element, job.status === "cancelled" && h("p", { class: "muted" }, "Cancelled."));
       return job.status === "succeeded" ? job : null;
     } catch (error) {
-      return mine.stopped ? null : fail(error);
+      if (mine.stopped) return null;
+      fill(element);
+      refused(error);
+      return null;
     }
   }
 
@@ -86,7 +92,11 @@ export function runner(onError) {
     fail,
     stop,
     follow: (job) => watch(() => job, false),
-    submit: (kind, body, headers) =>
-      watch(() => api(KINDS[kind].route, { body, headers: { ...WAIT, ...headers } }), true),
+    submit: (kind, body, headers, listeners) =>
+      watch(
+        () => api(KINDS[kind].route, { body, headers: { ...WAIT, ...headers } }),
+        true,
+        listeners,
+      ),
   };
 }

@@ -15,22 +15,26 @@
 //   });
 //
 // Beside what bench.js offers, the bench gets `redraw(pointer)`, `solve()`, `fail(error)`,
-// `notify(...nodes)`, `markMistakes()`, `study()` and `load({kind, request, notes, files, about})`,
-// where `files` are those imported and `about` is shown above the form.
+// `notify(...nodes)`, `markMistakes()`, `study()`, `base()` and
+// `load({kind, request, notes, files, about})`, where `files` are those imported and `about` is
+// shown above the form.
 
 import { api, Problem } from "./api.js";
 import { Bench } from "./bench.js";
 import { changesSince } from "./changes.js";
-import { button, fill, h, select } from "./dom.js";
+import { button, fill, h, menu } from "./dom.js";
 import { controlAt, markMistakes, noteList, problemBox } from "./mistakes.js";
 import { sourcesOf } from "./opening.js";
 import { unreadIn, without } from "./place.js";
 import { resultFrame } from "./result.js";
 import { runner } from "./runner.js";
-import { keep, recall } from "./storage.js";
+import { isKeeping, keep, recall } from "./storage.js";
 import { STUDY_FIELDS, studyBar } from "./study-bar.js";
+import { submitter } from "./submitter.js";
 
 const KEEP_AFTER_MS = 400;
+
+const baseOf = (job) => (job?.study ? { study: job.study, revision: job.revision } : undefined);
 
 export async function workbench(root, from, view) {
   const bench = new Bench(view.examples[0], view.prepare);
@@ -39,6 +43,7 @@ export async function workbench(root, from, view) {
   const [notice, body, output] = [1, 2, 3].map(() => h("div", { class: "stack" }));
   const go = h("button", { class: "primary" });
   const run = runner(fail);
+  const sender = submitter(run, study, { again: solve, fail, onChange: keepSoon });
   const form = h(
     "form",
     { class: "stack bench", novalidate: true, onsubmit: solve },
@@ -56,6 +61,9 @@ export async function workbench(root, from, view) {
   ];
   const folds = new Map();
   let [mistakes, keeping] = [[], null];
+  /** As JSON, the draft when it last matched the answer. It holds more than what was sent. */
+  let answered;
+  let [titleTyped, beganWithoutKey] = [false, !isKeeping()];
 
   const isUnsolved = () => bench.edited && !bench.isCurrent;
   const state = () => ({
@@ -63,20 +71,28 @@ export async function workbench(root, from, view) {
     request: { ...bench.request, ...study.values() },
     memory: bench.memory,
     answer: bench.answer?.job.id,
+    answered: bench.isCurrent ? undefined : answered,
     unsolved: isUnsolved(),
+    base: study.base,
+    sending: sender.pending(),
   });
 
-  /** A study's name is also the title of its reports. */
-  function onStudyEdit(key, value) {
-    if (key !== "study") return bench.tell();
-    bench.draft.at("name").set(value);
-    for (const title of body.querySelectorAll('[data-pointer="/name"]')) title.value = value ?? "";
+  /** A report without a title takes its study's present name, so an example's title gives way. */
+  function onStudyEdit(key) {
+    if (key !== "study" || titleTyped || !bench.request.name) return bench.tell();
+    bench.draft.at("name").set(undefined);
+    for (const title of body.querySelectorAll('[data-pointer="/name"]')) title.value = "";
   }
 
   function keepNow() {
     if (keeping === null) return;
     clearTimeout(keeping);
     keeping = null;
+    if (beganWithoutKey && isKeeping()) {
+      // The project's own draft could not be shown then, and this one is about to replace it.
+      if (recall(view.name)?.unsolved) keep(`${view.name} aside`, recall(view.name));
+      beganWithoutKey = false;
+    }
     if (keep(view.name, state()) || !isUnsolved()) return;
     fill(notice, noteList(["This draft is too large to survive a reload. Solve to keep it."]));
   }
@@ -88,6 +104,7 @@ export async function workbench(root, from, view) {
 
   function onChange() {
     const stale = Boolean(bench.answer) && !bench.isCurrent;
+    if (bench.answer && !stale) answered = JSON.stringify(bench.request);
     study.compare(stale ? null : bench.answer?.job, action());
     outdated.hidden = !stale;
     answer.disabled = stale;
@@ -146,7 +163,7 @@ export async function workbench(root, from, view) {
     bench.answer = { job, request };
     const content = view.result(job, request, bench);
     fill(output, view.framed ? content : resultFrame(job, request, content));
-    const changed = changesSince(job, previous);
+    const changed = previous?.id !== job.id && changesSince(job, previous);
     const under = output.querySelector(".result > .figures") ?? output.querySelector(".provenance");
     if (changed) under.after(changed);
     bench.tell();
@@ -162,34 +179,47 @@ export async function workbench(root, from, view) {
 
   async function solve(event) {
     event?.preventDefault();
-    run.stop();
     markMistakes(form, (mistakes = []));
     const request = structuredClone(bench.prepare(bench.request, bench.kind));
     const errors = unreadIn(request);
-    if (errors.length) return fail(new Problem({ detail: errors[0].message, errors }));
-    const about = study.values();
-    const job = await run.submit(bench.kind, Object.assign(request, about));
-    if (job && study.values().note === about.note) study.show({ study: study.values().study });
+    if (errors.length) {
+      sender.stop();
+      return fail(new Problem({ detail: errors[0].message, errors }));
+    }
+    await send({ kind: bench.kind, request: Object.assign(request, study.values()) });
+  }
+
+  async function send(sending) {
+    const draft = JSON.stringify(bench.request);
+    const { job, request } = (await sender.submit(sending)) ?? {};
+    if (!job) return;
+    if (study.values().note === request.note) study.show({ study: study.values().study });
+    // A reload sends a request again, and the draft may have been edited since.
+    answered = sending.key ? undefined : draft;
     present(job, request, bench.answer?.job);
   }
 
-  function adopt({ kind, request, memory = {} }) {
-    run.stop();
-    mistakes = [];
+  function adopt({ kind, request, memory = {}, base = null }) {
+    sender.stop();
+    [mistakes, answered, titleTyped] = [[], undefined, false];
     bench.answer = null;
     fill(output);
+    // Earlier versions copied the study's name into the title, where a rename would not reach it.
+    const dropped = [...STUDY_FIELDS, request.name === request.study && "name"];
     bench.change(() => {
       Object.assign(bench, { kind, memory: structuredClone(memory) });
-      bench.request = JSON.parse(JSON.stringify(without(request, STUDY_FIELDS)));
+      bench.request = JSON.parse(JSON.stringify(without(request, dropped)));
     });
-    study.show(request);
+    study.show(request, base);
     redraw();
   }
 
   function resume(draft) {
     adopt(draft);
     bench.edited = draft.unsolved;
+    ({ answered } = draft);
     if (draft.answer) showStored(draft.answer);
+    if (draft.sending) send(draft.sending);
   }
 
   async function showStored(id) {
@@ -199,6 +229,7 @@ export async function workbench(root, from, view) {
     const found = await Promise.all([api(address), api(`${address}/request`)]).catch(() => null);
     if (!found || bench.answer || bench.memory !== memory) return;
     const [job, request] = found;
+    study.base ??= baseOf(job);
     show(job, request);
     onRenamed({ detail: { from: request.study, to: job.study } });
   }
@@ -207,21 +238,32 @@ export async function workbench(root, from, view) {
   function onRenamed({ detail: { from: old, to } }) {
     const values = study.values();
     if (!old || old === to || values.study !== old) return;
-    study.show({ ...values, study: to });
-    if (bench.request.name === old) bench.request.name = to;
+    study.show(
+      { ...values, study: to },
+      study.base?.study === old ? { ...study.base, study: to } : study.base,
+    );
     bench.tell();
   }
 
-  /** Unsolved edits are put aside, and not lost, when other work takes their place. */
+  function onRevised({ detail: { study: name, from: old, revision } }) {
+    if (study.base?.study !== name || study.base.revision !== old) return;
+    study.base = { study: name, revision };
+    keepSoon();
+  }
+
+  /** Edits are put aside, and not lost, when other work takes their place. */
   function load(
-    { kind, request, memory, notes, files, about },
-    displaced = isUnsolved() && state(),
+    { kind, request, memory, notes, files, about, base },
+    displaced = (files ? bench.edited : isUnsolved()) && state(),
   ) {
     if (displaced) keep(`${view.name} aside`, displaced);
+    // An example or an imported file names no study, so the one that is typed stays.
+    const typed = !request.study && bench.study() && { study: bench.study(), name: undefined };
     adopt({
       kind,
-      request: { ...request, note: undefined, ...(files && sourcesOf(files)) },
+      request: { ...request, note: undefined, ...(files && sourcesOf(files)), ...typed },
       memory,
+      base: typed ? study.base : base,
     });
     bench.edited = false;
     fill(notice, noteList(notes, request), about, displaced && asideOffer(displaced));
@@ -235,34 +277,31 @@ export async function workbench(root, from, view) {
     const bringBack = () => {
       close();
       fill(notice);
-      resume(draft);
+      resume({ ...draft, sending: undefined });
     };
     const offer = h(
       "p",
       { class: "actions aside" },
-      "Your unsolved edits were put aside.",
+      `Your ${draft.unsolved ? "unsolved " : ""}edits were put aside.`,
       button("Bring them back", bringBack, { class: "link" }),
       button("Discard them", close, { class: "link" }),
     );
     return offer;
   }
 
-  const examples = select(
-    [["", "Start from…"], ...view.examples.map(({ title }, index) => [index, title])],
-    "",
-    {
-      "aria-label": "Start from",
-      "onchange"({ target }) {
-        load(view.examples[target.value]);
-        target.value = "";
-      },
-    },
+  const examples = menu(
+    "Start from…",
+    view.examples.map(({ title }, index) => [index, title]),
+    (index) => load(view.examples[index]),
+    { "aria-label": "Start from" },
   );
 
   function backToAnswer() {
     bench.change(() => {
       bench.kind = bench.answer.job.kind;
-      bench.request = structuredClone(without(bench.answer.request, STUDY_FIELDS));
+      bench.request = JSON.parse(
+        answered ?? JSON.stringify(without(bench.answer.request, STUDY_FIELDS)),
+      );
     });
     redraw();
   }
@@ -274,6 +313,7 @@ export async function workbench(root, from, view) {
     fail,
     restoreFolds,
     study: () => study.values().study,
+    base: () => study.base,
     notify: (...nodes) => fill(notice, nodes),
     markMistakes: () => markMistakes(form, mistakes, bench.request),
     take: (files) => Promise.resolve(view.take(files, bench)).catch(refuse),
@@ -301,24 +341,29 @@ export async function workbench(root, from, view) {
   );
   root.addEventListener("keydown", onkeydown);
   form.addEventListener("input", ({ target }) => {
+    titleTyped ||= target.dataset.pointer === "/name";
     mistakes = mistakes.filter(({ pointer }) => pointer !== target.dataset.pointer);
   });
   body.addEventListener("click", ({ target }) => {
     const each = target.closest("summary")?.parentNode;
     if (each?.dataset.fold) folds.set(each.dataset.fold, !each.open);
   });
-  addEventListener("pagehide", keepNow);
-  addEventListener("studyrenamed", onRenamed);
+  const listeners = Object.entries({
+    pagehide: keepNow,
+    studyrenamed: onRenamed,
+    studyrevised: onRevised,
+  });
+  for (const each of listeners) addEventListener(...each);
   bench.listen(onChange);
   bench.close = () => {
     keepNow();
-    removeEventListener("pagehide", keepNow);
-    removeEventListener("studyrenamed", onRenamed);
+    for (const each of listeners) removeEventListener(...each);
   };
 
   const [draft, aside] = [recall(view.name), recall(`${view.name} aside`)];
   try {
-    if (from) load({ kind: from.job?.kind, ...from }, draft?.unsolved && draft);
+    if (from)
+      load({ kind: from.job?.kind, base: baseOf(from.job), ...from }, draft?.unsolved && draft);
     else if (draft) resume(draft);
     else load(view.examples[0]);
   } catch {

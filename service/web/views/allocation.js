@@ -11,7 +11,13 @@ import { elementFields } from "./allocation/element-fields.js";
 import { elementsTable } from "./allocation/elements.js";
 import { EXAMPLES } from "./allocation/examples.js";
 import { outcome } from "./allocation/outcome.js";
-import { moreSettings, prepare, questionFields, uncertaintyFields } from "./allocation/question.js";
+import {
+  goalOf,
+  moreSettings,
+  prepare,
+  questionFields,
+  uncertaintyFields,
+} from "./allocation/question.js";
 
 stylesheet(new URL("allocation/allocation.css", import.meta.url));
 
@@ -47,7 +53,11 @@ export function open(root, from) {
       annotate: () => (design() ? designNotes(bench.answer) : undefined),
       legend: () => (design() ? "The answer gives spares to the green blocks." : ""),
     });
-    bench.listen(() => recount(bench.request));
+    bench.listen(() => {
+      const { request, kind, memory } = bench;
+      recount(request);
+      if (goalOf(request, kind) !== "budget") memory.cap = request.limits?.cost;
+    });
     imports.listen(root);
   }
 

@@ -3,9 +3,8 @@
 import { blockFields } from "../diagram/block-fields.js";
 import { blockCatalog } from "../diagram/catalogs.js";
 import { editor } from "../diagram/editor.js";
-import { apply } from "../diagram/edits.js";
+import { mirror } from "../diagram/edits.js";
 import { commonCauses, demandFields } from "../diagram/system-fields.js";
-import { fields, settings } from "../diagram/unit-fields.js";
 import { button, field, fill, h, table } from "../lib/dom.js";
 import { addNamed, choice, fold, quantityInput, removeButton } from "../lib/fields.js";
 import { jobPlaces, jobSettings } from "../lib/job-settings.js";
@@ -25,6 +24,7 @@ const KINDS_OF_FIGURE = [
   [/_hours$/, "hours"],
   [/^failure_rate$/, "failureRate"],
   [/reliability$|^beta$|^dormant_factor$/, "share"],
+  [/^(fit|fpmh|shape|sigma)$/, "amount"],
 ];
 
 /** A range takes the units of the first figure that its parameter stands for. */
@@ -41,32 +41,21 @@ function kindOfParameter(name, value) {
 
 const isRepaired = (request) => request.measure === "availability";
 
-/** A parametric block shows its repair time and its crews only once it has them. */
-function missingRepairFields(block) {
-  const lacks = (unit, key) => !given(unit.at(key).value);
-  const repairTime = (unit) =>
-    field(
-      unit === block ? "Repair time" : `Repair time of ${unit.value.name ?? "the part"}`,
-      quantityInput(unit.at("mttr_hours"), "hours", { words: true }),
-    );
-  const units = block.value?.parts ? block.at("parts").members : [block];
-  return fields(
-    units.filter((unit) => lacks(unit, "mttr_hours")).map(repairTime),
-    settings(block, [lacks(block, "crews") && "crews"]),
-  );
-}
-
-function parameters(draft) {
-  const ranges = draft.at("parameters");
+function rangeTable(draft) {
+  const ranges = draft.at("parameters").members;
   const row = (range) => [
     h("span", { "class": "cell", "data-pointer": range.pointer, "tabindex": -1 }, range.key),
     ...["from", "to"].map((end) =>
-      quantityInput(range.at(end), kindOfParameter(range.key, draft.value) ?? "amount", {
+      quantityInput(range.at(end), kindOfParameter(range.key, draft.value) ?? "figure", {
         "aria-label": `${range.key} ${end}`,
       }),
     ),
     removeButton(range, range.key),
   ];
+  return ranges.length > 0 && table(["Parameter", "From", "To", ""], ranges.map(row));
+}
+
+function parameters(draft, ranges) {
   const mission = quantityInput(draft.at("mission_hours"), "hours", { words: true });
   const hint = !given(draft.value.measure) && "reliability, if no block has a repair time";
   return h(
@@ -79,8 +68,8 @@ function parameters(draft) {
       "Type a parameter's name in place of any figure that is known only as a range. " +
         "Every value in the range counts alike.",
     ),
-    ranges.members.length > 0 && table(["Parameter", "From", "To", ""], ranges.members.map(row)),
-    addNamed(ranges, "parameter", () => ({ from: 0, to: 1 })),
+    fill(ranges, rangeTable(draft)),
+    addNamed(draft.at("parameters"), "parameter", () => ({ from: 0, to: 1 })),
     h(
       "div",
       { class: "fields" },
@@ -94,8 +83,7 @@ function parameters(draft) {
 /** The usual way to begin: the same diagram twice, and then one of them changed. */
 function copier(bench) {
   function copy() {
-    const mirror = ({ request }) => (request.right = structuredClone(request.left));
-    bench.change((request) => apply(request, catalog, mirror));
+    bench.change((request) => mirror(request, catalog));
     bench.redraw();
   }
   return h("div", {}, button("Copy the left diagram to the right", copy, { class: "small" }));
@@ -103,21 +91,23 @@ function copier(bench) {
 
 export function open(root, from) {
   const [frame, rest] = [h("section", { class: "card stack" }), h("div", { class: "stack" })];
-  const causes = h("section", { class: "card stack" });
+  const [causes, ranges] = [h("section", { class: "card stack" }), h("div")];
   let drawing;
 
   function inputs(draft, bench) {
     const names = () => [...catalog.all(bench.request).keys()];
     const drawCauses = () =>
       fill(causes, commonCauses(draft.at("common_cause"), names, { words: true }));
+    // A range takes its units from its use, which is typed elsewhere.
+    if (!drawing) {
+      bench.listen((key) => key?.startsWith("/parameters") || fill(ranges, rangeTable(draft)));
+    }
     drawing ??= editor(bench, {
       onRenamed: drawCauses,
       catalog,
       titles: ["Left diagram", "Right diagram"],
-      blockFields: (block) => [
-        blockFields(block, { parametric: true }),
-        isRepaired(bench.request) && missingRepairFields(block),
-      ],
+      blockFields: (block) =>
+        blockFields(block, { parametric: true, repaired: isRepaired(bench.request) }),
       legend: () => "A block that stands in both diagrams has the same figures in both.",
     });
     if (!frame.firstChild) frame.append(drawing.element, copier(bench));
@@ -129,7 +119,7 @@ export function open(root, from) {
     ];
     fill(
       rest,
-      h("div", { class: "columns" }, parameters(draft), causes),
+      h("div", { class: "columns" }, parameters(draft, ranges), causes),
       fold(
         "Demand and other settings",
         [draft.at("demand"), ...jobPlaces(draft)],

@@ -16,6 +16,13 @@ const catalog = blockCatalog("structure");
 
 function prepare(draft) {
   const request = without(draft, ranks(draft) ? [] : ["rank_by"]);
+  // A block's price is for finding its best spares, and is no input of the evaluation.
+  const blocks = Object.entries(draft.blocks ?? {});
+  if (blocks.some(([, block]) => "price" in block)) {
+    request.blocks = Object.fromEntries(
+      blocks.map(([name, each]) => [name, without(each, ["price"])]),
+    );
+  }
   // An event stays without data only until it is given some.
   const bare = draft.blocks_without_data?.filter((name) => !own(draft.blocks, name));
   const sampled = withMeasures(request, { uncertainty: !bare?.length && canSpread(draft) });

@@ -27,8 +27,11 @@ export async function open(root, { job: stored, request: asked }) {
   const text = h("textarea", {
     rows: 16,
     spellcheck: "false",
-    value: JSON.stringify(asked, null, 2),
   });
+  const base = stored.study && { study: stored.study, based_on: stored.revision };
+  text.value = JSON.stringify({ ...asked, ...base }, null, 2);
+  const rebase = (revision) =>
+    (text.value = text.value.replace(/^( {2}"based_on": )\d+/m, `$1${revision}`));
   const form = h("section", { class: "card stack" }, field("Request", text));
   const output = h("div");
   const run = runner();
@@ -42,7 +45,8 @@ export async function open(root, { job: stored, request: asked }) {
   function solve() {
     try {
       const request = JSON.parse(text.value);
-      present(run.submit(kind, request), request);
+      const onJob = ({ revision }) => request.study && rebase(revision);
+      present(run.submit(kind, request, {}, { onJob }), request);
     } catch (error) {
       run.fail(new Problem({ detail: `This is not JSON: ${error.message}` }));
     }

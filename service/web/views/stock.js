@@ -3,6 +3,7 @@
 import { button, field, fill, h, stylesheet } from "../lib/dom.js";
 import { flag } from "../lib/fields.js";
 import { amount } from "../lib/numbers.js";
+import { unread } from "../lib/place.js";
 import { workbench } from "../lib/workbench.js";
 import { importer } from "../list/importer.js";
 import { EXAMPLES } from "./stock/examples.js";
@@ -31,7 +32,8 @@ function addSites(request) {
   const named = new Set(request.items.flatMap((item) => Object.keys(item.site_held ?? {})));
   for (const name of siteNames(request)) named.delete(name);
   if (!named.size) return;
-  request.sites = [...(request.sites ?? []), ...[...named].map((name) => ({ name }))];
+  const site = (name) => ({ name, systems: unread("", "Type how many systems this site has.") });
+  request.sites = [...(request.sites ?? []), ...[...named].map(site)];
 }
 
 export function open(root, from) {

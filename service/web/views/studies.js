@@ -2,7 +2,7 @@
 
 import { api } from "../lib/api.js";
 import { button, fill, h, stylesheet } from "../lib/dom.js";
-import { problemBox } from "../lib/mistakes.js";
+import { retryBox } from "../lib/mistakes.js";
 import { looseJobs } from "./studies/loose-jobs.js";
 import { studyEntry } from "./studies/study.js";
 
@@ -43,7 +43,10 @@ export function open(root) {
           "revision.";
       fill(notice, !list.firstChild && h("p", { class: "muted" }, none));
     } catch (error) {
-      fill(notice, problemBox(error));
+      fill(
+        notice,
+        retryBox(error, () => dispatchEvent(new Event("hashchange"))),
+      );
     }
   }
 

@@ -20,7 +20,10 @@ export function verdict(result, request) {
   // A sampled percentile proves nothing.
   const status = result.status === "optimal" && isSampled(request) ? "feasible" : result.status;
   const [title, ...proof] = plainVerdict({ ...result, status }, measureOf(request));
-  return [isQualified(request) ? `${title} ${judgedHow(request)}` : title, ...proof];
+  const budget = request.limits?.cost;
+  const capped = given(budget) && result.objective?.startsWith("min_");
+  const within = capped ? `, within the budget of ${money(budget, request)}` : "";
+  return [`${isQualified(request) ? `${title} ${judgedHow(request)}` : title}${within}`, ...proof];
 }
 
 function plainVerdict({ status, objective, gap, points, missing }, measure) {

@@ -5,7 +5,7 @@ import { STANDBYS } from "../../diagram/unit-fields.js";
 import { field, h, select, wide } from "../../lib/dom.js";
 import { checkbox, choice, fold, quantityInput, textInput } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
-import { given, without } from "../../lib/place.js";
+import { given, unread, without } from "../../lib/place.js";
 import { canBeSampled, factorForAll, samplingFields, withMeasures } from "../../lib/spreads.js";
 import { limitField, resourceAdder, resourcesIn, withoutBlankEnd } from "../../list/resources.js";
 import { designForFields, livesIn } from "./robust.js";
@@ -44,9 +44,19 @@ export const UNCERTAINTY_FIELDS = ["design_for", "measures", "sampling"];
 
 export const measureOf = (request) => request.measure ?? "reliability";
 
-function goalOf({ objective = "min_cost" }, kind) {
+export function goalOf({ objective = "min_cost" }, kind) {
   if (kind === "allocation-front") return "curve";
   return { min_cost: "target", min_total_cost: "total" }[objective] ?? "budget";
+}
+
+/** Without capacities a demand does nothing, so two 50% pumps would pass for a redundant pair. */
+function idleDemand({ demand, elements }) {
+  const isSized = (unit) => given(unit.capacity) || unit.parts?.some(isSized);
+  if (!given(demand) || demand.question || elements.some(isSized)) return undefined;
+  const mend =
+    "No element has a capacity to meet this demand. Type one under More, or bring the list in " +
+    "again and read its column as a capacity. Or clear the demand.";
+  return { demand: unread("", mend) };
 }
 
 /** The draft remembers what other questions took. This leaves out all that this one does not. */
@@ -61,7 +71,11 @@ export function prepare(draft, kind) {
     uncertainty: canBeSampled(livesIn(draft)),
     margins: TARGETS.some((key) => given(draft[key]) && !idle.includes(key)),
   });
-  return { ...without(request, idle), elements: withoutBlankEnd(draft.elements) };
+  return {
+    ...without(request, idle),
+    ...idleDemand(draft),
+    elements: withoutBlankEnd(draft.elements),
+  };
 }
 
 export const resourcesOf = ({ elements, limits }, memory) => resourcesIn(elements, limits, memory);
@@ -82,8 +96,19 @@ export function questionFields(draft) {
   const setting = (label, key, kind, placeholder) =>
     field(label, quantityInput(draft.at(key), kind, { placeholder }));
 
+  /** A budget that is the question, as after taking a point of the curve, limits no other one. */
+  function swapBudget({ limits }, nextGoal) {
+    const { memory } = bench;
+    if (nextGoal !== "budget") memory.budget = limits?.cost;
+    draft
+      .at("limits", "cost")
+      .store(nextGoal === "budget" ? (memory.budget ?? limits?.cost) : memory.cap);
+    if (!draft.at("limits").members.length) draft.at("limits").store(undefined);
+  }
+
   function ask(nextGoal, nextMeasure, pointer) {
     bench.change((request) => {
+      if ((goal === "budget") !== (nextGoal === "budget")) swapBudget(request, nextGoal);
       bench.kind = nextGoal === "curve" ? "allocation-front" : "allocation";
       const objectives = { budget: `max_${nextMeasure}`, total: "min_total_cost" };
       request.objective = objectives[nextGoal] ?? "min_cost";

@@ -5,6 +5,7 @@ import { api } from "../../lib/api.js";
 import { button, field, h, select, wide } from "../../lib/dom.js";
 import { asChoices, readInput } from "../../lib/fields.js";
 import { noteList, problemBox } from "../../lib/mistakes.js";
+import { own, same } from "../../lib/place.js";
 import { read, write } from "../../lib/units.js";
 
 const MOST_BUTTONS = 12;
@@ -19,9 +20,34 @@ function isNegated(request) {
   return negated;
 }
 
-/** `options` are the import's fields: the top gate, and the mission time. */
-export async function openFaultTree(files, bench, options = {}) {
-  const again = (more) => openFaultTree(files, bench, { ...options, ...more });
+/**
+ * Gives the draft what differs between two imports of its files, and keeps the user's edits. The
+ * note names the events that may therefore still have the figures of the earlier time.
+ */
+function retime(bench, earlier, later) {
+  const kept = [];
+  bench.change((draft) => {
+    draft.mission_hours = later.mission_hours;
+    for (const [name, block] of Object.entries(draft.blocks ?? {})) {
+      const [before, after] = [earlier, later].map(({ blocks }) => own(blocks, name));
+      if (before && same(before, after)) continue;
+      const figures = Object.keys({ ...before, ...after }).filter(
+        (key) => !same(before[key], after[key]),
+      );
+      if (!before || figures.some((key) => !same(block[key], before[key]))) kept.push(`'${name}'`);
+      else for (const key of figures) block[key] = after[key];
+    }
+  });
+  bench.redraw();
+  return kept.length ? [`These were edited, so they keep their figures: ${kept.join(", ")}.`] : [];
+}
+
+/**
+ * `options` are the import's fields: the top gate, and the mission time. `earlier` is what the same
+ * tree gave for another time.
+ */
+export async function openFaultTree(files, bench, options = {}, earlier = undefined) {
+  const again = (more, from) => openFaultTree(files, bench, { ...options, ...more }, from);
   const topSelect = (tops, top) =>
     field(
       "Top gate",
@@ -50,13 +76,14 @@ export async function openFaultTree(files, bench, options = {}) {
       content,
     );
 
-  function timeField(hours) {
+  function timeField(imported) {
+    const hours = imported.mission_hours;
     let typed = { value: hours };
     const box = readInput({
       shown: write("hours", hours),
       parse: (text) => read("hours", text),
       store: (answer) => (typed = answer),
-      onchange: () => typed.question ?? again({ mission_hours: typed.value }),
+      onchange: () => typed.question ?? again({ mission_hours: typed.value }, imported),
       onkeydown: (event) => event.key === "Enter" && (event.preventDefault(), event.target.blur()),
     });
     return h(
@@ -77,8 +104,12 @@ export async function openFaultTree(files, bench, options = {}) {
     request.measures ??= ["importance", ...(isNegated(request) ? [] : ["cut_sets"]), "subdiagrams"];
     const choices = [
       tops.length > 1 && h("div", { class: "fields" }, wide(topSelect(tops, request.name))),
-      request.mission_hours !== undefined && timeField(request.mission_hours),
+      request.mission_hours !== undefined && timeField(request),
     ].filter(Boolean);
+    if (earlier) {
+      const told = [...retime(bench, earlier, request), ...notes];
+      return bench.notify(panel(noteList(told, request), choices));
+    }
     const about =
       (notes.length > 0 || choices.length > 0) && panel(noteList(notes, request), choices);
     bench.load({ kind: "rbd-evaluation", request, memory: { tree: true }, files, about });

@@ -5,7 +5,7 @@ import { button, field, fill, h } from "../../lib/dom.js";
 import { quantityInput, textInput } from "../../lib/fields.js";
 import { problemBox } from "../../lib/mistakes.js";
 import { handOver } from "../../lib/opening.js";
-import { given, own, Place, without } from "../../lib/place.js";
+import { given, Place, without } from "../../lib/place.js";
 import { write } from "../../lib/units.js";
 
 /** More costs than this are better typed or pasted in the Spares view's table. */
@@ -24,6 +24,12 @@ export function sparesOffer(job, request, bench) {
   const measure = repaired ? "availability" : "reliability";
   const names = Object.keys(request.blocks).filter((name) => !request.blocks[name].parts);
   const priced = names.length <= MOST_COSTS ? names : [];
+  const price = (name) => bench.draft.at("blocks", name, "price");
+  // A draft of version 0.2.0 has its prices beside it.
+  for (const cost of kept.at("costs").members) {
+    if (price(cost.key).parent.value) price(cost.key).store(cost.value);
+  }
+  delete kept.value.costs;
   const trouble = h("div");
   const targets = [`min_${measure}`, `max_un${measure}`];
   const [least, most] = targets.map((key) => request[key]);
@@ -34,7 +40,7 @@ export function sparesOffer(job, request, bench) {
     const allocation = await api(`v1/jobs/${job.id}/request?as=allocation`);
     for (const element of allocation.elements.filter(({ name }) => priced.includes(name))) {
       const { spares = 0, capacity } = request.blocks[element.name];
-      element.cost = own(kept.value.costs, element.name);
+      element.cost = price(element.name).value;
       if (element.cost !== undefined || capacity) continue;
       Object.assign(element, { cost: 0, min_spares: spares, max_spares: spares });
     }
@@ -52,13 +58,10 @@ export function sparesOffer(job, request, bench) {
   }
 
   const cost = (name) =>
-    field(
-      name,
-      quantityInput(kept.at("costs", name), "amount", { "aria-label": `Cost of ${name}` }),
-    );
+    field(name, quantityInput(price(name), "amount", { "aria-label": `Cost of ${name}` }));
   return h(
     "details",
-    { class: "offer", open: Boolean(kept.value.costs) },
+    { class: "offer", open: priced.some((name) => given(price(name).value)) },
     h("summary", {}, "Which spares would help most?"),
     h(
       "div",

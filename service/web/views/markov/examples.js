@@ -7,7 +7,7 @@ export const BLANK_MODEL = { transitions: [{}], groups: { down: [] } };
 
 const VALVE = {
   initial: "works",
-  parameters: { lambda: 2e-6, share: 0.6 },
+  parameters: { lambda: "2000 FIT", share: "60%" },
   transitions: [
     { from: "works", to: "stuck", rate: "lambda * share" },
     { from: "works", to: "leaks", rate: "lambda * (1 - share)" },
@@ -19,7 +19,6 @@ export const EXAMPLES = [
   {
     title: "A valve with partial and full tests",
     kind: PFD,
-    memory: { typed: { lambda: "2000 FIT", share: "60%" } },
     request: {
       model: VALVE,
       horizon_hours: 87600,

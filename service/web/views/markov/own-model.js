@@ -3,10 +3,10 @@
 import { field, fill, h, uniqueId } from "../../lib/dom.js";
 import { addButton, addNamed, readInput, removeButton, textInput } from "../../lib/fields.js";
 import { amount } from "../../lib/numbers.js";
-import { given, own, put, unread, unreadText } from "../../lib/place.js";
+import { given, own, unread, unreadText } from "../../lib/place.js";
 import { read, write } from "../../lib/units.js";
 import { sheet, sheetRow } from "../safety/parts.js";
-import { namesIn, namesUsed } from "./formulas.js";
+import { namesIn, namesUsed, withUnit } from "./formulas.js";
 import { statesOf, stateTable } from "./states.js";
 
 export const MOST_TRANSITIONS = 1000;
@@ -30,20 +30,20 @@ function rateInput(place, parameters) {
   });
 }
 
-/** A parameter is sent without its unit, so what was typed is remembered beside the draft. */
 function parameterField(place, removable) {
-  const typed = (place.bench.memory.typed ??= {});
-  const text = own(typed, place.key) ?? "";
-  const holds = read("figure", text).value === place.value;
+  const { bench, key, pointer } = place;
+  // A draft of version 0.2.0 has the unit only in what was typed, which is beside it.
+  const typed = own(bench.memory.typed, key);
+  if (typed && read("figure", typed).value === place.value)
+    place.store(withUnit(typed, place.value));
+  if (typed) delete bench.memory.typed[key];
   const control = readInput({
-    pointer: place.pointer,
-    shown: unreadText(place.value) ?? (holds ? text : write("figure", place.value)),
-    parse: (each) => read("figure", each),
-    store({ value, question }, each) {
-      put(typed, place.key, each);
-      place.set(question ? unread(each, question) : value);
-    },
-    settled: typeof place.value === "number",
+    pointer,
+    shown: unreadText(place.value) ?? write("figure", place.value),
+    parse: (text) => read("figure", text),
+    store: ({ value, question }, text) =>
+      place.set(question ? unread(text, question) : withUnit(text, value)),
+    settled: !place.value?.question,
     placeholder: "32 FIT, 8 h or 90%",
   });
   const remove = removable && removeButton(place, `the parameter ${place.key}`);
@@ -135,7 +135,7 @@ export function ownModel(model, follow) {
     part(
       "Transitions",
       transitions,
-      "A rate has a unit, as in 32 FIT or 3 per year, or is a formula in hours, as in 1 / repair.",
+      "A rate has a unit, as in 32 FIT or 3 per year, or is a formula, as in 1 / 8 h or 2 * lambda.",
       rows,
       known,
       addButton(transitions, "Add a transition", () => ({})),

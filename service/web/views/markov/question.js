@@ -1,9 +1,9 @@
 // The settings of each question.
 
 import { field, h, select, wide } from "../../lib/dom.js";
-import { asChoices, card, checkbox, choice, fold, listInput } from "../../lib/fields.js";
+import { asChoices, card, checkbox, choice, fold, listInput, toggled } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
-import { labelled, quantity, targetField, ticks, toggled } from "../safety/parts.js";
+import { labelled, quantity, targetField, ticks } from "../safety/parts.js";
 import {
   ANALYSIS,
   COMPARISON,

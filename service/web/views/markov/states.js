@@ -1,9 +1,8 @@
 // The states of a model that is written out: where it starts, and the groups that they are in.
 
 import { button, h, table } from "../../lib/dom.js";
-import { checkbox, quantityInput, removeButton } from "../../lib/fields.js";
+import { checkbox, quantityInput, removeButton, toggled } from "../../lib/fields.js";
 import { markMistake } from "../../lib/mistakes.js";
-import { toggled } from "../safety/parts.js";
 
 /** The transitions name them. */
 export const statesOf = ({ transitions = [] }) => [

@@ -2,6 +2,7 @@
 
 import { api } from "../../lib/api.js";
 import { labelOf } from "../../lib/wording.js";
+import { measured } from "./formulas.js";
 
 let templates = [];
 
@@ -32,7 +33,7 @@ export function variablesOf(...models) {
       ]) ??
     Object.entries(model?.parameters ?? {}).map(([name, value]) => [
       name,
-      { label: name, kind: "figure", value },
+      { label: name, ...measured(value) },
     ]);
   return new Map(models.flatMap(of));
 }

@@ -1,7 +1,7 @@
 // One draft serves both questions, so that nothing typed is lost between them. A subsystem keeps
 // its lists to try while it is verified, and `device` says which of its devices is in use.
 
-import { given, without } from "../../lib/place.js";
+import { given, own, without } from "../../lib/place.js";
 import { withMeasures } from "../../lib/spreads.js";
 import { YEAR } from "../../lib/units.js";
 
@@ -19,6 +19,20 @@ const TO_VERIFY = [...FIGURES, "voting", "proof_test_hours"];
 const TO_DESIGN = ["devices", "votings", "proof_test_choices_hours"];
 const OF_A_DESIGN = ["life_hours", "currency", "engine", "max_gap"];
 
+const PRESENT = "Present device";
+const DEVICE_TAG = "Device in ";
+
+/** A verification has no field for a device's name, so tags bring the names to its title block. */
+function tagsOf({ labels = {}, subsystems = [] }, kind) {
+  const listed = subsystems.some(({ devices }) => devices);
+  const isOurs = ([tag]) => listed && tag.startsWith(DEVICE_TAG);
+  const fitted = subsystems
+    .map(({ name, devices, device }) => [DEVICE_TAG + name, devices?.[device ?? 0]?.name])
+    .filter(([, name]) => kind === VERIFY && name && name !== PRESENT);
+  const tags = [...Object.entries(labels).filter((each) => !isOurs(each)), ...fitted];
+  return tags.length ? Object.fromEntries(tags) : undefined;
+}
+
 /** What is sent for a draft. */
 export function requestOf(draft, kind) {
   const idle = ["device", ...(kind === DESIGN ? TO_VERIFY : TO_DESIGN)];
@@ -27,6 +41,7 @@ export function requestOf(draft, kind) {
   const wanted = { uncertainty: false, margins: kind === DESIGN || targeted };
   return {
     ...without(withMeasures(draft, wanted), kind === DESIGN ? [] : OF_A_DESIGN),
+    labels: tagsOf(draft, kind),
     subsystems: (draft.subsystems ?? []).map((each) => without(each, idle)),
   };
 }
@@ -65,8 +80,8 @@ function intervalsFor({ proof_test_hours: present, partial_test: partial, overha
 }
 
 /** Its figures go to its list of devices. */
-function offer(subsystem) {
-  subsystem.devices ??= [{ name: "Present device" }];
+function offer(subsystem, labels) {
+  subsystem.devices ??= [{ name: own(labels, DEVICE_TAG + subsystem.name) ?? PRESENT }];
   copyFigures(subsystem, (subsystem.devices[subsystem.device ?? 0] ??= {}));
   subsystem.votings ??= [...new Set([...newSubsystem(DESIGN).votings, subsystem.voting])];
   subsystem.proof_test_choices_hours ??= intervalsFor(subsystem);
@@ -85,11 +100,18 @@ export function swapDevice(subsystem, index) {
   fit(subsystem, index);
 }
 
+/** The device that is verified stays the same one, unless it is the one to go. */
+export function removeDevice(subsystem, index) {
+  subsystem.devices.splice(index, 1);
+  if (subsystem.device === index) delete subsystem.device;
+  else if (subsystem.device > index) subsystem.device--;
+}
+
 /** For use inside `bench.change`, as is the next. */
 export function ask(bench, kind) {
   bench.kind = kind;
   for (const each of bench.request.subsystems ?? []) {
-    if (kind === DESIGN) offer(each);
+    if (kind === DESIGN) offer(each, bench.request.labels);
     else fit(each, each.device);
   }
 }

@@ -1,6 +1,6 @@
 // The inputs of a loop. A design has lists to choose from where a verification has one value.
 
-import { field, h, select, wide } from "../../lib/dom.js";
+import { field, h, menu, select, wide } from "../../lib/dom.js";
 import {
   addButton,
   asChoices,
@@ -12,11 +12,12 @@ import {
   quantityInput,
   removeButton,
   textInput,
+  toggled,
 } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { errorFactorField, factorForAll, samplingFields, spreadFields } from "../../lib/spreads.js";
 import { write } from "../../lib/units.js";
-import { ask, DESIGN, devicesIn, newSubsystem, swapDevice, VERIFY } from "./draft.js";
+import { ask, DESIGN, devicesIn, newSubsystem, removeDevice, swapDevice, VERIFY } from "./draft.js";
 import {
   labelled,
   quantity,
@@ -25,7 +26,6 @@ import {
   sheetRow,
   targetField,
   ticks,
-  toggled,
 } from "./parts.js";
 
 const QUESTIONS = {
@@ -69,22 +69,32 @@ function votingTicks(place) {
       place.set(toggled(place.value ?? [], voting, on)),
     );
   const rest = asChoices(VOTINGS.filter((each) => !shown.includes(each)));
-  const more = select([["", "More…"], ...rest], "", {
+  const add = (voting) => place.reshape(toggled(place.value ?? [], voting, true));
+  const more = menu("More…", rest, add, {
     "aria-label": "More votings",
     "data-pointer": `${place.pointer}/more`,
-    "onchange": ({ target }) => place.reshape(toggled(place.value ?? [], target.value, true)),
   });
   return h("div", { class: "votings" }, ticks(place, shown.map(tick), more));
 }
 
 function deviceSheet(devices) {
+  const remover = ({ key }) => removeButton(devices.at(key), `Device ${key + 1}`, () => drop(key));
+  function drop(index) {
+    devices.bench.change(() => removeDevice(devices.parent.value, index));
+    devices.bench.redraw(devices.pointer);
+  }
   const row = (device) =>
-    sheetRow(device, `Device ${device.key + 1}`, [
-      field("Device", textInput(device.at("name"))),
-      figuresOf(device),
-      quantity(device.at("cost"), "amount", "of one"),
-      quantity(device.at("proof_test_cost"), "amount", "none"),
-    ]);
+    sheetRow(
+      device,
+      `Device ${device.key + 1}`,
+      [
+        field("Device", textInput(device.at("name"))),
+        figuresOf(device),
+        quantity(device.at("cost"), "amount", "of one"),
+        quantity(device.at("proof_test_cost"), "amount", "none"),
+      ],
+      remover(device),
+    );
   return [
     h("h3", { "data-pointer": devices.pointer, "tabindex": -1 }, "Devices to choose from"),
     sheet("devices", devices.members.map(row)),
@@ -92,10 +102,10 @@ function deviceSheet(devices) {
   ];
 }
 
-/** Where a design has left several to choose from. */
+/** Where a design has left some to choose from. */
 function deviceChoice(subsystem) {
   const { bench, value } = subsystem;
-  if (!(value.devices?.length > 1)) return null;
+  if (!value.devices?.length) return null;
   const { pointer } = subsystem.at("device");
   function onchange({ target }) {
     bench.change(() => swapDevice(subsystem.value, Number(target.value)));
@@ -229,7 +239,7 @@ function loopCard(draft, design) {
       fields(
         quantity(limits[0], "share", "any"),
         quantity(limits[1], "failureRate", "any"),
-        quantity(limits[2], "amount", "any", "In a year."),
+        quantity(limits[2], "perYear", "any", "In a year."),
       ),
     ),
     fold(

@@ -48,9 +48,6 @@ export const ticks = (place, ...boxes) =>
     h("div", { "class": "actions", "data-pointer": place.pointer, "tabindex": -1 }, boxes),
   );
 
-export const toggled = (list, member, on) =>
-  on ? [...list, member] : list.filter((each) => each !== member);
-
 /** Rows of fields: a table at a desk, and a small card each on a phone. */
 export const sheet = (name, rows) => h("div", { class: `sheet-rows ${name}` }, rows);
 
