@@ -49,7 +49,12 @@ def run(page, action):
 
 def solved(page, action):
     """Gives the result of the job that the button starts, once the page shows it."""
-    with page.expect_response(lambda response: response.request.method == "POST") as answer:
+
+    def is_asked_for(response):
+        # The page traces a design's curve by itself.
+        return response.request.method == "POST" and not response.url.endswith("/front")
+
+    with page.expect_response(is_asked_for) as answer:
         press(page, action)
     job = answer.value.json()
     assert answer.value.ok, job

@@ -1,7 +1,9 @@
 """The Spares view: its table, its importer and its curve."""
 
+import math
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import (
@@ -62,7 +64,7 @@ def test_pasted_cells_are_never_misread(page, refusals):
     sent = run(page, "Solve")
     assert sent["mission_hours"] == 4380
     assert sent["elements"] == [
-        {"name": "A", "failure_rate": 2.5e-6, "cost": 1.23},
+        {"name": "A", "fit": 2.5e-6, "cost": 1.23},
         {"name": "B", "fit": 900, "cost": 1234},
         {"name": "C", "fit": 40, "cost": -0.5},
     ]
@@ -115,3 +117,49 @@ def test_a_sized_design_shows_its_saving_and_how_it_meets_the_demand(page, clien
     box(page, "Level 1").fill("700")
     request["demand"][0]["level"] = 700
     assert run(page, "Solve") == request
+
+
+def test_pasted_columns_keep_their_rows_their_unit_and_one_currency(page):
+    def paste(label, text):
+        box(page, f"{label}, row 1").evaluate(PASTE, text)
+
+    def expect_design(rates_per_year, cost):
+        design = solved(page, "Solve")
+        assert design["reliability"] == pytest.approx(math.exp(-sum(rates_per_year)))
+        assert design["cost"] == cost
+
+    page.goto("/")
+    box(page, "Start from").select_option(label="An empty list")
+    box(page, "Target reliability").fill("10%")
+    box(page, "Mission time").fill("1 year")
+    paste("Name", "Name\nPump\nFan\nPLC\n")
+    paste("Failure rate or MTBF", "0.08\n0.2\n7e-3\n")
+    page.get_by_text("In which unit are the pasted lives?").get_by_text("per year").click()
+    paste("Unit cost", "Price\n$100\n€100\n¥100000")
+    press(page, "Solve")
+    expect(page.get_by_role("alert")).to_contain_text("Fan, Unit cost: The costs are in $")
+    paste("Unit cost", "$1\n$2\n$3")
+    paste("Unit cost", "€4200\n€20\n3")
+    expect_design((0.08, 0.2, 0.007), 4223)
+
+    paste("Failure rate or MTBF", "Failure rate (1/year)\n0.001\n0.002\n0.003")
+    paste("Unit cost", "\n\n777\n")
+    expect(box(page, "Unit cost, row 1")).to_have_value("")
+    paste("Unit cost", "1\n2\n")
+    expect_design((0.001, 0.002, 0.003), 780)
+
+
+def test_half_size_pumps_never_pass_for_a_redundant_pair(page):
+    page.goto("/")
+    box(page, "Start from").select_option(label="An empty list")
+    box(page, "Target reliability").fill("80%")
+    box(page, "Mission time").fill("1 year")
+    box(page, "Name, row 1").evaluate(PASTE, "Pump\t0.1 per year\t10")
+    page.get_by_text("Currency, weight, common causes").click()
+    box(page, "Demand").fill("100%")
+    press(page, "Solve")
+    expect(page.get_by_role("alert")).to_contain_text("No element has a capacity")
+    press(page, "More about row 1")
+    box(page, "Capacity of a unit").fill("50%")
+    design = solved(page, "Solve")
+    assert (design["cost"], design["reliability"]) == (20, pytest.approx(math.exp(-0.2)))

@@ -37,6 +37,12 @@ def test_a_study_that_has_moved_on_or_is_anothers_is_asked_about(
     solved(page, "Solve")
     assert revisions(client, name) == {name: 3, name.upper(): 2}
 
+    page.get_by_role("link", name="Studies").click()
+    page.get_by_role("button", name="Rename").nth(1).click()
+    box(page, "New name").fill(name.lower())
+    press(page, "Save")
+    expect(page.get_by_role("alert")).to_contain_text("Another study is called")
+
 
 def test_a_double_click_a_retry_and_a_reload_each_make_one_revision(page, client, refusals):
     refusals.add(502)
@@ -77,7 +83,7 @@ def test_a_double_click_a_retry_and_a_reload_each_make_one_revision(page, client
 def test_a_draft_is_seen_only_with_a_key_of_its_project(page, start_server, tmp_path, refusals):
     refusals.add(401)
     with open_keys(f"sqlite:///{tmp_path / 'jobs.db'}") as keys:
-        pumps, valves = (keys.create(project)[1] for project in ("pumps", "valves"))
+        pumps, valves = (keys.create(project)[1] for project in ("Pump station north", "valves"))
     address = start_server().url
 
     def sign_in(key):
@@ -88,7 +94,7 @@ def test_a_draft_is_seen_only_with_a_key_of_its_project(page, start_server, tmp_
     sign_in("wrong")
     expect(page.get_by_text("unknown or revoked")).to_be_visible()
     sign_in(pumps)
-    expect(page.get_by_role("banner")).to_contain_text("pumps")
+    expect(page.get_by_role("banner")).to_contain_text("Pump station north")
     box(page, "Study").fill("Secret")
     press(page, "Sign out")
     press(page, "Not now")

@@ -116,7 +116,7 @@ export function addBeside(model, path, kind) {
   const [node, parent, key] = [nodeAt(request, path), parentOf(request, path), LISTS[kind]];
   if (parent?.kind === "network" && kind !== "standby") return addLink(model, path, kind);
   const joined = [node, parent?.node].find((each) => each && kindOf(each) === kind);
-  if (kind === "vote" && model.tree) joined.k++;
+  if (model.tree && typeof joined?.k === "number") joined.k++;
   if (joined === node) return [...path, key, node[key].push(newBlock(model)) - 1];
   if (joined) return insertAfter(request, path, newBlock(model));
   return [...replace(model, path, { [key]: [node, newBlock(model)] }), key, 1];

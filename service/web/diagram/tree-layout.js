@@ -84,6 +84,11 @@ function layout(scene, node, { path, parent, named }) {
   const all = members.map(([steps, member]) =>
     layout(scene, member, { path: [...path, ...steps], parent: selects }),
   );
+  if (kindOf(node) === "copies") {
+    const title = `${typeof node.copies === "number" ? node.copies : "?"} copies of`;
+    const head = { w: 96, h: 26, draw: (box) => scene.add("tag", selects, box, { title }) };
+    all[0] = over(scene, head, [all[0]], STEM);
+  }
   if (rest) all.push(event(rest));
   if (!all.length) return event(() => {});
   const leaves = all.filter((piece) => piece.isLeaf);

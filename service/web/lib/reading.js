@@ -5,6 +5,7 @@ import { editable } from "./numbers.js";
 import { stepsOf } from "./place.js";
 import { read, write, YEAR } from "./units.js";
 
+const MOST_REMEMBERED = 20;
 const SIGN = /\p{Sc}/u;
 /** Placeholders that say that an empty box holds nothing, or sets no limit. */
 const NOTHING = /^(any|never|exact|no limit|not needed)$|\bnone$/;
@@ -27,28 +28,28 @@ const AMOUNTS = {
 
 export const writeFigure = (kind, value) => write(AMOUNTS[kind] ? "amount" : kind, value);
 
-/** The sign of a currency that is given by its code or its sign, if it has one. */
-function signOf(currency = "") {
+/** The sign of a currency that is given by its code or its sign. A code may have no other. */
+function signOf(currency) {
+  if (!/^[a-z]{3}$/i.test(currency)) return currency.match(SIGN)?.[0];
   const style = { style: "currency", currency, currencyDisplay: "narrowSymbol" };
-  const isCode = /^[a-z]{3}$/i.test(currency);
-  return (isCode ? (0).toLocaleString("en", style) : currency).match(SIGN)?.[0];
+  return (0).toLocaleString("en", style).match(SIGN)?.[0] ?? currency;
 }
 
 /** Nothing is converted, so a cost in a second currency is asked about. */
 function inOneCurrency({ bench, pointer }, text, answer) {
   const sign = text.match(SIGN)?.[0];
-  if (!sign || answer.question || !bench.memory) return answer;
-  const signed = (bench.memory.signs ??= {});
-  const standsThere = ([at, [, value]]) =>
+  if (!sign || answer.question) return answer;
+  // A few of the costs that were typed with a sign are enough to tell the currency.
+  const standsThere = ({ at, value }) =>
     at !== pointer && bench.draft.at(...stepsOf(at)).value === value;
-  const { currency } = bench.request;
-  const other = currency ?? Object.entries(signed).find(standsThere)?.[1][0];
-  if (other && (signOf(other) ?? other) !== sign) {
+  const signed = (bench.memory.signed ?? []).filter(standsThere).slice(-MOST_REMEMBERED);
+  const other = bench.request.currency ?? signed[0]?.sign ?? "";
+  if ((signOf(other) ?? sign) !== sign) {
     return {
       question: `The costs are in ${other}, and nothing is converted. Type this one in ${other}.`,
     };
   }
-  signed[pointer] = [sign, answer.value];
+  bench.memory.signed = [...signed, { at: pointer, sign, value: answer.value }];
   return answer;
 }
 

@@ -8,7 +8,7 @@ import { when } from "./result.js";
 const folded = (name) => name.normalize().toUpperCase().toLowerCase();
 
 /** The study of this name, or else one whose name differs only in case. */
-async function studyLike(name) {
+export async function studyLike(name) {
   const { studies } = await api(`v1/studies?${new URLSearchParams({ search: name, limit: 500 })}`);
   return (
     studies.find((each) => each.name === name) ??
@@ -33,7 +33,7 @@ export async function questionAbout(name, base, { proceed, retype, twinsAllowed 
   const ask = (text, ...answers) =>
     h(
       "div",
-      { "class": "stack warnings", "role": "group", "aria-label": "A question about the study" },
+      { class: "stack warnings" },
       h("p", {}, text, " Nothing has been kept yet."),
       h("div", { class: "actions" }, answers, button("Choose another name", retype)),
     );
@@ -58,6 +58,5 @@ export async function questionAbout(name, base, { proceed, retype, twinsAllowed 
     answers,
   );
   const before = (await api(`v1/studies/${study.id}`)).revisions[base - 1];
-  if (before) question.append(changes(study.latest, before, `Since revision ${base}`));
-  return question;
+  return [question, before && changes(study.latest, before, `What changed since revision ${base}`)];
 }

@@ -1,7 +1,7 @@
 // Sends a view's requests, each one once. A double click, a retry and a reload all repeat the first
 // sending's idempotency key, and so get its job.
 
-import { fill } from "./dom.js";
+import { fill, h } from "./dom.js";
 import { same, without } from "./place.js";
 import { questionAbout } from "./revisions.js";
 
@@ -13,6 +13,13 @@ export function submitter(run, study, { again, fail, onChange }) {
   /** The last sending: `{kind, request, key, ended}`. */
   let last = null;
   let busy = null;
+  const element = h("div", {
+    "class": "stack",
+    "role": "group",
+    "aria-label": "A question about the study",
+    "hidden": true,
+    "tabindex": -1,
+  });
 
   /** The note leaves its box once it is kept, and the base moves on with each revision. */
   function repeats(kind, request) {
@@ -29,7 +36,9 @@ export function submitter(run, study, { again, fail, onChange }) {
     const options = { proceed, retype: study.focus, twinsAllowed: study.base?.study === name };
     const question = await questionAbout(name, base, options);
     if (!question) return false;
-    fill(run.element, question).scrollIntoView({ block: "nearest" });
+    fill(run.element);
+    fill(element, question).hidden = false;
+    element.focus();
     return true;
   }
 
@@ -73,16 +82,17 @@ export function submitter(run, study, { again, fail, onChange }) {
   }
 
   function stop() {
-    // Its job is then cancelled, so its key is spent.
-    if (busy) last = null;
-    busy = null;
+    [last, busy] = [null, null];
+    fill(element).hidden = true;
     run.stop();
   }
 
   return {
+    /** It holds the question about the study, if there is one. */
+    element,
     stop,
     /** What a reload must send again, to get the progress and the answer. */
-    pending: () => (busy?.tried ? busy : undefined),
+    pending: () => (last?.tried && !last.ended ? last : undefined),
     /** Gives `{job, request}`, unless there is no answer. */
     async submit(sending) {
       const repeated = repeats(sending.kind, sending.request);

@@ -48,6 +48,7 @@ export async function workbench(root, from, view) {
     "form",
     { class: "stack bench", novalidate: true, onsubmit: solve },
     study.element,
+    sender.element,
     notice,
     body,
     h("div", { class: "go" }, go, run.element),

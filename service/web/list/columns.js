@@ -5,6 +5,7 @@
 import { LAWS, LIFE_LABEL, lifeInput, lifeKeyOf, storeLife } from "../diagram/life.js";
 import { quantityInput, textInput } from "../lib/fields.js";
 import { unread } from "../lib/place.js";
+import { readFigure } from "../lib/reading.js";
 import { read } from "../lib/units.js";
 
 export const NAME = {
@@ -32,6 +33,7 @@ export const LIFE = {
       ["FIT", "# FIT"],
       ["per million h", "# per million h"],
       ["per year", "# per year"],
+      ["per hour", "# per hour"],
       ["MTBF, hours", "MTBF # h"],
     ],
   },
@@ -45,7 +47,7 @@ export const figure = (title, kind, keys, more) => ({
   control: (row, attributes) =>
     quantityInput(row.at(...keys), kind, { prune: keys.length > 1, ...attributes }),
   paste(row, text, decimalComma) {
-    const { value, question, choices } = read(kind, text, decimalComma);
+    const { value, question, choices } = readFigure(row.at(...keys), kind, text, { decimalComma });
     row.at(...keys).store(question ? unread(text, question, choices) : value);
   },
   ...more,

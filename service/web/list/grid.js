@@ -13,8 +13,8 @@
 import { lifeKeyOf } from "../diagram/life.js";
 import { button, fill, h, stylesheet } from "../lib/dom.js";
 import { pager } from "../lib/pager.js";
-import { stepsOf, unreadText } from "../lib/place.js";
-import { hasDecimalComma, hasHeader, readCells } from "./clipboard.js";
+import { stepsOf, unread, unreadText } from "../lib/place.js";
+import { hasDecimalComma, hasHeader, isBare, isHeaded, readCells, unitIn } from "./clipboard.js";
 import { LIFE } from "./columns.js";
 
 stylesheet(new URL("list.css", import.meta.url));
@@ -98,11 +98,7 @@ export function editableGrid(bench, view) {
     const heading = ({ title, look }) =>
       h("th", { class: (look === "figure" || look === "count") && "number" }, title);
     const rows = Array.from({ length: end - start }, (_, offset) => row(list.at(start + offset)));
-    fill(
-      grid,
-      h("thead", {}, h("tr", {}, columns.map(heading), h("td"))),
-      h("tbody", {}, rows),
-    );
+    fill(grid, h("thead", {}, h("tr", {}, columns.map(heading), h("td"))), h("tbody", {}, rows));
     bench.markMistakes();
   }
 
@@ -122,10 +118,10 @@ export function editableGrid(bench, view) {
   }
 
   /** One answer settles a whole column of bare numbers. */
-  function askForUnits(decimalComma) {
+  function askForUnits(decimalComma, note) {
     function question({ bare: { key, noun, units }, paste }) {
       const textOf = (entry) => unreadText(entry.value[key]);
-      const bare = () => list.members.filter((entry) => /^[\d.,]+$/.test(textOf(entry) ?? ""));
+      const bare = () => list.members.filter((entry) => isBare(textOf(entry) ?? ""));
       const settle = (form) => () => {
         bench.change(() => {
           for (const each of bare()) paste(each, form.replace("#", textOf(each)), decimalComma);
@@ -134,22 +130,37 @@ export function editableGrid(bench, view) {
         pages.show();
         askForUnits(decimalComma);
       };
-      if (bare().length < 2) return undefined;
+      if (!bare().length) return undefined;
       const answers = units.map(([label, form]) => button(label, settle(form)));
       const text = `In which unit are the pasted ${noun}?`;
       return h("div", { class: "actions warnings" }, text, answers);
     }
     const questions = columns.map((column) => column.bare && question(column)).filter(Boolean);
-    if (questions.length) bench.notify(questions);
+    if (questions.length || note) bench.notify(note, questions);
+  }
+
+  /** A column has one unit. So if one bare number is in doubt, all are, however likely they look. */
+  function doubtAll({ bare: { key } }, cells, start) {
+    const places = cells
+      .map((cell, offset) => [cell, list.at(start + offset, key)])
+      .filter(([cell]) => isBare(cell));
+    const inDoubt = ([, { value }]) => value?.question && value.question !== "Which do you mean?";
+    if (!places.some(inDoubt)) return;
+    for (const [cell, place] of places) {
+      if (!place.value?.question) place.store(unread(cell, "In which unit?"));
+    }
   }
 
   function onpaste(event) {
     const text = event.clipboardData.getData("text/plain");
     const { row: index, column: first } = event.target.dataset;
-    if (!index || !/[\t\n]/.test(text.trim())) return;
+    if (!index || !/[\t\n]/.test(text)) return;
     event.preventDefault();
     const [rows, start] = [readCells(text), Number(index)];
     const targets = columns.slice(Number(first)).filter(({ paste }) => paste);
+    const [header] = isHeaded(rows, targets[0]) ? rows.shift() : [];
+    const unit = header && unitIn(header);
+    for (const cells of unit ? rows : []) if (isBare(cells[0])) cells[0] += ` ${unit}`;
     const fits = (cells, offset) =>
       cells.every((cell, at) => !cell || targets[at]?.fits(list.value[start + offset] ?? {}));
     // What the cells cannot take whole goes to the importer, so that nothing is dropped unseen.
@@ -157,16 +168,31 @@ export function editableGrid(bench, view) {
       return view.onList(text);
     }
     const decimalComma = hasDecimalComma(rows) || undefined;
-    bench.change(() =>
+    const pasteAll = (textOf) =>
       rows.forEach((cells, offset) => {
         const value = (list.value[start + offset] ??= {});
         targets.slice(0, cells.length).forEach((column, at) => {
-          if (column.fits(value)) column.paste(list.at(start + offset), cells[at], decimalComma);
+          if (column.fits(value))
+            column.paste(list.at(start + offset), textOf(cells[at]), decimalComma);
         });
-      }),
-    );
+      });
+    bench.change(() => {
+      pasteAll(() => ""); // The costs that are replaced say nothing of the new ones' currency.
+      pasteAll(String);
+      targets.forEach((column, at) => {
+        if (column.bare)
+          doubtAll(
+            column,
+            rows.map((cells) => cells[at] ?? ""),
+            start,
+          );
+      });
+    });
     pages.show();
-    askForUnits(decimalComma);
+    askForUnits(
+      decimalComma,
+      header && h("p", { class: "warnings" }, `“${header}” was read as the column’s header.`),
+    );
     focus(start, first);
   }
 

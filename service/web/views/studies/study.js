@@ -6,6 +6,7 @@ import { button, field, fill, h, select } from "../../lib/dom.js";
 import { KINDS } from "../../lib/kinds.js";
 import { problemBox } from "../../lib/mistakes.js";
 import { when } from "../../lib/result.js";
+import { studyLike } from "../../lib/revisions.js";
 import { jobState } from "./state.js";
 
 const about = (...parts) => h("small", {}, parts.filter(Boolean).join(" · "));
@@ -72,8 +73,14 @@ export function studyEntry(first) {
 
   function askForName() {
     const name = h("input", { "value": study.name, "aria-label": "New name" });
+    let queried;
     async function rename() {
       const [from, to] = [study.name, name.value.trim()];
+      const twin = queried !== to && (await studyLike(to));
+      queried = to;
+      if (twin && twin.id !== study.id && twin.name !== to) {
+        throw new Error(`Another study is called '${twin.name}'. Save again to have both names.`);
+      }
       study = { ...study, ...(await api(address, { method: "PATCH", body: { name: to } })) };
       dispatchEvent(new CustomEvent("studyrenamed", { detail: { from, to } }));
       close();
