@@ -90,7 +90,7 @@ def drawn_reliability(items):
     )
 
 
-@pytest.mark.parametrize("seed", seeds(40, quick=2))
+@pytest.mark.parametrize("seed", seeds([7, *range(7), *range(8, 40)], quick=2))
 def test_random_edits_leave_the_drawing_and_the_request_one_system(page, seed):
     draw = random.Random(seed)
     vote = {"k": 2, "copies": 3, "each": {"series": ["b", "c"]}}
