@@ -5,7 +5,6 @@ A DOCTYPE that declares or points to anything is refused, so no entity is ever e
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
 from xml.parsers import expat
 
 from schemas.errors import InputError
@@ -21,11 +20,6 @@ _MAX_TAG_BYTES = 8 << 20
 def _at(file: str, line: int, message: str) -> InputError:
     place = f"In {quoted(file)}, line {line}" if file else f"Line {line}"
     return InputError(f"{place}: {message}", "file")
-
-
-@lru_cache(maxsize=256)
-def _local(name: str) -> str:
-    return name.rpartition(":")[2]
 
 
 class XmlReader:
@@ -87,10 +81,11 @@ class XmlReader:
             raise self.error(f"The XML is nested over {self.most_depth} deep. Flatten it.")
         if self.elements > self.most_elements:
             raise self.error(f"It is past the limit of {self.most_elements:,} elements. Split it.")
-        self.start(name if self.keeps_prefixes else _local(name), attributes)
+        bare = ":" not in name or self.keeps_prefixes
+        self.start(name if bare else name.rpartition(":")[2], attributes)
 
     def _end(self, name: str) -> None:
-        self.end(_local(name))
+        self.end(name.rpartition(":")[2] if ":" in name else name)
         self.depth -= 1
 
 

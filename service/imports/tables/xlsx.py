@@ -233,9 +233,14 @@ class _Cells(_Strings):
         if isinstance(value, list):
             value, struck = read_runs(value, bool(style.struck), self.table)
             style = style._replace(struck=struck)
-        if style.struck or style.bold or style.indent or type(value) is str:
+        if (
+            style.struck
+            or style.bold
+            or style.indent
+            or (type(value) is str and value != value.strip())
+        ):
             value = self.table.shown(self._line, self._column - 1, value, style)
-        if value is None:
+        if value is None or value == "":
             return
         if gap := self._column - 1 - len(self._row):
             if gap < 0:

@@ -12,7 +12,6 @@ from service.imports.bom.roles import COSTS, LABELS, LAWS, LIVES, MAKERS_NUMBER,
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import is_delivery, recognise, role_of, unit_text
 from service.imports.sheets import Vocabulary
-from service.imports.sheets.numbers import read_number
 from service.imports.sheets.units import time_unit
 from service.imports.sheets.words import key
 
@@ -48,7 +47,6 @@ def name_columns(headed: Sheet, exported: set[int], *, sized: bool) -> Sheet:
     sheet.exported = exported
     _assign_roles(sheet, sized)
     find_spread_columns(sheet)
-    _refuse_overflow(sheet)
     _find_labels(sheet)
     for heading in sheet.having("part_number", "parent", "position", "name"):
         heading.cells = heading.codes()
@@ -181,20 +179,6 @@ def _read_staircase(sheet: Sheet) -> None:
         names.role = "name"
     for step in steps:
         step.settled = True
-
-
-def _refuse_overflow(sheet: Sheet) -> None:
-    """An unquoted `2,5` in a comma-separated file shifts every cell after it."""
-    last = max((h.index for h in sheet.headings if h.header), default=len(sheet.headings))
-    for heading in sheet.headings[last + 1 :]:
-        for row, cell in enumerate(heading.raw):
-            if not heading.settled and isinstance(cell, str) and read_number(cell):
-                raise sheet.ask_cell(
-                    row,
-                    heading,
-                    "stands beyond the last header, so a separator may have split a cell. "
-                    "Put that cell in quotes, or give this column a header.",
-                )
 
 
 def _find_labels(sheet: Sheet) -> None:

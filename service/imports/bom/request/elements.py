@@ -94,7 +94,8 @@ def _merged(sheet: Sheet, places: list[_Place]) -> list[_Place]:
     merged: dict[Hashable, _Place] = {}
     namesakes: dict[Hashable, Line] = {}
     labels = [place.label for place in places]
-    uses = Counter(labels)
+    if len(uses := Counter(labels)) == len(labels):
+        return places
     for index, (place, label) in enumerate(zip(places, labels, strict=True)):
         if uses[label] == 1:
             merged[index] = place
@@ -207,7 +208,7 @@ def _element(sheet: Sheet, place: _Place, name: str) -> Values:
                     mend = f"differs from its alternatives in {field}. Give it once."
                     raise sheet.error(f"{line} {mend}")
     quantity = whole_quantity(sheet, choices[0], place.quantity)
-    if tags := tags_of([*choices, *place.merged], name):
+    if tags := tags_of([*choices, *place.merged] if place.merged else choices, name):
         element["designators"] = tags
     if quantity != 1:
         element["quantity"] = quantity

@@ -170,7 +170,7 @@ def _part_rounded_codes(sheet: Sheet, lines: list[Line]) -> None:
 
 def lacking(sheet: Sheet, values: Values, line: Line) -> list[Lacking]:
     """Return which of a life and a cost a part lacks. A written 0 is kept, and noted."""
-    needs = f"which {'a stock' if sheet.stock else 'an allocation'} needs"
+    needs = "which a stock needs" if sheet.stock else "which an allocation needs"
     fields: list[Lacking] = []
     if not (life := life_of(values)):
         fields.append("failure_rate")

@@ -25,8 +25,10 @@ def are_totals(sheet: Sheet, hierarchy: Hierarchy) -> bool:
         return sheet.options.quantities == "totals"
     times = counts(sheet)
     each = dict(zip(keys, times, strict=True))
-    inside = [row for row in order if each.get(above[row], 1) > 1]
-    if not inside or any(times[row] % each[above[row]] and not times[row] % 1 for row in inside):
+    sizes = (each.get(assembly, 1) for assembly in above)
+    if any(n > 1 and count % n and not count % 1 for count, n in zip(times, sizes, strict=True)):
+        return False
+    if not (inside := [row for row in order if each.get(above[row], 1) > 1]):
         return False
     verdicts = list(_roll_ups(sheet, hierarchy, times))
     if not all(fits for fits, _, _ in verdicts):

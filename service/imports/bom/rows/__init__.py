@@ -10,6 +10,7 @@ from service.imports.bom.roles import COSTS, LABELS, NUMBERS, RATED
 from service.imports.bom.rows.merged import continue_positions, spread_merged
 from service.imports.bom.rows.sections import footer, sections
 from service.imports.bom.sheet import Sheet
+from service.imports.sheets.numbers import read_number
 from service.imports.sheets.words import quoted
 
 _SUM = (
@@ -62,6 +63,7 @@ def keep_parts(named: Sheet) -> Sheet:
     sheet = named.copy()
     spread_merged(sheet)
     _obey(sheet)
+    _check_overflow(sheet)
     rows = list(zip(*(heading.cells for heading in sheet.headings), strict=True))
     other = _remarks(sheet, rows)
     suspects = _named_totals(sheet, rows, other)
@@ -115,6 +117,20 @@ def _obey(sheet: Sheet) -> None:
     for heading in sheet.having(*NUMBERS, "standby", "fitted", "not_fitted"):
         heading.put(dict.fromkeys(assemblies))
     sheet.drop(ignored - assemblies)
+
+
+def _check_overflow(sheet: Sheet) -> None:
+    """An unquoted `2,5` in a comma-separated file shifts every cell after it."""
+    last = max((h.index for h in sheet.headings if h.header), default=len(sheet.headings))
+    for heading in sheet.headings[last + 1 :]:
+        for row, cell in enumerate(heading.raw):
+            if not heading.settled and isinstance(cell, str) and read_number(cell):
+                raise sheet.ask_cell(
+                    row,
+                    heading,
+                    "stands beyond the last header, so a separator may have split a cell. "
+                    "Put that cell in quotes, or give this column a header.",
+                )
 
 
 def _struck(sheet: Sheet, ignored: set[int]) -> set[int]:

@@ -1,6 +1,7 @@
 """The numbers and words in each row's cells, as the fields of an element."""
 
 import re
+from operator import itemgetter
 from typing import Any
 
 from service.imports.bom.checks.site_columns import site_of
@@ -42,7 +43,7 @@ def read_cells(sheet: Sheet) -> list[Values]:
     headings = sheet.having(*NUMBERS)
     for heading in headings:
         _refuse_words(sheet, heading)
-    marks = {h: {n.mark for n in set(h.written) if n} - {None} for h in headings}
+    marks = {h: _marks(h) for h in headings}
     # Prices are often formatted by their currency, so they say nothing about other columns.
     in_table = {mark for h in headings if h.role not in COSTS for mark in marks[h]}
     beside = unit_columns(sheet)
@@ -83,6 +84,12 @@ def read_cells(sheet: Sheet) -> list[Values]:
                 case = f"{places} in row {sheet.lines[row]}"
                 sheet.note("Quantities were counted from the designators", case)
     return rows
+
+
+def _marks(heading: Heading) -> set[str | None]:
+    """Return the decimal marks that its numbers prove."""
+    numbers = list(filter(None, heading.written))
+    return {mark for mark, other in ((",", 0), (".", 1)) if None in map(itemgetter(other), numbers)}
 
 
 def _borrowed(

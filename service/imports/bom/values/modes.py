@@ -45,9 +45,10 @@ def fold_modes(sheet: Sheet, values: list[Values]) -> list[Values]:
         for row in rows[1:]:
             for field, value in values[row].items():
                 if first.setdefault(field, value) != value:
-                    raise sheet.error(
+                    raise sheet.ask(
                         f"Rows {sheet.lines[rows[0]]} and {sheet.lines[row]} are failure modes of "
-                        f"one part, but differ in {field}. Give it once, or name the parts apart."
+                        f"one part, but differ in {field}. Give it once. Or are they two parts?",
+                        ("Every row is a part", {modes: "ignored"}),
                     )
         if lives:
             first |= _summed(sheet, rows[0], lives) if of_modes and len(lives) > 1 else lives[0]
