@@ -25,8 +25,7 @@ from service.imports.bom.sheet import Sheet
 from service.imports.bom.values import read_values
 from service.imports.bom.values.lead_times import hours_in as hours_in
 from service.imports.forms import overlaid
-from service.imports.sheets import find_header, open_table, profile_of
-from service.imports.sheets.words import quoted
+from service.imports.sheets import find_header, open_table, profile_of, quoted
 from solvers.memory import collector_paused
 
 

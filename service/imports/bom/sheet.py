@@ -6,7 +6,7 @@ from schemas.bom import BomOptions, Role, TableOptions
 from schemas.questions import AmbiguousError
 from service.imports import sheets
 from service.imports.bom.roles import LABELS
-from service.imports.sheets.words import quoted
+from service.imports.sheets import quoted
 from service.imports.tables import Cell
 
 Heading = sheets.Heading[Role]

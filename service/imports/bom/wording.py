@@ -5,8 +5,8 @@ from functools import lru_cache
 
 from schemas.bom import Role
 from service.imports.bom.roles import KINDS, NUMBERS, PERCENTILES, field_of
+from service.imports.sheets import fold, is_blank, key, words
 from service.imports.sheets.units import Unit, is_silent, price_unit, rate_unit, time_unit
-from service.imports.sheets.words import fold, is_blank, key, words
 
 PIECES = re.compile(r"(x|pcs?|pieces?|ea|each|units?|nos?|off|stk?|stuck|stück)?\.?")
 _BASE = "base|basic|generic|reference|ref|nominal|raw|basis"

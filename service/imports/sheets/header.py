@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeVar
 from service.imports.sheets.numbers import read_number
 from service.imports.sheets.profiles import check_headers, with_named_rows
 from service.imports.sheets.sheet import Sheet
+from service.imports.sheets.spelling import is_blank, key, plain, quoted, text_of
 from service.imports.sheets.units import price_unit, rate_unit, time_unit
-from service.imports.sheets.words import is_blank, key, plain, quoted, text_of
 from service.imports.tables import Table, Worksheet, read_table
 
 S = TypeVar("S", bound=Sheet[Any])

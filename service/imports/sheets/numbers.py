@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from service.imports.sheets.words import plain
+from service.imports.sheets.spelling import plain
 from service.imports.tables import Cell, Measured
 
 _CURRENCIES = {"us$": "usd", "€": "eur", "euro": "eur", "euros": "eur", "£": "gbp"}

@@ -7,7 +7,7 @@ from typing import Any
 from schemas.imports import SheetOptions
 from service.imports.sheets.numbers import read_number
 from service.imports.sheets.sheet import Sheet, letter_of
-from service.imports.sheets.words import key, quoted, text_of
+from service.imports.sheets.spelling import key, quoted, text_of
 
 _MOST_NAMED_ROWS = 200
 

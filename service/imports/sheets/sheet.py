@@ -12,7 +12,7 @@ from schemas.errors import InputError
 from schemas.imports import SheetOptions
 from schemas.questions import AmbiguousError, Choice, ColumnAsRead, Question, RowAsRead, TableAsRead
 from service.imports.sheets.numbers import Written, read_cell, read_number
-from service.imports.sheets.words import is_blank, key, plain, quoted, text_of, words
+from service.imports.sheets.spelling import is_blank, key, plain, quoted, text_of, words
 from service.imports.tables import Cell, Measured, Table
 
 R = TypeVar("R", bound=str)

@@ -12,7 +12,7 @@ from service.imports.bom.evidence.hierarchy import is_nested, levels_of
 from service.imports.bom.roles import COSTS, RATED
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import role_of
-from service.imports.sheets.words import quoted
+from service.imports.sheets import quoted
 
 _OF_STOCK: tuple[Role, ...] = ("lead_time", "held", "site_held", "redundant_units")
 _OF_ALLOCATION: tuple[Role, ...] = (

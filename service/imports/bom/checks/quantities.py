@@ -14,7 +14,7 @@ from service.imports.bom.evidence.products import is_product
 from service.imports.bom.roles import LABELS
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import PIECES, says_nothing, says_total
-from service.imports.sheets.words import fold, key, quoted
+from service.imports.sheets import fold, key, quoted
 
 _LIKE_QUANTITY = "qty|quantit|menge|anzahl"
 _COUNTS = (

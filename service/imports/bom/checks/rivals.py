@@ -17,8 +17,7 @@ from service.imports.bom.wording import (
     says_total,
     unit_for,
 )
-from service.imports.sheets import units
-from service.imports.sheets.words import key
+from service.imports.sheets import key, units
 
 _LIKE: dict[Role, str] = {
     "cost": r"cost|price|preis|kosten|prix|cout",

@@ -3,8 +3,7 @@
 import re
 
 from service.imports.bom.sheet import Heading, Sheet
-from service.imports.sheets import Answer
-from service.imports.sheets.words import fold
+from service.imports.sheets import Answer, fold
 
 _EXPORTED = "site_held."
 _STOCK = (

@@ -14,7 +14,7 @@ from service.imports.bom.checks.site_columns import (
 )
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.values.lead_times import SAP_DAYS, is_duration, period_in, period_of
-from service.imports.sheets.words import is_blank, key, spaced
+from service.imports.sheets import is_blank, key, spaced
 
 _LEAD = (
     r"lead.?times?|^l\W?t\b|\blt$"

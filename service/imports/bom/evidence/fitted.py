@@ -4,7 +4,7 @@ import re
 
 from service.imports.bom.roles import FLAGS, LABELS
 from service.imports.bom.sheet import Heading, Sheet
-from service.imports.sheets.words import fold
+from service.imports.sheets import fold
 
 _MARK = (
     r"(dn[pfi]|d\.n\.p\.?|no[- ]?(pop|fit|stuff|load)|unpopulated"

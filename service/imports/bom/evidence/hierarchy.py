@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from service.imports.bom.sheet import Heading, Sheet
-from service.imports.sheets.words import plain, quoted
+from service.imports.sheets import plain, quoted
 
 _LEVEL = re.compile(r"[\W_]*(?:l|level|lvl)? ?(\d{1,4})(?:[.,]0+)?[\W_]*")
 ROUNDED_CODE = re.compile(r"^\d([.,]\d*)?[eE]\+\d\d$")

@@ -12,8 +12,7 @@ from service.imports.bom.evidence.designators import counts
 from service.imports.bom.roles import COSTS
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import says_total
-from service.imports.sheets.numbers import read_number
-from service.imports.sheets.words import text_of
+from service.imports.sheets import read_number, text_of
 from service.imports.tables import Cell, Measured
 
 ROUNDING = 0.005

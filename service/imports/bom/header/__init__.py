@@ -11,9 +11,8 @@ from service.imports.bom.header.spread_columns import find_spread_columns
 from service.imports.bom.roles import COSTS, LABELS, LAWS, LIVES, MAKERS_NUMBER, NUMBERS, SEVERAL
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import is_delivery, recognise, role_of, unit_text
-from service.imports.sheets import Vocabulary
+from service.imports.sheets import Vocabulary, key
 from service.imports.sheets.units import time_unit
-from service.imports.sheets.words import key
 
 VOCABULARY = Vocabulary(
     role_of,

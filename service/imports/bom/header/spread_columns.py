@@ -8,8 +8,8 @@ import re
 from schemas.bom import Role
 from service.imports.bom.roles import LAWS, LIVES, PERCENTILES
 from service.imports.bom.sheet import Heading, Sheet
+from service.imports.sheets import spaced, words
 from service.imports.sheets.units import is_silent, rate_unit, time_unit
-from service.imports.sheets.words import spaced, words
 
 _LEVEL = re.compile(
     r"(?<![\d.,^-])(\d\d?(?:[.,]\d)?) ?(?:%|th\b|percent\b)(?! ?(?:/|per\b|p\.a))"

@@ -4,7 +4,7 @@ import re
 
 from service.imports.bom.request.lines import Line, by_place
 from service.imports.bom.sheet import Sheet
-from service.imports.sheets.words import quoted
+from service.imports.sheets import quoted
 
 _RANK = (
     r"\b(rank|ranking|priority|prio|primary|preference|preferred|rang|rangfolge|usage prob\w*)\b"

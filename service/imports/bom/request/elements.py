@@ -14,7 +14,7 @@ from service.imports.bom.roles import SETTINGS
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.lives import SPREAD_FIELDS, Values
 from service.imports.bom.values.spreads import spread_failure, widest
-from service.imports.sheets.words import plain, quoted
+from service.imports.sheets import plain, quoted
 
 _MAX_QUANTITY = 1_000_000
 _LONGEST_TAGS, _MOST_TAGGED_ROWS = 1990, 400

@@ -10,7 +10,7 @@ from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.held import held_in_all
 from service.imports.bom.values.lead_times import UNREAD, default_hours
 from service.imports.bom.values.lives import CONSTANT, Values, comparable, life_of, rounded
-from service.imports.sheets.words import is_blank, plain, quoted
+from service.imports.sheets import is_blank, plain, quoted
 
 _NO_NUMBER = ("0", "various", "generic", "custom", "std", "cots")
 

@@ -15,7 +15,7 @@ from service.imports.bom.request.totals import are_totals, reconcile
 from service.imports.bom.roles import LABELS, MAKERS_NUMBER, SETTINGS
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.lives import Values, life_of
-from service.imports.sheets.words import plain, quoted
+from service.imports.sheets import plain, quoted
 
 _SELLING = "suppl|vendor|seller|sku|lcsc|digi|mouser|farnell"
 _TELLS_APART = (

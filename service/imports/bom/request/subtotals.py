@@ -11,7 +11,7 @@ from service.imports.bom.evidence.designators import counts
 from service.imports.bom.evidence.sums import ROUNDING, added_columns, additive
 from service.imports.bom.roles import COSTS
 from service.imports.bom.sheet import Sheet
-from service.imports.sheets.words import quoted
+from service.imports.sheets import quoted
 
 _ASSEMBLY = re.compile(
     r"\b(assembly|assy|subsystem|system|overall|complete|baugruppe)\b", re.IGNORECASE

@@ -12,7 +12,7 @@ from service.imports.bom.evidence.products import close
 from service.imports.bom.evidence.sums import Ledger, added_columns, additive, last_digit, readings
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import says_each, says_total
-from service.imports.sheets.words import text_of
+from service.imports.sheets import text_of
 from service.imports.tables import Cell
 
 _AMOUNT = "^(line )?total$|^extended|^amount"

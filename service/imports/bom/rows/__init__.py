@@ -10,8 +10,7 @@ from service.imports.bom.roles import COSTS, LABELS, NUMBERS, RATED
 from service.imports.bom.rows.merged import continue_positions, spread_merged
 from service.imports.bom.rows.sections import footer, sections
 from service.imports.bom.sheet import Sheet
-from service.imports.sheets.numbers import read_number
-from service.imports.sheets.words import quoted
+from service.imports.sheets import quoted, read_number
 
 _SUM = (
     r"(grand |system |overall )?(total[set]?|totaux|totaal|sum[am]?|summ[ae]|gesamt\w*|insgesamt"

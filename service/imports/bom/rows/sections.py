@@ -7,7 +7,7 @@ from service.imports.bom.evidence.hierarchy import is_nested
 from service.imports.bom.evidence.indents import depths
 from service.imports.bom.roles import COSTS, LABELS, RATED
 from service.imports.bom.sheet import Sheet
-from service.imports.sheets.words import quoted
+from service.imports.sheets import quoted
 
 _HEADING = re.compile(
     r":$|^[-=*#\[<_~]{1,}.*[-=*#\]>_~]$|^(section|group|subsystem)\b|^([A-Z]|[IVX]+|\d+)[.)] "

@@ -22,9 +22,8 @@ from service.imports.bom.values.lives import Values, complete_laws, life_of, rou
 from service.imports.bom.values.measures import Beside, units_of
 from service.imports.bom.values.stated import unit_columns
 from service.imports.bom.wording import loose_unit_text
-from service.imports.sheets.numbers import Written
+from service.imports.sheets import Written, fold, is_blank, words
 from service.imports.sheets.units import Unit, rate_unit
-from service.imports.sheets.words import fold, is_blank, words
 
 _STANDBY = {"hot": "hot", "active": "hot", "heiss": "hot", "chaud": "hot", "warm": "warm"}
 _STANDBY |= {"tiede": "warm", "cold": "cold", "kalt": "cold", "froid": "cold"}

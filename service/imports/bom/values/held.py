@@ -3,7 +3,7 @@
 from bisect import bisect_left
 
 from service.imports.bom.sheet import Sheet
-from service.imports.sheets.words import quoted
+from service.imports.sheets import quoted
 
 _STORE = (
     r"warehouse|\bbin\b|storage|stores?\b|storeroom|sloc|lager(ort|platz)|batch|plant|depot|site"

@@ -9,8 +9,8 @@ from service.imports.bom.roles import LABELS
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.values.held import held_in_all
 from service.imports.bom.values.lives import LIFE_FIELDS, Values, life_of, same_life
+from service.imports.sheets import key, plain, quoted, text_of
 from service.imports.sheets.units import same_money
-from service.imports.sheets.words import key, plain, quoted, text_of
 
 _GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.']\d{3})+")
 

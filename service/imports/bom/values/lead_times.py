@@ -7,9 +7,8 @@ from schemas.errors import InputError
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.values.cells import number_in
 from service.imports.bom.values.lives import Values, rounded
-from service.imports.sheets.numbers import Written, read_number
+from service.imports.sheets import Written, fold, is_blank, quoted, read_number, spaced
 from service.imports.sheets.units import HOURS, SPANS
-from service.imports.sheets.words import fold, is_blank, quoted, spaced
 
 UNREAD = "unread_lead_time"
 """The key, among a row's values, of words that are no lead time, such as `obsolete`."""

@@ -16,8 +16,8 @@ from service.imports.bom.values.lives import (
     same_life,
 )
 from service.imports.bom.values.spreads import spread_of_sum
+from service.imports.sheets import fold, key, quoted
 from service.imports.sheets.units import PER_HOUR
-from service.imports.sheets.words import fold, key, quoted
 
 _FAULT = r"\b(failures?|faults?|defects?|effects?|fehler\w*)\b|^modes?$"
 _ALL = ("all", "all modes", "all failure modes")

@@ -21,8 +21,8 @@ from service.imports.bom.values.lives import (
     life_of,
     rounded,
 )
+from service.imports.sheets import is_blank
 from service.imports.sheets.units import PER_HOUR
-from service.imports.sheets.words import is_blank
 
 _Z = NormalDist().inv_cdf(0.95)
 _LARGEST = KINDS["error_factor"].span[1]

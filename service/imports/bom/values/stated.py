@@ -7,9 +7,8 @@ from collections.abc import Iterable, Iterator
 from service.imports.bom.roles import KINDS, NUMBERS
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import unit_for
-from service.imports.sheets import units
+from service.imports.sheets import fold, is_blank, quoted, units
 from service.imports.sheets.units import Unit
-from service.imports.sheets.words import fold, is_blank, quoted
 
 _SUBJECTS = {
     "rate": r"\brates?\b|\bfailures?\b|λ|lambda|ausfall|fehlerrate|defaillance|\bfr\b",
