@@ -22,7 +22,7 @@ from benchmarks.timing import peak_megabytes, timed
 from schemas.allocation import AllocationRequest
 from schemas.front import FrontRequest
 from solvers.allocation import front, solve, warm_up
-from solvers.allocation.listing import build_options
+from solvers.allocation.options import Catalog, list_options
 from solvers.control import Control
 from solvers.knapsack.engines.binary_model import BinaryModel, Solver
 
@@ -70,7 +70,7 @@ def whole_model(
     solver: Solver, request: AllocationRequest, optimum: float, patience: float
 ) -> tuple[float, float | None]:
     """The peer's seconds and, if it finished, its loss. It is given the optimum as its scale."""
-    table = build_options(request, [1] * len(request.elements)).table
+    table = list_options(Catalog(request, [1] * len(request.elements))).table
     model = BinaryModel(table.segments, (np.minimum(table.loss / optimum, 2) * 2**36).astype(int))
     for uses, limit in zip(table.uses, table.limits.tolist(), strict=True):
         model.add_rounded(uses, limit)

@@ -14,7 +14,6 @@ from benchmarks.instances import series_system
 from benchmarks.timing import timed
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve, warm_up
-from solvers.groups import constant_rate
 
 RULES = {"mean": "mean", "3 high": {"high_rates": 3}, "90% sure": {"confidence": 0.9}}
 SHAPES = ("factor 3", "factors 2 to 10", "field data", "a budget", "fives share", "four share all")
@@ -44,7 +43,7 @@ def with_certain_rates(body):
     elements = []
     for element in AllocationRequest(**body).elements:
         given = element.model_dump(include={"name", "cost", "standby"})
-        elements.append(given | {"failure_rate": constant_rate(element)})
+        elements.append(given | {"failure_rate": element.constant_rate})
     return body | {"elements": elements}
 
 

@@ -17,7 +17,7 @@ from benchmarks.instances import FAMILIES, series_system
 from benchmarks.timing import peak_megabytes, timed
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
-from solvers.allocation.listing import build_options
+from solvers.allocation.options import Catalog, list_options
 from solvers.control import Control
 from solvers.knapsack.engines.binary_model import BinaryModel, Solver
 
@@ -29,7 +29,7 @@ def native(request: AllocationRequest, repeats: int = 5) -> tuple[float, float]:
 
 
 def whole_model(solver: Solver, request: AllocationRequest, patience: float) -> float | None:
-    table = build_options(request, [1] * len(request.elements)).table
+    table = list_options(Catalog(request, [1] * len(request.elements))).table
     shares = np.minimum(table.loss / -math.log1p(-request.max_unreliability), 2)
     model = BinaryModel(table.segments, table.cost)
     model.add_rounded((shares * 2**39).astype(np.int64), 2**39)

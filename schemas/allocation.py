@@ -1,6 +1,6 @@
 """Redundancy allocation: which spares to buy."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 from typing import Annotated, Literal, Self
 
@@ -16,6 +16,7 @@ from schemas.allocation_results import Objective as Objective
 from schemas.allocation_results import RepairedElementDesign as RepairedElementDesign
 from schemas.allocation_results import Status as Status
 from schemas.base import Hours, Name, NoPercentage, Request, refuse_repeated_names
+from schemas.common_cause import CommonCause, check_common_cause
 from schemas.costs import Currency, Penalty
 from schemas.elements import (
     Element,
@@ -27,12 +28,11 @@ from schemas.elements import (
     unsound,
 )
 from schemas.errors import InputError
-from schemas.groups import Demand
-from schemas.provable import check_provable
-from schemas.rbd import CommonCause
+from schemas.groups import Demand, why_no_common_cause
 from schemas.references import check_references, walk
-from schemas.robust import Confidence, DesignFor, HighRates
-from schemas.sizing import check_causes, check_curve, sized_options
+from schemas.robust import Confidence, DesignFor
+from schemas.sizing import check_curve, sized_options
+from schemas.standby import check_standbys
 from schemas.structure import Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
 
@@ -99,6 +99,15 @@ class AllocationProblem(Request):
     """What each element with a capacity must deliver. For a curve, results are weighted means."""
     currency: Currency | None = None
     """A label for the costs, such as EUR. Nothing is converted."""
+    design_for: DesignFor = "given_rates"
+    """What must meet the target, or be least: the figure at the given rates, its `mean` over the
+    uncertain rates, its worst case with some `high_rates`, or its percentile at a `confidence`."""
+    sampling: Sampling | None = None
+
+    @property
+    def allows_for_doubt(self) -> bool:
+        """Whether any result depends on how uncertain the rates are."""
+        return self.design_for != "given_rates"
 
     def max_spares_of(self, element: Element) -> int:
         return self.max_spares if element.max_spares is None else element.max_spares
@@ -121,7 +130,7 @@ class AllocationProblem(Request):
                 continue
             for error in unsound(element, self.standby_of(element), self.measure):
                 raise InputError(str(error), "elements", index, *error.place)
-            if needs_hours and any(product.depends_on_time for product in element.products):
+            if needs_hours and element.depends_on_time:
                 raise InputError(
                     f"The life of '{element.name}' depends on time. Add mission_hours.",
                     "mission_hours",
@@ -146,8 +155,34 @@ class AllocationProblem(Request):
             )
         if isinstance(self.demand, list):
             check_curve(self.demand, self.elements, options, self.engine)
-        if self.common_cause:
-            check_causes(self)
+        if self.allows_for_doubt:
+            lives = (product for element in self.elements for product in element.products)
+            check_uncertain_count(lives, "elements")
+        return self
+
+    @model_validator(mode="after")
+    def _common_causes_have_formulas(self) -> Self:
+        elements = {element.name: element for element in self.elements if self.common_cause}
+        for number in (n for n, cause in enumerate(self.common_cause) if cause.basis != "rate"):
+            raise InputError(
+                "In an allocation, beta is a share of the rate. Remove basis: for a unit that "
+                "rarely fails, the two bases differ little.",
+                *("common_cause", number, "basis"),
+            )
+
+        def why_not(_: int, name: str) -> Iterator[str]:
+            element = elements[name]
+            spares = element.most_units - 1 if element.capacity else self.max_spares_of(element)
+            return why_no_common_cause(
+                element,
+                waits=spares > 0 and any(kind != "hot" for kind in self.standby_of(element)),
+                queues=element.crews is not None and element.crews < element.needed + spares,
+                repaired=self.measure == "availability",
+            )
+
+        check_common_cause(
+            [each.blocks for each in self.common_cause], elements, why_not, "element"
+        )
         return self
 
     @model_validator(mode="after")
@@ -192,6 +227,14 @@ class AllocationProblem(Request):
                 "elements",
                 index,
             )
+        check_standbys(
+            self.structure,
+            self.diagrams,
+            dict(zip(names, self.elements, strict=True)),
+            {name for cause in self.common_cause for name in cause.blocks},
+            repaired=self.measure == "availability",
+            place_of=lambda name: ("elements", names.index(name)),
+        )
         return self
 
 
@@ -231,31 +274,21 @@ class AllocationRequest(Penalty, AllocationProblem):
     """The target where the measure is availability: the least share of time up."""
     max_unavailability: Target | None = None
     """The same target, as the greatest share of time down."""
-    design_for: DesignFor = "given_rates"
-    """What must meet the target, or be least: the figure at the given rates, its `mean` over the
-    uncertain rates, its worst case with some `high_rates`, or its percentile at a `confidence`."""
     measures: list[Literal["uncertainty", "margins"]] = Field(default=[], max_length=2)
     """Further results: the design's `uncertainty`, and each element's `rate_margin`."""
-    sampling: Sampling | None = None
 
     @property
     def allows_for_doubt(self) -> bool:
-        """Whether any result depends on how uncertain the rates are."""
-        return self.design_for != "given_rates" or "uncertainty" in self.measures
+        return super().allows_for_doubt or "uncertainty" in self.measures
 
     @model_validator(mode="after")
     def _doubt_can_be_allowed_for(self) -> Self:
-        if self.allows_for_doubt:
-            lives = (product for element in self.elements for product in element.products)
-            check_uncertain_count(lives, "elements")
         if isinstance(self.design_for, Confidence) and self.objective == "min_total_cost":
             raise InputError(
                 "A total cost is an expected one, which a percentile does not give. Set design_for "
                 "to mean; or set objective to min_cost, with a target.",
                 "design_for",
             )
-        if self.design_for == "mean" or isinstance(self.design_for, HighRates):
-            check_provable(self)
         return self
 
     @model_validator(mode="after")

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from schemas.base import Model, Result
+from schemas.base import Model
 from schemas.groups import Standby
+from schemas.searches import EngineName as EngineName
+from schemas.searches import SearchResult
+from schemas.searches import Status as Status
 from schemas.uncertainty import Uncertainty
 
-EngineName = Literal["native", "cp-sat", "highs", "cbc"]
 Objective = Literal["min_cost", "max_reliability", "max_availability", "min_total_cost"]
-Status = Literal["optimal", "infeasible", "feasible", "unknown"]
 
 
 # Plain dataclasses, since a result may hold 200,000 of each.
@@ -143,12 +144,12 @@ class Design(Figures):
     levels: list[LevelMet] = []
 
 
-class AllocationResult(Result):
+class AllocationResult(SearchResult):
     """The best design, or why there is none. Without a design its figures are null."""
 
     status: Status
-    """`optimal` and `infeasible` are proven. `feasible`: `max_gap` or the time limit ended the
-    search. `unknown`: time ran out with no design."""
+    """`optimal` and `infeasible` are proven. `feasible` is a design without a proof, and
+    `unknown` is neither a design nor a proof. `stop_reason` says why."""
     objective: Objective
     engine: EngineName
     """The engine that solved it."""

@@ -1,29 +1,30 @@
 """The blocks of a diagram: groups whose spares and parts have been chosen."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from schemas.base import Hours, Model, Name, PositiveHours, Whole, refuse_repeated_names
+from schemas.base import Hours, Name, PositiveHours, Whole
 from schemas.errors import InputError
+from schemas.groups import MAX_PARTS as MAX_PARTS
 from schemas.groups import (
-    Capacity,
-    Demand,
-    Description,
     Group,
-    PartNumber,
+    GroupPart,
     Positions,
+    Product,
     Spares,
     Standby,
+    unsound_capacity,
     unsound_life,
+    unsound_parts,
     unsound_repair,
     unsound_scheme,
 )
 from schemas.lives import Life
 
+MAX_BLOCKS = 200_000
 MAX_UNITS = 2000
-MAX_PARTS = 100
 MAX_CHAIN_UNITS = 200
 """In a group whose units wait for work or for a crew, when it is followed over time."""
 
@@ -32,17 +33,13 @@ _LIFE = frozenset(Life.model_fields)
 Units = Annotated[int, Field(ge=1, le=MAX_UNITS), Whole]
 
 
-class PartCount(Model):
+class PartCount(Product):
     name: Name
-    part_number: PartNumber | None = None
-    description: Description | None = None
     units: Units = 1
     """How many of them the group has."""
-    capacity: Capacity | None = None
-    """What one working unit delivers towards the request's `demand`."""
 
 
-class BlockPart(PartCount, Life):
+class BlockPart(PartCount, GroupPart):
     """Some like units within a hot group of unlike ones."""
 
 
@@ -52,8 +49,6 @@ class BlockSize(Positions):
     standby: Standby = "hot"
     """Hot spares run, and can fail, from the start. Cold ones wait, and cannot. Warm ones wait,
     and fail at a lower rate."""
-    capacity: Capacity | None = None
-    """What one working unit delivers. The block works while its `units` deliver the `demand`."""
     units: Units | None = None
     """With `capacity`, in place of `required` and `spares`: how many units there are (1)."""
 
@@ -67,10 +62,6 @@ class Block(BlockSize, Group):
     """The time between tests. The block's failures then stay hidden until a test finds them."""
     first_test_hours: Hours | None = None
     """When the first test is made: by default after one interval. Use it to stagger tests."""
-
-    @property
-    def lives(self) -> Sequence[Life]:
-        return self.parts or (self,)
 
     @property
     def size(self) -> int:
@@ -91,22 +82,12 @@ class Block(BlockSize, Group):
         return not (several or self.capacity or self.parts)
 
     @property
-    def has_capacity(self) -> bool:
-        return bool(self.parts[0].capacity if self.parts else self.capacity)
-
-    @property
     def spares_wait(self) -> bool:
         return self.spares > 0 and self.standby != "hot"
 
     @property
     def repairs_wait(self) -> bool:
         return self.crews is not None and self.crews < self.size
-
-    @property
-    def depends_on_time(self) -> bool:
-        if self.parts:
-            return any(part.depends_on_time for part in self.parts)
-        return self.reliability is None and self.unreliability is None
 
     @property
     def first_test(self) -> float:
@@ -134,9 +115,16 @@ BlockOrLife = Annotated[Block, BeforeValidator(_life_as_block, json_schema_input
 def _unsound(block: Block) -> Iterator[InputError]:
     kinds = (block.standby,)
     if block.parts:
-        yield from _unsound_parts(block, block.parts)
+        yield from unsound_parts(block, "units")
+        yield from _unsound_mix(block)
     if block.has_capacity:
-        yield from _unsound_capacity(block)
+        yield from unsound_capacity(block, kinds)
+        if block.spares:
+            yield InputError(
+                "With a capacity, the demand says how many units must work. Remove spares, and "
+                "give the number of units in units.",
+                "spares",
+            )
     elif block.units:
         yield InputError(
             "units goes with capacity. Add that, or give required and spares instead.", "units"
@@ -149,20 +137,7 @@ def _unsound(block: Block) -> Iterator[InputError]:
         )
 
 
-def _unsound_parts(block: Block, parts: Sequence[BlockPart]) -> Iterator[InputError]:
-    refuse_repeated_names((part.name for part in parts), "parts")
-    own = ("mttr_hours", "capacity", "units", "part_number")
-    for field in (*block.LIFE_FIELDS, *block.SPREAD_FIELDS, *own):
-        if getattr(block, field) is not None:
-            yield InputError(f"With parts, each part has its own {field}. Move it.", field)
-    for index, part in enumerate(parts):
-        if not part.capacity and any(other.capacity for other in parts):
-            yield InputError(
-                "Another part has a capacity, so each needs one. Add it.",
-                "parts",
-                index,
-                "capacity",
-            )
+def _unsound_mix(block: Block) -> Iterator[InputError]:
     if block.spares:
         yield InputError("With parts, their units include the spares. Remove it.", "spares")
     if block.standby != "hot":
@@ -185,26 +160,6 @@ def _unsound_parts(block: Block, parts: Sequence[BlockPart]) -> Iterator[InputEr
             f"{block.needed:,} units must work, and the parts have {block.size:,}. Lower required, "
             "or add units.",
             "required",
-        )
-
-
-def _unsound_capacity(block: Block) -> Iterator[InputError]:
-    for field, given in (("required", block.required > 1), ("spares", block.spares)):
-        if given:
-            yield InputError(
-                f"With a capacity, the demand says how many units must work. Remove {field}, and "
-                "give the number of units in units.",
-                field,
-            )
-    if block.standby != "hot":
-        yield InputError(
-            "A group with a capacity is hot. For spares that wait, give required and spares in "
-            "place of capacity.",
-            "standby",
-        )
-    if block.pooled:
-        yield InputError(
-            "A group with a capacity has no spares of its own to pool. Remove pooled.", "pooled"
         )
 
 
@@ -249,11 +204,3 @@ def unsound_availability(block: Block, *, over_time: bool) -> Iterator[InputErro
             f"Over time, a group with waiting spares or too few crews may have {MAX_CHAIN_UNITS} "
             f"units, and this has {block.size:,}. Ask for the long run, with availability."
         )
-
-
-def check_demand(demand: Demand | None, blocks: Mapping[str, Block]) -> None:
-    if demand is None:
-        for name in sorted(name for name, block in blocks.items() if block.has_capacity):
-            raise InputError(
-                f"'{name}' has a capacity, which needs a demand to meet. Add demand.", "demand"
-            )

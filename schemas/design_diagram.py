@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from schemas.allocation import AllocationRequest
+from schemas.allocation import AllocationProblem
 from schemas.allocation_results import (
     AllocationResult,
     ElementDesign,
@@ -22,7 +22,7 @@ Fields = dict[str, Any]
 _Design = ElementDesign | RepairedElementDesign
 
 
-def diagram_of(request: AllocationRequest, result: AllocationResult) -> Fields:
+def diagram_of(request: AllocationProblem, result: AllocationResult) -> Fields:
     """To be evaluated by the allocation's measure; with uncertain rates, against its target."""
     repaired = request.measure == "availability"
     designs: Sequence[_Design] = result.elements

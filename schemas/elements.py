@@ -5,14 +5,22 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from schemas.base import Name, Whole, refuse_repeated_names
+from schemas.base import Name, Whole
 from schemas.errors import InputError
-from schemas.groups import Capacity, Group, unsound_life, unsound_repair, unsound_scheme
+from schemas.groups import (
+    MAX_PARTS,
+    Group,
+    GroupPart,
+    unsound_capacity,
+    unsound_life,
+    unsound_parts,
+    unsound_repair,
+    unsound_scheme,
+)
 from schemas.groups import Description as Description
 from schemas.groups import PartNumber as PartNumber
 from schemas.groups import Spares as Spares
 from schemas.groups import Standby as Standby
-from schemas.lives import Life
 
 MAX_RESOURCES = 50
 DEFAULT_MAX_UNITS = 10
@@ -60,20 +68,13 @@ def check_resources(used: set[str], limited: Iterable[str], noun: str) -> None:
         )
 
 
-class Part(Life):
+class Part(GroupPart):
     """One of the products that could fill an element."""
 
-    name: Name
-    part_number: PartNumber | None = None
-    """Its number in your PLM system. It goes into the exported bill of materials."""
-    description: Description | None = None
-    """What it is, for the exported bill of materials."""
     cost: Amount
     """The price of one unit."""
     resources: Resources | None = None
     """What else one unit uses, such as `{"weight": 2.5}`."""
-    capacity: Capacity | None = None
-    """What one working unit delivers towards the request's `demand`."""
 
 
 class Element(Group):
@@ -86,7 +87,7 @@ class Element(Group):
     """The price of one unit, in any one currency. Needed unless there are `parts`."""
     resources: Resources | None = None
     """What else one unit uses, such as `{"weight": 2.5}`."""
-    parts: list[Part] | None = Field(default=None, min_length=1, max_length=100)
+    parts: list[Part] | None = Field(default=None, min_length=1, max_length=MAX_PARTS)
     """Products to choose from."""
     mixing: bool = False
     """Whether one hot group may hold several of the `parts`."""
@@ -95,15 +96,8 @@ class Element(Group):
     min_spares: Spares = 0
     max_spares: Spares | None = None
     """Overrides the request's `max_spares`."""
-    capacity: Capacity | None = None
-    """What one working unit delivers. The group is hot, and works while its units deliver the
-    request's `demand`."""
     max_units: Annotated[int, Field(ge=1, le=1000), Whole] | None = None
     """With a capacity, in place of `max_spares`: the most units in the group (10)."""
-
-    @property
-    def has_capacity(self) -> bool:
-        return bool(self.parts[0].capacity if self.parts else self.capacity)
 
     @property
     def most_units(self) -> int:
@@ -122,54 +116,25 @@ class Element(Group):
                 raise InputError("The price of one unit is missing. Add cost.", "cost")
             if self.mixing:
                 raise InputError("There is nothing to mix. Add parts, or remove it.", "mixing")
-        else:
-            _check_parts(self, self.parts)
         if self.max_units or self.capacity or self.parts:
-            for error in _unsound_capacity(self):
+            for error in _unsound_products(self):
                 raise error
         return self
 
 
-def _check_parts(element: Element, parts: Sequence[Part]) -> None:
-    own = ("mttr_hours", "cost", "resources", "part_number", "capacity")
-    for field in (*element.LIFE_FIELDS, *element.SPREAD_FIELDS, *own):
-        if getattr(element, field) is not None:
-            raise InputError(f"With parts, each part has its own {field}. Move it.", field)
-    refuse_repeated_names((part.name for part in parts), "parts")
-    lacking = [index for index, part in enumerate(parts) if not part.capacity]
-    if 0 < len(lacking) < len(parts):
-        raise InputError(
-            "Another part has a capacity, so each needs one. Add it.",
-            *("parts", lacking[0], "capacity"),
-        )
-
-
-def _unsound_capacity(element: Element) -> Iterator[InputError]:
-    if not element.has_capacity:
-        if element.max_units:
+def _unsound_products(element: Element) -> Iterator[InputError]:
+    yield from unsound_parts(element, "cost", "resources")
+    if element.has_capacity:
+        kinds = element.standby or "hot"
+        yield from unsound_capacity(element, kinds if isinstance(kinds, list) else [kinds])
+        if element.max_spares is not None:
             yield InputError(
-                "max_units goes with capacity. Add that, or give max_spares instead.", "max_units"
+                "With a capacity, max_units limits the group. Give it in place of max_spares.",
+                "max_spares",
             )
-        return
-    if element.required > 1:
+    elif element.max_units:
         yield InputError(
-            "With a capacity, the demand says how many units must work. Remove required.",
-            "required",
-        )
-    if element.max_spares is not None:
-        yield InputError(
-            "With a capacity, max_units limits the group. Give it in place of max_spares.",
-            "max_spares",
-        )
-    if element.standby not in (None, "hot", ["hot"]):
-        yield InputError(
-            "A group with a capacity is hot. For spares that wait, give required in place of "
-            "capacity.",
-            "standby",
-        )
-    if element.pooled:
-        yield InputError(
-            "A group with a capacity has no spares of its own to pool. Remove pooled.", "pooled"
+            "max_units goes with capacity. Add that, or give max_spares instead.", "max_units"
         )
 
 

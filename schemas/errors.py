@@ -19,3 +19,7 @@ class InputError(SparewiseError, ValueError):
 
 class AnalysisError(SparewiseError):
     """The input is sound, but no trustworthy answer could be had."""
+
+
+class OutOfTimeError(AnalysisError):
+    """The time limit passed in a step that has no partial answer to give."""

@@ -6,9 +6,10 @@ from typing import Annotated, Self
 from pydantic import ConfigDict, Field, model_validator
 
 from schemas.allocation import AllocationProblem, Design, EngineName, Status
-from schemas.base import Model, Result, Whole
+from schemas.base import Model, Whole
 from schemas.elements import Standby
 from schemas.errors import InputError
+from schemas.searches import SearchResult
 
 DEFAULT_POINTS = 500
 MAX_POINTS = 10_000
@@ -80,6 +81,12 @@ class Point(Model):
     unreliability: float | None = None
     availability: float | None = None
     unavailability: float | None = None
+    reliability_at_highest_demand: float | None = None
+    """For a mission against a demand curve: the reliability against its highest level alone."""
+    unreliability_at_highest_demand: float | None = None
+    judged_unreliability: float | None = None
+    """The figure that `design_for` names, by which no other design beats this one."""
+    judged_unavailability: float | None = None
     spares_cost: float
     resources: dict[str, float]
     """Totals other than cost."""
@@ -94,7 +101,7 @@ class CostRange(Model):
     to_cost: float
 
 
-class FrontResult(Result):
+class FrontResult(SearchResult):
     """The curve. Unless `max_gap` allows less, each of its points is proven undominated."""
 
     status: Status
@@ -110,8 +117,9 @@ class FrontResult(Result):
     """How many points the whole curve has, where that is known."""
     missing: list[CostRange]
     """Where points may be lacking because the search ended early."""
-    gap: float = 0
-    """No design at a point's cost has an unreliability lower by more than this share."""
+    gap: float | None = 0
+    """No design at a point's cost has an unreliability lower by more than this share. It is null
+    where nothing is proven, as for a confidence."""
     reason: str | None = None
     """Why there are no points."""
     closest: Design | None = None

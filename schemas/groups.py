@@ -3,16 +3,17 @@
 This is also where it is said which schemes of redundancy go together.
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Annotated, Literal, Self
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from schemas.base import Model, Probability, Whole
+from schemas.base import Model, Name, Probability, Whole, refuse_repeated_names
 from schemas.errors import InputError
 from schemas.lives import Life
 
 MAX_POOLED = 10_000
+MAX_PARTS = 100
 MAX_DEMAND_LEVELS = 100
 
 Standby = Literal["hot", "warm", "cold"]
@@ -39,13 +40,27 @@ Demand = Annotated[
 ]
 
 
-class Positions(Model):
-    """What the units are, how many must work, and who repairs them."""
+class Product(Model):
+    """What one unit is, apart from its life."""
 
     part_number: PartNumber | None = None
     """Its number in your PLM system. It goes into the exported bill of materials."""
     description: Description | None = None
     """What it is, for the exported bill of materials."""
+    capacity: Capacity | None = None
+    """What one working unit delivers. Its group is hot, and works while its units deliver the
+    request's `demand`."""
+
+
+class GroupPart(Product, Life):
+    """One of the unlike products of a group."""
+
+    name: Name
+
+
+class Positions(Product):
+    """What the units are, how many must work, and who repairs them."""
+
     required: Annotated[int, Field(ge=1, le=1000), Whole] = 1
     """How many units must work. Spares come on top."""
     quantity: Annotated[int, Field(ge=1, le=1_000_000), Whole] = 1
@@ -85,6 +100,85 @@ class Group(Positions, Life):
     """An idle warm spare's failure rate, as a share of a working unit's."""
     beta: Probability | None = None
     """The share of a unit's hazard that is one event, which fails the whole group."""
+
+    if TYPE_CHECKING:  # Blocks and elements each have their own kind of parts.
+
+        @property
+        def parts(self) -> Sequence[GroupPart] | None: ...
+
+    @property
+    def lives(self) -> "Sequence[GroupPart | Group]":
+        """Its parts. A group without parts is its own part."""
+        return self.parts or (self,)
+
+    @property
+    def has_capacity(self) -> bool:
+        return bool(self.lives[0].capacity)
+
+    @property
+    def depends_on_time(self) -> bool:
+        if self.parts:
+            return any(part.depends_on_time for part in self.parts)
+        return self.reliability is None and self.unreliability is None
+
+
+def unsound_parts(group: Group, *own: str) -> Iterator[InputError]:
+    """Yield what the group gives that belongs to its parts. `own` names further such fields."""
+    parts, figures = group.parts or (), (*group.LIFE_FIELDS, *group.SPREAD_FIELDS, "mttr_hours")
+    refuse_repeated_names((part.name for part in parts), "parts")
+    for field in (*figures, *own, "part_number", "capacity") if parts else ():
+        if getattr(group, field) is not None:
+            yield InputError(f"With parts, each part has its own {field}. Move it.", field)
+    if any(part.capacity for part in parts):
+        for index in (index for index, part in enumerate(parts) if not part.capacity):
+            yield InputError(
+                "Another part has a capacity, so each needs one. Add it.",
+                *("parts", index, "capacity"),
+            )
+
+
+def unsound_capacity(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:
+    """Yield what does not go with the group's capacity."""
+    if group.required > 1:
+        yield InputError(
+            "With a capacity, the demand says how many units must work. Remove required.",
+            "required",
+        )
+    if any(kind != "hot" for kind in kinds):
+        yield InputError(
+            "A group with a capacity is hot. For spares that wait, give required in place of "
+            "capacity.",
+            "standby",
+        )
+    if group.pooled:
+        yield InputError(
+            "A group with a capacity has no spares of its own to pool. Remove pooled.", "pooled"
+        )
+
+
+def check_demand(demand: Demand | None, groups: Iterable[tuple[str, Group]]) -> None:
+    if demand is None:
+        for name in sorted(name for name, group in groups if group.has_capacity):
+            raise InputError(
+                f"'{name}' has a capacity, which needs a demand to meet. Add demand, or leave the "
+                "capacity out.",
+                "demand",
+            )
+
+
+def why_no_common_cause(
+    group: Group, *, waits: bool, queues: bool, repaired: bool
+) -> Iterator[str]:
+    """Yield the starts of messages. Its spares may wait for work, and its repairs for a crew."""
+    if group.parts:
+        yield "beta is a share of one life, and its parts have several. Instead,"
+    if waits and group.ageing_law:
+        yield "its cold units differ in age. Give it a constant failure rate, or"
+    if repaired and (waits or queues):
+        yield (
+            "nothing says how a group with waiting spares or too few crews is repaired after it. "
+            "Make the group hot with a crew for each unit, or"
+        )
 
 
 def unsound_scheme(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:

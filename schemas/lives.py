@@ -103,8 +103,9 @@ class Life(Model):
     field_data: FieldData | None = None
     """A constant rate that is uncertain, from the failures seen in so many hours."""
     error_factor: ErrorFactor | None = None
-    """Makes a constant rate or an `unreliability` uncertain: lognormal, with the given figure as
-    its mean, and its 95th percentile this many times its median."""
+    """Makes a constant rate, an `unreliability`, or the cumulative hazard of a life that ages,
+    uncertain: lognormal, with the given figure as its mean, and its 95th percentile this many
+    times its median."""
     uncertainty_shape: float | None = Field(default=None, ge=0.01, le=1e9)
     """In place of `error_factor`: gamma, with this shape and the given figure as its mean."""
     varies_with: Name | None = None
@@ -144,6 +145,11 @@ class Life(Model):
         return self.reliability is None and self.unreliability is None
 
     @property
+    def has_mean(self) -> bool:
+        """A bare probability has no mean life, unless it says that the unit never fails."""
+        return self.depends_on_time or self.never_fails
+
+    @property
     def never_fails(self) -> bool:
         zeros = (self.failure_rate, self.fit, self.fpmh, self.unreliability)
         return self.reliability == 1 or 0 in zeros
@@ -173,11 +179,6 @@ class Life(Model):
             problem = (
                 f"{field} spreads the chance of failing, not that of surviving. Give "
                 "unreliability in place of reliability."
-            )
-        elif law := self.ageing_law:
-            problem = (
-                f"A {law} life has no one rate for {field} to spread. Remove it, or give a "
-                "constant failure rate."
             )
         else:
             return

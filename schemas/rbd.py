@@ -1,27 +1,29 @@
 """Evaluating a reliability block diagram."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
-from schemas.base import Hours, Model, Name, NoPercentage, Probability, Request, Whole
-from schemas.blocks import Block, BlockOrLife, check_demand, unsound_availability
+from schemas.base import Hours, Name, NoPercentage, Request, Whole
+from schemas.blocks import MAX_BLOCKS as MAX_BLOCKS
+from schemas.blocks import BlockOrLife, unsound_availability
+from schemas.common_cause import Basis as Basis
+from schemas.common_cause import CommonCause as CommonCause
+from schemas.common_cause import check_struck_blocks
 from schemas.errors import InputError
-from schemas.groups import Demand
-from schemas.lives import same_life
+from schemas.groups import Demand, check_demand
 from schemas.rbd_results import Curve as Curve
 from schemas.rbd_results import CutSet as CutSet
 from schemas.rbd_results import EvaluationResult as EvaluationResult
 from schemas.rbd_results import Importance as Importance
 from schemas.rbd_results import LevelReached as LevelReached
 from schemas.references import check_references, walk
-from schemas.standby import Standbys, check_standbys
+from schemas.standby import check_standbys
 from schemas.structure import Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
 from schemas.without_data import check_without_data
 
-MAX_BLOCKS = 200_000
 MAX_CUT_SET_MEMBERS = 5_000_000
 """Over all the cut sets that a result lists."""
 MAX_TESTS = 100_000
@@ -30,23 +32,12 @@ MAX_BLOCK_TESTS = 5_000_000
 MAX_RATED_SUBDIAGRAMS = 200
 TARGETS = ("min_reliability", "max_unreliability", "min_availability", "max_unavailability")
 
-Basis = Literal["rate", "probability"]
 Measure = Literal[
     "availability", "availability_over_time", "importance", "cut_sets", "subdiagrams", "uncertainty"
 ]
 Judged = Literal["unreliability", "unavailability", "mean_unavailability"]
 Level = Annotated[float, Field(gt=0, lt=1), NoPercentage]
 Target = Annotated[float, Field(ge=1e-100, lt=1), NoPercentage]
-
-
-class CommonCause(Model):
-    """One event that fails every copy of the named blocks, which must have the same life."""
-
-    blocks: list[Name] = Field(min_length=1, max_length=MAX_BLOCKS)
-    beta: Probability
-    """The share of a block's failures that are common."""
-    basis: Basis = "rate"
-    """Whether that is a share of the hazard, or of the probability of failure."""
 
 
 def refuse_unused_blocks(unused: Collection[str]) -> None:
@@ -56,68 +47,6 @@ def refuse_unused_blocks(unused: Collection[str]) -> None:
         raise InputError(
             f"The block '{name}' is not in the diagram{more}. Use it or remove it.", "blocks", name
         )
-
-
-def refuse_repaired_standbys(found: Iterable[Standbys]) -> None:
-    for place, *_ in found:
-        raise InputError(
-            "A standby node is only for reliability, as nothing says which member works after a "
-            "repair. For availability write parallel, which takes no credit for the waiting and "
-            "assumes a perfect switch; or use a block with cold spares, or a Markov model.",
-            *place,
-            "standby",
-        )
-
-
-def check_common_cause(
-    groups: Sequence[Sequence[str]], blocks: Mapping[str, BaseModel], noun: str = "a block"
-) -> None:
-    """`groups` are the blocks of each entry of `common_cause`."""
-    seen = set()
-    for number, group in enumerate(groups):
-        for index, name in enumerate(group):
-            place = ("common_cause", number, "blocks", index)
-            if name not in blocks:
-                raise InputError(f"No block is called '{name}'. Check its spelling.", *place)
-            if name in seen:
-                raise InputError(f"'{name}' already has a common cause. List it once.", *place)
-            if not same_life(blocks[name], blocks[group[0]]):
-                raise InputError(
-                    f"A beta factor is a share of one life, but '{name}' and '{group[0]}' differ. "
-                    f"Write the same life for both, or add the common cause as {noun} of its own.",
-                    *place,
-                )
-            seen.add(name)
-
-
-def check_struck_groups(
-    causes: Sequence[tuple[Sequence[str], Basis]], blocks: Mapping[str, Block], *, repaired: bool
-) -> None:
-    """Refuse the groups for which a common cause has no formula."""
-    for number, (names, basis) in enumerate(causes):
-        for index, name in enumerate(names):
-            for why in _why_not_struck(blocks[name], blocks[names[0]], basis, repaired):
-                raise InputError(
-                    f"'{name}' cannot be in this common cause: {why} add the common cause as a "
-                    "block of its own.",
-                    *("common_cause", number, "blocks", index),
-                )
-
-
-def _why_not_struck(block: Block, first: Block, basis: Basis, repaired: bool) -> Iterator[str]:
-    if block.parts:
-        yield "beta is a share of one life, and its parts have several. Instead,"
-    if block.spares_wait and block.ageing_law:
-        yield "its cold units differ in age. Give it a constant failure rate, or"
-    if block.spares_wait and basis != "rate":
-        yield "its spares wait, so only a share of its rate is defined. Set basis to rate, or"
-    if repaired and not block.proof_test_hours and (block.spares_wait or block.repairs_wait):
-        yield (
-            "nothing says how a group with waiting spares or too few crews is repaired after it. "
-            "Make the group hot with a crew for each unit, or"
-        )
-    if repaired and bool(block.proof_test_hours) != bool(first.proof_test_hours):
-        yield "only some of the blocks have proof_test_hours. Give it to all or none, or"
 
 
 class EvaluationRequest(Request):
@@ -246,12 +175,10 @@ class EvaluationRequest(Request):
             check_without_data(self, unused)
         refuse_unused_blocks(unused)
         causes = [(group.blocks, group.basis) for group in self.common_cause]
-        check_common_cause([names for names, _ in causes], self.blocks)
-        check_struck_groups(causes, self.blocks, repaired=self.repaired)
-        check_demand(self.demand, self.blocks)
+        check_struck_blocks(causes, self.blocks, repaired=self.repaired)
+        check_demand(self.demand, self.blocks.items())
         struck = {name for names, _ in causes for name in names}
-        found = check_standbys(self.structure, self.diagrams, self.blocks, struck)
-        refuse_repaired_standbys(found if self.repaired else ())
+        check_standbys(self.structure, self.diagrams, self.blocks, struck, repaired=self.repaired)
         return self
 
     @model_validator(mode="after")

@@ -1,10 +1,10 @@
 """Comparing two reliability block diagrams over ranges of their parameters."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
-from typing import Any, Self
+from typing import Any, Self, get_args
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import ConfigDict, Field, TypeAdapter, ValidationError, create_model, model_validator
 
 from schemas.base import Hours, Model, Name, Probability, Request, Result
 from schemas.blocks import (
@@ -12,21 +12,14 @@ from schemas.blocks import (
     Block,
     BlockSize,
     PartCount,
-    check_demand,
     unsound_availability,
 )
+from schemas.common_cause import CommonCause, check_common_cause, check_struck_blocks
 from schemas.elements import Measure
 from schemas.errors import InputError
-from schemas.groups import Demand
-from schemas.lives import Life
-from schemas.rbd import (
-    MAX_BLOCKS,
-    Basis,
-    check_common_cause,
-    check_struck_groups,
-    refuse_repaired_standbys,
-    refuse_unused_blocks,
-)
+from schemas.groups import Demand, Group, check_demand
+from schemas.lives import Gamma, Life, Lognormal, Weibull
+from schemas.rbd import MAX_BLOCKS, refuse_unused_blocks
 from schemas.references import Path, check_references
 from schemas.standby import check_standbys
 from schemas.structure import Node
@@ -65,29 +58,29 @@ class Range(Model):
         return self
 
 
-class ParametricShape(Model):
-    shape: Figure
-    scale_hours: Figure
+_PARAMETRIC: dict[object, Any] = {}
+"""For each class of a diagram's lives, its counterpart in a comparison."""
 
 
-class ParametricLognormal(Model):
-    median_hours: Figure
-    sigma: Figure
+def _parametric(name: str, model: type[Model], fields: Iterable[str]) -> Any:
+    """Copy some fields of a model, and let a parameter's name stand for each of their numbers."""
+    copied: dict[str, Any] = {}
+    for field in fields:
+        info = model.model_fields[field]
+        kind = _PARAMETRIC.get(next(iter(get_args(info.annotation)), None), Figure)
+        kind = kind if info.is_required() else kind | None
+        copied[field] = kind, Field(info.default, description=info.description)
+    return create_model(name, __base__=Model, __module__=__name__, **copied)
 
 
-class _Figures(Model):
-    failure_rate: Figure | None = None
-    fit: Figure | None = None
-    fpmh: Figure | None = None
-    mtbf_hours: Figure | None = None
-    reliability: Figure | None = None
-    unreliability: Figure | None = None
-    weibull: ParametricShape | None = None
-    gamma: ParametricShape | None = None
-    lognormal: ParametricLognormal | None = None
-    mttr_hours: Figure | None = None
-    """Mean time to repair, for the measure availability."""
+ParametricShape = _parametric("ParametricShape", Weibull, Weibull.model_fields)
+ParametricLognormal = _parametric("ParametricLognormal", Lognormal, Lognormal.model_fields)
+_PARAMETRIC |= {Weibull: ParametricShape, Gamma: ParametricShape, Lognormal: ParametricLognormal}
+_Life = _parametric("_Life", Life, [each for each in Life.model_fields if each not in _UNCERTAIN])
+_Shares = _parametric("_Shares", Group, ["switch_reliability", "dormant_factor", "beta"])
 
+
+class _Figures(_Life):  # type: ignore[misc, valid-type]
     @model_validator(mode="before")
     @classmethod
     def _is_certain(cls, given: object) -> object:
@@ -105,13 +98,10 @@ class ParametricPart(PartCount, _Figures):
     """Some like units within a hot group of unlike ones."""
 
 
-class ParametricLife(BlockSize, _Figures):
+class ParametricLife(_Shares, BlockSize, _Figures):  # type: ignore[misc, valid-type]
     """A block as in an evaluation. A parameter's name may stand for any number of its life, and
     for the three shares of its scheme."""
 
-    switch_reliability: Figure | None = None
-    dormant_factor: Figure | None = None
-    beta: Figure | None = None
     parts: list[ParametricPart] | None = Field(default=None, min_length=1, max_length=MAX_PARTS)
 
     @property
@@ -120,14 +110,11 @@ class ParametricLife(BlockSize, _Figures):
         return any(life.reliability is None and life.unreliability is None for life in lives)
 
 
-class ParametricCommonCause(Model):
-    """One event that fails every copy of the named blocks, which must have the same life."""
+class ParametricCommonCause(CommonCause):
+    __doc__ = CommonCause.__doc__
 
-    blocks: list[Name] = Field(min_length=1, max_length=MAX_BLOCKS)
-    beta: Figure
+    beta: Figure  # type: ignore[assignment]
     """The share of a block's failures that are common."""
-    basis: Basis = "rate"
-    """Whether that is a share of the hazard, or of the probability of failure."""
 
 
 class ComparisonRequest(Request):
@@ -226,12 +213,11 @@ class ComparisonRequest(Request):
     def _schemes_have_formulas(self) -> Self:
         blocks = self.highest_blocks()
         causes = [(group.blocks, group.basis) for group in self.common_cause]
-        check_struck_groups(causes, blocks, repaired=self.repaired)
-        check_demand(self.demand, blocks)
+        check_struck_blocks(causes, blocks, repaired=self.repaired)
+        check_demand(self.demand, blocks.items())
         struck = {name for names, _ in causes for name in names}
         for field, side in (("left", self.left), ("right", self.right)):
-            found = check_standbys(side, self.diagrams, blocks, struck, field)
-            refuse_repaired_standbys(found if self.repaired else ())
+            check_standbys(side, self.diagrams, blocks, struck, field, repaired=self.repaired)
         for name, block in sorted(blocks.items()):
             if block.spares_wait and (law := block.ageing_law):
                 field = "sigma" if law == "lognormal" else "shape"

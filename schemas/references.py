@@ -82,7 +82,7 @@ def check_references(
     def names_in(node: Node, *place: str) -> set[str]:
         inside = flat(node)
         names = {inner for inner in inside if isinstance(inner, str)}
-        if names <= known and {Copies, StandbyNode}.isdisjoint(map(type, inside)):
+        if names <= known and Copies not in map(type, inside):
             return names
         for path, inner in walk(node, *place):
             if isinstance(inner, str):
@@ -90,15 +90,6 @@ def check_references(
                     raise InputError(_unknown(inner, known, noun), *path)
             elif isinstance(inner, Copies) and inner.shared:
                 sharing.append((path, inner))
-            elif isinstance(inner, StandbyNode) and noun == "element":
-                raise InputError(
-                    "An allocation cannot take a standby node, as its members cannot have spares. "
-                    "For like units, set the element's standby to cold or warm. For unlike ones, "
-                    "write parallel, which takes no credit for the waiting and assumes a perfect "
-                    "switch.",
-                    *path,
-                    "standby",
-                )
         return names
 
     used = set().union(*(names_in(node, field) for field, node in structures.items()))

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
-from schemas.allocation import EngineName, MaxGap, Status
-from schemas.base import Model, Result, refuse_repeated_names
+from schemas.allocation import MaxGap
+from schemas.base import Model, refuse_repeated_names
 from schemas.costs import Currency
 from schemas.errors import InputError
 from schemas.safety import (
@@ -18,6 +18,7 @@ from schemas.safety import (
     VerificationResult,
     Voting,
 )
+from schemas.searches import EngineName, SearchResult, Status
 from schemas.uncertainty import Uncertainty
 
 MAX_OPTIONS = 50_000
@@ -163,7 +164,7 @@ class LoopDesign(Model):
     """Given with `uncertainty`: that `target_sil`, `max_pfd` and `max_pfh` are all met."""
 
 
-class SafetyDesignResult(Result, LoopDesign):
+class SafetyDesignResult(SearchResult, LoopDesign):
     """The cheapest design, or why there is none. Without a design its figures are null."""
 
     status: Status

@@ -1,17 +1,12 @@
-"""Checks of an allocation's capacities, demand curve and common causes."""
+"""Checks of an allocation's capacities and demand curve."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 from schemas.elements import Element
 from schemas.errors import InputError
-from schemas.groups import Demand, DemandLevel
-from schemas.rbd import check_common_cause
-
-if TYPE_CHECKING:
-    from schemas.allocation import AllocationProblem
+from schemas.groups import Demand, DemandLevel, check_demand
 
 MAX_CAPACITY_MIXES = 1_000_000
 """Of one element."""
@@ -22,12 +17,8 @@ MAX_LEVEL_ELEMENTS = 200_000
 
 def sized_options(element: Element, index: int, demand: Demand | None) -> int:
     """How many groups are weighed for an element with a capacity."""
-    if demand is None:
-        raise InputError(
-            f"'{element.name}' has a capacity, which needs a demand to meet. Add demand, or leave "
-            "the capacity out.",
-            "demand",
-        )
+    check_demand(demand, [(element.name, element)])
+    assert demand is not None
     most, parts = element.most_units, len(element.products)
     if element.min_spares:
         top = max(step.level for step in demand) if isinstance(demand, list) else demand
@@ -73,40 +64,3 @@ def check_curve(
                 "levels, each into the next higher, which errs on the safe side.",
                 "demand",
             )
-
-
-def check_causes(request: "AllocationProblem") -> None:
-    elements = {element.name: element for element in request.elements}
-    for number, cause in enumerate(request.common_cause):
-        if cause.basis != "rate":
-            raise InputError(
-                "In an allocation, beta is a share of the rate. Remove basis: for a unit that "
-                "rarely fails, the two bases differ little.",
-                *("common_cause", number, "basis"),
-            )
-        for index, name in enumerate(cause.blocks):
-            place = ("common_cause", number, "blocks", index)
-            if name not in elements:
-                raise InputError(f"No element is called '{name}'. Check its spelling.", *place)
-            for why in _why_not_struck(request, elements[name]):
-                raise InputError(
-                    f"'{name}' cannot be in this common cause: {why} add the common cause as an "
-                    "element of its own, with a cost of 0 and max_spares 0.",
-                    *place,
-                )
-    check_common_cause([cause.blocks for cause in request.common_cause], elements, "an element")
-
-
-def _why_not_struck(request: "AllocationProblem", element: Element) -> Iterator[str]:
-    if element.parts:
-        yield "beta is a share of one life, and its parts have several. Instead,"
-    spares = element.most_units - 1 if element.capacity else request.max_spares_of(element)
-    waits = any(kind != "hot" for kind in request.standby_of(element))
-    if waits and element.ageing_law:
-        yield "its cold units differ in age. Give it a constant failure rate, or"
-    queues = element.crews is not None and element.crews < element.needed + spares
-    if request.measure == "availability" and ((waits and spares) or queues):
-        yield (
-            "nothing says how a group with waiting spares or too few crews is repaired after it. "
-            "Make the group hot with a crew for each unit, or"
-        )

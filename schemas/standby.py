@@ -1,11 +1,11 @@
 """Finds the standby nodes of a structure, and checks that each stands apart from the rest."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from schemas.blocks import Block
 from schemas.errors import InputError
+from schemas.groups import Group
 from schemas.references import Path, flat, walk
 from schemas.structure import Copies, Node, Series, StandbyNode
 
@@ -50,14 +50,17 @@ def blocks_in(member: Node) -> list[str]:
 def check_standbys(
     structure: Node,
     diagrams: Mapping[str, Node],
-    blocks: Mapping[str, Block],
+    blocks: Mapping[str, Group],
     with_common_cause: Collection[str],
     field: str = "structure",
-) -> list[Standbys]:
-    """Returns them. A node is solved alone, so nothing outside it may depend on its blocks."""
+    *,
+    repaired: bool,
+    place_of: Callable[[str], Path] = lambda name: ("blocks", name),
+) -> None:
+    """A node is solved alone, so nothing outside it may depend on its blocks."""
     found = find_standbys(structure, diagrams, field)
     if not found:
-        return []
+        return
     uses = Counter[str]()
     for _, node in reached(structure, diagrams, field):
         uses.update([node] if isinstance(node, str) else [])
@@ -85,24 +88,30 @@ def check_standbys(
                     "common cause as a block of its own, in series with the standby node.",
                     *path,
                 )
-            _check_member(inner, blocks[inner])
-    return found
-
-
-def _check_member(name: str, block: Block) -> None:
-    for field in ("spares", "parts", "capacity", "beta"):
-        if getattr(block, field):
-            raise InputError(
-                f"A member of standby cannot have {field}. Remove it, and list each spare as a "
-                "member of its own; or write parallel in place of standby.",
-                "blocks",
-                name,
-                field,
-            )
-    if block.ageing_law or not block.depends_on_time:
+            for error in _unsound_member(blocks[inner]):
+                raise InputError(str(error), *place_of(inner), *error.place)
+    if repaired:
         raise InputError(
+            "A standby node is only for reliability, as nothing says which member works after a "
+            "repair. For availability write parallel, which takes no credit for the waiting and "
+            "assumes a perfect switch; or use a block with cold spares, or a Markov model.",
+            *found[0].place,
+            "standby",
+        )
+
+
+def _unsound_member(group: Group) -> Iterator[InputError]:
+    """A member runs as one exponential life. An element may still choose that among its parts."""
+    mix = "mixing" if hasattr(group, "mixing") else "parts"
+    given = [f for f in ("spares", "min_spares", "max_spares", mix) if getattr(group, f, None)]
+    for field in given + ["capacity"] * group.has_capacity + ["beta"] * bool(group.beta):
+        yield InputError(
+            f"A member of standby cannot have {field}. Remove it, and list each spare as a "
+            "member of its own; or write parallel in place of standby.",
+            field,
+        )
+    if any(life.ageing_law or not life.depends_on_time for life in group.lives):
+        yield InputError(
             "A member of standby needs a constant failure rate. Give one, or write parallel in "
-            "place of standby. A failure to start goes in the node's switch_reliability.",
-            "blocks",
-            name,
+            "place of standby. A failure to start goes in the node's switch_reliability."
         )

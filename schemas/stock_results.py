@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from schemas.allocation_results import EngineName, Status
-from schemas.base import Model, Result
+from schemas.base import Model
+from schemas.searches import EngineName, SearchResult, Status
 
 StockObjective = Literal["min_cost", "min_backorders", "max_availability"]
 StockMeasure = Literal["backorders", "availability"]
@@ -113,7 +113,7 @@ class StockPoint(StockFigures):
     """Whether it is the result's stock."""
 
 
-class StockResult(Result):
+class StockResult(SearchResult):
     """The best stock, or why there is none. Without a stock its figures are null."""
 
     status: Status

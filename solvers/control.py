@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from schemas.base import Result
-from schemas.errors import AnalysisError
+from schemas.errors import OutOfTimeError
 from schemas.progress import Progress
 from solvers import clock
 
@@ -33,10 +33,18 @@ class Control:
         spared = min(self.seconds_left, 1e9) * (1 - share)
         return replace(self, time_limit_seconds=self.time_limit_seconds - spared)
 
+    def with_grace(self, share: float = 1.0) -> "Control":
+        """Return the same with a little more time, for what must follow a search that used it all.
+
+        A job may overrun by half its limit and a second, and this takes a share of half of that.
+        """
+        grace = share * (self.time_limit_seconds / 4 + 0.5)
+        return replace(self, started=self.started + grace if grace < math.inf else self.started)
+
     def check_time(self) -> None:
         """Stop an analysis that has no partial answer to give."""
         if self.expired:
-            raise AnalysisError(
+            raise OutOfTimeError(
                 f"No answer within the time limit of {self.time_limit_seconds:g} s. "
                 "Raise time_limit_seconds."
             )

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from schemas.base import Request
+from schemas.searches import StopReason
+
 _SHOWN = 5
 
 
@@ -11,3 +14,17 @@ def listed(names: Sequence[str]) -> str:
     if len(names) > _SHOWN:
         words.append(f"{len(names) - _SHOWN:,} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def why_stopped(stop: StopReason, request: Request) -> str:
+    """Say in a sentence why a search ended before it had a proof."""
+    if stop == "max_gap":
+        gap = getattr(request, "max_gap", 0)
+        return f"The max_gap of {gap:g} ended the search, not the time limit."
+    if stop == "memory_limit":
+        return "The search outgrew its memory, so more time would not help."
+    if stop == "search_ended":
+        return (
+            "No exact method takes a problem of this size and shape, so more time would not help."
+        )
+    return f"The time limit of {request.time_limit_seconds:g} s ended the search."

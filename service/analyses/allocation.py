@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import partial
 
 from schemas.allocation import (
+    AllocationProblem,
     AllocationRequest,
     AllocationResult,
     Design,
@@ -14,7 +15,6 @@ from schemas.allocation import (
 from schemas.allocation_results import GroupCapacity
 from schemas.base import Result
 from schemas.elements import Element
-from schemas.front import FrontRequest
 from service.analyses import allocation_robust as robust
 from service.analyses import allocation_sizing as sizing
 from service.analyses import uncertainty
@@ -244,7 +244,7 @@ def _bill_rows(
             )
 
 
-def assumptions(request: AllocationRequest | FrontRequest, result: Result) -> Iterator[str]:
+def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
     if request.structure is None:
         yield "The elements are in series: the system fails when any of them does."
     apart = ", apart from their common causes" if request.common_cause else ""
@@ -263,8 +263,7 @@ def assumptions(request: AllocationRequest | FrontRequest, result: Result) -> It
     yield from uncertainty.field_data_assumptions(
         part for each in request.elements for part in each.products
     )
-    if isinstance(request, AllocationRequest) and isinstance(result, AllocationResult):
-        yield from robust.assumptions(request, result)
+    yield from robust.assumptions(request, result)
 
 
 def proof(request: AllocationRequest, result: AllocationResult) -> str:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from schemas.allocation import AllocationRequest, AllocationResult
+from schemas.allocation import AllocationProblem, AllocationRequest, AllocationResult
 from schemas.allocation_results import Design, PlainOptimum
+from schemas.base import Result
+from schemas.front import Point
 from schemas.robust import Confidence, DesignFor, HighRates
 from service.analyses import uncertainty
 from service.analyses.common import Cell, Column, Fact, Probability, Table, Target, money
@@ -13,17 +15,17 @@ from service.rounding import amount, probability
 _MOST_NAMED = 20
 
 
-def _has_spreads(request: AllocationRequest) -> bool:
+def _has_spreads(request: AllocationProblem) -> bool:
     return any(part.is_uncertain for each in request.elements for part in each.products)
 
 
-def _rule(request: AllocationRequest) -> DesignFor:
+def _rule(request: AllocationProblem) -> DesignFor:
     """With no uncertain rate a rule has no effect, and no figure may boast of a confidence."""
     plain = request.design_for == "given_rates" or not _has_spreads(request)
     return "given_rates" if plain else request.design_for
 
 
-def is_robust(request: AllocationRequest) -> bool:
+def is_robust(request: AllocationProblem) -> bool:
     return _rule(request) != "given_rates"
 
 
@@ -32,13 +34,13 @@ def is_proven(request: AllocationRequest, result: AllocationResult) -> bool:
     return result.status == "optimal" and not isinstance(_rule(request), Confidence)
 
 
-def as_given(request: AllocationRequest) -> str:
+def as_given(request: AllocationProblem) -> str:
     """It follows the name of a figure at the given rates, wherever there are others."""
     others = request.design_for != "given_rates" or _has_spreads(request)
     return " at the given rates" if others else ""
 
 
-def judged_how(request: AllocationRequest) -> str:
+def judged_how(request: AllocationProblem) -> str:
     """It follows a figure's name."""
     rule = _rule(request)
     if isinstance(rule, HighRates):
@@ -53,7 +55,7 @@ def _percent(rule: Confidence) -> str:
     return f"{100 * rule.confidence:.10g}%"
 
 
-def judged(request: AllocationRequest, of: AllocationResult | Design) -> Probability | None:
+def judged(request: AllocationProblem, of: AllocationResult | Design | Point) -> Probability | None:
     """The reliability or availability that `design_for` names."""
     risk = getattr(of, f"judged_un{request.measure}")
     return None if risk is None or not is_robust(request) else Probability(1 - risk, risk)
@@ -202,10 +204,10 @@ def proof(request: AllocationRequest, result: AllocationResult) -> str | None:
     return None
 
 
-def assumptions(request: AllocationRequest, result: AllocationResult) -> Iterator[str]:
+def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
     lives = [part for each in request.elements for part in each.products]
-    margins = _has_margins(result)
-    if is_robust(request) or result.uncertainty or margins:
+    measured = isinstance(result, AllocationResult) and (result.uncertainty or _has_margins(result))
+    if is_robust(request) or measured:
         yield from uncertainty.assumptions(lives)
     if isinstance(_rule(request), HighRates):
         yield (
@@ -213,7 +215,9 @@ def assumptions(request: AllocationRequest, result: AllocationResult) -> Iterato
             "The worst choice of high rates is judged, and rates that vary together count as one."
         )
     if as_given(request):
-        priced = ", with its expected cost of failing," * (request.objective == "min_total_cost")
+        priced = ", with its expected cost of failing," * (
+            getattr(request, "objective", "") == "min_total_cost"
+        )
         yield (
             f"The design{priced} is judged by its {request.measure} {judged_how(request)}. Any "
             "other figure that does not say otherwise is at the given rates."

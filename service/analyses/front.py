@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.front import FrontRequest, FrontResult, Point, PointElement
+from service.analyses import allocation_robust as robust
 from service.analyses.allocation import assumptions
 from service.analyses.allocation_sizing import demand_facts
 from service.analyses.common import (
@@ -53,12 +54,22 @@ def report(request: FrontRequest, result: FrontResult) -> Report:
 
 
 def _chance(request: FrontRequest, point: Point) -> Probability:
+    """Return the figure by which the point was chosen."""
+    return robust.judged(request, point) or _as_given(request, point)
+
+
+def _as_given(request: FrontRequest, point: Point) -> Probability:
     return Probability(getattr(point, request.measure), getattr(point, f"un{request.measure}"))
+
+
+def _how(request: FrontRequest) -> str:
+    """It follows the name of that figure."""
+    return f" {robust.judged_how(request)}" * robust.is_robust(request)
 
 
 def _within_gap(result: FrontResult) -> bool:
     """Whether max_gap left points unproven. A tie left open does so at a gap of 0."""
-    return result.status == "feasible" and (result.gap > 0 or not result.missing)
+    return result.status == "feasible" and (result.gap != 0 or not result.missing)
 
 
 def _headline(request: FrontRequest, result: FrontResult) -> str:
@@ -67,7 +78,7 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
         return f"{verdict} {result.reason}"
     first, last = (
         f"cost {money(point.cost, request)}, "
-        f"{request.measure} {probability(*_chance(request, point))}"
+        f"{request.measure} {probability(*_chance(request, point))}{_how(request)}"
         for point in (result.points[0], result.points[-1])
     )
     extent = "Part of the" if result.missing else "The thinned" if result.thinned else "The whole"
@@ -79,20 +90,27 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
 
 
 def _points(request: FrontRequest, points: list[Point]) -> Table:
-    resources = sorted(points[0].resources)
+    resources, risk = sorted(points[0].resources), f"un{request.measure}"
+    others = {"at the given rates": risk} if robust.is_robust(request) else {}
+    if points[0].unreliability_at_highest_demand is not None:
+        others["at the highest demand" + robust.as_given(request).replace(" at", " and")] = (
+            "unreliability_at_highest_demand"
+        )
     columns = (
         Column("Cost", "amount"),
-        Column(request.measure.capitalize(), "probability"),
-        Column(f"Un{request.measure}", "probability"),
+        Column(request.measure.capitalize() + _how(request), "probability"),
+        Column(f"Un{request.measure}{_how(request)}", "probability"),
+        *(Column(f"Un{request.measure} {how}", "probability") for how in others),
         *(Column(f"Total {name}", "amount") for name in resources),
         Column("Units"),
     )
     rows: list[tuple[Cell, ...]] = []
     for index, point in enumerate(points):
         chance = _chance(request, point)
+        risks = (getattr(point, field) for field in others.values())
         uses = (point.resources[name] for name in resources)
         changes = _changes(request, point, points[index - 1] if index else None)
-        rows.append((point.cost, chance, Probability(*chance[::-1]), *uses, changes))
+        rows.append((point.cost, chance, Probability(*chance[::-1]), *risks, *uses, changes))
     return Table("Undominated designs", columns, rows, _NOTE)
 
 
@@ -100,7 +118,7 @@ def _designs(request: FrontRequest, points: list[Point]) -> Table:
     columns = (
         Column("Point", "count"),
         Column("Cost", "amount"),
-        Column(request.measure.capitalize(), "probability"),
+        Column(request.measure.capitalize() + _how(request), "probability"),
         *map(Column, ("Element", "Part", "Part number", "Standby")),
         Column("Spares", "count"),
         Column("Quantity", "count"),
@@ -146,8 +164,11 @@ def _units(element: PointElement, standby_is_chosen: bool) -> str:
 def proof(request: FrontRequest, result: FrontResult) -> str:
     if not result.points:
         return PROOF_BY_STATUS[result.status]
-    proven = f"Each point is proven: no design beats it on both cost and {request.measure}."
-    if _within_gap(result):
+    proven = f"Each point is proven: no design beats it on both cost and {request.measure}"
+    proven += f"{_how(request)}."
+    if result.gap is None:
+        proven = "The points are not proven optimal. A better design may exist at any cost."
+    elif _within_gap(result):
         proven = (
             "The points are not proven optimal. At a point's cost, no design has an "
             f"un{request.measure} lower by more than a share of {number(result.gap)}."
@@ -159,18 +180,18 @@ def proof(request: FrontRequest, result: FrontResult) -> str:
 
 def pictures(request: FrontRequest, result: FrontResult) -> Iterator[Picture]:
     if result.points:
-        caption = f"Cost against un{request.measure}"
+        caption = f"Cost against un{request.measure}{_how(request)}"
         yield Picture("curve", caption, lambda: _draw_curve(request, result))
 
 
 def _draw_curve(request: FrontRequest, result: FrontResult) -> str:
     measure = f"un{request.measure}"
     costs = [point.cost for point in result.points]
-    chances = [getattr(point, measure) for point in result.points]
+    chances = [_chance(request, point).complement for point in result.points]
     partial = result.thinned or result.status != "optimal"
     line = Line("", costs, chances, dots=partial, steps=True)
     note = "Not every undominated design is shown." if partial else ""
-    return draw_lines(Chart("Cost", measure.capitalize(), [line], note=note))
+    return draw_lines(Chart("Cost", measure.capitalize() + _how(request), [line], note=note))
 
 
 ANALYSIS = Analysis(

@@ -1,11 +1,16 @@
-"""Redundancy allocation: groups -> option tables -> a search -> a verified design.
+"""Redundancy allocation. `allocate.solve` tells the whole story, which passes through four rooms:
 
-`solve` answers a request, and `solvers.allocation.front.solve` traces its trade-off curve.
-`lp_text` and `mps_text` write its model for other solvers.
+    options/     what each element could be: parts, spares, sizes
+    scenarios/   which scenarios a request needs, and the rule that makes one figure of them
+    searches/    the ladder of searches, each of which says what it supports
+    results/     the design, why there is none, its margins and its warnings
+
+`front.solve` traces the trade-off curve through the same rooms. `lp_text` and `mps_text` write a
+request's model for other solvers.
 """
 
 from solvers.allocation.allocate import solve
-from solvers.allocation.export import lp_text, mps_text
-from solvers.allocation.warming import prepare, warm_up
+from solvers.allocation.results import lp_text, mps_text
+from solvers.allocation.warming import warm_up
 
-__all__ = ["lp_text", "mps_text", "prepare", "solve", "warm_up"]
+__all__ = ["lp_text", "mps_text", "solve", "warm_up"]

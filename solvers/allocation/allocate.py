@@ -1,36 +1,129 @@
 """From an allocation request to its result."""
 
+import math
 from dataclasses import replace
-from functools import partial
-from typing import cast
 
 from schemas.allocation import AllocationRequest, AllocationResult
-from schemas.references import is_plain_series
-from solvers.allocation.allocation import Allocation
-from solvers.allocation.caveats import with_caveats
-from solvers.allocation.layout_choice import engine_of, layout_of
-from solvers.allocation.listing import build_options
+from schemas.errors import OutOfTimeError
+from schemas.progress import Progress
+from schemas.robust import Confidence
+from solvers.allocation import results
+from solvers.allocation.results import Answer, allowed_loss
+from solvers.allocation.scenarios import Study
+from solvers.allocation.searches import Ladder, least_total_cost
 from solvers.control import Control
+from solvers.knapsack import Found, verify
+
+_SEARCH_SHARE = 0.9
+"""The searches take this share of the time, if more must be told of the design afterwards."""
+_PLAIN_SHARE = 0.3
+"""The best design at the given rates gets this share, if it is only for comparison."""
+_CHECKS = 8
+
+_Study = Study[AllocationRequest]
 
 
 def solve(request: AllocationRequest, control: Control | None = None) -> AllocationResult:
     control = control or Control(request.time_limit_seconds)
     if request.max_gap:
         control = replace(control, max_gap=request.max_gap)
-    plain = request.design_for == "given_rates"
-    if not plain and is_plain_series(request.structure, [each.name for each in request.elements]):
-        request = request.model_copy(update={"structure": None})  # more is proven without one
-    control.report("listing options")
-    layout = layout_of(request, control)
-    finish = partial(with_caveats, request, copies=layout.copies, control=control)
-    if keep := control.on_fallback:
-        control = replace(control, on_fallback=lambda r: keep(finish(cast(AllocationResult, r))))
-    allocation = Allocation(request, build_options(request, layout.copies), layout)
-    if plain and control.on_fallback and engine_of(request) != "native":
-        # Outside solvers can overrun their time limit by far.
-        control.on_fallback(allocation.solve(Control(time_limit_seconds=0)))
-    if request.measures or not plain:
-        from solvers.allocation import robust  # here, as Numba is slow to import
+    study = Study(request, control)
+    if study.is_robust:
+        answer = _for_uncertain_rates(study, control)
+    else:
+        if control.on_fallback and study.engine != "native":
+            # Outside solvers can overrun their time limit by far.
+            control.on_fallback(_at_given_rates(study, Control(time_limit_seconds=0)).result)
+        answer = _at_given_rates(
+            study, control.share(_SEARCH_SHARE) if request.measures else control
+        )
+    if request.measures and answer.design:
+        results.add_measures(study, answer, control)
+    return answer.result
 
-        return finish(robust.solve(allocation, control))
-    return finish(allocation.solve(control))
+
+def _at_given_rates(study: _Study, control: Control) -> Answer:
+    ladder = Ladder(study.at_given_rates(), study.engine, control)
+    found = _search(study, ladder, allowed_loss(study.request), control)
+    if found.choice is not None:
+        return results.with_design(study, found, study.options.only(found.choice), control)
+    return results.without_design(study, found, ladder, control)
+
+
+def _for_uncertain_rates(study: _Study, whole: Control) -> Answer:
+    """Find the design under the request's rule, and set it beside the best at the given rates."""
+    control, max_loss = whole.share(_SEARCH_SHARE), allowed_loss(study.request)
+    if isinstance(study.request.design_for, Confidence) and len(study.catalog.levels) > 1:
+        from solvers.rbd import check_tables  # It loads Numba.
+
+        check_tables(int(study.rates.uncertain.sum()), len(study.catalog.levels))
+    control.report("finding the best design for the given rates")
+    usual = _at_given_rates(study, replace(control.share(_PLAIN_SHARE), on_progress=None))
+    if usual.result.closest:  # It has not been judged by the rule.
+        setattr(usual.result.closest, f"judged_un{study.request.measure}", None)
+    if max_loss is None and usual.design is None:
+        return usual  # No design is within the limits, whatever the rates.
+    least = max_loss or 1e-6
+    if usual.design and study.request.objective != "min_cost":
+        least = max(study.given.total(usual.design.table.by_scenario), 1e-100)
+    judge = results.Judge(study, least, whole)
+    try:
+        answer = _judged_design(study, judge, usual, control)
+    except OutOfTimeError:
+        return results.unknown(study, Found(None, math.nan, "time_limit"))
+    if answer.design:
+        results.add_comparison(study, answer, usual, judge, whole)
+    return answer
+
+
+def _judged_design(study: _Study, judge: results.Judge, usual: Answer, control: Control) -> Answer:
+    """A search whose figures are not exact may overrate its design. So each design is judged again
+    alone, and the search's target is tightened until one passes."""
+    options, max_loss = study.every_option(), allowed_loss(study.request)
+    problem = study.posed(options, judge.least, control)
+    ladder = Ladder(problem.pruned() if problem.rule.tabulated else problem, study.engine, control)
+    allowed = max_loss
+    for turn in range(1, _CHECKS + 1):
+        found = _search(study, ladder, allowed, control.share(0.7 if problem.inexact else 1))
+        if found.choice is None:
+            break
+        design, loss = options.only(found.choice), problem.loss(found.choice)
+        verdict = judge.verdict(design)
+        if not problem.inexact:
+            verify(
+                math.isclose(
+                    min(verdict.loss, 30), min(loss, 30), rel_tol=1e-4, abs_tol=1e-6 * judge.least
+                )
+            )
+            verdict = replace(verdict, loss=loss, passes=True)
+        if verdict.passes or max_loss is None or allowed is None:
+            return results.with_design(
+                study, found, design, control, judge, verdict, problem.inexact
+            )
+        allowed = min(allowed, loss) * min(max_loss / verdict.safe_loss, 1) * (1 - 0.002 * turn**2)
+        found = replace(found, choice=None)
+        if control.expired:
+            return results.nearly(study, replace(found, stop="time_limit"), design, verdict, usual)
+    nearest = ladder.best(None, control) if not control.expired else found
+    if nearest.choice is None:
+        return usual if usual.design is None else results.unknown(study, found)
+    design = options.only(nearest.choice)
+    if (verdict := judge.verdict(design)).passes and not found.proven:
+        found = replace(found, choice=nearest.choice)
+        return results.with_design(study, found, design, control, judge, verdict, problem.inexact)
+    return results.nearly(study, found, design, verdict, usual)
+
+
+def _search(study: _Study, ladder: Ladder, max_loss: float | None, control: Control) -> Found:
+    """Search for the request's objective."""
+    if study.request.objective == "min_total_cost":
+        return least_total_cost(ladder, study.request.penalty, max_loss, control)
+    if max_loss is not None or not control.on_progress:
+        return ladder.best(max_loss, control)
+
+    def as_chances(progress: Progress) -> None:
+        losses = progress.best, progress.bound
+        best, bound = (None if loss is None else -math.expm1(-loss) for loss in losses)
+        control.report(progress.stage, fraction=progress.fraction, best=best, bound=bound)
+
+    return ladder.best(None, replace(control, on_progress=as_chances))

@@ -1,25 +1,26 @@
-"""Lives, and groups of units under each redundancy scheme: how they fail and are repaired.
+"""The one evaluator of a group of units, for elements and blocks alike, at any times and rates.
 
-    Chance, Lives and the functions on lives
-                        one unit
-    Groups              the loss of groups of like units, with any number of spares, for a design
     Columns             the fields of many lives or groups, as arrays
-    Schemes             the same for groups whose spares are chosen, at many times or rates
-    Mix, units_needed   a hot group of capacities against a demand
-    every_mix, one_mix  such groups against all the levels of a demand curve, for a design
+    Lives, Chance       one unit's chances to work and to fail, with any factors on its rate
+    Groups, Sizes       the loss of like units under each scheme, with repair or without
+    Mix, every_mix      hot groups of unlike units against levels of demand: one, or all there are
     standby_chance      unlike members that take over in turn
-    cold_group, cold_curve
-                        cold standby of units that age
     monitored_chance, Tested
                         one repaired unit over time, its failures seen at once or found by tests
     warn_of_lives and its like, credit_warning, demand_curve_warning
-                        warnings for results that flatter, for elements and blocks alike
+                        warnings for results that flatter
 
 `solvers.groups.mixed`, for the search among mixes, is imported apart because it loads Numba.
 """
 
-from solvers.groups.capacity import Mix, demand_levels, units_needed, whole_numbers
-from solvers.groups.capacity_mixes import TooManyTotalsError, every_mix, one_mix
+from solvers.groups.capacity import (
+    Mix,
+    TooManyTotalsError,
+    demand_levels,
+    units_needed,
+    whole_numbers,
+)
+from solvers.groups.capacity_mixes import every_mix
 from solvers.groups.caveats import (
     SAME_FIGURE,
     credit_warning,
@@ -31,30 +32,24 @@ from solvers.groups.caveats import (
     warn_of_test_cycles,
 )
 from solvers.groups.columns import Columns
-from solvers.groups.formulas import CERTAIN_FAILURE, INFINITE_HAZARD
-from solvers.groups.groups import COLD, HOT, KINDS, WARM, Groups
+from solvers.groups.formulas import CERTAIN_FAILURE
+from solvers.groups.groups import COLD, HOT, KINDS, WARM, Groups, Sizes
 from solvers.groups.lives import (
+    BARE,
+    INFINITE_HAZARD,
     Chance,
+    Hours,
     Lives,
-    availability,
     complement,
-    constant_rate,
-    gamma_chance,
-    hazard,
     hazard_gap,
     hazard_of_reliability,
     hazard_of_unreliability,
-    hazards,
-    lognormal_chance,
-    mean_hours,
-    weibull_chance,
 )
-from solvers.groups.renewal import cold_curve, cold_group, scale_hours
 from solvers.groups.repair import Tested, monitored_chance
-from solvers.groups.schemes import Schemes
 from solvers.groups.standby import standby_chance
 
 __all__ = [
+    "BARE",
     "CERTAIN_FAILURE",
     "COLD",
     "HOT",
@@ -65,31 +60,21 @@ __all__ = [
     "Chance",
     "Columns",
     "Groups",
+    "Hours",
     "Lives",
     "Mix",
-    "Schemes",
+    "Sizes",
     "Tested",
     "TooManyTotalsError",
-    "availability",
-    "cold_curve",
-    "cold_group",
     "complement",
-    "constant_rate",
     "credit_warning",
     "demand_curve_warning",
     "demand_levels",
     "every_mix",
-    "gamma_chance",
-    "hazard",
     "hazard_gap",
     "hazard_of_reliability",
     "hazard_of_unreliability",
-    "hazards",
-    "lognormal_chance",
-    "mean_hours",
     "monitored_chance",
-    "one_mix",
-    "scale_hours",
     "standby_chance",
     "units_needed",
     "warn_of_ageing",
@@ -97,6 +82,5 @@ __all__ = [
     "warn_of_lives",
     "warn_of_small_spares",
     "warn_of_test_cycles",
-    "weibull_chance",
     "whole_numbers",
 ]

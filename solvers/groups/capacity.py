@@ -6,18 +6,22 @@ units of 0.7 meet a demand of 2.1. A vote among unlike units is the case of capa
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
-from schemas.errors import AnalysisError
 from schemas.groups import Demand
 from solvers.arrays import Floats
 from solvers.groups.lives import Chance
 
-MAX_TOTALS = 10_000
 _VALUES_AT_ONCE = 1 << 21
+
+
+class TooManyTotalsError(Exception):
+    """The units of a group can deliver too many different totals to follow."""
 
 
 def demand_levels(demand: Demand) -> list[tuple[float, float]]:
@@ -42,24 +46,23 @@ def whole_numbers(amounts: Sequence[float]) -> list[int]:
 
 
 class Mix:
-    """`counts` units of each part's `capacities`, against one `level`. `name` is for errors."""
+    """A group of `counts` units of each part. The parts' `sizes` and the `levels` of demand, which
+    rise, are in one unit in which they are whole (see `whole_numbers`)."""
 
     def __init__(
-        self, name: str, capacities: Sequence[float], counts: Sequence[int], level: float
+        self, sizes: Sequence[int], counts: Sequence[int], levels: Sequence[int], most: int
     ) -> None:
-        demand, *sizes = whole_numbers([level, *capacities])
+        """Raise `TooManyTotalsError` if more than `most` totals fall short of the highest level."""
+        demand = levels[-1]
         totals = {0} if demand else set()
         for size, count in zip(sizes, counts, strict=True):
             new = totals
             for _ in range(count):
                 new = {total + size for total in new if total + size < demand} - totals
                 totals = totals | new
-                if len(totals) > MAX_TOTALS:
-                    raise AnalysisError(
-                        f"The units of '{name}' can deliver over {MAX_TOTALS:,} different totals "
-                        "below the demand, which is the limit. Round their capacities."
-                    )
-        # A state for each total that falls short, in rising order, and a last one for enough.
+                if len(totals) > most:
+                    raise TooManyTotalsError
+        # There is a state for each total that falls short, by rising total, and one for enough.
         short = sorted(totals)
         state = {total: index for index, total in enumerate(short)}
         self._counts, self._states = counts, len(short) + 1
@@ -69,21 +72,23 @@ class Mix:
             .T
             for size in sizes
         ]
-        self._near = [sum(total + size < demand for total in short) for size in sizes]
-        """By part: the first state from which one more of its units is enough."""
+        self._near = [bisect_left(short, demand - size) for size in sizes]
+        """For each part, the first state from which one more of its units is enough."""
+        self._meets = np.arange(self._states) >= [[bisect_left(short, each)] for each in levels]
 
     def chance(self, unit: Chance) -> Chance:
-        """From a row for each part and a column for each point, the group's at each point."""
+        """Return the group's chances [level, point], from its parts' chances [part, point]."""
         at_once = max(1, _VALUES_AT_ONCE // self._states)
         sides = []
         for start in range(0, unit.works.shape[1], at_once):
             some = Chance(*(side[:, start : start + at_once] for side in unit))
             delivered = self._delivered(some, self._counts)
-            sides.append((delivered[-1], delivered[:-1].sum(axis=0)))
-        return Chance(*np.concatenate(sides, axis=1))
+            sides.append((self._meets @ delivered, ~self._meets @ delivered))
+        return Chance(*np.concatenate(sides, axis=2))
 
     def frequency(self, unit: Chance, rates: Floats) -> Floats:
-        """Failures of the group per hour, if each part's units fail at `rates` while they work."""
+        """Return how often in an hour the group falls below the highest level, if each part's
+        units fail at `rates` while they work."""
         total = np.zeros(unit.works.shape[1])
         for part, count in enumerate(self._counts):
             others = [each - (index == part) for index, each in enumerate(self._counts)]
@@ -105,5 +110,6 @@ class Mix:
         return chances
 
 
+@lru_cache(maxsize=4096)
 def _exact(number: float) -> Fraction:
     return Fraction(repr(number))

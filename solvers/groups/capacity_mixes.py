@@ -13,14 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.groups.capacity import TooManyTotalsError
 from solvers.groups.lives import Chance
 
 _MOST_CELLS = 30_000_000
 _MOST_PRODUCTS = 2e10
-
-
-class TooManyTotalsError(Exception):
-    pass
 
 
 class _Half(NamedTuple):
@@ -30,18 +27,6 @@ class _Half(NamedTuple):
     """What may be delivered, rising. All that is over the highest level counts as that level."""
     chances: Floats
     """[mix, total]"""
-
-
-def one_mix(sizes: Ints, unit: Chance, counts: Ints, levels: Ints) -> Chance:
-    """[level]"""
-    totals, chances = np.zeros(1, sizes.dtype), np.ones(1)
-    for part in np.arange(len(counts)).repeat(counts).tolist():
-        both = np.append(totals, np.minimum(totals + sizes[part], levels[-1]))
-        totals, where = np.unique(both, return_inverse=True)
-        terms = np.outer([unit.fails[part], unit.works[part]], chances).ravel()
-        chances = np.bincount(where, terms).astype(float)
-    enough = totals >= levels[:, None]
-    return Chance(enough @ chances, ~enough @ chances)
 
 
 def every_mix(

@@ -11,16 +11,15 @@ import numpy as np
 from schemas.blocks import Block
 from schemas.groups import Positions
 from schemas.lives import Life
-from solvers.arrays import Flags, Floats
+from solvers.arrays import Flags
 from solvers.groups.capacity import whole_numbers
 from solvers.groups.columns import Columns
-from solvers.groups.lives import Lives, mean_hours
+from solvers.groups.lives import BARE, Lives
 from solvers.wording import listed
 
 SAME_FIGURE = 1e-9
 """Two figures that differ by less than this share are taken as equal."""
 
-_RATE_HOURS = {"failure_rate": 1.0, "fit": 1e9, "fpmh": 1e6}
 _AGEING = ("weibull", "gamma", "lognormal")
 _SHORTEST_LIFE, _LONGEST_LIFE = 24.0, 1e11
 """The plausible mean lives, in hours. The longest is that of 0.01 FIT."""
@@ -33,19 +32,22 @@ _UNITS = (
 
 
 def warn_of_lives(
-    names: Sequence[str], lives: Columns[Life], mission: float | None, *, repaired: bool
+    names: Sequence[str], units: Lives, mission: float | None, *, repaired: bool
 ) -> Iterator[str]:
     """Warn of rates of 0, and of lives so long or so short that their unit is probably wrong."""
-    means = _mean_lives(lives)
+    with np.errstate(divide="ignore", over="ignore"):
+        means = np.where(units.law == BARE, np.nan, 1 / np.abs(units.rates[:, 0]))
     if repaired:
-        doomed, doom = means < lives("mttr_hours", 0.0), "down most of the time"
+        doomed, doom = means < units.mttr[:, 0], "down most of the time"
     else:
-        doomed = _hopeless(lives, means, mission or 0.0)
+        doomed = (units.hazard(mission or 0.0)[:, 0] > _HOPELESS_HAZARD) & (units.law != BARE)
         doom = "all but certain to fail in the mission"
     if found := _named(names, doomed):
         yield f"One unit of {found} is {doom}. {_UNITS}"
     brief = not repaired and mission is not None and mission < _SHORTEST_LIFE
-    if not brief and (found := _named(names, (means < _SHORTEST_LIFE) & ~doomed)):
+    if not brief and (
+        found := _named(names, (means < _SHORTEST_LIFE * (1 - SAME_FIGURE)) & ~doomed)
+    ):
         yield f"The mean life of {found} is under a day, which is implausible. {_UNITS}"
     if found := _named(names, np.isfinite(means) & (means > _LONGEST_LIFE * (1 + SAME_FIGURE))):
         yield (
@@ -57,29 +59,6 @@ def warn_of_lives(
             f"The failure rate of {found} is 0, so it counts as never failing. If the rate is "
             "only unknown, the result is too good: give an estimate."
         )
-
-
-def _mean_lives(lives: Columns[Life]) -> Floats:
-    """Each mean life in hours, or NaN for a bare probability."""
-    means: Floats = lives("mtbf_hours", math.nan)
-    with np.errstate(divide="ignore", over="ignore"):
-        for field in lives.given.intersection(_RATE_HOURS):
-            means = np.fmin(means, _RATE_HOURS[field] / np.abs(lives(field, math.nan)))
-    if not lives.given.isdisjoint(("field_data", *_AGEING)):
-        for row in np.isnan(means).nonzero()[0].tolist():
-            if (life := lives.rows[row]).depends_on_time:
-                means[row] = mean_hours(life)
-    return means
-
-
-def _hopeless(lives: Columns[Life], means: Floats, mission: float) -> Flags:
-    """Flag the lives whose cumulative hazard over the mission is very high."""
-    hopeless: Flags = means < mission / _HOPELESS_HAZARD
-    if not lives.given.isdisjoint(_AGEING):
-        rows = [row for row, life in enumerate(lives.rows) if life.ageing_law]
-        chance = Lives([lives.rows[row] for row in rows]).at(np.array([mission]))
-        hopeless[rows] = chance.hazard()[:, 0] > _HOPELESS_HAZARD
-    return hopeless
 
 
 def warn_of_ageing(names: Sequence[str], lives: Columns[Life]) -> Iterator[str]:

@@ -5,7 +5,7 @@ its rows brought back to a sum of 1. Every term is non-negative, so small chance
 """
 
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import count
 
 import numpy as np
@@ -38,7 +38,7 @@ def _state_chances(rates: Floats, hours: Floats, depth: int) -> Floats:
     with np.errstate(over="ignore"):
         rest, steps = np.modf(np.minimum(hours * quickest, 1e300))
 
-    chances = _within_a_step(identity[:1], move, rest[:, :, None], depth)
+    chances = _within_a_step(move, rest, depth)
     doublings = _doublings(move, depth)
     while steps.any():
         step, settled = next(doublings)
@@ -52,7 +52,7 @@ def _doublings(move: Floats, depth: int) -> Iterator[tuple[Floats, bool]]:
     worth_keeping = move.shape[1] >= _MANY_STATES and move.size <= _KEPT_VALUES
     steps = _kept(move.tobytes(), move.shape) if worth_keeping else []
     if not steps:
-        steps.append(_within_a_step(np.eye(move.shape[1]), move, 1.0, depth))
+        steps.append(_normalised(reduce(np.add, _terms(np.eye(move.shape[1]), move, depth))))
     yield steps[0], False
     before = steps[0]
     for index in count(1):
@@ -69,14 +69,20 @@ def _kept(move: bytes, shape: tuple[int, ...]) -> list[Floats]:
     return []
 
 
-def _within_a_step(start: Floats, move: Floats, share: Floats | float, depth: int) -> Floats:
-    """The series of exp(share × move), applied to the rows of `start`."""
-    total, weight = start, share
+def _within_a_step(move: Floats, shares: Floats, depth: int) -> Floats:
+    """Return the chances [chain, time, state] after some shares [chain, time] of a step."""
+    first = np.zeros_like(move[:, :1])
+    first[:, :, 0] = 1
+    terms = np.hstack(list(_terms(first, move, depth)))
+    powers = np.vander(shares.ravel(), terms.shape[1], increasing=True)
+    return _normalised(powers.reshape(*shares.shape, -1) @ terms)
+
+
+def _terms(start: Floats, move: Floats, depth: int) -> Iterator[Floats]:
+    """Yield the terms of the series of exp(move), applied to the rows of `start`."""
+    yield start
     for term in range(1, depth + _TERMS):
-        start = start @ move
-        total = total + weight * start
-        weight = weight * share / (term + 1)
-    return _normalised(total)
+        yield (start := start @ move / term)
 
 
 def _normalised(rows: Floats) -> Floats:

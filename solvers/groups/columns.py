@@ -21,7 +21,7 @@ class Columns(Generic[_Row]):
     def __call__(self, field: str, blank: float) -> NDArray[Any]:
         """`blank` stands for None, and gives the array its type."""
         if field not in self.given:
-            value = getattr(self.rows[0], field)
+            value = getattr(self.rows[0], field) if self.rows else None
             return np.full(len(self.rows), blank if value is None else value, type(blank))
         values = map(attrgetter(field), self.rows)
         return np.array([blank if value is None else value for value in values], type(blank))

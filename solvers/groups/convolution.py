@@ -1,4 +1,4 @@
-"""The distribution of a sum of Weibull or lognormal lives, with relative accuracy in both tails.
+"""The distribution of a sum of lives that age, with relative accuracy in both tails.
 
 F[n+1](t) = ∫ F[n](t - x) f(x) dx, and for survival S[n+1](t) = S[1](t) + ∫ S[n](t - x) f(x) dx.
 Every term is positive. ln F and ln S are splines in ln t, where they are smooth however small
@@ -13,7 +13,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
-from scipy.special import log_expit, log_ndtr
+from scipy.special import gammainc, gammaincc, log_expit, log_ndtr, polygamma
 
 from solvers.arrays import Floats
 from solvers.groups.lives import Chance
@@ -85,7 +85,65 @@ class LognormalLaw:
         return -((log_time / self.sigma) ** 2) / 2 - math.log(self.sigma * math.sqrt(2 * math.pi))
 
 
-Law = WeibullLaw | LognormalLaw
+@dataclass(frozen=True)
+class GammaLaw:
+    """A gamma life of scale 1, with the methods of `WeibullLaw`. Its own sums have a closed form,
+    so it is needed only within `Scaled`."""
+
+    shape: float
+
+    @property
+    def earliest(self) -> float:
+        return (math.lgamma(self.shape + 1) - _DEPTH) / self.shape
+
+    @property
+    def scatter(self) -> float:
+        return math.sqrt(polygamma(1, self.shape))
+
+    def fails(self, log_time: Floats) -> Floats:
+        time = np.exp(np.minimum(log_time, 2 * _DEPTH))
+        chance, early = gammainc(self.shape, time), self.density(log_time) - math.log(self.shape)
+        return np.where(chance > 1e-300, np.log(np.maximum(chance, 1e-300)), early)
+
+    def works(self, log_time: Floats) -> Floats:
+        time = np.exp(np.minimum(log_time, 2 * _DEPTH))
+        chance = Chance(gammaincc(self.shape, time), gammainc(self.shape, time))
+        return np.where(chance.works > 1e-300, -chance.hazard(), self.density(log_time) - log_time)
+
+    def density(self, log_time: Floats) -> Floats:
+        time = np.exp(np.minimum(log_time, 2 * _DEPTH))
+        return np.asarray(self.shape * log_time - time - math.lgamma(self.shape))
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A life whose cumulative hazard is that of another, times a factor."""
+
+    law: "Law"
+    factor: float
+
+    @property
+    def earliest(self) -> float:
+        return self.law.earliest - max(math.log(self.factor), 0) * self.law.scatter
+
+    @property
+    def scatter(self) -> float:
+        return self.law.scatter
+
+    def fails(self, log_time: Floats) -> Floats:
+        early = self.law.fails(log_time)
+        later = np.log(np.maximum(-np.expm1(self.works(log_time)), 1e-300))
+        return np.where(early < -2 * _DEPTH, early + math.log(self.factor), later)
+
+    def works(self, log_time: Floats) -> Floats:
+        return self.factor * self.law.works(log_time)
+
+    def density(self, log_time: Floats) -> Floats:
+        scaled = math.log(self.factor) + (self.factor - 1) * self.law.works(log_time)
+        return self.law.density(log_time) + scaled
+
+
+Law = WeibullLaw | LognormalLaw | GammaLaw | Scaled
 
 
 @lru_cache(maxsize=256)

@@ -13,15 +13,16 @@ from solvers.groups.lives import Chance
 
 CERTAIN_FAILURE = 1000.0
 """Stands for an infinite loss: exp(-1000) is 0 in double precision, and sums stay finite."""
-INFINITE_HAZARD = 1e200
-"""Finite, so that a share of none of it is none."""
 _AS_GOOD_AS_COLD = 1e-20
 
 
-def hot_loss(hazard: Floats, spares: Ints) -> Floats:
-    """With k = 1, the group fails when every unit has: (1 - exp(-H))^(s + 1)."""
+def hot_loss(hazard: Floats, spares: Ints, rows: Ints | slice = slice(None)) -> Floats:
+    """With k = 1, the group fails when every unit has: (1 - exp(-H))^(s + 1).
+
+    `rows` says which hazard each group has, so that groups of one life share its logarithm.
+    """
     with np.errstate(divide="ignore"):
-        log_failure = (spares + 1) * _log_one_minus_exp(-hazard)
+        log_failure = (spares + 1) * _log_one_minus_exp(-hazard)[rows]
         return np.minimum(np.abs(_log_one_minus_exp(log_failure)), CERTAIN_FAILURE)
 
 
@@ -41,7 +42,7 @@ def warm_loss(hazard: Floats, working: Floats, dormant: Floats, spares: Ints) ->
     Those are the rates of k / d + m hot units that each fail at d λ, so the group fails with the
     binomial tail I_q(s + 1, k / d), q = 1 - exp(-d H). With d = 1 it is a hot k-out-of-n group.
     """
-    loss = np.zeros(len(spares))
+    loss = np.zeros(spares.shape)
     cold = dormant <= _AS_GOOD_AS_COLD * working
     loss[cold] = cold_loss(working[cold] * hazard[cold], spares[cold])
     warm = ~cold & (working > 0)
@@ -78,4 +79,7 @@ def waiting_group_loss(
 
 def _log_one_minus_exp(x: Floats) -> Floats:
     """ln(1 - e^x) for x <= 0, accurate at both ends."""
-    return np.where(x > -np.log(2), np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+    found = np.log1p(-np.exp(x))
+    near = x > -np.log(2)
+    found[near] = np.log(-np.expm1(x[near]))
+    return np.asarray(found)

@@ -1,188 +1,203 @@
-"""Many groups of like units as columns, and the loss of each with any number of spares.
+"""The one evaluator of groups of like units, for the options of an allocation and for blocks.
 
 This is where a group's scheme picks its formula: the closed forms of `formulas`, `renewal` for
 cold standby of units that age, or `repair` for units that wait for work or for a crew.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from schemas.elements import Element, Standby
-from schemas.lives import Life
-from solvers.arrays import Flags, Floats, Ints
-from solvers.groups import formulas, lives
+from schemas.groups import Group, Standby
+from solvers.arrays import Floats, Ints
+from solvers.groups import formulas, repair
 from solvers.groups.columns import Columns
-from solvers.groups.lives import Chance
+from solvers.groups.lives import Chance, Hours, Lives, complement
 from solvers.groups.renewal import Renewal, cold_group
-from solvers.groups.repair import ALL_CREWS, long_run
 
 KINDS: tuple[Standby, ...] = ("hot", "warm", "cold")
 HOT, WARM, COLD = range(3)
-_NO_BETTER = 1 - 1e-13
-"""A kind of standby that is listed later has to win by more than rounding."""
+
+
+class Sizes(NamedTuple):
+    """What is chosen for some groups. Each field has an entry for each group."""
+
+    row: Ints
+    """The group's row in `Groups`, and in its units' lives and hazards."""
+    kind: Ints
+    """The index of its standby in KINDS."""
+    required: Ints
+    """How many units must work. With 0 there is no demand to meet."""
+    spares: Ints
+    """How many more units it has. The group is too small to work if this is negative."""
+
+    def at(self, groups: NDArray[Any]) -> "Sizes":
+        return Sizes(*(column[groups] for column in self))
 
 
 @dataclass(frozen=True)
 class Groups:
-    """A row for each group: the life of its units, and its scheme."""
+    """What is fixed about some kinds of group, with a row for each.
 
-    repaired: bool
-    hazard: Floats
-    """-ln R of one unit, or -ln A if it is `repaired`."""
-    kinds: Ints
-    """[preference, row]: indices into KINDS, and -1 where the list has ended."""
-    required: Ints
-    """By one group. Positions that pool their spares are one group, which needs all theirs."""
+    The three shares are [row, point], or [row, 1] if no point differs. Every method returns the
+    loss [group, point] of all the positions of each group in `sizes`. A loss is -ln of the chance
+    to work, and `CERTAIN_FAILURE` stands for infinity.
+    """
+
     quantity: Ints
-    """How many such groups stand in series."""
+    """How many such groups stand in series. Positions that pool their spares are one group."""
     crews: Ints
+    most_spares: Ints
     beta: Floats
     dormant: Floats
-    switch: Floats
-    renewals: dict[int, Renewal]
-    """For the rows that age and may be cold."""
+    switch: Chance
+    origin: Ints
+    """Each row's place in `names`."""
+    names: Sequence[str]
+    errors: dict[str, float] = field(default_factory=dict)
+    """The relative error so far of each name that has needed a numerical convolution."""
+    _missions: dict[object, Renewal] = field(default_factory=dict)
 
     @classmethod
-    def of(
-        cls,
-        units: Columns[Life],
-        schemes: Columns[Element],
-        *,
-        standby: Sequence[Standby | list[Standby]],
-        most_spares: Ints,
-        hours: float | None,
-        repaired: bool,
-    ) -> "Groups":
-        """`standby` is by row. `loss` may be asked for up to `most_spares`."""
-        hazard = (
-            lives.availability(units.rows).hazard() if repaired else lives.hazards(units, hours)
-        )
-        kinds, renewals = _kinds(standby), {}
-        if not units.given.isdisjoint(("weibull", "gamma", "lognormal")):
-            for row in (kinds == COLD).any(axis=0).nonzero()[0].tolist():
-                life, scheme, most = units.rows[row], schemes.rows[row], int(most_spares[row])
-                if life.ageing_law:
-                    renewals[row] = cold_group(scheme.name, scheme, life, hours or 0, most)
-        quantity, pooled = schemes("quantity", 1), schemes("pooled", False)
+    def of(cls, groups: Columns[Group], names: Sequence[str], most_spares: Ints) -> "Groups":
+        switch = groups("switch_reliability", 1.0)
+        distinct, at = np.unique(switch, return_inverse=True)
+        broken = np.array(list(map(complement, distinct.tolist())))[at]
         return cls(
-            repaired,
-            np.minimum(hazard, formulas.INFINITE_HAZARD),
-            kinds,
-            required=schemes("required", 1) * np.where(pooled, quantity, 1),
-            quantity=np.where(pooled, 1, quantity),
-            crews=schemes("crews", ALL_CREWS),
-            beta=schemes("beta", 0.0),
-            dormant=schemes("dormant_factor", 0.0),
-            switch=schemes("switch_reliability", 1.0),
-            renewals=renewals,
+            quantity=np.where(groups("pooled", False), 1, groups("quantity", 1)),
+            crews=groups("crews", repair.ALL_CREWS),
+            most_spares=most_spares,
+            beta=groups("beta", 0.0)[:, None],
+            dormant=groups("dormant_factor", 0.0)[:, None],
+            switch=Chance(switch[:, None], broken[:, None]),
+            origin=np.arange(len(switch)),
+            names=names,
         )
 
-    def needing(self, rows: Ints, required: Ints) -> "Groups":
-        """These rows, which are hot, each with its own number of units that must work."""
-        kept = ("hazard", "quantity", "crews", "beta", "dormant", "switch")
-        columns = {name: getattr(self, name)[rows] for name in kept}
-        return replace(self, kinds=self.kinds[:1, rows], required=required, renewals={}, **columns)
+    def __getitem__(self, rows: Ints) -> "Groups":
+        columns = ("quantity", "crews", "most_spares", "beta", "dormant", "origin")
+        switch = Chance(self.switch.works[rows], self.switch.fails[rows])
+        return replace(self, switch=switch, **{name: getattr(self, name)[rows] for name in columns})
 
-    def varied_loss(
-        self, rows: Ints, kind: Ints, required: Ints, spares: Ints, hazard: Floats
+    def loss(
+        self, sizes: Sizes, hazard: Floats, hours: Hours | None, lives: Lives | None
     ) -> Floats:
-        """[row, point], at other hazards [row, point]. Not for cold units that age."""
-        points, kept = hazard.shape[1], ("quantity", "crews", "beta", "dormant", "switch")
-        varied = replace(
-            self,
-            hazard=np.minimum(hazard, formulas.INFINITE_HAZARD).ravel(),
-            kinds=kind.repeat(points)[None],
-            required=required.repeat(points),
-            renewals={},
-            **{name: getattr(self, name)[rows].repeat(points) for name in kept},
+        """Evaluate a mission of `hours` without repair, or with no hours the long run with it.
+
+        `hazard` [row, point] is that of one unit, less its share of a wider common cause. The
+        units' `lives` are needed only if some age and wait cold.
+        """
+        loss = self._by_kind(_sound(sizes), hazard, repaired=hours is None)
+        if hours is not None and lives is not None and lives.ages.any():
+            (cold,) = ((sizes.kind == COLD) & (sizes.spares > 0) & lives.ages[sizes.row]).nonzero()
+            for row in np.unique(sizes.row[cold]).tolist():
+                own = cold[sizes.row[cold] == row]
+                renewal = self._renewal(row, int(sizes.required[own[0]]), lives, hours)
+                loss[own] = renewal.loss[sizes.spares[own]]
+        return self._in_series(sizes, loss)
+
+    def at_risk(self, sizes: Sizes, hazard: Floats) -> Floats:
+        """Return each group's failure rate while it is up, in the long run, in units of its λ."""
+        at_risk = self._long_run(_sound(sizes), hazard).at_risk
+        return np.asarray(at_risk * (self.quantity[sizes.row] * (sizes.required > 0))[:, None])
+
+    def from_new(self, sizes: Sizes, rate: Floats, mttr: Floats, hours: Floats) -> Floats:
+        """Follow repaired groups from a start at which all units are sound. Each group has its own
+        constant `rate` and `mttr`, and the points are the `hours`."""
+        sound = _sound(sizes)
+        loss, units = np.zeros((len(rate), len(hours))), sound.required + sound.spares
+        takes_time = mttr > 1e-290  # With less, the rate of repair would overflow.
+        for size in np.unique(units[takes_time]).tolist():
+            some = sound.at(at := (units == size) & takes_time)
+            scheme = some.required, self._dormant(some)[:, 0], self.crews[some.row]
+            loss[at] = repair.from_new(rate[at], mttr[at], *scheme, size, hours).hazard()
+        return self._in_series(sizes, loss)
+
+    def floors(self, sizes: Sizes, hazard: Floats, hours: float | None, lives: Lives) -> Floats:
+        """Return the loss that no spares remove, as [(by beta, by the switch), group, point]."""
+        row, waits = sizes.row, sizes.kind != HOT
+        beta, hazard = self.beta[row], hazard[row]
+        by_switch = (sizes.required * waits)[:, None] * self.switch.fails[row] * (1 - beta) * hazard
+        for at in ((sizes.kind == COLD) & lives.ages[row]).nonzero()[0].tolist():
+            by_switch[at] = self._renewal(row[at], int(sizes.required[at]), lives, hours or 0).floor
+        return np.array([beta * hazard, by_switch]) * self.quantity[row, None]
+
+    def _by_kind(self, sizes: Sizes, hazard: Floats, *, repaired: bool) -> Floats:
+        """Return the loss of one position. Hot units with a crew each are independent."""
+        simple = (sizes.kind == HOT) | (sizes.spares == 0)
+        if repaired:
+            simple &= self.crews[sizes.row] >= sizes.required + sizes.spares
+        if simple.all():
+            return self._hot(sizes, hazard)
+        rest = sizes.at(~simple) if simple.any() else sizes
+        others = self._long_run(rest, hazard).loss if repaired else self._waiting(rest, hazard)
+        if not simple.any():
+            return others
+        hot = self._hot(sizes.at(simple), hazard)
+        loss = np.empty((len(simple), max(hot.shape[1], others.shape[1])))
+        loss[simple], loss[~simple] = hot, others
+        return loss
+
+    def _hot(self, sizes: Sizes, hazard: Floats) -> Floats:
+        row, _, required, spares = sizes
+        if required.max(initial=1) == 1 and not self.beta.any():
+            return formulas.hot_loss(hazard, spares[:, None], row)
+        columns = hazard[row], required[:, None], spares[:, None], self.beta[row]
+        return formulas.hot_group_loss(*np.broadcast_arrays(*columns))
+
+    def _waiting(self, sizes: Sizes, hazard: Floats) -> Floats:
+        row, kind, required, spares = sizes
+        if (kind == COLD).all() and not (self.beta.any() or self.switch.fails.any()):
+            columns = hazard[row] * required[:, None], spares[:, None]
+            return formulas.cold_loss(*np.broadcast_arrays(*columns))
+        scheme = required[:, None], spares[:, None], self.beta[row], self._dormant(sizes)
+        switch = self.switch.works[row], self.switch.fails[row]
+        own, required, spares, beta, dormant, *switches = np.broadcast_arrays(
+            hazard[row], *scheme, *switch
         )
-        return varied.loss(np.arange(hazard.size), spares.repeat(points))[0].reshape(hazard.shape)
+        return formulas.waiting_group_loss(own, required, spares, beta, dormant, Chance(*switches))
 
-    def less(self, common: Floats) -> "Groups":
-        """Without the share of each row's hazard that belongs to a wider common cause."""
-        return replace(self, hazard=self.hazard * (1 - common))
+    def _long_run(self, sizes: Sizes, hazard: Floats) -> repair.LongRun:
+        row, _, required, spares = sizes
+        scheme = required[:, None], self._dormant(sizes), spares[:, None], self.crews[row, None]
+        columns = np.broadcast_arrays(np.expm1(hazard[row]), *scheme)
+        found = repair.long_run(*(column.ravel() for column in columns))
+        return repair.LongRun(*(each.reshape(columns[0].shape) for each in found))
 
-    def may_be(self, kind: int) -> Flags:
-        return np.asarray((self.kinds == kind).any(axis=0))
+    def _dormant(self, sizes: Sizes) -> Floats:
+        """Return an idle unit's rate as a share of a working one's, which is 1 in a hot group."""
+        kind = sizes.kind[:, None]
+        return np.where(kind == WARM, self.dormant[sizes.row], kind == HOT)
 
-    def loss(self, rows: Ints, spares: Ints) -> tuple[Floats, Ints]:
-        """Of all an element's positions, under the best of its kinds of standby; and that kind."""
-        kind = self.kinds[0][rows]
-        loss = self._position_loss(rows, kind, spares)
-        for listed in self.kinds[1:]:
-            (at,) = (listed[rows] >= 0).nonzero()
-            rival = self._position_loss(rows[at], listed[rows[at]], spares[at])
-            wins = rival < loss[at] * _NO_BETTER
-            loss[at[wins]], kind[at[wins]] = rival[wins], listed[rows[at[wins]]]
-        if not self._plain:
-            loss = np.minimum(loss * self.quantity[rows], formulas.CERTAIN_FAILURE)
-        return loss, kind
+    def _renewal(self, row: int, required: int, lives: Lives, hours: Hours) -> Renewal:
+        """Convolve a cold group that ages. The result for a design's one mission is kept."""
+        name, life = self.names[self.origin[row]], lives[[row]]
+        switch = Chance(self.switch.works[row], self.switch.fails[row])
+        alone = (
+            not np.ndim(hours) and life.second.size == life.factor.size == len(switch.works) == 1
+        )
+        key = (self.origin[row], hours, life.second.item(), life.factor.item()) if alone else None
+        if (renewal := self._missions.get(key)) is None:
+            renewal = cold_group(name, life, hours, required, int(self.most_spares[row]), switch)
+        if alone:
+            self._missions[key] = renewal
+        if renewal.error:
+            self.errors[name] = max(renewal.error, self.errors.get(name, 0))
+        return renewal
 
-    def floors(self) -> tuple[Floats, Floats]:
-        """Each row's loss that no spares remove: by common cause, and by the switch."""
-        by_switch = self.required * self._switch_failure * (1 - self.beta) * self.hazard
-        for row, renewal in self.renewals.items():
-            by_switch[row] = renewal.floor
-        by_switch[self.may_be(HOT)] = 0
-        return self.quantity * self.beta * self.hazard, self.quantity * by_switch
-
-    @cached_property
-    def _plain(self) -> bool:
-        """Whether the two textbook formulas do for every row."""
-        singles = self.required.max() == self.quantity.max() == self.switch.min() == 1
-        return singles and not (self.repaired or self.renewals or self.beta.any())
-
-    @cached_property
-    def _switch_failure(self) -> Floats:
-        distinct, at = np.unique(self.switch, return_inverse=True)
-        return np.array(list(map(lives.complement, distinct.tolist())))[at]
-
-    def _position_loss(self, rows: Ints, kind: Ints, spares: Ints) -> Floats:
-        loss = np.empty(len(rows))
-        for code, formula in ((HOT, self._hot), (WARM, self._warm), (COLD, self._cold)):
-            if (at := kind == code).any():
-                loss[at] = formula(rows[at], spares[at])
-        return loss
-
-    def _hot(self, rows: Ints, spares: Ints) -> Floats:
-        hazard = self.hazard[rows]
-        if self._plain:
-            return formulas.hot_loss(hazard, spares)
-        required = self.required[rows]
-        loss = formulas.hot_group_loss(hazard, required, spares, self.beta[rows])
-        if self.repaired and (queue := self.crews[rows] < required + spares).any():
-            loss[queue] = self._waiting(rows[queue], np.ones(queue.sum()), spares[queue])
-        return loss
-
-    def _warm(self, rows: Ints, spares: Ints) -> Floats:
-        return self._waiting(rows, self.dormant[rows], spares)
-
-    def _cold(self, rows: Ints, spares: Ints) -> Floats:
-        if self._plain:
-            return formulas.cold_loss(self.hazard[rows], spares)
-        loss = self._waiting(rows, np.zeros(len(rows)), spares)
-        for at in np.isin(rows, list(self.renewals)).nonzero()[0].tolist():
-            loss[at] = self.renewals[rows[at]].loss[spares[at]]
-        return loss
-
-    def _waiting(self, rows: Ints, dormant: Floats, spares: Ints) -> Floats:
-        hazard, beta, required = self.hazard[rows], self.beta[rows], self.required[rows]
-        if self.repaired:
-            return long_run(np.expm1(hazard), required, dormant, spares, self.crews[rows]).loss
-        switch = Chance(self.switch[rows], self._switch_failure[rows])
-        return formulas.waiting_group_loss(hazard, required, spares, beta, dormant, switch)
+    def _in_series(self, sizes: Sizes, loss: Floats) -> Floats:
+        if self.quantity.max(initial=1) > 1:
+            loss = loss * self.quantity[sizes.row, None]
+        loss[sizes.spares < 0], loss[sizes.required == 0] = formulas.CERTAIN_FAILURE, 0
+        return np.minimum(loss, formulas.CERTAIN_FAILURE, out=loss)
 
 
-def _kinds(choices: Sequence[Standby | list[Standby]]) -> Ints:
-    if list not in map(type, choices):
-        return np.array([list(map(KINDS.index, choices))])
-    kinds = np.array([[KINDS.index(c if isinstance(c, str) else c[0]) for c in choices]])
-    lists = {row: choice for row, choice in enumerate(choices) if not isinstance(choice, str)}
-    if lists:
-        kinds = np.vstack([kinds, np.full((len(KINDS) - 1, len(choices)), -1)])
-    for row, choice in lists.items():
-        kinds[: len(choice), row] = [KINDS.index(kind) for kind in choice]
-    return kinds
+def _sound(sizes: Sizes) -> Sizes:
+    """Return sizes for which the formulas hold. `_in_series` then corrects the other groups."""
+    if sizes.required.min(initial=1) > 0 and sizes.spares.min(initial=0) >= 0:
+        return sizes
+    odd = (sizes.required == 0) | (sizes.spares < 0)
+    return sizes._replace(required=np.where(odd, 1, sizes.required), spares=sizes.spares * ~odd)

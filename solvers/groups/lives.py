@@ -1,22 +1,28 @@
-"""One unit's chance to survive and to fail, from the closed form of its life distribution.
+"""One unit's chances to survive and to fail, at any times and with any factors on its rate.
 
 Both follow from the cumulative hazard H = -ln R without cancellation: R = exp(-H) and
 1 - R = -expm1(-H).
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import special
 
 from schemas.lives import Life
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats, Ints
 from solvers.groups.columns import Columns
+
+CONSTANT, BARE, WEIBULL, GAMMA, LOGNORMAL = range(5)
+INFINITE_HAZARD = 1e200
+"""It is finite, so that a share of 0 of it is 0."""
+
+Hours = Floats | float
+"""The end of one mission, or a time for each point."""
 
 
 class Chance(NamedTuple):
@@ -56,113 +62,160 @@ def hazard_gap(hazard: float, share: float) -> float:
     return hazard + math.log1p(math.expm1(-hazard) * (1 - max(share, 1e-15)))
 
 
-def constant_rate(life: Life) -> float | None:
-    """Failures per hour, if the life is exponential."""
-    return life.constant_rate
+def _weibull(shape: Floats, scale: Floats, hours: Hours) -> Chance:
+    return Chance.of_hazard(np.power(hours / scale, shape))
 
 
-def hazard(life: Life, hours: float | None) -> float:
-    """The cumulative hazard after `hours`, which only a bare probability can do without."""
-    if life.reliability is not None:
-        return hazard_of_reliability(life.reliability)
-    if life.unreliability is not None:
-        return hazard_of_unreliability(life.unreliability)
-    assert hours is not None
-    if (rate := constant_rate(life)) is not None:
-        return rate * hours
-    law, parameters = _law(life)
-    return float(law(*parameters, hours).hazard())
-
-
-def hazards(lives: Columns[Life], hours: float | None) -> Floats:
-    """`hazard` of many lives. Constant rates, which most have, are taken together."""
-    rates = lives("failure_rate", np.nan)
-    for field, per_hours in (("fit", 1e9), ("fpmh", 1e6), ("mtbf_hours", None)):
-        if (lacking := np.isnan(rates)).any():
-            given = lives(field, np.nan)
-            rates[lacking] = (given / per_hours if per_hours else 1 / given)[lacking]
-    found: Floats = rates * (hours or 0)
-    for row in np.isnan(rates).nonzero()[0].tolist():
-        found[row] = hazard(lives.rows[row], hours)
-    return found
-
-
-def weibull_chance(shape: ArrayLike, scale: ArrayLike, hours: ArrayLike) -> Chance:
-    with np.errstate(over="ignore"):
-        return Chance.of_hazard(np.power(np.divide(hours, scale), shape))
-
-
-def gamma_chance(shape: ArrayLike, scale: ArrayLike, hours: ArrayLike) -> Chance:
-    with np.errstate(over="ignore"):
-        scaled = np.divide(hours, scale)
+def _gamma(shape: Floats, scale: Floats, hours: Hours) -> Chance:
+    scaled = hours / scale
     return Chance(special.gammaincc(shape, scaled), special.gammainc(shape, scaled))
 
 
-def lognormal_chance(median: ArrayLike, sigma: ArrayLike, hours: ArrayLike) -> Chance:
-    with np.errstate(divide="ignore", over="ignore"):
-        score = np.log(np.divide(hours, median)) / sigma
+def _lognormal(sigma: Floats, median: Floats, hours: Hours) -> Chance:
+    score = np.log(hours / median) / sigma
     return Chance(special.ndtr(-score), special.ndtr(score))
 
 
-def _exponential_chance(rate: Floats, hours: Floats) -> Chance:
-    with np.errstate(over="ignore"):
-        return Chance.of_hazard(rate * hours)
+_CHANCES: dict[int, Callable[[Floats, Floats, Hours], Chance]] = {
+    CONSTANT: lambda rate, _, hours: Chance.of_hazard(rate * hours),
+    BARE: lambda works, fails, _: Chance(works, fails),
+    WEIBULL: _weibull,
+    GAMMA: _gamma,
+    LOGNORMAL: _lognormal,
+}
+_LOG_HAZARDS = np.arange(-40, 7, 0.125)
+"""The nodes at which a mean life is integrated, as logarithms of the hazard at death."""
 
 
-def _constant_chance(works: Floats, fails: Floats, hours: Floats) -> Chance:
-    return Chance(works, fails)
-
-
-def _law(life: Life) -> tuple[Callable[..., Chance], tuple[float, ...]]:
-    if life.weibull:
-        return weibull_chance, (life.weibull.shape, life.weibull.scale_hours)
-    if life.gamma:
-        return gamma_chance, (life.gamma.shape, life.gamma.scale_hours)
-    if life.lognormal:
-        return lognormal_chance, (life.lognormal.median_hours, life.lognormal.sigma)
-    if (rate := constant_rate(life)) is not None:
-        return _exponential_chance, (rate,)
-    if life.reliability is not None:
-        return _constant_chance, (life.reliability, complement(life.reliability))
-    assert life.unreliability is not None
-    return _constant_chance, (complement(life.unreliability), life.unreliability)
-
-
+@dataclass(frozen=True)
 class Lives:
-    """Many lives, gathered by their law so that each law is computed once."""
+    """Many lives as columns. Each number is [life, point], or [life, 1] if no point differs."""
 
-    def __init__(self, lives: Sequence[Life]) -> None:
-        self._count = len(lives)
-        laws: dict[Callable[..., Chance], dict[int, tuple[float, ...]]] = defaultdict(dict)
-        for row, (law, parameters) in enumerate(map(_law, lives)):
-            laws[law][row] = parameters
-        self._laws = [
-            (law, np.array(list(rows)), np.array(list(rows.values()), float).T[:, :, None])
-            for law, rows in laws.items()
-        ]
+    law: Ints
+    first: Floats
+    """The constant rate per hour, the bare chance to work, the shape, or the lognormal's sigma."""
+    second: Floats
+    """The bare chance to fail, or the scale or the median in hours."""
+    mttr: Floats
+    factor: Floats
+    """What the cumulative hazard of a life that ages is multiplied by."""
 
-    def at(self, hours: Floats) -> Chance:
-        """A row for each life, and a column for each time."""
-        works, fails = np.empty((2, self._count, len(hours)))
-        for law, rows, parameters in self._laws:
-            works[rows], fails[rows] = law(*parameters, hours)
+    @classmethod
+    def of(cls, lives: Columns[Life]) -> "Lives":
+        first = lives("failure_rate", np.nan)
+        for field, per_hours in (("fit", 1e9), ("fpmh", 1e6), ("mtbf_hours", None)):
+            if field in lives.given:
+                given = lives(field, np.nan)
+                first = np.fmax(first, given / per_hours if per_hours else 1 / given)
+        law, second = np.full(len(first), CONSTANT), np.zeros(len(first))
+        if rest := np.isnan(first).nonzero()[0].tolist():
+            law[rest], first[rest], second[rest] = np.array([_law(lives.rows[r]) for r in rest]).T
+        mttr = lives("mttr_hours", 0.0)
+        return cls(law, first[:, None], second[:, None], mttr[:, None], np.ones((len(law), 1)))
+
+    def __getitem__(self, rows: Ints | list[int]) -> "Lives":
+        return Lives(*(column[rows] for column in vars(self).values()))
+
+    @property
+    def ages(self) -> Flags:
+        return self.law >= WEIBULL
+
+    def scaled(self, factors: Floats) -> "Lives":
+        """Multiply each life by its factors [life, point]: its constant rate, its bare chance to
+        fail, which stops at 1, or the cumulative hazard of a life that ages."""
+        if not self.law.any():
+            return replace(self, first=self.first * factors)
+        first, second = self.first * factors, self.second + 0 * factors
+        bare, ages = self.law == BARE, self.ages
+        second[bare] = np.minimum(second[bare] * factors[bare], 1)
+        first[bare] = np.where(factors[bare] == 1, self.first[bare], 1 - second[bare])
+        first[ages] = self.first[ages]
+        return replace(self, first=first, second=second, factor=np.where(ages[:, None], factors, 1))
+
+    def hastened(self, factors: Floats) -> "Lives":
+        """Do the same, except that a life that ages is divided by its factor."""
+        ages = self.ages[:, None]
+        lives = self.scaled(np.where(ages, 1, factors))
+        return replace(lives, second=lives.second / np.where(ages, factors, 1))
+
+    def at(self, hours: Hours) -> Chance:
+        """Return the chances [life, point] without repair, at one time or at one for each point."""
+        with np.errstate(divide="ignore", over="ignore"):
+            if not self.law.any():
+                return Chance.of_hazard(self.first * hours)
+            shape = np.broadcast_shapes(self.first.shape, self.second.shape, np.shape(hours))
+            works, fails = np.empty((2, *shape))
+            for law in np.unique(self.law).tolist():
+                rows = self.law == law
+                chance = _CHANCES[law](self.first[rows], self.second[rows], hours)
+                if law >= WEIBULL and (self.factor[rows] != 1).any():
+                    hazard = np.minimum(chance.hazard(), INFINITE_HAZARD)
+                    chance = Chance.of_hazard(hazard * self.factor[rows])
+                works[rows], fails[rows] = chance
         return Chance(works, fails)
 
+    def hazard(self, hours: Hours | None) -> Floats:
+        """Return -ln of the chance to work, which stays finite. With no hours, that is the chance
+        in the long run of a unit that has a crew of its own."""
+        if hours is None:
+            return np.log1p(self.mttr * self.rates)
+        with np.errstate(over="ignore"):
+            hazard = self.first * hours
+        if self.law.any():
+            hazard = np.where(self.law[:, None] == CONSTANT, hazard, self.at(hours).hazard())
+        return np.minimum(hazard, INFINITE_HAZARD)
 
-def mean_hours(life: Life) -> float | None:
-    """The mean life. A bare probability has none, unless it says that the unit never fails."""
+    def long_run(self) -> Chance:
+        """Return MTTF / (MTTF + MTTR) and its complement. They hold whatever the law."""
+        odds = self.mttr * self.rates
+        return Chance(1 / (1 + odds), odds / (1 + odds))
+
+    @property
+    def rates(self) -> Floats:
+        """One over the mean life, per hour. It is 0 for a bare probability."""
+        if not self.law.any():
+            return self.first
+        rates = np.where(self.law[:, None] == CONSTANT, self.first, 0.0) + 0 * self.second
+        for law in np.unique(self.law[self.ages]).tolist():
+            rows = self.law == law
+            with np.errstate(over="ignore"):
+                mean = _mean_life(law, self.first[rows], self.factor[rows])
+            rates[rows] = 1 / (self.second[rows] * mean)
+        return np.minimum(rates, INFINITE_HAZARD)
+
+
+def _law(life: Life) -> tuple[int, float, float]:
+    """Return a life's law and its two numbers."""
     if life.weibull:
-        return life.weibull.scale_hours * math.gamma(1 + 1 / life.weibull.shape)
+        return WEIBULL, life.weibull.shape, life.weibull.scale_hours
     if life.gamma:
-        return life.gamma.shape * life.gamma.scale_hours
+        return GAMMA, life.gamma.shape, life.gamma.scale_hours
     if life.lognormal:
-        return life.lognormal.median_hours * math.exp(life.lognormal.sigma**2 / 2)
-    if rate := constant_rate(life):
-        return 1 / rate
-    return math.inf if life.never_fails else None
+        return LOGNORMAL, life.lognormal.sigma, life.lognormal.median_hours
+    if life.reliability is not None:
+        return BARE, life.reliability, complement(life.reliability)
+    if life.unreliability is not None:
+        return BARE, complement(life.unreliability), life.unreliability
+    return CONSTANT, life.constant_rate or 0.0, 0.0
 
 
-def availability(lives: Sequence[Life]) -> Chance:
-    """In the long run, each with its own crew: MTTF / (MTTF + MTTR), whatever the law."""
-    odds = np.array([(life.mttr_hours or 0) / (mean_hours(life) or math.inf) for life in lives])
-    return Chance(1 / (1 + odds), odds / (1 + odds))
+def _mean_life(law: int, shape: Floats, factor: Floats) -> Floats:
+    """Return the mean, in units of the scale, of lives whose hazard is multiplied by a factor."""
+    if law == WEIBULL:
+        return np.asarray(special.gamma(1 + 1 / shape) * factor ** (-1 / shape))
+    shape, factor = np.broadcast_arrays(shape, factor)
+    mean = shape.copy() if law == GAMMA else np.exp(shape**2 / 2)
+    # A unit dies when its cumulative hazard reaches an exponential variable. The mean over that is
+    # by the trapezoidal rule in its logarithm.
+    weights = np.exp(_LOG_HAZARDS - np.exp(_LOG_HAZARDS)) / 8
+    weights, hazards = weights[weights > 0], np.exp(_LOG_HAZARDS[weights > 0])
+    for at in np.argwhere(factor != 1).tolist():
+        own, reached = shape[*at], hazards / factor[*at]
+        if law == LOGNORMAL:
+            ages = np.exp(-own * special.ndtri_exp(-reached))
+        else:
+            early = special.gammaincinv(own, -np.expm1(-np.minimum(reached, 1)))
+            late = special.gammainccinv(own, np.exp(-np.minimum(reached, 700)))
+            ages = np.where(reached < 1, early, late + np.maximum(reached - 700, 0))
+        mean[*at] = ages @ weights
+    return np.asarray(mean)

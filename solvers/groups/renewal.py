@@ -5,104 +5,73 @@ switch-overs succeed. A spare starts its life when it is switched in.
 """
 
 import math
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from schemas.errors import AnalysisError
-from schemas.groups import Group
-from schemas.lives import Life
 from solvers.arrays import Floats
 from solvers.groups.formulas import CERTAIN_FAILURE
-from solvers.groups.lives import Chance, complement, gamma_chance
+from solvers.groups.lives import GAMMA, LOGNORMAL, WEIBULL, Chance, Hours, Lives
 
 if TYPE_CHECKING:
     from solvers.groups.convolution import Law
 
 _WORST_ERROR = 1e-4
+_NAMES = {WEIBULL: "weibull", GAMMA: "gamma", LOGNORMAL: "lognormal"}
 
 
-@dataclass(frozen=True)
-class Renewal:
+class Renewal(NamedTuple):
     loss: Floats
-    """By the number of spares."""
-    floor: float
-    """A loss that the switch leaves, however many spares there are."""
-    error: float | None
-    """Relative, where there is no closed form."""
+    """[spares, point]"""
+    floor: Floats
+    """[point]: a loss that the switch leaves, however many spares there are."""
+    error: float
+    """The relative error of the convolution, or 0 where there is a closed form."""
 
 
-def cold_group(name: str, group: Group, life: Life, hours: float, most_spares: int) -> Renewal:
-    """At the end of one mission, with each number of spares."""
+def cold_group(
+    name: str, life: Lives, hours: Hours, required: int, most_spares: int, switch: Chance
+) -> Renewal:
+    """Evaluate a group of one `life` with each number of spares. `name` is for an error."""
     position, error = _lasting(life, hours, most_spares + 1)
-    error = _checked(name, group, life, error)
-    switch = 1.0 if group.switch_reliability is None else group.switch_reliability
-    chance, by_switch = _with_switch(
-        _of_positions(Chance(position.works[:, None], position.fails[:, None]), group.needed),
-        Chance(np.array([switch]), np.array([complement(switch)])),
-    )
-    floor = -math.log1p(-by_switch[0]) if by_switch[0] < 1 else CERTAIN_FAILURE
-    return Renewal(np.minimum(chance.hazard()[:, 0], CERTAIN_FAILURE), floor, error)
-
-
-def cold_curve(
-    name: str, group: Group, life: Life, log_ages: Floats, spares: int, switch: Chance
-) -> tuple[Floats, float | None]:
-    """The loss at many times, each as ln(time / the life's scale); and its relative error."""
-    error = None
-    if life.gamma:
-        shapes = life.gamma.shape * np.arange(1, spares + 2)[:, None]
-        position = gamma_chance(shapes, 1, np.exp(np.minimum(log_ages, 700)))
-    else:
-        from solvers.groups.convolution import summed_lives_over_time
-
-        position, error = summed_lives_over_time(_law(life), log_ages, spares + 1)
-    error = _checked(name, group, life, error)
-    chance, _ = _with_switch(_of_positions(position, group.needed), switch)
-    return np.minimum(Chance(chance.works[-1], chance.fails[-1]).hazard(), CERTAIN_FAILURE), error
-
-
-def scale_hours(life: Life) -> float:
-    """The parameter that stretches an ageing life in time."""
-    if law := life.weibull or life.gamma:
-        return law.scale_hours
-    assert life.lognormal
-    return life.lognormal.median_hours
-
-
-def _checked(name: str, group: Group, life: Life, error: float | None) -> float | None:
-    """The error of the whole group, from that of one position."""
-    if error is not None and not (error := error * group.needed) <= _WORST_ERROR:
-        spares = "max_spares" if hasattr(group, "max_spares") else "spares"
+    if not (error := error * required) <= _WORST_ERROR:
         raise AnalysisError(
-            f"Cold standby of '{name}' cannot be computed accurately: its "
-            f"{life.ageing_law} life has too little scatter, or is too short for the mission. "
-            f"Lower its {spares}, or give a gamma life of the same mean and variance."
+            f"Cold standby of '{name}' cannot be computed accurately: its {_NAMES[life.law[0]]} "
+            "life has too little scatter, or is too short for the mission. Lower its spares or "
+            "max_spares, or give a gamma life of the same mean and variance."
         )
-    return error
+    chance, by_switch = _with_switch(_of_positions(position, required), switch)
+    loss, switched = chance.hazard(), Chance(1 - by_switch, by_switch).hazard()
+    return Renewal(np.minimum(loss, CERTAIN_FAILURE), np.minimum(switched, CERTAIN_FAILURE), error)
 
 
-def _law(life: Life) -> "Law":
-    # SciPy's splines are slow to import.
-    from solvers.groups.convolution import LognormalLaw, WeibullLaw
+def _lasting(life: Lives, hours: Hours, count: int) -> tuple[Chance, float]:
+    """Return the chances [s, point] that one position has at most s failures, and their error."""
+    law, shape, factor = int(life.law[0]), float(life.first[0, 0]), life.factor[0]
+    with np.errstate(divide="ignore"):
+        ages = np.log(hours) - np.log(life.second[0])
+        if law == WEIBULL:  # A factor on its hazard only changes its scale.
+            ages, factor = ages + np.log(factor) / shape, np.ones(1)
+    if law == GAMMA and (factor == 1).all():
+        shapes, scaled = shape * np.arange(1, count + 1)[:, None], np.exp(np.minimum(ages, 700))
+        return Chance(special.gammaincc(shapes, scaled), special.gammainc(shapes, scaled)), 0.0
+    from solvers.groups import convolution  # SciPy's splines are slow to import.
 
-    if life.weibull:
-        return WeibullLaw(life.weibull.shape)
-    assert life.lognormal
-    return LognormalLaw(life.lognormal.sigma)
-
-
-def _lasting(life: Life, hours: float, count: int) -> tuple[Chance, float | None]:
-    """For s = 0, 1 ...: the chances that one position has at most s failures, and more."""
-    if not hours:
-        return Chance(np.ones(count), np.zeros(count)), None
-    if life.gamma:
-        shapes = life.gamma.shape * np.arange(1, count + 1)
-        return gamma_chance(shapes, life.gamma.scale_hours, hours), None
-    from solvers.groups.convolution import summed_lives
-
-    return summed_lives(_law(life), math.log(hours) - math.log(scale_hours(life)), count)
+    plain: Law = convolution.WeibullLaw(shape)
+    if law != WEIBULL:
+        plain = convolution.GammaLaw(shape) if law == GAMMA else convolution.LognormalLaw(shape)
+    if (factor != 1).any():
+        found = [
+            convolution.summed_lives_over_time(convolution.Scaled(plain, each), age[None], count)
+            for each, age in zip(factor.tolist(), ages + 0 * factor, strict=True)
+        ]
+        return Chance(*np.concatenate([c for c, _ in found], axis=2)), max(e for _, e in found)
+    if np.ndim(hours) or len(ages) > 1 or not math.isfinite(ages[0]):
+        return convolution.summed_lives_over_time(plain, ages, count)
+    (works, fails), error = convolution.summed_lives(plain, float(ages[0]), count)
+    return Chance(works[:, None], fails[:, None]), error
 
 
 def _of_positions(position: Chance, count: int) -> Chance:

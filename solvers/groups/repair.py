@@ -31,18 +31,22 @@ def long_run(odds: Floats, required: Ints, dormant: Floats, spares: Ints, crews:
     The states in which the group is up, and those in which it is down, are summed relative to the
     first that is down.
     """
+    # With the groups in order, each step is on a slice of them.
+    order = spares.argsort(kind="stable")
+    odds, dormant = odds[order], dormant[order]
+    required, spares, crews = required[order], spares[order], crews[order]
     up, down, last_up = np.zeros(len(spares)), np.ones(len(spares)), np.ones(len(spares))
     with np.errstate(divide="ignore", over="ignore"):
-        for failed in range(spares.max() + 1):
-            at = spares >= failed
+        for failed, first in enumerate(spares.searchsorted(np.arange(spares[-1] + 1)).tolist()):
+            at, last = slice(first, None), slice(first, spares.searchsorted(failed, "right"))
             exposed = required[at] + (spares[at] - failed) * dormant[at]
-            last_up[at] = 1 / (up[at] + 1)
+            last_up[last] = 1 / (up[last] + 1)
             up[at] = (up[at] + 1) * np.minimum(failed + 1, crews[at]) / (exposed * odds[at])
         for left in range(1, required.max()):
-            at = required > left
-            in_repair = np.minimum(required[at] + spares[at] - left + 1, crews[at])
-            down[at] = 1 + down[at] * left * odds[at] / in_repair
-        return LongRun(np.minimum(np.log1p(down / up), CERTAIN_FAILURE), required * last_up)
+            in_repair = np.clip(required + spares - left + 1, 1, crews)
+            down = np.where(required > left, 1 + down * left * odds / in_repair, down)
+        loss, back = np.minimum(np.log1p(down / up), CERTAIN_FAILURE), order.argsort()
+        return LongRun(loss[back], (required * last_up)[back])
 
 
 def from_new(

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from solvers.arrays import Ints
 from solvers.control import Control
+from solvers.knapsack.found import Found
 from solvers.knapsack.relaxation import Relaxation, relax, within
 from solvers.knapsack.table import Choice, Segments
 
@@ -63,19 +64,8 @@ class Knapsack:
         return 1 if self.exact_values else int(precision * GRID)
 
 
-@dataclass(frozen=True)
-class Outcome:
-    choice: Choice | None
-    """The best that the engine found."""
-    bound: int
-    """No choice that fits has a lower value."""
-    proven: bool
-    """Whether the search ran to its end. If so and there is no choice, none fits."""
-    handed_over: bool = False
-    """Whether the native engine had HiGHS finish."""
-    unique: bool = False
-    """Whether every other choice that fits is known to be worse by more than the tie margin."""
-
-
 class Engine(Protocol):
-    def __call__(self, knapsack: Knapsack, control: Control) -> Outcome: ...
+    """An engine's bound is a whole value. It settles a tie by showing that every other choice that
+    fits is worse by more than the tie margin."""
+
+    def __call__(self, knapsack: Knapsack, control: Control) -> Found: ...

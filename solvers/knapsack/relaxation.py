@@ -39,22 +39,35 @@ def relax(segments: Segments, values: NDArray[Any], weights: Ints, capacities: I
     return _by_simplex(segments, values.astype(float), np.ascontiguousarray(weights), capacities)
 
 
+def lower_hull(
+    points: Ints, owner: Ints, x: NDArray[Any], y: NDArray[Any], slack: float = 0.0
+) -> tuple[Ints, Ints, Floats]:
+    """Find the lower convex hull of each owner's points, which come by rising x and falling y.
+
+    Return the points on the hulls, the places among them at which a step to the next begins, and
+    each step's fall in y per rise in x. A point stays if the slope rises there by less than `slack`
+    times its y.
+    """
+    while True:
+        whose = owner[points]
+        (steps,) = (whose[1:] == whose[:-1]).nonzero()
+        before, after = points[steps], points[steps + 1]
+        slopes = (y[before] - y[after]) / (x[after] - x[before])
+        later = slopes[1:] - slack * y[before[1:]] if slack else slopes[1:]
+        dents = (after[:-1] == before[1:]) & (slopes[:-1] <= later)
+        if not dents.any():
+            return points, steps, slopes
+        points = np.delete(points, steps[1:][dents])
+
+
 def _along_hulls(
     segments: Segments, values: NDArray[Any], weights: Ints, capacity: int
 ) -> Relaxation:
     """Only options on an element's lower convex hull count. Steps along the hulls are taken by
     falling gain per weight, and the first that does not fit gives the price."""
-    undominated = hull = _undominated(segments, values, weights)
-    while True:
-        owner = segments.owner[hull]
-        (steps,) = (owner[1:] == owner[:-1]).nonzero()
-        before, after = hull[steps], hull[steps + 1]
-        heavier = weights[after] - weights[before]
-        slopes = (values[before] - values[after]) / heavier
-        dents = (after[:-1] == before[1:]) & (slopes[:-1] <= slopes[1:])
-        if not dents.any():
-            break
-        hull = np.delete(hull, steps[1:][dents])
+    undominated = _undominated(segments, values, weights)
+    hull, steps, slopes = lower_hull(undominated, segments.owner, weights, values)
+    owner, heavier = segments.owner[hull], weights[hull[steps + 1]] - weights[hull[steps]]
 
     order = (-slopes).argsort()
     # The running total may wrap around, but only after it has passed the capacity.

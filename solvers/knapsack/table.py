@@ -82,7 +82,14 @@ class OptionTable:
     def within_limits(self, choice: Choice) -> bool:
         return bool((self.uses[:, choice].sum(axis=1) <= self.limits).all())
 
-    def with_budget(self, budget: int) -> "OptionTable":
+    def cost_range(self) -> tuple[int, int, int]:
+        """Return the least cost, the most within the budget, and the step between two costs."""
+        segments, least = self.segments, self.segments.least(self.cost)
+        low, step = int(least.sum()), int(np.gcd.reduce(self.cost - least[segments.owner])) or 1
+        high = min(int(self.limits[0]), -int(segments.least(-self.cost).sum()))
+        return low, high - (high - low) % step, step
+
+    def with_budget(self, budget: int) -> Self:
         return replace(self, limits=np.append(budget, self.limits[1:]))
 
     def only(self, options: Ints) -> Self:

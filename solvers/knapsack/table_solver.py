@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schemas.allocation import EngineName
 from schemas.progress import Progress
+from schemas.searches import EngineName
 from solvers.arrays import Ints
 from solvers.control import Control
 from solvers.knapsack.engines import METHODS, MIDDLE, engine_named, native
-from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, settling_ties, verify
-from solvers.knapsack.model import GRID, Knapsack, Outcome
+from solvers.knapsack.found import NO_DESIGN, SAME_LOSS, SAME_SYSTEM, Found, tie_broken, verify
+from solvers.knapsack.model import GRID, Knapsack
 from solvers.knapsack.scaling import Scaled, cost_knapsack, loss_knapsack, removable_loss
 from solvers.knapsack.table import Choice, OptionTable
 
@@ -31,15 +31,17 @@ class TableSolver:
     """Both searches keep within all of the table's limits, and stop at the control's `max_gap`."""
 
     engine: EngineName
-    _several_limits: bool = False
-    _handed_over: bool = False
+    method: str = ""
+    """How the most demanding of the searches so far was made."""
 
-    @property
-    def method(self) -> str:
-        method = (
-            MIDDLE if self._several_limits and self.engine == "native" else METHODS[self.engine]
-        )
-        return method + (", finished by HiGHS" if self._handed_over else "")
+    def __post_init__(self) -> None:
+        self.method = METHODS[self.engine]
+
+    def best(self, table: OptionTable, max_loss: float | None, control: Control) -> Found:
+        """Find the least cost for `max_loss`, or without one the least loss."""
+        if max_loss is None:
+            return self.least_loss(table, control)
+        return self.least_cost(table, max_loss, control)
 
     def least_cost(self, table: OptionTable, max_loss: float, control: Control) -> Found:
         scaled = cost_knapsack(table, max_loss * (1 + SAME_LOSS))
@@ -51,36 +53,35 @@ class TableSolver:
             if control.max_gap and not (beyond or control.expired):
                 # The budget lies within the gap, and a design may yet meet it.
                 return self.least_cost(table, max_loss, replace(control, max_gap=0))
-            return Found(None, found.bound, proven=beyond)
-        if found.proven and not found.tie_settled:
-            budgeted, equals = table.with_budget(cost), self._equals(scaled, found.choice)
-            tie, _ = self._least_loss(budgeted, settling_ties(control), found.choice, equals)
-            verify(tie.choice is not None and table.total_cost(tie.choice) == cost)
-            found = replace(found, choice=tie.choice, tie_settled=tie.proven)
+            return replace(found, choice=None, stop="proven" if beyond else found.stop)
+
+        def most_reliable(start: Choice, control: Control) -> Found:
+            equals = self._equals(scaled, start)
+            return self._least_loss(table.with_budget(cost), control, start, equals)[0]
+
+        found = tie_broken(found, most_reliable, control)
         assert found.choice is not None
+        verify(table.total_cost(found.choice) == cost and table.within_limits(found.choice))
         verify(table.total_loss(found.choice) <= max_loss * (1 + 2 * SAME_LOSS))
-        verify(table.within_limits(found.choice))
         return found
 
     def least_loss(self, table: OptionTable, control: Control, gap: Gap | None = None) -> Found:
         """Give `gap` where `max_gap` is a share of something else than the loss."""
         found, scaled = self._least_loss(table, control, gap=gap)
-        if found.proven and found.choice is not None and not found.tie_settled:
+
+        def cheapest(start: Choice, control: Control) -> Found:
             # Equal is judged on the part of the loss that spares can remove, or a spare that is
             # slight beside one hopeless element would never be bought; but what does not show in
             # the whole loss is worth no money.
             excess = replace(table, loss=removable_loss(table))
-            least = excess.total_loss(found.choice)
-            allowed = least + max(least * SAME_LOSS, table.total_loss(found.choice) * SAME_SYSTEM)
-            scaled = cost_knapsack(
-                excess, allowed, found.choice, self._equals(scaled, found.choice)
-            )
-            tie = self._ask(scaled, settling_ties(control))
-            verify(
-                tie.choice is not None
-                and excess.total_loss(tie.choice) <= allowed * (1 + SAME_LOSS)
-            )
-            found = replace(found, choice=tie.choice, tie_settled=tie.proven)
+            least = excess.total_loss(start)
+            allowed = least + max(least * SAME_LOSS, table.total_loss(start) * SAME_SYSTEM)
+            equals = self._equals(scaled, start)
+            tie = self._ask(cost_knapsack(excess, allowed, start, equals), control)
+            verify(tie.choice is None or excess.total_loss(tie.choice) <= allowed * (1 + SAME_LOSS))
+            return tie
+
+        found = tie_broken(found, cheapest, control)
         verify(found.choice is None or table.within_limits(found.choice))
         return found
 
@@ -109,11 +110,11 @@ class TableSolver:
 
     def _ask(self, scaled: Scaled | None, control: Control, gap: Gap | None = None) -> Found:
         if scaled is None:
-            return NO_DESIGN
+            return replace(NO_DESIGN, method=self.method)
         if control.max_gap:
             scaled = scaled.stopping_at(gap or (lambda amount: control.max_gap * amount))
         knapsack, floor = scaled.knapsack, scaled.knapsack.relaxation.bound
-        outcome = Outcome(None, 0, proven=False)
+        outcome = Found(None, 0, "time_limit")
         if not control.expired:
             listening = replace(control, on_progress=_relay(scaled, control))
             listening.report("searching")
@@ -121,8 +122,8 @@ class TableSolver:
             if outcome.choice is not None and control.on_progress:
                 best = knapsack.value(outcome.choice)
                 listening.report("searching", best=best, bound=outcome.bound)
-        self._several_limits |= len(knapsack.capacities) > 1
-        self._handed_over |= outcome.handed_over
+        if self.engine == "native" and len(knapsack.capacities) > 1:
+            self.method = max(self.method if MIDDLE in self.method else "", MIDDLE + outcome.method)
         _check(knapsack, outcome, knapsack.incumbent)
         if self.engine != "native" and (outcome.proven or not control.expired):
             # Outside solvers do, rarely, call a wrong design optimal.
@@ -130,10 +131,10 @@ class TableSolver:
             _check(knapsack, outcome, rival.choice)
         choice = knapsack.better(outcome.choice, knapsack.incumbent)
         if choice is None and outcome.proven:
-            return NO_DESIGN
+            return replace(NO_DESIGN, method=self.method)
         bound = scaled.objective(max(outcome.bound, floor))
         chosen = None if choice is None else scaled.options[choice]
-        return Found(chosen, bound, outcome.proven, tie_settled=outcome.unique)
+        return replace(outcome, choice=chosen, bound=bound, method=self.method)
 
 
 def _relay(scaled: Scaled, control: Control) -> Callable[[Progress], None] | None:
@@ -157,7 +158,7 @@ def _relay(scaled: Scaled, control: Control) -> Callable[[Progress], None] | Non
     return relay
 
 
-def _check(knapsack: Knapsack, outcome: Outcome, known: Choice | None) -> None:
+def _check(knapsack: Knapsack, outcome: Found, known: Choice | None) -> None:
     """A design that is known to fit refutes a bound above it, and any claim that none does."""
     if outcome.choice is not None:
         elements = np.arange(len(knapsack.segments.starts))

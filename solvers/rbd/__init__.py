@@ -5,12 +5,11 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
 
     System              a structure, compiled once and evaluated at many points
     warn_of_structure   what in a structure has no effect
-    credits_of, highest_demand_of
-                        the causes that make a result better, and its figure at the highest demand
-    Expansion, Gate, bottom_up
-                        the graph of gates, one of them, and a walk through it
-    Module, compile_modules
-                        a part that shares no unit with the rest, and its compiler
+    credits_of          the betas and common causes that make a result better
+    Gate, bottom_up, copy_of
+                        one gate of a structure's graph, a walk through that graph, and a copy
+    Module, compile_modules, compile_in_order
+                        a part that shares no unit with the rest, and its compilers
     Diagram, FAILED, WORKS, at_least
                         a decision diagram as arrays, its two ends, and that of a k-out-of-n vote
     uncertainty_of, chance_of, Doubt
@@ -19,13 +18,14 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
 The analyses are `evaluation.solve` and `comparison.solve`.
 """
 
-from solvers.rbd.caveats import credits_of, highest_demand_of
-from solvers.rbd.compile import Module, compile_modules
+from solvers.rbd.caveats import credits_of
+from solvers.rbd.compile import Module, compile_in_order, compile_modules
 from solvers.rbd.diagram import FAILED, WORKS, Diagram, at_least
-from solvers.rbd.gates import Expansion, Gate, bottom_up
+from solvers.rbd.gates import Gate, bottom_up, copy_of
 from solvers.rbd.no_effect import warn_of_structure
 from solvers.rbd.system import System
 from solvers.rbd.uncertain.analysis import chance_of, uncertainty_of
+from solvers.rbd.uncertain.recipe import check_tables
 from solvers.uncertainty.propagation import Doubt
 
 __all__ = [
@@ -33,16 +33,17 @@ __all__ = [
     "WORKS",
     "Diagram",
     "Doubt",
-    "Expansion",
     "Gate",
     "Module",
     "System",
     "at_least",
     "bottom_up",
     "chance_of",
+    "check_tables",
+    "compile_in_order",
     "compile_modules",
+    "copy_of",
     "credits_of",
-    "highest_demand_of",
     "uncertainty_of",
     "warn_of_structure",
 ]

@@ -6,7 +6,6 @@ from schemas.blocks import Block
 from schemas.groups import Demand
 from schemas.rbd import TARGETS, EvaluationRequest
 from schemas.standby import Standbys
-from solvers.groups import mean_hours
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.model import Model
 from solvers.rbd.no_effect import (
@@ -90,11 +89,11 @@ def about_standbys(found: Sequence[Standbys]) -> Iterator[str]:
 
 
 def about_convolutions(blocks: Blocks) -> Iterator[str]:
-    if blocks.errors:
+    if errors := blocks.groups.errors:
         yield (
-            f"Cold standby of {listed(sorted(blocks.errors))} is computed by numerical "
+            f"Cold standby of {listed(sorted(errors))} is computed by numerical "
             "convolution. Its relative error, measured by doubling the grid, is about "
-            f"{max(blocks.errors.values()):.0e} or less."
+            f"{max(errors.values()):.0e} or less."
         )
 
 
@@ -158,7 +157,7 @@ def _about_bare_probabilities(request: EvaluationRequest) -> Iterator[str]:
             "is read as an exponential one."
         )
     if (request.times_hours or request.reliability_levels) and (
-        names := _named(request, lambda block: None in map(mean_hours, block.lives))
+        names := _named(request, lambda block: not all(life.has_mean for life in block.lives))
     ):
         yield f"The bare probability of {names} is taken to hold at every time."
 

@@ -11,13 +11,13 @@ from solvers.control import Control
 from solvers.groups import (
     Chance,
     Columns,
+    Lives,
     warn_of_ageing,
     warn_of_crews,
     warn_of_lives,
     warn_of_small_spares,
     warn_of_test_cycles,
 )
-from solvers.rbd import repair
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.credit import about_credits
 from solvers.rbd.model import Model
@@ -48,7 +48,7 @@ def about_inputs(
     names = [name for name, block in named for _ in block.lives] if blocks.parts else blocks.names
     lives = Columns([life for block in blocks.blocks for life in block.lives])
     if lives.rows:
-        yield from warn_of_lives(names, lives, mission, repaired=repaired)
+        yield from warn_of_lives(names, Lives.of(lives), mission, repaired=repaired)
     if long_run:
         yield from warn_of_ageing(names, lives)
     if repaired and (crewed := [row for row, (_, block) in enumerate(named) if block.crews]):
@@ -73,7 +73,7 @@ def about_time(model: Model, hours: float) -> Iterator[str]:
     """The same at another time than the mission's end."""
 
     def points(of: Model) -> Iterator[tuple[Floats, Chance]]:
-        return ((np.array([weight]), each) for weight, each in of.unrepaired(np.array([hours])))
+        return ((np.array([weight]), each) for weight, each in of.levels(np.array([hours])))
 
     return about_credits(model, points, f"unreliability at {hours:g} hours")
 
@@ -96,17 +96,10 @@ def credits_of(
     return list(about_long_run(model) if request.repaired else about_mission(model))
 
 
-def highest_demand_of(request: EvaluationRequest, control: Control) -> float:
-    """The mission's unreliability against the highest level, with no evaluation around it."""
-    return float(at_highest_demand(Model(request, control)).fails[0])
-
-
 def _mission_points(model: Model) -> Iterator[tuple[Floats, Chance]]:
-    hours = np.array([model.request.mission_hours or 0.0])
-    for weight, sources in model.unrepaired(hours, one_mission=True):
+    for weight, sources in model.levels(model.request.mission_hours or 0.0):
         yield np.array([weight]), sources
 
 
 def _long_run_points(model: Model) -> Iterator[tuple[Floats, Chance]]:
-    for level in model.blocks.levels:
-        yield np.array([level.weight]), repair.long_run(model.blocks, model.causes, level)[0]
+    return ((np.array([weight]), sources) for weight, sources in model.levels(None))

@@ -3,17 +3,18 @@
 A block's failures are split into its own, and one event that fails its whole group.
 """
 
+import copy
 from collections.abc import Mapping, Sequence
-from typing import get_args
+from typing import Protocol, get_args
 
 import numpy as np
 
-from schemas.rbd import Basis, CommonCause
-from solvers.arrays import Floats
+from schemas.rbd import Basis
+from solvers.arrays import Floats, Ints
 from solvers.groups import Chance
 
 
-def split(block: Chance, beta: Floats | float, basis: Basis) -> tuple[Chance, Chance]:
+def _split(block: Chance, beta: Floats, basis: Basis) -> tuple[Chance, Chance]:
     """The unit alone, and the common event. Surviving both has the block's own chance, p.
 
     By rate, they are survived with p^(1 - beta) and p^beta. By probability, the common event
@@ -30,29 +31,44 @@ def split(block: Chance, beta: Floats | float, basis: Basis) -> tuple[Chance, Ch
     return own, Chance(spared, beta * block.fails)
 
 
-class CommonCauses:
-    """Splits all the groups of an evaluation. Their rows follow those of the blocks."""
+class _Cause(Protocol):
+    @property
+    def blocks(self) -> Sequence[str]: ...
+    @property
+    def basis(self) -> Basis: ...
 
-    def __init__(self, causes: Sequence[CommonCause], rows: Mapping[str, int]) -> None:
+
+class CommonCauses:
+    """Splits all the groups of a diagram. Their rows follow those of the blocks."""
+
+    def __init__(self, causes: Sequence[_Cause], rows: Mapping[str, int], betas: Floats) -> None:
         self.members = [[rows[name] for name in cause.blocks] for cause in causes]
-        self._splits = []
+        self.betas = betas
+        """[cause, point], or [cause, 1] if no point differs."""
+        self._splits: list[tuple[Basis, int, Ints, Ints]] = []
         for basis in get_args(Basis):
             chosen = [index for index, cause in enumerate(causes) if cause.basis == basis]
-            own = [(row, causes[i].beta) for i in chosen for row in self.members[i]]
-            common = [(len(rows) + i, causes[i].beta) for i in chosen]
+            own = [(row, index) for index in chosen for row in self.members[index]]
+            common = [(len(rows) + index, index) for index in chosen]
             for side, pairs in enumerate((own, common) if chosen else ()):
-                at, betas = map(np.array, zip(*pairs, strict=True))
-                self._splits.append((basis, side, at, betas[:, None]))
+                at, which = np.array(pairs).T
+                self._splits.append((basis, side, at, which))
+
+    def with_betas(self, betas: Floats) -> "CommonCauses":
+        other = copy.copy(self)
+        other.betas = betas
+        return other
 
     def split(self, units: Chance) -> Chance:
         """In place: a block's row keeps what is its own, and a cause's row what is common."""
-        for basis, side, rows, betas in self._splits:
+        for basis, side, rows, causes in self._splits:
             whole = Chance(units.works[rows], units.fails[rows])
-            units.works[rows], units.fails[rows] = split(whole, betas, basis)[side]
+            units.works[rows], units.fails[rows] = _split(whole, self.betas[causes], basis)[side]
         return units
 
     def split_rates(self, rates: Floats) -> Floats:
-        """The same for a column of failure rates."""
-        for _, side, rows, betas in self._splits:
-            rates[rows] *= betas if side else 1 - betas
+        """Return what `split` leaves of the units' failure rates [row, 1]."""
+        rates = rates.copy()
+        for _, side, rows, causes in self._splits:
+            rates[rows] *= self.betas[causes] if side else 1 - self.betas[causes]
         return rates

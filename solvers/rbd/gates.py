@@ -6,7 +6,7 @@ and equal gates become one.
 
 from collections import Counter
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 from schemas.errors import AnalysisError
@@ -68,6 +68,20 @@ def bottom_up(
                 break
         else:
             yield stack.pop()[0]
+
+
+def copy_of(top: Gate, leaf_for: Callable[[Gate], Gate | None]) -> Gate:
+    """Copy a graph of gates. A gate for which `leaf_for` gives a leaf is replaced by that leaf."""
+    leaves: dict[Gate, Gate | None] = {}
+
+    def below(gate: Gate) -> list[Gate]:
+        leaves[gate] = leaf_for(gate)
+        return [] if leaves[gate] else gate.inputs
+
+    copies: dict[Gate, Gate] = {}
+    for gate in bottom_up(top, below):
+        copies[gate] = leaves[gate] or replace(gate, inputs=[copies[each] for each in gate.inputs])
+    return copies[top]
 
 
 @dataclass

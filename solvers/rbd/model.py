@@ -3,13 +3,14 @@
 import copy
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from schemas.rbd import EvaluationRequest
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.groups import Chance, Lives
+from solvers.groups import Chance, Hours
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.common_cause import CommonCauses
 from solvers.rbd.standby_nodes import StandbyNodes
@@ -29,30 +30,36 @@ class Model:
         self.request, self.control = request, control
         groups = [group.blocks for group in request.common_cause]
         self.blocks = Blocks(request.blocks, groups, request.demand)
-        self.causes = CommonCauses(request.common_cause, self.blocks.rows)
+        betas = np.array([cause.beta for cause in request.common_cause]).reshape(-1, 1)
+        self.causes = CommonCauses(request.common_cause, self.blocks.rows, betas)
         self.standbys = StandbyNodes(request.structure, request.diagrams, self.blocks)
         # Ranks and outages ask what each unit does, so they need them all.
         certain = {} if request.ranks or request.repaired else self.certain(groups)
         self.system = system or System(
             request.structure, request.diagrams, self.blocks.names, groups, control, certain
         )
-        self._lives = Lives(self.blocks.lives)
+
+    def scaled(self, factors: Floats) -> "Model":
+        """Return the same diagram with factors [row, point] on the rates of its units."""
+        other = self._copy()
+        other.blocks.units = self.blocks.units.scaled(factors)
+        return other
 
     def without_betas(self) -> "Model":
-        """The same diagram, with a beta of 0 in every block."""
-        other = copy.copy(self)
-        other.blocks = copy.copy(self.blocks)
-        other.blocks.levels = [
-            level._replace(schemes=replace(level.schemes, beta=0 * level.schemes.beta))
-            for level in self.blocks.levels
-        ]
+        """Return the same diagram with a beta of 0 in every block."""
+        other, groups = self._copy(), self.blocks.groups
+        other.blocks.groups = replace(groups, beta=0 * groups.beta)
         return other
 
     def without_causes(self) -> "Model":
-        """The same diagram, with a beta of 0 in every common cause."""
+        """Return the same diagram with a beta of 0 in every common cause."""
+        other = self._copy()
+        other.causes = self.causes.with_betas(0 * self.causes.betas)
+        return other
+
+    def _copy(self) -> "Model":
         other = copy.copy(self)
-        causes = [each.model_copy(update={"beta": 0.0}) for each in self.request.common_cause]
-        other.causes = CommonCauses(causes, self.blocks.rows)
+        other.blocks = copy.copy(self.blocks)
         return other
 
     def certain(self, groups: list[list[str]]) -> dict[int, bool]:
@@ -68,23 +75,31 @@ class Model:
                 certain[row] = block.never_fails
         return certain
 
-    def units(self, hours: Floats) -> Chance:
-        """Without repair, and without the common causes' share."""
-        return self.causes.split(self._lives.at(hours))
+    def units(self, hours: Hours | None) -> Chance:
+        """Return each unit's chances without the common causes' share: without repair at the
+        `hours`, or with no hours in the long run."""
+        lives = self.blocks.units
+        return self.causes.split(lives.long_run() if hours is None else lives.at(hours))
 
-    def unrepaired(self, hours: Floats, *, one_mission: bool = False) -> Levels:
-        levels = self.blocks.unrepaired(self.units(hours), hours, {}, one_mission=one_mission)
-        for weight, sources in levels:
-            yield weight, self.standbys.added(sources, hours, {})
+    def levels(self, hours: Hours | None) -> Levels:
+        """Yield each level's weight and sources, under the same conditions as `units`."""
+        for weight, sources in self.blocks.by_level(self.units(hours), hours):
+            yield weight, self.standbys.added(sources, hours, self.blocks.units)
 
     def chance(self, levels: Levels) -> Chance:
         """The system's, as the weighted mean over the levels."""
         parts = [weight * np.array(self.system.chance(sources)) for weight, sources in levels]
         return Chance(*np.minimum(np.sum(parts, axis=0), 1))
 
+    @cached_property
+    def _states(self) -> int:
+        """About how many values one point takes in the Markov chains of the repaired groups."""
+        blocks = self.blocks.blocks if self.request.over_time else ()
+        return sum(4 * each.size for each in blocks if each.spares_wait or each.repairs_wait)
+
     def batches(self, count: int) -> Iterator[slice]:
         """As many points at a time as keep the arrays small, while there is time."""
-        at_once = max(1, _VALUES_AT_ONCE // max(len(self.blocks.lives), 64))
+        at_once = max(1, _VALUES_AT_ONCE // max(len(self.blocks.lives), self._states, 64))
         for start in range(0, count, at_once):
             self.control.check_time()
             yield slice(start, start + at_once)

@@ -13,15 +13,7 @@ import numpy as np
 
 from schemas.blocks import Block
 from solvers.arrays import Floats
-from solvers.groups import (
-    Chance,
-    Schemes,
-    Tested,
-    availability,
-    constant_rate,
-    mean_hours,
-    monitored_chance,
-)
+from solvers.groups import Chance, Tested, monitored_chance
 from solvers.rbd.blocks import Blocks, Level, put, take
 from solvers.rbd.common_cause import CommonCauses
 
@@ -31,19 +23,15 @@ _Schedule = tuple[float, float]
 
 def long_run(blocks: Blocks, causes: CommonCauses, level: Level) -> tuple[Chance, Floats]:
     """The sources' chances, and how often each fails in an hour. Each is one column."""
-    units = causes.split(Chance(*(side[:, None] for side in availability(blocks.lives))))
-    rates = np.array([[1 / (mean_hours(life) or math.inf)] for life in blocks.lives])
-    rates = causes.split_rates(rates)
-    sources = Chance(*(side[: blocks.sources].copy() for side in units))
-    while_up = rates[: blocks.sources].copy()
+    units, rates = causes.split(blocks.units.long_run()), causes.split_rates(blocks.units.rates)
+    sources, while_up = blocks.sources_at(level, units, None), rates[: blocks.sources].copy()
     if blocks.like:
-        chance, at_risk = level.schemes.long_run(take(units, blocks.like))
-        put(sources, blocks.like, chance)
-        while_up[blocks.like] *= at_risk
+        while_up[blocks.like] *= blocks.groups.at_risk(
+            level.sizes, take(units, blocks.like).hazard()
+        )
     for row, mix in level.mixes.items():
         parts, groups = take(units, blocks.parts[row]), blocks.blocks[row].groups
         one = mix.chance(parts)
-        put(sources, row, Chance.of_hazard(one.hazard() * groups))
         frequency = mix.frequency(parts, rates[blocks.parts[row]])
         while_up[row] = groups * frequency / one.works if one.works.all() else 0
     return sources, while_up * sources.works
@@ -54,9 +42,9 @@ class FromNew:
 
     def __init__(self, blocks: Blocks, causes: CommonCauses, horizon: float) -> None:
         self._blocks, self._causes = blocks, causes
-        self.rates = np.array([[constant_rate(life) or 0.0] for life in blocks.lives])
+        self.rates = blocks.units.rates
         """[row, point], with one point unless it is `scaled`."""
-        self.mttr = np.array([life.mttr_hours or 0.0 for life in blocks.lives])
+        self.mttr = blocks.units.mttr[:, 0]
         schedules = [frozenset(_schedule(block)) for block in blocks.owners]
         # Whichever test comes first finds a common failure.
         for row, members in enumerate(causes.members, len(blocks.names)):
@@ -86,8 +74,8 @@ class FromNew:
 
     def _prepare(self) -> None:
         self._tested = [(rows, Tested(*self._flat(rows), times)) for rows, times in self._schedules]
-        chained = [self._blocks.blocks[row] for row in self._chained for _ in self.rates[row]]
-        self._chains = [Schemes.of(chained, level.demand) for level in self._blocks.levels]
+        chained = np.searchsorted(self._blocks.like, self._chained).repeat(self.rates.shape[1])
+        self._chains = [level.sizes.at(chained) for level in self._blocks.levels]
 
     def _flat(self, rows: list[int]) -> tuple[Floats, Floats]:
         """The rates and repair times of some rows, with an entry for each point."""
@@ -109,9 +97,11 @@ class FromNew:
 
     def sources_of(self, units: Chance, hours: Floats) -> Iterator[tuple[float, Chance]]:
         for level, chains in zip(self._blocks.levels, self._chains, strict=True):
-            sources = self._blocks.independent(units, level)
+            # Hot units with a crew each are independent, as they are without repair.
+            sources = self._blocks.sources_at(level, units, 0.0)
             if rows := self._chained:
-                _put_flat(sources, rows, chains.from_new(*self._flat(rows), hours))
+                loss = self._blocks.groups.from_new(chains, *self._flat(rows), hours)
+                _put_flat(sources, rows, Chance.of_hazard(loss))
             yield level.weight, sources
 
 

@@ -11,8 +11,11 @@ import numpy as np
 from schemas.standby import Standbys, find_standbys
 from schemas.structure import Node
 from solvers.arrays import Floats
-from solvers.groups import Chance, complement, constant_rate, standby_chance
-from solvers.rbd.blocks import Blocks, Varied, put
+from solvers.groups import Chance, Hours, Lives, complement, standby_chance
+from solvers.rbd.blocks import Blocks, put
+
+_Rates = Floats | Mapping[int, Floats]
+"""The failure rate of the unit in each row, at each point."""
 
 
 class StandbyNodes:
@@ -28,36 +31,36 @@ class StandbyNodes:
             others = rest[0] if len(rest) == 1 else f"{len(rest)} more"
             self.labels[blocks.rows[first]] = f"standby of {first} and {others}" if rest else first
 
-    def added(self, sources: Chance, hours: Floats, varied: Varied) -> Chance:
+    def added(self, sources: Chance, hours: Hours | None, units: Lives) -> Chance:
         """The sources, with each node in place of its first block."""
-        if not self.found:
+        if not self.found or hours is None:
             return sources
         sources = Chance(sources.works.copy(), sources.fails.copy())
         for nodes in self._alike.values():
             rows = [self._blocks.rows[each.members[0][0]] for each in nodes]
-            put(sources, rows, self.chance(nodes, hours, varied))
+            put(sources, rows, self.chance(nodes, hours, units.first))
         return sources
 
-    def chance(self, nodes: list[Standbys], hours: Floats, varied: Varied) -> Chance:
-        """Where rates differ from point to point, each point has a chain of its own."""
-        members = [self._rate(member, varied) for each in nodes for member in each.members]
+    def chance(self, nodes: list[Standbys], hours: Hours, rates: _Rates) -> Chance:
+        """Return the chances [node, point]. Where the units' rates differ from point to point,
+        each point has a chain of its own."""
+        members = [self._rate(member, rates) for each in nodes for member in each.members]
         chains = max(map(len, members))
-        rates = np.array(np.broadcast_arrays(*members) if chains > 1 else members)
-        rates = rates.reshape(len(nodes), -1, chains).transpose(0, 2, 1)
+        by_chain = np.array(np.broadcast_arrays(*members) if chains > 1 else members)
+        by_chain = by_chain.reshape(len(nodes), -1, chains).transpose(0, 2, 1)
         given = [(each.node.dormant_factor, each.node.switch_reliability) for each in nodes]
         dormant, works, fails = np.repeat([(d, s, complement(s)) for d, s in given], chains, 0).T
-        times = np.broadcast_to(hours, (len(nodes), max(chains, len(hours))))
+        times = np.broadcast_to(hours, (len(nodes), max(chains, np.size(hours))))
         count = len(nodes) * chains
         chance = standby_chance(
-            rates.reshape(count, -1), dormant, Chance(works, fails), times.reshape(count, -1)
+            by_chain.reshape(count, -1), dormant, Chance(works, fails), times.reshape(count, -1)
         )
         return Chance(*(side.reshape(times.shape) for side in chance))
 
-    def _rate(self, member: list[str], varied: Varied) -> Floats:
-        """A series fails at the sum of its units' rates."""
+    def _rate(self, member: list[str], rates: _Rates) -> Floats:
+        """A series fails at the sum of its units' rates. There is one, if no point differs."""
         total = np.zeros(1)
         for row in map(self._blocks.rows.__getitem__, member):
             block = self._blocks.blocks[row]
-            rate = varied.get((row, "rate"), constant_rate(block) or 0.0)
-            total = total + rate * block.required * block.quantity
-        return total
+            total = total + rates[row] * block.required * block.quantity
+        return total[:1] if (total == total[0]).all() else total

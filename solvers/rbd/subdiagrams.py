@@ -5,8 +5,6 @@ Each is compiled as a system of its own over the same sources (see `system`), so
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from schemas.errors import AnalysisError
 from schemas.rbd import MAX_RATED_SUBDIAGRAMS, EvaluationRequest
 from schemas.rbd_results import EvaluationResult
@@ -21,7 +19,7 @@ _MOST_SECONDS = 5.0
 
 def add_subdiagrams(result: EvaluationResult, model: Model) -> None:
     request = model.request
-    levels = list(model.unrepaired(np.array([request.mission_hours or 0.0]), one_mission=True))
+    levels = list(model.levels(request.mission_hours or 0.0))
     groups = [group.blocks for group in request.common_cause]
     certain = model.certain(groups)
     control = Control(min(_MOST_SECONDS, model.control.seconds_left / 2))

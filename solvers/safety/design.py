@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from schemas.allocation import Status
 from schemas.safety import Subsystem, VerificationRequest, VerificationResult
 from schemas.safety_design import (
     LoopDesign,
@@ -18,19 +17,20 @@ from schemas.safety_design import (
     SafetyDesignResult,
     SubsystemChoice,
 )
+from schemas.searches import Status
 from solvers.arrays import Flags
 from solvers.control import Control
-from solvers.knapsack import Choice, Found, Segments, TableSolver, verify, warm_up
+from solvers.knapsack import Choice, Found, Segments, TableSolver, verify
 from solvers.safety import caveats, no_effect, verification
 from solvers.safety.architecture import sil_by_architecture
-from solvers.safety.doubt import add_doubt, warm_up_sampling
+from solvers.safety.doubt import add_doubt
 from solvers.safety.infeasibility import blocking_constraint
 from solvers.safety.options import options_of
 from solvers.safety.scaled import Scaled
 from solvers.safety.selection import Ceiling, Money, Selection
 from solvers.safety.subsystems import evaluate_for
 from solvers.safety.targets import Target, probability_targets, required_sil, tightest, trip_targets
-from solvers.wording import listed
+from solvers.wording import listed, why_stopped
 
 
 def solve(request: SafetyDesignRequest, control: Control | None = None) -> SafetyDesignResult:
@@ -43,15 +43,6 @@ def solve(request: SafetyDesignRequest, control: Control | None = None) -> Safet
         # Outside solvers can overrun their time limit by far.
         control.on_fallback(designer.solve(Control(time_limit_seconds=0)))
     return designer.solve(control)
-
-
-def prepare(request: SafetyDesignRequest) -> None:
-    """Compile or load the kernels for several limits, if the request has several targets;
-    and those of sampling, if a device is uncertain."""
-    if len(tightest(probability_targets(request)) + trip_targets(request)) > 1:
-        warm_up()
-    if any(device.is_uncertain for each in request.subsystems for device in each.devices):
-        warm_up_sampling()
 
 
 def _ceilings(
@@ -95,9 +86,9 @@ class _Designer:
             return self._found(found, found.choice, control)
         if found.proven:
             return self._infeasible(replace(control, on_progress=None))
-        reason = "The search was stopped before it found a design. Raise time_limit_seconds."
+        reason = f"{why_stopped(found.stop, self.request)} No design was found by then."
         bound = found.bound if math.isfinite(found.bound) else None
-        return self._result("unknown", [], reason=reason, bound=bound)
+        return self._result("unknown", [], reason=reason, bound=bound, stop_reason=found.stop)
 
     def _cheapest(self, allowed: Flags, targets: list[Target], control: Control) -> Found:
         def missed(choice: Choice) -> Ceiling | None:
@@ -172,11 +163,7 @@ class _Designer:
         warnings, cost = [each for each in loop.warnings if each not in unused], design.cost or 0.0
         warnings += caveats.about_choice(self.request, design)
         if not found.proven:
-            stopped = "The search was stopped early."
-            if control.max_gap and not control.expired:
-                stopped = (
-                    f"The max_gap of {control.max_gap:g} ended the search, not the time limit."
-                )
+            stopped = why_stopped(found.stop, self.request)
             warnings.append(
                 f"{stopped} This design is the best found, not a proven optimum: see bound and gap."
             )
@@ -191,7 +178,9 @@ class _Designer:
         bound = max(0.0, (cost if found.proven else min(cost, found.bound)) - rounding)
         gap = (cost - bound) / cost if cost else 0.0
         status: Status = "optimal" if found.proven else "feasible"
-        result = self._result(status, warnings, bound=bound, gap=gap, **dict(design))
+        result = self._result(
+            status, warnings, bound=bound, gap=gap, stop_reason=found.stop, **dict(design)
+        )
         # The verification's method goes on to say how any uncertainty was sampled.
         result.method += loop.method.removeprefix(verification.METHODS[self.request.method])
         return result
@@ -219,7 +208,14 @@ class _Designer:
             reached = getattr(closest.verification.markov if aim.by_chain else closest, aim.measure)
             by = " by the Markov chain" if aim.by_chain else ""
             reason += f" The closest design has a {aim.noun} of {reached:.6g}{by}."
-        return self._result("infeasible", [], reason=reason, blocked_by=blocked_by, closest=closest)
+        return self._result(
+            "infeasible",
+            [],
+            reason=reason,
+            blocked_by=blocked_by,
+            closest=closest,
+            stop_reason="proven",
+        )
 
     def _out_of_reach(self, allowed: Flags, target: Target) -> bool:
         figures = np.where(allowed, self.ceilings[target].figures, math.inf)

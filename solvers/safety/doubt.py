@@ -59,11 +59,3 @@ def _add_margins(
             f"No rise in the dangerous rates of {listed(endless)} would miss the target, so its "
             "rate_margin is infinite, and given as null."
         )
-
-
-def warm_up_sampling() -> None:
-    import scipy.optimize.elementwise  # noqa: F401  For the margins.
-
-    from solvers.uncertainty.propagation import warm_up
-
-    warm_up()

@@ -4,18 +4,26 @@ The engines see ceilings that are looser by a tolerance, so no design that meets
 design that gets through only by that tolerance is cut off, and the search branches around it.
 """
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
-from solvers.knapsack import NO_DESIGN, Choice, Found, OptionTable, Scale, Segments, TableSolver
+from solvers.knapsack import (
+    NO_DESIGN,
+    Branches,
+    Choice,
+    Found,
+    Incumbent,
+    OptionTable,
+    Scale,
+    Segments,
+    TableSolver,
+)
 
 _LARGEST_INTEGER = 10**13
 _SHARES = 2**40
@@ -65,31 +73,25 @@ class Selection:
     ) -> Found:
         """`missed` has the last word on a design. Ties go to the least of the first figure."""
         first, *others = ceilings
-        queue: list[tuple[float, float, int, Found, Flags]] = []
-        order, proven, bound = itertools.count(), True, math.inf
-        parts = [allowed]
-        while True:
-            for part in parts:
-                found = self._ask(
-                    part, first.figures, others, control, first.most * (1 + _TOLERANCE)
-                )
-                if found.choice is None and not found.proven:
-                    proven, bound = False, min(bound, found.bound)
-                if found.choice is not None:
-                    rank = int(self.costs[found.choice].sum()), first.figures[found.choice].sum()
-                    heapq.heappush(queue, (*rank, next(order), found, part))
-            if not queue:
-                return Found(None, bound, proven)
-            # A design that is cut off takes its bound with it, as its branches have their own.
-            lowest = min(bound, *(entry[3].bound for entry in queue))
-            settled = proven and all(entry[3].proven for entry in queue)
-            *_, found, part = heapq.heappop(queue)
-            assert found.choice is not None
-            if (ceiling := missed(found.choice)) is None:
-                return replace(found, proven=settled, bound=lowest)
-            if control.expired:
-                return Found(None, lowest, proven=False)
-            parts = list(self._excluding(part, ceiling.figures, found.choice))
+        most, best, branches = first.most * (1 + _TOLERANCE), Incumbent(0), Branches[Flags]()
+        branches.add(0.0, allowed)
+        settled = True
+        # The knapsacks watch the clock, and each gives a first design even with no time.
+        for bound, part in branches.best_first(Control(), lambda: best.value):
+            found = self._ask(part, first.figures, others, control, most)
+            ceiling = None if found.choice is None else missed(found.choice)
+            if found.choice is not None and ceiling and not control.expired:
+                for smaller in self._excluding(part, ceiling.figures, found.choice):
+                    branches.add(max(bound, found.bound), smaller)
+            elif ceiling or not found.proven:
+                branches.give_up(max(bound, found.bound), "time_limit" if ceiling else found.stop)
+            if found.choice is not None and ceiling is None:
+                cost = self.money.amount(int(self.costs[found.choice].sum()))
+                best.keep(found.choice, cost, first.figures[found.choice].sum())
+                settled &= found.tie_settled
+        if branches.bound <= best.value and branches.bound < math.inf:
+            return Found(best.choice, branches.bound, branches.stop)
+        return Found(best.choice, best.value, "proven", settled)
 
     def least(
         self, allowed: Flags, figures: Floats, ceilings: Sequence[Ceiling], control: Control
@@ -128,8 +130,4 @@ class Selection:
             ("cost", *(f"ceiling {row}" for row in range(len(shares)))),
             (self.money, *[Scale(0)] * len(shares)),
         )
-        if max_loss is None:
-            found = self.solver.least_loss(table, control)
-        else:
-            found = self.solver.least_cost(table, max_loss, control)
-        return found if found.choice is None else replace(found, choice=options[found.choice])
+        return self.solver.best(table, max_loss, control).mapped(options.__getitem__)

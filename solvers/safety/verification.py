@@ -21,7 +21,7 @@ from schemas.safety import (
 from solvers import sil
 from solvers.control import Control
 from solvers.safety import architecture, caveats, no_effect
-from solvers.safety.doubt import add_doubt, warm_up_sampling
+from solvers.safety.doubt import add_doubt
 from solvers.safety.sawtooth import Cycle, cycle_of, sawtooth
 from solvers.safety.scaled import Scaled
 from solvers.safety.subsystems import (
@@ -46,12 +46,6 @@ def solve(request: VerificationRequest, control: Control) -> VerificationResult:
         targets = []  # A chance or a margin leaves out the trips, so it would read as a pass.
     add_doubt(result, Scaled(request, control), targets, required_sil(request), control)
     return result
-
-
-def prepare(request: VerificationRequest) -> None:
-    """Compile or load the kernels of sampling, if the loop is uncertain."""
-    if any(each.is_uncertain for each in request.subsystems):
-        warm_up_sampling()
 
 
 def at_given_rates(request: VerificationRequest, control: Control) -> VerificationResult:

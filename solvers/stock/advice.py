@@ -9,13 +9,13 @@ import numpy as np
 
 from schemas.stock import StockItem, StockRequest, StockResult
 from solvers.arrays import Flags
-from solvers.knapsack import OptionTable
+from solvers.knapsack import Found, OptionTable
 from solvers.stock.fleet import Fleet, Stock
 from solvers.stock.pipelines import EXACT
-from solvers.stock.question import Answer, Question
+from solvers.stock.question import Question
 from solvers.stock.search import LEAST_STAKE
 from solvers.stock.service_level import ServiceLevel
-from solvers.wording import listed
+from solvers.wording import listed, why_stopped
 
 PIPELINES = {
     "exact": "each site's exact share of the depot's backorders (Graves)",
@@ -136,17 +136,15 @@ def about_rounding(table: OptionTable) -> Iterator[str]:
             )
 
 
-def about_search(
-    request: StockRequest, result: StockResult, answer: Answer, *, outgrown: bool
-) -> Iterator[str]:
+def about_search(request: StockRequest, result: StockResult, answer: Found) -> Iterator[str]:
     if result.status == "feasible" and (result.gap or 0) > request.max_gap:
         percent = Context(2, ROUND_CEILING).create_decimal(f"{100 * (result.gap or 0):.12g}")
         figure = "cost" if request.objective == "min_cost" else _LOSSES[request.measure]
-        mend = (
-            "The search outgrew its memory, so more time would not help."
-            if outgrown
-            else "Raise time_limit_seconds to search for longer, or set max_gap to stop sooner."
-        )
+        mend = why_stopped(answer.stop, request)
+        if answer.stop == "time_limit":
+            mend += " Raise time_limit_seconds to search for longer, or set max_gap to stop sooner."
+        elif answer.stop == "search_ended":
+            mend = "The gap had stopped closing, so the search ended. Set max_gap to go on to that."
         yield (
             f"This stock is not proven the best: another's {figure} could be lower by up to "
             f"{percent:f}%. {mend}"

@@ -14,7 +14,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
-from solvers.knapsack import Choice, Segments
+from solvers.knapsack import Choice, Segments, lower_hull
 from solvers.stock.fleet import Stock
 from solvers.stock.question import Question
 from solvers.stock.tables import Options
@@ -33,17 +33,10 @@ class Hull:
     def __init__(self, question: Question, options: Options) -> None:
         self.question, self.options = question, options
         table = options.table
-        owner, hull = table.segments.owner, np.arange(len(table.loss))
-        while True:
-            (steps,) = (owner[hull[1:]] == owner[hull[:-1]]).nonzero()
-            before, after = hull[steps], hull[steps + 1]
-            gains = table.loss[before] - table.loss[after]
-            slopes = gains / (options.units[after] - options.units[before])
-            rises = np.diff(slopes) > _ROUNDING * table.loss[before[1:]]
-            dents = (after[:-1] == before[1:]) & rises
-            if not dents.any():
-                break
-            hull = np.delete(hull, steps[1:][dents])
+        owner, every = table.segments.owner, np.arange(len(table.loss))
+        hull, steps, slopes = lower_hull(every, owner, options.units, table.loss, _ROUNDING)
+        before, after = hull[steps], hull[steps + 1]
+        gains = table.loss[before] - table.loss[after]
         with np.errstate(divide="ignore", over="ignore"):
             order = (-slopes / question.amounts[0, owner[after]]).argsort(kind="stable")
         # Where rounding has swapped an item's purchases, each waits for the one before it.
@@ -91,7 +84,7 @@ class Hull:
         if coupled:
             # A fleet does better than the mean of its sites' losses, but not much.
             def met(purchases: int) -> bool:
-                tables.check_time(control)
+                control.check_time()
                 loss = tables.fleet.loss(tables.site_losses(self.stock(purchases)))
                 return self.question.meets_target(loss)
 

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from schemas.allocation import EngineName
-from schemas.errors import InputError
+from schemas.errors import InputError, OutOfTimeError
 from schemas.progress import Progress
+from schemas.searches import EngineName
 from schemas.stock import MarginalAnalysis, StockFigures, StockPoint, StockRequest, StockResult
 from solvers.control import Control
-from solvers.knapsack import verify
+from solvers.knapsack import Found, verify
 from solvers.memory import collector_paused
 from solvers.stock import advice, reasons
 from solvers.stock.curve import Hull
 from solvers.stock.describing import Describer
 from solvers.stock.fleet import Fleet, Stock
-from solvers.stock.question import Answer, Question, difference, spent
+from solvers.stock.question import Question, difference, spent
 from solvers.stock.search import LEAST_STAKE, Search
 from solvers.stock.service_level import ServiceLevel
-from solvers.stock.tables import OutOfTimeError
+from solvers.wording import why_stopped
 
 _AGREEMENT = 1e-9
 """Between the search's figures and those that are worked out again."""
@@ -52,26 +52,24 @@ class _Plan:
 
     def result(self, engine: EngineName, control: Control) -> StockResult:
         request, question, search = self.request, self.question, Search(self.fleet, engine)
-        searching = self._for_search(control)
-        answer = search.answer(question, searching)
-        if search.too_large and (answer.stock is None or answer.stock is self.fleet.floor):
+        answer = search.answer(question, self._for_search(control))
+        unlisted = answer.stop == "memory_limit" and search.options is None
+        if unlisted and (answer.choice is None or answer.choice is self.fleet.floor):
             raise InputError(
                 "There are too many stocks to weigh within 1 GB of memory. Plan fewer items at "
                 "once, merge sites, or ask for a less extreme target.",
                 "items",
             )
-        # Only the dynamic program for one limit gives up with time left, and hands over to none.
-        alone = engine == "native" and len(question.resources) == 1 and not search.couples(question)
-        outgrown = search.too_large or (alone and not searching.expired)
         control.report("describing the stock")
         now = ServiceLevel.of(self.fleet, self.fleet.held) if request.holds_stock else None
         pipelines = advice.PIPELINES[request.method] if request.sites else "Poisson pipelines"
         result = StockResult(
             status="optimal" if answer.proven else "feasible",
+            stop_reason=answer.stop,
             objective=request.objective,
             measure=request.measure,
             engine=engine,
-            method="; ".join(filter(None, [f"Backorders by {pipelines}", search.method])),
+            method="; ".join(filter(None, [f"Backorders by {pipelines}", answer.method])),
             held=self.describer.held(question, now) if now else None,
             assumptions=list(advice.assumptions(request)),
             warnings=list(advice.about_request(request, self.fleet, question)),
@@ -85,7 +83,7 @@ class _Plan:
         usual = self._marginal_analysis(hull, search, extra)
         if usual and not answer.proven:
             answer = self._better_of(answer, *usual)
-        if (stock := answer.stock) is None:
+        if (stock := answer.choice) is None:
             search.options = hull = None  # their memory is needed again
             return self._without_stock(result, answer, control)
 
@@ -100,7 +98,7 @@ class _Plan:
             saving = difference(figures["cost"], fields["cost"]) if question.max_loss else None
             result.marginal_analysis = MarginalAnalysis(**figures, saving=saving)
         self._add_curve(result, answer, hull, level, extra, coupled=search.couples(question))
-        result.warnings += advice.about_search(request, result, answer, outgrown=outgrown)
+        result.warnings += advice.about_search(request, result, answer)
         result.warnings += advice.about_method(request, self.fleet, question, stock)
         result.warnings += advice.about_stock(request, result, level)
         result.warnings += advice.about_purchase(request, result, stock, level)
@@ -124,21 +122,21 @@ class _Plan:
         listener = relay if control.on_progress else None
         return replace(control, on_progress=listener, started=control.started - kept_back)
 
-    def _without_stock(self, result: StockResult, answer: Answer, control: Control) -> StockResult:
+    def _without_stock(self, result: StockResult, answer: Found, control: Control) -> StockResult:
         if answer.proven:
             control.report("finding which limit to raise")
             reason = reasons.infeasible(self.request, self.fleet, self.question, control)
             return result.model_copy(update={"status": "infeasible", "reason": reason})
-        return result.model_copy(
-            update={"status": "unknown", "reason": reasons.out_of_time(control)}
-        )
+        mend = " Raise time_limit_seconds." * (answer.stop == "time_limit")
+        reason = f"{why_stopped(answer.stop, self.request)} No stock was found.{mend}"
+        return result.model_copy(update={"status": "unknown", "reason": reason})
 
     def _proof(
-        self, answer: Answer, search: Search, level: ServiceLevel, cost: float
+        self, answer: Found, search: Search, level: ServiceLevel, cost: float
     ) -> dict[str, Any]:
         """The bound and the gap, once the stock has been checked against what the search said."""
-        assert answer.stock is not None
-        question, added = self.question, answer.stock - self.fleet.floor
+        assert answer.choice is not None
+        question, added = self.question, answer.choice - self.fleet.floor
         scales = search.options.table.scales if search.options else ()
         # Amounts with too many digits were rounded, which a warning tells.
         rounded = np.zeros(len(question.limits))
@@ -165,23 +163,23 @@ class _Plan:
                 return stock, ServiceLevel.of(self.fleet, stock)
         return None
 
-    def _better_of(self, answer: Answer, usual: Stock, level: ServiceLevel) -> Answer:
+    def _better_of(self, answer: Found, usual: Stock, level: ServiceLevel) -> Found:
         """A search that ended early may not have caught up with marginal analysis."""
         question, costs = self.question, self.describer.costs
-        if answer.stock is None:
+        if answer.choice is None:
             better = True
         elif question.max_loss is not None:
-            better = costs @ usual.sum(axis=1) < costs @ answer.stock.sum(axis=1)
+            better = costs @ usual.sum(axis=1) < costs @ answer.choice.sum(axis=1)
         else:
-            own = ServiceLevel.of(self.fleet, answer.stock)
+            own = ServiceLevel.of(self.fleet, answer.choice)
             losses = [each.loss(by_availability=question.by_availability) for each in (level, own)]
             better = losses[0] < losses[1]
-        return replace(answer, stock=usual) if better else answer
+        return replace(answer, choice=usual) if better else answer
 
     def _add_curve(
         self,
         result: StockResult,
-        answer: Answer,
+        answer: Found,
         hull: Hull | None,
         level: ServiceLevel,
         control: Control,

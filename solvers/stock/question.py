@@ -1,4 +1,4 @@
-"""What a search for stock is asked, and what it answers."""
+"""What a search for stock is asked."""
 
 import math
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from schemas.stock import StockRequest
 from solvers.arrays import Flags, Floats, Ints
 from solvers.groups import hazard_of_reliability, hazard_of_unreliability
 from solvers.knapsack import SAME_LOSS, Scale
-from solvers.stock.fleet import Fleet, Stock
+from solvers.stock.fleet import Fleet
 
 
 def amounts_of(request: StockRequest, name: str) -> Floats:
@@ -88,14 +88,3 @@ class Question:
         resources = tuple(self.resources[each] for each in order)
         limits = np.append(math.inf, self.limits[order[1:]])
         return replace(self, resources=resources, amounts=self.amounts[order], limits=limits)
-
-
-@dataclass(frozen=True)
-class Answer:
-    stock: Stock | None
-    """The best found. Proven with none, there is none."""
-    bound: float
-    """No stock is below it: in the first resource, counted above the floor, or in the loss."""
-    proven: bool
-    tie_settled: bool = True
-    """Whether it is also proven the best by the other measure, among its equals."""

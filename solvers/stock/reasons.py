@@ -15,13 +15,6 @@ _GAP = 1e-3
 _SHARE_OF_TIME = 1 / 6
 
 
-def out_of_time(control: Control) -> str:
-    return (
-        f"No stock was found within the time limit of {control.time_limit_seconds:g} s. "
-        "Raise time_limit_seconds."
-    )
-
-
 def infeasible(request: StockRequest, fleet: Fleet, question: Question, control: Control) -> str:
     return _Reasons(request, fleet, question, control).told()
 
@@ -43,7 +36,7 @@ class _Reasons:
         search = Search(self.fleet, "native")
         quick = search.couples(question) and self.fleet.own.size > 100
         seconds = min(self.control.seconds_left, _SHARE_OF_TIME * self.control.time_limit_seconds)
-        return search.answer(question, Control(seconds, max_gap=_GAP * quick)).stock
+        return search.answer(question, Control(seconds, max_gap=_GAP * quick)).choice
 
     def _nearest(self) -> str:
         if (stock := self._best(replace(self.question, max_loss=None))) is None:

@@ -10,13 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from schemas.allocation import EngineName
+from schemas.errors import OutOfTimeError
+from schemas.searches import EngineName
 from solvers.control import Control
 from solvers.groups import hazard_gap
-from solvers.knapsack import Found, TableSolver
+from solvers.knapsack import NO_DESIGN, Found, TableSolver
 from solvers.stock.fleet import Fleet
-from solvers.stock.question import Answer, Question
-from solvers.stock.tables import NEGLIGIBLE, Options, OutOfTimeError, Tables, TooLargeError
+from solvers.stock.question import Question
+from solvers.stock.tables import NEGLIGIBLE, Options, Tables, TooLargeError
 
 LEAST_STAKE = 1e-280
 """Backorders or unavailability below this are near the end of a double, and count as none."""
@@ -32,24 +33,23 @@ class Search:
     engine: EngineName
     options: Options | None = None
     """Those of the last question, for its curve."""
-    method: str = ""
-    too_large: bool = False
-    """Whether the size of the tables ended the search."""
 
-    def answer(self, question: Question, control: Control) -> Answer:
+    def answer(self, question: Question, control: Control) -> Found:
+        """The choice is a stock. The bound is on the loss, or on the cost above the floor."""
         if (question.limits < 0).any():
-            return Answer(None, math.inf, proven=True)
-        self._known = Answer(None if question.max_loss else self.fleet.floor, 0.0, proven=False)
+            return NO_DESIGN
+        self._known = Found(None if question.max_loss else self.fleet.floor, 0.0, "time_limit")
         try:
             if (target := question.max_loss) is None:
                 return self._least_loss(question, control)
             options = self._list(question, question.figure(target), target * _HEADROOM, control)
             return self._solve(question, options, target, control)
-        except OutOfTimeError as error:
-            self.too_large = isinstance(error, TooLargeError)
+        except TooLargeError:
+            return replace(self._known, stop="memory_limit")
+        except OutOfTimeError:
             return self._known
 
-    def _least_loss(self, question: Question, control: Control) -> Answer:
+    def _least_loss(self, question: Question, control: Control) -> Found:
         """How far the tables must reach depends on the least loss, so they grow until they do."""
         stake, ceiling = _FIRST_STAKE, math.inf
         while True:
@@ -58,13 +58,13 @@ class Search:
             found, loss = TableSolver("native").least_loss(options.table, rough), math.inf
             if found.choice is not None:
                 loss = options.table.total_loss(found.choice)
-                self._known = replace(self._known, stock=options.stock(found.choice))
+                self._known = replace(self._known, choice=options.stock(found.choice))
             ceiling = (loss + NEGLIGIBLE * stake) * _HEADROOM
             if found.bound >= stake or stake == LEAST_STAKE:
                 answer = self._solve(question, options, loss, control)
-                if answer.stock is None:
+                if answer.choice is None:
                     # Every stock within the limits has an availability of 0, or time ran out.
-                    return replace(answer, stock=self._known.stock, tie_settled=True)
+                    return replace(answer, choice=self._known.choice, tie_settled=True)
                 if not answer.proven:
                     return replace(answer, bound=max(0, answer.bound - NEGLIGIBLE * stake))
                 if answer.bound >= stake / 2 or stake == LEAST_STAKE:
@@ -85,14 +85,13 @@ class Search:
         self.options = tables.options(question, weights, control, ceiling)
         return self.options
 
-    def _solve(self, question: Question, options: Options, loss: float, control: Control) -> Answer:
+    def _solve(self, question: Question, options: Options, loss: float, control: Control) -> Found:
         """The answer has at most that `loss`."""
         if self.couples(question, loss):
             from solvers.stock import sites  # here, as its kernels take time to load
 
-            self.method = sites.METHOD
-            return sites.search(question, options, control)
-        solver, found = TableSolver(self.engine), Found(None, 0.0, proven=False)
+            return replace(sites.search(question, options, control), method=sites.METHOD)
+        solver = TableSolver(self.engine)
         if question.max_loss is not None:
             found = solver.least_cost(options.table, question.max_loss, control)
         elif question.by_availability:
@@ -100,6 +99,4 @@ class Search:
             found = solver.least_loss(options.table, control, gap)
         else:
             found = solver.least_loss(options.table, control)
-        self.method = solver.method
-        stock = None if found.choice is None else options.stock(found.choice)
-        return Answer(stock, found.bound, found.proven, found.tie_settled)
+        return found.mapped(options.stock)

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from schemas.errors import OutOfTimeError
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import Choice, OptionTable, Scale, Segments
@@ -21,10 +22,6 @@ _MOST_FOR_TARGET, _MOST_FOR_BUDGET = 5_200_000, 3_300_000
 """Options. Their search takes about 130 bytes for each under a target, and 220 under a budget."""
 _KEPT_BYTES = 400 << 20
 """Tables past this much memory are made again whenever they are needed."""
-
-
-class OutOfTimeError(Exception):
-    """The time limit came in the middle of a pass over the items."""
 
 
 class TooLargeError(OutOfTimeError):
@@ -48,13 +45,8 @@ class Tables:
         self.floor = fleet.floor.copy()
         """The fleet's, but with enough of each free item to make its backorders negligible."""
         for item in question.free.nonzero()[0].tolist():
-            self.check_time(control)
+            control.check_time()
             self._fill(item)
-
-    @staticmethod
-    def check_time(control: Control) -> None:
-        if control.expired:
-            raise OutOfTimeError
 
     def of(self, item: int) -> tuple[Floats, Ints]:
         """As `tabulate` gives them."""
@@ -121,7 +113,7 @@ class Tables:
         counts, found, listed = np.empty(self.sites, np.int64), [], 0
         most = _MOST_FOR_BUDGET if question.max_loss is None else _MOST_FOR_TARGET
         for item in range(self.items):
-            self.check_time(control)  # a large pipeline at many sites takes a second
+            control.check_time()  # a large pipeline at many sites takes a second
             if item % 16 == 0:
                 control.report("listing options", fraction=item / self.items)
             losses, spans = self.of(item)

@@ -1,10 +1,9 @@
 """Uncertain rates, and the spread that they give a figure.
 
-Spreads             the factor on each life's rate at any percentile
-UncertainRates      which lives vary together
-normal_scores       scrambled Sobol points as normal scores, seeded
-directions, span, BITS
-                    what plain Sobol points are made of
+    Spreads             the factor on each life's rate at any percentile
+    UncertainRates      which lives vary together
+    sobol_points, normal_scores
+                        seeded points that fill a cube evenly, and the same as normal scores
     Recipe, Joint, weighted_mean, CERTAIN, SEVERAL
                         how a figure follows from the rates
     described, about_labels
@@ -18,10 +17,9 @@ makes a `figure` of `tables` to some `accuracy`, and takes its `moments` (by a `
 from solvers.uncertainty.advice import about_labels, described
 from solvers.uncertainty.rates import HIGH_SCORE, Spreads, UncertainRates, joined
 from solvers.uncertainty.recipe import CERTAIN, SEVERAL, Joint, Recipe, weighted_mean
-from solvers.uncertainty.sobol import BITS, directions, normal_scores, span
+from solvers.uncertainty.sobol import normal_scores, sobol_points
 
 __all__ = [
-    "BITS",
     "CERTAIN",
     "HIGH_SCORE",
     "SEVERAL",
@@ -31,9 +29,8 @@ __all__ = [
     "UncertainRates",
     "about_labels",
     "described",
-    "directions",
     "joined",
     "normal_scores",
-    "span",
+    "sobol_points",
     "weighted_mean",
 ]

@@ -67,8 +67,9 @@ def about_labels(named: Sequence[tuple[str, MaybeUncertain]]) -> Iterator[str]:
     lone = {life.varies_with or "" for _, life in labelled if life.is_uncertain}
     if once := sorted(label for label in lone if uses[label] == 1):
         yield (
-            f"The varies_with label {listed(once)} is used only once, so nothing varies with it. "
-            "Check its spelling."
+            f"The varies_with label{'s' * (len(once) > 1)} {listed(once)} "
+            f"{'are each' if len(once) > 1 else 'is'} used only once, and so "
+            f"{'do' if len(once) > 1 else 'does'} nothing. Check the spelling."
         )
 
 

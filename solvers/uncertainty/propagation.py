@@ -6,14 +6,12 @@ docs/uncertainty-methods.md says how. It loads Numba, so it is imported apart fr
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
 from schemas.uncertainty import MAX_SAMPLES, Driver, Sampling, Uncertainty
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.groups import Chance
 from solvers.uncertainty.accuracy import Tabulated, tabulate
 from solvers.uncertainty.draws import MORE_SAMPLES, MORE_TIME, Sampler
 from solvers.uncertainty.moments import Mean, Moments, Variance
@@ -138,7 +136,7 @@ def chance_alone(
 ) -> Doubt:
     """To the given `error`, from the same samples as `propagate` draws."""
     sampler = Sampler(sampling or Sampling(), control)
-    for samples in _rounds(tabulate(recipe, sampler), sampler, least_samples):
+    for samples in _rounds(tabulate(recipe, sampler), sampler, least_samples, yielding=True):
         chance, reached = samples.chance_of(target)
         if reached <= error:
             return Doubt(None, chance, reached, samples)
@@ -168,11 +166,19 @@ def chance_of_all(
     return Samples(values, error).chance_of(1)
 
 
-def _rounds(tables: Tabulated, sampler: Sampler, least: float) -> Iterator[Samples]:
+def _rounds(
+    tables: Tabulated, sampler: Sampler, least: float, *, yielding: bool = False
+) -> Iterator[Samples]:
     figure = tables.figure
     least = max(least, min(_FIRST_WORK / figure.cost, 16_384))
     for values in sampler.rounds(
-        _STREAM, figure.by_importance, figure.variables, figure.at, cost=figure.cost, least=least
+        _STREAM,
+        figure.by_importance,
+        figure.variables,
+        figure.at,
+        cost=figure.cost,
+        least=least,
+        yielding=yielding,
     ):
         yield Samples(values, tables.point_error, tables.error_near)
 
@@ -240,15 +246,3 @@ def _method(mean: Mean, variance: Variance, samples: Samples) -> str:
 
 def _percent(share: float) -> str:
     return f"{100 * share:,.0f}%" if share >= 0.1 else f"{100 * share:.2g}%"
-
-
-@cache
-def warm_up() -> None:
-    """Compiles or loads the kernels."""
-
-    def leaves_at(scores: Floats) -> Chance:
-        return Chance.of_hazard(np.exp(scores[None] / 4))
-
-    steps, variable, nonlinear = np.array([[2, 1, 0]]), np.zeros(1, np.int64), np.zeros(1, bool)
-    recipe = Recipe("unreliability", 0.6, leaves_at, variable, steps, 3, nonlinear, list)
-    chance_alone(recipe, None, Control(), 0.5, 1)

@@ -62,7 +62,7 @@ class Samples:
         off = max(self.error, self._error_near(most) if self._error_near else 0)
         # A capped probability heaps samples on one value, so all the near ones may be on one side.
         near = within[np.abs(self.values - most) <= off * most]
-        return chance, error + int(max(near.sum(), (~near).sum())) / self.count
+        return chance, min(error + int(max(near.sum(), (~near).sum())) / self.count, 1.0)
 
     def plotted(self) -> list[Percentile]:
         chances = _PLOTTED[np.minimum(_PLOTTED, 1 - _PLOTTED) * self.count >= 2]

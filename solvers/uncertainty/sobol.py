@@ -1,12 +1,10 @@
-"""Scrambled Sobol points, in independent replicates.
+"""Scrambled Sobol points from SciPy, in independent replicates.
 
-SciPy has them too, but importing scipy.stats takes longer than a whole analysis. The polynomials
-and first direction numbers are Joe and Kuo's, as in SciPy, and the scramble is Matoušek's: a random
-triangular matrix and a digital shift. Past the sixteenth dimension the direction numbers are drawn
-at random, which still spreads each variable evenly. So the variables that matter most come first.
+SciPy is imported where it is used, because an analysis with no uncertain rate does not need it.
 """
 
-from functools import lru_cache
+from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 from scipy import special
@@ -14,64 +12,49 @@ from scipy import special
 from solvers.arrays import Floats, Ints
 
 BITS = 52
-_POLYNOMIALS = (
-    (3, [1]),
-    (7, [1, 3]),
-    (11, [1, 3, 1]),
-    (13, [1, 1, 1]),
-    (19, [1, 1, 3, 3]),
-    (25, [1, 3, 5, 13]),
-    (37, [1, 1, 5, 5, 17]),
-    (41, [1, 1, 5, 5, 5]),
-    (47, [1, 1, 7, 11, 19]),
-    (55, [1, 1, 5, 1, 1]),
-    (59, [1, 1, 1, 3, 11]),
-    (61, [1, 3, 5, 5, 31]),
-    (67, [1, 3, 3, 9, 7, 49]),
-    (91, [1, 1, 1, 15, 21, 21]),
-    (97, [1, 3, 1, 13, 27, 49]),
-)
+_SOBOL_DIMENSIONS = 16
 
 
-@lru_cache(maxsize=32)
-def directions(dimensions: int, levels: int) -> Ints:
-    """The direction numbers of 2^levels points, as binary fractions. A row per dimension."""
-    rows = [[1] * levels]
-    for polynomial, first in _POLYNOMIALS[: dimensions - 1]:
-        degree, row = len(first), list(first)
-        while len(row) < levels:
-            number = row[-degree]
-            for back in range(1, degree + 1):
-                if polynomial >> (degree - back) & 1:
-                    number ^= row[-back] << back
-            row.append(number)
-        rows.append(row[:levels])
-    return np.array(rows, dtype=np.int64) << (BITS - 1 - np.arange(levels))
+def sobol_points(dimensions: int, count: int, at_once: int, *seed: int) -> Iterator[Floats]:
+    """Yield points inside the unit cube, as [dimension, point]. Both counts are powers of two."""
+    from scipy.stats import qmc
+
+    engine = qmc.Sobol(dimensions, rng=np.random.default_rng(seed))
+    for _ in range(0, count, at_once):
+        # Each point moves to the middle of its cell, so that none lies on a face of the cube.
+        yield np.add(engine.random(min(at_once, count)).T, 2.0 ** -(engine.bits + 1), order="C")
 
 
-def span(numbers: Ints) -> Ints:
-    """The exclusive or of every subset of the columns."""
-    points = np.zeros((len(numbers), 1), dtype=np.int64)
-    for column in numbers.T:
-        points = np.hstack([points, points ^ column[:, None]])
-    return points
+def normal_scores(variables: int, points: int, seed: int = 0, replicate: int = 0) -> Floats:
+    """Return standard normal scores [variable, point], for a power of two of points."""
+    (uniform,) = sobol_points(variables, points, points, seed, replicate)
+    return np.asarray(special.ndtri(uniform))
 
 
 def scrambles(dimensions: int, levels: int, replicates: int, *seed: int) -> Ints:
-    """[dimension, number, replicate]: the direction numbers of 2^levels points, then the shift."""
-    random, first = np.random.default_rng(seed), min(dimensions, len(_POLYNOMIALS) + 1)
+    """Return what the compiled sampler makes 2^levels points of, as [dimension, number, replicate].
+
+    These are the direction numbers under Matoušek's scramble, and last a digital shift. Past the
+    sixteenth dimension they are drawn at random, which still spreads each variable evenly. So the
+    variables that matter most come first.
+    """
+    random, first = np.random.default_rng(seed), min(dimensions, _SOBOL_DIMENSIONS)
     numbers = random.integers(1 << BITS, size=(dimensions, levels + 1, replicates))
     last_bits = 1 << BITS - 1 - np.arange(levels)[:, None]
     mixers = numbers[:first, :levels] & last_bits - 1 | last_bits
-    has_bit = directions(first, levels)[:first, :, None, None] & last_bits > 0
+    has_bit = _directions(levels)[:first, :, None, None] & last_bits > 0
     numbers[:first, :levels] = np.bitwise_xor.reduce(has_bit * mixers[:, None], axis=2)
     numbers[first:, :levels] &= -last_bits
     numbers[first:, :levels] |= last_bits
     return numbers
 
 
-def normal_scores(variables: int, points: int, seed: int = 0, replicate: int = 0) -> Floats:
-    """[variable, point], most even if `points` is a power of two. Replicates are independent."""
-    numbers = scrambles(variables, max(1, (points - 1).bit_length()), 1, seed, replicate)[:, :, 0]
-    whole = span(numbers[:, :-1])[:, :points] ^ numbers[:, -1:]
-    return np.asarray(special.ndtri((whole + 0.5) * 2.0**-BITS))
+@cache
+def _directions(levels: int) -> Ints:
+    """In SciPy's order, the last of each power of two of plain points is a direction number."""
+    from scipy.stats import qmc
+
+    engine = qmc.Sobol(_SOBOL_DIMENSIONS, scramble=False)
+    engine.random()
+    points = [engine.fast_forward((1 << level) - 1).random()[0] for level in range(levels)]
+    return np.asarray(np.transpose(points) * 2.0**BITS, np.int64)

@@ -86,10 +86,12 @@ def test_a_standby_node_stands_apart(more, field, words):
     assert words in mistake.message
 
 
-def test_an_allocation_takes_no_standby_node():
+@pytest.mark.parametrize("field", ["max_spares", "min_spares", "beta"])
+def test_an_element_in_a_standby_node_is_held_to_the_rules_of_a_block(field):
     elements = [RATE | {"name": name, "cost": 1} for name in "ab"]
+    elements[1][field] = 1
     body = {"structure": STANDBY, "elements": elements, "min_reliability": 0.9}
-    assert mistake_in(body, AllocationRequest).field == "structure.standby"
+    assert mistake_in(body, AllocationRequest).field == f"elements[1].{field}"
 
 
 @pytest.mark.parametrize(

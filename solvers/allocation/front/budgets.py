@@ -7,18 +7,17 @@ stops. A stretch that seems to hold few points is walked down from its top, wher
 wasted; any other is cut in the middle.
 """
 
-import heapq
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
+from schemas.searches import StopReason
 from solvers.allocation.front.curve import Curve, height, improving, thin
-from solvers.allocation.layout import Layout
-from solvers.allocation.options import cost_range, losses_of
+from solvers.allocation.searches import Ladder
 from solvers.control import Control
-from solvers.knapsack import Choice, Found, OptionTable
+from solvers.knapsack import Branches, Choice, Found
 
 _FEW = 8
 """Points in a stretch that is walked down."""
@@ -27,61 +26,58 @@ _SURPLUS = 30
 _MOST_FAILURES = 20
 
 
-@dataclass(order=True)
-class _Stretch:
-    priority: float
+class _Stretch(NamedTuple):
     low: int
-    high: int = field(compare=False)
-    void: int = field(compare=False)
-    """The last distance seen without a point, near by: a guess at their spacing."""
-    losses: tuple[float | None, float | None] = field(compare=False)
-    """Of the points on either side, where there are any yet."""
+    high: int
+    void: int = 0
+    """The last distance seen without a point, near by. It is a guess at their spacing."""
+    left: float | None = None
+    right: float | None = None
+    """The losses of the points on either side, where there are any yet."""
 
 
 class BudgetSearch:
-    def __init__(self, table: OptionTable, layout: Layout, max_points: int, max_gap: float) -> None:
-        self.table, self.layout, self.max_points = table, layout, max_points
-        self.max_gap = max_gap
+    def __init__(self, ladder: Ladder, max_points: int, max_gap: float) -> None:
+        self.ladder, self.max_points, self.max_gap = ladder, max_points, max_gap
+        self.table, self.method = ladder.problem.table, ""
         self.gap: float | None = None
-        """The widest of the points that are not proven, if there are any."""
-        self.low, self.high, self.step = cost_range(table)
+        """The widest gap of the points that are not proven, if there are any."""
+        self.low, self.high, self.step = self.table.cost_range()
         self.points: dict[int, tuple[float, Choice]] = {}
         """The loss and design, by cost."""
         self.settled: list[tuple[int, int]] = []
-        """Ranges of budgets whose best design is known."""
-        self.stretches: list[_Stretch] = []
-        self.failed: list[_Stretch] = []
-        """Single budgets at which nothing was proven."""
+        """The ranges of budgets whose best design is known."""
+        self.stretches = Branches[_Stretch]()
+        self.failed: dict[int, StopReason] = {}
+        """The budgets at which nothing was proven, and why."""
         self.drop = 1.0
         """The plot's height so far."""
-        self.timed_out = False
 
     def run(self, control: Control, on_curve: Callable[[Curve], None]) -> Curve:
         """`on_curve` gets the curve so far, each time that it has doubled."""
-        self._add(self.low, self.high, 0, None, None)
+        self._add(_Stretch(self.low, self.high))
         told = -1
-        while self._wants_more() and not control.expired and len(self.failed) < _MOST_FAILURES:
+        for _, stretch in self.stretches.best_first(control, self._least_length):
             if len(self.points) > 2 * told:
                 told = len(self.points)
-                on_curve(self._curve())
+                on_curve(self._curve(control))
             control.report(f"tracing the curve: {len(self.points):,} points")
             # One hard budget must not take the time of all the others.
-            self._search(heapq.heappop(self.stretches), control.seconds_left / 2)
-        for stretch in sorted(self.failed, key=lambda stretch: -stretch.low):
+            self._search(stretch, control.seconds_left / 2)
+            if len(self.failed) >= _MOST_FAILURES:
+                break
+        for budget in sorted(self.failed, reverse=True):
             if not control.expired:
-                self.failed.remove(stretch)
-                self._search(stretch, control.seconds_left)
-        self.timed_out |= control.expired
-        return self._curve()
+                del self.failed[budget]
+                self._search(_Stretch(budget, budget), control.seconds_left)
+        return self._curve(control)
 
     def _rounded(self, amount: int) -> int:
         return amount - (amount - self.low) % self.step
 
-    def _wants_more(self) -> bool:
-        if not self.stretches:
-            return False
-        cheap_end_open = self.stretches[0].losses[0] is None
-        return cheap_end_open or len(self.points) < self.max_points + _SURPLUS
+    def _least_length(self) -> float:
+        """Once there are enough points, only a stretch at the curve's cheap end is searched."""
+        return math.inf if len(self.points) < self.max_points + _SURPLUS else -math.inf
 
     def _budget_in(self, stretch: _Stretch) -> int:
         """The curve's two ends come first."""
@@ -93,64 +89,73 @@ class BudgetSearch:
         return high if high - low <= _FEW * stretch.void else self._rounded((low + high) // 2)
 
     def _search(self, stretch: _Stretch, seconds: float) -> None:
-        low, high, (left, right) = stretch.low, stretch.high, stretch.losses
-        budget = self._budget_in(stretch)
+        (low, high, _, left, right), budget = stretch, self._budget_in(stretch)
         control = Control(seconds, max_gap=self.max_gap)
-        found = self.layout.least_loss(self.table.with_budget(budget), control)
-        self.timed_out |= control.expired
-        if not (found.proven and (found.choice is None or found.tie_settled)) and (
-            control.expired or not self._admit(found)
-        ):
-            self.failed.append(_Stretch(0, budget, budget, 0, (None, None)))
-            self._add(low, budget - self.step, 0, left, right)
-            self._add(budget + self.step, high, 0, left, right)
-            return
+        found = self.ladder.search(self.table.with_budget(budget), None, control)
+        self.method = max(self.method, found.method, key=len)
         cost, loss = self.low, None
         if found.choice is not None:
-            cost = self.table.total_cost(found.choice)
-            loss = self.layout.total_loss(losses_of(self.table, found.choice))
+            cost, loss = self.table.total_cost(found.choice), self.ladder.problem.loss(found.choice)
+        proven = found.proven and (found.choice is None or found.tie_settled)
+        if not proven and (control.expired or loss is None or not self._admit(found, loss)):
+            self.failed[budget] = "time_limit" if control.expired or found.proven else found.stop
+            self._add(_Stretch(low, budget - self.step, 0, left, right))
+            self._add(_Stretch(budget + self.step, high, 0, left, right))
+            return
+        if found.choice is not None and loss is not None:
             if cost not in self.points or loss < self.points[cost][0]:
                 self.points[cost] = loss, found.choice
             ends = [self.points[end][0] for end in (min(self.points), max(self.points))]
             self.drop = max(self.drop, float(np.ptp(height(np.array(ends)))))
         self.settled.append((cost, budget))
         void = budget - max(cost, low) + self.step
-        self._add(low, cost - self.step, void, left, loss)
-        self._add(budget + self.step, high, void, loss, right)
+        self._add(_Stretch(low, cost - self.step, void, left, loss))
+        self._add(_Stretch(budget + self.step, high, void, loss, right))
 
-    def _admit(self, found: Found) -> bool:
-        """Whether a design that is not proven is within `max_gap`. If so, its gap is noted."""
-        if found.choice is None or not self.max_gap:
-            return False
-        fails = -math.expm1(-self.layout.total_loss(losses_of(self.table, found.choice)))
-        gap = 0 if found.proven or not fails else max(0, 1 - found.bound / fails)
-        if gap <= self.max_gap:
+    def _admit(self, found: Found, loss: float) -> bool:
+        """Say whether a design that is not proven is as good as more time could make it, or as
+        `max_gap` asks. If so, its gap is noted."""
+        gap = (
+            0
+            if found.proven or not loss
+            else max(0, 1 - math.expm1(-found.bound) / math.expm1(-loss))
+        )
+        if admitted := found.stop == "search_ended" or (self.max_gap > 0 and gap <= self.max_gap):
             self.gap = max(self.gap or 0, gap)
-        return gap <= self.max_gap
+        return admitted
 
-    def _add(self, low: int, high: int, void: int, left: float | None, right: float | None) -> None:
+    def _add(self, stretch: _Stretch) -> None:
+        (low, high, _, left, right), length = stretch, math.inf
         if low > high:
             return
-        length = math.inf
         if left is not None:
             span = max(high, *self.points) - min(self.points) or 1
             drop = 0 if right is None else float(np.ptp(height(np.array([left, right]))))
             length = math.hypot((high - low) / span, drop / self.drop)
-        heapq.heappush(self.stretches, _Stretch(-length, low, high, void, (left, right)))
+        self.stretches.add(-length, stretch)
 
-    def _curve(self) -> Curve:
+    def _curve(self, control: Control) -> Curve:
         cost = np.array(sorted(self.points), np.int64)
         loss = np.array([self.points[amount][0] for amount in cost.tolist()])
         points = improving(loss)
-        shown = cost[points[thin(cost[points], loss[points], self.max_points)]]
-        choices = [self.points[amount][1] for amount in shown.tolist()]
-        unsettled = self._unsettled()
+        shown = points[thin(cost[points], loss[points], self.max_points)]
+        unsettled, thinned = self._unsettled(), len(points) > self.max_points
         total = len(points) if self.gap is None and not unsettled else None
-        thinned = len(points) > self.max_points
-        if thinned and not self.failed and not self._wants_more():
+        if thinned and not self.failed and self.stretches.next_bound > self._least_length():
             # The stretches between the points were left on purpose.
             unsettled = [(a, b) for a, b in unsettled if b < cost[0] or a > cost[-1]]
-        return Curve(choices, total, thinned, unsettled, self.gap)
+        stop: StopReason = "proven"
+        if unsettled:
+            stop = (
+                "time_limit" if control.expired else max(self.failed.values(), default="time_limit")
+            )
+        elif self.gap is not None:
+            stop = "max_gap" if self.gap <= self.max_gap and self.max_gap else "search_ended"
+        choices = [self.points[amount][1] for amount in cost[shown].tolist()]
+        method = f"The best design at one budget after another. {self.method}".rstrip(". ")
+        return Curve(
+            choices, loss[shown].tolist(), total, thinned, unsettled, self.gap, stop, method
+        )
 
     def _unsettled(self) -> list[tuple[int, int]]:
         unsettled, start = [], self.low

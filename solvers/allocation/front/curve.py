@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from schemas.searches import StopReason
 from solvers.arrays import Floats, Ints
 from solvers.groups import CERTAIN_FAILURE
 from solvers.knapsack import SAME_LOSS, Choice
@@ -12,14 +13,17 @@ from solvers.knapsack import SAME_LOSS, Choice
 @dataclass(frozen=True)
 class Curve:
     choices: list[Choice]
-    """By rising cost."""
+    """The designs, by rising cost."""
+    losses: list[float]
     total: int | None
     """How many undominated points there are, if all were found."""
     thinned: bool = False
     missing: list[tuple[int, int]] = field(default_factory=list)
     """Ranges of cost, as scaled integers, that were to be searched and were not."""
     gap: float | None = None
-    """None if every point is proven undominated, or else the widest that `max_gap` left."""
+    """None if every point is proven undominated, or else the widest gap of any."""
+    stop: StopReason = "proven"
+    method: str = ""
 
 
 def improving(loss: Floats) -> Ints:

@@ -27,7 +27,7 @@ def merged(table: OptionTable, max_points: int, control: Control) -> Curve | Non
     least = segments.least(table.cost)
     extra, room = table.cost - least[segments.owner], int(table.limits[0] - least.sum())
     if room < 0:
-        return Curve([], total=0)
+        return Curve([], [], total=0, method=METHOD)
 
     cost, loss, work = np.zeros(1, np.int64), np.zeros(1), 0
     trail = []
@@ -51,11 +51,11 @@ def merged(table: OptionTable, max_points: int, control: Control) -> Curve | Non
 
     points = improving(loss)
     shown = points[thin(cost[points], loss[points], max_points)]
-    choices = np.empty((len(shown), len(least)), np.int64)
+    choices, judged = np.empty((len(shown), len(least)), np.int64), loss[shown].tolist()
     for element, (options, width, origins) in reversed(list(enumerate(trail))):
         option, shown = np.divmod(origins[shown], width)
         choices[:, element] = options[option]
-    return Curve(list(choices), total=len(points), thinned=len(points) > max_points)
+    return Curve(list(choices), judged, len(points), len(points) > max_points, method=METHOD)
 
 
 def _undominated(cost: Ints, loss: Floats, room: int) -> Ints:

@@ -2,114 +2,119 @@
 
 from dataclasses import replace
 
-from schemas.allocation import Status
+from schemas.allocation import Design
+from schemas.errors import OutOfTimeError
 from schemas.front import CostRange, FrontRequest, FrontResult
-from solvers.allocation import advice, reasons
-from solvers.allocation.caveats import curve_with_caveats
-from solvers.allocation.design import describe, describe_point
+from schemas.searches import Status
+from solvers.allocation import results
 from solvers.allocation.front import merge
 from solvers.allocation.front.budgets import BudgetSearch
 from solvers.allocation.front.curve import Curve
-from solvers.allocation.layout_choice import adds_up, engine_of, layout_of
-from solvers.allocation.listing import build_options
+from solvers.allocation.options import Options
+from solvers.allocation.scenarios import Problem, Study
+from solvers.allocation.searches import Ladder
 from solvers.control import Control
 from solvers.memory import collector_paused
+from solvers.wording import why_stopped
 
 _SEARCH_SHARE = 0.9
-"""Of the time limit. The rest is for writing out the designs."""
+"""The search takes this share of the time. The rest is for writing out the designs."""
+_LEAST_LOSS = 1e-30
+"""A mean over uncertain rates that is below this need not have all its digits."""
 
 
 def solve(request: FrontRequest, control: Control | None = None) -> FrontResult:
     control = control or Control(request.time_limit_seconds)
-    control.report("listing options")
     search = replace(control, time_limit_seconds=control.time_limit_seconds * _SEARCH_SHARE)
-    return _Front(request, control).solve(search)
+    study = Study(request, control)
+    options, problem = study.options, study.at_given_rates()
+    if study.is_robust:
+        try:
+            least = max(problem.rule.least(problem.table), _LEAST_LOSS)
+            problem = study.posed(options := study.every_option(), least, search)
+        except OutOfTimeError:
+            nothing = Curve(
+                [], [], None, missing=[options.table.cost_range()[:2]], stop="time_limit"
+            )
+            return _result(study, options, problem, nothing, control)
+    pruned = problem.pruned() if study.is_robust and problem.rule.tabulated else problem
+    ladder = Ladder(pruned, study.engine, search)
+    table, points = ladder.problem.table, request.points_wanted
 
-
-class _Front:
-    def __init__(self, request: FrontRequest, control: Control) -> None:
-        self.request, self.control = request, control
-        self.layout = layout_of(request, control)
-        self.options = build_options(request, self.layout.copies)
-        self.table = self.options.table
-        self.max_points = request.points_wanted
-
-    def solve(self, control: Control) -> FrontResult:
-        request, table = self.request, self.table
-        native = engine_of(request) == "native" and len(table.limits) == 1
-        plain_series = native and adds_up(request)
-        if plain_series and (curve := merge.merged(table, self.max_points, control)):
-            return self._result(curve, merge.METHOD, timed_out=False)
-
-        def keep(curve: Curve) -> None:
-            # Outside solvers can overrun their time limit by far.
-            if control.on_fallback and not native:
-                control.on_fallback(self._result(curve, self._by_budgets(), timed_out=True))
-
-        search = BudgetSearch(table, self.layout, self.max_points, request.max_gap)
-        curve = search.run(control, keep)
-        return self._result(curve, self._by_budgets(), search.timed_out)
-
-    def _by_budgets(self) -> str:
-        return f"The best design at one budget after another. {self.layout.method}"
-
-    def _result(self, curve: Curve, method: str, timed_out: bool) -> FrontResult:
-        request, amount = self.request, self.table.scale.amount
-        stopped = (
-            f"The time limit of {request.time_limit_seconds:g} s ended the search."
-            if timed_out
-            else "The search outgrew its memory at some budgets."
+    def told(curve: Curve) -> FrontResult:
+        method = ". ".join(filter(None, [ladder.problem.method, curve.method]))
+        choices = list(map(ladder.problem.origin, curve.choices))
+        return _result(
+            study, options, problem, replace(curve, choices=choices, method=method), control
         )
-        status: Status = "feasible" if curve.missing or curve.gap is not None else "optimal"
-        warnings, reason, closest = (
-            advice.about_input(request, self.options, self.layout),
-            None,
-            None,
+
+    native = study.engine == "native" and len(table.limits) == 1
+    if native and ladder.is_knapsack and (curve := merge.merged(table, points, search)):
+        return told(curve)
+
+    def keep(curve: Curve) -> None:
+        # Outside solvers can overrun their time limit by far.
+        if control.on_fallback and not native:
+            control.on_fallback(told(replace(curve, stop="time_limit")))
+
+    return told(BudgetSearch(ladder, points, request.max_gap).run(search, keep))
+
+
+def _result(
+    study: Study[FrontRequest], options: Options, problem: Problem, curve: Curve, control: Control
+) -> FrontResult:
+    request, amount = study.request, options.table.scale.amount
+    stop, stopped = curve.stop, why_stopped(curve.stop, request)
+    warnings, reason, closest = results.about_input(study), None, None
+    status: Status = "optimal" if stop == "proven" and not problem.inexact else "feasible"
+    if not curve.choices and curve.missing:
+        status, reason = "unknown", f"{stopped} No point was proven by then."
+    elif not curve.choices:
+        status, reason, stop = "infeasible", results.limits_too_tight(study.options), "proven"
+        closest = results.describe(study, study.options.only(study.options.table.cheapest()))
+    elif curve.missing:
+        proven = (
+            "Every point given is proven undominated, but there" if curve.gap is None else "There"
         )
-        if not curve.choices and curve.missing:
-            status, reason = "unknown", f"{stopped} No point was proven by then."
-        elif not curve.choices:
-            status, reason = "infeasible", reasons.limits_too_tight(request, self.options)
-            closest = describe(request, self.options, self.table.cheapest(), self.layout)
-        elif curve.missing:
-            proven = "proven undominated" if curve.gap is None else "within max_gap"
-            warnings.append(
-                f"{stopped} Every point given is {proven}, but there may be others "
-                f"between the costs of {amount(curve.missing[0][0]):.15g} and "
-                f"{amount(curve.missing[-1][1]):.15g}: see missing."
-            )
-        if curve.gap is not None:
-            warnings.append(
-                f"The max_gap of {request.max_gap:g} ended the search at some budgets, not the "
-                "time limit. The points are not proven undominated: see gap."
-            )
-        if curve.thinned:
-            count = f"{curve.total:,}" if curve.total else f"more than {self.max_points:,}"
-            warnings.append(
-                f"The curve has {count} points, and is thinned to {len(curve.choices):,} that are "
-                "spread evenly along it. For the best design at a budget between two of them, "
-                "run an allocation with that budget."
-            )
-        with collector_paused():
-            result = FrontResult.model_validate(
-                {
-                    "status": status,
-                    "engine": engine_of(request),
-                    "method": method,
-                    "warnings": warnings,
-                    "points": [
-                        describe_point(request, self.options, choice, self.layout)
-                        for choice in curve.choices
-                    ],
-                    "thinned": curve.thinned,
-                    "total_points": curve.total,
-                    "missing": [
-                        CostRange(from_cost=amount(low), to_cost=amount(high))
-                        for low, high in curve.missing
-                    ],
-                    "gap": curve.gap or 0,
-                    "reason": reason,
-                    "closest": closest,
-                }
-            )
-        return curve_with_caveats(request, result, self.layout.copies, self.control)
+        warnings.append(
+            f"{stopped} {proven} may be other points between the costs of "
+            f"{amount(curve.missing[0][0]):.15g} and {amount(curve.missing[-1][1]):.15g}: "
+            "see missing."
+        )
+    if problem.inexact and curve.choices:
+        stop = stop if stop == "time_limit" else "search_ended"
+        sampled = " Their judged figures are from the search's own samples, so they may flatter."
+        sampled *= not problem.rule.tabulated
+        warnings.append(f"{problem.inexact} The points are not proven undominated.{sampled}")
+    elif curve.gap is not None:
+        early = why_stopped("max_gap" if curve.gap <= request.max_gap else "search_ended", request)
+        warnings.append(f"{early} The points are not proven undominated: see gap.")
+    if curve.thinned:
+        count = f"{curve.total:,}" if curve.total else f"more than {request.points_wanted:,}"
+        warnings.append(
+            f"The curve has {count} points, and is thinned to {len(curve.choices):,} that are "
+            "spread evenly along it. For the best design at a budget between two of them, "
+            "run an allocation with that budget."
+        )
+    with collector_paused():
+        designs = list(map(options.only, curve.choices))
+        judged = curve.losses if study.is_robust else [None] * len(designs)
+        return FrontResult(
+            status=status,
+            stop_reason=stop,
+            engine=study.engine,
+            method=curve.method or "No search came to an end",
+            warnings=warnings + results.about_curve(study, designs, control),
+            points=[
+                results.describe_point(study, *pair) for pair in zip(designs, judged, strict=True)
+            ],
+            thinned=curve.thinned,
+            total_points=None if problem.inexact else curve.total,
+            missing=[
+                CostRange(from_cost=amount(low), to_cost=amount(high))
+                for low, high in curve.missing
+            ],
+            gap=None if problem.inexact else curve.gap or 0,
+            reason=reason,
+            closest=Design(**closest) if closest else None,
+        )

@@ -1,14 +1,13 @@
 """Knapsacks whose loss is not a plain sum, but a function of a few sums over the options.
 
 Describe the loss as a `Coupling`: what each option adds to the `Sums`, and a `Term` of those,
-such as `WeightedStates`. Hand it to `search` with a `Goal`.
+such as `WeightedStates`. Hand it to `search`.
 
 This package is imported apart because it loads Numba.
 """
 
 from solvers.knapsack.coupled.branch import row_prices
 from solvers.knapsack.coupled.coupling import Box, Coupling, Links, Subset, Sums
-from solvers.knapsack.coupled.goal import Goal, Searched
 from solvers.knapsack.coupled.spatial_search import search
 from solvers.knapsack.coupled.terms import (
     Plane,
@@ -17,16 +16,15 @@ from solvers.knapsack.coupled.terms import (
     WeightedStates,
     corners,
     least_at_corners,
+    tangent,
 )
 from solvers.knapsack.coupled.warming import warm_up
 
 __all__ = [
     "Box",
     "Coupling",
-    "Goal",
     "Links",
     "Plane",
-    "Searched",
     "Subset",
     "Sums",
     "Term",
@@ -36,5 +34,6 @@ __all__ = [
     "least_at_corners",
     "row_prices",
     "search",
+    "tangent",
     "warm_up",
 ]

@@ -9,22 +9,20 @@ closed. If they are too many, the native engine solves the knapsack, for a bette
 still open is divided.
 """
 
-import heapq
-import itertools
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.control import Control
+from solvers.knapsack.best_first import Branches
 from solvers.knapsack.coupled import splitting
 from solvers.knapsack.coupled.branch import LOSS, Branch, Relaxed, Relaxer
 from solvers.knapsack.coupled.coupling import Box, Coupling, Subset
-from solvers.knapsack.coupled.goal import Goal, Searched
-from solvers.knapsack.coupled.incumbent import Incumbent
 from solvers.knapsack.coupled.near_designs import near_designs
+from solvers.knapsack.found import Found
+from solvers.knapsack.question import Question
 from solvers.knapsack.table import OptionTable
 
 _GLANCE, _THOROUGH = 4_000, 60_000
@@ -38,31 +36,46 @@ _MOST_WAITING = 50_000_000
 """Options, over all the branches that wait."""
 
 
-def search(table: OptionTable, coupling: Coupling, goal: Goal, control: Control) -> Searched:
-    """Within the table's limits. Progress is told in the units of `Goal.known`."""
-    return _Search(table, coupling, goal, control).run()
+def search(
+    table: OptionTable,
+    coupling: Coupling,
+    max_loss: float | None,
+    control: Control,
+    known: float = math.inf,
+    most_branches: float = math.inf,
+) -> Found:
+    """Find the least cost for `max_loss`, or without one the least loss, within the limits.
+
+    `known` is the loss, or the cost as a scaled integer, of a design that the caller already has.
+    The result has no design unless one is at least as good.
+    """
+
+    def weigh(choices: Ints) -> Floats:
+        return coupling.losses(choices, table.loss[choices].sum(axis=1))
+
+    question = Question(table, max_loss, weigh, control)
+    question.value = known
+    return _Search(question, coupling).run(most_branches)
 
 
 class _Search:
-    def __init__(
-        self, table: OptionTable, coupling: Coupling, goal: Goal, control: Control
-    ) -> None:
-        self.table, self.coupling, self.goal, self.control = table, coupling, goal, control
-        self.relaxer = Relaxer(table, coupling, goal.max_loss)
-        self.best = Incumbent(table, coupling, goal, control.max_gap)
+    def __init__(self, question: Question, coupling: Coupling) -> None:
+        self.best, self.coupling, self.control = question, coupling, question.control
+        self.relaxer = Relaxer(question.table, coupling, question.allowed_loss)
+        self.prices: Floats | None = None
+        question.seeks_equals = True
 
-    def run(self) -> Searched:
-        count, segments = self.coupling.sums.count, self.table.segments
+    def run(self, most_branches: float) -> Found:
+        count, segments = self.coupling.sums.count, self.best.table.segments
         box = Box(np.zeros(count), np.full(count, np.inf), np.zeros(count))
         root: Branch | None = Branch(Subset(np.arange(len(segments.owner)), segments), box)
         if root and len(segments.owner) > 4 * _CORE * len(segments.starts):
             relaxed = self.relaxer.relax(root, self.best.cutoff)
             root = self._after_core(relaxed) if relaxed else None
         if root is None:
-            return self.best.outcome(None)
-        return self.best.outcome(
-            self._branch_and_bound(root, self.goal.most_branches, self._report)
-        )
+            return replace(self.best.ended(), prices=self.prices)
+        left = self._branch_and_bound(root, most_branches, whole=True)
+        return replace(self.best.ended(left.bound, left.stop), prices=self.prices)
 
     def _after_core(self, relaxed: Relaxed) -> Branch | None:
         """Find a good design among each element's cheapest options. With it, most others go."""
@@ -72,44 +85,46 @@ class _Search:
             if end - start > _CORE:
                 own = reduced[start:end]
                 kept[start:end] = own <= np.partition(own, _CORE)[_CORE]
-        self.best.prices = self.relaxer.resource_prices(relaxed)
+        self.prices, best = self.relaxer.resource_prices(relaxed), self.best
         if core := relaxed.branch.where(kept):
-            gap = self.best.gap
-            self.best.gap = max(gap, 0.1 / len(segments.starts))
-            self._branch_and_bound(core, _CORE_BRANCHES, lambda _: self._report(relaxed.floor))
-            self.best.gap = gap
-        return relaxed.narrowed(self.best.cutoff)
+            best.raise_bound(best.objective(relaxed.floor))
+            gap, best.max_gap = best.max_gap, max(best.max_gap, 0.1 / len(segments.starts))
+            self._branch_and_bound(core, _CORE_BRANCHES, whole=False)
+            best.max_gap = gap
+        return relaxed.narrowed(best.cutoff)
 
-    def _branch_and_bound(
-        self, root: Branch, most_branches: float, report: Callable[[float], None]
-    ) -> float | None:
-        """The branch with the least bound goes first. Returns that bound, unless none is left."""
-        order, queue, waiting = itertools.count(1), [(root.bound, 0, root)], 0
-        while queue and queue[0][0] <= self.best.cutoff:
-            if self.control.expired or most_branches <= 0 or waiting > _MOST_WAITING:
-                return queue[0][0]
-            bound, _, branch = heapq.heappop(queue)
-            waiting, most_branches = waiting - len(branch.subset.options), most_branches - 1
-            report(bound)
+    def _branch_and_bound(self, root: Branch, most: float, *, whole: bool) -> Branches[Branch]:
+        """Explore up to `most` branches. Their bounds count as progress if the root is `whole`."""
+        branches, best = Branches[Branch](_MOST_WAITING), self.best
+        branches.add(root.bound, root)
+        for done, (bound, branch) in enumerate(
+            branches.best_first(self.control, lambda: best.cutoff)
+        ):
+            if done >= most:
+                break
+            if whole:
+                best.raise_bound(best.objective(bound))
             for child in self._explore(branch):
-                heapq.heappush(queue, (child.bound, -next(order), child))
-                waiting += len(child.subset.options)
-        return None
+                branches.add(child.bound, child, len(child.subset.options))
+        return branches
 
-    def _report(self, bound: float) -> None:
-        best = self.best.value if self.best.value < math.inf else None
-        self.control.report("searching", best=best, bound=bound)
+    def _weigh(self, choices: Ints, relaxed: Relaxed) -> None:
+        before = self.best.choice
+        self.best.consider(choices)
+        if self.best.choice is not before:
+            prices = self.relaxer.resource_prices(relaxed)
+            self.prices = self.prices if prices is None else prices
 
     def _explore(self, branch: Branch) -> list[Branch]:
         """What is left of the branch."""
         if (relaxed := self._narrow(branch)) is None:
             return []
         best, links, branch = self.best, self.coupling.links, relaxed.branch
-        if best.prices is None:
-            best.prices = self.relaxer.resource_prices(relaxed)
+        if self.prices is None:
+            self.prices = self.relaxer.resource_prices(relaxed)
         error, gap = splitting.plane_error(self.coupling, relaxed), best.cutoff - relaxed.floor
         rough = error.size * branch.prices[LOSS] > 0.2 * gap
-        rough |= error.size > 0.01 * (self.goal.max_loss or math.inf)
+        rough |= error.size > 0.01 * (best.max_loss or math.inf)
         undecided = links.split(branch.subset, relaxed.priced.reduced) if links else None
         ready = not (rough or undecided)
 
@@ -133,9 +148,9 @@ class _Search:
         """Too many designs lie near the bound to list. The engine drops the dominated ones."""
         best, (options, segments) = self.best, branch.subset
         best.tied = True
-        choice, bound = self.relaxer.solve(relaxed, replace(self.control, max_gap=best.gap / 2))
+        choice, bound = self.relaxer.solve(relaxed, replace(self.control, max_gap=best.max_gap / 2))
         if choice is not None:
-            best.weigh(options[choice][None], self.relaxer.resource_prices(relaxed))
+            self._weigh(options[choice], relaxed)
             point = self.coupling.sums.of(options[choice][None])[:, 0]
             there = splitting.plane_error(self.coupling, relaxed, point)
             error = there if there.size > 0.01 * error.size else error
@@ -145,7 +160,7 @@ class _Search:
         if self.control.expired:
             return [branch]
         lacking = (best.cutoff - branch.bound) / (branch.prices[LOSS] or math.inf)
-        if error.size > max(0.05 * lacking, 1e-13 * (self.goal.max_loss or best.value)):
+        if error.size > max(0.05 * lacking, 1e-13 * (best.max_loss or best.value)):
             return splitting.by_sum(self.coupling, branch, error)
         return splitting.by_element(relaxed, branch, best.cutoff - relaxed.floor)
 
@@ -164,7 +179,7 @@ class _Search:
 
     def _weigh_nearest(self, relaxed: Relaxed, *, thorough: bool) -> float:
         """Weigh designs by their distance from the bound. Returns how far that has got."""
-        priced, prices = relaxed.priced, self.relaxer.resource_prices(relaxed)
+        priced = relaxed.priced
         most, pages = (_THOROUGH, _PAGES) if thorough else (_GLANCE, 1)
         gap = max(_first_gap(priced.reduced), (self.best.cutoff - relaxed.floor) * 1e-7)
         reached = -1.0
@@ -174,7 +189,7 @@ class _Search:
             if found is None or self.control.expired:
                 break
             value, (designs, complete, listed) = self.best.value, found
-            self.best.weigh(relaxed.branch.subset.options[designs], prices)
+            self._weigh(relaxed.branch.subset.options[designs], relaxed)
             if complete < gap:
                 pages -= self.best.value >= value
             else:

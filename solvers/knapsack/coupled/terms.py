@@ -133,6 +133,22 @@ class WeightedStates:
         return Plane(float(least - slopes @ low), slopes)
 
 
+def tangent(weights: Floats, losses: Floats) -> tuple[Floats, Floats]:
+    """Return the constant and the slopes of the tangent to -ln Σ weight × exp(-loss).
+
+    The sum is over the last axis. That function is concave, so it lies below each of its tangents:
+    a design that meets a target under a tangent truly meets it, and the next tangent, drawn at that
+    design, can only improve it (Yuille and Rangarajan, "The concave-convex procedure").
+    """
+    least = losses.min(axis=-1, keepdims=True)
+    slopes = weights * np.exp(least - losses) + 1e-300
+    lost = (weights * -np.expm1(-losses)).sum(axis=-1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        level = np.where(lost < 0.5, -np.log1p(-lost), least[..., 0] - np.log(slopes.sum(axis=-1)))
+    slopes /= slopes.sum(axis=-1, keepdims=True)
+    return level - (slopes * losses).sum(axis=-1), slopes
+
+
 def _mean_decay(width: Floats) -> Floats:
     """(1 - exp(-w)) / w"""
     return np.where(width > 0, -np.expm1(-width) / np.where(width > 0, width, 1), 1.0)

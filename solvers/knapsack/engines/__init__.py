@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from schemas.allocation import EngineName
+from schemas.searches import EngineName
 from solvers.knapsack.model import Engine
 
 METHODS: dict[EngineName, str] = {

@@ -14,9 +14,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schemas.errors import AnalysisError
+from schemas.searches import StopReason
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
-from solvers.knapsack.model import Knapsack, Outcome
+from solvers.knapsack.found import Found
+from solvers.knapsack.model import Knapsack
 from solvers.knapsack.table import Choice, Segments
 
 PRECISION = 1e-10
@@ -108,7 +110,7 @@ def _shift(column: Ints, largest: int, bits: int) -> int:
 
 def solve_with(
     solver: Solver, knapsack: Knapsack, control: Control, *, row_bits: int = _ROW_BITS
-) -> Outcome:
+) -> Found:
     values = knapsack.values
     shift = _shift(values, int(values.max()), _OBJECTIVE_BITS)
     model = BinaryModel(knapsack.segments, values >> shift)
@@ -120,6 +122,7 @@ def solve_with(
     step = knapsack.step(PRECISION)
     best: Choice | None = None
     bound, exact_rows = 0, False
+    stop: StopReason = "time_limit"
 
     def listen(objective: float, lower: float) -> None:
         # A solver that is asked to beat a design may prove that nothing does, by any bound.
@@ -136,9 +139,9 @@ def solve_with(
         elif not answer.finished:
             break
         elif best is not None:
-            return Outcome(best, knapsack.value(best), True)
+            return Found(best, knapsack.value(best), "proven")
         elif exact_rows:
-            return Outcome(None, bound, True)
+            return Found(None, bound, "proven")
         bound = max(bound, math.ceil(lower * 2**shift * (1 - _BOUND_ERROR) - 0.01))
 
         if choice is None or not knapsack.fits(choice):
@@ -152,12 +155,14 @@ def solve_with(
         elif best is not None and knapsack.value(choice) >= knapsack.value(best):
             raise AnalysisError(_UNSOUND)
         elif bound > knapsack.value(choice) - step:
-            return Outcome(choice, knapsack.value(choice), True)
+            return Found(choice, knapsack.value(choice), "proven")
         else:
             best = choice
             if knapsack.value(best) - bound <= knapsack.shortfall(knapsack.value(best)):
+                stop = "max_gap"
                 break
             model.add_exact(values, knapsack.value(best) - step)
         if not answer.finished:
             break
-    return Outcome(best, bound if best is None else min(bound, knapsack.value(best) - step), False)
+    bound = bound if best is None else min(bound, knapsack.value(best) - step)
+    return Found(best, bound, stop)

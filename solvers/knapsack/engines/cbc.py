@@ -11,7 +11,8 @@ import pulp
 from schemas.errors import AnalysisError
 from solvers.control import Control
 from solvers.knapsack.engines.binary_model import Answer, BinaryModel, Listener, solve_with
-from solvers.knapsack.model import Knapsack, Outcome
+from solvers.knapsack.found import Found
+from solvers.knapsack.model import Knapsack
 
 # CBC takes a point for whole, finds it a hair over capacity once rounded, and drops its whole
 # branch. With a coarse row and a fine tolerance, no breach is that small.
@@ -19,7 +20,7 @@ _ROW_BITS = 20
 _OPTIONS = ["preprocess off", "integerTolerance 1e-11"]
 
 
-def solve(knapsack: Knapsack, control: Control) -> Outcome:
+def solve(knapsack: Knapsack, control: Control) -> Found:
     return solve_with(run, knapsack, control, row_bits=_ROW_BITS)
 
 

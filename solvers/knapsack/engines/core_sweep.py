@@ -15,9 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schemas.searches import StopReason
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
-from solvers.knapsack.model import Knapsack, Outcome
+from solvers.knapsack.found import Found
+from solvers.knapsack.model import Knapsack
 from solvers.knapsack.relaxation import ROUNDING
 from solvers.knapsack.table import Choice, Segments
 
@@ -133,8 +135,7 @@ class _Sweep:
         """A state is worth keeping only if it might reach this value."""
         return self.best - self.step + ROUNDING * self.base_value
 
-    def run(self, control: Control) -> bool:
-        """Whether the search came to its end."""
+    def run(self, control: Control) -> StopReason:
         for stage in self.moves.stages():
             if not len(self.value):
                 break
@@ -145,13 +146,15 @@ class _Sweep:
                 len(self.value) * (len(useful) + 1) > _MOST_CANDIDATES
                 or self.remembered > _MOST_REMEMBERED
             )
-            if too_large or control.expired or self._near_enough():
-                return False
+            if self._near_enough():
+                return "max_gap"
+            if too_large or control.expired:
+                return "time_limit" if control.expired else "memory_limit"
             self._free(stage, useful)
             control.report(
                 "searching", best=self.base_value + self.best, bound=self.base_value + self.bound
             )
-        return True
+        return "proven"
 
     @property
     def true_bound(self) -> int:
@@ -216,8 +219,8 @@ class _Sweep:
         return choice
 
 
-def solve(knapsack: Knapsack, step: int, control: Control) -> Outcome:
+def solve(knapsack: Knapsack, step: int, control: Control) -> Found:
     sweep = _Sweep(knapsack, step)
-    proven = sweep.run(control)
-    bound = sweep.base_value + sweep.best if proven else sweep.true_bound
-    return Outcome(sweep.best_choice(), bound, proven)
+    stop = sweep.run(control)
+    bound = sweep.base_value + sweep.best if stop == "proven" else sweep.true_bound
+    return Found(sweep.best_choice(), bound, stop)

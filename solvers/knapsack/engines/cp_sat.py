@@ -8,7 +8,8 @@ from ortools.sat.python import cp_model
 from schemas.errors import AnalysisError
 from solvers.control import Control
 from solvers.knapsack.engines.binary_model import Answer, BinaryModel, Listener, solve_with
-from solvers.knapsack.model import Knapsack, Outcome
+from solvers.knapsack.found import Found
+from solvers.knapsack.model import Knapsack
 
 
 class _Relay(cp_model.CpSolverSolutionCallback):
@@ -20,7 +21,7 @@ class _Relay(cp_model.CpSolverSolutionCallback):
         self._listen(self.objective_value, self.best_objective_bound)
 
 
-def solve(knapsack: Knapsack, control: Control) -> Outcome:
+def solve(knapsack: Knapsack, control: Control) -> Found:
     return solve_with(run, knapsack, control)
 
 

@@ -6,12 +6,13 @@ import numpy as np
 from schemas.errors import AnalysisError
 from solvers.control import Control
 from solvers.knapsack.engines.binary_model import Answer, BinaryModel, Listener, solve_with
-from solvers.knapsack.model import Knapsack, Outcome
+from solvers.knapsack.found import Found
+from solvers.knapsack.model import Knapsack
 
 _Status = highspy.HighsModelStatus
 
 
-def solve(knapsack: Knapsack, control: Control) -> Outcome:
+def solve(knapsack: Knapsack, control: Control) -> Found:
     return solve_with(run, knapsack, control)
 
 

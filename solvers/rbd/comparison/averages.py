@@ -11,8 +11,8 @@ import numpy as np
 from schemas.rbd_comparison import RepairedSide, Side
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.rbd.comparison import sobol
 from solvers.rbd.comparison.pair import Outcome, Pair
+from solvers.uncertainty import sobol_points
 
 SCRAMBLES = 16
 _STUDENT_99 = 2.947  # two-sided, with SCRAMBLES - 1 degrees of freedom
@@ -41,7 +41,7 @@ def average(pair: Pair, spread: float, control: Control) -> Averages:
     estimates = []
     for seed in range(SCRAMBLES):
         control.report("sampling", fraction=seed / SCRAMBLES)
-        chunks = sobol.scrambled(len(pair.names), count, pair.chunk, seed)
+        chunks = sobol_points(len(pair.names), count, pair.chunk, seed)
         estimates.append(np.sum([_sums(pair.at(points)) for points in chunks], axis=0) / count)
     errors = _STUDENT_99 * np.std(estimates, axis=0, ddof=1) / SCRAMBLES**0.5
     samples = SCRAMBLES * count
@@ -81,7 +81,7 @@ def sides(pair: Pair, means: Averages, *, repaired: bool) -> list[Side | Repaire
     if pair.blocks.has_curve:
         count = means.samples // SCRAMBLES or 1
         no_axes = [np.empty((0, 1))]
-        chunks = sobol.scrambled(len(pair.names), count, pair.chunk, 0) if pair.names else no_axes
+        chunks = sobol_points(len(pair.names), count, pair.chunk, 0) if pair.names else no_axes
         sums = np.sum([_sums(pair.at(points, highest_demand=True)) for points in chunks], axis=0)
         top = _summary(sums / count, np.zeros(4), count)
         for side, chances in zip(found, (top.left, top.right), strict=True):

@@ -14,7 +14,7 @@ from solvers.control import Control
 from solvers.groups import Chance
 from solvers.rbd import advice
 from solvers.rbd.blocks import Blocks
-from solvers.rbd.comparison.sources import Sources, width
+from solvers.rbd.comparison.parameters import Parameters, width
 from solvers.rbd.model import Levels
 from solvers.rbd.no_effect import (
     warn_of_lone_common_causes,
@@ -70,7 +70,7 @@ class Pair:
     """Points are columns, with a row for each of `names`."""
 
     def __init__(self, request: ComparisonRequest, control: Control) -> None:
-        self._control, self._repaired = control, request.repaired
+        self._control = control
         self.names = sorted(request.parameters)
         self.ranges = [request.parameters[name] for name in self.names]
 
@@ -96,8 +96,7 @@ class Pair:
             *advice.about_blocks(blocks, request.demand, repaired=request.repaired),
             *advice.about_standbys(standbys),
         ]
-        in_standby = {blocks.rows[n] for each in standbys for names in each.members for n in names}
-        self._sources = Sources(request, blocks, self.names, in_standby)
+        self._parameters = Parameters(request, blocks, self.names)
         self._rounding = max(system.rounding for system in systems)
         if any(life.gamma or (request.repaired and life.ageing_law) for life in blocks.lives):
             self._rounding += _GAMMA_ROUNDING
@@ -113,7 +112,7 @@ class Pair:
             units += sum(blocks.blocks[row].size for row in blocks.like)
         self._effort = len(blocks.levels) * (
             sum(system.size for system in systems)
-            + _NODES_PER_ROW * (self._sources.rows + units)
+            + _NODES_PER_ROW * (len(self.blocks.lives) + units)
             + _NODES_PER_GROUP * len(blocks.like)
             + _NODES_PER_STATE * states
         )
@@ -122,7 +121,7 @@ class Pair:
     @cached_property
     def chunk(self) -> int:
         """How many points to take at once: a power of two that keeps the sources small."""
-        return 1 << min(13, max(3, 21 - self._sources.rows.bit_length()))
+        return 1 << min(13, max(3, 21 - len(self.blocks.lives).bit_length()))
 
     def affordable(self, most: int, least: int) -> int:
         """`most` for small diagrams, halved for each doubling of a large pair's cost."""
@@ -140,22 +139,19 @@ class Pair:
             self._control.check_time()
             parts.append(self._chances(points[:, start : start + self.chunk], highest_demand))
         left, right = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=2)
-        rounding = self._rounding + max(self.blocks.errors.values(), default=0)
+        rounding = self._rounding + max(self.blocks.groups.errors.values(), default=0)
         return Outcome.of(Chance(*left), Chance(*right), rounding)
 
     def _chances(self, points: Floats, highest_demand: bool) -> Floats:
         """[side, (works, fails), point]"""
-        hours, varied = self._sources.hours(points), self._sources.varied(points)
-        total = np.zeros((2, 2, points.shape[1]))
-        blocks, units = self.blocks, self._sources.at(points)
-        levels: Levels = (
-            blocks.long_run(units, varied)
-            if self._repaired
-            else blocks.unrepaired(units, hours, varied)
-        )
+        blocks, causes, hours = self._parameters.at(points)
+        units = causes.split(blocks.units.long_run() if hours is None else blocks.units.at(hours))
+        levels: Levels = blocks.by_level(units, hours)
         if highest_demand:
             levels = [(1.0, blocks.at_highest_demand(levels))]
+        total = np.zeros((2, 2, points.shape[1]))
         for weight, sources in levels:
             for side, (system, nodes) in enumerate(self._sides):
-                total[side] += weight * np.array(system.chance(nodes.added(sources, hours, varied)))
+                chance = system.chance(nodes.added(sources, hours, blocks.units))
+                total[side] += weight * np.array(chance)
         return total

@@ -18,9 +18,12 @@ from solvers.uncertainty.propagation import Doubt, chance_alone, propagate
 
 def uncertainty_of(request: EvaluationRequest, control: Control, least_samples: int = 0) -> Doubt:
     """Of the figure that the request has `judged`, with nothing else. It is empty if no rate is
-    uncertain. When the time is up, it gives what its least number of samples do."""
+    uncertain. When the time is up, it gives what its least number of samples do, unless even
+    those would take too long."""
     with collector_paused():
-        return doubt_about(Model(request, Control()), control, least_samples=least_samples)
+        return doubt_about(
+            Model(request, control.with_grace()), control, least_samples=least_samples
+        )
 
 
 def chance_of(
@@ -28,7 +31,7 @@ def chance_of(
 ) -> Doubt:
     """The same, but only the chance of meeting the target, to the given error, and the samples."""
     with collector_paused():
-        model, most = Model(request, Control()), most_allowed(request)
+        model, most = Model(request, control.with_grace()), most_allowed(request)
         if not (variables := Variables(model)).count or most is None:
             return Doubt()
         recipe = _recipe(model, variables, None)
@@ -56,12 +59,11 @@ def most_allowed(request: EvaluationRequest) -> float | None:
 
 def _recipe(model: Model, variables: Variables, given: float | None) -> Recipe:
     of: Judged = model.request.judged or "unreliability"
-    if of == "unreliability":
-        found = columns.unrepaired(model, variables)
-    elif of == "unavailability":
-        found = columns.long_run(model)
-    else:
+    if of == "mean_unavailability":
         found = few_times.over_time(model, variables)
+    else:
+        mission = model.request.mission_hours or 0.0
+        found = columns.at_one_time(model, mission if of == "unreliability" else None)
     if given is None:
         blocks = model.blocks
         chances = found.at(np.ones((len(blocks.lives), 1)))[..., : blocks.sources, 0]

@@ -5,17 +5,14 @@ for a mean over time also for each of a few times.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import fields
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.groups import Chance, Lives, Schemes, availability, constant_rate
-from solvers.rbd.blocks import put, take
+from solvers.groups import Chance
 from solvers.rbd.model import Model
 from solvers.rbd.repair import FromNew
-from solvers.rbd.uncertain.variables import Variables
 
 _VALUES_AT_ONCE = 1 << 21
 
@@ -40,55 +37,17 @@ def _stacked(units: Chance, levels: Iterable[Chance]) -> Floats:
     return found
 
 
-def unrepaired(model: Model, variables: Variables) -> Columns:
-    blocks, hours = model.blocks, np.array([model.request.mission_hours or 0.0])
-    given, rows = Lives(blocks.lives).at(hours), (variables.of_row >= 0).nonzero()[0].tolist()
-    bare = [row for row in rows if blocks.lives[row].unreliability]
-    rated = [row for row in rows if not blocks.lives[row].unreliability]
-    rates = np.array([constant_rate(blocks.lives[row]) for row in rated], float)[:, None]
-    waiting = {blocks.rows[n] for node in model.standbys.found for m in node.members for n in m}
-    members = [(at, row) for at, row in enumerate(rated) if row in waiting]
+def at_one_time(model: Model, hours: float | None) -> Columns:
+    """Give the chances at the end of a mission, or with no `hours` in the long run."""
 
     def at(factors: Floats) -> Floats:
-        units = Chance(*(side.repeat(factors.shape[1], axis=1) for side in given))
-        drawn, capped = rates * factors[rated], np.minimum(given.fails[bare] * factors[bare], 1)
-        put(units, rated, Chance.of_hazard(drawn * hours))
-        put(units, bare, Chance(1 - capped, capped))
-        varied = {(row, "rate"): drawn[at] for at, row in members}
-        levels = blocks.unrepaired(model.causes.split(units), hours, {}, one_mission=True)
-        sources = (model.standbys.added(each, hours, varied) for _, each in levels)
-        return _stacked(units, sources)[:, :, None]
+        scaled = model.scaled(factors)
+        # Only the parts of a mix are needed as units, beside the sources.
+        parts = scaled.units(hours) if model.blocks.parts else None
+        sources = [each for _, each in scaled.levels(hours)]
+        return _stacked(parts or sources[0], sources)[:, :, None]
 
     return Columns(at)
-
-
-def long_run(model: Model) -> Columns:
-    blocks = model.blocks
-    given = availability(blocks.lives)
-
-    def at(factors: Floats) -> Floats:
-        odds = (given.fails / given.works)[:, None] * factors
-        units, levels = model.causes.split(Chance(1 / (1 + odds), odds / (1 + odds))), []
-        for level in blocks.levels:
-            sources = blocks.mixed(units, level)
-            if blocks.like:
-                one_column = Chance(*(side.reshape(-1, 1) for side in take(units, blocks.like)))
-                groups, _ = _repeated(level.schemes, odds.shape[1]).long_run(one_column)
-                put(sources, blocks.like, Chance(*(s.reshape(-1, odds.shape[1]) for s in groups)))
-            levels.append(sources)
-        return _stacked(units, levels)[:, :, None]
-
-    return Columns(at)
-
-
-def _repeated(schemes: Schemes, times: int) -> Schemes:
-    """Each group so many times in a row."""
-    columns: dict[str, Any] = {
-        field.name: np.repeat(getattr(schemes, field.name), times, axis=-2)
-        for field in fields(schemes)
-    }
-    columns["switch"] = Chance(*columns["switch"])
-    return Schemes(**columns)
 
 
 def from_new(course: FromNew, hours: Floats, weights: Floats, error: float) -> Columns:

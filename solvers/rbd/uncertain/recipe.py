@@ -10,7 +10,7 @@ from schemas.errors import AnalysisError
 from schemas.rbd import Judged
 from schemas.standby import Standbys
 from solvers.arrays import Floats, Ints
-from solvers.groups import Chance, constant_rate
+from solvers.groups import Chance
 from solvers.rbd.diagram import FAILED, WORKS
 from solvers.rbd.gates import Gate
 from solvers.rbd.model import Model
@@ -22,6 +22,8 @@ from solvers.uncertainty import CERTAIN, SEVERAL, Joint, Recipe, weighted_mean
 
 MAX_VALUES = 1 << 25
 """Blocks and nodes of the decision diagram, times the levels of demand and the times."""
+MAX_TABLES = 130_000
+"""Uncertain units, times the same. Each takes about 6 kB."""
 MAX_WARM_MEMBERS = 6
 
 
@@ -37,6 +39,7 @@ def recipe_of(
             f"Each sample would need this diagram at {count:,} levels of demand and times, which "
             f"is over the limit of {MAX_VALUES:,} nodes in all. Use fewer levels, or sample a part."
         )
+    check_tables(int((of_row != CERTAIN).sum()), count)
 
     first_step = 2 + count * rows + count * (count > 1)
     steps, tops, done = [], [], first_step
@@ -51,6 +54,7 @@ def recipe_of(
     shares, last = weighted_mean(tops, weights, 2 + count * rows, done) if count > 1 else ([], [])
 
     def leaves_at(scores: Floats) -> Chance:
+        model.control.check_time()
         leaves = columns.at(variables.rates.spreads.factors(scores)).reshape(2, -1, len(scores))
         if shares:
             leaves = np.hstack([leaves, np.array(shares).T[:, :, None].repeat(len(scores), 2)])
@@ -69,6 +73,16 @@ def recipe_of(
         joints={c * rows + row: joint for c in range(count) for row, joint in joints.items()},
         error=columns.error,
     )
+
+
+def check_tables(uncertain: int, columns: int) -> None:
+    """Refuse to sample so many uncertain units at so many levels of demand and times."""
+    if columns > 1 and uncertain * columns > MAX_TABLES:
+        raise AnalysisError(
+            f"Sampling {uncertain:,} uncertain rates at {columns:,} levels of demand and times is "
+            f"over the limit of {MAX_TABLES:,} in all. Merge levels, each into the next higher, "
+            "which errs on the safe side."
+        )
 
 
 def _sources(
@@ -120,12 +134,13 @@ def _standby_chance(
         wanted, back = np.unique(np.where(at_means, at_means.argmax(), back), return_inverse=True)
         own = own[:, wanted]
     factors = np.where(np.isnan(own), 1, variables.rates.spreads[rows].factors(np.nan_to_num(own)))
-    varied = {
-        (row, "rate"): (constant_rate(model.blocks.lives[row]) or 0.0) * factor
-        for row, factor in zip(rows.tolist(), factors, strict=True)
+    given = model.blocks.units.first
+    rates = {
+        model.blocks.rows[name]: given[model.blocks.rows[name]] for m in node.members for name in m
     }
-    hours = np.array([model.request.mission_hours or 0.0])
-    return Chance(*(side[0, back] for side in model.standbys.chance([node], hours, varied)))
+    rates |= dict(zip(rows.tolist(), given[rows] * factors, strict=True))
+    chance = model.standbys.chance([node], model.request.mission_hours or 0.0, rates)
+    return Chance(*(np.broadcast_to(side[0], own.shape[1])[back] for side in chance))
 
 
 def _regrouped(

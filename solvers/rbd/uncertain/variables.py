@@ -66,7 +66,7 @@ def about_request(request: EvaluationRequest) -> Iterator[str]:
         yield "No rate is uncertain, so uncertainty is null. Give a block an error_factor."
     if request.sampling and not (asked and uncertain):
         yield "sampling has no effect: it needs an uncertain rate, and uncertainty in measures."
-    yield from about_labels([(name, life) for name, life in named if life.varies_with])
+    yield from about_labels(named)
 
 
 def about_assumptions(model: Model, variables: Variables) -> Iterator[str]:

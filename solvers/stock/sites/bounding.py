@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from solvers.control import Control
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.guessing import Guess
-from solvers.stock.sites.incumbent import Incumbent
+from solvers.stock.sites.incumbent import BestStock
 from solvers.stock.sites.relaxation import Relaxed, relax
 from solvers.stock.sites.secants import guess_by_secants
 from solvers.stock.tables import Tables
@@ -28,7 +28,7 @@ class Branch:
 
 @dataclass
 class Bounder:
-    best: Incumbent
+    best: BestStock
     control: Control
     _fixed: float = _FIXED_PARTS[1]
     _wide_boxes: int = 0

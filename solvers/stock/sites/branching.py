@@ -6,28 +6,28 @@ site with giving it up, or where a site's secant is worst.
 """
 
 import contextlib
-import heapq
-import itertools
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from schemas.errors import OutOfTimeError
+from solvers import clock
 from solvers.arrays import Ints
 from solvers.control import Control
+from solvers.knapsack import NO_DESIGN, Branches, Found, tie_broken
 from solvers.stock.fleet import Stock
-from solvers.stock.question import Answer, Question
+from solvers.stock.question import Question
 from solvers.stock.sites import grid, units
 from solvers.stock.sites.bounding import Bounder, Branch
 from solvers.stock.sites.box import Box, Parting
 from solvers.stock.sites.closing import close
 from solvers.stock.sites.guessing import Guess
-from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
+from solvers.stock.sites.incumbent import WORST_LOSS, BestStock
 from solvers.stock.sites.relaxation import Relaxed, priced_limits
 from solvers.stock.sites.secants import under_secants
 from solvers.stock.sites.tangents import Prices, Tangents, Tried
-from solvers.stock.tables import Options, OutOfTimeError, Tables
+from solvers.stock.tables import Options, Tables, TooLargeError
 
 METHOD = "branch and bound on the sites' availabilities, with a Lagrangian decomposition by site"
 NEAR_ENOUGH = 1e-3
@@ -45,43 +45,40 @@ _PROGRESS, _TO_BLAME = 0.7, 0.25
 _MOST_WAITING = 30_000
 
 
-def search(question: Question, options: Options, control: Control) -> Answer:
+def search(question: Question, options: Options, control: Control) -> Found:
     """`options` weighs the sites by their shares of the fleet."""
     main = _Search(question, options, control)
     main.start()
-    if question.max_loss is not None and main.best.stock is None:
+    if question.max_loss is not None and main.best.choice is None:
         # The limits may rule the target out, which the best availability within them tells.
         within = _Search(replace(question, max_loss=None), options, Control(control.seconds_left))
         within.best.enough = main.best.max_loss
         within.start()
-        proven = within.run().proven
+        nearest = within.run()
         if within.best.loss > main.best.max_loss:
-            return Answer(None, math.inf if proven else 0.0, proven)
-        main.start(within.best.stock)
-    answer = main.run(patient=control.max_gap > 0)
-    if not answer.proven or not main.best.loss:
-        return answer
+            return NO_DESIGN if nearest.proven else Found(None, 0.0, nearest.stop)
+        main.start(within.best.choice)
+    found = main.run(patient=control.max_gap > 0)
+    if question.max_loss is None and main.best.loss >= WORST_LOSS and found.proven:
+        return replace(found, choice=options.tables.floor, tie_settled=True)
 
-    # Ties are settled by asking the other question.
-    control.report("choosing among equally good stocks")
-    if question.max_loss is not None:
-        other = replace(question, max_loss=None).with_limit(0, main.best.cost)
-    elif main.best.loss < WORST_LOSS:
+    def among_equals(start: Stock, control: Control) -> Found:
         other = replace(question, max_loss=main.best.loss)
-    else:
-        return replace(answer, stock=options.tables.floor)
-    brief = Control(min(control.seconds_left, _TIE_PATIENCE * control.time_limit_seconds))
-    tie = _Search(other, options.asked(other), brief)
-    tie.start(answer.stock)
-    settled = tie.run()
-    return replace(answer, stock=settled.stock, tie_settled=settled.proven)
+        if question.max_loss is not None:
+            other = replace(question, max_loss=None).with_limit(0, main.best.cost)
+        brief = Control(min(control.seconds_left, _TIE_PATIENCE * control.time_limit_seconds))
+        tie = _Search(other, options.asked(other), brief)
+        tie.start(start)
+        return tie.run()
+
+    return tie_broken(replace(found, tie_settled=not main.best.loss), among_equals, control)
 
 
 class _Search:
     def __init__(self, question: Question, options: Options, control: Control) -> None:
         self.question, self.options, self.tables = question, options, options.tables
         self.control = control
-        self.best = Incumbent(question, self.tables, options.table, control.max_gap)
+        self.best = BestStock(question, self.tables, options.table, control.max_gap)
         self.tangents = Tangents(self.best, self.control)
         self.bounder = Bounder(self.best, control)
         self.twins = self._find_twins()
@@ -106,26 +103,24 @@ class _Search:
                 self.best.offer(known)
                 self._first = self.tangents.at(self.tables, self.tables.site_losses(known), None)
 
-    def run(self, *, patient: bool = True) -> Answer:
-        best, control, order = self.best, self.control, itertools.count(1)
-        queue, bound = [(0.0, 0, self._root())], 0.0
-        last_gap, since = 1.0, time.monotonic()
+    def run(self, *, patient: bool = True) -> Found:
+        best, control, branches = self.best, self.control, Branches[Branch](_MOST_WAITING)
+        branches.add(0.0, self._root())
+        last_gap, since = 1.0, clock.now()
         try:
-            while queue and queue[0][0] <= best.cutoff:
-                bound, _, branch = heapq.heappop(queue)
+            for bound, branch in branches.best_first(control, lambda: best.cutoff):
                 value = best.value if best.value < math.inf else None
                 control.report("searching", best=value, bound=bound)
                 if (gap := best.gap(bound)) <= last_gap / 2:
-                    last_gap, since = gap, time.monotonic()
-                stalled = time.monotonic() - since > PATIENCE * control.time_limit_seconds
-                if (stalled and gap <= NEAR_ENOUGH and not patient) or len(queue) > _MOST_WAITING:
-                    return best.answer(bound)
-                self.tables.check_time(control)
+                    last_gap, since = gap, clock.now()
+                stalled = clock.now() - since > PATIENCE * control.time_limit_seconds
+                if stalled and gap <= NEAR_ENOUGH and not patient:
+                    break
                 for child in self._explore(branch):
-                    heapq.heappush(queue, (child.bound, -next(order), child))
-        except OutOfTimeError:
-            return best.answer(bound)
-        return best.answer(math.inf)
+                    branches.add(child.bound, child)
+        except OutOfTimeError as error:
+            branches.stop = "memory_limit" if isinstance(error, TooLargeError) else "time_limit"
+        return best.ended(branches.bound, branches.stop)
 
     def _root(self) -> Branch:
         fleet, first = self.tables.fleet, self._first

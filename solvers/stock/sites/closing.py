@@ -14,7 +14,7 @@ from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import coupled
 from solvers.stock.sites.box import Box
-from solvers.stock.sites.incumbent import WORST_LOSS, Incumbent
+from solvers.stock.sites.incumbent import WORST_LOSS, BestStock
 from solvers.stock.sites.pricing import list_splits, price_levels
 from solvers.stock.sites.relaxation import ROUNDING, priced_limits
 from solvers.stock.sites.tangents import Prices
@@ -43,7 +43,7 @@ class _WithinBox:
 
 
 def close(
-    best: Incumbent, tables: Tables, box: Box, prices: Prices, splits: int, control: Control
+    best: BestStock, tables: Tables, box: Box, prices: Prices, splits: int, control: Control
 ) -> float:
     """A bound for the box, which is infinite once it is settled. It is 0 if it leaves more than so
     many `splits`."""
@@ -59,28 +59,23 @@ def close(
     columns = np.tile(np.arange(sites), (len(counts), 1))
     sums = coupled.Sums(columns, np.minimum(site_losses, _NO_AVAILABILITY), sites)
     term = _WithinBox(coupled.WeightedStates.fixed(box.shares, np.arange(sites)), box)
-    if question.max_loss is None:
-        goal = coupled.Goal(known=best.cutoff, most_branches=_BRANCHES)
-    else:
-        goal = coupled.Goal(best.max_loss, most_branches=_BRANCHES)
-    exact = replace(control, max_gap=0, on_progress=None)
-    found = coupled.search(table, coupled.Coupling(sums, term), goal, exact)
+    asked = (None, best.cutoff) if question.max_loss is None else (best.max_loss, math.inf)
+    exact, coupling = replace(control, max_gap=0, on_progress=None), coupled.Coupling(sums, term)
+    found = coupled.search(table, coupling, asked[0], exact, asked[1], _BRANCHES)
     if found.choice is not None:
         best.offer(best.tables.floor + above[found.choice])
-    if found.proven:
-        return math.inf
-    return found.bound if question.max_loss is None else table.scale.amount(found.bound)
+    return math.inf if found.proven else found.bound
 
 
 def _list(
-    best: Incumbent, tables: Tables, box: Box, prices: Prices, most: int, control: Control
+    best: BestStock, tables: Tables, box: Box, prices: Prices, most: int, control: Control
 ) -> tuple[Ints, Ints, Floats] | None:
     """How many splits each item has; and each one's stock above the floor, and its losses."""
     amounts, limits = best.question.amounts, best.limits
     weights, each = prices.availability * box.secants, (prices.resources @ amounts).tolist()
     least = 0.0
     for item, price in enumerate(each):
-        tables.check_time(control)
+        control.check_time()
         least += price_levels(*tables.of(item), price, weights)[0]
     allowed = priced_limits(prices, limits) + float(weights @ box.low)
     allowed += prices.availability * box.slack(best.max_loss)
@@ -95,7 +90,7 @@ def _list(
     )
     counts, used = np.zeros(tables.items, np.int64), 0
     for item, price in enumerate(each):
-        tables.check_time(control)
+        control.check_time()
         losses, spans = tables.of(item)
         units, splits, own = most_units[item], above[used:], site_losses[used:]
         count = list_splits(losses, spans, price, weights, room, units, box.high, splits, own)

@@ -4,14 +4,14 @@ With the depots' levels held as they were last priced, the sites separate. Each 
 of what it would spend and lose at rising weights, and a small search chooses among those.
 """
 
-import heapq
-import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.control import Control
+from solvers.knapsack import Branches
 from solvers.stock.sites import grid
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.tangents import Prices
@@ -89,27 +89,25 @@ def _choose(
     spend: Floats, given_up: Floats, slack: float, near: float
 ) -> tuple[float, float, Ints]:
     """The least spending that a few branches find, with its price and its points."""
-    sites, order = np.arange(len(spend)), itertools.count()
+    sites, branches = np.arange(len(spend)), Branches[tuple[float, Ints, Floats]]()
 
-    def relaxed(spend: Floats) -> tuple[float, int, float, Ints, Floats]:
+    def relax(spend: Floats) -> None:
         price, ends = grid.price_slack(spend, given_up, slack, near)
         left = slack - float(given_up[sites, ends[0]].sum())
-        bound = float(spend[sites, ends[0]].sum()) - price * left
-        return bound, next(order), price, ends, spend
+        branches.add(float(spend[sites, ends[0]].sum()) - price * left, (price, ends, spend))
 
-    queue = [relaxed(spend)]
-    for done in itertools.count():
-        bound, _, price, ends, allowed = heapq.heappop(queue)
+    relax(spend)
+    for done, (bound, (price, ends, allowed)) in enumerate(branches.best_first(Control())):
         mixed = given_up[sites, ends[1]] - given_up[sites, ends[0]]
         site = int(mixed.argmax())
         if mixed[site] <= _CLOSE * slack or done > _BRANCHES + len(sites):
-            break
-        if done >= _BRANCHES:  # from here on, dive
-            queue.clear()
+            return bound, price, ends[0]
+        if done >= _BRANCHES:  # From here on, the search dives.
+            branches.drained()
         lost = given_up[site]
         lower = lost <= lost[ends[0, site]] + mixed[site] / 2
-        for kept in (lower, ~lower):
+        for kept in (~lower, lower):
             half = allowed.copy()
             half[site, ~kept] = math.inf
-            heapq.heappush(queue, relaxed(half))
-    return bound, price, ends[0]
+            relax(half)
+    return math.inf, price, ends[0]

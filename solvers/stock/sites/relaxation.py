@@ -22,7 +22,7 @@ from solvers.knapsack import verify
 from solvers.stock.sites import grid
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.guessing import Guess, Ladder
-from solvers.stock.sites.incumbent import Incumbent
+from solvers.stock.sites.incumbent import BestStock
 from solvers.stock.sites.pricing import price_sites
 from solvers.stock.sites.tangents import Prices
 from solvers.stock.tables import Tables
@@ -66,7 +66,7 @@ def priced_limits(prices: Prices, limits: Floats) -> float:
 
 
 def relax(
-    best: Incumbent, tables: Tables, box: Box, guess: Guess, fixed: float, control: Control
+    best: BestStock, tables: Tables, box: Box, guess: Guess, fixed: float, control: Control
 ) -> Relaxed:
     """`fixed` is how much of the reduced costs is shared out beforehand."""
     slack = box.slack(best.max_loss)
@@ -80,7 +80,7 @@ def relax(
     prices = guess.prices.resources @ best.question.amounts
     least, levels = np.empty(tables.items), np.empty((tables.items, 3), np.int64)
     for item, price in enumerate(prices.tolist()):
-        tables.check_time(control)
+        control.check_time()
         table, out = tables.of(item), levels[item]
         least[item] = price_sites(*table, price, guess.weights, fixed, claims, lines, rungs, out)
 

@@ -16,7 +16,7 @@ from solvers.knapsack import SAME_LOSS, TableSolver
 from solvers.stock.sites import grid
 from solvers.stock.sites.box import Box
 from solvers.stock.sites.guessing import Guess
-from solvers.stock.sites.incumbent import Incumbent
+from solvers.stock.sites.incumbent import BestStock
 from solvers.stock.sites.tangents import prices_of
 from solvers.stock.tables import Tables
 
@@ -25,7 +25,7 @@ _WIDE = 1.0
 
 
 def under_secants(
-    best: Incumbent, tables: Tables, box: Box, control: Control
+    best: BestStock, tables: Tables, box: Box, control: Control
 ) -> tuple[float, Floats | None]:
     """The bound, and the sites' losses in the stock that has it."""
     question, weights = replace(best.question, limits=best.limits), box.secants
@@ -46,7 +46,7 @@ def under_secants(
 
 
 def guess_by_secants(
-    best: Incumbent, tables: Tables, box: Box, near: Floats, control: Control
+    best: BestStock, tables: Tables, box: Box, near: Floats, control: Control
 ) -> Guess | None:
     """With prices from a relaxation in which the depots' levels may move, as a ladder's do not.
 

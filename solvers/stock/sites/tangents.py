@@ -1,9 +1,7 @@
 """Good stocks, from knapsacks under tangent planes.
 
-exp(-L) lies above each of its tangents. So with every site's availability replaced by a tangent,
-the loss adds up over the items, and a stock that meets the target there truly meets it. The next
-tangents are drawn at that stock, which can only improve it. This is the convex-concave procedure
-(Yuille and Rangarajan, "The concave-convex procedure").
+With the fleet's loss replaced by a tangent, the loss adds up over the items. `coupled.tangent` says
+why a stock that meets the target there truly meets it.
 """
 
 import math
@@ -14,14 +12,14 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.knapsack import OptionTable, TableSolver
-from solvers.knapsack.coupled import row_prices
+from solvers.knapsack.coupled import row_prices, tangent
 from solvers.stock.question import Question
-from solvers.stock.sites.box import spare_availability
-from solvers.stock.sites.incumbent import Incumbent
+from solvers.stock.sites.incumbent import BestStock
 from solvers.stock.tables import Options, Tables
 
 _ABANDONED = 1e-7
 """A site with less than this share of the best site's availability gets no weight."""
+_NEVER = 1e4
 _KNAPSACK_GAP = 1e-6
 _KNAPSACK_SECONDS = 2.0
 
@@ -50,19 +48,14 @@ class Tried:
 
 
 class Tangents:
-    def __init__(self, best: Incumbent, control: Control) -> None:
+    def __init__(self, best: BestStock, control: Control) -> None:
         self.best, self.control = best, control
         self.shares = best.tables.fleet.shares
         self._points: list[Floats] = []
 
     def first(self, options: Options) -> Tried | None:
         """With all the sites served alike, which is how `options` weighs them."""
-        loss = self.best.question.max_loss
-        if tried := self._solve(options, loss):
-            scale = math.exp(min(self.best.tables.fleet.loss(tried.site_losses), 600))
-            if prices := tried.prices:
-                return replace(tried, prices=Prices(prices.resources, prices.availability * scale))
-        return tried
+        return self._solve(options, self.best.question.max_loss)
 
     def is_new(self, site_losses: Floats, distance: float) -> bool:
         """Whether some site's availability is that far from each point that was tried."""
@@ -74,32 +67,33 @@ class Tangents:
         question, kept = self.best.question, np.exp(-site_losses)
         self._points.append(kept)
         served = kept > _ABANDONED * kept.max()
-        weights, allowed = self.shares * kept * served, None
-        if question.max_loss is not None:
-            at = np.where(served, site_losses, math.inf)
-            allowed = float(weights[served] @ at[served])
-            allowed += spare_availability(self.shares, at, question.max_loss)
-            if allowed <= 0:
-                return None
+        # A site that is given up counts as never available, which errs on the safe side.
+        at = np.where(served, site_losses, _NEVER)
+        constant, weights = tangent(self.shares, at)
+        allowed = None if question.max_loss is None else question.max_loss - float(constant)
+        if allowed is not None and allowed <= 0:
+            return None
+        weights *= served
         quiet = replace(self.control, on_progress=None)
         options = tables.options(question, weights, quiet, levels=levels)
         return self._solve(options, allowed)
 
     def _solve(self, options: Options, allowed: float | None) -> Tried | None:
-        self.best.tables.check_time(self.control)
+        self.control.check_time()
         gap = max(_KNAPSACK_GAP, self.control.max_gap / 10)
         brief = Control(min(self.control.seconds_left, _KNAPSACK_SECONDS), max_gap=gap)
-        solver, table = TableSolver("native"), options.table
-        if allowed is None:
-            found = solver.least_loss(table, brief)
-        else:
-            found = solver.least_cost(table, allowed, brief)
+        table = options.table
+        found = TableSolver("native").best(table, allowed, brief)
         if found.choice is None:
             return None
         stock = options.stock(found.choice)
         self.best.offer(stock)
-        prices = prices_of(table, allowed, table.total_loss(found.choice))
-        return Tried(self.best.tables.site_losses(stock), prices)
+        site_losses = self.best.tables.site_losses(stock)
+        if prices := prices_of(table, allowed, table.total_loss(found.choice)):
+            # The table prices the loss, and a unit of loss is worth this much less availability.
+            scale = math.exp(min(self.best.tables.fleet.loss(site_losses), 600))
+            prices = Prices(prices.resources, prices.availability * scale)
+        return Tried(site_losses, prices)
 
 
 def prices_of(table: OptionTable, allowed: float | None, reached: float) -> Prices | None:

@@ -7,8 +7,8 @@ from schemas.allocation import AllocationRequest
 from schemas.errors import AnalysisError
 from solvers.allocation import solve
 from solvers.control import Control
+from solvers.knapsack import Found
 from solvers.knapsack.engines import core_sweep, highs
-from solvers.knapsack.model import Outcome
 
 BUDGET = {"objective": "max_reliability", "min_reliability": None}
 
@@ -133,7 +133,7 @@ def test_a_search_cut_short_by_memory_says_so_with_a_true_bound(monkeypatch):
     result = solve(request)
     assert result.status == "feasible"
     assert result.bound <= optimum <= result.cost
-    assert "memory" in result.warnings[-1]
+    assert (result.stop_reason, "memory" in result.warnings[-1]) == ("memory_limit", True)
 
 
 @pytest.mark.parametrize("family", ["random", "identical", "cost follows rate"])
@@ -148,7 +148,7 @@ def test_a_wrong_answer_from_the_engine_named_is_withheld(monkeypatch, lie):
     def liar(knapsack, control):
         column = knapsack.values if lie == "over capacity" else knapsack.weights[0]
         choice = knapsack.segments.best(column, then=column)
-        return Outcome(choice, knapsack.value(choice), proven=True)
+        return Found(choice, knapsack.value(choice), "proven")
 
     monkeypatch.setattr(highs, "solve", liar)
     with pytest.raises(AnalysisError, match="independent check"):

@@ -3,8 +3,7 @@ import pytest
 
 from schemas.allocation import AllocationRequest
 from schemas.errors import AnalysisError
-from solvers.allocation import solve
-from solvers.allocation.export import lp_text, mps_text
+from solvers.allocation import lp_text, mps_text, solve
 
 
 @pytest.mark.parametrize(("suffix", "export"), [("lp", lp_text), ("mps", mps_text)])

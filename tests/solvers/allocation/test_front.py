@@ -17,8 +17,8 @@ from schemas.front import FrontRequest
 from service.analyses.front import report
 from solvers.allocation.front import merge, solve
 from solvers.allocation.front.curve import thin
-from solvers.allocation.series import Series
 from solvers.control import Control
+from solvers.knapsack import TableSolver
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 BRIDGE = [["A", "B"], ["C", "D"], ["A", "E", "D"], ["C", "E", "B"]]
@@ -164,14 +164,14 @@ def test_a_system_that_must_fail_has_one_point():
 def test_a_search_cut_short_says_where_points_are_missing(monkeypatch):
     whole, control, calls = figures(solve(seven())), Control(1e6), itertools.count()
     monkeypatch.setattr(merge, "MOST_IN_ALL", 0)
-    least_loss = Series.least_loss
+    least_loss = TableSolver.least_loss
 
-    def tiring(self, table, control):
+    def tiring(self, table, control, gap):
         if next(calls) >= 10:
             control.time_limit_seconds = 0
-        return least_loss(self, table, control)
+        return least_loss(self, table, control, gap)
 
-    monkeypatch.setattr(Series, "least_loss", tiring)
+    monkeypatch.setattr(TableSolver, "least_loss", tiring)
     result = solve(seven(), control)
 
     assert (result.status, result.total_points) == ("feasible", None)
@@ -183,10 +183,10 @@ def test_a_search_cut_short_says_where_points_are_missing(monkeypatch):
 
 
 def test_an_unproven_design_is_never_a_point(monkeypatch):
-    least_loss = Series.least_loss
+    least_loss = TableSolver.least_loss
     monkeypatch.setattr(merge, "MOST_IN_ALL", 0)
     monkeypatch.setattr(
-        Series, "least_loss", lambda *asked: replace(least_loss(*asked), tie_settled=False)
+        TableSolver, "least_loss", lambda *asked: replace(least_loss(*asked), tie_settled=False)
     )
     result = solve(seven())
     assert (result.status, result.points) == ("unknown", [])

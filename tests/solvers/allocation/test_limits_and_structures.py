@@ -9,11 +9,12 @@ import pytest
 from benchmarks.grids import grid
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
-from solvers.allocation.mesh import mesh_search, portfolio
-from solvers.allocation.plant import tabulation
-from solvers.allocation.structure import Structure
+from solvers.allocation.searches.mesh import mesh_search, portfolio
+from solvers.allocation.searches.plant import tabulation
+from solvers.allocation.searches.structure import Structure
 from solvers.control import Control
 from solvers.knapsack.engines.middle import branching, search
+from tests.seeds import seeds
 from tests.solvers.rbd.truth_tables import failing_sets, random_diagram, unreliability
 
 RESOURCES = ("cost", "weight", "power")
@@ -92,7 +93,7 @@ def test_a_series_under_several_limits_matches_enumeration(engine, seed):
     check_both_objectives(seed, structured=False, engine=engine)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60, quick=24))
 def test_a_structure_matches_enumeration(seed, monkeypatch):
     monkeypatch.setattr(Structure, "_searches", lambda self, *_: [self._mesh])
     if seed % 2:  # no modules merged, and bounds so coarse that they must be refined
@@ -107,7 +108,7 @@ def test_a_structure_matches_enumeration(seed, monkeypatch):
     check_both_objectives(seed, structured=True)
 
 
-@pytest.mark.parametrize("seed", range(60, 120))
+@pytest.mark.parametrize("seed", seeds(range(60, 120), quick=24))
 def test_the_plant_search_takes_any_structure_that_it_can(seed, monkeypatch):
     def plant_first(self, *_):
         return [search for search in (self._plant, self._mesh) if search]

@@ -9,7 +9,7 @@ import pytest
 from schemas.allocation import AllocationProblem, AllocationRequest
 from schemas.errors import InputError
 from solvers.allocation import solve
-from solvers.allocation.listing import build_options
+from solvers.allocation.options import Catalog, list_options
 
 
 def part(name, reliability, cost, weight=1):
@@ -36,7 +36,7 @@ def test_the_options_of_parts_match_or_beat_every_group_within_the_limits(seed):
     element = {"name": "E", "parts": parts, "required": k, "min_spares": fewest, "mixing": mixing}
     limit = rng.choice([8, 16, 100])
     request = AllocationProblem(elements=[element], max_spares=3, limits={"weight": limit})
-    options = build_options(request, [1])
+    options = list_options(Catalog(request, [1]))
 
     def figures(group):
         uses = (sum(u["cost"] for u in group), sum(u["resources"]["weight"] for u in group))
@@ -62,12 +62,12 @@ def test_too_many_mixes_are_refused_with_the_mend():
     parts = [part(f"P{i}", 1 - 0.5 ** (i + 1), 100 * (i + 1) + i * i) for i in range(6)]
     element = {"name": "E", "parts": parts, "mixing": True, "max_spares": 1000}
     with pytest.raises(InputError, match=r"too many useful ways.*Lower max_spares"):
-        build_options(AllocationProblem(elements=[element]), [1])
+        list_options(Catalog(AllocationProblem(elements=[element]), [1]))
 
 
 def test_spares_that_add_nothing_are_not_options():
     element = {"name": "E", "reliability": 0.9, "cost": 1, "beta": 1, "min_spares": 2}
-    assert build_options(AllocationProblem(elements=[element]), [1]).spares.tolist() == [2]
+    assert list_options(Catalog(AllocationProblem(elements=[element]), [1])).spares.tolist() == [2]
 
 
 def test_a_design_counts_every_position_and_resource_and_names_the_next_part():

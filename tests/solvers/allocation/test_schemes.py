@@ -10,7 +10,7 @@ from scipy import integrate, special, stats
 
 from schemas.allocation import AllocationProblem
 from schemas.errors import AnalysisError
-from solvers.allocation.listing import build_options
+from solvers.allocation.options import Catalog
 from solvers.groups.convolution import WeibullLaw, summed_lives
 from tests.solvers.allocation.enumeration import exact, mp
 
@@ -19,8 +19,8 @@ def losses(element, spares=3, **fields):
     """For 0 to `spares` spares, in a mission of one hour."""
     elements = [{"name": "E", "cost": 1} | element]
     request = AllocationProblem(elements=elements, mission_hours=1, max_spares=spares, **fields)
-    counts = np.arange(spares + 1)
-    return build_options(request, [1]).groups.loss(np.zeros_like(counts), counts)[0].tolist()
+    catalog, counts = Catalog(request, [1]), np.arange(spares + 1)
+    return catalog.best_kind(0 * counts, catalog.required + counts)[1][:, 0].tolist()
 
 
 def close(expected, rel=1e-11):

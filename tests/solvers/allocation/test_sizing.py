@@ -10,7 +10,8 @@ from schemas.front import FrontRequest
 from schemas.rbd import EvaluationRequest
 from service.exports.requests import as_allocation, as_diagram
 from solvers.allocation import front, solve
-from solvers.allocation.demand import intertwined, levels, plant_levels, stages
+from solvers.allocation.searches import enumeration as depth_first
+from solvers.allocation.searches import levels, modules, plant_levels, stages
 from solvers.rbd.evaluation import solve as evaluate
 from tests.solvers.allocation import enumeration
 from tests.solvers.allocation.sized_systems import every_design, random_system
@@ -120,7 +121,7 @@ def test_a_design_its_next_spare_and_its_main_units_fail_as_their_diagrams_do(se
 def test_a_structure_too_large_to_list_gets_a_true_bound(seed, search, monkeypatch):
     monkeypatch.setattr(stages, "_MOST_WORK", 0)
     if search != "depth first":
-        monkeypatch.setattr(intertwined, "_MOST_ELEMENTS", 0)
+        monkeypatch.setattr(depth_first, "MOST_ELEMENTS", 0)
     if search == "bounds alone":
         monkeypatch.setattr(plant_levels, "_MOST_CELLS", 0)
     proves = search == "depth first" or (search == "plant" and seed % 7 < 6)
@@ -211,8 +212,8 @@ def test_stages_on_supplies_against_a_curve_match_their_whole_table(seed, monkey
     body = {"elements": elements, "structure": structure, "demand": demand, "limits": limits}
     body["objective"] = "max_reliability"
     whole = solve(AllocationRequest(**body))
-    monkeypatch.setattr(stages.Stages, "of", lambda *_: None)
-    monkeypatch.setattr(intertwined, "_MOST_ELEMENTS", 0)
+    monkeypatch.setattr(modules, "with_modules_listed", lambda problem, _: problem)
+    monkeypatch.setattr(depth_first, "MOST_ELEMENTS", 0)
     by_states = solve(AllocationRequest(**body))
     assert (by_states.status, by_states.method) == ("optimal", plant_levels.METHOD)
     assert (by_states.cost, by_states.unreliability) == (whole.cost, approx(whole.unreliability))

@@ -7,7 +7,7 @@ import pytest
 
 from solvers.control import Control
 from solvers.knapsack import OptionTable, Scale, Segments
-from solvers.knapsack.coupled import Coupling, Goal, Sums, WeightedStates, search
+from solvers.knapsack.coupled import Coupling, Sums, WeightedStates, search
 
 ELEMENTS, OPTIONS = 5, 4
 
@@ -32,12 +32,12 @@ def random_states(seed):
 def test_both_goals_match_enumeration(seed):
     table, coupling, designs, losses = random_states(seed)
     fitting = np.array([table.within_limits(design) for design in designs])
-    least = search(table, coupling, Goal(), Control())
+    least = search(table, coupling, None, Control())
     assert least.proven
     assert least.bound == pytest.approx(losses[fitting].min(initial=np.inf), rel=1e-9)
     target = np.quantile(losses, 0.1)
     costs = table.cost[designs].sum(axis=1)[fitting & (losses <= target)]
-    cheapest = search(table, coupling, Goal(max_loss=target), Control())
+    cheapest = search(table, coupling, target, Control())
     assert (cheapest.proven, cheapest.bound) == (True, min(costs, default=np.inf))
 
 

@@ -64,7 +64,7 @@ def check(knapsack):
     assert knapsack.segments.owner[outcome.choice].tolist() == list(range(len(outcome.choice)))
     assert knapsack.value(outcome.choice) == outcome.bound == values[0]
     assert all(each.bound <= float(values[0]) for each in heard)
-    if outcome.unique:
+    if outcome.tie_settled:
         assert len(values) == 1 or values[1] > values[0] + knapsack.tie_margin
     return outcome
 
@@ -76,9 +76,9 @@ def many_rounds(monkeypatch):
 
 def test_the_optimum_its_bounds_and_its_uniqueness_match_enumeration(many_rounds):
     outcomes = [check(random_knapsack(seed)) for seed in range(500)]
-    assert sum(each.unique for each in outcomes) > 30
+    assert sum(each.tie_settled for each in outcomes) > 30
     assert sum(each.choice is None for each in outcomes) > 10
-    assert not any(each.handed_over for each in outcomes)
+    assert not any("HiGHS" in each.method for each in outcomes)
 
 
 def test_leaving_out_limits_without_a_price_matches_enumeration(monkeypatch):
@@ -100,7 +100,7 @@ def test_a_core_that_outgrows_its_lists_is_handed_over(monkeypatch, many_rounds)
     monkeypatch.setattr(search, "MOST_CELLS", 10)
     monkeypatch.setattr(branching, "WORTHWHILE", 0.5)
     outcomes = [check(random_knapsack(seed, designs=500)) for seed in range(700, 740)]
-    assert sum(each.handed_over for each in outcomes) > 5
+    assert sum("HiGHS" in each.method for each in outcomes) > 5
 
 
 @pytest.mark.parametrize("few_rows", [search.FEW_ROWS, 2])

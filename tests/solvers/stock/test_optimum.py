@@ -38,14 +38,14 @@ def test_no_box_that_holds_the_best_stock_is_bounded_above_it(target, monkeypatc
     body = depot(25, 4, seed=3) | {"min_availability": target}
     best = plan(body)
     # With every stock refused that is about as cheap, the search must still not rule them out.
-    offer = incumbent.Incumbent.offer
+    offer = incumbent.BestStock.offer
 
     def only_dear(self, stock):
         return self.question.amounts[0] @ stock.sum(axis=1) > 1.03 * best.cost and offer(
             self, stock
         )
 
-    monkeypatch.setattr(incumbent.Incumbent, "offer", only_dear)
+    monkeypatch.setattr(incumbent.BestStock, "offer", only_dear)
     monkeypatch.setattr(branching, "close", lambda *_: 0.0)
     bounds = []
 

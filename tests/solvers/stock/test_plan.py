@@ -8,9 +8,9 @@ import pytest
 from benchmarks.stock_fleets import depot, store
 from schemas.errors import InputError
 from schemas.stock import StockRequest
+from solvers.knapsack import Found
 from solvers.knapsack.engines import core_sweep
 from solvers.stock import advice, solve
-from solvers.stock.question import Answer
 
 PUMP = {"name": "pump", "failure_rate": 1e-4, "cost": 0.1, "resupply_hours": 1000}
 SITES = [{"name": name, "systems": 5, "shipping_hours": 300} for name in ("east", "west")]
@@ -228,7 +228,7 @@ def test_a_limited_resource_that_is_left_out_and_a_repeated_part_number_are_warn
 def test_a_gap_is_told_in_plain_digits_and_never_as_less_than_it_is(gap, said):
     request = StockRequest(max_backorders=0.1, items=[PUMP])
     result = solve(request).model_copy(update={"status": "feasible", "gap": gap})
-    (warning,) = advice.about_search(request, result, Answer(None, 0, proven=False), outgrown=False)
+    (warning,) = advice.about_search(request, result, Found(None, 0, "time_limit"))
     assert f"cost could be lower by up to {said}%" in warning
 
 

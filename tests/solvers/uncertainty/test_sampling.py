@@ -13,9 +13,9 @@ from schemas.uncertainty import MAX_SAMPLES, Sampling
 from solvers.control import Control
 from solvers.rbd import chance_of, uncertainty_of
 from solvers.rbd.evaluation import solve
-from solvers.uncertainty import BITS, draws, normal_scores, span
+from solvers.uncertainty import draws, normal_scores
 from solvers.uncertainty.compiled import QUANTILES, draw_scores
-from solvers.uncertainty.sobol import scrambles
+from solvers.uncertainty.sobol import BITS, scrambles
 from tests.solvers.uncertainty.quadrature import (
     WEIGHTS,
     either,
@@ -81,7 +81,10 @@ def test_compiled_scores_are_the_normal_quantiles_of_their_points():
     draw_scores(numbers, np.arange(20), 1024, 1024, QUANTILES, scores)
     for replicate in (0, 15):
         own = numbers[:, :, replicate]
-        points = span(own[:, :-1])[:, 1024:] ^ own[:, -1:]
+        has_bit = np.arange(1024, 2048) >> np.arange(11)[:, None] & 1
+        points = np.bitwise_xor.reduce(own[:, :-1, None] * has_bit, axis=1) ^ own[:, -1:]
+        # The first two dimensions of Sobol's points put one point in each of 32 by 32 cells.
+        assert len({*zip(*points[:2] >> BITS - 5, strict=True)}) == 1024
         assert np.abs(scores[:, replicate::16] - ndtri(points / 2**BITS)).max() < 1e-4
 
 

@@ -1,16 +1,16 @@
 """Meet in the middle. If the lists grow long, try fewer limits, then branching with the lowest
 bound first, then the longest lists that memory allows, and last an outside solver."""
 
-import heapq
-import itertools
 import math
 from dataclasses import replace
 
 from solvers.control import Control
+from solvers.knapsack.best_first import Branches
 from solvers.knapsack.engines import core_sweep
 from solvers.knapsack.engines.middle.branching import Branch, branches, narrowed
 from solvers.knapsack.engines.middle.widening import Widening
-from solvers.knapsack.model import Knapsack, Outcome
+from solvers.knapsack.found import Found
+from solvers.knapsack.model import Knapsack
 
 MOST_CELLS = 24_000_000
 """In one half's list."""
@@ -22,34 +22,35 @@ _MOST_OPEN_CELLS = 20_000_000
 """In all the branches that wait."""
 
 
-def solve(knapsack: Knapsack, step: int, control: Control) -> Outcome:
+def solve(knapsack: Knapsack, step: int, control: Control) -> Found:
     whole = Widening(knapsack, step)
     parts, handed_over = _explore(whole, control, may_branch=True)
-    order, closed = itertools.count(), math.inf
-    waiting = [(_bound(part, whole), next(order), part) for part in parts or ()]
-    heapq.heapify(waiting)
+    waiting = Branches[Branch]()
+    for part in parts or ():
+        waiting.add(_bound(part, whole), part)
+
+    def cutoff() -> float:
+        whole.take(Found(None, min(waiting.bound, whole.value)))
+        whole.report(control)
+        return -1 if whole.done else math.inf
+
     # A branch's own bound is not the whole's, so it reports nothing.
     quietly = replace(control, on_progress=None)
-    while parts is not None:
-        lowest = min(closed, waiting[0][0] if waiting else math.inf, whole.value)
-        whole.take(Outcome(None, int(lowest), proven=False))
-        whole.report(control)
-        if whole.done or control.expired or not waiting:
-            break
-        bound, _, branch = heapq.heappop(waiting)
+    for bound, branch in waiting.best_first(control, cutoff):
         search = Widening(branch.knapsack, step, rival=whole)
-        search.take(Outcome(None, bound, proven=False))
+        search.take(Found(None, bound))
         roomy = len(waiting) * branch.knapsack.weights.size < _MOST_OPEN_CELLS
         within, handed = _explore(search, quietly, may_branch=roomy)
         handed_over |= handed
         if search.best is not None:
-            whole.take(Outcome(branch.options[search.best], 0, proven=False))
+            whole.take(Found(branch.options[search.best], 0))
         if within is None and not search.outcome.proven:
-            closed = min(closed, search.bound)
+            waiting.give_up(search.bound, search.outcome.stop)
         for part in within or ():
-            inner = Branch(part.knapsack, branch.options[part.options])
-            heapq.heappush(waiting, (_bound(part, search), next(order), inner))
-    return replace(whole.outcome, handed_over=handed_over)
+            waiting.add(_bound(part, search), Branch(part.knapsack, branch.options[part.options]))
+    if parts is not None:
+        cutoff()
+    return replace(whole.outcome, method=", finished by HiGHS" * handed_over)
 
 
 def _bound(part: Branch, parent: Widening) -> int:
@@ -109,11 +110,11 @@ def _with_fewer_limits(search: Widening, most_rows: int, control: Control) -> No
         held |= [total > most for total, most in zip(totals, limits, strict=True)]
 
 
-def _handed_over(search: Widening, control: Control) -> Outcome:
+def _handed_over(search: Widening, control: Control) -> Found:
     """HiGHS gets the options that could be in a design as good as the best."""
     from solvers.knapsack.engines import highs  # here, as it is slow to import
 
     if (rest := narrowed(search.knapsack, search.useful.nonzero()[0])) is None:
-        return Outcome(None, 0, proven=True)
+        return Found(None, 0, "proven")
     outcome = highs.solve(rest.knapsack, control)
-    return replace(outcome, choice=None if outcome.choice is None else rest.options[outcome.choice])
+    return outcome.mapped(rest.options.take)

@@ -9,7 +9,8 @@ from solvers.control import Control
 from solvers.knapsack.engines.middle.core import WHOLE_GAP, Core, core_within
 from solvers.knapsack.engines.middle.halves import list_halves, moves_of
 from solvers.knapsack.engines.middle.join import NONE, best_pair
-from solvers.knapsack.model import GRID, Knapsack, Outcome
+from solvers.knapsack.found import Found
+from solvers.knapsack.model import GRID, Knapsack
 from solvers.knapsack.relaxation import ROUNDING
 from solvers.knapsack.table import Choice
 
@@ -50,13 +51,13 @@ class Widening:
         self.searched, self.rows = 0.0, 0
         """The widest gap that has been searched, and the length of its lists."""
         self.next_gap = self._first_gap()
-        self.take(Outcome(knapsack.incumbent, 0, proven=False))
+        self.take(Found(knapsack.incumbent, 0))
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> Found:
         if self.bound > self.value - self.step:
-            return Outcome(self.best, self.value, proven=True, unique=self.unique)
-        return Outcome(self.best, self.bound, proven=False)
+            return Found(self.best, self.value, "proven", tie_settled=self.unique)
+        return Found(self.best, self.bound, "max_gap" if self.done else "time_limit")
 
     @property
     def done(self) -> bool:
@@ -80,9 +81,9 @@ class Widening:
         shortfall = self.knapsack.shortfall(self.value) if self.is_design else 0
         return self.value - max(self.step, shortfall + 1)
 
-    def take(self, outcome: Outcome) -> None:
+    def take(self, outcome: Found) -> None:
         """Learn from another search, of this knapsack or of one with fewer limits."""
-        self.bound, choice = max(self.bound, outcome.bound), outcome.choice
+        self.bound, choice = max(self.bound, int(outcome.bound)), outcome.choice
         if choice is None and outcome.proven:
             self.bound = self.value
         if choice is None or not self.knapsack.fits(choice):
@@ -156,7 +157,7 @@ class Widening:
                 )
                 if value < NONE:
                     moves = [move for place in places for move in moves_of(place, trail)]
-                    self.take(Outcome(core.choice(np.array(moves, np.int64)), 0, proven=False))
+                    self.take(Found(core.choice(np.array(moves, np.int64)), 0))
                     rival = 0 if core.bundled else core.least_value + second
                 if not joined:
                     return None

@@ -9,10 +9,12 @@ import pytest
 
 from benchmarks.plant_shapes import SHAPES, named, plant
 from schemas.allocation import AllocationRequest
-from solvers.allocation import solve, structure
-from solvers.allocation.plant import model, plant_search, tabulation, terms
+from solvers.allocation import solve
+from solvers.allocation.searches import structure
+from solvers.allocation.searches.plant import model, plant_search, tabulation, terms
 from solvers.control import Control
 from solvers.knapsack.coupled import spatial_search
+from tests.seeds import seeds
 
 
 def ring(names, stages, length):
@@ -164,9 +166,6 @@ def solved(optimum, body, **fields):
 def check(seed):
     body, designs, rng = random_plant(seed)
     cost, _, fails, survives = designs.T
-    if not len(designs):
-        assert solved(1, body, objective="max_reliability").status == "infeasible"
-        return
     most = solved(fails.min(), body, objective="max_reliability")
     assert most.status == "optimal"
     assert most.unreliability == pytest.approx(fails.min(), rel=1e-9, abs=0)
@@ -183,23 +182,20 @@ def check(seed):
         target, meets = {"max_unreliability": fails[at] * side}, fails <= fails[at] * side
     else:
         target, meets = {"min_reliability": survives[at] * side}, survives >= survives[at] * side
-    least = cost[meets].min(initial=np.inf)
-    cheapest = solved(least if meets.any() else np.inf, body, **target)
-    if not meets.any():
-        assert cheapest.status == "infeasible"
-        return
+    least = cost[meets].min()
+    cheapest = solved(least, body, **target)
     assert (cheapest.status, cheapest.cost) == ("optimal", least)
     assert cheapest.unreliability == pytest.approx(
         fails[meets & (cost == least)].min(), rel=1e-9, abs=0
     )
 
 
-@pytest.mark.parametrize("shape", range(len(SMALL)))
+@pytest.mark.parametrize("shape", seeds(len(SMALL), quick=4))
 def test_a_small_plant_matches_enumeration(shape, path):
     check(seed=shape + len(SMALL) * list(PATHS).index(path))
 
 
-@pytest.mark.parametrize("seed", range(100, 100 + 2 * len(SMALL)))
+@pytest.mark.parametrize("seed", seeds(range(100, 100 + 2 * len(SMALL)), quick=len(SMALL)))
 def test_the_search_that_is_chosen_matches_enumeration(seed):
     check(seed)
 

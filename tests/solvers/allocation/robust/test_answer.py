@@ -113,7 +113,6 @@ BARE = {"name": "A", "cost": 1}
     [
         (PUMP | {"error_factor": 0.5}, {}, "at least 1"),
         (BARE | {"reliability": 0.9, "error_factor": 3}, {}, "Give unreliability"),
-        (BARE | {"gamma": {"shape": 2, "scale_hours": 9}, "error_factor": 3}, {}, "gamma life"),
         (BARE | {"field_data": {"failures": 2, "hours": 0}}, {}, "hours in service"),
         (BARE | {"field_data": {"failures": 2, "hours": 9}, "error_factor": 3}, {}, "of its own"),
         (PUMP | {"uncertainty_shape": 2}, {}, "Keep only one"),

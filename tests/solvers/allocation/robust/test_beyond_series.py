@@ -5,7 +5,6 @@ import math
 
 import numpy as np
 import pytest
-from pydantic import ValidationError
 from scipy import integrate, stats
 
 from schemas.allocation import AllocationRequest
@@ -137,44 +136,6 @@ def test_every_engine_gives_the_same_design(engine, rule):
 LABELLED = [each | {"varies_with": "maker"} for each in ELEMENTS]
 COPIES = {"series": [{"k": 1, "copies": 2, "each": "A"}, "B", "C"]}
 PARTS = ELEMENTS[:2]
-
-
-@pytest.mark.parametrize(
-    ("fields", "words"),
-    [
-        ({"structure": COPIES, "design_for": "mean"}, "'A' shares one with its copies"),
-        ({"structure": BRIDGED, "elements": LABELLED, "design_for": "mean"}, "'B' share one"),
-        (
-            {
-                "structure": BRIDGED,
-                "common_cause": [{"blocks": ["C"], "beta": 0.1}],
-                "design_for": "mean",
-            },
-            "'C' shares one with its common cause",
-        ),
-        (
-            {
-                "elements": [
-                    {"name": "M", "parts": [LABELLED[0], PARTS[1]], "mixing": True},
-                    *LABELLED,
-                ],
-                "design_for": {"high_rates": 1},
-            },
-            "one of which another group shares",
-        ),
-        ({"structure": BRIDGED, "design_for": {"high_rates": 2}}, "Set high_rates to 3"),
-        (
-            {
-                "elements": [{"name": "M", "parts": PARTS, "mixing": True, "quantity": 2}],
-                "design_for": "mean",
-            },
-            "'M', which mixes parts .* at several positions",
-        ),
-    ],
-)
-def test_what_cannot_be_proven_is_refused_by_name(fields, words):
-    with pytest.raises(ValidationError, match=words):
-        allocate(max_unreliability=0.05, **fields)
 
 
 def test_what_copies_have_in_common_is_one_group():

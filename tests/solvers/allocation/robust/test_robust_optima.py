@@ -7,7 +7,7 @@ import pytest
 
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
-from solvers.allocation.robust import shared_mean
+from solvers.allocation.searches import shared_mean
 from tests.solvers.allocation.robust.uncertain_systems import designs, random_system
 
 RULES = ["mean", {"high_rates": 1}, {"high_rates": 2}]

@@ -1,0 +1,224 @@
+"""List each element's options: every product with every useful number of units, or its mixes.
+
+An option is left out if another of the same element beats it at the given rates, on loss and on
+every resource. At other rates it might be the better one, so some elements keep all of theirs.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from schemas.allocation import MAX_OPTIONS
+from schemas.errors import InputError
+from solvers.allocation.options.catalog import Catalog
+from solvers.allocation.options.options import Options
+from solvers.allocation.options.table import ScenarioTable, undominated_rows
+from solvers.arrays import Flags, Floats, Ints
+from solvers.groups import CERTAIN_FAILURE, HOT, Chance
+from solvers.knapsack import OptionTable, Segments
+
+_MOST_MIXES = 200_000
+"""An element with more mixes than this keeps only those that are unbeaten at the given rates."""
+
+
+class _Columns(NamedTuple):
+    """Some options, of one element or of many. The fields are those of `Options`."""
+
+    product: Ints
+    kind: Ints
+    units: Ints
+    spares: Ints
+    mix: Ints
+    loss: Floats
+    uses: Ints
+    """[option, resource]"""
+
+    def at(self, options: Ints | Flags) -> "_Columns":
+        return _Columns._make(column[options] for column in self)
+
+
+def list_options(catalog: Catalog, uncertain: Flags | None = None) -> Options:
+    """The `uncertain` elements, and the members of standby nodes, keep every option."""
+    every = np.zeros(len(catalog.elements), bool) if uncertain is None else uncertain.copy()
+    every[catalog.waiting] = True
+    return _Listing(catalog, every).options()
+
+
+class _Listing:
+    def __init__(self, catalog: Catalog, every: Flags) -> None:
+        self.catalog, self.every, self.owner = catalog, every, catalog.segments.owner
+        self.fewest = catalog.required + catalog.least_spares[self.owner]
+        """The fewest units of each product in a group. A size may be too small for some levels."""
+        if catalog.sized.any():
+            self.fewest[(catalog.sized & (catalog.least_spares == 0))[self.owner]] = 1
+        self.mixes: dict[int, Ints] = {}
+        self.pruned, self.complete = False, True
+
+    def options(self) -> Options:
+        catalog = self.catalog
+        found = [self._like(), *(self._sized(at) for at in catalog.mixing if catalog.sized[at])]
+        # The least that each element uses leaves the room for the others' mixes.
+        least = catalog.segments.least(catalog.unit_uses * self.fewest) * catalog.positions
+        for listed in (each for each in found if catalog.sized.any() and len(each.product)):
+            owners = self.owner[listed.product]
+            starts = Segments(owners).starts
+            least[:, owners[starts]] = np.minimum.reduceat(listed.uses, starts).T
+        least_use = least.sum(axis=1)
+        total = sum(len(each.product) for each in found)
+        for element in (at for at in catalog.mixing if not catalog.sized[at]):
+            room = (catalog.limits - least_use + least[:, element]) // catalog.positions[element]
+            found.append(self._vote(element, room))
+            if (total := total + len(found[-1].product)) > MAX_OPTIONS:
+                raise _too_many(element, f"The elements have over {MAX_OPTIONS:,} options in all")
+        product, kind, units, spares, mix, _, _ = listed = self._joined(found)
+        table = self._table(listed)
+        return Options(
+            catalog,
+            table,
+            product,
+            kind,
+            units,
+            spares,
+            mix,
+            self.mixes,
+            least_use,
+            self.pruned,
+            self.complete,
+        )
+
+    def _joined(self, found: list[_Columns]) -> _Columns:
+        if len(found) == 1:
+            return found[0]
+        joined = _Columns(*map(np.concatenate, zip(*found, strict=True)))
+        return joined.at(self.owner[joined.product].argsort(kind="stable"))
+
+    def _table(self, listed: _Columns) -> ScenarioTable:
+        catalog, uses = self.catalog, np.ascontiguousarray(listed.uses.T)
+        scales = tuple(catalog.scales[name] for name in catalog.limited)
+        segments = Segments(self.owner[listed.product])
+        table = OptionTable(segments, listed.loss, uses, catalog.limits, catalog.limited, scales)
+        return ScenarioTable.of(table, listed.loss, catalog.shares)
+
+    def _like(self) -> _Columns:
+        """List each product with each number of units that is better than the number before."""
+        catalog, every = self.catalog, self.every[self.owner]
+        counts = catalog.most_units[self.owner] - self.fewest + 1
+        for element in catalog.mixing:
+            counts[catalog.rows_of(element)] = 0
+        counts = np.maximum(counts, 0)
+        product = np.arange(len(counts)).repeat(counts)
+        starts = counts.cumsum() - counts
+        units = np.arange(len(product)) - (starts - self.fewest)[product]
+        kind, loss = catalog.best_kind(product, units)
+        helps = every[product]
+        helps[1:] |= (loss[1:] < loss[:-1]).any(axis=1)
+        helps[starts[counts > 0]] = True
+        if not helps.all():
+            product, kind, units, loss = product[helps], kind[helps], units[helps], loss[helps]
+        listed = self._of_product(product, kind, units, loss)
+        if catalog.sized.any() and len(product):
+            listed = listed.at(self._alive(self.owner[product], loss))
+        if len(catalog.kinds) > 1 and every.any():
+            listed = self._joined([listed, *(self._other_kind(listed, k) for k in catalog.kinds)])
+        if catalog.schemes is catalog.columns or not len(product):
+            return listed
+        # Only an element with several parts can have an option that another beats.
+        owner = np.unique(self.owner[listed.product], return_inverse=True)[1]
+        kept = replace(self._table(listed), segments=Segments(owner)).undominated()
+        (all_of,) = every[listed.product].nonzero()
+        kept = np.append(kept[~every[listed.product[kept]]], all_of)
+        return listed.at(kept[owner[kept].argsort(kind="stable")])
+
+    def _of_product(self, product: Ints, kind: Ints, units: Ints, loss: Floats) -> _Columns:
+        catalog = self.catalog
+        uses = catalog.unit_uses.take(product, axis=1) * (
+            units * catalog.positions[self.owner][product]
+        )
+        spares = np.maximum(units - catalog.required[product], 0)
+        return _Columns(product, kind, units, spares, np.full(len(kind), -1), loss, uses.T)
+
+    def _other_kind(self, listed: _Columns, kinds: Ints) -> _Columns:
+        """List the same groups under another standby, which may be the best at other rates."""
+        kind = kinds[listed.product]
+        wanted = self.every[self.owner[listed.product]] & (listed.spares > 0)
+        wanted &= (kind >= 0) & (kind != listed.kind)
+        product, kind, units = listed.product[wanted], kind[wanted], listed.units[wanted]
+        if len(listed.kind) + len(kind) * len(self.catalog.kinds) > MAX_OPTIONS:
+            raise InputError(
+                f"With each kind of standby apart, the elements have over {MAX_OPTIONS:,} options, "
+                "which is the limit. Lower max_spares.",
+                "max_spares",
+            )
+        loss = self.catalog.like_losses(product, kind, units)[:, :, 0]
+        return self._of_product(product, kind, units, loss)
+
+    def _alive(self, owner: Ints, loss: Floats) -> Flags:
+        """In series, a size that meets no level would stop the system for good. It is left out,
+        unless its element has no other."""
+        alive = (loss[:, 0] < CERTAIN_FAILURE) | ~self.catalog.sized[owner]
+        some = np.bincount(owner, alive) > 0
+        return np.asarray(alive | ~some[owner] | (self.catalog.request.structure is not None))
+
+    def _sized(self, element: int) -> _Columns:
+        """List the mixes of parts that have capacities."""
+        catalog, rows = self.catalog, self.catalog.rows_of(element)
+        unit = Chance.of_hazard(catalog.hazard[rows, 0])
+        counts, loss = catalog.all_mixes(element, int(catalog.most_units[element]), unit)
+        spares = (counts - catalog.main_units(element, counts)).sum(axis=1)
+        (kept,) = (spares >= catalog.least_spares[element]).nonzero()
+        kept = kept[self._alive(np.full(len(kept), element), loss[kept])]
+        if self.every[element] and len(kept) > _MOST_MIXES:
+            self.every[element], self.complete = False, False
+        if not self.every[element]:
+            kept = kept[undominated_rows(counts[kept] @ catalog.unit_uses[:, rows].T, loss[kept])]
+        counts, order = counts[kept].astype(np.int64), catalog.by_size(element)
+        largest = rows[order[(counts[:, order] > 0).argmax(axis=1)]]
+        return self._of_counts(element, counts, largest, spares[kept], loss[kept])
+
+    def _vote(self, element: int, room: Ints) -> _Columns:
+        """List the mixes of which so many units must work. `room` is what one group may use."""
+        from solvers.allocation.options import mixes  # Numba is slow to import.
+
+        catalog, rows = self.catalog, self.catalog.rows_of(element)
+        unit, uses = Chance.of_hazard(catalog.hazard[rows, 0]), catalog.unit_uses.T[rows]
+        required, fewest = int(catalog.required[rows[0]]), int(self.fewest[rows[0]])
+        most = int(catalog.most_units[element])
+        self.pruned |= bool((uses.max(axis=0) * most > room).any())
+        if every := self.every[element]:
+            least = uses.min(axis=0)
+            most = max(fewest, int((room[least > 0] // least[least > 0]).min(initial=most)))
+            every = math.comb(len(rows) + most, most) <= _MOST_MIXES
+            self.complete &= every
+        if every:
+            counts, loss = catalog.all_mixes(element, most, unit)
+            counts, loss = (each[counts.sum(axis=1) >= fewest] for each in (counts, loss))
+        else:
+            try:
+                counts, odds = mixes.mixes(*unit, uses, room, required, fewest, most)
+            except mixes.TooManyMixesError:
+                name = catalog.elements[element].name
+                problem = f"The parts of '{name}' can be mixed in too many useful ways to list"
+                raise _too_many(element, problem) from None
+            loss = np.minimum(np.log1p(odds) * catalog.groups.quantity[rows[0]], CERTAIN_FAILURE)
+            loss = loss[:, None].repeat(len(catalog.levels), axis=1)
+        if not len(counts):  # No mix has room, so the element offers its smallest groups.
+            counts = np.eye(len(rows), dtype=np.int64) * fewest
+            loss = catalog.mix_losses(element, counts, catalog.lives[rows])[:, :, 0]
+        counts, best = counts.astype(np.int64), rows[np.lexsort((uses[:, 0], unit.fails))[0]]
+        spares = counts.sum(axis=1) - required
+        return self._of_counts(element, counts, np.full(len(counts), best), spares, loss)
+
+    def _of_counts(
+        self, element: int, counts: Ints, product: Ints, spares: Ints, loss: Floats
+    ) -> _Columns:
+        catalog, self.mixes[element] = self.catalog, counts
+        uses = counts @ catalog.unit_uses.T[catalog.rows_of(element)] * catalog.positions[element]
+        kind, mix = np.full(len(counts), HOT), np.arange(len(counts))
+        return _Columns(product, kind, counts.sum(axis=1), spares, mix, loss, uses)
+
+
+def _too_many(element: int, problem: str) -> InputError:
+    mend = "Lower max_spares, offer fewer parts, or set tighter limits."
+    return InputError(f"{problem}. {mend}", "elements", element, "mixing")

@@ -1,0 +1,244 @@
+"""What the user should be told beside the numbers: the warnings."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from schemas.allocation import AllocationProblem, AllocationRequest
+from schemas.lives import Life
+from solvers.allocation.options import Catalog, Options
+from solvers.allocation.results.design import AnyStudy
+from solvers.arrays import Flags
+from solvers.groups import BARE, HOT, WARM, warn_of_ageing, warn_of_crews, warn_of_lives
+from solvers.uncertainty import about_labels
+from solvers.wording import listed
+
+_SCHEME_FIELDS = {"beta", "dormant_factor", "switch_reliability"}
+
+
+def names_of(request: AllocationProblem, indices: Iterable[int]) -> str:
+    """List the elements' names. The common causes, which follow the elements, have none."""
+    return listed([request.elements[at].name for at in indices if at < len(request.elements)])
+
+
+def about_input(study: AnyStudy) -> list[str]:
+    """Every part on offer counts, since its figures decided whether it was bought."""
+    request, catalog, owner = study.request, study.catalog, study.catalog.segments.owner
+    warnings, repaired = list(study.layout.warnings), catalog.hours is None
+    by_product = ((owner[flags], warning) for flags, warning in _suspect_products(catalog))
+    by_element = ((flags.nonzero()[0], warning) for flags, warning in _suspect_groups(catalog))
+    for elements, warning in (*by_product, *by_element):
+        if len(elements) and elements[0] < catalog.count:
+            warnings.append(
+                warning.replace("{}", names_of(request, np.unique(elements).tolist()), 1)
+            )
+    if errors := catalog.groups.errors:
+        warnings.append(
+            f"Cold standby of {listed(list(errors))} is computed by numerical convolution. Its "
+            f"relative error, measured by doubling the grid, is about {max(errors.values()):.0e} "
+            "or less."
+        )
+    warnings += _about_spreads(catalog)
+    if request.demand is not None and not catalog.sized.any():
+        warnings.append("demand has no effect: no element has a capacity.")
+    for name in catalog.limited[1:]:
+        pairs = zip(owner.tolist(), catalog.products.rows, strict=True)
+        if silent := {
+            at for at, each in pairs if name not in (each.resources or ()) and at < catalog.count
+        }:
+            warnings.append(
+                f"'{name}' is limited, but not given for {names_of(request, sorted(silent))}, "
+                "where it counts as 0."
+            )
+    if repaired and request.mission_hours is not None:
+        warnings.append("mission_hours has no effect: availability is that of the long run.")
+    elif request.mission_hours is not None and (catalog.lives.law == BARE).all():
+        warnings.append(
+            "mission_hours has no effect: every life is a bare probability, which is taken to "
+            "hold for the whole mission."
+        )
+    for name, scale in catalog.scales.items():
+        if not scale.exact:
+            amounts = "Costs" if name == "cost" else f"Amounts of '{name}'"
+            warnings.append(
+                f"{amounts} have more digits than can be summed exactly, so each was rounded to "
+                f"the nearest {scale.amount(1):g}."
+            )
+    names = catalog.groups.names
+    warnings += warn_of_lives(names, catalog.lives, request.mission_hours, repaired=repaired)
+    if repaired:
+        warnings += warn_of_ageing(names, catalog.products)
+        crewed = (
+            zip(catalog.elements, study.layout.copies, strict=True)
+            if "crews" in catalog.columns.given
+            else ()
+        )
+        warnings += warn_of_crews((each.name, each, copies) for each, copies in crewed)
+    return warnings
+
+
+def _about_spreads(catalog: Catalog) -> Iterator[str]:
+    request, products, uncertain = catalog.request, catalog.products, []
+    if not products.given.isdisjoint(("field_data", *Life.SPREAD_FIELDS)):
+        named = list(zip(catalog.groups.names, products.rows, strict=True))
+        yield from about_labels(named[: len(named) - len(catalog.causes)])
+        uncertain = list(dict.fromkeys(name for name, life in named if life.is_uncertain))
+    if request.allows_for_doubt and not uncertain:
+        field = "design_for" if request.design_for != "given_rates" else "The measure uncertainty"
+        yield f"{field} has no effect: no rate is uncertain. Give an error_factor or field_data."
+    elif uncertain and not request.allows_for_doubt:
+        mend = (
+            "Add uncertainty to measures, or set"
+            if isinstance(request, AllocationRequest)
+            else "Set"
+        )
+        yield (
+            f"The rate of {listed(uncertain)} is uncertain, but these figures are at the given "
+            f"rates and do not allow for that, so they overrate redundancy. {mend} design_for."
+        )
+    if request.sampling and not (uncertain and request.allows_for_doubt):
+        yield "sampling has no effect: nothing is sampled."
+
+
+def _suspect_products(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
+    """Yield flags for the products, and a warning with a gap for their elements' names."""
+    groups, owner, bare = catalog.groups, catalog.segments.owner, catalog.lives.law == BARE
+    if bare.any():
+        yield (
+            bare & (catalog.hazard[:, 0] > 20),
+            "One unit of {} is all but certain to fail. Check that reliability and unreliability "
+            "are not swapped.",
+        )
+    if catalog.hours is not None and "mttr_hours" in catalog.products.given:
+        yield (
+            catalog.products("mttr_hours", -1.0) >= 0,
+            "mttr_hours has no effect on {}: reliability is that of a mission without repair. "
+            "To count repair, set measure to availability.",
+        )
+    if not (bare.any() or catalog.causes or catalog.columns.given & _SCHEME_FIELDS):
+        return
+    waits, struck = (catalog.kinds > HOT).any(axis=0), catalog.share[:, 0] < 1
+    beta, dormant, switch = (
+        each[:, 0] > 0 for each in (groups.beta, groups.dormant, groups.switch.fails)
+    )
+    yield (
+        (waits | beta | struck) & bare,
+        "Standby and common cause need a life, so the bare probability of {} is read as an "
+        "exponential one.",
+    )
+    yield switch & ~waits, "switch_reliability has no effect on {}: a hot group has no switch."
+    yield (
+        dormant & ~(catalog.kinds == WARM).any(axis=0),
+        "dormant_factor has no effect on {}: it is for warm standby.",
+    )
+    yield (
+        beta & (catalog.positions[owner] > groups.quantity) & ~struck,
+        "The beta of {} is not shared between copies: it fails the units within one copy, and the "
+        "copies still fail independently. If one cause can fail them all, this result is too good: "
+        "name the element in common_cause.",
+    )
+    single, lone = (
+        catalog.most_units[owner] == 1,
+        [each[0] for each in catalog.causes if len(each) == 2],
+    )
+    yield (
+        single & struck & (catalog.positions[owner] == 1) & np.isin(owner, lone),
+        "The common cause of {} strikes only one unit, so its beta has no effect. List every "
+        "element that shares the cause, or allow spares.",
+    )
+    yield (
+        beta & single,
+        "beta has no effect on {}: with max_spares 0 there is no second unit for it to fail.",
+    )
+    yield (
+        (switch | dormant) & waits & (catalog.most_spares[owner] == 0),
+        "switch_reliability and dormant_factor have no effect on {}: with max_spares 0 no unit "
+        "waits.",
+    )
+
+
+def _suspect_groups(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
+    """Yield flags for the elements, and what is said of their pools, crews and capacities."""
+    request, column, sized = catalog.request, catalog.columns, catalog.sized
+    if "pooled" in column.given:
+        yield (
+            column("pooled", False) & (column("quantity", 1) == 1),
+            "pooled has no effect on {}: with a quantity of 1 there is no second position to share "
+            "the spares.",
+        )
+    if "mixing" in column.given:
+        lone = [each.mixing and len(each.products) == 1 for each in catalog.elements]
+        yield np.array(lone), "mixing has no effect on {}: there is only one part."
+    if "crews" in column.given and catalog.hours is not None:
+        yield (
+            column("crews", 0) > 0,
+            "crews has no effect on {}: reliability is that of a mission without repair.",
+        )
+    elif "crews" in column.given:
+        yield (
+            column("crews", 0) >= catalog.most_units,
+            "crews has no effect on {}: every unit has a crew anyway.",
+        )
+    if catalog.waiting:
+        yield (
+            np.isin(np.arange(len(sized)), catalog.waiting)
+            & (column("max_spares", request.max_spares) > 0),
+            "A member of a standby node gets no spares, so none is offered for {}. List each "
+            "spare as a further member, and set max_spares to 0 on the members.",
+        )
+    if not sized.any():
+        return
+    yield (
+        sized & ~_can_meet_demand(catalog),
+        f"No group of {{}} that max_units allows can deliver a demand of {catalog.levels[-1]:.15g}."
+        " Raise max_units, or check that capacity and demand are in one unit.",
+    )
+    yield (
+        sized & (column("quantity", 1) > 1),
+        "The quantity of {} counts positions in series, each of which must meet the whole demand. "
+        "For units that share the demand, set quantity to 1: their number is chosen.",
+    )
+    if request.standby not in ("hot", ["hot"]):
+        yield sized, "standby has no effect on {}: a group with a capacity is hot."
+    if sized[: catalog.count].all() and "max_spares" in request.model_fields_set:
+        yield sized, "max_spares has no effect on {}: max_units limits a group with a capacity."
+
+
+def _can_meet_demand(catalog: Catalog) -> Flags:
+    return np.asarray(catalog.segments.least(catalog.required) <= catalog.most_units)
+
+
+def about_prices(request: AllocationRequest) -> list[str]:
+    if request.objective == "min_total_cost":
+        return []
+    return [
+        f"{field} has no effect: it is for the objective min_total_cost."
+        for field in request.prices_given
+    ]
+
+
+def about_design(design: Options) -> Iterator[str]:
+    catalog, request = design.catalog, design.catalog.request
+    able = (
+        (catalog.sized & _can_meet_demand(catalog)).nonzero()[0].tolist()
+        if catalog.sized.any()
+        else []
+    )
+    if short := [
+        at for at in able if not catalog.meets_demand(at, design.counts[catalog.rows_of(at)])
+    ]:
+        yield (
+            f"Even with every unit working, {names_of(request, short)} cannot deliver a demand of "
+            f"{catalog.levels[-1]:.15g} in this design. To rule that out, give min_spares, or a "
+            "target that needs this level."
+        )
+    # An element that may have no spares is meant to have none.
+    if not (full := (design.units == catalog.most_units) & (catalog.most_spares > 0)).any():
+        return
+    capped = full & (design.with_one_more < design.table.by_scenario).any(axis=1)
+    for field, noun, sized in (("max_spares", "spares", False), ("max_units", "units", True)):
+        if len(stopped := (capped & (catalog.sized == sized)).nonzero()[0]):
+            yield (
+                f"{field} stops {names_of(request, stopped)} from having more {noun}. "
+                "Raising it may give a better design."
+            )

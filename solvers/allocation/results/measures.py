@@ -1,0 +1,156 @@
+"""Adds to a result what uncertain rates do to its design: its chance, spread and margins."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from schemas.allocation import AllocationRequest, AllocationResult
+from schemas.allocation_results import ElementDesign, PlainOptimum, RepairedElementDesign
+from schemas.errors import AnalysisError, OutOfTimeError
+from solvers.allocation.options import Options
+from solvers.allocation.results.advice import names_of
+from solvers.allocation.results.answer import VAGUE, Answer
+from solvers.allocation.results.design import allowed_loss
+from solvers.allocation.results.margins import high_rate_factors, rate_margins
+from solvers.allocation.results.verdict import Judge, Verdict
+from solvers.allocation.scenarios import Study
+from solvers.control import Control
+
+if TYPE_CHECKING:
+    from solvers.uncertainty.propagation import Doubt
+
+_Study = Study[AllocationRequest]
+
+
+def add_comparison(
+    study: _Study, answer: Answer, usual: Answer, judge: Judge, control: Control
+) -> None:
+    """Add a robust design's chance of meeting its target, and the `usual` design beside it."""
+    from solvers.allocation.results import spread  # These load Numba.
+    from solvers.uncertainty.propagation import Doubt
+
+    def chance(design: Options, verdict: Verdict) -> Doubt | None:
+        if verdict.doubt or allowed_loss(study.request) is None:
+            return verdict.doubt
+        try:
+            return spread.chance_of(study, design, control.share(0.5))
+        except AnalysisError as error:
+            return Doubt(warnings=[f"The chance of meeting the target is null. {error}"])
+
+    assert answer.design
+    assert answer.verdict
+    request, result = study.request, answer.result
+    lost = "the design was compared with the plain optimum"
+    _keep(result, lost, control)
+    if answer.verdict.doubt or "uncertainty" not in request.measures:
+        _take_chance(study, result, chance(answer.design, answer.verdict))
+    if usual.design is None:
+        return
+    try:
+        control.with_grace(0.5).check_time()
+        verdict = judge.verdict(usual.design)
+    except OutOfTimeError:
+        result.warnings.append(_too_late(lost))
+        return
+    doubt, figure, table = chance(usual.design, verdict), f"un{request.measure}", usual.design.table
+    doubt = doubt if doubt and (doubt.chance_error or 0) < VAGUE else None
+    figures = usual.result.model_dump(include={"status", "cost", request.measure, figure})
+    figures[f"judged_{figure}"] = -math.expm1(-verdict.loss)
+    result.plain_optimum = PlainOptimum(
+        extra_cost=table.scale.amount(int(answer.design.table.cost.sum() - table.cost.sum())),
+        chance_of_meeting_target=doubt.chance if doubt else None,
+        chance_error=doubt.chance_error if doubt else None,
+        **figures,
+    )
+
+
+def add_measures(study: _Study, answer: Answer, control: Control) -> None:
+    assert answer.design
+    result, measures = answer.result, study.request.measures
+    if "margins" in measures:
+        _keep(result, "the measures were found, so they are null", control)
+        _add_margins(study, result, answer.design, control)
+    if "uncertainty" in measures and study.rates.count:
+        from solvers.allocation.results import spread  # It loads Numba.
+
+        _keep(result, "the sampling ended, so uncertainty is null", control)
+        try:
+            doubt = spread.whole_spread(study, answer.design, control)
+        except AnalysisError as error:
+            result.warnings.append(f"uncertainty is null. {error}")
+            return
+        if answer.verdict and (check := answer.verdict.doubt):
+            # The chance stays the one by which the design was accepted.
+            doubt.chance, doubt.chance_error = check.chance, check.chance_error
+        _take_chance(study, result, doubt)
+        result.uncertainty = doubt.uncertainty
+        if doubt.uncertainty is None:
+            result.warnings.append(
+                "uncertainty is null: the design has no part with an uncertain rate."
+            )
+        else:
+            result.method += f". For {doubt.method}"
+            doubt.uncertainty.chance_error = doubt.chance_error
+
+
+def _keep(result: AllocationResult, lost: str, control: Control) -> None:
+    """Hand over what is known so far, in case the job is stopped."""
+    if control.on_fallback:
+        control.on_fallback(
+            result.model_copy(update={"warnings": [*result.warnings, _too_late(lost)]})
+        )
+
+
+def _too_late(lost: str) -> str:
+    return f"The time limit passed before {lost}. Raise time_limit_seconds."
+
+
+def _take_chance(study: _Study, result: AllocationResult, doubt: "Doubt | None") -> None:
+    if doubt is None:
+        return
+    warnings = list(doubt.warnings)
+    if (doubt.chance_error or 0) < VAGUE:
+        result.chance_of_meeting_target, result.chance_error = doubt.chance, doubt.chance_error
+    else:
+        warnings.append(
+            "The chance of meeting the target is null, because it is too unsure to tell."
+        )
+    if study.is_robust and doubt.chance is not None and doubt.chance < 0.5:
+        warnings.append(
+            "The design keeps its rule, but over the uncertain rates it is more likely to miss the "
+            "target than to meet it. To be promised a chance, design for a confidence."
+        )
+    result.warnings += [each for each in warnings if each not in result.warnings]
+
+
+def _add_margins(
+    study: _Study, result: AllocationResult, design: Options, control: Control
+) -> None:
+    request, catalog = study.request, study.catalog
+    if (max_loss := allowed_loss(request)) is None:
+        result.warnings.append("margins has no effect: with no target, there is none to miss.")
+        return
+    control.report("finding the margins")
+    try:
+        margins = rate_margins(study, design, max_loss, control.with_grace())
+    except OutOfTimeError:
+        result.warnings.append(_too_late("the margins were found, so every rate_margin is null"))
+        return
+    high = -catalog.segments.least(-high_rate_factors(study) * (design.counts > 0))
+    elements: Sequence[ElementDesign | RepairedElementDesign] = result.elements
+    for element, margin, factor in zip(elements, margins.tolist(), high.tolist(), strict=False):
+        element.rate_margin = margin if margin < math.inf else None
+        element.high_rate_factor = factor if 0 < factor < math.inf else None
+    if len(endless := np.isinf(margins).nonzero()[0]):
+        result.warnings.append(
+            f"No rise in the rate of {names_of(request, endless)} alone would miss the target, so "
+            "its rate_margin is infinite, and given as null."
+        )
+    ageing = np.unique(catalog.segments.owner[catalog.lives.ages & (design.counts > 0)])
+    if len(ageing) and catalog.hours is not None:
+        result.warnings.append(
+            f"The life of {names_of(request, ageing)} has no constant rate, so its rate_margin is "
+            "the factor by which that life may be divided."
+        )

@@ -1,0 +1,109 @@
+"""Puts the values of a comparison's parameters into its blocks, at points of the unit cube."""
+
+import copy
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from schemas.rbd_comparison import ComparisonRequest, Figure, Range
+from solvers.arrays import Floats
+from solvers.groups import Chance, Hours, complement
+from solvers.rbd.blocks import Blocks
+from solvers.rbd.common_cause import CommonCauses
+
+_COLUMNS = {
+    "failure_rate": "first",
+    "fit": "first",
+    "fpmh": "first",
+    "mtbf_hours": "first",
+    "reliability": "first",
+    "unreliability": "second",
+    "shape": "first",
+    "sigma": "first",
+    "scale_hours": "second",
+    "median_hours": "second",
+    "mttr_hours": "mttr",
+    "beta": "beta",
+    "dormant_factor": "dormant",
+    "switch_reliability": "switch",
+}
+"""The column of `Lives` or `Groups` that each field of a block goes into."""
+_COMPLEMENTS = {"reliability": "second", "unreliability": "first", "switch_reliability": "broken"}
+_RATE_HOURS = {"fit": 1e9, "fpmh": 1e6}
+_SHARES = ("beta", "dormant_factor", "switch_reliability")
+
+
+def width(span: Range) -> float:
+    """Return a range's width in the decimals that the user wrote, which binary rounds badly just
+    below 1."""
+    if span.start > 0.5 and span.to <= 1:
+        return complement(span.start) - complement(span.to)
+    return span.to - span.start
+
+
+class Parameters:
+    """The axes of the points are the parameters' `names`."""
+
+    def __init__(self, request: ComparisonRequest, blocks: Blocks, names: Sequence[str]) -> None:
+        self._request, self._blocks = request, blocks
+        self._axes = {name: axis for axis, name in enumerate(names)}
+        self._causes = CommonCauses(request.common_cause, blocks.rows, np.empty((0, 1)))
+        owners = [*blocks.names, *(cause.blocks[0] for cause in request.common_cause)]
+        given = [request.blocks[name] for name in owners]
+        lives = [block.parts[0] if block.parts else block for block in given]
+        lives += [part for row in blocks.parts for part in given[row].parts or ()]
+        groups = {row: index for index, row in enumerate(blocks.like)}
+        self._rows: dict[tuple[str, str], list[int]] = defaultdict(list)
+        """The rows in which each field holds each parameter."""
+        for row, life in enumerate(lives):
+            for field, name in _named(life.model_dump(exclude_defaults=True)):
+                if field not in _SHARES or row in groups:
+                    self._rows[field, name].append(groups[row] if field in _SHARES else row)
+
+    def at(self, points: Floats) -> tuple[Blocks, CommonCauses, Hours | None]:
+        """Return the blocks, their common causes and the mission, which is None with repair."""
+        request, blocks = self._request, copy.copy(self._blocks)
+        units, groups = blocks.units, blocks.groups
+        columns = {name: getattr(units, name) for name in ("first", "second", "mttr")}
+        columns |= {"beta": groups.beta, "dormant": groups.dormant}
+        columns["switch"], columns["broken"] = groups.switch
+        varied = {"first"} | {
+            to[f] for f, _ in self._rows for to in (_COLUMNS, _COMPLEMENTS) if f in to
+        }
+        columns |= {name: columns[name].repeat(points.shape[1], axis=1) for name in varied}
+        for (field, name), rows in self._rows.items():
+            values = self._values(name, points)
+            if field in _COMPLEMENTS:
+                # It runs from the end of the range, so that a small complement keeps its digits.
+                span, from_end = request.parameters[name], 1 - points[self._axes[name]]
+                columns[_COMPLEMENTS[field]][rows] = complement(span.to) + width(span) * from_end
+            values = 1 / values if field == "mtbf_hours" else values / _RATE_HOURS.get(field, 1)
+            columns[_COLUMNS[field]][rows] = np.minimum(values, 1) if field in _SHARES else values
+        blocks.units = replace(
+            units, **{name: columns.pop(name) for name in ("first", "second", "mttr")}
+        )
+        switch = Chance(columns["switch"], columns["broken"])
+        blocks.groups = replace(
+            groups, beta=columns["beta"], dormant=columns["dormant"], switch=switch
+        )
+        betas = [np.minimum(self._values(cause.beta, points), 1) for cause in request.common_cause]
+        hours = None if request.repaired else self._values(request.mission_hours or 0.0, points)
+        return blocks, self._causes.with_betas(np.array(np.broadcast_arrays(*betas))), hours
+
+    def _values(self, figure: Figure, points: Floats) -> Floats:
+        """Return a parameter's value at each point, or a fixed number once."""
+        if not isinstance(figure, str):
+            return np.array([figure])
+        span = self._request.parameters[figure]
+        return np.asarray(span.start + width(span) * points[self._axes[figure]])
+
+
+def _named(fields: dict[str, object]) -> Iterator[tuple[str, str]]:
+    """Yield each field of a life that holds a parameter, with that parameter's name."""
+    for field, value in fields.items():
+        if isinstance(value, dict):
+            yield from _named(value)
+        elif isinstance(value, str) and field in _COLUMNS:
+            yield field, value
