@@ -67,6 +67,9 @@ class OpenPsaForm(Form):
     """The gate to evaluate. Needed if the file has several top gates."""
     mission_hours: Hours | None = Field(default=None, examples=[8760])
     """The value of `system-mission-time`, which the format leaves to the tool."""
+    histogram_bins: Literal["weights", "values"] | None = Field(default=None, examples=[""])
+    """What follows the bound in each bin of a `histogram`: a weight, as SCRAM reads it, or a value,
+    as the standard does. Without it they are weights, unless that gives an implausible event."""
 
     @property
     def uploads(self) -> list[Upload]:

@@ -75,13 +75,17 @@ def open_psa(
     mission_hours: Annotated[
         str | None, typer.Option(metavar="HOURS", help="The value of system-mission-time.")
     ] = None,
+    histogram_bins: Annotated[
+        str | None,
+        typer.Option(metavar="HOW", help="weights, as in SCRAM, or values, as in the standard."),
+    ] = None,
 ) -> None:
     """Print an Open-PSA fault tree as a request. Notes go to standard error."""
     from schemas.imports import OpenPsaForm, Upload
     from service.imports.forms import read_form
     from service.imports.open_psa import import_open_psa
 
-    options = {"top": top, "mission_hours": mission_hours}
+    options = {"top": top, "mission_hours": mission_hours, "histogram_bins": histogram_bins}
     with explained_errors():
         parts = {name: os.fsencode(text) for name, text in options.items() if text}
         uploads = [Upload(str(file), read_import(file)) for file in files]

@@ -76,6 +76,14 @@ def _histogram_mean(lowest: float, *bins: float) -> float:
     return math.fsum(sum(span) / 2 * weight for span, weight in pairs) / math.fsum(weights)
 
 
+def mean_of_values(lowest: float, *bins: float) -> float:
+    """The standard's histogram: each bin is its upper bound and a value, weighted by its width."""
+    widths = [high - low for low, high in pairwise([lowest, *bins[::2]])]
+    _require(min(widths) > 0)
+    pairs = zip(widths, bins[1::2], strict=True)
+    return math.fsum(width * value for width, value in pairs) / math.fsum(widths)
+
+
 def _switch(*cases: float) -> float:
     """Conditions and values in turn, and last the value if none holds."""
     pairs = zip(cases[::2], cases[1::2], strict=False)

@@ -9,7 +9,8 @@ from pydantic import ValidationError
 
 from schemas.errors import InputError
 from schemas.lives import Life
-from service.imports.open_psa.arithmetic import COMPLEMENTS, DEVIATES, FUNCTIONS
+from schemas.questions import AmbiguousError, Choice, Question
+from service.imports.open_psa.arithmetic import COMPLEMENTS, DEVIATES, FUNCTIONS, mean_of_values
 from service.imports.open_psa.deviates import Draw, chosen_by, draw_of, hazard_of, multiple_of
 from service.imports.open_psa.gates import truth
 from service.imports.open_psa.model import Definition, Model, in_order, inside, unsupported
@@ -27,16 +28,22 @@ from service.imports.open_psa.values import (
 from service.imports.xml import Element, quoted
 
 _FASTEST = 1e9
+_PLAUSIBLE_RATE = 0.1
+READINGS = {
+    "weights": "a bound and a weight, as SCRAM reads them",
+    "values": "a bound and a value, as the standard defines them",
+}
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
 class Lives:
-    def __init__(self, model: Model, hours: float | None) -> None:
-        self._model, self._hours = model, hours
+    def __init__(self, model: Model, hours: float | None, bins: str | None) -> None:
+        self._model, self._hours, self.bins = model, hours, bins
         self._values: dict[Definition, Value] = {}
         # Whatever calls for a note, by the name of its event, group or parameter.
         self.deviates: set[str] = set()
         self.converted: set[str] = set()
+        self.histograms: set[str] = set()
         self.frozen: set[str] = set()
         self.tested: set[str] = set()
         self.stretched: set[str] = set()
@@ -117,6 +124,8 @@ class Lives:
             raise holder.error(
                 f"is in {value.unit}, and so is not a probability. Put a rate in <exponential>."
             )
+        if value.plausible < math.inf:
+            _query_histogram(value, owner)
         return value
 
     def _fixed(self, value: Value, holder: Element, owner: Definition) -> float:
@@ -160,7 +169,11 @@ class Lives:
             if any(argument.unit in NOT_HOURLY for argument in arguments):
                 self.converted.add(owner.name)
             arguments = in_hours(element, arguments)
-        value = _apply(element, arguments)
+        if element.tag == "histogram":
+            value = self._histogram(element, arguments, owner)
+        else:
+            value = _apply(element, arguments)
+        value = value._replace(plausible=min(each.plausible for each in [value, *arguments]))
         if element.tag in DEVIATES:
             draw = draw_of(element.tag, [argument.number for argument in arguments], owner.name)
             value = value._replace(draw=draw)
@@ -172,6 +185,37 @@ class Lives:
                 if at not in followed:
                     self._lose(argument, owner)
         return value
+
+    def _histogram(self, element: Element, arguments: list[Value], owner: Definition) -> Value:
+        self.histograms.add(owner.name)
+        if self.bins == "values":
+            return _apply(element, arguments, mean_of_values)
+        value = _apply(element, arguments)
+        if self.bins:
+            return value
+        # Weights are counts or shares. Numbers that sum to far less than 1 look like values.
+        total = sum(each.number or 0 for each in arguments[2::2])
+        return value._replace(plausible=0.999 if total > 0.5 else 0.1)
+
+
+def _query_histogram(value: Value, owner: Definition) -> None:
+    """Asks how to read the bins, if reading them as weights gives an implausible event."""
+    rate = (value.life or {}).get("failure_rate")
+    figure, most = (rate, _PLAUSIBLE_RATE) if rate else (value.number or 0, value.plausible)
+    if figure > most:
+        text = (
+            f"With the bins of its histogram read as weights, {owner.element} has the implausible "
+            f"{'failure rate' if rate else 'probability'} {figure:.4g}."
+        )
+        choices = [
+            Choice(label=f"Each is {label}", options={"histogram_bins": bins})
+            for bins, label in READINGS.items()
+        ]
+        question = Question(text=f"{text} What does each bin hold?", choices=choices)
+        mend = (
+            "Set histogram_bins to values for the standard's reading, or to weights to keep this."
+        )
+        raise AmbiguousError(f"{text} {mend}", question, "histogram_bins")
 
 
 def _follow_draw(tag: str, value: Value, arguments: list[Value]) -> tuple[Value, Collection[int]]:
@@ -218,12 +262,14 @@ def _number(element: Element) -> float:
     return number
 
 
-def _apply(element: Element, arguments: list[Value]) -> Value:
+def _apply(
+    element: Element, arguments: list[Value], compute: Callable[..., float] | None = None
+) -> Value:
     tag = element.tag
     numbers = [argument.number for argument in arguments]
     number = complement = None
     if None not in numbers:
-        number = _compute(element, FUNCTIONS[tag].compute, numbers)
+        number = _compute(element, compute or FUNCTIONS[tag].compute, numbers)
         if tag in COMPLEMENTS:
             complement = _compute(element, COMPLEMENTS[tag], numbers)
         elif tag == "sub" and numbers[:-1] == [1] and arguments[1].complement is not None:

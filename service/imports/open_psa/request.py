@@ -8,7 +8,7 @@ from schemas.imports import Imported, OpenPsaForm
 from schemas.rbd import MAX_BLOCKS
 from service.imports.open_psa.common_cause import Expanded, expand_groups
 from service.imports.open_psa.deviates import spread_blocks
-from service.imports.open_psa.expressions import Lives
+from service.imports.open_psa.expressions import READINGS, Lives
 from service.imports.open_psa.gates import Gates
 from service.imports.open_psa.model import Model, inside
 from service.imports.open_psa.values import HOURS_PER_YEAR
@@ -30,7 +30,7 @@ def _imported(model: Model, form: OpenPsaForm) -> Imported:
     used, negated = gates.under_top()
     events = [e for e in model.of_kind("basic-event") if e.name in used and e not in model.group_of]
     without_data = [event for event in events if not event.element.children]
-    lives = Lives(model, form.mission_hours)
+    lives = Lives(model, form.mission_hours, form.histogram_bins)
     blocks = {event.name: lives.life(event) for event in events if event.element.children}
     causes = expand_groups(model, used, lives, gates.fresh_name)
     blocks |= causes.blocks
@@ -82,8 +82,11 @@ def _noted(named: dict[str, Collection[str]]) -> Iterator[str]:
 
 
 def _about_values(lives: Lives, causes: Expanded) -> Iterator[str]:
+    bins, other = ("values", "weights") if lives.bins == "values" else ("weights", "values")
     return _noted(
         {
+            f"The bins of these histograms are read as {READINGS[bins]}. For {READINGS[other]}, "
+            f"set histogram_bins to {other}": lives.histograms,
             "These probabilities are fixed at the given mission_hours, and follow neither a change "
             "of it in the request nor a curve. For another time, import again": lives.frozen,
             "A periodic-test gives the chance of being down at that one instant, which is neither "

@@ -1,5 +1,6 @@
 """The value of an expression: what is known of it, and its unit."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -39,6 +40,8 @@ class Value(NamedTuple):
     """Whether it is a multiple of the draw, or 1 - exp(-H) or exp(-H) for such a multiple H."""
     hazard: float | None = None
     """That H."""
+    plausible: float = math.inf
+    """If it rests on a histogram read by default: the highest probability that is not queried."""
 
     @property
     def fixed(self) -> float | None:
@@ -48,7 +51,7 @@ class Value(NamedTuple):
 def scaled(value: Value, factor: float) -> Value:
     number, slope = value.number, value.slope
     product = Value(number and number * factor, value.timed, slope and slope * factor)
-    return product._replace(draw=value.draw, form=value.form)
+    return product._replace(draw=value.draw, form=value.form, plausible=value.plausible)
 
 
 def with_unit(value: Value, element: Element) -> Value:

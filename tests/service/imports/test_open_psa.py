@@ -9,6 +9,7 @@ import pytest
 
 from schemas.errors import InputError
 from schemas.imports import OpenPsaForm
+from schemas.questions import AmbiguousError
 from schemas.rbd import EvaluationRequest
 from service.imports import xml
 from service.imports.open_psa import import_open_psa
@@ -182,6 +183,27 @@ def test_an_expression_becomes_its_life(expression, field, value):
     notes = " ".join(answer.notes)
     assert ("means" in notes) == ("deviate" in expression or "histogram" in expression)
     assert ("fixed at" in notes) == (TIME in expression and field == "unreliability")
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+@pytest.mark.parametrize("field", ["failure_rate", "unreliability"])
+def test_a_histogram_that_is_implausible_as_weights_is_queried(field, scale):
+    bins = tag("histogram", 0, tag("bin", 0.75 * scale, 1e-4), tag("bin", scale, 5e-4))
+    used = tag("exponential", parameter("p"), TIME) if field == "failure_rate" else parameter("p")
+    with pytest.raises(AmbiguousError) as asked:
+        one_event(used, define("parameter", "p", bins))
+    answer = one_event(
+        used, define("parameter", "p", bins), **asked.value.question.choices[1].options
+    )
+    assert answer.request["blocks"]["a"] == {field: pytest.approx(2e-4)}
+    assert "read as a bound and a value" in " ".join(answer.notes)
+
+
+def test_a_plausible_histogram_is_read_as_weights_and_a_note_says_so():
+    interval = tag("histogram", 100, tag("bin", 200, 0.5), tag("bin", 400, 0.5))
+    answer = one_event(tag("exponential", 1e-6, interval))
+    assert answer.request["blocks"]["a"] == {"unreliability": pytest.approx(-math.expm1(-225e-6))}
+    assert "read as a bound and a weight" in " ".join(answer.notes)
 
 
 def test_a_default_mission_time_is_noted_and_never_built_into_a_probability():

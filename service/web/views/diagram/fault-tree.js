@@ -43,8 +43,8 @@ function retime(bench, earlier, later) {
 }
 
 /**
- * `options` are the import's fields: the top gate, and the mission time. `earlier` is what the same
- * tree gave for another time.
+ * `options` are the import's fields: the top gate, the mission time and the histograms' bins.
+ * `earlier` is what the same tree gave for another time.
  */
 export async function openFaultTree(files, bench, options = {}, earlier = undefined) {
   const again = (more, from) => openFaultTree(files, bench, { ...options, ...more }, from);
@@ -102,7 +102,10 @@ export async function openFaultTree(files, bench, options = {}, earlier = undefi
   try {
     const { request, notes, top_gates: tops } = await api("v1/imports/open-psa", { body });
     request.measures ??= ["importance", ...(isNegated(request) ? [] : ["cut_sets"]), "subdiagrams"];
+    const other = options.histogram_bins === "values" ? "weights" : "values";
     const choices = [
+      notes.some((note) => note.includes("histogram_bins")) &&
+        button(`Read the bins as ${other}`, () => again({ histogram_bins: other })),
       tops.length > 1 && h("div", { class: "fields" }, wide(topSelect(tops, request.name))),
       request.mission_hours !== undefined && timeField(request),
     ].filter(Boolean);
