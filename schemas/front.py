@@ -117,8 +117,8 @@ class FrontResult(SearchResult):
     """How many points the whole curve has, where that is known."""
     missing: list[CostRange]
     """Where points may be lacking because the search ended early."""
-    gap: float | None = 0
-    """No design at a point's cost has an unreliability lower by more than this share. It is null
+    gap: float = 0
+    """No design at a point's cost has an unreliability lower by more than this share. It is 1
     where nothing is proven, as for a confidence."""
     reason: str | None = None
     """Why there are no points."""

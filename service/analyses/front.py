@@ -69,7 +69,7 @@ def _how(request: FrontRequest) -> str:
 
 def _within_gap(result: FrontResult) -> bool:
     """Whether max_gap left points unproven. A tie left open does so at a gap of 0."""
-    return result.status == "feasible" and (result.gap != 0 or not result.missing)
+    return result.status == "feasible" and (result.gap > 0 or not result.missing)
 
 
 def _headline(request: FrontRequest, result: FrontResult) -> str:
@@ -166,7 +166,7 @@ def proof(request: FrontRequest, result: FrontResult) -> str:
         return PROOF_BY_STATUS[result.status]
     proven = f"Each point is proven: no design beats it on both cost and {request.measure}"
     proven += f"{_how(request)}."
-    if result.gap is None:
+    if result.gap == 1:
         proven = "The points are not proven optimal. A better design may exist at any cost."
     elif _within_gap(result):
         proven = (

@@ -114,7 +114,7 @@ def _result(
                 CostRange(from_cost=amount(low), to_cost=amount(high))
                 for low, high in curve.missing
             ],
-            gap=None if problem.inexact else curve.gap or 0,
+            gap=1 if problem.inexact else curve.gap or 0,
             reason=reason,
             closest=Design(**closest) if closest else None,
         )

@@ -22,8 +22,8 @@ import {
   riskText,
   verdict,
 } from "./design.js";
-import { LOSS_FIELDS, measureOf, TARGETS, UNCERTAINTY_FIELDS } from "./question.js";
-import { besidePlain, highRatesLine, isQualified, isRobust } from "./robust.js";
+import { LOSS_FIELDS, measureOf, TARGETS } from "./question.js";
+import { besidePlain, highRatesLine, isQualified, isRobust, judgedHow } from "./robust.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
 const CURVE_SECONDS = 20;
@@ -54,7 +54,7 @@ function targetOf(request, measure) {
 function curveRequest(request, { cost, spares_cost: spares }) {
   const limits = without(request.limits ?? {}, ["cost"]);
   if (given(cost)) limits.cost = cost + Math.max(spares, cost / 2);
-  return behind(without(request, ["engine", ...UNCERTAINTY_FIELDS]), {
+  return behind(without(request, ["engine", "measures"]), {
     limits,
     time_limit_seconds: Math.min(request.time_limit_seconds ?? CURVE_SECONDS, CURVE_SECONDS),
     // A large system is left to the service, which knows how many points fit in a result.
@@ -64,7 +64,7 @@ function curveRequest(request, { cost, spares_cost: spares }) {
 
 export function outcome(solved, asked, bench) {
   const measure = measureOf(asked);
-  const risk = `un${measure}`;
+  const judged = `${isRobust(asked) ? "judged_" : ""}un${measure}`;
   const [target, budget] = [targetOf(asked, measure), asked.limits?.cost];
   const element = h("div", { class: "outcome" });
   const [tracing, picking] = [runner(), runner()];
@@ -97,7 +97,7 @@ export function outcome(solved, asked, bench) {
     const design = result.elements?.length ? result : result.closest;
     const [title, proof, tone] = verdict(result, request);
     const picked = job !== solved;
-    const best = `The best design for this cost${isQualified(request) ? " at the given rates" : ""}`;
+    const best = `The best design for this cost${isQualified(request) ? ` ${judgedHow(request)}` : ""}`;
     const heading = picked && result.status === "optimal" ? best : title;
     const plainer = besidePlain(result, request, measure, (cost) => money(cost, request));
     const focused = side.contains(document.activeElement) && document.activeElement;
@@ -109,7 +109,7 @@ export function outcome(solved, asked, bench) {
         h("h2", {}, heading),
         badge(proof, tone),
         chanceBadge(result),
-        picked && design?.[risk] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
+        picked && design?.[judged] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
         picked && design?.cost > budget && badge("Over your budget", "warn"),
         picked && [
           button("Back to your result", back),
@@ -121,10 +121,10 @@ export function outcome(solved, asked, bench) {
       design && designFigures(design, request),
       highRatesLine(result),
       design === result && designDrawing(job, request),
-      h("div", { class: "columns" }, design && designTable(design, request), plainer ?? side),
+      h("div", { class: "columns" }, design && designTable(design, request), side),
+      plainer,
       design && demandTables(design, request),
       design === result && uncertaintyParts(job, { margins: designMargins(result) }),
-      plainer && picking.element,
       design === result &&
         h(
           "div",
@@ -159,6 +159,11 @@ export function outcome(solved, asked, bench) {
     pause = setTimeout(async () => {
       const job = await picking.submit("allocation", request);
       if (job) show(job, request);
+      else if (!picking.element.querySelector("progress")) {
+        // The job failed or was cancelled, so the marker goes back to the design that is shown.
+        chart.mark(home);
+        show(solved, asked);
+      }
     }, KEY_REPEAT_PAUSE_MS);
   }
 
@@ -166,8 +171,11 @@ export function outcome(solved, asked, bench) {
     const { result } = solved;
     const pointOf = (each) => ({
       cost: each.cost,
-      risk: each[risk],
-      shown: riskText(each, measure),
+      risk: each[judged],
+      shown: riskText(
+        isRobust(asked) ? { [measure]: 1 - each[judged], [`un${measure}`]: each[judged] } : each,
+        measure,
+      ),
     });
     const points = front.points.map(pointOf);
     const proven = result.status === "optimal" && given(result.cost);
@@ -186,7 +194,8 @@ export function outcome(solved, asked, bench) {
     fill(
       plot,
       chart.element,
-      isQualified(asked) && h("small", {}, "The curve is that of the given rates."),
+      isQualified(asked) && h("small", {}, `The curve shows each design ${judgedHow(asked)}.`),
+      front.gap === 1 && h("small", {}, "Its points are the best found, and are not proven."),
       front.thinned &&
         h("small", {}, "The curve is thinned: more designs lie between these points."),
       front.missing.length > 0 && h("small", {}, "The search ended early, so the curve has gaps."),
@@ -212,10 +221,8 @@ export function outcome(solved, asked, bench) {
   }
 
   show(solved, asked);
-  // A design for uncertain rates need not lie on the curve of the given ones.
   if (solved.kind === "allocation-front") drawCurve(solved.result);
-  else if (isRobust(asked)) fill(plot);
-  else if (asked.elements.length > MOST_ELEMENTS_TRACED_UNASKED) offerCurve();
+  else if (isRobust(asked) || asked.elements.length > MOST_ELEMENTS_TRACED_UNASKED) offerCurve();
   else trace({ "Idempotency-Key": `curve-behind-${solved.id}` }); // Traced once for all visits.
 
   return {

@@ -39,8 +39,6 @@ const LOSSES = {
   availability: ["downtime_cost_per_hour", "life_hours"],
 };
 export const LOSS_FIELDS = Object.values(LOSSES).flat();
-/** The curve takes none of these: it is that of the given rates. */
-export const UNCERTAINTY_FIELDS = ["design_for", "measures", "sampling"];
 
 export const measureOf = (request) => request.measure ?? "reliability";
 
@@ -65,7 +63,7 @@ export function prepare(draft, kind) {
   const idle = [
     ...TARGETS.filter((key) => !key.endsWith(measure) || goal === "budget" || goal === "curve"),
     ...LOSS_FIELDS.filter((key) => goal !== "total" || !LOSSES[measure].includes(key)),
-    ...(goal === "curve" ? ["objective", ...UNCERTAINTY_FIELDS] : ["max_points"]),
+    ...(goal === "curve" ? ["objective", "measures"] : ["max_points"]),
   ];
   const request = withMeasures(draft, {
     uncertainty: canBeSampled(livesIn(draft)),
@@ -176,7 +174,7 @@ export function uncertaintyFields(draft, onSet) {
     "div",
     { class: "fields uncertain-rates" },
     box,
-    bench.kind === "allocation" && designForFields(draft),
+    designForFields(draft),
     status,
   );
 }
