@@ -49,8 +49,8 @@ def check_curve(
         return
     if engine not in ("auto", "native"):
         raise InputError(
-            f"The {engine} engine takes one demand, not a demand curve, whose mean is no sum over "
-            "the elements. Set engine to auto or native.",
+            f"The {engine} engine takes only one level of demand. For a demand curve, set engine "
+            "to auto or native.",
             "engine",
         )
     counts = (

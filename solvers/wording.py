@@ -20,7 +20,7 @@ def why_stopped(stop: StopReason, request: Request) -> str:
     """Say in a sentence why a search ended before it had a proof."""
     if stop == "max_gap":
         gap = getattr(request, "max_gap", 0)
-        return f"The max_gap of {gap:g} ended the search, not the time limit."
+        return f"The max_gap of {gap:g} ended the search."
     if stop == "memory_limit":
         return "The search outgrew its memory, so more time would not help."
     if stop == "search_ended":

@@ -90,12 +90,10 @@ def _judged_design(study: _Study, judge: results.Judge, usual: Answer, control: 
         design, loss = options.only(found.choice), problem.loss(found.choice)
         verdict = judge.verdict(design)
         if not problem.inexact:
-            verify(
-                math.isclose(
-                    min(verdict.loss, 30), min(loss, 30), rel_tol=1e-4, abs_tol=1e-6 * judge.least
-                )
-            )
-            verdict = replace(verdict, loss=loss, passes=True)
+            both = min(verdict.loss, 30), min(loss, 30)
+            agree = math.isclose(*both, rel_tol=1e-4, abs_tol=1e-6 * judge.least)
+            verify(agree or verdict.doubt is not None)  # A sampled mean is too rough to check by.
+            verdict = replace(verdict, loss=loss, passes=True, doubt=None)
         if verdict.passes or max_loss is None or allowed is None:
             return results.with_design(
                 study, found, design, control, judge, verdict, problem.inexact

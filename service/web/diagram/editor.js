@@ -48,7 +48,7 @@ const FEWEST_TO_SEARCH = 20;
  * allocation cannot take. `onRenamed()` lets the view renew its own lists of names.
  */
 export function editor(bench, options) {
-  const { catalog, titles, annotate, legend, allocating } = options;
+  const { catalog, titles, annotate, legend } = options;
   const request = () => catalog.view(bench.request);
   const folded = () => (bench.memory.folded ??= {});
   let path, uses, notes, describe;
@@ -73,8 +73,7 @@ export function editor(bench, options) {
   );
   const active = () => canvases.find((each) => each.selected) ?? canvases[0];
 
-  const tools = TOOLS.filter(({ key }) => !allocating || key !== "t");
-  const adders = tools.map(({ key, edit, tip }) =>
+  const adders = TOOLS.map(({ key, edit, tip }) =>
     button("", () => add(edit), { "title": `${tip} (${key.toUpperCase()})`, "data-tool": key }),
   );
   const folder = button("Fold", toggleFold, { title: "Draw a group as one block (F)" });
@@ -145,7 +144,7 @@ export function editor(bench, options) {
   function drawControls() {
     const node = nodeAt(request(), path);
     const isGroup = typeof node !== "string" || own(bench.request.diagrams, node) !== undefined;
-    tools.forEach((tool, index) => {
+    TOOLS.forEach((tool, index) => {
       adders[index].textContent = (bench.memory.tree && tool.gate) || tool.name;
     });
     folder.disabled = !isGroup && !active().selected?.parent;
@@ -261,7 +260,7 @@ export function editor(bench, options) {
     const step = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[pressed];
     if (altKey) return step && (() => run((model, at) => edits.move(model, at, step)));
     if (shiftKey && pressed === "ArrowUp") return () => choose(active().selected?.parent ?? path);
-    const tool = tools.find((each) => each.key === pressed.toLowerCase());
+    const tool = TOOLS.find((each) => each.key === pressed.toLowerCase());
     if (tool) return () => add(tool.edit);
     const others = { f: toggleFold, enter: editFirstField, delete: removeSelected };
     return own({ ...others, backspace: removeSelected }, pressed.toLowerCase());

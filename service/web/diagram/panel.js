@@ -166,7 +166,7 @@ const on = (place, edit) => (model) => edit(model, pathOf(place));
 const junctionsOf = ({ links }) => asChoices([...new Set(links.flatMap((l) => [l.from, l.to]))]);
 
 function groupControls(context, path, isNamed) {
-  const { bench, request, allocating, run } = context;
+  const { bench, request, run } = context;
   const [node, place] = [nodeAt(request(), path), placeAt(context, path)];
   const [kind, at] = [kindOf(node), (...keys) => place.at(...keys)];
   if (kind === "copies") return copiesControls(context, place, isNamed);
@@ -175,9 +175,8 @@ function groupControls(context, path, isNamed) {
     return fields(field("Starts at", end("source")), field("Ends at", end("sink")));
   }
   if (!LISTS[kind]) return null;
-  const joins = Object.entries(JOINS)
-    .filter(([each]) => !allocating || each !== "standby")
-    .map(([each, words]) => [each, words[bench.memory.tree ? 1 : 0]]);
+  const wording = bench.memory.tree ? 1 : 0;
+  const joins = Object.entries(JOINS).map(([each, words]) => [each, words[wording]]);
   // A vote's count and a standby's switch-over wait for the way back.
   const members = membersOf(node).map(([, member]) => member);
   const slot = (each) => `${each} ${JSON.stringify(members)}`;

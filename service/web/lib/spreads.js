@@ -52,7 +52,6 @@ function obstacle(unit) {
   if (unit.field_data || given(unit.uncertainty_shape)) return "uncertain already";
   if (neverFails(unit)) return "no failures";
   if (given(unit.reliability)) return "a reliability: type its unreliability";
-  if (unit.weibull || unit.gamma || unit.lognormal) return "an ageing life";
   return LIFE_KEYS.some((key) => given(unit[key])) ? undefined : "no failure rate yet";
 }
 

@@ -157,13 +157,19 @@ def nearly(
             "sampling error allowed for."
         )
         if doubt and doubt.chance is not None and (doubt.chance_error or 0) < VAGUE:
-            reason += f" The nearest has {doubt.chance:.4f} ± {doubt.chance_error:.2g}."
+            reason += f" The nearest has a chance of {doubt.chance:.4f} ± {doubt.chance_error:.2g}"
+            reason += ", which could be too low." if doubt.chance >= rule.confidence else "."
     else:
         outcome = (
             "the target is out of reach" if found.proven else "no design was found for the target"
         )
+        how = (
+            "With high rates"
+            if isinstance(rule, HighRates)
+            else "On average over the uncertain rates"
+        )
         reason = (
-            f"{'With high rates' if isinstance(rule, HighRates) else 'In the mean'}, {outcome}"
+            f"{how}, {outcome}"
             f"{' within the limits' * bool(request.limits)}: the nearest design has an "
             f"un{request.measure} of {-math.expm1(-verdict.loss):.6g}, and the target allows "
             f"{-math.expm1(-(allowed_loss(request) or 0)):.6g}."

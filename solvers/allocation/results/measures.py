@@ -119,8 +119,9 @@ def _take_chance(study: _Study, result: AllocationResult, doubt: "Doubt | None")
         )
     if study.is_robust and doubt.chance is not None and doubt.chance < 0.5:
         warnings.append(
-            "The design keeps its rule, but over the uncertain rates it is more likely to miss the "
-            "target than to meet it. To be promised a chance, design for a confidence."
+            "The design passes as design_for judges it, but over the uncertain rates it is more "
+            "likely to miss the target than to meet it. To be promised a chance, design for a "
+            "confidence."
         )
     result.warnings += [each for each in warnings if each not in result.warnings]
 
@@ -145,12 +146,12 @@ def _add_margins(
         element.high_rate_factor = factor if 0 < factor < math.inf else None
     if len(endless := np.isinf(margins).nonzero()[0]):
         result.warnings.append(
-            f"No rise in the rate of {names_of(request, endless)} alone would miss the target, so "
-            "its rate_margin is infinite, and given as null."
+            f"The rate_margin of {names_of(request, endless)} has no limit, and is left blank: "
+            "no rise in that one rate alone would miss the target."
         )
     ageing = np.unique(catalog.segments.owner[catalog.lives.ages & (design.counts > 0)])
     if len(ageing) and catalog.hours is not None:
         result.warnings.append(
-            f"The life of {names_of(request, ageing)} has no constant rate, so its rate_margin is "
-            "the factor by which that life may be divided."
+            f"The rate_margin of {names_of(request, ageing)} is the factor by which the life may "
+            "be divided, since a life that ages has no constant rate."
         )

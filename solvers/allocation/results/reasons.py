@@ -77,10 +77,12 @@ def mend_for_uncertain_rates(study: AnyStudy, design: Options) -> str:
     request, elements = study.request, np.arange(study.catalog.count)
     loss = design.losses(elements, study.rates.at_high_rates(), Control()).max(axis=(1, 2))
     worst = np.argsort(-loss, kind="stable")
+    blamed = worst[loss[worst] >= loss.max() / 10].tolist()
+    spared = [at for at in blamed if at not in study.layout.waiting]
+    raised = " or ".join(filter(None, ["the limits" * bool(request.limits), _cap(request, spared)]))
+    mend = f"Raise {raised}, or get" if raised else "Get"
     return (
-        f"Raise {'the limits or max_spares' if request.limits else 'max_spares'}, or get a better "
-        f"part or better data, for {names_of(request, worst[loss[worst] >= loss.max() / 10])}; or "
-        "lower the target."
+        f"{mend} a better part or better data for {names_of(request, blamed)}, or relax the target."
     )
 
 
@@ -148,11 +150,11 @@ def target_beyond_limits(request: AllocationProblem, least_cost: float | None) -
     if least_cost is not None and least_cost > budget:
         return (
             f"Meeting the target costs at least {least_cost:.15g}, which is over the budget of "
-            f"{budget:.15g}. Raise limits.cost, or lower the target."
+            f"{budget:.15g}. Raise limits.cost, or relax the target."
         )
     limits = "limits" if len(request.limits) > 1 else "limit"
     return (
         f"No design that {_cap(request, range(len(request.elements)))} allows meets the target "
         f"within the {limits} on {listed(sorted(request.limits))}. Raise the {limits}, or "
-        "lower the target."
+        "relax the target."
     )

@@ -82,7 +82,9 @@ class Judge:
         doubt = spread.whole_spread(self.study, design, self.control.share(0.3))
         assert doubt.uncertainty
         mean, error = doubt.uncertainty.mean, doubt.uncertainty.sampling_error
-        doubt.warnings.append(f"The judged mean is sampled, and is right to within {error:.2g}.")
+        doubt.warnings.append(
+            f"The judged mean is sampled. Its error is {error:.2g}, at 99% confidence."
+        )
         return Verdict(
             _loss(mean), _loss(mean + error), self._allows(_loss(mean + error)), doubt=doubt
         )

@@ -41,8 +41,8 @@ _REFINING_SHARE = 0.25
 """Nodes are added only within this share of the time."""
 _OPTIONS_AT_ONCE, _HALVINGS, _PROBES = 3000, 5, 12
 _MOST_VALUES, _VALUES_A_SECOND = 12_000_000, 2_000_000
-_MOST_WORK, _WORK_A_SECOND = 2e9, 3e7
-"""The arithmetic steps of one design, and those allowed for each second that is left."""
+_MOST_WORK, _WORK_A_SECOND, _TRIES = 2e9, 3e7, 20
+"""The arithmetic steps of one design, and those allowed for each second of the time limit."""
 _HEAD = 2
 """In a region, an option's first two losses are those of its mean and of its root mean square."""
 
@@ -243,6 +243,9 @@ class _Mean:
         def proxies(losses: Floats) -> list[Floats]:
             return [by_level(losses)[:, :, column] for column in reversed(range(_HEAD))]
 
+        # A search must have the time to weigh many designs, and a verdict only one.
+        tries = _TRIES if len(self.options.product) > len(layout.copies) else 1
+
         def rule_for(weights: Floats) -> Rule:
             nodes = weights.shape[1]
             modules = [
@@ -253,7 +256,7 @@ class _Mean:
                 )
                 for region, each in zip(regions, integrals, strict=True)
             ]
-            most = min(_MOST_WORK, _WORK_A_SECOND * self.control.time_limit_seconds)
+            most = min(_MOST_WORK, _WORK_A_SECOND * self.control.time_limit_seconds / tries)
             if sum(module.work for module in modules) > most:
                 raise TooManyNodesError
             joint = int((self.places[self.joint] >= 0).sum(axis=1).max(initial=1))

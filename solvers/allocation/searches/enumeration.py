@@ -15,7 +15,7 @@ from solvers.allocation.searches.structure import Structure
 from solvers.arrays import Ints
 from solvers.knapsack import HOPELESS, Question
 
-METHOD = "Depth-first branch and bound over the elements, in every scenario"
+METHOD = "Depth-first branch and bound over the elements"
 MOST_ELEMENTS = 40
 _VALUES_AT_ONCE = 500_000
 _SECONDS_AT_ONCE = 0.1

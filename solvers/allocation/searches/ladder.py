@@ -21,7 +21,7 @@ from solvers.control import Control
 from solvers.groups import CERTAIN_FAILURE, hazard_gap
 from solvers.knapsack import HOPELESS, NO_DESIGN, Choice, Found, Question, TableSolver, tie_broken
 
-_OBVIOUS = "Each element's best or cheapest option, which no other design can beat"
+_OBVIOUS = "Bounds from each element's best and cheapest options"
 
 
 class Ladder:

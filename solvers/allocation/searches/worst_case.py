@@ -33,7 +33,7 @@ from solvers.knapsack import (
     TableSolver,
 )
 
-_BY_THRESHOLD = "Branch and bound over the threshold of Bertsimas and Sim"
+_BY_THRESHOLD = "Branch and bound over the least harm that counts a rate as high"
 _BY_CASES = "Cutting planes over the cases of high rates"
 _GUESSES = 8
 _MOST_DESIGNS = 4000

@@ -80,9 +80,9 @@ def about_assumptions(model: Model, variables: Variables) -> Iterator[str]:
     ]
     if struck:
         yield (
-            f"The blocks of one common cause have one life, so {listed(struck)} each vary together "
-            "with the rest of their cause, and with its common event. Where they back each other "
-            "up, that is the safe side."
+            f"All that one common cause strikes has one life. So the rates of {listed(struck)} "
+            "vary together with the rest of their cause, and with its common event. Where they "
+            "back each other up, that is the safe side."
         )
     rows = [
         row

@@ -138,10 +138,16 @@ def test_a_diagram_needs_only_costs_and_a_target_to_get_its_own_design_back():
     assert design.unavailability == pytest.approx(evaluate(diagram).unavailability, rel=1e-9)
 
 
+def test_the_members_of_a_standby_node_become_elements_without_spares():
+    structure = {"series": [{"standby": ["a", "b"]}, "c"]}
+    body = {"structure": structure, "blocks": dict.fromkeys("abc", RATE), "mission_hours": 10}
+    elements = as_allocation(EvaluationRequest.model_validate(body))["elements"]
+    assert [each.get("max_spares") for each in elements] == [0, 0, None]
+
+
 @pytest.mark.parametrize(
     ("more", "words"),
     [
-        ({"structure": {"standby": ["a"]}}, "standby node"),
         ({"structure": {"not": "a"}}, "'not'"),
         ({"mission_hours": None, "times_hours": [1]}, "mission_hours"),
         (

@@ -75,7 +75,10 @@ def test_in_a_structure_with_a_common_cause_and_cold_units_that_age():
         common_cause=[{"blocks": ["A", "B"], "beta": 0.01}],
     )
     assert_on_target(request, result, together=["A", "B"])
-    assert any("'C' has no constant rate" in warning for warning in result.warnings)
+    assert any(
+        "'C' is the factor by which the life may be divided" in warning
+        for warning in result.warnings
+    )
 
 
 def test_a_margin_without_end_is_null_and_says_so():
