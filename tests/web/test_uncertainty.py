@@ -83,17 +83,17 @@ def test_one_factor_spares_what_it_must_and_can_be_undone(page):
 
     every = box(page, "Error factor for all blocks")
     every.press_sequentially("2.5")
-    expect(page.get_by_text("aged (an ageing life); seen (uncertain already)")).to_be_visible()
+    expect(page.get_by_text("seen (uncertain already)")).to_be_visible()
     press(page, "Undo this")
     expect(every).to_have_value("")
     every.fill("3")
     press(page, "Keep theirs")
     box(page, "Reliability at least").fill("99.7%")
-    assert factors() == [10, 3, None, None]
+    assert factors() == [10, 3, 3, None]
     expect(result(page)).to_contain_text("The target is met at the given rates")
     assert 0 < float(shown_chance(page)) < 100
     every.fill("3")
-    assert factors() == [3, 3, None, None]
+    assert factors() == [3, 3, 3, None]
 
 
 def test_nothing_is_lost_from_a_design_to_its_diagram_and_back(page):

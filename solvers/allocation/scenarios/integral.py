@@ -32,6 +32,7 @@ class Integral:
         once. Raise `TooManyNodesError` if too many rates must be taken outside."""
         assert layout.system
         self._layout, self._rates, self._joint = layout, rates, joint
+        self._clock = control.with_grace()
         # An element's units can stand beside those of only one rate.
         forced = rates[joint | np.isin(np.arange(len(rates)), layout.waiting)]
         self._outside = np.setdiff1d(np.append(forced, rates[:, 1:]), -1).tolist()
@@ -94,6 +95,7 @@ class Integral:
                 [np.ones(len(some)), *(weights[r, n] for r, n in node.items())], axis=0
             )
             for start in range(0, losses.shape[1], rows := max(1, at_once // len(some))):
+                self._clock.check_time()
                 own = self._gathered(
                     losses[:, start : start + rows], node, nodes, (len(some), inner)
                 )

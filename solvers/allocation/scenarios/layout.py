@@ -38,10 +38,12 @@ class Standby(NamedTuple):
         """
         starts = np.cumsum([0, *map(len, self.members[:-1])])
         rates = np.add.reduceat(np.minimum(hazards, CERTAIN_FAILURE), starts).T
+        # Most points differ only in the elements outside the node, so each chain is solved once.
+        rates, back = np.unique(rates, axis=0, return_inverse=True)
         each = np.ones(len(rates))
         switch = Chance(self.switch * each, complement(self.switch) * each)
         works, fails = standby_chance(rates, self.dormant * each, switch, each[:, None])
-        return Chance(works[:, 0], fails[:, 0])
+        return Chance(works[back, 0], fails[back, 0])
 
 
 class Layout:

@@ -33,7 +33,8 @@ def test_every_engine_stops_within_the_gap_with_a_true_bound(engine, max_gap):
         assert result.gap == pytest.approx(1 - result.bound / figure(result))
         assert result.gap <= max_gap
         if result.status != "optimal":
-            assert f"max_gap of {max_gap} ended the search, not the time" in result.warnings[-1]
+            assert f"max_gap of {max_gap} ended the search" in result.warnings[-1]
+            assert result.stop_reason == "max_gap"
         results.append(result.status)
     assert "feasible" in results or max_gap < 0.1
 

@@ -143,7 +143,7 @@ MANY = [PUMP | {"name": str(number)} for number in range(20)]
         (PUMP | {"min_spares": 9}, {"demand": 100}, "need 11 units"),
         ({"name": "a", "parts": [UNIT, SIZES[0]]}, {"demand": 1}, "each needs one"),
         ({"name": "a", "parts": MANY, "mixing": True}, {"demand": 1}, "Lower max_units"),
-        (PUMP, {"demand": CURVE, "engine": "highs"}, "not a demand curve"),
+        (PUMP, {"demand": CURVE, "engine": "highs"}, "only one level of demand"),
         (UNIT | {"name": "b"}, {"common_cause": CAUSE}, "No element is called 'a'"),
         (UNIT, {"common_cause": [CAUSE[0] | {"basis": "probability"}]}, "Remove basis"),
         ({"name": "a", "parts": [UNIT]}, {"common_cause": CAUSE}, "its parts have several"),

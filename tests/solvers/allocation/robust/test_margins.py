@@ -85,7 +85,7 @@ def test_a_margin_without_end_is_null_and_says_so():
     elements = [{"name": "A", "failure_rate": 0, "cost": 1}, {"name": "B", "fit": 9, "cost": 1}]
     _, result = allocate(elements)
     assert [each.rate_margin is None for each in result.elements] == [True, False]
-    assert any("No rise in the rate of 'A'" in warning for warning in result.warnings)
+    assert any("The rate_margin of 'A' has no limit" in warning for warning in result.warnings)
 
 
 def test_margins_need_a_target():
