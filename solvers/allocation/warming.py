@@ -28,6 +28,7 @@ def warm_up() -> None:
     life = {"unreliability": 0.1, "cost": 1}
     uncertain = life | {"error_factor": 2, "max_spares": 2}
     _solve(uncertain, min_reliability=0.9, design_for="mean")
+    _solve(uncertain | {"varies_with": "maker"}, min_reliability=0.9, design_for="mean")
     _solve(uncertain, min_reliability=0.9, design_for={"high_rates": 1}, measures=["uncertainty"])
     _solve(
         uncertain | {"varies_with": "maker"},

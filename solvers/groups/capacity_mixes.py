@@ -47,19 +47,21 @@ def every_mix(
     starts = first.counts.sum(axis=1).searchsorted(np.arange(most + 2)).tolist()
     fitting = second.counts.sum(axis=1).searchsorted(most - np.arange(most + 1), "right").tolist()
     blocks = [(slice(starts[n], starts[n + 1]), fitting[n]) for n in range(most + 1)]
-    pairs = np.hstack([np.mgrid[rows, :count].reshape(2, -1) for rows, count in blocks])
+    partners = np.repeat(fitting, np.diff(starts))
+    own = np.arange(len(partners)).repeat(partners)
+    partner = np.arange(len(own)) - (partners.cumsum() - partners)[own]
 
     # The chances that the second half delivers at least each of its totals, and less.
     at_least, less = np.zeros((2, len(second.totals) + 1, len(second.counts)))
     at_least[:-1] = second.chances.T[::-1].cumsum(axis=0)[::-1]
     less[1:] = second.chances.T.cumsum(axis=0)
-    sides = np.empty((2, pairs.shape[1], len(levels)))
+    sides = np.empty((2, len(own), len(levels)))
     for at, level in enumerate(levels):
         lacking = second.totals.searchsorted(level - first.totals)
         for side, other in zip(sides, (at_least[lacking], less[lacking]), strict=True):
             side[:, at] = np.hstack([(first.chances[r] @ other[:, :n]).ravel() for r, n in blocks])
     # The first pair has no units.
-    counts = np.hstack([first.counts[pairs[0, 1:]], second.counts[pairs[1, 1:]]])
+    counts = np.hstack([first.counts[own[1:]], second.counts[partner[1:]]])
     return counts, Chance(*sides[:, 1:])
 
 
@@ -67,9 +69,11 @@ def _half(sizes: Ints, cases: Floats, most: int, top: int) -> _Half:
     """`cases` is [part, (works, fails, weight), case]."""
     totals, mixes = np.zeros(1, sizes.dtype), math.comb(len(sizes) + most, most)
     for _ in range(most):
-        totals = np.union1d(totals, np.minimum(totals[:, None] + sizes, top))
+        known, totals = len(totals), np.union1d(totals, np.minimum(totals[:, None] + sizes, top))
         if mixes * len(totals) * cases.shape[2] > _MOST_CELLS:
             raise TooManyTotalsError
+        if len(totals) == known:
+            break
     counts, chances = np.zeros((1, len(sizes)), np.int16), np.eye(1, len(totals))
     for part, size in enumerate(sizes):
         # A total that only a full group can reach is never added to, so it may lead anywhere.

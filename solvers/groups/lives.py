@@ -144,6 +144,10 @@ class Lives:
             if not self.law.any():
                 return Chance.of_hazard(self.first * hours)
             shape = np.broadcast_shapes(self.first.shape, self.second.shape, np.shape(hours))
+            if (self.law == BARE).all():
+                return Chance(
+                    *(np.broadcast_to(s, shape).copy() for s in (self.first, self.second))
+                )
             works, fails = np.empty((2, *shape))
             for law in np.unique(self.law).tolist():
                 rows = self.law == law

@@ -10,7 +10,7 @@ from solvers.arrays import Floats, Ints
 from solvers.kernels import kernel
 
 
-@kernel
+@kernel(error_model="numpy")
 def add_unit(chances: Floats, works: float, fails: float) -> None:
     """`chances` is [(fewer than j work, at least j work), j - 1]."""
     for j in range(chances.shape[1] - 1, 0, -1):

@@ -14,21 +14,29 @@ from solvers.arrays import Floats, Ints
 from solvers.groups import Chance
 
 
-def _split(block: Chance, beta: Floats, basis: Basis) -> tuple[Chance, Chance]:
-    """The unit alone, and the common event. Surviving both has the block's own chance, p.
+def _split(block: Chance, beta: Floats, basis: Basis, *, common: bool) -> Chance:
+    """Return the chances of the unit alone, or of the `common` event.
 
-    By rate, they are survived with p^(1 - beta) and p^beta. By probability, the common event
-    strikes with beta (1 - p), as in Vambol and Kharchenko's comparison of trip systems.
+    Surviving both has the block's own chance, p. By rate, they are survived with p^(1 - beta) and
+    p^beta. By probability, the common event strikes with beta (1 - p), as in Vambol and
+    Kharchenko's comparison of trip systems.
     """
     if basis == "rate":
         hazard = np.minimum(block.hazard(), 1e300)  # so that beta = 0 has none of a certain failure
-        return Chance.of_hazard((1 - beta) * hazard), Chance.of_hazard(beta * hazard)
+        return Chance.of_hazard((beta if common else 1 - beta) * hazard)
     alone = (1 - beta) * block.fails
     spared = block.works + alone
+    if common:
+        return Chance(spared, beta * block.fails)
     # Where the common event is certain, the unit's own chance does not matter.
     certain = spared == 0
-    own = Chance(block.works / (spared + certain), (alone + certain) / (spared + certain))
-    return own, Chance(spared, beta * block.fails)
+    alone[certain] = spared[certain] = 1
+    return Chance(block.works / spared, alone / spared)
+
+
+def _as_slice(rows: Ints) -> Ints | slice:
+    """Rows that follow each other can be read without a copy."""
+    return slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
 
 
 class _Cause(Protocol):
@@ -45,13 +53,14 @@ class CommonCauses:
         self.members = [[rows[name] for name in cause.blocks] for cause in causes]
         self.betas = betas
         """[cause, point], or [cause, 1] if no point differs."""
-        self._splits: list[tuple[Basis, int, Ints, Ints]] = []
+        self._splits: list[tuple[Basis, int, Ints | slice, Ints | slice]] = []
         for basis in get_args(Basis):
             chosen = [index for index, cause in enumerate(causes) if cause.basis == basis]
             own = [(row, index) for index in chosen for row in self.members[index]]
+            own.sort()
             common = [(len(rows) + index, index) for index in chosen]
             for side, pairs in enumerate((own, common) if chosen else ()):
-                at, which = np.array(pairs).T
+                at, which = map(_as_slice, np.array(pairs).T)
                 self._splits.append((basis, side, at, which))
 
     def with_betas(self, betas: Floats) -> "CommonCauses":
@@ -63,7 +72,9 @@ class CommonCauses:
         """In place: a block's row keeps what is its own, and a cause's row what is common."""
         for basis, side, rows, causes in self._splits:
             whole = Chance(units.works[rows], units.fails[rows])
-            units.works[rows], units.fails[rows] = _split(whole, self.betas[causes], basis)[side]
+            units.works[rows], units.fails[rows] = _split(
+                whole, self.betas[causes], basis, common=side == 1
+            )
         return units
 
     def split_rates(self, rates: Floats) -> Floats:

@@ -53,6 +53,8 @@ class _Listing:
         """The fewest units of each product in a group. A size may be too small for some levels."""
         if catalog.sized.any():
             self.fewest[(catalog.sized & (catalog.least_spares == 0))[self.owner]] = 1
+        self._each = np.column_stack([catalog.unit_uses.T, np.ones_like(self.owner)])
+        """What a unit of each product uses, as [product, resource]. A last column counts it."""
         self.mixes: dict[int, Ints] = {}
         self.pruned, self.complete = False, True
 
@@ -66,12 +68,9 @@ class _Listing:
             starts = Segments(owners).starts
             least[:, owners[starts]] = np.minimum.reduceat(listed.uses, starts).T
         least_use = least.sum(axis=1)
-        total = sum(len(each.product) for each in found)
-        for element in (at for at in catalog.mixing if not catalog.sized[at]):
-            room = (catalog.limits - least_use + least[:, element]) // catalog.positions[element]
-            found.append(self._vote(element, room))
-            if (total := total + len(found[-1].product)) > MAX_OPTIONS:
-                raise _too_many(element, f"The elements have over {MAX_OPTIONS:,} options in all")
+        if votes := [at for at in catalog.mixing if not catalog.sized[at]]:
+            room = (catalog.limits - least_use + least.T) // catalog.positions[:, None]
+            found.append(self._votes(votes, room.copy(), sum(len(each.product) for each in found)))
         product, kind, units, spares, mix, _, _ = listed = self._joined(found)
         table = self._table(listed)
         return Options(
@@ -175,25 +174,48 @@ class _Listing:
             kept = kept[undominated_rows(counts[kept] @ catalog.unit_uses[:, rows].T, loss[kept])]
         counts, order = counts[kept].astype(np.int64), catalog.by_size(element)
         largest = rows[order[(counts[:, order] > 0).argmax(axis=1)]]
-        return self._of_counts(element, counts, largest, spares[kept], loss[kept])
+        self.mixes[element] = counts
+        return self._of_mixes([element], largest, spares[kept], np.asarray(loss[kept], float))
 
-    def _vote(self, element: int, room: Ints) -> _Columns:
-        """List the mixes of which so many units must work. `room` is what one group may use."""
+    def _votes(self, elements: list[int], room: Ints, listed: int) -> _Columns:
+        """List the mixes of which so many units must work. `room` [element, resource] is what one
+        group may use, and so many other options are `listed` already."""
+        catalog, segments = self.catalog, self.catalog.segments
+        unit, uses = Chance.of_hazard(catalog.hazard[:, 0]), catalog.unit_uses.T.copy()
+        dearest = -segments.least(-uses.T).T * catalog.most_units[:, None]
+        self.pruned, found = bool((dearest > room)[elements].any()), []
+        for element in elements:
+            own = slice(segments.starts[element], segments.ends[element])
+            parts = Chance(unit.works[own], unit.fails[own])
+            self.mixes[element], odds = self._vote(element, parts, uses[own], room[element])
+            found.append(odds)
+            if (listed := listed + len(odds)) > MAX_OPTIONS:
+                raise _too_many(element, f"The elements have over {MAX_OPTIONS:,} options in all")
+        # The part that one more spare would be is the most reliable, and of equals the cheapest.
+        best = np.lexsort((uses[:, 0], unit.fails, self.owner))[segments.starts[elements]]
+        product = best.repeat(list(map(len, found)))
+        loss = np.log1p(np.concatenate(found)) * catalog.groups.quantity[product]
+        loss = np.minimum(loss, CERTAIN_FAILURE)[:, None].repeat(len(catalog.levels), axis=1)
+        return self._of_mixes(elements, product, None, loss)
+
+    def _vote(self, element: int, unit: Chance, uses: Ints, room: Ints) -> tuple[Ints, Floats]:
+        """Return the counts [mix, part] of one element's mixes, and their odds against working."""
         from solvers.allocation.options import mixes  # Numba is slow to import.
 
-        catalog, rows = self.catalog, self.catalog.rows_of(element)
-        unit, uses = Chance.of_hazard(catalog.hazard[rows, 0]), catalog.unit_uses.T[rows]
-        required, fewest = int(catalog.required[rows[0]]), int(self.fewest[rows[0]])
-        most = int(catalog.most_units[element])
-        self.pruned |= bool((uses.max(axis=0) * most > room).any())
+        catalog, first = self.catalog, self.catalog.segments.starts[element]
+        required, fewest, most = (
+            catalog.required[first],
+            self.fewest[first],
+            catalog.most_units[element],
+        )
         if every := self.every[element]:
             least = uses.min(axis=0)
-            most = max(fewest, int((room[least > 0] // least[least > 0]).min(initial=most)))
-            every = math.comb(len(rows) + most, most) <= _MOST_MIXES
+            most = max(fewest, (room[least > 0] // least[least > 0]).min(initial=most))
+            every = math.comb(len(uses) + most, most) <= _MOST_MIXES
             self.complete &= every
         if every:
-            counts, loss = catalog.all_mixes(element, most, unit)
-            counts, loss = (each[counts.sum(axis=1) >= fewest] for each in (counts, loss))
+            counts = catalog.all_mixes(element, int(most), unit)[0].astype(np.int64)
+            counts = counts[counts.sum(axis=1) >= fewest]
         else:
             try:
                 counts, odds = mixes.mixes(*unit, uses, room, required, fewest, most)
@@ -201,22 +223,34 @@ class _Listing:
                 name = catalog.elements[element].name
                 problem = f"The parts of '{name}' can be mixed in too many useful ways to list"
                 raise _too_many(element, problem) from None
-            loss = np.minimum(np.log1p(odds) * catalog.groups.quantity[rows[0]], CERTAIN_FAILURE)
-            loss = loss[:, None].repeat(len(catalog.levels), axis=1)
-        if not len(counts):  # No mix has room, so the element offers its smallest groups.
-            counts = np.eye(len(rows), dtype=np.int64) * fewest
-            loss = catalog.mix_losses(element, counts, catalog.lives[rows])[:, :, 0]
-        counts, best = counts.astype(np.int64), rows[np.lexsort((uses[:, 0], unit.fails))[0]]
-        spares = counts.sum(axis=1) - required
-        return self._of_counts(element, counts, np.full(len(counts), best), spares, loss)
+            if len(counts):
+                return counts, odds
+            # No mix has room, so the element offers its smallest groups.
+            counts = np.eye(len(uses), dtype=np.int64) * fewest
+        from solvers.groups.mixed import odds_against
 
-    def _of_counts(
-        self, element: int, counts: Ints, product: Ints, spares: Ints, loss: Floats
+        starts, (works, fails) = np.arange(len(counts)) * len(uses), np.tile(unit, len(counts))
+        needed = np.full(len(counts), required)
+        return counts, odds_against(
+            works, fails, counts.ravel(), starts, starts + len(uses), needed
+        )
+
+    def _of_mixes(
+        self, elements: list[int], product: Ints, spares: Ints | None, loss: Floats
     ) -> _Columns:
-        catalog, self.mixes[element] = self.catalog, counts
-        uses = counts @ catalog.unit_uses.T[catalog.rows_of(element)] * catalog.positions[element]
-        kind, mix = np.full(len(counts), HOT), np.arange(len(counts))
-        return _Columns(product, kind, counts.sum(axis=1), spares, mix, loss, uses)
+        """Join the elements' `mixes`. By default the spares are the units beyond those required."""
+        catalog, segments = self.catalog, self.catalog.segments
+        totals = np.concatenate(
+            [
+                self.mixes[at] @ self._each[segments.starts[at] : segments.ends[at]]
+                for at in elements
+            ]
+        )
+        owner, units = self.owner[product], totals[:, -1]
+        mix = np.arange(len(owner)) - owner.searchsorted(owner)
+        spares = units - catalog.required[product] if spares is None else spares
+        uses = totals[:, :-1] * catalog.positions[owner, None]
+        return _Columns(product, np.full(len(owner), HOT), units, spares, mix, loss, uses)
 
 
 def _too_many(element: int, problem: str) -> InputError:

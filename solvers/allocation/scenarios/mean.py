@@ -6,6 +6,7 @@ several groups share, by a label, a common cause or as copies, is integrated wit
 region that holds them all. Its nodes are the scenarios.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -109,7 +110,8 @@ class _Mean:
             found, change = Problem(table, rule), self._change(table, rule_for, weights)
             if change <= _SETTLED:
                 return found, error
-            nodes = nodes.finer()
+            # The digits that are right grow at least as the step shrinks.
+            nodes = nodes.closer(min(max(math.log(change) / math.log(_SETTLED), 0.4), 0.75))
         return found, max(error, change)
 
     def _change(

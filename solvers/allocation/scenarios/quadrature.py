@@ -48,6 +48,11 @@ class Nodes:
     def finer(self) -> "Nodes":
         return Nodes(_interleaved(self.nodes, self.between().nodes), self.step / 2)
 
+    def closer(self, share: float) -> "Nodes":
+        """Return nodes over the same span, with this share of the step."""
+        step = self.step * share
+        return Nodes(np.arange(self.nodes[0], self.nodes[-1] + step, step), step)
+
     def scores(self, caps: Floats) -> Floats:
         """[rate, node]; or [node] if they are the same for all."""
         return self.nodes if self._clear_of(caps) else self._mapped(caps)[0]

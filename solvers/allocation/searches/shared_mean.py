@@ -18,13 +18,13 @@ from solvers.allocation.searches.search import Search
 from solvers.allocation.searches.tangents import tangent_designs
 from solvers.arrays import Floats, Ints
 from solvers.groups import Chance
+from solvers.kernels import kernel
 from solvers.knapsack import (
     HOPELESS,
     NO_DESIGN,
     Found,
     OptionTable,
     Question,
-    Segments,
     TableSolver,
     coupled,
     undominated,
@@ -96,24 +96,12 @@ class SharedRates(Search[SharedMean]):
         """
         best, rule = question.choice, self.rule
         assert best is not None
-        owner, weights = table.segments.owner, rule.weights[rule.rates[:, 0]]
+        owner, rate = table.segments.owner, rule.rates[:, 0] % len(rule.weights)
         priced, kept = table.loss + prices @ table.uses, np.arange(len(owner))
         dearer = priced - priced[best][owner] - 1e-13 * (priced + priced[best][owner])
         lost = -np.expm1(-added)
         while True:
-            starts, own, chances = Segments(owner[kept]).starts, owner[kept], []
-            for extreme in (np.maximum, np.minimum):
-                ends = extreme.reduceat(added[kept], starts)
-                others = rule.by_rate(ends[:, None])[rule.rates[:, 0]] - ends
-                chances.append(weights * np.exp(-np.maximum(others, 0)))
-            least, most = chances[0][own], chances[1][own]
-            change = lost[kept] - lost[best][own]
-            saved = np.vecdot(np.where(change > 0, least, most), change)
-            works = np.vecdot(np.where(saved[:, None] > 0, most, least), 1 - lost[kept]) + 1e-15 * (
-                saved > 0
-            )
-            with np.errstate(divide="ignore", invalid="ignore"):
-                saved = np.log1p(np.maximum(saved / works, -1))
+            saved = _least_saved(kept, owner, best, rate, rule.weights, added, lost)
             stays = ~(saved - 1e-9 * np.abs(saved) + dearer[kept] > width)
             kept = kept[stays]
             if stays.mean() > 0.97:
@@ -213,3 +201,41 @@ class SharedRates(Search[SharedMean]):
             fails = (one.fails @ weights)[:, None] + works @ other.fails.T
             loss += np.minimum(np.abs(Chance(works @ other.works.T, fails).hazard()), HOPELESS)
         return np.asarray(loss)
+
+
+@kernel(error_model="numpy", fastmath={"reassoc", "contract"})
+def _least_saved(
+    kept: Ints, owner: Ints, best: Ints, rate: Ints, weights: Floats, added: Floats, lost: Floats
+) -> Floats:
+    """Return the least loss that going from each kept option to its element's `best` would save.
+
+    `added` is each option's loss at each node of its rate, and `lost` is that as a chance to fail.
+    The last of the `weights` is for the elements that share no rate.
+    """
+    nodes = added.shape[1]
+    high, low = np.zeros((len(best), nodes)), np.full((len(best), nodes), np.inf)
+    for option in kept:
+        for node in range(nodes):
+            high[owner[option], node] = max(high[owner[option], node], added[option, node])
+            low[owner[option], node] = min(low[owner[option], node], added[option, node])
+    # Each of the two becomes the weighted chance that the other elements of the rate work.
+    for ends in (high, low):
+        totals = np.zeros(weights.shape)
+        for element in range(len(best)):
+            for node in range(nodes if rate[element] < len(weights) - 1 else 0):
+                totals[rate[element], node] += ends[element, node]
+        for element in range(len(best)):
+            for node in range(nodes):
+                others = max(totals[rate[element], node] - ends[element, node], 0.0)
+                ends[element, node] = weights[rate[element], node] * np.exp(-others)
+    found = np.empty(len(kept))
+    for at, option in enumerate(kept):
+        element, saved, works = owner[option], 0.0, 0.0
+        for node in range(nodes):
+            change = lost[option, node] - lost[best[element], node]
+            saved += change * (high[element, node] if change > 0 else low[element, node])
+        chances = low if saved > 0 else high
+        for node in range(nodes):
+            works += chances[element, node] * (1 - lost[option, node])
+        found[at] = np.log1p(max(saved / (works + 1e-15 * (saved > 0)), -1.0))
+    return found

@@ -149,9 +149,12 @@ class Pair:
         levels: Levels = blocks.by_level(units, hours)
         if highest_demand:
             levels = [(1.0, blocks.at_highest_demand(levels))]
-        total = np.zeros((2, 2, points.shape[1]))
+        total = None
         for weight, sources in levels:
-            for side, (system, nodes) in enumerate(self._sides):
-                chance = system.chance(nodes.added(sources, hours, blocks.units))
-                total[side] += weight * np.array(chance)
-        return total
+            both = [
+                system.chance(nodes.added(sources, hours, blocks.units))
+                for system, nodes in self._sides
+            ]
+            found = np.array(both) if weight == 1 else weight * np.array(both)
+            total = found if total is None else total + found
+        return np.asarray(total)

@@ -49,6 +49,9 @@ class Parameters:
     def __init__(self, request: ComparisonRequest, blocks: Blocks, names: Sequence[str]) -> None:
         self._request, self._blocks = request, blocks
         self._axes = {name: axis for axis, name in enumerate(names)}
+        spans = [request.parameters[name] for name in names]
+        ends = [(span.start, width(span), complement(span.to)) for span in spans]
+        self._starts, self._widths, self._lacking = np.reshape(ends, (-1, 3, 1)).swapaxes(0, 1)
         self._causes = CommonCauses(request.common_cause, blocks.rows, np.empty((0, 1)))
         owners = [*blocks.names, *(cause.blocks[0] for cause in request.common_cause)]
         given = [request.blocks[name] for name in owners]
@@ -65,39 +68,42 @@ class Parameters:
     def at(self, points: Floats) -> tuple[Blocks, CommonCauses, Hours | None]:
         """Return the blocks, their common causes and the mission, which is None with repair."""
         request, blocks = self._request, copy.copy(self._blocks)
-        units, groups = blocks.units, blocks.groups
+        units, groups, points = blocks.units, blocks.groups, np.ascontiguousarray(points)
+        by_axis, count = self._widths * points, points.shape[1]
+        by_axis += self._starts
+
+        def values_of(figure: Figure) -> Floats:
+            return by_axis[self._axes[figure]] if isinstance(figure, str) else np.array([figure])
+
         columns = {name: getattr(units, name) for name in ("first", "second", "mttr")}
         columns |= {"beta": groups.beta, "dormant": groups.dormant}
         columns["switch"], columns["broken"] = groups.switch
         varied = {"first"} | {
             to[f] for f, _ in self._rows for to in (_COLUMNS, _COMPLEMENTS) if f in to
         }
-        columns |= {name: columns[name].repeat(points.shape[1], axis=1) for name in varied}
+        for name in varied:  # Broadcasting is far quicker than `repeat`.
+            columns[name] = np.broadcast_to(columns[name], (len(columns[name]), count)).copy()
         for (field, name), rows in self._rows.items():
-            values = self._values(name, points)
+            values = values_of(name)
             if field in _COMPLEMENTS:
                 # It runs from the end of the range, so that a small complement keeps its digits.
-                span, from_end = request.parameters[name], 1 - points[self._axes[name]]
-                columns[_COMPLEMENTS[field]][rows] = complement(span.to) + width(span) * from_end
-            values = 1 / values if field == "mtbf_hours" else values / _RATE_HOURS.get(field, 1)
+                axis = self._axes[name]
+                from_end = self._widths[axis] * (1 - points[axis])
+                columns[_COMPLEMENTS[field]][rows] = self._lacking[axis] + from_end
+            if field in _RATE_HOURS or field == "mtbf_hours":
+                values = 1 / values if field == "mtbf_hours" else values / _RATE_HOURS[field]
             columns[_COLUMNS[field]][rows] = np.minimum(values, 1) if field in _SHARES else values
         blocks.units = replace(
             units, **{name: columns.pop(name) for name in ("first", "second", "mttr")}
         )
-        switch = Chance(columns["switch"], columns["broken"])
-        blocks.groups = replace(
-            groups, beta=columns["beta"], dormant=columns["dormant"], switch=switch
-        )
-        betas = [np.minimum(self._values(cause.beta, points), 1) for cause in request.common_cause]
-        hours = None if request.repaired else self._values(request.mission_hours or 0.0, points)
+        if blocks.like:
+            switch = Chance(columns["switch"], columns["broken"])
+            blocks.groups = replace(
+                groups, beta=columns["beta"], dormant=columns["dormant"], switch=switch
+            )
+        betas = [np.minimum(values_of(cause.beta), 1) for cause in request.common_cause]
+        hours = None if request.repaired else values_of(request.mission_hours or 0.0)
         return blocks, self._causes.with_betas(np.array(np.broadcast_arrays(*betas))), hours
-
-    def _values(self, figure: Figure, points: Floats) -> Floats:
-        """Return a parameter's value at each point, or a fixed number once."""
-        if not isinstance(figure, str):
-            return np.array([figure])
-        span = self._request.parameters[figure]
-        return np.asarray(span.start + width(span) * points[self._axes[figure]])
 
 
 def _named(fields: dict[str, object]) -> Iterator[tuple[str, str]]:
