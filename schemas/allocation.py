@@ -31,6 +31,7 @@ from schemas.errors import InputError
 from schemas.groups import Demand, why_no_common_cause
 from schemas.references import check_references, walk
 from schemas.robust import Confidence, DesignFor
+from schemas.robust import HighRates as HighRates
 from schemas.sizing import check_curve, sized_options
 from schemas.standby import check_standbys
 from schemas.structure import Node, Not

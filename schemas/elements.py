@@ -21,6 +21,7 @@ from schemas.groups import Description as Description
 from schemas.groups import PartNumber as PartNumber
 from schemas.groups import Spares as Spares
 from schemas.groups import Standby as Standby
+from schemas.lives import Life as Life
 
 MAX_RESOURCES = 50
 DEFAULT_MAX_UNITS = 10

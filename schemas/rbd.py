@@ -7,12 +7,14 @@ from pydantic import ConfigDict, Field, model_validator
 
 from schemas.base import Hours, Name, NoPercentage, Request, Whole
 from schemas.blocks import MAX_BLOCKS as MAX_BLOCKS
+from schemas.blocks import Block as Block
 from schemas.blocks import BlockOrLife, unsound_availability
 from schemas.common_cause import Basis as Basis
 from schemas.common_cause import CommonCause as CommonCause
 from schemas.common_cause import check_struck_blocks
 from schemas.errors import InputError
 from schemas.groups import Demand, check_demand
+from schemas.lives import Life as Life
 from schemas.rbd_results import Curve as Curve
 from schemas.rbd_results import CutSet as CutSet
 from schemas.rbd_results import EvaluationResult as EvaluationResult

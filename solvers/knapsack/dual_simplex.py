@@ -67,7 +67,7 @@ def optimal_prices(
     return prices, keys
 
 
-@kernel
+@kernel(error_model="numpy")
 def _untied(starts: Ints, ends: Ints, values: Floats) -> tuple[Floats, Ints]:
     """The values, each raised by its own trifle so that ties cannot cycle; and the least ones."""
     values, keys = values.copy(), starts.copy()

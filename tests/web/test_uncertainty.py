@@ -147,3 +147,30 @@ def test_a_loop_keeps_its_factors_between_its_two_questions(page):
         values,
     )
     assert texts == [[sampled_chance(it, 0.002), rounded_down(it), rounded_up(it)] for it in values]
+
+
+def test_a_design_for_the_mean_takes_a_standby_node_and_has_its_own_curve(page):
+    def element(name, rate, **more):
+        return {"name": name, "failure_rate": rate, "cost": 10} | more
+
+    request = {
+        "mission_hours": 10_000,
+        "max_unreliability": 0.02,
+        "design_for": "mean",
+        "structure": {"series": ["valve", {"standby": ["mains", "diesel"]}]},
+        "elements": [
+            element("valve", 1e-5, error_factor=3),
+            *(element(name, 1e-5, max_spares=0) for name in ("mains", "diesel")),
+        ],
+    }
+    open_stored(page, "allocations", request)
+    press(page, "Draw the trade-off curve")
+    expect(result(page)).to_contain_text("each design on average over the uncertain rates")
+    slider = result(page).get_by_role("slider")
+    slider.press("Home")
+    expect(result(page)).to_contain_text("Misses your target")
+    # With no spare valve, the mean is that of one lognormal rate beside a cold pair.
+    scores = [NormalDist().inv_cdf((step + 0.5) / 4000) for step in range(4000)]
+    valve = sum(math.exp(-0.1 * math.exp(SIGMA * z - SIGMA**2 / 2)) for z in scores) / 4000
+    shown = re.search(r"unreliability (0\.\d+)", slider.get_attribute("aria-valuetext"))[1]
+    assert float(shown) == pytest.approx(1 - valve * 1.1 * math.exp(-0.1), rel=1e-3)

@@ -52,7 +52,8 @@ function obstacle(unit) {
   if (unit.field_data || given(unit.uncertainty_shape)) return "uncertain already";
   if (neverFails(unit)) return "no failures";
   if (given(unit.reliability)) return "a reliability: type its unreliability";
-  return LIFE_KEYS.some((key) => given(unit[key])) ? undefined : "no failure rate yet";
+  const ages = unit.weibull || unit.gamma || unit.lognormal;
+  return ages || LIFE_KEYS.some((key) => given(unit[key])) ? undefined : "no failure rate yet";
 }
 
 /** The request, asking for just those of `wanted`, `{measure: true or false}`, that are true. */

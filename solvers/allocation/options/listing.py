@@ -175,7 +175,7 @@ class _Listing:
         counts, order = counts[kept].astype(np.int64), catalog.by_size(element)
         largest = rows[order[(counts[:, order] > 0).argmax(axis=1)]]
         self.mixes[element] = counts
-        return self._of_mixes([element], largest, spares[kept], np.asarray(loss[kept], float))
+        return self._of_mixes([element], largest, spares[kept], loss[kept])
 
     def _votes(self, elements: list[int], room: Ints, listed: int) -> _Columns:
         """List the mixes of which so many units must work. `room` [element, resource] is what one
@@ -194,7 +194,7 @@ class _Listing:
         # The part that one more spare would be is the most reliable, and of equals the cheapest.
         best = np.lexsort((uses[:, 0], unit.fails, self.owner))[segments.starts[elements]]
         product = best.repeat(list(map(len, found)))
-        loss = np.log1p(np.concatenate(found)) * catalog.groups.quantity[product]
+        loss: Floats = np.log1p(np.concatenate(found)) * catalog.groups.quantity[product]
         loss = np.minimum(loss, CERTAIN_FAILURE)[:, None].repeat(len(catalog.levels), axis=1)
         return self._of_mixes(elements, product, None, loss)
 

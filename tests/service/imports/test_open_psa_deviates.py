@@ -121,5 +121,5 @@ def test_the_events_of_a_common_cause_group_share_its_draw():
     kept = group(LOGNORMAL).request["blocks"].values()
     assert [(block["error_factor"], block["varies_with"]) for block in kept] == [(3, "g")] * 3
     timed = group(tag("exponential", LOGNORMAL, TIME))
-    assert all(len(block) == 1 for block in timed.request["blocks"].values())
+    assert [len(block) for block in timed.request["blocks"].values()] == [1] * 3
     assert any("replaced by their means" in note for note in timed.notes)

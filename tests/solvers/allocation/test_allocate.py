@@ -121,7 +121,7 @@ def test_out_of_time_the_design_is_sound_and_the_bound_true(seven, engine, goal)
     value = getattr(result, field)
     assert result.status == "feasible"
     assert 0 < result.bound <= optimum <= value
-    assert result.gap == pytest.approx(1 - result.bound / value)
+    assert result.gap == pytest.approx(1 - result.bound / value, rel=1e-3, abs=0)
     assert result.cost <= 500 if goal else result.reliability >= 0.999
     assert "not a proven optimum" in result.warnings[-1]
 

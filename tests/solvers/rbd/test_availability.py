@@ -43,6 +43,7 @@ def test_the_repaired_measures_are_those_of_the_whole_chain(seed):
         broken = shares @ chain.down_with(lambda up, row=row: up - {row.block})
         assert row.birnbaum == pytest.approx(broken - mended, abs=1e-12)
         assert row.downtime_hours_per_year == pytest.approx(8760 * (down - mended), abs=1e-9)
+    assert result.cut_sets
     for cut in result.cut_sets:
         struck = [not up & set(cut.blocks) for up in chain.sound]
         assert cut.probability == close(shares @ struck, 1e-7)

@@ -68,6 +68,7 @@ def test_the_winner_of_a_race_has_the_right_importance_and_cut_sets(seed, monkey
     total = unreliability(failing, fails)
     assert result.unreliability == pytest.approx(float(total), rel=1e-11, abs=0)
     assert sorted(cut.blocks for cut in result.cut_sets) == sorted(map(sorted, minimal))
+    assert result.importance
     for row in result.importance:
         raw = unreliability(failing, fails | {row.name: 1}) / total
         assert row.raw == pytest.approx(float(raw), rel=1e-11)

@@ -121,7 +121,7 @@ def test_a_tiny_mean_keeps_its_digits():
     result = allocate(elements=[element], design_for="mean", max_unreliability=1e-40)
     fourth_moment = 1e-48 * math.exp(6 * (math.log(3) / Z95) ** 2)
     assert result.elements[0].spares == 3
-    assert result.judged_unreliability == pytest.approx(fourth_moment, rel=1e-9)
+    assert result.judged_unreliability == pytest.approx(fourth_moment, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("rule", ["mean", {"high_rates": 1}])
