@@ -105,6 +105,8 @@ class BomOptions(TableOptions):
     """The name of the options that the project keeps at `/v1/import-profiles`. Others beat them."""
     request: Literal["allocation", "stock"] = "allocation"
     """Whether to give the `elements` of an allocation, or the `items` of a stock."""
+    sized: bool = False
+    """Whether the allocation will have a demand, so that a column such as `Capacity` is read."""
     default_lead_time: Name | None = None
     """For a stock's parts that have none, with its unit, such as `6 weeks`."""
     sites: list[Name] = Field(default=[], max_length=1000)

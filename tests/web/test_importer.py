@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.service.imports.bom.lives import LIVES
-from tests.web.steps import MARKUP, box, expect_to_fit_a_phone, open_files, press
+from tests.web.steps import EXAMPLES, MARKUP, box, expect_to_fit_a_phone, open_files, press
 
 READ = """async (texts) => {
     const {read, writeLife} = await import("./web/lib/units.js");
@@ -48,3 +48,13 @@ def test_rows_columns_and_letters_are_corrected_in_the_table_and_kept_as_a_profi
     press(page, "Use this element")
     expect(box(page, "Name, row 1")).to_have_value("Αντλία")
     expect(box(page, "Unit cost, row 1")).to_have_value("8")
+
+
+def test_capacities_are_read_once_a_demand_is_typed(page):
+    page.goto("/")
+    open_files(page, EXAMPLES / "pump-sizes.csv")
+    expect(box(page, "Column C is read as")).to_have_value("ignored")
+    page.get_by_text("demand and other settings").click()
+    box(page, "Demand").fill("700")
+    open_files(page, EXAMPLES / "pump-sizes.csv")
+    expect(box(page, "Column C is read as")).to_have_value("capacity")

@@ -32,15 +32,17 @@ from solvers.memory import collector_paused
 def import_bom(form: BomForm, *, sized: bool = False) -> ImportedBom:
     """Parts that lack what the analysis needs stay in the request, and are listed in `missing`.
 
-    `sized` reads capacities by their header, for a caller that will add a demand. The caller has
-    already laid the options over those of any profile.
+    `sized` is as the option of that name. The caller has already laid the options over those of
+    any profile.
     """
     try:
         with collector_paused():
-            return _import(form, sized)
+            return _import(form, sized or form.options.sized)
     except AmbiguousError as error:
         sent = form.options.model_dump(exclude_unset=True)
-        purpose = form.options.model_dump(include={"request", "sites"}, exclude_defaults=True)
+        purpose = form.options.model_dump(
+            include={"request", "sites", "sized"}, exclude_defaults=True
+        )
         for choice in error.question.choices:
             afresh = "profile" in choice.options.get("rates", choice.options)
             choice.options = purpose if afresh else overlaid(sent, choice.options)

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from schemas.bom import BomOptions, Role, TableOptions
 from schemas.questions import AmbiguousError
 from service.imports import sheets
-from service.imports.bom.roles import LABELS
+from service.imports.bom.roles import LABELS, NUMBERS
+from service.imports.bom.wording import role_of
 from service.imports.sheets import quoted
 from service.imports.tables import Cell
 
@@ -39,6 +40,21 @@ class Sheet(sheets.Sheet[Role]):
     def as_names(self, headings: list[Heading], role: Role) -> list[sheets.Answer]:
         samples = [(h, quoted(next(filter(None, h.cells)))) for h in headings[:12]]
         return [(f"{h}, as in {sample}", {h: role}) for h, sample in samples]
+
+    def ask_cell(
+        self, row: int, heading: Heading, message: str, *answers: sheets.Answer
+    ) -> Exception:
+        """To leave out only a second header would read the rows under it by the first."""
+        line, named = self.lines[row], [h for h in self.headings if role_of(h.cells[row][:200])]
+        if len(named) < 2 or heading not in named or heading.role not in NUMBERS:
+            return super().ask_cell(row, heading, message, *answers)
+        return self.ask(
+            f"Row {line} looks like the header of a second table, and only one table is read. "
+            "Give them the same columns. Or which rows count?",
+            ("Only the first table", {"rows": {f"{line}-{self.table.lines[-1]}": "ignored"}}),
+            ("Only the second table", {"header_row": line}),
+            self.as_rows("Both: their columns and units are the same", [line], "ignored"),
+        )
 
     def ask_rows(self, finding: str, lines: Sequence[int]) -> AmbiguousError:
         """Whether rows count. `finding` is about the first."""

@@ -119,6 +119,11 @@ def _header_index(sheet: Sheet[Any], vocabulary: Vocabulary) -> int:
     """Return the header's place among the table's rows, or -1 if it has none."""
     table = sheet.table
     if (wanted := sheet.options.header_row) is not None:
+        # The next file of a profile's layout may have a longer or a shorter title.
+        if wanted and isinstance(expected := sheet.options.headers, list):
+            words, first = list(filter(None, expected)), table.lines[:_HEADER_WITHIN]
+            same = [n for i, n in enumerate(first) if [*filter(None, _texts(table, i))] == words]
+            wanted = same[0] if same and wanted not in same else wanted
         if wanted and wanted not in table.lines:
             raise sheet.error(f"Row {wanted} is empty. Correct {sheet.option('header_row')}.")
         return table.lines.index(wanted) if wanted else -1

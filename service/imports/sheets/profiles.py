@@ -15,7 +15,7 @@ _MOST_NAMED_ROWS = 200
 def profile_of(sheet: Sheet[Any]) -> dict[str, Any]:
     """Return the options of a sheet fresh from `find_header`, by header and by a row's words."""
     options = sheet.options.model_dump(exclude_defaults=True)
-    for name in ("rows", "show_from_row", "profile"):
+    for name in ("rows", "show_from_row", "profile", "sized"):
         options.pop(name, None)
     headers = options["headers"] = [heading.header[:200] for heading in sheet.headings]
     for name in options.keys() & {"columns", "units"}:
@@ -59,6 +59,8 @@ def with_named_rows(sheet: Sheet[Any]) -> SheetOptions:
 def check_headers(sheet: Sheet[Any]) -> None:
     """Ask before options that were chosen for other columns are applied to these."""
     if not isinstance(expected := sheet.options.headers, list):
+        if expected:
+            _forget_lost_columns(sheet)
         return
     pairs = zip_longest(expected, (heading.header for heading in sheet.headings), fillvalue="")
     changes = [
@@ -75,3 +77,13 @@ def check_headers(sheet: Sheet[Any]) -> None:
             ("No: read the file afresh", {"profile": None}),
             ("Yes: use them all the same", {"headers": "any"}),
         )
+
+
+def _forget_lost_columns(sheet: Sheet[Any]) -> None:
+    known = {key(n) for h in sheet.headings for n in (h.header, h.letter, f"column {h.letter}")}
+    for option in ("columns", "units"):
+        given = dict(getattr(sheet.options, option))
+        for name in [name for name in given if key(name) not in known]:
+            sheet.note("Answers about these columns were not used, as they are gone", quoted(name))
+            del given[name]
+        sheet.options = sheet.options.model_copy(update={option: given})

@@ -4,6 +4,7 @@ import { elementCatalog, nameElements } from "../diagram/catalogs.js";
 import { editor } from "../diagram/editor.js";
 import { button, fill, h, stylesheet } from "../lib/dom.js";
 import { amount } from "../lib/numbers.js";
+import { given } from "../lib/place.js";
 import { workbench } from "../lib/workbench.js";
 import { importer } from "../list/importer.js";
 import { designNotes } from "./allocation/design.js";
@@ -37,6 +38,7 @@ export function open(root, from) {
       key: "elements",
       noun: "element",
       sample: "Name\tFailure rate (1/h)\tCost\nPump\t2e-6\t25",
+      options: () => ({ sized: given(bench.request.demand) }),
       forget(request) {
         for (const key of ["structure", "diagrams", "common_cause"]) delete request[key];
         bench.memory.drawn = false;

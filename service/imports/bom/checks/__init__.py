@@ -8,7 +8,7 @@ from service.imports.bom.checks.beta import check_beta
 from service.imports.bom.checks.quantities import check_quantities
 from service.imports.bom.checks.rivals import check_rivals
 from service.imports.bom.checks.stock_columns import find_stock_columns
-from service.imports.bom.evidence.hierarchy import is_nested, levels_of
+from service.imports.bom.evidence.hierarchy import is_dotted, is_nested, levels_of, stems
 from service.imports.bom.roles import COSTS, RATED
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import role_of
@@ -45,7 +45,8 @@ def check_columns(parts: Sheet) -> Sheet:
 
 def _check_hierarchy(sheet: Sheet) -> None:
     """An overlooked hierarchy would count assemblies as parts, and their parts only once."""
-    for heading in [] if is_nested(sheet) else sheet.unread():
+    numbering = [h for h in sheet.having("item") if not h.settled]
+    for heading in [] if is_nested(sheet) else (*sheet.unread(), *numbering):
         if heading.likely not in (*RATED, *COSTS) and (role := _hierarchy_in(sheet, heading)):
             raise sheet.ask(
                 f"{heading} may say which assembly each row belongs to. Does it?",
@@ -63,12 +64,10 @@ def _check_hierarchy(sheet: Sheet) -> None:
 def _hierarchy_in(sheet: Sheet, heading: Heading) -> Role | None:
     cells, values = heading.cells[:_SAMPLE], sheet.having(*RATED, *COSTS)
     rows = {cell: row for row, cell in enumerate(cells)}
-    dotted = [(row, cell.rpartition(".")[0]) for cell, row in rows.items() if "." in cell]
-    if dotted and all(re.fullmatch(r"\d+(\.\d+)*", cell) for cell in cells):
-        ordered = all(rows.get(above, row) < row for row, above in dotted)
-        first = all(f"{above}.1" in rows for _, above in dotted)
-        if ordered and first and len(rows) == len(cells) and not heading.says("rev|vers|[(]"):
-            return "item"
+    if len(rows) == len(cells) and not heading.says("rev|vers|[(]") and _is_outline(rows):
+        return "item"
+    if heading.role == "item":
+        return None
     known = levels_of(cells)
     levels = [level for cell in cells if (level := known[cell]) is not None]
     steps = [after - before for before, after in pairwise(levels)]
@@ -85,6 +84,19 @@ def _hierarchy_in(sheet: Sheet, heading: Heading) -> Role | None:
         if most and (bare or len(found) > 2) and all(a != b for a, b in found.items()):
             return "parent"
     return None
+
+
+def _is_outline(rows: dict[str, int]) -> bool:
+    """Whether codes stand below those that they extend, as `2.1`, `A-1` or `/Rack/Fan` do."""
+    cells = list(rows)
+    inside = {cell: stem for cell, stem in zip(cells, stems(cells), strict=True) if stem}
+    if not inside or any(rows[stem] > rows[cell] for cell, stem in inside.items()):
+        return False
+    if not is_dotted(cells):
+        return len(inside) > 1 and 2 * len(inside) >= len(rows) - len(set(inside.values()))
+    # Decimals look the same, but an outline counts from 1 or 10 in each assembly.
+    begun = {stem for cell, stem in inside.items() if cell[len(stem) + 1 :].strip("0") == "1"}
+    return all(cell.rpartition(".")[0] in begun for cell in cells if "." in cell)
 
 
 def _check_unknown_headers(sheet: Sheet) -> None:

@@ -1,15 +1,16 @@
-"""Which assembly each row belongs to, by level, parent or dotted item number."""
+"""Which assembly each row belongs to, by level, parent, dotted item number or path."""
 
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple
 
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.sheets import plain, quoted
 
 _LEVEL = re.compile(r"[\W_]*(?:l|level|lvl)? ?(\d{1,4})(?:[.,]0+)?[\W_]*")
+_STEP = re.compile(r" ?[-./\\>:|_]+ ?")
 ROUNDED_CODE = re.compile(r"^\d([.,]\d*)?[eE]\+\d\d$")
 """What a spreadsheet makes of a long number. Different codes may have become the same."""
 
@@ -26,14 +27,31 @@ class Hierarchy(NamedTuple):
 def is_nested(sheet: Sheet) -> bool:
     """Whether a column puts rows inside others."""
     return any(
-        any("." in cell[:-1] or "," in cell for cell in heading.cells)
+        any("." in cell[:-1] or "," in cell for cell in heading.cells) or _is_path(heading)
         if heading.role == "item"
         else len(set(heading.cells)) > 1
         for heading in sheet.having("level", "parent", "item")
     )
 
 
+def stems(cells: list[str]) -> list[str]:
+    """Return the longest other code that each begins with: `A` for `A-1`, or for `A > Fan`."""
+    codes = set(cells)
+    starts = ([cell[: step.start()] for step in _STEP.finditer(cell[:500])] for cell in cells)
+    return [next((code for code in reversed(each) if code in codes), "") for each in starts]
+
+
+def is_dotted(cells: list[str]) -> bool:
+    return all(re.fullmatch(r"[\d.,]*", cell) for cell in cells)
+
+
+def _is_path(heading: Heading) -> bool:
+    """Codes such as `A-1` may as well be variants of `A`, so they nest only if the user says so."""
+    return heading.settled and not is_dotted(heading.cells) and any(stems(heading.cells))
+
+
 def read_hierarchy(sheet: Sheet) -> Hierarchy:
+    readers: dict[str, Callable[[Sheet, Heading, list[str]], Hierarchy]]
     readers = {"level": _by_level, "parent": _by_parent, "item": _by_item}
     for heading in sheet.having("level", "parent", "item"):
         if any(heading.cells):
@@ -106,6 +124,8 @@ def _by_level(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
 
 
 def _by_item(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
+    if _is_path(heading):
+        return _by_parent(sheet, heading, stems(cells), [heading])
     if "".join(cells).isdecimal():
         return _tree([None] * len(cells))
     items = [re.sub(r"(\.0)*\.?$", "", cell[:200].replace(",", "."), count=1) for cell in cells]
@@ -138,14 +158,16 @@ def _by_item(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
     return Hierarchy(rows, above, sorted(rows, key=lambda row: items[row].count(".")))
 
 
-def _by_parent(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
+def _by_parent(
+    sheet: Sheet, heading: Heading, cells: list[str], naming: Sequence[Heading] = ()
+) -> Hierarchy:
     parents = [_reference(cell) for cell in cells]
     named = set(parents) - {""}
-    columns = [
-        [_reference(cell) for cell in other.codes()]
-        for other in sheet.having("part_number", "name", "item", "position", "description")
-        + sheet.having("designators", "ignored")
+    naming = naming or [
+        *sheet.having("part_number", "name", "item", "position", "description"),
+        *sheet.having("designators", "ignored"),
     ]
+    columns = [[_reference(cell) for cell in other.codes()] for other in naming]
     keys = max(columns, key=lambda column: len(named.intersection(column)))
     counts = Counter(keys)
     for cell in dict.fromkeys(

@@ -83,7 +83,9 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
         if row in sums:
             continue
         if not (line.name or line.part_number or line.label):
-            raise _ask_names(sheet, lines, row)
+            if line.row not in sheet.kept:
+                raise _ask_names(sheet, lines, row)
+            line.name = f"Row {line.row}"
         line.assembly, line.counted = above[row], "quantity" in line.values
         each = line.values.pop("quantity", 1)
         line.assemblies = uses[above[row]]
@@ -140,6 +142,7 @@ def _ask_names(sheet: Sheet, lines: list[Line], row: int) -> Exception:
         f"Row {lines[row].row} has no name or part number. Add one. Or which column names it?",
         *sheet.as_names([] if sheet.first(role) else others, role),
         sheet.as_rows("Leave such rows out", nameless, "ignored"),
+        sheet.as_rows("Count them, each named by its row", nameless, "part"),
     )
 
 

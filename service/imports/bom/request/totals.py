@@ -16,6 +16,7 @@ from service.imports.sheets import text_of
 from service.imports.tables import Cell
 
 _AMOUNT = "^(line )?total$|^extended|^amount"
+_CUMULATIVE = r"[ck]umul|\bcum\b|roll|overall|explo|flat|per (system|machine|product|end item)"
 
 
 def are_totals(sheet: Sheet, hierarchy: Hierarchy) -> bool:
@@ -40,10 +41,9 @@ def are_totals(sheet: Sheet, hierarchy: Hierarchy) -> bool:
     findings = [text for _, _, text in verdicts]
     if all(times[row] == (places[row] or 0) * each[above[row]] for row in inside):
         findings.append(f"{column} is the designators times the quantity of the assembly")
-    for heading in [
-        h for h in sheet.headings if says_total(h.header) and h.says("qty|quant|menge")
-    ]:
-        if all(heading.figures[row] == times[row] for row in inside):
+    for heading in [h for h in sheet.headings if h is column or h.says("qty|quant|menge")]:
+        said = says_total(heading.header) or heading.says(_CUMULATIVE)
+        if said and all(heading.figures[row] == times[row] for row in inside):
             findings.append(f"{heading} gives the quantities as totals")
     if not findings:
         return False

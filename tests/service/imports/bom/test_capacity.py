@@ -19,6 +19,8 @@ def test_sizes_are_read_only_when_asked_for():
     assert any("role capacity with the option columns" in note for note in unasked.notes)
     first = imported(rows, columns={"Capacity": "capacity"}).request["elements"][0]
     assert (first["capacity"], first["max_units"]) == (50, 4)
+    sized = imported(rows, sized=True)
+    assert (sized.request["elements"][0], "sized" in sized.profile) == (first, False)
 
 
 @pytest.mark.parametrize(

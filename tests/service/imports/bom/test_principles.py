@@ -135,7 +135,7 @@ def test_unknown_or_absent_headers_lead_by_questions_to_the_reading(top, header)
 
 def test_a_sparse_name_column_is_completed_by_another():
     file = "Model file|Description|Qty|FIT\narm_a||2|7\nlens_b|Lens|1|9"
-    assert answers(file, "Row 2 has no name") == ["2×7 $0, 1×9 $0", "1×9 $0"]
+    assert answers(file, "Row 2 has no name") == ["2×7 $0, 1×9 $0", "1×9 $0", "2×7 $0, 1×9 $0"]
 
 
 def test_a_footer_is_left_out_or_asked_about():
@@ -201,3 +201,40 @@ def test_no_stage_changes_what_it_was_given():
     valued = read_values(sheets[-1], None, options)
     assert build_request(valued, options)[1:] == build_request(valued, options)[1:]
     assert list(map(state, sheets)) == before
+
+
+@pytest.mark.parametrize(
+    ("header", "codes"),
+    [
+        ("Item no", "1,1-1,1-2,2"),
+        ("Kod", "10,10.10,10.20,20"),
+        ("Where", "P1,P1-F1,P1-S1,P2"),
+        ("Path", "Rack,Rack > Fan,Rack > PSU,Door"),
+    ],
+)
+def test_codes_that_extend_one_another_may_be_a_hierarchy(header, codes):
+    rows = zip(codes.split(","), ("Rack|3|70", "Fan|2|1", "PSU|1|2", "Door|1|5"), strict=True)
+    file = "\n".join([f"{header}|Name|Qty|FIT", *map("|".join, rows)])
+    assert answers(file, "which assembly") == [
+        "6×1 $0, 3×2 $0, 1×5 $0",
+        "3×70 $0, 2×1 $0, 1×2 $0, 1×5 $0",
+    ]
+
+
+def test_a_quantity_headed_as_cumulative_is_not_multiplied_unasked():
+    file = "Level|Name|Qty (cumulative)|FIT\n1|Rack|3|\n2|Fan|6|1"
+    assert answers(file, "as totals", columns={"C": "quantity"}) == ["6×1 $0", "18×1 $0"]
+
+
+def test_a_second_table_is_named_as_the_cause():
+    file = "Name|Qty|FIT|Cost\nFan|2|100|5\n\nName|Cost|Qty|FIT\nPSU|9|3|200"
+    assert answers(file, "second table")[:2] == ["2×100 $5", "3×200 $9"]
+
+
+def test_a_profile_follows_its_header_and_outlives_a_column():
+    table, roles = "Nimi|Vika|Hinta\nPumppu|10|50", {"A": "name", "B": "failure_rate", "C": "cost"}
+    kept = imported(f"Week 1\n{table}", header_row=2, columns=roles, rate_unit="fit").profile
+    assert read(table, **kept) == read(f"Week 2\nDraft\n{table}", **kept) == "1×10 $50"
+    shorter = imported("Week 3\nNimi|Vika\nPumppu|10", **kept | {"headers": "any"})
+    assert shorter.request["elements"] == [{"name": "Pumppu", "fit": 10}]
+    assert "as they are gone: 'Hinta'" in " ".join(shorter.notes)
