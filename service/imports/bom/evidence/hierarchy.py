@@ -11,6 +11,7 @@ from service.imports.sheets import plain, quoted
 
 _LEVEL = re.compile(r"[\W_]*(?:l|level|lvl)? ?(\d{1,4})(?:[.,]0+)?[\W_]*")
 _STEP = re.compile(r" ?[-./\\>:|_]+ ?")
+_UNNUMBERED = "gives the row no assembly. Number the row."
 ROUNDED_CODE = re.compile(r"^\d([.,]\d*)?[eE]\+\d\d$")
 """What a spreadsheet makes of a long number. Different codes may have become the same."""
 
@@ -125,6 +126,8 @@ def _by_level(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
 
 def _by_item(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
     if _is_path(heading):
+        if "" in cells:
+            raise sheet.ask_cell(cells.index(""), heading, _UNNUMBERED)
         return _by_parent(sheet, heading, stems(cells), [heading])
     if "".join(cells).isdecimal():
         return _tree([None] * len(cells))
@@ -140,7 +143,7 @@ def _by_item(sheet: Sheet, heading: Heading, cells: list[str]) -> Hierarchy:
     latest: dict[int, int] = {}
     for row, item in enumerate(items):
         if not item:
-            raise sheet.ask_cell(row, heading, "gives the row no assembly. Number the row.")
+            raise sheet.ask_cell(row, heading, _UNNUMBERED)
         wanted, depth = item.rpartition(".")[0], item.count(".")
         parent = latest.get(depth - 1)
         # A spreadsheet turns 1.10 into 1.1, but leaves 1.10.1 alone.

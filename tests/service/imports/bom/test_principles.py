@@ -238,3 +238,8 @@ def test_a_profile_follows_its_header_and_outlives_a_column():
     shorter = imported("Week 3\nNimi|Vika\nPumppu|10", **kept | {"headers": "any"})
     assert shorter.request["elements"] == [{"name": "Pumppu", "fit": 10}]
     assert "as they are gone: 'Hinta'" in " ".join(shorter.notes)
+
+
+def test_a_row_with_no_path_is_not_put_at_the_top():
+    file = "Where|Name|Qty|FIT\nR|Rack|3|\nR-1|Fan|1|1\n|PSU|1|2"
+    assert answers(file, "no assembly", columns={"A": "item"})[0] == "3×1 $0"
