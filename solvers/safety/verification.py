@@ -21,6 +21,7 @@ from schemas.safety import (
 from solvers import sil
 from solvers.control import Control
 from solvers.safety import architecture, caveats, no_effect
+from solvers.safety.credit import about_credits
 from solvers.safety.doubt import add_doubt
 from solvers.safety.sawtooth import Cycle, cycle_of, sawtooth
 from solvers.safety.scaled import Scaled
@@ -73,6 +74,8 @@ def at_given_rates(request: VerificationRequest, control: Control) -> Verificati
     warnings += _about_methods(request, by_markov, by_formula)
     warnings += caveats.about_loop(request, loop, parts, total.pfd_avg)
     warnings += caveats.about_crews(request, total.pfd_avg)
+    chosen = [_chosen(request, *both) for both in zip(markov, formula, strict=True)]
+    warnings += about_credits(request, chosen, control)
     warnings += caveats.about_targets(request)
     warnings += curve_warnings + no_effect.in_verification(request)
     result = VerificationResult(

@@ -245,3 +245,14 @@ def test_a_worse_subsystem_never_has_a_higher_sil(seed):
         assert after.pfd_avg >= before.pfd_avg * (1 - 1e-9)
         if after.markov.pfd_avg < 0.1:  # Beyond, the hours of working shift towards the newest.
             assert after.markov.pfh_while_working >= before.markov.pfh_while_working * (1 - 1e-9)
+
+
+@pytest.mark.parametrize(("rate", "flatters"), [(1e-4, True), (2e-5, False), (1e-6, False)])
+def test_a_beta_that_lowers_the_figure_is_named_with_the_figure_without_it(rate, flatters):
+    voted = {"voting": "2oo3", "beta": 0.1, "lambda_du": rate}
+    result = verify(voted, {}, **HIGH)
+    two, three = mean_working(2, rate), mean_working(3, rate)
+    without = 2 * rate * two / (two + three) + 1e-6
+    assert (result.pfh_while_working < without) == flatters
+    both = f"{result.pfh_while_working:.4g} with it and {without:.4g} without"
+    assert [both in each for each in result.warnings if "better" in each] == [True] * flatters
