@@ -173,9 +173,11 @@ def _level(sil: int) -> str:
     return f"SIL {sil}" if sil else "no SIL"
 
 
-def _outcome(request: LoopRequest, result: VerificationResult) -> str:
+def _outcome(request: VerificationRequest, result: VerificationResult) -> str:
     """Says how the target SIL fares, whatever the other targets do."""
-    return "met" if result.sil >= (request.target_sil or 0) else "missed"
+    if result.sil < (request.target_sil or 0):
+        return "missed"
+    return "undecided" if outdated(request, result, request.subsystems) else "met"
 
 
 def _about_targets(request: VerificationRequest, result: VerificationResult) -> str:
@@ -206,6 +208,7 @@ def _headline(request: VerificationRequest, result: VerificationResult) -> str:
         limit = f", limited by {_LIMITS[result.limited_by]}"
         limit += f" ({', '.join(result.limiting_subsystems)})"
     told = _about_targets(request, result) + safety_uncertainty.sentence(result)
+    told = " ".join([told, *outdated(request, result, request.subsystems)])
     return (
         f"With {figure}, the loop reaches {_level(result.sil)}{limit}.{told} Systematic "
         "capability is not assessed."

@@ -6,6 +6,9 @@ import random
 import mpmath as mp
 import pytest
 
+from schemas.safety import VerificationRequest
+from service.analyses import safety
+from solvers.control import Control
 from tests.solvers.safety.test_subsystems import close
 from tests.solvers.safety.test_verification import STROKE, verify
 
@@ -256,3 +259,14 @@ def test_a_beta_that_lowers_the_figure_is_named_with_the_figure_without_it(rate,
     assert (result.pfh_while_working < without) == flatters
     both = f"{result.pfh_while_working:.4g} with it and {without:.4g} without"
     assert [both in each for each in result.warnings if "better" in each] == [True] * flatters
+
+
+def test_the_report_of_a_stored_result_that_may_flatter_does_not_say_that_its_target_is_met():
+    pair = {"name": "Logic", "voting": "1oo2", "beta": 0.03, "lambda_du": 8e-7, "lambda_dd": 2e-5}
+    pair |= {"proof_test_hours": YEAR, "mttr_hours": 8}
+    request = VerificationRequest(subsystems=[pair], target_sil=2, **HIGH)
+    result = safety.ANALYSIS.solve(request, Control())
+    assert "SIL 2, is met" in safety.report(request, result).headline
+    stored = safety.report(request, result.model_copy(update={"missed_targets": None}))
+    assert "SIL 2, is undecided. This result is from version 0.2.0" in stored.headline
+    assert "met" not in [fact.value for fact in stored.facts]
