@@ -255,8 +255,8 @@ class StockRequest(Request):
             )
         if len(sites) > 1 and self.measure == "availability" and self.engine not in _OWN_ENGINE:
             raise InputError(
-                f"The {self.engine} engine cannot take the availability of several sites, which "
-                "is no sum over the items. Set engine to auto, or ask about backorders.",
+                f"The {self.engine} engine cannot take the availability of several sites. "
+                "Set engine to auto, or ask about backorders.",
                 "engine",
             )
 

@@ -22,15 +22,15 @@ def sobol_points(dimensions: int, count: int, at_once: int, *seed: int) -> Itera
     engine = qmc.Sobol(dimensions, rng=np.random.default_rng(seed))
     for _ in range(0, count, at_once):
         # Each point moves to the middle of its cell, so that none lies on a face of the cube.
-        points = engine.random(min(at_once, count))
+        points = np.stack(list(engine.random(min(at_once, count)).T))
         points += 2.0 ** -(engine.bits + 1)
-        yield points.T
+        yield points
 
 
 def normal_scores(variables: int, points: int, seed: int = 0, replicate: int = 0) -> Floats:
     """Return standard normal scores [variable, point], for a power of two of points."""
     (uniform,) = sobol_points(variables, points, points, seed, replicate)
-    return np.ascontiguousarray(special.ndtri(uniform))
+    return np.asarray(special.ndtri(uniform))
 
 
 def scrambles(dimensions: int, levels: int, replicates: int, *seed: int) -> Ints:

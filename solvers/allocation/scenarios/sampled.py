@@ -31,7 +31,7 @@ def posed(
     options: Options, layout: Layout, rates: Rates, confidence: float | None, control: Control
 ) -> Problem:
     """With no `confidence`, the figure is the mean."""
-    why = "a confidence" if confidence else "a mean over so many shared rates"
+    why = "a confidence" if confidence else "a mean over so many shared rates in this time"
     inexact = f"No method proves the best design for {why}, so it is searched for on samples."
     rule = _Sampled(options, layout, rates, confidence, control)
     return Problem(options.table, rule, "The uncertain rates are sampled", inexact)

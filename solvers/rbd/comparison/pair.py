@@ -51,7 +51,7 @@ class Outcome(NamedTuple):
         difference = np.where(fails < works, left.fails - right.fails, right.works - left.works)
         size = np.minimum(fails, works) + _UNDERFLOW
         # exp(-H) magnifies the rounding of a hazard H-fold.
-        relative = rounding + 2 * _EPSILON * (1 - np.log(size))
+        relative = (rounding + 2 * _EPSILON) - 2 * _EPSILON * np.log(size)
         return cls(left, right, difference, size * relative + _UNDERFLOW)
 
     @property

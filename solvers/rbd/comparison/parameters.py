@@ -64,11 +64,15 @@ class Parameters:
             for field, name in _named(life.model_dump(exclude_defaults=True)):
                 if field not in _SHARES or row in groups:
                     self._rows[field, name].append(groups[row] if field in _SHARES else row)
+        fields = {field for field, _ in self._rows}
+        self._varied = {"first"} | {
+            to[f] for to in (_COLUMNS, _COMPLEMENTS) for f in fields & to.keys()
+        }
 
     def at(self, points: Floats) -> tuple[Blocks, CommonCauses, Hours | None]:
         """Return the blocks, their common causes and the mission, which is None with repair."""
         request, blocks = self._request, copy.copy(self._blocks)
-        units, groups, points = blocks.units, blocks.groups, np.ascontiguousarray(points)
+        units, groups = blocks.units, blocks.groups
         by_axis, count = self._widths * points, points.shape[1]
         by_axis += self._starts
 
@@ -78,11 +82,9 @@ class Parameters:
         columns = {name: getattr(units, name) for name in ("first", "second", "mttr")}
         columns |= {"beta": groups.beta, "dormant": groups.dormant}
         columns["switch"], columns["broken"] = groups.switch
-        varied = {"first"} | {
-            to[f] for f, _ in self._rows for to in (_COLUMNS, _COMPLEMENTS) if f in to
-        }
-        for name in varied:  # Broadcasting is far quicker than `repeat`.
-            columns[name] = np.broadcast_to(columns[name], (len(columns[name]), count)).copy()
+        for name in self._varied:  # Broadcasting is far quicker than `repeat`.
+            fixed, columns[name] = columns[name], np.empty((len(columns[name]), count))
+            columns[name][:] = fixed
         for (field, name), rows in self._rows.items():
             values = values_of(name)
             if field in _COMPLEMENTS:
@@ -101,9 +103,11 @@ class Parameters:
             blocks.groups = replace(
                 groups, beta=columns["beta"], dormant=columns["dormant"], switch=switch
             )
-        betas = [np.minimum(values_of(cause.beta), 1) for cause in request.common_cause]
+        betas = np.empty((len(request.common_cause), count))
+        for row, cause in zip(betas, request.common_cause, strict=True):
+            np.minimum(values_of(cause.beta), 1, out=row)
         hours = None if request.repaired else values_of(request.mission_hours or 0.0)
-        return blocks, self._causes.with_betas(np.array(np.broadcast_arrays(*betas))), hours
+        return blocks, self._causes.with_betas(betas), hours
 
 
 def _named(fields: dict[str, object]) -> Iterator[tuple[str, str]]:
