@@ -25,7 +25,8 @@ def _profiles(project: str) -> Iterator["Profiles"]:
     migrate(url := read_settings().database_url)
     engine = connect(url)
     try:
-        yield Profiles(engine, project)
+        # The service keeps the default project under an empty name.
+        yield Profiles(engine, "" if project == "default" else project)
     finally:
         engine.dispose()
 

@@ -146,6 +146,7 @@ def test_a_design_is_verified_against_all_its_targets(page):
     page.route("**/v1/jobs/*", as_released)
     page.reload()
     expect(result(page)).to_contain_text("This result is from version 0.2.0")
+    expect(result(page)).to_contain_text("The verdict is undecided")
     expect(result(page).locator(".judgement.pass")).to_have_count(0)
     page.unroute("**/v1/jobs/*")
 

@@ -14,6 +14,7 @@ from tests.web.steps import (
     expect_to_fit_a_phone,
     figure,
     open_files,
+    open_stored,
     press,
     result,
     run,
@@ -210,3 +211,17 @@ def test_a_study_is_found_revised_compared_and_printed(page, client, seven_eleme
     assert "A longer mission" in report
     expect_plain_words(page)
     expect_to_fit_a_phone(page)
+
+
+def test_an_old_comparison_with_repair_times_recommends_nothing(page):
+    def as_released(route):
+        job = route.fetch().json()
+        job["result"]["recommendation"] = "Choose the left diagram."
+        route.fulfill(json=job)
+
+    blocks = {"a": {"fit": 900, "mttr_hours": 500}, "b": {"fit": 1000, "mttr_hours": 1}}
+    request = {"left": "a", "right": "b", "blocks": blocks, "mission_hours": 1000}
+    page.route("**/v1/jobs/*", as_released)
+    open_stored(page, "rbd/comparisons", request)
+    expect(result(page)).to_contain_text("Neither diagram is recommended")
+    expect(result(page)).not_to_contain_text("Choose the left")

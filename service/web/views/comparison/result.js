@@ -49,6 +49,17 @@ function sides({ left, right }, ranged) {
     [row("Left", left), row("Right", right)], [1, 2, 3]);
 }
 
+const NO_RECOMMENDATION =
+  "Neither diagram is recommended: repair times are given, but these figures are of reliability " +
+  "without repair. Choose a measure, and compare again.";
+
+/** Version 0.2.0 recommended a diagram even then, and its stored results still say so. */
+const lacksMeasure = ({ measure, blocks }) =>
+  !measure &&
+  Object.values(blocks).some((block) =>
+    (block.parts ?? [block]).some((life) => given(life.mttr_hours)),
+  );
+
 export function comparisonResult(job, request) {
   const { result } = job;
   const ranged = Object.keys(request.parameters ?? {}).length > 0;
@@ -56,7 +67,7 @@ export function comparisonResult(job, request) {
   const diagram = (title, name) =>
     h("div", { class: "stack" }, h("h3", {}, title), picture(job, name, title));
   return [
-    h("h2", {}, result.recommendation),
+    h("h2", {}, lacksMeasure(request) ? NO_RECOMMENDATION : result.recommendation),
     figures([
       ranged && ["Left wins in", percent(result.left_better_percent), within],
       ranged && ["Right wins in", percent(result.right_better_percent), within],

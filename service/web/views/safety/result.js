@@ -170,9 +170,9 @@ export function verificationResult(job, request, bench) {
     bench.redraw(`/question/${DESIGN}`);
   }
   const judged =
-    typeof meets === "boolean"
+    typeof meets === "boolean" && !(outdated && meets)
       ? judgement(
-          outdated && meets ? null : meets,
+          meets,
           [
             request.route || !meets ? target : `${target}${asGiven && ","} by probability alone`,
             verdict.uncertainty && [" ", chanceBadge(verdict)],
@@ -182,7 +182,7 @@ export function verificationResult(job, request, bench) {
         )
       : judgement(
           null,
-          reason ? "The verdict is undecided" : reach(request, verdict),
+          reason || (outdated && meets) ? "The verdict is undecided" : reach(request, verdict),
           reason ?? chanceSentence(verdict),
           UNASSESSED,
         );
