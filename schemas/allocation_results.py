@@ -156,7 +156,7 @@ class AllocationResult(SearchResult):
     reliability: float | None = None
     unreliability: float | None = None
     reliability_at_highest_demand: float | None = None
-    """For a mission against a demand curve: the reliability against its highest level alone."""
+    """A mission with a demand curve has this reliability against the highest level alone."""
     unreliability_at_highest_demand: float | None = None
     availability: float | None = None
     """In place of the reliability, where it is the measure."""

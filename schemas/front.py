@@ -82,7 +82,7 @@ class Point(Model):
     availability: float | None = None
     unavailability: float | None = None
     reliability_at_highest_demand: float | None = None
-    """For a mission against a demand curve: the reliability against its highest level alone."""
+    """A mission with a demand curve has this reliability against the highest level alone."""
     unreliability_at_highest_demand: float | None = None
     judged_unreliability: float | None = None
     """The figure that `design_for` names, by which no other design beats this one."""

@@ -38,7 +38,7 @@ class SheetOptions(Model):
     sheet: Name | None = None
     """The worksheet's name."""
     encoding: Name | None = None
-    """Of a text file, such as `cp1251`."""
+    """This names the encoding of a text file, such as `cp1251`."""
     separator: str | None = Field(default=None, min_length=1, max_length=10)
     """Between the cells of a text file."""
     header_row: int | None = Field(default=None, ge=0)

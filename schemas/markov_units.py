@@ -27,7 +27,7 @@ _UNITS = (
     | {f"per (?:{name})": (f"/({hours})", -1) for name, hours in _HOURS.items()}
     | {"fits?": ("*1e-9", -1), "%": ("/100", 0)}
 )
-"""For each unit's pattern, the arithmetic that converts it to hours, and its dimension."""
+"""Each unit has a pattern, the arithmetic that converts it to hours, and a dimension."""
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]{1,4})?"
 _QUANTITY = re.compile(rf"(?<![\w.])({_NUMBER})\s*({'|'.join(_UNITS)})(?![\w(])", re.IGNORECASE)

@@ -59,7 +59,7 @@ class Range(Model):
 
 
 _PARAMETRIC: dict[object, Any] = {}
-"""For each class of a diagram's lives, its counterpart in a comparison."""
+"""This maps each ageing law's class to the one that takes parameters in a comparison."""
 
 
 def _parametric(name: str, model: type[Model], fields: Iterable[str]) -> Any:

@@ -97,7 +97,7 @@ class EvaluationResult(Result):
     reliability: float | None = None
     unreliability: float | None = None
     reliability_at_highest_demand: float | None = None
-    """For a mission against a demand curve: the reliability against its highest level alone."""
+    """A mission with a demand curve has this reliability against the highest level alone."""
     unreliability_at_highest_demand: float | None = None
     mttf_hours: float | None = None
     """Without repair. It needs a life in time for every block that can fail."""

@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
+from service.cli.database import DEFAULT_PROJECT
+
 _PARTS, _RATES = "Reading the parts list", "Reading the file of rates and costs"
 _RATE_UNIT = "per_hour, per_year, fit or fpmh, if the header does not say."
 _MTBF_UNIT = "hours, days or years, if the header does not say."
@@ -57,7 +59,7 @@ Project = Annotated[str, option("NAME", "The project that keeps the profiles.", 
 def _list_flags(
     profile: Profile = None,
     save_profile: SaveProfile = None,
-    project: Project = "default",
+    project: Project = DEFAULT_PROJECT,
     headers: Annotated[
         str | None, option("any", "Use the profile though the columns have changed.", _PARTS)
     ] = None,

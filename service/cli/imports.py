@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from schemas.errors import InputError
+from service.cli.database import DEFAULT_PROJECT
 from service.cli.exits import explained_errors
 from service.cli.files import read_import
 from service.cli.flags import Profile, Project, SaveProfile
@@ -38,7 +39,7 @@ def bom(
     ] = None,
     profile: Profile = None,
     save_profile: SaveProfile = None,
-    project: Project = "default",
+    project: Project = DEFAULT_PROJECT,
 ) -> None:
     """Print a parts list as a request's elements or items. Notes go to standard error."""
     from schemas.bom import BomForm

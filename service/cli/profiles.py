@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from service.cli.database import DEFAULT_PROJECT, opened_database
 from service.cli.exits import explained_errors
 from service.cli.flags import Project
 
@@ -19,16 +20,10 @@ _Name = Annotated[str, typer.Argument(metavar="NAME")]
 
 @contextmanager
 def _profiles(project: str) -> Iterator["Profiles"]:
-    from service.cli.settings import read_settings
-    from service.jobs import Profiles, connect, migrate
+    from service.jobs import Profiles
 
-    migrate(url := read_settings().database_url)
-    engine = connect(url)
-    try:
-        # The service keeps the default project under an empty name.
-        yield Profiles(engine, "" if project == "default" else project)
-    finally:
-        engine.dispose()
+    with opened_database(project) as (engine, stored_project):
+        yield Profiles(engine, stored_project)
 
 
 def load_profile(project: str, name: str) -> dict[str, Any]:
@@ -45,7 +40,7 @@ def keep_profile(project: str, name: str, options: dict[str, Any]) -> None:
 
 
 @app.command("list")
-def list_profiles(project: Project = "default") -> None:
+def list_profiles(project: Project = DEFAULT_PROJECT) -> None:
     """Print each profile's name."""
     with explained_errors(), _profiles(project) as profiles:
         names = profiles.names()
@@ -53,14 +48,14 @@ def list_profiles(project: Project = "default") -> None:
 
 
 @app.command()
-def show(name: _Name, project: Project = "default") -> None:
+def show(name: _Name, project: Project = DEFAULT_PROJECT) -> None:
     """Print a profile's options as JSON."""
     with explained_errors():
         typer.echo(json.dumps(load_profile(project, name), indent=2))
 
 
 @app.command()
-def delete(name: _Name, project: Project = "default") -> None:
+def delete(name: _Name, project: Project = DEFAULT_PROJECT) -> None:
     """Delete a profile."""
     with explained_errors(), _profiles(project) as profiles:
         profiles.delete(name)

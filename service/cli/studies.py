@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from schemas.errors import InputError
+from service.cli.database import DEFAULT_PROJECT, opened_database
 from service.cli.exits import explained_errors
 
 if TYPE_CHECKING:
@@ -19,23 +20,15 @@ app = typer.Typer(
 
 Name = Annotated[str, typer.Argument(metavar="STUDY", help="The study's name.")]
 Project = Annotated[str, typer.Option(metavar="NAME", help="The project, if the service has keys.")]
-_DEFAULT_PROJECT = "default"
 
 
 @contextmanager
 def _opened(project: str) -> Iterator[tuple["Store", str]]:
     """The store, and the project as it is stored."""
-    from service.cli.settings import read_settings
-    from service.jobs import Store, connect, migrate
+    from service.jobs import Store
 
-    with explained_errors():
-        url = read_settings().database_url
-        migrate(url)
-        engine = connect(url)
-        try:
-            yield Store(engine), "" if project == _DEFAULT_PROJECT else project
-        finally:
-            engine.dispose()
+    with explained_errors(), opened_database(project) as (engine, stored_project):
+        yield Store(engine), stored_project
 
 
 def _study(store: "Store", project: str, name: str) -> "Study":
@@ -67,7 +60,7 @@ def _cells(each: "Revision") -> tuple[Any, ...]:
 @app.command("list")
 def list_studies(
     search: Annotated[str, typer.Argument(metavar="[TEXT]", help="Part of a name.")] = "",
-    project: Project = _DEFAULT_PROJECT,
+    project: Project = DEFAULT_PROJECT,
 ) -> None:
     """Show the 100 studies last revised, each with its latest answer."""
     with _opened(project) as (store, stored_project):
@@ -82,7 +75,7 @@ def list_studies(
 
 
 @app.command()
-def show(name: Name, project: Project = _DEFAULT_PROJECT) -> None:
+def show(name: Name, project: Project = DEFAULT_PROJECT) -> None:
     """Show a study's revisions."""
     with _opened(project) as (store, stored_project):
         study = _study(store, stored_project, name)
@@ -96,7 +89,7 @@ def request(
     revision: Annotated[
         int | None, typer.Option(metavar="N", help="By default the latest.")
     ] = None,
-    project: Project = _DEFAULT_PROJECT,
+    project: Project = DEFAULT_PROJECT,
 ) -> None:
     """Print a revision's request, to edit and post. It is refused if the study has moved on."""
     import json
@@ -119,7 +112,7 @@ def changes(
     since: Annotated[
         int | None, typer.Option(metavar="N", help="By default the one before.")
     ] = None,
-    project: Project = _DEFAULT_PROJECT,
+    project: Project = DEFAULT_PROJECT,
 ) -> None:
     """Show what changed between two revisions."""
     from service.exports.changes import Side, changes_between
@@ -152,7 +145,7 @@ def changes(
 def rename(
     name: Name,
     new_name: Annotated[str, typer.Argument(metavar="NEW_NAME")],
-    project: Project = _DEFAULT_PROJECT,
+    project: Project = DEFAULT_PROJECT,
 ) -> None:
     """Give a study another name."""
     import json
@@ -174,7 +167,7 @@ def rename(
 def delete(
     name: Name,
     yes: Annotated[bool, typer.Option("--yes", help="Do not ask first.")] = False,
-    project: Project = _DEFAULT_PROJECT,
+    project: Project = DEFAULT_PROJECT,
 ) -> None:
     """Remove a study and all its revisions for good."""
     with _opened(project) as (store, stored_project):

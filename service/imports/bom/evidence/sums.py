@@ -82,7 +82,7 @@ class Ledger:
         )
 
     def agreements(self, line: int, cells: list[Cell], least: int) -> list[bool]:
-        """For each number in a row, whether it is a sum of its column."""
+        """Say for each number in a row whether it is a sum of its column."""
         filled = [h for h in self._columns if readings(h, cells[h.index])]
         filled = filled or [h for h in self._quantity if readings(h, cells[h.index])]
         return [
