@@ -110,6 +110,11 @@ def test_jobs_outlive_a_lost_queue_a_killed_worker_and_a_drain(
     def job(job_id):
         return store.get(job_id).summary
 
+    def solver_of(job_id):
+        """The process id that the solver reports, from a single reading of the job."""
+        progress = job(job_id).progress
+        return progress and progress.bound and int(progress.bound)
+
     api = start_server(**variables)
     stranded = submit("behave")
     assert not api.process.children()
@@ -120,11 +125,11 @@ def test_jobs_outlive_a_lost_queue_a_killed_worker_and_a_drain(
     assert reply.json()["status"] == "succeeded"
 
     long = submit("report")
-    started_at = eventually(lambda: job(long).progress and job(long).started_at)
+    lost = eventually(lambda: solver_of(long))
     first.kill()
     second = start_worker()
-    eventually(lambda: job(long).progress and job(long).started_at != started_at)
-    solver = min(second.children(), key=psutil.Process.create_time)
+    solver = psutil.Process(eventually(lambda: (pid := solver_of(long)) != lost and pid))
+    assert second.pid in [each.pid for each in solver.parents()]
     api.client.post(f"/v1/jobs/{long}/cancel")
     eventually(lambda: is_gone(solver), seconds=10)
 

@@ -103,7 +103,8 @@ child.reply(60)
     with psutil.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
         assert parent.stdout.readline() == b"FALLBACK\n"
         family = parent.children(recursive=True)
-        folder = Path(family[0].cmdline()[-1])
+        (child,) = parent.children()
+        folder = Path(child.cmdline()[-1])
         assert folder.is_dir()
         parent.kill()
     eventually(lambda: all(map(is_gone, family)))

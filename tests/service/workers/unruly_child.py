@@ -58,7 +58,7 @@ def solve(request, control):
         case "flood":
             return Result(method="flood", warnings=["x" * 2**16] * 2**14)
         case "report":
-            control.report("Searching", best=7.0)
+            control.report("Searching", best=7.0, bound=os.getpid())
             signal.pause()
         case "hang" | "hang with a fallback":
             if request.name != "hang":
