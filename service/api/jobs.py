@@ -234,7 +234,8 @@ async def export_job(
     `xlsx` is a workbook with a summary and every table. `csv` is the main table, which for an
     allocation is the bill of materials, and for a stock the purchase list; for a job that found no
     design it is the summary. `purchase-list` is a stock's workbook for a buyer.
-    `lp` and `mps` hold an allocation's model, for any MILP solver.
+    `lp` and `mps` hold an allocation's model, for any MILP solver. `sections` is the report as a
+    JSON list of pieces of HTML, each with a `name`, as the page shows them.
     """
     job, size = await outline_of(dispatcher, job_id)
     file = await exported(http, job, size, file_format, table, picture=picture)

@@ -68,7 +68,7 @@ class Output:
         if suffix not in by_suffix:
             raise InputError(
                 f"--out takes its format from the name, and {self.file.name!r} gives none for "
-                f"this analysis. End it in one of: {', '.join(by_suffix)}, .json."
+                f"this analysis. End it in one of: {', '.join(by_suffix)}."
             )
         return by_suffix[suffix]
 

@@ -45,6 +45,7 @@ FORMATS = {
     "svg": Format("image/svg+xml", ".svg", "service.exports.picture:write", one_picture=True),
     "lp": Format("text/plain", ".lp", "service.exports.milp:lp", "allocation"),
     "mps": Format("text/plain", ".mps", "service.exports.milp:mps", "allocation"),
+    "sections": Format("application/json", ".json", "service.exports.sections:write"),
     "purchase-list": Format(XLSX, ".xlsx", "service.exports.purchase_list:write", "stock"),
 }
 

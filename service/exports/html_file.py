@@ -4,17 +4,13 @@ import json
 import re
 from base64 import b64encode
 from dataclasses import dataclass, replace
-from functools import cache
 
-from jinja2 import Environment, PackageLoader, StrictUndefined, Template
-from markupsafe import Markup, escape
-
-from service.analyses import Table, show
+from service.analyses import Table
 from service.exports.change_tables import change_tables
-from service.exports.document import Document, slug
+from service.exports.document import Document
 from service.exports.formats import POLICY
-from service.exports.html_tables import blocks, unbroken
 from service.exports.inputs import inputs_of
+from service.exports.templates import template
 
 MOST_ROWS = 10_000
 """Of a result's table. Inputs are always printed whole."""
@@ -22,7 +18,6 @@ MOST_RAW_BYTES = 1 << 20
 _SHORT_ROWS = 40
 """A longer table goes to the appendix."""
 _TALL_PIXELS = 900
-_EXPONENT = re.compile(r"\b\d[\d.]*e-\d+")
 
 
 @dataclass(frozen=True)
@@ -44,7 +39,7 @@ def write(document: Document) -> bytes:
     pictures = [
         (caption, b64encode(svg.encode()).decode(), _is_tall(svg)) for caption, svg in drawn
     ]
-    page = _template().render(
+    page = template("report.html").render(
         document=document,
         report=report,
         policy=POLICY,
@@ -62,29 +57,10 @@ def write(document: Document) -> bytes:
     return page.encode()
 
 
-@cache
-def _template() -> Template:
-    environment = Environment(
-        loader=PackageLoader(__package__, ""),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals |= {"show": show, "slug": slug, "blocks": blocks}
-    environment.filters |= {"unbroken": unbroken, "prose": _prose}
-    return environment.get_template("report.html")
-
-
 def _is_tall(svg: str) -> bool:
     """Whether it is printed on its side, where it is much larger than upright in half a page."""
     box = re.search(r'viewBox="\S+ \S+ ([\d.]+) ([\d.]+)"', svg)
     return box is not None and float(box[2]) > max(1.2 * float(box[1]), _TALL_PIXELS)
-
-
-def _prose(text: str) -> Markup:
-    """A line may not end within 2e-5."""
-    return Markup(_EXPONENT.sub(r'<span class="whole">\g<0></span>', str(escape(text))))
 
 
 def _raw(document: Document) -> str | None:

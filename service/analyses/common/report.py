@@ -55,6 +55,8 @@ class Fact:
     label: str
     value: Cell
     kind: Kind = "text"
+    leads: bool = False
+    """Whether the page sets it in large type. If none does, the first few are."""
 
 
 @dataclass(frozen=True)
