@@ -61,11 +61,11 @@ def check_budget(
     """For an objective that spends its limits. `targets` are the fields that give one."""
     if targets:
         raise InputError(
-            f"{objective} takes no target. Remove it, or set objective to min_cost.", targets[0]
+            f"{objective} takes no target. Remove it, or set `objective` to min_cost.", targets[0]
         )
     if not limits:
         raise InputError(
-            f'{objective} needs a budget. Add limits, such as {{"cost": {example}}}.', "limits"
+            f"This question needs a budget. Add `limits.cost`, such as {example}.", "limits"
         )
 
 
@@ -166,7 +166,7 @@ class AllocationProblem(Request):
         elements = {element.name: element for element in self.elements if self.common_cause}
         for number in (n for n, cause in enumerate(self.common_cause) if cause.basis != "rate"):
             raise InputError(
-                "In an allocation, beta is a share of the rate. Remove basis: for a unit that "
+                "In an allocation, `beta` is a share of the rate. Remove `basis`: for a unit that "
                 "rarely fails, the two bases differ little.",
                 *("common_cause", number, "basis"),
             )
@@ -207,7 +207,7 @@ class AllocationProblem(Request):
         if self.engine not in ("auto", "native"):
             raise InputError(
                 f"The {self.engine} engine takes only elements in series, not a structure. "
-                "Set engine to auto or native.",
+                "Set `engine` to auto or native.",
                 "engine",
             )
         names = [element.name for element in self.elements]
@@ -287,7 +287,7 @@ class AllocationRequest(Penalty, AllocationProblem):
         if isinstance(self.design_for, Confidence) and self.objective == "min_total_cost":
             raise InputError(
                 "A total cost is an expected one, which a percentile does not give. Set design_for "
-                "to mean; or set objective to min_cost, with a target.",
+                "to mean; or set `objective` to min_cost, with a target.",
                 "design_for",
             )
         return self
@@ -299,7 +299,7 @@ class AllocationRequest(Penalty, AllocationProblem):
             if measure != self.measure and (given or self.objective == f"max_{measure}"):
                 raise InputError(
                     f"{given[0] if given else self.objective} does not go with the measure "
-                    f"{self.measure}. Set measure to {measure}.",
+                    f"{self.measure}. Set `measure` to {measure}.",
                     given[0] if given else "objective",
                 )
         least, most = _TARGETS[self.measure]
@@ -312,7 +312,7 @@ class AllocationRequest(Penalty, AllocationProblem):
             if not targets:
                 raise InputError(
                     f"The least cost needs a target. Add {least} or {most}, "
-                    f"or set objective to max_{self.measure} to spend a budget, or to "
+                    f"or set `objective` to max_{self.measure} to spend a budget, or to "
                     "min_total_cost to weigh spares against the price of failing.",
                     least,
                 )

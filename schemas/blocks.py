@@ -121,13 +121,14 @@ def _unsound(block: Block) -> Iterator[InputError]:
         yield from unsound_capacity(block, kinds)
         if block.spares:
             yield InputError(
-                "With a capacity, the demand says how many units must work. Remove spares, and "
-                "give the number of units in units.",
+                "With a capacity, the demand says how many units must work. Remove `spares`, and "
+                "give the number of units in `units`.",
                 "spares",
             )
     elif block.units:
         yield InputError(
-            "units goes with capacity. Add that, or give required and spares instead.", "units"
+            "`units` goes with `capacity`. Add that, or give `required` and `spares` instead.",
+            "units",
         )
     yield from unsound_scheme(block, kinds)
     yield from unsound_life(block, block, kinds, repaired=False)
@@ -142,12 +143,12 @@ def _unsound_mix(block: Block) -> Iterator[InputError]:
         yield InputError("With parts, their units include the spares. Remove it.", "spares")
     if block.standby != "hot":
         yield InputError(
-            "parts are all hot. For unlike spares that wait, use a standby node.", "standby"
+            "The `parts` are all hot. For unlike spares that wait, use a standby node.", "standby"
         )
     if block.beta:
         yield InputError(
-            "beta is a share of one life, and parts have several. Add the common cause as a block "
-            "of its own, in series.",
+            "`beta` is a share of one life, and parts have several. Add the common cause as a "
+            "block of its own, in series.",
             "beta",
         )
     if block.size > MAX_UNITS:
@@ -157,8 +158,8 @@ def _unsound_mix(block: Block) -> Iterator[InputError]:
         )
     if block.size < block.needed:
         yield InputError(
-            f"{block.needed:,} units must work, and the parts have {block.size:,}. Lower required, "
-            "or add units.",
+            f"{block.needed:,} units must work, and the parts have {block.size:,}. Lower "
+            "`required`, or add units.",
             "required",
         )
 
@@ -173,19 +174,19 @@ def unsound_availability(block: Block, *, over_time: bool) -> Iterator[InputErro
         yield from unsound_repair(block, kinds)
     elif block.spares_wait:
         yield InputError(
-            f"A failure that stays hidden calls in no {block.standby} spare. Set standby to hot, "
+            f"A failure that stays hidden calls in no {block.standby} spare. Set `standby` to hot, "
             "or remove proof_test_hours.",
             "standby",
         )
     elif block.repairs_wait and any(life.mttr_hours for life in block.lives):
         yield InputError(
-            "crews does not go with proof_test_hours. Remove crews and allow for the wait in "
+            "`crews` does not go with proof_test_hours. Remove `crews` and allow for the wait in "
             "mttr_hours, or use a Markov model.",
             "crews",
         )
     if block.parts and block.repairs_wait:
         yield InputError(
-            "crews does not go with parts, as nothing says which is repaired first. Remove it.",
+            "`crews` does not go with parts, as nothing says which is repaired first. Remove it.",
             "crews",
         )
     for index, life in enumerate(block.lives):

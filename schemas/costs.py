@@ -39,8 +39,8 @@ class Penalty(Model):
         other = "availability" if measure == "reliability" else "reliability"
         for field in (field for field in given if field not in needed):
             raise InputError(
-                f"{field} does not go with the measure {measure}. Set measure to {other}, or give "
-                f"{' and '.join(needed)} instead.",
+                f"{field} does not go with the measure {measure}. Set `measure` to {other}, or "
+                f"give {' and '.join(needed)} instead.",
                 field,
             )
         if lacking := [field for field in needed if field not in given]:

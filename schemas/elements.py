@@ -43,7 +43,7 @@ def _one_or_several(value: object) -> object:
 
 def _without_cost(resources: dict[str, float]) -> dict[str, float]:
     if "cost" in resources:
-        raise InputError("The price goes in cost, beside resources. Move it there.", "cost")
+        raise InputError("The price goes in `cost`, beside `resources`. Move it there.", "cost")
     return resources
 
 
@@ -114,9 +114,9 @@ class Element(Group):
         if self.parts is None:
             self._check_life()
             if self.cost is None:
-                raise InputError("The price of one unit is missing. Add cost.", "cost")
+                raise InputError("The price of one unit is missing. Add `cost`.", "cost")
             if self.mixing:
-                raise InputError("There is nothing to mix. Add parts, or remove it.", "mixing")
+                raise InputError("There is nothing to mix. Add `parts`, or remove it.", "mixing")
         if self.max_units or self.capacity or self.parts:
             for error in _unsound_products(self):
                 raise error
@@ -135,7 +135,7 @@ def _unsound_products(element: Element) -> Iterator[InputError]:
             )
     elif element.max_units:
         yield InputError(
-            "max_units goes with capacity. Add that, or give max_spares instead.", "max_units"
+            "max_units goes with `capacity`. Add that, or give max_spares instead.", "max_units"
         )
 
 
@@ -157,17 +157,18 @@ def _unsound_mix(
 ) -> Iterator[InputError]:
     if waiting := [kind for kind in kinds if kind != "hot"]:
         yield InputError(
-            f"mixing does not go with {waiting[0]} standby, where the order of the parts would "
-            "matter. Set this element's standby to hot, or remove mixing.",
+            f"`mixing` does not go with {waiting[0]} standby, where the order of the parts would "
+            "matter. Set this element's standby to hot, or remove `mixing`.",
             "mixing",
         )
     if element.beta:
         yield InputError(
-            "beta is a share of one life, and mixing joins several. Remove one of the two.", "beta"
+            "`beta` is a share of one life, and `mixing` joins several. Remove one of the two.",
+            "beta",
         )
     if repaired and element.crews:
         yield InputError(
-            "crews does not go with mixing, as nothing says which part is repaired first. "
+            "`crews` does not go with `mixing`, as nothing says which part is repaired first. "
             "Remove one of the two.",
             "crews",
         )

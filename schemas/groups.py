@@ -128,7 +128,7 @@ def unsound_parts(group: Group, *own: str) -> Iterator[InputError]:
     refuse_repeated_names((part.name for part in parts), "parts")
     for field in (*figures, *own, "part_number", "capacity") if parts else ():
         if getattr(group, field) is not None:
-            yield InputError(f"With parts, each part has its own {field}. Move it.", field)
+            yield InputError(f"With parts, each part has its own `{field}`. Move it.", field)
     if any(part.capacity for part in parts):
         for index in (index for index, part in enumerate(parts) if not part.capacity):
             yield InputError(
@@ -141,18 +141,18 @@ def unsound_capacity(group: Group, kinds: Sequence[Standby]) -> Iterator[InputEr
     """Yield what does not go with the group's capacity."""
     if group.required > 1:
         yield InputError(
-            "With a capacity, the demand says how many units must work. Remove required.",
+            "With a capacity, the demand says how many units must work. Remove `required`.",
             "required",
         )
     if any(kind != "hot" for kind in kinds):
         yield InputError(
-            "A group with a capacity is hot. For spares that wait, give required in place of "
+            "A group with a capacity is hot. For spares that wait, give `required` in place of "
             "capacity.",
             "standby",
         )
     if group.pooled:
         yield InputError(
-            "A group with a capacity has no spares of its own to pool. Remove pooled.", "pooled"
+            "A group with a capacity has no spares of its own to pool. Remove `pooled`.", "pooled"
         )
 
 
@@ -160,8 +160,8 @@ def check_demand(demand: Demand | None, groups: Iterable[tuple[str, Group]]) -> 
     if demand is None:
         for name in sorted(name for name, group in groups if group.has_capacity):
             raise InputError(
-                f"'{name}' has a capacity, which needs a demand to meet. Add demand, or leave the "
-                "capacity out.",
+                f"'{name}' has a capacity, which needs a demand to meet. Add `demand`, or leave "
+                "the capacity out.",
                 "demand",
             )
 
@@ -171,7 +171,7 @@ def why_no_common_cause(
 ) -> Iterator[str]:
     """Yield the starts of messages. Its spares may wait for work, and its repairs for a crew."""
     if group.parts:
-        yield "beta is a share of one life, and its parts have several. Instead,"
+        yield "`beta` is a share of one life, and its parts have several. Instead,"
     if waits and group.ageing_law:
         yield "its cold units differ in age. Give it a constant failure rate, or"
     if repaired and (waits or queues):
@@ -219,7 +219,7 @@ def unsound_life(
     elif "warm" in kinds:
         scheme, mend = "Warm standby", "Use hot or cold standby"
     elif group.beta:
-        scheme, mend = "Cold standby with beta", "Remove beta, use hot standby"
+        scheme, mend = "Cold standby with `beta`", "Remove `beta`, use hot standby"
     else:
         return
     yield InputError(
@@ -231,7 +231,7 @@ def unsound_life(
 
 def _never_repaired(field: str, event: str) -> InputError:
     return InputError(
-        f"{field} does not go with availability, as nothing says how {event} is repaired. "
+        f"`{field}` does not go with availability, as nothing says how {event} is repaired. "
         "Remove it, or use a Markov model.",
         field,
     )

@@ -27,7 +27,7 @@ from schemas.structure import Node
 MAX_PARAMETERS = 16
 NO_RECOMMENDATION = (
     "Neither diagram is recommended: repair times are given, but these figures are of reliability "
-    "without repair, and the more reliable diagram can have the more downtime. Set measure to "
+    "without repair, and the more reliable diagram can have the more downtime. Set `measure` to "
     "availability or to reliability."
 )
 
@@ -260,7 +260,7 @@ class ComparisonRequest(Request):
     def _has_a_mission_if_needed(self) -> Self:
         timed = [name for name, life in self.blocks.items() if life.depends_on_time]
         if timed and self.mission_hours is None and not self.repaired:
-            other = ", or set measure to availability" if self.lacks_measure else ""
+            other = ", or set `measure` to availability" if self.lacks_measure else ""
             raise InputError(
                 f"The life of '{min(timed)}' depends on time. Add mission_hours{other}.",
                 "mission_hours",

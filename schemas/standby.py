@@ -106,7 +106,7 @@ def _unsound_member(group: Group) -> Iterator[InputError]:
     given = [f for f in ("spares", "min_spares", "max_spares", mix) if getattr(group, f, None)]
     for field in given + ["capacity"] * group.has_capacity + ["beta"] * bool(group.beta):
         yield InputError(
-            f"A member of standby cannot have {field}. Remove it, and list each spare as a "
+            f"A member of standby cannot have `{field}`. Remove it, and list each spare as a "
             "member of its own; or write parallel in place of standby.",
             field,
         )

@@ -138,9 +138,7 @@ class StandbyNode(Model):
 
 def _check_k(k: int, n: int, what: str) -> None:
     if k > n:
-        raise InputError(
-            f"k is how many must work, and {k} is more than the {n} {what}. Lower k.", "k"
-        )
+        raise InputError(f"{k} must work, which is more than the {n} {what}. Lower `k`.", "k")
 
 
 _FORMS = {

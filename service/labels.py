@@ -74,6 +74,8 @@ def plain(message: str, names: Collection[str] = ()) -> str:
         return f"{row[1]} {int(row[2]) + 1}" if f"{row[1]}s" in _fields() else row[0]
 
     def reworded(text: str) -> str:
+        text = re.sub(r"`(limits\.\w+)`", r"\1", text)
+        text = re.sub(r"`(\w+)`", lambda word: f"“{label(word[1])}”", text)
         text = re.sub(r"\b(is|are) null\b", r"\1 left blank", text)
         text = re.sub(r"\b([a-z]+)s\[(\d+)]", counted, text)
         text = re.sub(r"(?<![\w.])sampling\.(?=\w+_)", "", text)

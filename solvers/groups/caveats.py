@@ -153,7 +153,7 @@ def credit_warning(
         f"The {field.replace('_', ' ')} of {listed(names)} makes the result better: the {figure} "
         f"is {with_it} with it and {without} without. It counts one shared failure where several "
         "units would each have had their own. To be on the safe side, "
-        f"{'remove that beta' if field == 'beta' else 'leave them out of common_cause'}."
+        f"{'remove that `beta`' if field == 'beta' else 'leave them out of common_cause'}."
     )
 
 

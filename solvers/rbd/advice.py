@@ -21,7 +21,7 @@ _Rule = tuple[Callable[[Block], object], str]
 _ALWAYS: list[_Rule] = [
     (
         lambda block: block.standby != "hot" and not block.spares,
-        "standby has no effect on {}: it has no spares. Add spares.",
+        "`standby` has no effect on {}: it has no spares. Add some.",
     ),
     (
         lambda block: block.switch_reliability not in (None, 1) and not block.spares_wait,
@@ -33,11 +33,11 @@ _ALWAYS: list[_Rule] = [
     ),
     (
         lambda block: block.pooled and block.quantity == 1,
-        "pooled has no effect on {}: it has one position. Set quantity.",
+        "`pooled` has no effect on {}: it has one position. Set `quantity`.",
     ),
     (
         lambda block: block.beta and block.size == 1,
-        "beta has no effect on {}: it is within one group, which has one unit. For a cause that "
+        "`beta` has no effect on {}: it is within one group, which has one unit. For a cause that "
         "blocks or copies share, use common_cause.",
     ),
     (
@@ -53,14 +53,14 @@ _UNREPAIRED: list[_Rule] = [
     ),
     (
         lambda block: block.proof_test_hours,
-        "The proof_test_hours of {} has no effect: reliability is without repair. Add "
-        "availability_over_time to measures.",
+        "The proof_test_hours of {} has no effect: reliability is without repair. Ask for "
+        "availability_over_time.",
     ),
 ]
 _REPAIRED: list[_Rule] = [
     (
         lambda block: block.crews and not block.repairs_wait,
-        "crews has no effect on {}: each unit has a crew already, and blocks share none.",
+        "`crews` has no effect on {}: each unit has a crew already, and blocks share none.",
     ),
 ]
 
@@ -116,14 +116,14 @@ def _about_measures(request: EvaluationRequest) -> Iterator[str]:
         names := _named(request, lambda b: any(life.mttr_hours is not None for life in b.lives))
     ):
         yield (
-            f"The mttr_hours of {names} has no effect: reliability is without repair. Add "
-            "availability to measures."
+            f"The mttr_hours of {names} has no effect: reliability is without repair. Ask for "
+            "`availability`."
         )
     usual = EvaluationRequest.model_fields["max_cut_sets"].default
     if request.max_cut_sets != usual and "cut_sets" not in request.measures:
-        yield "max_cut_sets has no effect. Add cut_sets to measures."
+        yield "max_cut_sets has no effect. Ask for cut_sets."
     if request.rank_by and not request.ranks:
-        yield "rank_by has no effect. Add importance or cut_sets to measures."
+        yield "rank_by has no effect. Ask for `importance` or cut_sets."
     if request.ranks and request.repaired and not request.rank_by:
         yield (
             "Importance and cut sets are by the mission's reliability, which ignores repair. To "

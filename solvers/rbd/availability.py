@@ -32,7 +32,7 @@ def add_long_run(result: EvaluationResult, model: Model) -> Ranking:
     result.downtime_hours_per_year = HOURS_PER_YEAR * down
     points = [(np.array([weight]), sources) for weight, sources in weighted]
     ranking = Ranking("availability", down, lambda: points)
-    unknown = "so outages_per_year and the mean up and down times are null."
+    unknown = "so outages_per_year and the mean up and down times are not given."
     if not model.system.coherent:
         result.warnings.append(f"With a 'not', a repair can also begin an outage, {unknown}")
     elif model.blocks.has_curve:
@@ -55,7 +55,7 @@ def _add_outages(result: EvaluationResult, up: float, down: float, hourly: float
         result.mean_up_hours, result.mean_down_hours = up / hourly, down / hourly
     else:
         result.warnings.append(
-            "No outage ever begins or ends, so the mean up and down times are undefined, and null."
+            "No outage ever begins or ends, so the mean up and down times are undefined."
         )
 
 
@@ -75,7 +75,7 @@ def add_over_time(result: EvaluationResult, model: Model) -> Ranking | None:
                 yield np.array([weight]), sources
 
         result.warnings += about_credits(model, at_last, f"unavailability at {last[0]:g} hours")
-        result.warnings.append("The mean and the peak over time are null: add mission_hours.")
+        result.warnings.append("The mean and the peak over time are not given: add mission_hours.")
         return None
 
     model.control.report("integrating over the mission")

@@ -70,7 +70,7 @@ def warn_of_lone_common_causes(
     if not lone:
         return []
     return [
-        f"The common cause of {listed(lone)} strikes only one unit, so its beta has no effect. "
+        f"The common cause of {listed(lone)} strikes only one unit, so its `beta` has no effect. "
         "List every block that shares the cause, or use copies."
     ]
 
@@ -87,6 +87,6 @@ def warn_of_unshared_betas(
     if not (names := sorted(copied.difference(*groups))):
         return []
     return [
-        f"The beta of {listed(names)} acts within each copy, and the copies still fail "
+        f"The `beta` of {listed(names)} acts within each copy, and the copies still fail "
         "independently. For a cause that they share, use common_cause."
     ]

@@ -25,7 +25,7 @@ _DEFINITIONS = {
     "fussell_vesely": "(Q - Q0) / Q: the share of Q that a perfect unit would remove. "
     "For independent units it equals the criticality.",
     "raw": "Risk achievement worth, Q1 / Q.",
-    "rrw": "Risk reduction worth, Q / Q0. It is null where it is infinite.",
+    "rrw": "Risk reduction worth, Q / Q0. It is left blank where it is infinite.",
 }
 
 
@@ -73,7 +73,7 @@ def _add_importance(result: EvaluationResult, model: Model, ranking: Ranking) ->
     names, total, repaired = _names(model), ranking.total, ranking.measure != "reliability"
     check_result_size(
         sum(_IMPORTANCE_ROW_BYTES + len("".join(names(u)).encode()) for u in model.system.units),
-        "Leave importance out of the measures, or shorten the names of the blocks.",
+        "Do not ask for `importance`, or shorten the names of the blocks.",
     )
     found = ranking.found or influences(model.system, ranking.points())
     hourly = None if ranking.frequencies is None else ranking.frequencies.tolist()
@@ -101,11 +101,10 @@ def _add_importance(result: EvaluationResult, model: Model, ranking: Ranking) ->
     result.importance = rows
     result.importance_definitions = {key: text.format(q=q) for key, text in _DEFINITIONS.items()}
     if not total:
-        result.warnings.append(f"The {q} is 0, so the ratios to it are undefined, and null.")
+        result.warnings.append(f"The {q} is 0, so the ratios to it are undefined.")
     elif infinite := [row.name for row in rows if row.rrw is None]:
         result.warnings.append(
-            f"The system cannot fail while {listed(infinite)} works, so rrw is infinite there, "
-            "and given as null."
+            f"The system cannot fail while {listed(infinite)} works, so `rrw` is infinite there."
         )
 
 

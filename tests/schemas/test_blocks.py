@@ -32,7 +32,7 @@ def mistake_in(body, model=EvaluationRequest):
         (RATE | {"spares": 1001}, {}, "blocks.a.spares", "at most"),
         (RATE | {"quantity": 10_001, "pooled": True}, {}, "blocks.a.pooled", "10,000"),
         (RATE | {"units": 2}, {}, "blocks.a.units", "capacity"),
-        (RATE | {"capacity": 5}, {}, "demand", "Add demand"),
+        (RATE | {"capacity": 5}, {}, "demand", "Add `demand`"),
         (RATE | {"capacity": 5, "spares": 1}, {"demand": 5}, "blocks.a.spares", "units"),
         (RATE | {"capacity": 5}, {"demand": [{"level": 1}]}, "demand[0].weight", ""),
         (RATE | {"first_test_hours": 5}, {}, "blocks.a.proof_test_hours", "Add it"),

@@ -18,8 +18,8 @@ PAIR = {"k": 1, "copies": 2, "each": "pump"}
         ({"structure": "a", "diagrams": {"a": {"series": ["pump", "a"]}}}, "diagrams.a", "itself"),
         ({"diagrams": {"spare": "pump"}}, "diagrams.spare", "not used"),
         ({"diagrams": {"pump": "pump"}}, "diagrams.pump", "Rename"),
-        ({"structure": {"k": 2, "of": ["pump"]}}, "structure.k", "Lower k"),
-        ({"structure": PAIR | {"k": 3}}, "structure.k", "Lower k"),
+        ({"structure": {"k": 2, "of": ["pump"]}}, "structure.k", "Lower `k`"),
+        ({"structure": PAIR | {"k": 3}}, "structure.k", "Lower `k`"),
         ({"structure": {"serial": ["pump"]}}, "structure", "series, parallel"),
         (
             {"structure": {"network": {"source": "s", "sink": "t", "links": [ONE_WAY]}}},

@@ -5,6 +5,8 @@
 const { labels: SHARED } = await (await fetch(new URL("../labels.json", import.meta.url))).json();
 const LABELS = new Map(Object.entries({ ...SHARED, engine: "Solver", objective: "Find" }));
 const PHRASES = [
+  [/`(limits\.\w+)`/g, "$1"],
+  [/`(\w+)`/g, (_, key) => `“${labelOf(key)}”`],
   [/Add limits, such as \{[^}]*\}\./, "Type one."],
   [/Add one of failure_rate, [\w, ]+\./, "Type a failure rate or an MTBF."],
   [/Add min_\w+ or max_\w+, or set objective to .*/, "Type one, or choose another question."],

@@ -84,20 +84,16 @@ def _about_spreads(catalog: Catalog) -> Iterator[str]:
         yield from about_labels(named[: len(named) - len(catalog.causes)])
         uncertain = list(dict.fromkeys(name for name, life in named if life.is_uncertain))
     if request.allows_for_doubt and not uncertain:
-        field = "design_for" if request.design_for != "given_rates" else "The measure uncertainty"
+        field = "design_for" if request.design_for != "given_rates" else "`uncertainty`"
         yield f"{field} has no effect: no rate is uncertain. Give an error_factor or field_data."
     elif uncertain and not request.allows_for_doubt:
-        mend = (
-            "Add uncertainty to measures, or set"
-            if isinstance(request, AllocationRequest)
-            else "Set"
-        )
+        mend = "Ask for `uncertainty`, or set" if isinstance(request, AllocationRequest) else "Set"
         yield (
             f"The rate of {listed(uncertain)} is uncertain, but these figures are at the given "
             f"rates and do not allow for that, so they overrate redundancy. {mend} design_for."
         )
     if request.sampling and not (uncertain and request.allows_for_doubt):
-        yield "sampling has no effect: nothing is sampled."
+        yield "`sampling` has no effect: nothing is sampled."
 
 
 def _suspect_products(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
@@ -113,7 +109,7 @@ def _suspect_products(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
         yield (
             catalog.products("mttr_hours", -1.0) >= 0,
             "mttr_hours has no effect on {}: reliability is that of a mission without repair. "
-            "To count repair, set measure to availability.",
+            "To count repair, set `measure` to availability.",
         )
     if not (bare.any() or catalog.causes or catalog.columns.given & _SCHEME_FIELDS):
         return
@@ -133,9 +129,9 @@ def _suspect_products(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
     )
     yield (
         beta & (catalog.positions[owner] > groups.quantity) & ~struck,
-        "The beta of {} is not shared between copies: it fails the units within one copy, and the "
-        "copies still fail independently. If one cause can fail them all, this result is too good: "
-        "name the element in common_cause.",
+        "The `beta` of {} is not shared between copies: it fails the units within one copy, and "
+        "the copies still fail independently. If one cause can fail them all, this result is too "
+        "good: name the element in common_cause.",
     )
     single, lone = (
         catalog.most_units[owner] == 1,
@@ -143,12 +139,12 @@ def _suspect_products(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
     )
     yield (
         single & struck & (catalog.positions[owner] == 1) & np.isin(owner, lone),
-        "The common cause of {} strikes only one unit, so its beta has no effect. List every "
+        "The common cause of {} strikes only one unit, so its `beta` has no effect. List every "
         "element that shares the cause, or allow spares.",
     )
     yield (
         beta & single,
-        "beta has no effect on {}: with max_spares 0 there is no second unit for it to fail.",
+        "`beta` has no effect on {}: with max_spares 0 there is no second unit for it to fail.",
     )
     yield (
         (switch | dormant) & waits & (catalog.most_spares[owner] == 0),
@@ -163,21 +159,21 @@ def _suspect_groups(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
     if "pooled" in column.given:
         yield (
             column("pooled", False) & (column("quantity", 1) == 1),
-            "pooled has no effect on {}: with a quantity of 1 there is no second position to share "
-            "the spares.",
+            "`pooled` has no effect on {}: with a quantity of 1 there is no second position to "
+            "share the spares.",
         )
     if "mixing" in column.given:
         lone = [each.mixing and len(each.products) == 1 for each in catalog.elements]
-        yield np.array(lone), "mixing has no effect on {}: there is only one part."
+        yield np.array(lone), "`mixing` has no effect on {}: there is only one part."
     if "crews" in column.given and catalog.hours is not None:
         yield (
             column("crews", 0) > 0,
-            "crews has no effect on {}: reliability is that of a mission without repair.",
+            "`crews` has no effect on {}: reliability is that of a mission without repair.",
         )
     elif "crews" in column.given:
         yield (
             column("crews", 0) >= catalog.most_units,
-            "crews has no effect on {}: every unit has a crew anyway.",
+            "`crews` has no effect on {}: every unit has a crew anyway.",
         )
     if catalog.waiting:
         yield (
@@ -196,10 +192,10 @@ def _suspect_groups(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
     yield (
         sized & (column("quantity", 1) > 1),
         "The quantity of {} counts positions in series, each of which must meet the whole demand. "
-        "For units that share the demand, set quantity to 1: their number is chosen.",
+        "For units that share the demand, set `quantity` to 1: their number is chosen.",
     )
     if request.standby not in ("hot", ["hot"]):
-        yield sized, "standby has no effect on {}: a group with a capacity is hot."
+        yield sized, "`standby` has no effect on {}: a group with a capacity is hot."
     if sized[: catalog.count].all() and "max_spares" in request.model_fields_set:
         yield sized, "max_spares has no effect on {}: max_units limits a group with a capacity."
 

@@ -37,7 +37,7 @@ def add_comparison(
         try:
             return spread.chance_of(study, design, control.share(0.5))
         except AnalysisError as error:
-            return Doubt(warnings=[f"The chance of meeting the target is null. {error}"])
+            return Doubt(warnings=[f"The chance of meeting the target is not given. {error}"])
 
     assert answer.design
     assert answer.verdict
@@ -70,16 +70,16 @@ def add_measures(study: _Study, answer: Answer, control: Control) -> None:
     assert answer.design
     result, measures = answer.result, study.request.measures
     if "margins" in measures:
-        _keep(result, "the measures were found, so they are null", control)
+        _keep(result, "the measures were found, so they are not given", control)
         _add_margins(study, result, answer.design, control)
     if "uncertainty" in measures and study.rates.count:
         from solvers.allocation.results import spread  # It loads Numba.
 
-        _keep(result, "the sampling ended, so uncertainty is null", control)
+        _keep(result, "the sampling ended, so the uncertainty is not given", control)
         try:
             doubt = spread.whole_spread(study, answer.design, control)
         except AnalysisError as error:
-            result.warnings.append(f"uncertainty is null. {error}")
+            result.warnings.append(f"The uncertainty is not given. {error}")
             return
         if answer.verdict and (check := answer.verdict.doubt):
             # The chance stays the one by which the design was accepted.
@@ -88,7 +88,7 @@ def add_measures(study: _Study, answer: Answer, control: Control) -> None:
         result.uncertainty = doubt.uncertainty
         if doubt.uncertainty is None:
             result.warnings.append(
-                "uncertainty is null: the design has no part with an uncertain rate."
+                "The uncertainty is not given: the design has no part with an uncertain rate."
             )
         else:
             result.method += f". For {doubt.method}"
@@ -115,7 +115,7 @@ def _take_chance(study: _Study, result: AllocationResult, doubt: "Doubt | None")
         result.chance_of_meeting_target, result.chance_error = doubt.chance, doubt.chance_error
     else:
         warnings.append(
-            "The chance of meeting the target is null, because it is too unsure to tell."
+            "The chance of meeting the target is not given, because it is too unsure to tell."
         )
     if study.is_robust and doubt.chance is not None and doubt.chance < 0.5:
         warnings.append(
@@ -137,7 +137,7 @@ def _add_margins(
     try:
         margins = rate_margins(study, design, max_loss, control.with_grace())
     except OutOfTimeError:
-        result.warnings.append(_too_late("the margins were found, so every rate_margin is null"))
+        result.warnings.append(_too_late("the margins were found, so no rate_margin is given"))
         return
     high = -catalog.segments.least(-high_rate_factors(study) * (design.counts > 0))
     elements: Sequence[ElementDesign | RepairedElementDesign] = result.elements

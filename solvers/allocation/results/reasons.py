@@ -34,7 +34,7 @@ def beyond_any_spares(study: AnyStudy, max_loss: float) -> str | None:
         names = [name for cause in worst for name in request.common_cause[cause].blocks]
         return (
             f"{_OUT_OF_REACH} the common cause of {listed(names)} alone leaves {figure} "
-            f"{-math.expm1(-least):.6g}, {_allows(max_loss)}. Lower its beta in common_cause, or "
+            f"{-math.expm1(-least):.6g}, {_allows(max_loss)}. Lower its `beta` in common_cause, or "
             "choose a better part, or unlike parts that do not share the cause."
         )
     if not floor[: catalog.count].any() or (least := rule.total(floor)) < max_loss:
@@ -43,7 +43,7 @@ def beyond_any_spares(study: AnyStudy, max_loss: float) -> str | None:
     common, switch = map(np.any, _floors(study)[:, np.isin(catalog.segments.owner, blamed)])
     wider = " here and in common_cause" if common else " in common_cause"
     causes = {
-        "common cause": (f"lower beta{wider * bool(request.common_cause)}", common),
+        "common cause": (f"lower `beta`{wider * bool(request.common_cause)}", common),
         "the switch": ("raise switch_reliability", switch),
     }
     mends = {
@@ -137,7 +137,7 @@ def limits_too_tight(options: Options) -> str:
         limit, verb = ("budget", "cost") if name == "cost" else (f"'{name}' limit", "use")
         return (
             f"The {limit} of {request.limits[name]:.15g} does not cover {units}, which {verb} at "
-            f"least {least:.15g}. limits.{name} is for the whole system: raise it."
+            f"least {least:.15g}. `limits.{name}` is for the whole system: raise it."
         )
     return (
         f"The limits on {listed(sorted(request.limits))} conflict: each can be met alone, but no "
@@ -150,7 +150,7 @@ def target_beyond_limits(request: AllocationProblem, least_cost: float | None) -
     if least_cost is not None and least_cost > budget:
         return (
             f"Meeting the target costs at least {least_cost:.15g}, which is over the budget of "
-            f"{budget:.15g}. Raise limits.cost, or relax the target."
+            f"{budget:.15g}. Raise `limits.cost`, or relax the target."
         )
     limits = "limits" if len(request.limits) > 1 else "limit"
     return (

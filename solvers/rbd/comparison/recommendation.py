@@ -105,7 +105,7 @@ def warn(request: ComparisonRequest, means: Averages, winners: set[int]) -> list
     if not request.repaired and (names := request.with_repair_times):
         warnings.append(
             f"The mttr_hours of {listed(names)} has no effect: reliability is without repair. To "
-            "count repair, set measure to availability."
+            "count repair, set `measure` to availability."
         )
     if winners and means.tie_share > 0.001:
         warnings.append(

@@ -60,12 +60,12 @@ def about_request(request: EvaluationRequest) -> Iterator[str]:
         yield (
             f"The rate of {listed(uncertain)} is uncertain, but the figures are those at the given "
             "rates. Where like units back each other up, that understates the mean chance of "
-            "failure. Add uncertainty to measures."
+            "failure. Ask for `uncertainty`."
         )
     if asked and not uncertain:
-        yield "No rate is uncertain, so uncertainty is null. Give a block an error_factor."
+        yield "No rate is uncertain, so there is no spread to give. Give a block an error_factor."
     if request.sampling and not (asked and uncertain):
-        yield "sampling has no effect: it needs an uncertain rate, and uncertainty in measures."
+        yield "`sampling` has no effect: give an uncertain rate, and ask for `uncertainty`."
     yield from about_labels(named)
 
 

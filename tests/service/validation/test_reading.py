@@ -87,7 +87,7 @@ def test_nesting_at_the_stated_limit_is_parsed():
         ('"cost": 52, "maxSpares": 1', "maxSpares", "Did you mean max_spares?"),
         ('"cost": 52, "relaibility": 1', "relaibility", "Did you mean reliability?"),
         ('"cost": 52, "spares": 1', "spares", "one of these fits: m"),
-        ('"fit": null', "cost", "Add cost"),
+        ('"fit": null', "cost", "Add `cost`"),
         ('"cost": 52, "standby": "Cold"', "standby", 'Did you mean "cold"?'),
         ('"cost": 52, "max_spares": 1.5', "max_spares", "whole number, not 1.5"),
         ('"cost": 52, "reliability": 99.9', "reliability", "write 0.999"),

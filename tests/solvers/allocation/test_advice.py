@@ -91,4 +91,4 @@ def test_a_mission_and_a_mix_that_do_nothing_are_named():
     part = {"name": "only", "reliability": 0.9, "cost": 1}
     warnings = warnings_of([{"name": "fan", "parts": [part], "mixing": True}], mission_hours=10)
     assert "mission_hours has no effect" in warnings
-    assert "mixing has no effect on 'fan'" in warnings
+    assert "`mixing` has no effect on 'fan'" in warnings

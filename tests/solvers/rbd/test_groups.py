@@ -165,13 +165,13 @@ def test_a_common_cause_strikes_every_unit_of_unlike_groups():
 @pytest.mark.parametrize(
     ("block", "more", "words"),
     [
-        ({"standby": "cold"}, {}, "standby has no effect on 'a'"),
+        ({"standby": "cold"}, {}, "`standby` has no effect on 'a'"),
         ({"spares": 1, "switch_reliability": 0.9}, {}, "switch_reliability has no effect"),
         ({"spares": 1, "dormant_factor": 0.1}, {}, "dormant_factor has no effect"),
-        ({"spares": 1, "pooled": True}, {}, "pooled has no effect"),
-        ({"beta": 0.1}, {}, "beta has no effect"),
+        ({"spares": 1, "pooled": True}, {}, "`pooled` has no effect"),
+        ({"beta": 0.1}, {}, "`beta` has no effect"),
         ({"spares": 1, "crews": 1}, {}, "crews of 'a' have no effect"),
-        ({"crews": 1, "mttr_hours": 1}, {"measures": ["availability"]}, "crews has no effect"),
+        ({"crews": 1, "mttr_hours": 1}, {"measures": ["availability"]}, "`crews` has no effect"),
         ({"proof_test_hours": 10}, {}, "proof_test_hours of 'a' has no effect"),
         (
             {"proof_test_hours": 100, "first_test_hours": 200},
@@ -192,7 +192,7 @@ def test_a_beta_that_copies_do_not_share_is_named():
     blocks = {"a": RATE | {"spares": 1, "beta": 0.1}}
     body = {"structure": {"k": 1, "copies": 2, "each": "a"}, "blocks": blocks, "mission_hours": 9}
     (warning,) = evaluate(**body).warnings
-    assert "beta of 'a' acts within each copy" in warning
+    assert "`beta` of 'a' acts within each copy" in warning
     assert not evaluate(**body, common_cause=[{"blocks": ["a"], "beta": 0.01}]).warnings
 
 

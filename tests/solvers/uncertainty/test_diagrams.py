@@ -245,7 +245,7 @@ def test_an_uncertain_probability_of_one_is_not_folded_away():
         ({"fit": 5}, {}, "No rate is uncertain"),
         ({"fit": 5, "varies_with": "maker"}, {}, "varies_with has no effect on 'a'"),
         (LIFE | {"varies_with": "maker"}, {}, "'maker' is used only once"),
-        (LIFE, {"measures": [], "sampling": {"seed": 1}}, "sampling has no effect"),
+        (LIFE, {"measures": [], "sampling": {"seed": 1}}, "`sampling` has no effect"),
         (LIFE, {"mission_hours": 0}, "it has no spread"),
     ],
 )

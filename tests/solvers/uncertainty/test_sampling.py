@@ -299,4 +299,4 @@ def test_a_diagram_that_is_stopped_while_sampling_keeps_its_exact_figures():
     (early,) = kept
     assert (early.unreliability, early.meets_target) == (whole.unreliability, True)
     assert (early.uncertainty, whole.warnings) == (None, [])
-    assert "uncertainty is null" in early.warnings[0]
+    assert "uncertainty is not given" in early.warnings[0]

@@ -96,8 +96,8 @@ def test_with_no_time_nothing_is_claimed_that_is_not_so(rule, label):
     [
         (PUMP, {}, "do not allow for that"),
         (PUMP | {"error_factor": 1}, {"design_for": "mean"}, "design_for has no effect"),
-        (PUMP | {"error_factor": 1}, {"measures": ["uncertainty"]}, "uncertainty has no effect"),
-        (PUMP, {"sampling": {"seed": 2}}, "sampling has no effect"),
+        (PUMP | {"error_factor": 1}, {"measures": ["uncertainty"]}, "`uncertainty` has no effect"),
+        (PUMP, {"sampling": {"seed": 2}}, "`sampling` has no effect"),
         (PUMP | {"varies_with": "makr"}, {"design_for": "mean"}, "used only once"),
     ],
 )
