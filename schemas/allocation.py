@@ -1,6 +1,6 @@
 """Redundancy allocation: which spares to buy."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Annotated, Literal, Self
 
@@ -28,12 +28,13 @@ from schemas.elements import (
     unsound,
 )
 from schemas.errors import InputError
-from schemas.groups import Demand, why_no_common_cause
+from schemas.groups import Demand
+from schemas.life_cycle import CrewPools, check_crews
+from schemas.nodes import check_nodes
 from schemas.references import check_references, walk
 from schemas.robust import Confidence, DesignFor
 from schemas.robust import HighRates as HighRates
 from schemas.sizing import check_curve, sized_options
-from schemas.standby import check_standbys
 from schemas.structure import Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
 
@@ -98,6 +99,8 @@ class AllocationProblem(Request):
     """Events that each fail every unit of some elements, in every copy. `blocks` names them."""
     demand: Demand | None = None
     """What each element with a capacity must deliver. For a curve, results are weighted means."""
+    crew_pools: CrewPools | None = None
+    """How many crews each pool has. Elements that name one as their `crew` share it."""
     currency: Currency | None = None
     """A label for the costs, such as EUR. Nothing is converted."""
     design_for: DesignFor = "given_rates"
@@ -129,7 +132,9 @@ class AllocationProblem(Request):
             if plain and element.standby in (None, "hot", "cold") and _rarer(element) == _NONE:
                 options += usual
                 continue
-            for error in unsound(element, self.standby_of(element), self.measure):
+            for error in unsound(
+                element, self.standby_of(element), repaired=self.measure != "reliability"
+            ):
                 raise InputError(str(error), "elements", index, *error.place)
             if needs_hours and element.depends_on_time:
                 raise InputError(
@@ -156,6 +161,8 @@ class AllocationProblem(Request):
             )
         if isinstance(self.demand, list):
             check_curve(self.demand, self.elements, options, self.engine)
+        crewed = ((each.crew, index) for index, each in enumerate(self.elements) if each.crew)
+        check_crews(self.crew_pools or {}, ((crew, ("elements", at)) for crew, at in crewed))
         if self.allows_for_doubt:
             lives = (product for element in self.elements for product in element.products)
             check_uncertain_count(lives, "elements")
@@ -170,20 +177,7 @@ class AllocationProblem(Request):
                 "rarely fails, the two bases differ little.",
                 *("common_cause", number, "basis"),
             )
-
-        def why_not(_: int, name: str) -> Iterator[str]:
-            element = elements[name]
-            spares = element.most_units - 1 if element.capacity else self.max_spares_of(element)
-            return why_no_common_cause(
-                element,
-                waits=spares > 0 and any(kind != "hot" for kind in self.standby_of(element)),
-                queues=element.crews is not None and element.crews < element.needed + spares,
-                repaired=self.measure == "availability",
-            )
-
-        check_common_cause(
-            [each.blocks for each in self.common_cause], elements, why_not, "element"
-        )
+        check_common_cause([each.blocks for each in self.common_cause], elements, noun="element")
         return self
 
     @model_validator(mode="after")
@@ -228,14 +222,8 @@ class AllocationProblem(Request):
                 "elements",
                 index,
             )
-        check_standbys(
-            self.structure,
-            self.diagrams,
-            dict(zip(names, self.elements, strict=True)),
-            {name for cause in self.common_cause for name in cause.blocks},
-            repaired=self.measure == "availability",
-            place_of=lambda name: ("elements", names.index(name)),
-        )
+        groups = dict(zip(names, self.elements, strict=True))
+        check_nodes(self.structure, self.diagrams, groups, "structure")
         return self
 
 

@@ -1,11 +1,11 @@
 """The blocks of a diagram: groups whose spares and parts have been chosen."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from schemas.base import Hours, Name, PositiveHours, Whole
+from schemas.base import Name, Whole
 from schemas.errors import InputError
 from schemas.groups import MAX_PARTS as MAX_PARTS
 from schemas.groups import (
@@ -16,17 +16,16 @@ from schemas.groups import (
     Spares,
     Standby,
     unsound_capacity,
-    unsound_life,
     unsound_parts,
     unsound_repair,
     unsound_scheme,
+    unsound_upkeep,
 )
+from schemas.life_cycle import Preventive, Stock
 from schemas.lives import Life
 
 MAX_BLOCKS = 200_000
 MAX_UNITS = 2000
-MAX_CHAIN_UNITS = 200
-"""In a group whose units wait for work or for a crew, when it is followed over time."""
 
 _LIFE = frozenset(Life.model_fields)
 
@@ -50,7 +49,11 @@ class BlockSize(Positions):
     """Hot spares run, and can fail, from the start. Cold ones wait, and cannot. Warm ones wait,
     and fail at a lower rate."""
     units: Units | None = None
-    """With `capacity`, in place of `required` and `spares`: how many units there are (1)."""
+    """With `capacity`, in place of `required` and `spares`: how many units there are (1). If
+    they are not hot, the fewest that meet the highest demand run."""
+    stock: Stock | None = None
+    """The spares on the shelf (0). One shelf serves all the block's positions and copies."""
+    preventive: Preventive | None = None
 
 
 class Block(BlockSize, Group):
@@ -58,10 +61,6 @@ class Block(BlockSize, Group):
 
     parts: list[BlockPart] | None = Field(default=None, min_length=1, max_length=MAX_PARTS)
     """Unlike units, all hot. `required` of them must work, or their capacities meet the demand."""
-    proof_test_hours: PositiveHours | None = None
-    """The time between tests. The block's failures then stay hidden until a test finds them."""
-    first_test_hours: Hours | None = None
-    """When the first test is made: by default after one interval. Use it to stagger tests."""
 
     @property
     def size(self) -> int:
@@ -83,16 +82,11 @@ class Block(BlockSize, Group):
 
     @property
     def spares_wait(self) -> bool:
-        return self.spares > 0 and self.standby != "hot"
+        return self.size > self.needed and self.standby != "hot"
 
     @property
     def repairs_wait(self) -> bool:
         return self.crews is not None and self.crews < self.size
-
-    @property
-    def first_test(self) -> float:
-        assert self.proof_test_hours
-        return self.proof_test_hours if self.first_test_hours is None else self.first_test_hours
 
     @model_validator(mode="after")
     def _has_one_life(self) -> Self:
@@ -118,7 +112,7 @@ def _unsound(block: Block) -> Iterator[InputError]:
         yield from unsound_parts(block, "units")
         yield from _unsound_mix(block)
     if block.has_capacity:
-        yield from unsound_capacity(block, kinds)
+        yield from unsound_capacity(block)
         if block.spares:
             yield InputError(
                 "With a capacity, the demand says how many units must work. Remove `spares`, and "
@@ -131,11 +125,7 @@ def _unsound(block: Block) -> Iterator[InputError]:
             "units",
         )
     yield from unsound_scheme(block, kinds)
-    yield from unsound_life(block, block, kinds, repaired=False)
-    if block.first_test_hours is not None and not block.proof_test_hours:
-        yield InputError(
-            "first_test_hours needs the time between tests. Add it.", "proof_test_hours"
-        )
+    yield from unsound_upkeep(block, "stock")
 
 
 def _unsound_mix(block: Block) -> Iterator[InputError]:
@@ -151,6 +141,11 @@ def _unsound_mix(block: Block) -> Iterator[InputError]:
             "block of its own, in series.",
             "beta",
         )
+    if block.stock:
+        yield InputError(
+            "A shelf holds one kind of part. Make each part a block of its own, or remove `stock`.",
+            "stock",
+        )
     if block.size > MAX_UNITS:
         yield InputError(
             f"The parts have {block.size:,} units, and the limit is {MAX_UNITS:,}. Use fewer.",
@@ -164,44 +159,8 @@ def _unsound_mix(block: Block) -> Iterator[InputError]:
         )
 
 
-def unsound_availability(block: Block, *, over_time: bool) -> Iterator[InputError]:
-    """What the block combines that has no formula once it is repaired."""
-    kinds = (block.standby,)
-    if not (block.has_scheme or over_time):
-        yield from unsound_life(block, block, kinds, repaired=True)
-        return
-    if not block.proof_test_hours:
-        yield from unsound_repair(block, kinds)
-    elif block.spares_wait:
-        yield InputError(
-            f"A failure that stays hidden calls in no {block.standby} spare. Set `standby` to hot, "
-            "or remove proof_test_hours.",
-            "standby",
-        )
-    elif block.repairs_wait and any(life.mttr_hours for life in block.lives):
-        yield InputError(
-            "`crews` does not go with proof_test_hours. Remove `crews` and allow for the wait in "
-            "mttr_hours, or use a Markov model.",
-            "crews",
-        )
-    if block.parts and block.repairs_wait:
-        yield InputError(
-            "`crews` does not go with parts, as nothing says which is repaired first. Remove it.",
-            "crews",
-        )
-    for index, life in enumerate(block.lives):
-        place = ("parts", index) if block.parts else ()
-        if not (block.proof_test_hours and life.depends_on_time):
-            yield from unsound_life(life, block, kinds, *place, repaired=True)
-        if over_time and (law := life.ageing_law):
-            yield InputError(
-                f"Availability over time has no sound formula for a {law} life. Give a constant "
-                "failure rate, or ask for the long run of blocks without tests.",
-                *place,
-                law,
-            )
-    if over_time and (block.spares_wait or block.repairs_wait) and block.size > MAX_CHAIN_UNITS:
-        yield InputError(
-            f"Over time, a group with waiting spares or too few crews may have {MAX_CHAIN_UNITS} "
-            f"units, and this has {block.size:,}. Ask for the long run, with availability."
-        )
+def check_repairs(blocks: Mapping[str, Block]) -> None:
+    """Refuse a block that does not say enough for its availability."""
+    for name, block in sorted(blocks.items()):
+        for error in unsound_repair(block, [block.standby] * block.spares_wait):
+            raise InputError(str(error), "blocks", name, *error.place)

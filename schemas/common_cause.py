@@ -8,7 +8,6 @@ from pydantic import BaseModel, Field
 from schemas.base import Model, Name, Probability
 from schemas.blocks import MAX_BLOCKS, Block
 from schemas.errors import InputError
-from schemas.groups import why_no_common_cause
 from schemas.lives import same_life
 
 Basis = Literal["rate", "probability"]
@@ -31,7 +30,7 @@ def check_common_cause(
     noun: str = "block",
 ) -> None:
     """`groups` are the blocks of each entry of `common_cause`. From an entry's number and a name,
-    `why_not` yields the start of a message if no formula lets the cause strike that block."""
+    `why_not` yields the start of a message if the cause has no meaning for that block."""
     seen, own = set(), "an element of its own, with a cost of 0 and max_spares 0"
     own = f"add the common cause as {own if noun == 'element' else 'a block of its own'}."
     for number, group in enumerate(groups):
@@ -41,7 +40,8 @@ def check_common_cause(
                 raise InputError(f"No {noun} is called '{name}'. Check its spelling.", *place)
             if name in seen:
                 raise InputError(f"'{name}' already has a common cause. List it once.", *place)
-            for why in why_not(number, name):
+            parts = ["`beta` is a share of one life, and its parts have several. Instead,"]
+            for why in parts if getattr(blocks[name], "parts", None) else why_not(number, name):
                 raise InputError(f"'{name}' cannot be in this common cause: {why} {own}", *place)
             if not same_life(blocks[name], blocks[group[0]]):
                 raise InputError(
@@ -58,9 +58,6 @@ def check_struck_blocks(
     def why_not(number: int, name: str) -> Iterator[str]:
         block, (names, basis) = blocks[name], causes[number]
         waits, tested = block.spares_wait, bool(block.proof_test_hours)
-        yield from why_no_common_cause(
-            block, waits=waits, queues=block.repairs_wait, repaired=repaired and not tested
-        )
         if waits and basis != "rate":
             yield "its spares wait, so only a share of its rate is defined. Set basis to rate, or"
         if repaired and tested != bool(blocks[names[0]].proof_test_hours):

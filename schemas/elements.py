@@ -12,15 +12,16 @@ from schemas.groups import (
     Group,
     GroupPart,
     unsound_capacity,
-    unsound_life,
     unsound_parts,
     unsound_repair,
     unsound_scheme,
+    unsound_upkeep,
 )
 from schemas.groups import Description as Description
 from schemas.groups import PartNumber as PartNumber
 from schemas.groups import Spares as Spares
 from schemas.groups import Standby as Standby
+from schemas.life_cycle import PreventiveChoice, Stock
 from schemas.lives import Life as Life
 
 MAX_RESOURCES = 50
@@ -99,6 +100,10 @@ class Element(Group):
     """Overrides the request's `max_spares`."""
     max_units: Annotated[int, Field(ge=1, le=1000), Whole] | None = None
     """With a capacity, in place of `max_spares`: the most units in the group (10)."""
+    max_stock: Stock | None = None
+    """The most spares on its shelf (0), which are bought at its `cost`. One shelf serves all its
+    positions and copies."""
+    preventive: PreventiveChoice | None = None
 
     @property
     def most_units(self) -> int:
@@ -120,14 +125,16 @@ class Element(Group):
         if self.max_units or self.capacity or self.parts:
             for error in _unsound_products(self):
                 raise error
+        if self.max_stock or self.crew or self.first_test_hours is not None:
+            for error in unsound_upkeep(self, "max_stock"):
+                raise error
         return self
 
 
 def _unsound_products(element: Element) -> Iterator[InputError]:
     yield from unsound_parts(element, "cost", "resources")
     if element.has_capacity:
-        kinds = element.standby or "hot"
-        yield from unsound_capacity(element, kinds if isinstance(kinds, list) else [kinds])
+        yield from unsound_capacity(element)
         if element.max_spares is not None:
             yield InputError(
                 "With a capacity, max_units limits the group. Give it in place of max_spares.",
@@ -139,22 +146,16 @@ def _unsound_products(element: Element) -> Iterator[InputError]:
         )
 
 
-def unsound(element: Element, kinds: Sequence[Standby], measure: Measure) -> Iterator[InputError]:
-    """What the element combines that has no sound formula. Places start at the element."""
+def unsound(element: Element, kinds: Sequence[Standby], *, repaired: bool) -> Iterator[InputError]:
+    """Yield what the element combines that has no meaning. Places start at the element."""
     yield from unsound_scheme(element, kinds)
-    repaired = measure == "availability"
     if element.mixing:
-        yield from _unsound_mix(element, kinds, repaired=repaired)
+        yield from _unsound_mix(element, kinds)
     if repaired:
         yield from unsound_repair(element, kinds)
-    for index, product in enumerate(element.products):
-        place = ("parts", index) if element.parts else ()
-        yield from unsound_life(product, element, kinds, *place, repaired=repaired)
 
 
-def _unsound_mix(
-    element: Element, kinds: Sequence[Standby], *, repaired: bool
-) -> Iterator[InputError]:
+def _unsound_mix(element: Element, kinds: Sequence[Standby]) -> Iterator[InputError]:
     if waiting := [kind for kind in kinds if kind != "hot"]:
         yield InputError(
             f"`mixing` does not go with {waiting[0]} standby, where the order of the parts would "
@@ -166,9 +167,9 @@ def _unsound_mix(
             "`beta` is a share of one life, and `mixing` joins several. Remove one of the two.",
             "beta",
         )
-    if repaired and element.crews:
+    if element.max_stock:
         yield InputError(
-            "`crews` does not go with `mixing`, as nothing says which part is repaired first. "
-            "Remove one of the two.",
-            "crews",
+            "A shelf holds one kind of part, and `mixing` joins several. Remove `mixing` or "
+            "max_stock.",
+            "max_stock",
         )

@@ -21,5 +21,9 @@ class AnalysisError(SparewiseError):
     """The input is sound, but no trustworthy answer could be had."""
 
 
+class NoFormulaError(AnalysisError):
+    """No exact method fits. The message names the cause, and simulation may still answer."""
+
+
 class OutOfTimeError(AnalysisError):
     """The time limit passed in a step that has no partial answer to give."""

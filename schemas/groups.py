@@ -1,6 +1,6 @@
 """A group of units, described alike whether it is an allocation's element or a diagram's block.
 
-This is also where it is said which schemes of redundancy go together.
+This is also where it is said which of its fields have no meaning together.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,8 +8,17 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from schemas.base import Model, Name, Probability, Whole, refuse_repeated_names
+from schemas.base import (
+    Hours,
+    Model,
+    Name,
+    PositiveHours,
+    Probability,
+    Whole,
+    refuse_repeated_names,
+)
 from schemas.errors import InputError
+from schemas.life_cycle import Duty, Preventive, PreventiveChoice, Repairs
 from schemas.lives import Life
 
 MAX_POOLED = 10_000
@@ -48,11 +57,11 @@ class Product(Model):
     description: Description | None = None
     """What it is, for the exported bill of materials."""
     capacity: Capacity | None = None
-    """What one working unit delivers. Its group is hot, and works while its units deliver the
-    request's `demand`."""
+    """What one working unit delivers. Its group works while its units deliver the request's
+    `demand`."""
 
 
-class GroupPart(Product, Life):
+class GroupPart(Repairs, Product, Life):
     """One of the unlike products of a group."""
 
     name: Name
@@ -91,8 +100,8 @@ class Positions(Product):
         return self
 
 
-class Group(Positions, Life):
-    """Units of one life, and how their spares take over."""
+class Group(Repairs, Positions, Life):
+    """Units of one life: how they run, how their spares take over, and how they are kept."""
 
     switch_reliability: Probability | None = None
     """The chance that a switch-over to a cold or warm spare succeeds. If not, the group fails."""
@@ -100,11 +109,25 @@ class Group(Positions, Life):
     """An idle warm spare's failure rate, as a share of a working unit's."""
     beta: Probability | None = None
     """The share of a unit's hazard that is one event, which fails the whole group."""
+    start_reliability: Probability | None = None
+    """The chance that a waiting unit starts when it is called (1). One that does not has failed,
+    and the next is tried."""
+    duty: Duty | None = None
+    """The share of the calendar that the units run (1). Their life is in running hours."""
+    crew: Name | None = None
+    """The pool in `crew_pools` that repairs them. That needs simulation."""
+    proof_test_hours: PositiveHours | None = None
+    """The time between tests. The group's failures then stay hidden until a test finds them."""
+    first_test_hours: Hours | None = None
+    """When the first test is made: by default after one interval. Use it to stagger tests."""
 
-    if TYPE_CHECKING:  # Blocks and elements each have their own kind of parts.
+    if TYPE_CHECKING:  # Blocks and elements each have their own kind of these.
 
         @property
         def parts(self) -> Sequence[GroupPart] | None: ...
+
+        @property
+        def preventive(self) -> Preventive | PreventiveChoice | None: ...
 
     @property
     def lives(self) -> "Sequence[GroupPart | Group]":
@@ -120,6 +143,16 @@ class Group(Positions, Life):
         if self.parts:
             return any(part.depends_on_time for part in self.parts)
         return self.reliability is None and self.unreliability is None
+
+    @property
+    def first_test(self) -> float:
+        assert self.proof_test_hours
+        return self.proof_test_hours if self.first_test_hours is None else self.first_test_hours
+
+    @property
+    def has_schedule(self) -> bool:
+        """Whether it is tested or renewed by the calendar, so that it has no long run."""
+        return bool(self.proof_test_hours or (self.preventive and self.preventive.by_calendar))
 
 
 def unsound_parts(group: Group, *own: str) -> Iterator[InputError]:
@@ -137,18 +170,12 @@ def unsound_parts(group: Group, *own: str) -> Iterator[InputError]:
             )
 
 
-def unsound_capacity(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:
+def unsound_capacity(group: Group) -> Iterator[InputError]:
     """Yield what does not go with the group's capacity."""
     if group.required > 1:
         yield InputError(
             "With a capacity, the demand says how many units must work. Remove `required`.",
             "required",
-        )
-    if any(kind != "hot" for kind in kinds):
-        yield InputError(
-            "A group with a capacity is hot. For spares that wait, give `required` in place of "
-            "capacity.",
-            "standby",
         )
     if group.pooled:
         yield InputError(
@@ -166,21 +193,6 @@ def check_demand(demand: Demand | None, groups: Iterable[tuple[str, Group]]) -> 
             )
 
 
-def why_no_common_cause(
-    group: Group, *, waits: bool, queues: bool, repaired: bool
-) -> Iterator[str]:
-    """Yield the starts of messages. Its spares may wait for work, and its repairs for a crew."""
-    if group.parts:
-        yield "`beta` is a share of one life, and its parts have several. Instead,"
-    if waits and group.ageing_law:
-        yield "its cold units differ in age. Give it a constant failure rate, or"
-    if repaired and (waits or queues):
-        yield (
-            "nothing says how a group with waiting spares or too few crews is repaired after it. "
-            "Make the group hot with a crew for each unit, or"
-        )
-
-
 def unsound_scheme(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:
     """What a group lacks for any measure, under any of these kinds of standby."""
     if "warm" in kinds and group.dormant_factor is None:
@@ -191,47 +203,44 @@ def unsound_scheme(group: Group, kinds: Sequence[Standby]) -> Iterator[InputErro
         )
 
 
+def unsound_upkeep(group: Group, stock: str) -> Iterator[InputError]:
+    """Yield what makes no sense in how the group is kept. `stock` names the field of its shelf."""
+    if group.first_test_hours is not None and not group.proof_test_hours:
+        yield InputError(
+            "first_test_hours needs the time between tests. Add it.", "proof_test_hours"
+        )
+    if group.crew and group.crews:
+        yield InputError(
+            "`crew` names a shared pool, and `crews` counts the group's own. Keep only one.",
+            "crews",
+        )
+    supplied = group.resupply_hours is not None
+    if getattr(group, stock) and not (supplied or all(each.resupply_hours for each in group.lives)):
+        yield InputError(
+            "Spares on the shelf shorten the wait for a unit, and no such wait is given. Add "
+            f"resupply_hours, or remove `{stock}`.",
+            "resupply_hours",
+        )
+
+
 def unsound_repair(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:
-    """The failures of a group for which no repair is described."""
-    if group.beta:
-        yield _never_repaired("beta", "a common failure")
-    if group.switch_reliability not in (None, 1) and any(kind != "hot" for kind in kinds):
-        yield _never_repaired("switch_reliability", "a failed switch-over")
-
-
-def unsound_life(
-    life: Life, group: Group, kinds: Sequence[Standby], *place: str | int, repaired: bool
-) -> Iterator[InputError]:
-    """Where the life at `place`, the group's own or a part's, does not go with the scheme."""
-    if repaired and not life.never_fails:
+    """Yield what the group lacks for its availability. It has spares of these `kinds`."""
+    tested = group.proof_test_hours
+    for kind in (kind for kind in kinds if tested and kind != "hot"):
+        yield InputError(
+            f"A failure that stays hidden calls in no {kind} spare. Set `standby` to hot, or "
+            "remove proof_test_hours.",
+            "standby",
+        )
+    for index, life in enumerate(group.lives):
+        place = ("parts", index) if group.parts else ()
+        if life.never_fails:
+            continue
         if not life.depends_on_time:
             yield InputError(
                 "Availability needs a mean life, which a bare probability lacks. "
                 "Give a failure rate.",
                 *place,
             )
-        if life.mttr_hours is None:
+        if life.mttr_hours is None and not tested:
             yield InputError("Availability needs mttr_hours. Add it.", *place, "mttr_hours")
-    if not (law := life.ageing_law) or not (waiting := [kind for kind in kinds if kind != "hot"]):
-        return
-    if repaired:
-        scheme, mend = f"The availability of {waiting[0]} standby", "Use hot standby"
-    elif "warm" in kinds:
-        scheme, mend = "Warm standby", "Use hot or cold standby"
-    elif group.beta:
-        scheme, mend = "Cold standby with `beta`", "Remove `beta`, use hot standby"
-    else:
-        return
-    yield InputError(
-        f"{scheme} has no sound formula for a {law} life. {mend}, or give a constant failure rate.",
-        *place,
-        law,
-    )
-
-
-def _never_repaired(field: str, event: str) -> InputError:
-    return InputError(
-        f"`{field}` does not go with availability, as nothing says how {event} is repaired. "
-        "Remove it, or use a Markov model.",
-        field,
-    )

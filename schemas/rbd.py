@@ -8,20 +8,21 @@ from pydantic import ConfigDict, Field, model_validator
 from schemas.base import Hours, Name, NoPercentage, Request, Whole
 from schemas.blocks import MAX_BLOCKS as MAX_BLOCKS
 from schemas.blocks import Block as Block
-from schemas.blocks import BlockOrLife, unsound_availability
+from schemas.blocks import BlockOrLife, check_repairs
 from schemas.common_cause import Basis as Basis
 from schemas.common_cause import CommonCause as CommonCause
 from schemas.common_cause import check_struck_blocks
 from schemas.errors import InputError
 from schemas.groups import Demand, check_demand
+from schemas.life_cycle import CrewPools, DiscountRate, check_crews
 from schemas.lives import Life as Life
+from schemas.nodes import check_nodes
 from schemas.rbd_results import Curve as Curve
 from schemas.rbd_results import CutSet as CutSet
 from schemas.rbd_results import EvaluationResult as EvaluationResult
 from schemas.rbd_results import Importance as Importance
 from schemas.rbd_results import LevelReached as LevelReached
 from schemas.references import check_references, walk
-from schemas.standby import check_standbys
 from schemas.structure import Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
 from schemas.without_data import check_without_data
@@ -35,7 +36,14 @@ MAX_RATED_SUBDIAGRAMS = 200
 TARGETS = ("min_reliability", "max_unreliability", "min_availability", "max_unavailability")
 
 Measure = Literal[
-    "availability", "availability_over_time", "importance", "cut_sets", "subdiagrams", "uncertainty"
+    "availability",
+    "availability_over_time",
+    "importance",
+    "cut_sets",
+    "subdiagrams",
+    "uncertainty",
+    "production",
+    "simulation",
 ]
 Judged = Literal["unreliability", "unavailability", "mean_unavailability"]
 Level = Annotated[float, Field(gt=0, lt=1), NoPercentage]
@@ -100,9 +108,9 @@ class EvaluationRequest(Request):
     """Gives `curve` at these times, and `availability_curve` if that is measured."""
     reliability_levels: list[Level] = Field(default=[], max_length=100)
     """Gives `hours_to_reliability`: when the reliability falls to each."""
-    measures: list[Measure] = Field(default=[], max_length=6)
+    measures: list[Measure] = Field(default=[], max_length=8)
     """Further results to compute."""
-    rank_by: Literal["reliability", "availability"] | None = None
+    rank_by: Literal["reliability", "availability", "production"] | None = None
     """What importance and cut sets are about. By default it is the mission's reliability."""
     max_cut_sets: Annotated[int, Field(ge=1, le=100_000), Whole] = 100
     """How many of the likeliest to list."""
@@ -114,6 +122,11 @@ class EvaluationRequest(Request):
     """A target for the long run; with tested blocks, for the mean over the mission."""
     max_unavailability: Target | None = None
     """The same target, as the greatest share of time down."""
+    crew_pools: CrewPools | None = None
+    """How many crews each pool has. Blocks that name one as their `crew` share it, first come,
+    first served."""
+    discount_rate: DiscountRate | None = None
+    """A year, for `upkeep_cost` (0)."""
     sampling: Sampling | None = None
 
     @property
@@ -127,11 +140,13 @@ class EvaluationRequest(Request):
     @property
     def repaired(self) -> bool:
         """Whether any result depends on repair."""
-        return self.long_run or "availability_over_time" in self.measures
+        return self.long_run or not {"availability_over_time", "simulation"}.isdisjoint(
+            self.measures
+        )
 
     @property
     def long_run(self) -> bool:
-        """Whether the availability in the long run is wanted. Tested blocks have none."""
+        """Whether the availability in the long run is wanted. Scheduled blocks have none."""
         target = self.min_availability or self.max_unavailability
         return bool(target) or "availability" in self.measures or self.ranks_by_availability
 
@@ -144,17 +159,22 @@ class EvaluationRequest(Request):
             return None
         if not self.repaired:
             return "unreliability"
-        return "unavailability" if self.long_run and not self.tested else "mean_unavailability"
+        return "unavailability" if self.long_run and not self.scheduled else "mean_unavailability"
 
     @property
     def tested(self) -> list[str]:
         return sorted(name for name, block in self.blocks.items() if block.proof_test_hours)
 
     @property
+    def scheduled(self) -> list[str]:
+        """The blocks that are tested or renewed by the calendar. With any, there is no long run."""
+        return sorted(name for name, block in self.blocks.items() if block.has_schedule)
+
+    @property
     def over_time(self) -> bool:
-        """Whether availability is followed from new. Tested blocks have no long run to rank by."""
+        """Whether availability is followed from new."""
         asked = "availability_over_time" in self.measures or self.judged == "mean_unavailability"
-        return asked or (self.ranks_by_availability and bool(self.tested))
+        return asked or (self.ranks_by_availability and bool(self.scheduled))
 
     @property
     def horizon(self) -> float:
@@ -179,8 +199,11 @@ class EvaluationRequest(Request):
         causes = [(group.blocks, group.basis) for group in self.common_cause]
         check_struck_blocks(causes, self.blocks, repaired=self.repaired)
         check_demand(self.demand, self.blocks.items())
-        struck = {name for names, _ in causes for name in names}
-        check_standbys(self.structure, self.diagrams, self.blocks, struck, repaired=self.repaired)
+        check_nodes(self.structure, self.diagrams, self.blocks, "structure")
+        crewed = ((block.crew, name) for name, block in self.blocks.items() if block.crew)
+        check_crews(self.crew_pools or {}, ((crew, ("blocks", name)) for crew, name in crewed))
+        if "production" in (*self.measures, self.rank_by) and self.demand is None:
+            raise InputError("Production is a share of the demand. Add `demand`.", "demand")
         return self
 
     @model_validator(mode="after")
@@ -198,7 +221,7 @@ class EvaluationRequest(Request):
 
     @model_validator(mode="after")
     def _lives_allow_the_measures(self) -> Self:
-        repaired, over_time = self.repaired, self.over_time
+        repaired = self.repaired
         by_mission = self.ranks and not self.ranks_by_availability
         by_mission |= "subdiagrams" in self.measures or self.judged == "unreliability"
         needs_mission = by_mission or not (self.times_hours or self.reliability_levels or repaired)
@@ -207,23 +230,25 @@ class EvaluationRequest(Request):
                 raise InputError(
                     f"The life of '{name}' depends on time. Add mission_hours.", "mission_hours"
                 )
-            for error in unsound_availability(block, over_time=over_time) if repaired else ():
-                raise InputError(str(error), "blocks", name, *error.place)
+        if repaired:
+            check_repairs(self.blocks)
+        if "simulation" in self.measures and not self.mission_hours:
+            raise InputError("A simulation needs a time. Add mission_hours.", "mission_hours")
         return self
 
     @model_validator(mode="after")
     def _times_allow_availability_over_time(self) -> Self:
         if not self.over_time:
             return self
-        if self.mission_hours is None and self.ranks_by_availability and self.tested:
+        if self.mission_hours is None and self.ranks_by_availability and self.scheduled:
             raise InputError(
-                f"'{self.tested[0]}' has proof tests, so the ranking is by the mean over a "
-                "mission. Add mission_hours.",
+                f"'{self.scheduled[0]}' has proof tests or renewals by the calendar, so the "
+                "ranking is by the mean over a mission. Add mission_hours.",
                 "mission_hours",
             )
         if self.mission_hours is None and self.judged == "mean_unavailability":
             raise InputError(
-                "Over time, or with proof tests, a target and uncertainty are about the mean "
+                "Over time, or with a schedule, a target and uncertainty are about the mean "
                 "unavailability over a mission. Add mission_hours.",
                 "mission_hours",
             )

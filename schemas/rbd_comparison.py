@@ -12,16 +12,17 @@ from schemas.blocks import (
     Block,
     BlockSize,
     PartCount,
-    unsound_availability,
+    check_repairs,
 )
 from schemas.common_cause import CommonCause, check_common_cause, check_struck_blocks
 from schemas.elements import Measure
 from schemas.errors import InputError
 from schemas.groups import Demand, Group, check_demand
+from schemas.life_cycle import Duty, Repairs
 from schemas.lives import Gamma, Life, Lognormal, Weibull
+from schemas.nodes import check_nodes
 from schemas.rbd import MAX_BLOCKS, refuse_unused_blocks
 from schemas.references import Path, check_references
-from schemas.standby import check_standbys
 from schemas.structure import Node
 
 MAX_PARAMETERS = 16
@@ -94,15 +95,19 @@ class _Figures(_Life):  # type: ignore[misc, valid-type]
         return given
 
 
-class ParametricPart(PartCount, _Figures):
+class ParametricPart(Repairs, PartCount, _Figures):
     """Some like units within a hot group of unlike ones."""
 
 
-class ParametricLife(_Shares, BlockSize, _Figures):  # type: ignore[misc, valid-type]
+class ParametricLife(Repairs, _Shares, BlockSize, _Figures):  # type: ignore[misc, valid-type]
     """A block as in an evaluation. A parameter's name may stand for any number of its life, and
     for the three shares of its scheme."""
 
     parts: list[ParametricPart] | None = Field(default=None, min_length=1, max_length=MAX_PARTS)
+    start_reliability: Probability | None = None
+    """The chance that a waiting unit starts when it is called (1)."""
+    duty: Duty | None = None
+    """The share of the calendar that the units run (1)."""
 
     @property
     def depends_on_time(self) -> bool:
@@ -215,9 +220,8 @@ class ComparisonRequest(Request):
         causes = [(group.blocks, group.basis) for group in self.common_cause]
         check_struck_blocks(causes, blocks, repaired=self.repaired)
         check_demand(self.demand, blocks.items())
-        struck = {name for names, _ in causes for name in names}
         for field, side in (("left", self.left), ("right", self.right)):
-            check_standbys(side, self.diagrams, blocks, struck, field, repaired=self.repaired)
+            check_nodes(side, self.diagrams, blocks, field)
         for name, block in sorted(blocks.items()):
             if block.spares_wait and (law := block.ageing_law):
                 field = "sigma" if law == "lognormal" else "shape"
@@ -233,9 +237,7 @@ class ComparisonRequest(Request):
     def _blocks_can_be_repaired(self) -> Self:
         # A life may be one that never fails at just one end of a range.
         for position in (1, 0) if self.repaired else ():
-            for name, block in sorted(self.blocks_at(position).items()):
-                for error in unsound_availability(block, over_time=False):
-                    raise InputError(str(error), "blocks", name, *error.place)
+            check_repairs(self.blocks_at(position))
         return self
 
     def highest_blocks(self) -> dict[str, Block]:

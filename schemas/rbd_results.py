@@ -94,6 +94,8 @@ class BareCutSet:
 class EvaluationResult(Result):
     """What was not asked for is null."""
 
+    simulated: bool = False
+    """Whether any of the figures come from simulation, because no exact method fits."""
     reliability: float | None = None
     unreliability: float | None = None
     reliability_at_highest_demand: float | None = None

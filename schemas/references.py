@@ -5,7 +5,20 @@ from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
 from schemas.errors import InputError
-from schemas.structure import Copies, Network, Node, Not, Parallel, Paths, Series, StandbyNode, Vote
+from schemas.structure import (
+    Choose,
+    Copies,
+    Network,
+    Node,
+    Not,
+    Parallel,
+    Paths,
+    Series,
+    StandbyNode,
+    Storage,
+    Sum,
+    Vote,
+)
 
 Path = tuple[str | int, ...]
 
@@ -31,6 +44,14 @@ def members(node: Node) -> Iterator[tuple[Path, Node]]:
             yield ("not",), node.negated
         case StandbyNode():
             yield from ((("standby", i), member) for i, member in enumerate(node.standby))
+        case Sum(sum=list(summed)):
+            yield from ((("sum", i), member) for i, member in enumerate(summed))
+        case Sum(sum=Copies() as copies):
+            yield ("sum",), copies
+        case Storage():
+            yield ("storage",), node.storage
+        case Choose():
+            yield from ((("choose", name), option) for name, option in node.choose.items())
 
 
 def walk(node: Node, *place: str | int) -> Iterator[tuple[Path, Node]]:
@@ -58,6 +79,30 @@ def flat(*nodes: Node) -> list[Node]:
     return found
 
 
+def reached(
+    structure: Node, diagrams: Mapping[str, Node], *place: str | int
+) -> Iterator[tuple[Path, Node]]:
+    """Every node of a structure, and once those of each subdiagram that it uses."""
+    pending, seen = [walk(structure, *place)], set()
+    while pending:
+        for path, node in pending.pop():
+            yield path, node
+            if isinstance(node, str) and node in diagrams and node not in seen:
+                seen.add(node)
+                pending.append(walk(diagrams[node], "diagrams", node))
+
+
+def names_in(node: Node, diagrams: Mapping[str, Node]) -> list[str]:
+    """Return the blocks of a node and of its subdiagrams, each once, in order of appearance."""
+    names = (name for _, name in reached(node, diagrams) if isinstance(name, str))
+    return [name for name in dict.fromkeys(names) if name not in diagrams]
+
+
+def kinds_in(structure: Node | None, diagrams: Mapping[str, Node]) -> set[type]:
+    """Return the classes of all the nodes."""
+    return set(map(type, flat(structure, *diagrams.values()))) if structure else set()
+
+
 def is_plain_series(structure: Node | None, names: Collection[str]) -> bool:
     """Whether the structure says no more of the named blocks than leaving it out would."""
     if not isinstance(structure, Series) or len(structure.series) != len(names):
@@ -79,10 +124,10 @@ def check_references(
 
     sharing: list[tuple[Path, Copies]] = []
 
-    def names_in(node: Node, *place: str) -> set[str]:
+    def named_in(node: Node, *place: str) -> set[str]:
         inside = flat(node)
         names = {inner for inner in inside if isinstance(inner, str)}
-        if names <= known and Copies not in map(type, inside):
+        if names <= known and not any(isinstance(inner, Copies) for inner in inside):
             return names
         for path, inner in walk(node, *place):
             if isinstance(inner, str):
@@ -92,8 +137,8 @@ def check_references(
                 sharing.append((path, inner))
         return names
 
-    used = set().union(*(names_in(node, field) for field, node in structures.items()))
-    inside = {name: names_in(diagrams[name], "diagrams", name) for name in sorted(diagrams)}
+    used = set().union(*(named_in(node, field) for field, node in structures.items()))
+    inside = {name: named_in(diagrams[name], "diagrams", name) for name in sorted(diagrams)}
     _refuse_cycles({name: inside.keys() & names for name, names in inside.items()})
     pending = list(used)
     while pending:

@@ -6,14 +6,13 @@ from typing import Annotated, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 from typing_extensions import TypeAliasType
 
-from schemas.base import Model, Name, Probability, Whole
+from schemas.base import Hours, Model, Name, Probability, Whole
 from schemas.errors import InputError
-from schemas.groups import Share
+from schemas.groups import Share, Standby
 
 MAX_MEMBERS = 200_000
 MAX_STANDBY_MEMBERS = 50
-MAX_WARM_MEMBERS = 8
-"""Any set of the idle ones may have failed, so each member doubles the states."""
+MAX_ALTERNATIVES = 100
 
 Count = Annotated[int, Field(ge=1, le=MAX_MEMBERS), Whole]
 
@@ -50,11 +49,72 @@ class Copies(Model):
     each: "Node"
     shared: list[Name] = Field(default=[], max_length=MAX_MEMBERS)
     """Blocks or subdiagrams that are not copied, such as one power supply."""
+    standby: Standby | None = None
+    """`cold` or `warm` makes them duty and standby trains: `k` run, and the rest wait."""
+    dormant_factor: Share | None = None
+    """A warm train's failure rate while it waits, as a share of its rate at work."""
+    switch_reliability: Probability | None = None
+    """The chance that a switch-over to a waiting train succeeds (1)."""
+
+    @property
+    def running(self) -> int:
+        """How many copies run while enough of them are sound."""
+        return self.k or self.copies if self.standby in ("cold", "warm") else self.copies
 
     @model_validator(mode="after")
     def _k_is_possible(self) -> Self:
-        _check_k(self.k, self.copies, "copies")
+        _check_k(self.k or 0, self.copies, "copies")
+        if self.standby == "warm" and self.dormant_factor is None:
+            raise InputError(
+                "Warm standby needs a waiting train's failure rate, as a share of a running one's. "
+                "Add dormant_factor, such as 0.1.",
+                "dormant_factor",
+            )
         return self
+
+
+class SummedCopies(Copies):
+    """Copies of a node whose deliveries add up."""
+
+    k: Count | None = None  # type: ignore[assignment]
+    """With `standby`: how many of the copies run."""
+
+    @model_validator(mode="after")
+    def _says_how_many_run(self) -> Self:
+        if (self.k is None) == (self.standby in ("cold", "warm")):
+            raise InputError(
+                "In a sum, `k` copies run and the rest wait in cold or warm `standby`. Give both, "
+                "or neither.",
+                "k",
+            )
+        return self
+
+
+class Sum(Model):
+    """Delivers what its members do together. Each needs a capacity."""
+
+    sum: """Annotated[
+        Annotated[list[Node], Field(min_length=1, max_length=MAX_MEMBERS), Tag("members")]
+        | Annotated[SummedCopies, Tag("SummedCopies")],
+        Discriminator(_summed),
+    ]"""
+
+
+class Storage(Model):
+    """A tank or battery that is full at the start, and makes up what its node lacks."""
+
+    storage: "Node"
+    hours: Hours
+    """How long it can meet the whole demand."""
+    refill_hours: Hours
+    """How long it takes to fill from empty, while the node meets the demand."""
+
+
+class Choose(Model):
+    """Alternatives, of which an allocation builds one."""
+
+    name: Name
+    choose: "dict[Name, Node]" = Field(min_length=1, max_length=MAX_ALTERNATIVES)
 
 
 class Paths(Model):
@@ -77,6 +137,8 @@ class Net(Model):
     source: Name
     sink: Name
     links: list[Link] = Field(min_length=1, max_length=MAX_MEMBERS)
+    flow: bool | None = None
+    """Whether it delivers its maximum flow. By default it delivers what its best path does."""
 
     @model_validator(mode="after")
     def _sink_can_be_reached(self) -> Self:
@@ -115,25 +177,15 @@ class Not(Model):
 class StandbyNode(Model):
     """Unlike members, such as mains and a generator: each takes over when those before it fail.
 
-    Only for reliability. One that has failed while idle is passed over.
+    One that has failed while idle is passed over, and one that is repaired takes over again.
     """
 
     standby: "list[Node]" = Field(min_length=1, max_length=MAX_STANDBY_MEMBERS)
-    """Each is a block or a series of blocks, with constant rates and no spares, used only here."""
+    """Their blocks are used only here."""
     dormant_factor: Share = 0
     """An idle member's failure rate, as a share of its rate at work."""
     switch_reliability: Probability = 1
-    """The chance that a switch-over succeeds. If not, the node fails."""
-
-    @model_validator(mode="after")
-    def _states_are_few(self) -> Self:
-        if self.dormant_factor and len(self.standby) > MAX_WARM_MEMBERS:
-            raise InputError(
-                f"With a dormant_factor, standby takes at most {MAX_WARM_MEMBERS} members. Use "
-                "fewer, or for like units one block with spares.",
-                "standby",
-            )
-        return self
+    """The chance that a switch-over succeeds. If not, the node is down until a repair ends."""
 
 
 def _check_k(k: int, n: int, what: str) -> None:
@@ -144,6 +196,9 @@ def _check_k(k: int, n: int, what: str) -> None:
 _FORMS = {
     "copies": Copies,
     "each": Copies,
+    "sum": Sum,
+    "storage": Storage,
+    "choose": Choose,
     "series": Series,
     "parallel": Parallel,
     "paths": Paths,
@@ -153,6 +208,10 @@ _FORMS = {
     "of": Vote,
     "k": Vote,
 }
+
+
+def _summed(value: object) -> str:
+    return "members" if isinstance(value, list) else "SummedCopies"
 
 
 def _form(node: object) -> str | None:
@@ -172,15 +231,29 @@ Node = TypeAliasType(
         | Annotated[Paths, Tag("Paths")]
         | Annotated[Network, Tag("Network")]
         | Annotated[Not, Tag("Not")]
-        | Annotated[StandbyNode, Tag("StandbyNode")],
+        | Annotated[StandbyNode, Tag("StandbyNode")]
+        | Annotated[Sum, Tag("Sum")]
+        | Annotated[Storage, Tag("Storage")]
+        | Annotated[Choose, Tag("Choose")],
         Discriminator(
             _form,
             custom_error_type="unknown_node",
             custom_error_message="Give a block's name, or an object with series, parallel, "
-            "k and of, k and copies and each, paths, network, standby or not",
+            "k and of, k and copies and each, paths, network, standby, sum, storage, choose or not",
         ),
     ],
 )
 
-for _model in (Series, Parallel, Vote, Copies, Not, StandbyNode):
+for _model in (
+    Series,
+    Parallel,
+    Vote,
+    Copies,
+    SummedCopies,
+    Sum,
+    Storage,
+    Choose,
+    Not,
+    StandbyNode,
+):
     _model.model_rebuild()

@@ -5,7 +5,21 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from schemas.structure import Copies, Network, Node, Not, Parallel, Paths, Series, StandbyNode, Vote
+from schemas.structure import (
+    Choose,
+    Copies,
+    Network,
+    Node,
+    Not,
+    Parallel,
+    Paths,
+    Series,
+    StandbyNode,
+    Storage,
+    Sum,
+    SummedCopies,
+    Vote,
+)
 from service.pictures import block_diagram_shapes as shapes
 from service.pictures import drawing as d
 from service.pictures.block_diagram_network import network
@@ -118,7 +132,31 @@ class _Sketch:
                     for copy in range(shown)
                 ]
                 members += self._rest(node.copies - shown, "of the same")
-                return self._voted(members, node.k, node.copies)
+                summed = isinstance(node, SummedCopies)
+                shape = (
+                    shapes.parallel(members)
+                    if summed
+                    else self._voted(members, node.k, node.copies)
+                )
+                return (
+                    shapes.framed(shape, _standby(node), STANDBY)
+                    if node.running < node.copies
+                    else shape
+                )
+            case Sum():
+                if isinstance(node.sum, list):
+                    added = shapes.parallel(
+                        self._members(node.sum, room - 40, level, scope, "in the sum")
+                    )
+                else:
+                    added = self.draw(node.sum, room - 20, level - 1, scope)
+                return shapes.framed(added, "deliveries add up")
+            case Storage():
+                tank = f"storage for {amount(node.hours)} h"
+                return shapes.framed(self.draw(node.storage, room - 20, level, scope), tank)
+            case Choose():
+                options = self._members([*node.choose.values()], room - 40, level, scope, "options")
+                return shapes.framed(shapes.parallel(options, hanging=True), f"one of: {node.name}")
             case Paths():
                 paths = [Series.model_construct(series=path) for path in node.paths[: self.breadth]]
                 members = [self.draw(path, room - 20, level - 1, scope) for path in paths]
@@ -182,14 +220,19 @@ VOTER = d.rect(0, 0, 24, 14, shapes.ROUND, 7)
 STANDBY = d.paint("none", d.BLUE, 1.4, "2 2.5")
 
 
-def _standby(node: StandbyNode) -> str:
-    kind = "warm" if node.dormant_factor else "cold"
-    switch = f"; switch {amount(node.switch_reliability)}" if node.switch_reliability < 1 else ""
-    return f"{kind} standby, from the top down{switch}"
+def _standby(node: StandbyNode | Copies) -> str:
+    if isinstance(node, Copies):
+        text = f"{node.running} on duty, {node.copies - node.running} in {node.standby} standby"
+    else:
+        text = f"{'warm' if node.dormant_factor else 'cold'} standby, from the top down"
+    switch = node.switch_reliability
+    return text if switch in (None, 1) else f"{text}; switch {amount(switch or 0)}"
 
 
-def _summary(node: Series | Parallel | Vote | Copies | Paths | Network | StandbyNode | Not) -> str:
+def _summary(node: Node) -> str:
     match node:
+        case str():
+            return node
         case Series():
             return f"{len(node.series):,} in series"
         case Parallel():
@@ -197,7 +240,13 @@ def _summary(node: Series | Parallel | Vote | Copies | Paths | Network | Standby
         case Vote():
             return f"vote, {node.k:,} of {len(node.of):,}"
         case Copies():
-            return f"{node.k:,} of {node.copies:,} copies"
+            return f"{node.k or node.copies:,} of {node.copies:,} copies"
+        case Sum():
+            return "sum of deliveries"
+        case Storage():
+            return "a part with storage"
+        case Choose():
+            return f"choice: {node.name}"
         case Paths():
             return f"{len(node.paths):,} paths"
         case Network():

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, M
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
-from schemas.errors import AnalysisError
+from schemas.errors import AnalysisError, NoFormulaError
 from schemas.standby import blocks_in
 from schemas.structure import (
     Copies,
@@ -189,6 +189,7 @@ class Expansion:
                 self.coherent = False
                 negated = yield node.negated, scope
                 return self._gates.setdefault((0, id(negated)), Gate([negated], diagram=NEGATION))
+        raise NoFormulaError("Storage and sums have no exact method.")
 
     def _unit(self, name: str) -> Gate:
         self.units.append(unit := Gate([], source=self._sources[name]))
