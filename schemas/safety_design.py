@@ -86,7 +86,7 @@ _EXAMPLE: dict[str, Any] = {
 
 
 class SafetyDesignRequest(LoopRequest):
-    """Give `target_sil`, `max_pfd` or `max_pfh`. All that are given must be met."""
+    """Give a SIL, a PFD, a risk reduction factor or a PFH. All that are given must be met."""
 
     model_config = ConfigDict(json_schema_extra={"examples": [_EXAMPLE]})
 
@@ -103,8 +103,11 @@ class SafetyDesignRequest(LoopRequest):
 
     @model_validator(mode="after")
     def _can_be_designed(self) -> Self:
-        if not (self.target_sil or self.max_pfd or self.max_pfh):
-            raise InputError("A design needs a target. Give target_sil, max_pfd or max_pfh.")
+        if not self.has_safety_target:
+            raise InputError(
+                "A design needs a target. Give target_sil, max_pfd, "
+                "min_risk_reduction_factor or max_pfh."
+            )
         refuse_repeated_names((each.name for each in self.subsystems), "subsystems")
         if (count := sum(each.option_count for each in self.subsystems)) > MAX_OPTIONS:
             raise InputError(
@@ -115,13 +118,13 @@ class SafetyDesignRequest(LoopRequest):
         for index, each in enumerate(self.subsystems):
             for at, voting in enumerate(each.votings):
                 place = ("partial_test",) if each.partial_test else ("votings", at)
-                self.check_method(each, voting, "subsystems", index, *place)
+                self.check_method(each.name, each, voting, "subsystems", index, *place)
             for at, device in enumerate(each.devices):
-                self.check_route(device, "subsystems", index, "devices", at)
+                self.check_route(device.name, device, "subsystems", index, "devices", at)
                 if device.proof_test_cost and self.life_hours is None:
                     raise InputError(
                         f"'{device.name}' has a proof_test_cost. Give life_hours, over which "
-                        "the tests are paid for: 87600 is ten years.",
+                        "the tests are paid for.",
                         "life_hours",
                     )
         return self

@@ -6,7 +6,9 @@ from schemas.base import Model, Result
 from schemas.uncertainty import Uncertainty
 
 Route = Literal["1H", "2H"]
-TargetName = Literal["target_sil", "max_pfd", "max_pfh", "max_spurious_trips_per_year"]
+TargetName = Literal[
+    "target_sil", "max_pfd", "min_risk_reduction_factor", "max_pfh", "max_spurious_trips_per_year"
+]
 Limit = Literal["probability", "architecture", "both"]
 
 
@@ -44,6 +46,8 @@ class Verdict(Measures):
 class SubsystemVerdict(Verdict):
     name: str
     voting: str
+    voting_in_words: str | None = None
+    """What the voting means. Null only in a result from before it was given."""
     share: float | None
     """Of the loop's PFDavg, or in high demand of its PFH while working. Null if that is 0."""
     hardware_fault_tolerance: int
@@ -77,7 +81,9 @@ class Sawtooth(Model):
     subsystems: list[SubsystemCurve]
 
 
-class VerificationResult(Result, Verdict):
+class LoopVerdict(Result, Verdict):
+    """A loop's verification, without its curve."""
+
     meets_target: bool | None = None
     """Whether every target that is given is met. Null without one. It is also null in place of
     true if a judged figure is 0, or if a PFH passes by formula and fails by the Markov chain."""
@@ -88,7 +94,6 @@ class VerificationResult(Result, Verdict):
     limiting_subsystems: list[str]
     """Those whose architecture limits the SIL, and the largest share if probability does."""
     subsystems: list[SubsystemVerdict]
-    curve: Sawtooth
     assumptions: list[str]
     error_bound: float
     """On the relative error of the arithmetic. It does not cover the model or the data."""
@@ -99,3 +104,7 @@ class VerificationResult(Result, Verdict):
     cap on trips, and is null if that is missed."""
     chance_of_sil: list[SilChance] | None = None
     """Given with `uncertainty`, for SIL 1 to 4."""
+
+
+class VerificationResult(LoopVerdict):
+    curve: Sawtooth

@@ -9,7 +9,7 @@ from typing import Any
 
 NAMED = frozenset(
     {"blocks", "diagrams", "parameters", "resources", "limits", "groups", "labels", "units"}
-    | {"initial", "moves", "over", "at", "subdiagrams"}
+    | {"initial", "moves", "over", "at", "subdiagrams", "devices", "shared_subsystems"}
     | {"site_stock", "site_held", "site_backorders", "site_fill_rate"}
 )
 """Where one of these fields holds an object, its keys are users' names."""

@@ -15,6 +15,7 @@ from service.analyses import (
     rbd_comparison,
     safety,
     safety_design,
+    safety_register,
     stock,
 )
 from service.analyses.common import (
@@ -57,6 +58,7 @@ _MODULES = (
     markov_comparison,
     safety,
     safety_design,
+    safety_register,
     stock,
 )
 

@@ -1,21 +1,20 @@
 """Verification of a safety loop: the SIL, what limits it, and what it rests on."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from schemas.base import Request
 from schemas.safety import (
     LoopRequest,
-    Measures,
     Subsystem,
-    Verdict,
     VerificationRequest,
     VerificationResult,
 )
-from schemas.safety_design import SafetyDesignRequest, SubsystemChoice
-from service.analyses import safety_uncertainty, uncertainty
+from schemas.safety_design import SafetyDesignRequest
+from schemas.safety_verdict import LoopVerdict
+from service.analyses import safety_tables, safety_uncertainty, uncertainty
 from service.analyses.common import (
     Analysis,
-    Cell,
     Column,
     Fact,
     Report,
@@ -24,8 +23,18 @@ from service.analyses.common import (
     error_bound_on,
 )
 from service.analyses.common import Verdict as PassOrFail
+from service.analyses.safety_tables import (
+    Identity,
+    judged_pfh,
+    judges_pfh,
+    level,
+    pfh_heading,
+    while_working,
+)
 from service.pictures import MOST_LINES, Chart, Line, Picture, draw_bars, draw_lines
-from service.rounding import amount, number, percent
+from service.rounding import amount, number, percent, rounded_down
+from solvers.sil import PFD_LIMITS, PFH_LIMITS
+from solvers.wording import listed
 
 _LIMITS = {
     "probability": "probability",
@@ -35,20 +44,35 @@ _LIMITS = {
 
 
 def report(request: VerificationRequest, result: VerificationResult) -> Report:
+    identities = [
+        (each.designators, getattr(given, "device", None), each.part_number)
+        for given, each in zip(request.subsystems, request.loop, strict=True)
+    ]
+    details = [sawtooth(result), *uncertainty.details(result.uncertainty)]
+    return replace(summary(request, result, identities), details=details)
+
+
+def summary(
+    request: VerificationRequest, result: LoopVerdict, identities: Sequence[Identity] = ()
+) -> Report:
+    """Give the report without its curves, as it stands on a loop's sheet in a register."""
+    low = request.mode == "low_demand"
     facts = [
-        Fact("Average PFD", result.pfd_avg, "number"),
-        Fact("Risk reduction factor", result.risk_reduction_factor, "number"),
+        Fact("Average PFD", result.pfd_avg, "number", leads=low),
+        Fact("Risk reduction factor", result.risk_reduction_factor, "number", leads=low),
         Fact("PFH, per hour", result.pfh, "number"),
         *while_working(request, result),
-        Fact("Spurious trips a year", result.spurious_trips_per_year, "number"),
-        Fact("SIL by probability", result.sil_by_probability, "count"),
+        Fact("Spurious trips a year", result.spurious_trips_per_year, "number", leads=True),
+        Fact("SIL by probability", result.sil_by_probability, "count", leads=True),
     ]
     if request.route:
         label = f"SIL by architecture, route {request.route}"
-        facts.append(Fact(label, result.sil_by_architecture, "count"))
+        facts.append(Fact(label, result.sil_by_architecture, "count", leads=True))
     if request.target_sil and result.meets_target is not None:
         facts.append(Fact(f"Target, SIL {request.target_sil}", _outcome(request, result)))
     facts += uncertainty.facts(result)
+    if request.designators:
+        facts.append(Fact("Loop tags", request.designators))
     assumed = Table(
         "Assumptions", [Column("Assumption")], [[a] for a in assumptions(request, result)]
     )
@@ -58,41 +82,18 @@ def report(request: VerificationRequest, result: VerificationResult) -> Report:
         verdict=_against_target(request, result),
         facts=facts,
         tables=[
-            _subsystems(request, result),
-            _architecture(result),
-            _methods(request, result),
-            *safety_uncertainty.tables(request, result, request.subsystems),
+            safety_tables.subsystems(request, result, identities),
+            safety_tables.architecture(result),
+            safety_tables.methods(request, result),
+            *safety_uncertainty.tables(request, result, request.loop),
             assumed,
         ],
-        details=[sawtooth(result), *uncertainty.details(result.uncertainty)],
-        warnings=[*outdated(request, result, request.subsystems), *result.warnings],
+        warnings=[*outdated(request, result, request.loop), *result.warnings],
         method=result.method,
     )
 
 
-def while_working(request: LoopRequest, result: VerificationResult, of: str = "") -> list[Fact]:
-    if result.pfh_while_working is None or not _judges_pfh(request):
-        return []
-    return [Fact(f"PFH while working{of}, per hour", result.pfh_while_working, "number")]
-
-
-def pfh_heading(request: LoopRequest, result: VerificationResult) -> str:
-    """Tables have room for one PFH: the rate while working, wherever that is judged."""
-    return "PFH while working" if while_working(request, result) else "PFH"
-
-
-def judged_pfh(request: LoopRequest, figures: Measures | SubsystemChoice) -> float:
-    """The figure under `pfh_heading`."""
-    working = figures.pfh_while_working
-    return working if working is not None and _judges_pfh(request) else figures.pfh
-
-
-def _judges_pfh(request: LoopRequest) -> bool:
-    """In high demand, or against `max_pfh`."""
-    return request.mode == "high_demand" or bool(request.max_pfh)
-
-
-def never_fails(request: LoopRequest, result: VerificationResult) -> str | None:
+def never_fails(request: LoopRequest, result: LoopVerdict) -> str | None:
     """The headline of a loop whose judged figure is 0, which must not read as a pass."""
     low = request.mode == "low_demand"
     if result.pfd_avg if low else result.pfh:
@@ -104,16 +105,16 @@ def never_fails(request: LoopRequest, result: VerificationResult) -> str | None:
 
 
 def outdated(
-    request: LoopRequest, result: VerificationResult, subsystems: Sequence[Subsystem]
+    request: LoopRequest, result: LoopVerdict, subsystems: Sequence[Subsystem]
 ) -> list[str]:
     """A stored result is never rewritten, so its reader is told where it may flatter."""
     if result.pfh_while_working is None:
         version, fault = "0.1.0", "in high demand, and to NooN with a beta"
-        applies = _judges_pfh(request) or any(1 < it.needed == it.channels for it in subsystems)
+        applies = judges_pfh(request) or any(1 < it.needed == it.channels for it in subsystems)
     else:
         version, fault = "0.2.0", "where a hidden failure masks a detected one"
         masks = any(_can_mask(request, each) for each in subsystems)
-        applies = result.missed_targets is None and _judges_pfh(request) and masks
+        applies = result.missed_targets is None and judges_pfh(request) and masks
     notice = (
         f"This result is from version {version}, which could give too high a SIL {fault}. Run the "
         "request again before relying on it."
@@ -127,7 +128,7 @@ def _can_mask(request: LoopRequest, subsystem: Subsystem) -> bool:
     return trips and both_kinds and subsystem.needed < subsystem.channels
 
 
-def _against_target(request: VerificationRequest, result: VerificationResult) -> PassOrFail | None:
+def _against_target(request: VerificationRequest, result: LoopVerdict) -> PassOrFail | None:
     judged = not never_fails(request, result)
     if not (wanted := targets(request, result, with_sil=judged)):
         return None
@@ -136,12 +137,10 @@ def _against_target(request: VerificationRequest, result: VerificationResult) ->
     wanted = with_chance(wanted, result)
     if not result.meets_target:
         return PassOrFail("Fail", wanted)
-    return PassOrFail(
-        "Undecided" if outdated(request, result, request.subsystems) else "Pass", wanted
-    )
+    return PassOrFail("Undecided" if outdated(request, result, request.loop) else "Pass", wanted)
 
 
-def with_chance(wanted: list[Target], loop: VerificationResult) -> list[Target]:
+def with_chance(wanted: list[Target], loop: LoopVerdict) -> list[Target]:
     if loop.uncertainty is None:
         return wanted
     judged = [each._replace(what=f"{each.what}, at the given rates") for each in wanted]
@@ -149,14 +148,18 @@ def with_chance(wanted: list[Target], loop: VerificationResult) -> list[Target]:
 
 
 def targets(
-    request: LoopRequest, loop: VerificationResult | None, *, with_sil: bool = True
+    request: LoopRequest, loop: LoopVerdict | None, *, with_sil: bool = True
 ) -> list[Target]:
     """Lists each target of the request, beside what the loop achieves if there is one."""
     rows = []
     if request.target_sil:
         by = f"probability and route {request.route}" if request.route else "probability alone"
-        reached = _level(loop.sil) if loop and with_sil else None
+        reached = level(loop.sil) if loop and with_sil else None
         rows.append(Target(f"SIL, by {by}", f"at least SIL {request.target_sil}", reached))
+    if least := request.min_risk_reduction_factor:
+        factor = loop and loop.risk_reduction_factor
+        reached = amount(rounded_down(factor)) if factor else None
+        rows.append(Target("Risk reduction factor", f"at least {amount(least)}", reached))
     for what, most, figure in (
         ("PFDavg", request.max_pfd, "pfd_avg"),
         ("PFH while working, per hour", request.max_pfh, "pfh_while_working"),
@@ -169,18 +172,14 @@ def targets(
     return rows
 
 
-def _level(sil: int) -> str:
-    return f"SIL {sil}" if sil else "no SIL"
-
-
-def _outcome(request: VerificationRequest, result: VerificationResult) -> str:
+def _outcome(request: VerificationRequest, result: LoopVerdict) -> str:
     """Says how the target SIL fares, whatever the other targets do."""
     if result.sil < (request.target_sil or 0):
         return "missed"
-    return "undecided" if outdated(request, result, request.subsystems) else "met"
+    return "undecided" if outdated(request, result, request.loop) else "met"
 
 
-def _about_targets(request: VerificationRequest, result: VerificationResult) -> str:
+def _about_targets(request: VerificationRequest, result: LoopVerdict) -> str:
     if result.meets_target is None:
         return f" The verdict is undecided. {result.reason}" if result.reason else ""
     if request.target_sil and len(targets(request, result)) == 1:
@@ -188,6 +187,26 @@ def _about_targets(request: VerificationRequest, result: VerificationResult) -> 
     return (
         " Every target is met." if result.meets_target else f" A target is missed. {result.reason}"
     )
+
+
+def _shortfall(request: VerificationRequest, result: LoopVerdict) -> str:
+    """Say what stands between a loop and its target SIL."""
+    target, told = request.target_sil or 0, ""
+    if result.sil_by_probability < target:
+        low = request.mode == "low_demand"
+        what, limits = ("PFDavg", PFD_LIMITS) if low else ("PFH", PFH_LIMITS)
+        told += f" SIL {target} needs a {what} below {number(limits[target])}."
+        if len(result.subsystems) > 1:
+            most = max(result.subsystems, key=lambda each: each.share or 0)
+            told += (
+                f" The largest share, {percent(100 * (most.share or 0))}, is that of '{most.name}'."
+            )
+    allowed = {each.name: each.sil_by_architecture for each in result.subsystems}
+    if barred := [name for name, sil in allowed.items() if sil is not None and sil < target]:
+        told += (
+            f" Route {request.route} asks more redundancy, or better devices, of {listed(barred)}."
+        )
+    return told
 
 
 def sawtooth(result: VerificationResult) -> Table:
@@ -198,7 +217,7 @@ def sawtooth(result: VerificationResult) -> Table:
     return Table("Over time", columns, list(rows), "A test's time comes twice: before, then after.")
 
 
-def _headline(request: VerificationRequest, result: VerificationResult) -> str:
+def _headline(request: VerificationRequest, result: LoopVerdict) -> str:
     low = request.mode == "low_demand"
     figure = f"an average PFD of {number(result.pfd_avg)}"
     if not low:
@@ -207,75 +226,20 @@ def _headline(request: VerificationRequest, result: VerificationResult) -> str:
     if request.route:
         limit = f", limited by {_LIMITS[result.limited_by]}"
         limit += f" ({', '.join(result.limiting_subsystems)})"
-    told = _about_targets(request, result) + safety_uncertainty.sentence(result)
-    told = " ".join([told, *outdated(request, result, request.subsystems)])
+    told = _about_targets(request, result) + _shortfall(request, result)
+    told += safety_uncertainty.sentence(result)
+    told = " ".join([told, *outdated(request, result, request.loop)])
     return (
-        f"With {figure}, the loop reaches {_level(result.sil)}{limit}.{told} Systematic "
+        f"With {figure}, the loop reaches {level(result.sil)}{limit}.{told} Systematic "
         "capability is not assessed."
     )
 
 
-def _subsystems(request: VerificationRequest, result: VerificationResult) -> Table:
-    pfh = pfh_heading(request, result)
-    numbers = [Column(name, "number") for name in ("PFDavg", pfh, "Share", "Trips a year")]
-    rows: list[list[Cell]] = [
-        [
-            s.name,
-            s.voting,
-            s.pfd_avg,
-            judged_pfh(request, s),
-            s.share,
-            s.spurious_trips_per_year,
-            s.sil,
-        ]
-        for s in result.subsystems
-    ]
-    columns = [Column("Subsystem"), Column("Voting"), *numbers, Column("SIL", "count")]
-    note = f"Shares are of the loop's {'PFDavg' if request.mode == 'low_demand' else pfh}."
-    return Table("Subsystems", columns, rows, note)
+def assumptions(request: VerificationRequest, result: LoopVerdict) -> list[str]:
+    return safety_uncertainty.assumptions(request, result, request.loop)
 
 
-def _architecture(result: VerificationResult) -> Table:
-    columns = [
-        Column("Subsystem"),
-        Column("Fault tolerance", "count"),
-        Column("Safe failure fraction", "probability"),
-        Column("Diagnostic coverage", "probability"),
-        Column("SIL by 1H", "count"),
-        Column("SIL by 2H", "count"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            each.name,
-            each.hardware_fault_tolerance,
-            each.safe_failure_fraction,
-            each.diagnostic_coverage,
-            (each.sil_by_route or {}).get("1H"),
-            (each.sil_by_route or {}).get("2H"),
-        ]
-        for each in result.subsystems
-    ]
-    return Table("Architecture", columns, rows)
-
-
-def _methods(request: VerificationRequest, result: VerificationResult) -> Table:
-    def row(name: str, verdict: Verdict) -> list[Cell]:
-        markov, formula = verdict.markov, verdict.formula
-        pfd, pfh = (formula.pfd_avg, judged_pfh(request, formula)) if formula else (None, None)
-        return [name, markov.pfd_avg, pfd, judged_pfh(request, markov), pfh]
-
-    figures = ("PFDavg", pfh_heading(request, result))
-    headings = [f"{figure}, {method}" for figure in figures for method in ("Markov", "formula")]
-    columns = [Column("Subsystem"), *(Column(heading, "number") for heading in headings)]
-    rows = [*(row(each.name, each) for each in result.subsystems), row("Whole loop", result)]
-    return Table("Both methods", columns, rows, "A figure is missing where no formula applies.")
-
-
-def assumptions(request: VerificationRequest, result: VerificationResult) -> list[str]:
-    return safety_uncertainty.assumptions(request, result, request.subsystems)
-
-
-def proof(_request: Request, result: VerificationResult) -> str:
+def proof(_request: Request, result: LoopVerdict) -> str:
     return error_bound_on("the Markov figures", result.error_bound)
 
 

@@ -1,13 +1,15 @@
 """Design of a safety loop: what to buy and how often to test it, or why nothing will do."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from schemas.safety_design import SafetyDesignRequest, SafetyDesignResult
-from service.analyses import safety, safety_uncertainty, uncertainty
+from schemas.safety_subsystems import voting_in_words
+from service.analyses import safety, safety_tables, safety_uncertainty, uncertainty
 from service.analyses.common import (
     OUTCOME_BY_STATUS,
     PROOF_BY_STATUS,
     Analysis,
+    Cell,
     Column,
     Fact,
     Report,
@@ -22,7 +24,10 @@ _COLUMNS = (
     Column("Subsystem"),
     Column("Device"),
     Column("Voting"),
+    Column("Meaning"),
     Column("Test every (h)", "amount"),
+    Column("Purchase cost", "amount"),
+    Column("Testing cost", "amount"),
     Column("Cost", "amount"),
     Column("PFDavg", "number"),
 )
@@ -50,27 +55,38 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
     if design.cost is not None and design.verification:
         of = " of the closest design" if result.closest else ""
         facts += [
-            Fact(f"Life-cycle cost{of}", _money(design.cost), "amount"),
-            Fact(f"PFDavg{of}", design.pfd_avg, "number"),
+            Fact(f"Life-cycle cost{of}", _money(design.cost), "amount", leads=True),
+            Fact(f"PFDavg{of}", design.pfd_avg, "number", leads=request.mode == "low_demand"),
+            Fact(f"Risk reduction factor{of}", design.verification.risk_reduction_factor, "number"),
             Fact(f"PFH{of}", design.pfh, "number"),
-            *safety.while_working(request, design.verification, of),
-            Fact(f"Spurious trips a year{of}", design.spurious_trips_per_year, "number"),
+            *safety_tables.while_working(request, design.verification, of),
+            Fact(
+                f"Spurious trips a year{of}", design.spurious_trips_per_year, "number", leads=True
+            ),
             *uncertainty.facts(result),
         ]
-        rows = [
+        rows: list[Sequence[Cell]] = [
             (
-                *(each.name, each.device, each.voting, each.proof_test_hours, _money(each.cost)),
-                *(each.pfd_avg, safety.judged_pfh(request, each), each.spurious_trips_per_year),
+                *(each.name, each.device, each.voting, voting_in_words(each.voting)),
+                each.proof_test_hours,
+                *map(_money, (each.purchase_cost, each.testing_cost, each.cost)),
+                *(
+                    each.pfd_avg,
+                    safety_tables.judged_pfh(request, each),
+                    each.spurious_trips_per_year,
+                ),
             )
             for each in design.subsystems
         ]
         title = "Closest design, which misses the request" if result.closest else "Design"
         assumed = [(each,) for each in assumptions(request, result)]
-        last = (safety.pfh_heading(request, design.verification), "Trips a year")
+        last = (safety_tables.pfh_heading(request, design.verification), "Trips a year")
         columns = [*_COLUMNS, *(Column(heading, "number") for heading in last)]
         warnings = safety.outdated(request, design.verification, design.loop) + warnings
         tables = [Table(title, columns, rows)]
         if result.verification:
+            tables.append(safety_tables.architecture(result.verification))
+            tables.append(safety_tables.methods(request, result.verification))
             tables += safety_uncertainty.tables(request, result.verification, result.loop)
         tables.append(Table("Assumptions", [Column("Assumed")], assumed))
         if result.closest:

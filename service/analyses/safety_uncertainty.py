@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import NormalDist
 
-from schemas.safety import Device, LoopRequest, VerificationResult
+from schemas.safety import Device, LoopRequest
+from schemas.safety_verdict import LoopVerdict
 from service.analyses import uncertainty
 from service.analyses.common import Column, Table
 from service.rounding import sampled_chance, sampled_percent
 
 
-def sentence(loop: VerificationResult) -> str:
+def sentence(loop: LoopVerdict) -> str:
     """To follow a verdict at the given rates. Without a target, it is about the SIL reached."""
     if loop.uncertainty is None:
         return ""
@@ -22,7 +23,7 @@ def sentence(loop: VerificationResult) -> str:
     return f"{told} Over the uncertain rates, the chance of reaching SIL {loop.sil} is {shown}."
 
 
-def barred(target_sil: int | None, loop: VerificationResult) -> str | None:
+def barred(target_sil: int | None, loop: LoopVerdict) -> str | None:
     if (
         target_sil
         and loop.sil_by_architecture is not None
@@ -32,9 +33,7 @@ def barred(target_sil: int | None, loop: VerificationResult) -> str | None:
     return None
 
 
-def tables(
-    request: LoopRequest, loop: VerificationResult, devices: Sequence[Device]
-) -> Iterator[Table]:
+def tables(request: LoopRequest, loop: LoopVerdict, devices: Sequence[Device]) -> Iterator[Table]:
     """`devices` are those of the loop's subsystems, in order."""
     if loop.uncertainty and loop.chance_of_sil:
         error = loop.uncertainty.chance_error
@@ -52,9 +51,7 @@ def tables(
         yield uncertainty.margins_table("Subsystem", margins)
 
 
-def assumptions(
-    request: LoopRequest, loop: VerificationResult, devices: Sequence[Device]
-) -> list[str]:
+def assumptions(request: LoopRequest, loop: LoopVerdict, devices: Sequence[Device]) -> list[str]:
     """The loop's own, and the conventions behind its spread."""
     told = list(loop.assumptions)
     has_margins = any(each.rate_margin for each in loop.subsystems)

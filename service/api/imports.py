@@ -4,12 +4,13 @@ from fastapi import APIRouter, Request, Response
 
 from schemas.bom import BomForm, ImportedBom
 from schemas.imports import Form, Imported, OpenPsaForm, PrismForm
+from schemas.loop_sheet import ImportedLoops, LoopsForm
 from schemas.problems import Problem
 from service.api.downloads import FILE, download
 from service.api.errors import declared, respond
 from service.api.uploads import ERRORS, import_upload
 from service.exports.formats import XLSX
-from service.exports.template import template
+from service.exports.template import loops_template, template
 
 router = APIRouter(tags=["Imports"])
 
@@ -25,6 +26,10 @@ _TREE = """\
 </opsa-mef>
 """
 _PARTS = "Name,Qty,FIT,Unit cost\nPump,1,2000,25\nFan,2,30000,17\n"
+_LOOPS = (
+    "Loop,Target SIL,Subsystem,Voting,Lambda DU (FIT),Test interval (years),MTTR (hours)\n"
+    "SIF-101,2,Sensor,1oo1,100,1,8\nSIF-101,,Valve,1oo1,900,1,24\n"
+)
 _TRANSITIONS = "2 2\n0 1 0.0001\n1 0 0.125\n"
 _LABELS = '0="init" 1="down"\n0: 0\n1: 1\n'
 
@@ -103,6 +108,34 @@ _add_route(
     ),
     example={"transitions": _TRANSITIONS, "labels": _LABELS},
 )
+
+_add_route(
+    "loops",
+    LoopsForm,
+    "service.imports.loops:import_loops",
+    summary="Import a register of safety loops",
+    description=(
+        "Turns a table with a row for each subsystem, and a table of devices, into a request for "
+        "`/v1/safety/registers`. A workbook may hold both, as the template and a register's own "
+        "export do. Nothing is stored. What is ambiguous is refused with a `question`, each of "
+        "whose choices has the `options` to send.\n\n"
+        f"Choose a file before you press **Execute**, such as one that holds:\n```\n{_LOOPS}```"
+    ),
+    example={"file": _LOOPS},
+    answer=ImportedLoops,
+)
+
+
+@router.get(
+    "/v1/imports/loops/template",
+    operation_id="get_loops_template",
+    summary="Fetch a register of safety loops to fill in",
+    response_class=Response,
+    responses={200: {"description": "The workbook.", "content": {XLSX: {"schema": FILE}}}},
+)
+def get_loops_template() -> Response:
+    """An empty workbook with units in its headers, which `/v1/imports/loops` reads as it is."""
+    return download(loops_template(), "loops.xlsx", XLSX)
 
 
 @router.get(

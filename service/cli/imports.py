@@ -50,14 +50,14 @@ def bom(
     with explained_errors():
         parts = {name: read_import(path) for name, path in files.items()}
         parts["options"] = os.fsencode(options or "")
-        with _named_as_typed(files), _with_choices():
+        with named_as_typed(files), with_choices():
             sent = read_form(parts, BomForm).options.model_dump(exclude_unset=True)
             named = json.dumps(sent | {"profile": profile} if profile else sent).encode()
             parts["options"] = with_profile(named, partial(load_profile, project))
             imported = import_bom(read_form(parts, BomForm))
         if save_profile:
             keep_profile(project, save_profile, imported.profile)
-        _print(imported, compact=len(parts["file"]) > 1 << 20)
+        print_imported(imported, compact=len(parts["file"]) > 1 << 20)
         for column in imported.columns:
             if column.role != "ignored":
                 unit = f" ({column.unit})" if column.unit else ""
@@ -91,9 +91,9 @@ def open_psa(
         parts = {name: os.fsencode(text) for name, text in options.items() if text}
         uploads = [Upload(str(file), read_import(file)) for file in files]
         # Where there are several, an error names its own file.
-        with _named_as_typed({"file": files[0] if len(files) == 1 else None}):
+        with named_as_typed({"file": files[0] if len(files) == 1 else None}):
             imported = import_open_psa(read_form({**parts, "file": uploads}, OpenPsaForm))
-        _print(imported)
+        print_imported(imported)
         if len(tops := imported.top_gates or []) > 1:
             typer.echo(f"Top gates: {', '.join(tops)}", err=True)
 
@@ -118,16 +118,16 @@ def prism(
     with explained_errors():
         if labels is None:
             content = read_import(transitions)
-            with _named_as_typed({"transitions": transitions}):
+            with named_as_typed({"transitions": transitions}):
                 refuse_other_format(content, "transitions")
             raise InputError("Give the .lab file too, after the .tra file.")
         files = {"transitions": transitions, "labels": labels}
         parts = {name: read_import(file) for name, file in files.items()}
         parts["time_unit"] = os.fsencode(time_unit or "")
-        with _named_as_typed(files):
+        with named_as_typed(files):
             imported = import_prism(read_form(parts, PrismForm))
         # Indenting would take a large chain past the limit on a request's size.
-        _print(imported, compact=sum(map(len, parts.values())) > 1 << 20)
+        print_imported(imported, compact=sum(map(len, parts.values())) > 1 << 20)
 
 
 def rows_asked(question: "Question") -> list[str]:
@@ -137,7 +137,7 @@ def rows_asked(question: "Question") -> list[str]:
 
 
 @contextmanager
-def _with_choices() -> Iterator[None]:
+def with_choices() -> Iterator[None]:
     """End a question with the flag for each of its answers."""
     from schemas.questions import AmbiguousError
 
@@ -153,7 +153,7 @@ def _with_choices() -> Iterator[None]:
 
 
 @contextmanager
-def _named_as_typed(files: Mapping[str, Path | None]) -> Iterator[None]:
+def named_as_typed(files: Mapping[str, Path | None]) -> Iterator[None]:
     """Start an error with the file or the flag that its form field came from."""
     try:
         yield
@@ -165,7 +165,7 @@ def _named_as_typed(files: Mapping[str, Path | None]) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
-def _print(imported: "Imported", *, compact: bool = False) -> None:
+def print_imported(imported: "Imported", *, compact: bool = False) -> None:
     indent, separators = (None, (",", ":")) if compact else (2, None)
     text = json.dumps(imported.request, indent=indent, separators=separators, ensure_ascii=False)
     typer.echo(text.encode())

@@ -10,6 +10,7 @@ from service import __version__
 from service.cli import imports, keys, profiles, studies
 from service.cli.exits import Exit, FailIfMissed, explained_errors
 from service.cli.flags import AsJson, Author, Note, Out, Study, TableName
+from service.cli.loops import loops, print_loops
 from service.cli.optimize import optimize
 from service.cli.stock import stock
 
@@ -32,6 +33,8 @@ app.add_typer(profiles.app, name="profiles")
 app.add_typer(studies.app, name="studies")
 app.command(epilog=_EXIT_CODES)(optimize)
 app.command(epilog=_EXIT_CODES)(stock)
+app.command(epilog=_EXIT_CODES)(loops)
+imports.app.command("loops")(print_loops)
 
 
 def _show_version(wanted: bool) -> None:
@@ -88,15 +91,19 @@ def migrate() -> None:
 
 @app.command()
 def template(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The new workbook.")] = Path(
-        "parts.xlsx"
-    ),
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="FILE", help="The new workbook: parts.xlsx, or loops.xlsx."),
+    ] = None,
+    of_loops: Annotated[
+        bool, typer.Option("--loops", help="Write a register of safety loops instead.")
+    ] = False,
 ) -> None:
     """Write a parts list to fill in, for optimize."""
     from service.cli.output import save_template
 
     with explained_errors():
-        save_template(file)
+        save_template(file or Path("loops.xlsx" if of_loops else "parts.xlsx"), of_loops=of_loops)
 
 
 class _ListingKinds(TyperCommand):

@@ -91,14 +91,14 @@ def save(file: Path, content: bytes, caveat: str = "") -> None:
     print(f"Wrote {str(file)!r}{caveat}.", file=sys.stderr)
 
 
-def save_template(file: Path) -> None:
-    from service.exports.template import template
+def save_template(file: Path, *, of_loops: bool = False) -> None:
+    from service.exports.template import loops_template, template
 
     if file.suffix.lower() != ".xlsx":
         raise InputError(f"The template is a workbook. End {file.name!r} in .xlsx.")
     try:
         with file.open("xb") as stream:
-            stream.write(template())
+            stream.write(loops_template() if of_loops else template())
     except FileExistsError:
         raise InputError(f"{str(file)!r} exists, and may hold your work. Name another.") from None
     except OSError as error:

@@ -31,10 +31,20 @@ def run_file(kind: str | None, file: Path | None, output: Output, **about: str |
         raise InputError(f"There is no analysis {kind!r}. Use one of: {', '.join(ANALYSES)}.")
     if file is None:
         raise InputError(f"The request's file is missing. Write: sparewise run {kind} FILE")
-    analysis = ANALYSES[kind]
     output.check(kind, file)
-    body, request = read_request_file(kind, file)
-    request = _with_title_block(request, file, about)
+    return run_request(kind, *read_request_file(kind, file), file, output, about)
+
+
+def run_request(
+    kind: str,
+    body: bytes,
+    request: Request,
+    file: Path,
+    output: Output,
+    about: dict[str, str | None],
+) -> bool:
+    """Solve a request that was read from `file`, and whose JSON is `body`."""
+    analysis, request = ANALYSES[kind], _with_title_block(request, file, about)
     with progress_line() as on_progress:
         answer = solve(kind, body, request.time_limit_seconds, on_progress)
     return output.deliver(analysis, request, analysis.result.model_validate_json(answer))

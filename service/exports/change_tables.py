@@ -13,9 +13,10 @@ _MAIN_RESULT = re.compile(
     "|/resources/[^/]+|/uncertainty/(mean|p95)|/plain_optimum/extra_cost"
     "|/(elements|items|subsystems)/[^/]+"
     "/(spares|standby|units/[^/]+|stock|site_stock/[^/]+|buy|surplus"
-    "|device|voting|proof_test_hours)"
+    "|device|voting|proof_test_hours)|/loops/[^/]+/(sil|margin)"
 )
 """The result's own figures, and what is to be bought."""
+_VERDICT = re.compile("/loops/[^/]+/meets_target")
 
 
 def change_tables(document: Document, *, as_numbers: bool = False) -> list[Table]:
@@ -36,7 +37,9 @@ def change_tables(document: Document, *, as_numbers: bool = False) -> list[Table
         return Table(title, columns, cells, note if unlisted else None)
 
     main = [row for row in changes.result if _MAIN_RESULT.fullmatch(row.place)]
+    verdicts = [row for row in changes.result if _VERDICT.fullmatch(row.place)]
     return [
+        *([table("Verdicts that changed", verdicts, 0)] if verdicts else []),
         table("Changes of the inputs", changes.request, changes.unlisted_request),
         table("Changes of the main results", main, changes.unlisted_result),
     ]

@@ -12,6 +12,7 @@ from itertools import islice
 from typing import Any, NamedTuple, Self
 
 from schemas.base import Request, Result
+from schemas.safety_register import RegisteredVerdict
 from schemas.studies import MAX_CHANGES, Change, Changes
 from service.analyses import ANALYSES
 from service.exports.outlines import STRUCTURES, in_one_line
@@ -28,9 +29,10 @@ _OF_SAMPLING = {
     "percentile_error",
     "chance_error",
 }
-_NO_FINDING: Any = {
+_NO_WORDS = {"subsystems": {"__all__": {"voting_in_words"}}}
+_NO_FINDING: Any = _NO_WORDS | {
     "uncertainty": _OF_SAMPLING,
-    "verification": {"uncertainty": _OF_SAMPLING},
+    "verification": {"uncertainty": _OF_SAMPLING} | _NO_WORDS,
     "chance_error": True,
     "plain_optimum": {"chance_error"},
     "elements": {"__all__": {"high_rate_factor"}},
@@ -40,11 +42,16 @@ _NO_STOCK_FINDING: Any = dict.fromkeys(("curve", "curve_note", "marginal_analysi
     "items": {"__all__": {"changes"}}
 }
 """A stock's items, matched by name, say all that these rows without names would."""
+_OF_A_LOOP = {"name", "meets_target", "pfd_avg", "sil", "margin", "test_interval_factor"}
+_NO_REGISTER_FINDING: Any = {
+    "loops": {"__all__": RegisteredVerdict.model_fields.keys() - _OF_A_LOOP}
+}
+"""One device's rate moves dozens of figures in each of its loops."""
 _JUDGED = {"judged_unreliability", "judged_unavailability"}
 _CHANCES = ("chance_of_meeting_target", "chance")
 _MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",), ("sil",))
 """What tells the rows of a table apart: the first of these that they all have."""
-_NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices", "model")
+_NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices", "loops", "model")
 """Fields that a label leaves out, when something under them has changed."""
 _MOST_VALUES = 1_000
 _MOST_LISTED = 12
@@ -110,6 +117,8 @@ def changes_between(before: Side, after: Side) -> Changes:
 def _no_finding(side: Side) -> Any:
     if side.kind == "stock":
         return _NO_STOCK_FINDING
+    if side.kind == "safety-register":
+        return _NO_REGISTER_FINDING
     if getattr(side.request, "design_for", None) == "given_rates":
         # What was judged only repeats the figure at the given rates.
         return _NO_FINDING | dict.fromkeys(_JUDGED, True) | {"closest": _JUDGED}
@@ -120,6 +129,9 @@ def _listed(
     old: dict[str, Any], new: dict[str, Any], currencies: list[str | None], *, given: bool
 ) -> tuple[list[Change], int]:
     differences = _in_objects(old, new, (), given)
+    if "loops" in new and not given:
+        # The verdicts that changed come first, so that none is cut off with the rest.
+        differences = iter(sorted(differences, key=lambda it: it.steps[-1].key != "meets_target"))
     rows = [_change(each, currencies, given) for each in islice(differences, MAX_CHANGES)]
     return rows, sum(1 for _ in differences)
 
@@ -163,6 +175,12 @@ def _matched(before: Any, after: Any) -> tuple[dict[str, Any], dict[str, Any]] |
     """Two tables, each by the names of its rows. None for anything else."""
     if not (isinstance(before, list) and isinstance(after, list)):
         return None
+    if any(isinstance(row, dict) for row in before + after):
+        # Among a loop's subsystems, a bare name is that of a shared one.
+        before, after = (
+            [{"name": row, "shared": True} if isinstance(row, str) else row for row in side]
+            for side in (before, after)
+        )
     rows = before + after
     if not all(isinstance(row, dict) for row in rows):
         return None
@@ -223,6 +241,8 @@ def _text(
     currency: str | None,
     given: bool,
 ) -> str:
+    if steps[-1] == ("meets_target", True) and steps[0].key == "loops":
+        return {True: "Pass", False: "Fail", None: "no verdict"}[value]
     if value is None or value in ([], {}):
         return "none"
     if given and _is_structure(steps, value):
@@ -248,7 +268,7 @@ def _figure(value: Any, field: str, holder: dict[str, Any], given: bool) -> str:
         return value_text(value, field)
     if field in _CHANCES and not given:
         return sampled_chance(value)
-    if field == "rate_margin":
+    if field in ("rate_margin", "margin"):
         return amount(rounded_down(value))
     if is_money(field) or (value.is_integer() and abs(value) < 1e15):
         # A price keeps every digit, but an expected loss has no last one.

@@ -101,8 +101,9 @@ class Document:
     @cached_property
     def _inputs(self) -> tuple[list[Fact], list[Table]]:
         """Defaults are included, since the answer rests on them too."""
-        facts, tables = [], []
-        for name, value in self.request.model_dump(exclude_none=True).items():
+        own = self.analysis.input_tables(self.request)
+        facts, tables = [], [table for table in own.values() if table]
+        for name, value in self.request.model_dump(exclude_none=True, exclude=set(own)).items():
             title = f"Input {name}"
             if table := _records(title, value):
                 tables.append(table)

@@ -30,7 +30,7 @@ class _Shown:
 
 def write(document: Document) -> bytes:
     report, request, result = document.plain_report, document.request, document.result
-    inputs = inputs_of(request)
+    inputs = inputs_of(request, document.analysis.input_tables(request))
     changes = list(map(_placed, change_tables(document)))
     results = [_result(table) for table in report.tables if table.title != "Assumptions"]
     results += map(_detail, report.details)
@@ -51,6 +51,7 @@ def write(document: Document) -> bytes:
         changes=changes,
         results=results,
         given=given,
+        sheets=document.analysis.sheets(request, result),
         appendix=[each for each in (*changes, *results, *given) if each.place == "appendix"],
         raw=_raw(document),
     )

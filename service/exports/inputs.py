@@ -3,7 +3,7 @@
 Defaults are included, since the answer rests on them too.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -33,8 +33,9 @@ class Inputs:
     tables: list[Table] = field(default_factory=list)
 
 
-def inputs_of(request: Request) -> Inputs:
-    given = request.model_dump(mode="json", exclude_none=True, exclude=IN_TITLE_BLOCK)
+def inputs_of(request: Request, shown_elsewhere: Iterable[str] = ()) -> Inputs:
+    left_out = IN_TITLE_BLOCK.union(shown_elsewhere)
+    given = request.model_dump(mode="json", exclude_none=True, exclude=left_out)
     if "callback_url" in given:
         given["callback_url"] = "(not shown, as it may hold a secret)"
     for test in given.get("proof_tests", ()):
@@ -91,7 +92,7 @@ def _add(inputs: Inputs, path: _Path, value: Any) -> None:
     elif not isinstance(value, dict):
         if value != []:
             inputs.facts.append(Fact(title, value_text(value, _field(path))))
-    elif path in (("blocks",), ("parameters",)):
+    elif path in (("blocks",), ("parameters",), ("devices",)):
         records = [{"name": name} | each for name, each in value.items()]
         inputs.tables += _tables(title, records, inputs.currency)
     elif path[-1] in NAMED and value and (len(path) > 1 or len(value) > _MOST_FACTS):

@@ -24,7 +24,7 @@ _OFTEN_FAILED = 0.1
 
 
 def assumptions(request: VerificationRequest) -> list[str]:
-    subsystems, high = request.subsystems, request.mode == "high_demand"
+    subsystems, high = request.loop, request.mode == "high_demand"
     trips = request.reaction == "trip"
     uncertain = any(each.is_uncertain for each in subsystems)
     stated = {
@@ -103,8 +103,8 @@ def about_rates(devices: Sequence[Device]) -> Iterator[str]:
             rate = getattr(high[0], field)
             yield (
                 f"The {field} of {listed([each.name for each in high])} was read as failures per "
-                f"hour, but looks like FIT or another unit. For {rate:g} FIT, write "
-                f"{rate * 1e-9:g}."
+                f"hour, but looks like FIT or another unit. {rate:g} FIT is "
+                f"{rate * 1e-9:g} per hour."
             )
         if names := [each.name for each in devices if 0 < getattr(each, field) < _IMPLAUSIBLY_LOW]:
             yield (
@@ -117,22 +117,22 @@ def about_targets(request: LoopRequest) -> Iterator[str]:
     targets, high = probability_targets(request), request.mode == "high_demand"
     if targets and (targets[0].measure == "pfh_while_working") != high:
         yield (
-            f"The only target is on {targets[0].noun}, which does not decide the SIL in mode "
-            f"{request.mode}. Check mode."
+            f"The only target is on {targets[0].noun}, which does not decide the SIL in "
+            f"{request.mode.replace('_', ' ')}. Check `mode`."
         )
     if request.max_pfh and not high and request.reaction == "alarm":
         yield (
             "In low demand, a detected failure that only raises an alarm is left out of the PFH "
-            "that max_pfh limits. Set mode to high_demand to count it."
+            "that max_pfh limits. To count it, set `mode` to high demand."
         )
 
 
 def about_crews(request: VerificationRequest, pfd_avg: float) -> Iterator[str]:
     """Warns if one crew for each subsystem would raise the PFDavg by a tenth, or past a limit."""
     limits = [*LIMITS["low_demand"].values()] if request.mode == "low_demand" else []
-    if not (limits := limits + ([request.max_pfd] if request.max_pfd else [])):
+    if not (limits := [*limits, *request.pfd_limits.values()]):
         return
-    added = {each.name: _added_by_one_crew(each, request.method) for each in request.subsystems}
+    added = {each.name: _added_by_one_crew(each, request.method) for each in request.loop}
     slower = pfd_avg + sum(added.values())
     if slower > (1 + _RESTS_ON_CREWS) * pfd_avg or any(pfd_avg < it < slower for it in limits):
         names = sorted(filter(added.__getitem__, added), key=added.__getitem__, reverse=True)
@@ -169,7 +169,7 @@ def about_input(subsystem: Subsystem) -> Iterator[str]:
             "are counted from each proof test, so the last interval before one is shorter."
         )
     if subsystem.beta is None and subsystem.channels > 1 and subsystem.lambda_s:
-        yield f"'{name}' has no beta, so its spurious trips leave out common causes. Give beta."
+        yield f"'{name}' has no beta, so its spurious trips leave out common causes. Give `beta`."
     if subsystem.voting == "1oo2D":
         yield (
             f"The switch-over of '{name}' (1oo2D) is taken never to fail. If it can, move that "
@@ -183,7 +183,7 @@ def about_figures(
     if request.mode == "high_demand" and verdict.markov.pfd_avg > _OFTEN_FAILED:
         yield (
             f"'{subsystem.name}' lies failed {verdict.markov.pfd_avg:.0%} of the time, and cannot "
-            "fail again meanwhile. So its pfh understates the danger: quote pfh_while_working, "
+            "fail again meanwhile. So its PFH understates the danger: quote pfh_while_working, "
             "and test it more often."
         )
     if verdict.formula is None:
@@ -194,7 +194,7 @@ def about_figures(
     exposure += subsystem.lambda_dd * subsystem.mttr_hours
     repair = max(subsystem.mttr_hours, subsystem.repair_after_test_hours)
     advice = (
-        "Set method to markov." if request.method == "formula" else "Rely on the Markov figure."
+        "Use the Markov `method`." if request.method == "formula" else "Rely on the Markov figure."
     )
     if exposure > _FIRST_ORDER:
         yield (
@@ -230,9 +230,14 @@ def about_loop(
     if names := [f"'{part.name}'" for part in parts if part.risk_reduction_factor is None]:
         whose = "the loop" if loop.risk_reduction_factor is None else ", ".join(names)
         yield f"The PFDavg of {whose} is 0, so the risk reduction factor is null. Check the rates."
-    if names := [f"'{s.name}'" for s in request.subsystems if not s.lambda_s]:
-        yield f"With no lambda_s for {', '.join(names)}, spurious trips may be understated."
-    if request.route is None:
+    yield from about_gaps(request.loop, has_route=bool(request.route))
+
+
+def about_gaps(devices: Sequence[Device], *, has_route: bool) -> Iterator[str]:
+    """Say what the inputs leave out."""
+    if names := [each.name for each in devices if not each.lambda_s]:
+        yield f"With no lambda_s for {listed(names)}, spurious trips may be understated."
+    if not has_route:
         yield (
             "The SIL is by probability alone, and the architecture may allow less. Give a route, "
             "1H or 2H, and each subsystem's device_type."

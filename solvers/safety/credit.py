@@ -3,24 +3,29 @@
 from collections.abc import Iterator, Sequence
 
 from schemas.safety import Subsystem, VerificationRequest
-from solvers.control import Control
-from solvers.safety.subsystems import Figures, evaluate_for
+from solvers.safety.subsystems import Figures
 from solvers.wording import listed
 
 _NOTABLE = 1e-3
 """A common cause is named if it lowers its subsystem's figure by more than this share."""
 
 
+def without_credit(subsystem: Subsystem) -> Subsystem | None:
+    """Return the subsystem without its common causes, or None if they cannot flatter it."""
+    plain = {"beta": 0.0, "beta_d": 0.0}
+    return subsystem.model_copy(update=plain) if _may_flatter(subsystem) else None
+
+
 def about_credits(
-    request: VerificationRequest, figures: Sequence[Figures], control: Control
+    request: VerificationRequest, figures: Sequence[Figures], plain: Sequence[Figures | None]
 ) -> Iterator[str]:
-    """`figures` are those of each subsystem, by the request's method."""
+    """Each subsystem has `figures` by the request's method, and `plain` ones `without_credit`."""
+    without = {index: each for index, each in enumerate(plain) if each}
+    if not without:
+        return
     subsystems, low = request.subsystems, request.mode == "low_demand"
-    tried = [index for index, each in enumerate(subsystems) if _may_flatter(each)]
-    plain = [subsystems[index].model_copy(update={"beta": 0.0, "beta_d": 0.0}) for index in tried]
-    without = dict(zip(tried, evaluate_for(request, plain, control), strict=True))
     for field, noun, judged in (
-        ("pfd_avg", "PFDavg", low or request.max_pfd),
+        ("pfd_avg", "PFDavg", low or request.pfd_limits),
         ("pfh_while_working", "PFH while working", not low or request.max_pfh),
     ):
         given = [getattr(each, field) for each in figures]

@@ -119,9 +119,9 @@ class _Designer:
     def _in_full(self, choice: Choice, control: Control) -> VerificationResult:
         """The verification with its uncertainty and margins, and only the warnings that apply."""
         request, loop = self._loop(choice), self._verification(choice)
-        if request.measures or any(each.is_uncertain for each in request.subsystems):
+        if request.measures or any(each.is_uncertain for each in request.loop):
             loop = loop.model_copy(deep=True)
-            idle = no_effect.about_measures(request, request.subsystems, has_target=False)
+            idle = no_effect.about_measures(request, request.loop, has_target=False)
             loop.warnings = [each for each in loop.warnings if each not in idle]
             # A design found as the time runs out still gets a moment.
             clock = Control(max(control.seconds_left, 1.0))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from schemas.errors import AnalysisError
-from schemas.safety import VerificationResult
+from schemas.safety_verdict import LoopVerdict
 from solvers.control import Control
 from solvers.safety import architecture
 from solvers.safety.scaled import PRECISION, Bound, Scaled
@@ -13,11 +13,11 @@ from solvers.wording import listed
 
 
 def add_doubt(
-    result: VerificationResult, loop: Scaled, targets: list[Target], level: int, control: Control
+    result: LoopVerdict, loop: Scaled, targets: list[Target], level: int, control: Control
 ) -> None:
     """The loop must meet all the `targets`, with an architecture that allows `level`."""
     bounds = [Bound(each.figure, each.most(result.error_bound)) for each in tightest(targets)]
-    uncertain = any(each.is_uncertain for each in loop.request.subsystems)
+    uncertain = any(each.is_uncertain for each in loop.subsystems)
     try:
         if uncertain:
             from solvers.safety.uncertain import add_uncertainty  # It loads Numba.
@@ -33,14 +33,12 @@ def add_doubt(
         result.warnings.append(f"The time ran out, so {lost} is null. Raise time_limit_seconds.")
 
 
-def _add_margins(
-    result: VerificationResult, loop: Scaled, bounds: Sequence[Bound], level: int
-) -> None:
+def _add_margins(result: LoopVerdict, loop: Scaled, bounds: Sequence[Bound], level: int) -> None:
     capped = result.sil_by_architecture is not None and result.sil_by_architecture < level
     if capped or any(loop.given(bound.figure).sum() > bound.most for bound in bounds):
         return
     request, by_architecture = loop.request, []
-    margins = zip(request.subsystems, result.subsystems, loop.margins(bounds), strict=True)
+    margins = zip(request.loop, result.subsystems, loop.margins(bounds), strict=True)
     for subsystem, verdict, margin in margins:
         verdict.rate_margin = margin
         if (most := architecture.margin(subsystem, request.route, level)) < (margin or math.inf):

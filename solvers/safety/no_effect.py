@@ -1,6 +1,6 @@
 """Warnings about the fields of a loop that change nothing in its result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from schemas.safety import (
@@ -12,6 +12,7 @@ from schemas.safety import (
 )
 from schemas.safety_design import SafetyDesignRequest
 from solvers.uncertainty import about_labels
+from solvers.wording import listed
 
 
 class _Choices(NamedTuple):
@@ -23,10 +24,17 @@ class _Choices(NamedTuple):
 
 
 def in_verification(request: VerificationRequest) -> list[str]:
-    warnings = _in_loop(request, [_Choices(s, [s.voting], [s]) for s in request.subsystems])
-    has_target = bool(request.target_sil or request.max_pfd or request.max_pfh)
-    warnings += about_measures(request, request.subsystems, has_target=has_target)
-    return warnings + list(about_labels([(s.name, s) for s in request.subsystems]))
+    loop = request.loop
+    warnings = _in_loop(request, [_Choices(s, [s.voting], [s]) for s in loop])
+    warnings += about_measures(request, loop, has_target=request.has_safety_target)
+    return warnings + list(about_labels([(s.name, s) for s in loop]))
+
+
+def about_unused(kind: str, names: Iterable[str], used: Container[str | None]) -> list[str]:
+    """Warn of the devices, or the shared subsystems, that are listed in vain."""
+    if not (idle := [name for name in names if name not in used]):
+        return []
+    return [f"No loop uses the {kind}{'s' * (len(idle) > 1)} {listed(idle)}."]
 
 
 def in_design(request: SafetyDesignRequest) -> list[str]:

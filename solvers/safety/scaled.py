@@ -26,27 +26,27 @@ class Scaled:
     """Solves each subsystem only once at each factor."""
 
     def __init__(self, request: VerificationRequest, control: Control) -> None:
-        self.request, self._control = request, control
+        self.request, self.subsystems, self._control = request, request.loop, control
         self._known: dict[tuple[int, float], Figures] = {}
 
     def at(self, figure: str, subsystems: Ints, factors: Floats) -> Floats:
         """For each subsystem's index, and the factor beside it."""
         request, keys = self.request, list(zip(subsystems.tolist(), factors.tolist(), strict=True))
         if new := [key for key in dict.fromkeys(keys) if key not in self._known]:
-            scaled = [_scaled(request.subsystems[index], factor) for index, factor in new]
+            scaled = [_scaled(self.subsystems[index], factor) for index, factor in new]
             found = evaluate_for(request, scaled, self._control)
             self._known.update(zip(new, found, strict=True))
         return np.array([getattr(self._known[key], figure) for key in keys])
 
     def given(self, figure: str) -> Floats:
-        count = len(self.request.subsystems)
+        count = len(self.subsystems)
         return self.at(figure, np.arange(count), np.ones(count))
 
     def margins(self, limits: Sequence[Bound]) -> list[float | None]:
         """For a loop within its limits: the factor on each subsystem alone that reaches one."""
         from scipy.optimize.elementwise import find_root  # Slow to import.
 
-        every, ones = np.arange(len(self.request.subsystems)), np.ones(len(self.request.subsystems))
+        every, ones = np.arange(len(self.subsystems)), np.ones(len(self.subsystems))
         rooms = []
         for limit in limits:
             given = self.given(limit.figure).tolist()
@@ -61,7 +61,7 @@ class Scaled:
             return np.asarray(np.log(np.max(ratios, axis=0).clip(1e-300)))
 
         # A figure mostly rises in proportion, or faster. So the margin lies just below this.
-        last = np.log([_highest_factor(each) for each in self.request.subsystems])
+        last = np.log([_highest_factor(each) for each in self.subsystems])
         low, high = 0 * ones, np.minimum(0.1 - excess(0 * ones, every), last)
         while (short := (excess(high, every) <= 0) & (high < last)).any():
             low[short], high[short] = high[short], np.minimum(2 * high + 1, last)[short]

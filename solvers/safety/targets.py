@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from schemas.safety import LoopRequest, VerificationResult
-from schemas.safety_verdict import TargetName
+from schemas.safety import LoopRequest
+from schemas.safety_verdict import LoopVerdict, TargetName
 from solvers.safety.subsystems import where_counted
 from solvers.sil import PFD_LIMITS, PFH_LIMITS, level, sure_below
 
@@ -37,7 +37,7 @@ class Target(NamedTuple):
         """Returns the highest figure that meets it."""
         return math.nextafter(sure_below(self.limit, error_bound), 0) if self.sil else self.limit
 
-    def is_met_by(self, loop: VerificationResult) -> bool:
+    def is_met_by(self, loop: LoopVerdict) -> bool:
         if self.sil and not self.by_chain:
             return loop.sil_by_probability >= self.sil
         figure: float = getattr(loop.markov if self.by_chain else loop, self.measure)
@@ -49,6 +49,8 @@ class Target(NamedTuple):
 
     def __str__(self) -> str:
         by = " by the Markov chain" if self.by_chain else ""
+        if self.name == "min_risk_reduction_factor":
+            return f"a risk reduction factor of at least {1 / self.limit:.12g}{by}"
         return f"a {self.noun} {'below' if self.sil else 'of at most'} {self.limit:.15g}{by}"
 
 
@@ -70,8 +72,9 @@ def probability_targets(request: LoopRequest) -> list[Target]:
     if sil := request.target_sil:
         limit = LIMITS[request.mode][sil]
         targets.append(Target("target_sil", own, limit, judged_figure(request), sil))
-    if request.max_pfd:
-        targets.append(Target("max_pfd", "pfd_avg", request.max_pfd, "pfd_avg"))
+    targets += [
+        Target(name, "pfd_avg", most, "pfd_avg") for name, most in request.pfd_limits.items()
+    ]
     if request.max_pfh:
         targets.append(Target("max_pfh", "pfh_while_working", request.max_pfh, "pfh_while_working"))
     targets.sort(key=lambda each: (each.measure != own, each.limit))
@@ -101,7 +104,7 @@ def required_sil(request: LoopRequest) -> int:
     return level(targets[0].limit, PFD_LIMITS if targets[0].measure == "pfd_avg" else PFH_LIMITS)
 
 
-def judge(request: LoopRequest, loop: VerificationResult) -> None:
+def judge(request: LoopRequest, loop: LoopVerdict) -> None:
     """Fills in whether the loop meets its targets, which it misses, and the reason."""
     targets = probability_targets(request) + trip_targets(request)
     unmet = [each for each in targets if not each.is_met_by(loop)]
@@ -122,8 +125,8 @@ def judge(request: LoopRequest, loop: VerificationResult) -> None:
         loop.reason = (
             f"The formulas meet the target, but the Markov chain gives a {unmet[0].noun} of "
             f"{getattr(loop.markov, unmet[0].measure):.4g}, which misses it. The formulas leave "
-            "out some ways to fail, such as a detected failure after a hidden one. Set method to "
-            "markov."
+            "out some ways to fail, such as a detected failure after a hidden one. Use the Markov "
+            "`method`."
         )
         loop.warnings.insert(0, loop.reason)
     elif targets:

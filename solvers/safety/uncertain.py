@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from schemas.lives import Life
-from schemas.safety_verdict import SilChance, VerificationResult
+from schemas.safety_verdict import LoopVerdict, SilChance
 from solvers import sil
 from solvers.arrays import Floats
 from solvers.control import Control
@@ -22,7 +22,7 @@ from solvers.uncertainty.propagation import chance_of_all, propagate
 
 
 def add_uncertainty(
-    result: VerificationResult, loop: Scaled, limits: Sequence[Bound], level: int, control: Control
+    result: LoopVerdict, loop: Scaled, limits: Sequence[Bound], level: int, control: Control
 ) -> None:
     """The target is to keep within all the `limits`, with an architecture that allows `level`."""
     request, judged = loop.request, judged_figure(loop.request)
@@ -57,7 +57,7 @@ def add_uncertainty(
 
 def _recipe(loop: Scaled, figure: str, error: float) -> Recipe:
     """A sum of so many terms is the mean of each times their number."""
-    subsystems, is_pfd = loop.request.subsystems, "pfd" in figure
+    subsystems, is_pfd = loop.subsystems, "pfd" in figure
     lives = [
         Life(
             failure_rate=each.lambda_du + each.lambda_dd,

@@ -5,7 +5,7 @@ The loop is the sum of its subsystems, each solved by both methods where a formu
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import get_args
+from typing import Any, NamedTuple, get_args
 
 from schemas.safety import (
     Limit,
@@ -18,15 +18,18 @@ from schemas.safety import (
     VerificationRequest,
     VerificationResult,
 )
+from schemas.safety_subsystems import voting_in_words
+from schemas.safety_verdict import LoopVerdict
 from solvers import sil
 from solvers.control import Control
 from solvers.safety import architecture, caveats, no_effect
-from solvers.safety.credit import about_credits
+from solvers.safety.credit import about_credits, without_credit
 from solvers.safety.doubt import add_doubt
 from solvers.safety.sawtooth import Cycle, cycle_of, sawtooth
 from solvers.safety.scaled import Scaled
 from solvers.safety.subsystems import (
     Figures,
+    evaluate_for,
     formula_figures,
     markov_figures,
     regimes,
@@ -41,72 +44,119 @@ METHODS = {
 _ROUTES: tuple[Route, ...] = get_args(Route)
 
 
+class Solved(NamedTuple):
+    """All that a loop needs of one subsystem. It holds for any like it that is judged alike."""
+
+    markov: Figures
+    formula: Figures | None
+    chosen: Figures
+    """One of those two, by the request's method."""
+    without_credit: Figures | None
+    verdict: dict[str, Any]
+    """The fields of its `SubsystemVerdict`, but for its name and its share."""
+
+
 def solve(request: VerificationRequest, control: Control) -> VerificationResult:
-    result, targets = at_given_rates(request, control), probability_targets(request)
-    if "max_spurious_trips_per_year" in (result.missed_targets or ()):
-        targets = []  # A chance or a margin leaves out the trips, so it would read as a pass.
-    add_doubt(result, Scaled(request, control), targets, required_sil(request), control)
+    result = at_given_rates(request, control)
+    used = {getattr(each, "device", None) for each in request.subsystems}
+    result.warnings += no_effect.about_unused("device", request.devices, used)
+    add_any_doubt(request, result, control)
     return result
 
 
-def at_given_rates(request: VerificationRequest, control: Control) -> VerificationResult:
-    subsystems = request.subsystems
-    markov, formula, cycles = zip(*_solve_each(request, control), strict=True)
-    curve, curve_warnings = sawtooth(cycles, control)
+def add_any_doubt(request: VerificationRequest, result: LoopVerdict, control: Control) -> None:
+    """Add the uncertainty and the margins, if the request calls for them."""
+    if not (request.measures or any(each.is_uncertain for each in request.loop)):
+        return
+    targets = probability_targets(request)
+    if "max_spurious_trips_per_year" in (result.missed_targets or ()):
+        targets = []  # A chance or a margin leaves out the trips, so it would read as a pass.
+    add_doubt(result, Scaled(request, control), targets, required_sil(request), control)
 
-    known = [figures for figures in formula if figures]
-    by_markov, by_formula = _sum(markov), _sum(known) if len(known) == len(formula) else None
+
+def at_given_rates(request: VerificationRequest, control: Control) -> VerificationResult:
+    cycles: dict[int, Cycle] = {}
+    solved = solve_each(request, request.loop, control, cycles)
+    curve, curve_warnings = sawtooth([cycles[index] for index in sorted(cycles)], control)
+    result = VerificationResult(**summed(request, solved), curve=curve)
+    result.warnings += curve_warnings
+    judge(request, result)
+    return result
+
+
+def solve_each(
+    request: LoopRequest,
+    subsystems: Sequence[Subsystem],
+    control: Control,
+    cycles: dict[int, Cycle] | None = None,
+) -> list[Solved]:
+    """Solve subsystems in batches. If `cycles` is given, it gains each one's cycle of tests."""
+    counted, both = where_counted(request), {}
+    for indices, regime in regimes(subsystems, control):
+        for member, index in enumerate(indices):
+            each = subsystems[index]
+            both[index] = (
+                markov_figures(each, regime, member, counted),
+                formula_figures(each, regime, member, counted) if each.has_formula else None,
+            )
+            if cycles is not None:
+                cycles[index] = cycle_of(each, regime, member)
+        control.report("subsystems", fraction=len(both) / len(subsystems))
+    tried = {at: plain for at, each in enumerate(subsystems) if (plain := without_credit(each))}
+    without = dict(zip(tried, evaluate_for(request, [*tried.values()], control), strict=True))
+    return [
+        Solved(
+            *both[index],
+            _chosen(request, *both[index]),
+            without.get(index),
+            _subsystem_verdict(request, each, *both[index]),
+        )
+        for index, each in enumerate(subsystems)
+    ]
+
+
+def summed(request: VerificationRequest, solved: Sequence[Solved]) -> dict[str, Any]:
+    """Return the fields of a loop's `LoopVerdict`, which is then to be judged."""
+    subsystems, chosen = request.loop, [each.chosen for each in solved]
+    known = [each.formula for each in solved if each.formula]
+    by_markov = _sum([each.markov for each in solved])
+    by_formula = _sum(known) if len(known) == len(solved) else None
     total = _chosen(request, by_markov, by_formula)
-    loop = _verdict(request, subsystems, by_markov, by_formula)
+    levels = [each.verdict["sil_by_route"] for each in solved]
+    by_route = {r: min(each[r] for each in levels) for r in _ROUTES} if all(levels) else None
+    loop = _verdict(request, by_route, by_markov, by_formula)
+    measure = "pfd_avg" if request.mode == "low_demand" else "pfh_while_working"
+    whole = getattr(total, measure)
     parts = [
-        _subsystem_verdict(request, each, chain, annex, total)
-        for each, chain, annex in zip(subsystems, markov, formula, strict=True)
+        SubsystemVerdict(
+            **its.verdict,
+            name=each.name,
+            share=getattr(its.chosen, measure) / whole if whole else None,
+        )
+        for each, its in zip(subsystems, solved, strict=True)
     ]
     warnings = list(caveats.about_zero(request, loop))
     warnings += caveats.about_rates(subsystems)
-    for each, part, chain, annex in zip(subsystems, parts, markov, formula, strict=True):
+    for each, part, figures in zip(subsystems, parts, chosen, strict=True):
         warnings += caveats.about_input(each)
         warnings += caveats.about_figures(request, each, part)
         if len(parts) > 1:
-            own = _about_level(request, _chosen(request, chain, annex))
+            own = _about_level(request, figures)
             warnings += [f"For '{each.name}' alone: {warning}" for warning in own]
     warnings += _about_level(request, total)
     warnings += _about_methods(request, by_markov, by_formula)
     warnings += caveats.about_loop(request, loop, parts, total.pfd_avg)
     warnings += caveats.about_crews(request, total.pfd_avg)
-    chosen = [_chosen(request, *both) for both in zip(markov, formula, strict=True)]
-    warnings += about_credits(request, chosen, control)
+    warnings += about_credits(request, chosen, [each.without_credit for each in solved])
     warnings += caveats.about_targets(request)
-    warnings += curve_warnings + no_effect.in_verification(request)
-    result = VerificationResult(
-        **dict(loop),
-        method=METHODS[request.method],
-        warnings=warnings,
-        limiting_subsystems=_limiting(loop, parts),
-        subsystems=parts,
-        curve=curve,
-        assumptions=caveats.assumptions(request),
-        error_bound=total.error_bound,
-    )
-    judge(request, result)
-    return result
-
-
-def _solve_each(
-    request: VerificationRequest, control: Control
-) -> list[tuple[Figures, Figures | None, Cycle]]:
-    """For each subsystem: its figures by Markov and by formula, and its cycle of tests."""
-    subsystems, counted, solved = request.subsystems, where_counted(request), {}
-    for indices, regime in regimes(subsystems, control):
-        for member, index in enumerate(indices):
-            each = subsystems[index]
-            solved[index] = (
-                markov_figures(each, regime, member, counted),
-                formula_figures(each, regime, member, counted) if each.has_formula else None,
-                cycle_of(each, regime, member),
-            )
-        control.report("subsystems", fraction=len(solved) / len(subsystems))
-    return [solved[index] for index in range(len(subsystems))]
+    return vars(loop) | {
+        "method": METHODS[request.method],
+        "warnings": warnings + no_effect.in_verification(request),
+        "limiting_subsystems": _limiting(loop, parts),
+        "subsystems": parts,
+        "assumptions": caveats.assumptions(request),
+        "error_bound": total.error_bound,
+    }
 
 
 def _sum(figures: Sequence[Figures]) -> Figures:
@@ -135,17 +185,14 @@ def _measures(figures: Figures) -> Measures:
 
 
 def _verdict(
-    request: LoopRequest, subsystems: Sequence[Subsystem], markov: Figures, formula: Figures | None
+    request: LoopRequest,
+    by_route: dict[Route, int] | None,
+    markov: Figures,
+    formula: Figures | None,
 ) -> Verdict:
     figures = _chosen(request, markov, formula)
     pfd = min(figures.pfd_avg, 1.0)
     by_probability = _level(request, figures)
-    by_route = None
-    if all(each.device_type for each in subsystems):
-        by_route = {
-            route: min(architecture.sil_by_architecture(s, route, request.mode) for s in subsystems)
-            for route in _ROUTES
-        }
     by_architecture = by_route[request.route] if by_route and request.route else None
     level = by_probability
     limit: Limit = "probability"
@@ -169,25 +216,22 @@ def _verdict(
 
 
 def _subsystem_verdict(
-    request: LoopRequest,
-    subsystem: Subsystem,
-    markov: Figures,
-    formula: Figures | None,
-    total: Figures,
-) -> SubsystemVerdict:
-    measure = "pfd_avg" if request.mode == "low_demand" else "pfh_while_working"
-    own, whole = getattr(_chosen(request, markov, formula), measure), getattr(total, measure)
+    request: LoopRequest, subsystem: Subsystem, markov: Figures, formula: Figures | None
+) -> dict[str, Any]:
     fraction = architecture.safe_failure_fraction(subsystem)
     coverage = architecture.diagnostic_coverage(subsystem)
-    return SubsystemVerdict(
-        **dict(_verdict(request, [subsystem], markov, formula)),
-        name=subsystem.name,
-        voting=subsystem.voting,
-        share=own / whole if whole else None,
-        hardware_fault_tolerance=architecture.fault_tolerance(subsystem),
-        safe_failure_fraction=None if fraction is None else float(fraction),
-        diagnostic_coverage=None if coverage is None else float(coverage),
-    )
+    by_route = None
+    if subsystem.device_type:
+        by_route = {
+            r: architecture.sil_by_architecture(subsystem, r, request.mode) for r in _ROUTES
+        }
+    return vars(_verdict(request, by_route, markov, formula)) | {
+        "voting": subsystem.voting,
+        "voting_in_words": voting_in_words(subsystem.voting),
+        "hardware_fault_tolerance": architecture.fault_tolerance(subsystem),
+        "safe_failure_fraction": None if fraction is None else float(fraction),
+        "diagnostic_coverage": None if coverage is None else float(coverage),
+    }
 
 
 def _limiting(loop: Verdict, parts: Sequence[SubsystemVerdict]) -> list[str]:
@@ -203,12 +247,14 @@ def _limiting(loop: Verdict, parts: Sequence[SubsystemVerdict]) -> list[str]:
 def _about_level(request: LoopRequest, figures: Figures) -> Iterator[str]:
     limits, bound = LIMITS[request.mode], figures.error_bound
     yield from sil.warn_if_borderline(_judged(request, figures), bound, limits)
+    if figures.pfh_for_sil == figures.pfh_while_working:
+        return
     shown = figures._replace(pfh_for_sil=figures.pfh_while_working)
     if _level(request, shown) != _level(request, figures):
         yield (
             f"The SIL is judged by {figures.pfh_for_sil:.4g} per hour, not by the formula's "
             f"{figures.pfh:.4g}, which counts no detected failures while the function has already "
-            "failed. Set method to markov."
+            "failed. Use the Markov `method`."
         )
 
 

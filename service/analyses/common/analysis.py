@@ -4,13 +4,13 @@ Solvers are named as "module:function" and imported on first use, which keeps th
 libraries out of the API process and the command line's start.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Any
 
 from schemas.base import Request, Result
-from service.analyses.common.report import Report
+from service.analyses.common.report import Report, Table
 from service.pictures import Picture
 from solvers.control import Control
 
@@ -37,6 +37,10 @@ class Analysis:
     """How far the result can be trusted: its proof status or its error bound."""
     pictures: Callable[[Any, Any], Iterable[Picture]]
     """The main picture comes first."""
+    input_tables: Callable[[Any], Mapping[str, Table | None]] = lambda _request: {}
+    """By field of the request: the table that files show for it, or None if another has it."""
+    sheets: Callable[[Any, Any], Iterable[Report]] = lambda _request, _result: ()
+    """Reports on parts of the result, each printed on a sheet of its own to sign."""
 
     @property
     def example(self) -> dict[str, Any]:

@@ -14,4 +14,5 @@ export const KINDS = {
   "markov-comparison": kind("Markov comparison", "markov/comparisons", "markov"),
   "safety-verification": kind("Safety loop", "safety/verifications", "safety"),
   "safety-design": kind("Safety loop design", "safety/designs", "safety"),
+  "safety-register": kind("Register of loops", "safety/registers", "safety"),
 };

@@ -15,7 +15,7 @@
 //   });
 //
 // Beside what bench.js offers, the bench gets `redraw(pointer)`, `solve()`, `fail(error)`,
-// `notify(...nodes)`, `markMistakes()`, `study()`, `base()` and
+// `notify(...nodes)`, `markMistakes()`, `study()`, `base()`, `state()`, `resume(state)` and
 // `load({kind, request, notes, files, about})`, where `files` are those imported and `about` is
 // shown above the form.
 
@@ -312,6 +312,8 @@ export async function workbench(root, from, view) {
     load,
     solve,
     fail,
+    state,
+    resume,
     restoreFolds,
     study: () => study.values().study,
     base: () => study.base,

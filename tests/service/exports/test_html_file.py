@@ -27,6 +27,7 @@ KINDS = {
     "markov-comparison": ("curve", None, "hot-standby"),
     "safety-verification": ("sawtooth shares", "Valve", "reaches SIL 2"),
     "safety-design": ("sawtooth shares", "Valves", "costs 8,000"),
+    "safety-register": ("margins", "SIF-102", "1 of 2 loops fails"),
     "stock": ("curve backorders", "gearbox", "Sherbrooke's approximation"),
 }
 

@@ -236,7 +236,7 @@ def test_a_target_out_of_reach_comes_with_the_safest_design():
     ("body", "words"),
     [
         (valve(votings=["1oo1", "2oo4"], beta=0.1), "no formula for 2oo4"),
-        (valve(votings=["1oo1", "1oo2"]), "Give beta"),
+        (valve(votings=["1oo1", "1oo2"]), "Give `beta`"),
         (valve(votings=["1oo1", "1oo1"]), "listed twice"),
         (valve(hours=[2000, 9000], overhaul_hours=8000), "remove 9000"),
         (valve({"proof_test_cost": 1}), "Give life_hours"),

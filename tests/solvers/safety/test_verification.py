@@ -73,7 +73,7 @@ def test_high_demand_is_judged_by_pfh():
 @pytest.mark.parametrize(
     ("subsystem", "method", "words"),
     [
-        ({"lambda_du": 500}, "markov", "For 500 FIT, write 5e-07"),
+        ({"lambda_du": 500}, "markov", "500 FIT is 5e-07 per hour"),
         ({"lambda_du": 500, "mttr_hours": 8, "voting": "2oo2"}, "formula", "so 1 is reported"),
         ({"lambda_du": 0}, "markov", "risk reduction factor is null"),
         ({"lambda_du": 2e-5}, "formula", "rate times time unrepaired"),
@@ -97,7 +97,7 @@ def test_what_is_doubtful_gets_a_warning(subsystem, method, words):
         ({"voting": "3oo2"}, {}, "3oo2 is impossible"),
         ({"voting": "1oo9"}, {}, "from 1 to 8"),
         ({"voting": "2003"}, {}, "two small letters"),
-        ({"voting": "1oo2"}, {}, "Give beta"),
+        ({"voting": "1oo2"}, {}, "Give `beta`"),
         ({"proof_test_coverage": 0.9}, {}, "Give overhaul_hours"),
         ({"overhaul_hours": 100}, {}, "more often than the proof test"),
         ({"partial_test": STROKE, "proof_test_hours": 730}, {}, "No partial test falls"),

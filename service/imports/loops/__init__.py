@@ -1,0 +1,62 @@
+"""Imports a register of safety loops: a table with a row for each subsystem, and one of devices.
+
+Each table goes through `header`, which gives its columns their roles, and `values`, which reads
+its rows. `register` makes one request of them, and refuses what is wrong by its row.
+"""
+
+from typing import Any
+
+from schemas.errors import InputError
+from schemas.imports import SheetOptions
+from schemas.loop_sheet import ImportedLoops, LoopsForm
+from schemas.questions import AmbiguousError
+from schemas.safety_register import MAX_LOOPS, MAX_ROWS
+from service.imports.forms import overlaid
+from service.imports.loops.header import DEVICES, SUBSYSTEMS, devices_sheet, name_columns
+from service.imports.loops.register import build_request
+from service.imports.loops.values import read_rows
+from service.imports.sheets import Sheet, Vocabulary, find_header, open_table, quoted
+from solvers.memory import collector_paused
+
+
+def import_loops(form: LoopsForm) -> ImportedLoops:
+    try:
+        with collector_paused():
+            return _import(form)
+    except AmbiguousError as error:
+        sent = form.options.model_dump(exclude_unset=True)
+        for choice in error.question.choices:
+            choice.options = overlaid(sent, choice.options)
+        raise
+
+
+def _import(form: LoopsForm) -> ImportedLoops:
+    sheets = [_sheet("file", form.options, form.file, SUBSYSTEMS)]
+    options = form.options.devices
+    if form.devices:
+        sheets.append(_sheet("devices", options, form.devices, DEVICES))
+    elif name := options.sheet or devices_sheet(form.file, sheets[0].table):
+        options = options.model_copy(update={"sheet": name})
+        sheets.append(_sheet("devices", options, form.file, DEVICES))
+    rows, *devices = map(read_rows, sheets)
+    request = build_request(sheets[0], rows, devices[0] if devices else [])
+    for sheet in sheets:
+        for heading in sheet.unread():
+            sheet.note("Columns that were ignored", quoted(heading.header or heading.letter))
+    return ImportedLoops(
+        request=request,
+        notes=[note for sheet in sheets for note in sheet.notes()],
+        tables=[sheet.as_read() for sheet in sheets],
+    )
+
+
+def _sheet(field: str, options: SheetOptions, data: bytes, vocabulary: Vocabulary) -> Sheet[Any]:
+    empty: Sheet[Any] = Sheet(field, options)
+    table = open_table(empty, data, vocabulary, "figures")
+    if len(table.rows) > MAX_ROWS + 2 * MAX_LOOPS:
+        raise InputError(
+            f"The table has {len(table.rows):,} rows, and a register holds at most {MAX_LOOPS:,} "
+            f"loops with {MAX_ROWS:,} subsystems. Split it.",
+            field,
+        )
+    return name_columns(find_header(empty, table, vocabulary))
