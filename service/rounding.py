@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 _DIGITS = 4
 _MOST_NINES = 9
+_YEAR = 8760
 _EXACT = Context(prec=400)
 
 
@@ -13,11 +14,30 @@ def amount(value: float) -> str:
     return f"{Decimal(repr(value)).normalize(_EXACT):,f}"
 
 
+def price(value: float) -> str:
+    """Whole, or with cents. A price keeps up to four decimals, and a sum with more is rounded."""
+    exact = Decimal(f"{value:.15g}").normalize(_EXACT)
+    decimals = -int(exact.as_tuple().exponent)
+    if decimals <= 0 or 2 <= decimals <= _DIGITS:
+        return f"{exact:,f}"
+    return f"{exact:,.2f}" if abs(value) >= 1 or decimals == 1 else amount(float(f"{value:.4g}"))
+
+
+def duration(hours: float) -> str:
+    """In the unit that suits its size. A long time is given in hours and in years."""
+    if 0 < hours < 1:
+        return f"{number(60 * hours)} min" if 60 * hours >= 1 else f"{number(3600 * hours)} s"
+    text = f"{amount(round(hours)) if 1e3 <= hours < 1e9 else number(hours)} h"
+    return f"{text} ({number(hours / _YEAR)} years)" if hours > _YEAR else text
+
+
 def number(value: float) -> str:
-    """Four significant digits."""
+    """Four significant digits. What is below a power of ten, such as a SIL's limit, stays so."""
+    mantissa, _, exponent = f"{value:.{_DIGITS - 1}e}".partition("e")
+    if mantissa == "1.000" and value < 0.5 and float(f"{value:.12g}") < float(f"1e{exponent}"):
+        return number(rounded_down(value))
     if value == 0 or 1e-3 <= abs(value) < 1e4:
         return f"{value:.{_DIGITS}g}"
-    mantissa, exponent = f"{value:.{_DIGITS - 1}e}".split("e")
     return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
 
 
@@ -35,6 +55,8 @@ def probability(value: float, complement: float) -> str:
 
 
 def percent(value: float) -> str:
+    if 0 < value < 0.01:
+        return "< 0.01%"
     return "over 99.9%" if 99.9 < value < 100 - 1e-9 else f"{value:.3g}%"
 
 

@@ -124,10 +124,12 @@ def _totals(request: AllocationRequest, design: AllocationResult | Design) -> li
     measure, chance = request.measure, _chance(request, design)
     how = of + robust.as_given(request)
     return [
-        Fact(f"{measure.capitalize()}{how}", chance, "probability"),
-        Fact(f"Un{measure}{how}", Probability(chance.complement, chance.value), "probability"),
-        Fact(f"Cost{of}", design.cost, "amount"),
-        Fact("Of which spares", design.spares_cost, "amount"),
+        Fact(f"{measure.capitalize()}{how}", chance, "probability", leads=True),
+        Fact(f"Un{measure}{how}", Probability(*chance[::-1]), "probability", leads=True),
+        *[Fact(f"Downtime a year{how}", 8760 * chance.complement, "hours", leads=True)]
+        * (measure == "availability"),
+        Fact(f"Cost{of}", design.cost, "money", leads=True),
+        Fact("Of which spares", design.spares_cost, "money", leads=True),
         *(Fact(f"Total {name}", use, "amount") for name, use in sorted(design.resources.items())),
     ]
 

@@ -118,7 +118,7 @@ def targets(
 def facts(request: AllocationRequest, result: AllocationResult) -> Iterator[Fact]:
     if chance := judged(request, result):
         label = f"Un{request.measure} {judged_how(request)}"
-        yield Fact(label, Probability(*chance[::-1]), "probability")
+        yield Fact(label, Probability(*chance[::-1]), "probability", leads=True)
     if names := result.at_high_rates:
         more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
         yield Fact("High in the worst case", ", ".join(names[:_MOST_NAMED]) + more)

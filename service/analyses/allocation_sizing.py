@@ -28,8 +28,10 @@ def saving_sentence(request: AllocationRequest, result: AllocationResult) -> str
 
 
 def rounded(expected: float) -> float:
-    """An expected amount has endless digits. It keeps six, or all its whole ones."""
-    return round(expected, 0) if abs(expected) >= 1e5 else float(f"{expected:.6g}")
+    """An expected amount has endless digits. It keeps its cents only while it is small."""
+    if abs(expected) < 1:
+        return float(f"{expected:.4g}")
+    return round(expected, 2 if abs(expected) < 1000 else 0)
 
 
 def tables(request: AllocationRequest, design: AllocationResult | Design) -> Iterator[Table]:

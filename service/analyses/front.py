@@ -23,7 +23,7 @@ from service.rounding import number, probability
 _MOST_CHANGES = 6
 _NOTE = (
     "Units: how many to buy in all, for the elements that differ from the row above. "
-    "The table 'Each design' of an export has them in full."
+    "The table 'Each design' has them in full."
 )
 
 

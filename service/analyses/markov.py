@@ -11,7 +11,7 @@ from service.analyses.common import (
     Cell,
     Column,
     Fact,
-    Kind,
+    Probability,
     Report,
     Table,
     error_bound_on,
@@ -42,6 +42,7 @@ _HEADLINES = {
     "mean_hours_to_entry": "mean hours to entry {}",
 }
 _AXES = {"probability": "Probability", "average": "Average probability", "reached": "Reached"}
+_FEW_TIMES = 12
 _CHECKS = (
     Column("Method"),
     Column("Absolute difference", "number"),
@@ -79,15 +80,39 @@ def _single(result: MarkovResult, group: str, measure: str) -> Cell:
 
 
 def _facts(result: MarkovResult) -> Iterator[Fact]:
-    facts: list[tuple[str, Cell, Kind]] = [
-        ("MTBF, in hours", result.mtbf_hours, "number"),
-        ("MTBDF, in hours", result.mtbdf_hours, "number"),
-        ("States", result.states, "count"),
-        ("Relative error bound", result.error_bound, "number"),
-        ("Stiffness index", result.stiffness_index, "number"),
-        ("Stiffness ratio", result.stiffness_ratio, "number"),
-    ]
-    return (Fact(*fact) for fact in facts if fact[1] is not None)
+    first = down.mean_hours_to_entry if (down := result.groups.get("down")) else None
+    facts = (
+        *_availabilities(result),
+        Fact("Mean time to first failure", first or None, "hours", leads=True),
+        Fact("MTBF", result.mtbf_hours, "hours", leads=True),
+        Fact("MTBDF", result.mtbdf_hours, "hours", leads=True),
+        Fact("States", result.states, "count"),
+        Fact("Relative error bound", result.error_bound, "number"),
+        Fact("Stiffness index", result.stiffness_index, "number"),
+        Fact("Stiffness ratio", result.stiffness_ratio, "number"),
+    )
+    return (fact for fact in facts if fact.value is not None)
+
+
+def _availabilities(result: MarkovResult) -> Iterator[Fact]:
+    """At the longest time and in the long run, from the groups 'up' and 'down'."""
+    hours = max(result.times_hours, default=0)
+
+    def chances(name: str) -> tuple[float | None, float | None]:
+        if (group := result.groups.get(name)) is None:
+            return None, None
+        times = group.probability
+        return times[result.times_hours.index(hours)] if times else None, group.steady_state
+
+    labels = f"Availability at {amount(hours)} hours", "Long-run availability"
+    for label, up, down in zip(labels, chances("up"), chances("down"), strict=True):
+        # Where the two groups cover every state, 'down' has the digits that 'up' has lost.
+        if down is not None and (up is None or abs(up + down - 1) < 1e-14):
+            yield Fact(
+                label, Probability(1 - down if up is None else up, down), "probability", True
+            )
+        elif up is not None:
+            yield Fact(label, up, "probability", leads=True)
 
 
 def _all_groups(request: MarkovRequest, result: MarkovResult) -> Iterator[Table]:
@@ -99,7 +124,7 @@ def _all_groups(request: MarkovRequest, result: MarkovResult) -> Iterator[Table]
             for name, group in result.groups.items()
             for index, hours in enumerate(result.times_hours)
         ]
-        yield Table("All groups over time", columns, rows, main=True)
+        yield Table("All groups over time", columns, rows, main=True, plotted=True)
 
 
 def _tables(request: MarkovRequest, result: MarkovResult) -> Iterator[Table]:
@@ -112,14 +137,24 @@ def _tables(request: MarkovRequest, result: MarkovResult) -> Iterator[Table]:
         for name, group in result.groups.items():
             points = zip(result.times_hours, *(getattr(group, each) for each in timed), strict=True)
             yield Table(
-                f"'{name}' over time", columns, list(points), note, main=len(result.groups) == 1
+                f"'{name}' over time",
+                columns,
+                list(points),
+                note,
+                len(result.groups) == 1,
+                plotted=len(result.times_hours) > _FEW_TIMES,
             )
     if result.cross_checks:
         checks = [
             (check.method, check.absolute_difference, check.relative_difference)
             for check in result.cross_checks
         ]
-        yield Table("Cross-checks", _CHECKS, checks, "The most by which each differs from auto.")
+        yield Table(
+            "Cross-checks",
+            _CHECKS,
+            checks,
+            "The most by which each differs from the automatic method.",
+        )
 
 
 def assumptions(request: Request, _result: Result) -> Iterator[str]:

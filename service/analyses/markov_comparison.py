@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 
 from schemas.markov_comparison import MarkovComparisonRequest, MarkovComparisonResult
+from schemas.markov_templates import TemplateModel
+from schemas.markov_templates.catalogue import TEMPLATES
 from service.analyses.common import Analysis, Column, Fact, Report, Table, error_bound_on
 from service.analyses.markov import assumptions
 from service.analyses.markov_sweep import (
+    along,
     axis_label,
     curves_along,
     kind_of,
@@ -28,7 +31,14 @@ def report(request: MarkovComparisonRequest, result: MarkovComparisonResult) -> 
         (*place_cells(p.hours, p.parameters), p.left, p.right, p.difference, p.ratio)
         for p in result.points
     ]
-    note = "The difference is right minus left, and the ratio right over left."
+    left, right = (
+        TEMPLATES[model.template].title if isinstance(model, TemplateModel) else "Your own model"
+        for model in (request.left, request.right)
+    )
+    note = (
+        f"Left: {left}. Right: {right}. The difference is right minus left, and the ratio right "
+        "over left."
+    )
     return Report(
         title=request.name,
         headline=_headline(request, result),
@@ -66,7 +76,9 @@ def _draw_curves(request: MarkovComparisonRequest, result: MarkovComparisonResul
             axis_label(request), [(side, value or 0) for side, *_, value in points], number
         )
     axis = longest_axis(request)
-    return draw_lines(Chart(axis or "Hours", axis_label(request), curves_along(axis, points)))
+    return draw_lines(
+        Chart(along(request, axis), axis_label(request), curves_along(request, axis, points))
+    )
 
 
 ANALYSIS = Analysis(

@@ -1,5 +1,6 @@
 """The PFD of a Markov model: the SIL, the figures behind it, and their course."""
 
+import re
 from collections.abc import Iterator
 
 from schemas.markov_pfd import PfdRequest, PfdResult
@@ -16,7 +17,10 @@ from service.analyses.common import (
     error_bound_on,
 )
 from service.pictures import Chart, Line, Picture, draw_lines
-from service.rounding import amount, number
+from service.rounding import amount, number, rounded_down
+
+_OF_A_BLANK = re.compile(r"for the whole horizon, so |PFD\(t\) need not settle")
+"""These warnings tell a program why a figure is absent. The report's own figures show that."""
 
 
 def report(request: PfdRequest, result: PfdResult) -> Report:
@@ -26,8 +30,8 @@ def report(request: PfdRequest, result: PfdResult) -> Report:
         f"{number(result.pfd_avg)}, which {band}."
     )
     facts = [
-        Fact("Average PFD", result.pfd_avg, "number"),
-        Fact("Highest PFD", result.pfd_max, "number"),
+        Fact("Average PFD", result.pfd_avg, "number", leads=True),
+        Fact("Highest PFD", result.pfd_max, "number", leads=True),
         Fact("PFD at the horizon", result.pfd_end, "number"),
     ]
     if result.steady_state is not None:
@@ -40,8 +44,8 @@ def report(request: PfdRequest, result: PfdResult) -> Report:
     elif (target := request.target_sil) and (within := result.hours_within_target):
         headline += f" The target, SIL {target}, is {'met' if result.sil >= target else 'missed'}."
         for noun, hours in (("PFD(t)", within.instantaneous), ("average", within.average)):
-            shown = "the whole horizon" if hours is None else hours
-            facts.append(Fact(f"Hours within SIL {target}, by {noun}", shown, "number"))
+            shown = "the whole horizon" if hours is None else Rounded(hours, rounded_down(hours))
+            facts.append(Fact(f"Hours within SIL {target}, by {noun}", shown, "number", leads=True))
     facts.append(Fact("Relative error, at most", result.error_bound, "number"))
     columns = (Column("Hours", "amount"), Column("PFD", "number"), Column("Average", "number"))
     times = [Rounded(hours, float(f"{hours:.9g}")) for hours in result.curve.hours]
@@ -53,7 +57,7 @@ def report(request: PfdRequest, result: PfdResult) -> Report:
         verdict=_verdict(request, result),
         facts=facts,
         tables=[Table("Over time", columns, rows, note, plotted=True)],
-        warnings=result.warnings,
+        warnings=[each for each in result.warnings if not _OF_A_BLANK.search(each)],
         method=result.method,
     )
 
@@ -79,7 +83,8 @@ def assumptions(request: PfdRequest, result: PfdResult) -> Iterator[str]:
 
 
 def proof(_request: PfdRequest, result: PfdResult) -> str:
-    return error_bound_on("every probability", result.error_bound)
+    bound = error_bound_on("every probability", result.error_bound)
+    return f"The SIL is by probability alone, and the architecture is not assessed. {bound}"
 
 
 def pictures(request: PfdRequest, result: PfdResult) -> Iterator[Picture]:

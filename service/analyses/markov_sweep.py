@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from schemas.markov import TIMED
+from schemas.markov_model import ExplicitModel
 from schemas.markov_sweep import GridRequest, Root, SweepRequest, SweepResult
 from service.analyses.common import (
     Analysis,
@@ -17,6 +18,7 @@ from service.analyses.common import (
     error_bound_on,
 )
 from service.analyses.markov import assumptions, states_picture
+from service.labels import label, unit, with_unit
 from service.pictures import MOST_LINES, Chart, Line, Picture, draw_lines, sorted_line
 from service.rounding import number
 
@@ -41,9 +43,15 @@ def kind_of(request: GridRequest) -> Kind:
     return "probability" if request.measure in (*TIMED, "steady_state") else "number"
 
 
+def name_of(request: GridRequest, parameter: str) -> str:
+    """A template's parameter has a label. In a model of the user's own it keeps its name."""
+    own = any(isinstance(value, ExplicitModel) for _, value in request)
+    return parameter if own else with_unit(label(parameter), unit(parameter))
+
+
 def place_columns(request: GridRequest) -> list[Column]:
-    timed = ["Hours"] if request.measure in TIMED else []
-    return [Column(heading, "amount") for heading in (*timed, *sorted(request.over))]
+    timed = [Column("Hours", "amount")] if request.measure in TIMED else []
+    return [*timed, *(Column(n, "amount", name_of(request, n)) for n in sorted(request.over))]
 
 
 def place_cells(hours: float | None, parameters: Mapping[str, Cell]) -> list[Cell]:
@@ -82,11 +90,12 @@ def _finding(request: SweepRequest, result: SweepResult) -> str:
             return "is infinite throughout"
         top = number(max(values)) if len(values) == len(result.grid) else "infinity"
         return f"runs from {number(min(values))} to {top}"
+    solved = name_of(request, request.solve_for or "")
     if not result.boundary:
-        return f"does not meet {request.threshold:g} in this range of {request.solve_for}"
+        return f"does not meet {request.threshold:g} in this range of {solved}"
     if len(result.boundary) > 1:
         return f"meets {request.threshold:g} at {len(result.boundary):,} points"
-    return f"meets {request.threshold:g} at {request.solve_for} = {result.boundary[0].value:.6g}"
+    return f"meets {request.threshold:g} at {solved} = {result.boundary[0].value:.6g}"
 
 
 def proof(_request: SweepRequest, result: SweepResult) -> str:
@@ -102,9 +111,9 @@ def pictures(request: SweepRequest, result: SweepResult) -> Iterator[Picture]:
 def _draw_boundary(request: SweepRequest, result: SweepResult) -> str:
     axis = request.solve_for or longest_axis(request)
     points: list[GridPoint] = [("", p.hours, p.parameters, p.value) for p in result.grid]
-    curves = curves_along(axis, points)
+    curves = curves_along(request, axis, points)
     if not (request.solve_for and (threshold := request.threshold)):
-        return draw_lines(Chart(axis or "Hours", axis_label(request), curves))
+        return draw_lines(Chart(along(request, axis), axis_label(request), curves))
     roots = result.boundary or []
     if len(curves) > MOST_LINES and roots:
         return _boundary_alone(request, result, request.solve_for)
@@ -112,10 +121,10 @@ def _draw_boundary(request: SweepRequest, result: SweepResult) -> str:
     for root in roots:
         place = {name: root.value if name == axis else root.at or 0 for name in request.over}
         points.append(("", root.hours, place, threshold))
-    curves = curves_along(axis, points)
+    curves = curves_along(request, axis, points)
     marks = Line("Boundary", [root.value for root in roots], [threshold] * len(roots))
     levels = [(f"Threshold {threshold:g}", threshold)]
-    return draw_lines(Chart(request.solve_for, axis_label(request), curves, levels, marks))
+    return draw_lines(Chart(along(request, axis), axis_label(request), curves, levels, marks))
 
 
 def _boundary_alone(request: SweepRequest, result: SweepResult, solved: str) -> str:
@@ -130,7 +139,9 @@ def _boundary_alone(request: SweepRequest, result: SweepResult, solved: str) -> 
         x, y = zip(*sorted(pairs), strict=True)
         curves.append(Line(name, x, y, dots=len(set(x)) < len(x)))
     note = f"Where the measure meets {request.threshold:g}."
-    return draw_lines(Chart(other or "Hours", solved, curves, linear=True, note=note))
+    return draw_lines(
+        Chart(along(request, other), name_of(request, solved), curves, linear=True, note=note)
+    )
 
 
 def longest_axis(request: GridRequest) -> str | None:
@@ -139,16 +150,21 @@ def longest_axis(request: GridRequest) -> str | None:
     return name if name and len(request.over[name]) >= len(request.times) else None
 
 
-def curves_along(axis: str | None, points: Iterable[GridPoint]) -> list[Line]:
+def curves_along(request: GridRequest, axis: str | None, points: Iterable[GridPoint]) -> list[Line]:
     curves: dict[tuple[str, ...], dict[float, float | None]] = defaultdict(dict)
+    names = {name: name_of(request, name) for name in request.over}
     for side, hours, parameters, value in points:
-        fixed = [f"{name} = {at:.12g}" for name, at in sorted(parameters.items()) if name != axis]
+        fixed = [f"{names[n]} = {at:.12g}" for n, at in sorted(parameters.items()) if n != axis]
         when = f"{hours:,.12g} h" if axis and hours is not None else ""
         curves[side, *fixed, when][parameters[axis] if axis else hours or 0] = value
     return [
         sorted_line(", ".join(filter(None, name)), list(values), list(values.values()))
         for name, values in curves.items()
     ]
+
+
+def along(request: GridRequest, axis: str | None) -> str:
+    return name_of(request, axis) if axis else "Hours"
 
 
 def axis_label(request: GridRequest) -> str:

@@ -66,6 +66,11 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
     )
 
 
+def is_fault_tree(request: EvaluationRequest) -> bool:
+    """Whether it was imported from Open-PSA files."""
+    return any(name.lower().endswith(".xml") for name in request.sources or ())
+
+
 def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
     """Availability comes only when asked for, so it leads, unless the ranking is by reliability."""
     hours, sentences = request.mission_hours, []
@@ -113,40 +118,35 @@ def _facts(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Fac
         yield Fact("Mission hours", request.mission_hours, "amount")
     led_by_repair = request.ranks_by_availability or request.over_time
     unrepaired = ", without repair" if led_by_repair else ""
-    for up, down, good, bad in (
-        ("Availability", "Unavailability", result.availability, result.unavailability),
-        (
-            "Mean availability",
-            "Mean unavailability",
-            result.mean_availability,
-            result.mean_unavailability,
-        ),
-    ):
-        yield from _both(up, down, good, bad)
-    for label, value in (
-        ("Downtime a year, in hours", result.downtime_hours_per_year),
-        ("Outages a year", result.outages_per_year),
-        ("Mean up time, in hours", result.mean_up_hours),
-        ("Mean down time, in hours", result.mean_down_hours),
-        ("Peak unavailability", result.peak_unavailability),
-        ("Hours to the peak", result.peak_hours),
-    ):
-        if value is not None:
-            yield Fact(label, value, "number")
-    labels = f"Reliability{unrepaired}", f"Unreliability{unrepaired}"
-    yield from _both(*labels, result.reliability, result.unreliability)
+    yield from _both("Availability", "Unavailability", result.availability, result.unavailability)
+    means = result.mean_availability, result.mean_unavailability
+    yield from _both("Mean availability", "Mean unavailability", *means)
+    figures = (
+        Fact("Downtime a year", result.downtime_hours_per_year, "hours", leads=True),
+        Fact("Outages a year", result.outages_per_year, "number", leads=True),
+        Fact("Mean up time", result.mean_up_hours, "hours"),
+        Fact("Mean down time", result.mean_down_hours, "hours"),
+        Fact("Peak unavailability", result.peak_unavailability, "number", leads=True),
+        Fact("Hours to the peak", result.peak_hours, "number"),
+    )
+    yield from (fact for fact in figures if fact.value is not None)
+    risk = "Top event probability" if is_fault_tree(request) else "Unreliability"
+    labels = f"Reliability{unrepaired}", f"{risk}{unrepaired}"
+    yield from _both(*labels, result.reliability, result.unreliability, leads=not led_by_repair)
     yield from highest_demand_facts(result)
     if result.mttf_hours is not None:
-        yield Fact(f"MTTF{unrepaired}, in hours", result.mttf_hours, "number")
+        yield Fact(f"MTTF{unrepaired}", result.mttf_hours, "hours", leads=not led_by_repair)
     for level in result.hours_to_reliability or ():
         hours = "never" if level.hours is None else level.hours
         yield Fact(f"Hours until reliability {amount(level.reliability)}", hours, "number")
 
 
-def _both(up: str, down: str, good: float | None, bad: float | None) -> Iterator[Fact]:
+def _both(
+    up: str, down: str, good: float | None, bad: float | None, *, leads: bool = True
+) -> Iterator[Fact]:
     if good is not None and bad is not None:
-        yield Fact(up, Probability(good, bad), "probability")
-        yield Fact(down, Probability(bad, good), "probability")
+        yield Fact(up, Probability(good, bad), "probability", leads)
+        yield Fact(down, Probability(bad, good), "probability", leads)
 
 
 def _tables(result: EvaluationResult) -> Iterator[Table]:
@@ -168,9 +168,14 @@ def _tables(result: EvaluationResult) -> Iterator[Table]:
     if result.importance is not None:
         if repaired := [row for row in result.importance if isinstance(row, RepairedImportance)]:
             yield _downtime(repaired)
+        elif any(row.criticality for row in result.importance):
+            yield _failures(result.importance)
         columns = Column("Block"), Column(measure.capitalize(), "probability"), *_RATIOS
         rows = [_row(unit) for unit in result.importance]
-        yield Table(f"Importance{by}", columns, rows, _DEFINITIONS.format(measure))
+        # The shares come first for a reader, but a file of one table holds this one.
+        note = _DEFINITIONS.format(measure)
+        main = not (repaired or times or curve or result.subdiagrams)
+        yield Table(f"Importance{by}", columns, rows, note, main=main)
     if result.cut_sets is not None:
         sets = [(", ".join(c.blocks), len(c.blocks), c.probability) for c in result.cut_sets]
         note = "The probability is the share of time that all are down. " if by else ""
@@ -197,15 +202,18 @@ def _over_time(title: str, measure: str, points: Iterable[tuple[float, float, fl
 
 
 def _downtime(units: Sequence[RepairedImportance]) -> Table:
-    headings = ["Downtime a year, in hours", "Share of the downtime, in percent"]
+    columns = [
+        Column("Block"),
+        Column("Downtime a year", "hours"),
+        Column("Share of the downtime", "percent"),
+    ]
     note = (
         "The downtime is what would go if the block never failed. Blocks that are down together "
-        "each count it, so the shares may add up to more than 100."
+        "each count it, so the shares may add up to more than 100%."
     )
     if units[0].outages_per_year is not None:
-        headings.append("Outages a year")
+        columns.append(Column("Outages a year", "number"))
         note += " An outage is counted for the block whose failure begins it."
-    columns = [Column("Block"), *(Column(heading, "number") for heading in headings)]
     rows = [
         (
             u.name,
@@ -216,6 +224,16 @@ def _downtime(units: Sequence[RepairedImportance]) -> Table:
         for u in units
     ]
     return Table("What causes the downtime", columns, rows, note)
+
+
+def _failures(units: Sequence[_Row]) -> Table:
+    columns = Column("Block"), Column("Share of the failures", "percent")
+    rows = [(each.name, each.criticality and 100 * each.criticality) for each in units]
+    note = (
+        "The share of the chance of failure that would go if the block never failed. Blocks that "
+        "fail together each count it, so the shares may add up to more than 100%."
+    )
+    return Table("What causes the failures", columns, rows, note)
 
 
 def _row(unit: _Row) -> tuple[Cell, ...]:

@@ -53,19 +53,18 @@ def report(request: ComparisonRequest, result: ComparisonResult) -> Report:
 
 
 def _facts(request: ComparisonRequest, result: ComparisonResult) -> list[Fact]:
-    figures = {"Advantage, right minus left": result.mean_advantage}
-    if request.parameters:
-        figures = {
-            "Mean advantage, right minus left": result.mean_advantage,
-            "Error of the mean": result.mean_advantage_error,
-            "Least advantage": result.min_advantage.value,
-            "Greatest advantage": result.max_advantage.value,
-            "Right wins, in percent": result.right_better_percent,
-            "Left wins, in percent": result.left_better_percent,
-            "Ties, in percent": result.tie_percent,
-            "Error of the percentages": result.percent_error,
-        }
-    return [Fact(label, value, "number") for label, value in figures.items()]
+    if not request.parameters:
+        return [Fact("Advantage, right minus left", result.mean_advantage, "number", leads=True)]
+    return [
+        Fact("Mean advantage, right minus left", result.mean_advantage, "number", leads=True),
+        Fact("Error of the mean", result.mean_advantage_error, "number"),
+        Fact("Least advantage", result.min_advantage.value, "number"),
+        Fact("Greatest advantage", result.max_advantage.value, "number"),
+        Fact("Right wins", result.right_better_percent, "percent", leads=True),
+        Fact("Left wins", result.left_better_percent, "percent", leads=True),
+        Fact("Ties", result.tie_percent, "percent", leads=result.tie_percent > 0),
+        Fact("Error of the percentages", result.percent_error, "number"),
+    ]
 
 
 def _sides(request: ComparisonRequest, result: ComparisonResult) -> Table:
@@ -80,7 +79,7 @@ def _sides(request: ComparisonRequest, result: ComparisonResult) -> Table:
         good, bad = getattr(side, measure), getattr(side, f"un{measure}")
         cells: list[Cell] = [name, Probability(good, bad), Probability(bad, good)]
         if not isinstance(side, Side):
-            columns[3:] = [Column("Downtime a year, in hours", "number")]
+            columns[3:] = [Column("Downtime a year", "hours")]
             cells.append(_HOURS_PER_YEAR * bad)
         elif (fails := side.unreliability_at_highest_demand) is not None:
             columns[3:] = [Column("Unreliability at the highest demand", "probability")]
@@ -118,7 +117,9 @@ def _surface(surface: Surface) -> Table:
         for place, line in zip(places, surface.advantage, strict=True)
         for x, advantage in zip(surface.x.values, line, strict=True)
     ]
-    return Table("Surface", columns, rows, "The advantage is right minus left.", main=True)
+    return Table(
+        "Surface", columns, rows, "The advantage is right minus left.", main=True, plotted=True
+    )
 
 
 def _rounded(threshold: float, rule: str) -> float:
@@ -135,12 +136,18 @@ def _rules(result: ComparisonResult) -> Table:
         for rule, threshold in rules
         if threshold is not None
     ]
-    return Table("Rules", columns, rows, "That side wins or ties, whatever the other parameters.")
+    note = (
+        "That side wins or ties, whatever the other parameters. The rules come from a search, "
+        "which can miss a very narrow region."
+    )
+    return Table("Rules", columns, rows, note)
 
 
 def _crossovers(result: ComparisonResult) -> Table:
-    rows = list(zip(result.crossovers or [], result.crossover_errors or [], strict=True))
-    return Table("Crossovers", (Column("At", "amount"), Column("Error", "number")), rows)
+    places = [Rounded(each, float(f"{each:.9g}")) for each in result.crossovers or []]
+    rows = list(zip(places, result.crossover_errors or [], strict=True))
+    columns = Column("At", "amount"), Column("Error", "number")
+    return Table("Crossovers", columns, rows, "The winner changes at these values.")
 
 
 def assumptions(request: ComparisonRequest, _result: ComparisonResult) -> Iterator[str]:

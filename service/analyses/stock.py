@@ -117,14 +117,14 @@ def _totals(result: StockResult) -> list[Fact]:
     held, marginal = result.held, result.marginal_analysis
     saving = marginal.saving if marginal else None
     return [
-        Fact("Availability (Sherbrooke)", chance, "probability"),
+        Fact("Availability (Sherbrooke)", chance, "probability", leads=True),
         Fact("Unavailability", Probability(*chance[::-1]), "probability"),
-        Fact("Backorders", result.backorders, "number"),
-        Fact("Fill rate", result.fill_rate, "probability"),
+        Fact("Backorders", result.backorders, "number", leads=True),
+        Fact("Fill rate", result.fill_rate, "probability", leads=True),
         Fact("Units in stock", result.units, "count"),
-        Fact("Stock cost", result.cost, "amount"),
+        Fact("Stock cost", result.cost, "money", leads=True),
         *(Fact(f"Total {name}", use, "amount") for name, use in sorted(result.resources.items())),
-        Fact("Purchase cost", result.purchase_cost if held else None, "amount"),
+        Fact("Purchase cost", result.purchase_cost if held else None, "money", leads=True),
         Fact("Surplus, at cost", result.surplus_value if held else None, "amount"),
         Fact("Saving on marginal analysis", saving if saving and saving > 0 else None, "amount"),
     ]

@@ -106,11 +106,8 @@ def _summary(spread: Uncertainty, sampling: Sampling) -> Table:
 
 
 def _drivers(spread: Uncertainty) -> Table:
-    columns = [Column("Uncertain rate"), Column("Share of the variance (%)", "amount")]
-    rows: list[tuple[Cell, ...]] = [
-        (each.name, Rounded(100 * each.share, round(100 * each.share, 1)))
-        for each in spread.drivers
-    ]
+    columns = [Column("Uncertain rate"), Column("Share of the variance", "percent")]
+    rows: list[tuple[Cell, ...]] = [(each.name, 100 * each.share) for each in spread.drivers]
     if any(each.members != [each.name] for each in spread.drivers):
         columns.append(Column("Varying together"))
         rows = [
@@ -120,7 +117,7 @@ def _drivers(spread: Uncertainty) -> Table:
     note = (
         f"The share of the variance of the {FIGURES[spread.of]} that would go if the rate were "
         "known exactly. Better data helps most at the top, unless a warning says otherwise. The "
-        "shares need not add up to 100."
+        "shares need not add up to 100%."
     )
     return Table("What drives the spread", columns, rows, note)
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request
 from starlette.responses import FileResponse, Response
 from starlette.staticfiles import StaticFiles
 
@@ -29,7 +29,8 @@ class _Files(StaticFiles):
 
 def add_page(app: FastAPI) -> None:
     @app.get("/", include_in_schema=False)
-    async def home() -> FileResponse:
+    def home(http: Request) -> FileResponse:
+        http.state.converter.prepare()
         return FileResponse(_FOLDER / "index.html", headers=_HEADERS)
 
     app.mount("/web", _Files(directory=_FOLDER))

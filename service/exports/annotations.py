@@ -1,20 +1,44 @@
 """What every report takes from its request: the currency, tags, part numbers and descriptions."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from schemas.base import Request
-from service.analyses import Column, Report, Table
+from service.analyses import Column, Fact, Kind, Report, Table
+from service.labels import with_unit
 
 _MONEY = re.compile(r"(?i)\b(costs?|loss|saving|of which spares)\b")
 """An amount whose label has one of these words is money."""
+_UNITS = ("hours", "percent")
 _PART_FIELDS = {"designators": "Tags", "part_number": "Part number", "description": "Description"}
 
 
+def _relabelled(report: Report, change: Callable[[str, Kind], tuple[str, Kind]]) -> Report:
+    """Changes the label and the kind of each fact and column."""
+
+    def fact(each: Fact) -> Fact:
+        label, kind = change(each.label, each.kind)
+        return replace(each, label=label, kind=kind)
+
+    def column(each: Column) -> Column:
+        heading, kind = change(each.heading, each.kind)
+        return replace(each, heading=heading, kind=kind)
+
+    def table(each: Table) -> Table:
+        return replace(each, columns=list(map(column, each.columns)))
+
+    return replace(
+        report,
+        facts=list(map(fact, report.facts)),
+        tables=list(map(table, report.tables)),
+        details=list(map(table, report.details)),
+    )
+
+
 def with_currency(report: Report, request: Request) -> Report:
-    if not (currency := getattr(request, "currency", None)):
-        return report
+    currency = getattr(request, "currency", None)
     products = [product for each in getattr(request, "elements", ()) for product in each.products]
     resources = {
         f"{start} {name}"
@@ -23,19 +47,20 @@ def with_currency(report: Report, request: Request) -> Report:
         for start in ("Total", "Limit on")
     }
 
-    def priced(text: str, kind: str) -> str:
-        is_money = kind in ("amount", "number") and _MONEY.search(text) and text not in resources
-        return f"{text} ({currency})" if is_money else text
+    def priced(text: str, kind: Kind) -> tuple[str, Kind]:
+        named = kind in ("amount", "number") and _MONEY.search(text) and text not in resources
+        if named or kind == "money":
+            return with_unit(text, currency), "number" if kind == "number" else "money"
+        return text, kind
 
-    def table(each: Table) -> Table:
-        columns = [replace(c, heading=priced(c.heading, c.kind)) for c in each.columns]
-        return replace(each, columns=columns)
+    return _relabelled(report, priced)
 
-    return replace(
+
+def in_fixed_units(report: Report) -> Report:
+    """For a file of data, where a figure is a bare number and its label names the unit."""
+    return _relabelled(
         report,
-        facts=[replace(fact, label=priced(fact.label, fact.kind)) for fact in report.facts],
-        tables=list(map(table, report.tables)),
-        details=list(map(table, report.details)),
+        lambda text, kind: (f"{text}, in {kind}", "number") if kind in _UNITS else (text, kind),
     )
 
 

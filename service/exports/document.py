@@ -9,7 +9,7 @@ from typing import Any
 from schemas.base import Request, Result
 from schemas.studies import Changes
 from service.analyses import Analysis, Cell, Column, Fact, Report, Table
-from service.exports.annotations import with_currency, with_parts
+from service.exports.annotations import in_fixed_units, with_currency, with_parts
 from service.exports.title_block import Stamp, title_block
 from service.labels import names_in, plain
 from service.pictures import Picture
@@ -42,19 +42,26 @@ class Document:
 
     @cached_property
     def report(self) -> Report:
+        """For files of data and the terminal."""
+        return in_fixed_units(self._priced)
+
+    @cached_property
+    def _priced(self) -> Report:
         return with_currency(self.analysis.report(self.request, self.result), self.request)
 
     @cached_property
     def plain_report(self) -> Report:
         """For a reader who knows the parts, and not the API's fields."""
-        report = with_parts(self.report, self.request)
+        report = with_parts(self._priced, self.request)
 
         def noted(table: Table) -> Table:
-            return replace(table, note=table.note and self.plain(table.note))
+            columns = [replace(c, heading=c.plain_heading or c.heading) for c in table.columns]
+            return replace(table, columns=columns, note=table.note and self.plain(table.note))
 
         return replace(
             report,
             headline=self.plain(report.headline),
+            method=self.plain(report.method),
             warnings=list(map(self.plain, report.warnings)),
             tables=list(map(noted, report.tables)),
             details=list(map(noted, report.details)),

@@ -5,6 +5,7 @@ conversion gets a short turn in a lane for its size. If that is not enough, it j
 """
 
 import asyncio
+import contextlib
 import json
 import math
 import threading
@@ -73,7 +74,7 @@ class Converter:
         self._threads = ThreadPoolExecutor(MAIN_LANE_WIDTH + len(QUICK_LANE_BYTES))
         self._idle: list[Child] = []
         self._idle_lock = threading.Lock()
-        self._closed = False
+        self._closed = self._prepared = False
 
     async def export(
         self, wanted: Export, input_bytes: int, load: Callable[[], Sequence[bytes]]
@@ -94,6 +95,13 @@ class Converter:
         subject = json.dumps({"importer": importer, "form": form, "fields": fields})
         size = sum(map(len, contents))
         return await self._convert(_Conversion(Tag.IMPORT, subject, size, lambda: contents))
+
+    def prepare(self) -> None:
+        """Start a child now if there is none, so that the first report need not wait for it."""
+        with self._idle_lock, contextlib.suppress(OSError):
+            if not (self._prepared or self._idle or self._closed):
+                self._prepared = True
+                self._idle.append(Child(self._command))
 
     def close(self) -> None:
         self._closed = True

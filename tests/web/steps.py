@@ -37,7 +37,9 @@ def open_files(page, *files):
 
 def expect_plain_words(page):
     """No JSON, and no field name of the API, is in sight."""
-    assert not re.findall(r'\b[a-z]+(?:_[a-z0-9]+)+\b|\{"', page.locator("main").inner_text())
+    assert not re.findall(
+        r'\b[a-z]+(?:_[a-z0-9]+)+\b|\{"|`|\bnull\b', page.locator("main").inner_text()
+    )
 
 
 def run(page, action):
@@ -58,7 +60,7 @@ def solved(page, action):
         press(page, action)
     job = answer.value.json()
     assert answer.value.ok, job
-    expect(page.locator(f'a[href="#/jobs/{job["id"]}"]')).to_be_visible()
+    expect(page.locator(f'.result:has(.verdict) a[href="#/jobs/{job["id"]}"]')).to_be_visible()
     return page.request.get(f"/v1/jobs/{job['id']}").json()["result"]
 
 
@@ -88,7 +90,15 @@ def open_stored(page, route, request):
 
 def figure(page, label):
     """A headline figure of the result that is shown."""
-    return result(page).locator(".figures dt", has_text=re.compile(f"^{label}$")).locator("+ dd")
+    return (
+        result(page)
+        .locator(".figures dt", has_text=re.compile(f"^{re.escape(label)}$"))
+        .locator("+ dd")
+    )
+
+
+def table(page, title):
+    return result(page).get_by_role("region", name=title, exact=True)
 
 
 def block(page, name):

@@ -37,7 +37,7 @@ def test_the_curve_picks_the_next_cheaper_design(page, client, seven_elements):
     taken = run(page, "Take this design")
     assert (taken["objective"], taken["limits"]) == ("max_reliability", {"cost": cheaper})
     assert "min_reliability" not in taken
-    expect(result(page)).to_contain_text("within the limits")
+    expect(result(page)).to_contain_text(f"Pass Total cost at most {cheaper:g}")
     box(page, "Find").select_option("target")
     assert solved(page, "Solve")["cost"] == 533
 
@@ -46,7 +46,7 @@ def test_the_curve_picks_the_next_cheaper_design(page, client, seven_elements):
     page.get_by_role("slider").press("ArrowLeft")
     expect(page.get_by_role("slider")).to_have_attribute("aria-valuenow", chosen)
     solved(page, "Solve")
-    expect(result(page)).to_contain_text("meets the target, within the budget of 600")
+    expect(result(page)).to_contain_text("Reliability at least 0.999 Total cost at most 600")
 
 
 def test_pasted_cells_are_never_misread(page, refusals):
@@ -112,8 +112,19 @@ def test_a_sized_design_shows_its_saving_and_how_it_meets_the_demand(page, clien
     request = example("pumping-station-capacities")
     job = client.post("/v1/allocations", json=request, headers={"Prefer": "wait=60"}).json()
     page.goto(f"/#/jobs/{job['id']}")
-    expect(figure(page, "Saved")).to_contain_text(f"{job['result']['saving']:,.0f} EUR")
-    expect(result(page).get_by_role("row", name="pump 800 yes")).to_be_visible()
+    expect(result(page)).to_contain_text(f"save {job['result']['saving']:,.0f} EUR")
+    expect(result(page).get_by_role("row", name="pump 4 3 800 yes")).to_be_visible()
+
+    # The curve starts with one unit of each element, which is down at most levels of demand.
+    page.get_by_role("slider").press("Home")
+    expect(result(page)).to_contain_text("A point of the curve")
+    picked = page.get_by_role("link", name="Lasting link").get_attribute("href")[1:]
+    point = client.get(f"/v1{picked}").json()["result"]
+    loss = point["unavailability"] * request["downtime_cost_per_hour"] * request["life_hours"]
+    expect(result(page)).to_contain_text(f"total cost {point['cost'] + loss:,.0f} EUR")
+    assert f"Cost {point['cost']:,.0f}," in page.get_by_role("slider").get_attribute(
+        "aria-valuetext"
+    )
     box(page, "Level 1").fill("700")
     request["demand"][0]["level"] = 700
     assert run(page, "Solve") == request

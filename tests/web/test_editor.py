@@ -15,6 +15,7 @@ from tests.web.steps import (
     press,
     result,
     run,
+    table,
 )
 
 
@@ -108,7 +109,7 @@ def test_the_comparison_opens_on_the_papers_example(page):
     names = ("ideal-voters", "fallible-voters", "common-failures", "over-time")
     assert [each["request"] for each in offered] == [example(f"reactor-trip-{n}") for n in names]
     assert run(page, "Compare") == example("reactor-trip-ideal-voters")
-    expect(result(page)).to_contain_text("right diagram wins or ties whenever q is above 0.58")
+    expect(table(page, "Rules").get_by_role("row", name="right q above 0.58")).to_be_visible()
     expect_to_fit_a_phone(page)
 
 
@@ -125,7 +126,7 @@ def test_a_stored_comparison_is_edited_into_two_of_three(page):
     block(page, "unit").last.click()
     press(page, "As a vote")
     assert run(page, "Compare") == request | {"right": {"k": 2, "copies": 3, "each": "unit"}}
-    expect(result(page)).to_contain_text(f"changes at about {1000 * math.log(2):.4g}")
+    expect(table(page, "Crossovers")).to_contain_text(f"{1000 * math.log(2):.5g}"[:-1])
 
 
 def test_a_comparison_is_switched_to_availability(page):

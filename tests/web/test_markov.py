@@ -56,8 +56,8 @@ def test_a_small_model_with_a_proof_test_gives_its_pfd_and_sil(page):
     # The mean of (1 - exp(-x))^2 over one interval.
     x = 5e-6 * 4380
     pfd = 1 + 2 * math.expm1(-x) / x - math.expm1(-2 * x) / (2 * x)
-    expect(result(page)).to_contain_text("PassSIL 3 is met")
-    expect(result(page)).to_contain_text(f"PFDavg{pfd * 1e4:.4g}e-4")
+    expect(result(page)).to_contain_text("SIL 3, is met. Pass")
+    expect(result(page)).to_contain_text(f"Average PFD{pfd * 1e4:.4g}e-4")
     expect_pictures(page, 2)
     expect(result(page)).to_contain_text("What changed since revision 1")
     expect(result(page).get_by_role("cell", name="PFDavg", exact=True)).to_be_visible()
@@ -69,16 +69,15 @@ def test_a_template_answers_each_question(page):
     page.goto("/#/markov")
     box(page, "Start from").select_option(label="How long a 2oo3 system holds SIL 3")
     press(page, "Solve")
-    expect(result(page)).to_contain_text("FailSIL 3 is missed")
-    expect(result(page)).to_contain_text("The PFD holds SIL 3for 7,988 h")
+    expect(result(page)).to_contain_text("SIL 3, is missed. Fail")
+    expect(result(page)).to_contain_text("Hours within SIL 3, by PFD(t)7,988")
 
     press(page, "Vary a parameter")
     box(page, "Vary").select_option(label="Coverage")
     box(page, "Curve at these times").fill("7988.5 h")
     box(page, "Threshold").fill("0.1%")
     press(page, "Solve")
-    expect(result(page)).to_contain_text("reaches the threshold of 0.001")
-    expect(result(page).locator("td strong")).to_contain_text("90.00")
+    expect(result(page)).to_contain_text("meets 0.001 at Coverage = 0.9000")
     expect_plain_words(page)
 
     press(page, "Compare two models")
@@ -110,7 +109,7 @@ def test_a_template_is_edited_as_transitions(page, refusals):
     expect(rate).to_have_attribute("aria-invalid", "true")
     rate.fill(formula)
     press(page, "Solve")
-    expect(result(page)).to_contain_text(f"Long-run MTBF{int(1000 + 0.01 * 0.5 + 24):,} h")
+    expect(result(page)).to_contain_text(f"MTBF{1000 + 0.01 * 0.5 + 24:,.0f} h")
 
 
 def test_prism_files_are_opened_one_by_one_and_asked_for_their_unit(page):

@@ -26,5 +26,5 @@ def test_sections_are_paged_and_users_names_stay_text(page):
     expect(rows.first.locator("td").first).to_have_text(MARKUP)
     expect(page.locator(".figures + #own")).to_have_count(1)
     expect(page.locator(".picture img")).to_have_count(1)
-    page.get_by_role("button", name="Next").click()
+    page.get_by_role("region", name="Importance").get_by_role("button", name="Next").click()
     expect(rows).to_have_count(6)

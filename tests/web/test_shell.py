@@ -5,7 +5,7 @@ import shlex
 
 from playwright.sync_api import expect
 
-from tests.web.steps import MARKUP, box, figure, open_stored, press, result
+from tests.web.steps import MARKUP, box, figure, open_stored, press, result, table
 
 READINGS = [
     ("hours", "5 years", 43800),
@@ -62,7 +62,7 @@ def test_names_stay_text_and_unsolved_edits_outlast_other_work(page, seven_eleme
     seven_elements["name"] = seven_elements["elements"][0]["name"] = name
     seven_elements |= {"study": name, "note": name}
     open_stored(page, "allocations", seven_elements)
-    expect(page.locator(".design td").first).to_have_text(name)
+    expect(table(page, "Design").locator("td").first).to_have_text(name)
     expect(result(page).locator(".item b").first).to_have_text(name)
     assert json.loads(shlex.split(page.locator("pre").text_content())[-1]) == seven_elements
     press(page, "Bring them back")

@@ -36,9 +36,9 @@ def test_a_list_becomes_a_purchase_list(page):
     press(page, "Solve")
     expect(page.get_by_role("region", name="Surplus")).to_contain_text("Motor")
     assert run(page, "Keep them, and solve again")["keep_held"]
-    expect(figure(page, "To buy")).to_contain_text("5,835 EUR")
-    expect(figure(page, "Availability")).to_contain_text("Sherbrooke")
-    expect(page.get_by_role("region", name="What to buy")).to_contain_text(MARKUP)
+    expect(figure(page, "Purchase cost (EUR)")).to_have_text("5,835")
+    expect(figure(page, "Availability (Sherbrooke)")).to_contain_text("0.9")
+    expect(page.get_by_role("region", name="Purchase list")).to_contain_text(MARKUP)
     expect_plain_words(page)
 
     with page.expect_download() as download:
@@ -50,22 +50,22 @@ def test_a_list_becomes_a_purchase_list(page):
     page.get_by_role("slider").press("Home")
     sent = run(page, "Solve for a budget of 0 EUR")
     assert (sent["objective"], "min_availability" in sent) == ("max_availability", False)
-    expect(page.get_by_role("region", name="What to buy")).to_contain_text("Nothing.")
+    expect(page.get_by_role("region", name="Purchase list")).to_contain_text("There are none.")
 
 
 def test_what_a_site_holds_follows_its_name_and_the_result_fits_a_phone(page):
     request = example("compressor-depot")
     open_stored(page, "stocks", request)
-    expect(page.get_by_role("region", name="What to move")).to_contain_text("Harbour: 4")
+    expect(page.get_by_role("region", name="Moves")).to_contain_text("Seal kitHarbourIsland2")
     expect_to_fit_a_phone(page)
-    assert page.locator(".view.stock .scroll").evaluate_all(CLIPPED) == 0
+    assert page.locator(".view.stock .bench .scroll").evaluate_all(CLIPPED) == 0
 
     box(page, "Name, site 1").fill("Port")
     expect(box(page, "Held at Port, row 3")).to_have_value("14")
     request["sites"][0]["name"], request["items"][2]["site_held"] = "Port", {"Port": 14}
     box(page, "Budget").fill("100")
     assert run(page, "Solve") == request | {"limits": {"cost": 100}}
-    expect(result(page)).to_contain_text("No stock meets the request")
+    expect(result(page)).to_contain_text("Infeasible.")
     expect(page.get_by_role("button", name="Purchase list")).to_have_count(0)
 
     box(page, "Kept in").select_option(label="One store")

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -14,7 +15,6 @@ from tests.web.steps import (
     expect_to_fit_a_phone,
     figure,
     open_files,
-    open_stored,
     press,
     result,
     run,
@@ -47,13 +47,13 @@ def test_a_pasted_list_is_solved_repriced_and_solved_again(page):
     press(page, "Solve")
     before = least_cost(PARTS, 43800, 0.999)
     expect(figure(page, "Cost")).to_have_text(f"{before:,}")
-    expect(page.get_by_text("Proven optimal")).to_be_visible()
+    expect(page.get_by_text("Pass", exact=True)).to_be_visible()
 
     box(page, "Unit cost, row 3").fill("400")
     page.reload()
     expect(box(page, "Unit cost, row 3")).to_have_value("400")
     expect(page.get_by_text("Out of date")).to_be_visible()
-    expect(page.get_by_text("Proven optimal")).to_be_hidden()
+    expect(page.get_by_text("Pass", exact=True)).to_be_hidden()
     expect(page.get_by_role("button", name="Report")).to_be_disabled()
 
     press(page, "Solve")
@@ -126,10 +126,10 @@ def test_a_power_train_is_drawn_evaluated_and_given_spares(page):
 
     press(page, "Evaluate")
     expect(figure(page, "Downtime a year")).to_have_text(f"{power_downtime_minutes():.4g} min")
-    causes = page.get_by_role("region", name="Importance").get_by_role("row")
-    expect(causes.nth(1)).to_contain_text("Switchgear98.5%")
+    causes = page.get_by_role("region", name="What causes the downtime").get_by_role("row")
+    expect(causes.nth(1)).to_contain_text(re.compile("Switchgear.* min98.5%"))
     expect(block(page, "Switchgear")).to_contain_text("98% of downtime")
-    expect(page.get_by_role("region", name="Cut sets")).to_contain_text("PDU A + Tie + UPS B")
+    expect(page.get_by_role("region", name="Cut sets")).to_contain_text("PDU A, Tie, UPS B")
     expect_plain_words(page)
 
     page.get_by_text("Which spares would help most?").click()
@@ -138,7 +138,7 @@ def test_a_power_train_is_drawn_evaluated_and_given_spares(page):
     box(page, "Target availability").fill("99.999%")
     box(page, "Currency").fill("EUR")
     press(page, "Find the best spares")
-    expect(figure(page, "Of which spares")).to_have_text("9,000 EUR")
+    expect(figure(page, "Of which spares (EUR)")).to_have_text("9,000")
     expect(block(page, "Switchgear")).to_contain_text("1 + 1 hot")
     expect(block(page, "Utility")).to_contain_text("no spare")
     ups_a, ups_b, pdu_a, tie = (
@@ -168,8 +168,10 @@ def test_a_fault_tree_is_drawn_with_its_gates_and_their_probabilities(page):
         assert float(shown) == pytest.approx(expected, rel=1e-3)
     sets = page.get_by_role("region", name="Cut sets").get_by_role("row")
     expect(sets).to_have_count(1 + 8)
-    expect(sets.nth(1)).to_contain_text("pump-A + pump-B")
-    expect(page.get_by_role("region", name="Importance")).to_contain_text("pump-A61.4%")
+    expect(sets.nth(1)).to_contain_text("pump-A, pump-B")
+    expect(page.get_by_role("region", name="What causes the failures")).to_contain_text(
+        "pump-A61.4%"
+    )
     expect_plain_words(page)
     expect_to_fit_a_phone(page)
 
@@ -211,17 +213,3 @@ def test_a_study_is_found_revised_compared_and_printed(page, client, seven_eleme
     assert "A longer mission" in report
     expect_plain_words(page)
     expect_to_fit_a_phone(page)
-
-
-def test_an_old_comparison_with_repair_times_recommends_nothing(page):
-    def as_released(route):
-        job = route.fetch().json()
-        job["result"]["recommendation"] = "Choose the left diagram."
-        route.fulfill(json=job)
-
-    blocks = {"a": {"fit": 900, "mttr_hours": 500}, "b": {"fit": 1000, "mttr_hours": 1}}
-    request = {"left": "a", "right": "b", "blocks": blocks, "mission_hours": 1000}
-    page.route("**/v1/jobs/*", as_released)
-    open_stored(page, "rbd/comparisons", request)
-    expect(result(page)).to_contain_text("Neither diagram is recommended")
-    expect(result(page)).not_to_contain_text("Choose the left")

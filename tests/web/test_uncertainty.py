@@ -19,13 +19,10 @@ from tests.web.steps import (
     press,
     result,
     run,
+    table,
 )
 
 SIGMA = math.log(3) / NormalDist().inv_cdf(0.95)
-
-
-def part(page, name):
-    return result(page).get_by_role("region", name=name, exact=True)
 
 
 def shown_chance(page):
@@ -48,14 +45,15 @@ def test_a_pasted_list_is_designed_for_the_mean_and_reported(page):
     press(page, "Solve")
 
     # A pair would do at the given rate, but its mean is e^σ² times worse, so it takes three.
-    expect(figure(page, "Cost")).to_have_text("1155 more than for the given rates")
+    expect(figure(page, "Cost")).to_have_text("115")
+    expect(figure(page, "Extra cost of robustness")).to_have_text("5")
     expect(result(page).get_by_role("heading", level=2)).to_contain_text("on average over")
     margin = -math.log1p(-((1e-3 - 1e-8) ** (1 / 3))) / 0.03
     chance = NormalDist(-(SIGMA**2) / 2, SIGMA).cdf(math.log(margin))
     assert float(shown_chance(page)) == pytest.approx(100 * chance, abs=0.6)
-    thinnest = part(page, "Margins").get_by_role("row").nth(1).get_by_role("cell")
-    expect(thinnest).to_have_text([MARKUP, f"× {math.floor(1000 * margin) / 1000}", "× 2.4", "yes"])
-    expect(part(page, "What drives the spread").get_by_role("row").nth(1)).to_contain_text(MARKUP)
+    thinnest = table(page, "Margins").get_by_role("row").nth(1).get_by_role("cell")
+    expect(thinnest).to_have_text([MARKUP, f"{math.floor(1000 * margin) / 1000}", "2.4", "yes"])
+    expect(table(page, "What drives the spread").get_by_role("row").nth(1)).to_contain_text(MARKUP)
     expect_pictures(page, 1)
     expect_plain_words(page)
 
@@ -64,7 +62,7 @@ def test_a_pasted_list_is_designed_for_the_mean_and_reported(page):
     assert f"meeting the target is {shown_chance(page)}%" in report.value.path().read_text()
     expect_to_fit_a_phone(page)
     hidden = "all => all.filter((each) => each.scrollWidth > each.clientWidth).length"
-    assert result(page).locator("section :is(.scroll, .picture)").evaluate_all(hidden) == 0
+    assert result(page).locator(".picture").evaluate_all(hidden) == 0
 
 
 def test_one_factor_spares_what_it_must_and_can_be_undone(page):
@@ -76,7 +74,7 @@ def test_one_factor_spares_what_it_must_and_can_be_undone(page):
     }
     request = {"structure": {"series": [*blocks]}, "blocks": blocks, "mission_hours": 100}
     open_stored(page, "rbd/evaluations", request)
-    expect(result(page)).to_contain_text("At the given rates")
+    expect(result(page)).to_contain_text("That is at the given rates")
 
     def factors():
         return [each.get("error_factor") for each in run(page, "Evaluate")["blocks"].values()]
@@ -113,7 +111,7 @@ def test_nothing_is_lost_from_a_design_to_its_diagram_and_back(page):
     expect(box(page, "Failure rate or MTBF, row 1")).to_have_value("2 failures in 1000000 h")
     box(page, "Failure rate or MTBF, row 1").fill("2 failures in 1 million h")
     assert run(page, "Solve") == asked
-    expect(part(page, "Margins")).to_be_visible()
+    expect(table(page, "Margins")).to_be_visible()
     press(page, "See what still makes it fail")
     page.get_by_text("Which spares would help most?").click()
     for name in ("E0", "E1"):
@@ -130,7 +128,7 @@ def test_a_loop_keeps_its_factors_between_its_two_questions(page):
     expect(box(page, "Error factor")).to_have_value("3")
     press(page, "Verify")
     assert float(shown_chance(page)) == pytest.approx(92.47, abs=0.6)
-    expect(part(page, "Margins")).to_contain_text("× 2.4no")
+    expect(table(page, "Margins")).to_contain_text("× 2.4no")
     press(page, "Design from this loop")
     box(page, "Cost").fill("900")
     box(page, "Common cause (β)").fill("5%")

@@ -9,10 +9,12 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from service.analyses.common.verdict import Verdict
-from service.rounding import amount, number, probability
+from service.rounding import amount, duration, number, percent, price, probability
 
-Kind = Literal["text", "count", "amount", "probability", "number"]
-"""An `amount`, such as a cost, is shown exactly. A `number` is rounded for reading."""
+Kind = Literal["text", "count", "amount", "probability", "number", "money", "hours", "percent"]
+"""An `amount` is shown exactly, and a `number` is rounded for reading. `hours` are shown in a
+fitting unit, and a `percent`, from 0 to 100, with a bar. The label of either names no unit."""
+_FORMATS = {"number": number, "money": price, "hours": duration, "percent": percent}
 
 
 class Probability(NamedTuple):
@@ -44,10 +46,10 @@ def show(value: Cell, kind: Kind) -> str:
     if isinstance(value, Probability):
         return probability(*value)
     if isinstance(value, Rounded):
-        return amount(value.shown)
+        return (amount if kind == "number" else _FORMATS.get(kind, amount))(value.shown)
     if kind == "probability":
         return probability(value, float(1 - Decimal(repr(value))))
-    return number(value) if kind == "number" else amount(value)
+    return _FORMATS.get(kind, amount)(value)
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class Fact:
 class Column:
     heading: str
     kind: Kind = "text"
+    plain_heading: str | None = None
+    """For a reader, where the heading is a field's name that programs rely on."""
 
 
 @dataclass(frozen=True)

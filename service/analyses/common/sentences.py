@@ -1,7 +1,7 @@
 """Sentences that stand in the reports of several analyses."""
 
 from schemas.base import Request
-from service.rounding import amount, number
+from service.rounding import number, price
 
 NO_REPAIR = "Reliability is for a mission that starts with every unit new and has no repair."
 
@@ -14,7 +14,7 @@ PROOF_BY_STATUS = {
 
 
 def money(cost: float, request: Request) -> str:
-    return f"{amount(cost)} {getattr(request, 'currency', None) or ''}".strip()
+    return f"{price(cost)} {getattr(request, 'currency', None) or ''}".strip()
 
 
 def error_bound_on(figures: str, bound: float | None) -> str:

@@ -5,12 +5,15 @@
 //
 // The sections are "answer", "figures", "warnings", "picture-<name>", each table by its name in a
 // CSV export, and "assumptions". `after` puts a view's own curves and buttons between them.
+// `first` names sections that come unfolded, straight after the warnings.
 
 import { api } from "./api.js";
 import { fill, h } from "./dom.js";
 import { retryBox } from "./mistakes.js";
 import { pager } from "./pager.js";
 import { picture } from "./picture.js";
+
+const SUMMARY = ["answer", "figures", "warnings"];
 
 function paged(body) {
   const rows = [...body.rows];
@@ -32,25 +35,42 @@ function nodesOf(job, html) {
   return [...content.children];
 }
 
-/** The element is busy until the sections have come, and then sends a `reported` event. */
-export function report(job, { omit = [], after = {} } = {}) {
-  const holder = h("div", { class: "stack report" });
+export const sectionsOf = (job) => api(`v1/jobs/${job.id}/export?format=sections`);
 
-  function show(sections) {
-    const names = sections.map(({ name }) => name);
-    const shown = ({ name, html }) => [!omit.includes(name) && nodesOf(job, html), after[name]];
-    const unplaced = Object.keys(after).filter((name) => !names.includes(name));
-    fill(holder, sections.map(shown), unplaced.map((name) => after[name]));
+/** Moves the sections that `first` names to just after the summary. */
+function ordered(sections, first) {
+  const rank = ({ name }) => [...SUMMARY, ...first].indexOf(name) + 1 || Number.MAX_VALUE;
+  return sections.toSorted((a, b) => rank(a) - rank(b));
+}
+
+/** Without `sections`, the element is busy until they have come. Then it sends `reported`. */
+export function report(job, { omit = [], first = [], after = {}, sections } = {}) {
+  const holder = h("div", { class: "report" });
+
+  function shown({ name, html }) {
+    const nodes = omit.includes(name) ? [] : nodesOf(job, html);
+    const table = first.includes(name) && nodes[0]?.querySelector(":scope > section");
+    return table ? fill(table, [...table.childNodes], after[name]) : [nodes, after[name]];
+  }
+
+  function show(all) {
+    const unplaced = Object.keys(after).filter((name) => !all.some((each) => each.name === name));
+    fill(
+      holder,
+      ordered(all, first).map(shown),
+      unplaced.map((name) => after[name]),
+    );
     holder.dispatchEvent(new Event("reported", { bubbles: true }));
   }
 
   function load() {
     holder.ariaBusy = "true";
-    api(`v1/jobs/${job.id}/export?format=sections`)
+    sectionsOf(job)
       .then(show, (error) => fill(holder, retryBox(error, load)))
       .finally(() => (holder.ariaBusy = null));
   }
 
-  load();
+  if (sections) show(sections);
+  else load();
   return holder;
 }

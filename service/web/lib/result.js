@@ -1,18 +1,13 @@
-// The frame around any result: its revision and warnings, the view's content, then the downloads,
-// a lasting link and the method.
+// The frame around any result: its revision, the view's content, the downloads and a lasting link.
 //
-//   fill(output, resultFrame(job, request, figures([...]), picture(job, "sawtooth")));
+//   fill(output, resultFrame(job, request, report(job)));
 
 import { call } from "./api.js";
 import { button, fill, h } from "./dom.js";
 import { storedKey } from "./key.js";
 import { KINDS } from "./kinds.js";
 import { noteList, problemBox } from "./mistakes.js";
-import { plain } from "./wording.js";
 
-const DOWNLOADS = Object.entries({ html: "Report", xlsx: "Excel", csv: "CSV", svg: "Picture" }).map(
-  ([format, text]) => ({ format, text }),
-);
 const LONGEST_INLINE_REQUEST = 20_000;
 
 const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
@@ -89,18 +84,21 @@ function provenance(job, request) {
 }
 
 export function resultFrame(job, request, ...content) {
-  const { warnings, method } = job.result;
+  const { warnings } = job.result;
+  const reported = content.flat(Infinity).some((node) => node?.matches?.(".report"));
+  const bill = job.kind === "allocation" && job.result.elements?.length > 0;
+  const files = { html: "Report", xlsx: "Excel", csv: bill ? "Bill of materials" : "CSV" };
+  const offered = Object.entries({ ...files, svg: "Picture" }).map(([format, text]) => ({ format, text }));
   return h(
     "section",
     { "class": "card result stack", "aria-label": "Result", "tabindex": -1 },
     provenance(job, request),
-    noteList(warnings, request),
+    !reported && noteList(warnings, request),
     content,
     h(
       "footer",
       { class: "stack" },
-      downloads(job, DOWNLOADS, h("a", { href: `#/jobs/${job.id}` }, "Lasting link")),
-      h("p", { class: "muted" }, `Method: ${plain(method, request)}`),
+      downloads(job, offered, h("a", { href: `#/jobs/${job.id}` }, "Lasting link")),
       curl(job, request),
     ),
   );

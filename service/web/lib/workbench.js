@@ -164,18 +164,28 @@ export async function workbench(root, from, view) {
     bench.answer = { job, request };
     const content = view.result(job, request, bench);
     fill(output, view.framed ? content : resultFrame(job, request, content));
-    const changed = previous?.id !== job.id && changesSince(job, previous);
-    const under = output.querySelector(".result > .figures") ?? output.querySelector(".provenance");
-    if (changed) under.after(changed);
     bench.tell();
+    if (previous?.id === job.id) return;
+    onceReported(() => {
+      const under = output.querySelector(".figures:has(+ :not(.figures))");
+      (under ?? output.querySelector(".provenance")).after(changesSince(job, previous) ?? "");
+    });
+  }
+
+  function onceReported(act) {
+    const coming = output.querySelector(".report[aria-busy]");
+    if (!coming) return act();
+    coming.addEventListener("reported", () => coming.isConnected && act(), { once: true });
   }
 
   function present(job, request, previous) {
     if (!job) return;
     show(job, request, previous);
     output.querySelector(".result").focus({ preventScroll: true });
-    (view.anchor ?? (outdated.hidden ? answer : outdated)).scrollIntoView({ block: "start" });
-    if (view.anchor) output.querySelector(".figures")?.scrollIntoView({ block: "nearest" });
+    onceReported(() => {
+      (view.anchor ?? (outdated.hidden ? answer : outdated)).scrollIntoView({ block: "start" });
+      if (view.anchor) output.querySelector(".figures")?.scrollIntoView({ block: "nearest" });
+    });
   }
 
   async function solve(event) {

@@ -9,9 +9,9 @@ import { button, field, fill, h, table } from "../lib/dom.js";
 import { addNamed, choice, fold, quantityInput, removeButton } from "../lib/fields.js";
 import { jobPlaces, jobSettings } from "../lib/job-settings.js";
 import { given } from "../lib/place.js";
+import { report } from "../lib/report.js";
 import { workbench } from "../lib/workbench.js";
 import { EXAMPLES } from "./comparison/examples.js";
-import { comparisonResult } from "./comparison/result.js";
 
 const catalog = blockCatalog("left", "right");
 const EMPTY = { left: "Block 1", right: "Block 2", blocks: { "Block 1": {}, "Block 2": {} } };
@@ -144,7 +144,7 @@ export function open(root, from) {
     examples: examples.map((each) => ({ ...each, kind: "rbd-comparison" })),
     action: "Compare",
     inputs,
-    result: comparisonResult,
+    result: (job) => report(job, { omit: ["picture-left", "picture-right"] }),
     reveal: (pointer) => drawing.reveal(pointer),
   });
 }

@@ -1,6 +1,8 @@
 // The Markov view: a model, and one of four questions to ask of it.
 
 import { h, stylesheet } from "../lib/dom.js";
+import { picture } from "../lib/picture.js";
+import { report } from "../lib/report.js";
 import { workbench } from "../lib/workbench.js";
 import { ask, COMPARISON, PFD, QUESTIONS, requestOf } from "./markov/draft.js";
 import { EXAMPLES } from "./markov/examples.js";
@@ -8,7 +10,6 @@ import { modelCard } from "./markov/model.js";
 import { takePrismFiles } from "./markov/prism.js";
 import { proofTestCard } from "./markov/proof-tests.js";
 import { questionCard } from "./markov/question.js";
-import { markovResult } from "./markov/result.js";
 import { loadTemplates } from "./markov/templates.js";
 import "./markov/wording.js";
 import { questionButtons } from "./safety/parts.js";
@@ -34,6 +35,15 @@ function inputs(draft, bench) {
   ];
 }
 
+/** A template's states are many, and are drawn only when asked for. */
+function result(job, { model }) {
+  if (!model?.template) return report(job);
+  const title = "The states and transitions";
+  const fold = h("details", {}, h("summary", {}, title));
+  fold.addEventListener("toggle", () => fold.append(picture(job, "states", title)), { once: true });
+  return [report(job, { omit: ["picture-states"] }), fold];
+}
+
 export async function open(root, from) {
   await loadTemplates();
   return workbench(root, from, {
@@ -44,8 +54,7 @@ export async function open(root, from) {
     action: "Solve",
     prepare: requestOf,
     inputs,
-    result: markovResult,
-    framed: true,
+    result,
     take: takePrismFiles,
   });
 }

@@ -1,26 +1,11 @@
 // Any job as JSON: for the kinds and the requests that no form covers.
 
 import { Problem } from "../lib/api.js";
-import { button, field, figures, fill, h } from "../lib/dom.js";
+import { button, field, fill, h } from "../lib/dom.js";
 import { KINDS } from "../lib/kinds.js";
-import { amount, number, probability } from "../lib/numbers.js";
-import { picture } from "../lib/picture.js";
+import { report } from "../lib/report.js";
 import { resultFrame } from "../lib/result.js";
 import { runner } from "../lib/runner.js";
-
-/** The result's single values. Its tables are in the report. */
-function headline(result) {
-  const text = (key, value) => {
-    if (typeof value === "string") return value;
-    if (key.endsWith("cost")) return amount(value);
-    return value < 1 ? probability(value, result[`un${key}`]) : number(value);
-  };
-  return figures(
-    Object.entries(result)
-      .filter(([key, value]) => key === "status" || typeof value === "number")
-      .map(([key, value]) => [key.replaceAll("_", " "), text(key, value)]),
-  );
-}
 
 export async function open(root, { job: stored, request: asked }) {
   const { kind } = stored;
@@ -39,7 +24,7 @@ export async function open(root, { job: stored, request: asked }) {
   async function present(running, request) {
     fill(output);
     const job = await running;
-    if (job) fill(output, resultFrame(job, request, headline(job.result), picture(job)));
+    if (job) fill(output, resultFrame(job, request, report(job)));
   }
 
   function solve() {

@@ -3,8 +3,9 @@ from pathlib import Path
 import pytest
 
 from schemas.rbd import Curve, CutSet, EvaluationRequest, EvaluationResult, Importance, LevelReached
-from service.analyses import show
+from service.analyses import ANALYSES, show
 from service.analyses.rbd import pictures, report
+from solvers.control import Control
 from solvers.rbd.evaluation import solve
 
 REQUEST = EvaluationRequest(structure="a", blocks={"a": {"fit": 1}}, mission_hours=1000)
@@ -28,7 +29,7 @@ def test_a_reliability_near_one_keeps_its_digits():
 def test_an_infinite_worth_is_told_from_an_undefined_one():
     infinite = Importance("a", "a", 0.1, 1, 1, 1, raw=10, rrw=None)
     undefined = Importance("a", "a", 0, 1, None, None, raw=None, rrw=None)
-    rows = shown(reported(importance=[infinite, undefined]).tables[0])
+    rows = shown(reported(importance=[infinite, undefined]).tables[1])
     assert [row[-1] for row in rows] == ["infinite", "-"]
 
 
@@ -67,3 +68,12 @@ def test_tested_blocks_are_told_by_their_pfd_and_its_sawtooth():
     drawn = {picture.name: picture for picture in pictures(request, result)}
     assert "Mean over the mission" in drawn["sawtooth"].draw()
     assert EvaluationResult.model_validate_json(result.model_dump_json()) == result
+
+
+def test_an_old_comparison_with_repair_times_recommends_nothing():
+    comparison = ANALYSES["rbd-comparison"]
+    blocks = {"a": {"fit": 900, "mttr_hours": 500}, "b": {"fit": 1000, "mttr_hours": 1}}
+    request = comparison.request(left="a", right="b", blocks=blocks, mission_hours=1000)
+    stored = comparison.solve(request, Control())
+    stored.recommendation = "Choose the left diagram."
+    assert comparison.report(request, stored).headline.startswith("Neither diagram is recommended")

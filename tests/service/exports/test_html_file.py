@@ -70,7 +70,7 @@ def test_every_report_is_whole_and_keeps_names_as_text(kind):
     assert root.find(".//h1").text == "</title><b>Skid"
     assert root.find(".//meta[@http-equiv]").get("content") == POLICY
     assert {"Result", "Method", "Assumptions", "Inputs"} <= {h.text for h in root.iter("h2")}
-    for expected in (figure, "Sparewise 9.9", *map(document.plain, document.result.warnings)):
+    for expected in (figure, "Sparewise 9.9", *map(document.plain, document.report.warnings)):
         assert expected in text
     assert not name or HOSTILE in text
     assert list(document.pictures) == pictures.split()

@@ -4,26 +4,17 @@
 import { api } from "../../lib/api.js";
 import { curve } from "../../lib/curve.js";
 import { badge, button, fill, h } from "../../lib/dom.js";
-import { money } from "../../lib/numbers.js";
+import { probability } from "../../lib/numbers.js";
 import { handOver } from "../../lib/opening.js";
 import { given, without } from "../../lib/place.js";
+import { report, sectionsOf } from "../../lib/report.js";
 import { resultFrame } from "../../lib/result.js";
 import { runner } from "../../lib/runner.js";
 import { withMeasures } from "../../lib/spreads.js";
 import { STUDY_FIELDS } from "../../lib/study-bar.js";
-import { chanceBadge, uncertaintyParts } from "../../lib/uncertainty.js";
-import { plain } from "../../lib/wording.js";
-import {
-  demandTables,
-  designDrawing,
-  designFigures,
-  designMargins,
-  designTable,
-  riskText,
-  verdict,
-} from "./design.js";
+import { designDrawing } from "./design.js";
 import { LOSS_FIELDS, measureOf, TARGETS } from "./question.js";
-import { besidePlain, highRatesLine, isQualified, isRobust, judgedHow } from "./robust.js";
+import { isQualified, isRobust, judgedHow } from "./robust.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
 const CURVE_SECONDS = 20;
@@ -69,8 +60,8 @@ export function outcome(solved, asked, bench) {
   const element = h("div", { class: "outcome" });
   const [tracing, picking] = [runner(), runner()];
   const plot = h("div", { class: "stack" });
-  const side = h("div", { class: "stack" }, tracing.element, plot, picking.element);
-  let [chart, home, pause] = [null, -1, null];
+  const side = h("div", { class: "stack column" }, tracing.element, plot, picking.element);
+  let [chart, home, pause, picks] = [null, -1, null, 0];
 
   async function evaluate(job) {
     const request = await api(`v1/jobs/${job.id}/request?as=rbd-evaluation`);
@@ -83,60 +74,54 @@ export function outcome(solved, asked, bench) {
   }
 
   /** Makes a picked design the question, so that it can be kept as a revision. */
-  function adopt({ objective, limits }) {
+  function adopt({ limits }) {
     bench.change((request) => {
       bench.kind = "allocation";
-      Object.assign(request, { objective, limits });
+      Object.assign(request, { objective: `max_${measure}`, limits });
     });
     bench.redraw();
     bench.solve();
   }
 
-  function show(job, request) {
-    const { result } = job;
-    const design = result.elements?.length ? result : result.closest;
-    const [title, proof, tone] = verdict(result, request);
-    const picked = job !== solved;
-    const best = `The best design for this cost${isQualified(request) ? ` ${judgedHow(request)}` : ""}`;
-    const heading = picked && result.status === "optimal" ? best : title;
-    const plainer = besidePlain(result, request, measure, (cost) => money(cost, request));
+  const pickedLine = ({ result }, request) =>
+    h(
+      "div",
+      { class: "actions picked" },
+      h("h2", {}, "A point of the curve, solved for its own cost"),
+      result[judged] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
+      result.cost > budget && badge("Over your budget", "warn"),
+      button("Back to your result", back),
+      button("Take this design", () => adopt(request)),
+    );
+
+  function show(job, request, sections) {
+    const found = job.result.elements?.length > 0;
     const focused = side.contains(document.activeElement) && document.activeElement;
+    const why = button("See what still makes it fail", () => evaluate(job).catch(picking.fail));
+    const shown = report(job, {
+      sections,
+      omit: ["picture-diagram", "picture-curve"],
+      first: ["picture-diagram", "design"],
+      after: found
+        ? { "picture-diagram": [designDrawing(job, request), side] }
+        : { [job.result.points?.length ? "picture-curve" : "answer"]: side },
+    });
+    const content = [job !== solved && pickedLine(job, request), shown, found && h("div", {}, why)];
     element.ariaBusy = null;
-    const content = [
-      h(
-        "div",
-        { class: "actions" },
-        h("h2", {}, heading),
-        badge(proof, tone),
-        chanceBadge(result),
-        picked && design?.[judged] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
-        picked && design?.cost > budget && badge("Over your budget", "warn"),
-        picked && [
-          button("Back to your result", back),
-          button("Take this design", () => adopt(request)),
-        ],
-      ),
-      result.reason &&
-        h("p", {}, plain(result.reason, request), design && " The closest design is below."),
-      design && designFigures(design, request),
-      highRatesLine(result),
-      design === result && designDrawing(job, request),
-      h("div", { class: "columns" }, design && designTable(design, request), side),
-      plainer,
-      design && demandTables(design, request),
-      design === result && uncertaintyParts(job, { margins: designMargins(result) }),
-      design === result &&
-        h(
-          "div",
-          {},
-          button("See what still makes it fail", () => evaluate(job).catch(picking.fail)),
-        ),
-    ];
     fill(element, resultFrame(job, request, content));
     if (focused) focused.focus({ preventScroll: true });
   }
 
+  /** The design before stays until this one's report has come, so the curve does not jump. */
+  async function replace(job, request) {
+    const turn = picks;
+    element.ariaBusy = "true";
+    const sections = await sectionsOf(job).catch(() => undefined);
+    if (turn === picks) show(job, request, sections);
+  }
+
   function stopPicking() {
+    picks += 1;
     clearTimeout(pause);
     picking.stop();
   }
@@ -144,25 +129,33 @@ export function outcome(solved, asked, bench) {
   function back() {
     stopPicking();
     chart.mark(home);
-    show(solved, asked);
     element.querySelector("[role=slider]").focus({ preventScroll: true });
+    replace(solved, asked);
   }
 
-  function pick({ cost }) {
+  /** With its cost and its risk as limits, only the point itself has the least total cost. */
+  function questionFor({ risk }) {
+    if (asked.objective !== "min_total_cost") return { objective: `max_${measure}` };
+    const prices = Object.fromEntries(LOSS_FIELDS.map((key) => [key, asked[key]]));
+    const most = risk > 0 && risk < 1 - 1e-6 ? risk * (1 + 1e-7) : undefined;
+    return { objective: asked.objective, ...prices, [`max_un${measure}`]: most };
+  }
+
+  function pick(point) {
     if (!bench.isCurrent) return;
     const request = behind(withMeasures(asked, { margins: false }), {
-      objective: `max_${measure}`,
-      limits: { ...asked.limits, cost },
+      ...questionFor(point),
+      limits: { ...asked.limits, cost: point.cost },
     });
     stopPicking();
     element.ariaBusy = "true";
     pause = setTimeout(async () => {
       const job = await picking.submit("allocation", request);
-      if (job) show(job, request);
+      if (job) replace(job, request);
       else if (!picking.element.querySelector("progress")) {
         // The job failed or was cancelled, so the marker goes back to the design that is shown.
         chart.mark(home);
-        show(solved, asked);
+        replace(solved, asked);
       }
     }, KEY_REPEAT_PAUSE_MS);
   }
@@ -172,10 +165,7 @@ export function outcome(solved, asked, bench) {
     const pointOf = (each) => ({
       cost: each.cost,
       risk: each[judged],
-      shown: riskText(
-        isRobust(asked) ? { [measure]: 1 - each[judged], [`un${measure}`]: each[judged] } : each,
-        measure,
-      ),
+      shown: probability(each[judged], isRobust(asked) ? undefined : each[measure]),
     });
     const points = front.points.map(pointOf);
     const proven = result.status === "optimal" && given(result.cost);

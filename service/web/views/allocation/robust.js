@@ -1,13 +1,12 @@
-// Designing for uncertain rates: the choice of what must meet the target, and what that costs.
+// Designing for uncertain rates: the choice of what must meet the target.
 
-import { field, h, select, table, wide } from "../../lib/dom.js";
+import { field, select, wide } from "../../lib/dom.js";
 import { quantityInput } from "../../lib/fields.js";
-import { amount, probability } from "../../lib/numbers.js";
+import { amount } from "../../lib/numbers.js";
 import { given } from "../../lib/place.js";
 import { isUncertain, livesOf } from "../../lib/spreads.js";
-import { chanceOf, section } from "../../lib/uncertainty.js";
 import { write } from "../../lib/units.js";
-import { addPhrases, capital, labelOf } from "../../lib/wording.js";
+import { addPhrases, labelOf } from "../../lib/wording.js";
 
 const RULES = {
   given_rates: "The rates as given",
@@ -20,7 +19,6 @@ const FIGURES = {
   high_rates: ["count", 1, "at their 95th percentile; a long list needs many"],
   confidence: ["share", 0.9, "from 50% to 99.9%"],
 };
-const MOST_NAMED = 20;
 
 addPhrases([/^Write "given_rates", .*/, "Type the figure beside it."]);
 
@@ -38,7 +36,6 @@ const hasSpreads = (request) => livesIn(request).some(({ unit }) => isUncertain(
 
 /** With no uncertain rate a rule has no effect, and no figure may boast of a confidence. */
 export const isRobust = (request) => ruleOf(request) !== "given_rates" && hasSpreads(request);
-export const isSampled = (request) => ruleOf(request) === "confidence" && hasSpreads(request);
 
 /** Whether a figure must say that it is the one at the given rates. */
 export const isQualified = (request) => ruleOf(request) !== "given_rates" || hasSpreads(request);
@@ -65,30 +62,4 @@ export function judgedHow(request) {
   if (given(count)) return `with any ${count === 1 ? "one rate" : `${amount(count)} rates`} high`;
   if (given(confidence)) return `at ${write("share", confidence)} confidence`;
   return "on average over the uncertain rates";
-}
-
-export function highRatesLine({ at_high_rates: names = [] }) {
-  const more = names.length > MOST_NAMED && ` and ${amount(names.length - MOST_NAMED)} more`;
-  const named = names.slice(0, MOST_NAMED).join(", ");
-  return (
-    names.length > 0 && h("p", { class: "muted" }, "High in the worst case: ", named, more, ".")
-  );
-}
-
-/** The design beside the one for the given rates. `money(cost)` gives a cost in words. */
-export function besidePlain(result, request, measure, money) {
-  const { plain_optimum: plain } = result;
-  if (!plain) return undefined;
-  const risk = `un${measure}`;
-  const aimed = given(result.chance_of_meeting_target);
-  const name = `The ${plain.status === "optimal" ? "optimum" : "best found"} for the given rates`;
-  const row = (label, cell) => [label, cell(result), cell(plain)];
-  const chance = (each) => (given(each.chance_of_meeting_target) ? chanceOf(each) : "–");
-  const rows = [
-    row("Cost", ({ cost }) => money(cost)),
-    row(`${capital(risk)} at the given rates`, (each) => probability(each[risk], each[measure])),
-    row(`${capital(risk)} ${judgedHow(request)}`, (each) => probability(each[`judged_${risk}`])),
-    ...(aimed ? [row("Chance of meeting the target", chance)] : []),
-  ];
-  return section("What the robustness costs", table(["Figure", "This design", name], rows, [1, 2]));
 }

@@ -64,5 +64,5 @@ export function stockCurve(result, request, bench) {
     purpose: "try another budget",
     onPick,
   });
-  return h("div", { class: "stack" }, chart.element, offer, h("small", {}, result.curve_note));
+  return h("div", { class: "stack column" }, chart.element, offer, h("small", {}, result.curve_note));
 }
