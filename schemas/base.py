@@ -117,7 +117,7 @@ class Request(Model):
     def _revision_has_a_study(self) -> Self:
         if self.based_on is not None and self.study is None:
             raise InputError(
-                "A revision belongs to a study. Add study, or remove this.", "based_on"
+                "A revision belongs to a study. Add `study`, or remove this.", "based_on"
             )
         return self
 
@@ -171,7 +171,7 @@ def refuse_repeated_names(names: Iterable[str], field: str) -> None:
     for index, name in enumerate(listed):
         if seen.setdefault(name, index) != index:
             raise InputError(
-                f"The name '{name}' is taken by {field}[{seen[name]}]. Give each its own name.",
+                f"The name '{name}' is taken by entry {seen[name] + 1}. Give each its own name.",
                 field,
                 index,
                 "name",

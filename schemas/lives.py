@@ -167,7 +167,7 @@ class Life(Model):
         values = vars(self)
         given = [field for field in self.LIFE_FIELDS if values[field] is not None]
         if not given:
-            raise InputError(f"No life is given. Add one of {', '.join(self.LIFE_FIELDS)}.")
+            raise InputError("No life is given. Add one, such as failure_rate or mtbf_hours.")
         raise InputError(f"{' and '.join(given)} each give a life. Keep only one of them.")
 
     def _check_spread(self, field: str) -> None:

@@ -62,7 +62,7 @@ class MarkovRequest(Request):
     def _times_and_measures_agree(self) -> Self:
         timed = [measure for measure in self.wanted if measure in TIMED]
         if timed and not self.times_hours:
-            raise InputError(f"{timed[0]} is measured at given times. Add some.", "times_hours")
+            raise InputError(f"`{timed[0]}` is measured at given times. Add some.", "times_hours")
         if not timed and self.method != "auto":
             raise InputError(
                 "This applies to measures in time. Add times_hours and one of probability, "

@@ -28,7 +28,9 @@ def _one_form(value: object) -> object:
         return value
     if isinstance(value, dict) and len(value) == 1 and (form := _FORMS.get(next(iter(value)))):
         return form.model_validate(value)
-    raise InputError('Write "given_rates", "mean", {"high_rates": 3} or {"confidence": 0.9}.')
+    raise InputError(
+        "Give given_rates or `mean`, or else one of high_rates and `confidence` with its figure."
+    )
 
 
 DesignFor = Annotated[

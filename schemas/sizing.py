@@ -49,7 +49,7 @@ def check_curve(
         return
     if engine not in ("auto", "native"):
         raise InputError(
-            f"The {engine} engine takes only one level of demand. For a demand curve, set engine "
+            f"The {engine} engine takes only one level of demand. For a demand curve, set `engine` "
             "to auto or native.",
             "engine",
         )

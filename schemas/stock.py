@@ -104,7 +104,7 @@ class StockItem(Life):
         if isinstance(given, dict) and given.get("resupply_hours") is None:
             raise InputError(
                 "The lead time is missing. Add resupply_hours: the mean time to repair or buy a "
-                "unit, such as 720 for 30 days.",
+                "unit, such as 720 hours.",
                 "resupply_hours",
             )
         return given
@@ -214,7 +214,7 @@ class StockRequest(Request):
             if not targets:
                 raise InputError(
                     "The least cost needs a target. Add min_availability or max_backorders, or "
-                    "set objective to max_availability or min_backorders to spend a budget.",
+                    "set `objective` to max_availability or min_backorders to spend a budget.",
                     "min_availability",
                 )
             if len(targets) > 1:
@@ -236,7 +236,7 @@ class StockRequest(Request):
                 mend = (
                     f"The sites are {', '.join(names)}."
                     if names
-                    else "Add sites, or give the store's stock as held."
+                    else "Add `sites`, or give the store's stock as `held`."
                 )
                 raise InputError(
                     f"There is no site '{name}'. {mend}", "items", index, "site_held", name
@@ -256,7 +256,7 @@ class StockRequest(Request):
         if len(sites) > 1 and self.measure == "availability" and self.engine not in _OWN_ENGINE:
             raise InputError(
                 f"The {self.engine} engine cannot take the availability of several sites. "
-                "Set engine to auto, or ask about backorders.",
+                "Set `engine` to auto, or ask about backorders.",
                 "engine",
             )
 

@@ -22,7 +22,7 @@ def check_without_data(request: Any, unused: Collection[str]) -> None:
         seen.add(name)
     if set(request.measures) != {"cut_sets"}:
         raise InputError(
-            f"Without lives there are only cut sets. {_MEND}, or set measures to cut_sets alone.",
+            f"Without lives there are only cut sets. {_MEND}, or ask for cut_sets alone.",
             "measures",
         )
     targets = ("min_reliability", "max_unreliability", "min_availability", "max_unavailability")

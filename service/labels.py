@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -18,8 +18,11 @@ CHOICES = frozenset(
 )
 """These fields hold words of the API, where other text is the user's."""
 
-_QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w))")
 _FIELD = re.compile(r"(?<![\w./-])[a-z]+(?:_[a-z0-9]+)+(?![\w/-])")
+_REFERENCE = re.compile(
+    rf"(?<!\w)'[^']*'(?!\w)|`(?P<marked>limits\.[^`]+|[a-z][\w.]*)`|(?P<bare>{_FIELD.pattern})"
+)
+"""It also matches users' names in quotes, to pass over them."""
 _SUFFIX = re.compile("_(hours|seconds)$")
 
 
@@ -63,27 +66,35 @@ def value_text(value: Any, field: str = "") -> str:
     return str(value)
 
 
+def reference(field: str) -> str:
+    """How a message refers to a field: by its name, in backticks if that is a single word."""
+    return field if "_" in field else f"`{field}`"
+
+
+def renamed(message: str, name_of: Callable[[str], str | None]) -> str:
+    """Puts another name in place of each reference to a field, where `name_of` gives one."""
+
+    def name(found: re.Match[str]) -> str:
+        field = found["marked"] or found["bare"]
+        return (field and name_of(field)) or found[0]
+
+    return _REFERENCE.sub(name, message)
+
+
 def plain(message: str, names: Collection[str] = ()) -> str:
-    """A message with labels for its field names. Text in quotes, and `names`, are the user's."""
+    """A message with labels for its fields. Text in quotes, and `names`, are the user's."""
 
-    def labelled(word: re.Match[str]) -> str:
-        known = word[0] in _table()["labels"] or word[0] in _fields()
-        return f"“{label(word[0])}”" if known and word[0] not in names else word[0]
+    def labelled(field: str) -> str | None:
+        if field.startswith("limits."):
+            return f"“{limit_label(field.removeprefix('limits.'))}”"
+        known = "_" not in field or field in _table()["labels"] or field in _fields()
+        return f"“{label(field)}”" if known and field not in names else None
 
-    def counted(row: re.Match[str]) -> str:
-        return f"{row[1]} {int(row[2]) + 1}" if f"{row[1]}s" in _fields() else row[0]
+    return renamed(message, labelled)
 
-    def reworded(text: str) -> str:
-        text = re.sub(r"`(limits\.\w+)`", r"\1", text)
-        text = re.sub(r"`(\w+)`", lambda word: f"“{label(word[1])}”", text)
-        text = re.sub(r"\b(is|are) null\b", r"\1 left blank", text)
-        text = re.sub(r"\b([a-z]+)s\[(\d+)]", counted, text)
-        text = re.sub(r"(?<![\w.])sampling\.(?=\w+_)", "", text)
-        text = re.sub(r"(?<![\w.])limits\.(\w+)", r"“Limit on \1”", text)
-        return re.sub(r"”\.([a-z]+)\b", r": \1”", _FIELD.sub(labelled, text))
 
-    parts = _QUOTED.split(message)
-    return "".join(part if index % 2 else reworded(part) for index, part in enumerate(parts))
+def limit_label(resource: str) -> str:
+    return label("limits.cost") if resource == "cost" else f"Limit on {resource}"
 
 
 @cache

@@ -34,6 +34,7 @@ from service.analyses.common import (
     money,
 )
 from service.analyses.rbd_demand import highest_demand_facts, highest_demand_sentence
+from service.labels import limit_label
 from service.pictures import Picture, draw_design
 from service.rounding import amount
 
@@ -110,7 +111,7 @@ def _asked(request: AllocationRequest) -> list[Fact]:
         "Most unreliability allowed": request.max_unreliability,
         "Least availability allowed": request.min_availability,
         "Most unavailability allowed": request.max_unavailability,
-        **{f"Limit on {name}": limit for name, limit in sorted(request.limits.items())},
+        **{limit_label(name): limit for name, limit in sorted(request.limits.items())},
         "Mission hours": request.mission_hours,
         "Cost of a failure": request.failure_cost,
         "Cost of an hour down": request.downtime_cost_per_hour,

@@ -17,6 +17,7 @@ from service.analyses.common import (
     Table,
     money,
 )
+from service.labels import limit_label
 from service.pictures import Chart, Line, Picture, draw_lines
 from service.rounding import number, probability
 
@@ -29,7 +30,7 @@ _NOTE = (
 
 def report(request: FrontRequest, result: FrontResult) -> Report:
     asked = {
-        **{f"Limit on {name}": limit for name, limit in sorted(request.limits.items())},
+        **{limit_label(name): limit for name, limit in sorted(request.limits.items())},
         "Mission hours": request.mission_hours,
     }
     facts = [Fact(label, value, "amount") for label, value in asked.items() if value is not None]

@@ -15,6 +15,7 @@ from service.analyses.common import (
     money,
 )
 from service.analyses.stock_pictures import pictures
+from service.labels import limit_label
 from service.rounding import amount, number, probability
 
 _PROOF_BY_STATUS = {
@@ -103,10 +104,7 @@ def _asked(request: StockRequest) -> list[Fact]:
         Fact("Least availability allowed", request.min_availability, "amount"),
         Fact("Most unavailability allowed", request.max_unavailability, "amount"),
         Fact("Most backorders allowed", request.max_backorders, "amount"),
-        *(
-            Fact(f"Limit on {name}", most, "amount")
-            for name, most in sorted(request.limits.items())
-        ),
+        *(Fact(limit_label(name), most, "amount") for name, most in sorted(request.limits.items())),
         Fact("Held stock", "kept where it is" if request.keep_held else None),
     ]
 

@@ -43,7 +43,9 @@ async def follow_job(http: Request, dispatcher: TheDispatcher, job_id: JobId) ->
     """
     job = await dispatcher.get(job_id)
     if job is None:
-        raise HTTPException(404, "There is no job with this id. GET /v1/jobs lists the jobs.")
+        raise HTTPException(
+            404, "There is no job with this id. It may have expired or been deleted."
+        )
     # The second header keeps nginx from holding events back.
     headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
     return StreamingResponse(

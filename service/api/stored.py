@@ -16,7 +16,7 @@ from service.workers import Dispatcher
 
 
 def no_such_job() -> HTTPException:
-    return HTTPException(404, "There is no job with this id. GET /v1/jobs lists the jobs.")
+    return HTTPException(404, "There is no job with this id. It may have expired or been deleted.")
 
 
 async def outline_of(dispatcher: Dispatcher, job_id: str) -> tuple[JobSummary, int]:

@@ -30,7 +30,7 @@ _MISSING = {404: "There is no such study."}
 
 
 def _no_such_study() -> HTTPException:
-    return HTTPException(404, "There is no study with this id. GET /v1/studies lists the studies.")
+    return HTTPException(404, "There is no study with this id. It may have been deleted.")
 
 
 async def _study_id(
@@ -210,7 +210,7 @@ async def get_job_changes(
     if since is not None:
         other = await own_job(dispatcher, http.state.project, since)
         if other is None:
-            raise HTTPException(404, "since names no job. GET /v1/jobs lists the jobs.")
+            raise HTTPException(404, "`since` names no job. It may have expired or been deleted.")
     elif (other := await asyncio.to_thread(store.studies.job_before, job_id)) is None:
         raise HTTPException(
             422, "This job has no revision before it. Add ?since= and the id of another job."

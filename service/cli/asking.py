@@ -17,6 +17,7 @@ from service.cli.output import Output
 from service.cli.parts_list import rates_file
 from service.cli.solving import solve
 from service.cli.terminal import progress_line
+from service.labels import renamed
 from service.validation import RequestError, read_request
 
 _COMMON_FLAGS = {
@@ -46,8 +47,7 @@ def common_fields(file: Path, flags: Flags) -> dict[str, Any]:
 class Asker:
     analysis: Analysis
     own_flags: Mapping[str, str]
-    """By the request's field, or by `.field` for one that a flag sets in the list's rows.
-    A key may also be a phrase of the solver's, to be reworded."""
+    """By the request's field, or by `.field` for one that a flag sets in the list's rows."""
 
     def read(self, fields: Mapping[str, Any]) -> tuple[bytes, Request]:
         body = json.dumps(fields).encode()
@@ -74,9 +74,7 @@ class Asker:
         return _COMMON_FLAGS | dict(self.own_flags)
 
     def _with_flags(self, message: str) -> str:
-        flags = self._flags
-        fields = "|".join(re.escape(f) for f in flags if not f.isalpha() and f[0] != ".")
-        return re.sub(rf"(?<![\w'])({fields})\b", lambda found: flags[found[1]], message)
+        return renamed(message, self._flags.get)
 
     def _explain(self, mistake: Mistake) -> str:
         """By flag or by row, since the user never saw the request."""

@@ -27,14 +27,8 @@ _FLAG_OF_FIELD = {
     "sites": "--site",
     "method": "--method",
     "keep_held": "--keep-held",
+    "min_backorders": "--measure backorders",
 }
-_PHRASES = {
-    "Set objective to min_cost, with a target": "Give --availability or --backorders",
-    "set objective to min_backorders": "add --measure backorders",
-    "Set keep_held": "Add --keep-held",
-    "unset keep_held": "drop --keep-held",
-}
-"""The solver's advice, where no flag stands for just the field."""
 _MEND_GAPS = (
     "These parts lack a constant failure rate, a cost or a lead time. Fill them in, give a table "
     "of them with --rates, name a column that was missed with --column, or add "
@@ -66,7 +60,7 @@ def stock_parts(
     by_site = any(column.role == "site_held" for column in imported.columns)
     if sites and not by_site and any(item.get("held") for item in items):
         typer.echo("Note: The stock that the list gives is taken to lie at the depot.\n", err=True)
-    asker = Asker(analysis, _FLAG_OF_FIELD | _PHRASES)
+    asker = Asker(analysis, _FLAG_OF_FIELD)
     body, request = asker.read(_currency(imported) | asked | imported.request)
     if saved:
         save(saved, json.dumps(json.loads(body), indent=2, ensure_ascii=False).encode() + b"\n")

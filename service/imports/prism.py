@@ -225,7 +225,7 @@ def _initial(labels: dict[str, list[str]], states: set[str], notes: list[str]) -
         raise InputError(
             f"{len(others) + 1:,} states are labelled init, among them {first} and {others[0]}, "
             "and the files do not say how likely each is. Keep init on one. To start from several, "
-            "then put their probabilities in the request's model.initial.",
+            "give their probabilities in `initial` after the import.",
             "labels",
         )
     if first not in states:

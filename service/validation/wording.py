@@ -9,6 +9,7 @@ from difflib import SequenceMatcher
 
 from pydantic_core import ErrorDetails
 
+from service.labels import reference
 from service.validation.places import Place, shorten
 
 _OBJECT = "an object in { }"
@@ -67,7 +68,7 @@ def explain(error: ErrorDetails, place: Place) -> str:
         case "value_error" | "assertion_error":
             return str(context["error"])
         case "missing":
-            return f"This field is missing. Add {place.path[-1]}."
+            return f"This field is missing. Add {reference(str(place.path[-1]))}."
         case "extra_forbidden":
             return f"There is no such field. {_hint(place)}"
         case kind if kind == "finite_number" or (kind in _BOUNDS and _is_not_finite(value)):

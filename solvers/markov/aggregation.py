@@ -23,7 +23,7 @@ from solvers.markov.transient import transient
 
 MAX_STATES = 5_000
 LEAST_GAP = 10
-_MEND = "Use the method auto, without aggregation in cross_check."
+_MEND = "Leave `method` at auto, and take aggregation out of cross_check."
 
 
 def solve(chain: Chain, hours: Floats, columns: Floats, control: Control) -> tuple[Floats, Floats]:

@@ -52,14 +52,13 @@ def solve(request: MarkovRequest, control: Control | None = None) -> MarkovResul
     if bound > ACCURACY:
         warnings.append(
             f"The figures are not held to the usual {ACCURACY:g} relative: see error_bound."
-            + ("" if request.method == "auto" else " The method auto is more accurate.")
+            + ("" if request.method == "auto" else " The automatic method is more accurate.")
         )
 
     means = figures.get("mean_hours_to_entry", np.zeros(len(names)))
     if never := [name for name, mean in zip(names, means, strict=True) if math.isinf(mean)]:
         warnings.append(
-            f"The chain may never enter {listed(never)}, so mean_hours_to_entry is infinite "
-            "there, and given as null."
+            f"The chain may never enter {listed(never)}, so mean_hours_to_entry is infinite there."
         )
     rates = chain.rates.data
     return MarkovResult(
@@ -121,7 +120,7 @@ def _hours_between_entries(
             found[field] = 1 / float(frequency)
         else:
             warnings.append(
-                f"In the long run '{name}' is no longer entered, so {field} is infinite, and given "
-                "as null. mean_hours_to_entry gives the time to the first entry."
+                f"In the long run '{name}' is no longer entered, so {field} is infinite. "
+                "mean_hours_to_entry gives the time to the first entry."
             )
     return found

@@ -34,8 +34,8 @@ def solve(
     infinite = np.isinf(left) | np.isinf(right)
     close = ~infinite & (left > 0) & (abs(difference) <= error_bound * (left + right))
     for where, fact in (
-        (infinite, "a mean time is infinite, so it, the difference and the ratio are null"),
-        (~infinite & ~np.isfinite(ratio), "the left value is 0, so the ratio is null"),
+        (infinite, "a mean time is infinite, so it, the difference and the ratio are not given"),
+        (~infinite & ~np.isfinite(ratio), "the left value is 0, so the ratio is not given"),
         (close, "the difference lies within the error bound, so its sign means nothing"),
     ):
         if where.any():

@@ -20,7 +20,7 @@ MAX_STATES = 20_000
 MAX_STEPS = 20_000
 _RELATIVE, _ABSOLUTE = 1e-8, 1e-20
 _MOST_DRIFT = 1e-7
-_MEND = "Use the method auto, without runge-kutta in cross_check."
+_MEND = "Leave `method` at auto, and take runge-kutta out of cross_check."
 
 
 def solve(chain: Chain, hours: Floats, columns: Floats, control: Control) -> tuple[Floats, Floats]:

@@ -83,7 +83,7 @@ def about_request(request: StockRequest, fleet: Fleet, question: Question) -> It
     if request.method != "exact" and not request.sites:
         yield "For one store the number on order is exactly Poisson, so method has no effect."
     if request.keep_held and not request.holds_stock:
-        yield "No item gives held or site_held, so keep_held has no effect."
+        yield "No item gives `held` or site_held, so keep_held has no effect."
     for name in question.resources[1:]:
         if silent := [item.name for item in request.items if name not in (item.resources or ())]:
             yield f"'{name}' is limited, but not given for {listed(silent)}, where it counts as 0."
@@ -161,13 +161,13 @@ def about_stock(request: StockRequest, result: StockResult, level: ServiceLevel)
         end = f" Below {LEAST_STAKE:g} they count as none." if reached < LEAST_STAKE else ""
         yield (
             f"The limits buy far more than is of use: backorders are {level.total_backorders:.2g}."
-            f"{end} Set objective to min_cost, with a target, to spend less."
+            f"{end} To spend less, ask for the least cost with min_availability or max_backorders."
         )
     if request.objective == "max_availability" and not level.availability:
         found = "gives" if result.status == "optimal" else "was found that gives"
         yield (
             f"No stock within the limits {found} an availability above 0, so none is bought. "
-            "Raise the limits, or set objective to min_backorders."
+            "Raise the limits, or ask for min_backorders."
         )
     yield from _named(
         request,
@@ -196,7 +196,7 @@ def about_method(
             f"This stock meets its target by {request.method}, but misses it by the exact method, "
             f"which gives an availability of {exact.availability:.6g} (unavailability "
             f"{exact.unavailability:.4g}) and backorders of {exact.total_backorders:.4g}. Set "
-            "method to exact."
+            "`method` to exact."
         )
 
 
@@ -214,7 +214,7 @@ def about_purchase(
         )
         yield (
             "This stock is the best afresh: it buys some items, and leaves held ones over. "
-            f"Set keep_held to count those as paid for{gain}."
+            f"Use keep_held to count those as paid for{gain}."
         )
     if request.keep_held and request.sites:
         yield from _named(

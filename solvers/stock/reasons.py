@@ -29,7 +29,9 @@ class _Reasons:
     def told(self) -> str:
         if over := (self.question.limits < 0).nonzero()[0].tolist():
             mends = " and ".join(self._raised(row, self.fleet.floor) for row in over)
-            return f"The held stock alone is over the limits. Raise {mends}, or unset keep_held."
+            return (
+                f"The held stock alone is over the limits. Raise {mends}, or do without keep_held."
+            )
         return f"No stock within the limits meets the target.{self._nearest()} {self._mend()}"
 
     def _best(self, question: Question) -> Stock | None:

@@ -17,7 +17,7 @@ _STUDENT_99 = 2.947
 """Student's t for 99% on both sides, with one degree of freedom fewer than `REPLICATES`."""
 UNSEEN_99 = 4.6
 """-ln 0.01: a part that holds this many samples on average is missed one time in a hundred."""
-MORE_SAMPLES = "Raise sampling.max_samples."
+MORE_SAMPLES = "Raise `sampling.max_samples`."
 MORE_TIME = "The time ran out: raise time_limit_seconds."
 _LEAST = 16 * REPLICATES
 _LEVELS = (MAX_SAMPLES // REPLICATES).bit_length() - 1
@@ -90,7 +90,7 @@ class Sampler:
     def mend(self, samples: int) -> str:
         """For an error that was not reached with so many samples."""
         if samples >= MAX_SAMPLES:
-            return "No more samples are allowed: raise sampling.relative_error."
+            return "No more samples are allowed: raise `sampling.relative_error`."
         return MORE_SAMPLES if samples >= self.most else MORE_TIME
 
 

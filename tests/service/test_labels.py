@@ -11,9 +11,10 @@ from service.labels import names_in, plain
             "mttr_hours has no effect on 'max_spares'.",
             "“Repair time” has no effect on 'max_spares'.",
         ),
-        ("mttf_hours is null.", "“MTTF” is left blank."),
-        ("Raise limits.cost.", "Raise “Limit on cost”."),
-        ("elements[0] is valves[2].", "element 1 is valves[2]."),
+        ("Lower `beta` of '`beta`', a beta.", "Lower “Common cause (β)” of '`beta`', a beta."),
+        ("Raise `limits.cost` or `limits.rack space`.", "Raise “Budget” or “Limit on rack space”."),
+        ("Raise `sampling.max_samples`.", "Raise “Most samples”."),
+        ("Use `sparewise run` on `Components`.", "Use `sparewise run` on `Components`."),
         ("feed_pump and lambda_du fail.", "feed_pump and lambda_du fail."),
     ],
 )

@@ -95,11 +95,9 @@ def _about_values(lives: Lives, causes: Expanded) -> Iterator[str]:
             "To keep their deviates, these became the failure_rate that gives their probability "
             "at the given mission_hours. It holds at no other time, so for another, import "
             "again": lives.stretched,
-            "The result is a point value, at the means of these deviates. For its mean and "
-            "percentiles over them, add the measure uncertainty": {
-                draw.owner for draw in lives.draws.values()
-            },
-            "These random deviates are replaced by their means, so the measure uncertainty leaves "
+            "The figures at the given rates take the means of these deviates, and `uncertainty` "
+            "gives the spread from them": {draw.owner for draw in lives.draws.values()},
+            "These random deviates are replaced by their means, so `uncertainty` leaves "
             "out their spread. A life keeps one lognormal or gamma deviate, as a multiple of its "
             "probability or of its rate, and a rate over a fixed time only if mission_hours is "
             "given": lives.deviates,

@@ -5,21 +5,9 @@ import { group, quantityInput, readInput, textInput } from "./fields.js";
 import { amount } from "./numbers.js";
 import { given } from "./place.js";
 import { LIFE_KEYS, read, write } from "./units.js";
-import { addPhrases, labelOf } from "./wording.js";
+import { labelOf } from "./wording.js";
 
 stylesheet(new URL("uncertainty.css", import.meta.url));
-
-// The page asks for the spread by itself.
-addPhrases(
-  [
-    /^The result is a point value, .* measure uncertainty/,
-    "The answer shows the spread from these deviates",
-  ],
-  [/\bin the measure uncertainty\b/, "in the answer"],
-  [/\bso the measure uncertainty\b/, "so the answer"],
-  [/\bAdd uncertainty to measures\.$/, "For the spread, give a mission time and evaluate again."],
-  [/\bAdd uncertainty to measures, /, "Solve again for the spread, "],
-);
 
 export const SPREAD_KEYS = ["error_factor", "uncertainty_shape", "varies_with"];
 const RATES = ["failure_rate", "fit", "fpmh", "unreliability"];

@@ -11,7 +11,6 @@ import { takePrismFiles } from "./markov/prism.js";
 import { proofTestCard } from "./markov/proof-tests.js";
 import { questionCard } from "./markov/question.js";
 import { loadTemplates } from "./markov/templates.js";
-import "./markov/wording.js";
 import { questionButtons } from "./safety/parts.js";
 
 stylesheet(new URL("markov.css", import.meta.url));

@@ -78,8 +78,7 @@ def _result(
         )
         warnings.append(
             f"{stopped} {proven} may be other points between the costs of "
-            f"{amount(curve.missing[0][0]):.15g} and {amount(curve.missing[-1][1]):.15g}: "
-            "see missing."
+            f"{amount(curve.missing[0][0]):.15g} and {amount(curve.missing[-1][1]):.15g}."
         )
     if problem.inexact and curve.choices:
         stop = stop if stop == "time_limit" else "search_ended"

@@ -64,7 +64,7 @@ def _cannot_run(error: Exception) -> str:
     return (
         f"CBC could not run on this machine{said}. The program that comes with PuLP may be "
         "missing, not executable, or built for another processor: on Apple silicon it needs "
-        "Rosetta 2. Set engine to auto, highs or cp-sat, which need no such program."
+        "Rosetta 2. Set `engine` to auto, highs or cp-sat, which need no such program."
     )
 
 

@@ -19,19 +19,19 @@ def about_group(model: ExplicitModel, group: str) -> Iterator[str]:
     if safe := sorted(counted - dangerous):
         yield (
             f"The PFD is that of the group '{group}', which also counts states that are not "
-            f"dangerous: {listed(safe)}. For dangerous failures alone, set group to 'dangerous'."
+            f"dangerous: {listed(safe)}. For dangerous failures alone, set `group` to 'dangerous'."
         )
     if missed := sorted(dangerous - counted):
         yield (
             f"The PFD is that of the group '{group}', which leaves out states of the group "
-            f"'dangerous': {listed(missed)}. It may be too low: check group."
+            f"'dangerous': {listed(missed)}. It may be too low: check `group`."
         )
 
 
 def never_fails(group: str) -> str:
     return (
-        "The PFD is 0 throughout, so sil is no evidence and no target is judged. Check that the "
-        f"failed states are in the group '{group}', and that it can be entered."
+        "The PFD is 0 throughout, so the SIL is no evidence and no target is judged. Check that "
+        f"the failed states are in the group '{group}', and that it can be entered."
     )
 
 
@@ -41,7 +41,7 @@ def about_target(within: HoursWithinTarget, target: int) -> Iterator[str]:
         if hours is None:
             yield (
                 f"{nouns[name]} stays within SIL {target} for the whole horizon, so "
-                f"hours_within_target.{name} is null."
+                "no time is given for it."
             )
 
 
@@ -56,4 +56,4 @@ def about_tests(
             yield f"{which} does not fall before the horizon, and has no effect."
         elif not reachable[starts[starts != ends]].any():
             yield f"{which} moves no state that can be reached, and has no effect. Check its moves."
-    yield "steady_state is null: under proof tests, PFD(t) need not settle to one value."
+    yield "steady_state is not given: under proof tests, PFD(t) need not settle to one value."

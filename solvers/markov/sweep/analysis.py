@@ -16,7 +16,7 @@ def solve(request: SweepRequest, control: Control | None = None) -> SweepResult:
     if infinite := np.isinf(values).sum():
         warnings.append(
             f"At {infinite:,} of {values.size:,} points the group may never be entered, so the "
-            "mean time is infinite and given as null."
+            "mean time is infinite."
         )
     boundary, search = None, ""
     if request.threshold is not None:

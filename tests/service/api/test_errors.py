@@ -19,7 +19,7 @@ def problem_in(reply, status):
     ("method", "address", "status", "words"),
     [
         ("GET", "/nowhere", 404, "/docs"),
-        ("GET", "/v1/jobs/%00%ff'", 404, "GET /v1/jobs"),
+        ("GET", "/v1/jobs/%00%ff'", 404, "no job with this id"),
         ("POST", "/v1/jobs/none/cancel", 404, "no job"),
         ("GET", "/v1/jobs/none/export?format=lp", 404, "no job"),
         ("GET", "/v1/allocations", 405, "Use POST"),

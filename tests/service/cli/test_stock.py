@@ -82,7 +82,7 @@ def test_no_stock_is_exit_code_3_and_no_purchase_list():
 
 
 def test_advice_names_flags():
-    assert "Add --keep-held" in " ".join(stock("--systems 20 --availability 0.95").stdout.split())
+    assert "Use --keep-held" in " ".join(stock("--systems 20 --availability 0.95").stdout.split())
 
 
 @pytest.mark.parametrize(

@@ -24,5 +24,5 @@ def test_a_program_that_cannot_run_is_told_with_its_mend(monkeypatch, tmp_path, 
         program.write_bytes(content)
         program.chmod(mode)
     monkeypatch.setattr(pulp.PULP_CBC_CMD, "pulp_cbc_path", str(program))
-    with pytest.raises(AnalysisError, match=r"CBC could not run on this machine.*Set engine to"):
+    with pytest.raises(AnalysisError, match=r"CBC could not run on this machine.*Set `engine` to"):
         solve(series_system("random", 5, seed=1, engine="cbc"))

@@ -39,7 +39,7 @@ def test_a_parameter_changes_only_the_model_that_has_it():
 def test_undefined_figures_are_null_with_a_warning():
     result = compare(unit("a"), unit("a"), times_hours=[0, 1])
     assert [point.ratio for point in result.points] == [None, 1]
-    assert "ratio is null" in result.warnings[0]
+    assert "ratio is not given" in result.warnings[0]
     assert "within the error bound" in result.warnings[1]
     result = compare(unit("a"), unit("b"), measure="mean_hours_to_entry", over={"a": [0]})
     (point,) = result.points

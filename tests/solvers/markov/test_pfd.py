@@ -156,7 +156,7 @@ def test_a_pfd_within_its_error_of_a_limit_gets_the_lower_sil(level, shift):
 @pytest.mark.parametrize("template", ["single-unit", "hot-standby"])
 @pytest.mark.parametrize(
     ("group", "words"),
-    [("down", "set group to 'dangerous'"), ("safe", "may be too low"), ("dangerous", None)],
+    [("down", "set `group` to 'dangerous'"), ("safe", "may be too low"), ("dangerous", None)],
 )
 def test_a_group_other_than_the_dangerous_one_is_queried(template, group, words):
     warnings = pfd({"template": template}, 100, group=group).warnings

@@ -91,5 +91,5 @@ def test_runge_kutta_gives_no_number_when_it_runs_out_of_steps(monkeypatch):
 @pytest.mark.parametrize("method", [runge_kutta, aggregation])
 def test_a_chain_too_large_for_the_method_is_refused(method):
     chain = chain_of({(0, 1): 1.0}, method.MAX_STATES + 1)
-    with pytest.raises(AnalysisError, match="Use the method auto"):
+    with pytest.raises(AnalysisError, match="Leave `method` at auto"):
         method.solve(chain, np.ones(1), np.ones((len(chain), 1)), Control())

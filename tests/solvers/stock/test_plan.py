@@ -159,7 +159,7 @@ def test_keeping_what_is_held_can_spend_less():
     body = {"systems": 10, "max_backorders": 0.11, "items": items}
     fresh, top_up = plan(body), plan(body, keep_held=True)
     assert (fresh.purchase_cost, fresh.surplus_value, fresh.items[0].surplus) == (3, 6, 6)
-    assert warned(fresh, "Set keep_held")
+    assert warned(fresh, "Use keep_held")
     assert (top_up.purchase_cost, top_up.surplus_value, top_up.cost) == (2, 0, 11)
     assert plan(body, keep_held=True, limits={"cost": 2}).status == "optimal"
 

@@ -236,7 +236,7 @@ def test_a_tighter_error_is_reached_or_its_shortfall_is_told():
     assert abs(tight.mean - mean) <= tight.sampling_error <= 1e-3 * mean
     short = sampled("three trains", 3, relative_error=1e-5, max_samples=1500)
     assert short.uncertainty.samples == 1024
-    assert sum("Raise sampling.max_samples" in warning for warning in short.warnings) == 2
+    assert sum("Raise `sampling.max_samples`" in warning for warning in short.warnings) == 2
 
 
 def test_with_no_time_left_the_least_samples_are_still_given():

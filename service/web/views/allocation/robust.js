@@ -6,7 +6,7 @@ import { amount } from "../../lib/numbers.js";
 import { given } from "../../lib/place.js";
 import { isUncertain, livesOf } from "../../lib/spreads.js";
 import { write } from "../../lib/units.js";
-import { addPhrases, labelOf } from "../../lib/wording.js";
+import { labelOf } from "../../lib/wording.js";
 
 const RULES = {
   given_rates: "The rates as given",
@@ -19,8 +19,6 @@ const FIGURES = {
   high_rates: ["count", 1, "at their 95th percentile; a long list needs many"],
   confidence: ["share", 0.9, "from 50% to 99.9%"],
 };
-
-addPhrases([/^Write "given_rates", .*/, "Type the figure beside it."]);
 
 export const livesIn = ({ elements }) =>
   elements.flatMap((each, index) =>

@@ -4,7 +4,6 @@ import { field, h, select, wide } from "../../lib/dom.js";
 import { choice, fold, quantityInput, textInput } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given, without } from "../../lib/place.js";
-import { addPhrases } from "../../lib/wording.js";
 import { limitField, resourceAdder, resourcesIn, withoutBlankEnd } from "../../list/resources.js";
 
 const GOALS = { target: "The least cost for a target", budget: "The best stock for a budget" };
@@ -16,14 +15,6 @@ const TARGETS = {
 };
 const METHODS = { "exact": "Exact", "metric": "METRIC", "vari-metric": "VARI-METRIC" };
 const NEED_SITES = ["site_held", "local_repair", "shipping_hours"];
-
-addPhrases(
-  [/Set keep_held/, "Tick keep_held"],
-  [/unset keep_held/, "untick keep_held"],
-  [/Add resupply_hours: .*/, "Type it, such as 6 weeks."],
-  [/Add failure_rate, fit, fpmh, mtbf_hours or field_data\./, "Type a failure rate or an MTBF."],
-  [/^(max_availability|min_backorders) needs a budget/, "This question needs a budget"],
-);
 
 const goalOf = ({ objective = "min_cost" }) => (objective === "min_cost" ? "target" : "budget");
 

@@ -25,7 +25,7 @@ export function jobState(first, onEnd) {
 
   function update(next) {
     const words =
-      next.status === "running" ? progressText(next) : (next.headline ?? next.error?.detail);
+      next.status === "running" ? progressText(next) : (next.headline ?? next.error?.errors?.[0]?.message ?? next.error?.detail);
     const speaksForItself = next.status === "succeeded" && words;
     fill(
       state,

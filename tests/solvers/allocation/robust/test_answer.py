@@ -117,7 +117,7 @@ BARE = {"name": "A", "cost": 1}
         (BARE | {"field_data": {"failures": 2, "hours": 9}, "error_factor": 3}, {}, "of its own"),
         (PUMP | {"uncertainty_shape": 2}, {}, "Keep only one"),
         ({"name": "E", "parts": [PUMP], "error_factor": 3}, {}, "each part has its own"),
-        (PUMP, {"design_for": "median"}, '"given_rates", "mean"'),
+        (PUMP, {"design_for": "median"}, "given_rates or `mean`"),
         (PUMP, {"design_for": {"confidence": 90}}, "write 0.9"),
         (
             PUMP,
