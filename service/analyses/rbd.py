@@ -23,6 +23,7 @@ from service.analyses.common import (
 )
 from service.analyses.rbd_assumptions import assumptions, proof
 from service.analyses.rbd_demand import highest_demand_facts, highest_demand_sentence
+from service.analyses.rbd_tree import is_fault_tree, tree_picture
 from service.pictures import (
     Chart,
     Line,
@@ -64,11 +65,6 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
         warnings=result.warnings,
         method=result.method,
     )
-
-
-def is_fault_tree(request: EvaluationRequest) -> bool:
-    """Whether it was imported from Open-PSA files."""
-    return any(name.lower().endswith(".xml") for name in request.sources or ())
 
 
 def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
@@ -245,7 +241,7 @@ def _row(unit: _Row) -> tuple[Cell, ...]:
 
 def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Picture]:
     diagram = partial(draw_structure, request.structure, request.diagrams, request.blocks)
-    yield Picture("diagram", "The block diagram", diagram)
+    yield tree_picture(request, result) or Picture("diagram", "The block diagram", diagram)
     yield from uncertainty.pictures(result.uncertainty, result)
     if teeth := result.sawtooth:
         draw = partial(_draw_sawtooth, teeth, request.mission_hours, result.mean_unavailability)

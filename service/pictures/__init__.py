@@ -1,6 +1,7 @@
-"""Charts, block diagrams and state graphs, as SVG. Importing this loads no Matplotlib."""
+"""Charts, block diagrams, fault trees and state graphs, as SVG. Matplotlib loads on first use."""
 
 from service.pictures.chart_data import MOST_LINES, Chart, Distribution, Line, sorted_line
+from service.pictures.fault_tree import draw_fault_tree, has_only_gates
 from service.pictures.picture import (
     Picture,
     draw_bars,
@@ -21,9 +22,11 @@ __all__ = [
     "draw_bars",
     "draw_design",
     "draw_distribution",
+    "draw_fault_tree",
     "draw_lines",
     "draw_states",
     "draw_structure",
     "draw_winners_map",
+    "has_only_gates",
     "sorted_line",
 ]
