@@ -214,7 +214,8 @@ def sawtooth(result: VerificationResult) -> Table:
     headings = ("PFD of the loop", *(f"PFD of {each.name}" for each in curve.subsystems))
     columns = [Column("Hours", "amount"), *(Column(heading, "number") for heading in headings)]
     rows = zip(curve.hours, curve.pfd, *(each.pfd for each in curve.subsystems), strict=True)
-    return Table("Over time", columns, list(rows), "A test's time comes twice: before, then after.")
+    note = "A test's time comes twice: before, then after."
+    return Table("Over time", columns, list(rows), note, plotted=True)
 
 
 def _headline(request: VerificationRequest, result: LoopVerdict) -> str:

@@ -48,6 +48,7 @@ def report(request: SafetyDesignRequest, result: SafetyDesignResult) -> Report:
         headline = f"The {which} costs {cost} and {reach}{by}."
         if loop := result.verification:
             headline += safety_uncertainty.sentence(loop)
+            headline += " Systematic capability is not assessed."
             headline = " ".join([headline, *safety.outdated(request, loop, result.loop)])
         if result.verification and (doubt := safety.never_fails(request, result.verification)):
             headline = f"The {which} costs {cost}. {doubt}"

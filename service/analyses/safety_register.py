@@ -22,6 +22,7 @@ from service.analyses.common import (
     error_bound_on,
 )
 from service.analyses.safety_tables import VOTING_NOTE, filled, judged_pfh, judges_pfh, level
+from service.labels import plain
 from service.pictures import Picture, draw_bars
 from service.rounding import amount, number, rounded_down
 from solvers.wording import listed
@@ -158,7 +159,9 @@ def _warnings(result: RegisterResult) -> Table:
     for loop in result.loops:
         for warning in dict.fromkeys(loop.warnings):
             loops[warning].append(loop.name)
-    rows = [(listed(names), text) for text, names in loops.items() if text not in result.warnings]
+    rows = [
+        (listed(names), plain(text)) for text, names in loops.items() if text not in result.warnings
+    ]
     return Table("Warnings by loop", [Column("Loops"), Column("Warning")], rows)
 
 

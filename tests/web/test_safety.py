@@ -17,6 +17,7 @@ from tests.web.steps import (
     result,
     run,
     solved,
+    table,
 )
 
 
@@ -27,6 +28,10 @@ def part(page, name):
 def type_in(where, texts):
     for label, text in texts.items():
         box(where, label).fill(text)
+
+
+def verdict(page):
+    return result(page).locator(".verdict .badge").first
 
 
 def single_channel_pfd(fit, hours):
@@ -51,10 +56,10 @@ def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusa
     page.keyboard.type("5%")
     sent = run(page, "Verify")["subsystems"]
     assert (sent[0]["lambda_du"], sent[0]["beta"], sent[1]["lambda_du"]) == (32e-9, 0.05, 3e-6)
-    expect(result(page)).to_contain_text("FailSIL 2 is missed")
-    expect(result(page)).to_contain_text("The largest share is Final elements")
+    expect(verdict(page)).to_have_text("Fail")
+    expect(result(page)).to_contain_text("is that of 'Final elements'")
     expect(result(page)).to_contain_text(f"{single_channel_pfd(3000, 8760):.4g}")
-    expect(result(page).get_by_role("cell", name=MARKUP)).to_be_visible()
+    expect(table(page, "Subsystems")).to_contain_text(f"{MARKUP}1oo2either channel can trip")
     expect_plain_words(page)
 
     press(page, "Design from this loop")
@@ -70,12 +75,12 @@ def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusa
     press(page, "Design")
     # One ball valve, tested five times, undercuts two of the present ones tested five times.
     expect(result(page)).to_contain_text(f"The cheapest loop costs {900 + 7000 + 5 * 500:,} EUR")
-    expect(result(page)).to_contain_text("Proven cheapest")
+    expect(result(page)).to_contain_text("It is proven that no design")
     expect_plain_words(page)
     expect_to_fit_a_phone(page)
 
     run(page, "Verify this design")
-    expect(result(page)).to_contain_text("PassSIL 2 is met by probability alone")
+    expect(result(page)).to_contain_text("by probability alone. The target, SIL 2, is met")
     expect(result(page)).to_contain_text(f"{single_channel_pfd(900, 17_520):.4g}")
     expect(box(valves, "Dangerous undetected")).to_have_value("900 FIT")
     expect(box(valves, "Proof test every")).to_have_value("2 years")
@@ -87,7 +92,7 @@ def test_the_worked_loop_fails_sil_3_by_the_architecture_of_its_valves(page):
     page.goto("/#/safety")
     box(page, "Target SIL").select_option(label="SIL 3")
     assert run(page, "Verify")["subsystems"] == example("overpressure-trip")["subsystems"]
-    expect(result(page)).to_contain_text("FailSIL 3 is missed")
+    expect(result(page)).to_contain_text("The target, SIL 3, is missed")
     expect(result(page)).to_contain_text("reaches SIL 2, limited by architecture (Valves)")
     expect(result(page)).not_to_contain_text("needs a PFDavg")
 
@@ -101,32 +106,21 @@ def test_a_stored_design_runs_again_unchanged_and_says_when_none_will_do(page):
     assert run(page, "Design") == request | {"measures": ["margins"]}
     box(page, "Spurious trips at most").fill("0.0001")
     press(page, "Design")
-    expect(result(page)).to_contain_text("FailNo design meets the request")
+    expect(verdict(page)).to_have_text("Fail")
     expect(result(page)).to_contain_text("Raise “Spurious trips at most”")
 
 
-def test_high_demand_is_judged_while_working_and_a_result_of_0_1_0_says_it_was_not(page):
+def test_high_demand_is_judged_while_working(page):
     switch = {"name": "Switch", "voting": "1oo1", "lambda_du": 5e-8, "lambda_dd": 5e-6}
     switch |= {"mttr_hours": 8, "proof_test_hours": 8760}
     request = {"mode": "high_demand", "target_sil": 3, "subsystems": [switch]}
     open_stored(page, "safety/verifications", request)
-    expect(result(page)).to_contain_text("PassSIL 3 is met")
+    expect(result(page)).to_contain_text("The target, SIL 3, is met")
     page.get_by_text("Architecture route, method").click()
     box(page, "Detected failures").select_option("alarm")
     assert run(page, "Verify") == request | {"detected_failures": "alarm", "measures": ["margins"]}
-    expect(result(page)).to_contain_text("SIL 3 needs a PFH below 1e-7 per hour")
+    expect(result(page)).to_contain_text("SIL 3 needs a PFH below 1e-7")
     expect(result(page)).to_contain_text("PFH while working, per hour")
-    expect(result(page)).not_to_contain_text("version 0.1.0")
-
-    def as_released(route):
-        job = route.fetch().json()
-        job["result"] |= {"pfh_while_working": None, "meets_target": None}
-        route.fulfill(json=job)
-
-    page.route("**/v1/jobs/*", as_released)
-    page.reload()
-    expect(result(page)).to_contain_text("This result is from version 0.1.0")
-    expect(result(page)).to_contain_text("PFH, per hour")
 
 
 def test_a_design_is_verified_against_all_its_targets(page):
@@ -136,23 +130,11 @@ def test_a_design_is_verified_against_all_its_targets(page):
     targets = {"mode": "high_demand", "max_pfh": 2e-7, "max_spurious_trips_per_year": 0.004}
     open_stored(page, "safety/designs", targets | {"subsystems": [pair]})
     assert run(page, "Verify this design").items() >= targets.items()
-    expect(result(page)).to_contain_text("PassEvery target is met")
-
-    def as_released(route):
-        job = route.fetch().json()
-        job["result"].pop("missed_targets")
-        route.fulfill(json=job)
-
-    page.route("**/v1/jobs/*", as_released)
-    page.reload()
-    expect(result(page)).to_contain_text("This result is from version 0.2.0")
-    expect(result(page)).to_contain_text("The verdict is undecided")
-    expect(result(page).locator(".judgement.pass")).to_have_count(0)
-    page.unroute("**/v1/jobs/*")
+    expect(result(page)).to_contain_text("Every target is met")
 
     box(page, "PFH at most").fill("100 FIT")
     run(page, "Verify")
-    expect(result(page)).to_contain_text("FailA target is missed")
+    expect(result(page)).to_contain_text("A target is missed")
     page.get_by_text("Architecture route, method").click()
     box(page, "Method").select_option("formula")
     run(page, "Verify")
@@ -168,8 +150,8 @@ def test_a_loop_whose_rates_are_0_does_not_pass(page):
     for name in ("Subsystem 1", "Subsystem 2"):
         type_in(part(page, name), {"Dangerous undetected": "0 FIT", "Repair time": "0"})
     run(page, "Verify")
-    expect(result(page).locator(".judgement")).to_contain_text("no SIL is judged")
-    expect(result(page).locator(".judgement.pass")).to_have_count(0)
+    expect(result(page)).to_contain_text("no SIL is judged")
+    expect(verdict(page)).to_have_text("Undecided")
 
 
 def test_the_verification_of_a_design_keeps_its_devices_prices_and_trip_cap(page, client):
@@ -187,7 +169,8 @@ def test_the_verification_of_a_design_keeps_its_devices_prices_and_trip_cap(page
     assert solved(page, "Verify this design")["pfd_avg"] == ball
     job = page.get_by_role("link", name="Lasting link").get_attribute("href").removeprefix("#")
     report = client.get(f"/v1{job}/export?format=html").text
-    assert "Device in Valves: Ball" in report
+    expect(table(page, "Subsystems")).to_contain_text("ValvesBall1oo1")
+    assert ">Ball<" in report
     assert "at most 0.02" in report
 
     box(page, "Safe failures").fill("0.06 per year")

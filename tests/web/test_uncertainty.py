@@ -128,13 +128,13 @@ def test_a_loop_keeps_its_factors_between_its_two_questions(page):
     expect(box(page, "Error factor")).to_have_value("3")
     press(page, "Verify")
     assert float(shown_chance(page)) == pytest.approx(92.47, abs=0.6)
-    expect(table(page, "Margins")).to_contain_text("× 2.4no")
+    expect(table(page, "Margins")).to_contain_text("2.4no")
     press(page, "Design from this loop")
     box(page, "Cost").fill("900")
     box(page, "Common cause (β)").fill("5%")
     (device,) = run(page, "Design")["subsystems"][0]["devices"]
     assert (device["error_factor"], device["varies_with"]) == (3, "maker")
-    expect(result(page)).to_contain_text("It is chosen and judged at the given rates.")
+    expect(result(page)).to_contain_text("That is at the given rates.")
 
     values = [0, 4e-4, 0.0011, 0.57, 0.89999, 0.999, 0.99999, 1]
     texts = page.evaluate(

@@ -1,4 +1,4 @@
-// The controls for rates that are not known exactly. uncertainty.js shows what follows from them.
+// The controls for rates that are not known exactly.
 
 import { button, field, fill, h, stylesheet } from "./dom.js";
 import { group, quantityInput, readInput, textInput } from "./fields.js";

@@ -1,14 +1,36 @@
-// The safety loop view: verify a loop, or design the cheapest one.
+// The safety loop view: verify a loop, design the cheapest one, or verify a plant's whole register.
 
 import { stylesheet } from "../lib/dom.js";
 import { workbench } from "../lib/workbench.js";
-import { DESIGN, requestOf } from "./safety/draft.js";
+import { ask, DESIGN, REGISTER, requestOf, VERIFY } from "./safety/draft.js";
 import { EXAMPLES } from "./safety/examples.js";
 import { loopForm } from "./safety/form.js";
-import { designResult, verificationResult } from "./safety/result.js";
-import "./safety/wording.js";
+import { importLoops } from "./safety/importer.js";
+import { questionButtons } from "./safety/parts.js";
+import { closeLoop, openLoop } from "./safety/register.js";
+import { openedLoopBar, registerForm } from "./safety/register-form.js";
+import { resultOf } from "./safety/result.js";
 
 stylesheet(new URL("safety.css", import.meta.url));
+
+const QUESTIONS = {
+  [VERIFY]: ["Verify a loop", "Does it reach its SIL?"],
+  [DESIGN]: ["Design the cheapest", "Which devices, votings and tests?"],
+  [REGISTER]: ["Register of loops", "Which of a plant’s loops fail?"],
+};
+
+function choose(bench, kind) {
+  if (kind === REGISTER) return closeLoop(bench);
+  if (bench.kind === REGISTER) openLoop(bench, 0);
+  if (kind !== bench.kind) ask(bench, kind);
+}
+
+const inputs = (draft, bench) => [
+  questionButtons(bench, QUESTIONS, (kind) => choose(bench, kind)),
+  bench.kind === REGISTER
+    ? registerForm(draft, bench)
+    : [openedLoopBar(bench), loopForm(draft, bench)],
+];
 
 export const open = (root, from) =>
   workbench(root, from, {
@@ -16,9 +38,9 @@ export const open = (root, from) =>
     title: "Safety loop",
     intro: "The PFD and SIL of sensors, logic and final elements, to IEC 61508.",
     examples: EXAMPLES,
-    action: ({ kind }) => (kind === DESIGN ? "Design" : "Verify"),
+    action: ({ kind }) => ({ [DESIGN]: "Design", [REGISTER]: "Verify all" })[kind] ?? "Verify",
     prepare: requestOf,
-    inputs: loopForm,
-    result: (job, ...rest) =>
-      (job.kind === DESIGN ? designResult : verificationResult)(job, ...rest),
+    inputs,
+    result: resultOf,
+    take: importLoops,
   });

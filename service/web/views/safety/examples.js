@@ -1,6 +1,6 @@
 // What the view starts from. The worked loop and its design are those of examples/overpressure-*.
 
-import { DESIGN, newSubsystem, VERIFY } from "./draft.js";
+import { DESIGN, newSubsystem, REGISTER, VERIFY } from "./draft.js";
 
 const rates = (lambda_du, lambda_dd, lambda_s, device_type) => ({
   lambda_du,
@@ -77,6 +77,56 @@ const BLANK = ["Sensors", "Logic", "Final elements"].map((name) => ({
   ...newSubsystem(VERIFY),
 }));
 
+const voted = (name, designators, device, voting, years, beta) => ({
+  name,
+  designators,
+  device,
+  voting,
+  beta,
+  proof_test_hours: 8760 * years,
+  mttr_hours: 8,
+});
+
+const loop = (name, description, targets, sensors, valves) => ({
+  name,
+  description,
+  ...targets,
+  subsystems: [voted("Sensors", ...sensors), "Logic", voted("Valves", ...valves)],
+});
+
+const PLANT = {
+  route: "2H",
+  devices: {
+    "Transmitter": rates(1e-7, 8e-7, 4e-7, "B"),
+    "Safety PLC": rates(2e-8, 2e-6, 2e-6, "B"),
+    "Ball valve": rates(9e-7, 0, 1.5e-6, "A"),
+  },
+  shared_subsystems: { Logic: voted(undefined, "SIS-01", "Safety PLC", "1oo2", 5, 0.02) },
+  loops: [
+    loop(
+      "SIF-101",
+      "Separator overpressure",
+      { target_sil: 3 },
+      ["PT-101A/B/C", "Transmitter", "2oo3", 2, 0.05],
+      ["XV-101A/B", "Ball valve", "1oo2", 1, 0.1],
+    ),
+    loop(
+      "SIF-102",
+      "Separator high level",
+      { target_sil: 2, min_risk_reduction_factor: 300 },
+      ["LT-102A/B", "Transmitter", "1oo2", 2, 0.05],
+      ["XV-102", "Ball valve", "1oo1", 1],
+    ),
+    loop(
+      "SIF-103",
+      "Gas blow-by to the oil tank",
+      { target_sil: 1 },
+      ["LT-103", "Transmitter", "1oo1", 2],
+      ["XV-103", "Ball valve", "1oo1", 2],
+    ),
+  ],
+};
+
 export const EXAMPLES = [
   {
     title: "An overpressure trip to verify",
@@ -94,5 +144,6 @@ export const EXAMPLES = [
       subsystems: TO_CHOOSE,
     },
   },
+  { title: "A separator’s register of loops", kind: REGISTER, request: PLANT },
   { title: "A blank loop", kind: VERIFY, request: { subsystems: BLANK } },
 ];

@@ -3,36 +3,33 @@
 import { field, h, menu, select, wide } from "../../lib/dom.js";
 import {
   addButton,
-  asChoices,
   card,
   checkbox,
   choice,
+  flag,
   fold,
   listInput,
+  nameAdder,
   quantityInput,
   removeButton,
   textInput,
   toggled,
 } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
+import { stepsOf } from "../../lib/place.js";
 import { errorFactorField, factorForAll, samplingFields, spreadFields } from "../../lib/spreads.js";
 import { write } from "../../lib/units.js";
-import { ask, DESIGN, devicesIn, newSubsystem, removeDevice, swapDevice, VERIFY } from "./draft.js";
+import { DESIGN, deviceNames, devicesIn, fittedName, newSubsystem, removeDevice, swapDevice } from "./draft.js";
 import {
   labelled,
   quantity,
-  questionButtons,
   sheet,
   sheetRow,
   targetField,
   ticks,
 } from "./parts.js";
 
-const QUESTIONS = {
-  [VERIFY]: ["Verify a loop", "Does it reach its SIL?"],
-  [DESIGN]: ["Design the cheapest", "Which devices, votings and tests?"],
-};
-const MODES = { low_demand: "Low", high_demand: "High or continuous" };
+export const MODES = { low_demand: "Low", high_demand: "High or continuous" };
 const METHODS = { markov: "Markov", formula: "IEC 61508-6 formulas" };
 const ROUTES = { "": "Not applied", "1H": "Route 1H", "2H": "Route 2H" };
 const REACTIONS = { "": "As usual", "trip": "Trip the plant", "alarm": "Raise an alarm" };
@@ -48,12 +45,26 @@ const VOTINGS = [1, 2, 3, 4, 5, 6, 7, 8].flatMap((channels) => [
   ...Array.from({ length: channels }, (_, index) => `${index + 1}oo${channels}`),
   ...(channels === 2 ? ["1oo2D"] : []),
 ]);
+const PAIRS = {
+  "1oo1": "a single channel",
+  "1oo2": "either can trip",
+  "2oo2": "both needed to trip",
+  "1oo2D": "either can trip, with diagnostics",
+};
 const USUAL_VOTINGS = ["1oo1", "1oo2", "2oo2", "1oo2D", "1oo3", "2oo3"];
 
-const chosen = (place, choices, hint) => labelled(place, choice(place, choices), hint);
+/** Some trades count the channels that must agree to run, so each voting says what it means. */
+function inWords(voting) {
+  const [needed, channels] = voting.split("oo");
+  const words = needed === channels ? `all ${channels} needed to trip` : `any ${needed} can trip`;
+  return `${voting}: ${PAIRS[voting] ?? words}`;
+}
+const worded = (votings) => votings.map((each) => [each, inWords(each)]);
+
+export const chosen = (place, choices, hint) => labelled(place, choice(place, choices), hint);
 const fields = (...content) => h("div", { class: "fields" }, content);
 
-const figuresOf = (device) => [
+export const figuresOf = (device) => [
   quantity(device.at("lambda_du"), "failureRate", "λDU, e.g. 32 FIT"),
   quantity(device.at("lambda_dd"), "failureRate", "λDD, or none"),
   quantity(device.at("lambda_s"), "failureRate", "λS, or none"),
@@ -65,10 +76,10 @@ function votingTicks(place) {
   const listed = place.value ?? [];
   const shown = VOTINGS.filter((each) => USUAL_VOTINGS.includes(each) || listed.includes(each));
   const tick = (voting) =>
-    checkbox(voting, listed.includes(voting), (on) =>
+    checkbox(inWords(voting), listed.includes(voting), (on) =>
       place.set(toggled(place.value ?? [], voting, on)),
     );
-  const rest = asChoices(VOTINGS.filter((each) => !shown.includes(each)));
+  const rest = worded(VOTINGS.filter((each) => !shown.includes(each)));
   const add = (voting) => place.reshape(toggled(place.value ?? [], voting, true));
   const more = menu("More…", rest, add, {
     "aria-label": "More votings",
@@ -102,18 +113,41 @@ function deviceSheet(devices) {
   ];
 }
 
-/** Where a design has left some to choose from. */
+/** The place that holds a subsystem's rates: itself, or the device that it names. */
+function ratesPlace(subsystem) {
+  const { device } = subsystem.value;
+  return typeof device === "string" ? subsystem.bench.draft.at("devices", device) : subsystem;
+}
+
+function takeDevice({ bench, value, pointer }, name) {
+  bench.change(() => swapDevice(value, bench.request, name));
+  bench.redraw(`${pointer}/device`);
+}
+
+/** Where a design or a register has left some to choose from. */
 function deviceChoice(subsystem) {
-  const { bench, value } = subsystem;
-  if (!value.devices?.length) return null;
-  const { pointer } = subsystem.at("device");
-  function onchange({ target }) {
-    bench.change(() => swapDevice(subsystem.value, Number(target.value)));
-    bench.redraw(pointer);
-  }
-  const names = value.devices.map(({ name }, index) => [index, name ?? `Device ${index + 1}`]);
-  const control = select(names, value.device ?? 0, { onchange, "data-pointer": pointer });
+  const names = deviceNames(subsystem.value, subsystem.bench.request);
+  if (!names.length) return null;
+  const choices = [["", "Figures of its own"], ...names.map((name) => [name, name])];
+  const control = select(choices, fittedName(subsystem.value), {
+    "onchange": ({ target }) => takeDevice(subsystem, target.value),
+    "data-pointer": subsystem.at("device").pointer,
+  });
   return wide(field("Device", control));
+}
+
+function identity(subsystem, design) {
+  const [tags, number] = [subsystem.at("designators"), ratesPlace(subsystem).at("part_number")];
+  const isTaken = (name) => deviceNames(subsystem.value, subsystem.bench.request).includes(name);
+  return fold(
+    design ? "Tags" : "Tags, part number and device name",
+    [tags, number],
+    fields(
+      wide(labelled(tags, textInput(tags, { placeholder: "e.g. PT-101A/B" }))),
+      !design && labelled(number, textInput(number)),
+    ),
+    !design && nameAdder("device name", isTaken, (name) => takeDevice(subsystem, name)),
+  );
 }
 
 function finerPoints(subsystem) {
@@ -142,7 +176,7 @@ function finerPoints(subsystem) {
 
 /** Of the subsystem, or of each device that it offers. */
 function variesWith(subsystem, design) {
-  const devices = design ? subsystem.at("devices").members : [subsystem];
+  const devices = design ? subsystem.at("devices").members : [ratesPlace(subsystem)];
   const labelOfDevice = ({ key, value, pointer }) =>
     field(
       `${value.name ?? `Device ${key + 1}`} varies with`,
@@ -152,7 +186,7 @@ function variesWith(subsystem, design) {
   return fold(
     "Rates that err together",
     devices.map((each) => each.at("varies_with")),
-    fields(design ? devices.map(labelOfDevice) : spreadFields(subsystem)),
+    fields(design ? devices.map(labelOfDevice) : spreadFields(devices[0])),
   );
 }
 
@@ -161,7 +195,7 @@ function uncertainRates(draft) {
   // Drawing the form again would take the focus from the box that is being typed in.
   function onSet() {
     for (const box of document.querySelectorAll('.safety [data-pointer$="/error_factor"]')) {
-      const steps = box.dataset.pointer.split("/").slice(1);
+      const steps = stepsOf(box.dataset.pointer);
       box.value = write("factor", draft.at(...steps).value);
       box.nextSibling.replaceChildren();
     }
@@ -199,27 +233,35 @@ function subsystemCard(subsystem, design) {
   const toVerify = () => [
     fields(
       name,
-      chosen(at("voting"), asChoices(VOTINGS)),
+      wide(chosen(at("voting"), worded(VOTINGS))),
       quantity(at("proof_test_hours"), "hours", "e.g. 1 year"),
       shared,
     ),
-    fields(deviceChoice(subsystem), figuresOf(subsystem)),
+    fields(deviceChoice(subsystem), figuresOf(ratesPlace(subsystem))),
+    subsystem.bench.request.register && flag("Shared with other loops", at("shared")),
   ];
   return h(
     "section",
     { "class": "card stack subsystem", "aria-label": ordinal },
     title,
     design ? toDesign() : toVerify(),
+    identity(subsystem, design),
     finerPoints(subsystem),
     variesWith(subsystem, design),
     removeButton(subsystem, ordinal.toLowerCase()),
   );
 }
 
+export const judgingFields = (draft) => [
+  chosen(draft.at("route"), ROUTES, "It needs each device’s type."),
+  chosen(draft.at("method"), METHODS),
+  wide(chosen(draft.at("detected_failures"), REACTIONS, "Usually an alarm in low demand, and a trip in high.")),
+];
+
 function loopCard(draft, design) {
   const at = (key) => draft.at(key);
   const judging = ["route", "method", "detected_failures"].map(at);
-  const limits = ["max_pfd", "max_pfh", "max_spurious_trips_per_year"].map(at);
+  const limits = ["max_pfd", "max_pfh", "max_spurious_trips_per_year", "min_risk_reduction_factor"].map(at);
   const search = design ? ["max_gap", "engine"].map(at) : [];
   return card(
     design ? "What the loop must meet" : "The loop",
@@ -227,6 +269,7 @@ function loopCard(draft, design) {
     fields(
       targetField(draft),
       chosen(at("mode"), MODES),
+      field("Loop tags", textInput(at("designators"), { placeholder: "e.g. PZHH-101" })),
       design && [
         quantity(at("life_hours"), "hours", "e.g. 15 years", "For the cost of testing."),
         labelled(at("currency"), textInput(at("currency"), { placeholder: "e.g. EUR" })),
@@ -238,6 +281,7 @@ function loopCard(draft, design) {
       limits,
       fields(
         quantity(limits[0], "share", "any"),
+        quantity(limits[3], "amount", "any"),
         quantity(limits[1], "failureRate", "any"),
         quantity(limits[2], "perYear", "any", "In a year."),
       ),
@@ -245,11 +289,7 @@ function loopCard(draft, design) {
     fold(
       "Architecture route, method and detected failures",
       judging,
-      fields(
-        chosen(judging[0], ROUTES, "It needs each device’s type."),
-        chosen(judging[1], METHODS),
-        wide(chosen(judging[2], REACTIONS, "Usually an alarm in low demand, and a trip in high.")),
-      ),
+      fields(judgingFields(draft)),
     ),
     fold(
       "More settings",
@@ -269,7 +309,6 @@ function loopCard(draft, design) {
 export function loopForm(draft, bench) {
   const [subsystems, design] = [draft.at("subsystems"), bench.kind === DESIGN];
   return [
-    questionButtons(bench, QUESTIONS, (kind) => ask(bench, kind)),
     loopCard(draft, design),
     subsystems.members.map((each) => subsystemCard(each, design)),
     addButton(subsystems, "Add a subsystem", () => newSubsystem(bench.kind)),

@@ -8,8 +8,6 @@ stylesheet(new URL("parts.css", import.meta.url));
 
 const LEVELS = [["", "None"], ...[1, 2, 3, 4].map((sil) => [sil, `SIL ${sil}`])];
 
-export const level = (sil) => (sil ? `SIL ${sil}` : "no SIL");
-
 /** Under the label that warnings and errors use for it. */
 export const labelled = (place, control, hint) => field(labelOf(place.key), control, hint);
 
@@ -53,17 +51,3 @@ export const sheet = (name, rows) => h("div", { class: `sheet-rows ${name}` }, r
 
 export const sheetRow = (place, what, fields, remove = removeButton(place, what)) =>
   h("div", { "class": "sheet-row", "role": "group", "aria-label": what }, fields, remove);
-
-/** The answer in one line. `passes` is true, false, or anything else where nothing is judged. */
-export function judgement(passes, headline, ...reasons) {
-  const word = { true: "Pass", false: "Fail" }[passes];
-  return h(
-    "div",
-    { class: `judgement ${word?.toLowerCase() ?? ""}` },
-    word && h("strong", {}, word),
-    h("div", {}, h("h2", {}, headline), h("p", {}, reasons.flat().filter(Boolean).join(" "))),
-  );
-}
-
-export const folded = (title, ...content) =>
-  h("details", {}, h("summary", {}, title), h("div", { class: "stack" }, content));
