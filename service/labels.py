@@ -119,6 +119,6 @@ def names_in(value: Any, field: str = "") -> Iterator[str]:
             yield from names_in(each, "" if field in NAMED else key)
     elif isinstance(value, list):
         for each in value:
-            yield from names_in(each, field)
+            yield from names_in(each, "" if field in NAMED else field)
     elif isinstance(value, str) and "_" in value and field not in CHOICES:
         yield from _FIELD.findall(value)

@@ -32,7 +32,7 @@ _ORDER = ("Fail", "Undecided", "Pass", "No target")
 _MOST_BARS = 20
 _MARGIN_NOTE = (
     "A margin is the limit over the figure, so below 1 the target is missed. Testing more often "
-    "shortens the proof-test, partial-test and overhaul intervals alike, but for shared subsystems."
+    "shortens proof-test, partial-test and overhaul intervals alike. Shared subsystems keep theirs."
 )
 
 
@@ -92,7 +92,9 @@ def _verdict(counts: dict[str, int]) -> Verdict | None:
     total = sum(counts.values())
     if counts["No target"] == total:
         return None
-    wanted = [Target("Loops that meet their targets", f"all {total:,}", f"{counts['Pass']:,}")]
+    wanted = [
+        Target("Every loop", "must meet its targets", f"{counts['Pass']:,} of {total:,} pass")
+    ]
     if counts["Fail"]:
         return Verdict("Fail", wanted)
     return Verdict("Pass" if counts["Pass"] == total else "Undecided", wanted)

@@ -88,6 +88,20 @@ def test_designing_one_loop_changes_no_other(page):
 
 
 @pytest.mark.slow
+def test_two_subsystems_of_one_device_show_the_rate_that_is_solved(page):
+    pair = [{"name": name, "device": "Gate", **YEARLY} for name in ("Inlet", "Outlet")]
+    request = {"devices": {"Gate": {"lambda_du": 3e-6}}, "method": "formula", "subsystems": pair}
+    open_stored(page, "safety/verifications", request)
+    box(part(page, 1), "Dangerous undetected").fill("500")
+    press(part(page, 1), "500 FIT")
+    expect(box(part(page, 2), "Dangerous undetected")).to_have_value("500 FIT")
+    assert solved(page, "Verify")["pfd_avg"] == pytest.approx(1e-6 * 4380)
+    box(part(page, 2), "Device").select_option(label="Figures of its own")
+    box(part(page, 2), "Dangerous undetected").fill("100 FIT")
+    assert solved(page, "Verify")["pfd_avg"] == pytest.approx(6e-7 * 4380)
+
+
+@pytest.mark.slow
 def test_a_question_about_the_file_is_answered_and_a_loop_starts_a_register(page, refusals):
     refusals.add(422)
     page.goto("/#/safety")

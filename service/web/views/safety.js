@@ -32,8 +32,20 @@ const inputs = (draft, bench) => [
     : [openedLoopBar(bench), loopForm(draft, bench)],
 ];
 
-export const open = (root, from) =>
-  workbench(root, from, {
+/** Subsystems of one device each have boxes for its rates, which must all show what is solved. */
+function echo({ target, currentTarget: root }) {
+  const { pointer } = target.dataset;
+  for (const twin of pointer ? root.querySelectorAll(`[data-pointer="${CSS.escape(pointer)}"]`) : []) {
+    if (twin.tagName !== target.tagName || twin.value === target.value) continue;
+    twin.value = target.value;
+    twin.dispatchEvent(new Event("input"));
+  }
+}
+
+export function open(root, from) {
+  root.addEventListener("input", echo);
+  root.addEventListener("focusin", echo);
+  return workbench(root, from, {
     name: "safety",
     title: "Safety loop",
     intro: "The PFD and SIL of sensors, logic and final elements, to IEC 61508.",
@@ -44,3 +56,4 @@ export const open = (root, from) =>
     result: resultOf,
     take: importLoops,
   });
+}

@@ -98,3 +98,16 @@ def test_an_imported_chain_is_solved_to_its_closed_form(client):
     ratio = 1e-4 / 0.125
     chance = 2 * ratio**2 / (1 + 2 * ratio + 2 * ratio**2)
     assert result["mtbf_hours"] == pytest.approx(24 / (chance * 0.125), rel=1e-9)
+
+
+def test_the_template_of_loops_is_served_and_a_filled_table_is_verified(client):
+    template = client.get("/v1/imports/loops/template").content
+    assert "no rows" in client.post("/v1/imports/loops", files={"file": template}).json()["detail"]
+    rows = b"Loop,Target RRF,Subsystem,Voting,DU (FIT),TI,MTTR (h)\nA,300,Valve,1oo1,900,1,0\n"
+    options = {"options": '{"units": {"TI": "years"}}'}
+    request = client.post("/v1/imports/loops", files={"file": rows}, data=options).json()["request"]
+    result = client.post("/v1/safety/registers", json=request | {"method": "formula"}).json()[
+        "result"
+    ]
+    assert result["failing"] == ["A"]
+    assert result["loops"][0]["margin"] == pytest.approx(1 / (300 * 9e-7 * 4380))

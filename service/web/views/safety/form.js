@@ -3,6 +3,7 @@
 import { field, h, menu, select, wide } from "../../lib/dom.js";
 import {
   addButton,
+  asChoices,
   card,
   checkbox,
   choice,
@@ -57,9 +58,9 @@ const USUAL_VOTINGS = ["1oo1", "1oo2", "2oo2", "1oo2D", "1oo3", "2oo3"];
 function inWords(voting) {
   const [needed, channels] = voting.split("oo");
   const words = needed === channels ? `all ${channels} needed to trip` : `any ${needed} can trip`;
-  return `${voting}: ${PAIRS[voting] ?? words}`;
+  return PAIRS[voting] ?? words;
 }
-const worded = (votings) => votings.map((each) => [each, inWords(each)]);
+const worded = (voting) => `${voting}: ${inWords(voting)}`;
 
 export const chosen = (place, choices, hint) => labelled(place, choice(place, choices), hint);
 const fields = (...content) => h("div", { class: "fields" }, content);
@@ -76,10 +77,10 @@ function votingTicks(place) {
   const listed = place.value ?? [];
   const shown = VOTINGS.filter((each) => USUAL_VOTINGS.includes(each) || listed.includes(each));
   const tick = (voting) =>
-    checkbox(inWords(voting), listed.includes(voting), (on) =>
+    checkbox(worded(voting), listed.includes(voting), (on) =>
       place.set(toggled(place.value ?? [], voting, on)),
     );
-  const rest = worded(VOTINGS.filter((each) => !shown.includes(each)));
+  const rest = VOTINGS.filter((each) => !shown.includes(each)).map((each) => [each, worded(each)]);
   const add = (voting) => place.reshape(toggled(place.value ?? [], voting, true));
   const more = menu("More…", rest, add, {
     "aria-label": "More votings",
@@ -133,7 +134,7 @@ function deviceChoice(subsystem) {
     "onchange": ({ target }) => takeDevice(subsystem, target.value),
     "data-pointer": subsystem.at("device").pointer,
   });
-  return wide(field("Device", control));
+  return field("Device", control);
 }
 
 function identity(subsystem, design) {
@@ -233,7 +234,11 @@ function subsystemCard(subsystem, design) {
   const toVerify = () => [
     fields(
       name,
-      wide(chosen(at("voting"), worded(VOTINGS))),
+      labelled(
+        at("voting"),
+        choice(at("voting"), asChoices(VOTINGS), { reshape: true }),
+        inWords(at("voting").value ?? VOTINGS[0]),
+      ),
       quantity(at("proof_test_hours"), "hours", "e.g. 1 year"),
       shared,
     ),

@@ -30,7 +30,7 @@ function loopsCard(draft, bench) {
   const loops = draft.at("loops");
   const count = loops.members.length;
   const told = (each) =>
-    typeof each === "string" ? `${each} (shared)` : `${each.name ?? "Unnamed"} ${each.voting}`;
+    typeof each === "string" ? `${each} (shared)` : (each.name ?? "Unnamed");
   const row = ({ key, value, pointer }) => [
     button(value.name, () => openLoop(bench, key), { "class": "link", "data-pointer": pointer }),
     value.description,
