@@ -1,15 +1,15 @@
-"""Turning a parts list into the elements of an allocation, or the items of a stock."""
+"""Turning a parts list into the elements of an allocation, the items of a stock, or a diagram."""
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationError, WithJsonSchema
+from pydantic import Field
 
 from schemas.base import Model, Name
-from schemas.errors import InputError
-from schemas.imports import File, Form, Imported, SheetOptions
+from schemas.imports import AS_TEXT, File, Files, Form, Imported, SheetOptions, Upload, from_json
+from schemas.imports import MOST_OPTION_CHARACTERS as MOST_OPTION_CHARACTERS
 from schemas.questions import TableAsRead
 
-MOST_OPTION_CHARACTERS = 256_000
+MAX_RATE_TABLES = 9
 
 Role = Literal[
     "name",
@@ -100,11 +100,19 @@ class TableOptions(SheetOptions):
     the shelves that hold it, so that they repeat its quantity instead."""
 
 
+class LaterRatesOptions(TableOptions):
+    join_on: Name | None = None
+    """The header of the parts list's column that this table shares."""
+    rates_join_on: Name | None = None
+    """That column's header in this table, if it differs."""
+
+
 class BomOptions(TableOptions):
     profile: Name | None = None
     """The name of the options that the project keeps at `/v1/import-profiles`. Others beat them."""
-    request: Literal["allocation", "stock"] = "allocation"
-    """Whether to give the `elements` of an allocation, or the `items` of a stock."""
+    request: Literal["allocation", "stock", "diagram"] = "allocation"
+    """Whether to give the `elements` of an allocation, the `items` of a stock, or an evaluation
+    that finds the MTBF, with a subdiagram for each assembly."""
     sized: bool = False
     """Whether the allocation will have a demand, so that a column such as `Capacity` is read."""
     default_lead_time: Name | None = None
@@ -112,54 +120,44 @@ class BomOptions(TableOptions):
     sites: list[Name] = Field(default=[], max_length=1000)
     """The names of a stock's sites, by which a column such as `Stock North` is recognised."""
     rates: TableOptions = TableOptions()
-    """How to read the second table."""
+    """How to read the first table of rates."""
+    later_rates: dict[Annotated[str, Field(pattern="^[2-9]$")], LaterRatesOptions] = {}
+    """How to read the others, by their numbers, such as `{"2": {"rate_unit": "fit"}}`."""
     join_on: Name | None = None
     """The header of the column that both tables share. The part number by default."""
     rates_join_on: Name | None = None
-    """That column's header in the second table, if it differs."""
+    """That column's header in the first table of rates, if it differs."""
+
+    def of_rates(self, number: int) -> TableOptions:
+        return self.rates if number == 1 else self.later_rates.get(str(number), LaterRatesOptions())
 
 
 class ProfileNames(Model):
     profiles: list[str]
 
 
-def _from_json(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    if len(value) > MOST_OPTION_CHARACTERS:
-        raise InputError(f"The options are over {MOST_OPTION_CHARACTERS:,} characters. Send fewer.")
-    try:
-        return BomOptions.model_validate_json(value)
-    except ValidationError as error:
-        mistake = error.errors()[0]
-    message = mistake["msg"] + "."
-    if mistake["type"] == "extra_forbidden":
-        known = (TableOptions if len(mistake["loc"]) > 1 else BomOptions).model_fields
-        message = f"There is no such option. The options are {', '.join(known)}."
-    elif mistake["type"] == "string_pattern_mismatch":
-        message = "Write a row's number, such as 7, or a range, such as 12-15."
-    elif not mistake["loc"]:
-        message += ' Write a JSON object, such as {"rate_unit": "fit"}.'
-    raise InputError(f"{'.'.join(map(str, mistake['loc']))}: {message}".removeprefix(": "))
-
-
 class BomForm(Form):
     file: File
     """The parts list: CSV, TSV, xlsx, xls, ods, Teamcenter PLM XML or Windchill JSON."""
-    rates: File | None = None
-    """A second table, of failure rates and costs."""
-    options: Annotated[
-        BomOptions,
-        BeforeValidator(_from_json),
-        WithJsonSchema({"type": "string", "examples": ["{}"]}),
-    ] = Field(default_factory=BomOptions)
+    rates: Files | None = None
+    """A table of failure rates and costs. Send this field once for each of up to 9 tables. The
+    first that has a part's rate counts, and likewise its cost."""
+    options: Annotated[BomOptions, from_json(BomOptions), AS_TEXT] = Field(
+        default_factory=BomOptions
+    )
     """JSON text, such as `{"rate_unit": "fit", "columns": {"Each": "cost"}}`."""
+
+    @property
+    def rate_tables(self) -> list[Upload]:
+        return [Upload("", self.rates)] if isinstance(self.rates, bytes) else self.rates or []
 
 
 class Column(Model):
     """How a column was read."""
 
     table: Literal["file", "rates"]
+    table_number: int = 1
+    """Which of the tables of rates it is in."""
     letter: str
     """As in a spreadsheet. It can stand for the header in the option `columns`."""
     header: str
@@ -173,7 +171,7 @@ class Missing(Model):
     """A part that lacks what the request needs."""
 
     element: int
-    """Its index in `request.elements`, or in `request.items`."""
+    """Its index in `request.elements`, `request.items` or `request.parts_list.without_rate`."""
     part: int | None
     """Its index in the element's `parts`, if there are any."""
     name: str
@@ -186,7 +184,8 @@ class ImportedBom(Imported):
     columns: list[Column]
     """Every column, the ignored ones included."""
     missing: list[Missing]
-    """These parts stay in `request`, and the analysis refuses them until they are completed."""
+    """These parts stay in `request`, and the analysis refuses them until they are completed. A
+    diagram is evaluated without them, and says so."""
     tables: list[TableAsRead] = []
     """The rows of each table, and what they were read as."""
     profile: dict[str, Any] = {}

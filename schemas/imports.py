@@ -1,14 +1,16 @@
 """Turning another tool's files into a request."""
 
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from pydantic import ConfigDict, Field, WithJsonSchema
+from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
 
 from schemas.base import Hours, Model, Name
+from schemas.errors import InputError
 
 MAX_UPLOAD_BYTES = 32 << 20
 
 MAX_FILES = 1000
+MOST_OPTION_CHARACTERS = 256_000
 
 
 class Upload(NamedTuple):
@@ -57,6 +59,37 @@ class SheetOptions(Model):
     """The headers that these options were chosen for. Any others lead to a question."""
     show_from_row: int = Field(default=1, ge=1)
     """The first of the 100 rows that the answer shows as they were read."""
+
+
+AS_TEXT = WithJsonSchema({"type": "string", "examples": ["{}"]})
+
+
+def from_json(options: type[SheetOptions]) -> BeforeValidator:
+    """Return what reads an import's options from the JSON text in which a form holds them."""
+
+    def read(value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        if len(value) > MOST_OPTION_CHARACTERS:
+            limit = f"{MOST_OPTION_CHARACTERS:,} characters"
+            raise InputError(f"The options are over {limit}. Send fewer.")
+        try:
+            return options.model_validate_json(value)
+        except ValidationError as error:
+            mistake = error.errors()[0]
+        place = mistake["loc"]
+        message = str(mistake["ctx"]["error"]) if mistake["type"] == "value_error" else mistake["msg"] + "."
+        if mistake["type"] == "extra_forbidden":
+            holder: Any = options.model_fields[str(place[0])].annotation if place[1:] else options
+            known = (get_args(holder) or [holder])[-1].model_fields
+            message = f"There is no such option. The options are {', '.join(known)}."
+        elif mistake["type"] == "string_pattern_mismatch" and "rows" in place:
+            message = "Write a row's number, such as 7, or a range, such as 12-15."
+        elif not place:
+            message += ' Write a JSON object, such as {"decimal": ","}.'
+        raise InputError(f"{'.'.join(map(str, place))}: {message}".removeprefix(": "))
+
+    return BeforeValidator(read)
 
 
 class OpenPsaForm(Form):

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, Wi
 
 from schemas.base import Name
 from schemas.errors import InputError
-from schemas.imports import File, Form, Imported, SheetOptions
+from schemas.imports import AS_TEXT, from_json, File, Form, Imported, SheetOptions
 from schemas.questions import TableAsRead
 
 Holds = Literal["text", "word", "rate", "hours", "share", "number"]
@@ -87,27 +87,12 @@ class LoopOptions(LoopTableOptions):
     """How to read the table of devices."""
 
 
-def _from_json(value: Any) -> Any:
-    try:
-        return LoopOptions.model_validate_json(value) if isinstance(value, str) else value
-    except ValidationError as error:
-        mistake = error.errors()[0]
-    message = str(mistake.get("ctx", {}).get("error", mistake["msg"] + "."))
-    if mistake["type"] == "extra_forbidden":
-        message = f"There is no such option. The options are {', '.join(LoopOptions.model_fields)}."
-    raise InputError(f"{'.'.join(map(str, mistake['loc']))}: {message}".removeprefix(": "))
-
-
 class LoopsForm(Form):
     file: File
     """A workbook or CSV file with a row for each subsystem. A workbook may hold the devices too."""
     devices: File | None = None
     """The table of devices, if it is a file of its own."""
-    options: Annotated[
-        LoopOptions,
-        BeforeValidator(_from_json),
-        WithJsonSchema({"type": "string", "examples": ["{}"]}),
-    ] = Field(default_factory=LoopOptions)
+    options: Annotated[LoopOptions, from_json(LoopOptions), AS_TEXT] = Field(default_factory=LoopOptions)
     """JSON text, such as `{"units": {"Test interval": "months"}}`."""
 
 

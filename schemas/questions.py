@@ -27,7 +27,7 @@ class TableAsRead(Model):
     """A table with what its rows and columns were read as. With a question, that is unfinished."""
 
     table: str
-    """The field of the form that held it."""
+    """The field of the form that held it, or `later_rates.2` for a second table of rates."""
     sheet: str
     sheets: list[str]
     """The workbook's worksheets."""

@@ -16,6 +16,7 @@ from schemas.errors import InputError
 from schemas.groups import Demand, check_demand
 from schemas.life_cycle import CrewPools, DiscountRate, check_crews
 from schemas.lives import Life as Life
+from schemas.mtbf import PartsList
 from schemas.nodes import check_nodes
 from schemas.rbd_results import Curve as Curve
 from schemas.rbd_results import CutSet as CutSet
@@ -128,6 +129,8 @@ class EvaluationRequest(Request):
     discount_rate: DiscountRate | None = None
     """A year, for `upkeep_cost` (0)."""
     sampling: Sampling | None = None
+    parts_list: PartsList | None = None
+    """Gives `mtbf`, with which the report then leads. The import of a parts list sets it."""
 
     @property
     def ranks(self) -> bool:

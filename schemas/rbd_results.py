@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from schemas.base import Model, Result
+from schemas.mtbf import Mtbf
 from schemas.uncertainty import Uncertainty
 
 RankedBy = Literal["reliability", "availability", "mean_availability"]
@@ -103,6 +104,8 @@ class EvaluationResult(Result):
     unreliability_at_highest_demand: float | None = None
     mttf_hours: float | None = None
     """Without repair. It needs a life in time for every block that can fail."""
+    mtbf: Mtbf | None = None
+    """Of a `parts_list`."""
     curve: Curve | None = None
     hours_to_reliability: list[LevelReached] | None = None
     availability: float | None = None

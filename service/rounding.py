@@ -41,6 +41,11 @@ def number(value: float) -> str:
     return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
 
 
+def figure(value: float) -> str:
+    """Four significant digits, with thousands written out: 12,960 and not 1.296e4."""
+    return amount(float(f"{value:.{_DIGITS}g}")) if 1e3 <= abs(value) < 1e9 else number(value)
+
+
 def probability(value: float, complement: float) -> str:
     """Near 1, the nines and four more digits, rounded down; past nine nines, `1 - 2.5e-13`."""
     if value < 0.5 or complement == 0:

@@ -6,6 +6,7 @@ plain data, which the terminal and every file format render.
 
 from service.analyses import (
     allocation,
+    fits,
     front,
     markov,
     markov_comparison,
@@ -60,6 +61,7 @@ _MODULES = (
     safety_design,
     safety_register,
     stock,
+    fits,
 )
 
 ANALYSES: dict[str, Analysis] = {each.ANALYSIS.kind: each.ANALYSIS for each in _MODULES}

@@ -11,7 +11,7 @@ from schemas.rbd_results import (
     RepairedImportance,
     UnavailabilityPlot,
 )
-from service.analyses import rbd_target, uncertainty
+from service.analyses import rbd_mtbf, rbd_target, uncertainty
 from service.analyses.common import (
     Analysis,
     Cell,
@@ -55,7 +55,7 @@ _Row = Importance | RepairedImportance
 
 def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
     spread = result.uncertainty
-    return Report(
+    plain = Report(
         title=request.name,
         headline=_headline(request, result) + rbd_target.sentences(request, result),
         verdict=rbd_target.verdict(request, result),
@@ -65,6 +65,7 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
         warnings=result.warnings,
         method=result.method,
     )
+    return rbd_mtbf.led_by_mtbf(plain, request.parts_list, result)
 
 
 def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
@@ -241,7 +242,10 @@ def _row(unit: _Row) -> tuple[Cell, ...]:
 
 def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Picture]:
     diagram = partial(draw_structure, request.structure, request.diagrams, request.blocks)
-    yield tree_picture(request, result) or Picture("diagram", "The block diagram", diagram)
+    if result.mtbf:
+        yield from rbd_mtbf.pictures(result.mtbf)
+    else:
+        yield tree_picture(request, result) or Picture("diagram", "The block diagram", diagram)
     yield from uncertainty.pictures(result.uncertainty, result)
     if teeth := result.sawtooth:
         draw = partial(_draw_sawtooth, teeth, request.mission_hours, result.mean_unavailability)

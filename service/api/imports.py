@@ -4,6 +4,7 @@ from fastapi import APIRouter, Request, Response
 
 from schemas.bom import BomForm, ImportedBom
 from schemas.imports import Form, Imported, OpenPsaForm, PrismForm
+from schemas.life_data import ImportedLifeData, LifeDataForm
 from schemas.loop_sheet import ImportedLoops, LoopsForm
 from schemas.problems import Problem
 from service.api.downloads import FILE, download
@@ -30,6 +31,7 @@ _LOOPS = (
     "Loop,Target SIL,Subsystem,Voting,Lambda DU (FIT),Test interval (years),MTTR (hours)\n"
     "SIF-101,2,Sensor,1oo1,100,1,8\nSIF-101,,Valve,1oo1,900,1,24\n"
 )
+_RECORDS = "Hours,Status,Count\n6100,failed,1\n9400,failed,1\n12000,running,8\n"
 _TRANSITIONS = "2 2\n0 1 0.0001\n1 0 0.125\n"
 _LABELS = '0="init" 1="down"\n0: 0\n1: 1\n'
 
@@ -72,14 +74,30 @@ _add_route(
     description=(
         "Turns a spreadsheet or a PLM export into the `elements` of a request for "
         '`/v1/allocations`, or with the options `{"request": "stock"}` into the `items` of one for '
-        "`/v1/stocks`. Nothing is stored. `columns` shows how each column was read, and `missing` "
-        "lists the parts that lack a rate, a cost or a lead time. What is ambiguous is refused "
-        "with a `question`, each of whose choices has the `options` to send. The answer's "
-        "`profile` can be kept at `/v1/import-profiles/{name}`, for the next such file.\n\n"
+        '`/v1/stocks`. With `{"request": "diagram"}` it gives a request for `/v1/rbd/evaluations` '
+        "that finds the MTBF. Nothing is stored. `columns` shows how each column was read, and "
+        "`missing` lists the parts that lack a rate, a cost or a lead time. What is ambiguous is "
+        "refused with a `question`, each of whose choices has the `options` to send. The "
+        "answer's `profile` can be kept at `/v1/import-profiles/{name}`, for the next file.\n\n"
         f"Choose a file before you press **Execute**, such as one that holds:\n```\n{_PARTS}```"
     ),
     example={"file": _PARTS},
     answer=ImportedBom,
+)
+_add_route(
+    "life-data",
+    LifeDataForm,
+    "service.imports.life_data:import_life_data",
+    summary="Import field records",
+    description=(
+        "Turns a sheet of hours, or of dates of fitting and removal, into the `records` of a "
+        "request for `/v1/fits`. Nothing is stored. Where it is unclear which mark means failed, "
+        "or how a date is written, the answer is a `question`, each of whose choices has the "
+        "`options` to send.\n\n"
+        f"Choose a file before you press **Execute**, such as one that holds:\n```\n{_RECORDS}```"
+    ),
+    example={"file": _RECORDS},
+    answer=ImportedLifeData,
 )
 _add_route(
     "open-psa",

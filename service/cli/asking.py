@@ -14,7 +14,7 @@ from service.analyses import Analysis
 from service.cli.files import names_of
 from service.cli.flag_values import Flags
 from service.cli.output import Output
-from service.cli.parts_list import rates_file
+from service.cli.parts_list import rates_files
 from service.cli.solving import solve
 from service.cli.terminal import progress_line
 from service.labels import renamed
@@ -36,9 +36,9 @@ def common_fields(file: Path, flags: Flags) -> dict[str, Any]:
     """Those of the request that every such command takes from the same flags."""
     fields = {field: flags[field] or None for field in ("study", "author", "note")} | {
         "time_limit_seconds": flags["time_limit"],
-        "max_gap": flags["max_gap"],
-        "currency": flags["currency"],
-        "sources": names_of(file, rates_file(flags)),
+        "max_gap": flags.get("max_gap"),
+        "currency": flags.get("currency"),
+        "sources": names_of(file, *rates_files(flags)),
     }
     return {field: value for field, value in fields.items() if value is not None}
 

@@ -98,7 +98,12 @@ def _list_flags(
     decimal: Annotated[str | None, option("MARK", _DECIMAL, _PARTS)] = None,
     separator: Annotated[str | None, option("TEXT", "Between cells.", _PARTS)] = None,
     encoding: Annotated[str | None, option("NAME", "Such as cp1251.", _PARTS)] = None,
-    rates: Annotated[Path | None, option("FILE", "A table of rates and costs.", _RATES)] = None,
+    rates: Annotated[
+        list[Path] | None,
+        option(
+            "FILE", "A table of rates and costs. Repeat it: the first with a part counts.", _RATES
+        ),
+    ] = None,
     join_on: Annotated[
         str | None, option("HEADER", "The shared column, if not the part number.", _RATES)
     ] = None,
@@ -117,6 +122,9 @@ def _list_flags(
     rates_decimal: Annotated[str | None, option("MARK", "As above.", _RATES)] = None,
     rates_separator: Annotated[str | None, option("TEXT", "As above.", _RATES)] = None,
     rates_encoding: Annotated[str | None, option("NAME", "As above.", _RATES)] = None,
+    later_rates: Annotated[
+        str | None, option("JSON", "The same for later files. A question gives the text.", _RATES)
+    ] = None,
     study: Study = None,
     author: Author = None,
     note: Note = None,

@@ -31,7 +31,8 @@ def bom(
         Path, typer.Argument(metavar="FILE", help="The parts list, or - for standard input.")
     ],
     rates: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A second table, of rates and costs.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="A table of rates and costs. Repeatable, in order."),
     ] = None,
     options: Annotated[
         str | None,
@@ -41,14 +42,16 @@ def bom(
     save_profile: SaveProfile = None,
     project: Project = DEFAULT_PROJECT,
 ) -> None:
-    """Print a parts list as a request's elements or items. Notes go to standard error."""
+    """Print a parts list as a request's elements, items or blocks. Notes go to standard error."""
     from schemas.bom import BomForm
+    from schemas.imports import Upload
     from service.imports.bom import import_bom
     from service.imports.forms import read_form, with_profile
 
-    files = {"file": file} | ({"rates": rates} if rates else {})
+    files = {"file": file} | {f"rates{index or ''}": path for index, path in enumerate(rates or ())}
     with explained_errors():
-        parts = {name: read_import(path) for name, path in files.items()}
+        parts: dict[str, bytes | list[Upload]] = {"file": read_import(file)}
+        parts["rates"] = [Upload(path.name, read_import(path)) for path in rates or ()]
         parts["options"] = os.fsencode(options or "")
         with named_as_typed(files), with_choices():
             sent = read_form(parts, BomForm).options.model_dump(exclude_unset=True)
@@ -62,6 +65,28 @@ def bom(
             if column.role != "ignored":
                 unit = f" ({column.unit})" if column.unit else ""
                 typer.echo(f"Column {column.header!r}: {column.role}{unit}", err=True)
+
+
+@app.command("life-data")
+def life_data(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The records, or - for standard input.")
+    ],
+    options: Annotated[
+        str | None,
+        typer.Option(metavar="JSON", help='How to read them, such as {"date_order": "dmy"}.'),
+    ] = None,
+) -> None:
+    """Print field records as the request of a fit. Notes go to standard error."""
+    from schemas.life_data import LifeDataForm
+    from service.imports.forms import read_form
+    from service.imports.life_data import import_life_data
+
+    with explained_errors():
+        parts = {"file": read_import(file), "options": os.fsencode(options or "")}
+        with named_as_typed({"file": file}), with_choices():
+            imported = import_life_data(read_form(parts, LifeDataForm))
+        print_imported(imported, compact=len(parts["file"]) > 1 << 20)
 
 
 @app.command("open-psa")
@@ -158,7 +183,8 @@ def named_as_typed(files: Mapping[str, Path | None]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        field = str(error.place[0])
+        # A second file of rates is `rates1`.
+        field = "".join(map(str, error.place[: 2 if error.place[0] == "rates" else 1]))
         if field in files and files[field] is None:
             raise
         place = repr(str(files[field])) if field in files else "--" + field.replace("_", "-")

@@ -9,8 +9,10 @@ from typer.core import TyperCommand
 from service import __version__
 from service.cli import imports, keys, profiles, studies
 from service.cli.exits import Exit, FailIfMissed, explained_errors
+from service.cli.fit import fit
 from service.cli.flags import AsJson, Author, Note, Out, Study, TableName
 from service.cli.loops import loops, print_loops
+from service.cli.mtbf import mtbf
 from service.cli.optimize import optimize
 from service.cli.stock import stock
 
@@ -35,6 +37,8 @@ app.command(epilog=_EXIT_CODES)(optimize)
 app.command(epilog=_EXIT_CODES)(stock)
 app.command(epilog=_EXIT_CODES)(loops)
 imports.app.command("loops")(print_loops)
+app.command()(mtbf)
+app.command()(fit)
 
 
 def _show_version(wanted: bool) -> None:

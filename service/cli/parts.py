@@ -10,7 +10,7 @@ from service.cli import spreads
 from service.cli.asking import Asker, common_fields
 from service.cli.flag_values import Flags, limits_of, number, pairs
 from service.cli.output import Output
-from service.cli.parts_list import rates_file, read_list, refuse_gaps
+from service.cli.parts_list import rates_files, read_list, refuse_gaps
 
 _FLAG_OF_FIELD = {
     "mission_hours": "--hours",
@@ -35,7 +35,7 @@ _MEND_GAPS = (
 def optimize_parts(file: Path, flags: Flags, output: Output) -> bool:
     """Whether a design was found."""
     analysis, flag_of_field = ANALYSES["allocation"], _FLAG_OF_FIELD | spreads.flags_of(flags)
-    output.check(analysis.kind, file, rates_file(flags))
+    output.check(analysis.kind, file, *rates_files(flags))
     goal = _goal(flags) | spreads.design_rule(flags)
     imported = read_list(file, flags, sized="demand" in goal)
     refuse_gaps(imported, _MEND_GAPS)

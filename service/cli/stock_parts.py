@@ -14,7 +14,7 @@ from service.analyses import ANALYSES
 from service.cli.asking import Asker, common_fields
 from service.cli.flag_values import Flags, limits_of, number, pairs
 from service.cli.output import Output, check_writable, save
-from service.cli.parts_list import rates_file, read_list, refuse_gaps
+from service.cli.parts_list import rates_files, read_list, refuse_gaps
 from service.exports.document import Document
 from service.exports.formats import FORMATS
 from service.exports.title_block import Stamp
@@ -43,7 +43,7 @@ def stock_parts(
     file: Path, flags: Flags, output: Output, purchases: Path | None, saved: Path | None
 ) -> bool:
     """Whether a stock was found. `purchases` takes the purchase list, and `saved` the request."""
-    analysis, sources = ANALYSES["stock"], (file, rates_file(flags))
+    analysis, sources = ANALYSES["stock"], (file, *rates_files(flags))
     output.check(analysis.kind, *sources)
     _check_files(output.file, purchases, saved, sources)
     asked = _fleet(flags) | _goal(flags) | common_fields(file, flags)

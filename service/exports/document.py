@@ -132,7 +132,7 @@ def _records(title: str, value: Any) -> Table | None:
         return None
     records = [dict(_leaves(record, "")) for record in value]
     fields = list(dict.fromkeys(field for record in records for field in record))
-    if "name" not in fields or len(fields) > _MOST_COLUMNS:
+    if {"name", "failed"}.isdisjoint(fields) or len(fields) > _MOST_COLUMNS:
         return None
     fields.sort(key=lambda field: field != "name")
     texts = {field for record in records for field in record if isinstance(record[field], str)}

@@ -1,14 +1,16 @@
 """Check an import's fields, whether they come from an upload or the command line."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from schemas.bom import MOST_OPTION_CHARACTERS, BomOptions
 from schemas.errors import InputError
-from schemas.imports import File, Form, Upload
+from schemas.imports import File, Files, Form, SheetOptions, Upload
+from schemas.questions import AmbiguousError
 from service.imports.other_formats import refuse_other_format
 
 F = TypeVar("F", bound=Form)
@@ -20,7 +22,7 @@ Label = tuple[str, str | None]
 
 def takes_several(model: type[Form], field: str) -> bool:
     known = model.model_fields.get(field)
-    return known is not None and known.annotation == bytes | list[Upload]
+    return known is not None and known.annotation in (bytes | list[Upload], Files | None)
 
 
 def flattened(parts: Parts) -> tuple[list[Label], list[bytes]]:
@@ -51,6 +53,17 @@ def overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
         name: overlaid(under.get(name, {}), value) if isinstance(value, dict) else value
         for name, value in over.items()
     }
+
+
+@contextmanager
+def keeping_options(sent: SheetOptions) -> Iterator[None]:
+    """Add the options that were sent to each choice of a question that is raised within."""
+    try:
+        yield
+    except AmbiguousError as error:
+        for choice in error.question.choices:
+            choice.options = overlaid(sent.model_dump(exclude_unset=True), choice.options)
+        raise
 
 
 def with_profile(options: bytes, load: Callable[[str], dict[str, Any]]) -> bytes:

@@ -35,7 +35,7 @@ class Profiles:
         """Keep the options under this name, in place of any that had it."""
         if not _is_name(name):
             raise InputError("A profile's name has 1 to 200 printable characters, and no slash.")
-        if options.rows or options.rates.rows:
+        if any(each.rows for each in (options, options.rates, *options.later_rates.values())):
             raise InputError(
                 "A profile cannot keep rows by number, as the next file has other rows there. Use "
                 "named_rows, as the profile in an import's answer does."

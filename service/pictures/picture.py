@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from schemas.allocation import AllocationProblem, AllocationResult
 from schemas.blocks import Block
+from schemas.fits import FittedPart
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
 from schemas.structure import Node
@@ -35,6 +36,12 @@ def draw_distribution(shown: Distribution) -> str:
     from service.pictures.distribution import distribution
 
     return distribution(shown)
+
+
+def draw_probability_plot(part: FittedPart) -> str:
+    from service.pictures.probability_plot import probability_plot
+
+    return probability_plot(part)
 
 
 def draw_winners_map(

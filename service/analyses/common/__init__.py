@@ -12,6 +12,7 @@ from service.analyses.common.report import (
     Table,
     exact,
     show,
+    written_out,
 )
 from service.analyses.common.sentences import NO_REPAIR, PROOF_BY_STATUS, error_bound_on, money
 from service.analyses.common.verdict import OUTCOME_BY_STATUS, Target, Verdict
@@ -35,4 +36,5 @@ __all__ = [
     "exact",
     "money",
     "show",
+    "written_out",
 ]

@@ -34,6 +34,11 @@ class Rounded(NamedTuple):
 Cell = str | int | float | Probability | Rounded | None
 
 
+def written_out(value: float | None) -> Cell:
+    """Hours and costs read better as 12,960 than as 1.296e4."""
+    return Rounded(value, float(f"{value:.4g}")) if value and 1e3 <= value < 1e9 else value
+
+
 def exact(cell: Cell) -> str | float | None:
     return cell.value if isinstance(cell, Probability | Rounded) else cell
 

@@ -1,4 +1,4 @@
-"""A parts list as the elements of an allocation, or the items of a stock.
+"""A parts list as the elements of an allocation, the items of a stock, or a block diagram.
 
 It is read in stages. Each returns a new value, and leaves what it was given as it was:
 
@@ -6,8 +6,8 @@ It is read in stages. Each returns a new value, and leaves what it was given as 
 2. `header` finds the header, and gives each column the role that its words name.
 3. `rows` keeps the parts, and leaves out totals, headings and footers.
 4. `checks` holds the columns' roles against the numbers in the other columns.
-5. `values` reads each part's numbers in their units, and adds those of a second table.
-6. `request` multiplies the quantities down, and gathers the rows into elements or items.
+5. `values` reads each part's numbers in their units, and adds those of the tables of rates.
+6. `request` multiplies the quantities down, and gathers the rows into elements, items or blocks.
 
 `evidence` has what the stages look at to tell whether a reading agrees with the file. Where that
 decides, they read on and leave a note. Where it does not, they raise an `AmbiguousError`.
@@ -15,7 +15,8 @@ decides, they read on and leave a note. Where it does not, they raise an `Ambigu
 
 from typing import Any
 
-from schemas.bom import BomForm, Column, ImportedBom
+from schemas.bom import MAX_RATE_TABLES, BomForm, Column, ImportedBom
+from schemas.errors import InputError
 from schemas.questions import AmbiguousError
 from service.imports.bom.checks import check_columns
 from service.imports.bom.header import VOCABULARY, name_columns, restore_export
@@ -44,22 +45,31 @@ def import_bom(form: BomForm, *, sized: bool = False) -> ImportedBom:
             include={"request", "sites", "sized"}, exclude_defaults=True
         )
         for choice in error.question.choices:
-            afresh = "profile" in choice.options.get("rates", choice.options)
+            later = choice.options.get("later_rates", {}).values()
+            tables = (choice.options, choice.options.get("rates", {}), *later)
+            afresh = any("profile" in each for each in tables)
             choice.options = purpose if afresh else overlaid(sent, choice.options)
         raise
 
 
 def _import(form: BomForm, sized: bool) -> ImportedBom:
-    options = form.options
-    sized = sized or "capacity" in (*options.columns.values(), *options.rates.columns.values())
-    parts, profile = _parts(Sheet("file", options, alone=not form.rates), form.file, sized)
-    rates = None
-    profile.pop("rates", None)
-    if form.rates:
-        rates, profile["rates"] = _parts(Sheet("rates", options, alone=True), form.rates, sized)
+    options, tables = form.options, form.rate_tables
+    if len(tables) > MAX_RATE_TABLES:
+        raise InputError(f"There are over {MAX_RATE_TABLES} tables of rates. Join some.", "rates")
+    every = (options, options.rates, *options.later_rates.values())
+    sized = sized or any("capacity" in each.columns.values() for each in every)
+    parts, profile = _parts(Sheet("file", options, alone=not tables), form.file, sized)
+    for name in ("rates", "later_rates"):
+        profile.pop(name, None)
+    rates = []
+    for number, upload in enumerate(tables, 1):
+        empty = Sheet("rates", options, alone=True, number=number)
+        table, its_profile = _parts(empty, upload.content, sized)
+        rates.append(table)
+        profile = overlaid(profile, empty.nested(its_profile))
     valued = read_values(parts, rates, options)
     sheet, request, missing = build_request(valued, options)
-    sheets = [each.copy() for each in (sheet, valued.rates) if each]
+    sheets = [each.copy() for each in (sheet, *valued.rates)]
     for each in sheets:
         for heading in each.having("ignored"):
             if heading.header and not heading.unit:
@@ -87,6 +97,7 @@ def _columns(sheet: Sheet) -> list[Column]:
     return [
         Column(
             table="file" if sheet.field == "file" else "rates",
+            table_number=1 + sum(map(int, sheet.place[1:])),
             letter=h.letter,
             header=h.header,
             role=h.role,

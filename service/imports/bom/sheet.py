@@ -16,8 +16,13 @@ Heading = sheets.Heading[Role]
 class Sheet(sheets.Sheet[Role]):
     options: TableOptions
 
-    def __init__(self, field: str, whole: BomOptions, *, alone: bool) -> None:
-        super().__init__(field, whole if field == "file" else whole.rates, whole.profile)
+    def __init__(self, field: str, whole: BomOptions, *, alone: bool, number: int = 1) -> None:
+        """`number` counts the tables of rates."""
+        super().__init__(field, whole if field == "file" else whole.of_rates(number), whole.profile)
+        if number > 1:
+            self.path, self.place = ("later_rates", str(number)), (field, number - 1)
+            self.title = f"Rates table {number}"
+        self.diagram = whole.request == "diagram"
         self.stock, self.sites = whole.request == "stock", whole.sites
         self.alone = alone
         """Whether no second table will supply its rates and costs."""

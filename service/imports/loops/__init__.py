@@ -11,7 +11,7 @@ from schemas.imports import SheetOptions
 from schemas.loop_sheet import ImportedLoops, LoopsForm
 from schemas.questions import AmbiguousError
 from schemas.safety_register import MAX_LOOPS, MAX_ROWS
-from service.imports.forms import overlaid
+from service.imports.forms import keeping_options
 from service.imports.loops.header import DEVICES, SUBSYSTEMS, devices_sheet, name_columns
 from service.imports.loops.register import build_request
 from service.imports.loops.values import read_rows
@@ -20,14 +20,8 @@ from solvers.memory import collector_paused
 
 
 def import_loops(form: LoopsForm) -> ImportedLoops:
-    try:
-        with collector_paused():
-            return _import(form)
-    except AmbiguousError as error:
-        sent = form.options.model_dump(exclude_unset=True)
-        for choice in error.question.choices:
-            choice.options = overlaid(sent, choice.options)
-        raise
+    with keeping_options(form.options), collector_paused():
+        return _import(form)
 
 
 def _import(form: LoopsForm) -> ImportedLoops:

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import zip_longest
 from typing import Any, NamedTuple, TypeVar
 
+from schemas.errors import InputError
 from service.imports.sheets.numbers import read_number
 from service.imports.sheets.profiles import check_headers, with_named_rows
 from service.imports.sheets.sheet import Sheet
@@ -42,7 +43,11 @@ def open_table(sheet: Sheet[Any], data: bytes, vocabulary: Vocabulary, *needed: 
     """Read a table by an empty `sheet`'s options, from a worksheet that holds what is `needed`."""
     given = sheet.options.model_dump(include={"sheet", "encoding", "separator"})
     choose = partial(_choose, sheet, vocabulary, needed)
-    return read_table(data, field=sheet.field, choose=choose, **given)
+    try:
+        return read_table(data, field=sheet.field, choose=choose, **given)
+    except InputError as error:
+        error.place = sheet.place
+        raise
 
 
 def find_header(empty: S, table: Table, vocabulary: Vocabulary) -> S:

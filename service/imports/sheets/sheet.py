@@ -136,6 +136,10 @@ class Sheet(Generic[R]):
     def __init__(self, field: str, options: SheetOptions, profile: str | None = None) -> None:
         """`field` is the form's. Any table but `file` has its options under that name."""
         self.field, self.options, self.profile = field, options, profile
+        self.path: tuple[str, ...] = () if field == "file" else (field,)
+        """Where its options stand among those of the import."""
+        self.place: tuple[str | int, ...] = (field,)
+        self.title = "" if field == "file" else f"{field.title()} table"
         self.table = Table()
         self.headings: list[Heading[R]] = []
         self.lines: list[int] = []
@@ -224,6 +228,33 @@ class Sheet(Generic[R]):
         given = [u for name, u in self.options.units.items() if self.find(name, "units") is heading]
         return plain(given[-1]) if given else None
 
+    def number(
+        self,
+        row: int,
+        heading: Heading[R],
+        number: Written,
+        marks: set[str | None],
+        known: str | None = None,
+    ) -> float:
+        """Return a number by its decimal mark: one that is `known`, or that others prove."""
+        if number.point is not None and number.point == number.comma:
+            return number.point
+        if not (mark := self.options.decimal or known or number.mark):
+            if len(marks) != 1:
+                raise self.ask(
+                    f"{self.at(row, heading)} could be {number.point:g} or {number.comma:g}. "
+                    "Which is the decimal mark?",
+                    (f"The point: it is {number.point:g}", {"decimal": "."}),
+                    (f"The comma: it is {number.comma:g}", {"decimal": ","}),
+                )
+            (mark,) = marks
+            case = f"{heading.cells[row]} (row {self.lines[row]})"
+            self.note(f"Read with the decimal mark '{mark}', which other numbers show", case)
+        if (value := number.comma if mark == "," else number.point) is None:
+            mend = f"Correct it or {self.option('decimal')}."
+            raise self.ask_cell(row, heading, f"does not have the decimal mark '{mark}'. {mend}")
+        return value
+
     def as_read(self, about: Iterable[int] = ()) -> TableAsRead:
         """Return the header, a page of rows, the last rows and the lines that are asked `about`."""
         lines, top = self.table.lines, len(self.top)
@@ -243,7 +274,7 @@ class Sheet(Generic[R]):
             if 0 <= at < len(lines)
         ]
         return TableAsRead(
-            table=self.field,
+            table=".".join(self.path) or self.field,
             sheet=self.table.name,
             sheets=self.table.sheet_names[:100],
             encoding=self.table.encoding,
@@ -255,8 +286,14 @@ class Sheet(Generic[R]):
             rows=rows,
         )
 
+    def nested(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Return its own options as those of the whole import."""
+        for step in reversed(self.path):
+            options = {step: options}
+        return options
+
     def option(self, name: str) -> str:
-        return f"the option {'' if self.field == 'file' else self.field + '.'}{name}"
+        return f"the option {'.'.join([*self.path, name])}"
 
     def note(self, sentence: str, case: object = None) -> None:
         """The cases of one sentence are listed after it. Only the first few become text."""
@@ -277,10 +314,10 @@ class Sheet(Generic[R]):
             more = len(cases) - _LISTED_CASES
             listed = ", ".join(map(str, cases[:_LISTED_CASES])) + f" and {more:,} more" * (more > 0)
             notes.append(f"{sentence}: {listed}." if cases else sentence)
-        return [n if self.field == "file" else f"{self.field.title()} table: {n}" for n in notes]
+        return [f"{self.title}: {note}" if self.title else note for note in notes]
 
     def error(self, message: str) -> InputError:
-        return InputError(_sentence(message), self.field)
+        return InputError(_sentence(message), *self.place)
 
     def at(self, row: int, heading: Heading[R]) -> str:
         return f"Row {self.lines[row]}, {heading}: {quoted(_shown(heading.raw[row]))}"
@@ -301,13 +338,12 @@ class Sheet(Generic[R]):
             options = {"columns": roles} if roles else {}
             options |= {name: value for name, value in given.items() if isinstance(name, str)}
             names |= options
-            options = options if self.field == "file" else {self.field: options}
-            choices.append(Choice(label=_sentence(label), options=options))
+            choices.append(Choice(label=_sentence(label), options=self.nested(options)))
         mend = f"Answer with {' or '.join(map(self.option, names))}, or correct the file."
         rows = [int(line) for line in re.findall(r"\b[Rr]ows? (\d{1,9})\b", text)]
         question = Question(text=_sentence(text), choices=choices, rows=rows)
         question.table = self.as_read(rows)
-        return AmbiguousError(f"{question.text} {mend}", question, self.field)
+        return AmbiguousError(f"{question.text} {mend}", question, *self.place)
 
     def ask_which(self, role: R, *rivals: Heading[R]) -> AmbiguousError:
         what = role.replace("_", " ").replace("mtbf", "MTBF")

@@ -6,6 +6,7 @@ export const KINDS = {
   "allocation": kind("Spares", "allocations", "allocation"),
   "allocation-front": kind("Trade-off curve", "allocations/front", "allocation"),
   "stock": kind("Stock", "stocks", "stock"),
+  "fit": kind("Fitted lives", "fits", "lives"),
   "rbd-evaluation": kind("Block diagram", "rbd/evaluations", "diagram"),
   "rbd-comparison": kind("Diagram comparison", "rbd/comparisons", "comparison"),
   "markov-analysis": kind("Markov analysis", "markov/analyses", "markov"),

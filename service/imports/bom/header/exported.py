@@ -19,8 +19,9 @@ _GUARDED = re.compile(r"'\s*[-=+@\uff1d\uff0b\uff0d\uff20]")
 
 
 def request_sheet(sheets: list[Worksheet]) -> Worksheet | None:
-    """In an exported workbook, the sheet of the elements that were asked about."""
-    found = (sheet for sheet in sheets if sheet.name in ("Input elements", "Input items"))
+    """In an exported workbook, the sheet of the elements that were asked about, or of lives."""
+    names = ("Input elements", "Input items", "Lives")
+    found = (sheet for sheet in sheets if sheet.name in names)
     return next(found, None) if sheets[0].name == "Summary" else None
 
 

@@ -23,7 +23,7 @@ _SOURCE = "suppl|vendor|seller|distrib|manuf|manf|mf[rg]|mpn|sku|lead|stock"
 
 
 @dataclass(slots=True)
-class _Place:
+class Place:
     choices: list[Line]
     quantity: float
     label: str
@@ -31,17 +31,21 @@ class _Place:
     """Later rows of the same part, which its quantity includes."""
 
 
-def _place(choices: list[Line], quantity: float) -> _Place:
+def _place(choices: list[Line], quantity: float) -> Place:
     """A position that is a mere number names nothing."""
     position = choices[0].position and min((line.position for line in choices), key=len)
     if position and any(map(str.isalpha, position)):
-        return _Place(choices, quantity, position[:160].strip())
+        return Place(choices, quantity, position[:160].strip())
     label = f"Position {position[:100]}" if len(choices) > 1 else choices[0].label
-    return _Place(choices, quantity, label)
+    return Place(choices, quantity, label)
+
+
+def gather(sheet: Sheet, lines: list[Line]) -> list[Place]:
+    return _merged(sheet, _places(sheet, lines))
 
 
 def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[Missing]]:
-    places = _merged(sheet, _places(sheet, lines))
+    places = gather(sheet, lines)
     names = distinct([place.label for place in places], [place.choices[0] for place in places])
     resources = {name for line in lines for name in line.values.get("resources", ())}
     elements, missing = [], []
@@ -65,7 +69,7 @@ def _identity(line: Line) -> Hashable:
     return line.name, number, described, line.variant, repr(values)
 
 
-def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
+def _places(sheet: Sheet, lines: list[Line]) -> list[Place]:
     position = sheet.first("position")
     if not position:
         return [_place([line], line.quantity) for line in lines]
@@ -90,8 +94,8 @@ def _places(sheet: Sheet, lines: list[Line]) -> list[_Place]:
     return places
 
 
-def _merged(sheet: Sheet, places: list[_Place]) -> list[_Place]:
-    merged: dict[Hashable, _Place] = {}
+def _merged(sheet: Sheet, places: list[Place]) -> list[Place]:
+    merged: dict[Hashable, Place] = {}
     namesakes: dict[Hashable, Line] = {}
     labels = [place.label for place in places]
     if len(uses := Counter(labels)) == len(labels):
@@ -191,7 +195,7 @@ def distinct(labels: list[str], lines: list[Line]) -> list[str]:
     ]
 
 
-def _element(sheet: Sheet, place: _Place, name: str) -> Values:
+def _element(sheet: Sheet, place: Place, name: str) -> Values:
     choices = place.choices
     for line in choices:
         if "reliability" in line.values:

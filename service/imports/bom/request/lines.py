@@ -48,6 +48,8 @@ class Line:
     """How many of its assembly the whole product has."""
     counted: bool = True
     """Whether the file gives its quantity."""
+    key: Hashable = None
+    """If it is an assembly, what its parts have as their `assembly`."""
 
     @property
     def label(self) -> str:
@@ -58,7 +60,8 @@ class Line:
         return f"{quoted(self.label)} (row {self.row})"
 
 
-def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
+def read_lines(sheet: Sheet, values: list[Values]) -> tuple[list[Line], list[Line]]:
+    """Return the parts, and the assemblies that were replaced by them."""
     labels = [sheet.texts(role) for role in LABELS]
     off = not_fitted(sheet)
     hierarchy, sums = _structure(sheet)
@@ -108,6 +111,7 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
             kept.append(row)
         else:
             uses[keys[row]] += line.quantity
+            line.key = keys[row]
             opened.append(line)
             _note_assembly(sheet, line, "" if totalled else ", with quantities multiplied down")
     if sheet.totals:
@@ -116,7 +120,7 @@ def read_lines(sheet: Sheet, values: list[Values]) -> list[Line]:
             weights[row] = lines[row].quantity * systems
         reconcile(sheet, off, sums, weights if assemblies else None)
     _check_assemblies(sheet, opened, [lines[row] for row in kept])
-    return [lines[row] for row in sorted(kept)]
+    return [lines[row] for row in sorted(kept)], opened
 
 
 def _variants(sheet: Sheet) -> list[str]:
@@ -200,7 +204,8 @@ def _structure(sheet: Sheet) -> tuple[Hierarchy, set[int]]:
 
 
 def _note_assembly(sheet: Sheet, line: Line, how: str) -> None:
-    sheet.leave_out(line.row, f"Assemblies were replaced by their parts{how}", line)
+    if not sheet.diagram:
+        sheet.leave_out(line.row, f"Assemblies were replaced by their parts{how}", line)
     if life_of(line.values) or line.values.get("cost"):
         sheet.note("An assembly's own rate and cost were left out, as its parts count", line)
     if line.values.get("held") or any(line.values.get("site_held", {}).values()):

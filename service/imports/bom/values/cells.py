@@ -121,24 +121,8 @@ def number_in(
     sheet: Sheet, row: int, heading: Heading, number: Written, marks: set[str | None]
 ) -> float:
     """Return a number by its decimal mark. `marks` are those that other numbers prove."""
-    if number.point is not None and number.point == number.comma:
-        return number.point
     ours = sheet.exported and sheet.table.separator in (",", None)
-    if not (mark := sheet.options.decimal or ("." if ours else number.mark)):
-        if len(marks) != 1:
-            raise sheet.ask(
-                f"{sheet.at(row, heading)} could be {number.point:g} or {number.comma:g}. "
-                "Which is the decimal mark?",
-                (f"The point: it is {number.point:g}", {"decimal": "."}),
-                (f"The comma: it is {number.comma:g}", {"decimal": ","}),
-            )
-        (mark,) = marks
-        case = f"{heading.cells[row]} (row {sheet.lines[row]})"
-        sheet.note(f"Read with the decimal mark '{mark}', which other numbers show", case)
-    if (value := number.comma if mark == "," else number.point) is None:
-        mend = f"Correct it or {sheet.option('decimal')}."
-        raise sheet.ask_cell(row, heading, f"does not have the decimal mark '{mark}'. {mend}")
-    return value
+    return sheet.number(row, heading, number, marks, "." if ours else None)
 
 
 def _units(

@@ -1,14 +1,14 @@
-"""Complete the parts list from a second table of rates and costs."""
+"""Complete the parts list from a table of rates and costs. An earlier table beats a later one."""
 
 import re
 from collections import Counter, defaultdict
 
-from schemas.bom import BomOptions
+from schemas.bom import BomOptions, LaterRatesOptions
 from service.imports.bom.evidence.hierarchy import ROUNDED_CODE
 from service.imports.bom.roles import LABELS
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.values.held import held_in_all
-from service.imports.bom.values.lives import LIFE_FIELDS, Values, life_of, same_life
+from service.imports.bom.values.lives import LIFE_FIELDS, SPREAD_FIELDS, Values, life_of, same_life
 from service.imports.sheets import key, plain, quoted, text_of
 from service.imports.sheets.units import same_money
 
@@ -18,8 +18,9 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([ ,.']\d{3})+")
 def join(
     sheet: Sheet, values: list[Values], rates: Sheet, offers: list[Values], options: BomOptions
 ) -> None:
-    ours, theirs = _shared_columns(sheet, rates, options)
-    sheet.note(f"The rates table was joined by its {theirs} to {ours}.")
+    later = rates.options if isinstance(rates.options, LaterRatesOptions) else None
+    ours, theirs = _shared_columns(sheet, rates, later or options)
+    sheet.note(f"The {rates.title.lower()} was joined by its {theirs} to {ours}.")
     _refuse_other_units(sheet, rates)
     exact, unpadded = defaultdict(list), defaultdict(list)
     for row, name in enumerate(map(plain, theirs.codes())):
@@ -47,7 +48,11 @@ def join(
                     message = f"has other values in row {rates.lines[rows[0]]}. Keep one row."
                     raise rates.ask_cell(other, theirs, message)
             matches[name] = offers[rows[0]] if rows else {}
-        if not _complete(values[row], matches[name]):
+        offer = matches[name]
+        if later and (life := life_of(values[row])) and values[row][life]:
+            # The spread of another table's rate is not the spread of this one.
+            offer = {f: x for f, x in offer.items() if f not in (*LIFE_FIELDS, *SPREAD_FIELDS)}
+        if not _complete(values[row], offer) and not later:
             case = sheet.case(row, cell)
             sheet.note("The two tables differ, and the parts list's own value was kept", case)
 
@@ -85,11 +90,21 @@ def _complete(values: Values, offer: Values) -> bool:
     return agreed
 
 
-def _shared_columns(sheet: Sheet, rates: Sheet, options: BomOptions) -> tuple[Heading, Heading]:
+def _shared_columns(
+    sheet: Sheet, rates: Sheet, options: BomOptions | LaterRatesOptions
+) -> tuple[Heading, Heading]:
     if name := options.join_on or options.rates_join_on:
         numbers = [] if options.join_on else sheet.having("part_number")
         ours = numbers[0] if numbers else sheet.find(name, "join_on")
         return ours, rates.find(options.rates_join_on or ours.header, "rates_join_on")
+    if len(naming := rates.having(*LABELS)) == 1 and naming[0].says("^part$"):
+        # A bare `Part`, as over fitted lives, may head names or numbers.
+        names = set(map(plain, naming[0].codes()))
+        held = {
+            h: len(names.intersection(map(plain, h.codes()))) for h in sheet.having(*LABELS[:2])
+        }
+        if any(held.values()):
+            return max(held, key=held.__getitem__), naming[0]
     for role in LABELS[1::-1]:
         if sheet.having(role) and rates.having(role):
             return sheet.having(role)[0], rates.having(role)[0]
@@ -111,7 +126,9 @@ def _shared_columns(sheet: Sheet, rates: Sheet, options: BomOptions) -> tuple[He
         for a, b in sorted(common, key=lambda pair: -common[pair])[:6]
     ]
     if answers:
-        raise sheet.ask("The rates table shares no part number. Which columns join them?", *answers)
+        asking = rates if isinstance(options, LaterRatesOptions) else sheet
+        text = f"The {rates.title.lower()} shares no part number. Which columns join them?"
+        raise asking.ask(text, *answers)
     raise rates.error("The tables share no part number. Add one, or name it in the option join_on.")
 
 

@@ -251,14 +251,10 @@ def fit_to_lives(sheets: list[Sheet], rows: list[Values]) -> None:
             continue
         if len(given) > 1:
             raise sheet.error(f"Row {line} has an error factor and a shape. Keep one of them.")
-        if life in (*LAW_FIELDS, "field_data"):
+        if life == "field_data":
             del values[given.pop()]
-            why = (
-                "Field data has a spread of its own"
-                if life == "field_data"
-                else "A life that ages has no one rate to spread"
-            )
-            sheet.note(f"{why}, so the error factor was left out of", f"row {line}")
+            why = "Field data has a spread of its own, so the error factor was left out of"
+            sheet.note(why, f"row {line}")
     for table in sheets:
         titles = [text for _, text in table.remarks if "median" in text.lower()]
         for heading in table.having("failure_rate"):

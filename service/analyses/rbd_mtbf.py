@@ -1,0 +1,82 @@
+"""What leads the report of a parts list: its MTBF, its assemblies, and the parts that matter."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from schemas.mtbf import Contribution, Mtbf, PartsList
+from schemas.rbd_results import EvaluationResult
+from service.analyses.common import Cell, Column, Fact, Report, Table, written_out
+from service.pictures import Picture, draw_bars
+from service.rounding import figure, percent
+
+_LEADING = 20
+_COLUMNS = (
+    Column("Quantity", "count"),
+    Column("Rate of one, per million hours", "number"),
+    Column("MTBF of one, in hours", "number"),
+    Column("Share of failures, in percent", "number"),
+)
+
+
+def led_by_mtbf(report: Report, parts_list: PartsList | None, result: EvaluationResult) -> Report:
+    mtbf, mttf_hours = result.mtbf, result.mttf_hours
+    if not (parts_list and mtbf):
+        return report
+    unrated = parts_list.without_rate
+    facts = [
+        Fact(
+            "MTBF, in hours" + ", at most" * bool(unrated), _hours(mtbf.mtbf_hours), "number", True
+        ),
+        Fact("Failures per million hours", mtbf.failure_rate * 1e6, "number", True),
+        Fact("Failures a year", mtbf.failure_rate * 8760, "number", True),
+        Fact("Parts with no rate", len(unrated), "count", True),
+    ]
+    every = Table("All parts", (Column("Block"), *_COLUMNS), list(map(_row, mtbf.parts)), main=True)
+    long = len(mtbf.parts) > _LEADING
+    tables = [replace(every, title="Parts that lead", rows=every.rows[:_LEADING], main=not long)]
+    if mtbf.assemblies:
+        columns = (Column("Assembly"), *_COLUMNS, Column("Parts with no rate", "count"))
+        rows = [(*_row(each), each.without_rate) for each in mtbf.assemblies]
+        tables.insert(
+            0, Table("Assemblies", columns, rows, "Each includes the assemblies inside it.")
+        )
+    if unrated:
+        headings = Column("Part"), Column("Part number"), Column("Within"), Column("Row", "count")
+        gaps = [(each.name, each.part_number, each.assembly, each.row) for each in unrated]
+        tables.append(Table("Parts with no rate", headings, gaps))
+    # With constant rates the MTTF only repeats the MTBF.
+    same = mtbf.mtbf_hours and math.isclose(mttf_hours or 0, mtbf.mtbf_hours, rel_tol=1e-6)
+    rest = [fact for fact in report.facts if not (same and fact.value == mttf_hours)]
+    return replace(
+        report,
+        headline=f"{_headline(mtbf, len(unrated))} {report.headline}",
+        facts=[*facts, *(replace(fact, leads=False) for fact in rest)],
+        tables=[*tables, *report.tables],
+        details=[*[every] * long, *report.details],
+    )
+
+
+def _headline(mtbf: Mtbf, unrated: int) -> str:
+    if mtbf.mtbf_hours is None:
+        return "By the rates that are given, no part ever fails."
+    hours, first = f"{figure(mtbf.mtbf_hours)} hours", mtbf.parts[0]
+    lacking = "1 part has" if unrated == 1 else f"{unrated:,} parts have"
+    text = f"MTBF at most {hours}, since {lacking} no rate." if unrated else f"MTBF {hours}."
+    return f"{text} '{first.name}' leads, with {percent(100 * first.share)} of the failures."
+
+
+def _hours(hours: float | None) -> Cell:
+    return "infinite" if hours is None else written_out(hours)
+
+
+def _row(each: Contribution) -> tuple[Cell, ...]:
+    rate = each.failure_rate * 1e6
+    return each.name, each.quantity, rate, _hours(each.mtbf_hours), 100 * each.share
+
+
+def pictures(mtbf: Mtbf) -> Iterator[Picture]:
+    shares = [(part.name, 100 * part.share) for part in mtbf.parts]
+    draw = partial(draw_bars, "Share of the failures", shares, percent)
+    yield Picture("parts", "The parts that fail most", draw)
