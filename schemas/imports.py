@@ -78,7 +78,11 @@ def from_json(options: type[SheetOptions]) -> BeforeValidator:
         except ValidationError as error:
             mistake = error.errors()[0]
         place = mistake["loc"]
-        message = str(mistake["ctx"]["error"]) if mistake["type"] == "value_error" else mistake["msg"] + "."
+        message = (
+            str(mistake["ctx"]["error"])
+            if mistake["type"] == "value_error"
+            else mistake["msg"] + "."
+        )
         if mistake["type"] == "extra_forbidden":
             holder: Any = options.model_fields[str(place[0])].annotation if place[1:] else options
             known = (get_args(holder) or [holder])[-1].model_fields

@@ -1,12 +1,12 @@
 """A register of loops as a spreadsheet. Its template, its export and its import share this."""
 
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, WithJsonSchema
+from pydantic import AfterValidator, Field
 
 from schemas.base import Name
 from schemas.errors import InputError
-from schemas.imports import AS_TEXT, from_json, File, Form, Imported, SheetOptions
+from schemas.imports import AS_TEXT, File, Form, Imported, SheetOptions, from_json
 from schemas.questions import TableAsRead
 
 Holds = Literal["text", "word", "rate", "hours", "share", "number"]
@@ -92,7 +92,9 @@ class LoopsForm(Form):
     """A workbook or CSV file with a row for each subsystem. A workbook may hold the devices too."""
     devices: File | None = None
     """The table of devices, if it is a file of its own."""
-    options: Annotated[LoopOptions, from_json(LoopOptions), AS_TEXT] = Field(default_factory=LoopOptions)
+    options: Annotated[LoopOptions, from_json(LoopOptions), AS_TEXT] = Field(
+        default_factory=LoopOptions
+    )
     """JSON text, such as `{"units": {"Test interval": "months"}}`."""
 
 

@@ -17,7 +17,7 @@ _DATE = re.compile(
     rf"{_PIECE}[-/., ]+{_PIECE}[-/., ]+(\d{{1,4}})\.?"
     r"(?:[t, ]+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?)?"
 )
-_COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)$")
+_COMPACT = re.compile(r"^((?:19|20)\d\d)(\d\d)(\d\d)(?!\d)")
 _EPOCH = datetime.fromisoformat("1899-12-30")
 _CENTURY_TURNS = 70
 

@@ -9,7 +9,6 @@ from typing import Any
 from schemas.errors import InputError
 from schemas.imports import SheetOptions
 from schemas.loop_sheet import ImportedLoops, LoopsForm
-from schemas.questions import AmbiguousError
 from schemas.safety_register import MAX_LOOPS, MAX_ROWS
 from service.imports.forms import keeping_options
 from service.imports.loops.header import DEVICES, SUBSYSTEMS, devices_sheet, name_columns

@@ -28,6 +28,7 @@ KINDS = {
     "safety-verification": ("sawtooth shares", "Valve", "reaches SIL 2"),
     "safety-design": ("sawtooth shares", "Valves", "costs 8,000"),
     "safety-register": ("margins", "SIF-102", "1 of 2 loops fails"),
+    "fit": ("probability", None, "It wears out"),
     "stock": ("curve backorders", "gearbox", "Sherbrooke's approximation"),
 }
 

@@ -198,7 +198,7 @@ def test_no_stage_changes_what_it_was_given():
     for stage in (lambda sheet: name_columns(sheet, set(), sized=False), keep_parts, check_columns):
         sheets.append(stage(sheets[-1]))
         before.append(state(sheets[-1]))
-    valued = read_values(sheets[-1], None, options)
+    valued = read_values(sheets[-1], [], options)
     assert build_request(valued, options)[1:] == build_request(valued, options)[1:]
     assert list(map(state, sheets)) == before
 

@@ -132,13 +132,12 @@ def test_what_cannot_be_a_spread_is_refused_with_its_place_and_mend(headers, cel
         imported(one(headers, cells))
 
 
-def test_a_spread_goes_only_where_a_life_can_have_one():
+def test_a_spread_goes_with_a_chance_and_with_a_life_that_ages():
     text = "Name|Cost|Reliability|Shape|Eta (h)|EF\nA|1|0.999|||3\nB|1||2|900|3"
     assert elements(text) == [
         {"name": "A", "cost": 1, "unreliability": 0.001, "error_factor": 3},
-        {"name": "B", "cost": 1, "weibull": {"shape": 2, "scale_hours": 900}},
+        {"name": "B", "cost": 1, "weibull": {"shape": 2, "scale_hours": 900}, "error_factor": 3},
     ]
-    assert any("left out of: row 3" in note for note in imported(text).notes)
 
 
 def test_spreads_pass_through_a_second_table_factors_alternatives_and_repeats():
