@@ -18,6 +18,7 @@ from service.analyses import (
     safety_design,
     safety_register,
     stock,
+    sweep,
 )
 from service.analyses.common import (
     Analysis,
@@ -62,6 +63,7 @@ _MODULES = (
     safety_register,
     stock,
     fits,
+    sweep,
 )
 
 ANALYSES: dict[str, Analysis] = {each.ANALYSIS.kind: each.ANALYSIS for each in _MODULES}

@@ -1,9 +1,11 @@
-"""A POST route for each analysis."""
+"""A POST route for each analysis, and one that lists what a sweep can vary."""
 
 from typing import Annotated
 
+from anyio import to_thread
 from fastapi import APIRouter, Header, HTTPException, Request, Response
 
+from schemas.sweeps import PlaceList
 from service.analyses import ANALYSES, Analysis
 from service.api import openapi
 from service.api.bodies import read_body
@@ -11,6 +13,8 @@ from service.api.errors import declared
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
 from service.callbacks import check_url
 from service.jobs import Submission
+from service.sweeps import KIND as SWEEP
+from service.sweeps import SweptRequest, places_in
 from service.workers import Dispatcher
 
 router = APIRouter(tags=["Analyses"])
@@ -29,6 +33,7 @@ _ERRORS = {
     422: "The request is invalid, or its key was used for another. `errors` gives the mend.",
     429: "The queue is full. `Retry-After` says when to try again.",
 }
+_INVALID = {422: "The request is invalid. `errors` gives the mend."}
 
 IdempotencyKey = Annotated[
     str | None,
@@ -80,3 +85,27 @@ def _add_route(analysis: Analysis) -> None:
 
 for _analysis in ANALYSES.values():
     _add_route(_analysis)
+
+
+@router.post(
+    "/v1/sweeps/places",
+    operation_id="list_sweep_places",
+    summary="List what a sweep can vary",
+    description="The numbers of a request, each with its place and its label. Nothing is stored.",
+    responses=declared({status: _ERRORS[status] for status in (400, 413, 415)} | _INVALID),
+    openapi_extra={
+        "requestBody": {
+            "required": True,
+            "content": {
+                "application/json": {
+                    "schema": SweptRequest.model_json_schema(),
+                    "example": {key: ANALYSES[SWEEP].example[key] for key in ("kind", "request")},
+                }
+            },
+        }
+    },
+)
+async def list_places(http: Request) -> PlaceList:
+    swept, body = await read_body(http, SweptRequest)
+    lane = http.state.body_lanes.for_size(len(body))
+    return await to_thread.run_sync(places_in, swept.request, limiter=lane)

@@ -15,6 +15,7 @@ from service.cli.loops import loops, print_loops
 from service.cli.mtbf import mtbf
 from service.cli.optimize import optimize
 from service.cli.stock import stock
+from service.cli.sweep import sweep
 
 _OTHER_CODES = "1 failed, 2 bad input, 3 no design or stock was found"
 _EXIT_CODES = (
@@ -39,6 +40,7 @@ app.command(epilog=_EXIT_CODES)(loops)
 imports.app.command("loops")(print_loops)
 app.command()(mtbf)
 app.command()(fit)
+app.command(epilog=f"Exit codes: 0 answered, {_OTHER_CODES}, 130 interrupted.")(sweep)
 
 
 def _show_version(wanted: bool) -> None:

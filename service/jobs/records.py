@@ -6,6 +6,11 @@ from typing import Self
 from schemas.base import Request
 from schemas.jobs import JobSummary
 
+PART = "sweep-part"
+"""The kind of the jobs that a long sweep is split into."""
+PARTS_PROJECT = "(parts)"
+"""They are stored under this project, whose name no key can have."""
+
 
 @dataclass(frozen=True)
 class Submission:

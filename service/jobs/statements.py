@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from schemas.jobs import JobStatus, JobSummary
 from service import __version__
 from service.jobs.listing import SUMMARY, label_digest, summary
-from service.jobs.records import Claim, Submission
+from service.jobs.records import PARTS_PROJECT, Claim, Submission
 from service.jobs.studies import check_base, next_revision, set_latest
 from service.jobs.tables import callbacks, jobs, labels, requests, results
 
@@ -21,16 +21,18 @@ _QUEUED = (
     .limit(1)
     .with_for_update(of=jobs, skip_locked=True)
 )
+_IS_PART = jobs.c.project == PARTS_PROJECT
 NEXT = {
     (among, newest): query.order_by(jobs.c.number.desc() if newest else jobs.c.number)
     for among, query in {
-        "all": _QUEUED,
-        "untried": _QUEUED.where(jobs.c.attempt == 0),
-        "not long": _QUEUED.where(~jobs.c.long),
+        "all": _QUEUED.where(~_IS_PART),
+        "untried": _QUEUED.where(~_IS_PART, jobs.c.attempt == 0),
+        "not long": _QUEUED.where(~_IS_PART, ~jobs.c.long),
+        "parts": _QUEUED.where(_IS_PART),
     }.items()
     for newest in (False, True)
 }
-QUEUE_LENGTH = sa.select(sa.func.count()).where(jobs.c.status == "queued")
+QUEUE_LENGTH = sa.select(sa.func.count()).where(jobs.c.status == "queued", ~_IS_PART)
 GET = (
     sa.select(*SUMMARY, results.c.body)
     .outerjoin_from(jobs, results)

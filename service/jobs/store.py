@@ -18,6 +18,7 @@ from schemas.progress import Progress
 from service.jobs import listing
 from service.jobs import statements as sql
 from service.jobs.listing import SUMMARY, summary
+from service.jobs.parts import Parts
 from service.jobs.records import Claim, StoredJob, Submission
 from service.jobs.studies import Studies, StudyConflictError
 from service.jobs.tables import callbacks, jobs, requests, results
@@ -48,6 +49,7 @@ class Store:
     def __init__(self, engine: sa.Engine) -> None:
         self._engine = engine
         self.studies = Studies(engine)
+        self.parts = Parts(engine)
 
     def add(self, job_id: str, submission: Submission, max_queued: int | None = None) -> JobSummary:
         """Queue a job. For a repeat of an idempotency key, the earlier job in its place."""
@@ -147,15 +149,23 @@ class Store:
         return False
 
     def claim(
-        self, among: Literal["all", "untried", "not long"] = "all", *, newest: bool = False
+        self,
+        among: Literal["all", "untried", "not long", "parts"] = "all",
+        *,
+        newest: bool = False,
+        of: str | None = None,
     ) -> Claim | None:
         """Take the oldest of these queued jobs, or the newest.
 
-        Of several who try at once, exactly one gets it.
+        Of several who try at once, exactly one gets it. Only "parts" takes the parts of sweeps,
+        and `of` keeps to those of the sweep with that id.
         """
+        query = sql.NEXT[among, newest]
+        if of:
+            query = query.where(jobs.c.name == of)
         while True:
             with self._engine.begin() as db:
-                row = db.execute(sql.NEXT[among, newest]).first()
+                row = db.execute(query).first()
                 if row is None:
                     return None
                 seen = {"job_id": row.id, "old_status": "queued", "old_attempt": row.attempt}

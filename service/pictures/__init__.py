@@ -1,6 +1,6 @@
 """Charts, block diagrams, fault trees and state graphs, as SVG. Matplotlib loads on first use."""
 
-from service.pictures.chart_data import MOST_LINES, Chart, Distribution, Line, sorted_line
+from service.pictures.chart_data import MOST_LINES, Chart, Distribution, Line, Swing, sorted_line
 from service.pictures.fault_tree import draw_fault_tree, has_only_gates
 from service.pictures.picture import (
     Picture,
@@ -11,6 +11,7 @@ from service.pictures.picture import (
     draw_probability_plot,
     draw_states,
     draw_structure,
+    draw_tornado,
     draw_winners_map,
 )
 
@@ -20,6 +21,7 @@ __all__ = [
     "Distribution",
     "Line",
     "Picture",
+    "Swing",
     "draw_bars",
     "draw_design",
     "draw_distribution",
@@ -28,6 +30,7 @@ __all__ = [
     "draw_probability_plot",
     "draw_states",
     "draw_structure",
+    "draw_tornado",
     "draw_winners_map",
     "has_only_gates",
     "sorted_line",

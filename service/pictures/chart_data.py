@@ -49,6 +49,15 @@ class Distribution:
     """On the chance of meeting the target."""
 
 
+@dataclass(frozen=True)
+class Swing:
+    """A bar of a tornado. Each end has its distance from the centre, and a text."""
+
+    name: str
+    low: tuple[float, str]
+    high: tuple[float, str]
+
+
 def sorted_line(name: str, x: Sequence[float], y: Sequence[float | None]) -> Line:
     """Requests list their times and values in any order."""
     order = sorted(range(len(x)), key=x.__getitem__)

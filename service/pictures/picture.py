@@ -9,7 +9,7 @@ from schemas.fits import FittedPart
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
 from schemas.structure import Node
-from service.pictures.chart_data import Chart, Distribution
+from service.pictures.chart_data import Chart, Distribution, Swing
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,10 @@ def draw_probability_plot(part: FittedPart) -> str:
     from service.pictures.probability_plot import probability_plot
 
     return probability_plot(part)
+def draw_tornado(label: str, swings: Sequence[Swing], centre: str | None, note: str) -> str:
+    from service.pictures.tornado import tornado
+
+    return tornado(label, swings, centre, note)
 
 
 def draw_winners_map(

@@ -9,6 +9,7 @@ Inside, a `pool` of threads claims jobs from the store. Each thread has a `runne
 job's `lease` and keeps one warm `child` under `supervision`. The child starts in `child_main`, and
 carries out the `commands` that reach it on its `channel`. One runner serves the `quick_lane`,
 where jobs take short `turns`. Between jobs, `warming` has the children load the solvers.
+A sweep is supervised by its `points`, which `sweeps` shares among the workers.
 """
 
 from importlib import import_module
@@ -21,14 +22,14 @@ if TYPE_CHECKING:
     from service.workers.conversions import Converter
     from service.workers.dispatcher import Dispatcher
     from service.workers.main import work
-    from service.workers.supervision import solve_once
+    from service.workers.once import solve_once
 else:
     _MODULES = {
         "Converter": "conversions",
         "Dispatcher": "dispatcher",
         "broker_answers": "broker",
         "celery_app": "broker",
-        "solve_once": "supervision",
+        "solve_once": "once",
         "work": "main",
     }
 

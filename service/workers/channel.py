@@ -14,6 +14,7 @@ class Tag(IntEnum):
     WARM_UP = auto()
     COMPILE = auto()  # Warms up too, and compiles what is missing.
     SOLVE = auto()
+    POINT = auto()  # Solves one point of a sweep. SOLVE gathers them, given as a second document.
     EXPORT = auto()
     IMPORT = auto()
     COMPARE = auto()

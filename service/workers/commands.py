@@ -6,6 +6,7 @@ import json
 import logging
 import threading
 import time
+from functools import lru_cache
 from pkgutil import resolve_name
 
 from schemas.base import Request, Result
@@ -20,6 +21,9 @@ from service.exports.formats import Export
 from service.imports.forms import Label, read_form, regrouped
 from service.labels import names_in, plain
 from service.problems import problem
+from service.sweeps import Points, WhatIfRequest
+from service.sweeps.gathering import SolvedPoint, gather
+from service.sweeps.solving import solve_point
 from service.validation import RequestError, refusal, reread_request
 from service.workers.channel import TASKS, Channel, Tag
 from service.workers.turns import take_turn
@@ -85,12 +89,14 @@ def serve(channel: Channel) -> None:
 
 def _answer(tag: Tag, subject: str, documents: list[bytes], replies: _Replies) -> tuple[Tag, bytes]:
     try:
-        if tag is Tag.SOLVE:
+        if tag in (Tag.SOLVE, Tag.POINT):
             kind, _, turn_seconds = subject.partition(" ")
             if turn_seconds:
                 return _solve_for_a_turn(kind, documents[0], replies, float(turn_seconds))
             with clock.watched_by(lambda reason: replies.send(Tag.CLOCK, reason.encode())):
-                return Tag.DONE, _solve(kind, documents[0], replies)
+                if tag is Tag.POINT:
+                    return Tag.DONE, _solve_point(documents[0], int(subject), replies)
+                return Tag.DONE, _solve(kind, replies, *documents)
         if tag is Tag.EXPORT:
             return Tag.DONE, Export.from_json(subject).write(*documents)
         if tag is Tag.COMPARE:
@@ -122,7 +128,8 @@ def _warm_up(step: str, *, may_compile: bool) -> Tag:
     return Tag.DONE
 
 
-def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:
+def _solve(kind: str, replies: _Replies, body: bytes, points: bytes = b"") -> bytes:
+    """`points` are those of a sweep, solved already, by their indexes."""
     analysis = ANALYSES[kind]
     request = reread_request(body, analysis.request)
 
@@ -132,6 +139,9 @@ def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:
             replies.send(Tag.HEADLINE, _headline(kind, request, result).encode())
         return text
 
+    if points:
+        solved = {int(i): SolvedPoint(**each) for i, each in json.loads(points).items()}
+        return written(gather(_points(body), solved))
     control = Control(
         request.time_limit_seconds,
         on_progress=replies.report,
@@ -141,6 +151,18 @@ def _solve(kind: str, body: bytes, replies: _Replies) -> bytes:
         return written(analysis.solve(request, control))
     except InputError as error:
         raise refusal(error, request) from error
+
+
+@lru_cache(maxsize=1)
+def _points(body: bytes) -> Points:
+    return Points(reread_request(body, WhatIfRequest))
+
+
+def _solve_point(body: bytes, index: int, replies: _Replies) -> bytes:
+    def hand_over(point: SolvedPoint) -> None:
+        replies.send(Tag.FALLBACK, point.model_dump_json().encode())
+
+    return solve_point(_points(body), index, on_fallback=hand_over).model_dump_json().encode()
 
 
 def _headline(kind: str, request: Request, result: Result) -> str:

@@ -2,9 +2,14 @@
 
 import logging
 import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from sqlalchemy.exc import DBAPIError
 
 from schemas.progress import Progress
 from service.jobs import Claim, Store
+from service.workers.supervision import HEARTBEAT_SECONDS
 
 ANSWER_SECONDS = 0.1
 """How long a renewal is waited for, so that a cancel is usually heard at the same heartbeat."""
@@ -36,3 +41,25 @@ class Lease:
             log.warning(
                 "The lease was not renewed: %s", reason, extra={"job_id": self._claim.job.id}
             )
+
+
+@contextmanager
+def kept(
+    store: Store, claim: Claim, progress: Callable[[], Progress | None] = lambda: None
+) -> Iterator[Callable[[], bool]]:
+    """Renew a lease in the background. The function that is yielded says whether it still holds."""
+    lease, over = Lease(store, claim), threading.Event()
+
+    def renew() -> None:
+        latest = None
+        while not over.wait(HEARTBEAT_SECONDS):
+            with suppress(DBAPIError):  # The renewal logs that the database is away.
+                latest = progress()
+            if not lease.renew(latest):
+                over.set()
+
+    threading.Thread(target=renew, daemon=True).start()
+    try:
+        yield lambda: not over.is_set()
+    finally:
+        over.set()

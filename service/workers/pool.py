@@ -55,7 +55,8 @@ class Pool:
         self._on_end = on_end
         self._keep_days = settings.keep_jobs_days
         self._runners = [
-            Runner(store, command, settings.job_memory_mb) for _ in range(settings.workers + 1)
+            Runner(store, command, settings.job_memory_mb, self._wake)
+            for _ in range(settings.workers + 1)
         ]
         self._quick, *self._regular = self._runners
         self._lock = threading.Lock()
@@ -152,7 +153,8 @@ class Pool:
         if not search:
             offer = inbox.get()
             return None if offer is None else self._accept(runner, offer)
-        if claim := self._store.claim():
+        # Helping with a sweep comes last, so that it holds up no other job.
+        if claim := self._store.claim() or self._store.claim("parts"):
             self._backlog_since = min(self._backlog_since, time.monotonic())
             self._wake()  # There may be more.
         else:
@@ -248,8 +250,7 @@ class Pool:
                     done = self._store.recover_expired(alive=self._job_ids(), insist=put_off)
                     if put_off := not done:
                         recover_at = time.monotonic() + LEASE.total_seconds()
-                else:
-                    self._store.is_queued("")  # Only to learn whether the database is back.
+                self._store.parts.clear()  # This also tells whether the database is back.
                 if self._keep_days and time.monotonic() >= expire_at:
                     more = self._store.expire(timedelta(days=self._keep_days)) == EXPIRY_BATCH
                     expire_at = time.monotonic() + (0 if more else EXPIRY_SECONDS)

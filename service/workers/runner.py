@@ -7,19 +7,23 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from sqlalchemy.exc import DataError, DBAPIError
 
 from schemas.problems import Problem
 from schemas.progress import Progress
-from service.jobs import Claim, Store, StoredJob, UnstorableTextError
+from service.jobs import PART, Claim, Store, StoredJob, UnstorableTextError
 from service.problems import problem
+from service.sweeps import KIND as SWEEP
 from service.workers.channel import Tag
 from service.workers.child import COMMAND, Child, ChildDiedError
 from service.workers.lease import Lease
+from service.workers.points import PointSolver
 from service.workers.supervision import HEARTBEAT_SECONDS, await_answer, warm_up
+from service.workers.sweeps import SweepRun, run_part
 
 STORE_SECONDS = 60.0
 """How long an answer is kept while the database is away."""
@@ -37,8 +41,15 @@ class Runner:
     """Used by one thread. Others may call `interrupt` and `stop`."""
 
     def __init__(
-        self, store: Store, command: Sequence[str] = COMMAND, memory_mb: float = math.inf
+        self,
+        store: Store,
+        command: Sequence[str] = COMMAND,
+        memory_mb: float = math.inf,
+        on_parts: Callable[[], object] = lambda: None,
     ) -> None:
+        """`on_parts` is told when this runner has split a sweep, so that others may help."""
+        self._on_parts = on_parts
+        self._solvers = partial(PointSolver, child=self.warm_up, memory_mb=memory_mb)
         self._store = store
         self._command = command
         self._memory_mb = memory_mb
@@ -75,7 +86,7 @@ class Runner:
 
     def begin(self, kind: str, request: bytes) -> None:
         """Let the child start on a job that is still being stored. Follow with `run` or `close`."""
-        if self._child and self._child.alive:
+        if self._child and self._child.alive and kind != SWEEP:
             with contextlib.suppress(ChildDiedError):  # `run` will start another.
                 self._child.send(Tag.SOLVE, kind, request)
                 self._begun = self._child
@@ -84,12 +95,15 @@ class Runner:
         """The ended job, or None if it was taken away, outlasted its turn or lost its child."""
         self.job_id, self._started = claim.job.id, time.monotonic()
         try:
-            child, self._begun = self._begun, None
-            if child is None:
-                child = self.warm_up()
-                subject = f"{claim.job.kind} {turn.seconds}" if turn else claim.job.kind
-                child.send(Tag.SOLVE, subject, claim.request)
-            if (outcome := self._supervise(child, claim, turn)) is not None:
+            if claim.job.kind == PART:
+                run_part(self._store, claim, self._solvers)
+                return None
+            if claim.job.kind == SWEEP and not turn:
+                sweep = SweepRun(self._store, claim, self._on_parts)
+                outcome = sweep.run(self._solvers, self._keep_headline)
+            else:
+                outcome = self._supervise(claim, turn)
+            if outcome is not None:
                 return self._finish(claim, outcome)
             if turn:  # Nothing changes if the job was taken away instead.
                 self._store.release(claim, long=turn.last)
@@ -125,7 +139,15 @@ class Runner:
         if self._child:
             self._child.close()
 
-    def _supervise(self, child: Child, claim: Claim, turn: Turn | None) -> bytes | Problem | None:
+    def _keep_headline(self, headline: str) -> None:
+        self._headline = headline or None
+
+    def _supervise(self, claim: Claim, turn: Turn | None) -> bytes | Problem | None:
+        begun, self._begun = self._begun, None
+        child = begun or self.warm_up()
+        if not begun:
+            subject = f"{claim.job.kind} {turn.seconds}" if turn else claim.job.kind
+            child.send(Tag.SOLVE, subject, claim.request)
         lease, resident_mb = Lease(self._store, claim), 0.0
 
         def go_on(progress: Progress | None) -> bool:
@@ -133,10 +155,9 @@ class Runner:
             resident_mb = child.resident_mb()
             return resident_mb <= self._memory_mb and lease.renew(progress)
 
-        def keep(headline: str) -> None:
-            self._headline = headline or None
-
-        outcome = await_answer(child, claim.time_limit_seconds, len(claim.request), go_on, keep)
+        outcome = await_answer(
+            child, claim.time_limit_seconds, len(claim.request), go_on, self._keep_headline
+        )
         if turn:  # What its copy shares with the child counts twice, so a regular runner decides.
             return outcome
         if resident_mb > self._memory_mb:

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from contextlib import closing
 
 from schemas.problems import Problem
 from schemas.progress import Progress
@@ -10,7 +9,6 @@ from service.problems import problem
 from service.workers.channel import Tag
 from service.workers.child import Child, ChildDiedError
 from service.workers.deadline import STOPPED_SECONDS, Deadline
-from solvers.clock import LOADING
 
 HEARTBEAT_SECONDS = 0.5
 GRACE_SECONDS = 5.0
@@ -25,27 +23,6 @@ def warm_up(child: Child, step: str = "", command: Tag = Tag.WARM_UP) -> Tag:
         return reply[0]
     child.kill()
     raise ChildDiedError("the solver process could not start")
-
-
-def solve_once(
-    kind: str, request: bytes, time_limit_seconds: float, on_progress: Callable[[Progress], None]
-) -> bytes | Problem:
-    """The result or the error, from a child that is started for this request alone."""
-
-    def relay(progress: Progress | None) -> bool:
-        on_progress(progress or Progress(stage="Solving"))
-        return True
-
-    try:
-        with closing(Child()) as child:
-            on_progress(Progress(stage=LOADING))
-            warm_up(child)
-            child.send(Tag.SOLVE, kind, request)
-            answer = await_answer(child, time_limit_seconds, len(request), relay)
-    except ChildDiedError as death:
-        return problem(500, f"There is no answer: {death}. Memory may have run out.")
-    assert answer is not None
-    return answer
 
 
 def await_answer(

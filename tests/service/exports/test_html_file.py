@@ -30,6 +30,7 @@ KINDS = {
     "safety-register": ("margins", "SIF-102", "1 of 2 loops fails"),
     "fit": ("probability", None, "It wears out"),
     "stock": ("curve backorders", "gearbox", "Sherbrooke's approximation"),
+    "sweep": ("plot plot-2", "E1", "different best designs"),
 }
 
 

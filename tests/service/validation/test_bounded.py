@@ -9,10 +9,13 @@ from pydantic import Field, ValidationError
 from schemas.allocation import AllocationRequest
 from schemas.base import Model
 from service.analyses import ANALYSES
+from service.sweeps import analyses
 from service.validation import RequestError, bounded, read_request, reading
 
 MANY = 20_000
 EVERY_ANALYSIS = pytest.mark.parametrize("analysis", ANALYSES.values(), ids=list(ANALYSES))
+# A sweep hands the request that it holds to the same reader, and gets that reader's refusal.
+BUT_SWEEPS = pytest.mark.parametrize("analysis", analyses().values(), ids=list(analyses()))
 
 
 def containers(value):
@@ -65,7 +68,7 @@ def test_an_invalid_body_takes_at_most_twice_the_memory_of_a_valid_one(fields):
     assert invalid < 2 * valid
 
 
-@EVERY_ANALYSIS
+@BUT_SWEEPS
 def test_no_list_or_object_of_a_request_can_make_errors_without_bound(analysis):
     request, tried = copy.deepcopy(analysis.example), set()
     for container in list(containers(request)):
@@ -104,7 +107,7 @@ def test_errors_that_a_union_forgives_hide_no_later_mistake():
     assert [error["loc"] for error in errors] == [("after", 1)]
 
 
-@EVERY_ANALYSIS
+@BUT_SWEEPS
 def test_within_the_bound_the_verdict_is_pydantics_own(analysis):
     def told(errors, data):
         return reading._mistakes(errors, reading.Places(analysis.request, data))

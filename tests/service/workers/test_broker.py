@@ -1,5 +1,6 @@
 """An API and workers as processes of their own, on PostgreSQL and a real broker."""
 
+import math
 import os
 import shutil
 import socket
@@ -16,6 +17,7 @@ from schemas.errors import SparewiseError
 from service.settings import Settings
 from service.workers.broker import TASK, Publisher, celery_app
 from tests.service.jobs.servers import BROKERS, broker_queue
+from tests.service.workers.conftest import sweep_of
 
 AT_ONCE = {"Prefer": "respond-async"}
 WORKER = f"""
@@ -138,6 +140,33 @@ def test_jobs_outlive_a_lost_queue_a_killed_worker_and_a_drain(
     second.terminate()
     assert second.wait(30) == 0
     assert job(napping).status == "succeeded"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("queue", ["redis"], indirect=True)
+def test_a_sweep_is_spread_over_workers_and_outlives_the_one_that_holds_it(
+    start_worker, start_server, variables, store, eventually, tmp_path
+):
+    def ended_points():
+        return {i + 1 for part in store.parts.of(job_id) if part.ended for i in part.points}
+
+    def is_solving(worker):
+        return any((tmp_path / f"began.{each.pid}").exists() for each in worker.children())
+
+    request = sweep_of("await a file", range(1, 31), tmp_path)
+    request["request"]["labels"]["free hours"] = "15"
+    api, first = start_server(**variables), start_worker()
+    job_id = api.client.post("/v1/sweeps", json=request, headers=AT_ONCE).json()["id"]
+    kept = eventually(ended_points)
+    second = start_worker()
+    eventually(lambda: is_solving(first) and is_solving(second))
+    first.kill()
+    (tmp_path / "go").touch()
+    job = api.client.get(f"/v1/jobs/{job_id}", headers={"Prefer": "wait=100"}).json()
+    found = [row["figures"]["reliability"] for row in job["result"]["rows"]]
+    assert found == pytest.approx([math.exp(-1e-4 * hours) for hours in range(1, 31)], rel=1e-12)
+    solved = (tmp_path / "solved").read_text().split()
+    assert all(solved.count(str(hours)) == 1 for hours in kept)
 
 
 @pytest.mark.parametrize("queue", ["redis"], indirect=True)

@@ -18,7 +18,24 @@ from service.workers.child_main import main
 from solvers import clock
 
 
+def solve_a_point(request, control):
+    """A point of a sweep needs a real answer. It may first wait for the file `go`, or misbehave."""
+    folder, hours = Path(request.labels["point"]), int(request.mission_hours)
+    if request.name == "await a file":
+        (folder / f"began.{os.getpid()}").touch()
+        time.sleep(0.05)  # Enough for the sweep to be split.
+        while hours > int(request.labels.get("free hours", 0)) and not (folder / "go").exists():
+            time.sleep(0.01)
+        with (folder / "solved").open("a") as solved:
+            print(hours, file=solved)
+    elif name := {2: "crash", 3: "hang", 4: "bug"}.get(hours):
+        solve(Request(name=name), control)
+    return importlib.import_module("solvers.allocation").solve(request, control)
+
+
 def solve(request, control):
+    if "point" in request.labels:
+        return solve_a_point(request, control)
     match request.name:
         case "print":
             os.write(1, b"\x00\xff solver chatter\n" * 10_000)

@@ -1,0 +1,225 @@
+"""A sweep's rows are held to closed forms, to enumeration and to its requests solved alone."""
+
+import copy
+import itertools
+import json
+import math
+
+import pytest
+
+from service.analyses import ANALYSES
+from service.exports.changes import Side, changes_between
+from service.sweeps import Points, WhatIfRequest, analyses, places_in
+from service.sweeps.gathering import gather
+from service.sweeps.solving import solve_point
+from service.validation import RequestError, read_request
+from solvers.control import Control
+
+SWEEP = ANALYSES["sweep"]
+PAIR = {
+    "structure": {"series": ["a/b", "c", "d"]},
+    "blocks": {"a/b": {"failure_rate": 1e-5}, "c": {"failure_rate": 3e-5}, "d": {"fit": 1000}},
+    "mission_hours": 1000,
+}
+SPARES = {
+    "min_reliability": 0.99,
+    "mission_hours": 1000,
+    "max_spares": 3,
+    "elements": [
+        {"name": "pump", "failure_rate": 1e-4, "cost": 25},
+        {"name": "valve", "failure_rate": 2e-5, "cost": 7},
+    ],
+}
+
+
+def values(place, *numbers):
+    return {"place": place, "values": numbers}
+
+
+def factors(place, *numbers):
+    return {"place": place, "factors": numbers}
+
+
+def read(kind, request, *vary, **more):
+    body = {"kind": kind, "request": request, "vary": vary} | more
+    return read_request(json.dumps(body).encode(), WhatIfRequest)
+
+
+def swept(*arguments, **more):
+    request = read(*arguments, **more)
+    result = SWEEP.solve(request, Control())
+    return result, SWEEP.report(request, result)
+
+
+def cheapest(target):
+    """The cost and the units of SPARES, by enumeration."""
+    down = [-math.expm1(-1000 * each["failure_rate"]) for each in SPARES["elements"]]
+    designs = [
+        (25 * pumps + 7 * valves, pumps, valves)
+        for pumps, valves in itertools.product(range(1, 5), repeat=2)
+        if (1 - down[0] ** pumps) * (1 - down[1] ** valves) >= target
+    ]
+    return min(designs, default=None)
+
+
+def test_a_grid_holds_every_combination_and_says_which_rows_a_star_passes_over():
+    vary = factors("/blocks/*/failure_rate", 1, 10), factors("/blocks/a~1b/failure_rate", 2, 3)
+    result, report = swept("rbd-evaluation", PAIR, *vary, values("/mission_hours", 10, 500))
+    combinations = list(itertools.product((1, 10), (2, 3), (10, 500)))
+    assert [tuple(row.values.values()) for row in result.rows] == combinations
+    for row, (every, one, hours) in zip(result.rows, combinations, strict=True):
+        rate = every * (one * 1e-5 + 3e-5) + 1e-6
+        assert row.figures["unreliability"] == pytest.approx(-math.expm1(-rate * hours), rel=1e-12)
+    assert "does not change 'd'" in result.warnings[0]
+    assert result.plotted == ["Reliability"]
+    assert "Mission hours" not in result.columns
+    assert report.headline.startswith("Reliability runs from 0.7404 to 0.99949")
+
+
+def test_boundaries_lie_where_enumeration_changes_its_design_and_failures_are_rows():
+    targets = [0.999, 0.9, 1.5, 0.99, 0.95, 0.96, 0.9999999]
+    result, report = swept("allocation", SPARES, values("/min_reliability", *targets))
+    rows = dict(zip(targets, result.rows, strict=True))
+    assert (rows[1.5].status, rows[0.9999999].status) == ("failed", "infeasible")
+    assert "between 0 and 1" in rows.pop(1.5).headline
+    for target, row in rows.items():
+        design = row.design and map(int, result.designs[row.design - 1].values())
+        assert (design and (row.figures["cost"], *design)) == cheapest(target)
+    expected = [(a, b) for a, b in itertools.pairwise(sorted(rows)) if cheapest(a) != cheapest(b)]
+    assert [(targets[each.before], targets[each.after]) for each in result.boundaries] == expected
+    assert 0 < len(expected) < len(rows) - 1
+    assert "no answer at 2 of 7 points" in report.headline
+    assert report.tables[0].rows[-1][-1].endswith("→ Infeasible")
+
+
+def test_a_tornado_ranks_the_places_by_their_swing_from_the_request_as_given():
+    vary = [factors(f"/blocks/{name}", 0.5, 2) for name in ("d/fit", "c/failure_rate")]
+    request = read(
+        "rbd-evaluation", PAIR, *vary, values("/mission_hours", 1500), one_at_a_time=True
+    )
+    result = SWEEP.solve(request, Control())
+    assert result.base.figures["reliability"] == pytest.approx(math.exp(-0.041), rel=1e-12)
+    assert [len(row.values) for row in result.rows] == [1] * 5
+    ranked = SWEEP.report(request, result).tables[0].rows
+    assert [(row[0][:2], row[2], row[4]) for row in ranked] == [
+        ("c:", 2, 0.5),
+        ("Mi", 1500, "as given"),
+        ("d:", 2, 0.5),
+    ]
+    (tornado,) = SWEEP.pictures(request, result)
+    assert "As given: 0.95982" in tornado.draw()
+
+
+def test_a_verdict_that_turns_is_a_boundary_and_a_templates_defaults_can_be_varied():
+    example = ANALYSES["markov-pfd"].example
+    result, report = swept("markov-pfd", example, factors("/model/parameters/lambda_du", 4, 1))
+    assert [(each.before, each.after) for each in result.boundaries] == [(1, 0)]
+    assert report.tables[0].rows[0][-1] == "Pass → Fail"
+    unit = {"model": {"template": "single-unit"}, "times_hours": [10]}
+    result, _ = swept("markov-analysis", unit, factors("/model/parameters/mttr_hours", 1, 2))
+    assert result.rows[0].headline != result.rows[1].headline
+
+
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=pytest.mark.slow) for kind in analyses()]
+)
+def test_every_place_of_every_analysis_leaves_the_request_as_it_was_at_a_factor_of_one(kind):
+    analysis = ANALYSES[kind]
+    alone = analysis.request.model_validate(analysis.example)
+    places = [each for each in places_in(alone).places if each.given][:100]
+    request = read(
+        kind, analysis.example, *(factors(p.place, 1) for p in places), one_at_a_time=True
+    )
+    points = Points(request)
+    for point in points.all:
+        assert analysis.request.model_validate(points.request_at(point)) == alone
+    row, result = solve_point(points, 1), analysis.solve(alone, Control())
+    assert row.headline == analysis.report(alone, result).headline
+    assert all(getattr(result, name) == value for name, value in row.figures.items())
+    assert SWEEP.report(request, gather(points, {0: row, 1: row})).answered
+
+
+def test_the_place_of_a_change_between_two_jobs_can_be_swept():
+    model = ANALYSES["markov-analysis"]
+    before = {
+        "model": {
+            "transitions": [
+                {"from": "up", "to": "down", "rate": 1e-3},
+                {"from": "down", "to": "up", "rate": 0.1},
+            ],
+            "initial": "up",
+            "groups": {"down": ["down"]},
+        },
+        "times_hours": [10],
+    }
+    after = copy.deepcopy(before)
+    after["model"]["transitions"][1]["rate"] = 0.2
+    sides = [Side(model.kind, model.request.model_validate(each), None) for each in (before, after)]
+    (change,) = changes_between(*sides).request
+    points = Points(read(model.kind, before, values(change.place, change.after)))
+    assert points.request_at(points.all[0]) == after
+
+
+def test_a_default_and_a_whole_number_can_be_varied_and_money_keeps_its_digits():
+    vary = values("/elements/pump/quantity", 2), factors("/elements/*/cost", 1.1)
+    result, _ = swept("allocation", SPARES, *vary)
+    assert result.rows[0].figures["cost"] == 2 * 3 * 27.5 + 2 * 7.7
+
+
+def test_points_that_time_left_out_are_rows():
+    request = read("allocation", SPARES, values("/min_reliability", 0.9, 0.99))
+    result = SWEEP.solve(request, Control(0))
+    assert [row.status for row in result.rows] == ["not_solved"] * 2
+    assert "Raise time_limit_seconds" in result.warnings[0]
+    assert not SWEEP.report(request, result).answered
+
+
+@pytest.mark.parametrize(
+    ("changes", "pointer", "words"),
+    [
+        ({"vary": [values("/elements/pomp/cost", 1)]}, "/vary/0/place", "Did you mean 'pump'"),
+        ({"vary": [values("/elements/0/cost", 1)]}, "/vary/0/place", "It has 'pump', 'valve'"),
+        ({"vary": [values("/elements/pump", 1)]}, "/vary/0/place", "no single number"),
+        ({"vary": [values("/elements/*/name", 1)]}, "/vary/0/place", "not a number"),
+        ({"vary": [values("/*", 1)]}, "/vary/0/place", "no rows for the star"),
+        ({"vary": [values("mission_hours", 1)]}, "/vary/0/place", "starts with a slash"),
+        ({"vary": [values("/time_limit_seconds", 1)]}, "/vary/0/place", "belongs to the job"),
+        ({"vary": [factors("/elements/*/fit", 2)]}, "/vary/0/place", "no number here"),
+        ({"vary": [{"place": "/mission_hours"}]}, "/vary/0", "either"),
+        ({"vary": [values("/mission_hours", 1, 1)]}, "/vary/0/values", "twice"),
+        (
+            {"vary": [factors("/elements/*/cost", 2), values("/elements/pump/cost", 1)]},
+            "/vary/1/place",
+            "sets this number too",
+        ),
+        (
+            {"vary": [values(p, *range(1, 102)) for p in ("/mission_hours", "/max_spares")]},
+            "/vary",
+            "At most 10,000 points fit in a sweep, and these make 10,201",
+        ),
+        ({"kind": "sweep"}, "/kind", "Use one of: allocation"),
+        ({"request": []}, "/request", "object"),
+        ({"request": SPARES | {"mision_hours": 1}}, "/request/mision_hours", "no such field"),
+        ({"request": SPARES | {"mission_hours": None}}, "/request/mission_hours", "mission"),
+        ({"request": SPARES | {"callback_url": "http://a"}}, "/request/callback_url", "Move"),
+    ],
+)
+def test_a_mistake_is_refused_at_its_place(changes, pointer, words):
+    body = {"kind": "allocation", "request": SPARES, "vary": [values("/mission_hours", 1)]}
+    with pytest.raises(RequestError, match=words) as refused:
+        read_request(json.dumps(body | changes).encode(), WhatIfRequest)
+    assert refused.value.mistakes[0].pointer == pointer
+
+
+def test_the_service_lists_places_and_keeps_a_sweep_as_one_job(client):
+    body = {"kind": "allocation", "request": SPARES}
+    places = client.post("/v1/sweeps/places", json=body).json()["places"]
+    star = next(each for each in places if each["label"] == "All elements: Cost")
+    body |= {"vary": [factors(star["place"], 1, 2)], "study": "swept", "labels": {"a": "sweep"}}
+    job = client.post("/v1/sweeps", json=body, headers={"Prefer": "wait=100"}).json()
+    cost = cheapest(0.99)[0]
+    assert [row["figures"]["cost"] for row in job["result"]["rows"]] == [cost, 2 * cost]
+    (study,) = client.get("/v1/studies?search=swept").json()["studies"]
+    assert study["latest"]["headline"].endswith("The best design stays the same.")
+    table = client.get(f"/v1/jobs/{job['id']}/export?format=csv").text
+    assert table.splitlines()[2].startswith(f"2,2,{2 * cost}")
