@@ -10,6 +10,7 @@ from schemas.searches import Status
 
 MAX_POINTS = 10_000
 MAX_PLACES = 200
+MOST_PROOFS = 4
 MAX_LISTED_PLACES = 5000
 MAX_SWEPT_BYTES = 500_000_000
 """The points of a sweep, times the length of its request as compact JSON."""
@@ -64,7 +65,8 @@ class PlaceList(Model):
 class Reading(Model):
     """A number from the report of a point."""
 
-    kind: Literal["count", "amount", "probability", "number"]
+    kind: str
+    """How the report shows it, such as `money`, `probability` or `count`."""
     value: float
     complement: float | None = None
     """One minus a probability, with the digits that the value has lost."""
@@ -116,3 +118,7 @@ class WhatIfResult(Result):
     designs: list[dict[str, str]]
     """The different designs that were found best. Each says what is chosen, by its label."""
     boundaries: list[Boundary]
+    proofs: dict[str, int]
+    """How far the points can be trusted: the commonest statements, each with its count."""
+    assumptions: list[str]
+    """What the analysis takes for granted at most of the points."""

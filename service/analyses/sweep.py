@@ -3,14 +3,22 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from schemas.sweeps import Boundary, SweepRow, WhatIfResult
-from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table, show
-from service.analyses.sweep_pictures import cell_of, extremes, pictures, place_labels, swings
+from schemas.sweeps import MOST_PROOFS, Boundary, SweepRow, WhatIfResult
+from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table
+from service.analyses.sweep_pictures import (
+    cell_of,
+    extremes,
+    kind_of,
+    pictures,
+    place_labels,
+    swings,
+    text_of,
+)
 from service.labels import value_text
 from service.sweeps import KIND, WhatIfRequest
 
 _OUTCOMES = {
-    "optimal": "Proven optimal",
+    "optimal": "Solved",  # How sure that is, the points say themselves: see `proof`.
     "feasible": "Not proven optimal",
     "infeasible": "Infeasible",
     "unknown": "No design found",
@@ -25,6 +33,7 @@ _MOST_CHANGES = 6
 def report(request: WhatIfRequest, result: WhatIfResult) -> Report:
     names = place_labels(request)
     counts = Counter[str](row.status for row in result.rows)
+    all_well = counts.keys() <= {"optimal", "succeeded"}
     constant = {
         label: reading
         for row in result.rows
@@ -33,18 +42,22 @@ def report(request: WhatIfRequest, result: WhatIfResult) -> Report:
     }
     facts = [
         Fact("Points", len(result.rows), "count", leads=True),
-        *(Fact(words, counts[each], "count") for each, words in _OUTCOMES.items() if counts[each]),
+        *(
+            Fact(words, counts[each], "count")
+            for each, words in _OUTCOMES.items()
+            if counts[each] and not all_well
+        ),
         *(
             [Fact("Different designs", len(result.designs), "count", leads=True)]
             if result.designs
             else []
         ),
-        *(Fact(f"{label}, throughout", cell_of(r), r.kind) for label, r in constant.items()),
+        *(Fact(f"{label}, throughout", cell_of(r), kind_of(r)) for label, r in constant.items()),
     ]
     tables = [
         _swings(result, names) if request.one_at_a_time and result.columns else None,
-        _boundaries(request, result, names),
         _points(request, result, names),
+        _boundaries(request, result, names),
     ]
     return Report(
         title=request.name or request.request.name,
@@ -95,12 +108,14 @@ def _sentences(
 
 def _range(rows: Sequence[SweepRow], label: str) -> str:
     low, high = (row.readings[label] for row in extremes(rows, label))
-    return f"from {show(cell_of(low), low.kind)} to {show(cell_of(high), high.kind)}"
+    return f"from {text_of(low)} to {text_of(high)}"
 
 
 def _column(result: WhatIfResult, label: str) -> Column:
     rows = (*result.rows, *filter(None, [result.base]))
-    return Column(label, next(row.readings[label].kind for row in rows if label in row.readings))
+    return Column(
+        label, next(kind_of(row.readings[label]) for row in rows if label in row.readings)
+    )
 
 
 def _points(request: WhatIfRequest, result: WhatIfResult, names: dict[str, str]) -> Table:
@@ -209,18 +224,19 @@ def _swings(result: WhatIfResult, names: dict[str, str]) -> Table:
 
 
 def _designs(result: WhatIfResult) -> Table:
+    first = result.designs[0]
     rows = [
-        (f"Design {number}", "; ".join(f"{label} {text}" for label, text in design.items()))
+        (f"Design {number}", label, design.get(label, "none"))
         for number, design in enumerate(result.designs, 1)
+        for label in first | design
+        if number == 1 or design.get(label) != first.get(label)
     ]
-    return Table("Designs", (Column("Design"), Column("What is chosen")), rows)
+    note = "The first design is listed whole, and each other one where it differs from the first."
+    return Table("Designs", (Column("Design"), Column("What"), Column("Chosen")), rows, note)
 
 
 def assumptions(request: WhatIfRequest, result: WhatIfResult) -> Iterator[str]:
-    yield (
-        f"Each point rests on the assumptions of its analysis, “{request.analysis.title}”, which "
-        "the report of a single request lists."
-    )
+    yield from result.assumptions
     yield "Nothing is known between the points. A line in a picture only joins them."
     if request.one_at_a_time:
         yield "Each place is varied alone. Together they may do more than the sum of their swings."
@@ -229,12 +245,13 @@ def assumptions(request: WhatIfRequest, result: WhatIfResult) -> Iterator[str]:
 
 
 def proof(_request: WhatIfRequest, result: WhatIfResult) -> str:
-    statuses = {row.status for row in result.rows}
-    if "feasible" in statuses:
-        return "Not every design is proven optimal. The table of points says which are."
-    if "optimal" in statuses:
-        return "Each design is proven optimal for its own point."
-    return "Each point is as accurate as the same request solved alone."
+    """Repeat what the points say of themselves, unless they say too many different things."""
+    points = len(result.rows) + bool(result.base)
+    if list(result.proofs.values()) == [points]:
+        return f"At every point: {next(iter(result.proofs))}"
+    if not result.proofs or len(result.proofs) >= MOST_PROOFS:
+        return "Each point can be trusted as far as the same request solved alone."
+    return " ".join(f"At {n:,} of {points:,} points: {text}" for text, n in result.proofs.items())
 
 
 ANALYSIS = Analysis(

@@ -4,9 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import cast
 
 from schemas.sweeps import Reading, SweepRow, WhatIfResult
-from service.analyses.common import Cell, Probability, Rounded, show
+from service.analyses.common import Cell, Kind, Probability, Rounded, show
 from service.labels import value_text
 from service.pictures import (
     MOST_LINES,
@@ -27,6 +28,14 @@ def cell_of(reading: Reading | None) -> Cell:
     if reading.complement is not None:
         return Probability(reading.value, reading.complement)
     return reading.value if reading.shown is None else Rounded(reading.value, reading.shown)
+
+
+def kind_of(reading: Reading) -> Kind:
+    return cast(Kind, reading.kind)
+
+
+def text_of(reading: Reading) -> str:
+    return show(cell_of(reading), kind_of(reading))
 
 
 def _size(reading: Reading) -> float:
@@ -87,7 +96,7 @@ def _tornado(request: WhatIfRequest, result: WhatIfResult, label: str) -> str:
         if not row.values:
             return 0, ""
         tried = factors[place] + value_text(row.values[place])
-        return _above(reading, origin), f"{show(cell_of(reading), reading.kind)}\n{tried}"
+        return _above(reading, origin), f"{text_of(reading)}\n{tried}"
 
     bars = [
         Swing(
@@ -97,7 +106,7 @@ def _tornado(request: WhatIfRequest, result: WhatIfResult, label: str) -> str:
         )
         for place, (low, high) in ranked
     ]
-    centre = f"As given: {show(cell_of(base), base.kind)}" if base else None
+    centre = f"As given: {text_of(base)}" if base else None
     note = "* Some of its points have no answer, so its swing may be wider." if unanswered else ""
     return draw_tornado(label, bars, centre, note)
 

@@ -42,6 +42,8 @@ def draw_probability_plot(part: FittedPart) -> str:
     from service.pictures.probability_plot import probability_plot
 
     return probability_plot(part)
+
+
 def draw_tornado(label: str, swings: Sequence[Swing], centre: str | None, note: str) -> str:
     from service.pictures.tornado import tornado
 

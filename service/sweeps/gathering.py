@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from schemas.sweeps import Boundary, SweepRow, WhatIfResult
+from schemas.sweeps import MOST_PROOFS, Boundary, SweepRow, WhatIfResult
 from service.sweeps.places import listed
 from service.sweeps.points import Points
 
@@ -21,6 +21,8 @@ class SolvedPoint(SweepRow):
     chosen: dict[str, str] | None = None
     warnings: list[str] = []
     method: str | None = None
+    proof: str | None = None
+    assumptions: list[str] = []
 
 
 _NOT_SOLVED = SolvedPoint(status="not_solved", headline="The sweep's time ran out first.")
@@ -53,9 +55,13 @@ def gather(points: Points, by_index: Mapping[int, SolvedPoint]) -> WhatIfResult:
     if methods:
         ((commonest, count),) = methods.most_common(1)
         method += f" At {_share(count, len(solved))}: {commonest}"
+    proofs = Counter(each.proof for each in solved if each.proof)
+    assumed = Counter(text for each in solved for text in each.assumptions)
     return WhatIfResult(
         method=method,
         warnings=list(_warnings(points, solved, rows)),
+        proofs=dict(proofs.most_common(MOST_PROOFS)),
+        assumptions=[text for text, count in assumed.items() if 2 * count >= methods.total()],
         rows=rows,
         base=base,
         columns=columns,

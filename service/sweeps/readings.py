@@ -43,9 +43,8 @@ def readings_of(report: Report) -> tuple[dict[str, Reading], list[str]]:
 
 def _quoted(report: Report, facts: list[Fact]) -> list[str]:
     """Of two facts that read alike, prefer one that leads, and else the later one."""
-    # A probability near 1 is shown as "1 - 2.5e-13".
     labels = {
-        show(fact.value, fact.kind).rpartition(" ")[2]: fact.label
+        _NUMBER.findall(show(fact.value, fact.kind).removeprefix("1 - "))[0]: fact.label
         for fact in sorted(facts, key=lambda fact: fact.leads)
     }
     return [
@@ -75,10 +74,9 @@ def _cells(report: Report) -> Iterator[Fact]:
 
 def _reading(fact: Fact) -> Reading:
     cell: Any = fact.value
-    kind: Any = fact.kind
     if isinstance(cell, Probability | Rounded):
-        return Reading(kind=kind, **cell._asdict())
-    return Reading(kind=kind, value=cell)
+        return Reading(kind=fact.kind, **cell._asdict())
+    return Reading(kind=fact.kind, value=cell)
 
 
 def design_of(result: Result) -> dict[str, str] | None:

@@ -53,6 +53,8 @@ def solve_point(
             chosen=design_of(result) if report.answered else None,
             warnings=list(report.warnings),
             method=report.method,
+            proof=analysis.proof(request, result),
+            assumptions=list(analysis.assumptions(request, result)),
         )
 
     try:

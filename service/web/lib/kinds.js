@@ -16,4 +16,5 @@ export const KINDS = {
   "safety-verification": kind("Safety loop", "safety/verifications", "safety"),
   "safety-design": kind("Safety loop design", "safety/designs", "safety"),
   "safety-register": kind("Register of loops", "safety/registers", "safety"),
+  "sweep": kind("What if", "sweeps", "sweep"),
 };

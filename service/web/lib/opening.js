@@ -6,6 +6,7 @@ const LARGEST_REQUEST_BYTES = 1 << 26;
 /** The kind of job that a saved request is for, if it is one. */
 function kindOf(request) {
   const has = (key) => request?.[key] !== undefined;
+  if (has("vary")) return "sweep";
   if (has("elements")) {
     const aims = Object.keys(request).some((key) => /^objective$|^m(in_|ax_un)\w+ility$/.test(key));
     return aims ? "allocation" : "allocation-front";

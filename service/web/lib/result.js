@@ -7,6 +7,8 @@ import { button, fill, h } from "./dom.js";
 import { storedKey } from "./key.js";
 import { KINDS } from "./kinds.js";
 import { noteList, problemBox } from "./mistakes.js";
+import { handOver } from "./opening.js";
+import { without } from "./place.js";
 
 const LONGEST_INLINE_REQUEST = 20_000;
 
@@ -83,6 +85,14 @@ function provenance(job, request) {
   return h("p", { class: "muted provenance" }, parts.filter(Boolean).join(" · "));
 }
 
+/** A sweep stands outside the request's study, so that it does not become its next revision. */
+function whatIf({ kind }, request) {
+  const swept = without(request, ["study", "based_on", "note", "callback_url"]);
+  const sweep = { kind, request: swept, sources: request.sources };
+  const ask = () => handOver({ kind: "sweep", request: sweep, base: null });
+  return kind !== "sweep" && h("div", { class: "actions" }, button("What if…", ask));
+}
+
 export function resultFrame(job, request, ...content) {
   const { warnings } = job.result;
   const reported = content.flat(Infinity).some((node) => node?.matches?.(".report"));
@@ -98,6 +108,7 @@ export function resultFrame(job, request, ...content) {
     h(
       "footer",
       { class: "stack" },
+      whatIf(job, request),
       downloads(job, offered, h("a", { href: `#/jobs/${job.id}` }, "Lasting link")),
       curl(job, request),
     ),

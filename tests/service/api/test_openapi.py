@@ -31,7 +31,7 @@ def test_every_route_is_described_and_its_example_runs(client, document):
             assert operation["description"]
             assert reply.is_success, (method, path, reply.text)
             assert str(reply.status_code) in operation["responses"]
-            assert not (body and method == "post") or reply.json()["status"] == "succeeded"
+            assert "201" not in operation["responses"] or reply.json()["status"] == "succeeded"
 
 
 def test_operation_ids_stay_as_generated_clients_know_them(document):

@@ -88,8 +88,9 @@ def test_boundaries_lie_where_enumeration_changes_its_design_and_failures_are_ro
     expected = [(a, b) for a, b in itertools.pairwise(sorted(rows)) if cheapest(a) != cheapest(b)]
     assert [(targets[each.before], targets[each.after]) for each in result.boundaries] == expected
     assert 0 < len(expected) < len(rows) - 1
+    assert "At 1 of 7 points: Proven infeasible" in SWEEP.proof(None, result)
     assert "no answer at 2 of 7 points" in report.headline
-    assert report.tables[0].rows[-1][-1].endswith("→ Infeasible")
+    assert report.tables[1].rows[-1][-1].endswith("→ Infeasible")
 
 
 def test_a_tornado_ranks_the_places_by_their_swing_from_the_request_as_given():
@@ -114,7 +115,7 @@ def test_a_verdict_that_turns_is_a_boundary_and_a_templates_defaults_can_be_vari
     example = ANALYSES["markov-pfd"].example
     result, report = swept("markov-pfd", example, factors("/model/parameters/lambda_du", 4, 1))
     assert [(each.before, each.after) for each in result.boundaries] == [(1, 0)]
-    assert report.tables[0].rows[0][-1] == "Pass → Fail"
+    assert report.tables[1].rows[0][-1] == "Pass → Fail"
     unit = {"model": {"template": "single-unit"}, "times_hours": [10]}
     result, _ = swept("markov-analysis", unit, factors("/model/parameters/mttr_hours", 1, 2))
     assert result.rows[0].headline != result.rows[1].headline
