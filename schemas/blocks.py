@@ -81,6 +81,11 @@ class Block(BlockSize, Group):
         return not (several or self.capacity or self.parts)
 
     @property
+    def is_kept(self) -> bool:
+        """Whether it says more of its upkeep than how long a repair takes."""
+        return bool(self.preventive or self.resupply_hours or self.repair_cost or self.crew)
+
+    @property
     def spares_wait(self) -> bool:
         return self.size > self.needed and self.standby != "hot"
 

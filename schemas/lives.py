@@ -187,7 +187,7 @@ class Life(Model):
 
 _lives_of = attrgetter(*Life.LIFE_FIELDS)
 _RATE_HOURS = {"failure_rate": 1.0, "fit": 1e9, "fpmh": 1e6}
-_BESIDE_THE_LIFE = (*Life.SPREAD_FIELDS, "mttr_hours")
+_BESIDE_THE_LIFE = (*Life.SPREAD_FIELDS, "mttr_hours", "delay_hours", "duty")
 
 
 def same_life(first: BaseModel, second: BaseModel) -> bool:

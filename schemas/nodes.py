@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from schemas.errors import InputError
 from schemas.groups import Group
 from schemas.references import Path, kinds_in, members, reached
+from schemas.standby import find_standbys, waiting_names
 from schemas.structure import (
     Choose,
     Copies,
@@ -25,6 +26,15 @@ def check_nodes(
     structure: Node, diagrams: Mapping[str, Node], groups: Mapping[str, Group], field: str
 ) -> None:
     """The `structure` stands in `field`, and has no choice left open."""
+    for standby in find_standbys(structure, diagrams):
+        for name in waiting_names(standby, diagrams):
+            if name in groups and not all(life.has_mean for life in groups[name].lives):
+                raise InputError(
+                    f"'{name}' waits in standby, so it needs a constant failure rate or a life "
+                    "that ages, and not a bare probability. A failure to start goes in "
+                    "start_reliability.",
+                    field,
+                )
     if kinds_in(structure, diagrams).isdisjoint((StandbyNode, Sum, Network, Choose)):
         return
     nodes, uses = list(reached(structure, diagrams, field)), None

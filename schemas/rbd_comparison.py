@@ -238,6 +238,13 @@ class ComparisonRequest(Request):
         # A life may be one that never fails at just one end of a range.
         for position in (1, 0) if self.repaired else ():
             check_repairs(self.blocks_at(position))
+        for name, block in sorted(self.blocks.items()):
+            if self.repaired and block.preventive and block.preventive.by_calendar:
+                raise InputError(
+                    "A comparison is of the long run, which renewals by the calendar do not have. "
+                    "Give at_age_hours, or evaluate each diagram over time.",
+                    *("blocks", name, "preventive", "every_hours"),
+                )
         return self
 
     def highest_blocks(self) -> dict[str, Block]:

@@ -8,6 +8,7 @@ from schemas.mtbf import Mtbf
 from schemas.uncertainty import Uncertainty
 
 RankedBy = Literal["reliability", "availability", "mean_availability"]
+PartKind = Literal["subdiagram", "train", "standby"]
 
 
 class Curve(Model):
@@ -92,6 +93,30 @@ class BareCutSet:
     probability: None
 
 
+@dataclass(slots=True)
+class BlockDowntime:
+    """How long one copy of a block is down, whether or not that stops the system, and why. Each
+    unit that is down bears a like part of its block's downtime."""
+
+    name: str
+    downtime_hours_per_year: float
+    repair_hours_per_year: float
+    """This includes the call-out, and any wait for a crew."""
+    waiting_hours_per_year: float
+    """This is the wait for a spare."""
+    planned_hours_per_year: float
+
+
+@dataclass(slots=True)
+class PartDowntime:
+    """How long a subdiagram, one train or a standby node is down, taken by itself."""
+
+    name: str
+    kind: PartKind
+    unavailability: float
+    downtime_hours_per_year: float
+
+
 class EvaluationResult(Result):
     """What was not asked for is null."""
 
@@ -109,7 +134,8 @@ class EvaluationResult(Result):
     curve: Curve | None = None
     hours_to_reliability: list[LevelReached] | None = None
     availability: float | None = None
-    """In the long run, as are the five figures after it. Null if a block has proof tests."""
+    """In the long run, as are the five figures after it. Null if a block is tested or renewed by
+    the calendar."""
     unavailability: float | None = None
     outages_per_year: float | None = None
     mean_up_hours: float | None = None
@@ -120,6 +146,8 @@ class EvaluationResult(Result):
     """Over the mission, from new."""
     mean_unavailability: float | None = None
     """With tested blocks, this is the PFDavg."""
+    mean_error: float | None = None
+    """The relative error of one unit's mean unavailability, where lives are followed on a grid."""
     peak_unavailability: float | None = None
     peak_hours: float | None = None
     """When the peak is first reached."""
@@ -127,6 +155,15 @@ class EvaluationResult(Result):
     """At `times_hours`. At the time of a test, just before it."""
     sawtooth: UnavailabilityPlot | None = None
     """The unavailability over the mission, or up to its 500th test."""
+    block_downtime: list[BlockDowntime] | None = None
+    """For a diagram with spares to wait for, renewals or standby, and with importance by
+    availability. It is the mean over the mission if there is one, and else that of the long run."""
+    part_downtime: list[PartDowntime] | None = None
+    """Beside `block_downtime`, for up to 200 parts nearest the top."""
+    upkeep_cost_per_year: float | None = None
+    """The cost of repairs and renewals in the long run, if any is priced."""
+    upkeep_cost: float | None = None
+    """The same over the mission, from new and discounted."""
     ranked_by: RankedBy = "reliability"
     """What `importance` and `cut_sets` are about. With tested blocks, availability is a mean."""
     importance: list[Importance] | list[RepairedImportance] | None = None

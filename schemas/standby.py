@@ -1,31 +1,29 @@
-"""Finds the standby nodes of a structure, and checks that each stands apart from the rest."""
+"""Finds the standby nodes and standby trains of a structure."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
-from schemas.references import Path, flat, reached, walk
-from schemas.structure import Node, StandbyNode
-
-
-class Standbys(NamedTuple):
-    """A standby node, with the blocks of each of its members."""
-
-    place: Path
-    node: StandbyNode
-    members: list[list[str]]
+from schemas.references import kinds_in, reached
+from schemas.structure import Copies, Node, StandbyNode, SummedCopies
 
 
-def find_standbys(
-    structure: Node, diagrams: Mapping[str, Node], field: str = "structure"
-) -> list[Standbys]:
-    if StandbyNode not in map(type, flat(structure, *diagrams.values())):
+def find_standbys(structure: Node, diagrams: Mapping[str, Node]) -> list[StandbyNode | Copies]:
+    if kinds_in(structure, diagrams).isdisjoint((StandbyNode, Copies, SummedCopies)):
         return []
     return [
-        Standbys(path, node, [blocks_in(member) for member in node.standby])
-        for path, node in reached(structure, diagrams, field)
+        node
+        for _, node in reached(structure, diagrams)
         if isinstance(node, StandbyNode)
+        or (isinstance(node, Copies) and node.running < node.copies)
     ]
 
 
-def blocks_in(member: Node) -> list[str]:
-    return [name for _, name in walk(member) if isinstance(name, str)]
+def waiting_names(node: StandbyNode | Copies, diagrams: Mapping[str, Node]) -> list[str]:
+    """Return the blocks of a node that may wait. What trains share always runs."""
+    shared = node.shared if isinstance(node, Copies) else []
+    own = (
+        {name: each for name, each in diagrams.items() if name not in shared}
+        if shared
+        else diagrams
+    )
+    names = dict.fromkeys(name for _, name in reached(node, own) if isinstance(name, str))
+    return [name for name in names if name not in diagrams and name not in shared]

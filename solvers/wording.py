@@ -10,6 +10,7 @@ _SHOWN = 5
 
 def listed(names: Sequence[str]) -> str:
     """'A', 'B' and 'C'; of a long list, the first few and a count."""
+    names = list(dict.fromkeys(names))
     words = [f"'{name}'" for name in names[:_SHOWN]]
     if len(names) > _SHOWN:
         words.append(f"{len(names) - _SHOWN:,} more")

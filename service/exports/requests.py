@@ -10,7 +10,7 @@ from schemas.elements import DEFAULT_MAX_UNITS
 from schemas.errors import InputError
 from schemas.rbd import EvaluationRequest
 from schemas.references import is_plain_series
-from schemas.standby import find_standbys
+from schemas.standby import find_standbys, waiting_names
 from schemas.structure import Series
 from service.validation import RequestError, read_request, reread_request
 
@@ -66,7 +66,7 @@ def as_allocation(request: EvaluationRequest) -> Fields:
         body |= given(request, {"structure", "diagrams"})
     body["elements"] = [_element(name, request.blocks[name]) for name in names]
     found = find_standbys(request.structure, request.diagrams)
-    waiting = {name for node in found for member in node.members for name in member}
+    waiting = {name for node in found for name in waiting_names(node, request.diagrams)}
     for element in (each for each in body["elements"] if each["name"] in waiting):
         element["max_spares"] = 0
     target = {"min_availability" if repaired else "min_reliability": 0.5}

@@ -2,11 +2,13 @@
 
     Columns             the fields of many lives or groups, as arrays
     Lives, Chance       one unit's chances to work and to fail, with any factors on its rate
-    Groups, Sizes       the loss of like units under each scheme, with repair or without
+    Units, Course       units alone: without repair, in the long run, or followed from new
+    Groups, Sizes       the loss of like units under each scheme
+    Repaired            their outages, upkeep and causes of downtime too
+    Chained, Standby    members and trains that take over in turn, as Markov chains
     Mix, every_mix      hot groups of unlike units against levels of demand: one, or all there are
-    standby_chance      unlike members that take over in turn
-    monitored_chance, Tested
-                        one repaired unit over time, its failures seen at once or found by tests
+    panel_edges, mean_rule, peak
+                        the mean and the peak over time
     warn_of_lives and its like, credit_warning, demand_curve_warning
                         warnings for results that flatter
 
@@ -32,8 +34,9 @@ from solvers.groups.caveats import (
     warn_of_test_cycles,
 )
 from solvers.groups.columns import Columns
+from solvers.groups.course import Course, tests_of
 from solvers.groups.formulas import CERTAIN_FAILURE
-from solvers.groups.groups import COLD, HOT, KINDS, WARM, Groups, Sizes
+from solvers.groups.groups import Groups
 from solvers.groups.lives import (
     BARE,
     INFINITE_HAZARD,
@@ -45,27 +48,39 @@ from solvers.groups.lives import (
     hazard_of_reliability,
     hazard_of_unreliability,
 )
-from solvers.groups.repair import Tested, monitored_chance
-from solvers.groups.standby import standby_chance
+from solvers.groups.repair_chains import Solved
+from solvers.groups.repaired import Repaired
+from solvers.groups.schemes import COLD, HOT, KINDS, WARM, Sizes
+from solvers.groups.standby import Chained, Posed, Standby
+from solvers.groups.time_average import GRID_TOLERANCE, Rule, mean_rule, panel_edges, peak
+from solvers.groups.units import Units
 
 __all__ = [
     "BARE",
     "CERTAIN_FAILURE",
     "COLD",
+    "GRID_TOLERANCE",
     "HOT",
     "INFINITE_HAZARD",
     "KINDS",
     "SAME_FIGURE",
     "WARM",
+    "Chained",
     "Chance",
     "Columns",
+    "Course",
     "Groups",
     "Hours",
     "Lives",
     "Mix",
+    "Posed",
+    "Repaired",
+    "Rule",
     "Sizes",
-    "Tested",
+    "Solved",
+    "Standby",
     "TooManyTotalsError",
+    "Units",
     "complement",
     "credit_warning",
     "demand_curve_warning",
@@ -74,8 +89,10 @@ __all__ = [
     "hazard_gap",
     "hazard_of_reliability",
     "hazard_of_unreliability",
-    "monitored_chance",
-    "standby_chance",
+    "mean_rule",
+    "panel_edges",
+    "peak",
+    "tests_of",
     "units_needed",
     "warn_of_ageing",
     "warn_of_crews",

@@ -5,11 +5,16 @@ Semenets, Nasonova and Semenets, "Optimal structural reservation of technical sy
 equations 1 and 2; docs/redundancy.md derives the rest.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.special import betainc, betaincc, gammainc, gammaincc
 
 from solvers.arrays import Floats, Ints
 from solvers.groups.lives import Chance
+
+if TYPE_CHECKING:
+    from solvers.groups.schemes import Sizes
 
 CERTAIN_FAILURE = 1000.0
 """Stands for an infinite loss: exp(-1000) is 0 in double precision, and sums stay finite."""
@@ -57,20 +62,25 @@ def warm_loss(hazard: Floats, working: Floats, dormant: Floats, spares: Ints) ->
     return np.minimum(loss, CERTAIN_FAILURE)
 
 
-def hot_group_loss(hazard: Floats, required: Ints, spares: Ints, beta: Floats) -> Floats:
-    """A k-out-of-n group, with `beta` of the hazard in one event that fails it whole."""
-    own = (1 - beta) * hazard
-    loss = hot_loss(own, spares)
-    if (vote := required > 1).any():
-        working = required[vote].astype(float)
-        loss[vote] = warm_loss(own[vote], working, np.ones_like(working), spares[vote])
-    return loss + beta * hazard
+def hot_groups(hazard: Floats, sizes: "Sizes") -> Floats:
+    """Return the losses [group, point] of k-out-of-n groups, from the hazards [row, point]."""
+    loss = hot_loss(hazard, sizes.spares[:, None], sizes.row)
+    if (vote := sizes.required > 1).any():
+        columns = (
+            hazard[sizes.row[vote]],
+            1.0 * sizes.required[vote, None],
+            sizes.spares[vote, None],
+        )
+        own, working, spares = np.broadcast_arrays(*columns)
+        loss[vote] = warm_loss(own, working, np.ones_like(working), spares)
+    return loss
 
 
 def waiting_group_loss(
     hazard: Floats, required: Ints, spares: Ints, beta: Floats, dormant: Floats, switch: Chance
 ) -> Floats:
-    """Cold or warm spares behind a switch, with `beta` as in a hot group."""
+    """Cold or warm spares behind a switch, with `beta` of the hazard in one event that fails them
+    all."""
     own = (1 - beta) * hazard
     # Failures that the switch would not survive are a Poisson process of their own.
     fatal = beta * hazard + required * switch.fails * own

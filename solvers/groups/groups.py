@@ -1,180 +1,142 @@
 """The one evaluator of groups of like units, for the options of an allocation and for blocks.
 
-This is where a group's scheme picks its formula: the closed forms of `formulas`, `renewal` for
-cold standby of units that age, or `repair` for units that wait for work or for a crew.
+This is where a group's scheme picks its formula. Without repair that is a closed form of
+`formulas`, or `renewal` for cold standby of units that age. With repair it is in `repaired`.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import special
 
-from schemas.groups import Group, Standby
-from solvers.arrays import Floats, Ints
-from solvers.groups import formulas, repair
-from solvers.groups.columns import Columns
-from solvers.groups.lives import Chance, Hours, Lives, complement
+from solvers.arrays import Floats
+from solvers.groups import formulas
+from solvers.groups.lives import BARE, Chance, Hours, Lives
 from solvers.groups.renewal import Renewal, cold_group
-
-KINDS: tuple[Standby, ...] = ("hot", "warm", "cold")
-HOT, WARM, COLD = range(3)
-
-
-class Sizes(NamedTuple):
-    """What is chosen for some groups. Each field has an entry for each group."""
-
-    row: Ints
-    """The group's row in `Groups`, and in its units' lives and hazards."""
-    kind: Ints
-    """The index of its standby in KINDS."""
-    required: Ints
-    """How many units must work. With 0 there is no demand to meet."""
-    spares: Ints
-    """How many more units it has. The group is too small to work if this is negative."""
-
-    def at(self, groups: NDArray[Any]) -> "Sizes":
-        return Sizes(*(column[groups] for column in self))
+from solvers.groups.repaired import Repaired
+from solvers.groups.schemes import COLD, HOT, WARM, Schemes, Sizes
+from solvers.groups.standby import Chained
+from solvers.groups.units import Units
 
 
 @dataclass(frozen=True)
-class Groups:
-    """What is fixed about some kinds of group, with a row for each.
+class Groups(Schemes):
+    """A loss is -ln of the chance to work, and `CERTAIN_FAILURE` stands for infinity."""
 
-    The three shares are [row, point], or [row, 1] if no point differs. Every method returns the
-    loss [group, point] of all the positions of each group in `sizes`. A loss is -ln of the chance
-    to work, and `CERTAIN_FAILURE` stands for infinity.
-    """
-
-    quantity: Ints
-    """How many such groups stand in series. Positions that pool their spares are one group."""
-    crews: Ints
-    most_spares: Ints
-    beta: Floats
-    dormant: Floats
-    switch: Chance
-    origin: Ints
-    """Each row's place in `names`."""
-    names: Sequence[str]
-    errors: dict[str, float] = field(default_factory=dict)
-    """The relative error so far of each name that has needed a numerical convolution."""
     _missions: dict[object, Renewal] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, groups: Columns[Group], names: Sequence[str], most_spares: Ints) -> "Groups":
-        switch = groups("switch_reliability", 1.0)
-        distinct, at = np.unique(switch, return_inverse=True)
-        broken = np.array(list(map(complement, distinct.tolist())))[at]
-        return cls(
-            quantity=np.where(groups("pooled", False), 1, groups("quantity", 1)),
-            crews=groups("crews", repair.ALL_CREWS),
-            most_spares=most_spares,
-            beta=groups("beta", 0.0)[:, None],
-            dormant=groups("dormant_factor", 0.0)[:, None],
-            switch=Chance(switch[:, None], broken[:, None]),
-            origin=np.arange(len(switch)),
-            names=names,
-        )
+    def loss(self, sizes: Sizes, hazard: Floats, units: Units) -> Floats:
+        """Return the loss [group, point] of all the positions of each group.
 
-    def __getitem__(self, rows: Ints) -> "Groups":
-        columns = ("quantity", "crews", "most_spares", "beta", "dormant", "origin")
-        switch = Chance(self.switch.works[rows], self.switch.fails[rows])
-        return replace(self, switch=switch, **{name: getattr(self, name)[rows] for name in columns})
-
-    def loss(
-        self, sizes: Sizes, hazard: Floats, hours: Hours | None, lives: Lives | None
-    ) -> Floats:
-        """Evaluate a mission of `hours` without repair, or with no hours the long run with it.
-
-        `hazard` [row, point] is that of one unit, less its share of a wider common cause. The
-        units' `lives` are needed only if some age and wait cold.
+        `hazard` [row, point] is that of one unit's failures, less its share of a wider common
+        cause. The `units` say whether that is with repair, and when.
         """
-        loss = self._by_kind(_sound(sizes), hazard, repaired=hours is None)
-        if hours is not None and lives is not None and lives.ages.any():
-            (cold,) = ((sizes.kind == COLD) & (sizes.spares > 0) & lives.ages[sizes.row]).nonzero()
-            for row in np.unique(sizes.row[cold]).tolist():
-                own = cold[sizes.row[cold] == row]
-                renewal = self._renewal(row, int(sizes.required[own[0]]), lives, hours)
-                loss[own] = renewal.loss[sizes.spares[own]]
-        return self._in_series(sizes, loss)
+        if units.repaired:
+            loss = self.repaired(sizes, hazard, units).loss()
+        else:
+            loss = self._with_starts(sizes.sound(), hazard, units)
+            if self.quantity.max(initial=1) > 1:
+                loss = loss * self.quantity[sizes.row, None]
+        loss[sizes.spares < 0], loss[sizes.required == 0] = formulas.CERTAIN_FAILURE, 0
+        return np.minimum(loss, formulas.CERTAIN_FAILURE, out=loss)
 
-    def at_risk(self, sizes: Sizes, hazard: Floats) -> Floats:
-        """Return each group's failure rate while it is up, in the long run, in units of its λ."""
-        at_risk = self._long_run(_sound(sizes), hazard).at_risk
-        return np.asarray(at_risk * (self.quantity[sizes.row] * (sizes.required > 0))[:, None])
+    def repaired(self, sizes: Sizes, hazard: Floats, units: Units) -> Repaired:
+        """Return the groups under repair, for their other figures."""
+        return Repaired(self, sizes.sound(), hazard, units)
 
-    def from_new(self, sizes: Sizes, rate: Floats, mttr: Floats, hours: Floats) -> Floats:
-        """Follow repaired groups from a start at which all units are sound. Each group has its own
-        constant `rate` and `mttr`, and the points are the `hours`."""
-        sound = _sound(sizes)
-        loss, units = np.zeros((len(rate), len(hours))), sound.required + sound.spares
-        takes_time = mttr > 1e-290  # With less, the rate of repair would overflow.
-        for size in np.unique(units[takes_time]).tolist():
-            some = sound.at(at := (units == size) & takes_time)
-            scheme = some.required, self._dormant(some)[:, 0], self.crews[some.row]
-            loss[at] = repair.from_new(rate[at], mttr[at], *scheme, size, hours).hazard()
-        return self._in_series(sizes, loss)
-
-    def floors(self, sizes: Sizes, hazard: Floats, hours: float | None, lives: Lives) -> Floats:
-        """Return the loss that no spares remove, as [(by beta, by the switch), group, point]."""
-        row, waits = sizes.row, sizes.kind != HOT
-        beta, hazard = self.beta[row], hazard[row]
+    def floors(self, sizes: Sizes, hazard: Floats, units: Units) -> Floats:
+        """Return a loss that no spares remove, as [(by beta, by the switch), group, point]."""
+        row, waits, lives = sizes.row, sizes.kind != HOT, units.lives
+        beta = self.beta[row]
+        if units.repaired:
+            common = beta * units.without_shelves().hazard()[row]
+            return np.array([common, 0 * common]) * self.quantity[row, None]
+        hazard = hazard[row]
         by_switch = (sizes.required * waits)[:, None] * self.switch.fails[row] * (1 - beta) * hazard
         for at in ((sizes.kind == COLD) & lives.ages[row]).nonzero()[0].tolist():
-            by_switch[at] = self._renewal(row[at], int(sizes.required[at]), lives, hours or 0).floor
+            by_switch[at] = self._renewal(
+                row[at], int(sizes.required[at]), lives, units.times[0]
+            ).floor
         return np.array([beta * hazard, by_switch]) * self.quantity[row, None]
 
-    def _by_kind(self, sizes: Sizes, hazard: Floats, *, repaired: bool) -> Floats:
-        """Return the loss of one position. Hot units with a crew each are independent."""
-        simple = (sizes.kind == HOT) | (sizes.spares == 0)
-        if repaired:
-            simple &= self.crews[sizes.row] >= sizes.required + sizes.spares
-        if simple.all():
+    def _with_starts(self, sizes: Sizes, hazard: Floats, units: Units) -> Floats:
+        """A spare that would not start is as good as none, so the number of spares is binomial."""
+        loss = self._without_repair(sizes, hazard, units)
+        if not self.start.fails.any():
+            return loss
+        unsure = self.start.fails[sizes.row, 0] > 0
+        for group in (
+            (unsure & sizes.waits & (sizes.running == sizes.required)).nonzero()[0].tolist()
+        ):
+            row, good = sizes.row[group], np.arange(sizes.spares[group] + 1)
+            each = sizes.at(np.full(len(good), group))._replace(spares=good)
+            weights = special.binom(good[-1], good) * self.start.works[row] ** good
+            weights *= self.start.fails[row] ** good[::-1]
+            chances = Chance.of_hazard(self._without_repair(each, hazard, units))
+            loss[group] = Chance(*(weights @ side for side in chances)).hazard()
+        return loss
+
+    def _without_repair(self, sizes: Sizes, hazard: Floats, units: Units) -> Floats:
+        """Return the loss of one position."""
+        waits = sizes.waits
+        if not waits.any():
             return self._hot(sizes, hazard)
-        rest = sizes.at(~simple) if simple.any() else sizes
-        others = self._long_run(rest, hazard).loss if repaired else self._waiting(rest, hazard)
-        if not simple.any():
-            return others
-        hot = self._hot(sizes.at(simple), hazard)
-        loss = np.empty((len(simple), max(hot.shape[1], others.shape[1])))
-        loss[simple], loss[~simple] = hot, others
+        loss = others = self._waiting(sizes if waits.all() else sizes.at(waits), hazard)
+        if not waits.all():
+            hot = self._hot(sizes.at(~waits), hazard)
+            loss = np.empty((len(waits), max(hot.shape[1], others.shape[1])))
+            loss[~waits], loss[waits] = hot, others
+        lives, unit = units.lives, self.unit[sizes.row]
+        if len(short := (waits & (sizes.running > sizes.required)).nonzero()[0]):
+            unsteady = sizes.row[short[lives.law[unit[short]] >= BARE]]
+            self.lack_formula(
+                unsteady,
+                "Units of {} wait for a demand that varies, and have no constant rate.",
+                final=True,
+            )
+            for own, solved in Chained(self, sizes.at(short), units, lives.rates).groups():
+                common = self.beta[sizes.row[short[own]]] * hazard[sizes.row[short[own]]]
+                loss[short[own]] = solved.chance.hazard().reshape(len(own), -1) + common
+        if lives.ages.any() and (aged := waits & lives.ages[unit]).any():
+            struck = units.share is not None and (units.share[unit] < 1).any(axis=1)
+            for flags, cause in (
+                (sizes.kind == WARM, "The warm spares of {} age."),
+                (
+                    self.beta[sizes.row].any(axis=1) | struck,
+                    "The spares of {} age, wait and have a common cause.",
+                ),
+            ):
+                self.lack_formula(sizes.row[aged & flags], cause)
+            (cold,) = (aged & (sizes.kind == COLD)).nonzero()
+            assert units.hours is not None
+            for row in np.unique(sizes.row[cold]).tolist():
+                own = cold[sizes.row[cold] == row]
+                renewal = self._renewal(row, int(sizes.required[own[0]]), lives, units.hours)
+                loss[own] = renewal.loss[sizes.spares[own]] + self.beta[row] * hazard[row]
         return loss
 
     def _hot(self, sizes: Sizes, hazard: Floats) -> Floats:
-        row, _, required, spares = sizes
-        if required.max(initial=1) == 1 and not self.beta.any():
-            return formulas.hot_loss(hazard, spares[:, None], row)
-        columns = hazard[row], required[:, None], spares[:, None], self.beta[row]
-        return formulas.hot_group_loss(*np.broadcast_arrays(*columns))
+        if not self.beta.any():
+            return formulas.hot_groups(hazard, sizes)
+        beta, own = self.beta[sizes.row], hazard[sizes.row]
+        each = sizes._replace(row=np.arange(len(sizes.row)))
+        return formulas.hot_groups((1 - beta) * own, each) + beta * own
 
     def _waiting(self, sizes: Sizes, hazard: Floats) -> Floats:
-        row, kind, required, spares = sizes
+        row, kind, required, spares, _ = sizes
         if (kind == COLD).all() and not (self.beta.any() or self.switch.fails.any()):
             columns = hazard[row] * required[:, None], spares[:, None]
             return formulas.cold_loss(*np.broadcast_arrays(*columns))
-        scheme = required[:, None], spares[:, None], self.beta[row], self._dormant(sizes)
+        scheme = required[:, None], spares[:, None], self.beta[row], self.dormant_factors(sizes)
         switch = self.switch.works[row], self.switch.fails[row]
         own, required, spares, beta, dormant, *switches = np.broadcast_arrays(
             hazard[row], *scheme, *switch
         )
         return formulas.waiting_group_loss(own, required, spares, beta, dormant, Chance(*switches))
 
-    def _long_run(self, sizes: Sizes, hazard: Floats) -> repair.LongRun:
-        row, _, required, spares = sizes
-        scheme = required[:, None], self._dormant(sizes), spares[:, None], self.crews[row, None]
-        columns = np.broadcast_arrays(np.expm1(hazard[row]), *scheme)
-        found = repair.long_run(*(column.ravel() for column in columns))
-        return repair.LongRun(*(each.reshape(columns[0].shape) for each in found))
-
-    def _dormant(self, sizes: Sizes) -> Floats:
-        """Return an idle unit's rate as a share of a working one's, which is 1 in a hot group."""
-        kind = sizes.kind[:, None]
-        return np.where(kind == WARM, self.dormant[sizes.row], kind == HOT)
-
     def _renewal(self, row: int, required: int, lives: Lives, hours: Hours) -> Renewal:
         """Convolve a cold group that ages. The result for a design's one mission is kept."""
-        name, life = self.names[self.origin[row]], lives[[row]]
+        name, life = self.names[self.origin[row]], lives[[self.unit[row]]]
         switch = Chance(self.switch.works[row], self.switch.fails[row])
         alone = (
             not np.ndim(hours) and life.second.size == life.factor.size == len(switch.works) == 1
@@ -187,17 +149,3 @@ class Groups:
         if renewal.error:
             self.errors[name] = max(renewal.error, self.errors.get(name, 0))
         return renewal
-
-    def _in_series(self, sizes: Sizes, loss: Floats) -> Floats:
-        if self.quantity.max(initial=1) > 1:
-            loss = loss * self.quantity[sizes.row, None]
-        loss[sizes.spares < 0], loss[sizes.required == 0] = formulas.CERTAIN_FAILURE, 0
-        return np.minimum(loss, formulas.CERTAIN_FAILURE, out=loss)
-
-
-def _sound(sizes: Sizes) -> Sizes:
-    """Return sizes for which the formulas hold. `_in_series` then corrects the other groups."""
-    if sizes.required.min(initial=1) > 0 and sizes.spares.min(initial=0) >= 0:
-        return sizes
-    odd = (sizes.required == 0) | (sizes.spares < 0)
-    return sizes._replace(required=np.where(odd, 1, sizes.required), spares=sizes.spares * ~odd)

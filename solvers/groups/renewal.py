@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy import special
 
-from schemas.errors import AnalysisError
+from schemas.errors import NoFormulaError
 from solvers.arrays import Floats
 from solvers.groups.formulas import CERTAIN_FAILURE
 from solvers.groups.lives import GAMMA, LOGNORMAL, WEIBULL, Chance, Hours, Lives
@@ -37,7 +37,7 @@ def cold_group(
     """Evaluate a group of one `life` with each number of spares. `name` is for an error."""
     position, error = _lasting(life, hours, most_spares + 1)
     if not (error := error * required) <= _WORST_ERROR:
-        raise AnalysisError(
+        raise NoFormulaError(
             f"Cold standby of '{name}' cannot be computed accurately: its {_NAMES[life.law[0]]} "
             "life has too little scatter, or is too short for the mission. Lower its spares or "
             "max_spares, or give a gamma life of the same mean and variance."

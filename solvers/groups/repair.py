@@ -16,6 +16,8 @@ from solvers.groups.formulas import CERTAIN_FAILURE
 from solvers.groups.lives import Chance
 
 ALL_CREWS = 1 << 40
+SHORTEST = 1e-12
+"""In a chain, a repair that takes no time takes so many hours."""
 
 
 class LongRun(NamedTuple):
@@ -49,19 +51,12 @@ def long_run(odds: Floats, required: Ints, dormant: Floats, spares: Ints, crews:
         return LongRun(loss[back], (required * last_up)[back])
 
 
-def from_new(
-    rate: Floats, mttr: Floats, required: Ints, dormant: Floats, crews: Ints, size: int, at: Floats
-) -> Chance:
-    """[group, time], for groups of `size` units that are all sound at first."""
-    failed = np.arange(size)
-    working = np.minimum(size - failed, required[:, None])
-    exposed = working + dormant[:, None] * (size - failed - working)
-    moves = np.zeros((len(rate), size + 1, size + 1))
-    moves[:, failed, failed + 1] = rate[:, None] * exposed
-    moves[:, failed + 1, failed] = np.minimum(failed + 1, crews[:, None]) / mttr[:, None]
-    chances = state_chances(moves, np.broadcast_to(at, (len(rate), len(at))), size)
-    up = (np.arange(size + 1) <= size - required[:, None])[:, None]
-    return Chance(chances.sum(axis=2, where=up), chances.sum(axis=2, where=~up))
+def supplied_chance(rate: Floats, mttr: Floats, lead: Floats, hours: Floats) -> Chance:
+    """Follow units [unit, 1] from new, each of whose repairs waits for an order of its own."""
+    moves = np.zeros((len(rate), 3, 3))
+    moves[:, [0, 1, 2], [1, 2, 0]] = np.hstack([rate, 1 / lead, 1 / np.maximum(mttr, SHORTEST)])
+    chances = state_chances(moves, np.broadcast_to(hours, (len(rate), hours.shape[-1])), 2)
+    return Chance(chances[:, :, 0], chances[:, :, 1:].sum(axis=2))
 
 
 def monitored_chance(rate: Floats, mttr: Floats, hours: Floats) -> Chance:

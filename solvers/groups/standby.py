@@ -1,39 +1,142 @@
-"""Unlike members of constant failure rates that take over in turn, as a Markov chain.
+"""Poses groups, standby nodes and standby trains as chains, and solves like ones together."""
 
-A state is the set of members that are still sound, of which the first is at work. The chain is
-solved numerically (see `chains`), so equal rates need no case of their own.
-"""
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.groups.chains import state_chances
-from solvers.groups.lives import Chance
+from solvers.arrays import Floats, Ints
+from solvers.groups import states
+from solvers.groups.lives import complement
+from solvers.groups.repair import SHORTEST
+from solvers.groups.repair_chains import Solved
+from solvers.groups.schemes import Schemes, Sizes
+from solvers.groups.states import Plan, Shape
+from solvers.groups.units import Units
 
-_RATES_AT_ONCE = 1 << 21
+
+class Standby(NamedTuple):
+    """Members that take over in turn, or like trains of which some run."""
+
+    members: Sequence[Sequence[int]]
+    """The groups in series in each member, or in one train. They count in some `Sizes`."""
+    trains: int = 0
+    running: int = 1
+    dormant: float = 0.0
+    switch: float = 1.0
 
 
-def standby_chance(rates: Floats, dormant: Floats, switch: Chance, hours: Floats) -> Chance:
-    """[node, time], from `rates` [node, member] and `hours` [node, time]. The rest are by node."""
-    nodes, members = rates.shape
-    # A set is a bit for each member. Cold members can only be lost in their order.
-    whole = (1 << members) - 1
-    cold = [whole >> lost << lost for lost in range(members + 1)]
-    sets = list(range(whole, -1, -1)) if dormant.any() else cold
-    if nodes > 1 and nodes * len(sets) ** 2 > _RATES_AT_ONCE:
-        halves = [
-            standby_chance(rates[h], dormant[h], Chance(switch.works[h], switch.fails[h]), hours[h])
-            for h in (slice(nodes // 2), slice(nodes // 2, None))
-        ]
-        return Chance(*np.concatenate(halves, axis=1))
+class Posed(NamedTuple):
+    plan: Plan
+    parameters: Floats
+    """[point, parameter]"""
+    groups: list[int]
+    """The group behind each of the plan's shapes, or -1 for a common event."""
 
-    state = {sound: index for index, sound in enumerate(sets)}
-    moves = np.zeros((nodes, len(sets), len(sets)))
-    for index, sound in enumerate(sets[:-1]):
-        working, *idle = (member for member in range(members) if sound >> member & 1)
-        moves[:, index, state[sound ^ 1 << working]] += rates[:, working] * switch.works
-        moves[:, index, -1] += rates[:, working] * switch.fails
-        for member in idle if sets is not cold else ():
-            moves[:, index, state[sound ^ 1 << member]] += rates[:, member] * dormant
-    chances = state_chances(moves, hours, members)
-    return Chance(chances[:, :, :-1].sum(axis=2), chances[:, :, -1])
+
+class Chained:
+    """Groups of some `sizes`, ready to be solved as chains at the points of the `units`."""
+
+    def __init__(self, schemes: Schemes, sizes: Sizes, units: Units, rates: Floats) -> None:
+        """`rates` [row, point] are those of the units, if they are constant."""
+        self._schemes, self._sizes, self._units = schemes, sizes, units
+        row, lives = sizes.row, units.lives[schemes.unit[sizes.row]]
+        rates = rates[schemes.unit[row]]
+        own = rates if units.share is None else rates * units.share[schemes.unit[row]]
+        self._beta = schemes.beta[row] * (sizes.units > 1)[:, None]
+        dormant, lead, waits = schemes.dormant_factors(sizes), lives.upkeep.lead, sizes.waits
+        paces = 1 / np.maximum(lives.repair, SHORTEST), 1 / np.maximum(lead, SHORTEST)
+        shares = [side[row] for chance in (schemes.start, schemes.switch) for side in chance]
+        self._parameters = np.stack(np.broadcast_arrays(own, *paces, dormant, *shares), axis=2)
+        supplied = (lead[:, 0] > 0) & units.repaired
+        self._columns: Ints = np.column_stack(
+            [
+                sizes.units,
+                np.where(waits, sizes.running, sizes.units),
+                sizes.required,
+                np.minimum(schemes.crews[row], sizes.units),
+                schemes.stock[row] * supplied,
+                supplied,
+                waits & dormant.any(axis=1),
+                shares[1].any(axis=1),
+                waits & shares[3].any(axis=1),
+            ]
+        )
+
+    def groups(self) -> Iterator[tuple[Ints, Solved]]:
+        """Solve each group alone, without its beta. Yield like groups with their chain. That is of
+        one position, unless the positions share a shelf and are hot with a crew for each unit."""
+        columns, quantity = self._columns.copy(), self._schemes.quantity[self._sizes.row]
+        positions = np.where(self.joins_positions(), quantity, 1)
+        columns[:, :4] *= positions[:, None]
+        columns[:, 7] &= self._sizes.waits
+        shapes, which = np.unique(
+            np.column_stack([columns, positions]), axis=0, return_inverse=True
+        )
+        parameters = self._parameters * _own_share(self._beta)
+        for index, shape in enumerate(shapes.tolist()):
+            (own,) = (which == index).nonzero()
+            plan = Plan(((Shape(*shape),),), self._units.repaired)
+            both = np.concatenate([parameters[own], 0 * parameters[own]], axis=2)
+            yield own, self._solved(plan, both, f"'{self._name(own[0])}'")
+
+    def joins_positions(self) -> Ints:
+        size, running, _, crews, stock = self._columns[:, :5].T
+        return np.asarray((stock > 0) & (running == size) & (crews == size))
+
+    def nodes(self, nodes: Sequence[Standby]) -> Iterator[tuple[list[int], Solved, list[Posed]]]:
+        """Yield the numbers of like nodes, with their chain and how each is posed."""
+        posed, alike = [self._posed(node) for node in nodes], defaultdict(list)
+        for index, each in enumerate(posed):
+            alike[each.plan].append(index)
+        for plan, own in alike.items():
+            name = f"the standby of '{self._name(posed[own[0]].groups[0])}'"
+            parameters = np.array([posed[index].parameters for index in own])
+            yield own, self._solved(plan, parameters, name), [posed[index] for index in own]
+
+    def _posed(self, node: Standby) -> Posed:
+        members, parameters, groups = [], [], []
+        for member in node.members:
+            shapes = []
+            for group in member:
+                shape, beta = Shape(*self._columns[group].tolist()), self._beta[group]
+                count = int(self._schemes.quantity[self._sizes.row[group]])
+                if shape.size == shape.required == shape.crews and not beta.any():
+                    n, count = shape.size * count, 1
+                    shape = shape._replace(size=n, running=n, required=n, crews=n)
+                own = self._parameters[group]
+                shapes += [shape] * count
+                parameters += [own * _own_share(beta)] * count
+                groups += [group] * count
+                if beta.any():  # Its common event is one more unit in series.
+                    shapes += [Shape(1, 1, 1, 1)] * count
+                    parameters += [own * _own_share(1 - beta)] * count
+                    groups += [-1] * count
+            members.append(tuple(shapes))
+        whole = np.zeros((1, states.PARAMETERS))
+        places = [states.DORMANT, states.SWITCHES, states.NO_SWITCH]
+        whole[0, places] = node.dormant, node.switch, complement(node.switch)
+        scheme = node.trains, node.running, node.dormant > 0, node.switch < 1
+        plan = Plan(tuple(members), self._units.repaired, *scheme)
+        return Posed(plan, np.hstack(np.broadcast_arrays(*parameters, whole)), groups)
+
+    def _name(self, group: int) -> str:
+        return self._schemes.names[int(self._schemes.origin[self._sizes.row[group]])]
+
+    def _solved(self, plan: Plan, parameters: Floats, name: str) -> Solved:
+        """`parameters` is [chain, point, parameter]."""
+        count, points, _ = parameters.shape
+        hours = None
+        if self._units.hours is not None:
+            times = self._units.times
+            # Without repair, each point that has rates of its own also has its own time.
+            shape = (count, points, len(times) if self._units.course or points == 1 else 1)
+            hours = np.broadcast_to(times if shape[2] > 1 else times[:, None], shape)
+            hours = hours.reshape(count * points, -1)
+        return Solved(plan, parameters.reshape(count * points, -1), hours, name)
+
+
+def _own_share(beta: Floats) -> Floats:
+    """Return factors on a group's parameters that take a beta off its failure rate."""
+    return np.asarray(1 - beta[..., None] * (np.arange(states.PARAMETERS) == states.FAILURE))

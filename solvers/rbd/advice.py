@@ -1,11 +1,11 @@
 """What the user should be told beside an evaluation's numbers: above all, input with no effect."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 
 from schemas.blocks import Block
 from schemas.groups import Demand
 from schemas.rbd import TARGETS, EvaluationRequest
-from schemas.standby import Standbys
+from schemas.structure import StandbyNode
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.model import Model
 from solvers.rbd.no_effect import (
@@ -20,7 +20,7 @@ _Rule = tuple[Callable[[Block], object], str]
 
 _ALWAYS: list[_Rule] = [
     (
-        lambda block: block.standby != "hot" and not block.spares,
+        lambda block: block.standby != "hot" and not block.spares_wait,
         "`standby` has no effect on {}: it has no spares. Add some.",
     ),
     (
@@ -66,8 +66,8 @@ _REPAIRED: list[_Rule] = [
 
 
 def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> Iterator[str]:
-    pairs = zip(blocks.names, blocks.blocks, strict=True)
-    described = [(name, block) for name, block in pairs if block.has_scheme]
+    described = [(name, block) for name, block in blocks.named if block.has_scheme]
+    yield from _about_standbys(blocks)
     for applies, warning in _ALWAYS + (_REPAIRED if repaired else _UNREPAIRED):
         if names := [name for name, block in described if applies(block)]:
             yield warning.replace("{}", listed(names), 1)
@@ -83,8 +83,9 @@ def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> It
         )
 
 
-def about_standbys(found: Sequence[Standbys]) -> Iterator[str]:
-    if alone := [each.members[0][0] for each in found if len(each.members) == 1]:
+def _about_standbys(blocks: Blocks) -> Iterator[str]:
+    nodes = (each for each in blocks.nodes if isinstance(each.node, StandbyNode))
+    if alone := [each.names[0] for each in nodes if len(each.members) == 1]:
         yield f"The standby node of {listed(alone)} has no effect: it has one member."
 
 
@@ -99,12 +100,11 @@ def about_convolutions(blocks: Blocks) -> Iterator[str]:
 
 def about_evaluation(model: Model) -> Iterator[str]:
     request, blocks = model.request, model.blocks
-    yield from warn_of_structure(model.system, model.standbys.labels)
+    yield from warn_of_structure(model.system, blocks.labels)
     groups = [group.blocks for group in request.common_cause]
     yield from warn_of_lone_common_causes([model.system], blocks, groups)
     yield from warn_of_unshared_betas([model.system], blocks, groups)
     yield from about_blocks(blocks, request.demand, repaired=request.repaired)
-    yield from about_standbys(model.standbys.found)
     yield from _about_measures(request)
     yield from _about_bare_probabilities(request)
     if request.over_time:

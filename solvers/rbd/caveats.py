@@ -27,7 +27,7 @@ from solvers.rbd.system import System
 def about_request(model: Model) -> Iterator[str]:
     """Give an evaluation's warnings that need no figure."""
     request, tested, mission = model.request, model.request.tested, model.request.mission_hours
-    long_run = request.long_run and not tested
+    long_run = request.long_run and not request.scheduled
     yield from about_inputs(
         model.blocks, [model.system], mission, repaired=request.repaired, long_run=long_run
     )
@@ -44,9 +44,9 @@ def about_inputs(
     long_run: bool,
 ) -> Iterator[str]:
     """Give the warnings that an evaluation and a comparison share."""
-    named = list(zip(blocks.names, blocks.blocks, strict=True))
-    names = [name for name, block in named for _ in block.lives] if blocks.parts else blocks.names
-    lives = Columns([life for block in blocks.blocks for life in block.lives])
+    named = blocks.named
+    names = [name for name, block in named for _ in block.lives]
+    lives = Columns([life for _, block in named for life in block.lives])
     if lives.rows:
         yield from warn_of_lives(names, Lives.of(lives), mission, repaired=repaired)
     if long_run:
@@ -58,8 +58,8 @@ def about_inputs(
         )
     mixes = (
         (name, [(part.capacity, part.units) for part in block.parts or () if part.capacity])
-        for name, block in map(named.__getitem__, blocks.parts)
-        if block.has_capacity
+        for name, block in named
+        if block.parts and block.has_capacity
     )
     yield from warn_of_small_spares(mixes, blocks.highest_demand)
 

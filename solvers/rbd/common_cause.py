@@ -4,7 +4,7 @@ A block's failures are split into its own, and one event that fails its whole gr
 """
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Protocol, get_args
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from schemas.rbd import Basis
 from solvers.arrays import Floats, Ints
 from solvers.groups import Chance
+from solvers.rbd.blocks import Blocks
 
 
 def _split(block: Chance, beta: Floats, basis: Basis, *, common: bool) -> Chance:
@@ -49,8 +50,9 @@ class _Cause(Protocol):
 class CommonCauses:
     """Splits all the groups of a diagram. Their rows follow those of the blocks."""
 
-    def __init__(self, causes: Sequence[_Cause], rows: Mapping[str, int], betas: Floats) -> None:
-        self.members = [[rows[name] for name in cause.blocks] for cause in causes]
+    def __init__(self, causes: Sequence[_Cause], blocks: Blocks, betas: Floats) -> None:
+        self.members = [[r for name in c.blocks for r in blocks.rows_of(name)] for c in causes]
+        self._rows = len(blocks.lives)
         self.betas = betas
         """[cause, point], or [cause, 1] if no point differs."""
         self._splits: list[tuple[Basis, int, Ints | slice, Ints | slice]] = []
@@ -58,7 +60,7 @@ class CommonCauses:
             chosen = [index for index, cause in enumerate(causes) if cause.basis == basis]
             own = [(row, index) for index in chosen for row in self.members[index]]
             own.sort()
-            common = [(len(rows) + index, index) for index in chosen]
+            common = [(len(blocks.names) + index, index) for index in chosen]
             for side, pairs in enumerate((own, common) if chosen else ()):
                 at, which = map(_as_slice, np.array(pairs).T)
                 self._splits.append((basis, side, at, which))
@@ -77,9 +79,11 @@ class CommonCauses:
             )
         return units
 
-    def split_rates(self, rates: Floats) -> Floats:
-        """Return what `split` leaves of the units' failure rates [row, 1]."""
-        rates = rates.copy()
+    def shares(self) -> Floats | None:
+        """Return what `split` leaves of each unit's failure rate [row, point], if it takes any."""
+        if not self._splits:
+            return None
+        shares = np.ones((self._rows, self.betas.shape[1]))
         for _, side, rows, causes in self._splits:
-            rates[rows] *= self.betas[causes] if side else 1 - self.betas[causes]
-        return rates
+            shares[rows] = self.betas[causes] if side else 1 - self.betas[causes]
+        return shares

@@ -4,13 +4,13 @@ Each copy gets units of its own, a common cause becomes one more unit in series 
 and equal gates become one.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from schemas.errors import AnalysisError, NoFormulaError
-from schemas.standby import blocks_in
+from schemas.errors import AnalysisError
+from schemas.references import walk
 from schemas.structure import (
     Copies,
     Link,
@@ -21,6 +21,8 @@ from schemas.structure import (
     Paths,
     Series,
     StandbyNode,
+    Storage,
+    Sum,
     Vote,
 )
 from solvers.control import Control
@@ -96,8 +98,29 @@ class _Scope:
 _Steps = Generator[tuple[Node, _Scope], Gate, Gate]
 
 
+class Apart(NamedTuple):
+    """A standby node that is solved alone, and what stands in series with it."""
+
+    source: int
+    shared: Sequence[str]
+    causes: Sequence[int]
+
+
+def copies_in(
+    structure: Node, diagrams: Mapping[str, Node], blocks: Sequence[str], control: Control
+) -> Counter[str]:
+    """Return how many copies of each block a structure has, those that wait included."""
+    units = Expansion(structure, diagrams, blocks, (), control).units
+    return Counter(blocks[unit.source] for unit in units)
+
+
 class Expansion:
-    """Gives each copy its own units. Sources count the blocks, and then the common causes."""
+    """Gives each copy its own units. Sources count the blocks, and then the common causes. If a
+    block is listed several times, its copies take those sources in turn.
+
+    `apart` has standby nodes by their `id`. Any other, and a sum, counts as if any of its members
+    were enough, and storage as its node.
+    """
 
     def __init__(
         self,
@@ -106,9 +129,13 @@ class Expansion:
         blocks: Sequence[str],
         groups: Sequence[Sequence[str]],
         control: Control,
+        apart: Mapping[int, Apart] = {},
     ) -> None:
-        self._diagrams, self._control = diagrams, control
+        self._diagrams, self._control, self._apart = diagrams, control, apart
         self._sources = {name: source for source, name in enumerate(blocks)}
+        self._turns: dict[str, list[int]] = defaultdict(list)
+        for source, name in enumerate(blocks if len(self._sources) < len(blocks) else ()):
+            self._turns[name].append(source)
         causes = [Gate([], source=len(blocks) + index) for index in range(len(groups))]
         self.causes = causes
         self._causes = {name: causes[i] for i, group in enumerate(groups) for name in group}
@@ -154,6 +181,11 @@ class Expansion:
                 elif node not in scope.named:
                     scope.named[node] = self._unit(node)
                 return scope.named[node]
+            case StandbyNode() | Copies() if own := self._apart.get(id(node)):
+                self.units.append(unit := Gate([], source=own.source))
+                inputs = [unit, *(self.causes[at] for at in own.causes)]
+                inputs += yield from _each(own.shared, scope)
+                return self._gate(len(inputs), inputs)
             case Series():
                 return self._vote(
                     len(node.series), (yield from _each(node.series, scope)), node.series
@@ -167,7 +199,7 @@ class Expansion:
                 copies, shared = [], frozenset(node.shared)
                 for _ in range(node.copies):
                     copies.append((yield node.each, _Scope(scope, shared)))
-                return self._vote(node.k, copies, [node.each] * node.copies)
+                return self._vote(node.k or 1, copies, [node.each] * node.copies)
             case Paths():
                 paths = []
                 for path in node.paths:
@@ -183,23 +215,28 @@ class Expansion:
                 links = yield from _each(names, scope)
                 return Gate([links[index] for index in order], diagram=diagram)
             case StandbyNode():
-                # It is solved apart, and its chances stand in the row of its first block.
-                return (yield blocks_in(node.standby[0])[0], scope)
+                return self._gate(1, (yield from _each(node.standby, scope)))
+            case Sum():
+                summed = node.sum if isinstance(node.sum, list) else [node.sum]
+                return self._gate(1, (yield from _each(summed, scope)))
+            case Storage():
+                return (yield node.storage, scope)
             case Not():
                 self.coherent = False
                 negated = yield node.negated, scope
                 return self._gates.setdefault((0, id(negated)), Gate([negated], diagram=NEGATION))
-        raise NoFormulaError("Storage and sums have no exact method.")
+        raise AnalysisError("A choice must be made before the structure can be evaluated.")
 
     def _unit(self, name: str) -> Gate:
-        self.units.append(unit := Gate([], source=self._sources[name]))
+        turns = self._turns.get(name)
+        self.units.append(unit := Gate([], source=turns.pop(0) if turns else self._sources[name]))
         return Gate([self._causes[name], unit], 2) if name in self._causes else unit
 
     def _vote(self, k: int, inputs: list[Gate], members: Sequence[Node]) -> Gate:
         """`members` are the nodes from which the inputs came."""
         repeated = self.repeated_in_series if k == len(inputs) else self.repeated_in_votes
         for member in _repeated(inputs, members):
-            repeated.update(blocks_in(member))
+            repeated.update(name for _, name in walk(member) if isinstance(name, str))
         return self._gate(k, inputs)
 
     def _gate(self, k: int, inputs: list[Gate]) -> Gate:

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from schemas.rbd import EvaluationRequest
+from schemas.structure import Node
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.groups import Chance, Hours
+from solvers.groups import Chance, Hours, Units
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.common_cause import CommonCauses
-from solvers.rbd.standby_nodes import StandbyNodes
 from solvers.rbd.system import System
 
 Levels = Iterable[tuple[float, Chance]]
@@ -29,15 +29,20 @@ class Model:
         """`system` is the request's structure, if that is compiled already."""
         self.request, self.control = request, control
         groups = [group.blocks for group in request.common_cause]
-        self.blocks = Blocks(request.blocks, groups, request.demand)
+        self.blocks = Blocks(
+            request.blocks, groups, request.demand, [request.structure], request.diagrams
+        )
         betas = np.array([cause.beta for cause in request.common_cause]).reshape(-1, 1)
-        self.causes = CommonCauses(request.common_cause, self.blocks.rows, betas)
-        self.standbys = StandbyNodes(request.structure, request.diagrams, self.blocks)
+        self.causes = CommonCauses(request.common_cause, self.blocks, betas)
         # Ranks and outages ask what each unit does, so they need them all.
         certain = {} if request.ranks or request.repaired else self.certain(groups)
-        self.system = system or System(
-            request.structure, request.diagrams, self.blocks.names, groups, control, certain
-        )
+        self.system = system or self.compiled(request.structure, control, certain)
+
+    def compiled(self, node: Node, control: Control, certain: dict[int, bool]) -> System:
+        """Return the system of the structure, or of a part of it, over the same sources."""
+        request, blocks = self.request, self.blocks
+        groups = [group.blocks for group in request.common_cause]
+        return System(node, request.diagrams, blocks.names, groups, control, certain, blocks.apart)
 
     def scaled(self, factors: Floats) -> "Model":
         """Return the same diagram with factors [row, point] on the rates of its units."""
@@ -75,16 +80,18 @@ class Model:
                 certain[row] = block.never_fails
         return certain
 
-    def units(self, hours: Hours | None) -> Chance:
-        """Return each unit's chances without the common causes' share: without repair at the
-        `hours`, or with no hours in the long run."""
-        lives = self.blocks.units
-        return self.causes.split(lives.long_run() if hours is None else lives.at(hours))
+    def units(self, hours: Hours | None) -> Units:
+        """Return the units without repair at the `hours`, or with no hours in the long run."""
+        return Units(self.blocks.units, hours, share=self.causes.shares())
+
+    def own(self, units: Units) -> Chance:
+        """Return the chances of the units' failures, less the common causes' share."""
+        return self.causes.split(units.failed())
 
     def levels(self, hours: Hours | None) -> Levels:
         """Yield each level's weight and sources, under the same conditions as `units`."""
-        for weight, sources in self.blocks.by_level(self.units(hours), hours):
-            yield weight, self.standbys.added(sources, hours, self.blocks.units)
+        units = self.units(hours)
+        return self.blocks.by_level(self.own(units), units)
 
     def chance(self, levels: Levels) -> Chance:
         """The system's, as the weighted mean over the levels."""
@@ -95,7 +102,9 @@ class Model:
     def _states(self) -> int:
         """About how many values one point takes in the Markov chains of the repaired groups."""
         blocks = self.blocks.blocks if self.request.over_time else ()
-        return sum(4 * each.size for each in blocks if each.spares_wait or each.repairs_wait)
+        chained = (b for b in blocks if b.spares_wait or b.repairs_wait or b.stock or b.preventive)
+        states = sum(4 * min(b.size * (1 + (b.stock or 0)), 100) for b in chained)
+        return states + 100 * len(self.blocks.nodes)
 
     def batches(self, count: int) -> Iterator[slice]:
         """As many points at a time as keep the arrays small, while there is time."""

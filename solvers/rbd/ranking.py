@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from schemas.life_cycle import HOURS_PER_YEAR
 from schemas.rbd_results import CutSet, EvaluationResult, Importance, RankedBy, RepairedImportance
 from schemas.result_size import check_result_size
 from solvers.arrays import Floats
@@ -17,7 +18,6 @@ from solvers.rbd.importance import Influence, influences
 from solvers.rbd.model import Model
 from solvers.wording import listed
 
-HOURS_PER_YEAR = 8760
 _IMPORTANCE_ROW_BYTES = 110  # At least, as JSON and without its two names.
 _DEFINITIONS = {
     "birnbaum": "Q1 - Q0: the system's {q} with the unit failed, less with it working.",
@@ -53,18 +53,19 @@ def add_ranking(result: EvaluationResult, model: Model, ranking: Ranking) -> Non
 
 def _names(model: Model) -> Callable[[Gate], tuple[str, str]]:
     """A unit's own name, and its block's."""
-    copies, seen, number = Counter(unit.source for unit in model.system.units), Counter[int](), {}
+    labels, copies, number = model.blocks.labels, Counter[str](), {}
     for unit in model.system.units:
-        seen[unit.source] += 1
-        number[unit] = seen[unit.source]
+        copies[labels[unit.source]] += 1
+        number[unit] = copies[labels[unit.source]]
+    firsts = {row: node.names[0] for node, row in model.blocks.nodes.items()}
 
     def names(unit: Gate) -> tuple[str, str]:
         if unit not in number:
             blocks = model.request.common_cause[unit.source - len(model.blocks.names)].blocks
             more = f" and {len(blocks) - 1} more" if len(blocks) > 1 else ""
             return f"common cause of {blocks[0]}{more}", blocks[0]
-        label, block = model.standbys.labels[unit.source], model.blocks.names[unit.source]
-        return f"{label} #{number[unit]}" if copies[unit.source] > 1 else label, block
+        label, block = labels[unit.source], model.blocks.names[unit.source] or firsts[unit.source]
+        return f"{label} #{number[unit]}" if copies[label] > 1 else label, block
 
     return names
 

@@ -1,66 +1,135 @@
-"""The chances of a structure's standby nodes.
+"""A structure's standby nodes and standby trains, each of which is solved alone as a chain.
 
-Nothing outside a node depends on its blocks, so it is one source: it takes its first block's row.
+Nothing outside a node depends on its blocks, so it stands in the system as one source. What its
+trains share, and a common cause that strikes every member, stand in series with it.
 """
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from schemas.standby import Standbys, find_standbys
-from schemas.structure import Node
-from solvers.arrays import Floats
-from solvers.groups import Chance, Hours, Lives, complement, standby_chance
-from solvers.rbd.blocks import Blocks, put
+from schemas.errors import NoFormulaError
+from schemas.references import names_in
+from schemas.structure import Copies, Node, Series, StandbyNode
+from solvers.groups import Chained, Chance, Posed, Solved, Standby, Units
 
-_Rates = Floats | Mapping[int, Floats]
-"""The failure rate of the unit in each row, at each point."""
+if TYPE_CHECKING:
+    from solvers.rbd.blocks import Blocks, Level
 
 
-class StandbyNodes:
-    def __init__(self, structure: Node, diagrams: Mapping[str, Node], blocks: Blocks) -> None:
-        self._blocks = blocks
-        self.found = find_standbys(structure, diagrams)
-        self.labels = list(blocks.names)
-        """What results call each row."""
-        self._alike: dict[tuple[int, bool], list[Standbys]] = defaultdict(list)
-        for each in self.found:
-            self._alike[len(each.members), each.node.dormant_factor > 0].append(each)
-            first, *rest = (name for member in each.members for name in member)
-            others = rest[0] if len(rest) == 1 else f"{len(rest)} more"
-            self.labels[blocks.rows[first]] = f"standby of {first} and {others}" if rest else first
+@dataclass(frozen=True, eq=False)
+class Waiting:
+    node: StandbyNode | Copies
+    members: list[list[str]]
+    """The blocks in series in each member, or in one train."""
+    shared: list[str]
+    causes: list[int]
 
-    def added(self, sources: Chance, hours: Hours | None, units: Lives) -> Chance:
-        """The sources, with each node in place of its first block."""
-        if not self.found or hours is None:
-            return sources
-        sources = Chance(sources.works.copy(), sources.fails.copy())
-        for nodes in self._alike.values():
-            rows = [self._blocks.rows[each.members[0][0]] for each in nodes]
-            put(sources, rows, self.chance(nodes, hours, units.first))
-        return sources
+    @classmethod
+    def of(
+        cls,
+        node: StandbyNode | Copies,
+        diagrams: Mapping[str, Node],
+        causes: Sequence[Sequence[str]],
+    ) -> "Waiting":
+        shared = node.shared if isinstance(node, Copies) else []
+        given = [node.each] if isinstance(node, Copies) else node.standby
+        series = [list(dict.fromkeys(_in_series(each, diagrams, shared))) for each in given]
+        members = [[name for name in each if name not in shared] for each in series]
+        struck = [[not set(cause).isdisjoint(each) for each in members] for cause in causes]
+        for cause, which in zip(causes, struck, strict=True):
+            if any(which) and not all(which):
+                raise NoFormulaError(
+                    f"The common cause of '{cause[0]}' strikes only some members of a standby node."
+                )
+        beside = [name for name in series[0] if name in shared]
+        return cls(node, members, beside, [at for at, which in enumerate(struck) if all(which)])
 
-    def chance(self, nodes: list[Standbys], hours: Hours, rates: _Rates) -> Chance:
-        """Return the chances [node, point]. Where the units' rates differ from point to point,
-        each point has a chain of its own."""
-        members = [self._rate(member, rates) for each in nodes for member in each.members]
-        chains = max(map(len, members))
-        by_chain = np.array(np.broadcast_arrays(*members) if chains > 1 else members)
-        by_chain = by_chain.reshape(len(nodes), -1, chains).transpose(0, 2, 1)
-        given = [(each.node.dormant_factor, each.node.switch_reliability) for each in nodes]
-        dormant, works, fails = np.repeat([(d, s, complement(s)) for d, s in given], chains, 0).T
-        times = np.broadcast_to(hours, (len(nodes), max(chains, np.size(hours))))
-        count = len(nodes) * chains
-        chance = standby_chance(
-            by_chain.reshape(count, -1), dormant, Chance(works, fails), times.reshape(count, -1)
-        )
-        return Chance(*(side.reshape(times.shape) for side in chance))
+    @property
+    def names(self) -> list[str]:
+        return [name for member in self.members for name in member]
 
-    def _rate(self, member: list[str], rates: _Rates) -> Floats:
-        """A series fails at the sum of its units' rates. There is one, if no point differs."""
-        total = np.zeros(1)
-        for row in map(self._blocks.rows.__getitem__, member):
-            block = self._blocks.blocks[row]
-            total = total + rates[row] * block.required * block.quantity
-        return total[:1] if (total == total[0]).all() else total
+    @property
+    def label(self) -> str:
+        first, *rest = self.names
+        others = f" and {rest[0] if len(rest) == 1 else f'{len(rest)} more'}" if rest else ""
+        if isinstance(self.node, Copies):
+            return f"trains of {first}{others}"
+        return f"standby of {first}{others}" if rest else first
+
+    def standby(self, members: list[list[int]]) -> Standby:
+        node, switch = self.node, self.node.switch_reliability
+        if isinstance(node, StandbyNode):
+            return Standby(members, dormant=node.dormant_factor, switch=node.switch_reliability)
+        dormant = (node.dormant_factor or 0) * (node.standby == "warm")
+        return Standby(members, node.copies, node.running, dormant, 1 if switch is None else switch)
+
+
+def _in_series(member: Node, diagrams: Mapping[str, Node], shared: Sequence[str]) -> Iterator[str]:
+    pending = [member]
+    while pending:
+        if isinstance(node := pending.pop(), Series):
+            pending += node.series[::-1]
+        elif not isinstance(node, str):
+            raise NoFormulaError(
+                f"The standby member that holds '{names_in(node, diagrams)[0]}' is not a plain "
+                "series of blocks."
+            )
+        elif node in diagrams and node not in shared:
+            pending.append(diagrams[node])
+        else:
+            yield node
+
+
+class Chains:
+    """The chains of some nodes against one level of demand. The `units` are those of their blocks,
+    in the order of the nodes' `names`."""
+
+    def __init__(
+        self, blocks: "Blocks", nodes: Sequence[Waiting], level: "Level", units: Units
+    ) -> None:
+        like = np.searchsorted(blocks.like, blocks.rows_in(nodes))
+        groups, sizes = blocks.groups[like], level.sizes.at(like)._replace(row=np.arange(len(like)))
+        _check(blocks, nodes, units)
+        self.certain: dict[int, bool] = {}
+        """Whether each node works whose fate is settled by the demand alone."""
+        posed, first = {}, 0
+        for index, node in enumerate(nodes):
+            members = []
+            for member in node.members:
+                own, first = range(first, first + len(member)), first + len(member)
+                if (sizes.spares[own] >= 0).all():
+                    members.append([group for group in own if sizes.required[group]])
+            if members and all(members):
+                posed[index] = node.standby(members)
+            else:
+                self.certain[index] = bool(members)
+        chained, numbers = Chained(groups, sizes.sound(), units, units.lives.rates), list(posed)
+        self.solved: list[tuple[list[int], Solved, list[Posed]]] = [
+            ([numbers[at] for at in own], solved, each)
+            for own, solved, each in chained.nodes([*posed.values()])
+        ]
+        self._count = len(nodes)
+
+    def chance(self, points: int) -> Chance:
+        """Return the chances [node, point]."""
+        found = np.empty((2, self._count, points))
+        for index, works in self.certain.items():
+            found[0, index], found[1, index] = works, not works
+        for own, solved, _ in self.solved:
+            found[:, own] = np.reshape(solved.chance, (2, len(own), -1))
+        return Chance(*found)
+
+
+def _check(blocks: "Blocks", nodes: Sequence[Waiting], units: Units) -> None:
+    for name in (name for node in nodes for name in node.names):
+        block = blocks.blocks[blocks.rows[name]]
+        kept = block.preventive or block.proof_test_hours
+        shelves = block.stock and block.groups > 1 and block.size > block.needed
+        if block.ageing_law or (units.repaired and (kept or shelves)):
+            does = (
+                "ages" if block.ageing_law else "is renewed or tested" if kept else "shares a shelf"
+            )
+            raise NoFormulaError(f"'{name}' waits in standby, and it {does}.")

@@ -22,6 +22,7 @@ from solvers.groups import (
     Mix,
     Sizes,
     TooManyTotalsError,
+    Units,
     demand_levels,
     every_mix,
     whole_numbers,
@@ -61,7 +62,7 @@ class Catalog:
         self._list_products()
         self._size_groups()
         owner = self.segments.owner
-        self.lives = Lives.of(self.products)
+        self.lives = Lives.of(self.products, self.schemes)
         # A result tells what one spare more than may be bought would give.
         names = [element.name for element in self.schemes.rows]
         self.groups = Groups.of(self.schemes, names, self.most_spares[owner] + 1)
@@ -70,7 +71,8 @@ class Catalog:
         for cause, members in zip(request.common_cause, self.causes, strict=True):
             self.share[self.segments.starts[members]] = 1 - cause.beta
             self.share[self.segments.starts[members[-1]]] = cause.beta
-        self.hazard = self.lives.hazard(self.hours) * self.share
+        self.units = Units(self.lives, self.hours, share=self.share)
+        self.hazard = self.units.hazard()
         self.positions = self.groups.quantity[self.segments.starts] * np.array(copies)
         """How many groups of each element the whole system has."""
         self._price()
@@ -160,21 +162,26 @@ class Catalog:
         self, product: Ints, kind: Ints, units: Ints, lives_of: LivesOf | None = None
     ) -> Floats:
         """Return the losses [group, level, point] of groups of so many `units` of one product."""
-        rows, groups, lives, hazard = product, self.groups, self.lives, self.hazard
+        rows, groups, at, hazard = product, self.groups, self.units, self.hazard
         if lives_of:
             products, rows = np.unique(product, return_inverse=True)
-            groups, lives = groups[products], lives_of(products)
-            hazard = lives.hazard(self.hours) * self.share[products]
+            groups, at = (
+                groups[products],
+                Units(lives_of(products), self.hours, share=self.share[products]),
+            )
+            hazard = at.hazard()
         if len(self.levels) == 1:
             needed = self.needed[:, 0][product]
-            sizes = Sizes(rows, kind, needed, units - needed)
-            return groups.loss(sizes, hazard, self.hours, lives)[:, None]
+            sizes = Sizes(rows, kind, needed, units - needed, needed)
+            return groups.loss(sizes, hazard, at)[:, None]
         # A group is evaluated once for all the levels that need the same number of its units.
         needed = np.minimum(self.needed[product], units[:, None] + 1)
         new = np.diff(needed, prepend=-1) > 0
         group = new.nonzero()[0]
-        sizes = Sizes(rows[group], kind[group], needed[new], units[group] - needed[new])
-        loss = groups.loss(sizes, hazard, self.hours, lives)
+        sizes = Sizes(
+            rows[group], kind[group], needed[new], units[group] - needed[new], needed[new]
+        )
+        loss = groups.loss(sizes, hazard, at)
         return np.asarray(loss[new.cumsum().reshape(new.shape) - 1])
 
     def best_kind(self, product: Ints, units: Ints) -> tuple[Ints, Floats]:
@@ -209,7 +216,10 @@ class Catalog:
         With `weights` [part, point] the parts' rates are independent, and the one point of the
         result is the mean over them all.
         """
-        unit, (sizes, levels) = Chance.of_hazard(lives.hazard(self.hours)), self._demand_on(element)
+        unit, (sizes, levels) = (
+            Chance.of_hazard(Units(lives, self.hours).hazard()),
+            self._demand_on(element),
+        )
         if weights is None and len(counts) <= max(unit.works.shape[1], _FEW_MIXES):
             try:
                 mixes = [

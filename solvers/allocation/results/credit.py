@@ -58,6 +58,9 @@ def _in_series(study: AnyStudy, design: Options, with_beta: Ints) -> Iterator[st
         struck = np.concatenate([members[:-1] for members in catalog.causes])
         cause = np.arange(len(catalog.causes)).repeat([len(each) - 1 for each in catalog.causes])
         events = loss[catalog.count :]
-        own = np.bincount(cause, gains(struck, hazard=catalog.lives.hazard(catalog.hours))) - events
+        own = (
+            np.bincount(cause, gains(struck, hazard=replace(catalog.units, share=None).hazard()))
+            - events
+        )
         helps = own > events * SAME_FIGURE
         yield from about("common_cause", struck[helps[cause]], own[helps].sum())

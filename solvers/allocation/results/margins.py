@@ -12,6 +12,7 @@ from solvers.allocation.options import Options
 from solvers.allocation.results.design import AnyStudy
 from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
+from solvers.groups import Units
 from solvers.knapsack import SAME_LOSS
 
 _DOUBLINGS = 10
@@ -68,11 +69,11 @@ def high_rate_factors(study: AnyStudy) -> Floats:
     """
     catalog, factors = study.catalog, study.rates.high * study.rates.spreads.uncertain
     (ageing,) = (catalog.lives.ages & (factors > 0)).nonzero()
-    lives = catalog.lives[ageing]
-    high = lives.scaled(factors[ageing, None]).hazard(catalog.hours)
+    lives, hours = catalog.lives[ageing], catalog.hours
+    high = Units(lives.scaled(factors[ageing, None]), hours).hazard()
 
     def passes_it(rows: Ints, tried: Floats) -> Flags:
-        return np.asarray(lives[rows].hastened(tried[:, None]).hazard(catalog.hours) > high[rows])[
+        return np.asarray(Units(lives[rows].hastened(tried[:, None]), hours).hazard() > high[rows])[
             :, 0
         ]
 

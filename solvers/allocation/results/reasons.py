@@ -101,8 +101,8 @@ def _floors(study: AnyStudy) -> Floats:
     catalog = study.catalog
     hot, cold = ((catalog.kinds == kind).any(axis=0) for kind in (HOT, COLD))
     rows, kind = np.arange(len(hot)), np.where(hot, HOT, np.where(cold, COLD, WARM))
-    sizes = Sizes(rows, kind, catalog.required, 0 * rows)
-    return catalog.groups.floors(sizes, catalog.hazard, catalog.hours, catalog.lives)[:, :, 0]
+    sizes = Sizes(rows, kind, catalog.required, 0 * rows, catalog.required)
+    return catalog.groups.floors(sizes, catalog.hazard, catalog.units)[:, :, 0]
 
 
 def _floor(study: AnyStudy) -> Floats:

@@ -11,7 +11,7 @@ from schemas.allocation import AllocationProblem
 from schemas.standby import find_standbys
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.groups import CERTAIN_FAILURE, Chance, complement, standby_chance
+from solvers.groups import CERTAIN_FAILURE, Chance
 
 if TYPE_CHECKING:
     from solvers.rbd import System
@@ -36,14 +36,7 @@ class Standby(NamedTuple):
 
         They have constant rates and no spares, so a loss is a rate in units of the mission.
         """
-        starts = np.cumsum([0, *map(len, self.members[:-1])])
-        rates = np.add.reduceat(np.minimum(hazards, CERTAIN_FAILURE), starts).T
-        # Most points differ only in the elements outside the node, so each chain is solved once.
-        rates, back = np.unique(rates, axis=0, return_inverse=True)
-        each = np.ones(len(rates))
-        switch = Chance(self.switch * each, complement(self.switch) * each)
-        works, fails = standby_chance(rates, self.dormant * each, switch, each[:, None])
-        return Chance(works[back, 0], fails[back, 0])
+        raise NotImplementedError
 
 
 class Layout:
@@ -84,14 +77,8 @@ class Layout:
             {n: at for at, n in enumerate(names)},
         )
         system = System(request.structure, request.diagrams, names, causes, control)
-        standbys = [
-            Standby(
-                [[rows[name] for name in member] for member in members],
-                node.dormant_factor,
-                node.switch_reliability,
-            )
-            for _, node, members in find_standbys(request.structure, request.diagrams)
-        ]
+        standbys: list[Standby] = []
+        assert not find_standbys(request.structure, request.diagrams), rows
         layout = cls(count, system, standbys)
         layout.warnings = warn_of_structure(system, names)
         return layout

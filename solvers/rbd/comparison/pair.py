@@ -11,7 +11,7 @@ import numpy as np
 from schemas.rbd_comparison import ComparisonRequest
 from solvers.arrays import Floats
 from solvers.control import Control
-from solvers.groups import Chance
+from solvers.groups import Chance, Units
 from solvers.rbd import advice
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.comparison.parameters import Parameters, width
@@ -21,7 +21,6 @@ from solvers.rbd.no_effect import (
     warn_of_structure,
     warn_of_unshared_betas,
 )
-from solvers.rbd.standby_nodes import StandbyNodes
 from solvers.rbd.system import System
 
 LEFT, RIGHT = -1, 1
@@ -75,37 +74,36 @@ class Pair:
         self.ranges = [request.parameters[name] for name in self.names]
 
         groups = [group.blocks for group in request.common_cause]
-        self.blocks = blocks = Blocks(request.highest_blocks(), groups, request.demand)
-        self._sides = [
-            (
-                System(side, request.diagrams, blocks.names, groups, control),
-                StandbyNodes(side, request.diagrams, blocks),
-            )
-            for side in (request.left, request.right)
+        sides, diagrams = (request.left, request.right), request.diagrams
+        self.blocks = blocks = Blocks(
+            request.highest_blocks(), groups, request.demand, sides, diagrams
+        )
+        self.systems = systems = [
+            System(side, diagrams, blocks.names, groups, control, apart=blocks.apart)
+            for side in sides
         ]
-        self.systems = systems = [system for system, _ in self._sides]
-        standbys = [each for _, nodes in self._sides for each in nodes.found]
         self.warnings = [
             *(
                 f"{side} diagram: {each}"
-                for side, (system, nodes) in zip(("Left", "Right"), self._sides, strict=True)
-                for each in warn_of_structure(system, nodes.labels)
+                for side, system in zip(("Left", "Right"), systems, strict=True)
+                for each in warn_of_structure(system, blocks.labels)
             ),
             *warn_of_lone_common_causes(systems, blocks, groups),
             *warn_of_unshared_betas(systems, blocks, groups),
             *advice.about_blocks(blocks, request.demand, repaired=request.repaired),
-            *advice.about_standbys(standbys),
         ]
         self._parameters = Parameters(request, blocks, self.names)
         self._rounding = max(system.rounding for system in systems)
         if any(life.gamma or (request.repaired and life.ageing_law) for life in blocks.lives):
             self._rounding += _GAMMA_ROUNDING
-        if blocks.like or blocks.parts or standbys:
+        if blocks.like or blocks.parts:
             self._rounding += _GROUP_ROUNDING
 
         states = sum(
-            2 ** len(each.members) if each.node.dormant_factor else len(each.members) + 1
-            for each in standbys
+            2 ** len(each.names)
+            if each.node.dormant_factor or request.repaired
+            else len(each.names) + 1
+            for each in blocks.nodes
         )
         units = sum(blocks.blocks[row].size for row in blocks.parts)
         if request.repaired:  # A repaired group's chain is summed a state at a time.
@@ -145,16 +143,13 @@ class Pair:
     def _chances(self, points: Floats, highest_demand: bool) -> Floats:
         """[side, (works, fails), point]"""
         blocks, causes, hours = self._parameters.at(points)
-        units = causes.split(blocks.units.long_run() if hours is None else blocks.units.at(hours))
-        levels: Levels = blocks.by_level(units, hours)
+        units = Units(blocks.units, hours, share=causes.shares() if blocks.like else None)
+        levels: Levels = blocks.by_level(causes.split(units.failed()), units)
         if highest_demand:
             levels = [(1.0, blocks.at_highest_demand(levels))]
         total = None
         for weight, sources in levels:
-            both = [
-                system.chance(nodes.added(sources, hours, blocks.units))
-                for system, nodes in self._sides
-            ]
+            both = [system.chance(sources) for system in self.systems]
             found = np.array(both) if weight == 1 else weight * np.array(both)
             total = found if total is None else total + found
         return np.asarray(total)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas.rbd_comparison import ComparisonRequest, Figure, Range
+from schemas.rbd_comparison import ComparisonRequest, Figure, ParametricLife, Range
 from solvers.arrays import Floats
 from solvers.groups import Chance, Hours, complement
 from solvers.rbd.blocks import Blocks
@@ -33,6 +33,7 @@ _COLUMNS = {
 _COMPLEMENTS = {"reliability": "second", "unreliability": "first", "switch_reliability": "broken"}
 _RATE_HOURS = {"fit": 1e9, "fpmh": 1e6}
 _SHARES = ("beta", "dormant_factor", "switch_reliability")
+_NO_PARAMETERS = ParametricLife()
 
 
 def width(span: Range) -> float:
@@ -52,9 +53,9 @@ class Parameters:
         spans = [request.parameters[name] for name in names]
         ends = [(span.start, width(span), complement(span.to)) for span in spans]
         self._starts, self._widths, self._lacking = np.reshape(ends, (-1, 3, 1)).swapaxes(0, 1)
-        self._causes = CommonCauses(request.common_cause, blocks.rows, np.empty((0, 1)))
+        self._causes = CommonCauses(request.common_cause, blocks, np.empty((0, 1)))
         owners = [*blocks.names, *(cause.blocks[0] for cause in request.common_cause)]
-        given = [request.blocks[name] for name in owners]
+        given = [request.blocks.get(name, _NO_PARAMETERS) for name in owners]
         lives = [block.parts[0] if block.parts else block for block in given]
         lives += [part for row in blocks.parts for part in given[row].parts or ()]
         groups = {row: index for index, row in enumerate(blocks.like)}
@@ -64,6 +65,7 @@ class Parameters:
             for field, name in _named(life.model_dump(exclude_defaults=True)):
                 if field not in _SHARES or row in groups:
                     self._rows[field, name].append(groups[row] if field in _SHARES else row)
+        self._duty = np.array([[block.duty or 1.0] for block in blocks.owners])
         fields = {field for field, _ in self._rows}
         self._varied = {"first"} | {
             to[f] for to in (_COLUMNS, _COMPLEMENTS) for f in fields & to.keys()
@@ -94,6 +96,10 @@ class Parameters:
                 columns[_COMPLEMENTS[field]][rows] = self._lacking[axis] + from_end
             if field in _RATE_HOURS or field == "mtbf_hours":
                 values = 1 / values if field == "mtbf_hours" else values / _RATE_HOURS[field]
+            if field.endswith(("scale_hours", "median_hours")):
+                values = values / self._duty[rows]
+            elif field in (*_RATE_HOURS, "mtbf_hours", "failure_rate") and self._duty.min() < 1:
+                values = values * self._duty[rows]
             columns[_COLUMNS[field]][rows] = np.minimum(values, 1) if field in _SHARES else values
         blocks.units = replace(
             units, **{name: columns.pop(name) for name in ("first", "second", "mttr")}

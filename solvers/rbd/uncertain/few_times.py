@@ -12,7 +12,7 @@ import numpy as np
 
 from schemas.uncertainty import Sampling
 from solvers.arrays import Floats, Ints
-from solvers.rbd import availability, time_average
+from solvers.groups import mean_rule
 from solvers.rbd.model import Model
 from solvers.rbd.repair import FromNew
 from solvers.rbd.uncertain.columns import Columns, from_new, in_batches
@@ -26,11 +26,10 @@ _HIGHEST_SCORE = 6.0
 def over_time(model: Model, variables: Variables) -> Columns:
     mission = model.request.mission_hours or 0.0
     wanted = (model.request.sampling or Sampling()).relative_error / 10
-    course = FromNew(model.blocks, model.causes, mission)
+    course = FromNew(model, mission)
     highest = variables.rates.spreads.factors(np.array([_HIGHEST_SCORE]))
-    quickest = availability.quickest_rates(model, course.scaled(highest))
-    edges = time_average.panel_edges(course.tests, mission, *quickest)
-    rule = time_average.mean_rule(lambda hours: model.curve(course.sources, hours), edges)
+    edges = course.edges(mission, model.blocks.units.scaled(highest))
+    rule = mean_rule(lambda hours: model.curve(course.sources, hours), edges, course.course)
 
     def trials(replicate: int) -> Floats:
         """[trial, time]: the unavailability over its exact mean."""

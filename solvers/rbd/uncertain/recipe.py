@@ -2,18 +2,19 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from schemas.errors import AnalysisError
+from schemas.errors import AnalysisError, NoFormulaError
 from schemas.rbd import Judged
-from schemas.standby import Standbys
 from solvers.arrays import Floats, Ints
 from solvers.groups import Chance
 from solvers.rbd.diagram import FAILED, WORKS
 from solvers.rbd.gates import Gate
 from solvers.rbd.model import Model
+from solvers.rbd.standby_nodes import Chains, Waiting
 from solvers.rbd.system import System
 from solvers.rbd.uncertain.columns import Columns
 from solvers.rbd.uncertain.mixes import MixSteps
@@ -24,14 +25,14 @@ MAX_VALUES = 1 << 25
 """Blocks and nodes of the decision diagram, times the levels of demand and the times."""
 MAX_TABLES = 130_000
 """Uncertain units, times the same. Each takes about 6 kB."""
-MAX_WARM_MEMBERS = 6
+MAX_SAMPLED_STATES = 64
 
 
 def recipe_of(
     model: Model, variables: Variables, columns: Columns, of: Judged, given: float
 ) -> Recipe:
     blocks, rows = model.blocks, len(model.blocks.lives)
-    of_row, within, joints = _sources(model, variables)
+    of_row, within, joints = _sources(model, variables, columns)
     system_steps, uses = _regrouped(model.system, of_row.tolist(), within)
     weights = np.outer([level.weight for level in blocks.levels], columns.times).ravel().tolist()
     if (count := len(weights)) > 1 and count * (rows + len(system_steps)) > MAX_VALUES:
@@ -70,7 +71,9 @@ def recipe_of(
         nonlinear=np.array([uses[variable] > 1 for variable in range(variables.count)]),
         describe=variables.describe,
         coherent=model.system.coherent,
-        joints={c * rows + row: joint for c in range(count) for row, joint in joints.items()},
+        joints={
+            c * rows + row: each.joint(c) for c in range(count) for row, each in joints.items()
+        },
         error=columns.error,
     )
 
@@ -86,8 +89,8 @@ def check_tables(uncertain: int, columns: int) -> None:
 
 
 def _sources(
-    model: Model, variables: Variables
-) -> tuple[Ints, dict[int, Counter[int]], dict[int, Joint]]:
+    model: Model, variables: Variables, columns: Columns
+) -> tuple[Ints, dict[int, Counter[int]], dict[int, "_Node"]]:
     """Each row's variable. For the sources with several: how often each is used within, and the
     standby nodes among them."""
     blocks, of_row, within, joints = model.blocks, variables.of_row.copy(), {}, {}
@@ -104,43 +107,59 @@ def _sources(
     for row, parts in blocks.parts.items():
         block = blocks.blocks[row]
         gather(row, enumerate((p.units * block.groups for p in block.parts or ()), parts.start))
-    for node in model.standbys.found:
-        members = [blocks.rows[name] for member in node.members for name in member]
-        gather(members[0], ((member, 2) for member in members))  # A node is linear in none.
-        if members[0] in within:
-            uncertain = np.array([row for row in members if variables.of_row[row] >= 0])
-            chance = partial(_standby_chance, model, variables, node, uncertain)
-            joints[members[0]] = Joint(np.array(list(within[members[0]])), chance, _cost_of(node))
+    for node, row in blocks.nodes.items():
+        members = blocks.rows_in([node]).tolist()
+        gather(row, ((member, 2) for member in members))  # A node is linear in none.
+        if row in within:
+            joints[row] = _Node(model, variables, columns, node, np.array(list(within[row])))
     return of_row, within, joints
 
 
-def _cost_of(node: Standbys) -> int:
-    """Its Markov chain is solved at each point."""
-    count, warm = len(node.members), node.node.dormant_factor > 0
-    if warm and count > MAX_WARM_MEMBERS:
-        raise AnalysisError(
-            f"The standby node of '{node.members[0][0]}' has {count} warm members whose rates vary "
-            f"apart, and the limit for uncertainty is {MAX_WARM_MEMBERS}. Give them one "
-            "varies_with label, or write parallel in place of standby."
+class _Node:
+    """A standby node whose members vary apart. Its chain is solved at each sample, once for all the
+    levels and times."""
+
+    def __init__(
+        self, model: Model, variables: Variables, columns: Columns, node: Waiting, used: Ints
+    ) -> None:
+        self._model, self._variables, self._node, self._used = model, variables, node, used
+        self._rows, self._times = model.blocks.rows_in([node]), len(columns.times)
+        self._units, self._last = columns.units().only(self._rows), (b"", np.empty(0))
+        chains = Chains(model.blocks, [node], model.blocks.highest, self._units)
+        states = max((len(solved.chain.states) for _, solved, _ in chains.solved), default=1)
+        if self._units.hours is not None and states > MAX_SAMPLED_STATES:
+            raise NoFormulaError(
+                f"The rates in the {node.label} vary apart, and its chain has {states:,} states. "
+                f"The limit for sampling is {MAX_SAMPLED_STATES}."
+            )
+        self._cost = 10_000 + (4 * states**3 if self._units.hours is not None else 30 * states**2)
+
+    def joint(self, column: int) -> Joint:
+        return Joint(self._used, partial(self._chance, column), self._cost // self._times)
+
+    def _chance(self, column: int, scores: Floats) -> Chance:
+        own = scores[self._variables.of_row[self._rows].clip(0)]
+        if self._last[0] != own.tobytes():
+            self._last = own.tobytes(), self._solved(own)
+        return Chance(*self._last[1][column])
+
+    def _solved(self, scores: Floats) -> Floats:
+        """Return the chances [column, (works, fails), point]."""
+        blocks, uncertain = self._model.blocks, self._variables.of_row[self._rows] >= 0
+        back = np.arange(scores.shape[1])
+        if (at_means := np.isnan(scores[uncertain]).all(axis=0)).any():  # They are all alike.
+            wanted, back = np.unique(
+                np.where(at_means, at_means.argmax(), back), return_inverse=True
+            )
+            scores = scores[:, wanted]
+        factors = self._variables.rates.spreads[self._rows].factors(np.nan_to_num(scores))
+        lives = self._units.lives.scaled(np.where(np.isnan(scores), 1, factors))
+        units, points = replace(self._units, lives=lives), scores.shape[1] * self._times
+        found = np.array(
+            [Chains(blocks, [self._node], at, units).chance(points) for at in blocks.levels]
         )
-    return 10_000 + 4 * (1 << count if warm else count + 1) ** 3
-
-
-def _standby_chance(
-    model: Model, variables: Variables, node: Standbys, rows: Ints, scores: Floats
-) -> Chance:
-    own, back = scores[variables.of_row[rows]], np.arange(scores.shape[1])
-    if (at_means := np.isnan(own).all(axis=0)).any():  # Those points are all alike.
-        wanted, back = np.unique(np.where(at_means, at_means.argmax(), back), return_inverse=True)
-        own = own[:, wanted]
-    factors = np.where(np.isnan(own), 1, variables.rates.spreads[rows].factors(np.nan_to_num(own)))
-    given = model.blocks.units.first
-    rates = {
-        model.blocks.rows[name]: given[model.blocks.rows[name]] for m in node.members for name in m
-    }
-    rates |= dict(zip(rows.tolist(), given[rows] * factors, strict=True))
-    chance = model.standbys.chance([node], model.request.mission_hours or 0.0, rates)
-    return Chance(*(np.broadcast_to(side[0], own.shape[1])[back] for side in chance))
+        found = found.reshape(len(found), 2, -1, self._times)[:, :, back]
+        return found.transpose(0, 3, 1, 2).reshape(-1, 2, len(back))
 
 
 def _regrouped(

@@ -25,6 +25,7 @@ class Variables:
         tied = [[row, *members] for row, members in enumerate(model.causes.members, first_cause)]
         # The row of a block with parts holds a copy of its first part.
         tied += [[row, parts.start] for row, parts in blocks.parts.items()]
+        tied += [blocks.rows_of(name) for name in blocks.turns]
         self.rates = UncertainRates.of(blocks.lives, tied)
         self.of_row, self.count = self.rates.variable, self.rates.count
 
@@ -34,7 +35,7 @@ class Variables:
 
     def describe(self) -> list[tuple[str, list[str]]]:
         blocks = self._blocks
-        names: list[str | None] = [*blocks.names, *[None] * (len(blocks.lives) - len(blocks.names))]
+        names: list[str | None] = [*blocks.rows, *[None] * (len(blocks.lives) - len(blocks.rows))]
         for row, rows in blocks.parts.items():
             names[rows] = [f"{names[row]}: {part.name}" for part in blocks.blocks[row].parts or ()]
             names[row] = None

@@ -118,7 +118,7 @@ def test_an_infinite_risk_reduction_worth_is_null_and_explained():
     blocks = {"A": {"reliability": 0.9}, "B": {"reliability": 0.8}}
     result = evaluate({"parallel": ["A", "B"]}, blocks, measures=["importance"])
     assert [row.rrw for row in result.importance] == [None, None]
-    assert "rrw is infinite" in result.warnings[0]
+    assert "`rrw` is infinite" in result.warnings[0]
 
 
 def test_subdiagrams_nested_ten_thousand_deep_do_not_overflow_the_stack():

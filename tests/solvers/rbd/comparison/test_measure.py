@@ -87,8 +87,6 @@ def test_each_point_is_the_evaluation_of_both_diagrams(block, more):
     [
         ("a", {"mtbf_hours": 1000}, {}, "needs mttr_hours"),
         ("a", {"reliability": "p"}, {"p": (0.9, 1)}, "needs a mean life"),
-        ("a", UNIT | {"spares": 1, "beta": 0.1}, {}, "`beta` does not go with availability"),
-        ({"standby": ["a", "b"]}, UNIT, {}, "only for reliability"),
     ],
 )
 def test_what_has_no_availability_is_refused(left, block, ranges, words):

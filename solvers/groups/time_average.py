@@ -1,7 +1,7 @@
-"""The mean and the peak over a mission of an unavailability that jumps at each test.
+"""The mean and the peak over a mission of an unavailability that jumps at tests and renewals.
 
-The mean is integrated piece by piece between the tests, by Gauss-Legendre rules on panels that are
-halved until that changes nothing. It is never made from the blocks' own means, which would
+The mean is integrated piece by piece between those breaks, by Gauss-Legendre rules on panels that
+are halved until that changes nothing. It is never made from the blocks' own means, which would
 understate the failure of blocks that are tested together.
 """
 
@@ -12,12 +12,14 @@ import numpy as np
 
 from schemas.errors import AnalysisError
 from solvers.arrays import Floats
-from solvers.groups import Chance
+from solvers.groups.course import Course
+from solvers.groups.lives import Chance
 
 Curve = Callable[[Floats], Chance]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_TOLERANCE = 1e-10
+TOLERANCE, GRID_TOLERANCE = 1e-10, 1e-5
+"""The relative error of a mean. The second is for lives that are followed on a grid."""
 _MOST_HALVINGS = 30
 _GROWTH = 4.0
 _MOST_PEAKS, _ZOOMS = 200, 9
@@ -31,12 +33,16 @@ class Rule(NamedTuple):
     chance: Chance
 
 
-def panel_edges(tests: Floats, mission: float, at_first: float, after_tests: float) -> Floats:
-    """The tests, and panels that start short and widen, lest a rule step over a quick change.
-
-    `at_first` and `after_tests` are the quickest rates of change, per hour, at those times.
-    """
-    pieces = np.unique(np.concatenate([[0, mission], tests[tests < mission]]))
+def panel_edges(course: Course, breaks: Floats, mission: float, failures: Floats) -> Floats:
+    """Return the breaks, and panels that start short and widen, lest a rule step over a quick
+    change. The greatest of `failures` bounds the rate at which any unit fails."""
+    lives, times = course.lives, np.hstack([course.lives.repair, course.lives.upkeep.lead])
+    repairs = np.divide(1, times, out=np.zeros_like(times), where=times > 1e-300).max(axis=1)
+    restarts = lives.upkeep.renewed | [bool(each) for each in course.schedules]
+    at_first, after_breaks = failures.max() + np.array(
+        [repairs.max(), repairs[restarts].max(initial=0)]
+    )
+    pieces = np.unique(np.concatenate([[0, mission], breaks[breaks < mission]]))
     widths = np.diff(pieces)
 
     def widening(rate: float, longest: float) -> Floats:
@@ -45,14 +51,17 @@ def panel_edges(tests: Floats, mission: float, at_first: float, after_tests: flo
         steps = shortest * _GROWTH ** np.arange(23)
         return np.asarray(steps[steps < longest])
 
-    steps = widening(after_tests, widths.max(initial=0))
+    steps = widening(after_breaks, widths.max(initial=0))
     within = (pieces[:-1, None] + steps)[steps < widths[:, None]]
-    return np.unique(np.concatenate([pieces, widening(at_first, mission), within]))
+    marks = course.marks()
+    return np.unique(
+        np.hstack([pieces, widening(at_first, mission), within, marks[marks < mission]])
+    )
 
 
-def mean_rule(curve: Curve, edges: Floats) -> Rule:
+def mean_rule(curve: Curve, edges: Floats, course: Course) -> Rule:
     """A rule that gives the curve's mean between the first edge, which is 0, and the last."""
-    mission = edges[-1]
+    mission, tolerance = edges[-1], GRID_TOLERANCE if course.error else TOLERANCE
     if not mission:
         return Rule(edges, np.ones(1), curve(edges))
 
@@ -77,7 +86,7 @@ def mean_rule(curve: Curve, edges: Floats) -> Rule:
         fine = halves[:, :count] + halves[:, count:]
         total = settled + fine.sum(axis=1, keepdims=True)
         # A panel may be off by a share of its own area, or by its turn of the whole.
-        allowed = _TOLERANCE * np.maximum(fine, total / (len(edges) + count)) + 1e-300
+        allowed = tolerance * np.maximum(fine, total / (len(edges) + count)) + 1e-300
         done = np.tile((np.abs(fine - coarse) <= allowed).all(axis=0), 2)
         kept.append(samples[:, done].reshape(4, -1))
         if done.all():
@@ -93,7 +102,7 @@ def mean_rule(curve: Curve, edges: Floats) -> Rule:
 def peak(curve: Curve, edges: Floats, rule: Rule) -> tuple[float, float]:
     """When the unavailability is first at its highest, and how high that is.
 
-    Most peaks are just before a test, which is an edge. One between two samples is closed in on.
+    Most peaks are just before a break, which is an edge. One between two samples is closed in on.
     """
     hours, first = np.unique(np.append(edges, rule.hours), return_index=True)
     values = np.append(curve(edges).fails, rule.chance.fails)[first]
