@@ -32,7 +32,7 @@ def places_in(request: Request) -> PlaceList:
         places=[
             SweepPlace(
                 place="".join("/" + s.replace("~", "~0").replace("/", "~1") for s, _ in steps),
-                label=label_of(steps, currency, with_its_unit=value is not None),
+                label=label_of(steps, currency),
                 value=value,
                 given=is_given,
             )

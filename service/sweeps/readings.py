@@ -33,11 +33,12 @@ def readings_of(report: Report) -> tuple[dict[str, Reading], list[str]]:
     They are its facts. Where the headline quotes none of those, its short tables count too.
     """
     facts = sorted(filter(_is_reading, report.facts), key=lambda fact: not fact.leads)
-    # A small count can stand in a headline by chance, so it is the last resort.
+    # A small count can stand in a headline by chance, so it is taken only if it leads.
     main = _quoted(report, [fact for fact in facts if fact.kind != "count"])
+    main = main or _quoted(report, [fact for fact in facts if fact.leads])
     if not main:
-        facts += list(filter(_is_reading, _cells(report)))[:_MOST_CELLS]
-        main = _quoted(report, [f for f in facts if f.kind != "count"]) or _quoted(report, facts)
+        cells = list(filter(_is_reading, _cells(report)))[:_MOST_CELLS]
+        main, facts = _quoted(report, [c for c in cells if c.kind != "count"]), facts + cells
     return {fact.label: _reading(fact) for fact in facts}, main
 
 
@@ -63,6 +64,8 @@ def _cells(report: Report) -> Iterator[Fact]:
     for table in sorted(report.tables, key=lambda table: not table.main):
         first, *others = table.columns
         rows = table.rows
+        if len({row[0] for row in rows}) < len(rows):
+            continue  # The first column does not name the rows.
         if len(rows) > _SHORT_ROWS:
             rows = () if first.kind == "text" else rows[-1:]
         for name, *cells in rows:

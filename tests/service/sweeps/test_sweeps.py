@@ -9,6 +9,8 @@ import pytest
 
 from service.analyses import ANALYSES
 from service.exports.changes import Side, changes_between
+from service.exports.document import Document
+from service.exports.formats import FORMATS
 from service.sweeps import Points, WhatIfRequest, analyses, places_in
 from service.sweeps.gathering import gather
 from service.sweeps.solving import solve_point
@@ -129,15 +131,18 @@ def test_every_place_of_every_analysis_leaves_the_request_as_it_was_at_a_factor_
     alone = analysis.request.model_validate(analysis.example)
     places = [each for each in places_in(alone).places if each.given][:100]
     request = read(
-        kind, analysis.example, *(factors(p.place, 1) for p in places), one_at_a_time=True
+        kind, analysis.example, *(factors(p.place, 1, 2) for p in places), one_at_a_time=True
     )
     points = Points(request)
-    for point in points.all:
+    for point in points.all[1::2]:
         assert analysis.request.model_validate(points.request_at(point)) == alone
     row, result = solve_point(points, 1), analysis.solve(alone, Control())
     assert row.headline == analysis.report(alone, result).headline
     assert all(getattr(result, name) == value for name, value in row.figures.items())
-    assert SWEEP.report(request, gather(points, {0: row, 1: row})).answered
+    document = Document(SWEEP, request, gather(points, {0: row, 1: row}), "1")
+    assert document.report.answered
+    assert b"Time ran out before" in FORMATS["html"].write(document)
+    assert FORMATS["xlsx"].write(document).startswith(b"PK")
 
 
 def test_the_place_of_a_change_between_two_jobs_can_be_swept():
