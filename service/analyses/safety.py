@@ -158,7 +158,9 @@ def targets(
         rows.append(Target(f"SIL, by {by}", f"at least SIL {request.target_sil}", reached))
     if least := request.min_risk_reduction_factor:
         factor = loop and loop.risk_reduction_factor
-        reached = amount(rounded_down(factor)) if factor else None
+        reached = number(factor) if factor else None
+        if factor and factor < least <= float(number(factor)):
+            reached = number(rounded_down(factor))  # A miss must not be rounded into a pass.
         rows.append(Target("Risk reduction factor", f"at least {amount(least)}", reached))
     for what, most, figure in (
         ("PFDavg", request.max_pfd, "pfd_avg"),

@@ -141,14 +141,13 @@ def _loops(loops: Sequence[_Loop]) -> Table:
         Column("SIL", "count"),
         Column("Margin", "amount"),
         *map(Column, ("Limited by", "To pass")),
-        Column("Trips a year", "number"),
     ]
     rows: list[list[Cell]] = [
         [
             *(loop.name, request.designators, _outcome(loop), _targets(request), loop.pfd_avg),
             loop.pfh_while_working if judges_pfh(request) else None,
             None if safety.never_fails(request, loop) else loop.sil,
-            *(_margin(loop), loop.limiting_subsystem, _remedy(loop), loop.spurious_trips_per_year),
+            *(_margin(loop), loop.limiting_subsystem, _remedy(loop)),
         ]
         for request, loop in loops
     ]

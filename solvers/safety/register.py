@@ -49,7 +49,7 @@ def solve(request: RegisterRequest, control: Control) -> RegisterResult:
     methods = dict.fromkeys(verification.METHODS[each.method] for each in requests)
     return RegisterResult(
         method="; for other loops, ".join(methods),
-        warnings=[*_about_verdicts(loops), *_about_inputs(request, loops)],
+        warnings=[*_about_verdicts(loops), *_about_inputs(request, loops), *_about_others(loops)],
         failing=[each.name for each in verdicts if each.meets_target is False],
         undecided=[each.name for each in verdicts if each.meets_target is None and each.reason],
         spurious_trips_per_year=_plant_trips(loops),
@@ -191,3 +191,18 @@ def _about_inputs(request: RegisterRequest, loops: Sequence[_Loop]) -> Iterator[
     yield from caveats.about_rates([*rated.values()])
     has_route = all(loop.request.route for loop in loops)
     yield from caveats.about_gaps([*rated.values()], has_route=has_route)
+
+
+def _about_others(loops: Sequence[_Loop]) -> Iterator[str]:
+    """Point to the loops with warnings that `_about_inputs` does not cover."""
+
+    def has_more(loop: _Loop) -> bool:
+        subsystems, has_route = loop.request.loop, bool(loop.request.route)
+        told = {
+            *caveats.about_rates(subsystems),
+            *caveats.about_gaps(subsystems, has_route=has_route),
+        }
+        return not told.issuperset(loop.verdict.warnings)
+
+    if names := [loop.verdict.name for loop in loops if has_more(loop)]:
+        yield f"Read the warnings on {listed(names)}, which are listed by loop."

@@ -183,11 +183,13 @@ def _require(sheet: Sheet[Any], role: str) -> None:
         return
     name = COLUMNS[role].heading.partition(" (")[0]
     fitting = [each for each in sheet.unread() if each.is_numeric or role not in FIGURES]
-    if not fitting or _holds_results(sheet):
+    if _holds_results(sheet):
         raise sheet.error(
-            f"No column is headed '{name}'. Add one, as in the template. Of a register's own CSV "
-            "files, import the table of subsystems with the table of devices."
+            "This table has a register's results, and not its inputs. Import its Excel download, "
+            "or import the table of subsystems with the table of devices."
         )
+    if not fitting:
+        raise sheet.error(f"No column is headed '{name}'. Add one, as in the template.")
     raise sheet.ask(
         f"No column is headed '{name}'. Which is it?",
         *((f"{each} is '{name}'", {each: role}) for each in fitting[:12]),

@@ -155,6 +155,9 @@ class _Builder:
             for row in own:
                 row.values.update(shared=True, subsystem=name)
             fields = _merged(own, _OF_EQUIPMENT, f"the shared subsystem {quoted(name)}")
+            if not fields.keys() & {"voting", "device"}:
+                told = f"No row gives the figures of the shared subsystem {quoted(name)}."
+                raise _refusal(own[0], f"{told} Fill them in, or correct its name.")
             self.shared[name] = _subsystem(fields)
             self.sources["shared_subsystems", name] = max(own, key=lambda row: len(row.values))
 
@@ -223,7 +226,7 @@ class _Builder:
         message = str(cause or f"{mistake['msg']}.")
         if mistake["type"] == "missing":
             message = "It is blank. Fill it in."
-            message += " Or name a device." if role == "lambda_du" else ""
+            message += " Or name a device." if role == "lambda_du" and place[0] != "devices" else ""
         if role in COLUMNS and not cause:
             message = f"Check '{_heading(role)}'. {message}"
         row = self.sources.get(place[:4]) or self.sources.get(place[:2])

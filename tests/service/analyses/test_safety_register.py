@@ -23,7 +23,7 @@ def test_the_failing_loop_comes_first_with_a_remedy_that_is_rounded_up():
     job = solved()
     failing, passing = ANALYSIS.report(job.request, job.result).tables[0].rows
     assert (failing[:2], passing[:2]) == (["SIF-102", "Fail"], ["SIF-101", "Pass"])
-    shown = float(re.fullmatch(r"Test (.+) times as often", failing[-2])[1])
+    shown = float(re.fullmatch(r"Test (.+) times as often", failing[-1])[1])
     assert 0 <= shown - job.result.loops[1].test_interval_factor < 0.01
 
 

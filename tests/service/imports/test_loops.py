@@ -160,6 +160,8 @@ def test_rows_with_the_same_tags_are_one_subsystem_unless_a_column_says_which_ar
     assert [each["subsystems"] for each in by_tags.request["loops"]] == [["Logic"], ["Logic"]]
     assert any("Read as shared" in note for note in by_tags.notes)
     assert "shared_subsystems" not in read(HEADER.replace("\n", ",Tags,Shared\n") + rows).request
+    with pytest.raises(InputError, match="No row gives the figures of the shared subsystem 'PLC'"):
+        read(HEADER.replace("\n", ",Shared\n") + "A,2,PLC,,,,,,yes\n")
     differing = rows.replace("SIS-1", "yes").replace("8760", "4380", 1)
     with pytest.raises(InputError, match=r"Row 3.*differs from that in row 2.*'Logic'"):
         read(HEADER.replace("\n", ",Shared\n") + differing)

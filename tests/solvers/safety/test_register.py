@@ -178,6 +178,7 @@ def test_what_is_unused_or_unjudged_draws_a_warning():
     assert "In 'A', a subsystem of the loop's own has the name of a shared one" in told
     assert "'In FIT' was read as failures per hour" in told
     assert "'A' cannot pass" in told
+    assert "warnings on 'A' and 'B'" in told
     assert (result.failing, result.undecided) == ([], ["B"])
 
 

@@ -25,6 +25,7 @@ const PRESENT = "Present device";
 
 /** Drafts of earlier versions had a position in `device`, beside rates of their own. */
 const nameOfDevice = ({ device }) => (typeof device === "string" ? device : undefined);
+const fittedOf = ({ fitted, device }) => fitted ?? (typeof device === "number" ? device : 0);
 
 /** The object that holds a subsystem's rates. */
 const ratesOf = (subsystem, draft) => own(draft.devices, nameOfDevice(subsystem)) ?? subsystem;
@@ -105,7 +106,7 @@ function intervalsFor({ proof_test_hours: present, partial_test: partial, overha
 function offer(subsystem, draft) {
   const { shared, voting, proof_test_hours: hours } = subsystem;
   subsystem.devices ??= [{ name: nameOfDevice(subsystem) ?? PRESENT, ...(shared && { cost: 0 }) }];
-  copyFigures(ratesOf(subsystem, draft), (subsystem.devices[subsystem.fitted ?? 0] ??= {}));
+  copyFigures(ratesOf(subsystem, draft), (subsystem.devices[fittedOf(subsystem)] ??= {}));
   subsystem.votings ??= [...new Set([...(shared ? [] : newSubsystem(DESIGN).votings), voting])];
   subsystem.proof_test_choices_hours ??= shared ? [hours] : intervalsFor(subsystem);
 }
@@ -159,7 +160,7 @@ export function swapDevice(subsystem, draft, name) {
 
 /** The device that a subsystem is verified with, by the name that `swapDevice` takes. */
 export function fittedName(subsystem) {
-  const name = subsystem.devices?.[subsystem.fitted ?? 0]?.name ?? nameOfDevice(subsystem);
+  const name = subsystem.devices?.[fittedOf(subsystem)]?.name ?? nameOfDevice(subsystem);
   return name === PRESENT ? "" : (name ?? "");
 }
 
@@ -171,8 +172,8 @@ export const deviceNames = (subsystem, draft) =>
 /** The device that is verified stays the same one, unless it is the one to go. */
 export function removeDevice(subsystem, index) {
   subsystem.devices.splice(index, 1);
-  if (subsystem.fitted === index) delete subsystem.fitted;
-  else if (subsystem.fitted > index) subsystem.fitted--;
+  const fitted = fittedOf(subsystem);
+  subsystem.fitted = fitted === index ? 0 : fitted - (fitted > index);
 }
 
 /** For use inside `bench.change`, as is the next. */
@@ -180,7 +181,7 @@ export function ask(bench, kind) {
   bench.kind = kind;
   for (const each of bench.request.subsystems ?? []) {
     if (kind === DESIGN) offer(each, bench.request);
-    else fit(each, bench.request, each.fitted);
+    else fit(each, bench.request, fittedOf(each));
   }
 }
 
