@@ -96,6 +96,9 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
         timed = any(life.depends_on_time for life in request.blocks.values())
         when = f" at {amount(hours)} hours" if timed and hours is not None else ""
         mission = _sentence("Reliability", result.reliability, result.unreliability, when)
+        if is_fault_tree(request):
+            risk = probability(result.unreliability, result.reliability)
+            mission = f"Top event probability {risk}{when}."
         sentences.insert(0, mission + highest_demand_sentence(result))
     if sentences:
         return " ".join(sentences)

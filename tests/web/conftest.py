@@ -15,6 +15,9 @@ ADDRESS_BAR_POPUPS = ("WebUIOmniboxPopup", "WebUIOmniboxAimPopup")
 ONLY_LOOPBACK = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 REPORT_VIOLATIONS = """addEventListener("securitypolicyviolation",
     (event) => console.error(`CSP: ${event.violatedDirective} ${event.blockedURI}`))"""
+HAS_SETTLED = """() => !document.querySelector(".report[aria-busy]")
+    && !/Drawing…|Comparing…/.test(document.body?.textContent)"""
+DESK = {"width": 1280, "height": 900}
 
 expect.set_options(timeout=30_000)
 
@@ -49,11 +52,18 @@ def refusals():
     return set()
 
 
-@pytest.fixture
-def page(browser, server, refusals):
-    """Blank at first. Addresses are relative to the shared server: `page.goto("/#/safety")`."""
-    context = browser.new_context(base_url=server.url, viewport={"width": 1280, "height": 900})
+@pytest.fixture(scope="package")
+def tab(browser, server):
+    """One for all tests, since a new one must start a process and compile every script again."""
+    context = browser.new_context(base_url=server.url, viewport=DESK)
     context.add_init_script(REPORT_VIOLATIONS)
+    yield context.new_page()
+    context.close()
+
+
+@pytest.fixture
+def page(tab, server, refusals):
+    """It has nothing stored. Addresses are relative to the server: `page.goto("/#/safety")`."""
     errors = []
 
     def note_if_outside(failed):
@@ -65,13 +75,22 @@ def page(browser, server, refusals):
         if message.type == "error" and not expected:
             errors.append(f"{message.text} ({message.location['url']})")
 
-    context.on("requestfailed", note_if_outside)
-    context.on("console", note)
-    context.on("weberror", lambda thrown: errors.append(str(thrown.error)))
-    page = context.new_page()
-    yield page
+    listeners = {
+        "requestfailed": note_if_outside,
+        "console": note,
+        "weberror": lambda thrown: errors.append(str(thrown.error)),
+    }
+    for each in listeners.items():
+        tab.context.on(*each)
+    yield tab
     # Hanging up on a picture kills the process that draws it, which the next test must then start.
     with contextlib.suppress(Error):
-        page.get_by_text("Drawing…").last.wait_for(state="detached", timeout=5000)
-    context.close()
+        tab.wait_for_function(HAS_SETTLED, timeout=20_000)
+    for each in listeners.items():
+        tab.context.remove_listener(*each)
+    tab.unroute_all(behavior="ignoreErrors")
+    # Leaving the page stores its draft, so storage is cleared from another address of the server.
+    tab.goto("/web/icon.svg")
+    tab.evaluate("localStorage.clear(), sessionStorage.clear()")
+    tab.set_viewport_size(DESK)
     assert not errors

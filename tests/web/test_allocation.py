@@ -49,6 +49,7 @@ def test_the_curve_picks_the_next_cheaper_design(page, client, seven_elements):
     expect(result(page)).to_contain_text("Reliability at least 0.999 Total cost at most 600")
 
 
+@pytest.mark.slow
 def test_pasted_cells_are_never_misread(page, refusals):
     refusals.add(422)
     page.goto("/")
@@ -72,6 +73,7 @@ def test_pasted_cells_are_never_misread(page, refusals):
     expect(box(page, "Unit cost, row 3")).to_be_focused()
 
 
+@pytest.mark.slow
 def test_a_stored_request_is_sent_again_with_only_what_was_edited(page):
     request = example("pumping-station") | {"labels": {"item": "P-1"}, "objective": "min_cost"}
     open_stored(page, "allocations", request)
@@ -83,6 +85,7 @@ def test_a_stored_request_is_sent_again_with_only_what_was_edited(page):
     assert run(page, "Solve") == request | {"max_gap": 0.01, "measures": ["margins"]}
 
 
+@pytest.mark.slow
 def test_a_doubt_about_a_list_is_settled_by_a_click(page, refusals):
     refusals.add(422)
     page.goto("/")
@@ -95,6 +98,7 @@ def test_a_doubt_about_a_list_is_settled_by_a_click(page, refusals):
     assert sent["sources"] == ["parts.csv"]
 
 
+@pytest.mark.slow
 def test_a_mistake_among_10000_elements_is_turned_to(page, refusals):
     refusals.add(422)
     rows = [f"P{n},{100 + n % 50},{'' if n == 9000 else 5}" for n in range(1, 10_001)]
@@ -108,6 +112,7 @@ def test_a_mistake_among_10000_elements_is_turned_to(page, refusals):
     expect(page.locator(".item.more")).to_have_text(re.compile("9,750 more"))
 
 
+@pytest.mark.slow
 def test_a_sized_design_shows_its_saving_and_how_it_meets_the_demand(page, client):
     request = example("pumping-station-capacities")
     job = client.post("/v1/allocations", json=request, headers={"Prefer": "wait=60"}).json()

@@ -2,6 +2,7 @@
 
 import math
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import (
@@ -19,6 +20,7 @@ from tests.web.steps import (
 )
 
 
+@pytest.mark.slow
 def test_a_diagram_is_built_by_keyboard_and_its_edits_are_undone(page, refusals):
     refusals.add(422)
 
@@ -56,6 +58,7 @@ def test_a_diagram_is_built_by_keyboard_and_its_edits_are_undone(page, refusals)
     expect(figure(page, "Unreliability")).to_contain_text(f"{1 - 2 * math.exp(-1.1):.4g}")
 
 
+@pytest.mark.slow
 def test_a_block_is_reused_and_its_common_cause_follows_its_name(page):
     request = {
         "structure": {"paths": [["a", "supply"], ["b", "spare supply"]]},
@@ -76,6 +79,7 @@ def test_a_block_is_reused_and_its_common_cause_follows_its_name(page):
     expect(figure(page, "Reliability")).to_have_text("0.891")
 
 
+@pytest.mark.slow
 def test_a_tree_in_two_files_asks_for_its_top_gate(page, refusals):
     refusals.add(422)
 
@@ -103,6 +107,7 @@ def test_a_tree_in_two_files_asks_for_its_top_gate(page, refusals):
     expect(figure(page, "Top event probability")).to_have_text("0.75")
 
 
+@pytest.mark.slow
 def test_the_comparison_opens_on_the_papers_example(page):
     page.goto("/#/comparison")
     offered = page.evaluate("import('./web/views/comparison/examples.js').then(m => m.EXAMPLES)")
@@ -113,6 +118,7 @@ def test_the_comparison_opens_on_the_papers_example(page):
     expect_to_fit_a_phone(page)
 
 
+@pytest.mark.slow
 def test_a_stored_comparison_is_edited_into_two_of_three(page):
     request = {
         "left": {"paths": [["unit"]]},
@@ -129,6 +135,7 @@ def test_a_stored_comparison_is_edited_into_two_of_three(page):
     expect(table(page, "Crossovers")).to_contain_text(f"{1000 * math.log(2):.5g}"[:-1])
 
 
+@pytest.mark.slow
 def test_a_comparison_is_switched_to_availability(page):
     pair = {"k": 1, "copies": 2, "each": "unit"}
     request = {"left": "unit", "right": pair, "blocks": {"unit": {"mtbf_hours": 990}}}

@@ -1,5 +1,6 @@
 """The table as it was read, its corrections, and profiles."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.service.imports.bom.lives import LIVES
@@ -22,6 +23,7 @@ def test_the_page_reads_lives_as_the_importer_does_and_writes_what_that_reads(pa
     assert elements == [{"name": f"P{n}"} | life for n, life in enumerate(lives)]
 
 
+@pytest.mark.slow
 def test_rows_columns_and_letters_are_corrected_in_the_table_and_kept_as_a_profile(page, refusals):
     def open_list(*rows):
         content = "\n".join(["Name;FIT;Each", *rows]).encode("cp1253")
@@ -50,6 +52,7 @@ def test_rows_columns_and_letters_are_corrected_in_the_table_and_kept_as_a_profi
     expect(box(page, "Unit cost, row 1")).to_have_value("8")
 
 
+@pytest.mark.slow
 def test_capacities_are_read_once_a_demand_is_typed(page):
     page.goto("/")
     open_files(page, EXAMPLES / "pump-sizes.csv")

@@ -2,6 +2,7 @@
 
 import uuid
 
+import pytest
 from playwright.sync_api import expect
 
 from service.access.keys import open_keys
@@ -44,6 +45,7 @@ def test_a_study_that_has_moved_on_or_is_anothers_is_asked_about(
     expect(page.get_by_role("alert")).to_contain_text("Another study is called")
 
 
+@pytest.mark.slow
 def test_a_double_click_a_retry_and_a_reload_each_make_one_revision(page, client, refusals):
     refusals.add(502)
     name = str(uuid.uuid4())
@@ -80,6 +82,7 @@ def test_a_double_click_a_retry_and_a_reload_each_make_one_revision(page, client
     assert f"<h1>New {name}</h1>" in report
 
 
+@pytest.mark.slow
 def test_a_draft_is_seen_only_with_a_key_of_its_project(page, start_server, tmp_path, refusals):
     refusals.add(401)
     with open_keys(f"sqlite:///{tmp_path / 'jobs.db'}") as keys:
@@ -117,6 +120,7 @@ def test_a_draft_is_seen_only_with_a_key_of_its_project(page, start_server, tmp_
     expect_to_fit_a_phone(page)
 
 
+@pytest.mark.slow
 def test_views_that_failed_while_the_service_was_away_come_back(page, refusals):
     refusals.add(503)
     page.goto("/")

@@ -65,6 +65,7 @@ def test_a_small_model_with_a_proof_test_gives_its_pfd_and_sil(page):
     expect_to_fit_a_phone(page)
 
 
+@pytest.mark.slow
 def test_a_template_answers_each_question(page):
     page.goto("/#/markov")
     box(page, "Start from").select_option(label="How long a 2oo3 system holds SIL 3")
@@ -92,6 +93,7 @@ def test_a_template_answers_each_question(page):
     expect_to_fit_a_phone(page)
 
 
+@pytest.mark.slow
 def test_a_template_is_edited_as_transitions(page, refusals):
     refusals.add(422)
     page.goto("/#/markov")
@@ -112,6 +114,7 @@ def test_a_template_is_edited_as_transitions(page, refusals):
     expect(result(page)).to_contain_text(f"MTBF{1000 + 0.01 * 0.5 + 24:,.0f} h")
 
 
+@pytest.mark.slow
 def test_prism_files_are_opened_one_by_one_and_asked_for_their_unit(page):
     page.goto("/#/safety")
     open_files(page, EXAMPLES / "two-pumps.tra")
@@ -131,6 +134,7 @@ def test_prism_files_are_opened_one_by_one_and_asked_for_their_unit(page):
     expect_plain_words(page)
 
 
+@pytest.mark.slow
 def test_a_stored_job_survives_a_look_at_another_question_and_a_template(page):
     request = example("valve-partial-stroke")
     open_stored(page, "markov/pfd", request)

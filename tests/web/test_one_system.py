@@ -90,7 +90,7 @@ def drawn_reliability(items):
     )
 
 
-@pytest.mark.parametrize("seed", seeds([7, *range(7), *range(8, 40)], quick=2))
+@pytest.mark.parametrize("seed", seeds([7, *range(7), *range(8, 40)], quick=1))
 def test_random_edits_leave_the_drawing_and_the_request_one_system(page, seed):
     draw = random.Random(seed)
     vote = {"k": 2, "copies": 3, "each": {"series": ["b", "c"]}}
@@ -218,6 +218,7 @@ def test_a_fault_tree_is_edited_in_its_own_terms_and_saved_as_a_tree(page):
     assert long in words
 
 
+@pytest.mark.slow
 def test_a_standby_keeps_its_switch_and_a_block_its_price_and_its_tests_are_drawn(page):
     standby = {"standby": ["Mains", "Diesel"], "switch_reliability": 0.9}
     blocks = {name: {"failure_rate": 1e-3} for name in ("Mains", "Diesel")}

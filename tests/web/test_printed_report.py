@@ -55,7 +55,13 @@ STOCK = {
 REQUESTS = {"allocation": PLANT, "stock": STOCK}
 
 
-@pytest.mark.parametrize("kind", ["allocation", "safety-verification", "stock"])
+@pytest.mark.parametrize(
+    "kind",
+    [
+        "allocation",
+        *(pytest.param(k, marks=pytest.mark.slow) for k in ("safety-verification", "stock")),
+    ],
+)
 def test_nothing_runs_off_the_page_splits_a_word_or_leaves_half_a_page_blank(browser, kind):
     analysis = ANALYSES[kind]
     request = analysis.request.model_validate(REQUESTS.get(kind, analysis.example))

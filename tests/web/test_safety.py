@@ -39,6 +39,7 @@ def single_channel_pfd(fit, hours):
     return 1 + math.expm1(-exposure) / exposure
 
 
+@pytest.mark.slow
 def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusals):
     refusals.add(422)
     page.goto("/#/safety")
@@ -88,6 +89,7 @@ def test_a_typed_loop_is_verified_then_designed_then_verified_again(page, refusa
     expect_to_fit_a_phone(page)
 
 
+@pytest.mark.slow
 def test_the_worked_loop_fails_sil_3_by_the_architecture_of_its_valves(page):
     page.goto("/#/safety")
     box(page, "Target SIL").select_option(label="SIL 3")
@@ -97,6 +99,7 @@ def test_the_worked_loop_fails_sil_3_by_the_architecture_of_its_valves(page):
     expect(result(page)).not_to_contain_text("needs a PFDavg")
 
 
+@pytest.mark.slow
 def test_a_stored_design_runs_again_unchanged_and_says_when_none_will_do(page):
     request = example("overpressure-loop-design") | {"labels": {"item": "P-1"}, "max_gap": 0.01}
     open_stored(page, "safety/designs", request)
@@ -110,6 +113,7 @@ def test_a_stored_design_runs_again_unchanged_and_says_when_none_will_do(page):
     expect(result(page)).to_contain_text("Raise “Spurious trips at most”")
 
 
+@pytest.mark.slow
 def test_high_demand_is_judged_while_working(page):
     switch = {"name": "Switch", "voting": "1oo1", "lambda_du": 5e-8, "lambda_dd": 5e-6}
     switch |= {"mttr_hours": 8, "proof_test_hours": 8760}
@@ -123,6 +127,7 @@ def test_high_demand_is_judged_while_working(page):
     expect(result(page)).to_contain_text("PFH while working, per hour")
 
 
+@pytest.mark.slow
 def test_a_design_is_verified_against_all_its_targets(page):
     pair = {"name": "Logic", "beta": 0.05, "mttr_hours": 8, "votings": ["1oo2"]}
     device = {"name": "x", "lambda_du": 1e-6, "lambda_dd": 9e-6, "cost": 1}
@@ -142,6 +147,7 @@ def test_a_design_is_verified_against_all_its_targets(page):
     expect_plain_words(page)
 
 
+@pytest.mark.slow
 def test_a_loop_whose_rates_are_0_does_not_pass(page):
     page.goto("/#/safety")
     box(page, "Start from").select_option(label="A blank loop")

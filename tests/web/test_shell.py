@@ -3,6 +3,7 @@
 import json
 import shlex
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import MARKUP, box, figure, open_stored, press, result, table
@@ -72,6 +73,7 @@ def test_names_stay_text_and_unsolved_edits_outlast_other_work(page, seven_eleme
     assert page.locator("img[src=x]").count() == 0
 
 
+@pytest.mark.slow
 def test_a_running_job_is_cancelled_from_the_list(page, client):
     elements = [
         {"name": f"P{n}", "fit": 900 + 37 * n, "cost": 10 + n, "resources": {"weight": 70 - n}}
@@ -88,6 +90,7 @@ def test_a_running_job_is_cancelled_from_the_list(page, client):
     assert client.get(f"/v1/jobs/{job.json()['id']}").json()["status"] == "cancelled"
 
 
+@pytest.mark.slow
 def test_the_page_asks_for_a_key_and_keeps_it_out_of_curl(page, refusals):
     refusals.add(401)
     key = "the-right-key"
@@ -110,6 +113,7 @@ def test_the_page_asks_for_a_key_and_keeps_it_out_of_curl(page, refusals):
     assert key not in page.content()
 
 
+@pytest.mark.slow
 def test_the_page_works_under_a_path_prefix(page, server):
     def proxy(route):
         assert route.request.url.startswith(f"{server.url}/tools/")
@@ -128,6 +132,7 @@ def test_the_page_works_under_a_path_prefix(page, server):
     page.unroute_all(behavior="ignoreErrors")
 
 
+@pytest.mark.slow
 def test_a_search_shows_its_best_design_and_bound_as_they_move(page, client, seven_elements):
     done = client.post("/v1/allocations", json=seven_elements, headers={"Prefer": "wait=60"}).json()
     progress = {"stage": "searching", "best": 600, "bound": 450}
@@ -149,6 +154,7 @@ def test_the_page_allows_no_inline_script(client):
     assert "unsafe" not in policy
 
 
+@pytest.mark.slow
 def test_the_allocation_example_runs_on_the_docs_page(page):
     page.goto("/docs")
     operation = page.locator(".opblock[id$=submit_allocation]")

@@ -2,6 +2,7 @@
 
 import csv
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import (
@@ -53,6 +54,7 @@ def test_a_list_becomes_a_purchase_list(page):
     expect(page.get_by_role("region", name="Purchase list")).to_contain_text("There are none.")
 
 
+@pytest.mark.slow
 def test_what_a_site_holds_follows_its_name_and_the_result_fits_a_phone(page):
     request = example("compressor-depot")
     open_stored(page, "stocks", request)
@@ -73,6 +75,7 @@ def test_what_a_site_holds_follows_its_name_and_the_result_fits_a_phone(page):
     assert (sent["systems"], "sites" in sent, "site_held" in sent["items"][2]) == (20, False, False)
 
 
+@pytest.mark.slow
 def test_a_lead_time_without_a_unit_is_never_taken_for_hours(page):
     page.goto("/#/stock")
     box(page, "Lead time, row 1").evaluate(PASTE, "6\n8\n3 months\n")
@@ -83,6 +86,7 @@ def test_a_lead_time_without_a_unit_is_never_taken_for_hours(page):
     assert [item["resupply_hours"] for item in items[:3]] == [1008, 1344, 2190]
 
 
+@pytest.mark.slow
 def test_a_list_with_a_stock_for_each_site_brings_its_sites(page, refusals):
     refusals.add(422)
     page.goto("/#/stock")

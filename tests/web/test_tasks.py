@@ -92,6 +92,7 @@ def power_downtime_minutes():
     return down * 8760 * 60
 
 
+@pytest.mark.slow
 def test_a_power_train_is_drawn_evaluated_and_given_spares(page):
     def describe(name):
         """Types over the selected name, and tabs on to the life and the repair time."""
@@ -150,6 +151,7 @@ def test_a_power_train_is_drawn_evaluated_and_given_spares(page):
     expect_to_fit_a_phone(page)
 
 
+@pytest.mark.slow
 def test_a_fault_tree_is_drawn_with_its_gates_and_their_probabilities(page):
     page.goto("/")
     open_files(page, EXAMPLES / "cooling-fault-tree.xml")
@@ -176,6 +178,7 @@ def test_a_fault_tree_is_drawn_with_its_gates_and_their_probabilities(page):
     expect_to_fit_a_phone(page)
 
 
+@pytest.mark.slow
 def test_a_study_is_found_revised_compared_and_printed(page, client, seven_elements):
     first = seven_elements | {"study": "Boiler feed", "author": "Plant office"}
     client.post("/v1/allocations", json=first, headers={"Prefer": "wait=60"})

@@ -7,7 +7,6 @@ from statistics import NormalDist
 import pytest
 from playwright.sync_api import expect
 
-from service.rounding import rounded_down, rounded_up, sampled_chance
 from tests.web.steps import (
     MARKUP,
     box,
@@ -65,6 +64,7 @@ def test_a_pasted_list_is_designed_for_the_mean_and_reported(page):
     assert result(page).locator(".picture").evaluate_all(hidden) == 0
 
 
+@pytest.mark.slow
 def test_one_factor_spares_what_it_must_and_can_be_undone(page):
     blocks = {
         "own": {"fit": 900, "error_factor": 10},
@@ -94,6 +94,7 @@ def test_one_factor_spares_what_it_must_and_can_be_undone(page):
     assert factors() == [3, 3, 3, None]
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_from_a_design_to_its_diagram_and_back(page):
     spreads = [
         {"field_data": {"failures": 2, "hours": 1e6}, "varies_with": "site"},
@@ -119,6 +120,7 @@ def test_nothing_is_lost_from_a_design_to_its_diagram_and_back(page):
     assert run(page, "Find the best spares") == asked
 
 
+@pytest.mark.slow
 def test_a_loop_keeps_its_factors_between_its_two_questions(page):
     valve = {"name": "valve", "voting": "1oo1", "lambda_du": 1.1e-6, "varies_with": "maker"}
     valve |= {"mttr_hours": 0, "proof_test_hours": 8760}
@@ -136,17 +138,8 @@ def test_a_loop_keeps_its_factors_between_its_two_questions(page):
     assert (device["error_factor"], device["varies_with"]) == (3, "maker")
     expect(result(page)).to_contain_text("That is at the given rates.")
 
-    values = [0, 4e-4, 0.0011, 0.57, 0.89999, 0.999, 0.99999, 1]
-    texts = page.evaluate(
-        """async (values) => {
-            const {sampledChance, roundedDown, roundedUp} = await import("./web/lib/numbers.js");
-            return values.map((it) => [sampledChance(it, 0.002), roundedDown(it), roundedUp(it)]);
-        }""",
-        values,
-    )
-    assert texts == [[sampled_chance(it, 0.002), rounded_down(it), rounded_up(it)] for it in values]
 
-
+@pytest.mark.slow
 def test_a_design_for_the_mean_takes_a_standby_node_and_has_its_own_curve(page):
     def element(name, rate, **more):
         return {"name": name, "failure_rate": rate, "cost": 10} | more

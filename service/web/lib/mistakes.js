@@ -94,7 +94,7 @@ export function problemBox(problem, { form, request, visit } = {}) {
 export const retryBox = (problem, retry) =>
   h("div", { class: "stack" }, problemBox(problem), h("div", {}, button("Try again", retry)));
 
-/** Warnings of a result, or notes of an import. */
+/** Notes, such as those of an import. */
 export const noteList = (notes, request) =>
   notes?.length > 0 &&
   h(

@@ -43,21 +43,3 @@ export function editable(value) {
   const small = typeof value === "number" && value !== 0 && Math.abs(value) < 1e-3;
   return small ? value.toExponential() : String(value ?? "");
 }
-
-/** Rounded down. No number of samples shows that a chance is 100%. */
-export function sampledChance(chance, error) {
-  const most = Math.max(0, 1 - Math.max(error ?? 0, 0.001));
-  const shown = Math.floor(1000 * Math.min(chance, most) + 1e-9) / 10;
-  return `${100 * chance - shown > 0.1 - 1e-9 ? "over " : ""}${shown}%`;
-}
-
-function rounded(value, digits, round) {
-  const [mantissa, exponent] = value.toExponential(11).split("e");
-  return Number(`${round(Number(`${mantissa}e${digits - 1}`))}e${exponent - digits + 1}`);
-}
-
-/** To four digits, for a margin, which must not look wider than it is. */
-export const roundedDown = (value) => rounded(value, 4, Math.floor);
-
-/** To two digits, for an error, which must not look smaller than it is. */
-export const roundedUp = (value) => rounded(value, 2, Math.ceil);

@@ -6,7 +6,7 @@ import { call } from "./api.js";
 import { button, fill, h } from "./dom.js";
 import { storedKey } from "./key.js";
 import { KINDS } from "./kinds.js";
-import { noteList, problemBox } from "./mistakes.js";
+import { problemBox } from "./mistakes.js";
 import { handOver } from "./opening.js";
 import { without } from "./place.js";
 
@@ -94,8 +94,6 @@ function whatIf({ kind }, request) {
 }
 
 export function resultFrame(job, request, ...content) {
-  const { warnings } = job.result;
-  const reported = content.flat(Infinity).some((node) => node?.matches?.(".report"));
   const bill = job.kind === "allocation" && job.result.elements?.length > 0;
   const files = { html: "Report", xlsx: "Excel", csv: bill ? "Bill of materials" : "CSV" };
   const offered = Object.entries({ ...files, svg: "Picture" }).map(([format, text]) => ({ format, text }));
@@ -103,7 +101,6 @@ export function resultFrame(job, request, ...content) {
     "section",
     { "class": "card result stack", "aria-label": "Result", "tabindex": -1 },
     provenance(job, request),
-    !reported && noteList(warnings, request),
     content,
     h(
       "footer",

@@ -6,12 +6,8 @@ const LABELS = new Map(Object.entries(labels));
 /** As in service/labels.py. It also matches users' names in quotes, to pass over them. */
 const REFERENCE =
   /(?<!\w)'[^']*'(?!\w)|`(limits\.[^`]+|[a-z][\w.]*)`|(?<![\w./-])([a-z]+(?:_[a-z0-9]+)+)(?![\w/-])/g;
-const PHRASES = [];
 /** Keys under these are users' names. */
 const NAMED = "blocks diagrams parameters resources limits groups labels site_held".split(" ");
-
-/** `[pattern, replacement]` for sentences that a label alone does not mend. */
-export const addPhrases = (...phrases) => PHRASES.unshift(...phrases);
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
@@ -35,8 +31,7 @@ function names(value, word, keysAreNames = false) {
 /** What stands in quotes, or is a name in `request`, is the user's and stays as it is. */
 export function plain(message, request) {
   const isField = (word) => LABELS.has(word) || (request && !names(request, word));
-  const reworded = PHRASES.reduce((each, [from, to]) => each.replace(from, to), String(message));
-  return reworded.replace(REFERENCE, (text, marked, bare) =>
+  return String(message).replace(REFERENCE, (text, marked, bare) =>
     marked || (bare && isField(bare)) ? `“${labelOf(marked ?? bare)}”` : text,
   );
 }

@@ -31,12 +31,12 @@ const TARGETS = {
   max_unavailability: "min_availability",
 };
 
-export const targetKeyOf = (request) => Object.keys(TARGETS).find((key) => given(request[key]));
+const targetKeyOf = (request) => Object.keys(TARGETS).find((key) => given(request[key]));
 
 const livesIn = ({ blocks }) =>
   Object.entries(blocks ?? {}).flatMap(([name, block]) => livesOf(name, block));
 
-export const hasSpread = (request) => livesIn(request).some(({ unit }) => isUncertain(unit));
+
 
 /** Whether there is one figure to spread. Curves alone have none. */
 export function canSpread(request) {
