@@ -73,6 +73,8 @@ class Change(Model):
     before_text: str
     """The value for a reader, with its unit."""
     after_text: str
+    main: bool = True
+    """False for a result's lesser figures, which the report and the page leave out."""
 
 
 class Changes(Model):

@@ -8,14 +8,6 @@ from service.analyses import Cell, Column, Kind, Table
 from service.exports.document import Document
 from service.labels import unit, with_unit
 
-_MAIN_RESULT = re.compile(
-    "/(?!(method|engine|warnings|assumptions|bound|error_bound|times_hours)$)[^/]+"
-    "|/resources/[^/]+|/uncertainty/(mean|p95)|/plain_optimum/extra_cost"
-    "|/(elements|items|subsystems)/[^/]+"
-    "/(spares|standby|units/[^/]+|stock|site_stock/[^/]+|buy|surplus"
-    "|device|voting|proof_test_hours)|/loops/[^/]+/(sil|margin)"
-)
-"""The result's own figures, and what is to be bought."""
 _VERDICT = re.compile("/loops/[^/]+/meets_target")
 
 
@@ -36,7 +28,7 @@ def change_tables(document: Document, *, as_numbers: bool = False) -> list[Table
         ]
         return Table(title, columns, cells, note if unlisted else None)
 
-    main = [row for row in changes.result if _MAIN_RESULT.fullmatch(row.place)]
+    main = [row for row in changes.result if row.main and not _VERDICT.fullmatch(row.place)]
     verdicts = [row for row in changes.result if _VERDICT.fullmatch(row.place)]
     return [
         *([table("Verdicts that changed", verdicts, 0)] if verdicts else []),

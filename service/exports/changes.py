@@ -5,6 +5,7 @@ their order is no change, and a row that comes or goes is one change.
 """
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from schemas.studies import MAX_CHANGES, Change, Changes
 from service.analyses import ANALYSES
 from service.exports.outlines import STRUCTURES, in_one_line
 from service.labels import NAMED, is_money, label, plain, unit, value_text
-from service.rounding import amount, number, probability, rounded_down, sampled_chance
+from service.rounding import amount, number, price, probability, rounded_down, sampled_chance
 from service.validation import reread_request
 
 _NO_CHANGE = {"study", "author", "note", "callback_url"}
@@ -53,6 +54,14 @@ _MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters"
 """What tells the rows of a table apart: the first of these that they all have."""
 _NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices", "loops", "model")
 """Fields that a label leaves out, when something under them has changed."""
+_MAIN_RESULT = re.compile(
+    "/(?!(method|engine|warnings|assumptions|bound|error_bound|times_hours)$)[^/]+"
+    "|/resources/[^/]+|/uncertainty/(mean|p95)|/plain_optimum/extra_cost"
+    "|/(elements|items|subsystems)/[^/]+"
+    "/(spares|standby|units/[^/]+|stock|site_stock/[^/]+|buy|surplus"
+    "|device|voting|proof_test_hours)|/loops/[^/]+/(sil|margin|meets_target)"
+)
+"""The result's own figures, and what is to be bought."""
 _MOST_VALUES = 1_000
 _MOST_LISTED = 12
 _LONGEST_TEXT = 400
@@ -222,9 +231,13 @@ def _change(difference: _Difference, currencies: list[str | None], given: bool) 
         )
     ]
     if texts[0] == texts[1] and isinstance(after, float) and steps[-1].key not in _CHANCES:
-        texts = [value_text(before), value_text(after)]  # They differ beyond the digits shown.
+        # They differ beyond the digits shown.
+        pairs = ([f"{each:,.{digits}g}" for each in (before, after)] for digits in range(6, 18))
+        texts = next((pair for pair in pairs if pair[0] != pair[1]), texts)
+    place = "".join("/" + step.key.replace("~", "~0").replace("/", "~1") for step in steps)
     return Change(
-        place="".join("/" + step.key.replace("~", "~0").replace("/", "~1") for step in steps),
+        place=place,
+        main=given or bool(_MAIN_RESULT.fullmatch(place)),
         before=_within_limit(before),
         after=_within_limit(after),
         label=": ".join(words),
@@ -270,9 +283,13 @@ def _figure(value: Any, field: str, holder: dict[str, Any], given: bool) -> str:
         return sampled_chance(value)
     if field in ("rate_margin", "margin"):
         return amount(rounded_down(value))
-    if is_money(field) or (value.is_integer() and abs(value) < 1e15):
-        # A price keeps every digit, but an expected loss has no last one.
-        return amount(value if given or abs(value) < 1 else float(f"{value:.12g}"))
+    if is_money(field):
+        # A price that was given keeps every digit, but an expected loss has no last one.
+        return max(price(value), amount(value), key=len) if given else price(value)
+    if value.is_integer() and abs(value) < 1e15:
+        return amount(value)
+    if given and field.startswith("lambda_") and value < 1e-5:
+        return f"{amount(float(f'{value * 1e9:.13g}'))} FIT = {value_text(value)}"
     if given:
         return value_text(value)
     opposite = field.replace("reliab", "unreliab").replace("availab", "unavailab")

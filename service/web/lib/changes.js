@@ -28,7 +28,12 @@ export function changes(job, before, title) {
       fill(
         body,
         side("Input", found.request, found.unlisted_request, "The inputs are the same."),
-        side("Answer", found.result, found.unlisted_result, "The answer is the same."),
+        side(
+          "Answer",
+          found.result.filter(({ main }) => main),
+          found.unlisted_result,
+          found.result.length ? "Its main figures are the same." : "The answer is the same.",
+        ),
       ),
     (error) => fill(body, problemBox(error)),
   );

@@ -2,6 +2,7 @@ import copy
 
 from service.analyses import ANALYSES
 from service.exports.changes import Side, changes_between
+from solvers.control import Control
 
 
 def side(kind, request, result=None):
@@ -70,3 +71,16 @@ def test_a_long_list_stops_and_counts_the_rest():
     )
     found = changes_between(before, after)
     assert (len(found.request), found.unlisted_request) == (1000, 10)
+
+
+def test_a_loops_rate_comes_back_in_fit_and_lesser_figures_are_marked():
+    def loop(rate):
+        valve = {"name": "valve", "voting": "1oo1", "lambda_du": rate}
+        request = {"subsystems": [valve | {"mttr_hours": 8, "proof_test_hours": 8760}]}
+        analysis = ANALYSES["safety-verification"]
+        return side(analysis.kind, request, analysis.solve(analysis.request(**request), Control()))
+
+    changes = changes_between(loop(3.2e-8), loop(3.3e-7))
+    assert changes.request[0].after_text == "330 FIT = 3.3e-7 per hour"
+    main = {row.place: row.main for row in changes.result}
+    assert (main["/pfd_avg"], main["/subsystems/valve/pfd_avg"]) == (True, False)
