@@ -111,7 +111,7 @@ def targets(
         yield Target(f"{name} at the given rates", uncertainty.NOT_JUDGED, shown(given))
     for target in uncertainty.chance_targets(result):
         if isinstance(rule := _rule(request), Confidence):
-            target = target._replace(required=f"at least {_percent(rule)}")
+            target = target._replace(required=f"at least {_percent(rule)}", is_worrying=False)
         yield target
 
 

@@ -20,6 +20,8 @@ FIGURES = {
 }
 NOT_JUDGED = "not judged"
 """In a verdict, for a figure that is told but not judged."""
+_COMFORTABLE = 0.9
+"""A lower chance of meeting the target is marked."""
 
 
 def capital(text: str) -> str:
@@ -63,8 +65,10 @@ def chance_sentence(result: Aimed) -> str:
 
 def chance_targets(result: Aimed) -> list[Target]:
     """It stands beside the verdict, though it does not decide it."""
-    chance = chance_of(result)
-    return [Target("Chance of meeting the target", NOT_JUDGED, chance.text)] if chance else []
+    if (chance := chance_of(result)) is None:
+        return []
+    low = chance.value < _COMFORTABLE
+    return [Target("Chance of meeting the target", NOT_JUDGED, chance.text, is_worrying=low)]
 
 
 def facts(result: Aimed) -> Iterator[Fact]:

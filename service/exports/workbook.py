@@ -67,7 +67,7 @@ def _sections(document: Document) -> dict[str, list[Fact]]:
         verdict.append(Fact("Verdict", report.verdict.outcome))
         verdict += [
             Fact(f"Required: {what}", required + (f"; achieved: {achieved}" if achieved else ""))
-            for what, required, achieved in report.verdict.targets
+            for what, required, achieved, _ in report.verdict.targets
         ]
     inputs = [
         Fact(heading(path, currency), _worded(fact.value, path[-1]), fact.kind)

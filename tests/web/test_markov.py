@@ -28,6 +28,7 @@ def add_transition(page, number, *texts):
         box(row, label).fill(text)
 
 
+@pytest.mark.slow
 def test_a_small_model_with_a_proof_test_gives_its_pfd_and_sil(page):
     page.goto("/#/markov")
     box(page, "Start from").select_option(label="A blank model")

@@ -35,6 +35,7 @@ def least_cost(parts, hours, target):
     return min(spent for spent, works in best.items() if works >= target)
 
 
+@pytest.mark.slow
 def test_a_pasted_list_is_solved_repriced_and_solved_again(page):
     page.goto("/")
     press(page, "Paste a list")

@@ -19,6 +19,8 @@ class Target(NamedTuple):
     required: str
     achieved: str | None
     """By the design or, where none passes, by the closest."""
+    is_worrying: bool = False
+    """For a figure that does not decide the verdict, but casts doubt on it."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ import { given } from "../../lib/place.js";
 import {
   canBeSampled,
   factorForAll,
-  isUncertain,
   livesOf,
   samplingFields,
 } from "../../lib/spreads.js";
