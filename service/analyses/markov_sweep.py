@@ -152,9 +152,15 @@ def longest_axis(request: GridRequest) -> str | None:
 
 def curves_along(request: GridRequest, axis: str | None, points: Iterable[GridPoint]) -> list[Line]:
     curves: dict[tuple[str, ...], dict[float, float | None]] = defaultdict(dict)
-    names = {name: name_of(request, name) for name in request.over}
+
+    def held(name: str, at: float) -> str:
+        """A rate's label is too long for a legend, so its unit stands for it."""
+        named = name_of(request, name)
+        is_rate = named != name and unit(name) == "per hour"
+        return f"{at:.12g} per hour" if is_rate else f"{named} = {at:.12g}"
+
     for side, hours, parameters, value in points:
-        fixed = [f"{names[n]} = {at:.12g}" for n, at in sorted(parameters.items()) if n != axis]
+        fixed = [held(n, at) for n, at in sorted(parameters.items()) if n != axis]
         when = f"{hours:,.12g} h" if axis and hours is not None else ""
         curves[side, *fixed, when][parameters[axis] if axis else hours or 0] = value
     return [

@@ -29,7 +29,8 @@ def _sections(document: Document) -> Iterator[tuple[str, str]]:
     report, request, result = document.plain_report, document.request, document.result
     macros: Any = template("sections.html").module
     facts = [fact for fact in report.facts if fact.value is not None]
-    leading = [fact for fact in facts if fact.leads] or facts[: _LEADING * (len(facts) > 1)]
+    numbers = [fact for fact in facts if fact.kind != "text"] if len(facts) > 1 else []
+    leading = [fact for fact in facts if fact.leads] or numbers[:_LEADING]
     yield "answer", macros.answer(report, document.plain(document.analysis.proof(request, result)))
     yield "figures", macros.figures(leading, [fact for fact in facts if fact not in leading])
     yield "warnings", macros.warnings(report.warnings)

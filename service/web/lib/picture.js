@@ -8,7 +8,7 @@ import { fill, h } from "./dom.js";
 export function picture(job, name, description = name ?? "The result as a picture") {
   const figure = h(
     "figure",
-    { class: `picture ${name === "distribution" ? name : ""}`, tabindex: 0 },
+    { class: "picture" },
     h("p", { class: "muted" }, "Drawing…"),
   );
   const query = new URLSearchParams({ format: "svg", ...(name && { picture: name }) });

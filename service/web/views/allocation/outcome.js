@@ -104,7 +104,7 @@ export function outcome(solved, asked, bench) {
       first: ["picture-diagram", "design"],
       after: found
         ? { "picture-diagram": [designDrawing(job, request), side] }
-        : { [job.result.points?.length ? "picture-curve" : "answer"]: side },
+        : { [job.result.points?.length ? "picture-curve" : "figures"]: side },
     });
     const content = [job !== solved && pickedLine(job, request), shown, found && h("div", {}, why)];
     element.ariaBusy = null;
