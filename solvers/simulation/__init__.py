@@ -1,0 +1,14 @@
+"""A compiled event simulator for any block diagram.
+
+    simulate, Simulated     a mission from new, with each history's hours and costs
+
+A request is expanded to a `plant` of flat records (`world`). A `history` takes the next event from
+the `timers`; `units` fail and are repaired, `standby` calls in spares, `delivery` passes the change
+up, and the `ledger` books the loss. `batches` of histories are added up by `sampling`.
+
+Importing this loads Numba.
+"""
+
+from solvers.simulation.mission import Simulated, simulate
+
+__all__ = ["Simulated", "simulate"]

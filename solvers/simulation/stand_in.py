@@ -1,0 +1,228 @@
+"""Simulates the figures of an evaluation that have no exact method, at the given rates."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from schemas.life_cycle import HOURS_PER_YEAR
+from schemas.rbd import EvaluationRequest, Judged
+from schemas.rbd_results import AvailabilityAt, Curve, EvaluationResult, LevelReached
+from schemas.simulation import SimulatedFigure, Simulation
+from solvers.control import Control
+from solvers.groups import demand_curve_warning
+from solvers.simulation.batches import Player, Run
+from solvers.simulation.mission import about_error, downtime, sample_downtime, sampling_of
+from solvers.simulation.pace import Pace
+from solvers.simulation.plant import Plant
+from solvers.simulation.sampling import KEPT, Estimate, Sample, chance_of, sample, share_done
+from solvers.simulation.sampling import SCORE
+from solvers.simulation.summary import summary
+
+_FOR_EVER = 1e30
+_ASIDE = 20_000_000
+"""The most events that are spent on a figure that was not asked for."""
+_CURVE_ERROR = 5
+"""A curve's highest point is sought to this many times the relative error."""
+
+
+class StandIn:
+    """Each public method fills in one kind of figure."""
+
+    def __init__(self, request: EvaluationRequest, result: EvaluationResult) -> None:
+        self._request, self._result = request, result
+        self._sampling = sampling_of(request)
+        self.estimates: dict[str, Estimate] = {}
+        self.figures: list[SimulatedFigure] = []
+        self.simulation: Simulation | None = None
+        """That of the mission from new, or else of the long run."""
+
+    @cached_property
+    def _unrepaired(self) -> Plant:
+        return Plant(self._request, repaired=False)
+
+    @cached_property
+    def _repaired(self) -> Plant:
+        return Plant(self._request, repaired=True)
+
+    def player(self, figure: Judged) -> Player:
+        # A request of bare probabilities has no mission, and any time does for it.
+        hours = self._request.mission_hours
+        run = Run(1.0 if hours is None else max(hours, 1e-200), self._sampling.seed)
+        if figure == "unreliability":
+            return Player(self._unrepaired, replace(run, ends_at_outage=self._unrepaired.coherent))
+        if figure == "unavailability":
+            warm_up, hours = Pace(self._repaired).long_run()
+            run = replace(run, hours=hours, warm_up=warm_up)
+        return Player(self._repaired, run)
+
+    def _note(self, name: str, estimate: Estimate, found: Sample) -> float:
+        self.estimates[name] = estimate
+        self.figures.append(SimulatedFigure(name, estimate.error, estimate.upper_bound, found.count))
+        return estimate.mean
+
+    def _sample(
+        self, player: Player, control: Control, figure: Callable[[Sample], Estimate], *, aside: bool
+    ) -> Sample:
+        most, error = self._sampling.max_samples, self._sampling.relative_error
+        most = min(most, max(int(_ASIDE / player.events), 1024)) if aside else most
+
+        def done(found: Sample) -> float:
+            return min(share_done(figure(found), error), found.count / 1000)
+
+        return sample(player, control, most, done)
+
+    def mission(self, control: Control) -> None:
+        request, result, player = self._request, self._result, self.player("unreliability")
+        aside = request.judged != "unreliability" and (request.repaired or bool(result.simulation))
+
+        def fails(found: Sample) -> Estimate:
+            return found.estimate("down_at_end", 1.0, 1.0)
+
+        found = self._sample(player, control.share(1 / len(player.levels[:2])), fails, aside=aside)
+        result.unreliability = mean = self._note("unreliability", fails(found), found)
+        result.reliability = 1 - mean
+        if not aside or fails(found).upper_bound:
+            result.warnings += about_error(request, found, fails(found), "unreliability")
+        if len({level for level, _ in player.levels}) > 1:
+            player = Player(player.plant, replace(player.run, at_highest_demand=True))
+            found = self._sample(player, control, fails, aside=aside)
+            worst = self._note("unreliability_at_highest_demand", fails(found), found)
+            result.unreliability_at_highest_demand = worst
+            result.reliability_at_highest_demand = 1 - worst
+            result.warnings.append(demand_curve_warning(player.plant.highest, mean, worst))
+
+    def curve(self, control: Control) -> None:
+        hours = self._request.times_hours
+        fails = self._chances("curve", self._unrepaired, hours, control)
+        works = [1 - each for each in fails]
+        self._result.curve = Curve(hours=hours, reliability=works, unreliability=fails)
+
+    def availability_curve(self, control: Control) -> None:
+        hours = self._request.times_hours
+        fails = self._chances("availability_curve", self._repaired, hours, control)
+        self._result.availability_curve = [
+            AvailabilityAt(time, 1 - each, each) for time, each in zip(hours, fails, strict=True)
+        ]
+
+    def _chances(
+        self, name: str, plant: Plant, hours: Sequence[float], control: Control
+    ) -> list[float]:
+        moments, order = np.unique(hours, return_inverse=True)
+        ends = plant.coherent and not plant.repaired
+        run = Run(max(moments[-1], 1e-200), self._sampling.seed, 0.0, moments.tolist(), ends)
+
+        def highest(found: Sample) -> Estimate:
+            most = chance_of(float(found.sums["down_at"].max()), found.count)
+            return most._replace(error=most.error / _CURVE_ERROR)
+
+        found = self._sample(Player(plant, run), control, highest, aside=False)
+        points = [chance_of(seen, found.count) for seen in found.sums["down_at"].tolist()]
+        bounds = sum(point.upper_bound for point in points)
+        self._note(name, Estimate(0, max(point.error for point in points), bounds > 0), found)
+        if bounds:
+            self._result.warnings.append(
+                f"At {bounds:,} of the times too few of {found.count:,} histories were down, so the "
+                "simulated chance of being down there is an upper bound."
+            )
+        return [points[index].mean for index in order.tolist()]
+
+    def life(self, control: Control) -> None:
+        """Give the mean time to failure, and the times to any levels of reliability."""
+        plant, result, levels = self._unrepaired, self._result, self._request.reliability_levels
+        has_mean = all(life.has_mean for life in plant.lives)
+        if not plant.coherent or not (has_mean or levels):
+            return
+        player = Player(plant, Run(_FOR_EVER, self._sampling.seed, ends_at_outage=True))
+
+        def mean(found: Sample) -> Estimate:
+            return found.estimate("first_outage", 0.0)
+
+        if levels:
+            found = sample(player, control, min(KEPT, self._sampling.max_samples), lambda _: 0.0)
+            self._add_levels(player, found)
+        else:
+            found = self._sample(player, control, mean, aside=True)
+        if has_mean and found.largest("first_outage") > _FOR_EVER / 1e6:
+            result.warnings.append("The system may never fail, so mttf_hours is infinite.")
+        elif has_mean and not mean(found).upper_bound:
+            result.mttf_hours = self._note("mttf_hours", mean(found), found)
+
+    def _add_levels(self, player: Player, found: Sample) -> None:
+        """A level that too few histories fell to gets a time before it, which is the safe side."""
+        times, levels = found.kept_first_outages(), self._request.reliability_levels
+        count, order = times.shape[1], times.argsort(axis=None)
+        weights = np.repeat([weight / count for _, weight in player.levels], count)
+        failed, times = weights[order].cumsum(), np.append(0.0, times.ravel()[order])
+        reached, errors, early = [], [0.0], False
+        for level in levels:
+            margin = SCORE * math.sqrt(level * (1 - level) / count)
+            chances = 1 - level + np.array([-margin, 0, margin])
+            at = np.minimum(np.searchsorted(failed, chances) + (chances > 0), len(failed))
+            low, hours, high = times[at].tolist()
+            if chance_of((1 - level) * count, count).upper_bound:
+                hours, early = low, True
+            reached.append(LevelReached(reliability=level, hours=hours if hours < _FOR_EVER else None))
+            errors += [max(hours - low, high - hours)] if hours < _FOR_EVER else []
+        self._result.hours_to_reliability = reached
+        self._note("hours_to_reliability", Estimate(0, max(errors)), found)
+        if early:
+            self._result.warnings.append(
+                f"Too few of {count:,} histories fail early enough to time the highest of the "
+                "reliability_levels, so the time given for that is a lower bound."
+            )
+        if never := [repr(each.reliability) for each in reached if each.hours is None]:
+            self._result.warnings.append(
+                f"The reliability never falls to {', '.join(never)}, so no time is given for that."
+            )
+
+    def from_new(self, control: Control) -> None:
+        result, player = self._result, self.player("mean_unavailability")
+        if not (made := result.simulation) or made.uncertain_rates:
+            found = sample_downtime(player, control)
+            made, judged = summary(player, found), downtime(player, found)
+            result.warnings += about_error(self._request, found, judged, "mean unavailability")
+        self.simulation = made
+        result.mean_availability = made.mean_availability
+        result.mean_unavailability = self._from(made, "mean_unavailability")
+        if made.upkeep_cost:
+            result.upkeep_cost = made.upkeep_cost
+            figure = SimulatedFigure("upkeep_cost", made.upkeep_cost_error, False, made.histories)
+            self.figures.append(figure)
+
+    def _from(self, made: Simulation, name: str) -> float:
+        estimate = Estimate(made.mean_unavailability, made.sampling_error, made.upper_bound)
+        self.estimates[name] = estimate
+        self.figures.append(SimulatedFigure(name, estimate.error, made.upper_bound, made.histories))
+        return estimate.mean
+
+    def long_run(self, control: Control) -> None:
+        result, player = self._result, self.player("unavailability")
+        found, run = sample_downtime(player, control), player.run
+        made = summary(player, found)
+        self.simulation = self.simulation or made
+        result.unavailability = down = self._from(made, "unavailability")
+        result.availability, result.downtime_hours_per_year = 1 - down, HOURS_PER_YEAR * down
+        result.warnings.append(
+            f"The long run is measured over {run.hours:,.0f} hours of each history, after a warm-up "
+            f"of {run.warm_up:,.0f} hours from units of random ages."
+        )
+        result.warnings += about_error(self._request, found, downtime(player, found), "unavailability")
+        if outages := made.outages_per_year:
+            counted = Estimate(outages, made.outages_per_year_error or 0.0, made.upper_bound)
+            result.outages_per_year = self._note("outages_per_year", counted, found)
+            if not made.upper_bound:
+                result.mean_up_hours = HOURS_PER_YEAR * (1 - down) / outages
+                result.mean_down_hours = HOURS_PER_YEAR * down / outages
+        if made.upkeep_cost:
+            upkeep = Estimate(made.upkeep_cost, made.upkeep_cost_error).per(run.hours / HOURS_PER_YEAR)
+            result.upkeep_cost_per_year = self._note("upkeep_cost_per_year", upkeep, found)
+        drift = found.kept("down") - 2 * found.kept("early_down")
+        if abs(drift.mean()) > 4 * drift.std() / math.sqrt(len(drift)) and not made.upper_bound:
+            result.warnings.append(
+                "The downtime had not settled after the warm-up: the two halves of a history differ "
+                f"by {200 * abs(drift.mean()) / (down * run.hours):.2g}%. The error leaves that out. "
+                "Ask for availability_over_time, over the plant's life."
+            )
