@@ -143,9 +143,14 @@ class EvaluationRequest(Request):
     @property
     def repaired(self) -> bool:
         """Whether any result depends on repair."""
-        return self.long_run or not {"availability_over_time", "simulation"}.isdisjoint(
-            self.measures
-        )
+        simulated = "simulation" in self.measures and self.has_repairs
+        return self.long_run or simulated or "availability_over_time" in self.measures
+
+    @property
+    def has_repairs(self) -> bool:
+        """Whether any block says how it is repaired. If none does, a simulation has no repair."""
+        lives = (life for block in self.blocks.values() for life in block.lives)
+        return any(life.mttr_hours is not None for life in lives) or bool(self.tested)
 
     @property
     def long_run(self) -> bool:

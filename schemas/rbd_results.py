@@ -5,6 +5,7 @@ from typing import Literal
 
 from schemas.base import Model, Result
 from schemas.mtbf import Mtbf
+from schemas.simulation import SimulatedFigure, Simulation
 from schemas.uncertainty import Uncertainty
 
 RankedBy = Literal["reliability", "availability", "mean_availability"]
@@ -122,6 +123,8 @@ class EvaluationResult(Result):
 
     simulated: bool = False
     """Whether any of the figures come from simulation, because no exact method fits."""
+    simulated_figures: list[SimulatedFigure] | None = None
+    """Which they are, with their errors."""
     reliability: float | None = None
     unreliability: float | None = None
     reliability_at_highest_demand: float | None = None
@@ -175,6 +178,8 @@ class EvaluationResult(Result):
     """How many minimal cut sets there are in all."""
     subdiagrams: dict[str, float] | None = None
     """The unreliability of each, for the 200 nearest the top. In a fault tree, its gates'."""
+    simulation: Simulation | None = None
+    """It is also given unasked, where an availability is simulated."""
     meets_target: bool | None = None
     """At the given rates. Null without a target."""
     uncertainty: Uncertainty | None = None

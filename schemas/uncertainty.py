@@ -25,9 +25,10 @@ class Sampling(Model):
     seed: Annotated[int, Field(ge=0, lt=2**32), Whole] = 0
     """Another seed gives a second opinion."""
     relative_error: Annotated[float, Field(ge=1e-6, le=0.1), NoPercentage] = 0.003
-    """Sampling goes on until `sampling_error` is within this share of the mean."""
+    """Sampling goes on until `sampling_error` is within this share of the mean. For a simulation
+    the default is 0.01."""
     max_samples: Annotated[int, Field(ge=1024, le=MAX_SAMPLES), Whole] = 1 << 20
-    """It stops here in any case, with a warning."""
+    """It stops here in any case, with a warning. In a simulation, a sample is a history."""
 
 
 @dataclass(slots=True)

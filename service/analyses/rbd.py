@@ -11,7 +11,7 @@ from schemas.rbd_results import (
     RepairedImportance,
     UnavailabilityPlot,
 )
-from service.analyses import rbd_mtbf, rbd_target, uncertainty
+from service.analyses import rbd_mtbf, rbd_simulation, rbd_target, simulation, uncertainty
 from service.analyses.common import (
     Analysis,
     Cell,
@@ -65,6 +65,7 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
         warnings=result.warnings,
         method=result.method,
     )
+    plain = rbd_simulation.with_simulation(plain, request, result)
     return rbd_mtbf.led_by_mtbf(plain, request.parts_list, result)
 
 
@@ -84,8 +85,12 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
     if result.mean_availability is not None and result.mean_unavailability is not None:
         name = "PFDavg, the mean unavailability," if request.tested else "Mean unavailability"
         mean = probability(result.mean_unavailability, result.mean_availability)
-        peak = number(result.peak_unavailability or 0)
-        sentences.append(f"{name} {mean} over {amount(hours or 0)} hours, with a peak of {peak}.")
+        peak = result.peak_unavailability
+        worst = "" if peak is None else f", with a peak of {number(peak)}"
+        sentences.append(f"{name} {mean} over {amount(hours or 0)} hours{worst}.")
+    if result.simulation and not result.simulation.warm_up_hours:
+        alone = not sentences or not result.simulated
+        sentences.append(simulation.sentences(result.simulation, with_mean=alone))
     by_reliability = request.ranks and result.ranked_by == "reliability"
     by_reliability |= request.judged == "unreliability"
     if (
@@ -101,7 +106,9 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
             mission = f"Top event probability {risk}{when}."
         sentences.insert(0, mission + highest_demand_sentence(result))
     if sentences:
-        return " ".join(sentences)
+        return " ".join(filter(None, sentences))
+    if not (request.repaired or result.curve or result.hours_to_reliability):
+        return "With storage there is no reliability without repair. Ask for availability."
     if request.repaired and not (result.curve or result.hours_to_reliability):
         return "Blocks with proof tests have no long run. Ask for availability over time."
     return "Availability over time." if result.availability_curve else "Reliability over time."
@@ -250,6 +257,7 @@ def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[P
     else:
         yield tree_picture(request, result) or Picture("diagram", "The block diagram", diagram)
     yield from uncertainty.pictures(result.uncertainty, result)
+    yield from simulation.pictures(result.simulation)
     if teeth := result.sawtooth:
         draw = partial(_draw_sawtooth, teeth, request.mission_hours, result.mean_unavailability)
         yield Picture("sawtooth", "Unavailability over the mission", draw)
@@ -288,7 +296,7 @@ ANALYSIS = Analysis(
         "The exact reliability of any reliability block diagram and, on request, its curve "
         "over time, its availability and outages, its PFDavg under proof tests, the importance "
         "of each block, its minimal cut sets, and its spread over uncertain rates. A block may "
-        "have spares of any kind."
+        "have spares of any kind. What has no exact method is simulated."
     ),
     request=EvaluationRequest,
     result=EvaluationResult,

@@ -8,6 +8,7 @@ from schemas.blocks import Block
 from schemas.fits import FittedPart
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
+from schemas.simulation import Bin, Timeline
 from schemas.structure import Node
 from service.pictures.chart_data import Chart, Distribution, Swing
 
@@ -48,6 +49,18 @@ def draw_tornado(label: str, swings: Sequence[Swing], centre: str | None, note: 
     from service.pictures.tornado import tornado
 
     return tornado(label, swings, centre, note)
+
+
+def draw_histogram(label: str, bins: Sequence[Bin], marks: Sequence[tuple[str, float]]) -> str:
+    from service.pictures.histories import histogram
+
+    return histogram(label, bins, marks)
+
+
+def draw_timeline(shown: Timeline) -> str:
+    from service.pictures.histories import timeline
+
+    return timeline(shown)
 
 
 def draw_winners_map(

@@ -1,11 +1,12 @@
 """What the user should be told beside an evaluation's numbers: above all, input with no effect."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from schemas.blocks import Block
 from schemas.groups import Demand
 from schemas.rbd import TARGETS, EvaluationRequest
 from schemas.structure import StandbyNode
+from solvers.groups import Columns, Lives, warn_of_lives
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.model import Model
 from solvers.rbd.no_effect import (
@@ -66,11 +67,8 @@ _REPAIRED: list[_Rule] = [
 
 
 def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> Iterator[str]:
-    described = [(name, block) for name, block in blocks.named if block.has_scheme]
     yield from _about_standbys(blocks)
-    for applies, warning in _ALWAYS + (_REPAIRED if repaired else _UNREPAIRED):
-        if names := [name for name, block in described if applies(block)]:
-            yield warning.replace("{}", listed(names), 1)
+    yield from _about_schemes(blocks.named, repaired=repaired)
     if demand is None:
         return
     top = blocks.highest_demand
@@ -81,6 +79,23 @@ def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> It
             f"Even with every unit working, {listed(short)} cannot deliver a demand of {top:.15g}, "
             "and counts as failed there. Capacities add up within a block, not between blocks."
         )
+
+
+def _about_schemes(named: Iterable[tuple[str, Block]], *, repaired: bool) -> Iterator[str]:
+    described = [(name, block) for name, block in named if block.has_scheme]
+    for applies, warning in _ALWAYS + (_REPAIRED if repaired else _UNREPAIRED):
+        if names := [name for name, block in described if applies(block)]:
+            yield warning.replace("{}", listed(names), 1)
+
+
+def about_request_alone(request: EvaluationRequest) -> Iterator[str]:
+    """Give the warnings that need no exact model, for a diagram that has none."""
+    named, repaired = sorted(request.blocks.items()), request.repaired
+    yield from _about_schemes(named, repaired=repaired)
+    yield from _about_measures(request)
+    names = [name for name, block in named for _ in block.lives]
+    lives = Lives.of(Columns([life for _, block in named for life in block.lives]))
+    yield from warn_of_lives(names, lives, request.mission_hours, repaired=repaired)
 
 
 def _about_standbys(blocks: Blocks) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """A compiled event simulator for any block diagram.
 
     simulate, Simulated     a mission from new, with each history's hours and costs
+    complete                adds to an evaluation its simulation, and the figures with no formula
 
 A request is expanded to a `plant` of flat records (`world`). A `history` takes the next event from
 the `timers`; `units` fail and are repaired, `standby` calls in spares, `delivery` passes the change
@@ -9,6 +10,7 @@ up, and the `ledger` books the loss. `batches` of histories are added up by `sam
 Importing this loads Numba.
 """
 
+from solvers.simulation.evaluation import complete
 from solvers.simulation.mission import Simulated, simulate
 
-__all__ = ["Simulated", "simulate"]
+__all__ = ["Simulated", "complete", "simulate"]

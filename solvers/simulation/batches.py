@@ -60,7 +60,7 @@ class Player:
         self.events = pace.checked_events(run.hours + run.warm_up, len(self.levels), run.warm_up)
         self.longest_stop = pace.longest_stop if plant.repaired else run.hours
         years = run.hours / HOURS_PER_YEAR
-        self.period_hours = HOURS_PER_YEAR * math.ceil(years / MAX_PERIODS)
+        self.period_hours: float = HOURS_PER_YEAR * math.ceil(years / MAX_PERIODS)
         if run.warm_up or run.ends_at_outage:
             self.period_hours = run.hours
         self._periods = math.ceil(run.hours / self.period_hours)
@@ -141,7 +141,9 @@ class Player:
         tables["units"]["watched"][list(watched)] = True
         self._set_demand(tables, level)
         fields = {name: table.ctypes.data for name, table in tables.items()}
-        counted = {f"n_{name}": len(tables[name]) for name in (*_COUNTED, "blames", "moments", "log")}
+        counted = {
+            f"n_{name}": len(tables[name]) for name in (*_COUNTED, "blames", "moments", "log")
+        }
         yearly = plant.request.discount_rate or 0
         rules = {
             "slots": slots,
@@ -213,7 +215,9 @@ def _sums(tables: dict[str, Table]) -> dict[str, Floats]:
 def _tied(plant: Plant) -> list[list[int]]:
     """Return the kinds that share a rate: those of one life, and those of one common cause."""
     blocks, causes = plant.request.blocks, plant.request.common_cause
-    first = {id(blocks[name]): id(blocks[each.blocks[0]]) for each in causes for name in each.blocks}
+    first = {
+        id(blocks[name]): id(blocks[each.blocks[0]]) for each in causes for name in each.blocks
+    }
     tied: dict[object, list[int]] = {}
     for index, (kind, life) in enumerate(zip(plant.kinds, plant.lives, strict=True)):
         own = kind.row, getattr(life, "name", None)

@@ -11,8 +11,7 @@ from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.simulation.batches import Batch, Player
 from solvers.simulation.mission import sampling_of
-from solvers.simulation.sampling import Sample, sample
-from solvers.simulation.sampling import SCORE
+from solvers.simulation.sampling import SCORE, Sample, sample
 from solvers.simulation.summary import quantiles
 
 _FEWEST_DRAWS, _MOST_DRAWS = 256, 16_384

@@ -1,10 +1,12 @@
 """Completes an evaluation by simulation: where it is asked for, and where nothing is exact."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import get_args
 
 from schemas.rbd import EvaluationRequest, Judged
 from schemas.rbd_results import EvaluationResult
 from schemas.references import kinds_in
+from schemas.simulation import Simulation
 from schemas.structure import Storage
 from solvers.control import Control
 from solvers.simulation.doubt import doubt
@@ -35,7 +37,7 @@ def complete(
     if "simulation" in request.measures:
         played = simulate(request, control.share(4 / (4 + later)))
         result.simulation = played.simulation
-        result.warnings += [*played.warnings, *_about_simulation(result)]
+        result.warnings += [*played.warnings, *_about_simulation(played.simulation, result)]
     for done, job in enumerate(jobs):
         weight = 4 if job in (stand_in.from_new, stand_in.long_run) else 1
         job(control.share(weight / (weight + later - done - 1)))
@@ -48,18 +50,15 @@ def complete(
     if names := names + ["uncertainty"] * bool(doubts and result.uncertainty):
         result.simulated, result.simulated_figures = True, stand_in.figures
         causes = " ".join(dict.fromkeys(map(str, lacking.values())))
-        words = [name if "_" in name else f"`{name}`" for name in names]
-        told = " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-        warning = f"{causes} No exact method fits that, so simulation gives {told}."
+        warning = f"{causes} No exact method fits that, so simulation gives {_fields(names)}."
         result.warnings.insert(before, warning)
-    result.warnings += _about_gaps(result, request)
+    result.warnings += _about_gaps(result, request, lacking)
     exact = {*lacking}.isdisjoint(("everything", "reliability"))
-    exact |= any(getattr(result, name) is not None and name not in names for name in _JUDGED)
+    exact |= any(getattr(result, name) is not None and name not in names for name in get_args(Judged))
     if result.simulated or result.simulation:
         result.method = f"{result.method}; {METHOD.lower()}" if exact else METHOD
 
 
-_JUDGED: tuple[Judged, ...] = ("unreliability", "unavailability", "mean_unavailability")
 
 
 def _jobs(
@@ -72,8 +71,10 @@ def _jobs(
         return kind in lacking or "everything" in lacking
 
     if lacks("from new") and request.over_time:
-        yield from [stand_in.from_new] * (request.mission_hours is not None)
-        yield from [stand_in.availability_curve] * bool(request.times_hours)
+        if request.mission_hours is not None:
+            yield stand_in.from_new
+        if request.times_hours:
+            yield stand_in.availability_curve
     if lacks("long run") and request.long_run and not request.scheduled:
         yield stand_in.long_run
     if lacks("reliability") and not _has_storage(request):
@@ -100,7 +101,11 @@ def _judge(result: EvaluationResult, fails: float, error: float, most: float) ->
 
 
 def _add_doubt(
-    result: EvaluationResult, stand_in: StandIn, judged: Judged, most: float | None, control: Control
+    result: EvaluationResult,
+    stand_in: StandIn,
+    judged: Judged,
+    most: float | None,
+    control: Control,
 ) -> None:
     player = stand_in.player(judged)
     if not player.variables:
@@ -118,8 +123,7 @@ def _add_doubt(
         )
 
 
-def _about_simulation(result: EvaluationResult) -> Iterator[str]:
-    assert (made := result.simulation)
+def _about_simulation(made: Simulation, result: EvaluationResult) -> Iterator[str]:
     if not made.repaired:
         yield "No block has mttr_hours, so the mission is simulated without repair."
     if made.uncertain_rates:
@@ -143,21 +147,23 @@ def _about_simulation(result: EvaluationResult) -> Iterator[str]:
         )
 
 
-def _about_gaps(result: EvaluationResult, request: EvaluationRequest) -> Iterator[str]:
+def _about_gaps(
+    result: EvaluationResult, request: EvaluationRequest, lacking: Mapping[str, Exception]
+) -> Iterator[str]:
     """Say what was asked for and has no value."""
     if _has_storage(request):
         mend = "" if result.simulation else " Ask for availability_over_time or `simulation`."
         yield f"Storage only bridges repairs, so a reliability without repair is not given.{mend}"
-    if not (result.simulated or _has_storage(request)):
-        return
-    measures = ("importance", "cut_sets", "subdiagrams")
-    if gaps := [name for name in measures if name in request.measures and getattr(result, name) is None]:
+    asked = [name for name in ("importance", "cut_sets", "subdiagrams") if name in request.measures]
+    if lacking and (gaps := [name for name in asked if getattr(result, name) is None]):
         ranks = " The simulation ranks the blocks by the loss that they cause."
         mend = ranks if result.simulation else " Ask for `simulation` to rank the blocks."
-        asked = " or ".join(name if "_" in name else f"`{name}`" for name in gaps)
-        yield f"Only an exact method gives {asked}.{mend * request.ranks}"
-    if request.scheduled and "availability" in request.measures and not request.over_time:
-        yield from [
-            "With proof tests or renewals by the calendar there is no long run. Ask for "
-            "availability_over_time."
-        ] * (not any("never settles" in each for each in result.warnings))
+        yield f"Only an exact method gives {_fields(gaps)}.{mend * request.ranks}"
+    if "everything" in lacking and request.scheduled and "availability" in request.measures:
+        mend = "See mean_unavailability" if request.over_time else "Ask for availability_over_time"
+        yield f"With proof tests or renewals by the calendar there is no long run. {mend}."
+
+
+def _fields(names: Sequence[str]) -> str:
+    words = [name if "_" in name else f"`{name}`" for name in names]
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

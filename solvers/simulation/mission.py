@@ -46,7 +46,7 @@ def simulate(
     assert request.mission_hours
     seed = sampling_of(request).seed if seed is None else seed
     run = Run(request.mission_hours, seed, histories_a_draw=1)
-    player = Player(Plant(request, repaired=has_repairs(request)), run)
+    player = Player(Plant(request, repaired=request.has_repairs), run)
     if histories is None:
         found = sample_downtime(player, control)
     else:
@@ -55,12 +55,6 @@ def simulate(
     judged = downtime(player, found)
     warnings = [] if histories else about_error(request, found, judged, "unavailability")
     return Simulated(summary(player, found), warnings, *map(found.kept, names))
-
-
-def has_repairs(request: EvaluationRequest) -> bool:
-    blocks = request.blocks.values()
-    timed = any(life.mttr_hours is not None for block in blocks for life in block.lives)
-    return timed or bool(request.tested)
 
 
 def sampling_of(request: EvaluationRequest) -> Sampling:
@@ -81,7 +75,9 @@ def sample_downtime(player: Player, control: Control) -> Sample:
     least = min(_FOR_THE_LONG_RUN if player.run.warm_up else _FOR_PERCENTILES, sampling.max_samples)
 
     def done(found: Sample) -> float:
-        return min(share_done(downtime(player, found), sampling.relative_error), found.count / least)
+        return min(
+            share_done(downtime(player, found), sampling.relative_error), found.count / least
+        )
 
     return sample(player, control, sampling.max_samples, done)
 
@@ -96,7 +92,8 @@ def about_error(
     if estimate.upper_bound:
         return [
             f"Fewer than {TOO_FEW} of {found.count:,} histories showed an outage, so the simulated "
-            f"{figure} of {estimate.mean:.2g} is an upper bound. The true one may be far lower. {mend}"
+            f"{figure} of {estimate.mean:.2g} is an upper bound. The true one may be far lower. "
+            f"{mend}"
         ]
     why = "The time ran out" if found.stop == "time_limit" else "The simulation reached max_samples"
     return [

@@ -26,7 +26,9 @@ class Pace:
             for k, life in zip(kinds, plant.lives, strict=True)
         ]
         renew_age, slowness, delay, self._renewal, every, mttr = np.array(rows, float).T
-        self._lead = np.array([0 if k.shelf == NONE else plant.supplies[k.shelf].lead for k in kinds])
+        self._lead = np.array(
+            [0 if k.shelf == NONE else plant.supplies[k.shelf].lead for k in kinds]
+        )
         self._cycle = np.minimum(1 / rates, renew_age) * slowness + delay + mttr
         self._hourly = self.units * 2 * (1 / self._cycle + 1 / every)
         self._remembers = np.array([ages(k) or k.renew_age < math.inf for k in kinds])

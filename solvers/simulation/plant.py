@@ -131,9 +131,7 @@ class Plant:
             case nodes.Sum(sum=nodes.Copies() as copies):
                 return (yield copies, scope, member)
             case nodes.Sum(sum=list(summed)):
-                # A name that is written twice is one block, which delivers once.
-                inputs = dict.fromkeys((yield from _each(summed, scope, member)))
-                return self._node(Node(world.ADD), list(inputs), graded=True)
+                return self._sum((yield from _each(summed, scope, member)))
             case nodes.StandbyNode():
                 members = self._new_members(len(node.standby))
                 for index, each in zip(members, node.standby, strict=True):
@@ -165,9 +163,7 @@ class Plant:
         inputs = []
         for _ in range(node.copies):
             inputs.append((yield node.each, _Scope(scope, shared, member), member))
-        if adds:
-            return self._node(Node(world.ADD), list(dict.fromkeys(inputs)), graded=True)
-        return self._vote(node.k, inputs)
+        return self._sum(inputs) if adds else self._vote(node.k, inputs)
 
     def _node(self, node: Node, inputs: Sequence[int] = (), *, graded: bool = False) -> int:
         node.inputs, node.inputs_end = self._listed(inputs)
@@ -179,6 +175,10 @@ class Plant:
         start = len(self.links)
         self.links += indices
         return start, len(self.links)
+
+    def _sum(self, inputs: list[int]) -> int:
+        """A name that is written twice is one block, which delivers once."""
+        return self._node(Node(world.ADD), list(dict.fromkeys(inputs)), graded=True)
 
     def _series(self, inputs: list[int]) -> int:
         return self._vote(len(inputs), inputs)
@@ -278,7 +278,9 @@ class Plant:
             self.sized.append(node)
         return node
 
-    def _unit(self, kind: int, node: int, member: int, crews: int, place: tuple[str, int, int]) -> None:
+    def _unit(
+        self, kind: int, node: int, member: int, crews: int, place: tuple[str, int, int]
+    ) -> None:
         self.units.append(Unit(len(self.units), kind, node, member, key_of(*place), crews))
         self.places.append(place[1:])
 

@@ -28,12 +28,12 @@ _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 
 def step(function: _Function) -> _Function:
     """Let kernels call the function. It may not allocate."""
-    return cast(_Function, register_jitable(**_OPTIONS)(function))
+    return register_jitable(**_OPTIONS)(function)
 
 
 def hot_step(function: _Function) -> _Function:
     """Do the same for a function that most events run, which is compiled into its callers."""
-    return cast(_Function, register_jitable(**_OPTIONS, forceinline=True)(function))
+    return register_jitable(**_OPTIONS, forceinline=True)(function)
 
 
 @cache
@@ -42,7 +42,7 @@ def _layout(record: Any) -> np.dtype[Any]:
     return np.dtype(sorted(columns, key=lambda column: -column[1].itemsize), align=True)
 
 
-def packed(record: type[_Row], rows: Sequence[_Row]) -> Table:
+def packed(record: Any, rows: Sequence[object]) -> Table:
     """Make a table of the instances of a dataclass."""
     layout = _layout(record)
     return np.array(list(map(attrgetter(*layout.names or ()), rows)), layout)
@@ -54,8 +54,9 @@ def blank(record: Any, count: int) -> Table:
 
 
 def reader(record: type[_Row]) -> Callable[[int, int], _Row]:
-    """Return a compiled function from a table's address and an index to that row, to read or set."""
-    row_type, size = numba.from_dtype(_layout(record)), _layout(record).itemsize
+    """Return a compiled function from a table's address and an index to that row itself."""
+    layout = _layout(cast(Any, record))
+    row_type, size = numba.from_dtype(layout), layout.itemsize
 
     def row(_typing: Any, _address: Any, _index: Any) -> Any:
         def emit(context: Any, builder: Any, _signature: Any, given: Any) -> Any:

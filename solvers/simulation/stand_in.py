@@ -17,8 +17,7 @@ from solvers.simulation.batches import Player, Run
 from solvers.simulation.mission import about_error, downtime, sample_downtime, sampling_of
 from solvers.simulation.pace import Pace
 from solvers.simulation.plant import Plant
-from solvers.simulation.sampling import KEPT, Estimate, Sample, chance_of, sample, share_done
-from solvers.simulation.sampling import SCORE
+from solvers.simulation.sampling import KEPT, SCORE, Estimate, Sample, chance_of, sample, share_done
 from solvers.simulation.summary import summary
 
 _FOR_EVER = 1e30
@@ -60,7 +59,9 @@ class StandIn:
 
     def _note(self, name: str, estimate: Estimate, found: Sample) -> float:
         self.estimates[name] = estimate
-        self.figures.append(SimulatedFigure(name, estimate.error, estimate.upper_bound, found.count))
+        self.figures.append(
+            SimulatedFigure(name, estimate.error, estimate.upper_bound, found.count)
+        )
         return estimate.mean
 
     def _sample(
@@ -124,8 +125,8 @@ class StandIn:
         self._note(name, Estimate(0, max(point.error for point in points), bounds > 0), found)
         if bounds:
             self._result.warnings.append(
-                f"At {bounds:,} of the times too few of {found.count:,} histories were down, so the "
-                "simulated chance of being down there is an upper bound."
+                f"At {bounds:,} of the times too few of {found.count:,} histories were down, so "
+                "the simulated chance of being down there is an upper bound."
             )
         return [points[index].mean for index in order.tolist()]
 
@@ -164,7 +165,9 @@ class StandIn:
             low, hours, high = times[at].tolist()
             if chance_of((1 - level) * count, count).upper_bound:
                 hours, early = low, True
-            reached.append(LevelReached(reliability=level, hours=hours if hours < _FOR_EVER else None))
+            reached.append(
+                LevelReached(reliability=level, hours=hours if hours < _FOR_EVER else None)
+            )
             errors += [max(hours - low, high - hours)] if hours < _FOR_EVER else []
         self._result.hours_to_reliability = reached
         self._note("hours_to_reliability", Estimate(0, max(errors)), found)
@@ -206,10 +209,12 @@ class StandIn:
         result.unavailability = down = self._from(made, "unavailability")
         result.availability, result.downtime_hours_per_year = 1 - down, HOURS_PER_YEAR * down
         result.warnings.append(
-            f"The long run is measured over {run.hours:,.0f} hours of each history, after a warm-up "
-            f"of {run.warm_up:,.0f} hours from units of random ages."
+            f"The long run is measured over {run.hours:,.0f} hours of each history, after a "
+            f"warm-up of {run.warm_up:,.0f} hours from units of random ages."
         )
-        result.warnings += about_error(self._request, found, downtime(player, found), "unavailability")
+        result.warnings += about_error(
+            self._request, found, downtime(player, found), "unavailability"
+        )
         if outages := made.outages_per_year:
             counted = Estimate(outages, made.outages_per_year_error or 0.0, made.upper_bound)
             result.outages_per_year = self._note("outages_per_year", counted, found)
@@ -217,12 +222,15 @@ class StandIn:
                 result.mean_up_hours = HOURS_PER_YEAR * (1 - down) / outages
                 result.mean_down_hours = HOURS_PER_YEAR * down / outages
         if made.upkeep_cost:
-            upkeep = Estimate(made.upkeep_cost, made.upkeep_cost_error).per(run.hours / HOURS_PER_YEAR)
+            upkeep = Estimate(made.upkeep_cost, made.upkeep_cost_error).per(
+                run.hours / HOURS_PER_YEAR
+            )
             result.upkeep_cost_per_year = self._note("upkeep_cost_per_year", upkeep, found)
         drift = found.kept("down") - 2 * found.kept("early_down")
         if abs(drift.mean()) > 4 * drift.std() / math.sqrt(len(drift)) and not made.upper_bound:
+            apart = 200 * abs(drift.mean()) / (down * run.hours)
             result.warnings.append(
-                "The downtime had not settled after the warm-up: the two halves of a history differ "
-                f"by {200 * abs(drift.mean()) / (down * run.hours):.2g}%. The error leaves that out. "
-                "Ask for availability_over_time, over the plant's life."
+                "The downtime had not settled after the warm-up: the two halves of a history "
+                f"differ by {apart:.2g}%. The error leaves that out. Ask for "
+                "availability_over_time, over the plant's life."
             )

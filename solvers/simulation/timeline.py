@@ -24,19 +24,23 @@ _STATES: dict[int, UnitState] = {
 def timeline(player: Player, losses: Floats, ranking: list[int]) -> Timeline:
     """Replay the median of the histories with `losses`, watching the first rows of the ranking."""
     plant, order = player.plant, losses.argsort(kind="stable")
-    lossless = min(np.count_nonzero(losses == 0), len(order) - 1)
+    lossless = min(int((losses == 0).sum()), len(order) - 1)
     rank = {row: place for place, row in enumerate(ranking)}
     ranked = sorted(plant.units, key=lambda unit: rank[plant.kinds[unit.kind].row])
     watched = sorted(unit.index for unit in ranked[:_LANES])
     log, whole = player.log(int(order[(lossless + len(order)) // 2]), watched)
     end = player.run.hours if whole else float(log["hours"][-1])
-    spans = {unit: _spans(log[log["unit"] == unit].tolist(), end) for unit in (*watched, world.NONE)}
+    spans = {
+        unit: _spans(log[log["unit"] == unit].tolist(), end) for unit in (*watched, world.NONE)
+    }
     short = [span for span in spans.pop(world.NONE) if span[2] < world.FULL]
     stops = [s for each in spans.values() for s in each if s[2] not in (world.SOUND, world.IDLE)]
     first, last = _window(sorted(start for start, _, _ in stops), short, end)
 
     def shown(each: list[tuple[float, float, int]]) -> list[tuple[float, float, int]]:
-        return [(max(a, first), min(b, last), state) for a, b, state in each if a < last and b > first]
+        return [
+            (max(a, first), min(b, last), state) for a, b, state in each if a < last and b > first
+        ]
 
     return Timeline(
         from_hours=first,

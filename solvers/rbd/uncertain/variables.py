@@ -65,9 +65,14 @@ def about_request(request: EvaluationRequest) -> Iterator[str]:
         )
     if asked and not uncertain:
         yield "No rate is uncertain, so there is no spread to give. Give a block an error_factor."
-    if request.sampling and not (asked and uncertain):
-        yield "`sampling` has no effect: give an uncertain rate, and ask for `uncertainty`."
     yield from about_labels(named)
+
+
+def about_sampling(request: EvaluationRequest) -> Iterator[str]:
+    """Warn of a `sampling` in a request that is not simulated."""
+    uncertain = any(life.is_uncertain for _, life in _named_lives(request))
+    if not (uncertain and "uncertainty" in request.measures):
+        yield "`sampling` has no effect: give an uncertain rate, and ask for `uncertainty`."
 
 
 def about_assumptions(model: Model, variables: Variables) -> Iterator[str]:

@@ -120,6 +120,7 @@ export function questionFields(draft, onSet) {
         { class: "checks" },
         also("Importance", "importance"),
         also("Cut sets", "cut_sets"),
+        also("Simulation", "simulation"),
         (draft.value.diagrams || measures.includes("subdiagrams")) &&
           also("Each group's probability", "subdiagrams"),
       ),

@@ -1,0 +1,70 @@
+"""Adds to a diagram's report its simulation, and says which of its figures are simulated."""
+
+from dataclasses import replace
+
+from schemas.rbd import EvaluationRequest
+from schemas.rbd_results import EvaluationResult
+from schemas.simulation import SimulatedFigure
+from service.analyses import simulation
+from service.analyses.common import Column, Fact, Probability, Report, Table
+from service.rounding import number, rounded_up
+
+_NAMES = {
+    "unreliability": "Unreliability",
+    "unreliability_at_highest_demand": "Unreliability at the highest demand",
+    "unavailability": "Unavailability",
+    "mean_unavailability": "Mean unavailability",
+    "outages_per_year": "Outages a year",
+    "mttf_hours": "MTTF, in hours",
+    "hours_to_reliability": "Hours until a reliability",
+    "curve": "Reliability over time",
+    "availability_curve": "Availability over time",
+    "upkeep_cost": "Cost of repairs and renewals",
+    "upkeep_cost_per_year": "Cost of repairs and renewals a year",
+}
+
+
+def with_simulation(report: Report, request: EvaluationRequest, result: EvaluationResult) -> Report:
+    figures = result.simulated_figures or []
+    seed = request.sampling.seed if request.sampling else 0
+    tables = [*simulation.tables(result.simulation, seed), *[_errors(figures)] * bool(figures)]
+    facts = [_marked(fact, figures, result) for fact in report.facts]
+    return replace(
+        report,
+        facts=[*facts, *simulation.facts(result.simulation)],
+        tables=[*report.tables, *tables],
+    )
+
+
+def sentence(result: EvaluationResult, name: str) -> str:
+    """To follow the sentence that gives a figure."""
+    for figure in result.simulated_figures or ():
+        if figure.name == name and figure.upper_bound:
+            return " That is a bound: the simulation saw too few failures for an estimate."
+        if figure.name == name:
+            return f" That is simulated, to within {number(rounded_up(figure.sampling_error))}."
+    return ""
+
+
+def _marked(fact: Fact, figures: list[SimulatedFigure], result: EvaluationResult) -> Fact:
+    """Say in its label that a fact is a simulated figure, or the complement of one."""
+    value, complement = fact.value if isinstance(fact.value, Probability) else (fact.value, None)
+    for figure in figures:
+        if (own := getattr(result, figure.name)) in (value, complement):
+            bound = "at most" if own == value else "at least"
+            return replace(fact, label=f"{fact.label}, {bound if figure.upper_bound else 'simulated'}")
+    return fact
+
+
+def _errors(figures: list[SimulatedFigure]) -> Table:
+    columns = Column("Figure"), Column("Sampling error", "number"), Column("Histories", "count")
+    rows = [
+        (
+            _NAMES[each.name],
+            "an upper bound" if each.upper_bound else rounded_up(each.sampling_error),
+            each.histories,
+        )
+        for each in figures
+    ]
+    note = "No exact method gives these. The errors are absolute, at 99% confidence."
+    return Table("Figures that are simulated", columns, rows, note)

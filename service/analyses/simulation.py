@@ -1,0 +1,208 @@
+"""What a report says of a simulation: its means, years, ranking and crews, and one history."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from schemas.life_cycle import HOURS_PER_YEAR
+from schemas.simulation import Simulation, Year
+from service.analyses.common import Cell, Column, Fact, Probability, Table, written_out
+from service.pictures import (
+    Chart,
+    Line,
+    Picture,
+    draw_bars,
+    draw_histogram,
+    draw_lines,
+    draw_timeline,
+)
+from service.rounding import amount, duration, number, percent, probability, rounded_up
+
+ASSUMPTIONS = (
+    "In the simulation, lives and repairs have their given distributions. Delays, lead times and "
+    "renewals take fixed times.",
+    "A simulated unit ages only while it is sound, and a repair leaves it as new. Units go on "
+    "failing while the system is down, and crews serve them in the order in which they ask.",
+)
+
+
+def _measure(made: Simulation) -> str:
+    return "Availability" if made.production_loss is None else "Production availability"
+
+
+def _loss(made: Simulation) -> str:
+    return "downtime" if made.production_loss is None else "lost production"
+
+
+def _chance(value: float) -> Probability:
+    return Probability(value, 1 - value)
+
+
+def sentences(made: Simulation, *, with_mean: bool) -> str:
+    told, bound = [], "at most " * made.upper_bound
+    if with_mean:
+        error = "" if made.upper_bound else f" ± {number(rounded_up(made.sampling_error))}"
+        mean = f"{bound}{number(made.mean_unavailability)}{error}"
+        told.append(f"Simulated{'' if made.repaired else ' without repair'}, the mean unavailability is {mean}.")
+    if made.production_loss is not None:
+        least, share = "at least " * made.upper_bound, made.production_loss
+        told.append(f"Production availability {least}{probability(1 - share, share)}.")
+    if made.p10 < 1:
+        told.append(
+            f"In one history of ten the {_measure(made).lower()} is below "
+            f"{probability(made.p10, 1 - made.p10)}."
+        )
+    return " ".join(told)
+
+
+def facts(made: Simulation | None) -> Iterator[Fact]:
+    if made is None or made.warm_up_hours:
+        return
+    if (share := made.production_loss) is not None:
+        label = "Production availability" + ", at least" * made.upper_bound
+        yield Fact(label, Probability(1 - share, share), "probability", leads=True)
+    for name, value in (("P10", made.p10), ("P50", made.p50), ("P90", made.p90)):
+        label = f"{name} of the {_measure(made).lower()}"
+        yield Fact(label, _chance(value), "probability", leads=name == "P10" and value < 1)
+
+
+def tables(made: Simulation | None, seed: int) -> Iterator[Table]:
+    if made is None:
+        return
+    yield _summary(made, seed)
+    yield _blocks(made)
+    if made.crews:
+        columns = (
+            Column("Pool"),
+            Column("Crews", "count"),
+            Column("Share of the time at work", "percent"),
+            Column("Units wait for it", "hours"),
+        )
+        rows = [(c.name, c.crews, 100 * c.utilisation, c.hours_waited) for c in made.crews]
+        yield Table("Crews", columns, rows, "The wait is summed over all units, in one history.")
+    if len(made.years) > 1:
+        yield _years(made)
+
+
+def _summary(made: Simulation, seed: int) -> Table:
+    bound, down = ", at most" * made.upper_bound, made.mean_unavailability
+    means = [
+        (f"Mean unavailability{bound}", down, made.sampling_error),
+        (f"Hours down a year{bound}", HOURS_PER_YEAR * down, HOURS_PER_YEAR * made.sampling_error),
+        (f"Production loss{bound}", made.production_loss, made.production_loss_error),
+        (f"Outages a year{bound}", made.outages_per_year, made.outages_per_year_error),
+    ]
+    rows: list[tuple[Cell, ...]] = [
+        (name, written_out(value), None if made.upper_bound else rounded_up(error or 0))
+        for name, value, error in means
+        if value is not None
+    ]
+    if made.upkeep_cost:
+        cost = written_out(made.upkeep_cost), written_out(rounded_up(made.upkeep_cost_error))
+        rows.append(("Cost of repairs and renewals", *cost))
+    for name, value in (("P10", made.p10), ("P50", made.p50), ("P90", made.p90)):
+        error = rounded_up(made.percentile_error)
+        rows += [(f"{name} of the {_measure(made).lower()}", _chance(value), error)] * (
+            not made.warm_up_hours
+        )
+    start = f"after a warm-up of {duration(made.warm_up_hours)}" if made.warm_up_hours else "from new"
+    note = (
+        f"From {made.histories:,} histories of {duration(made.hours)}, each {start}, with seed "
+        f"{seed}. Before rounding, each figure is within its sampling error of the true one, with "
+        "99% confidence."
+    )
+    note += "" if made.warm_up_hours else " One history in ten is below P10, and one above P90."
+    columns = Column("Figure"), Column("Value", "number"), Column("Sampling error", "number")
+    return Table("Simulation", columns, rows, note)
+
+
+def _without_empty(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> tuple[list[Column], list[list[Cell]]]:
+    kept = [at for at in range(len(columns)) if not at or any(row[at] for row in rows)]
+    return [columns[at] for at in kept], [[row[at] for at in kept] for row in rows]
+
+
+def _blocks(made: Simulation) -> Table:
+    columns = (
+        Column("Block"),
+        Column(f"Share of the {_loss(made)}", "percent"),
+        Column("Outages a year", "number"),
+        Column("Failures", "number"),
+        Column("Renewals", "number"),
+        Column("Units down", "hours"),
+        Column("Waiting for a crew", "hours"),
+        Column("Waiting for a spare", "hours"),
+    )
+    rows = [
+        (
+            each.name,
+            each.share_of_loss and 100 * each.share_of_loss,
+            each.outages_per_year,
+            each.failures,
+            each.renewals,
+            each.hours_down,
+            each.hours_waiting_for_crew,
+            each.hours_waiting_for_spare,
+        )
+        for each in made.blocks
+    ]
+    note = (
+        "Blocks that are down together share the loss, and an outage is counted for the one that "
+        "begins it. The other figures are the means of one history, summed over a block's units."
+    )
+    note += " Few outages were seen, so the ranking is rough." * made.upper_bound
+    return Table("What causes the simulated loss", *_without_empty(columns, rows), note)
+
+
+def _year(year: Year) -> str:
+    first, last = round(year.from_hours / HOURS_PER_YEAR) + 1, year.to_hours / HOURS_PER_YEAR
+    return f"{first}" if last <= first else f"{first} to {amount(-(-last // 1))}"
+
+
+def _years(made: Simulation) -> Table:
+    columns = (
+        Column("Year"),
+        Column("Unavailability", "number"),
+        Column("Its error", "number"),
+        Column("Production loss", "number"),
+        Column("Error of the loss", "number"),
+        Column("Outages", "number"),
+        Column("Repairs and renewals", "number"),
+    )
+    rows = [
+        (
+            _year(each),
+            each.unavailability,
+            rounded_up(each.unavailability_error),
+            each.production_loss,
+            each.production_loss_error and rounded_up(each.production_loss_error),
+            each.outages,
+            written_out(each.upkeep_cost),
+        )
+        for each in made.years
+    ]
+    note = "The costs are not discounted. " * bool(made.upkeep_cost)
+    note += "The mission ends within the last row." * bool(made.hours % HOURS_PER_YEAR)
+    return Table("By year", *_without_empty(columns, rows), note.strip() or None)
+
+
+def pictures(made: Simulation | None) -> Iterator[Picture]:
+    if made is None:
+        return
+    if len(made.histogram) > 1 and not made.warm_up_hours:
+        marks = [("P10", made.p10), ("P50", made.p50), ("P90", made.p90)]
+        draw = partial(draw_histogram, _measure(made), made.histogram, marks)
+        yield Picture("histories", "How the histories differ", draw)
+    if len(made.years) > 1:
+        yield Picture("years", "Year by year", partial(_draw_years, made.years))
+    if len(shares := [(b.name, 100 * b.share_of_loss) for b in made.blocks if b.share_of_loss]) > 1:
+        draw = partial(draw_bars, f"Share of the {_loss(made)}", shares, percent)
+        yield Picture("losses", "The blocks that cause the loss", draw)
+    yield Picture("timeline", "One history", partial(draw_timeline, made.timeline))
+
+
+def _draw_years(years: Sequence[Year]) -> str:
+    edges = [each.from_hours / HOURS_PER_YEAR for each in years] + [years[-1].to_hours / HOURS_PER_YEAR]
+    held = [*years, years[-1]]
+    lines = [Line("Unavailability", edges, [each.unavailability for each in held], steps=True)]
+    if years[0].production_loss is not None:
+        lines.append(Line("Production loss", edges, [each.production_loss for each in held], steps=True))
+    return draw_lines(Chart("Years from new", "Mean of the year", lines, linear=True))
