@@ -77,7 +77,8 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
         return f"Minimal cut sets: {count}. There is no probability, as some blocks have no life."
     if result.availability is not None and result.unavailability is not None:
         chances = result.availability, result.unavailability
-        sentences.append(_sentence("Availability", *chances, " in the long run"))
+        sure = rbd_simulation.sentence(result, "unavailability")
+        sentences.append(_sentence("Availability", *chances, " in the long run") + sure)
         if (downtime := result.downtime_hours_per_year) is not None:
             outages = result.outages_per_year
             count = "" if outages is None else f", in {number(outages)} outages"
@@ -86,10 +87,11 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
         name = "PFDavg, the mean unavailability," if request.tested else "Mean unavailability"
         mean = probability(result.mean_unavailability, result.mean_availability)
         peak = result.peak_unavailability
+        sure = rbd_simulation.sentence(result, "mean_unavailability")
         worst = "" if peak is None else f", with a peak of {number(peak)}"
-        sentences.append(f"{name} {mean} over {amount(hours or 0)} hours{worst}.")
+        sentences.append(f"{name} {mean} over {amount(hours or 0)} hours{worst}.{sure}")
     if result.simulation and not result.simulation.warm_up_hours:
-        alone = not sentences or not result.simulated
+        alone = result.mean_unavailability != result.simulation.mean_unavailability
         sentences.append(simulation.sentences(result.simulation, with_mean=alone))
     by_reliability = request.ranks and result.ranked_by == "reliability"
     by_reliability |= request.judged == "unreliability"
@@ -104,6 +106,7 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
         if is_fault_tree(request):
             risk = probability(result.unreliability, result.reliability)
             mission = f"Top event probability {risk}{when}."
+        mission += rbd_simulation.sentence(result, "unreliability")
         sentences.insert(0, mission + highest_demand_sentence(result))
     if sentences:
         return " ".join(filter(None, sentences))

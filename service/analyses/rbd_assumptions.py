@@ -7,7 +7,7 @@ from schemas.rbd import EvaluationRequest, EvaluationResult
 from schemas.rbd_comparison import ComparisonRequest
 from schemas.standby import find_standbys
 from schemas.structure import Node
-from service.analyses import uncertainty
+from service.analyses import rbd_simulation, simulation, uncertainty
 from service.analyses.common import NO_REPAIR
 
 
@@ -30,7 +30,7 @@ def block_assumptions(
     if any(block.has_capacity for block in blocks.values()):
         yield (
             "A block with a capacity works while its own units deliver the whole demand. "
-            "Capacities do not add up between blocks."
+            "Capacities add up between blocks only in a sum, or in a network with flow."
         )
         if isinstance(request.demand, list):
             yield "Each figure is the weighted mean over the levels of demand."
@@ -57,7 +57,10 @@ def assumptions(request: EvaluationRequest, result: EvaluationResult) -> Iterato
     yield NO_REPAIR
     if not request.repaired:
         return
-    yield from repair_assumptions(request.blocks, over_time=request.over_time)
+    if rbd_simulation.has_exact_availability(result):
+        yield from repair_assumptions(request.blocks, over_time=request.over_time)
+    if result.simulation or result.simulated:
+        yield from simulation.ASSUMPTIONS
     if request.over_time:
         yield "Availability over time starts with every unit working."
     if request.tested:
@@ -74,6 +77,10 @@ def proof(_request: EvaluationRequest, result: EvaluationResult) -> str:
             "The structure is evaluated exactly, with no truncated cut sets. The uncertain rates "
             "are sampled, and the table Uncertainty gives the error of that."
         )
+    if result.simulated or (result.simulation and result.reliability is None):
+        return "Figures are simulated where no exact method fits. The tables give their errors."
+    if result.simulation:
+        exact = "The simulation is sampled, and its table gives the errors. The rest is exact."
     if result.mean_unavailability is None:
         return exact
     return f"{exact} The mean is integrated between the tests, to a relative error of about 1e-10."

@@ -36,6 +36,12 @@ def with_simulation(report: Report, request: EvaluationRequest, result: Evaluati
     )
 
 
+def has_exact_availability(result: EvaluationResult) -> bool:
+    simulated = {figure.name for figure in result.simulated_figures or ()}
+    names = {"unavailability", "mean_unavailability", "availability_curve"} - simulated
+    return any(getattr(result, name) is not None for name in names)
+
+
 def sentence(result: EvaluationResult, name: str) -> str:
     """To follow the sentence that gives a figure."""
     for figure in result.simulated_figures or ():
@@ -52,7 +58,9 @@ def _marked(fact: Fact, figures: list[SimulatedFigure], result: EvaluationResult
     for figure in figures:
         if (own := getattr(result, figure.name)) in (value, complement):
             bound = "at most" if own == value else "at least"
-            return replace(fact, label=f"{fact.label}, {bound if figure.upper_bound else 'simulated'}")
+            return replace(
+                fact, label=f"{fact.label}, {bound if figure.upper_bound else 'simulated'}"
+            )
     return fact
 
 

@@ -33,8 +33,11 @@ def _loss(made: Simulation) -> str:
     return "downtime" if made.production_loss is None else "lost production"
 
 
-def _chance(value: float) -> Probability:
-    return Probability(value, 1 - value)
+def _percentiles(made: Simulation) -> list[tuple[str, Probability]]:
+    """Those of the long run would only reflect the length that was chosen for its histories."""
+    values = {} if made.warm_up_hours else {10: made.p10, 50: made.p50, 90: made.p90}
+    measure = _measure(made).lower()
+    return [(f"P{at} of the {measure}", Probability(x, 1 - x)) for at, x in values.items()]
 
 
 def sentences(made: Simulation, *, with_mean: bool) -> str:
@@ -42,7 +45,8 @@ def sentences(made: Simulation, *, with_mean: bool) -> str:
     if with_mean:
         error = "" if made.upper_bound else f" ± {number(rounded_up(made.sampling_error))}"
         mean = f"{bound}{number(made.mean_unavailability)}{error}"
-        told.append(f"Simulated{'' if made.repaired else ' without repair'}, the mean unavailability is {mean}.")
+        how = "Simulated" if made.repaired else "Simulated without repair"
+        told.append(f"{how}, the mean unavailability is {mean}.")
     if made.production_loss is not None:
         least, share = "at least " * made.upper_bound, made.production_loss
         told.append(f"Production availability {least}{probability(1 - share, share)}.")
@@ -60,9 +64,8 @@ def facts(made: Simulation | None) -> Iterator[Fact]:
     if (share := made.production_loss) is not None:
         label = "Production availability" + ", at least" * made.upper_bound
         yield Fact(label, Probability(1 - share, share), "probability", leads=True)
-    for name, value in (("P10", made.p10), ("P50", made.p50), ("P90", made.p90)):
-        label = f"{name} of the {_measure(made).lower()}"
-        yield Fact(label, _chance(value), "probability", leads=name == "P10" and value < 1)
+    for label, chance in _percentiles(made):
+        yield Fact(label, chance, "probability", leads=label.startswith("P10") and made.p10 < 1)
 
 
 def tables(made: Simulation | None, seed: int) -> Iterator[Table]:
@@ -99,12 +102,10 @@ def _summary(made: Simulation, seed: int) -> Table:
     if made.upkeep_cost:
         cost = written_out(made.upkeep_cost), written_out(rounded_up(made.upkeep_cost_error))
         rows.append(("Cost of repairs and renewals", *cost))
-    for name, value in (("P10", made.p10), ("P50", made.p50), ("P90", made.p90)):
-        error = rounded_up(made.percentile_error)
-        rows += [(f"{name} of the {_measure(made).lower()}", _chance(value), error)] * (
-            not made.warm_up_hours
-        )
-    start = f"after a warm-up of {duration(made.warm_up_hours)}" if made.warm_up_hours else "from new"
+    rows += [(*each, rounded_up(made.percentile_error)) for each in _percentiles(made)]
+    start = (
+        f"after a warm-up of {duration(made.warm_up_hours)}" if made.warm_up_hours else "from new"
+    )
     note = (
         f"From {made.histories:,} histories of {duration(made.hours)}, each {start}, with seed "
         f"{seed}. Before rounding, each figure is within its sampling error of the true one, with "
@@ -115,7 +116,9 @@ def _summary(made: Simulation, seed: int) -> Table:
     return Table("Simulation", columns, rows, note)
 
 
-def _without_empty(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> tuple[list[Column], list[list[Cell]]]:
+def _without_empty(
+    columns: Sequence[Column], rows: Sequence[Sequence[Cell]]
+) -> tuple[list[Column], list[list[Cell]]]:
     kept = [at for at in range(len(columns)) if not at or any(row[at] for row in rows)]
     return [columns[at] for at in kept], [[row[at] for at in kept] for row in rows]
 
@@ -200,9 +203,13 @@ def pictures(made: Simulation | None) -> Iterator[Picture]:
 
 
 def _draw_years(years: Sequence[Year]) -> str:
-    edges = [each.from_hours / HOURS_PER_YEAR for each in years] + [years[-1].to_hours / HOURS_PER_YEAR]
+    edges = [each.from_hours / HOURS_PER_YEAR for each in years] + [
+        years[-1].to_hours / HOURS_PER_YEAR
+    ]
     held = [*years, years[-1]]
     lines = [Line("Unavailability", edges, [each.unavailability for each in held], steps=True)]
     if years[0].production_loss is not None:
-        lines.append(Line("Production loss", edges, [each.production_loss for each in held], steps=True))
+        lines.append(
+            Line("Production loss", edges, [each.production_loss for each in held], steps=True)
+        )
     return draw_lines(Chart("Years from new", "Mean of the year", lines, linear=True))

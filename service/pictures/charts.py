@@ -59,7 +59,7 @@ def _paint(axes: Axes, chart: Chart) -> None:
         notes.append(f"The first {len(shown)} of {len(chart.lines):,} curves.")
     if not values:
         notes.append("There is no finite value to draw.")
-    _frame(axes, chart.x_label, chart.y_label, " ".join(filter(None, notes)))
+    frame(axes, chart.x_label, chart.y_label, " ".join(filter(None, notes)))
     if len(places := {x for line in shown for x in line.x}) == 1:
         axes.set_xticks(list(places))
     if _spans_decades([*shown, *chart.points]):
@@ -67,7 +67,7 @@ def _paint(axes: Axes, chart: Chart) -> None:
         axes.xaxis.set_major_formatter(FuncFormatter(tick))
         axes.xaxis.set_minor_formatter(NullFormatter())
     if len(key) > 1 or (key and key[0][1]):
-        _legend(axes, key)
+        legend(axes, key)
 
 
 def _spans_decades(shown: Sequence[Line]) -> bool:
@@ -136,11 +136,11 @@ def bars(label: str, values: Sequence[tuple[str, float]], show: Callable[[float]
     def paint(axes: Axes) -> None:
         drawn = axes.barh(range(len(shown)), [value for _, value in shown], 0.6, color=BLUE)
         axes.bar_label(drawn, [show(value) for _, value in shown], padding=5, fontsize=11)
-        axes.set_yticks(range(len(shown)), [_short(name) for name, _ in shown])
+        axes.set_yticks(range(len(shown)), [short(name) for name, _ in shown])
         axes.set(ylim=(len(shown) - 0.4, -0.6), xlim=(0, 1.18 * shown[0][1] or 1))
         axes.tick_params(axis="y", length=0, labelcolor=INK, labelsize=12)
         some = len(shown) < len(values)
-        _frame(axes, label, "", f"The {len(shown)} largest of {len(values):,}." if some else "")
+        frame(axes, label, "", f"The {len(shown)} largest of {len(values):,}." if some else "")
         axes.set_xticks([])
         axes.spines["bottom"].set_visible(False)
 
@@ -163,27 +163,27 @@ def winners_map(
             axes.contour(x[1], y[1], grid, levels=[0], colors=INK, linewidths=1.2)
         axes.set(xlim=(x[1][0], x[1][-1]), ylim=(y[1][0], y[1][-1]))
         axes.yaxis.set_major_formatter(FuncFormatter(tick))
-        _frame(axes, x[0], y[0], "A darker shade is a greater advantage.")
-        _legend(axes, key or [(Patch(facecolor="white", edgecolor=RULE), "A tie throughout")])
+        frame(axes, x[0], y[0], "A darker shade is a greater advantage.")
+        legend(axes, key or [(Patch(facecolor="white", edgecolor=RULE), "A tie throughout")])
 
     return draw("Which diagram wins where", paint)
 
 
-def _frame(axes: Axes, x_label: str, y_label: str, note: str) -> None:
-    axes.set(xlabel=_short(x_label, 70), ylabel=_short(y_label, 44), title=note)
+def frame(axes: Axes, x_label: str, y_label: str, note: str) -> None:
+    axes.set(xlabel=short(x_label, 70), ylabel=short(y_label, 44), title=note)
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(tick))
 
 
-def _legend(axes: Axes, key: list[tuple[Any, str]]) -> None:
+def legend(axes: Axes, key: list[tuple[Any, str]]) -> None:
     # The space keeps Matplotlib from hiding a name that starts with an underscore.
-    names = [f" {_short(name, 38)}" for _, name in key]
+    names = [f" {short(name, 38)}" for _, name in key]
     columns = max(1, min(4, 88 // (max(map(len, names)) + 6)))
     handles = [handle for handle, _ in key]
     axes.figure.legend(handles, names, loc="outside lower center", ncols=columns)
 
 
-def _short(text: str, most: int = 28) -> str:
+def short(text: str, most: int = 28) -> str:
     """Names often differ only at the end, so the middle goes."""
     return text if len(text) <= most else f"{text[: most - 11]}…{text[-10:]}"
 

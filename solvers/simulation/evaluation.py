@@ -54,11 +54,11 @@ def complete(
         result.warnings.insert(before, warning)
     result.warnings += _about_gaps(result, request, lacking)
     exact = {*lacking}.isdisjoint(("everything", "reliability"))
-    exact |= any(getattr(result, name) is not None and name not in names for name in get_args(Judged))
+    exact |= any(
+        getattr(result, name) is not None and name not in names for name in get_args(Judged)
+    )
     if result.simulated or result.simulation:
         result.method = f"{result.method}; {METHOD.lower()}" if exact else METHOD
-
-
 
 
 def _jobs(

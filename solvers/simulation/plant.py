@@ -156,14 +156,38 @@ class Plant:
     def _copies(self, node: nodes.Copies, scope: _Scope, member: int) -> _Steps:
         adds, shared = isinstance(node, nodes.SummedCopies), frozenset(node.shared)
         if node.running < node.copies:
-            members = self._new_members(node.copies)
+            # A shared block in series stops the output, and no train.
+            whole, beside = self._in_series(node.each, shared), {}
+            for name in (each for each in whole if isinstance(each, str) and each in shared):
+                if not (self._graded[index := (yield name, scope, member)] and adds):
+                    beside[name] = index
+            own = [each for each in whole if not (isinstance(each, str) and each in beside)]
+            train, members = (
+                nodes.Series.model_construct(series=own or whole),
+                self._new_members(node.copies),
+            )
             for index in members:
-                self.members[index].node = yield node.each, _Scope(scope, shared, member), index
-            return self._switch(members, node.running, node, member, adds=adds)
+                self.members[index].node = yield train, _Scope(scope, shared, member), index
+            switch = self._switch(members, node.running, node, member, adds=adds)
+            return self._series([switch, *beside.values()])
         inputs = []
         for _ in range(node.copies):
             inputs.append((yield node.each, _Scope(scope, shared, member), member))
         return self._sum(inputs) if adds else self._vote(node.k, inputs)
+
+    def _in_series(self, node: nodes.Node, shared: frozenset[str]) -> list[nodes.Node]:
+        """Return the members of a series, through inner series and unshared subdiagrams."""
+        found, pending, opened = [], [node], set(shared)
+        while pending:
+            node = pending.pop()
+            if isinstance(node, nodes.Series):
+                pending += reversed(node.series)
+            elif isinstance(node, str) and node in self.request.diagrams and node not in opened:
+                opened.add(node)
+                pending.append(self.request.diagrams[node])
+            else:
+                found.append(node)
+        return found
 
     def _node(self, node: Node, inputs: Sequence[int] = (), *, graded: bool = False) -> int:
         node.inputs, node.inputs_end = self._listed(inputs)

@@ -77,12 +77,12 @@ export function samplingFields(draft) {
       quantityInput(draft.at("sampling", key), kind, { prune: true, placeholder: text }),
     );
   return group(
-    "Sampling of uncertain rates",
+    "Sampling of uncertain rates, and simulation",
     "The same inputs always give the same answer. Another seed gives a second opinion.",
     h(
       "div",
       { class: "fields" },
-      setting("relative_error", "share", "0.3% of the mean"),
+      setting("relative_error", "share", "0.3%; simulated, 1%"),
       setting("max_samples", "count", "1,048,576"),
       setting("seed", "count", "0"),
     ),
