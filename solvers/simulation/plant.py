@@ -177,7 +177,7 @@ class Plant:
 
     def _in_series(self, node: nodes.Node, shared: frozenset[str]) -> list[nodes.Node]:
         """Return the members of a series, through inner series and unshared subdiagrams."""
-        found, pending, opened = [], [node], set(shared)
+        found, pending, opened = list[nodes.Node](), [node], set(shared)
         while pending:
             node = pending.pop()
             if isinstance(node, nodes.Series):
