@@ -38,6 +38,7 @@ def probability_plot(part: FittedPart) -> str:
         axes.plot(ages, seen, "o", color=INK, markersize=4, label="Records")
         axes.set(xscale="log", yscale="log", xlim=hours[[0, -1]], ylim=(low, high))
         axes.set(xlabel="Age, in hours", ylabel="Share that has failed")
+        axes.set_title((part.name or "")[:70])
         levels = -np.log1p(-_PERCENTS / 100)
         shown = (low <= levels) & (levels <= high)
         axes.set_yticks(levels[shown], [f"{each:g}%" for each in _PERCENTS[shown]])

@@ -8,7 +8,7 @@
 
 import { api } from "./lib/api.js";
 import { h } from "./lib/dom.js";
-import { KINDS } from "./lib/kinds.js";
+import { viewOf } from "./lib/kinds.js";
 import { retryBox } from "./lib/mistakes.js";
 import { identify } from "./lib/opening.js";
 import { knowProject } from "./lib/project.js";
@@ -40,7 +40,7 @@ async function destination(path) {
   }
   const address = `v1/jobs/${encodeURIComponent(id)}`;
   const [job, request] = await Promise.all([api(address), api(`${address}/request`)]);
-  const name = form === "request" ? form : KINDS[job.kind].view;
+  const name = form === "request" ? form : viewOf(job.kind, request);
   const accepted = (await load(name)).accepts?.(job.kind, request) ?? true;
   return { name: accepted ? name : "request", from: { job, request } };
 }
@@ -89,7 +89,7 @@ async function show(find) {
   }
 }
 
-const unsolved = (work) => ({ name: KINDS[work.kind].view, from: work });
+const unsolved = (work) => ({ name: viewOf(work.kind, work.request), from: work });
 
 function enter(find) {
   history.pushState(null, "", location.hash);

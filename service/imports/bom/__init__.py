@@ -72,7 +72,7 @@ def _import(form: BomForm, sized: bool) -> ImportedBom:
     sheets = [each.copy() for each in (sheet, *valued.rates)]
     for each in sheets:
         for heading in each.having("ignored"):
-            if heading.header and not heading.unit:
+            if heading.header and not heading.unit and heading not in each.carried():
                 each.note("Columns that were ignored", quoted(heading.header))
     return ImportedBom(
         request=request,

@@ -212,5 +212,10 @@ FLAGS = tuple(role for role, kind in KINDS.items() if kind.measure == "flag")
 SETTINGS = frozenset(kind.field or role for role, kind in KINDS.items() if kind.setting)
 
 
+CARRIED_SETTINGS = ("preventive", "duty", "crew", "start_reliability", "max_stock")
+CARRIED = (*CARRIED_SETTINGS, "delay_hours", "repair_sigma", "repair_cost", "resupply_hours")
+"""The fields of an element that only Sparewise's own export gives, under their own names."""
+
+
 def field_of(role: Role) -> str:
     return KINDS[role].field or role

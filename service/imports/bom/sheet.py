@@ -1,11 +1,12 @@
 """A parts list between two stages."""
 
+import re
 from collections.abc import Sequence
 
 from schemas.bom import BomOptions, Role, TableOptions
 from schemas.questions import AmbiguousError
 from service.imports import sheets
-from service.imports.bom.roles import LABELS, NUMBERS
+from service.imports.bom.roles import CARRIED, LABELS, NUMBERS
 from service.imports.bom.wording import role_of
 from service.imports.sheets import quoted
 from service.imports.tables import Cell
@@ -34,6 +35,12 @@ class Sheet(sheets.Sheet[Role]):
         """Whether rows that a total may include were left out."""
         self.designating: Role = "designators"
         """The role of the column whose designators count the units, where no quantity does."""
+
+    def carried(self) -> list[Heading]:
+        """Return the columns of an exported allocation that go back into its elements unread."""
+        if self.stock or not self.exported or not any(h.header == "required" for h in self.headings):
+            return []
+        return [h for h in self.headings if re.split(r"[.\[]", h.header)[0] in CARRIED]
 
     def label(self, row: int) -> str:
         return next((h.cells[row] for h in self.having(*LABELS) if h.cells[row]), "")

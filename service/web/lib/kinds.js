@@ -18,3 +18,5 @@ export const KINDS = {
   "safety-register": kind("Register of loops", "safety/registers", "safety"),
   "sweep": kind("What if", "sweeps", "sweep"),
 };
+
+export const viewOf = (kind, request) => (request.parts_list ? "mtbf" : KINDS[kind].view);

@@ -12,6 +12,7 @@ function kindOf(request) {
     return aims ? "allocation" : "allocation-front";
   }
   if (Array.isArray(request?.items) && request.items[0]?.resupply_hours >= 0) return "stock";
+  if (Array.isArray(request?.records)) return "fit";
   if (has("loops")) return "safety-register";
   if (has("subsystems")) {
     return request.subsystems[0]?.devices ? "safety-design" : "safety-verification";
@@ -44,7 +45,7 @@ export async function identify(files) {
   // The importer of fault trees names these formats, and says what to export in their place.
   if (named(/\.(dft|drn|jani|sm|pm|prism)$/i)) return { view: "diagram" };
   const mayBeRequest = start.trimStart().startsWith("{") && first.size <= LARGEST_REQUEST_BYTES;
-  const ofLists = { "#/stock": "stock", "#/safety": "safety" }[location.hash] ?? "allocation";
+  const ofLists = /^#\/(stock|safety|lives|mtbf)$/.exec(location.hash)?.[1] ?? "allocation";
   return (mayBeRequest && (await savedRequest(first))) || { view: ofLists };
 }
 

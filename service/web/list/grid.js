@@ -8,6 +8,7 @@
 //     onList: (text) => {},                // takes pasted text that is a whole list
 //     add: () => {}, remove: (row) => {},  // optional: edit the draft in the view's own way
 //     takes: (column, rows) => true,       // optional: may a paste start there, and go so far?
+//     pageSize: 25,                        // optional
 //   });
 
 import { lifeKeyOf } from "../diagram/life.js";
@@ -27,7 +28,7 @@ export function editableGrid(bench, view) {
     takes = () => true,
   } = view;
   const grid = h("table", { class: "grid", onpaste, onkeydown });
-  const pages = pager(() => list.value.length, draw);
+  const pages = pager(() => list.value.length, draw, view.pageSize);
   const opened = new WeakSet();
   let columns = [];
 

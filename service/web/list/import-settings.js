@@ -1,8 +1,10 @@
 // The controls that say how a parts list is to be read, where the service's own reading is wrong.
 //
-// A `reading` is `{files, options, again()}`. A `source` is "file", or "rates" for the second one.
+// A `reading` is `{files, options, again()}`. A `source` is "file", "rates" for the first table
+// of rates, or "later_rates.2" for the second.
 
-import { field, h, select } from "../lib/dom.js";
+import { button, field, h, select } from "../lib/dom.js";
+import { without } from "../lib/place.js";
 
 const RATE_UNITS = {
   per_hour: "per hour",
@@ -39,8 +41,15 @@ const JOINS = [
 ];
 const ROWS = { ignored: "Rows to leave out", part: "Rows that are parts" };
 
+const sourceOf = (index) => (index ? `later_rates.${index + 1}` : "rates");
+
 export const optionsOf = ({ options }, source) =>
-  source === "rates" ? (options.rates ??= {}) : options;
+  source === "file" ? options : source.split(".").reduce((held, key) => (held[key] ??= {}), options);
+
+export const fileOf = ({ files }, source) =>
+  source === "file" ? files.file : files.rates.find((_, index) => sourceOf(index) === source);
+
+export const ratesOf = ({ files }) => files.rates.map(({ name }) => name).join(", then ");
 
 function tableSettings(reading, source, boxes, menus = []) {
   const chosen = optionsOf(reading, source);
@@ -85,7 +94,7 @@ function rowFields(reading, source) {
   });
 }
 
-/** `onFiles()` hears that the second file has changed. */
+/** `onFiles()` hears that the tables of rates have changed. */
 export function importSettings(reading, onFiles) {
   const { files } = reading;
   const all = (source) =>
@@ -95,18 +104,44 @@ export function importSettings(reading, onFiles) {
       tableSettings(reading, source, BOXES, MENUS),
       rowFields(reading, source),
     );
-  function onchange({ target }) {
-    [files.rates] = target.files;
-    reading.options.rates = undefined;
+  /** Each table keeps its own answers, wherever it moves. */
+  function arrange(tables) {
+    const { rates, later_rates: later, join_on: ours, rates_join_on: theirs } = reading.options;
+    const answers = [{ ...rates, join_on: ours, rates_join_on: theirs }];
+    for (const [number, each] of Object.entries(later ?? {})) answers[number - 1] = each;
+    const [first = {}, ...rest] = tables.map((file) => answers[files.rates.indexOf(file)] ?? {});
+    Object.assign(reading.options, {
+      join_on: first.join_on,
+      rates_join_on: first.rates_join_on,
+      rates: without(first, ["join_on", "rates_join_on"]),
+      later_rates: Object.fromEntries(rest.map((each, index) => [index + 2, each])),
+    });
+    files.rates = tables;
     onFiles();
   }
+  function table(file, index) {
+    const others = files.rates.toSpliced(index, 1);
+    const link = (text, tables) => button(text, () => arrange(tables), { class: "link" });
+    return [
+      h(
+        "div",
+        { class: "actions" },
+        h("h3", {}, file.name),
+        index > 0 && link("Put it first", [file, ...others]),
+        link("Remove it", others),
+      ),
+      all(sourceOf(index)),
+      h("div", { class: "fields" }, tableSettings(reading, index ? sourceOf(index) : "file", JOINS)),
+    ];
+  }
+  const onchange = ({ target }) => arrange([...files.rates, ...target.files]);
   return [
     all("file"),
-    field("A second file, of rates and costs", h("input", { type: "file", onchange })),
-    files.rates && [
-      h("h3", {}, files.rates.name),
-      all("rates"),
-      h("div", { class: "fields" }, tableSettings(reading, "file", JOINS)),
-    ],
+    field(
+      "Add a file of rates and costs",
+      h("input", { type: "file", multiple: true, onchange }),
+      "the first file that has a part counts",
+    ),
+    files.rates.map(table),
   ];
 }

@@ -1,4 +1,4 @@
-// Reading a parts list through the service. Nothing replaces the table until the user has seen how.
+// Reading a list through the service. Nothing replaces the table until the user has seen how.
 //
 //   importer(bench, {
 //     key: "elements", noun: "element",   // the request's list, and one of its rows
@@ -6,7 +6,10 @@
 //     options: () => ({}),                // optional: sent with every reading
 //     forget: (request) => {},            // optional: drops what names the old rows
 //     adopt: (request) => {},             // optional: adds what the new rows name
-//     mend: (reading, missing) => nodes,  // optional: controls that fill the list's gaps
+//     mend: (reading, missing, question) => nodes,  // optional: controls that fill the list's gaps
+//     count: (request) => number,         // optional: how many rows, if `key` is no list
+//     onUsed: () => {},                   // optional: runs once the rows are in the draft
+//     source: PARTS_LIST,                 // optional: another kind of list, described as this is
 //   });
 
 import { api, call } from "../lib/api.js";
@@ -16,14 +19,25 @@ import { amount } from "../lib/numbers.js";
 import { sourcesOf } from "../lib/opening.js";
 import { save } from "../lib/result.js";
 import { plain } from "../lib/wording.js";
-import { importSettings } from "./import-settings.js";
+import { importSettings, ratesOf } from "./import-settings.js";
 import { profileKeeper, profileMenu } from "./profiles.js";
 import { loadRoles, readTable } from "./read-table.js";
 
 const TYPING_PAUSE_MS = 300;
 const CURRENCY = /^([A-Z]{3}|\p{Sc})$/u;
 
-export function importer(bench, { key, noun, sample, options, forget, adopt, mend }) {
+const PARTS_LIST = {
+  route: "v1/imports/bom",
+  roles: loadRoles,
+  counted: "Part",
+  summary: "How the list is read, and rates from other files",
+  settings: importSettings,
+};
+
+export function importer(bench, view) {
+  const { key, noun, sample, options, forget, adopt, mend, onUsed, source = PARTS_LIST } = view;
+  const { count = (request) => request[key].length } = view;
+  const ofParts = source === PARTS_LIST;
   const output = h("div", { "class": "stack", "aria-live": "polite" });
   const [title, profiles, settings] = [h("h3"), h("div"), h("div", { class: "stack" })];
   const text = h("textarea", {
@@ -41,7 +55,7 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
   const template = button("Or download a workbook to fill in", () => saveTemplate().catch(refuse), {
     class: "link",
   });
-  const pasted = field("Paste the cells, with their header row", text, template);
+  const pasted = field("Paste the cells, with their header row", text, ofParts && template);
   const element = h(
     "section",
     { "class": "card stack", "aria-label": "Import", onkeydown },
@@ -49,12 +63,7 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
     pasted,
     profiles,
     output,
-    h(
-      "details",
-      {},
-      h("summary", {}, "How the list is read, and rates from a second file"),
-      settings,
-    ),
+    h("details", {}, h("summary", {}, source.summary), settings),
   );
   let reading, lastTables, pause;
   let turn = 0;
@@ -74,11 +83,11 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
     element.remove();
   }
 
-  function begin(file, rates) {
+  function begin(file, rates = []) {
     turn++;
     // A profile that was chosen holds while its list is typed or pasted.
     const profile = element.isConnected && !file.name ? reading.options.profile : undefined;
-    reading = { files: { file, rates }, options: { profile }, again: read };
+    reading = { files: { file, rates }, options: { profile }, again: read, counted: source.counted };
     lastTables = [];
     output.inert = false;
     pasted.hidden = file instanceof File;
@@ -89,15 +98,19 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
 
   function drawSettings() {
     const { file, rates } = reading.files;
-    const swap = () => open([rates, file]);
+    const reopen = (files) => () => open(files);
     fill(
       title,
       file.name ?? "Paste a list",
-      rates && `, with rates from ${rates.name} `,
-      rates && file.name && button("Swap them", swap, { class: "link" }),
+      rates.length > 0 && `, with rates from ${ratesOf(reading)} `,
+      rates.length > 0 &&
+        file.name &&
+        button(rates[1] ? "Take the next as the list" : "Swap them", reopen([...rates, file]), {
+          class: "link",
+        }),
     );
-    fill(profiles, profileMenu(reading, readAnew));
-    fill(settings, importSettings(reading, readAnew));
+    fill(profiles, ofParts && profileMenu(reading, readAnew));
+    fill(settings, source.settings(reading, readAnew));
   }
 
   function readAnew() {
@@ -114,19 +127,20 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
       request.limits = cost === undefined ? undefined : { cost };
       const { unit } = columns.find(({ role }) => role === "cost") ?? {};
       if (CURRENCY.test(unit)) request.currency = unit;
-      Object.assign(request, imported, sourcesOf(Object.values(reading.files)));
+      Object.assign(request, imported, sourcesOf(Object.values(reading.files).flat()));
       adopt?.(request);
     });
     bench.memory.resources = [];
     bench.redraw(`/${key}`);
+    onUsed?.();
   }
 
   const tables = (rows) => lastTables.map((table) => readTable(reading, table, rows));
 
-  function accepted({ request, columns, notes, missing, profile }) {
-    const { length } = request[key];
+  function accepted({ request, columns = [], notes, missing = [], profile }) {
+    const length = count(request);
     const these = length === 1 ? `this ${noun}` : `these ${amount(length)} ${noun}s`;
-    const then = missing.length ? ", where you can fill in what is missing." : ".";
+    const then = missing.length && !view.count ? ", where you can fill in what is missing." : ".";
     return [
       tables(),
       noteList(notes, request),
@@ -137,7 +151,7 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
         button(`Use ${these}`, () => use(request, columns), { class: "primary" }),
         h("span", { class: "muted" }, `They replace the ${noun}s below${then}`),
       ),
-      profileKeeper(reading, profile),
+      ofParts && profileKeeper(reading, profile),
     ];
   }
 
@@ -161,22 +175,22 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
   async function read() {
     const mine = ++turn;
     const body = new FormData();
-    for (const [name, file] of Object.entries(reading.files)) if (file) body.append(name, file);
-    const purpose = { request: "allocation", ...options?.() };
+    body.append("file", reading.files.file);
+    for (const file of reading.files.rates) body.append("rates", file);
+    const purpose = ofParts && { request: "allocation", ...options?.() };
     body.append("options", JSON.stringify({ ...reading.options, ...purpose }));
     // The old reading keeps its place on the page, but cannot be used.
     if (!output.hasChildNodes()) fill(output, h("p", { class: "muted" }, "Reading…"));
     output.inert = true;
-    const [roles, answer] = await Promise.allSettled([
-      loadRoles(),
-      api("v1/imports/bom", { body }),
-    ]);
+    const [roles, answer] = await Promise.allSettled([source.roles(), api(source.route, { body })]);
     if (mine !== turn) return;
     const { question } = answer.reason ?? {};
     output.inert = false;
+    reading.roles = roles.value;
     lastTables = answer.value?.tables ?? (question?.table ? [question.table] : lastTables);
     if (roles.reason) refuse(roles.reason);
-    else if (question) fill(output, asked(question), tables(question.rows));
+    else if (question)
+      fill(output, asked(question), mend?.(reading, [], question), tables(question.rows));
     else if (answer.reason) refuse(answer.reason, tables());
     else fill(output, accepted(answer.value));
   }
@@ -186,9 +200,9 @@ export function importer(bench, { key, noun, sample, options, forget, adopt, men
     if (list.trim()) read();
   }
 
-  /** A second file is taken for the rates and costs of the first. */
-  function open([file, rates, ...others]) {
-    if (others.length) throw new Error("Open one parts list, or one with its table of rates.");
+  /** Further files are taken for the rates and costs of the first. */
+  function open([file, ...rates]) {
+    if (rates.length && !ofParts) throw new Error("Open one file at a time.");
     begin(file, rates);
     read();
   }

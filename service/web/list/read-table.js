@@ -1,12 +1,12 @@
 // A table as the service read it, with a control on each row and column that corrects the reading.
 //
-// A `reading` is `{files, options, again()}`, and a `table` is one of an answer's `tables`.
+// A `reading` is `{files, options, roles, counted, again()}`, and a `table` is one of an answer's `tables`.
 
 import { api } from "../lib/api.js";
 import { button, field, h, select } from "../lib/dom.js";
 import { amount } from "../lib/numbers.js";
 import { capital, plain } from "../lib/wording.js";
-import { optionsOf } from "./import-settings.js";
+import { fileOf, optionsOf } from "./import-settings.js";
 
 const PAGE_ROWS = 100;
 const ROLE_NAMES = {
@@ -17,7 +17,7 @@ const ROLE_NAMES = {
   required: "Must work",
   beta: "Common cause, β",
 };
-const FOUND = { title: "Title", header: "Header", part: "Part", ignored: "Left out" };
+const FOUND = { title: "Title", header: "Header", ignored: "Left out" };
 const ENCODINGS = {
   "utf-8": "Unicode, UTF-8",
   "cp1252": "Western European",
@@ -35,18 +35,20 @@ const ENCODINGS = {
 };
 let roles;
 
-/** Fetches what a column can be read as, which only the service knows in full. Call it first. */
+/** Fetches what a column can be read as, which only the service knows in full. */
 export async function loadRoles() {
-  if (roles) return;
+  if (roles) return roles;
   const { schemas } = (await api("openapi.json")).components;
   const names = schemas.Column.properties.role.enum;
   roles = names.map((role) => [role, ROLE_NAMES[role] ?? capital(role.replaceAll("_", " "))]);
+  return roles;
 }
 
 /** `asked` are the numbers of the rows that a question is about. */
 export function readTable(reading, table, asked = []) {
   const chosen = optionsOf(reading, table.table);
-  const second = table.table === "rates" ? "Second file, " : "";
+  const later = table.table.split(".")[1];
+  const second = { file: "", rates: "Second file, " }[table.table] ?? `Rates ${later}, `;
 
   /** Gives the attributes of a control that stores its value, and reads the list again. */
   const control = (id, label, store) => ({
@@ -71,13 +73,13 @@ export function readTable(reading, table, asked = []) {
   function columnHead({ letter, role, unit }) {
     const key = table.columns.some(({ header }) => header === letter) ? `column ${letter}` : letter;
     const [name, typed] = [second + letter, chosen.units?.[key]];
-    const hasUnit = unit || typed || /rate$|^mt[bt][fr]$|cost$|_time$/.test(role);
+    const hasUnit = unit || typed || /rate$|^mt[bt][fr]$|cost$|_time$|^age/.test(role);
     return h(
       "th",
       { scope: "col" },
       letter,
       select(
-        roles,
+        reading.roles,
         chosen.columns?.[key] ?? role,
         control(`role-${letter}`, `Column ${name} is read as`, entry("columns", key)),
       ),
@@ -94,7 +96,7 @@ export function readTable(reading, table, asked = []) {
     const said = chosen.rows?.[row];
     const isAbove = kind === "title" || kind === "header";
     const choices = [
-      ["", said ? "As found" : FOUND[kind]],
+      ["", said ? "As found" : (FOUND[kind] ?? reading.counted)],
       ...(isAbove ? [] : Object.entries({ part: "Count it", ignored: "Leave it out" })),
       kind === "header" ? ["none", "No header"] : ["header", "The header"],
     ];
@@ -159,7 +161,7 @@ export function readTable(reading, table, asked = []) {
       { class: "actions read-tools" },
       sheets.length > 1 && menu("Worksheet", sheets, table.sheet, (sheet) => restart({ sheet })),
       encoding &&
-        reading.files[table.table] instanceof File &&
+        fileOf(reading, table.table) instanceof File &&
         menu("Letters are", ENCODINGS, encoding, (name) => (chosen.encoding = name)),
       table.rows.length < table.row_count && pages(),
     ),

@@ -44,6 +44,8 @@ def name_columns(headed: Sheet, exported: set[int], *, sized: bool) -> Sheet:
     """`sized` says that the request will have a demand, without which a capacity is refused."""
     sheet = headed.copy()
     sheet.exported = exported
+    for heading in sheet.carried():
+        heading.settled = True
     _assign_roles(sheet, sized)
     find_spread_columns(sheet)
     _find_labels(sheet)

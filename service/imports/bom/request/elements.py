@@ -10,7 +10,7 @@ from itertools import pairwise
 
 from schemas.bom import Missing
 from service.imports.bom.request.lines import Line, by_place, lacking
-from service.imports.bom.roles import SETTINGS
+from service.imports.bom.roles import CARRIED_SETTINGS, SETTINGS
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.lives import SPREAD_FIELDS, Values
 from service.imports.bom.values.spreads import spread_failure, widest
@@ -207,7 +207,7 @@ def _element(sheet: Sheet, place: Place, name: str) -> Values:
         names = distinct([line.label for line in choices], choices)
         element = {"name": name, "parts": list(map(_product, choices, names))}
         for line, part in zip(choices, element["parts"], strict=True):
-            for field in sorted(SETTINGS.intersection(part)):
+            for field in sorted(part.keys() & {*SETTINGS, *CARRIED_SETTINGS}):
                 if element.setdefault(field, part[field]) != part.pop(field):
                     mend = f"differs from its alternatives in {field}. Give it once."
                     raise sheet.error(f"{line} {mend}")

@@ -4,6 +4,7 @@ import re
 from operator import itemgetter
 from typing import Any
 
+from schemas.life_cycle import MAX_INTERVALS
 from service.imports.bom.checks.site_columns import site_of
 from service.imports.bom.evidence.designators import counts, designated
 from service.imports.bom.evidence.fitted import flags, says_left_out
@@ -74,6 +75,7 @@ def read_cells(sheet: Sheet) -> list[Values]:
         for row, cell in enumerate(heading.cells):
             if not is_blank(cell) and cell != "As for all":
                 rows[row]["standby"] = _standby(sheet, row, heading, cell)
+    _carry(sheet, rows)
     _divide_prices(sheet, rows)
     complete_laws(sheet, rows)
     if sheet.first(sheet.designating) and not all("quantity" in v for v in rows):
@@ -83,6 +85,23 @@ def read_cells(sheet: Sheet) -> list[Values]:
                 case = f"{places} in row {sheet.lines[row]}"
                 sheet.note("Quantities were counted from the designators", case)
     return rows
+
+
+def _carry(sheet: Sheet, rows: list[Values]) -> None:
+    """Restore fields such as `duty`, or `preventive.at_age_hours[1]`, from their columns."""
+    for heading in sheet.carried():
+        outer, _, inner = heading.header.partition(".")
+        field, _, index = (inner or outer).rstrip("]").partition("[")
+        for values, cell, number in zip(rows, heading.cells, heading.figures, strict=True):
+            if not cell:
+                continue
+            value: Any = {"true": True, "false": False}.get(cell.lower(), number)
+            value = cell if value is None or field == "crew" else value
+            holder = values.setdefault(outer, {}) if inner else values
+            if index.isdecimal() and isinstance(listed := holder.setdefault(field, []), list):
+                listed += [None] * (min(int(index), MAX_INTERVALS) - len(listed)) + [value]
+            else:
+                holder[field] = value
 
 
 def _marks(heading: Heading) -> set[str | None]:

@@ -3,7 +3,7 @@
 import pytest
 
 from schemas.elements import Element
-from service.imports.bom.roles import KINDS, field_of
+from service.imports.bom.roles import CARRIED, KINDS, field_of
 from tests.service.imports.bom.reading import answers, imported, read, workbook
 
 PARTS = [["Name", "Qty", "FIT", "Cost"], ["Relay", 4, 25, 3]]
@@ -39,7 +39,7 @@ def test_one_workbook_gives_both_tables():
 
 
 def test_every_field_of_an_element_has_a_role_or_its_export_would_lose_it():
-    known = {field_of(role).partition(".")[0] for role in KINDS}
+    known = {field_of(role).partition(".")[0] for role in KINDS} | {*CARRIED}
     assert Element.model_fields.keys() - known == {"parts", "resources", "fit", "fpmh"}
 
 
