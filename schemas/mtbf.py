@@ -37,6 +37,7 @@ class Contribution:
     """Of one. It is null if that never fails."""
     share: float
     """Of the whole product's rate."""
+    part_number: str | None = None
     without_rate: int = 0
     """How many of an assembly's parts have no rate."""
 
@@ -49,4 +50,4 @@ class Mtbf(Model):
     assemblies: list[Contribution]
     """By falling share, as are the parts."""
     parts: list[Contribution]
-    """Blocks of one part number and rate are joined, under the first one's name."""
+    """Blocks of one part number and rate are joined."""

@@ -33,12 +33,14 @@ def led_by_mtbf(report: Report, parts_list: PartsList | None, result: Evaluation
         Fact("Failures a year", mtbf.failure_rate * 8760, "number", True),
         Fact("Parts with no rate", len(unrated), "count", True),
     ]
-    every = Table("All parts", (Column("Block"), *_COLUMNS), list(map(_row, mtbf.parts)), main=True)
+    naming = [Column("Part"), Column("Part number")][: 1 + any(p.part_number for p in mtbf.parts)]
+    parts = [(p.name, p.part_number)[: len(naming)] + _figures(p) for p in mtbf.parts]
+    every = Table("All parts", (*naming, *_COLUMNS), parts, main=True)
     long = len(mtbf.parts) > _LEADING
     tables = [replace(every, title="Parts that lead", rows=every.rows[:_LEADING], main=not long)]
     if mtbf.assemblies:
         columns = (Column("Assembly"), *_COLUMNS, Column("Parts with no rate", "count"))
-        rows = [(*_row(each), each.without_rate) for each in mtbf.assemblies]
+        rows = [(each.name, *_figures(each), each.without_rate) for each in mtbf.assemblies]
         tables.insert(
             0, Table("Assemblies", columns, rows, "Each includes the assemblies inside it.")
         )
@@ -71,9 +73,9 @@ def _hours(hours: float | None) -> Cell:
     return "infinite" if hours is None else written_out(hours)
 
 
-def _row(each: Contribution) -> tuple[Cell, ...]:
+def _figures(each: Contribution) -> tuple[Cell, ...]:
     rate = each.failure_rate * 1e6
-    return each.name, each.quantity, rate, _hours(each.mtbf_hours), 100 * each.share
+    return each.quantity, rate, _hours(each.mtbf_hours), 100 * each.share
 
 
 def pictures(mtbf: Mtbf) -> Iterator[Picture]:

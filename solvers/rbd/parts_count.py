@@ -21,7 +21,6 @@ _COUNTABLE = {
     "required",
     "part_number",
     "description",
-    "designators",
 }
 
 
@@ -75,16 +74,21 @@ def _count(request: EvaluationRequest) -> Mtbf:
 
     def row(name: str, quantity: float, rate: float) -> Contribution:
         share = quantity * rate / total if total else 0
-        return Contribution(name, quantity, rate, _mean(rate), share, unrated[name])
+        return Contribution(name, quantity, rate, _mean(rate), share)
 
     alike: defaultdict[tuple[str, float], list[str]] = defaultdict(list)
     for name, block in request.blocks.items():
         alike[block.part_number or name, own[name]].append(name)
-    parts = [
-        row(names[0], sum(uses[name] * units[name] for name in names), rate)
-        for (_, rate), names in alike.items()
-    ]
+    parts = []
+    for (number, rate), names in alike.items():
+        # The import calls one part in two assemblies 'Fan in Rack' and 'Fan in Door'.
+        stems = {each.rpartition(" in ")[0] or each for each in names} if names[1:] else {names[0]}
+        name = stems.pop() if len(stems) == 1 else number
+        parts.append(row(name, sum(uses[each] * units[each] for each in names), rate))
+        parts[-1].part_number = request.blocks[names[0]].part_number
     assemblies = [row(name, uses[name], rates[name]) for name in request.diagrams]
+    for assembly in assemblies:
+        assembly.without_rate = unrated[assembly.name]
     for rows in (parts, assemblies):
         rows.sort(key=lambda each: (-each.share, each.name))
     return Mtbf(failure_rate=total, mtbf_hours=_mean(total), assemblies=assemblies, parts=parts)

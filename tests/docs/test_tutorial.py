@@ -1,4 +1,4 @@
-"""Runs the commands of the tutorial and of two other pages, and holds each to what they print.
+"""Runs the commands of the tutorial and of some other pages, and holds each to what they print.
 
 In a quoted output, "…" stands for what is left out, and white space does not count.
 """
@@ -18,7 +18,10 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs/tutorial.md").read_text()
 PARTS = (ROOT / "examples/cooling-skid.csv").read_text()
-OTHERS = [(ROOT / f"docs/{name}.md").read_text() for name in ("stock", "uncertainty")]
+OTHERS = [
+    (ROOT / f"docs/{name}.md").read_text()
+    for name in ("field-records", "mtbf", "stock", "uncertainty")
+]
 SECTIONS = re.split(r"^## ", "## ".join([PAGE, *OTHERS]), flags=re.M)
 STEPS = [section for section in SECTIONS if "```sh" in section]
 NO_DESIGN = 3

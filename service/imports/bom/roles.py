@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from schemas.bom import Role
+from schemas.elements import Element, Part
 
 Measure = Literal[
     "text",
@@ -212,9 +213,12 @@ FLAGS = tuple(role for role, kind in KINDS.items() if kind.measure == "flag")
 SETTINGS = frozenset(kind.field or role for role, kind in KINDS.items() if kind.setting)
 
 
-CARRIED_SETTINGS = ("preventive", "duty", "crew", "start_reliability", "max_stock")
-CARRIED = (*CARRIED_SETTINGS, "delay_hours", "repair_sigma", "repair_cost", "resupply_hours")
+_READ = {
+    (kind.field or role).partition(".")[0] for role, kind in KINDS.items() if role != "lead_time"
+}
+CARRIED = Element.model_fields.keys() - _READ - {"parts", "resources", "fit", "fpmh"}
 """The fields of an element that only Sparewise's own export gives, under their own names."""
+CARRIED_SETTINGS = CARRIED - Part.model_fields.keys()
 
 
 def field_of(role: Role) -> str:

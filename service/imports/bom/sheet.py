@@ -38,7 +38,11 @@ class Sheet(sheets.Sheet[Role]):
 
     def carried(self) -> list[Heading]:
         """Return the columns of an exported allocation that go back into its elements unread."""
-        if self.stock or not self.exported or not any(h.header == "required" for h in self.headings):
+        if (
+            self.stock
+            or not self.exported
+            or not any(h.header == "required" for h in self.headings)
+        ):
             return []
         return [h for h in self.headings if re.split(r"[.\[]", h.header)[0] in CARRIED]
 

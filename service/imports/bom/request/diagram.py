@@ -116,8 +116,7 @@ def _block(sheet: Sheet, place: Place, line: Line, name: str) -> Values:
     block |= {"quantity": quantity} if quantity > 1 else {}
     texts = {
         "part_number": line.part_number[:200],
-        "description": line.description[:2000],
-        "designators": tags_of([line, *place.merged], name),
+        "description": line.description[:2000] or tags_of([line, *place.merged], name),
     }
     return block | {field: text for field, text in texts.items() if text}
 

@@ -1,9 +1,14 @@
 """Which sheet holds the list, and Sparewise's own exports."""
 
+from dataclasses import replace
+
 import pytest
 
 from schemas.elements import Element
-from service.imports.bom.roles import CARRIED, KINDS, field_of
+from service.analyses import ANALYSES
+from service.exports.document import Document
+from service.exports.formats import FORMATS
+from solvers.control import Control
 from tests.service.imports.bom.reading import answers, imported, read, workbook
 
 PARTS = [["Name", "Qty", "FIT", "Cost"], ["Relay", 4, 25, 3]]
@@ -38,9 +43,22 @@ def test_one_workbook_gives_both_tables():
     assert read(file, file) == "4×25 $3"
 
 
-def test_every_field_of_an_element_has_a_role_or_its_export_would_lose_it():
-    known = {field_of(role).partition(".")[0] for role in KINDS} | {*CARRIED}
-    assert Element.model_fields.keys() - known == {"parts", "resources", "fit", "fpmh"}
+@pytest.mark.parametrize("offered", [1, 15], ids=["a column for each field", "a row for each"])
+@pytest.mark.parametrize("export", ["csv", "xlsx"])
+def test_fields_that_have_no_role_come_back_from_an_export(offered, export):
+    parts = [
+        {"name": f"P{n}", "fit": 9 + n, "cost": 1, "repair_cost": 70} for n in range(offered + 1)
+    ]
+    seal = {"name": "Seal", "fit": 5, "cost": 2, "duty": 0.5, "resupply_hours": 300, "max_stock": 2}
+    renewed = {"at_age_hours": [None, 900, 1800], "cost": 40, "waits": True}
+    elements = [seal, {"name": "Pump", "parts": parts, "preventive": renewed, "crew": "1"}]
+    analysis = ANALYSES["allocation"]
+    solved = analysis.request.model_validate(analysis.example)
+    asked = solved.model_copy(update={"elements": [*map(Element.model_validate, elements)]})
+    document = Document(analysis, solved, analysis.solve(solved, Control()), "1", "input-elements")
+    vars(document)["_inputs"] = replace(document, request=asked)._inputs
+    again = imported(FORMATS[export].write(document)).request["elements"]
+    assert [*map(Element.model_validate, again)] == asked.elements
 
 
 @pytest.mark.parametrize("offered", [2, 15], ids=["a column for each field", "a row for each"])

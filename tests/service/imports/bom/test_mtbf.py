@@ -58,6 +58,13 @@ def test_an_assembly_in_two_places_counts_twice():
     assert (result.mtbf.mtbf_hours, result.mttf_hours) == pytest.approx((5e7, 5e7))
 
 
+def test_one_part_in_two_assemblies_is_one_row_with_one_spread():
+    file = "Level|Name|Part no|Refs|FIT|EF, 1|A|||, 2|Fan|F-1|M1|10|3, 1|B|||, 2|Fan|F-1|M2|10|3"
+    request, result = evaluated(file)
+    assert [(each.name, each.quantity) for each in result.mtbf.parts] == [("Fan", 2)]
+    assert [block.varies_with for block in request.blocks.values()] == ["F-1", "F-1"]
+
+
 def test_parts_with_no_rate_are_named_and_make_the_mtbf_a_bound():
     file = "Level|Name|Qty|FIT, 1|Rack|1|, 2|Fan|1|500, 2|Door|1|, 3|Hinge|2|, 1|Label|1|"
     request, result = evaluated(file)
