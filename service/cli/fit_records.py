@@ -93,16 +93,15 @@ def _print_with_lives(file: Path, result: FitResult) -> None:
     except (json.JSONDecodeError, AttributeError, TypeError, RecursionError):
         raise InputError(f"--into: {str(file)!r} is not a request. Check it with run.") from None
     parts = {plain(part.name or ""): part for part in result.parts if part.life}
-    used = False
+    used: dict[str | None, list[dict[str, Any]]] = {}
     for name, holder in holders:
         keys = [plain(str(each)) for each in (holder.get("part_number"), name) if each]
         if not (part := next((parts[key] for key in keys if key in parts), None)):
             continue
         for field in (*Life.LIFE_FIELDS, *Life.SPREAD_FIELDS):
             holder.pop(field, None)
-        # Whatever rests on one fit is wrong together.
-        holder |= (part.life or {}) | {"varies_with": part.name}
-        used = True
+        holder |= part.life or {}
+        used.setdefault(part.name, []).append(holder)
         say(f"{name!r} now has the {part.best} life of {part.name!r}. {part.finding}")
         if hours > _FAR_BEYOND * part.oldest_hours:
             say(f"Warning: {hours:,g} hours reach far beyond the records of {part.name!r}.")
@@ -111,6 +110,9 @@ def _print_with_lives(file: Path, result: FitResult) -> None:
             f"--into: No block or element of {str(file)!r} has the name or the part number of a "
             "fitted part. Give them the same names, or name the only part with --part."
         )
+    for label, sharing in used.items():
+        for holder in sharing if len(sharing) > 1 else ():
+            holder["varies_with"] = label  # Whatever rests on one fit is wrong together.
     for warning in result.warnings:
         say(f"Warning: {warning}")
     typer.echo(json.dumps(request, indent=2, ensure_ascii=False).encode())

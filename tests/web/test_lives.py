@@ -1,5 +1,6 @@
 """From a sheet of returns to a life in a block, and from a parts list to its MTBF."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import (
@@ -11,6 +12,7 @@ from tests.web.steps import (
     open_files,
     press,
     result,
+    run,
     solved,
 )
 
@@ -38,6 +40,7 @@ def test_returns_give_a_renewal_interval_and_a_life_for_a_block(page, refusals):
     assert sent.value.post_data_json["blocks"]["Pump seal"].items() >= seal["life"].items()
 
 
+@pytest.mark.slow
 def test_a_parts_list_with_two_tables_of_rates_gives_its_mtbf(page):
     field = {"name": "field.csv", "mimeType": "text/csv", "buffer": b"Part number,FPMH\nS-210,50"}
     page.goto("/#/mtbf")
@@ -53,6 +56,12 @@ def test_a_parts_list_with_two_tables_of_rates_gives_its_mtbf(page):
     expect(result(page)).to_contain_text("MTBF at most 6,498 hours")
     expect_pictures(page, 1)
     expect_plain_words(page)
+    page.get_by_role("link", name="Lives", exact=True).click()
+    fitted = solved(page, "Fit")["parts"][0]["life"]
+    box(page, "Put the life into…").focus()
+    box(page, "Put the life into…").select_option(label="MTBF: Motor")
+    motor = run(page, "Find the MTBF")["blocks"]["Motor"]
+    assert motor == {"part_number": "M-450"} | fitted
     page.get_by_role("link", name="Lasting link").click()
     expect(page.get_by_role("heading", name="What is a parts list's MTBF?")).to_be_visible()
     expect_to_fit_a_phone(page)

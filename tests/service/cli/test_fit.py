@@ -53,5 +53,6 @@ def test_lives_go_into_a_request_by_name_or_part_number():
     done = run(*RETURNS, "--part", "Pump seal", "--into", "a.json")
     seal, fan = ANALYSES["allocation"].request.model_validate_json(done.stdout).elements
     assert (seal.fit, seal.weibull.shape, fan.fit) == (None, pytest.approx(3.1734, 1e-4), 7)
+    assert seal.varies_with is None
     assert "far beyond" in done.stderr
     assert "No block or element" in run(*RETURNS, "--part", "Controller", "--into", "a.json").stderr

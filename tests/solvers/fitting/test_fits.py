@@ -138,7 +138,7 @@ def test_each_bound_lies_where_the_profile_has_fallen(seed):
     ("law", "shape"),
     [
         ("weibull", 2.5),
-        ("exponential", 1),
+        pytest.param("exponential", 1, marks=pytest.mark.slow),
         pytest.param("lognormal", 0.6, marks=pytest.mark.slow),
         pytest.param("gamma", 3, marks=pytest.mark.slow),
     ],
@@ -262,7 +262,7 @@ def test_the_renewal_interval_agrees_with_quadrature():
         assert row.cost_per_year_unrenewed == pytest.approx(yearly(3e5))
 
 
-@pytest.mark.parametrize("seed", seeds(10, quick=1))
+@pytest.mark.parametrize("seed", seeds(10, quick=0))
 def test_any_small_records_give_a_life_that_a_block_takes(seed):
     rng, records = np.random.default_rng(seed), []
     for part in range(40):

@@ -2,6 +2,7 @@
 
 import { field, h, menu, select } from "../../lib/dom.js";
 import { handOver } from "../../lib/opening.js";
+import { same } from "../../lib/place.js";
 import { recall } from "../../lib/storage.js";
 
 const VIEWS = { allocation: "Spares", diagram: "Diagram", mtbf: "MTBF" };
@@ -28,12 +29,17 @@ function put({ kind, request, memory, base }, pairs) {
   const hours = Math.max(request.mission_hours ?? 0, request.life_hours ?? 0);
   const notes = pairs.map(([part, [name, holder]]) => {
     for (const key of REPLACED) delete holder[key];
-    // Whatever rests on one fit is wrong together.
-    Object.assign(holder, part.life, part.name && { varies_with: part.name });
+    Object.assign(holder, part.life);
     const far = hours > FAR_BEYOND * part.oldest_hours;
     const warning = far ? " The mission reaches far beyond its records." : "";
     return `'${name}' now has the fitted life. ${part.finding}${warning}`;
   });
+  // Whatever rests on one fit is wrong together.
+  const holders = holdersIn(request).map(([, holder]) => holder);
+  for (const { name, life } of new Set(pairs.map(([part]) => part))) {
+    const sharing = holders.filter((each) => Object.keys(life).every((k) => same(each[k], life[k])));
+    if (sharing.length > 1) for (const each of sharing) each.varies_with = name ?? "Fitted life";
+  }
   handOver({ kind, request, memory, base, notes });
 }
 
