@@ -37,6 +37,7 @@ _NO_FINDING: Any = _NO_WORDS | {
     "chance_error": True,
     "plain_optimum": {"chance_error"},
     "elements": {"__all__": {"high_rate_factor"}},
+    "parts": {"__all__": {"plot"}},
 }
 """These would bury the mean, the percentiles and the chance."""
 _NO_STOCK_FINDING: Any = dict.fromkeys(("curve", "curve_note", "marginal_analysis"), True) | {

@@ -48,6 +48,7 @@ def test_a_parts_list_with_two_tables_of_rates_gives_its_mtbf(page):
     open_files(page, EXAMPLES / "pump-unit.csv", EXAMPLES / "pump-handbook.csv")
     page.get_by_text("rates from other files").click()
     page.get_by_label("Add a file of rates and costs").set_input_files(field)
+    expect(page.get_by_text("Rates table 2: It gave the rate for 0")).to_be_visible()
     press(page, "Put it first")
     expect(page.get_by_text("field.csv, then pump-handbook.csv")).to_be_visible()
     expect(page.get_by_text("Rates table 2: It gave the rate for 6")).to_be_visible()
