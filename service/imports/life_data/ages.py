@@ -136,6 +136,9 @@ def _from_dates(sheet: Records, failed: list[bool]) -> tuple[Column, Column, Col
     for row, (fitted, removal, failure, last) in enumerate(zip(*columns, strict=True)):
         if fitted is None:
             raise sheet.ask_cell(row, start, "does not say when the unit was fitted. Fill it in.")
+        if failure is not None and not failed[row]:
+            message = "is a date of failure, but the unit's status says that it had not failed."
+            raise sheet.ask_cell(row, sheet.having("failed_on")[0], f"{message} Correct one.")
         end = failure if failed[row] and failure is not None else removal
         if end is None and not failed[row]:
             end = close if last is None else last

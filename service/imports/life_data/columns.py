@@ -194,7 +194,8 @@ def _check_counts(sheet: Records) -> None:
         counting = heading.says(r"\b(count|qty|quantity|number of|no\W* of|units|fleet|failures)\b")
         if counting and heading.is_numeric and not sheet.first("count", "count_failed"):
             raise sheet.ask(
-                f"Does {heading} say how many units each row stands for?",
+                f"Does {heading} say how many units each row stands for, all of that one age? "
+                "A fleet's total hours and failures need no fit, and go into a parts list.",
                 ("Yes", {heading: "count"}),
                 ("No: each row is one unit", {heading: "ignored"}),
             )

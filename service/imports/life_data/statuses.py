@@ -28,6 +28,13 @@ def read_statuses(sheet: Records) -> list[bool]:
     """Return whether each unit failed. Rows whose mark is to be ignored leave the sheet."""
     if counting := sheet.having("count_failed", "count_suspended"):
         return _from_counts(sheet, counting)
+    # A column such as `Type` may hold marks in place of the parts' names.
+    for other in [] if sheet.first("status") else (*sheet.having("part"), *sheet.unread()):
+        marks = list({fold(cell) for cell in set(other.cells)})
+        found = [sum(bool(re.fullmatch(words, m)) for m in marks) for words in _WORDS.values()]
+        if not other.settled and all(found) and sum(found) == len(marks):
+            other.role = "status"
+            break
     if not (heading := sheet.first("status")):
         return _without_marks(sheet)
     marks = [BLANK if is_blank(cell) else fold(cell) for cell in heading.codes()]
@@ -116,7 +123,7 @@ def _without_marks(sheet: Records) -> list[bool]:
         sheet.note("An age that ends in + was read as that of a unit which had not failed.")
         return [not cell.endswith("+") for cell in ages.cells]
     # A mark under an unknown header would be overlooked, and its suspensions read as failures.
-    others = [h for h in sheet.unread() if len(set(h.cells)) <= 6 < 2 * len(h.cells)]
+    others = [h for h in sheet.unread() if len(set(h.cells)) <= 6]
     marked: list[Answer] = [(f"{h} says which failed", {h: "status"}) for h in others[:6]]
     telling = sheet.first("age_at_failure", "failed_on")
     if telling and not (all(filled(telling)) and any(len(set(h.cells)) > 1 for h in others)):

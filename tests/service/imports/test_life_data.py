@@ -57,6 +57,7 @@ def answers(file, words, **options):
         "Age|Unit|Status, 2|days|failed, 240|h|ok",
         "Life (1000 h)|Status, 0.048|failed, 0.24|suspended",
         "Hours, 48, 240+",
+        "Hours|Type, 48|F, 240|S",
         "Hours|Failures|Survivors, 48|1|0, 240||1",
         "Failure time (h)|Suspension time (h), 48|, |240",
         "Hours to failure|Status, 48|failed, Hours to failure|Status, 240|preventive",
@@ -148,6 +149,7 @@ def test_dates_with_a_duty_and_records_that_begin_late():
         ("Part|Hours|Status, |5|failed, Fan|6|failed", "names no part"),
         ("Part|Status, Fan|failed", "No column gives the units' ages"),
         ("Hours|Status", "No record"),
+        ("Fitted|Failure date|Status, 2024-02-01|2024-03-01|ok", "had not failed. Correct one"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(file, words):
