@@ -29,6 +29,7 @@ def shown_chance(page):
     return re.search(r"([\d.]+)%", badge.inner_text())[1]
 
 
+@pytest.mark.slow
 def test_a_pasted_list_is_designed_for_the_mean_and_reported(page):
     page.goto("/")
     press(page, "Paste a list")
