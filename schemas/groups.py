@@ -193,6 +193,13 @@ def check_demand(demand: Demand | None, groups: Iterable[tuple[str, Group]]) -> 
             )
 
 
+def check_production(demand: Demand | None) -> None:
+    if demand is None:
+        raise InputError("Production is a share of the demand. Add `demand`.", "demand")
+    if isinstance(demand, list) and not any(step.level for step in demand):
+        raise InputError("Production is a share of the demand. Give a level above 0.", "demand")
+
+
 def unsound_scheme(group: Group, kinds: Sequence[Standby]) -> Iterator[InputError]:
     """What a group lacks for any measure, under any of these kinds of standby."""
     if "warm" in kinds and group.dormant_factor is None:

@@ -1,11 +1,11 @@
 """Checks what the nodes of a structure ask of their members: standby, sums, storage and choices."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from schemas.errors import InputError
 from schemas.groups import Group
-from schemas.references import Path, kinds_in, members, reached
+from schemas.references import Path, flat, innermost_first, kinds_in, members, reached
 from schemas.standby import find_standbys, waiting_names
 from schemas.structure import (
     Choose,
@@ -19,6 +19,7 @@ from schemas.structure import (
     Storage,
     Sum,
     Vote,
+    adds_up,
 )
 
 
@@ -49,8 +50,8 @@ def check_nodes(
             uses = uses or _uses(structure, diagrams)
             for step, member in members(node):
                 _check_apart(member, diagrams, uses, place + step)
-        elif isinstance(node, Sum) or (isinstance(node, Network) and node.network.flow):
-            _check_added(node, diagrams, groups, place)
+    if adding := [(place, node) for place, node in nodes if adds_up(node)]:
+        _check_added(adding, diagrams, groups)
 
 
 def _uses(node: Node, diagrams: Mapping[str, Node]) -> Counter[str]:
@@ -76,42 +77,56 @@ def _check_apart(
 
 
 def _check_added(
-    node: Sum | Network, diagrams: Mapping[str, Node], groups: Mapping[str, Group], place: Path
+    adding: list[tuple[Path, Node]], diagrams: Mapping[str, Node], groups: Mapping[str, Group]
 ) -> None:
-    for path, inner in reached(node, diagrams, *place):
-        if isinstance(inner, Storage):
-            raise InputError(
-                "Storage holds hours of the whole demand, so it cannot stand where deliveries add "
-                "up. Put it around the whole `sum` or network.",
-                *path,
-            )
-        if isinstance(inner, Not):
-            raise InputError("A `not` delivers nothing that could be added up. Remove it.", *path)
-    for step, member in members(node) if isinstance(node, Sum) else ():
-        if not _is_bounded(member, diagrams, groups):
-            raise InputError(
-                "This member of the `sum` has no limit on what it delivers, so it alone would meet "
-                "any demand. Give a `capacity` to one of its blocks in series.",
-                *place,
-                *step,
-            )
+    """Each subdiagram is looked at once, however deep it lies and however often it is used."""
+    bounded, unfit = {name for name, group in groups.items() if group.has_capacity}, set[str]()
+
+    def is_unfit(node: Node) -> bool:
+        inside = flat(node)
+        return any(n in unfit if isinstance(n, str) else isinstance(n, Storage | Not) for n in inside)
+
+    for name in innermost_first(diagrams):
+        bounded.update([name] * _is_bounded(diagrams[name], bounded))
+        unfit.update([name] * is_unfit(diagrams[name]))
+    for place, node in adding:
+        for path, inner in reached(node, diagrams, *place) if is_unfit(node) else ():
+            if isinstance(inner, Storage):
+                raise InputError(
+                    "Storage holds hours of the whole demand, so it cannot stand where deliveries "
+                    "add up. Put it around the whole `sum` or network.",
+                    *path,
+                )
+            if isinstance(inner, Not):
+                raise InputError(
+                    "A `not` delivers nothing that could be added up. Remove it.", *path
+                )
+        for step, member in members(node) if isinstance(node, Sum) else ():
+            if not _is_bounded(member, bounded):
+                raise InputError(
+                    "This member of the `sum` has no limit on what it delivers, so it alone would "
+                    "meet any demand. Give a `capacity` to one of its blocks in series.",
+                    *place,
+                    *step,
+                )
 
 
-def _is_bounded(node: Node, diagrams: Mapping[str, Node], groups: Mapping[str, Group]) -> bool:
-    """Say whether a capacity limits what the node delivers while all of it works."""
+def _is_bounded(node: Node, bounded: set[str]) -> bool:
+    """Say whether a capacity limits what the node delivers while all of it works. `bounded` has the
+    names for which that holds."""
     if isinstance(node, str):
-        if node in diagrams:
-            return _is_bounded(diagrams[node], diagrams, groups)
-        return node in groups and groups[node].has_capacity
-    bounded = [_is_bounded(member, diagrams, groups) for _, member in members(node)]
+        return node in bounded
     if isinstance(node, Network):
-        ends = {node.network.source}
-        free = [link for link, has in zip(node.network.links, bounded, strict=True) if not has]
-        for _ in free:
-            ends |= {link.to for link in free if link.start in ends}
-            ends |= {link.start for link in free if link.to in ends and not link.one_way}
+        onward = defaultdict(list)
+        for link in (link for link in node.network.links if link.block not in bounded):
+            onward[link.start].append(link.to)
+            onward[link.to] += [link.start] * (not link.one_way)
+        ends = [node.network.source]
+        for end in ends:
+            ends += onward.pop(end, ())
         return node.network.sink not in ends
     if isinstance(node, Paths):
-        return all(_is_bounded(Series(series=[*path]), diagrams, groups) for path in node.paths)
-    needed = len(bounded) if isinstance(node, Series) else node.k if isinstance(node, Vote) else 1
-    return bounded.count(False) < needed
+        return not any(map(bounded.isdisjoint, node.paths))
+    free = [not _is_bounded(member, bounded) for _, member in members(node)]
+    needed = len(free) if isinstance(node, Series) else node.k if isinstance(node, Vote) else 1
+    return sum(free) < needed

@@ -13,7 +13,7 @@ from schemas.common_cause import Basis as Basis
 from schemas.common_cause import CommonCause as CommonCause
 from schemas.common_cause import check_struck_blocks
 from schemas.errors import InputError
-from schemas.groups import Demand, check_demand
+from schemas.groups import Demand, check_demand, check_production
 from schemas.life_cycle import CrewPools, DiscountRate, check_crews
 from schemas.lives import Life as Life
 from schemas.mtbf import PartsList
@@ -138,7 +138,12 @@ class EvaluationRequest(Request):
 
     @property
     def ranks_by_availability(self) -> bool:
-        return self.ranks and self.rank_by == "availability"
+        """Whether the ranking counts repair, as that by production does too."""
+        return self.ranks and self.rank_by in ("availability", "production")
+
+    @property
+    def production(self) -> bool:
+        return "production" in self.measures or (self.ranks and self.rank_by == "production")
 
     @property
     def repaired(self) -> bool:
@@ -156,7 +161,8 @@ class EvaluationRequest(Request):
     def long_run(self) -> bool:
         """Whether the availability in the long run is wanted. Scheduled blocks have none."""
         target = self.min_availability or self.max_unavailability
-        return bool(target) or "availability" in self.measures or self.ranks_by_availability
+        asked = "availability" in self.measures or self.production
+        return bool(target) or asked or self.ranks_by_availability
 
     @property
     def judged(self) -> Judged | None:
@@ -182,7 +188,7 @@ class EvaluationRequest(Request):
     def over_time(self) -> bool:
         """Whether availability is followed from new."""
         asked = "availability_over_time" in self.measures or self.judged == "mean_unavailability"
-        return asked or (self.ranks_by_availability and bool(self.scheduled))
+        return asked or ((self.ranks_by_availability or self.production) and bool(self.scheduled))
 
     @property
     def horizon(self) -> float:
@@ -210,8 +216,8 @@ class EvaluationRequest(Request):
         check_nodes(self.structure, self.diagrams, self.blocks, "structure")
         crewed = ((block.crew, name) for name, block in self.blocks.items() if block.crew)
         check_crews(self.crew_pools or {}, ((crew, ("blocks", name)) for crew, name in crewed))
-        if "production" in (*self.measures, self.rank_by) and self.demand is None:
-            raise InputError("Production is a share of the demand. Add `demand`.", "demand")
+        if "production" in (*self.measures, self.rank_by):
+            check_production(self.demand)
         return self
 
     @model_validator(mode="after")
@@ -248,10 +254,12 @@ class EvaluationRequest(Request):
     def _times_allow_availability_over_time(self) -> Self:
         if not self.over_time:
             return self
-        if self.mission_hours is None and self.ranks_by_availability and self.scheduled:
+        averaged = self.ranks_by_availability or self.production
+        if self.mission_hours is None and averaged and self.scheduled:
             raise InputError(
                 f"'{self.scheduled[0]}' has proof tests or renewals by the calendar, so the "
-                "ranking is by the mean over a mission. Add mission_hours.",
+                f"{'production is' if self.production else 'ranking is by'} the mean over a "
+                "mission. Add mission_hours.",
                 "mission_hours",
             )
         if self.mission_hours is None and self.judged == "mean_unavailability":

@@ -8,7 +8,7 @@ from schemas.mtbf import Mtbf
 from schemas.simulation import SimulatedFigure, Simulation
 from schemas.uncertainty import Uncertainty
 
-RankedBy = Literal["reliability", "availability", "mean_availability"]
+RankedBy = Literal["reliability", "availability", "mean_availability", "production"]
 PartKind = Literal["subdiagram", "train", "standby"]
 
 
@@ -61,7 +61,7 @@ class Importance:
 
 @dataclass(slots=True)
 class RepairedImportance:
-    """`Importance`, where Q and q are unavailabilities."""
+    """`Importance`, where Q and q are unavailabilities, or shares of the production lost."""
 
     name: str
     block: str
@@ -72,7 +72,8 @@ class RepairedImportance:
     raw: float | None
     rrw: float | None
     downtime_hours_per_year: float
-    """The system's downtime that would go if this unit never failed."""
+    """The system's downtime that would go if this unit never failed. By production, it is the
+    loss in hours of the mean demand."""
     outages_per_year: float | None
     """The system's outages that begin with a failure of this unit."""
 
@@ -118,6 +119,14 @@ class PartDowntime:
     downtime_hours_per_year: float
 
 
+@dataclass(slots=True)
+class OutputLevel:
+    level: float
+    """What the system can deliver. The highest demand stands for that much or more."""
+    probability: float
+    """The share of the time that it can deliver just that."""
+
+
 class EvaluationResult(Result):
     """What was not asked for is null."""
 
@@ -149,6 +158,15 @@ class EvaluationResult(Result):
     """Over the mission, from new."""
     mean_unavailability: float | None = None
     """With tested blocks, this is the PFDavg."""
+    production_availability: float | None = None
+    """The share of the demand that is delivered in the long run. If a block is tested or renewed by
+    the calendar, this and the next two are means over the mission."""
+    production_loss: float | None = None
+    output: list[OutputLevel] | None = None
+    """By rising level."""
+    mean_production_availability: float | None = None
+    """Over the mission, from new. It comes with availability_over_time."""
+    mean_production_loss: float | None = None
     mean_error: float | None = None
     """The relative error of one unit's mean unavailability, where lives are followed on a grid."""
     peak_unavailability: float | None = None

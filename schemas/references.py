@@ -98,6 +98,15 @@ def names_in(node: Node, diagrams: Mapping[str, Node]) -> list[str]:
     return [name for name in dict.fromkeys(names) if name not in diagrams]
 
 
+def innermost_first(diagrams: Mapping[str, Node]) -> Iterator[str]:
+    """Yield the subdiagrams' names, each after those that it uses."""
+    uses = {
+        name: [inner for inner in flat(node) if isinstance(inner, str) and inner in diagrams]
+        for name, node in diagrams.items()
+    }
+    return iter(TopologicalSorter(uses).static_order())
+
+
 def kinds_in(structure: Node | None, diagrams: Mapping[str, Node]) -> set[type]:
     """Return the classes of all the nodes."""
     return set(map(type, flat(structure, *diagrams.values()))) if structure else set()

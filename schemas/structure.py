@@ -188,6 +188,11 @@ class StandbyNode(Model):
     """The chance that a switch-over succeeds. If not, the node is down until a repair ends."""
 
 
+def adds_up(node: "Node") -> bool:
+    """Say whether the deliveries of the node's members add up."""
+    return isinstance(node, Sum) or (isinstance(node, Network) and bool(node.network.flow))
+
+
 def _check_k(k: int, n: int, what: str) -> None:
     if k > n:
         raise InputError(f"{k} must work, which is more than the {n} {what}. Lower `k`.", "k")

@@ -5,7 +5,7 @@ from typing import Any
 
 from schemas.errors import InputError
 from schemas.references import flat
-from schemas.structure import StandbyNode
+from schemas.structure import StandbyNode, adds_up
 
 _FIELD = "blocks_without_data"
 _MEND = "Move each of the blocks_without_data to blocks, with its life"
@@ -30,7 +30,13 @@ def check_without_data(request: Any, unused: Collection[str]) -> None:
     for field in (*others, *targets):
         if getattr(request, field):
             raise InputError(f"It needs a life for every block. {_MEND}, or remove this.", field)
-    if StandbyNode in map(type, flat(request.structure, *request.diagrams.values())):
+    nodes = flat(request.structure, *request.diagrams.values())
+    if any(map(adds_up, nodes)):
+        raise InputError(
+            f"A `sum` or a `flow` needs each block's capacity. {_MEND}, or write it as a vote.",
+            "structure",
+        )
+    if StandbyNode in map(type, nodes):
         raise InputError(
             f"A standby node needs lives. {_MEND}, or write it as parallel.", "structure"
         )

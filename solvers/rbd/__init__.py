@@ -12,6 +12,8 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
                         a part that shares no unit with the rest, and its compilers
     Diagram, FAILED, WORKS, at_least
                         a decision diagram as arrays, its two ends, and that of a k-out-of-n vote
+    production_levels, Makeup
+                        the levels of output, with weights that make them a demand curve
     uncertainty_of, chance_of, Doubt
                         what uncertain rates do to a diagram's figure, with no other measure
 
@@ -23,6 +25,7 @@ from solvers.rbd.compile import Module, compile_in_order, compile_modules
 from solvers.rbd.diagram import FAILED, WORKS, Diagram, at_least
 from solvers.rbd.gates import Gate, bottom_up, copy_of
 from solvers.rbd.no_effect import warn_of_structure
+from solvers.rbd.output.amounts import Makeup, production_levels
 from solvers.rbd.system import System
 from solvers.rbd.uncertain.analysis import chance_of, uncertainty_of
 from solvers.rbd.uncertain.recipe import check_tables
@@ -34,6 +37,7 @@ __all__ = [
     "Diagram",
     "Doubt",
     "Gate",
+    "Makeup",
     "Module",
     "System",
     "at_least",
@@ -44,6 +48,7 @@ __all__ = [
     "compile_modules",
     "copy_of",
     "credits_of",
+    "production_levels",
     "uncertainty_of",
     "warn_of_structure",
 ]

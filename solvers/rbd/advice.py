@@ -77,7 +77,7 @@ def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> It
     elif short := blocks.too_small():
         yield (
             f"Even with every unit working, {listed(short)} cannot deliver a demand of {top:.15g}, "
-            "and counts as failed there. Capacities add up within a block, not between blocks."
+            "and counts as failed there. To add up several blocks or trains, put them in a `sum`."
         )
 
 
@@ -115,7 +115,7 @@ def about_convolutions(blocks: Blocks) -> Iterator[str]:
 
 def about_evaluation(model: Model) -> Iterator[str]:
     request, blocks = model.request, model.blocks
-    yield from warn_of_structure(model.system, blocks.labels)
+    yield from warn_of_structure(model.system, blocks.labels, whole=not request.production)
     groups = [group.blocks for group in request.common_cause]
     yield from warn_of_lone_common_causes([model.system], blocks, groups)
     yield from warn_of_unshared_betas([model.system], blocks, groups)

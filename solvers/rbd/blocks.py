@@ -7,6 +7,7 @@ A block with spares is one source of the decision diagram, with its group's form
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from schemas.errors import AnalysisError, NoFormulaError
 from schemas.groups import Demand
 from schemas.references import kinds_in
 from schemas.standby import find_standbys
-from schemas.structure import Node, Storage, Sum
+from schemas.structure import Network, Node, Storage, Sum
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import (
@@ -32,10 +33,11 @@ from solvers.groups import (
     TooManyTotalsError,
     Units,
     demand_levels,
-    units_needed,
     whole_numbers,
 )
 from solvers.rbd.gates import Apart, copies_in
+from solvers.rbd.output.amounts import makeup_of
+from solvers.rbd.output.ladders import Ladders, inside_sums
 from solvers.rbd.standby_nodes import Chains, Waiting
 
 MAX_TOTALS = 10_000
@@ -56,7 +58,8 @@ class Level(NamedTuple):
 
 class Blocks:
     """The sources have a row each. First come the blocks by name, and then the further copies of
-    those that take turns at renewals, the standby nodes and the common causes.
+    those that take turns at renewals, the standby nodes, the further rows of the `ladders`, and the
+    common causes.
 
     Arrays for units go on with a row for each part. A common cause starts from its blocks' life.
     """
@@ -68,13 +71,29 @@ class Blocks:
         demand: Demand | None,
         structures: Sequence[Node] = (),
         diagrams: Mapping[str, Node] = {},
+        outputs: Sequence[float] = (),
     ) -> None:
+        """The gates of sums tell apart the levels of the demand or, if given, the `outputs`."""
         self.named = sorted(blocks.items())
         self.names = [name for name, _ in self.named]
         """The block of each row before the causes. A standby node has no name."""
         self.rows = {name: row for row, name in enumerate(self.names)}
-        copies = self._add_rows(structures, diagrams, causes)
+        kinds = set().union(*(kinds_in(each, diagrams) for each in structures))
+        if Storage in kinds:
+            raise NoFormulaError("The diagram has storage.")
+        copies = self._add_copies_and_nodes(structures, diagrams, causes)
         self.blocks = [blocks.get(name, _STAND_IN) for name in self.names]
+        sizes = [size for _, block in self.named for size, _ in makeup_of(block)] if demand else []
+        levels = demand_levels(demand) if demand and sizes else [(0.0, 1.0)]
+        demands = [level for level, _ in levels]
+        self.highest_demand = max(demands)
+        numbers = [1.0, *sizes, *demands, *outputs]
+        self.whole = dict(zip(numbers, whole_numbers(numbers), strict=True))
+        """Each capacity and level as an amount: a whole number of some small unit."""
+        self.top = max(self.whole[self.highest_demand], 1)
+        inside = inside_sums(structures, diagrams) if sizes and kinds & {Sum, Network} else None
+        self.ladders = Ladders(self, inside, outputs or demands) if inside else None
+        self._summed = self.ladders.amounts if self.ladders else {}
         self.owners = [*self.blocks, *(blocks[names[0]] for names in causes)]
         """The block behind each row of units."""
         self.lives = [block.lives[0] for block in self.owners]
@@ -103,24 +122,24 @@ class Blocks:
         self.units = units
         """A copy with other `units` or `groups` is the same blocks at other rates or shares."""
         self.groups = self._groups(copies)
-        sized = demand is not None and any(block.has_capacity for block in self.blocks)
-        levels = demand_levels(demand) if demand and sized else [(0.0, 1.0)]
-        self.highest_demand = max(level for level, _ in levels)
         self.levels = [self._level(*each) for each in levels]
         self.has_curve = any(level.demand < self.highest_demand for level in self.levels)
 
-    def _add_rows(
+    def add_rows(self, labels: Sequence[str]) -> range:
+        """Add sources that are no block's own. This can be done only until the lives are listed."""
+        first = len(self.names)
+        self.names += [""] * len(labels)
+        self.labels += labels
+        self.blocks += [_STAND_IN] * len(labels)
+        return range(first, len(self.names))
+
+    def _add_copies_and_nodes(
         self,
         structures: Sequence[Node],
         diagrams: Mapping[str, Node],
         causes: Sequence[Sequence[str]],
     ) -> Counter[str]:
         """Return how many copies there are of each block, if any has a shelf or a calendar."""
-        kinds = set().union(*(kinds_in(each, diagrams) for each in structures))
-        if Storage in kinds or Sum in kinds:
-            raise NoFormulaError(
-                "The diagram has storage." if Storage in kinds else "The diagram has a sum."
-            )
         copies, kept = Counter[str](), [(n, b) for n, b in self.named if b.stock or b.preventive]
         for structure in structures if kept else ():
             copies |= copies_in(structure, diagrams, self.names, Control())
@@ -165,32 +184,46 @@ class Blocks:
         return np.array([self.rows[name] for node in nodes for name in node.names], np.int64)
 
     def _level(self, demand: float, weight: float) -> Level:
-        mixes = {}
-        for row in self.parts:
-            block, parts = self.blocks[row], self.blocks[row].parts or ()
-            wanted = demand if block.has_capacity else block.needed
-            level, *sizes = whole_numbers([wanted, *(part.capacity or 1 for part in parts)])
-            try:
-                mixes[row] = Mix(sizes, [part.units for part in parts], [level], MAX_TOTALS)
-            except TooManyTotalsError:
-                raise AnalysisError(
-                    f"The units of '{self.names[row]}' can deliver over {MAX_TOTALS:,} different "
-                    "totals below the demand, which is the limit. Round their capacities."
-                ) from None
-        like = [self.blocks[row] for row in self.like]
-        needed, running = (
-            [
-                min(units_needed(b.capacity, at), b.size + 1) if b.capacity else b.needed
-                for b in like
-            ]
-            for at in (demand, self.highest_demand)
-        )
-        columns = [KINDS.index(b.standby) for b in like], needed, running, [b.size for b in like]
-        kind, required, most, size = np.array(columns, int)
-        groups = Sizes(
-            np.arange(len(like)), kind, required, size - required, np.minimum(most, size)
-        )
-        return Level(demand, weight, groups, mixes)
+        """A block within a sum is held to all that it can deliver, whatever the demand."""
+        amount, summed = self.whole[demand], self._summed
+
+        def wanted(row: int) -> int:
+            return summed[row][-1] if row in summed else amount
+
+        mixes = {row: self.mix(row, [wanted(row)]) for row in self.parts}
+        return Level(demand, weight, self.sizes(self.like, list(map(wanted, self.like))), mixes)
+
+    def mix(self, row: int, amounts: Sequence[int]) -> Mix:
+        """Return a block with parts against some rising amounts."""
+        block, parts = self.blocks[row], self.blocks[row].parts or ()
+        sizes = [self.whole[part.capacity] if part.capacity else 1 for part in parts]
+        levels = amounts if block.has_capacity else [block.needed]
+        try:
+            return Mix(sizes, [part.units for part in parts], levels, MAX_TOTALS)
+        except TooManyTotalsError:
+            raise AnalysisError(
+                f"The units of '{self.names[row]}' can deliver over {MAX_TOTALS:,} different "
+                "totals below the demand, which is the limit. Round their capacities."
+            ) from None
+
+    @cached_property
+    def _shapes(self) -> dict[int, tuple[int, int, int, int, int]]:
+        """Each like group's place, kind, size, units needed, and one unit's amount or 0."""
+        like = enumerate((row, self.blocks[row]) for row in self.like)
+        return {
+            row: (at, KINDS.index(b.standby), b.size, b.needed, self.whole[b.capacity] if b.capacity else 0)
+            for at, (row, b) in like
+        }
+
+    def sizes(self, rows: Sequence[int], amounts: Sequence[int]) -> Sizes:
+        """Return some groups of like units, each against an amount."""
+        found, top = [], self.whole[self.highest_demand]
+        for row, amount in zip(rows, amounts, strict=True):
+            at, kind, size, required, each = self._shapes[row]
+            running = -(-max(top, amount) // each) if each else required
+            required = min(-(-amount // each), size + 1) if each else required
+            found.append((at, kind, required, size - required, min(running, size)))
+        return Sizes(*np.array(found, int).reshape(-1, 5).T.copy())
 
     @property
     def highest(self) -> Level:
@@ -237,15 +270,9 @@ class Blocks:
         less the common causes' share."""
         if not self.like and not self.parts:
             return take(own, slice(self.sources))
-        sources, whole = (
-            Chance(*(side[: self.sources].copy() for side in own)),
-            self.with_planned(own, units),
-        )
+        sources = Chance(*(side[: self.sources].copy() for side in own))
         for row, mix in level.mixes.items():
-            if units.repaired:
-                _check_mix(self.names[row], self.blocks[row])
-            one = mix.chance(take(whole, self.parts[row])).hazard()
-            put(sources, [row], Chance.of_hazard(one * self.blocks[row].groups))
+            put(sources, [row], self.of_mix(row, mix, own, units))
         if self.like:
             loss = self.groups.loss(level.sizes, self.hazard(own), units)
             put(sources, self.like, Chance.of_hazard(loss))
@@ -255,7 +282,23 @@ class Blocks:
                 [*self.nodes.values()],
                 self.chains(level, units).chance(own.works.shape[1]),
             )
+        if self.ladders:
+            self.ladders.fill(sources, self.whole[level.demand], self, own, units)
         return sources
+
+    def of_mix(self, row: int, mix: Mix, own: Chance, units: Units) -> Chance:
+        """Return the chances [amount, point] of a block with parts, over all its positions."""
+        if units.repaired:
+            _check_mix(self.names[row], self.blocks[row])
+        one = mix.chance(take(self.with_planned(own, units), self.parts[row]))
+        return Chance.of_hazard(one.hazard() * self.blocks[row].groups)
+
+    def mix_outages(self, row: int, mix: Mix, own: Chance, units: Units) -> Floats:
+        """Return how often a block with parts goes down in an hour that it is up."""
+        parts = take(self.with_planned(own, units), self.parts[row])
+        frequency = mix.frequency(parts, np.add(*units.stops())[self.parts[row]])
+        works = mix.chance(parts).works[0]
+        return self.blocks[row].groups * frequency / works if works.all() else 0 * works
 
     def by_level(self, own: Chance, units: Units) -> Iterator[tuple[float, Chance]]:
         """Yield each level's weight and its `sources_at`."""

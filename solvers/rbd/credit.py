@@ -35,16 +35,21 @@ def about_credits(model: Model, points: Points, figure: str, times: int = 1) -> 
         plain, gains = model.without_betas(), np.full(blocks.sources, not coherent)
         for (_, given), (_, without) in zip(points(model), points(plain), strict=True):
             gains |= (given.fails < without.fails).any(axis=1)
-        if suspects := [[row] for row in own if gains[row]]:
+        if suspects := [_with_rungs(model, [row]) for row in own if gains[row]]:
             yield from _about("beta", model, plain, suspects, trials, points, figure)
     suspects = [
-        [*members, len(blocks.names) + index]
+        [*_with_rungs(model, members), len(blocks.names) + index]
         for index, members in enumerate(model.causes.members)
         if causes[index].beta
     ]
     if suspects:
         plain = model.without_causes()
         yield from _about("common_cause", model, plain, suspects, trials, points, figure)
+
+
+def _with_rungs(model: Model, rows: list[int]) -> list[int]:
+    lower = model.blocks.ladders.lower if model.blocks.ladders else {}
+    return [*rows, *(rung for row in rows for rung in lower.get(row, ()))]
 
 
 def _about(
@@ -72,7 +77,7 @@ def _about(
         [without_all] = _figures(model, plain, points, better[trial_of][:, None])
         if without_all > fails[0]:  # Causes that meet in the diagram can offset each other.
             helped, without = better[trial_of], without_all
-    names = [name for name, helps in zip(model.blocks.names, helped, strict=False) if helps]
+    names = [name for name, helps in zip(model.blocks.names, helped, strict=False) if helps and name]
     yield credit_warning(field, names, figure, fails[0], without)
 
 

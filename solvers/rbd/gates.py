@@ -87,15 +87,15 @@ def copy_of(top: Gate, leaf_for: Callable[[Gate], Gate | None]) -> Gate:
 
 
 @dataclass
-class _Scope:
+class Scope:
     """What the names mean within one copy."""
 
-    outer: "_Scope | None" = None
+    outer: "Scope | None" = None
     shared: frozenset[str] = frozenset()
     named: dict[str, Gate] = field(default_factory=dict)
 
 
-_Steps = Generator[tuple[Node, _Scope], Gate, Gate]
+Steps = Generator[tuple[Node, Scope], Gate, Gate]
 
 
 class Apart(NamedTuple):
@@ -104,6 +104,16 @@ class Apart(NamedTuple):
     source: int
     shared: Sequence[str]
     causes: Sequence[int]
+
+
+class Rung(NamedTuple):
+    """One of the sources of a unit that can deliver several amounts."""
+
+    unit: Gate
+    place: int
+    """It counts from the lowest amount."""
+    short: str
+    """Words to follow the unit's name, for when it delivers less."""
 
 
 def copies_in(
@@ -118,8 +128,8 @@ class Expansion:
     """Gives each copy its own units. Sources count the blocks, and then the common causes. If a
     block is listed several times, its copies take those sources in turn.
 
-    `apart` has standby nodes by their `id`. Any other, and a sum, counts as if any of its members
-    were enough, and storage as its node.
+    `apart` has standby nodes by their `id`. Any other counts as if any of its members were enough,
+    and storage as its node. So does a sum, except in a `SummingExpansion`.
     """
 
     def __init__(
@@ -147,12 +157,17 @@ class Expansion:
         self.repeated_in_votes: set[str] = set()
         """The names in members that are voted or paralleled against themselves."""
         self.repeated_in_series: set[str] = set()
+        self.added_twice: set[str] = set()
+        """The names whose capacity counts in several members of one sum."""
+        self.too_small: dict[str, str] = {}
+        """What each sum that cannot meet the demand delivers at most, by its first block."""
+        self.rungs: dict[Gate, Rung] = {}
         self.coherent = True
         self.top = self._run(structure)
 
     def _run(self, structure: Node) -> Gate:
         """Recursion on a stack of generators, since subdiagrams may nest 100,000 deep."""
-        stack = [self._expand(structure, _Scope())]
+        stack = [self._expand(structure, Scope())]
         answer: Gate | None = None
         while stack:
             try:
@@ -171,7 +186,7 @@ class Expansion:
         assert answer is not None
         return answer
 
-    def _expand(self, node: Node, scope: _Scope) -> _Steps:
+    def _expand(self, node: Node, scope: Scope) -> Steps:
         match node:
             case str():
                 while scope.outer and node in scope.shared:
@@ -182,28 +197,27 @@ class Expansion:
                     scope.named[node] = self._unit(node)
                 return scope.named[node]
             case StandbyNode() | Copies() if own := self._apart.get(id(node)):
-                self.units.append(unit := Gate([], source=own.source))
-                inputs = [unit, *(self.causes[at] for at in own.causes)]
-                inputs += yield from _each(own.shared, scope)
+                inputs = [self._source(own.source), *(self.causes[at] for at in own.causes)]
+                inputs += yield from each_of(own.shared, scope)
                 return self._gate(len(inputs), inputs)
             case Series():
                 return self._vote(
-                    len(node.series), (yield from _each(node.series, scope)), node.series
+                    len(node.series), (yield from each_of(node.series, scope)), node.series
                 )
             case Parallel():
                 branches = list(_branches(node))
-                return self._vote(1, (yield from _each(branches, scope)), branches)
+                return self._vote(1, (yield from each_of(branches, scope)), branches)
             case Vote():
-                return self._vote(node.k, (yield from _each(node.of, scope)), node.of)
+                return self._vote(node.k, (yield from each_of(node.of, scope)), node.of)
             case Copies():
                 copies, shared = [], frozenset(node.shared)
                 for _ in range(node.copies):
-                    copies.append((yield node.each, _Scope(scope, shared)))
+                    copies.append((yield node.each, Scope(scope, shared)))
                 return self._vote(node.k or 1, copies, [node.each] * node.copies)
             case Paths():
                 paths = []
                 for path in node.paths:
-                    paths.append(self._vote(len(path), (yield from _each(path, scope)), path))
+                    paths.append(self._vote(len(path), (yield from each_of(path, scope)), path))
                 self.repeated_in_votes.update(*_repeated(paths, node.paths))
                 return self._gate(1, paths)
             case Network():
@@ -212,13 +226,13 @@ class Expansion:
                 order, diagram = self._networks[id(node)]
                 names = [link.block for link in node.network.links]
                 self.repeated_in_votes.update(_repeated([*map(_span, node.network.links)], names))
-                links = yield from _each(names, scope)
-                return Gate([links[index] for index in order], diagram=diagram)
+                links = yield from each_of(names, scope)
+                return self._network([links[index] for index in order], diagram)
             case StandbyNode():
-                return self._gate(1, (yield from _each(node.standby, scope)))
+                return self._gate(1, (yield from each_of(node.standby, scope)))
             case Sum():
                 summed = node.sum if isinstance(node.sum, list) else [node.sum]
-                return self._gate(1, (yield from _each(summed, scope)))
+                return self._gate(1, (yield from each_of(summed, scope)))
             case Storage():
                 return (yield node.storage, scope)
             case Not():
@@ -229,8 +243,15 @@ class Expansion:
 
     def _unit(self, name: str) -> Gate:
         turns = self._turns.get(name)
-        self.units.append(unit := Gate([], source=turns.pop(0) if turns else self._sources[name]))
-        return Gate([self._causes[name], unit], 2) if name in self._causes else unit
+        unit = self._source(turns.pop(0) if turns else self._sources[name])
+        return self._gate(2, [self._causes[name], unit]) if name in self._causes else unit
+
+    def _source(self, source: int) -> Gate:
+        self.units.append(unit := Gate([], source=source))
+        return unit
+
+    def _network(self, links: list[Gate], diagram: Diagram) -> Gate:
+        return Gate(links, diagram=diagram)
 
     def _vote(self, k: int, inputs: list[Gate], members: Sequence[Node]) -> Gate:
         """`members` are the nodes from which the inputs came."""
@@ -269,7 +290,7 @@ def _repeated(keys: Sequence[Hashable], members: Sequence[T]) -> list[T]:
     return [member for key, member in zip(keys, members, strict=True) if counts[key] > 1]
 
 
-def _each(nodes: Sequence[Node], scope: _Scope) -> Generator[tuple[Node, _Scope], Gate, list[Gate]]:
+def each_of(nodes: Sequence[Node], scope: Scope) -> Generator[tuple[Node, Scope], Gate, list[Gate]]:
     gates = []
     for node in nodes:
         gates.append((yield node, scope))

@@ -1,7 +1,7 @@
 """A request's diagram, compiled once, and what every measure of it needs."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -24,13 +24,18 @@ _VALUES_AT_ONCE = 1 << 21
 
 class Model:
     def __init__(
-        self, request: EvaluationRequest, control: Control, system: System | None = None
+        self,
+        request: EvaluationRequest,
+        control: Control,
+        system: System | None = None,
+        outputs: Sequence[float] = (),
     ) -> None:
-        """`system` is the request's structure, if that is compiled already."""
+        """`system` is the request's structure, if that is compiled already. `outputs` are as for
+        `Blocks`."""
         self.request, self.control = request, control
         groups = [group.blocks for group in request.common_cause]
         self.blocks = Blocks(
-            request.blocks, groups, request.demand, [request.structure], request.diagrams
+            request.blocks, groups, request.demand, [request.structure], request.diagrams, outputs
         )
         betas = np.array([cause.beta for cause in request.common_cause]).reshape(-1, 1)
         self.causes = CommonCauses(request.common_cause, self.blocks, betas)
@@ -39,10 +44,14 @@ class Model:
         self.system = system or self.compiled(request.structure, control, certain)
 
     def compiled(self, node: Node, control: Control, certain: dict[int, bool]) -> System:
-        """Return the system of the structure, or of a part of it, over the same sources."""
+        """Return the system of the structure, or of a part of it, over the same sources. A part
+        within a sum works while it delivers all that it can."""
         request, blocks = self.request, self.blocks
         groups = [group.blocks for group in request.common_cause]
-        return System(node, request.diagrams, blocks.names, groups, control, certain, blocks.apart)
+        key = node if isinstance(node, str) else id(node)
+        in_full = bool(blocks.ladders and key in blocks.ladders.inside) and node is not request.structure
+        given = node, request.diagrams, blocks.names, groups, control, certain, blocks.apart
+        return System(*given, blocks.ladders, in_full=in_full)
 
     def scaled(self, factors: Floats) -> "Model":
         """Return the same diagram with factors [row, point] on the rates of its units."""

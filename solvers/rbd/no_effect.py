@@ -5,6 +5,7 @@ Each is valid input, but more often a slip: one pump named twice where two pumps
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
@@ -12,11 +13,14 @@ from solvers.rbd.blocks import Blocks
 from solvers.rbd.system import System
 from solvers.wording import listed
 
+_MOST_TOO_SMALL = 3
 
-def warn_of_structure(system: System, names: Sequence[str]) -> list[str]:
+
+def warn_of_structure(system: System, names: Sequence[str], *, whole: bool = True) -> list[str]:
     """Of a name set against itself, and of blocks on which the system does not depend.
 
-    `names` are the blocks or elements with which the system was built.
+    `names` are the blocks or elements with which the system was built. If its working is not the
+    `whole` question, blocks that have no part in that are let be.
     """
     warnings = []
     if repeated := system.repeated_in_votes:
@@ -31,7 +35,18 @@ def warn_of_structure(system: System, names: Sequence[str]) -> list[str]:
             "one physical unit wherever it appears. For separate units, give each its own name, "
             "or use copies with k equal to their number."
         )
-    if system.folded:
+    if twice := system.added_twice:
+        warnings.append(
+            f"The capacity of {listed(twice)} counts in full for each member or link that names "
+            "it, so together they may pass more than it can. If it limits their total, put it in "
+            "series with the whole `sum` or network."
+        )
+    warnings += [
+        f"Even with every unit working, the part of the diagram that holds '{name}' delivers only "
+        f"{most}, which is below the highest demand."
+        for name, most in islice(system.too_small.items(), _MOST_TOO_SMALL)
+    ]
+    if system.folded or not whole:
         return warnings  # Its certain units switch whole branches off, and are meant to.
     if irrelevant := {unit.source for unit in system.units} - _relevant_sources(system):
         warnings.append(

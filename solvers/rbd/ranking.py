@@ -1,7 +1,7 @@
 """Importance and minimal cut sets, as the rows of a result, by reliability or by availability."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
@@ -19,6 +19,12 @@ from solvers.rbd.model import Model
 from solvers.wording import listed
 
 _IMPORTANCE_ROW_BYTES = 110  # At least, as JSON and without its two names.
+_FIGURES = {
+    "reliability": "unreliability",
+    "availability": "unavailability",
+    "mean_availability": "unavailability",
+    "production": "production loss",
+}
 _DEFINITIONS = {
     "birnbaum": "Q1 - Q0: the system's {q} with the unit failed, less with it working.",
     "criticality": "(Q1 - Q0) q / Q, where q is the unit's {q} and Q the system's.",
@@ -60,6 +66,8 @@ def _names(model: Model) -> Callable[[Gate], tuple[str, str]]:
     firsts = {row: node.names[0] for node, row in model.blocks.nodes.items()}
 
     def names(unit: Gate) -> tuple[str, str]:
+        if unit not in number and unit.source < len(labels):
+            return labels[unit.source], ""  # It is a level of demand.
         if unit not in number:
             blocks = model.request.common_cause[unit.source - len(model.blocks.names)].blocks
             more = f" and {len(blocks) - 1} more" if len(blocks) > 1 else ""
@@ -77,9 +85,16 @@ def _add_importance(result: EvaluationResult, model: Model, ranking: Ranking) ->
         "Do not ask for `importance`, or shorten the names of the blocks.",
     )
     found = ranking.found or influences(model.system, ranking.points())
-    hourly = None if ranking.frequencies is None else ranking.frequencies.tolist()
+    hourly = [] if ranking.frequencies is None else ranking.frequencies.tolist()
+    outages: dict[Gate, float] = defaultdict(float)
+    for gate, each in found.items() if hourly else ():
+        unit = model.system.rungs[gate].unit if gate in model.system.rungs else gate
+        outages[unit] += HOURS_PER_YEAR * each.birnbaum * hourly[gate.source]
+    if idle := [unit for unit in model.system.units if unit not in found]:
+        means = _means(model, ranking)[0]
+        found = found | {unit: Influence(total, total, 0, 0, means[unit.source]) for unit in idle}
     rows: list[Any] = []
-    for unit in dict.fromkeys([*model.system.units, *found]):
+    for unit in [*model.system.units, *(gate for gate in found if gate.source >= len(model.blocks.names))]:
         if_works, if_failed, birnbaum, removable, own = found[unit]
         share = _ratio(removable, total)
         row = (
@@ -92,13 +107,13 @@ def _add_importance(result: EvaluationResult, model: Model, ranking: Ranking) ->
             _ratio(total, if_works),
         )
         if repaired:
-            outages = HOURS_PER_YEAR * birnbaum * hourly[unit.source] if hourly else None
-            rows.append(RepairedImportance(*row, HOURS_PER_YEAR * removable, outages))
+            begun = outages[unit] if hourly else None
+            rows.append(RepairedImportance(*row, HOURS_PER_YEAR * removable, begun))
         else:
             rows.append(Importance(*row))
     # Rounded, so that copies stay in their order.
     rows.sort(key=lambda row: -float(f"{row.criticality or 0:.11e}"))
-    q = "unavailability" if repaired else "unreliability"
+    q = _FIGURES[ranking.measure]
     result.importance = rows
     result.importance_definitions = {key: text.format(q=q) for key, text in _DEFINITIONS.items()}
     if not total:
@@ -109,26 +124,42 @@ def _add_importance(result: EvaluationResult, model: Model, ranking: Ranking) ->
         )
 
 
-def _add_cut_sets(result: EvaluationResult, model: Model, ranking: Ranking) -> None:
-    names, means, columns = _names(model), np.zeros(model.blocks.sources), 0
+def _means(model: Model, ranking: Ranking) -> tuple[list[float], int]:
+    """Return each source's mean chance to have failed, and the number of points."""
+    means, columns = np.zeros(model.blocks.sources), 0
     for weights, sources in ranking.points():
         means, columns = means + sources.fails @ weights, columns + len(weights)
-    fails = means.tolist()
+    return means.tolist(), columns
+
+
+def _add_cut_sets(result: EvaluationResult, model: Model, ranking: Ranking) -> None:
+    names, (fails, columns), rungs = _names(model), _means(model, ranking), model.system.rungs
+
+    def name_of(gate: Gate) -> str:
+        return names(rungs[gate].unit)[0] + rungs[gate].short if gate in rungs else names(gate)[0]
+
+    def named(gates: list[Gate]) -> list[str]:
+        """A unit's lowest rung in the set says how little it delivers."""
+        falling = sorted(rungs.keys() & gates, key=lambda gate: -rungs[gate].place)
+        lowest = {rungs[gate].unit: gate for gate in falling}
+        plain = [gate for gate in gates if gate not in rungs]
+        return sorted({name_of(gate) for gate in (*plain, *lowest.values())})
+
     found = CutSets(model.system, fails, model.control)
-    chosen = list(found.listed(model.request.max_cut_sets, lambda unit: names(unit)[0]))
+    chosen = list(found.listed(model.request.max_cut_sets, name_of))
     if columns == 1:
         chances = [math.prod(sorted(fails[unit.source] for unit in units)) for units in chosen]
     else:
         chances = _mean_products(ranking, chosen)
     sets = [
-        CutSet(sorted(names(unit)[0] for unit in units), chance)
+        CutSet(named(units), chance)
         for units, chance in zip(chosen, chances, strict=True)
     ]
     sets.sort(key=lambda cut: (-cut.probability, cut.blocks))
     result.cut_sets = [*sets]
     result.cut_set_count = float(found.count) if found.count < 1e308 else None
     if found.count > len(sets):
-        q = "unreliability" if ranking.measure == "reliability" else "unavailability"
+        q = _FIGURES[ranking.measure]
         picked = (
             " They were picked by their blocks' mean chances, so a likelier one may be missing."
         )

@@ -16,7 +16,7 @@ from schemas.errors import NoFormulaError
 from schemas.life_cycle import HOURS_PER_YEAR
 from solvers.arrays import Floats
 from solvers.groups import Chance, Course, Lives, Units, panel_edges, tests_of
-from solvers.rbd.blocks import Level, take
+from solvers.rbd.blocks import Level
 from solvers.rbd.model import Model
 
 MAX_BLOCK_BREAKS = 2_000_000
@@ -31,16 +31,12 @@ def long_run(model: Model, level: Level) -> tuple[Chance, Floats]:
         needed = (level.sizes.required > 0)[:, None]
         while_up[blocks.like] = blocks.repaired(level, own, units).outages() * needed
     for row, mix in level.mixes.items():
-        parts, groups = (
-            take(blocks.with_planned(own, units), blocks.parts[row]),
-            blocks.blocks[row].groups,
-        )
-        one = mix.chance(parts)
-        frequency = mix.frequency(parts, rates[blocks.parts[row]])
-        while_up[row] = groups * frequency / one.works if one.works.all() else 0
+        while_up[row] = blocks.mix_outages(row, mix, own, units)
     frequencies, rows = while_up * sources.works, np.array([*blocks.nodes.values()])
     for some, solved, _ in blocks.chains(level, units).solved if blocks.nodes else ():
         frequencies[rows[some]] = solved.outages()
+    if blocks.ladders and blocks.ladders.rungs:
+        blocks.ladders.fill_frequencies(frequencies, sources, blocks, own, units)
     return sources, frequencies
 
 

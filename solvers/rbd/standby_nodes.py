@@ -5,14 +5,14 @@ trains share, and a common cause that strikes every member, stand in series with
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from schemas.errors import NoFormulaError
 from schemas.references import names_in
-from schemas.structure import Copies, Node, Series, StandbyNode
+from schemas.structure import Copies, Node, Series, StandbyNode, SummedCopies
 from solvers.groups import Chained, Chance, Posed, Solved, Standby, Units
 
 if TYPE_CHECKING:
@@ -26,6 +26,10 @@ class Waiting:
     """The blocks in series in each member, or in one train."""
     shared: list[str]
     causes: list[int]
+    amount: int = 0
+    """What a member must deliver, as in `Blocks.whole`. With 0 it is the demand."""
+    needed: int = 0
+    """How many trains must run. With 0 it is all that are meant to."""
 
     @classmethod
     def of(
@@ -59,10 +63,17 @@ class Waiting:
             return f"trains of {first}{others}"
         return f"standby of {first}{others}" if rest else first
 
+    def at(self, rung: int) -> "Waiting":
+        """Return the node against an amount or, for summed trains, a number of them."""
+        summed = isinstance(self.node, SummedCopies)
+        return replace(self, needed=rung) if summed else replace(self, amount=rung)
+
     def standby(self, members: list[list[int]]) -> Standby:
         node, switch = self.node, self.node.switch_reliability
         if isinstance(node, StandbyNode):
             return Standby(members, dormant=node.dormant_factor, switch=node.switch_reliability)
+        if 0 < self.needed < node.running:
+            raise NoFormulaError(f"The {self.label} wait in standby within a sum.")
         dormant = (node.dormant_factor or 0) * (node.standby == "warm")
         return Standby(members, node.copies, node.running, dormant, 1 if switch is None else switch)
 
@@ -90,8 +101,10 @@ class Chains:
     def __init__(
         self, blocks: "Blocks", nodes: Sequence[Waiting], level: "Level", units: Units
     ) -> None:
-        like = np.searchsorted(blocks.like, blocks.rows_in(nodes))
-        groups, sizes = blocks.groups[like], level.sizes.at(like)._replace(row=np.arange(len(like)))
+        demand = blocks.whole[level.demand]
+        amounts = [node.amount or demand for node in nodes for _ in node.names]
+        sizes = blocks.sizes(blocks.rows_in(nodes).tolist(), amounts)
+        groups, sizes = blocks.groups[sizes.row], sizes._replace(row=np.arange(len(amounts)))
         _check(blocks, nodes, units)
         self.certain: dict[int, bool] = {}
         """Whether each node works whose fate is settled by the demand alone."""

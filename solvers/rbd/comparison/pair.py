@@ -79,7 +79,7 @@ class Pair:
             request.highest_blocks(), groups, request.demand, sides, diagrams
         )
         self.systems = systems = [
-            System(side, diagrams, blocks.names, groups, control, apart=blocks.apart)
+            System(side, diagrams, blocks.names, groups, control, None, blocks.apart, blocks.ladders)
             for side in sides
         ]
         self.warnings = [

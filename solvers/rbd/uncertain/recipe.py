@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from schemas.errors import AnalysisError, NoFormulaError
 from schemas.rbd import Judged
 from solvers.arrays import Floats, Ints
 from solvers.groups import Chance
+from solvers.rbd.blocks import Level
 from solvers.rbd.diagram import FAILED, WORKS
 from solvers.rbd.gates import Gate
 from solvers.rbd.model import Model
+from solvers.rbd.output.ladders import given_short
 from solvers.rbd.standby_nodes import Chains, Waiting
 from solvers.rbd.system import System
 from solvers.rbd.uncertain.columns import Columns
@@ -112,6 +115,16 @@ def _sources(
         gather(row, ((member, 2) for member in members))  # A node is linear in none.
         if row in within:
             joints[row] = _Node(model, variables, columns, node, np.array(list(within[row])))
+    if ladders := blocks.ladders:
+        for row in within.keys() & blocks.parts.keys() & ladders.amounts.keys():
+            raise NoFormulaError(f"The parts of '{blocks.names[row]}' vary apart within a sum.")
+        for row, lower in ladders.lower.items():
+            of_row[lower] = of_row[row]
+            for rung, pair in zip(lower, pairwise(ladders.amounts[row]), strict=True):
+                if row in joints:
+                    node, above = map(ladders.nodes[row].at, pair)
+                    used = np.array(list(within[row]))
+                    joints[rung] = _Node(model, variables, columns, node, used, above)
     return of_row, within, joints
 
 
@@ -120,8 +133,10 @@ class _Node:
     levels and times."""
 
     def __init__(
-        self, model: Model, variables: Variables, columns: Columns, node: Waiting, used: Ints
+        self, model: Model, variables: Variables, columns: Columns, node: Waiting, used: Ints, above: Waiting | None = None
     ) -> None:
+        """For a lower rung of a ladder, `above` is the node at the next one."""
+        self._above = above
         self._model, self._variables, self._node, self._used = model, variables, node, used
         self._rows, self._times = model.blocks.rows_in([node]), len(columns.times)
         self._units, self._last = columns.units().only(self._rows), (b"", np.empty(0))
@@ -155,9 +170,13 @@ class _Node:
         factors = self._variables.rates.spreads[self._rows].factors(np.nan_to_num(scores))
         lives = self._units.lives.scaled(np.where(np.isnan(scores), 1, factors))
         units, points = replace(self._units, lives=lives), scores.shape[1] * self._times
-        found = np.array(
-            [Chains(blocks, [self._node], at, units).chance(points) for at in blocks.levels]
-        )
+
+        def chance(level: Level) -> Chance:
+            nodes = filter(None, (self._node, self._above))
+            own, *above = (Chains(blocks, [node], level, units).chance(points) for node in nodes)
+            return given_short(own, *above) if above else own
+
+        found = np.array(list(map(chance, blocks.levels)))
         found = found.reshape(len(found), 2, -1, self._times)[:, :, back]
         return found.transpose(0, 3, 1, 2).reshape(-1, 2, len(back))
 
