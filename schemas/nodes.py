@@ -84,7 +84,9 @@ def _check_added(
 
     def is_unfit(node: Node) -> bool:
         inside = flat(node)
-        return any(n in unfit if isinstance(n, str) else isinstance(n, Storage | Not) for n in inside)
+        return any(
+            n in unfit if isinstance(n, str) else isinstance(n, Storage | Not) for n in inside
+        )
 
     for name in innermost_first(diagrams):
         bounded.update([name] * _is_bounded(diagrams[name], bounded))

@@ -211,7 +211,13 @@ class Blocks:
         """Each like group's place, kind, size, units needed, and one unit's amount or 0."""
         like = enumerate((row, self.blocks[row]) for row in self.like)
         return {
-            row: (at, KINDS.index(b.standby), b.size, b.needed, self.whole[b.capacity] if b.capacity else 0)
+            row: (
+                at,
+                KINDS.index(b.standby),
+                b.size,
+                b.needed,
+                self.whole[b.capacity] if b.capacity else 0,
+            )
             for at, (row, b) in like
         }
 

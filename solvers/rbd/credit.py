@@ -77,7 +77,9 @@ def _about(
         [without_all] = _figures(model, plain, points, better[trial_of][:, None])
         if without_all > fails[0]:  # Causes that meet in the diagram can offset each other.
             helped, without = better[trial_of], without_all
-    names = [name for name, helps in zip(model.blocks.names, helped, strict=False) if helps and name]
+    names = [
+        name for name, helps in zip(model.blocks.names, helped, strict=False) if helps and name
+    ]
     yield credit_warning(field, names, figure, fails[0], without)
 
 

@@ -49,7 +49,9 @@ class Model:
         request, blocks = self.request, self.blocks
         groups = [group.blocks for group in request.common_cause]
         key = node if isinstance(node, str) else id(node)
-        in_full = bool(blocks.ladders and key in blocks.ladders.inside) and node is not request.structure
+        in_full = (
+            bool(blocks.ladders and key in blocks.ladders.inside) and node is not request.structure
+        )
         given = node, request.diagrams, blocks.names, groups, control, certain, blocks.apart
         return System(*given, blocks.ladders, in_full=in_full)
 

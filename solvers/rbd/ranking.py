@@ -94,7 +94,10 @@ def _add_importance(result: EvaluationResult, model: Model, ranking: Ranking) ->
         means = _means(model, ranking)[0]
         found = found | {unit: Influence(total, total, 0, 0, means[unit.source]) for unit in idle}
     rows: list[Any] = []
-    for unit in [*model.system.units, *(gate for gate in found if gate.source >= len(model.blocks.names))]:
+    for unit in [
+        *model.system.units,
+        *(gate for gate in found if gate.source >= len(model.blocks.names)),
+    ]:
         if_works, if_failed, birnbaum, removable, own = found[unit]
         share = _ratio(removable, total)
         row = (
@@ -151,10 +154,7 @@ def _add_cut_sets(result: EvaluationResult, model: Model, ranking: Ranking) -> N
         chances = [math.prod(sorted(fails[unit.source] for unit in units)) for units in chosen]
     else:
         chances = _mean_products(ranking, chosen)
-    sets = [
-        CutSet(named(units), chance)
-        for units, chance in zip(chosen, chances, strict=True)
-    ]
+    sets = [CutSet(named(units), chance) for units, chance in zip(chosen, chances, strict=True)]
     sets.sort(key=lambda cut: (-cut.probability, cut.blocks))
     result.cut_sets = [*sets]
     result.cut_set_count = float(found.count) if found.count < 1e308 else None

@@ -79,7 +79,9 @@ class Pair:
             request.highest_blocks(), groups, request.demand, sides, diagrams
         )
         self.systems = systems = [
-            System(side, diagrams, blocks.names, groups, control, None, blocks.apart, blocks.ladders)
+            System(
+                side, diagrams, blocks.names, groups, control, None, blocks.apart, blocks.ladders
+            )
             for side in sides
         ]
         self.warnings = [

@@ -30,7 +30,9 @@ class Delivery(Gate):
     amounts: Amounts = ()
 
     def at_least(self, amount: int) -> Gate | None:
-        return self.inputs[bisect_left(self.amounts, amount)] if amount <= self.amounts[-1] else None
+        return (
+            self.inputs[bisect_left(self.amounts, amount)] if amount <= self.amounts[-1] else None
+        )
 
 
 class SummingExpansion(Expansion):
@@ -127,7 +129,9 @@ class SummingExpansion(Expansion):
 
     def _delivery(self, gate: Gate) -> Delivery:
         """What has no capacity meets any demand while it works."""
-        return gate if isinstance(gate, Delivery) else Delivery([gate], amounts=(self._ladders.top,))
+        return (
+            gate if isinstance(gate, Delivery) else Delivery([gate], amounts=(self._ladders.top,))
+        )
 
     def _by_amount(
         self, inputs: Sequence[Gate], gate_of: Callable[[list[Gate | None]], Gate | None]
@@ -238,4 +242,8 @@ class SummingExpansion(Expansion):
 
 def _changes(first: object, values: Sequence[object]) -> list[int]:
     """Return the places of the values that differ from the one before."""
-    return [at for at, pair in enumerate(zip([first, *values], values, strict=False)) if pair[0] != pair[1]]
+    return [
+        at
+        for at, pair in enumerate(zip([first, *values], values, strict=False))
+        if pair[0] != pair[1]
+    ]

@@ -40,7 +40,9 @@ def _reduced(net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T]) -
 
     def lay(start: str, end: str, one_way: bool, load: T) -> None:
         if start != end:
-            link = _Link(start, end, one_way) if one_way or start < end else _Link(end, start, False)
+            link = (
+                _Link(start, end, one_way) if one_way or start < end else _Link(end, start, False)
+            )
             beside.setdefault(link, []).append(load)
             at[start][link] = at[end][link] = None
 

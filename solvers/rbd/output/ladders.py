@@ -163,7 +163,9 @@ class Ladders:
     def _lower(self) -> Rungs:
         return Rungs(self._blocks, self.rungs, self.nodes)
 
-    def fill(self, sources: Chance, amount: int, blocks: "Blocks", own: Chance, units: Units) -> None:
+    def fill(
+        self, sources: Chance, amount: int, blocks: "Blocks", own: Chance, units: Units
+    ) -> None:
         """Complete the sources against a demand of `amount`."""
         reached = np.array([each <= amount for each in self.asked])[:, None]
         rows = slice(self.demands.start, self.demands.stop)

@@ -104,7 +104,9 @@ class Production:
 
 
 @kernel
-def _sweep(steps: Ints, table: Floats, changes: Ints, top: int, sources: int, levels: int) -> Floats:
+def _sweep(
+    steps: Ints, table: Floats, changes: Ints, top: int, sources: int, levels: int
+) -> Floats:
     points, first = table.shape[2], 2 + sources
     w, f = np.zeros((first + len(steps), points)), np.zeros((first + len(steps), points))
     for j in range(points):

@@ -133,7 +133,13 @@ class _Node:
     levels and times."""
 
     def __init__(
-        self, model: Model, variables: Variables, columns: Columns, node: Waiting, used: Ints, above: Waiting | None = None
+        self,
+        model: Model,
+        variables: Variables,
+        columns: Columns,
+        node: Waiting,
+        used: Ints,
+        above: Waiting | None = None,
     ) -> None:
         """For a lower rung of a ladder, `above` is the node at the next one."""
         self._above = above

@@ -220,7 +220,12 @@ class _Plant:
             spans = [rng.choice(["sa at", "sa ab bt", "sa at sb bt ab"]).split()]
             spans += [rng.sample("sabct", 2) for _ in range(rng.randint(0, 3))]
             links = [
-                {"from": a, "to": b, "one_way": rng.random() < 0.4, "block": self.block(sized=sized)}
+                {
+                    "from": a,
+                    "to": b,
+                    "one_way": rng.random() < 0.4,
+                    "block": self.block(sized=sized),
+                }
                 for a, b in [*spans[0], *spans[1:]]
                 for sized in ["s" in (a, b) or rng.random() < 0.8]
             ]

@@ -100,7 +100,9 @@ def test_the_cut_sets_are_the_best_states_that_fall_short(seed):
         for state, (_, amount) in states.found.items()
         if amount < 60
     }
-    best = [a for a in short if not any(a != b and all(map(lambda x, y: x <= y, a, b)) for b in short)]
+    best = [
+        a for a in short if not any(a != b and all(map(lambda x, y: x <= y, a, b)) for b in short)
+    ]
     chances = [
         math.prod(
             sum(chance for chance, amount, _ in each.values() if min(amount, 60) <= most)
@@ -197,6 +199,7 @@ def test_a_sum_that_is_too_small_and_a_capacity_counted_twice_are_warned_of():
 def test_too_many_levels_have_no_formula():
     blocks = {f"b{n}": PUMP | {"capacity": 2**n} for n in range(14)}
     body = {"structure": {"sum": [*blocks]}, "blocks": blocks, "demand": 16000}
+    body["measures"] = ["production"]
     with pytest.raises(NoFormulaError, match="over 5,000 levels of output"):
         Production(Model(EvaluationRequest.model_validate(body), Control()))
 
