@@ -11,7 +11,14 @@ from schemas.rbd_results import (
     RepairedImportance,
     UnavailabilityPlot,
 )
-from service.analyses import rbd_mtbf, rbd_simulation, rbd_target, simulation, uncertainty
+from service.analyses import (
+    rbd_mtbf,
+    rbd_production,
+    rbd_simulation,
+    rbd_target,
+    simulation,
+    uncertainty,
+)
 from service.analyses.common import (
     Analysis,
     Cell,
@@ -39,6 +46,7 @@ _RANKED = {
     "reliability": "unreliability",
     "availability": "unavailability",
     "mean_availability": "mean unavailability",
+    "production": "production loss",
 }
 """What importance and cut sets are about."""
 _RATIOS = [
@@ -59,8 +67,16 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
         title=request.name,
         headline=_headline(request, result) + rbd_target.sentences(request, result),
         verdict=rbd_target.verdict(request, result),
-        facts=[*_facts(request, result), *uncertainty.facts(result)],
-        tables=[*_tables(result), *uncertainty.tables(spread, request.sampling)],
+        facts=[
+            *rbd_production.facts(request, result),
+            *_facts(request, result),
+            *uncertainty.facts(result),
+        ],
+        tables=[
+            *rbd_production.tables(request, result),
+            *_tables(result),
+            *uncertainty.tables(spread, request.sampling),
+        ],
         details=uncertainty.details(spread),
         warnings=result.warnings,
         method=result.method,
@@ -71,7 +87,7 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
 
 def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
     """Availability comes only when asked for, so it leads, unless the ranking is by reliability."""
-    hours, sentences = request.mission_hours, []
+    hours, sentences = request.mission_hours, [*rbd_production.sentences(request, result)]
     if request.blocks_without_data:
         count = "Over 1e308" if result.cut_set_count is None else _count(result.cut_set_count)
         return f"Minimal cut sets: {count}. There is no probability, as some blocks have no life."
@@ -174,10 +190,12 @@ def _tables(result: EvaluationResult) -> Iterator[Table]:
         own = Column("Subdiagram or gate"), Column("Unreliability", "probability")
         yield Table("Subdiagrams", own, list(result.subdiagrams.items()))
     measure = _RANKED[result.ranked_by]
+    produces = result.ranked_by == "production"
     by = "" if result.ranked_by == "reliability" else " by availability"
+    by = " by production" if produces else by
     if result.importance is not None:
         if repaired := [row for row in result.importance if isinstance(row, RepairedImportance)]:
-            yield _downtime(repaired)
+            yield rbd_production.causes(repaired) if produces else _downtime(repaired)
         elif any(row.criticality for row in result.importance):
             yield _failures(result.importance)
         columns = Column("Block"), Column(measure.capitalize(), "probability"), *_RATIOS
@@ -189,6 +207,11 @@ def _tables(result: EvaluationResult) -> Iterator[Table]:
     if result.cut_sets is not None:
         sets = [(", ".join(c.blocks), len(c.blocks), c.probability) for c in result.cut_sets]
         note = "The probability is the share of time that all are down. " if by else ""
+        note = (
+            "The probability is the share of the demand that is lost that way. "
+            if produces
+            else note
+        )
         if (count := result.cut_set_count) is not None and count > len(sets):
             first = "smallest" if result.cut_sets[0].probability is None else "likeliest"
             note += (
@@ -259,6 +282,7 @@ def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[P
         yield from rbd_mtbf.pictures(result.mtbf)
     else:
         yield tree_picture(request, result) or Picture("diagram", "The block diagram", diagram)
+    yield from rbd_production.pictures(request, result)
     yield from uncertainty.pictures(result.uncertainty, result)
     yield from simulation.pictures(result.simulation)
     if teeth := result.sawtooth:
@@ -297,9 +321,9 @@ ANALYSIS = Analysis(
     summary="Evaluate a block diagram",
     description=(
         "The exact reliability of any reliability block diagram and, on request, its curve "
-        "over time, its availability and outages, its PFDavg under proof tests, the importance "
-        "of each block, its minimal cut sets, and its spread over uncertain rates. A block may "
-        "have spares of any kind. What has no exact method is simulated."
+        "over time, its availability and outages, its production, its PFDavg under proof tests, "
+        "the importance of each block, its minimal cut sets, and its spread over uncertain rates. "
+        "A block may have spares of any kind. What has no exact method is simulated."
     ),
     request=EvaluationRequest,
     result=EvaluationResult,

@@ -7,7 +7,7 @@ from schemas.rbd import EvaluationRequest, EvaluationResult
 from schemas.rbd_comparison import ComparisonRequest
 from schemas.standby import find_standbys
 from schemas.structure import Node
-from service.analyses import rbd_simulation, simulation, uncertainty
+from service.analyses import rbd_production, rbd_simulation, simulation, uncertainty
 from service.analyses.common import NO_REPAIR
 
 
@@ -29,8 +29,8 @@ def block_assumptions(
         )
     if any(block.has_capacity for block in blocks.values()):
         yield (
-            "A block with a capacity works while its own units deliver the whole demand. "
-            "Capacities add up between blocks only in a sum, or in a network with flow."
+            "The system works while it delivers the whole demand. Capacities add up within a "
+            "block, a sum or a network with flow, and nowhere else."
         )
         if isinstance(request.demand, list):
             yield "Each figure is the weighted mean over the levels of demand."
@@ -61,6 +61,8 @@ def assumptions(request: EvaluationRequest, result: EvaluationResult) -> Iterato
         yield from repair_assumptions(request.blocks, over_time=request.over_time)
     if result.simulation or result.simulated:
         yield from simulation.ASSUMPTIONS
+    if request.production:
+        yield rbd_production.ASSUMPTION
     if request.over_time:
         yield "Availability over time starts with every unit working."
     if request.tested:

@@ -14,6 +14,8 @@ _NAMES = {
     "unreliability_at_highest_demand": "Unreliability at the highest demand",
     "unavailability": "Unavailability",
     "mean_unavailability": "Mean unavailability",
+    "production_loss": "Production loss",
+    "mean_production_loss": "Production loss over the mission",
     "outages_per_year": "Outages a year",
     "mttf_hours": "MTTF, in hours",
     "hours_to_reliability": "Hours until a reliability",

@@ -304,7 +304,7 @@ class Blocks:
         parts = take(self.with_planned(own, units), self.parts[row])
         frequency = mix.frequency(parts, np.add(*units.stops())[self.parts[row]])
         works = mix.chance(parts).works[0]
-        return self.blocks[row].groups * frequency / works if works.all() else 0 * works
+        return np.asarray(self.blocks[row].groups * frequency / works if works.all() else 0 * works)
 
     def by_level(self, own: Chance, units: Units) -> Iterator[tuple[float, Chance]]:
         """Yield each level's weight and its `sources_at`."""

@@ -27,8 +27,9 @@ def complete(
     most: float | None,
     control: Control,
 ) -> None:
-    """`lacking` gives the cause for `reliability`, `from new`, `long run`, `uncertainty` or
-    `everything`, where no exact method fits. `most` is the target, as a chance of failure."""
+    """`lacking` gives the cause for `reliability`, `from new`, `long run`, `production`,
+    `uncertainty` or `everything`, where no exact method fits. `most` is the target, as a chance of
+    failure."""
     stand_in, before = StandIn(request, result), len(result.warnings)
     jobs = list(_jobs(stand_in, result, request, lacking))
     judged, uncertain = request.judged, "uncertainty" in request.measures
@@ -77,6 +78,8 @@ def _jobs(
             yield stand_in.availability_curve
     if lacks("long run") and request.long_run and not request.scheduled:
         yield stand_in.long_run
+    if request.production and any(map(lacks, ("production", "from new", "long run"))):
+        yield stand_in.production
     if lacks("reliability") and not _has_storage(request):
         timeless = not any(block.depends_on_time for block in request.blocks.values())
         if result.unreliability is None and (request.mission_hours is not None or timeless):
@@ -154,7 +157,10 @@ def _about_gaps(
     if _has_storage(request):
         mend = "" if result.simulation else " Ask for availability_over_time or `simulation`."
         yield f"Storage only bridges repairs, so a reliability without repair is not given.{mend}"
-    asked = [name for name in ("importance", "cut_sets", "subdiagrams") if name in request.measures]
+    asked: list[str] = [
+        name for name in ("importance", "cut_sets", "subdiagrams") if name in request.measures
+    ]
+    asked += ["output"] * request.production
     if lacking and (gaps := [name for name in asked if getattr(result, name) is None]):
         ranks = " The simulation ranks the blocks by the loss that they cause."
         mend = ranks if result.simulation else " Ask for `simulation` to rank the blocks."

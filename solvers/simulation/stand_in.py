@@ -37,6 +37,7 @@ class StandIn:
         self.figures: list[SimulatedFigure] = []
         self.simulation: Simulation | None = None
         """That of the mission from new, or else of the long run."""
+        self._made: dict[Judged, Simulation] = {}
 
     @cached_property
     def _unrepaired(self) -> Plant:
@@ -187,7 +188,7 @@ class StandIn:
             found = sample_downtime(player, control)
             made, judged = summary(player, found), downtime(player, found)
             result.warnings += about_error(self._request, found, judged, "mean unavailability")
-        self.simulation = made
+        self.simulation = self._made["mean_unavailability"] = made
         result.mean_availability = made.mean_availability
         result.mean_unavailability = self._from(made, "mean_unavailability")
         if made.upkeep_cost:
@@ -201,11 +202,37 @@ class StandIn:
         self.figures.append(SimulatedFigure(name, estimate.error, made.upper_bound, made.histories))
         return estimate.mean
 
+    def production(self, control: Control) -> None:
+        """Give the production that is still lacking, from the histories played already if any."""
+        request, result = self._request, self._result
+        wanted: dict[str, Judged] = {}
+        if request.over_time and request.mission_hours is not None:
+            wanted["mean_production"] = "mean_unavailability"
+        wanted["production"] = "mean_unavailability" if request.scheduled else "unavailability"
+        for name, figure in wanted.items():
+            if getattr(result, f"{name}_loss") is not None:
+                continue
+            if figure not in self._made:
+                found = sample_downtime(
+                    player := self.player(figure), control.share(1 / len(wanted))
+                )
+                self._made[figure] = summary(player, found)
+                result.warnings += about_error(
+                    request, found, downtime(player, found), "production loss"
+                )
+            self.simulation = self.simulation or self._made[figure]
+            made, error = self._made[figure], self._made[figure].production_loss_error or 0.0
+            setattr(result, f"{name}_availability", made.production_availability)
+            setattr(result, f"{name}_loss", made.production_loss)
+            self.figures.append(
+                SimulatedFigure(f"{name}_loss", error, made.upper_bound, made.histories)
+            )
+
     def long_run(self, control: Control) -> None:
         result, player = self._result, self.player("unavailability")
         found, run = sample_downtime(player, control), player.run
         made = summary(player, found)
-        self.simulation = self.simulation or made
+        self.simulation, self._made["unavailability"] = self.simulation or made, made
         result.unavailability = down = self._from(made, "unavailability")
         result.availability, result.downtime_hours_per_year = 1 - down, HOURS_PER_YEAR * down
         result.warnings.append(

@@ -215,7 +215,8 @@ class SummingExpansion(Expansion):
             for place, level in enumerate(levels, 1):
                 rows.append((-place, root, roots[level]))
                 root = len(rows) + 1
-            table = np.array(rows, np.int64) + [len(levels), 0, 0]
+            table = np.array(rows, np.int64)
+            table[:, 0] += len(levels)
             self._sums[key] = Diagram.of(table, len(levels) + sum(map(len, each))), levels
         return self._sums[key]
 

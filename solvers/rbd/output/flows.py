@@ -65,12 +65,13 @@ def _reduced(net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T]) -
             there = first.leads(a, junction) and second.leads(junction, b)
             back = second.leads(b, junction) and first.leads(junction, a)
             if there or back:
-                lay(*(ends if there else ends[::-1]), there != back, least([*map(joined, loads)]))  # type: ignore[call-arg]
+                start, end = (a, b) if there else (b, a)
+                lay(start, end, there != back, least([*map(joined, loads)]))
     return {link: joined(loads) for link, loads in beside.items()}
 
 
 def _minimal_cuts(links: Sequence[_Link], net: Net) -> Iterator[list[_Link]]:
-    """Each cut's side of the source grows by one junction to give further cuts, and so gives all."""
+    """Each cut leads to further ones, by moving one junction to the side of the source."""
     onward, backward = defaultdict(list), defaultdict(list)
     arcs = [(link.start, link.end, link) for link in links]
     arcs += [(link.end, link.start, link) for link in links if not link.one_way]

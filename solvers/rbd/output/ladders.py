@@ -118,7 +118,7 @@ class Rungs:
 
 class Ladders:
     def __init__(self, blocks: "Blocks", inside: set[str | int], asked: Sequence[float]) -> None:
-        """It appends its rows to the `blocks`. `asked` are the levels that gates must tell apart."""
+        """Add rows to the `blocks`. `asked` are the levels that gates must tell apart."""
         self.inside, self.top, self.one = inside, blocks.top, blocks.whole[1.0]
         self.idle = min(asked) == 0
         self.asked = sorted({blocks.whole[level] for level in asked} - {0}) or [blocks.top]

@@ -21,6 +21,8 @@ from solvers.rbd.ranking import Ranking
 from solvers.rbd.repair import FromNew
 
 _VALUES_AT_ONCE = 1 << 20
+_NOISE = 1e-13
+"""A level's chance is a difference. Below this share of its terms, it is only their rounding."""
 _WORKS, _FAILS = -2, -1
 """The last rows of a table of chances."""
 
@@ -176,7 +178,8 @@ def _add_figures(result: EvaluationResult, production: Production, points: _Poin
     made, lost = np.minimum(np.asarray(chances) @ production.weights, 1).tolist()
     result.production_availability, result.production_loss = made, lost
     edges = np.hstack([[[1], [0]], chances, [[0], [1]]])
-    exactly = between(Chance(*edges[:, :-1]), Chance(*edges[:, 1:])).tolist()
-    pairs = zip([0.0, *production.levels], exactly, strict=True)
+    exactly = between(Chance(*edges[:, :-1]), Chance(*edges[:, 1:]))
+    exactly[exactly < _NOISE * np.minimum(edges[0, :-1], edges[1, 1:])] = 0
+    pairs = zip([0.0, *production.levels], exactly.tolist(), strict=True)
     result.output = [OutputLevel(level, chance) for level, chance in pairs if chance]
     return Ranking("production", lost, partial(production.sources, points))

@@ -231,10 +231,12 @@ class _Plant:
             ]
             return {"network": {"source": "s", "sink": "t", "links": links, "flow": kind == "flow"}}
         if kind == "named":
-            if not self.diagrams or rng.random() < 0.5:
-                inner = {"sum": [self.block(), self.block()]}
-                self.diagrams[f"part {len(self.diagrams)}"] = inner
-            return rng.choice(list(self.diagrams))
+            if self.diagrams and rng.random() < 0.5:
+                return rng.choice(list(self.diagrams))
+            self.diagrams[name := f"part {len(self.diagrams)}"] = {
+                "sum": [self.block(), self.block()]
+            }
+            return name
         return {
             "block": self.block,
             "sum": lambda: {"sum": some(rng.randint(2, 3))},

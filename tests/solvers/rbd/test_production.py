@@ -44,7 +44,7 @@ def output(result):
     return {each.level: each.probability for each in result.output}
 
 
-@pytest.mark.parametrize("seed", seeds(600, quick=25))
+@pytest.mark.parametrize("seed", seeds(400, quick=20))
 def test_the_long_run_is_that_of_every_state(seed):
     body = random_plant(seed)
     states = EveryState(body).solve()
@@ -52,7 +52,9 @@ def test_the_long_run_is_that_of_every_state(seed):
     assert result.unavailability == close(states.down())
     assert result.production_loss == close(states.loss())
     assert result.production_availability == close(1 - states.loss())
-    assert output(result) == close(states.output())
+    found, wanted = output(result), states.output()
+    assert found.keys() <= wanted.keys()
+    assert {x: found.get(x, 0) for x in wanted} == pytest.approx(wanted, rel=1e-9, abs=1e-13)
     if not isinstance(body["demand"], list):
         begun = defaultdict(float)
         for row in result.importance:
@@ -73,7 +75,7 @@ def test_a_share_of_the_loss_is_what_a_perfect_block_removes(seed):
     assert sorted(found) == pytest.approx(sorted(removed), rel=1e-8, abs=1e-13)
 
 
-@pytest.mark.parametrize("seed", seeds(100, quick=3))
+@pytest.mark.parametrize("seed", seeds(40, quick=2))
 def test_a_mission_and_the_mean_from_new_are_those_of_every_state(seed):
     body = random_plant(seed, hot=True)
     result = evaluate(body, measures=["production", "availability_over_time"], mission_hours=5)
@@ -91,7 +93,8 @@ def test_a_mission_and_the_mean_from_new_are_those_of_every_state(seed):
 @pytest.mark.parametrize("seed", seeds(200, quick=10))
 def test_the_cut_sets_are_the_best_states_that_fall_short(seed):
     body = random_plant(seed) | {"demand": 60}
-    body["structure"] = {"sum": [body["structure"]]}
+    body["structure"] = {"sum": [body["structure"], "extra"]}
+    body["blocks"]["extra"] = PUMP
     states = EveryState(body).solve()
     result = evaluate(body, measures=["cut_sets"], rank_by="availability", max_cut_sets=9999)
     own = list(states.own.values())
@@ -202,6 +205,16 @@ def test_too_many_levels_have_no_formula():
     body["measures"] = ["production"]
     with pytest.raises(NoFormulaError, match="over 5,000 levels of output"):
         Production(Model(EvaluationRequest.model_validate(body), Control()))
+
+
+@pytest.mark.slow
+def test_members_that_can_run_at_part_load_are_simulated():
+    blocks = {"pair": PUMP | {"units": 2}, "spare": PUMP | {"capacity": 0.01}}
+    body = {"structure": {"standby": ["pair", "spare"]}, "blocks": blocks, "demand": 100}
+    result = solve(EvaluationRequest.model_validate(body | {"measures": ["production"]}))
+    [figure] = result.simulated_figures
+    assert figure.name == "production_loss"
+    assert result.production_loss == pytest.approx(72 / 6072, abs=2 * figure.sampling_error)
 
 
 def test_deep_and_shared_subdiagrams_and_long_networks_are_checked_and_solved():

@@ -35,7 +35,8 @@ def test_the_limit_on_cut_sets_counts_only_those_that_exist(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("measure", "mend"), [("cut_sets", "Lower max_cut_sets"), ("importance", "Leave importance")]
+    ("measure", "mend"),
+    [("cut_sets", "Lower max_cut_sets"), ("importance", "Do not ask for `importance`")],
 )
 def test_long_names_count_against_the_limit_on_results(measure, mend, monkeypatch):
     def voted(name):

@@ -1,14 +1,16 @@
 """Simulation in place of an exact method.
 
-A pool with a crew for every unit, or a `sum` of one member, changes nothing but the method. So the
-exact answer to the plain request is the truth.
+A pool with a crew for every unit, or an exact model that is withheld, changes nothing but the
+method. So the exact answer to the plain request is the truth.
 """
 
 import math
+from unittest import mock
 
 import pytest
 from scipy import integrate, stats
 
+from schemas.errors import NoFormulaError
 from tests.solvers.simulation.requests import assert_near, evaluated, unit, worn
 
 QUICK = {"sampling": {"relative_error": 0.03, "max_samples": 100_000}}
@@ -18,7 +20,8 @@ def both(block, **fields):
     """Return the simulated result and the exact one, of a block beside a perfect supply."""
     blocks = {"a": block, "supply": {"reliability": 1, "capacity": 1}}
     fields = {"demand": 1, "measures": [], **fields}
-    found = evaluated({"series": ["a", {"sum": ["supply"]}]}, blocks, **QUICK | fields)
+    with mock.patch("solvers.rbd.evaluation.Model", side_effect=NoFormulaError("It is withheld.")):
+        found = evaluated({"series": ["a", "supply"]}, blocks, **QUICK | fields)
     exact = evaluated({"series": ["a", "supply"]}, blocks, **fields)
     assert found.simulated
     assert not exact.simulated

@@ -18,9 +18,11 @@ const MEASURES = [
   ["availability", "Availability and downtime"],
   ["availability_over_time", "Availability over time, or PFDavg"],
   ["availability availability_over_time", "Availability, both long-run and over time"],
+  ["production", "Production against the demand"],
+  ["production availability_over_time", "Production, both long-run and from new"],
 ];
-const REPAIRED = ["availability", "availability_over_time"];
-const RANKS = { reliability: "Reliability", availability: "Availability" };
+const REPAIRED = ["production", "availability", "availability_over_time"];
+const RANKS = { reliability: "Reliability", availability: "Availability", production: "Production" };
 
 /** Each target, and the one that says the same the other way round. */
 const TARGETS = {
@@ -29,6 +31,8 @@ const TARGETS = {
   min_availability: "max_unavailability",
   max_unavailability: "min_availability",
 };
+
+const inLongRun = (measures) => measures.includes("availability") || measures.includes("production");
 
 const targetKeyOf = (request) => Object.keys(TARGETS).find((key) => given(request[key]));
 
@@ -42,7 +46,8 @@ export function canSpread(request) {
   const { measures = [], mission_hours: mission, times_hours: times } = request;
   if (!canBeSampled(livesIn(request))) return false;
   if (given(mission) || targetKeyOf(request)) return true;
-  if (measures.includes("availability") || (ranks(request) && request.rank_by === "availability")) {
+  const byRepair = ranks(request) && REPAIRED.includes(request.rank_by);
+  if (inLongRun(measures) || byRepair) {
     return !Object.values(request.blocks).some((block) => block.proof_test_hours);
   }
   const timeless = livesIn(request).every(({ unit }) =>
@@ -56,7 +61,7 @@ function targetPlace(draft) {
   const { measures = [] } = draft.value;
   const { tree, turned } = draft.bench.memory;
   let key = tree ? "max_unreliability" : "min_reliability";
-  if (measures.includes("availability")) key = "min_availability";
+  if (inLongRun(measures)) key = "min_availability";
   else if (measures.includes("availability_over_time")) key = "max_unavailability";
   return draft.at(targetKeyOf(draft.value) ?? (turned ? TARGETS[key] : key));
 }
@@ -85,13 +90,15 @@ export const ranks = ({ measures = [] }) =>
 export function questionFields(draft, onSet) {
   const place = draft.at("measures");
   const measures = place.value ?? [];
-  const chosen = REPAIRED.filter((each) => measures.includes(each)).join(" ");
+  const produces = measures.includes("production");
+  const shown = REPAIRED.filter((each) => !(produces && each === "availability"));
+  const chosen = shown.filter((each) => measures.includes(each)).join(" ");
 
   function onchange({ target: { value } }) {
     const others = measures.filter((each) => !REPAIRED.includes(each));
     draft.bench.change(() => {
       place.store([...value.split(" ").filter(Boolean), ...others]);
-      draft.at("rank_by").store(value ? "availability" : undefined);
+      draft.at("rank_by").store(value.match(/production|availability/)?.[0]);
       // A target is about the figure that was asked for, and would mean another thing now.
       if (value !== chosen) for (const key of Object.keys(TARGETS)) draft.at(key).store(undefined);
     });
@@ -103,7 +110,7 @@ export function questionFields(draft, onSet) {
       const others = place.value?.filter((each) => each !== measure) ?? [];
       place.set(on ? [...others, measure] : others);
     });
-  const placeholder = chosen === "availability" ? "not needed" : "such as 1 year";
+  const placeholder = ["availability", "production"].includes(chosen) ? "not needed" : "such as 1 year";
   const target = targetPlace(draft);
   const bound = target.key.startsWith("min") ? "least" : "most";
   const targetLabel = `${capital(target.key.slice(4))} at ${bound}`;

@@ -20,7 +20,7 @@ export function sparesOffer(job, request, bench) {
   const kept = new Place({ request: (bench.memory.spares ??= {}), change });
   const repaired =
     request.rank_by !== "reliability" &&
-    (request.rank_by || request.measures?.some((each) => each.startsWith("availability")));
+    (request.rank_by || request.measures?.some((each) => /^availability|production/.test(each)));
   const measure = repaired ? "availability" : "reliability";
   const names = Object.keys(request.blocks).filter((name) => !request.blocks[name].parts);
   const priced = names.length <= MOST_COSTS ? names : [];
