@@ -7,13 +7,11 @@ from schemas.life_cycle import HOURS_PER_YEAR
 from schemas.simulation import Simulation, Year
 from service.analyses.common import Cell, Column, Fact, Probability, Table, written_out
 from service.pictures import (
-    Chart,
-    Line,
     Picture,
     draw_bars,
     draw_histogram,
-    draw_lines,
     draw_timeline,
+    draw_years,
 )
 from service.rounding import amount, duration, number, percent, probability, rounded_up
 
@@ -195,21 +193,8 @@ def pictures(made: Simulation | None) -> Iterator[Picture]:
         draw = partial(draw_histogram, _measure(made), made.histogram, marks)
         yield Picture("histories", "How the histories differ", draw)
     if len(made.years) > 1:
-        yield Picture("years", "Year by year", partial(_draw_years, made.years))
+        yield Picture("years", "Year by year", partial(draw_years, made.years))
     if len(shares := [(b.name, 100 * b.share_of_loss) for b in made.blocks if b.share_of_loss]) > 1:
         draw = partial(draw_bars, f"Share of the {_loss(made)}", shares, percent)
         yield Picture("losses", "The blocks that cause the loss", draw)
     yield Picture("timeline", "One history", partial(draw_timeline, made.timeline))
-
-
-def _draw_years(years: Sequence[Year]) -> str:
-    edges = [each.from_hours / HOURS_PER_YEAR for each in years] + [
-        years[-1].to_hours / HOURS_PER_YEAR
-    ]
-    held = [*years, years[-1]]
-    lines = [Line("Unavailability", edges, [each.unavailability for each in held], steps=True)]
-    if years[0].production_loss is not None:
-        lines.append(
-            Line("Production loss", edges, [each.production_loss for each in held], steps=True)
-        )
-    return draw_lines(Chart("Years from new", "Mean of the year", lines, linear=True))

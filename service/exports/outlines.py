@@ -24,20 +24,29 @@ def in_one_line(node: Any) -> str:
     return f"{heading} ({', '.join(map(in_one_line, members))})"
 
 
+def _settings(node: dict[str, Any]) -> list[str]:
+    keys = (key for key in ("dormant_factor", "switch_reliability") if node.get(key) is not None)
+    return [f"{label(key).lower()} {value_text(node[key])}" for key in keys]
+
+
 def _opened(node: dict[str, Any]) -> tuple[str, list[Any]]:
     if "copies" in node:
         shared = f", sharing {value_text(node['shared'])}" if node["shared"] else ""
-        return f"{node['k']} of {node['copies']} copies{shared}", [node["each"]]
+        waiting = f", the rest in {node['standby']} standby" if node.get("standby") else ""
+        some = f"{node['k']} of " if node.get("k") else ""
+        told = [f"{some}{node['copies']} copies{shared}{waiting}", *_settings(node)]
+        return ", ".join(told), [node["each"]]
+    if "storage" in node:
+        hours, refill = value_text(node["hours"]), value_text(node["refill_hours"])
+        return f"storage for {hours} hours, refilled in {refill}", [node["storage"]]
+    if isinstance(node.get("sum"), dict):
+        return "sum", [node["sum"]]
     if "of" in node:
         return f"{node['k']} of", node["of"]
     if "paths" in node:
         return "paths", [value_text(path) for path in node["paths"]]
     if "standby" in node:
-        settings = (
-            f"{label(key).lower()} {value_text(node[key])}"
-            for key in ("dormant_factor", "switch_reliability")
-        )
-        return f"standby, {', '.join(settings)}", node["standby"]
+        return ", ".join(["standby", *_settings(node)]), node["standby"]
     if "not" in node:
         return "not", [node["not"]]
     if net := node.get("network"):
@@ -45,6 +54,9 @@ def _opened(node: dict[str, Any]) -> tuple[str, list[Any]]:
             f"{link['from']} {'→' if link['one_way'] else '↔'} {link['to']}: {link['block']}"
             for link in net["links"]
         ]
-        return f"network from {net['source']} to {net['sink']}", links
+        return (
+            f"{'flow ' * bool(net.get('flow'))}network from {net['source']} to {net['sink']}",
+            links,
+        )
     ((form, members),) = node.items()
     return form, members

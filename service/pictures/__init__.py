@@ -15,6 +15,7 @@ from service.pictures.picture import (
     draw_timeline,
     draw_tornado,
     draw_winners_map,
+    draw_years,
 )
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "draw_timeline",
     "draw_tornado",
     "draw_winners_map",
+    "draw_years",
     "has_only_gates",
     "sorted_line",
 ]

@@ -1,15 +1,16 @@
-"""Pictures of a simulation: the histogram of its histories, and one of them as a timeline."""
+"""Pictures of a simulation: the histogram of its histories, its years, and one timeline."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from schemas.simulation import Bin, Timeline
+from schemas.life_cycle import HOURS_PER_YEAR
+from schemas.simulation import Bin, Timeline, Year
 from service.pictures.canvas import BLUE, COLOURS, INK, ORANGE, RULE, draw
-from service.pictures.charts import frame, legend, short
+from service.pictures.charts import frame, legend, short, tick
 from service.rounding import probability
 
 _STATES = {
@@ -39,6 +40,30 @@ def histogram(label: str, bins: Sequence[Bin], marks: Sequence[tuple[str, float]
     return draw(f"{label} of the histories", paint)
 
 
+def years(shown: Sequence[Year]) -> str:
+    def paint(axes: Axes) -> None:
+        middles = [(each.from_hours + each.to_hours) / 2 / HOURS_PER_YEAR for each in shown]
+        widths = [0.85 * (each.to_hours - each.from_hours) / HOURS_PER_YEAR for each in shown]
+        down = [(each.unavailability, each.unavailability_error) for each in shown]
+        lost = [(each.production_loss or 0, each.production_loss_error or 0) for each in shown]
+        key = []
+        for name, pairs, colour in (
+            ("Unavailability", down, COLOURS[5]),
+            ("Production loss", lost, BLUE),
+        ):
+            means, errors = zip(*pairs, strict=True)
+            if any(means):
+                axes.bar(middles, means, widths, yerr=errors, color=colour, error_kw={"lw": 1})
+                key.append((Patch(color=colour), name))
+        frame(axes, "Years from new", "Mean of the year", "A line shows the sampling error.")
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_major_formatter(FuncFormatter(tick))
+        axes.grid(axis="y")
+        legend(axes, key)
+
+    return draw("Year by year", paint)
+
+
 def timeline(shown: Timeline) -> str:
     def paint(axes: Axes) -> None:
         key: dict[str, Any] = {}
@@ -59,7 +84,7 @@ def timeline(shown: Timeline) -> str:
         axes.set_yticks(range(len(names)), names)
         axes.tick_params(axis="y", length=0, labelcolor=INK)
         axes.set(xlim=(shown.from_hours, shown.to_hours), ylim=(len(names) - 0.4, -0.8))
-        frame(axes, "Hours", "", "A typical history, around its largest loss.")
+        frame(axes, "Hours", "", "Typical of those with a loss, around its largest.")
         (runs,) = axes.plot([], [], color=COLOURS[2], lw=1)
         legend(axes, [(runs, "Running"), *((patch, name) for name, patch in key.items())])
 

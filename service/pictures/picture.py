@@ -8,7 +8,7 @@ from schemas.blocks import Block
 from schemas.fits import FittedPart
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
-from schemas.simulation import Bin, Timeline
+from schemas.simulation import Bin, Timeline, Year
 from schemas.structure import Node
 from service.pictures.chart_data import Chart, Distribution, Swing
 
@@ -55,6 +55,12 @@ def draw_histogram(label: str, bins: Sequence[Bin], marks: Sequence[tuple[str, f
     from service.pictures.histories import histogram
 
     return histogram(label, bins, marks)
+
+
+def draw_years(shown: Sequence[Year]) -> str:
+    from service.pictures.histories import years
+
+    return years(shown)
 
 
 def draw_timeline(shown: Timeline) -> str:

@@ -8,7 +8,7 @@ from solvers.simulation import world
 from solvers.simulation.batches import Player
 from solvers.simulation.plant import Plant
 
-_LANES, _SPELLS = 24, 40
+_LANES, _SPELLS = 24, 20
 _STATES: dict[int, UnitState] = {
     world.IDLE: "standby",
     world.FAILED: "failed",

@@ -1,0 +1,48 @@
+import json
+from pathlib import Path
+
+from typer.testing import CliRunner
+
+from service.analyses.rbd import ANALYSIS
+from service.cli.main import app
+from solvers.rbd.evaluation import solve
+from tests.solvers.simulation.requests import request_of, unit
+
+EXAMPLE = Path(__file__).parents[3] / "examples" / "water-works.json"
+
+
+def test_the_example_is_reported_with_its_tables_and_pictures(tmp_path):
+    request, page = tmp_path / "request.json", tmp_path / "report.html"
+    request.write_text(
+        json.dumps(json.loads(EXAMPLE.read_text()) | {"sampling": {"max_samples": 1024}})
+    )
+    ran = CliRunner().invoke(app, ["run", "rbd-evaluation", str(request), "--out", str(page)])
+    assert ran.exit_code == 0, ran.output
+    for words in (
+        "That is simulated, to within",
+        "P10 of the production availability",
+        "What causes the simulated loss",
+        "By year",
+        "fitters",
+        "How the histories differ",
+        "One history",
+        "storage for 8 hours, refilled in 36",
+    ):
+        assert words in page.read_text()
+    assert "Repair times are exponential" not in page.read_text()
+
+
+def test_a_bound_is_never_shown_as_an_estimate():
+    request = request_of(
+        "a",
+        {"a": unit(1e6, 10, spares=1, crew="fitters")},
+        crew_pools={"fitters": 1},
+        measures=["availability_over_time"],
+        sampling={"max_samples": 2000},
+    )
+    result = solve(request)
+    report = ANALYSIS.report(request, result)
+    assert "That is a bound" in report.headline
+    labels = {fact.label for fact in report.facts}
+    assert {"Mean unavailability, at most", "Mean availability, at least"} <= labels
+    assert "simulated" in ANALYSIS.proof(request, result)
