@@ -24,6 +24,7 @@ from schemas.rbd_results import EvaluationResult as EvaluationResult
 from schemas.rbd_results import Importance as Importance
 from schemas.rbd_results import LevelReached as LevelReached
 from schemas.references import check_references, walk
+from schemas.simulation_size import check_events
 from schemas.structure import Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
 from schemas.without_data import check_without_data
@@ -248,6 +249,8 @@ class EvaluationRequest(Request):
             check_repairs(self.blocks)
         if "simulation" in self.measures and not self.mission_hours:
             raise InputError("A simulation needs a time. Add mission_hours.", "mission_hours")
+        if "simulation" in self.measures and repaired:
+            check_events(self.blocks, self.mission_hours or 0.0)
         return self
 
     @model_validator(mode="after")

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Self
 
 from schemas.base import Request, Result
 from schemas.safety_register import RegisteredVerdict
+from schemas.simulation import Simulation
 from schemas.studies import MAX_CHANGES, Change, Changes
 from service.analyses import ANALYSES
 from service.exports.outlines import STRUCTURES, in_one_line
@@ -30,10 +31,13 @@ _OF_SAMPLING = {
     "percentile_error",
     "chance_error",
 }
+_OF_A_SIMULATION = {"upper_bound", "mean_unavailability", "production_loss", "p10", "p50", "p90"}
 _NO_WORDS = {"subsystems": {"__all__": {"voting_in_words"}}}
 _NO_FINDING: Any = _NO_WORDS | {
     "uncertainty": _OF_SAMPLING,
     "verification": {"uncertainty": _OF_SAMPLING} | _NO_WORDS,
+    "simulation": Simulation.model_fields.keys() - _OF_A_SIMULATION,
+    "simulated_figures": True,
     "chance_error": True,
     "plain_optimum": {"chance_error"},
     "elements": {"__all__": {"high_rate_factor"}},
@@ -58,6 +62,7 @@ _NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices
 _MAIN_RESULT = re.compile(
     "/(?!(method|engine|warnings|assumptions|bound|error_bound|times_hours)$)[^/]+"
     "|/resources/[^/]+|/uncertainty/(mean|p95)|/plain_optimum/extra_cost"
+    "|/simulation/(mean_unavailability|production_loss|p10)"
     "|/(elements|items|subsystems)/[^/]+"
     "/(spares|standby|units/[^/]+|stock|site_stock/[^/]+|buy|surplus"
     "|device|voting|proof_test_hours)|/loops/[^/]+/(sil|margin|meets_target)"

@@ -11,6 +11,7 @@ from schemas.structure import Storage
 from solvers.control import Control
 from solvers.simulation.doubt import doubt
 from solvers.simulation.mission import simulate
+from solvers.simulation.sampling import Estimate
 from solvers.simulation.stand_in import StandIn
 
 METHOD = "Discrete-event simulation"
@@ -44,7 +45,7 @@ def complete(
         job(control.share(weight / (weight + later - done - 1)))
     result.simulation = result.simulation or stand_in.simulation
     if judged in stand_in.estimates and most is not None:
-        _judge(result, *stand_in.estimates[judged][:2], most)
+        _judge(result, stand_in.estimates[judged], most)
     if judged and doubts and getattr(result, judged) is not None:
         _add_doubt(result, stand_in, judged, most, control)
     names = [figure.name for figure in stand_in.figures]
@@ -93,10 +94,9 @@ def _has_storage(request: EvaluationRequest) -> bool:
     return Storage in kinds_in(request.structure, request.diagrams)
 
 
-def _judge(result: EvaluationResult, fails: float, error: float, most: float) -> None:
-    # An upper bound is its own error, and needs no more room.
-    result.meets_target = (fails if fails == error else fails + error) <= most
-    if not result.meets_target and fails - error <= most:
+def _judge(result: EvaluationResult, fails: Estimate, most: float) -> None:
+    result.meets_target = fails.mean + (0 if fails.upper_bound else fails.error) <= most
+    if not result.meets_target and fails.mean - fails.error <= most:
         result.warnings.append(
             "The target lies within the error of the simulation, so it does not count as met. "
             "Lower relative_error and raise max_samples to settle it."

@@ -13,7 +13,7 @@ from solvers.simulation.sampling import KEPT, TOO_FEW, Estimate, Sample, sample,
 from solvers.simulation.summary import share_of_time, summary
 
 RELATIVE_ERROR = 0.01
-_FOR_PERCENTILES, _FOR_THE_LONG_RUN = 10_000, 1000
+_FOR_PERCENTILES, _FOR_THE_LONG_RUN = 10_000, 200
 
 
 class Simulated(NamedTuple):

@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from schemas.errors import AnalysisError
+from schemas.simulation_size import MAX_EVENTS
 from solvers.groups import Columns, Lives
 from solvers.simulation.kinds import ages
 from solvers.simulation.plant import Plant
 from solvers.simulation.world import NONE
-
-MAX_EVENTS = 20_000_000
-"""Expected in one history, over all the levels of demand."""
 
 
 class Pace:

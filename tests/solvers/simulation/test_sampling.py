@@ -5,6 +5,7 @@ import math
 import numba
 import numpy as np
 import pytest
+from pydantic import ValidationError
 from scipy import stats
 
 from schemas.errors import AnalysisError
@@ -121,6 +122,8 @@ def test_uncertain_rates_are_drawn_once_a_history():
 
 def test_a_request_past_a_limit_is_refused_at_once():
     with pytest.raises(AnalysisError, match=r"the limit is 20,000,000\. 'a' has the most"):
-        played("a", {"a": unit(0.001, 0.001)}, mission_hours=1e6)
+        played({"k": 1, "copies": 1000, "each": "a"}, {"a": unit(1, 1)}, mission_hours=1e6)
+    with pytest.raises(ValidationError, match="history about 1,000,000,000 events"):
+        request_of("a", {"a": unit(0.001, 0.001)}, mission_hours=1e6)
     with pytest.raises(AnalysisError, match="With 'a' there are over 200,000 units"):
-        played("a", {"a": unit(quantity=1_000_000)})
+        played("a", {"a": unit(1e6, quantity=1_000_000)})
