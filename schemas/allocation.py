@@ -17,8 +17,9 @@ from schemas.allocation_results import RepairedElementDesign as RepairedElementD
 from schemas.allocation_results import Status as Status
 from schemas.base import Hours, Name, NoPercentage, Request, refuse_repeated_names
 from schemas.common_cause import CommonCause, check_common_cause
-from schemas.costs import Currency, Penalty
+from schemas.costs import Currency, Penalty, ServiceLife
 from schemas.elements import (
+    MAX_RESOURCES,
     Element,
     Measure,
     Spares,
@@ -70,11 +71,12 @@ def check_budget(
         )
 
 
-class AllocationProblem(Request):
+class AllocationProblem(ServiceLife, Request):
     """The elements, how they make a system, and the limits on it."""
 
-    measure: Measure = "reliability"
-    """`availability` is that of the long run, from `mttr_hours` and `crews`."""
+    measure: Literal["reliability", "availability", "mean_availability"] = "reliability"
+    """`availability` is that of the long run. `mean_availability` is the mean from new over
+    `life_hours`, which counts ageing, renewals by the calendar and proof tests."""
     limits: dict[Name, Limit] = Field(default={}, max_length=20)
     """Whole-system totals, main units included, such as `{"cost": 533, "weight": 191}`."""
     mission_hours: Hours | None = None
@@ -83,7 +85,10 @@ class AllocationProblem(Request):
     """Hot spares run, and can fail, from the start. Cold ones wait, and cannot. Warm ones wait,
     and fail at a lower rate. From a list, the best kind is chosen for each element."""
     max_spares: Spares = 10
-    """The most spares that one element may get."""
+    """The most spares that one element may get. Unless it is given, it is 3 for a mean from new,
+    and 2 for the members of standby nodes and trains."""
+    running_resources: list[Name] = Field(default=[], max_length=MAX_RESOURCES)
+    """Resources, such as power, that a cold spare and a spare on the shelf do not use."""
     engine: Literal["auto", "native", "cp-sat", "highs", "cbc"] = "auto"
     """`auto` picks `native`, the fastest. The others give a second opinion on a series system."""
     max_gap: MaxGap = 0
@@ -113,17 +118,34 @@ class AllocationProblem(Request):
         """Whether any result depends on how uncertain the rates are."""
         return self.design_for != "given_rates"
 
+    @property
+    def repaired(self) -> bool:
+        return self.measure != "reliability"
+
+    @property
+    def from_new(self) -> bool:
+        return self.measure.startswith("mean_")
+
+    @property
+    def figure(self) -> Measure:
+        """What targets and results call the measure."""
+        return "availability" if self.repaired else "reliability"
+
     def max_spares_of(self, element: Element) -> int:
         return self.max_spares if element.max_spares is None else element.max_spares
 
     def standby_of(self, element: Element) -> Sequence[Standby]:
         """The kinds to choose from."""
-        standby = "hot" if element.has_capacity else element.standby or self.standby
+        standby = element.standby or ("hot" if element.has_capacity else self.standby)
         return standby if isinstance(standby, list) else (standby,)
 
     @model_validator(mode="after")
     def _elements_fit_together(self) -> Self:
         refuse_repeated_names((element.name for element in self.elements), "elements")
+        if self.from_new and self.life_hours is None:
+            raise InputError(
+                "A mean from new needs the plant's life. Add life_hours.", "life_hours"
+            )
         needs_hours = self.mission_hours is None and self.measure == "reliability"
         # Most elements of a large request have nothing that could fail to go together.
         plain = self.measure == "reliability" and not needs_hours and "warm" not in self.standby
@@ -132,17 +154,22 @@ class AllocationProblem(Request):
             if plain and element.standby in (None, "hot", "cold") and _rarer(element) == _NONE:
                 options += usual
                 continue
-            for error in unsound(
-                element, self.standby_of(element), repaired=self.measure != "reliability"
-            ):
+            for error in unsound(element, self.standby_of(element), repaired=self.repaired):
                 raise InputError(str(error), "elements", index, *error.place)
             if needs_hours and element.depends_on_time:
                 raise InputError(
                     f"The life of '{element.name}' depends on time. Add mission_hours.",
                     "mission_hours",
                 )
+            if self.measure == "availability" and element.has_schedule:
+                raise InputError(
+                    f"With its tests or its calendar, the availability of '{element.name}' never "
+                    "settles. Set `measure` to mean_availability, and give life_hours.",
+                    "measure",
+                )
+            variants = element.variants if self.repaired else 1
             if element.has_capacity:
-                options += sized_options(element, index, self.demand)
+                options += sized_options(element, index, self.demand) * variants
                 continue
             most = self.max_spares_of(element)
             if element.min_spares > most:
@@ -152,7 +179,7 @@ class AllocationProblem(Request):
                     index,
                     "min_spares",
                 )
-            options += (most - element.min_spares + 1) * len(element.products)
+            options += (most - element.min_spares + 1) * len(element.products) * variants
         if options > MAX_OPTIONS:
             raise InputError(
                 f"The elements have {options:,} options in all, and the limit is "
@@ -190,6 +217,12 @@ class AllocationProblem(Request):
             for name in product.resources or ()
         }
         check_resources(used, self.limits, "element")
+        for index, name in enumerate(self.running_resources):
+            if name not in used:
+                raise InputError(
+                    f"No element has '{name}' among its `resources`. Check its spelling.",
+                    *("running_resources", index),
+                )
         return self
 
     @model_validator(mode="after")
@@ -284,23 +317,23 @@ class AllocationRequest(Penalty, AllocationProblem):
     def _has_one_goal(self) -> Self:
         for measure, fields in _TARGETS.items():
             given = [field for field in fields if getattr(self, field)]
-            if measure != self.measure and (given or self.objective == f"max_{measure}"):
+            if measure != self.figure and (given or self.objective == f"max_{measure}"):
                 raise InputError(
                     f"{given[0] if given else self.objective} does not go with the measure "
                     f"{self.measure}. Set `measure` to {measure}.",
                     given[0] if given else "objective",
                 )
-        least, most = _TARGETS[self.measure]
+        least, most = _TARGETS[self.figure]
         targets = [field for field in (least, most) if getattr(self, field)]
         if len(targets) == 2:
             raise InputError(f"{least} and {most} say the same thing. Keep only one.", most)
         if self.objective == "min_total_cost":
-            self._check_penalty(self.measure)
+            self._check_penalty(self.figure)
         elif self.objective == "min_cost":
             if not targets:
                 raise InputError(
                     f"The least cost needs a target. Add {least} or {most}, "
-                    f"or set `objective` to max_{self.measure} to spend a budget, or to "
+                    f"or set `objective` to max_{self.figure} to spend a budget, or to "
                     "min_total_cost to weigh spares against the price of failing.",
                     least,
                 )

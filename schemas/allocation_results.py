@@ -47,6 +47,8 @@ class ElementDesign:
     the target. Null unless `margins` are asked for, and where no rise would do that."""
     high_rate_factor: float | None = None
     """Beside the margin: its rate's 95th percentile over the given rate. In a mix, the largest."""
+    stock: int = 0
+    preventive_hours: float | None = None
 
 
 @dataclass(slots=True)
@@ -74,6 +76,13 @@ class RepairedElementDesign:
     next_spare: NextRepairedSpare
     rate_margin: float | None = None
     high_rate_factor: float | None = None
+    stock: int = 0
+    """The spares on its shelf. `units` and `cost` include them."""
+    preventive_hours: float | None = None
+    """The age or the time after which a unit is renewed, or null for never."""
+    repairs_cost: float = 0
+    """Over `life_hours`, discounted."""
+    renewals_cost: float = 0
 
 
 @dataclass(slots=True)
@@ -112,8 +121,22 @@ class WithoutSpares(Figures):
     """The same design with only its main units."""
 
     cost: float
+    upkeep_cost: float = 0
     expected_loss: float
     total_cost: float
+
+
+class Lever(Figures):
+    """The best design that does without one of the three ways to gain availability."""
+
+    without: Literal["spares", "stock", "renewals"]
+    status: Status
+    cost: float | None = None
+    upkeep_cost: float | None = None
+    total_cost: float | None = None
+    saving: float | None = None
+    """How much more that design costs, by the objective. It is null if there is no such design, and
+    where the objective is no cost."""
 
 
 class PlainOptimum(Figures):
@@ -135,6 +158,8 @@ class Design(Figures):
 
     cost: float
     spares_cost: float
+    stock_cost: float = 0
+    upkeep_cost: float = 0
     resources: dict[str, float]
     judged_unreliability: float | None = None
     """In an allocation, as `design_for` judges it."""
@@ -153,6 +178,8 @@ class AllocationResult(SearchResult):
     objective: Objective
     engine: EngineName
     """The engine that solved it."""
+    simulated: bool = False
+    """Whether the figures come from simulation, because no exact method fits."""
     reliability: float | None = None
     unreliability: float | None = None
     reliability_at_highest_demand: float | None = None
@@ -174,20 +201,26 @@ class AllocationResult(SearchResult):
     plain_optimum: PlainOptimum | None = None
     """With any `design_for` but the default, if the given rates allow a design."""
     cost: float | None = None
-    """Main units and spares together."""
+    """The purchase: main units, installed spares and stock together."""
     spares_cost: float | None = None
+    """Of the installed spares."""
+    stock_cost: float | None = None
+    upkeep_cost: float | None = None
+    """Repairs and renewals over `life_hours`, discounted."""
     resources: dict[str, float] = {}
     """Totals other than cost."""
     expected_loss: float | None = None
     """For `min_total_cost`: what downtime or failure is expected to cost."""
     total_cost: float | None = None
-    """`cost` + `expected_loss`"""
+    """`cost` + `upkeep_cost` + `expected_loss`. Other objectives have it if upkeep is priced."""
     without_spares: WithoutSpares | None = None
     saving: float | None = None
     """How much lower the total cost is than without spares, after paying for them."""
+    levers: list[Lever] = []
+    """Where a shelf or renewals are on offer: what each lever that the design uses is worth."""
     bound: float | None = None
-    """No design does better: a cost for `min_cost`, a total cost for `min_total_cost`, or else an
-    unreliability or unavailability."""
+    """No design does better: a cost with its upkeep for `min_cost`, a total cost for
+    `min_total_cost`, or else an unreliability or unavailability."""
     gap: float | None = None
     """(value - bound) / value, which is 0 for a proven optimum."""
     elements: list[ElementDesign] | list[RepairedElementDesign] = []

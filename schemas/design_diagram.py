@@ -1,22 +1,23 @@
 """An allocation's design as the fields of a block diagram."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from schemas.allocation import AllocationProblem
 from schemas.allocation_results import (
     AllocationResult,
     ElementDesign,
-    GroupCapacity,
     RepairedElementDesign,
 )
 from schemas.base import Model
 from schemas.elements import Element
-from schemas.groups import Group
+from schemas.groups import Group, Standby
+from schemas.life_cycle import Repairs
 from schemas.lives import Life
 from schemas.rbd import TARGETS
+from schemas.standby import waiting_in
 
-UNIT = {*Life.model_fields, "part_number", "description", "capacity"}
+UNIT = {*Life.model_fields, *Repairs.model_fields, "part_number", "description", "capacity"}
 GROUP = set(Group.model_fields)
 Fields = dict[str, Any]
 _Design = ElementDesign | RepairedElementDesign
@@ -24,18 +25,27 @@ _Design = ElementDesign | RepairedElementDesign
 
 def diagram_of(request: AllocationProblem, result: AllocationResult) -> Fields:
     """To be evaluated by the allocation's measure; with uncertain rates, against its target."""
-    repaired = request.measure == "availability"
     designs: Sequence[_Design] = result.elements
-    pairs = zip(request.elements, designs, strict=True)
-    sized = {each.name: each for each in result.capacities}
-    blocks = {
-        element.name: _block(element, design, sized.get(element.name), repaired)
-        for element, design in pairs
-    }
+    sized = {each.name: each.units for each in result.capacities}
+    waiting, blocks = waiting_in(request.structure, request.diagrams), {}
+    for element, design in zip(request.elements, designs, strict=True):
+        counts = sized.get(element.name) or one_group(element, design)
+        upkeep = design.stock, design.preventive_hours
+        blocks[element.name] = block_of(
+            request, element, counts, design.standby, *upkeep, called=element.name in waiting
+        )
     body = given(request, {"name", "labels", "structure", "diagrams", "common_cause"})
     body |= given(request, {"demand"}) if sized else {}
     body.setdefault("structure", {"series": list(blocks)})
-    body |= {"measures": ["availability"]} if repaired else given(request, {"mission_hours"})
+    if request.from_new:
+        body |= {"measures": ["availability_over_time"], "mission_hours": request.life_hours}
+    else:
+        body |= (
+            {"measures": ["availability"]}
+            if request.repaired
+            else given(request, {"mission_hours"})
+        )
+    body |= given(request, {"crew_pools", "discount_rate"} if request.from_new else {"crew_pools"})
     body["blocks"] = blocks
     if any(part.is_uncertain for element in request.elements for part in element.products):
         body["measures"] = [*body.get("measures", ()), "uncertainty"]
@@ -43,34 +53,55 @@ def diagram_of(request: AllocationProblem, result: AllocationResult) -> Fields:
     return body
 
 
-def _block(
-    element: Element, design: _Design, sized: GroupCapacity | None, repaired: bool
+def one_group(element: Element, design: _Design) -> dict[str, int]:
+    """Return how many of each part one group has. The units to buy are for every position and copy,
+    and for the shelf, which holds the only part."""
+    size, bought = element.needed + design.spares, sum(design.units.values())
+    return {part: count * size // bought for part, count in design.units.items()}
+
+
+def block_of(
+    request: AllocationProblem,
+    element: Element,
+    counts: Mapping[str, int],
+    standby: Standby,
+    stock: int,
+    interval: float | None,
+    *,
+    called: bool,
 ) -> Fields:
-    """Whatever the chosen scheme does not use is left out, since it would draw a warning."""
-    size = sum(sized.units.values()) if sized else element.needed + design.spares
-    waits = design.spares and design.standby != "hot"
+    """Return the block that has so many of each part. It is `called` if it is a member of standby.
+
+    Whatever the chosen scheme does not use is left out, since it would draw a warning.
+    """
+    size = sum(counts.values())
+    waits = size > element.needed and standby != "hot"
     idle = {
         "switch_reliability": not waits,
-        "dormant_factor": not waits or design.standby != "warm",
+        "start_reliability": not (waits or called),
+        "dormant_factor": not waits or standby != "warm",
         "beta": size == 1,
-        "crews": not repaired or (element.crews or 0) >= size,
+        "crews": not request.repaired or (element.crews or 0) >= size,
         "pooled": element.quantity == 1,
     }
     block = given(element, GROUP - {field for field, unused in idle.items() if unused})
-    chosen = [part for part in element.parts or () if design.units.get(part.name)]
+    block |= {"stock": stock} if stock else {}
+    if element.preventive and interval:
+        when = "every_hours" if element.preventive.by_calendar else "at_age_hours"
+        block["preventive"] = element.preventive.model_dump(exclude_defaults=True) | {
+            when: interval
+        }
+    chosen = [part for part in element.parts or () if counts.get(part.name)]
     if len(chosen) > 1:
-        bought = sum(design.units.values())  # For every position and copy.
-        block["parts"] = [
-            given(part, {"name", *UNIT}) | {"units": design.units[part.name] * size // bought}
-            for part in chosen
-        ]
-        return block
+        parts = [given(part, {"name", *UNIT}) | {"units": counts[part.name]} for part in chosen]
+        return block | {"parts": parts}
     for part in chosen:
         block = {"description": part.name} | block | given(part, UNIT)
-    if sized:
-        return block | given(element, {"capacity"}) | {"units": size}
-    block |= {"spares": design.spares} if design.spares else {}
-    return block | ({"standby": design.standby} if waits else {})
+    if element.has_capacity:
+        block |= given(element, {"capacity"}) | {"units": size}
+    elif size > element.needed:
+        block["spares"] = size - element.needed
+    return block | ({"standby": standby} if waits else {})
 
 
 def given(model: Model, fields: set[str]) -> Fields:

@@ -26,6 +26,7 @@ from schemas.lives import Life as Life
 
 MAX_RESOURCES = 50
 DEFAULT_MAX_UNITS = 10
+MAX_OFFERED_AGES = 48
 
 Measure = Literal["reliability", "availability"]
 
@@ -110,6 +111,14 @@ class Element(Group):
         return self.max_units or DEFAULT_MAX_UNITS
 
     @property
+    def variants(self) -> int:
+        """The most pairs of a stock and an interval that one part can have."""
+        intervals = (
+            (len(self.preventive.intervals) or MAX_OFFERED_AGES + 1) if self.preventive else 1
+        )
+        return intervals * (1 + (self.max_stock or 0))
+
+    @property
     def products(self) -> "Sequence[Part | Element]":
         """What can be bought for it. An element without parts is its own part."""
         return self.parts or (self,)
@@ -159,13 +168,18 @@ def _unsound_mix(element: Element, kinds: Sequence[Standby]) -> Iterator[InputEr
     if waiting := [kind for kind in kinds if kind != "hot"]:
         yield InputError(
             f"`mixing` does not go with {waiting[0]} standby, where the order of the parts would "
-            "matter. Set this element's standby to hot, or remove `mixing`.",
+            "matter. Set its `standby` to hot, or remove `mixing`.",
             "mixing",
         )
     if element.beta:
         yield InputError(
             "`beta` is a share of one life, and `mixing` joins several. Remove one of the two.",
             "beta",
+        )
+    if element.preventive and len(element.preventive.intervals) != 1:
+        yield InputError(
+            "With `mixing`, all parts are renewed alike. Give one interval, or remove `mixing`.",
+            "preventive",
         )
     if element.max_stock:
         yield InputError(

@@ -71,6 +71,8 @@ class PointElement:
     spares: int
     units: dict[str, int]
     """How many to buy in all, main units included, by part."""
+    stock: int = 0
+    preventive_hours: float | None = None
 
 
 class Point(Model):
@@ -88,6 +90,9 @@ class Point(Model):
     """The figure that `design_for` names, by which no other design beats this one."""
     judged_unavailability: float | None = None
     spares_cost: float
+    stock_cost: float = 0
+    upkeep_cost: float = 0
+    """Repairs and renewals over `life_hours`. No design beats a point on `cost` plus this."""
     resources: dict[str, float]
     """Totals other than cost."""
     elements: list[PointElement]

@@ -90,6 +90,10 @@ class Preventive(_Renewals):
     def by_calendar(self) -> bool:
         return self.every_hours is not None
 
+    @property
+    def interval(self) -> float:
+        return self.every_hours or self.at_age_hours or 0.0
+
     @model_validator(mode="after")
     def _says_when(self) -> Self:
         if self.at_age_hours is None and self.every_hours is None:

@@ -126,6 +126,12 @@ class Life(Model):
         return "gamma" if self.gamma else "lognormal" if self.lognormal else None
 
     @property
+    def wears_out(self) -> bool:
+        """Whether its failure rate rises with age, so that a renewal can help."""
+        shaped = self.weibull or self.gamma
+        return bool(self.lognormal or (shaped and shaped.shape > 1))
+
+    @property
     def constant_rate(self) -> float | None:
         """Failures per hour, if the life is exponential."""
         if self.failure_rate is not None:

@@ -54,6 +54,14 @@ def members(node: Node) -> Iterator[tuple[Path, Node]]:
             yield from ((("choose", name), option) for name, option in node.choose.items())
 
 
+def with_members(node: Node, inside: list[Node]) -> Node:
+    """Return a series, parallel, vote or copies with other members. Any other node stays."""
+    fields: dict[type, str] = {Series: "series", Parallel: "parallel", Vote: "of", Copies: "each"}
+    if (field := fields.get(type(node))) is None or isinstance(node, str):
+        return node
+    return node.model_copy(update={field: inside[0] if field == "each" else inside})
+
+
 def walk(node: Node, *place: str | int) -> Iterator[tuple[Path, Node]]:
     """A node and all inside it, without entering subdiagrams."""
     pending = [(place, node)]

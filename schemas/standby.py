@@ -17,6 +17,12 @@ def find_standbys(structure: Node, diagrams: Mapping[str, Node]) -> list[Standby
     ]
 
 
+def waiting_in(structure: Node | None, diagrams: Mapping[str, Node]) -> set[str]:
+    """Return the blocks that may wait in any standby node or train."""
+    found = find_standbys(structure, diagrams) if structure else []
+    return {name for node in found for name in waiting_names(node, diagrams)}
+
+
 def waiting_names(node: StandbyNode | Copies, diagrams: Mapping[str, Node]) -> list[str]:
     """Return the blocks of a node that may wait. What trains share always runs."""
     shared = node.shared if isinstance(node, Copies) else []

@@ -15,6 +15,7 @@ from schemas.allocation import (
 from schemas.allocation_results import GroupCapacity
 from schemas.base import Result
 from schemas.elements import Element
+from service.analyses import allocation_life as life
 from service.analyses import allocation_robust as robust
 from service.analyses import allocation_sizing as sizing
 from service.analyses import uncertainty
@@ -44,7 +45,11 @@ _Element = ElementDesign | RepairedElementDesign
 def report(request: AllocationRequest, result: AllocationResult) -> Report:
     answered = result.status in ("optimal", "feasible")
     design = result if answered else result.closest
-    tables = [_elements(request, design), *sizing.tables(request, design)] if design else []
+    tables = (
+        [_elements(request, design), *life.tables(request, design), *sizing.tables(request, design)]
+        if design
+        else []
+    )
     details = uncertainty.details(result.uncertainty)
     return Report(
         title=request.name,
@@ -69,7 +74,7 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
 def _chance(
     request: AllocationRequest, design: AllocationResult | Design | _Element
 ) -> Probability:
-    return Probability(getattr(design, request.measure), getattr(design, f"un{request.measure}"))
+    return Probability(getattr(design, request.figure), getattr(design, f"un{request.figure}"))
 
 
 def _headline(request: AllocationRequest, result: AllocationResult) -> str:
@@ -77,13 +82,16 @@ def _headline(request: AllocationRequest, result: AllocationResult) -> str:
         verdict = "Infeasible." if result.status == "infeasible" else "No design was found."
         return f"{verdict} {result.reason or ''}".strip()
     chance = robust.figures(request, result, _chance(request, result))
-    figures = f"cost {money(result.cost, request)}, {chance}"
+    figures = f"cost {money(result.cost, request)}, {'mean ' * request.from_new}{chance}"
     if result.total_cost is not None:
         total = money(sizing.rounded(result.total_cost), request)
         figures = f"total cost {total}, purchase {figures}"
     optimal = robust.is_proven(request, result)
     verdict = "Proven optimal" if optimal else "Best design found, not proven optimal"
-    more = highest_demand_sentence(result) + sizing.saving_sentence(request, result)
+    more = highest_demand_sentence(result)
+    more += (
+        life.sentence(request, result) if result.levers else sizing.saving_sentence(request, result)
+    )
     more += robust.sentences(request, result)
     return f"{verdict}: {figures}.{more}"
 
@@ -96,7 +104,9 @@ def _verdict(
         text = partial(money, request=request) if name == "cost" else amount
         use = design and (design.cost if name == "cost" else design.resources.get(name))
         achieved = text(use) if isinstance(use, int | float) else None
-        purchase = name == "cost" and request.objective == "min_total_cost"
+        purchase = name == "cost" and (
+            request.objective == "min_total_cost" or life.is_kept(request)
+        )
         targets.append(
             Target(
                 "Purchase cost" if purchase else f"Total {name}", f"at most {text(limit)}", achieved
@@ -122,7 +132,7 @@ def _asked(request: AllocationRequest) -> list[Fact]:
 
 def _totals(request: AllocationRequest, design: AllocationResult | Design) -> list[Fact]:
     of = " of the closest design" if isinstance(design, Design) else ""
-    measure, chance = request.measure, _chance(request, design)
+    measure, chance = request.figure, _chance(request, design)
     how = of + robust.as_given(request)
     return [
         Fact(f"{measure.capitalize()}{how}", chance, "probability", leads=True),
@@ -131,6 +141,7 @@ def _totals(request: AllocationRequest, design: AllocationResult | Design) -> li
         * (measure == "availability"),
         Fact(f"Cost{of}", design.cost, "money", leads=True),
         Fact("Of which spares", design.spares_cost, "money", leads=True),
+        *life.facts(request, design),
         *(Fact(f"Total {name}", use, "amount") for name, use in sorted(design.resources.items())),
     ]
 
@@ -144,14 +155,14 @@ def _proof(request: AllocationRequest, result: AllocationResult) -> list[Fact]:
             facts.append(Fact("No total cost is below", result.bound, "amount"))
         else:
             how = f" {robust.judged_how(request)}" if robust.is_robust(request) else ""
-            facts.append(Fact(f"No un{request.measure}{how} is below", result.bound, "probability"))
+            facts.append(Fact(f"No un{request.figure}{how} is below", result.bound, "probability"))
     if result.status != "optimal" and result.gap is not None:
         facts.append(Fact("Gap, in percent", 100 * result.gap, "number"))
     return [*facts, Fact("Engine", result.engine)]
 
 
 def _elements(request: AllocationRequest, design: AllocationResult | Design) -> Table:
-    measure = request.measure
+    measure = request.figure
     columns = [
         Column("Element"),
         Column("Standby"),
@@ -206,9 +217,9 @@ _BILL_COLUMNS = (
     Column("Total cost", "amount"),
 )
 _BILL_NOTE = (
-    "Quantity is main units plus spares, for the whole system. Part is the product chosen, where "
-    "an element offers several; in a mix, the cheapest units count as the main ones, or with "
-    "capacities the largest."
+    "Quantity is main units plus spares, installed or on the shelf, for the whole system. Part is "
+    "the product chosen, where an element offers several; in a mix, the cheapest units count as "
+    "the main ones, or with capacities the largest."
 )
 
 
@@ -227,7 +238,7 @@ def _bill_rows(
 ) -> Iterator[tuple[Cell, ...]]:
     # Not `element.quantity`: the copies in a structure multiply the positions too.
     size = sum(sized.units.values()) if sized else element.needed + design.spares
-    positions = sum(design.units.values()) // size
+    positions = (sum(design.units.values()) - design.stock) // size
     unfilled = positions * element.needed
     for product in sorted(element.products, key=lambda product: product.cost or 0):
         if count := design.units.get(product.name):
@@ -253,8 +264,11 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
     apart = ", apart from their common causes" if request.common_cause else ""
     yield f"Elements fail independently{apart}. So do an element's units, unless it has a beta."
     yield from sizing.assumptions(request)
-    if request.measure == "reliability":
+    yield from life.assumptions(request)
+    if request.figure == "reliability":
         yield NO_REPAIR
+    elif request.from_new:
+        yield "Availability is the mean share of the life in which the system works, from new."
     else:
         yield "Availability is the long-run share of time in which the system works."
     yield (

@@ -57,7 +57,7 @@ def _percent(rule: Confidence) -> str:
 
 def judged(request: AllocationProblem, of: AllocationResult | Design | Point) -> Probability | None:
     """The reliability or availability that `design_for` names."""
-    risk = getattr(of, f"judged_un{request.measure}")
+    risk = getattr(of, f"judged_un{request.figure}")
     return None if risk is None or not is_robust(request) else Probability(1 - risk, risk)
 
 
@@ -66,8 +66,8 @@ def figures(request: AllocationRequest, result: AllocationResult, given: Probabi
     plain = probability(*given)
     if chance := judged(request, result):
         shown = f"{probability(*chance)} {judged_how(request)}"
-        return f"{request.measure} {shown} ({plain} at the given rates)"
-    return f"{request.measure} {plain}{as_given(request)}"
+        return f"{request.figure} {shown} ({plain} at the given rates)"
+    return f"{request.figure} {plain}{as_given(request)}"
 
 
 def sentences(request: AllocationRequest, result: AllocationResult) -> str:
@@ -92,7 +92,7 @@ def targets(
     request: AllocationRequest, result: AllocationResult, given: Probability | None
 ) -> Iterator[Target]:
     """The target beside the figure that was held to it. Then the figures that were not."""
-    measure, robust = request.measure, is_robust(request)
+    measure, robust = request.figure, is_robust(request)
     if (least := getattr(request, f"min_{measure}")) is not None:
         name, required, order = measure.capitalize(), f"at least {amount(least)}", 1
     elif (most := getattr(request, f"max_un{measure}")) is not None:
@@ -117,7 +117,7 @@ def targets(
 
 def facts(request: AllocationRequest, result: AllocationResult) -> Iterator[Fact]:
     if chance := judged(request, result):
-        label = f"Un{request.measure} {judged_how(request)}"
+        label = f"Un{request.figure} {judged_how(request)}"
         yield Fact(label, Probability(*chance[::-1]), "probability", leads=True)
     if names := result.at_high_rates:
         more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
@@ -147,7 +147,7 @@ def tables(request: AllocationRequest, result: AllocationResult) -> Iterator[Tab
 def _beside_plain(
     request: AllocationRequest, result: AllocationResult, plain: PlainOptimum
 ) -> Table:
-    risk = f"un{request.measure}"
+    risk = f"un{request.figure}"
     columns = (
         Column("Design"),
         Column("Cost", "amount"),
@@ -219,6 +219,6 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
             getattr(request, "objective", "") == "min_total_cost"
         )
         yield (
-            f"The design{priced} is judged by its {request.measure} {judged_how(request)}. Any "
+            f"The design{priced} is judged by its {request.figure} {judged_how(request)}. Any "
             "other figure that does not say otherwise is at the given rates."
         )

@@ -43,29 +43,30 @@ def tables(request: AllocationRequest, design: AllocationResult | Design) -> Ite
         columns = (
             Column("Demand", "amount"),
             Column("Share of the weight", "number"),
-            Column(f"Un{request.measure}", "probability"),
+            Column(f"Un{request.figure}", "probability"),
         )
         rows = [(each.level, each.share, _fails(request, each)) for each in design.levels]
-        note = f"The system's un{request.measure} is the mean of these, by their shares."
+        note = f"The system's un{request.figure} is the mean of these, by their shares."
         yield Table("Levels of demand", columns, rows, note)
 
 
 def _fails(request: AllocationRequest, of: Figures | AllocationResult) -> Probability:
-    return Probability(getattr(of, f"un{request.measure}"), getattr(of, request.measure))
+    return Probability(getattr(of, f"un{request.figure}"), getattr(of, request.figure))
 
 
 def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
-    event = "failure" if request.measure == "reliability" else "downtime"
+    event = "failure" if request.figure == "reliability" else "downtime"
     columns = (
         Column("Design"),
         Column("Cost of units", "amount"),
+        *[Column("Cost of upkeep", "amount")] * bool(result.upkeep_cost),
         Column(f"Expected cost of {event}", "amount"),
         Column("Total cost", "amount"),
-        Column(f"Un{request.measure}", "probability"),
+        Column(f"Un{request.figure}", "probability"),
     )
     rows: list[tuple[Cell, ...]] = [
         (
-            *(label, each.cost),
+            *(label, each.cost, *[rounded(each.upkeep_cost or 0)] * bool(result.upkeep_cost)),
             *(rounded(each.expected_loss or 0), rounded(each.total_cost or 0)),
             _fails(request, each),
         )
@@ -75,7 +76,7 @@ def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
     note = "Without spares: the same design's main units alone."
     if is_robust(request):
         note += (
-            f" The expected cost is {judged_how(request)}, and the un{request.measure} at the "
+            f" The expected cost is {judged_how(request)}, and the un{request.figure} at the "
             "given rates."
         )
     return Table("Total cost", columns, rows, note)
@@ -108,17 +109,17 @@ def assumptions(request: AllocationProblem) -> Iterator[str]:
         )
     if any(element.has_capacity for element in request.elements):
         yield (
-            "A group with a capacity is hot, has from one unit to max_units, and works while its "
+            "A group with a capacity has from one unit to max_units, and works while its "
             "working units deliver the demand. A unit's failure rate does not depend on its load. "
             "Capacities add up within an element, and not between elements or copies."
         )
         if isinstance(request.demand, list):
             yield (
-                f"The {request.measure} is the weighted mean over the levels of demand. The chance "
+                f"The {request.figure} is the weighted mean over the levels of demand. The chance "
                 "of meeting the highest level may be much lower."
             )
     if isinstance(request, AllocationRequest) and request.objective == "min_total_cost":
         yield (
-            "The total cost is that of the units, plus the expected cost of failure or downtime. "
-            "Nothing is discounted, and repairs and running costs are not counted."
+            "The total cost is that of the units, of the repairs and renewals that are priced, and "
+            "the expected cost of failure or downtime. Running costs are not counted."
         )

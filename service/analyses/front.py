@@ -60,7 +60,7 @@ def _chance(request: FrontRequest, point: Point) -> Probability:
 
 
 def _as_given(request: FrontRequest, point: Point) -> Probability:
-    return Probability(getattr(point, request.measure), getattr(point, f"un{request.measure}"))
+    return Probability(getattr(point, request.figure), getattr(point, f"un{request.figure}"))
 
 
 def _how(request: FrontRequest) -> str:
@@ -79,7 +79,7 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
         return f"{verdict} {result.reason}"
     first, last = (
         f"cost {money(point.cost, request)}, "
-        f"{request.measure} {probability(*_chance(request, point))}{_how(request)}"
+        f"{request.figure} {probability(*_chance(request, point))}{_how(request)}"
         for point in (result.points[0], result.points[-1])
     )
     extent = "Part of the" if result.missing else "The thinned" if result.thinned else "The whole"
@@ -91,7 +91,8 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
 
 
 def _points(request: FrontRequest, points: list[Point]) -> Table:
-    resources, risk = sorted(points[0].resources), f"un{request.measure}"
+    resources, risk = sorted(points[0].resources), f"un{request.figure}"
+    priced = any(point.upkeep_cost for point in points)
     others = {"at the given rates": risk} if robust.is_robust(request) else {}
     if points[0].unreliability_at_highest_demand is not None:
         others["at the highest demand" + robust.as_given(request).replace(" at", " and")] = (
@@ -99,9 +100,10 @@ def _points(request: FrontRequest, points: list[Point]) -> Table:
         )
     columns = (
         Column("Cost", "amount"),
-        Column(request.measure.capitalize() + _how(request), "probability"),
-        Column(f"Un{request.measure}{_how(request)}", "probability"),
-        *(Column(f"Un{request.measure} {how}", "probability") for how in others),
+        *[Column("Cost with upkeep", "money")] * priced,
+        Column(request.figure.capitalize() + _how(request), "probability"),
+        Column(f"Un{request.figure}{_how(request)}", "probability"),
+        *(Column(f"Un{request.figure} {how}", "probability") for how in others),
         *(Column(f"Total {name}", "amount") for name in resources),
         Column("Units"),
     )
@@ -111,7 +113,8 @@ def _points(request: FrontRequest, points: list[Point]) -> Table:
         risks = (getattr(point, field) for field in others.values())
         uses = (point.resources[name] for name in resources)
         changes = _changes(request, point, points[index - 1] if index else None)
-        rows.append((point.cost, chance, Probability(*chance[::-1]), *risks, *uses, changes))
+        costs = point.cost, *[round(point.cost + point.upkeep_cost, 2)] * priced
+        rows.append((*costs, chance, Probability(*chance[::-1]), *risks, *uses, changes))
     return Table("Undominated designs", columns, rows, _NOTE)
 
 
@@ -119,7 +122,7 @@ def _designs(request: FrontRequest, points: list[Point]) -> Table:
     columns = (
         Column("Point", "count"),
         Column("Cost", "amount"),
-        Column(request.measure.capitalize() + _how(request), "probability"),
+        Column(request.figure.capitalize() + _how(request), "probability"),
         *map(Column, ("Element", "Part", "Part number", "Standby")),
         Column("Spares", "count"),
         Column("Quantity", "count"),
@@ -159,20 +162,24 @@ def _units(element: PointElement, standby_is_chosen: bool) -> str:
         for part, count in element.units.items()
         if count
     )
-    return f"{element.name}: {units}" + (f" ({element.standby})" if standby_is_chosen else "")
+    notes = [str(element.standby)] * standby_is_chosen + [f"{element.stock} shelved"] * bool(
+        element.stock
+    )
+    notes += [f"renewed at {hours:g} h"] if (hours := element.preventive_hours) else []
+    return f"{element.name}: {units}" + (f" ({', '.join(notes)})" if notes else "")
 
 
 def proof(request: FrontRequest, result: FrontResult) -> str:
     if not result.points:
         return PROOF_BY_STATUS[result.status]
-    proven = f"Each point is proven: no design beats it on both cost and {request.measure}"
+    proven = f"Each point is proven: no design beats it on both cost and {request.figure}"
     proven += f"{_how(request)}."
     if result.gap == 1:
         proven = "The points are not proven optimal. A better design may exist at any cost."
     elif _within_gap(result):
         proven = (
             "The points are not proven optimal. At a point's cost, no design has an "
-            f"un{request.measure} lower by more than a share of {number(result.gap)}."
+            f"un{request.figure} lower by more than a share of {number(result.gap)}."
         )
     if not result.missing:
         return proven
@@ -181,18 +188,19 @@ def proof(request: FrontRequest, result: FrontResult) -> str:
 
 def pictures(request: FrontRequest, result: FrontResult) -> Iterator[Picture]:
     if result.points:
-        caption = f"Cost against un{request.measure}{_how(request)}"
+        caption = f"Cost against un{request.figure}{_how(request)}"
         yield Picture("curve", caption, lambda: _draw_curve(request, result))
 
 
 def _draw_curve(request: FrontRequest, result: FrontResult) -> str:
-    measure = f"un{request.measure}"
-    costs = [point.cost for point in result.points]
+    measure = f"un{request.figure}"
+    costs = [point.cost + point.upkeep_cost for point in result.points]
+    axis = "Cost with upkeep" if any(point.upkeep_cost for point in result.points) else "Cost"
     chances = [_chance(request, point).complement for point in result.points]
     partial = result.thinned or result.status != "optimal"
     line = Line("", costs, chances, dots=partial, steps=True)
     note = "Not every undominated design is shown." if partial else ""
-    return draw_lines(Chart("Cost", measure.capitalize() + _how(request), [line], note=note))
+    return draw_lines(Chart(axis, measure.capitalize() + _how(request), [line], note=note))
 
 
 ANALYSIS = Analysis(

@@ -12,6 +12,7 @@ from schemas.rbd_results import (
     UnavailabilityPlot,
 )
 from service.analyses import (
+    rbd_downtime,
     rbd_mtbf,
     rbd_production,
     rbd_simulation,
@@ -70,11 +71,13 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
         facts=[
             *rbd_production.facts(request, result),
             *_facts(request, result),
+            *rbd_downtime.facts(result),
             *uncertainty.facts(result),
         ],
         tables=[
             *rbd_production.tables(request, result),
             *_tables(result),
+            *rbd_downtime.tables(result),
             *uncertainty.tables(spread, request.sampling),
         ],
         details=uncertainty.details(spread),

@@ -25,7 +25,7 @@ def block_assumptions(
     ):
         yield (
             "A waiting spare takes over at once, and one that failed while idle is passed over. "
-            "A switch-over that fails, fails the whole group."
+            "A switch-over that fails stops the whole group, until a repair in it ends."
         )
     if any(block.has_capacity for block in blocks.values()):
         yield (
@@ -45,6 +45,10 @@ def repair_assumptions(blocks: Mapping[str, Block], *, over_time: bool) -> Itera
     )
     if queues or over_time or any(block.spares_wait for block in blocks.values()):
         yield "Repair times are exponential."
+    if any(block.resupply_hours for block in blocks.values()):
+        yield "Each failure orders one unit, and its repair begins once a unit is at hand."
+    if any(block.preventive for block in blocks.values()):
+        yield "A repair or a renewal leaves a unit as new. Like units take turns by the calendar."
 
 
 def assumptions(request: EvaluationRequest, result: EvaluationResult) -> Iterator[str]:
@@ -85,4 +89,9 @@ def proof(_request: EvaluationRequest, result: EvaluationResult) -> str:
         exact = "The simulation is sampled, and its table gives the errors. The rest is exact."
     if result.mean_unavailability is None:
         return exact
+    if result.mean_error:
+        return (
+            f"{exact} Lives that age are followed on a grid, to a relative error of about "
+            f"{result.mean_error:.0e} in each unit's mean downtime."
+        )
     return f"{exact} The mean is integrated between the tests, to a relative error of about 1e-10."

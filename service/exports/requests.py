@@ -10,11 +10,13 @@ from schemas.elements import DEFAULT_MAX_UNITS
 from schemas.errors import InputError
 from schemas.rbd import EvaluationRequest
 from schemas.references import is_plain_series
-from schemas.standby import find_standbys, waiting_names
+from schemas.standby import find_standbys
 from schemas.structure import Series
 from service.validation import RequestError, read_request, reread_request
 
 DIAGRAM, ALLOCATION = "rbd-evaluation", "allocation"
+_USUAL_STOCK, _FEWEST_OFFERED = 3, 2
+"""A block that waits for units is offered a shelf of 3. Any element is offered 2 spares."""
 SOURCES = {DIAGRAM: ALLOCATION, ALLOCATION: DIAGRAM}
 """For each kind of request that can be made, the kind of job that it is made from."""
 
@@ -50,39 +52,38 @@ def as_allocation(request: EvaluationRequest) -> Fields:
     """It lacks its costs and its target. Spares are chosen afresh, under each block's scheme."""
     repaired = request.repaired and request.rank_by != "reliability"
     refusal = "The diagram cannot be given as an allocation."
-    if repaired and request.tested:
-        raise InputError(
-            f"{refusal} '{request.tested[0]}' has proof tests, and an allocation's availability "
-            "is that of the long run. Remove proof_test_hours, or design it as a safety loop."
-        )
     body, names = given(request, {"name", "labels"}), list(request.blocks)
     body |= given(request, {"common_cause", "demand", "sampling"})
     body |= {"measures": ["uncertainty"]} if "uncertainty" in request.measures else {}
-    body |= {"measure": "availability"} if repaired else given(request, {"mission_hours"})
+    if repaired and request.mission_hours and (request.over_time or request.scheduled):
+        body |= {"measure": "mean_availability", "life_hours": request.mission_hours}
+    else:
+        body |= {"measure": "availability"} if repaired else given(request, {"mission_hours"})
+    body |= given(request, {"crew_pools", "discount_rate"})
     # Elements in series need no structure, and without one every engine takes them.
     if isinstance(structure := request.structure, Series) and is_plain_series(structure, names):
         names = list(map(str, structure.series))
     else:
         body |= given(request, {"structure", "diagrams"})
-    body["elements"] = [_element(name, request.blocks[name]) for name in names]
-    found = find_standbys(request.structure, request.diagrams)
-    waiting = {name for node in found for name in waiting_names(node, request.diagrams)}
-    for element in (each for each in body["elements"] if each["name"] in waiting):
-        element["max_spares"] = 0
+    plain = "life_hours" not in body and not find_standbys(request.structure, request.diagrams)
+    body["elements"] = [_element(name, request.blocks[name], plain) for name in names]
     target = {"min_availability" if repaired else "min_reliability": 0.5}
     priced = [_priced(element) for element in body["elements"]]
     _check(body | target | {"elements": priced}, AllocationRequest, refusal)
     return body
 
 
-def _element(name: str, block: Block) -> Fields:
-    element = {"name": name} | given(block, {*GROUP, "standby", "capacity"})
+def _element(name: str, block: Block, plain: bool) -> Fields:
+    element = {"name": name} | given(block, {*GROUP, "standby", "capacity", "preventive"})
+    if block.resupply_hours and not block.parts:
+        element["max_stock"] = max(block.stock or 0, _USUAL_STOCK)
     if block.parts:
         element |= {"mixing": True, "parts": [given(p, {"name", *UNIT}) for p in block.parts]}
     # The diagram's own design must stay among the choices.
     if block.has_capacity:
         return element | ({"max_units": block.size} if block.size > DEFAULT_MAX_UNITS else {})
-    if (spares := block.size - block.needed) > AllocationRequest.model_fields["max_spares"].default:
+    usual = AllocationRequest.model_fields["max_spares"].default if plain else _FEWEST_OFFERED
+    if (spares := block.size - block.needed) > usual:
         element["max_spares"] = spares
     return element
 

@@ -8,14 +8,17 @@ from schemas.errors import OutOfTimeError
 from schemas.progress import Progress
 from schemas.robust import Confidence
 from solvers.allocation import results
+from solvers.allocation.levers import add_levers, has_levers
 from solvers.allocation.results import Answer, allowed_loss
 from solvers.allocation.scenarios import Study
 from solvers.allocation.searches import Ladder, least_total_cost
 from solvers.control import Control
-from solvers.knapsack import Found, verify
+from solvers.knapsack import SAME_LOSS, Found, verify
 
 _SEARCH_SHARE = 0.9
 """The searches take this share of the time, if more must be told of the design afterwards."""
+_DESIGN_SHARE = 0.7
+"""The design takes this share, if others follow that each do without one lever."""
 _PLAIN_SHARE = 0.3
 """The best design at the given rates gets this share, if it is only for comparison."""
 _CHECKS = 8
@@ -27,6 +30,17 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     control = control or Control(request.time_limit_seconds)
     if request.max_gap:
         control = replace(control, max_gap=request.max_gap)
+    if not has_levers(request):
+        return _designed(request, control)
+    result = _designed(request, control.share(_DESIGN_SHARE))
+    if result.elements:
+        if control.on_fallback:
+            control.on_fallback(result)
+        add_levers(request, result, _designed, control.share(_SEARCH_SHARE))
+    return result
+
+
+def _designed(request: AllocationRequest, control: Control) -> AllocationResult:
     study = Study(request, control)
     if study.is_robust:
         answer = _for_uncertain_rates(study, control)
@@ -44,9 +58,13 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
 
 def _at_given_rates(study: _Study, control: Control) -> Answer:
     ladder = Ladder(study.at_given_rates(), study.engine, control)
-    found = _search(study, ladder, allowed_loss(study.request), control)
+    if (max_loss := allowed_loss(study.request)) is not None and study.catalog.is_discounted:
+        found = _with_discount_and_target(study, ladder, max_loss, control)
+    else:
+        found = _search(study, ladder, max_loss, control)
     if found.choice is not None:
-        return results.with_design(study, found, study.options.only(found.choice), control)
+        design = study.options.only(found.choice)
+        return results.with_design(study, found, design, control, inexact=ladder.problem.inexact)
     return results.without_design(study, found, ladder, control)
 
 
@@ -60,7 +78,7 @@ def _for_uncertain_rates(study: _Study, whole: Control) -> Answer:
     control.report("finding the best design for the given rates")
     usual = _at_given_rates(study, replace(control.share(_PLAIN_SHARE), on_progress=None))
     if usual.result.closest:  # It has not been judged by the rule.
-        setattr(usual.result.closest, f"judged_un{study.request.measure}", None)
+        setattr(usual.result.closest, f"judged_un{study.request.figure}", None)
     if max_loss is None and usual.design is None:
         return usual  # No design is within the limits, whatever the rates.
     least = max_loss or 1e-6
@@ -110,6 +128,27 @@ def _judged_design(study: _Study, judge: results.Judge, usual: Answer, control: 
         found = replace(found, choice=nearest.choice)
         return results.with_design(study, found, design, control, judge, verdict, problem.inexact)
     return results.nearly(study, found, design, verdict, usual)
+
+
+def _with_discount_and_target(
+    study: _Study, ladder: Ladder, max_loss: float, control: Control
+) -> Found:
+    """The searches weigh downtime as it is priced, but the target counts every hour alike. If the
+    best design without it misses it, a target on the priced downtime is tightened until a design
+    passes."""
+    first = found = least_total_cost(ladder, study.request.penalty, None, control.share(0.5))
+    for turn in range(_CHECKS):
+        if found.choice is None:
+            break
+        losses = study.options.table.by_scenario[found.choice]
+        priced, plain = study.given.total(losses), study.plain.total(losses)
+        if plain <= max_loss * (1 + SAME_LOSS):
+            return (
+                found if found is first else replace(found, bound=first.bound, stop="search_ended")
+            )
+        allowed = priced * max_loss / plain * (1 - 0.002 * turn**2)
+        found = least_total_cost(ladder, study.request.penalty, allowed, control.share(0.5))
+    return first if first.choice is None else Found(None, first.bound, "search_ended")
 
 
 def _search(study: _Study, ladder: Ladder, max_loss: float | None, control: Control) -> Found:

@@ -32,6 +32,7 @@ from solvers.groups.caveats import (
     warn_of_lives,
     warn_of_small_spares,
     warn_of_test_cycles,
+    warn_of_trains,
 )
 from solvers.groups.columns import Columns
 from solvers.groups.course import Course, tests_of
@@ -48,12 +49,18 @@ from solvers.groups.lives import (
     hazard_of_reliability,
     hazard_of_unreliability,
 )
-from solvers.groups.repair_chains import Solved
+from solvers.groups.repair_chains import ChainTooLargeError, Solved
 from solvers.groups.repaired import Repaired
-from solvers.groups.schemes import COLD, HOT, KINDS, WARM, Sizes
+from solvers.groups.schemes import COLD, HOT, KINDS, WARM, Sizes, check_mix
 from solvers.groups.standby import Chained, Posed, Standby
 from solvers.groups.time_average import GRID_TOLERANCE, Rule, mean_rule, panel_edges, peak
 from solvers.groups.units import Units
+from solvers.groups.upkeep_caveats import (
+    LIFE_CYCLE_FIELDS,
+    Kept,
+    warn_of_unused_upkeep,
+    warn_of_upkeep,
+)
 
 __all__ = [
     "BARE",
@@ -63,14 +70,17 @@ __all__ = [
     "HOT",
     "INFINITE_HAZARD",
     "KINDS",
+    "LIFE_CYCLE_FIELDS",
     "SAME_FIGURE",
     "WARM",
+    "ChainTooLargeError",
     "Chained",
     "Chance",
     "Columns",
     "Course",
     "Groups",
     "Hours",
+    "Kept",
     "Lives",
     "Mix",
     "Posed",
@@ -81,6 +91,7 @@ __all__ = [
     "Standby",
     "TooManyTotalsError",
     "Units",
+    "check_mix",
     "complement",
     "credit_warning",
     "demand_curve_warning",
@@ -99,5 +110,8 @@ __all__ = [
     "warn_of_lives",
     "warn_of_small_spares",
     "warn_of_test_cycles",
+    "warn_of_trains",
+    "warn_of_unused_upkeep",
+    "warn_of_upkeep",
     "whole_numbers",
 ]

@@ -4,13 +4,14 @@ Each function takes names, and what they name, row by row. A name may repeat, on
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from schemas.blocks import Block
-from schemas.groups import Positions
+from schemas.groups import Group, Positions
 from schemas.lives import Life
+from schemas.references import flat, names_in
+from schemas.structure import Copies, Node
 from solvers.arrays import Flags
 from solvers.groups.capacity import whole_numbers
 from solvers.groups.columns import Columns
@@ -76,7 +77,8 @@ def warn_of_ageing(names: Sequence[str], lives: Columns[Life]) -> Iterator[str]:
 def _ages(life: Life) -> bool:
     """A Weibull or gamma life with a shape of 1 is exponential."""
     shaped = life.weibull or life.gamma
-    return bool(life.mttr_hours and (life.lognormal or (shaped and shaped.shape != 1)))
+    ages = not getattr(life, "preventive", None)  # Renewals at an age count the whole life.
+    return ages and bool(life.mttr_hours and (life.lognormal or (shaped and shaped.shape != 1)))
 
 
 def warn_of_crews(groups: Iterable[tuple[str, Positions, int]]) -> Iterator[str]:
@@ -87,7 +89,7 @@ def warn_of_crews(groups: Iterable[tuple[str, Positions, int]]) -> Iterator[str]
         yield (
             f"Each position and copy of {listed(list(totals))} gets crews of its own, so '{first}' "
             f"has {totals[first]:,} crews in all. If they share their crews, repairs wait longer "
-            "and this result is too good: add the wait to mttr_hours, or use a Markov model."
+            "and this result is too good: name a pool of crew_pools as their `crew`."
         )
 
 
@@ -110,7 +112,20 @@ def warn_of_small_spares(
         )
 
 
-def warn_of_test_cycles(tested: Iterable[tuple[str, Block]], mission: float) -> Iterator[str]:
+def warn_of_trains(structure: Node, diagrams: Mapping[str, Node]) -> Iterator[str]:
+    """Warn of the fields of copies that are for trains which wait, where none does."""
+    for node in (each for each in flat(structure, *diagrams.values()) if isinstance(each, Copies)):
+        idle = ["standby", "switch_reliability"] * (node.running == node.copies)
+        idle += ["dormant_factor"] * (bool(idle) or node.standby != "warm")
+        for field in (field for field in idle if getattr(node, field) not in (None, "hot")):
+            kind = "warm train" if field == "dormant_factor" else "train"
+            name = names_in(node, diagrams)[0]
+            yield f"`{field}` has no effect on the copies of '{name}': no {kind} waits."
+
+
+def warn_of_test_cycles(
+    tested: Iterable[tuple[str, Group]], mission: float, field: str = "mission_hours"
+) -> Iterator[str]:
     """Warn of a mission that leaves out the end of a test cycle, which is its worst part."""
     cut = {name: block for name, block in tested if _ends_inside_a_cycle(block, mission)}
     if cut:
@@ -118,12 +133,12 @@ def warn_of_test_cycles(tested: Iterable[tuple[str, Block]], mission: float) -> 
         yield (
             f"The mission ends inside a test cycle of {listed(list(cut))}. The mean unavailability "
             "leaves out the worst part of that cycle, so it is lower than over whole cycles. Set "
-            "mission_hours to a multiple of proof_test_hours, such as "
+            f"{field} to a multiple of proof_test_hours, such as "
             f"{math.ceil(mission / longest) * longest:.15g}."
         )
 
 
-def _ends_inside_a_cycle(block: Block, mission: float) -> bool:
+def _ends_inside_a_cycle(block: Group, mission: float) -> bool:
     """Over n + f cycles, one unit's mean falls short by the share f (1 - f) / (n + f). A staggered
     schedule may end at a test, or after whole intervals."""
     assert block.proof_test_hours

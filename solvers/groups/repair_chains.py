@@ -22,6 +22,10 @@ _SMALL = 12
 _VALUES_AT_ONCE = 1 << 21
 
 
+class ChainTooLargeError(NoFormulaError):
+    pass
+
+
 class Solved:
     """A plan's chain, with the chances of its states. Every figure is [chain, time]."""
 
@@ -41,7 +45,7 @@ class Solved:
                 self.chain = chain_of(plan, most_down, most)
             except TooManyStatesError:
                 when = "in the long run" if hours is None else "over time"
-                raise NoFormulaError(
+                raise ChainTooLargeError(
                     f"The Markov chain of {name} has over {most:,} states, the limit {when}."
                 ) from None
             self.chances = _chances(self.chain, parameters, hours)

@@ -145,13 +145,13 @@ class Repaired:
             chained = Chained(schemes, sizes, self._units, self._units.turnover[0])
             yield from ((some[own], solved) for own, solved in chained.groups())
 
-    def first_renewals(self, group: int) -> Floats:
+    def first_renewals(self, group: int, *, all_copies: bool = False) -> Floats:
         """Return when each unit of a group is first renewed by the calendar."""
         row, size = self._sizes.row[group], self._sizes.units[group]
         every, first = self._upkeep.every[group, 0], self._upkeep.first[group, 0]
-        step = every / (size * self._schemes.copies[row])
-        turns = self._schemes.turn[row] * size + np.arange(size)
-        return np.asarray((step if first < 0 else first) + step * turns)
+        count, start = size * self._schemes.copies[row], size * self._schemes.turn[row]
+        times = (every / count if first < 0 else first) + every / count * np.arange(count)
+        return np.asarray(times if all_copies else times[start : start + size])
 
     def breaks(self) -> Floats:
         """Return the times at which a unit begins or ends a renewal by the calendar."""
@@ -159,8 +159,10 @@ class Repaired:
         assert course
         found = [
             course.renewal_times(self._unit[group], first) + pause
-            for group in self._by_calendar.nonzero()[0].tolist()
-            for first in self.first_renewals(group).tolist()
+            for group in np.flatnonzero(
+                self._by_calendar & (self._schemes.turn[self._sizes.row] == 0)
+            ).tolist()
+            for first in self.first_renewals(group, all_copies=True).tolist()
             for pause in (0, self._upkeep.pause[group, 0])
         ]
         return np.unique(np.concatenate([[], *found]))

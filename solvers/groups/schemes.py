@@ -144,3 +144,11 @@ def _chance(works: Floats) -> Chance:
     distinct, at = np.unique(works, return_inverse=True) if (works < 1).any() else (np.ones(1), 0)
     fails = np.array(list(map(complement, distinct.tolist())))[at] + 0 * works
     return Chance(works[:, None], fails[:, None])
+
+
+def check_mix(name: str, group: Group, units: int) -> None:
+    """Raise `NoFormulaError` unless so many unlike units are independent under repair."""
+    plan, takes_time = group.preventive, any(life.mttr_hours for life in group.lives)
+    queues = group.crew or (takes_time and (group.crews or units) < units)
+    if queues or (plan and (plan.by_calendar or plan.waits)):
+        raise NoFormulaError(f"The unlike parts of '{name}' share crews or take turns at renewals.")

@@ -42,7 +42,8 @@ def panel_edges(course: Course, breaks: Floats, mission: float, failures: Floats
     at_first, after_breaks = failures.max() + np.array(
         [repairs.max(), repairs[restarts].max(initial=0)]
     )
-    pieces = np.unique(np.concatenate([[0, mission], breaks[breaks < mission]]))
+    pieces = np.unique(np.concatenate([[0, mission], breaks[breaks < mission * (1 - 1e-12)]]))
+    pieces = pieces[np.diff(pieces, prepend=-1) > 1e-12 * pieces]  # Rounding tells some apart.
     widths = np.diff(pieces)
 
     def widening(rate: float, longest: float) -> Floats:

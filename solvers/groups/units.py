@@ -97,11 +97,11 @@ class Units:
         """Return the cost [(of repairs, of renewals), row] of one unit of some rows, at one point.
 
         The `weights` are the discounted hours that each time, or the long run, stands for.
-        `first` is when each unit's renewals by the calendar begin.
+        `first` is when each unit's renewals by the calendar begin, or else that is after one turn.
         """
         upkeep = self.lives.upkeep[rows]
         if self.course:
-            starts = np.zeros(len(rows)) if first is None else first
+            starts = upkeep.every[:, 0] if first is None else first
             pairs = zip(rows.tolist(), starts.tolist(), strict=True)
             counts = np.reshape(
                 [self.course.events(*each, self.times, weights) for each in pairs], (-1, 2)

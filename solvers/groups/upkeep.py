@@ -52,7 +52,7 @@ class Upkeep:
             table[:, at] = np.where(own < 0, groups(field, 0.0), own)
         for row, group in enumerate(groups.rows if "preventive" in groups.given else ()):
             if isinstance(plan := group.preventive, Preventive):
-                hours = plan.every_hours or plan.at_age_hours or 0.0
+                hours = plan.interval
             else:
                 hours = intervals[row] if plan and intervals is not None else 0.0
             if plan and hours:

@@ -4,6 +4,9 @@ A structure is expanded to gates (`gates`), split into independent modules (`mod
 decision diagrams (`compile`, `network`) and evaluated (`system`). Other packages use:
 
     System              a structure, compiled once and evaluated at many points
+    Model, FromNew, upkeep_of
+                        a diagram with its blocks, its course from new, and what its upkeep costs
+    copies_in           how many times a structure has each block
     warn_of_structure   what in a structure has no effect
     credits_of          the betas and common causes that make a result better
     Gate, bottom_up, copy_of
@@ -23,9 +26,12 @@ The analyses are `evaluation.solve` and `comparison.solve`.
 from solvers.rbd.caveats import credits_of
 from solvers.rbd.compile import Module, compile_in_order, compile_modules
 from solvers.rbd.diagram import FAILED, WORKS, Diagram, at_least
-from solvers.rbd.gates import Gate, bottom_up, copy_of
+from solvers.rbd.downtime import upkeep_of
+from solvers.rbd.gates import Gate, bottom_up, copies_in, copy_of
+from solvers.rbd.model import Model
 from solvers.rbd.no_effect import warn_of_structure
 from solvers.rbd.output.amounts import Makeup, production_levels
+from solvers.rbd.repair import FromNew
 from solvers.rbd.system import System
 from solvers.rbd.uncertain.analysis import chance_of, uncertainty_of
 from solvers.rbd.uncertain.recipe import check_tables
@@ -36,8 +42,10 @@ __all__ = [
     "WORKS",
     "Diagram",
     "Doubt",
+    "FromNew",
     "Gate",
     "Makeup",
+    "Model",
     "Module",
     "System",
     "at_least",
@@ -46,9 +54,11 @@ __all__ = [
     "check_tables",
     "compile_in_order",
     "compile_modules",
+    "copies_in",
     "copy_of",
     "credits_of",
     "production_levels",
     "uncertainty_of",
+    "upkeep_of",
     "warn_of_structure",
 ]

@@ -6,7 +6,7 @@ from schemas.blocks import Block
 from schemas.groups import Demand
 from schemas.rbd import TARGETS, EvaluationRequest
 from schemas.structure import StandbyNode
-from solvers.groups import Columns, Lives, warn_of_lives
+from solvers.groups import Columns, Lives, warn_of_lives, warn_of_trains, warn_of_unused_upkeep
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.model import Model
 from solvers.rbd.no_effect import (
@@ -68,6 +68,9 @@ _REPAIRED: list[_Rule] = [
 
 def about_blocks(blocks: Blocks, demand: Demand | None, *, repaired: bool) -> Iterator[str]:
     yield from _about_standbys(blocks)
+    waiting = {name for node in blocks.nodes for name in node.names}
+    groups = [(n, b, b.spares_wait or n in waiting) for n, b in blocks.named if b.has_scheme]
+    yield from warn_of_unused_upkeep(groups, repaired=repaired)
     yield from _about_schemes(blocks.named, repaired=repaired)
     if demand is None:
         return
@@ -127,6 +130,10 @@ def about_evaluation(model: Model) -> Iterator[str]:
 
 
 def _about_measures(request: EvaluationRequest) -> Iterator[str]:
+    yield from warn_of_trains(request.structure, request.diagrams)
+    followed = request.over_time or "simulation" in request.measures
+    if request.discount_rate and not followed:
+        yield "discount_rate has no effect: it is for the cost of upkeep over a mission from new."
     if not request.repaired and (
         names := _named(request, lambda b: any(life.mttr_hours is not None for life in b.lives))
     ):

@@ -32,6 +32,7 @@ from solvers.groups import (
     Sizes,
     TooManyTotalsError,
     Units,
+    check_mix,
     demand_levels,
     whole_numbers,
 )
@@ -74,7 +75,7 @@ class Blocks:
         outputs: Sequence[float] = (),
     ) -> None:
         """The gates of sums tell apart the levels of the demand or, if given, the `outputs`."""
-        self.named = sorted(blocks.items())
+        self.named, self.causes = sorted(blocks.items()), causes
         self.names = [name for name, _ in self.named]
         """The block of each row before the causes. A standby node has no name."""
         self.rows = {name: row for row, name in enumerate(self.names)}
@@ -295,7 +296,7 @@ class Blocks:
     def of_mix(self, row: int, mix: Mix, own: Chance, units: Units) -> Chance:
         """Return the chances [amount, point] of a block with parts, over all its positions."""
         if units.repaired:
-            _check_mix(self.names[row], self.blocks[row])
+            check_mix(self.names[row], self.blocks[row], self.blocks[row].size)
         one = mix.chance(take(self.with_planned(own, units), self.parts[row]))
         return Chance.of_hazard(one.hazard() * self.blocks[row].groups)
 
@@ -309,13 +310,6 @@ class Blocks:
     def by_level(self, own: Chance, units: Units) -> Iterator[tuple[float, Chance]]:
         """Yield each level's weight and its `sources_at`."""
         return ((level.weight, self.sources_at(level, own, units)) for level in self.levels)
-
-
-def _check_mix(name: str, block: Block) -> None:
-    plan = block.preventive
-    queues = block.repairs_wait and any(life.mttr_hours for life in block.lives)
-    if block.crew or queues or (plan and (plan.by_calendar or plan.waits)):
-        raise NoFormulaError(f"The unlike parts of '{name}' share crews or take turns at renewals.")
 
 
 def take(chance: Chance, rows: list[int] | slice) -> Chance:

@@ -6,18 +6,23 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from schemas.rbd import EvaluationRequest
+from schemas.rbd_results import EvaluationResult
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.groups import (
+    LIFE_CYCLE_FIELDS,
     Chance,
     Columns,
+    Kept,
     Lives,
     warn_of_ageing,
     warn_of_crews,
     warn_of_lives,
     warn_of_small_spares,
     warn_of_test_cycles,
+    warn_of_upkeep,
 )
+from solvers.rbd.availability import add_over_time
 from solvers.rbd.blocks import Blocks
 from solvers.rbd.credit import about_credits
 from solvers.rbd.model import Model
@@ -29,7 +34,12 @@ def about_request(model: Model) -> Iterator[str]:
     request, tested, mission = model.request, model.request.tested, model.request.mission_hours
     long_run = request.long_run and not request.scheduled
     yield from about_inputs(
-        model.blocks, [model.system], mission, repaired=request.repaired, long_run=long_run
+        model.blocks,
+        [model.system],
+        mission,
+        repaired=request.repaired,
+        long_run=long_run,
+        from_new=request.over_time,
     )
     if request.over_time and mission:
         yield from warn_of_test_cycles(((name, request.blocks[name]) for name in tested), mission)
@@ -42,6 +52,7 @@ def about_inputs(
     *,
     repaired: bool,
     long_run: bool,
+    from_new: bool = False,
 ) -> Iterator[str]:
     """Give the warnings that an evaluation and a comparison share."""
     named = blocks.named
@@ -56,6 +67,21 @@ def about_inputs(
         yield from warn_of_crews(
             (*named[row], max(count[row] for count in copies)) for row in crewed
         )
+    if described := [
+        (n, b) for n, b in named if not LIFE_CYCLE_FIELDS.isdisjoint(b.model_fields_set)
+    ]:
+        built = [Counter(blocks.names[unit.source] for unit in system.units) for system in systems]
+        waiting = {name for node in blocks.nodes for name in node.names}
+        struck = {name for cause in blocks.causes for name in cause}
+        kept = (
+            Kept(
+                *(name, block, block.size, max([1, *(count[name] for count in built)])),
+                *(block.spares_wait or name in waiting, block.stock or 0),
+                *(block.preventive.interval if block.preventive else None, name in struck),
+            )
+            for name, block in described
+        )
+        yield from warn_of_upkeep(kept, repaired=repaired, long_run=long_run, from_new=from_new)
     mixes = (
         (name, [(part.capacity, part.units) for part in block.parts or () if part.capacity])
         for name, block in named
@@ -93,6 +119,9 @@ def credits_of(
 ) -> list[str]:
     """The same warnings with no evaluation around them: by availability, if that is asked for."""
     model = Model(request, control, system)
+    if request.over_time:
+        add_over_time(found := EvaluationResult(method="", warnings=[]), model)
+        return found.warnings
     return list(about_long_run(model) if request.repaired else about_mission(model))
 
 

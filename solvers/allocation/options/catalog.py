@@ -1,8 +1,8 @@
 """Everything that a request offers for sale, as columns, and the loss of any group made of it."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,23 +11,31 @@ from schemas.allocation import AllocationProblem
 from schemas.elements import Element, Part, Standby
 from schemas.errors import InputError
 from schemas.lives import Life
+from solvers.allocation.options.assemblies import Assembly
+from solvers.allocation.options.prices import Prices
+from solvers.allocation.options.times import times_for
+from solvers.allocation.options.variants import list_variants
 from solvers.arrays import Floats, Ints
 from solvers.groups import (
     CERTAIN_FAILURE,
+    COLD,
     KINDS,
     Chance,
     Columns,
+    Course,
     Groups,
     Lives,
     Mix,
     Sizes,
     TooManyTotalsError,
     Units,
+    check_mix,
     demand_levels,
     every_mix,
+    tests_of,
     whole_numbers,
 )
-from solvers.knapsack import Scale, Segments
+from solvers.knapsack import Segments
 
 LivesOf = Callable[[Ints], Lives]
 """Gives the lives of some products at other rates than the given ones, at one or more points."""
@@ -36,61 +44,86 @@ _NO_BETTER = 1 - 1e-13
 """A kind of standby that is listed later has to win by more than rounding."""
 _FEW_MIXES = 8
 _MOST_TOTALS = 1_000_000
+_SPARES_OVER_TIME, _SPARES_IN_ASSEMBLIES = 3, 2
+"""These are the most spares where none is given. Each one more multiplies the times or states."""
+_VARIED = frozenset(("parts", "capacity", "max_stock", "preventive", "repair_cost"))
 
 
 class Catalog:
-    """A product is a part, or an element that has no parts. Most arrays have a row for each.
+    """A product is a part, or an element that has no parts, with one stock and one interval of
+    renewal. Most arrays have a row for each.
 
     Each common cause is one more element, after the request's own. It has one free unit, which
     takes its beta of the hazard of the elements that it strikes.
     """
 
     def __init__(
-        self, request: AllocationProblem, copies: Sequence[int], waiting: Collection[int] = ()
+        self, request: AllocationProblem, copies: Sequence[int], assemblies: Sequence[Assembly] = ()
     ) -> None:
-        """`copies` says how many times the structure builds each element. The `waiting` elements
-        are members of standby nodes, which get no spares."""
-        self.request, self.count, self.waiting = request, len(request.elements), sorted(waiting)
-        self.hours = None if request.measure == "availability" else request.mission_hours or 0.0
-        """The mission, or None for the long run with repair."""
+        """`copies` says how many times the structure builds each element."""
+        self.request, self.count, self.copies = request, len(request.elements), np.array(copies)
         named = {each.name: at for at, each in enumerate(request.elements) if request.common_cause}
         struck = [[named[name] for name in cause.blocks] for cause in request.common_cause]
         self.elements = [*request.elements, *(_cause(request.elements[s[0]]) for s in struck)]
         self.causes = [[*each, at] for at, each in enumerate(struck, self.count)]
         """For each common cause, the elements that it strikes, and last its own."""
         self.columns = Columns(self.elements)
-        self._list_products()
+        self.assemblies = {each.elements[0]: each for each in assemblies}
+        self.holder = np.arange(len(self.elements))
+        """The element whose options hold each element's loss. That is the first of its assembly."""
+        self.assembled = np.zeros(len(self.elements), bool)
+        for first, each in self.assemblies.items():
+            inside = [*each.elements, *(self.count + cause for cause in each.causes)]
+            self.holder[inside], self.assembled[inside] = first, True
+        stock = self._list_products()
         self._size_groups()
         owner = self.segments.owner
-        self.lives = Lives.of(self.products, self.schemes)
+        self.lives = Lives.of(self.products, self.schemes, self.intervals)
         # A result tells what one spare more than may be bought would give.
         names = [element.name for element in self.schemes.rows]
-        self.groups = Groups.of(self.schemes, names, self.most_spares[owner] + 1)
+        groups = Groups.of(self.schemes, names, self.most_spares[owner] + 1)
+        self.groups = replace(groups, stock=stock, copies=self.copies[owner])
+        self.positions = self.groups.quantity[self.segments.starts] * self.copies
+        """How many groups of each element the whole system has."""
         self.share = np.ones((len(owner), 1))
         """The share of each product's hazard that is its own, beside that of a common cause."""
         for cause, members in zip(request.common_cause, self.causes, strict=True):
-            self.share[self.segments.starts[members]] = 1 - cause.beta
+            self.share[np.concatenate(list(map(self.rows_of, members)))] = 1 - cause.beta
             self.share[self.segments.starts[members[-1]]] = cause.beta
-        self.units = Units(self.lives, self.hours, share=self.share)
+        self._set_scenarios()
         self.hazard = self.units.hazard()
-        self.positions = self.groups.quantity[self.segments.starts] * np.array(copies)
-        """How many groups of each element the whole system has."""
+        """[product, time]: that of one unit's own failures."""
         self._price()
 
-    def _list_products(self) -> None:
-        owner = np.arange(len(self.elements))
+    def _list_products(self) -> Ints:
+        """Return each product's stock."""
+        owner, request = np.arange(len(self.elements)), self.request
         self.products: Columns[Part | Element] = self.columns
         self.schemes = self.columns
         """Each product's element."""
         self.mixing: list[int] = []
         """The elements whose groups may hold unlike parts."""
-        if "parts" in self.columns.given:
-            counts = [len(element.products) for element in self.elements]
-            owner = owner.repeat(counts)
-            self.products = Columns([part for each in self.elements for part in each.products])
-            self.schemes = Columns([self.elements[index] for index in owner.tolist()])
-            self.mixing = [at for at, n in enumerate(counts) if n > 1 and self.elements[at].mixing]
+        self.intervals, stock = np.zeros(len(owner)), 0 * owner
+        """The hours between each product's renewals, or 0."""
+        if _VARIED.isdisjoint(self.columns.given) and not request.running_resources:
+            standbys = [element.standby or request.standby for element in self.elements]
+        else:
+            variants = list_variants(
+                request, self.elements, set(self.assembled.nonzero()[0].tolist())
+            )
+            owners, parts, intervals, standbys, stocks = map(list, zip(*variants, strict=True))
+            owner, self.intervals, stock = np.array(owners), np.array(intervals), np.array(stocks)
+            self.products = Columns(parts)
+            self.schemes = Columns([self.elements[index] for index in owners])
+            self.mixing = [
+                at
+                for at, each in enumerate(self.elements)
+                if each.mixing and len(each.products) > 1
+            ]
+        self.kinds = _kinds(standbys)
+        """[preference, product]: indices into KINDS, and -1 where the list has ended."""
         self.segments = Segments(owner)
+        return stock
 
     def _size_groups(self) -> None:
         request, schemes, owner = self.request, self.schemes, self.segments.owner
@@ -100,12 +133,15 @@ class Catalog:
         self.needed = self.required[:, None]
         """[product, level]: how many of them must work."""
         self.least_spares = self.columns("min_spares", 0)
-        self.most_spares = self.columns("max_spares", request.max_spares)
-        self.most_spares[self.waiting] = 0
+        self.most_spares = self.columns("max_spares", -1)
+        usual = np.full(len(self.elements), request.max_spares)
+        if "max_spares" not in request.model_fields_set:
+            usual[:] = _SPARES_OVER_TIME if request.from_new else request.max_spares
+            usual[self.assembled] = _SPARES_IN_ASSEMBLIES
+            usual = np.maximum(usual, self.least_spares)
+        self.most_spares = np.where(self.most_spares < 0, usual, self.most_spares)
         self.most_units = self.required[self.segments.starts] + self.most_spares
-        self.kinds = _kinds([scheme.standby or request.standby for scheme in schemes.rows])
-        """[preference, product]: indices into KINDS, and -1 where the list has ended."""
-        self.levels, self.shares = [0.0], np.ones(1)
+        self.levels, self.level_shares = [0.0], np.ones(1)
         """The distinct levels of demand, rising, and each one's share of the weight."""
         self.sized = np.zeros(len(self.elements), bool)
         """Which elements have a capacity."""
@@ -114,14 +150,12 @@ class Catalog:
         shares: dict[float, float] = defaultdict(float)
         for level, share in sorted(demand_levels(request.demand)):
             shares[level] += share
-        self.levels, self.shares = list(shares), np.array(list(shares.values()))
+        self.levels, self.level_shares = list(shares), np.array(list(shares.values()))
         self.sized[owner[sized]] = True
         self.most_units[self.sized] = [
             self.elements[at].most_units for at in self.sized.nonzero()[0]
         ]
         self.most_spares[self.sized] = self.most_units[self.sized] - 1
-        self.kinds[:, sized] = -1
-        self.kinds[0, sized] = KINDS.index("hot")
         levels, sizes = self._whole_demand
         self.needed = self.needed.repeat(len(levels), axis=1)
         self.needed[sized] = np.minimum(-(-levels // sizes[sized, None]), 2**31)
@@ -136,63 +170,165 @@ class Catalog:
         numbers = np.array([min(each, top) for each in whole], np.int64 if top < 2**50 else object)
         return numbers[: len(self.levels)], numbers[len(self.levels) :]
 
-    def _price(self) -> None:
-        products, limits = self.products, self.request.limits
-        columns = {"cost": products("cost", 0.0)}
-        given = [each.resources for each in products.rows] if "resources" in products.given else []
-        for name in set().union(*filter(None, given)):
-            columns[name] = np.array([(each or {}).get(name, 0.0) for each in given], float)
-        most_units = (self.positions * self.most_units)[self.segments.owner]
-        self.scales = {
-            name: Scale.fitting(column, float((column * most_units).sum()))
-            for name, column in sorted(columns.items())
-        }
-        self.prices = {name: scale.integers(columns[name]) for name, scale in self.scales.items()}
-        """What one unit of each product uses of each resource, as scaled integers."""
-        self.limited = ("cost", *sorted(limits.keys() - {"cost"}))
-        self.unit_uses = np.array([self.prices[name] for name in self.limited])
-        self.limits = np.array(
-            [self.scales[name].integer_limit(limits.get(name, math.inf)) for name in self.limited]
+    def _set_scenarios(self) -> None:
+        """A scenario is a level of demand at one time. Only a mean from new has several times."""
+        request, share = self.request, self.share if self.causes else None
+        hours = None if request.repaired else request.mission_hours or 0.0
+        self.units = Units(self.lives, hours, share=share)
+        self.time_shares = priced = np.ones(1)
+        if request.from_new:
+            schedules = list(map(tests_of, self.schemes.rows))
+            for *struck, own in self.causes:  # Whichever test comes first finds a common failure.
+                tests = (tests_of(self.elements[at]) for at in struck)
+                schedules[self.segments.starts[own]] = frozenset().union(*tests)
+            life, discount = request.life_hours or 0.0, request.hourly_discount
+            course = Course(self.lives, schedules, self.groups.names, life, discount)
+            times, self.time_shares = self._times(
+                replace(self.units, hours=np.zeros(1), course=course)
+            )
+            self.units = replace(self.units, hours=times, course=course)
+            priced = self.time_shares * np.exp(-discount * times)
+            priced /= priced.sum()
+        self.priced_hours = priced * request.priced_hours
+        """The discounted hours that each time, or the long run, stands for."""
+        self.plain_shares = np.outer(self.level_shares, self.time_shares).ravel()
+        """Each scenario's weight in the figure that a result gives."""
+        total_cost = getattr(request, "objective", None) == "min_total_cost"
+        self.is_discounted = total_cost and request.from_new and bool(request.discount_rate)
+        self.shares = (
+            np.outer(self.level_shares, priced).ravel() if self.is_discounted else self.plain_shares
         )
+        """Each scenario's weight in a search. Downtime that is priced is discounted."""
+
+    def _times(self, units: Units) -> tuple[Floats, Floats]:
+        assert units.course
+        owner = self.segments.owner
+        fewest, most = np.minimum(self.required, self.most_units[owner]), self.most_units[owner]
+        # Units that take turns have other times with each size. Other sizes differ little.
+        counts = (
+            np.where(self.lives.upkeep.every[:, 0] > 0, most, np.minimum(most, fewest + 2))
+            - fewest
+            + 1
+        )
+        counts[self.groups.stock > 1] = 0
+        product = np.arange(len(counts)).repeat(counts)
+        size = np.arange(len(product)) - (counts.cumsum() - counts - fewest)[product]
+        sizes = Sizes(
+            product,
+            self.kinds[0][product],
+            fewest[product],
+            size - fewest[product],
+            fewest[product],
+        )
+
+        def losses(hours: Floats) -> Floats:
+            at = replace(units, hours=hours)
+            return self.groups.loss(sizes, at.hazard(), at)
+
+        turns = self.groups.repaired(sizes, units.hazard(), units).breaks()
+        failures = self.segments.least(-self.lives.rates[:, 0]) @ -(
+            self.most_units * self.positions
+        )
+        options = int((most - fewest + 1).sum()) * len(self.levels)
+        breaks = np.union1d(units.course.breaks(), turns)
+        return times_for(units.course, breaks, np.array([failures]), losses, options)
+
+    def _price(self) -> None:
+        request, rows = self.request, np.arange(len(self.required))
+        self.is_priced = bool(
+            request.repaired and request.life_hours and self.lives.upkeep.is_priced
+        )
+        """Whether designs have an upkeep."""
+        self.unit_upkeep = np.zeros((2, len(rows)))
+        """The cost of the repairs and of the renewals of one unit that runs all the time."""
+        if self.is_priced:
+            self.unit_upkeep = self.units.upkeep(rows, self.priced_hours)
+        counted = self.is_priced and not getattr(request, "objective", "").startswith("max_")
+        most = (self.positions * self.most_units)[self.segments.owner] + self.groups.stock
+        upkeep = self.unit_upkeep.sum(axis=0)
+        self.prices = Prices(self.products, most, request.limits, upkeep if counted else None)
+        self.limits, self.unit_uses = self.prices.limits, self.prices.unit_uses.copy()
+        """[resource, product]: what one unit of a mix uses."""
+        self.unit_uses[0] += self.prices.of_upkeep(upkeep)
+
+    @property
+    def work(self) -> int:
+        """About how many plain elements would take as long to evaluate as one design."""
+        return len(self.elements) + 500 * len(self.assemblies)
 
     def rows_of(self, element: int) -> Ints:
         return np.arange(self.segments.starts[element], self.segments.ends[element])
 
+    def charged(self, resource: str, product: Ints, kind: Ints, units: Ints) -> Ints:
+        """Return how many units use a resource in the whole system, for groups of like units."""
+        positions = self.positions[self.segments.owner[product]]
+        if resource in self.request.running_resources:
+            return np.asarray(
+                positions * np.where(kind == COLD, np.minimum(units, self.required[product]), units)
+            )
+        return np.asarray(positions * units + self.groups.stock[product])
+
+    def like_uses(self, product: Ints, kind: Ints, units: Ints) -> Ints:
+        """Return what groups of like units use in the whole system, as [resource, group]."""
+        charged = [self.charged(name, product, kind, units) for name in self.prices.limited]
+        uses = self.prices.unit_uses.take(product, axis=1) * charged
+        if self.is_priced:
+            uses[0] += self.prices.of_upkeep(self.like_upkeep(product, kind, units).sum(axis=0))
+        return np.asarray(uses)
+
+    def like_upkeep(self, product: Ints, kind: Ints, units: Ints) -> Floats:
+        """Return their costs [(of repairs, of renewals), group] in the whole system."""
+        if not self.is_priced:
+            return np.zeros((2, len(product)))
+        running = np.minimum(self.required[product], units)
+        sizes = Sizes(product, kind, running, units - running, running)
+        costs = self.groups.repaired(sizes, self.hazard, self.units).upkeep(self.priced_hours)
+        return np.asarray(costs * self.groups.copies[product])
+
+    def units_at(self, products: Ints, lives: Lives) -> Units:
+        """Return the units of some products, with other lives."""
+        units = self.units.only(products)
+        return replace(units, lives=lives, course=units.course and units.course.of(lives))
+
+    def by_scenario(self, losses: Floats) -> Floats:
+        """Turn losses [group, level, point × time] into [group, scenario, point]."""
+        if (times := len(self.time_shares)) == 1:
+            return losses
+        by_time = losses.reshape(*losses.shape[:2], -1, times).swapaxes(2, 3)
+        return by_time.reshape(len(losses), len(self.shares), -1)
+
     def like_losses(
         self, product: Ints, kind: Ints, units: Ints, lives_of: LivesOf | None = None
     ) -> Floats:
-        """Return the losses [group, level, point] of groups of so many `units` of one product."""
+        """Return the losses [group, scenario, point] of groups of `units` of one product."""
         rows, groups, at, hazard = product, self.groups, self.units, self.hazard
         if lives_of:
             products, rows = np.unique(product, return_inverse=True)
-            groups, at = (
-                groups[products],
-                Units(lives_of(products), self.hours, share=self.share[products]),
-            )
+            groups, at = groups[products], self.units_at(products, lives_of(products))
             hazard = at.hazard()
         if len(self.levels) == 1:
             needed = self.needed[:, 0][product]
             sizes = Sizes(rows, kind, needed, units - needed, needed)
-            return groups.loss(sizes, hazard, at)[:, None]
+            return self.by_scenario(groups.loss(sizes, hazard, at)[:, None])
         # A group is evaluated once for all the levels that need the same number of its units.
         needed = np.minimum(self.needed[product], units[:, None] + 1)
         new = np.diff(needed, prepend=-1) > 0
-        group = new.nonzero()[0]
+        group, running = new.nonzero()[0], np.minimum(needed[:, -1], units)
         sizes = Sizes(
-            rows[group], kind[group], needed[new], units[group] - needed[new], needed[new]
+            rows[group], kind[group], needed[new], units[group] - needed[new], running[group]
         )
         loss = groups.loss(sizes, hazard, at)
-        return np.asarray(loss[new.cumsum().reshape(new.shape) - 1])
+        return self.by_scenario(loss[new.cumsum().reshape(new.shape) - 1])
 
     def best_kind(self, product: Ints, units: Ints) -> tuple[Ints, Floats]:
         """Return the best standby for groups of like units at the given rates, and their losses
-        [group, level] with it."""
+        [group, scenario] with it."""
         kind = self.kinds[0][product]
         loss = self.like_losses(product, kind, units)[:, :, 0]
         for listed in self.kinds[1:]:
             if len(at := (listed[product] >= 0).nonzero()[0]):
                 other = self.like_losses(product[at], listed[product[at]], units[at])[:, :, 0]
-                wins = other[:, 0] < loss[at, 0] * _NO_BETTER
+                wins = other @ self.shares < loss[at] @ self.shares * _NO_BETTER
                 loss[at[wins]], kind[at[wins]] = other[wins], listed[product[at[wins]]]
         return kind, loss
 
@@ -208,18 +344,28 @@ class Catalog:
             raise self._too_many_totals(element) from None
         return counts, self._at_all_positions(element, chance)
 
+    def unit_chances(self, element: int, lives: Lives | None = None) -> Chance:
+        """Return the chances [part, point × time] of the units of an element that mixes parts."""
+        rows = self.rows_of(element)
+        if self.request.repaired:
+            check_mix(
+                self.elements[element].name, self.elements[element], int(self.most_units[element])
+            )
+        if lives is None:
+            return Chance.of_hazard(self.units.with_planned(self.hazard[rows], rows))
+        units = self.units_at(rows, lives)
+        return Chance.of_hazard(units.with_planned(units.hazard()))
+
     def mix_losses(
-        self, element: int, counts: Ints, lives: Lives, weights: Floats | None = None
+        self, element: int, counts: Ints, lives: Lives | None = None, weights: Floats | None = None
     ) -> Floats:
-        """Return the losses [mix, level, point] of mixes [mix, part] of the parts' `lives`.
+        """Return the losses [mix, scenario, point] of mixes [mix, part], by default at the given
+        rates, or else with the parts' `lives`.
 
         With `weights` [part, point] the parts' rates are independent, and the one point of the
         result is the mean over them all.
         """
-        unit, (sizes, levels) = (
-            Chance.of_hazard(Units(lives, self.hours).hazard()),
-            self._demand_on(element),
-        )
+        unit, (sizes, levels) = self.unit_chances(element, lives), self._demand_on(element)
         if weights is None and len(counts) <= max(unit.works.shape[1], _FEW_MIXES):
             try:
                 mixes = [
@@ -227,8 +373,15 @@ class Catalog:
                 ]
             except TooManyTotalsError:
                 raise self._too_many_totals(element) from None
-            return np.array([self._at_all_positions(element, mix.chance(unit)) for mix in mixes])
-        points = [unit] if weights is not None else map(Chance, unit.works.T, unit.fails.T)
+            losses = [self._at_all_positions(element, mix.chance(unit)) for mix in mixes]
+            return self.by_scenario(np.array(losses))
+        columns = [side.T for side in unit]
+        if weights is not None:  # Each time has all the points.
+            columns = [
+                side.reshape(len(side), -1, len(self.time_shares)).transpose(2, 0, 1)
+                for side in unit
+            ]
+        points = map(Chance, *columns)
         most, found, at = int(counts.sum(axis=1).max()), [], None
         for point in points:
             listed, loss = self.all_mixes(element, most, point, weights)
@@ -240,7 +393,7 @@ class Catalog:
                 )
                 at = (order := keys.argsort())[keys[order].searchsorted(wanted)]
             found.append(loss[at])
-        return np.stack(found, axis=2)
+        return self.by_scenario(np.stack(found, axis=2))
 
     def main_units(self, element: int, counts: Ints) -> Ints:
         """Return those units of each mix [mix, part] that are no spares. They are the fewest that
@@ -283,9 +436,8 @@ class Catalog:
 
 
 def _cause(struck: Element) -> Element:
-    life = {
-        name: getattr(struck, name) for name in struck.model_fields_set & Life.model_fields.keys()
-    }
+    fields = struck.model_fields_set & {*Life.model_fields, "delay_hours", "duty"}
+    life = {name: getattr(struck, name) for name in fields}
     return Element.model_construct(name=struck.name, cost=0.0, max_spares=0, standby="hot", **life)
 
 

@@ -16,7 +16,8 @@ from solvers.allocation.options.catalog import Catalog
 from solvers.allocation.options.options import Options
 from solvers.allocation.options.table import ScenarioTable, undominated_rows
 from solvers.arrays import Flags, Floats, Ints
-from solvers.groups import CERTAIN_FAILURE, HOT, Chance
+from solvers.control import Control
+from solvers.groups import CERTAIN_FAILURE, COLD, HOT, Chance
 from solvers.knapsack import OptionTable, Segments
 
 _MOST_MIXES = 200_000
@@ -39,11 +40,15 @@ class _Columns(NamedTuple):
         return _Columns._make(column[options] for column in self)
 
 
-def list_options(catalog: Catalog, uncertain: Flags | None = None) -> Options:
-    """The `uncertain` elements, and the members of standby nodes, keep every option."""
-    every = np.zeros(len(catalog.elements), bool) if uncertain is None else uncertain.copy()
-    every[catalog.waiting] = True
-    return _Listing(catalog, every).options()
+def list_options(catalog: Catalog, control: Control, uncertain: Flags | None = None) -> Options:
+    """The `uncertain` elements keep every option. So do those that join an assembly."""
+    every = np.zeros(len(catalog.elements), bool) if uncertain is None else uncertain
+    options = _Listing(catalog, every | catalog.assembled).options()
+    if not catalog.assemblies:
+        return options
+    from solvers.allocation.options.joining import joined  # It loads Numba.
+
+    return joined(options, every, control)
 
 
 class _Listing:
@@ -62,11 +67,24 @@ class _Listing:
         catalog = self.catalog
         found = [self._like(), *(self._sized(at) for at in catalog.mixing if catalog.sized[at])]
         # The least that each element uses leaves the room for the others' mixes.
-        least = catalog.segments.least(catalog.unit_uses * self.fewest) * catalog.positions
+        rows, cold = (
+            np.arange(len(self.owner)),
+            np.where((catalog.kinds == COLD).any(axis=0), COLD, HOT),
+        )
+        charged = [
+            catalog.charged(name, rows, cold, self.fewest) for name in catalog.prices.limited
+        ]
+        least = catalog.segments.least(catalog.prices.unit_uses * charged)
         for listed in (each for each in found if catalog.sized.any() and len(each.product)):
             owners = self.owner[listed.product]
             starts = Segments(owners).starts
             least[:, owners[starts]] = np.minimum.reduceat(listed.uses, starts).T
+        least[
+            np.ix_(
+                np.isin(catalog.prices.limited, catalog.request.running_resources),
+                catalog.assembled,
+            )
+        ] = 0
         least_use = least.sum(axis=1)
         if votes := [at for at in catalog.mixing if not catalog.sized[at]]:
             room = (catalog.limits - least_use + least.T) // catalog.positions[:, None]
@@ -95,9 +113,9 @@ class _Listing:
 
     def _table(self, listed: _Columns) -> ScenarioTable:
         catalog, uses = self.catalog, np.ascontiguousarray(listed.uses.T)
-        scales = tuple(catalog.scales[name] for name in catalog.limited)
+        names, scales = catalog.prices.limited, catalog.prices.table_scales
         segments = Segments(self.owner[listed.product])
-        table = OptionTable(segments, listed.loss, uses, catalog.limits, catalog.limited, scales)
+        table = OptionTable(segments, listed.loss, uses, catalog.limits, names, scales)
         return ScenarioTable.of(table, listed.loss, catalog.shares)
 
     def _like(self) -> _Columns:
@@ -132,9 +150,7 @@ class _Listing:
 
     def _of_product(self, product: Ints, kind: Ints, units: Ints, loss: Floats) -> _Columns:
         catalog = self.catalog
-        uses = catalog.unit_uses.take(product, axis=1) * (
-            units * catalog.positions[self.owner][product]
-        )
+        uses = catalog.like_uses(product, kind, units)
         spares = np.maximum(units - catalog.required[product], 0)
         return _Columns(product, kind, units, spares, np.full(len(kind), -1), loss, uses.T)
 
@@ -156,15 +172,17 @@ class _Listing:
     def _alive(self, owner: Ints, loss: Floats) -> Flags:
         """In series, a size that meets no level would stop the system for good. It is left out,
         unless its element has no other."""
-        alive = (loss[:, 0] < CERTAIN_FAILURE) | ~self.catalog.sized[owner]
+        alive = (loss.min(axis=1) < CERTAIN_FAILURE) | ~self.catalog.sized[owner]
         some = np.bincount(owner, alive) > 0
         return np.asarray(alive | ~some[owner] | (self.catalog.request.structure is not None))
 
     def _sized(self, element: int) -> _Columns:
         """List the mixes of parts that have capacities."""
         catalog, rows = self.catalog, self.catalog.rows_of(element)
-        unit = Chance.of_hazard(catalog.hazard[rows, 0])
+        unit = Chance(*(side[:, 0] for side in catalog.unit_chances(element)))
         counts, loss = catalog.all_mixes(element, int(catalog.most_units[element]), unit)
+        if catalog.request.from_new:
+            loss = catalog.mix_losses(element, counts)[:, :, 0]
         spares = (counts - catalog.main_units(element, counts)).sum(axis=1)
         (kept,) = (spares >= catalog.least_spares[element]).nonzero()
         kept = kept[self._alive(np.full(len(kept), element), loss[kept])]
@@ -181,21 +199,26 @@ class _Listing:
         """List the mixes of which so many units must work. `room` [element, resource] is what one
         group may use, and so many other options are `listed` already."""
         catalog, segments = self.catalog, self.catalog.segments
-        unit, uses = Chance.of_hazard(catalog.hazard[:, 0]), catalog.unit_uses.T.copy()
+        uses = catalog.unit_uses.T.copy()
+        self.every[elements] |= catalog.request.from_new  # One mix may be better at another time.
         dearest = -segments.least(-uses.T).T * catalog.most_units[:, None]
         self.pruned, found = bool((dearest > room)[elements].any()), []
         for element in elements:
             own = slice(segments.starts[element], segments.ends[element])
-            parts = Chance(unit.works[own], unit.fails[own])
+            parts = Chance(*(side @ catalog.time_shares for side in catalog.unit_chances(element)))
             self.mixes[element], odds = self._vote(element, parts, uses[own], room[element])
             found.append(odds)
             if (listed := listed + len(odds)) > MAX_OPTIONS:
                 raise _too_many(element, f"The elements have over {MAX_OPTIONS:,} options in all")
         # The part that one more spare would be is the most reliable, and of equals the cheapest.
-        best = np.lexsort((uses[:, 0], unit.fails, self.owner))[segments.starts[elements]]
+        best = np.lexsort((uses[:, 0], catalog.hazard @ catalog.time_shares, self.owner))[
+            segments.starts[elements]
+        ]
         product = best.repeat(list(map(len, found)))
         loss: Floats = np.log1p(np.concatenate(found)) * catalog.groups.quantity[product]
         loss = np.minimum(loss, CERTAIN_FAILURE)[:, None].repeat(len(catalog.levels), axis=1)
+        if catalog.request.from_new:
+            loss = np.vstack([catalog.mix_losses(at, self.mixes[at])[:, :, 0] for at in elements])
         return self._of_mixes(elements, product, None, loss)
 
     def _vote(self, element: int, unit: Chance, uses: Ints, room: Ints) -> tuple[Ints, Floats]:

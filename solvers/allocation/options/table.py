@@ -37,6 +37,12 @@ class ScenarioTable(OptionTable):
     def only(self, options: Ints) -> Self:
         return replace(super().only(options), by_scenario=self.by_scenario[options])
 
+    @property
+    def rises(self) -> bool:
+        """Whether no option's loss falls from one scenario to the next, as with rising demand."""
+        loss = self.by_scenario
+        return bool((loss[:, 1:] >= loss[:, :-1] * (1 - 1e-12)).all())
+
     def plain(self, loss: Floats) -> OptionTable:
         """Return the same options as a knapsack, with one loss each."""
         return OptionTable(self.segments, loss, self.uses, self.limits, self.resources, self.scales)

@@ -6,10 +6,26 @@ import numpy as np
 
 from schemas.allocation import AllocationProblem, AllocationRequest
 from schemas.lives import Life
+from schemas.standby import waiting_in
 from solvers.allocation.options import Catalog, Options
 from solvers.allocation.results.design import AnyStudy
+from solvers.allocation.scenarios import Study
 from solvers.arrays import Flags
-from solvers.groups import BARE, HOT, WARM, warn_of_ageing, warn_of_crews, warn_of_lives
+from solvers.groups import (
+    BARE,
+    GRID_TOLERANCE,
+    HOT,
+    LIFE_CYCLE_FIELDS,
+    WARM,
+    Kept,
+    warn_of_ageing,
+    warn_of_crews,
+    warn_of_lives,
+    warn_of_test_cycles,
+    warn_of_trains,
+    warn_of_unused_upkeep,
+    warn_of_upkeep,
+)
 from solvers.uncertainty import about_labels
 from solvers.wording import listed
 
@@ -24,7 +40,7 @@ def names_of(request: AllocationProblem, indices: Iterable[int]) -> str:
 def about_input(study: AnyStudy) -> list[str]:
     """Every part on offer counts, since its figures decided whether it was bought."""
     request, catalog, owner = study.request, study.catalog, study.catalog.segments.owner
-    warnings, repaired = list(study.layout.warnings), catalog.hours is None
+    warnings, repaired = list(study.layout.warnings), catalog.request.repaired
     by_product = ((owner[flags], warning) for flags, warning in _suspect_products(catalog))
     by_element = ((flags.nonzero()[0], warning) for flags, warning in _suspect_groups(catalog))
     for elements, warning in (*by_product, *by_element):
@@ -38,10 +54,10 @@ def about_input(study: AnyStudy) -> list[str]:
             f"relative error, measured by doubling the grid, is about {max(errors.values()):.0e} "
             "or less."
         )
-    warnings += _about_spreads(catalog)
+    warnings += [*_about_spreads(catalog), *_about_upkeep(catalog)]
     if request.demand is not None and not catalog.sized.any():
         warnings.append("demand has no effect: no element has a capacity.")
-    for name in catalog.limited[1:]:
+    for name in sorted(request.limits.keys() - {"cost"}):
         pairs = zip(owner.tolist(), catalog.products.rows, strict=True)
         if silent := {
             at for at, each in pairs if name not in (each.resources or ()) and at < catalog.count
@@ -51,13 +67,14 @@ def about_input(study: AnyStudy) -> list[str]:
                 "where it counts as 0."
             )
     if repaired and request.mission_hours is not None:
-        warnings.append("mission_hours has no effect: availability is that of the long run.")
+        span = "the mean over life_hours" if request.from_new else "that of the long run"
+        warnings.append(f"mission_hours has no effect: availability is {span}.")
     elif request.mission_hours is not None and (catalog.lives.law == BARE).all():
         warnings.append(
             "mission_hours has no effect: every life is a bare probability, which is taken to "
             "hold for the whole mission."
         )
-    for name, scale in catalog.scales.items():
+    for name, scale in catalog.prices.scales.items():
         if not scale.exact:
             amounts = "Costs" if name == "cost" else f"Amounts of '{name}'"
             warnings.append(
@@ -67,7 +84,7 @@ def about_input(study: AnyStudy) -> list[str]:
     names = catalog.groups.names
     warnings += warn_of_lives(names, catalog.lives, request.mission_hours, repaired=repaired)
     if repaired:
-        warnings += warn_of_ageing(names, catalog.products)
+        warnings += () if request.from_new else warn_of_ageing(names, catalog.products)
         crewed = (
             zip(catalog.elements, study.layout.copies, strict=True)
             if "crews" in catalog.columns.given
@@ -75,6 +92,56 @@ def about_input(study: AnyStudy) -> list[str]:
         )
         warnings += warn_of_crews((each.name, each, copies) for each, copies in crewed)
     return warnings
+
+
+def _about_upkeep(catalog: Catalog) -> Iterator[str]:
+    request, upkeep = catalog.request, catalog.lives.upkeep
+    if not LIFE_CYCLE_FIELDS.isdisjoint(catalog.columns.given):
+        waits = -catalog.segments.least(-catalog.kinds.max(axis=0)) > HOT
+        waiting = waiting_in(request.structure, request.diagrams)
+        groups = [
+            (e.name, e, w or e.name in waiting)
+            for e, w in zip(request.elements, waits.tolist(), strict=False)
+        ]
+        yield from warn_of_unused_upkeep(groups, repaired=request.repaired)
+    if request.structure:
+        yield from warn_of_trains(request.structure, request.diagrams)
+    tested = (
+        [(each.name, each) for each in request.elements if each.proof_test_hours]
+        if "proof_test_hours" in catalog.columns.given
+        else []
+    )
+    if tested and not request.repaired:
+        yield (
+            f"The proof_test_hours of {listed([n for n, _ in tested])} has no effect: reliability "
+            "is without repair. Set `measure` to mean_availability."
+        )
+    elif tested:
+        yield from warn_of_test_cycles(tested, request.life_hours or 0, "life_hours")
+    if request.repaired and upkeep.is_priced and not request.life_hours:
+        yield "The costs of repairs and renewals have no effect: they need life_hours."
+    penalty = getattr(request, "objective", None) == "min_total_cost" and request.repaired
+    if request.discount_rate and not (catalog.is_priced or penalty):
+        yield "discount_rate has no effect: neither upkeep nor downtime is priced over a life."
+    if catalog.is_discounted and request.design_for != "given_rates":
+        yield "The judged unavailability, and any target for it, count downtime as discounted."
+    offered = [
+        at
+        for at in np.unique(catalog.segments.owner[catalog.intervals > 0]).tolist()
+        if (plan := catalog.elements[at].preventive) and not plan.intervals
+    ]
+    if offered:
+        ages = np.unique(catalog.intervals[catalog.rows_of(offered[0])])[1:]
+        yield (
+            f"No intervals are listed for {names_of(request, offered)}, so ages were offered from "
+            f"each life, and the proof is over those. For '{catalog.elements[offered[0]].name}' "
+            f"they are never, and {len(ages)} ages from {ages[0]:g} to {ages[-1]:g} hours."
+        )
+    if error := catalog.units.course and catalog.units.course.error:
+        yield (
+            "Lives that age are followed on a grid. The relative error of a unit's downtime is "
+            f"about {error + GRID_TOLERANCE:.0e}, so closer designs are not told apart."
+        )
 
 
 def _about_spreads(catalog: Catalog) -> Iterator[str]:
@@ -105,7 +172,7 @@ def _suspect_products(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
             "One unit of {} is all but certain to fail. Check that reliability and unreliability "
             "are not swapped.",
         )
-    if catalog.hours is not None and "mttr_hours" in catalog.products.given:
+    if not catalog.request.repaired and "mttr_hours" in catalog.products.given:
         yield (
             catalog.products("mttr_hours", -1.0) >= 0,
             "mttr_hours has no effect on {}: reliability is that of a mission without repair. "
@@ -165,7 +232,7 @@ def _suspect_groups(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
     if "mixing" in column.given:
         lone = [each.mixing and len(each.products) == 1 for each in catalog.elements]
         yield np.array(lone), "`mixing` has no effect on {}: there is only one part."
-    if "crews" in column.given and catalog.hours is not None:
+    if "crews" in column.given and not catalog.request.repaired:
         yield (
             column("crews", 0) > 0,
             "`crews` has no effect on {}: reliability is that of a mission without repair.",
@@ -174,13 +241,6 @@ def _suspect_groups(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
         yield (
             column("crews", 0) >= catalog.most_units,
             "`crews` has no effect on {}: every unit has a crew anyway.",
-        )
-    if catalog.waiting:
-        yield (
-            np.isin(np.arange(len(sized)), catalog.waiting)
-            & (column("max_spares", request.max_spares) > 0),
-            "A member of a standby node gets no spares, so none is offered for {}. List each "
-            "spare as a further member, and set max_spares to 0 on the members.",
         )
     if not sized.any():
         return
@@ -195,7 +255,11 @@ def _suspect_groups(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
         "For units that share the demand, set `quantity` to 1: their number is chosen.",
     )
     if request.standby not in ("hot", ["hot"]):
-        yield sized, "`standby` has no effect on {}: a group with a capacity is hot."
+        own = np.array([each.standby is not None for each in catalog.elements])
+        yield (
+            sized & ~own,
+            "`standby` has no effect on {}: a group with a capacity is hot, unless it has its own.",
+        )
     if sized[: catalog.count].all() and "max_spares" in request.model_fields_set:
         yield sized, "max_spares has no effect on {}: max_units limits a group with a capacity."
 
@@ -204,13 +268,40 @@ def _can_meet_demand(catalog: Catalog) -> Flags:
     return np.asarray(catalog.segments.least(catalog.required) <= catalog.most_units)
 
 
-def about_prices(request: AllocationRequest) -> list[str]:
-    if request.objective == "min_total_cost":
+def about_prices(study: Study[AllocationRequest]) -> list[str]:
+    if (request := study.request).objective == "min_total_cost":
         return []
     return [
         f"{field} has no effect: it is for the objective min_total_cost."
         for field in request.prices_given
+        if field != "life_hours" or not (request.from_new or study.catalog.is_priced)
     ]
+
+
+def _about_kept(design: Options) -> Iterator[str]:
+    catalog, request = design.catalog, design.catalog.request
+    if LIFE_CYCLE_FIELDS.isdisjoint(catalog.columns.given):
+        return
+    waiting, stock = (
+        waiting_in(request.structure, request.diagrams),
+        catalog.groups.stock[design.product],
+    )
+    columns = [design.units, catalog.copies, (design.kind > HOT) & (design.spares > 0), stock]
+    columns += [catalog.intervals[design.product], catalog.share[design.product, 0] < 1]
+    kept = [
+        Kept(element.name, element, units, copies, waits or element.name in waiting, *rest)
+        for element, units, copies, waits, *rest in zip(
+            request.elements, *(each.tolist() for each in columns), strict=False
+        )
+    ]
+    yield from warn_of_upkeep(
+        kept, repaired=request.repaired, long_run=not request.from_new, from_new=request.from_new
+    )
+    if len(full := np.flatnonzero((stock > 0) & (stock == catalog.columns("max_stock", 0)))):
+        yield (
+            f"max_stock stops {names_of(request, full)} from having more on the shelf. Raising it "
+            "may give a better design."
+        )
 
 
 def about_design(design: Options) -> Iterator[str]:
@@ -228,10 +319,11 @@ def about_design(design: Options) -> Iterator[str]:
             f"{catalog.levels[-1]:.15g} in this design. To rule that out, give min_spares, or a "
             "target that needs this level."
         )
+    yield from _about_kept(design)
     # An element that may have no spares is meant to have none.
     if not (full := (design.units == catalog.most_units) & (catalog.most_spares > 0)).any():
         return
-    capped = full & (design.with_one_more < design.table.by_scenario).any(axis=1)
+    capped = full & (design.with_one_more < design.table.by_scenario[catalog.holder]).any(axis=1)
     for field, noun, sized in (("max_spares", "spares", False), ("max_units", "units", True)):
         if len(stopped := (capped & (catalog.sized == sized)).nonzero()[0]):
             yield (

@@ -51,23 +51,29 @@ def with_design(
     request, loss = study.request, design.table.by_scenario
     with collector_paused():
         fields = describe(study, design, verdict.loss if verdict else None)
-        if len(loss[0]) > 1:
+        if len(study.catalog.levels) > 1:
             fields |= at_highest_demand(study, float(study.layout.losses(loss[:, -1:])[0]))
         objective = {"min_cost": "cost", "min_total_cost": "total_cost"}.get(request.objective)
+        if study.catalog.is_priced:
+            fields["total_cost"] = fields["cost"] + fields["upkeep_cost"]
         if objective == "total_cost":
             bare = design.without_spares()
             priced = study.given.total(loss), study.given.total(bare.table.by_scenario)
             if judge and verdict:
                 priced = verdict.loss, judge.verdict(bare).loss
             fields |= describe_saving(study, design, bare, priced)
-        value = fields[objective or f"judged_un{request.measure}"]
+        value = (
+            fields.get("total_cost", fields["cost"])
+            if objective
+            else fields[f"judged_un{request.figure}"]
+        )
         if not math.isnan(bound := found.bound if objective else -math.expm1(-found.bound)):
             fields["bound"] = bound = value if found.proven else min(value, bound)
             fields["gap"] = (value - bound) / value if value else 0.0
         if verdict:
             fields["at_high_rates"] = [request.elements[at].name for at in verdict.raised]
         warnings = [*advice.about_design(design), *caveats.about_design(study, design, control)]
-        warnings += _about_search(request, found, inexact, objective or f"un{request.measure}")
+        warnings += _about_search(request, found, inexact, objective or f"un{request.figure}")
         result = _result(study, found, "optimal" if found.proven else "feasible", warnings, fields)
     return Answer(result, design, verdict)
 
@@ -130,7 +136,7 @@ def _why(study: _Study, found: Found, max_loss: float, nearest: Found, control: 
     if reason := reasons.beyond_any_spares(study, max_loss):
         return reason
     best = table.least_losses()
-    if best.shape[1] > 1 or study.layout.standbys:
+    if best.shape[1] > 1:
         # No one option need be the best at every level.
         if request.limits:
             problem = study.at_given_rates()
@@ -142,7 +148,7 @@ def _why(study: _Study, found: Found, max_loss: float, nearest: Found, control: 
     unreachable = study.given.total(best) > max_loss * (1 + SAME_LOSS) or not request.limits
     if unreachable and not options.pruned:
         return reasons.target_out_of_reach(study, best, max_loss)
-    known = math.isfinite(found.bound) and not options.pruned
+    known = math.isfinite(found.bound) and not options.pruned and table.resources[0] == "cost"
     return reasons.target_beyond_limits(request, found.bound if known else None)
 
 
@@ -171,7 +177,7 @@ def nearly(
         reason = (
             f"{how}, {outcome}"
             f"{' within the limits' * bool(request.limits)}: the nearest design has an "
-            f"un{request.measure} of {-math.expm1(-verdict.loss):.6g}, and the target allows "
+            f"un{request.figure} of {-math.expm1(-verdict.loss):.6g}, and the target allows "
             f"{-math.expm1(-(allowed_loss(request) or 0)):.6g}."
         )
     if usual.design:
@@ -194,6 +200,6 @@ def _result(
         objective=request.objective,
         engine=study.engine,
         method=found.method or "No search came to an end",
-        warnings=[*advice.about_input(study), *advice.about_prices(request), *warnings],
+        warnings=[*advice.about_input(study), *advice.about_prices(study), *warnings],
         **fields,
     )

@@ -21,9 +21,8 @@ def about_curve(study: AnyStudy, designs: Sequence[Options], control: Control) -
     """What needs an evaluation is said of the curve's two ends."""
     found = list(_about_sizes(designs))
     for design in [*designs[:1], *designs[1:][-1:]]:
-        cost = design.table.scale.amount(int(design.table.cost.sum()))
         found += [
-            f"At the point that costs {cost:.15g}: {each}"
+            f"At the point that costs {design.cost:.15g}: {each}"
             for each in _about_figures(study, design, control)
         ]
     return found
@@ -39,7 +38,7 @@ def _about_figures(study: AnyStudy, design: Options, control: Control) -> Iterat
             "time. So it is not known whether a common cause flatters it."
         )
     catalog, loss = study.catalog, design.table.by_scenario
-    if len(catalog.levels) > 1 and catalog.hours is not None:
+    if len(catalog.levels) > 1 and not catalog.request.repaired:
         losses = study.given.total(loss), study.layout.losses(loss[:, -1:])[0]
         yield demand_curve_warning(catalog.levels[-1], *(-math.expm1(-each) for each in losses))
 

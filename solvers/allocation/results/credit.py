@@ -25,14 +25,14 @@ def about_credits(study: AnyStudy, design: Options, control: Control) -> list[st
     betas = (catalog.groups.beta[design.product, 0] > 0) & (catalog.required[design.product] > 1)
     if not (betas.any() or any(cause.beta for cause in study.request.common_cause)):
         return []
-    if study.given.adds_up and len(catalog.levels) == 1:
+    if study.given.adds_up and len(catalog.shares) == 1 and not catalog.assemblies:
         return list(_in_series(study, design, betas.nonzero()[0]))
     from solvers.rbd import credits_of  # Numba is slow to import.
 
     body = {
         field: value for field, value in as_diagram(study, design).items() if field not in TARGETS
     }
-    body["measures"] = ["availability"] * (catalog.hours is None)
+    body["measures"] = [each for each in body.get("measures", ()) if each != "uncertainty"]
     return credits_of(EvaluationRequest.model_validate(body), control)
 
 
@@ -43,7 +43,7 @@ def _in_series(study: AnyStudy, design: Options, with_beta: Ints) -> Iterator[st
     def about(field: str, helped: Ints, gain: float) -> Iterator[str]:
         if (plain := fails - (1 - fails) * math.expm1(-gain)) > fails * (1 + SAME_FIGURE):
             names = [catalog.elements[at].name for at in np.sort(helped).tolist()]
-            yield credit_warning(field, names, f"un{study.request.measure}", fails, plain)
+            yield credit_warning(field, names, f"un{study.request.figure}", fails, plain)
 
     def gains(elements: Ints, **changed: object) -> Floats:
         vars(other := copy.copy(catalog)).update(changed)

@@ -1,7 +1,9 @@
 """Tells a design in the fields of a result."""
 
 import math
+from collections.abc import Iterable
 from decimal import Decimal
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -41,21 +43,30 @@ def describe(study: AnyStudy, design: Options, judged: float | None = None) -> d
 
     `judged` is its loss under the request's rule, unless that is its loss at the given rates.
     """
-    catalog, loss = study.catalog, design.table.by_scenario
-    by_level, own = study.given.by_level(loss[:, None])[0], mean_loss(loss, catalog.shares)
-    total = float(mean_loss(by_level, catalog.shares))
-    elements = map(
-        RepairedElementDesign if catalog.hours is None else ElementDesign,
-        *_purchases(study, design),
+    catalog, by_level = study.catalog, _by_level(study, design)
+    total, own = (
+        float(mean_loss(by_level, catalog.level_shares)),
+        mean_loss(design.alone, catalog.plain_shares),
+    )
+    name, standby, spares, units, stock, intervals = _purchases(study, design)
+    costs = catalog.prices.scales["cost"].amounts(design.used("cost")).tolist()
+    columns: list[Iterable[Any]] = [
+        name,
+        standby,
+        spares,
+        units,
         np.exp(-own).tolist(),
         (-np.expm1(-own)).tolist(),
-        design.table.scale.amounts(design.table.cost).tolist(),
-        _next_spares(study, design, total),
-    )
+        costs,
+    ]
+    columns.append(_next_spares(study, design, total))
+    if catalog.request.repaired:
+        columns += [repeat(None), repeat(None), stock, intervals, *design.upkeep.tolist()]
+    elements = map(RepairedElementDesign if catalog.request.repaired else ElementDesign, *columns)
     levels = [
         LevelMet(level=level, share=share, **_figures(study.request, at_level))
         for level, share, at_level in zip(
-            catalog.levels, catalog.shares.tolist(), by_level.tolist(), strict=True
+            catalog.levels, catalog.level_shares.tolist(), by_level.tolist(), strict=True
         )
         if len(by_level) > 1
     ]
@@ -63,17 +74,23 @@ def describe(study: AnyStudy, design: Options, judged: float | None = None) -> d
     return _totals(study, design, total, judged) | fields
 
 
+def _by_level(study: AnyStudy, design: Options) -> Floats:
+    """Return the system's loss against each level of demand, as a mean over the times."""
+    losses = study.plain.by_level(design.table.by_scenario[:, None])[0]
+    return mean_loss(losses.reshape(len(study.catalog.levels), -1), study.catalog.time_shares)
+
+
 def describe_point(study: AnyStudy, design: Options, judged: float | None) -> Point:
     """A point of the curve says only what to buy."""
-    by_level = study.given.by_level(design.table.by_scenario[:, None])[0]
-    totals = _totals(study, design, float(mean_loss(by_level, study.catalog.shares)), judged)
+    by_level = _by_level(study, design)
+    totals = _totals(study, design, float(mean_loss(by_level, study.catalog.level_shares)), judged)
     totals |= at_highest_demand(study, float(by_level[-1]))
     return Point(**totals, elements=list(map(PointElement, *_purchases(study, design))))
 
 
 def at_highest_demand(study: AnyStudy, loss: float) -> dict[str, float]:
     """Return the fields for the highest level, if the figures are a mission's against a curve."""
-    if len(study.catalog.levels) == 1 or study.catalog.hours is None:
+    if len(study.catalog.levels) == 1 or study.catalog.request.repaired:
         return {}
     return {
         f"{name}_at_highest_demand": value for name, value in _figures(study.request, loss).items()
@@ -92,56 +109,67 @@ def describe_saving(
 ) -> dict[str, Any]:
     """Set a design's total cost beside that of its `bare` main units. The price of failing is paid
     on the two `priced` losses."""
-    request, amount = study.request, design.table.scale.amount
-    cost, bare_cost = (amount(int(each.table.cost.sum())) for each in (design, bare))
+    request, (upkeep, bare_upkeep) = (
+        study.request,
+        (float(each.upkeep.sum()) for each in (design, bare)),
+    )
     expected, bare_expected = (request.penalty * -math.expm1(-each) for each in priced)
     return {
         "expected_loss": expected,
-        "total_cost": cost + expected,
+        "total_cost": design.cost + upkeep + expected,
         "without_spares": WithoutSpares(
-            cost=bare_cost,
+            cost=bare.cost,
+            upkeep_cost=bare_upkeep,
             expected_loss=bare_expected,
-            total_cost=bare_cost + bare_expected,
-            **_figures(request, study.given.total(bare.table.by_scenario)),
+            total_cost=bare.cost + bare_upkeep + bare_expected,
+            **_figures(request, study.plain.total(bare.table.by_scenario)),
         ),
-        "saving": (bare_expected - expected) - (cost - bare_cost),
+        "saving": (bare_expected - expected) - (design.cost - bare.cost) - (upkeep - bare_upkeep),
     }
 
 
 def _bought(design: Options, counts: Ints) -> Ints:
-    """Return how many of each product the whole system has, from the `counts` in one group."""
+    """Return how many of each product the system has installed, from the `counts` in one group."""
     return np.asarray(counts * design.catalog.positions[design.catalog.segments.owner])
 
 
 def _totals(study: AnyStudy, design: Options, loss: float, judged: float | None) -> dict[str, Any]:
-    catalog, bought = study.catalog, _bought(design, design.counts)
-    totals = {
-        name: catalog.scales[name].amount(int(bought @ price))
-        for name, price in catalog.prices.items()
-    }
-    spares = (bought - _bought(design, design.main_counts)) @ catalog.prices["cost"]
+    catalog, scales, price = (
+        study.catalog,
+        study.catalog.prices.scales,
+        study.catalog.prices.each["cost"],
+    )
+    totals = {name: scale.amount(int(design.used(name).sum())) for name, scale in scales.items()}
+    spares = _bought(design, design.counts - design.main_counts) @ price
     return {
         **_figures(study.request, loss),
-        f"judged_un{study.request.measure}": -math.expm1(-(loss if judged is None else judged)),
+        f"judged_un{study.request.figure}": -math.expm1(-(loss if judged is None else judged)),
         "cost": totals.pop("cost"),
-        "spares_cost": design.table.scale.amount(int(spares)),
+        "spares_cost": scales["cost"].amount(int(spares)),
+        "stock_cost": scales["cost"].amount(
+            int(catalog.groups.stock[design.product] @ price[design.product])
+        ),
+        "upkeep_cost": float(design.upkeep.sum()),
         "resources": totals,
     }
 
 
 def _figures(request: AllocationProblem, loss: float) -> dict[str, float]:
-    return {request.measure: math.exp(-loss), f"un{request.measure}": -math.expm1(-loss)}
+    return {request.figure: math.exp(-loss), f"un{request.figure}": -math.expm1(-loss)}
 
 
 def _purchases(study: AnyStudy, design: Options) -> tuple[list[Any], ...]:
-    """Return each element's name, standby, spares and units."""
-    products, counts = study.catalog.products.rows, _bought(design, design.counts).tolist()
+    """Return each element's name, standby, spares, units, stock and interval of renewal."""
+    products, stock = study.catalog.products.rows, study.catalog.groups.stock
+    counts = (_bought(design, design.counts) + stock).tolist()
     units = [{products[row].name: counts[row]} for row in design.product.tolist()]
     for element in design.mixes:
         rows = study.catalog.rows_of(element).tolist()
         units[element] = {products[row].name: counts[row] for row in rows if counts[row]}
     names = [element.name for element in study.request.elements]
-    return names, list(map(KINDS.__getitem__, design.kind.tolist())), design.spares.tolist(), units
+    kinds = list(map(KINDS.__getitem__, design.kind.tolist()))
+    intervals = [hours or None for hours in study.catalog.intervals[design.product].tolist()]
+    return names, kinds, design.spares.tolist(), units, stock[design.product].tolist(), intervals
 
 
 def _capacities(design: Options) -> list[GroupCapacity]:
@@ -150,8 +178,8 @@ def _capacities(design: Options) -> list[GroupCapacity]:
         element, rows = catalog.elements[index], catalog.rows_of(index)
         own, main = (
             {
-                part.name: n
-                for part, n in zip(element.products, counts[rows].tolist(), strict=True)
+                catalog.products.rows[row].name: n
+                for row, n in zip(rows.tolist(), counts[rows].tolist(), strict=True)
                 if n
             }
             for counts in (design.counts, design.main_counts)
@@ -164,11 +192,11 @@ def _capacities(design: Options) -> list[GroupCapacity]:
 
 def _next_spares(study: AnyStudy, design: Options, total: float) -> list[Any]:
     catalog, loss, next_loss = study.catalog, design.table.by_scenario, design.with_one_more
-    next_total: Floats = study.given.with_each(loss, next_loss)
+    next_total: Floats = study.plain.with_each(loss, next_loss, catalog.holder)
     # In series an element's own saving is the system's, and keeps its digits beside a large total.
     saved = (
         (loss - next_loss)[:, 0]
-        if study.given.adds_up and loss.shape[1] == 1
+        if study.given.adds_up and loss.shape[1] == 1 and not catalog.assemblies
         else total - next_total
     )
     parts: list[str | None] = [None] * len(loss)
@@ -176,10 +204,10 @@ def _next_spares(study: AnyStudy, design: Options, total: float) -> list[Any]:
         pairs = zip(catalog.elements, design.product.tolist(), strict=True)
         parts = [catalog.products.rows[row].name if each.parts else None for each, row in pairs]
     next_spares = map(
-        NextRepairedSpare if catalog.hours is None else NextSpare,
-        design.table.scale.amounts(
-            catalog.prices["cost"][design.product] * catalog.positions
-        ).tolist(),
+        NextRepairedSpare if catalog.request.repaired else NextSpare,
+        catalog.prices.scales["cost"]
+        .amounts(catalog.prices.each["cost"][design.product] * catalog.positions)
+        .tolist(),
         (np.exp(-next_total) * np.abs(np.expm1(-np.maximum(saved, 0)))).tolist(),
         np.exp(-next_total).tolist(),
         (-np.expm1(-next_total)).tolist(),

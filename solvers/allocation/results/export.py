@@ -35,6 +35,11 @@ def _model(request: AllocationRequest, result: AllocationResult) -> LinearModel:
             "An allocation against a demand curve is not a linear model, so it has no LP or MPS "
             "file. One against a single demand has."
         )
+    if request.from_new or options.catalog.assemblies:
+        raise AnalysisError(
+            "A mean from new, and renewals under a common cause, are not linear in the elements' "
+            "losses, so they have no LP or MPS file. The long run of elements in series has one."
+        )
     if request.objective == "min_total_cost":
         raise AnalysisError(
             "The total cost is not linear in the loss, so min_total_cost has no LP or MPS file. "
@@ -61,7 +66,7 @@ def _model(request: AllocationRequest, result: AllocationResult) -> LinearModel:
     comments = [
         "Sparewise redundancy allocation. x_I_S is 1 if element I has S spares,",
         "x_I_S_pP if they are of its part P, and x_I_S_mM if they are its mix M.",
-        f"loss is -ln({request.measure}) in units of {whole / _FULL_SCALE!r}, "
+        f"loss is -ln({request.figure}) in units of {whole / _FULL_SCALE!r}, "
         f"capped at {_NEEDLESS:g}.",
         *(f"{row}: {_quoted(named[row])}" for row in rows[1:]),
         *_legend(request, options),
@@ -82,8 +87,11 @@ def _quoted(name: str) -> str:
 def _legend(request: AllocationRequest, options: Options) -> Iterator[str]:
     for index, element in enumerate(request.elements):
         yield f"element {index + 1}: {_quoted(element.name)}"
-        for number, part in enumerate(element.parts or (), 1):
-            yield f"  part {number}: {_quoted(part.name)}"
+        catalog, rows = options.catalog, options.catalog.rows_of(index).tolist()
+        for number, row in enumerate(rows if element.parts or len(rows) > 1 else (), 1):
+            stock, hours = catalog.groups.stock[row], catalog.intervals[row]
+            more = f", stock {stock}" * bool(stock) + f", renewed after {hours:g} h" * bool(hours)
+            yield f"  part {number}: {_quoted(catalog.products.rows[row].name)}{more}"
         if _named_as_mixes(options, index):
             own = np.arange(
                 options.table.segments.starts[index], options.table.segments.ends[index]
@@ -107,7 +115,7 @@ def _variables(options: Options) -> Iterator[str]:
         name = f"x_{index + 1}_{options.spares[option]}"
         if _named_as_mixes(options, index):
             name += f"_m{option - segments.starts[index] + 1}"
-        elif catalog.elements[index].parts:
+        elif len(catalog.rows_of(index)) > 1 or catalog.elements[index].parts:
             name += f"_p{options.product[option] - catalog.segments.starts[index] + 1}"
         yield name
 

@@ -26,6 +26,12 @@ def rate_margins(study: AnyStudy, design: Options, max_loss: float, control: Con
     The elements of a common cause have one life, so they rise together, and with their cause.
     """
     catalog, given, owner = study.catalog, design.table.by_scenario, study.catalog.segments.owner
+    tied = np.isin(np.arange(len(given)), [each for members in catalog.causes for each in members])
+    together: list[list[int]] = [
+        *catalog.causes,
+        *([each] for each in np.flatnonzero(catalog.assembled & ~tied).tolist()),
+    ]
+    tied |= catalog.assembled
 
     def at(elements: Ints, factors: Floats) -> Floats:
         try:
@@ -46,16 +52,18 @@ def rate_margins(study: AnyStudy, design: Options, max_loss: float, control: Con
     def misses(elements: Ints, factors: Floats) -> Flags:
         changed, by_element = given.copy(), np.ones(len(given))
         by_element[elements] = factors
-        struck = [members for members in catalog.causes if members[0] in elements]
-        for members in struck:
-            by_element[members] = by_element[members[0]]
-        rising = np.unique(np.concatenate([elements, *struck]))
-        changed[rising] = at(rising, by_element)
-        totals = study.given.with_each(given, changed)
-        for members in struck:
-            loss = given.copy()
-            loss[members] = changed[members]
-            totals[members] = study.given.total(loss)
+        if len(alone := elements[~tied[elements]]):
+            changed[alone] = at(alone, by_element)
+        totals = study.plain.with_each(given, changed)
+        for members in (each for each in together if each[0] in elements):
+            own, loss, rising = (
+                np.ones(len(given)),
+                given.copy(),
+                np.unique(catalog.holder[members]),
+            )
+            own[members] = by_element[members[0]]
+            loss[rising] = at(rising, own)
+            totals[members] = study.plain.total(loss)
         return np.asarray(totals[elements] > max_loss * (1 + SAME_LOSS))
 
     return _last_that_holds(misses, catalog.count)
@@ -69,7 +77,8 @@ def high_rate_factors(study: AnyStudy) -> Floats:
     """
     catalog, factors = study.catalog, study.rates.high * study.rates.spreads.uncertain
     (ageing,) = (catalog.lives.ages & (factors > 0)).nonzero()
-    lives, hours = catalog.lives[ageing], catalog.hours
+    lives, course = catalog.lives[ageing], catalog.units.course
+    hours = course.horizon if course else catalog.units.hours
     high = Units(lives.scaled(factors[ageing, None]), hours).hazard()
 
     def passes_it(rows: Ints, tried: Floats) -> Flags:

@@ -54,12 +54,14 @@ def add_comparison(
     except OutOfTimeError:
         result.warnings.append(_too_late(lost))
         return
-    doubt, figure, table = chance(usual.design, verdict), f"un{request.measure}", usual.design.table
+    doubt, figure = chance(usual.design, verdict), f"un{request.figure}"
     doubt = doubt if doubt and (doubt.chance_error or 0) < VAGUE else None
-    figures = usual.result.model_dump(include={"status", "cost", request.measure, figure})
+    figures = usual.result.model_dump(include={"status", "cost", request.figure, figure})
     figures[f"judged_{figure}"] = -math.expm1(-verdict.loss)
     result.plain_optimum = PlainOptimum(
-        extra_cost=table.scale.amount(int(answer.design.table.cost.sum() - table.cost.sum())),
+        extra_cost=study.catalog.prices.scales["cost"].amount(
+            int((answer.design.used("cost") - usual.design.used("cost")).sum())
+        ),
         chance_of_meeting_target=doubt.chance if doubt else None,
         chance_error=doubt.chance_error if doubt else None,
         **figures,
@@ -150,7 +152,7 @@ def _add_margins(
             "no rise in that one rate alone would miss the target."
         )
     ageing = np.unique(catalog.segments.owner[catalog.lives.ages & (design.counts > 0)])
-    if len(ageing) and catalog.hours is not None:
+    if len(ageing) and not catalog.request.repaired:
         result.warnings.append(
             f"The rate_margin of {names_of(request, ageing)} is the factor by which the life may "
             "be divided, since a life that ages has no constant rate."

@@ -10,7 +10,7 @@ from schemas.allocation import AllocationProblem
 from solvers.allocation.options import Options
 from solvers.allocation.results.advice import names_of
 from solvers.allocation.results.design import AnyStudy
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import CERTAIN_FAILURE, COLD, HOT, WARM, Sizes
 from solvers.wording import listed
@@ -22,7 +22,7 @@ _WORTH_NAMING = 0.01
 def beyond_any_spares(study: AnyStudy, max_loss: float) -> str | None:
     """Give the reason, if common causes and switches alone are too much."""
     request, catalog, rule, floor = study.request, study.catalog, study.given, _floor(study)
-    figure, causes_alone = f"an un{request.measure} of", floor.copy()
+    figure, causes_alone = f"an un{request.figure} of", floor.copy()
     causes_alone[: catalog.count] = 0
     if catalog.causes and (least := rule.total(causes_alone)) >= max_loss:
         gains = np.maximum(least - rule.with_each(causes_alone, 0 * floor)[catalog.count :], 0)
@@ -63,12 +63,10 @@ def target_out_of_reach(study: AnyStudy, loss: Floats, max_loss: float) -> str:
     # Only what spares can remove is blamed.
     request, blamed = study.request, _blamed(study, loss, np.minimum(_floor(study), loss), max_loss)
     cap, noun = _cap(request, blamed), "unit" if study.catalog.sized.any() else "spare"
-    waiting = set(blamed) <= set(study.layout.waiting)
-    mend = "Choose a better part" if waiting else f"Raise {cap}, or choose a better part,"
     return (
         f"The target is out of reach: with every {noun} that {cap} allows, the "
-        f"un{request.measure} is {-math.expm1(-study.given.total(loss)):.6g}, {_allows(max_loss)}. "
-        f"{mend} for {names_of(request, blamed)}."
+        f"un{request.figure} is {-math.expm1(-study.given.total(loss)):.6g}, {_allows(max_loss)}. "
+        f"Raise {cap}, or choose a better part, for {names_of(request, blamed)}."
     )
 
 
@@ -77,9 +75,8 @@ def mend_for_uncertain_rates(study: AnyStudy, design: Options) -> str:
     request, elements = study.request, np.arange(study.catalog.count)
     loss = design.losses(elements, study.rates.at_high_rates(), Control()).max(axis=(1, 2))
     worst = np.argsort(-loss, kind="stable")
-    blamed = worst[loss[worst] >= loss.max() / 10].tolist()
-    spared = [at for at in blamed if at not in study.layout.waiting]
-    raised = " or ".join(filter(None, ["the limits" * bool(request.limits), _cap(request, spared)]))
+    blamed = _with_members(study, worst[loss[worst] >= loss.max() / 10])
+    raised = " or ".join(filter(None, ["the limits" * bool(request.limits), _cap(request, blamed)]))
     mend = f"Raise {raised}, or get" if raised else "Get"
     return (
         f"{mend} a better part or better data for {names_of(request, blamed)}, or relax the target."
@@ -97,20 +94,21 @@ def _cap(request: AllocationProblem, elements: Sequence[int]) -> str:
 
 
 def _floors(study: AnyStudy) -> Floats:
-    """Return each product's loss that no spares remove, as [(by beta, by the switch), product]."""
+    """Return the losses that no spares remove, as [(by beta, by the switch), product, time]."""
     catalog = study.catalog
     hot, cold = ((catalog.kinds == kind).any(axis=0) for kind in (HOT, COLD))
     rows, kind = np.arange(len(hot)), np.where(hot, HOT, np.where(cold, COLD, WARM))
     sizes = Sizes(rows, kind, catalog.required, 0 * rows, catalog.required)
-    return catalog.groups.floors(sizes, catalog.hazard, catalog.units)[:, :, 0]
+    return catalog.groups.floors(sizes, catalog.hazard, catalog.units)
 
 
 def _floor(study: AnyStudy) -> Floats:
     """Return each element's loss [element, level] that no spares remove."""
     catalog, least = study.catalog, study.options.table.least_losses()
-    floor = np.minimum(catalog.segments.least(_floors(study).sum(axis=0)), CERTAIN_FAILURE)
+    floor = np.minimum(catalog.segments.least(_floors(study).sum(axis=0).T).T, CERTAIN_FAILURE)
     floor[catalog.count :] = CERTAIN_FAILURE
-    return np.asarray(np.minimum(floor[:, None], least))
+    floor[catalog.assembled] = 0
+    return np.asarray(np.minimum(np.tile(floor, len(catalog.levels)), least))
 
 
 def _blamed(study: AnyStudy, loss: Floats, mended: Floats, max_loss: float) -> list[int]:
@@ -125,7 +123,17 @@ def _blamed(study: AnyStudy, loss: Floats, mended: Floats, max_loss: float) -> l
         trial[worst[:count]] = mended[worst[:count]]
         return rule.total(trial) <= max_loss
 
-    return list(worst[: bisect_left(range(count), True, lo=1, key=meets)].tolist())
+    return _with_members(study, worst[: bisect_left(range(count), True, lo=1, key=meets)])
+
+
+def _with_members(study: AnyStudy, elements: Ints) -> list[int]:
+    """Return the elements, with the other members of the assemblies that they stand for."""
+    assemblies = study.catalog.assemblies
+    return [
+        each
+        for at in elements.tolist()
+        for each in (assemblies[at].elements if at in assemblies else [at])
+    ]
 
 
 def limits_too_tight(options: Options) -> str:

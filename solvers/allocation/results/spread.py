@@ -36,7 +36,7 @@ def chance_of(study: _Study, design: Options, control: Control, samples: int = 0
     request, max_loss = study.request, allowed_loss(study.request)
     error = min(max(_ROUGH * len(request.elements) / 1000, _FINE), _ROUGH)
     most = 0.5 if max_loss is None else -math.expm1(-max_loss)
-    plain = study.given.adds_up and len(study.catalog.levels) == 1 and not design.mixes
+    plain = study.given.adds_up and len(study.catalog.shares) == 1 and design.single.all()
     if plain and (study.rates.of_product[design.product] >= 0).any():
         sampling = request.sampling or Sampling()
         if not samples:
@@ -44,7 +44,7 @@ def chance_of(study: _Study, design: Options, control: Control, samples: int = 0
             sampling = sampling.model_copy(update={"relative_error": 2 * error})
         doubt = chance_alone(_in_series(study, design), sampling, control, most, error, samples)
     else:
-        target = {f"max_un{request.measure}": most} if max_loss is None else {}
+        target = {f"max_un{request.figure}": most} if max_loss is None else {}
         diagram = EvaluationRequest.model_validate(as_diagram(study, design) | target)
         doubt = rbd.chance_of(diagram, control, error, samples)
     return Doubt(samples=doubt.samples) if max_loss is None else _certain_or(doubt, study, design)
@@ -59,7 +59,7 @@ def _in_series(study: _Study, design: Options) -> Recipe:
         return Chance.of_hazard(design.losses(groups, rates.at_scores(scores), Control())[:, 0])
 
     return Recipe(
-        of="unavailability" if study.catalog.hours is None else "unreliability",
+        of="unavailability" if study.catalog.request.repaired else "unreliability",
         at_given_rates=-math.expm1(-study.given.total(design.table.by_scenario)),
         leaves_at=leaves_at,
         variable=variable,

@@ -53,7 +53,11 @@ class Judge:
             losses = problem.table.by_scenario
             worst = problem.rule.worst_losses(problem.table, losses)
             higher = (losses if worst is None else worst) > design.table.by_scenario
-            raised = np.flatnonzero(higher[: study.catalog.count].any(axis=1)).tolist()
+            flags = higher[study.catalog.holder].any(axis=1) & study.rates.uncertain
+            for first, members in problem.rule.raised(losses).items():
+                flags[study.catalog.holder == first] = False
+                flags[members] = True
+            raised = np.flatnonzero(flags[: study.catalog.count]).tolist()
         return Verdict(loss, loss, self._allows(loss), raised)
 
     def _allows(self, loss: float) -> bool:
@@ -62,9 +66,8 @@ class Judge:
     def _by_percentile(self, design: Options, confidence: float) -> Verdict:
         from solvers.allocation.results import spread  # It loads Numba.
 
-        work = (self.study.layout.work + 5000 * bool(self.study.layout.standbys)) * len(
-            design.catalog.levels
-        )
+        catalog = design.catalog
+        work = (catalog.work + 5000 * bool(catalog.assemblies)) * len(catalog.levels)
         samples = max(_WORK // work, _FEWEST_SAMPLES, int(400 / (1 - confidence)))
         doubt = spread.chance_of(self.study, design, self.control, min(samples, _MOST_SAMPLES))
         if doubt.samples is None:  # The design has no part with an uncertain rate.

@@ -5,7 +5,7 @@ another. Between those units, each node's chance is a function of that rate alon
 is its mean. So the work is that of one rate, however many there are.
 
 A rate is taken outside the diagram if its units lie too far apart for that, or if it meets another
-rate within a mix or a standby node. The diagram is then evaluated at each combination of the nodes
+rate within a mix or an assembly. The diagram is then evaluated at each combination of the nodes
 of the rates outside.
 """
 
@@ -34,7 +34,7 @@ class Integral:
         self._layout, self._rates, self._joint = layout, rates, joint
         self._clock = control.with_grace()
         # An element's units can stand beside those of only one rate.
-        forced = rates[joint | np.isin(np.arange(len(rates)), layout.waiting)]
+        forced = rates[joint]
         self._outside = np.setdiff1d(np.append(forced, rates[:, 1:]), -1).tolist()
         units = [gate for gate in bottom_up(layout.system.top) if not gate.inputs]
         used = rates[[unit.source for unit in units], 0]
@@ -74,8 +74,7 @@ class Integral:
     def work(self, nodes: int, levels: int) -> float:
         """Return about how many arithmetic steps one design takes."""
         points = nodes ** (len(self._outside) + int((self._inside >= 0).any())) * levels
-        chains = sum(100 * len(node.members) ** 2 for node in self._layout.standbys)
-        return float(points * (len(self._steps) + _GATHERING * len(self._rates) + chains))
+        return float(points * (len(self._steps) + _GATHERING * len(self._rates)))
 
     def losses(self, losses: Floats, weights: Floats) -> Floats:
         """Return the losses [design, level] of the mean chances. `weights` is [rate, node].
@@ -126,11 +125,7 @@ class Integral:
         """Return [(works, fails), point], from losses [element, point, node inside]."""
         if (self._inside < 0).all():
             return np.array(Chance.of_hazard(self._layout.losses(losses[:, :, 0])))
-        works, fails = Chance.of_hazard(losses)
-        for node in self._layout.standbys:
-            chance = node.chance(losses[node.elements, :, 0])
-            works[node.elements[0]], fails[node.elements[0]] = (side[:, None] for side in chance)
-        return _mean_chances(self._steps, self._inside, weights, works, fails)
+        return _mean_chances(self._steps, self._inside, weights, *Chance.of_hazard(losses))
 
 
 @kernel(fastmath={"reassoc", "contract"})

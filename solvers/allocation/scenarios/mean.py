@@ -14,7 +14,6 @@ from functools import partial
 import numpy as np
 
 from solvers.allocation.options import LivesOf, Options, ScenarioTable, mean_loss
-from solvers.allocation.scenarios.fixed_rates import at_fixed_rates
 from solvers.allocation.scenarios.integral import Integral
 from solvers.allocation.scenarios.layout import Layout
 from solvers.allocation.scenarios.quadrature import (
@@ -65,27 +64,29 @@ class _Mean:
         self.options, self.layout, self.rates, self.least = options, layout, rates, least
         self.control, self.refining = control, control.share(_REFINING_SHARE)
         self.catalog = catalog = options.catalog
-        count, owner = len(layout.copies), catalog.segments.owner
-        # The system is not linear in an element that has copies, or that waits in a standby node.
-        nonlinear = (np.array(layout.copies) > 1) | np.isin(np.arange(count), layout.waiting)
+        count, owner = len(layout.copies), catalog.holder[catalog.segments.owner]
+        # The system is not linear in an element that has copies.
+        nonlinear = np.array(layout.copies) > 1
         mixing = np.isin(np.arange(count), catalog.mixing)
-        self.of_product = rate = rates.merged(nonlinear & ~mixing, np.zeros(count, bool))
+        self.of_product = rate = rates.merged(
+            (nonlinear | catalog.assembled) & ~mixing, np.zeros(count, bool)
+        )
         self.caps = rates.caps(rate)
         shared = rates.users(rate) > 1
         shared[rate[nonlinear[owner] & (rate >= 0)]] = True
         self.joint, self.apart = np.zeros(count, bool), []
-        """The mixes of several rates that need scenarios, and those whose parts vary apart."""
-        for element in catalog.mixing:
-            own = (own := rate[catalog.rows_of(element)])[own >= 0]
+        """The mixes and assemblies that need scenarios, and the mixes whose parts vary apart."""
+        for element in np.unique(catalog.holder[[*catalog.mixing, *catalog.assemblies]]).tolist():
+            own = (own := rate[owner == element])[own >= 0]
             if (distinct := len(np.unique(own))) > 1:
                 alone = distinct == len(own) and catalog.elements[element].groups == 1
-                self.joint[element] = not alone or shared[own].any()
+                self.joint[element] = not alone or catalog.assembled[element] or shared[own].any()
                 self.apart += [] if self.joint[element] else [element]
         shared[rate[self.joint[owner] & (rate >= 0)]] = True
         self.rate, self.shared = rate_of(options, rate), shared
         self.follows = shared[self.rate]
         self.places, place = places(owner, np.where(shared[rate], rate, -1), count)
-        self.place = np.where(options.mix < 0, place[options.product], 0)
+        self.place = np.where(options.single, place[options.product], 0)
 
     def problem(self) -> tuple[Problem, float]:
         """Return the problem, and the relative error of its quadrature."""
@@ -93,7 +94,7 @@ class _Mean:
         own, error = self._own_means()
         if not self.follows.any():
             table = ScenarioTable.of(options.table, own, shares)
-            return at_fixed_rates(table, self.layout, shares), error
+            return Problem(table, Weighted(self.layout, shares)), error
         in_series = self.layout.system is None and len(shares) == 1 and not self.joint.any()
         rule_for = partial(SharedMean, self.places) if in_series else self._in_regions()
         nodes, found = Nodes.first(self.least / len(self.places), self.caps[self.shared[:-1]]), None

@@ -17,6 +17,9 @@ class Rates:
     def __init__(self, catalog: Catalog) -> None:
         # A common cause and its elements have one life, and so one rate.
         tied = [catalog.segments.starts[members].tolist() for members in catalog.causes]
+        # So has a part, with whatever stock and interval.
+        parts = catalog.products.rows if catalog.products is not catalog.columns else ()
+        tied += [[row - 1, row] for row in range(1, len(parts)) if parts[row] is parts[row - 1]]
         found = UncertainRates.of(catalog.products.rows, tied)
         self.catalog, self.spreads, self.count = catalog, found.spreads, found.count
         self.of_product = found.variable
@@ -33,9 +36,11 @@ class Rates:
         """Give the lives with every rate at each of the scores in turn."""
         return lambda rows: self.catalog.lives[rows].scaled(self.spreads[rows].factors(scores))
 
-    def at_high_rates(self) -> LivesOf:
-        """Give the lives at their 95th percentiles. No rate is lowered."""
-        return lambda rows: self.catalog.lives[rows].scaled(np.maximum(self.high[rows, None], 1))
+    def at_high_rates(self, raised: Flags | bool = True) -> LivesOf:
+        """Give the lives at their 95th percentiles, where they are `raised` [product, point]. No
+        rate is lowered."""
+        factors = np.maximum(self.high[:, None] * raised, 1)
+        return lambda rows: self.catalog.lives[rows].scaled(factors[rows])
 
     def users(self, of_product: Ints) -> Ints:
         """Return how many elements have a product of each rate, and last a 0 for no rate."""
@@ -78,11 +83,10 @@ class Rates:
 
 
 def rate_of(options: Options, of_product: Ints) -> Ints:
-    """Return each option's rate, or -1. For a mix, it is the last of its element's."""
-    last = -options.catalog.segments.least(-of_product)
-    return np.where(
-        options.mix < 0, of_product[options.product], last[options.table.segments.owner]
-    )
+    """Return each option's rate, or -1. For a mix or an assembly, it is the last of its own."""
+    catalog, last = options.catalog, np.full(len(options.catalog.elements), -1)
+    np.maximum.at(last, catalog.holder[catalog.segments.owner], of_product)
+    return np.where(options.single, of_product[options.product], last[options.table.segments.owner])
 
 
 def places(owner: Ints, rate: Ints, elements: int) -> tuple[Ints, Ints]:

@@ -1,8 +1,8 @@
 """Finds the smallest parts of a structure that hold all the elements which belong together.
 
-Elements belong together if they share an uncertain rate or a standby node. Such a part, a region,
-acts on the rest only through its own loss. So it can be evaluated alone, and then stand as one
-element of a smaller structure.
+Elements belong together if they share an uncertain rate. Such a part, a region, acts on the rest
+only through its own loss. So it can be evaluated alone, and then stand as one element of a smaller
+structure.
 """
 
 from collections.abc import Sequence
@@ -37,11 +37,6 @@ def split(
     tree = _Tree(layout, control)
     regions = tree.regions([*ties, *(tree.stages() if in_stages else ())])
     taken = {element for region in regions for element in region.elements.tolist()}
-    # The copies of a standby node are alike, so it needs no region around them.
-    for node in (each for each in layout.standbys if each.elements[0] not in taken):
-        units = [unit for unit in tree.units if unit.source == node.elements[0]]
-        regions.append(tree.region(units[0], np.array(sorted(node.elements)), [[u] for u in units]))
-        taken.update(node.elements)
     alone = np.array([each for each in range(len(layout.copies)) if each not in taken], np.int64)
     return regions, alone, tree.reduced(alone, regions)
 
@@ -85,12 +80,11 @@ class _Tree:
         stages = self.below[self.top] if in_series else [self.top]
         copied = {element for element, copies in enumerate(self.layout.copies) if copies > 1}
         wanted = [each for each in stages if each.inputs or each.source in copied]
-        waiting = [node.elements for node in self.layout.standbys]
-        return [*(self._inside([stage]) for stage in wanted), *waiting]
+        return [self._inside([stage]) for stage in wanted]
 
     def regions(self, ties: Sequence[Sequence[int]]) -> list[Region]:
         """A region must hold every unit of its elements, so the regions grow until they do."""
-        groups = [*ties, *(node.elements for node in self.layout.standbys)]
+        groups = list(ties)
         label, firsts = self._labels(groups), [tie[0] for tie in ties]
         while True:
             own, by_unit = np.unique(label[firsts]).tolist(), label[self.sources]
@@ -123,13 +117,8 @@ class _Tree:
         top = copy_of(
             top, lambda gate: None if gate.inputs else Gate([], source=number[gate.source])
         )
-        standbys = [
-            node._replace(members=[[number[each] for each in member] for member in node.members])
-            for node in self.layout.standbys
-            if node.elements[0] in number
-        ]
         system = System.of_gates(top, len(number), self.control)
-        return Region(elements, Layout(len(number), system, standbys), places)
+        return Region(elements, Layout(len(number), system), places)
 
     def reduced(self, alone: Ints, regions: Sequence[Region]) -> Layout:
         number = {element: at for at, element in enumerate(alone.tolist())}

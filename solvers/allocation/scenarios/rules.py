@@ -13,6 +13,7 @@ from solvers.arrays import Floats, Ints
 from solvers.knapsack import Choice
 
 _VALUES_AT_ONCE = 1 << 21
+_FEW_SCENARIOS, _SAME_SCENARIO = 100, 1e-9
 
 
 class Rule(ABC):
@@ -20,7 +21,7 @@ class Rule(ABC):
 
     layout: Layout
     shares: Floats
-    """The weight of each level of demand."""
+    """The weight of each level of demand, at each time."""
     tabulated = True
     """Whether the table's scenarios are all that the rule needs to know of an option."""
     adds_up = False
@@ -42,15 +43,17 @@ class Rule(ABC):
 
     def least(self, table: ScenarioTable) -> float:
         """Return a loss that no design is below."""
-        least = table.least_losses()
-        # A standby node can gain by a worse member, since it passes over one that failed idle.
-        least[self.layout.waiting] = 0
-        return self.total(least) if self.tabulated else 0.0
+        return self.total(table.least_losses()) if self.tabulated else 0.0
 
     def stand_ins(self, table: ScenarioTable, most_loss: float) -> list[Floats]:
         """Return sets of losses [option, level] at fixed rates, whose best designs are good ones
         under this rule. `most_loss` is about that of a good design."""
         return []
+
+    def raised(self, design: Floats) -> dict[int, list[int]]:
+        """If the rule takes the worst of some cases, return the elements that stand high in a
+        design's worst case, for each assembly in which only some may."""
+        return {}
 
     def worst_losses(self, table: ScenarioTable, design: Floats) -> Floats | None:
         """If the rule takes the worst of some cases, return the options' losses [option, level] in
@@ -60,7 +63,7 @@ class Rule(ABC):
 
 @dataclass(frozen=True)
 class Weighted(Rule):
-    """The weighted mean of the system's chances. The scenarios are the levels of demand."""
+    """The weighted mean of the system's chances. The scenarios are levels of demand and times."""
 
     layout: Layout
     shares: Floats
@@ -76,11 +79,16 @@ class Weighted(Rule):
     def of(self, losses: Floats) -> Floats:
         return mean_loss(self.by_level(losses), self.shares)
 
-    def with_each(self, loss: Floats, changed: Floats) -> Floats:
-        """Return the design's loss with each element in turn at its changed losses."""
-        return mean_loss(
-            np.array(list(map(self.layout.with_each, loss.T, changed.T))).T, self.shares
-        )
+    def with_each(self, loss: Floats, changed: Floats, holders: Ints | None = None) -> Floats:
+        """Return the design's loss with each element in turn at its changed losses. Those take the
+        place of its own, or of those of its holder."""
+        totals = mean_loss(self.layout.with_each(loss, changed), self.shares)
+        if holders is not None:
+            for element in np.flatnonzero(holders != np.arange(len(loss))).tolist():
+                trial = loss.copy()
+                trial[holders[element]] = changed[element]
+                totals[element] = self.total(trial)
+        return totals
 
     def stand_ins(self, table: ScenarioTable, most_loss: float) -> list[Floats]:
         if self.adds_up:
@@ -145,11 +153,27 @@ class Problem:
         methods = ". ".join(dict.fromkeys(filter(None, [*self.method.split(". "), method])))
         return Problem(table, rule, methods, self.inexact, lambda own: self.origin(origin(own)))
 
+    def with_like_times_merged(self) -> "Problem":
+        """Return the problem with one scenario for all those in which every option has the same
+        loss, as it has in each cycle of tests or renewals."""
+        loss, rule = self.table.by_scenario, self.rule
+        if not isinstance(rule, Weighted) or loss.shape[1] <= _FEW_SCENARIOS or self.table.rises:
+            return self
+        order = (np.linspace(1, 2, len(loss)) @ np.log(loss + 1e-300)).argsort()
+        ordered = loss[:, order]
+        same = (np.abs(np.diff(ordered)) <= _SAME_SCENARIO * ordered[:, 1:]).all(axis=0)
+        (firsts,) = np.append(True, ~same).nonzero()
+        shares = np.add.reduceat(rule.shares[order], firsts)
+        merged = np.add.reduceat(ordered * rule.shares[order], firsts, axis=1) / shares
+        return replace(
+            self,
+            table=ScenarioTable.of(self.table, merged, shares),
+            rule=replace(rule, shares=shares),
+        )
+
     def pruned(self) -> "Problem":
         """Return the problem without the options that another beats in every scenario."""
         owner, kept = self.table.segments.owner, self.table.undominated()
-        if waiting := self.rule.layout.waiting:
-            kept = np.union1d(kept, np.isin(owner, waiting).nonzero()[0])
         if np.array_equal(kept, np.arange(len(owner))):
             return self
         return replace(self, table=self.table.only(kept), origin=lambda own: self.origin(kept[own]))

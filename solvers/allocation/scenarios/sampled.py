@@ -51,7 +51,7 @@ class _Sampled(Rule):
         self.layout, self.shares = layout, options.catalog.shares
         self._options, self._rates, self._confidence = options, rates, confidence
         self._control, self._rate = control, rate_of(options, rates.of_product)
-        values = layout.work * len(self.shares)
+        values = options.catalog.work * len(self.shares)
         count = min(max(_VALUES // values, _FEWEST), _MOST, max(_MOST_VALUES // values, 16))
         self._count = 1 << count.bit_length() >> 1
         sampling = options.catalog.request.sampling
@@ -90,7 +90,7 @@ class _Sampled(Rule):
         """Return the losses [option, sample, level] of some options."""
         options, rate = self._options, self._rate[chosen]
         losses = options.table.by_scenario[chosen, None].repeat(self._count, axis=1)
-        if (like := (rate >= 0) & (options.mix[chosen] < 0)).any():
+        if (like := (rate >= 0) & options.single[chosen]).any():
             at_grid = options.losses(chosen[like], self._rates.at_scores(_GRID), Control())
             logs = np.log(np.maximum(at_grid, 1e-300)).swapaxes(1, 2)
             place = (self._scores[rate[like]] - _GRID[0]) / (_GRID[1] - _GRID[0])

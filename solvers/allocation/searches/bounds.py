@@ -35,10 +35,10 @@ class Bounds(Search[Rule]):
             return
         control = question.control.share(_SHARE if Enumeration.supports(self.rule) else 1)
         control = replace(control, on_progress=None, max_gap=_ROUGH_GAP)
-        if isinstance(self.rule, Weighted):
-            self._by_levels(question, table, control)
-        else:
+        if not isinstance(self.rule, Weighted):
             self._by_cases(question, table, control)
+        elif table.rises:
+            self._by_levels(question, table, control)
 
     def _by_levels(self, question: Question, table: ScenarioTable, control: Control) -> None:
         """A design that fails one level fails all the higher ones."""

@@ -36,16 +36,13 @@ class Enumeration(Search[Rule]):
 class _DepthFirst:
     def __init__(self, question: Question, table: ScenarioTable, rule: Rule) -> None:
         self.question, self.table, self.rule = question, table, rule
-        segments, waiting = table.segments, rule.layout.waiting
+        segments = table.segments
         self.extra = (table.uses - segments.least(table.uses)[:, segments.owner]).T
         spans = zip(segments.starts.tolist(), segments.ends.tolist(), strict=True)
         self.options = [a + self.extra[a:b, 0].argsort(kind="stable") for a, b in spans]
-        self.best = [
-            np.minimum.accumulate(table.by_scenario[own]) * (element not in waiting)
-            for element, own in enumerate(self.options)
-        ]
+        self.best = [np.minimum.accumulate(table.by_scenario[own]) for own in self.options]
         """For each element, the least losses [option, scenario] of its options up to each, by
-        rising cost. A member of a standby node counts as perfect: see `Rule.least`."""
+        rising cost."""
         dearest = segments.least(-self.extra[:, 0])
         self.order = dearest.argsort(kind="stable").tolist()
         self.most = max(1, _VALUES_AT_ONCE // (len(self.order) * table.by_scenario.shape[1]))

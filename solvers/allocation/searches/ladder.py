@@ -14,7 +14,7 @@ import numpy as np
 
 from schemas.searches import EngineName, StopReason
 from solvers.allocation.options import ScenarioTable
-from solvers.allocation.scenarios import Problem, Weighted, at_fixed_rates
+from solvers.allocation.scenarios import Problem, Weighted
 from solvers.allocation.searches.search import Search, Solver
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
@@ -31,7 +31,7 @@ class Ladder:
         if not (self.is_knapsack or self._is_plain):
             from solvers.allocation.searches.modules import with_modules_listed  # It loads Numba.
 
-            self.problem = with_modules_listed(problem, control)
+            self.problem = with_modules_listed(problem.with_like_times_merged(), control)
         self._knapsacks = TableSolver(engine)
 
     @property
@@ -135,7 +135,7 @@ class Ladder:
     def _at_fixed_rates(self, table: ScenarioTable, losses: Floats, control: Control) -> Solver:
         rule = self.problem.rule
         shares = rule.shares if losses.shape[1] > 1 else np.ones(1)
-        problem = at_fixed_rates(ScenarioTable.of(table, losses, shares), rule.layout, shares)
+        problem = Problem(ScenarioTable.of(table, losses, shares), Weighted(rule.layout, shares))
         ladder = Ladder(problem.pruned(), self.engine, control)
 
         def solve(limited: ScenarioTable, max_loss: float | None, control: Control) -> Found:

@@ -30,6 +30,8 @@ class Levels(Search[Weighted]):
         return isinstance(rule, Weighted) and rule.layout.system is None
 
     def search(self, question: Question, table: ScenarioTable) -> None:
+        if not table.rises:
+            return
         by_level, shares = _distinct(table.by_scenario, self.rule.shares)
         count, whole = len(table.segments.starts), Found(None, math.inf, "proven", method=METHOD)
 

@@ -23,6 +23,7 @@ from solvers.knapsack import Question, coupled
 
 METHOD = "Branch and bound over the shared supplies and the channels, at every level of demand"
 _SHARE = 0.6
+_MOST_LEVELS = 500
 _MOST_CELLS = 20_000_000
 """Options times the sums that each adds to."""
 
@@ -35,7 +36,7 @@ class PlantLevels(Search[Weighted]):
     def search(self, question: Question, table: ScenarioTable) -> None:
         """Do nothing if the plant is too large, or has too many supplies."""
         system, shares = self.rule.layout.system, self.rule.shares
-        if system is None or (tree := decompose(system)) is None:
+        if system is None or len(shares) > _MOST_LEVELS or (tree := decompose(system)) is None:
             return
         control = question.listening(question.control.share(_SHARE))
         try:

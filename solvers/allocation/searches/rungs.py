@@ -5,6 +5,7 @@ from typing import Any
 from solvers.allocation.searches.bounds import Bounds
 from solvers.allocation.searches.enumeration import Enumeration
 from solvers.allocation.searches.levels import Levels
+from solvers.allocation.searches.over_time import OverTime
 from solvers.allocation.searches.plant_levels import PlantLevels
 from solvers.allocation.searches.proposals import Proposals
 from solvers.allocation.searches.search import Search
@@ -15,6 +16,7 @@ from solvers.allocation.searches.worst_case import HighRates
 RUNGS: tuple[type[Search[Any]], ...] = (
     Structure,
     Levels,
+    OverTime,
     SharedRates,
     HighRates,
     Proposals,

@@ -19,7 +19,13 @@ def about_comparison(
 ) -> Iterator[str]:
     # A range may well start at a rate of 0, so the lives are judged at the middle.
     middle, repaired = _evaluation(request, 0.5), request.repaired
-    blocks = Blocks(middle.blocks, (), request.demand)
+    blocks = Blocks(
+        middle.blocks,
+        [each.blocks for each in request.common_cause],
+        request.demand,
+        (request.left, request.right),
+        request.diagrams,
+    )
     yield from about_inputs(
         blocks, pair.systems, middle.mission_hours, repaired=repaired, long_run=repaired
     )

@@ -10,6 +10,7 @@ from schemas.allocation import AllocationProblem, AllocationRequest
 from schemas.errors import InputError
 from solvers.allocation import solve
 from solvers.allocation.options import Catalog, list_options
+from solvers.control import Control
 
 
 def part(name, reliability, cost, weight=1):
@@ -36,7 +37,7 @@ def test_the_options_of_parts_match_or_beat_every_group_within_the_limits(seed):
     element = {"name": "E", "parts": parts, "required": k, "min_spares": fewest, "mixing": mixing}
     limit = rng.choice([8, 16, 100])
     request = AllocationProblem(elements=[element], max_spares=3, limits={"weight": limit})
-    options = list_options(Catalog(request, [1]))
+    options = list_options(Catalog(request, [1]), Control())
 
     def figures(group):
         uses = (sum(u["cost"] for u in group), sum(u["resources"]["weight"] for u in group))
@@ -62,7 +63,7 @@ def test_too_many_mixes_are_refused_with_the_mend():
     parts = [part(f"P{i}", 1 - 0.5 ** (i + 1), 100 * (i + 1) + i * i) for i in range(6)]
     element = {"name": "E", "parts": parts, "mixing": True, "max_spares": 1000}
     with pytest.raises(InputError, match=r"too many useful ways.*Lower max_spares"):
-        list_options(Catalog(AllocationProblem(elements=[element]), [1]))
+        list_options(Catalog(AllocationProblem(elements=[element]), [1]), Control())
 
 
 def test_spares_that_add_nothing_are_not_options():
