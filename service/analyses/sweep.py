@@ -1,6 +1,5 @@
 """What if: the points of a sweep as a table, where the answer changes, and what matters most."""
 
-import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -15,7 +14,6 @@ from service.analyses.sweep_pictures import (
     swings,
     text_of,
 )
-from service.labels import label as label_of
 from service.labels import value_text
 from service.sweeps import KIND, WhatIfRequest
 
@@ -237,16 +235,6 @@ def _designs(result: WhatIfResult) -> Table:
     return Table("Designs", (Column("Design"), Column("What"), Column("Chosen")), rows, note)
 
 
-def input_tables(request: WhatIfRequest) -> dict[str, Table]:
-    """List the swept request field by field, a list to a row for each of its entries."""
-    rows = [
-        (label_of(field), each if isinstance(each, str) else json.dumps(each, ensure_ascii=False))
-        for field, value in request.request.model_dump(mode="json", exclude_none=True).items()
-        for each in (value if isinstance(value, list) else [value])
-    ]
-    return {"request": Table("Swept request", (Column("Field"), Column("Value")), rows)}
-
-
 def assumptions(request: WhatIfRequest, result: WhatIfResult) -> Iterator[str]:
     yield from result.assumptions
     yield "Nothing is known between the points. A line in a picture only joins them."
@@ -283,5 +271,4 @@ ANALYSIS = Analysis(
     assumptions=assumptions,
     proof=proof,
     pictures=pictures,
-    input_tables=input_tables,
 )

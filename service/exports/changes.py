@@ -6,7 +6,6 @@ their order is no change, and a row that comes or goes is one change.
 
 import json
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -20,6 +19,7 @@ from service.analyses import ANALYSES
 from service.exports.outlines import STRUCTURES, in_one_line
 from service.labels import NAMED, is_money, label, plain, unit, value_text
 from service.rounding import amount, number, price, probability, rounded_down, sampled_chance
+from service.row_names import by_name, naming_fields
 from service.validation import reread_request
 
 _NO_CHANGE = {"study", "author", "note", "callback_url"}
@@ -55,8 +55,6 @@ _NO_REGISTER_FINDING: Any = {
 """One device's rate moves dozens of figures in each of its loops."""
 _JUDGED = {"judged_unreliability", "judged_unavailability"}
 _CHANCES = ("chance_of_meeting_target", "chance")
-_MATCHED_BY = (("name",), ("from", "to"), ("blocks",), ("hours",), ("parameters",), ("sil",))
-"""What tells the rows of a table apart: the first of these that they all have."""
 _NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices", "loops", "model")
 """Fields that a label leaves out, when something under them has changed."""
 _MAIN_RESULT = re.compile(
@@ -199,26 +197,8 @@ def _matched(before: Any, after: Any) -> tuple[dict[str, Any], dict[str, Any]] |
     rows = before + after
     if not all(isinstance(row, dict) for row in rows):
         return None
-    fields = next((each for each in _MATCHED_BY if all(f in r for r in rows for f in each)), ())
-    return _by_name(before, fields), _by_name(after, fields)
-
-
-def _by_name(rows: list[dict[str, Any]], fields: Sequence[str]) -> dict[str, Any]:
-    named: dict[str, Any] = {}
-    seen = Counter[str]()
-    for position, row in enumerate(rows, 1):
-        name = stem = " → ".join(_name(row[field]) for field in fields) or str(position)
-        while name in named:
-            seen[stem] += 1
-            name = f"{stem} ({seen[stem] + 1})"
-        named[name] = row
-    return named
-
-
-def _name(value: Any) -> str:
-    if isinstance(value, dict):
-        return ", ".join(f"{key} = {value_text(each)}" for key, each in sorted(value.items()))
-    return ", ".join(sorted(map(str, value))) if isinstance(value, list) else value_text(value)
+    fields = naming_fields(rows)
+    return by_name(before, fields), by_name(after, fields)
 
 
 def _change(difference: _Difference, currencies: list[str | None], given: bool) -> Change:

@@ -4,7 +4,7 @@ Defaults are included, since the answer rests on them too.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from schemas.base import Request
@@ -13,6 +13,7 @@ from schemas.markov_templates.catalogue import TEMPLATES
 from service.analyses import Column, Fact, Table
 from service.exports.outlines import STRUCTURES, outline
 from service.labels import NAMED, label, unit, value_text, with_unit
+from service.sweeps import WhatIfRequest
 
 IN_TITLE_BLOCK = {"name", "labels", "study", "author", "note", "sources"}
 _MOST_COLUMNS = 32
@@ -34,6 +35,16 @@ class Inputs:
 
 
 def inputs_of(request: Request, shown_elsewhere: Iterable[str] = ()) -> Inputs:
+    if isinstance(request, WhatIfRequest):
+        tables = request.analysis.input_tables(request.request)
+        own, swept = _inputs_of(request, ["request"]), _inputs_of(request.request, tables)
+        own.tables += filter(None, tables.values())
+        own.facts = [replace(fact, label=f"Sweep: {fact.label}") for fact in own.facts]
+        return replace(swept, facts=own.facts + swept.facts, tables=own.tables + swept.tables)
+    return _inputs_of(request, shown_elsewhere)
+
+
+def _inputs_of(request: Request, shown_elsewhere: Iterable[str]) -> Inputs:
     left_out = IN_TITLE_BLOCK.union(shown_elsewhere)
     given = request.model_dump(mode="json", exclude_none=True, exclude=left_out)
     if "callback_url" in given:
