@@ -23,8 +23,7 @@ _MOST_WORDS = 1 << 26
 
 def network_diagram(net: Net, control: Control) -> tuple[list[int], Diagram]:
     """The links in the order that the diagram asks about them, and the diagram."""
-    orders = [list(range(len(net.links))), _outward(net, net.source), _outward(net, net.sink)]
-    order = min(orders, key=lambda order: _effort(net, order))
+    order = link_order(net)
     steps = list(_slots(net, order))
     width = max(max(start, end) for _, start, end, _ in steps) + 1
     words = -(-width // WORD)
@@ -43,6 +42,12 @@ def network_diagram(net: Net, control: Control) -> tuple[list[int], Diagram]:
         control.check_time()
         control.report("sweeping the network", fraction=len(layers) / len(steps))
     return order, _reduce(layers)
+
+
+def link_order(net: Net) -> list[int]:
+    """Return an order of the links that keeps few junctions in play."""
+    orders = [list(range(len(net.links))), _outward(net, net.source), _outward(net, net.sink)]
+    return min(orders, key=lambda order: _effort(net, order))
 
 
 def _outward(net: Net, origin: str) -> list[int]:

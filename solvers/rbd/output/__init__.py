@@ -1,7 +1,7 @@
 """What a diagram delivers: sums, flow networks, and production.
 
     amounts     the totals that units can deliver, and the levels that production is summed over
-    flows       a network's maximum flow, as the least of the sums over its cuts
+    flows       the decision diagram of a network's maximum flow
     ladders     the sources that stand for a block with several levels of delivery
     adding      the decision diagram of "the members deliver at least so much"
     expansion   the gates of a structure that has sums

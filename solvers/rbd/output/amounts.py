@@ -17,7 +17,7 @@ from schemas.groups import Demand
 from schemas.references import innermost_first, members
 from schemas.structure import Copies, Network, Node, Series, Sum
 from solvers.groups import demand_levels, whole_numbers
-from solvers.rbd.output.flows import maximum_flow
+from solvers.rbd.output.flows import Flow, reduced
 
 MAX_LEVELS = 5000
 
@@ -32,11 +32,11 @@ def makeup_of(block: Block) -> Makeup:
 
 
 def totals(
-    counted: Iterable[tuple[Collection[int], int]], top: int, others: Iterable[int] = ()
+    counted: Iterable[tuple[Collection[int], int]], top: int
 ) -> set[int]:
     """Return the totals above 0, capped at `top`, of some kinds of member. Each kind has the
-    amounts that one member can deliver, and a count. `others` are the totals of further ones."""
-    found = {0, *others}
+    amounts that one member can deliver, and a count."""
+    found = {0}
     for amounts, count in counted:
         new = set(found)
         for _ in range(count):
@@ -86,7 +86,8 @@ def production_levels(
             return totals([(amounts(node.sum.each), node.sum.running)], top)
         each = [amounts(member) for _, member in members(node)]
         if isinstance(node, Network) and node.network.flow:
-            return maximum_flow(node.network, each, _least, partial(_added, top))
+            net, each = reduced(node.network, each, _least, partial(_added, top))
+            return set(Flow(net, [sorted(own) for own in each], top).possible)
         if isinstance(node, Sum):
             return _added(top, each)
         return _least(each) if isinstance(node, Series) else set().union(*each)

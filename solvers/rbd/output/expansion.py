@@ -13,13 +13,12 @@ from functools import partial
 import numpy as np
 
 from schemas.references import members, names_in
-from schemas.structure import Copies, Network, Node, Sum, SummedCopies, adds_up
+from schemas.structure import Copies, Net, Network, Node, Sum, SummedCopies, adds_up
 from solvers.control import Control
 from solvers.rbd.diagram import FAILED, WORKS, Diagram
 from solvers.rbd.gates import Apart, Expansion, Gate, Rung, Scope, Steps, each_of
-from solvers.rbd.output.adding import MAX_ADDING_NODES, Amounts, adding_rows
-from solvers.rbd.output.amounts import totals
-from solvers.rbd.output.flows import maximum_flow
+from solvers.rbd.output.adding import MAX_ADDING_NODES, Adding, Amounts
+from solvers.rbd.output.flows import Flow, reduced
 from solvers.rbd.output.ladders import Ladders
 
 
@@ -51,6 +50,7 @@ class SummingExpansion(Expansion):
         """With `in_full` the structure works while it delivers all it can, whatever the demand."""
         self._ladders, self._inside, self._room = ladders, in_full, MAX_ADDING_NODES
         self._sums: dict[object, tuple[Diagram, list[int]]] = {}
+        self._rules: dict[tuple[Amounts, ...], Adding] = {}
         self._met: dict[Gate, Gate] = {}
         self._named: list[tuple[str, Gate]] = []
         super().__init__(structure, diagrams, blocks, groups, control, apart)
@@ -80,10 +80,13 @@ class SummingExpansion(Expansion):
             gates = yield from self._members((summed.each, each) for each in scopes)
         else:
             gates = yield from self._members((member, scope) for _, member in members(node))
-        if isinstance(node, Sum):
-            return self._sum_meets_demand(gates, node) if outermost else self._added(gates)
-        cut = partial(self._added, wanted=self._ladders.asked) if outermost else None
-        return maximum_flow(node.network, gates, self._least, self._added, cut)
+        rule, inputs = self._sum_of(gates) if isinstance(node, Sum) else self._flow(node.network, gates)
+        if not outermost:
+            return self._by_rule(rule, inputs)
+        # One diagram serves all levels of demand, which share most of its nodes.
+        self._note_size(rule.most, node)
+        diagram, levels = self._diagram(rule, (*self._ladders.asked,), idle=self._ladders.idle)
+        return Gate([*map(self._demand, levels[::-1]), *inputs], diagram=diagram)
 
     def _members(
         self, given: Iterable[tuple[Node, Scope]]
@@ -175,49 +178,41 @@ class SummingExpansion(Expansion):
 
         return self._by_amount(links, best_path)
 
-    def _added(self, inputs: Sequence[Gate], wanted: Sequence[int] = ()) -> Gate:
-        """If only some amounts are `wanted`, the delivery is rounded down to those."""
-        if len(inputs) == 1:
-            return inputs[0]
-        each, gates = self._in_order(inputs)
-        possible = sorted(totals(Counter(each).items(), self._ladders.top))
-        amounts = sorted({min(amount, possible[-1]) for amount in wanted}) or possible
-        needs = [possible[bisect_left(possible, amount)] for amount in amounts]
-        made = {
-            need: Gate(list(gates), diagram=self._sum(each, (need,), idle=False)[0])
-            for need in dict.fromkeys(needs)
-        }
-        return Delivery([made[need] for need in needs], amounts=(*amounts,))
+    def _sum_of(self, gates: Sequence[Gate]) -> tuple[Adding, list[Gate]]:
+        """Return how some members add up, and the gates that its diagrams ask about."""
+        each = sorted(map(self._delivery, gates), key=lambda member: -member.amounts[-1])
+        amounts = tuple(member.amounts for member in each)
+        rule = self._rules.setdefault(amounts, Adding(amounts, self._ladders.top))
+        return rule, [gate for member in each for gate in member.inputs[::-1]]
 
-    def _in_order(self, inputs: Sequence[Gate]) -> tuple[tuple[Amounts, ...], list[Gate]]:
-        """Return the members' amounts, and all their gates, with the largest first."""
-        each = sorted(map(self._delivery, inputs), key=lambda member: -member.amounts[-1])
-        return (*(m.amounts for m in each),), [gate for m in each for gate in m.inputs[::-1]]
+    def _flow(self, net: Net, gates: Sequence[Gate]) -> tuple[Flow, list[Gate]]:
+        net, left = reduced(net, gates, self._least, self._added)
+        each = list(map(self._delivery, left))
+        rule = Flow(net, [link.amounts for link in each], self._ladders.top)
+        return rule, [gate for link in each for gate in link.inputs[::-1]]
 
-    def _sum_meets_demand(self, inputs: Sequence[Gate], node: Node) -> Gate:
-        """One diagram serves all levels of demand, which share most of its nodes."""
-        each, gates = self._in_order(inputs)
-        self._note_size(sum(amounts[-1] for amounts in each), node)
-        diagram, levels = self._sum(each, (*self._ladders.asked,), idle=self._ladders.idle)
-        return Gate([*map(self._demand, levels[::-1]), *gates], diagram=diagram)
+    def _added(self, gates: Sequence[Gate]) -> Gate:
+        return self._by_rule(*self._sum_of(gates))
 
-    def _sum(
-        self, each: tuple[Amounts, ...], needs: Amounts, *, idle: bool
-    ) -> tuple[Diagram, list[int]]:
+    def _by_rule(self, rule: Adding | Flow, inputs: list[Gate]) -> Gate:
+        diagrams = (self._diagram(rule, (need,), idle=False)[0] for need in rule.possible)
+        gates = [Gate(list(inputs), diagram=diagram) for diagram in diagrams]
+        return Delivery(gates, amounts=(*rule.possible,))
+
+    def _diagram(self, rule: Adding | Flow, needs: Amounts, *, idle: bool) -> tuple[Diagram, list[int]]:
         """Return a diagram that first asks about some of the levels of demand, and those levels."""
-        if (key := (each, needs, idle)) not in self._sums:
+        if (key := (rule, needs, idle)) not in self._sums:
             self._control.check_time()
-            least = min(needs[0], sum(amounts[-1] for amounts in each))
-            rows, (root, *roots) = adding_rows(each, (least, *needs), self._room)
+            rows, (root, *roots) = rule.rows((min(needs[0], rule.most), *needs), self._room)
             self._room -= len(rows)
             root = WORKS if idle else root
-            levels = _changes(root, roots)
+            levels, asks = _changes(root, roots), []
             for place, level in enumerate(levels, 1):
-                rows.append((-place, root, roots[level]))
-                root = len(rows) + 1
-            table = np.array(rows, np.int64)
-            table[:, 0] += len(levels)
-            self._sums[key] = Diagram.of(table, len(levels) + sum(map(len, each))), levels
+                asks.append((len(levels) - place, root, roots[level]))
+                root = len(rows) + place + 1
+            rows[:, 0] += len(levels)
+            table = np.concatenate([rows, np.array(asks, np.int64).reshape(-1, 3)])
+            self._sums[key] = Diagram.of(table, len(levels) + rule.inputs), levels
         return self._sums[key]
 
     def _meets_demand(self, delivery: Delivery, node: Node) -> Gate:

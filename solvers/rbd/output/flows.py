@@ -1,16 +1,23 @@
-"""A network's maximum flow is the least that any of its minimal cuts can carry (Ford and Fulkerson,
-"Maximal Flow Through a Network"). Links in series or side by side are joined first, since each such
-pair multiplies the cuts."""
+"""A network's maximum flow, which is the least that any cut can carry (Ford and Fulkerson, "Maximal
+Flow Through a Network").
 
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+Links in series or side by side are joined first. The rest are decided one after another. All that
+then matters is the least cut so far, for each way to put the junctions still in play on its sides.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
-from schemas.errors import NoFormulaError
-from schemas.structure import Net
+import numpy as np
 
-MAX_CUTS = 1000
-_MOST_VISITS = 5_000_000
+from schemas.errors import NoFormulaError
+from schemas.structure import Link, Net
+from solvers.arrays import Ints
+from solvers.rbd.diagram import FAILED, WORKS
+from solvers.rbd.network import link_order
+
+MAX_FLOW_VALUES = 20_000_000
 
 T = TypeVar("T")
 _Join = Callable[[Sequence[T]], T]
@@ -25,16 +32,8 @@ class _Link(NamedTuple):
         return self[:2] == (start, end) or (not self.one_way and self[:2] == (end, start))
 
 
-def maximum_flow(
-    net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T], cut: _Join[T] | None = None
-) -> T:
-    """Combine what each link `carried`. The sum over a whole cut is taken by `cut`, if given."""
-    links = _reduced(net, carried, least, added)
-    cuts = list(_minimal_cuts(list(links), net))
-    return least([(cut or added)([links[link] for link in each]) for each in cuts])
-
-
-def _reduced(net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T]) -> dict[_Link, T]:
+def reduced(net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T]) -> tuple[Net, list[T]]:
+    """Return the links that remain, in the order in which to decide them, and what each carries."""
     beside: dict[_Link, list[T]] = {}
     at: dict[str, dict[_Link, None]] = defaultdict(dict)
 
@@ -67,37 +66,68 @@ def _reduced(net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T]) -
             if there or back:
                 start, end = (a, b) if there else (b, a)
                 lay(start, end, there != back, least([*map(joined, loads)]))
-    return {link: joined(loads) for link, loads in beside.items()}
+    links = [Link.model_construct(start=a, to=b, one_way=one, block="") for a, b, one in beside]
+    order = link_order(net.model_copy(update={"links": links}))
+    left = list(map(joined, beside.values()))
+    return net.model_copy(update={"links": [links[at] for at in order]}), [left[at] for at in order]
 
 
-def _minimal_cuts(links: Sequence[_Link], net: Net) -> Iterator[list[_Link]]:
-    """Each cut leads to further ones, by moving one junction to the side of the source."""
-    onward, backward = defaultdict(list), defaultdict(list)
-    arcs = [(link.start, link.end, link) for link in links]
-    arcs += [(link.end, link.start, link) for link in links if not link.one_way]
-    for start, end, _ in arcs:
-        onward[start].append(end)
-        backward[end].append(start)
-    pending, seen = [frozenset([net.source])], set[frozenset[str]]()
-    for tried, side in enumerate(pending):
-        if len(seen) > MAX_CUTS or tried * len(arcs) > _MOST_VISITS:
-            raise NoFormulaError(
-                f"The network from '{net.source}' to '{net.sink}' has too many cuts for its flow "
-                f"to be followed; the limit is {MAX_CUTS:,}."
-            )
-        far = _reached(net.sink, backward, side)
-        if (near := _reached(net.source, onward, far)) not in seen:
-            seen.add(near)
-            crossing = [(end, link) for start, end, link in arcs if start in near and end in far]
-            pending += (near | {end} for end in dict(crossing) if end != net.sink)
-            yield [link for _, link in crossing]
+class Flow:
+    """The flow through links that each carry nothing, or one of some rising `amounts`."""
 
+    def __init__(self, net: Net, amounts: Sequence[Sequence[int]], top: int) -> None:
+        self._cause = f"The flow from '{net.source}' to '{net.sink}' has too many states to follow."
+        if top >> 62:
+            raise NoFormulaError(self._cause)
+        left = Counter(end for link in net.links for end in (link.start, link.to))
+        self._moves: list[Ints] = []
+        """For each link, the next state [what it carries, state]."""
+        in_play: list[str] = []
+        # After the axis of the states, each junction in play has one: the source's side, or not.
+        cuts, room = np.zeros(1, np.int64), MAX_FLOW_VALUES
 
-def _reached(origin: str, steps: Mapping[str, list[str]], closed: frozenset[str]) -> frozenset[str]:
-    found, pending = {origin}, [origin]
-    for junction in pending:
-        for other in steps[junction]:
-            if other not in found and other not in closed:
-                found.add(other)
-                pending.append(other)
-    return frozenset(found)
+        def with_source(junction: str) -> Ints:
+            if junction not in in_play:
+                return np.array(int(junction == net.source))
+            return np.array([1, 0]).reshape(2, *[1] * in_play[::-1].index(junction))
+
+        for link, own in zip(net.links, amounts, strict=True):
+            for end in (link.start, link.to):
+                if end not in (net.source, net.sink, *in_play):
+                    cuts = cuts[..., None].repeat(2, -1)
+                    in_play.append(end)
+            if (room := room - cuts.size * (1 + len(own))) < 0:
+                raise NoFormulaError(self._cause)
+            start, to = with_source(link.start), with_source(link.to)
+            crosses = start > to if link.one_way else start != to
+            cuts = np.concatenate([np.minimum(cuts + each * crosses, top) for each in (0, *own)])
+            for end in (link.start, link.to):
+                left[end] -= 1
+                if not left[end] and end in in_play:
+                    cuts = cuts.min(axis=1 + in_play.index(end))
+                    in_play.remove(end)
+            flat = np.ascontiguousarray(cuts.reshape(len(cuts), -1))
+            _, kept, after = np.unique(flat.view(f"V{flat[0].nbytes}")[:, 0], True, True)
+            cuts = cuts[kept]
+            self._moves.append(after.reshape(1 + len(own), -1))
+        self._flows = cuts
+        self.possible: list[int] = np.sort(cuts[cuts > 0]).tolist()
+        self.inputs = sum(map(len, amounts))
+        self.most = self.possible[-1]
+
+    def rows(self, needs: Sequence[int], room: int) -> tuple[Ints, list[int]]:
+        """Return the same as `Adding.rows`."""
+        if sum(moves.size for moves in self._moves) * len(needs) > MAX_FLOW_VALUES:
+            raise NoFormulaError(self._cause)
+        nodes = np.where(self._flows[:, None] >= np.array(needs), WORKS, FAILED)
+        level, count, rows = self.inputs, 2, []
+        for moves in self._moves[::-1]:
+            nodes, *highs = nodes[moves]
+            for high in highs:
+                level, asks = level - 1, high != nodes
+                pairs, which = np.unique(high[asks] << 32 | nodes[asks], return_inverse=True)
+                rows.append(np.column_stack([0 * pairs + level, *divmod(pairs, 1 << 32)]))
+                nodes[asks], count = count + which, count + len(pairs)
+            if count > room:
+                raise NoFormulaError(self._cause)
+        return np.concatenate(rows), nodes[0].tolist()
