@@ -74,7 +74,7 @@ class Player:
         for ghost in plant.ghosts:
             capacities[ghost] = math.inf
         self._capacities = np.array(capacities)[self._tables["units"]["kind"]]
-        self._width = 4 + max(node.inputs_end - node.inputs for node in plant.nodes) // 2
+        self._width = 4 + 2 * max(node.inputs_end - node.inputs for node in plant.nodes)
 
     def scores(self, draws: Ints) -> Floats:
         """Return the normal scores [variable, draw] of the uncertain rates."""

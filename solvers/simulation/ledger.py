@@ -105,7 +105,7 @@ def _blame(w: World, lost: float) -> None:
     """Walk down from the top to one block, choosing among the inputs by what each lacks.
 
     Where losses are frequent, a random part of them is followed and weighted up, so that the walks
-    cost no more than the events do.
+    cost far less than the events do.
     """
     w.losses += 1
     chance = (w.events + w.n_units) / (w.losses * w.width)

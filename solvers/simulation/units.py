@@ -1,7 +1,7 @@
 """A unit's life: it ages, fails, waits for a spare and a crew, and is repaired or renewed.
 
-A unit draws its next life when it stops, and its next repair when it returns. The processor then
-works them out while it goes on with the next event.
+A unit draws its next life, and the repair after that, as it fails. The processor then works both
+out while it goes on with the next event.
 """
 
 import math
@@ -67,7 +67,8 @@ def happens(unit: Unit, chance: float) -> bool:
 
 @hot_step
 def enter(w: World, unit: Unit, state: int) -> None:
-    number_at(w.hours_in, unit.kind * STATES + unit.state).value += w.clock - unit.since
+    if unit.state != SOUND:
+        number_at(w.hours_in, unit.kind * STATES + unit.state).value += w.clock - unit.since
     unit.state, unit.since = state, w.clock
     if unit.watched:
         watch(w, unit)
@@ -153,8 +154,6 @@ def _restore(w: World, unit: Unit, kind: Kind) -> None:
     enter(w, unit, SOUND)
     w.trial = False
     _give(w, unit, unit.delivers)
-    if unit.repair < 0:
-        unit.repair = draw_repair(w, unit, kind)
     if unit.member != NONE:
         _free_switches(w, unit.member)
 
@@ -171,17 +170,19 @@ def _free_switches(w: World, index: int) -> None:
 
 @hot_step
 def fail(w: World, unit: Unit, kind: Kind) -> None:
+    unit.work = unit.repair if unit.repair >= 0 else _draw_repair_now(w, unit, kind)
     if not w.repaired or kind.tests != kind.tests_end:
         enter(w, unit, FAILED)
         set_timer(w, unit.index, _next_test(w, kind))
     elif kind.shelf != NONE:
         _find_spare(w, unit, kind)
     else:
-        _find_crew(w, unit, kind, NO_CREW)
+        _find_crew(w, unit, NO_CREW)
     kind.failures += w.counts
     if kind.repair_cost:
         spend(w, kind.repair_cost)
     _stop(w, unit, kind)
+    unit.repair = draw_repair(w, unit, kind)
 
 
 @step
@@ -224,18 +225,14 @@ def _leave_queue(w: World, supply: Supply, unit: Unit) -> None:
 
 
 @hot_step
-def _find_crew(w: World, unit: Unit, kind: Kind, waiting: int) -> None:
+def _find_crew(w: World, unit: Unit, waiting: int) -> None:
     if unit.crews == NONE or _take(w, supply_at(w.supplies, unit.crews), unit, waiting):
-        _begin_work(w, unit, kind, waiting)
+        _begin_work(w, unit, waiting)
 
 
 @hot_step
-def _begin_work(w: World, unit: Unit, kind: Kind, waiting: int) -> None:
-    hours = kind.renew_hours
-    if waiting != DUE:
-        hours = unit.repair if unit.repair >= 0 else _draw_repair_now(w, unit, kind)
-        unit.repair = -1.0
-    set_timer(w, unit.index, w.now + hours)
+def _begin_work(w: World, unit: Unit, waiting: int) -> None:
+    set_timer(w, unit.index, w.now + unit.work)
     enter(w, unit, RENEWAL if waiting == DUE else REPAIR)
 
 
@@ -252,7 +249,7 @@ def _free_crew(w: World, unit: Unit) -> None:
     else:
         first = unit_at(w.units, pool.first)
         pool.first = first.behind
-        _begin_work(w, first, kind_at(w.kinds, first.kind), first.state)
+        _begin_work(w, first, first.state)
 
 
 @step
@@ -274,7 +271,7 @@ def _find_spare(w: World, unit: Unit, kind: Kind) -> None:
         _await_order(w, shelf)
         if not _take(w, shelf, unit, NO_SPARE):
             return
-    _find_crew(w, unit, kind, NO_CREW)
+    _find_crew(w, unit, NO_CREW)
 
 
 @step
@@ -286,7 +283,7 @@ def receive_spare(w: World, shelf: Supply) -> None:
     else:
         unit = unit_at(w.units, shelf.first)
         shelf.first = unit.behind
-        _find_crew(w, unit, kind_at(w.kinds, unit.kind), NO_CREW)
+        _find_crew(w, unit, NO_CREW)
 
 
 @step
@@ -311,7 +308,8 @@ def _fall_due(w: World, unit: Unit, kind: Kind) -> None:
 def _renew_at_age(w: World, unit: Unit, kind: Kind) -> None:
     _count_renewal(w, kind)
     if kind.renew_hours:
-        _find_crew(w, unit, kind, DUE)
+        unit.work = kind.renew_hours
+        _find_crew(w, unit, DUE)
         _stop(w, unit, kind)
     else:
         _renew_in_place(w, unit, kind)

@@ -86,6 +86,8 @@ class Unit:
     """The age at which it will fail, in running hours."""
     repair: float = -1.0
     """The hours of its next repair, once they are drawn."""
+    work: float = 0.0
+    """The hours of the repair or renewal that it now needs."""
     limit: float = math.inf
     """The age at which it will be renewed."""
     age: float = 0.0
@@ -338,7 +340,7 @@ class World:
     shadow: Long
     """How far on a node's twin stands, which ignores tanks and switches; or 0 if there is none."""
     width: Long
-    """About how many nodes a search for the cause of a loss visits."""
+    """How many events should pass, on average, between searches for the cause of a loss."""
     begin: float
     """Before 0, if there is a warm-up."""
     end: float
