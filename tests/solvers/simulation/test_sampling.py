@@ -59,6 +59,7 @@ def test_lives_and_percentiles_follow_their_law(life, law):
     assert sum(each.share for each in found.histogram) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_it_stops_at_one_percent_or_at_the_error_that_is_asked_for():
     for sampling, error in (({"seed": 3}, 0.01), ({"relative_error": 0.004}, 0.004)):
         made = evaluated("a", {"a": unit(10_000)}, sampling=sampling).simulation

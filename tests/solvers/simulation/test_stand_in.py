@@ -1,30 +1,28 @@
-"""Simulation in place of an exact method.
-
-A pool with a crew for every unit, or an exact model that is withheld, changes nothing but the
-method. So the exact answer to the plain request is the truth.
-"""
+"""Simulation in place of an exact method."""
 
 import math
-from unittest import mock
 
 import pytest
 from scipy import integrate, stats
 
 from schemas.errors import NoFormulaError
-from tests.solvers.simulation.requests import assert_near, evaluated, unit, worn
+from schemas.rbd import EvaluationResult
+from solvers.control import Control
+from solvers.simulation import complete
+from tests.seeds import seeds
+from tests.solvers.simulation.requests import assert_near, evaluated, request_of, unit, worn
 
 QUICK = {"sampling": {"relative_error": 0.03, "max_samples": 100_000}}
 
 
 def both(block, **fields):
-    """Return the simulated result and the exact one, of a block beside a perfect supply."""
-    blocks = {"a": block, "supply": {"reliability": 1, "capacity": 1}}
-    fields = {"demand": 1, "measures": [], **fields}
-    with mock.patch("solvers.rbd.evaluation.Model", side_effect=NoFormulaError("It is withheld.")):
-        found = evaluated({"series": ["a", "supply"]}, blocks, **QUICK | fields)
-    exact = evaluated({"series": ["a", "supply"]}, blocks, **fields)
-    assert found.simulated
-    assert not exact.simulated
+    """Return the result if no exact method is said to fit, and the exact one."""
+    fields = {"measures": [], **fields}
+    request = request_of("a", {"a": block}, **QUICK | fields)
+    found, lacking = EvaluationResult(method="", warnings=[]), {"everything": NoFormulaError()}
+    complete(found, request, lacking, request.max_unavailability, Control())
+    exact = evaluated("a", {"a": block}, **fields)
+    assert (found.simulated, exact.simulated) == (True, False)
     return found, exact
 
 
@@ -42,7 +40,7 @@ LIVES = [
 ]
 
 
-@pytest.mark.parametrize("block", LIVES)
+@pytest.mark.parametrize("block", seeds(LIVES, quick=1))
 def test_reliability_its_curve_and_its_times(block):
     times = [3000, 1000, 2000]
     found, exact = both(block, mission_hours=2000, times_hours=times, reliability_levels=[0.8])

@@ -222,13 +222,16 @@ def test_a_figure_that_is_zero_at_every_rate_has_no_spread_and_no_error(life):
     assert not any("sure only" in warning for warning in result.warnings)
 
 
-def test_a_large_warm_standby_of_unlike_rates_is_refused_by_name():
-    with pytest.raises(AnalysisError, match="standby node of 'a' has 7 warm members"):
-        evaluate(
-            structure={"standby": list("abcdefg"), "dormant_factor": 0.1},
-            blocks=dict.fromkeys("abcdefg", LIFE),
-            **MISSION,
-        )
+def test_a_large_warm_standby_of_unlike_rates_is_simulated():
+    result = evaluate(
+        structure={"standby": list("abcdefg"), "dormant_factor": 0.1},
+        blocks=dict.fromkeys("abcdefg", LIFE),
+        mission_hours=60_000,
+        sampling={"max_samples": 50_000},
+    )
+    assert (result.simulated, result.simulated_figures) == (True, [])
+    assert result.uncertainty.p05 < result.unreliability < result.uncertainty.p95
+    assert "standby of a and 6 more vary apart" in result.warnings[0]
 
 
 def test_an_uncertain_probability_of_one_is_not_folded_away():
