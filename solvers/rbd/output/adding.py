@@ -54,7 +54,9 @@ class Adding:
 
 
 @kernel
-def _rows(amounts: Ints, firsts: Ints, left: Ints, needs: Ints, room: int) -> tuple[Ints, Ints, int]:
+def _rows(
+    amounts: Ints, firsts: Ints, left: Ints, needs: Ints, room: int
+) -> tuple[Ints, Ints, int]:
     """`firsts` says where each member's `amounts` begin, and `left` what it and the later ones can
     deliver. The `needs` rise. The count of rows is -1 if there is no room."""
     layers, size = [needs], 0

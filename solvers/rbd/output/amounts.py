@@ -31,9 +31,7 @@ def makeup_of(block: Block) -> Makeup:
     return [(size, count) for size, count in parts or [(block.capacity, block.size)] if size]
 
 
-def totals(
-    counted: Iterable[tuple[Collection[int], int]], top: int
-) -> set[int]:
+def totals(counted: Iterable[tuple[Collection[int], int]], top: int) -> set[int]:
     """Return the totals above 0, capped at `top`, of some kinds of member. Each kind has the
     amounts that one member can deliver, and a count."""
     found = {0}

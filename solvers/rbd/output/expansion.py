@@ -8,7 +8,6 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -80,7 +79,9 @@ class SummingExpansion(Expansion):
             gates = yield from self._members((summed.each, each) for each in scopes)
         else:
             gates = yield from self._members((member, scope) for _, member in members(node))
-        rule, inputs = self._sum_of(gates) if isinstance(node, Sum) else self._flow(node.network, gates)
+        rule, inputs = (
+            self._sum_of(gates) if isinstance(node, Sum) else self._flow(node.network, gates)
+        )
         if not outermost:
             return self._by_rule(rule, inputs)
         # One diagram serves all levels of demand, which share most of its nodes.
@@ -199,7 +200,9 @@ class SummingExpansion(Expansion):
         gates = [Gate(list(inputs), diagram=diagram) for diagram in diagrams]
         return Delivery(gates, amounts=(*rule.possible,))
 
-    def _diagram(self, rule: Adding | Flow, needs: Amounts, *, idle: bool) -> tuple[Diagram, list[int]]:
+    def _diagram(
+        self, rule: Adding | Flow, needs: Amounts, *, idle: bool
+    ) -> tuple[Diagram, list[int]]:
         """Return a diagram that first asks about some of the levels of demand, and those levels."""
         if (key := (rule, needs, idle)) not in self._sums:
             self._control.check_time()

@@ -32,7 +32,9 @@ class _Link(NamedTuple):
         return self[:2] == (start, end) or (not self.one_way and self[:2] == (end, start))
 
 
-def reduced(net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T]) -> tuple[Net, list[T]]:
+def reduced(
+    net: Net, carried: Sequence[T], least: _Join[T], added: _Join[T]
+) -> tuple[Net, list[T]]:
     """Return the links that remain, in the order in which to decide them, and what each carries."""
     beside: dict[_Link, list[T]] = {}
     at: dict[str, dict[_Link, None]] = defaultdict(dict)
