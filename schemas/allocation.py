@@ -29,7 +29,7 @@ from schemas.elements import (
     unsound,
 )
 from schemas.errors import InputError
-from schemas.groups import Demand
+from schemas.groups import Demand, check_production
 from schemas.life_cycle import CrewPools, check_crews
 from schemas.nodes import check_nodes
 from schemas.references import check_references, walk
@@ -74,9 +74,13 @@ def check_budget(
 class AllocationProblem(ServiceLife, Request):
     """The elements, how they make a system, and the limits on it."""
 
-    measure: Literal["reliability", "availability", "mean_availability"] = "reliability"
+    measure: Literal[
+        "reliability", "availability", "mean_availability", "production", "mean_production"
+    ] = "reliability"
     """`availability` is that of the long run. `mean_availability` is the mean from new over
-    `life_hours`, which counts ageing, renewals by the calendar and proof tests."""
+    `life_hours`, which counts ageing, renewals by the calendar and proof tests. With `production`
+    and `mean_production`, targets and results mean by availability the share of the demand that is
+    delivered, and an hour down is an hour of the mean demand that is lost."""
     limits: dict[Name, Limit] = Field(default={}, max_length=20)
     """Whole-system totals, main units included, such as `{"cost": 533, "weight": 191}`."""
     mission_hours: Hours | None = None
@@ -131,6 +135,20 @@ class AllocationProblem(ServiceLife, Request):
         """What targets and results call the measure."""
         return "availability" if self.repaired else "reliability"
 
+    @property
+    def produces(self) -> bool:
+        return self.measure.endswith("production")
+
+    @property
+    def good(self) -> str:
+        """What a reader is told that the `figure` is."""
+        return "production availability" if self.produces else self.figure
+
+    @property
+    def bad(self) -> str:
+        """The same for its complement."""
+        return "production loss" if self.produces else f"un{self.figure}"
+
     def max_spares_of(self, element: Element) -> int:
         return self.max_spares if element.max_spares is None else element.max_spares
 
@@ -146,6 +164,14 @@ class AllocationProblem(ServiceLife, Request):
             raise InputError(
                 "A mean from new needs the plant's life. Add life_hours.", "life_hours"
             )
+        if self.produces:
+            check_production(self.demand)
+            if self.engine not in ("auto", "native"):
+                raise InputError(
+                    f"The {self.engine} engine does not take production, which has many levels of "
+                    "output. Set `engine` to auto or native.",
+                    "engine",
+                )
         needs_hours = self.mission_hours is None and self.measure == "reliability"
         # Most elements of a large request have nothing that could fail to go together.
         plain = self.measure == "reliability" and not needs_hours and "warm" not in self.standby
@@ -161,10 +187,10 @@ class AllocationProblem(ServiceLife, Request):
                     f"The life of '{element.name}' depends on time. Add mission_hours.",
                     "mission_hours",
                 )
-            if self.measure == "availability" and element.has_schedule:
+            if self.repaired and not self.from_new and element.has_schedule:
                 raise InputError(
                     f"With its tests or its calendar, the availability of '{element.name}' never "
-                    "settles. Set `measure` to mean_availability, and give life_hours.",
+                    f"settles. Set `measure` to mean_{self.measure}, and give life_hours.",
                     "measure",
                 )
             variants = element.variants if self.repaired else 1

@@ -97,7 +97,7 @@ class GroupCapacity:
     capacity: float
     """What all its units deliver together."""
     meets_demand: bool
-    """Whether that is enough for the highest level."""
+    """Whether that is enough for the highest level. Within a sum, it is with the other members."""
 
 
 class Figures(Model):

@@ -1,6 +1,6 @@
 """Check that a structure's names, its subdiagrams and its blocks fit together."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 
@@ -18,6 +18,7 @@ from schemas.structure import (
     Storage,
     Sum,
     Vote,
+    adds_up,
 )
 
 Path = tuple[str | int, ...]
@@ -113,6 +114,19 @@ def innermost_first(diagrams: Mapping[str, Node]) -> Iterator[str]:
         for name, node in diagrams.items()
     }
     return iter(TopologicalSorter(uses).static_order())
+
+
+def inside_sums(structures: Sequence[Node], diagrams: Mapping[str, Node]) -> set[str | int]:
+    """Return the names, and the `id` of each other node, within sums and flow networks."""
+    pending = [node for node in flat(*structures, *diagrams.values()) if adds_up(node)]
+    found: set[str | int] = set()
+    while pending:
+        top = pending.pop()
+        for node in () if id(top) in found else flat(top):
+            if isinstance(node, str) and node in diagrams and node not in found:
+                pending.append(diagrams[node])
+            found.add(node if isinstance(node, str) else id(node))
+    return found
 
 
 def kinds_in(structure: Node | None, diagrams: Mapping[str, Node]) -> set[type]:

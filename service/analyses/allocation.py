@@ -18,7 +18,7 @@ from schemas.elements import Element
 from service.analyses import allocation_life as life
 from service.analyses import allocation_robust as robust
 from service.analyses import allocation_sizing as sizing
-from service.analyses import uncertainty
+from service.analyses import rbd_production, uncertainty
 from service.analyses.common import (
     NO_REPAIR,
     OUTCOME_BY_STATUS,
@@ -116,15 +116,14 @@ def _verdict(
 
 
 def _asked(request: AllocationRequest) -> list[Fact]:
+    down = "without production" if request.produces else "down"
     given = {
-        "Least reliability allowed": request.min_reliability,
-        "Most unreliability allowed": request.max_unreliability,
-        "Least availability allowed": request.min_availability,
-        "Most unavailability allowed": request.max_unavailability,
+        f"Least {request.good} allowed": request.min_availability or request.min_reliability,
+        f"Most {request.bad} allowed": request.max_unavailability or request.max_unreliability,
         **{limit_label(name): limit for name, limit in sorted(request.limits.items())},
         "Mission hours": request.mission_hours,
         "Cost of a failure": request.failure_cost,
-        "Cost of an hour down": request.downtime_cost_per_hour,
+        f"Cost of an hour {down}": request.downtime_cost_per_hour,
         "Service life, hours": request.life_hours,
     }
     return [Fact(label, value, "amount") for label, value in given.items() if value is not None]
@@ -133,11 +132,17 @@ def _asked(request: AllocationRequest) -> list[Fact]:
 def _totals(request: AllocationRequest, design: AllocationResult | Design) -> list[Fact]:
     of = " of the closest design" if isinstance(design, Design) else ""
     measure, chance = request.figure, _chance(request, design)
+    lost = "Production lost" if request.produces else "Downtime"
     how = of + robust.as_given(request)
     return [
-        Fact(f"{measure.capitalize()}{how}", chance, "probability", leads=True),
-        Fact(f"Un{measure}{how}", Probability(*chance[::-1]), "probability", leads=True),
-        *[Fact(f"Downtime a year{how}", 8760 * chance.complement, "hours", leads=True)]
+        Fact(f"{request.good.capitalize()}{how}", chance, "probability", leads=True),
+        Fact(
+            f"{request.bad.capitalize()}{how}",
+            Probability(*chance[::-1]),
+            "probability",
+            leads=True,
+        ),
+        *[Fact(f"{lost} a year{how}", 8760 * chance.complement, "hours", leads=True)]
         * (measure == "availability"),
         Fact(f"Cost{of}", design.cost, "money", leads=True),
         Fact("Of which spares", design.spares_cost, "money", leads=True),
@@ -155,7 +160,7 @@ def _proof(request: AllocationRequest, result: AllocationResult) -> list[Fact]:
             facts.append(Fact("No total cost is below", result.bound, "amount"))
         else:
             how = f" {robust.judged_how(request)}" if robust.is_robust(request) else ""
-            facts.append(Fact(f"No un{request.figure}{how} is below", result.bound, "probability"))
+            facts.append(Fact(f"No {request.bad}{how} is below", result.bound, "probability"))
     if result.status != "optimal" and result.gap is not None:
         facts.append(Fact("Gap, in percent", 100 * result.gap, "number"))
     return [*facts, Fact("Engine", result.engine)]
@@ -172,7 +177,12 @@ def _elements(request: AllocationRequest, design: AllocationResult | Design) -> 
         Column("Next cost", "amount"),
         Column("Next gain", "number"),
     ]
-    note = f"Next: what one more spare would add to the cost and to the system's {measure}."
+    note = f"Next: what one more spare would add to the cost and to the system's {request.good}."
+    if request.produces:
+        note += (
+            " An element's unavailability is the share of the demand that it alone would lose or, "
+            "within a sum, the share of the time that it delivers less than it can."
+        )
     elements: list[_Element] = [*design.elements]
     rows: list[tuple[Cell, ...]] = [
         (
@@ -267,6 +277,9 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
     yield from life.assumptions(request)
     if request.figure == "reliability":
         yield NO_REPAIR
+    elif request.produces:
+        when = "over the life, from new" if request.from_new else "in the long run"
+        yield f"{rbd_production.ASSUMPTION} It is taken {when}."
     elif request.from_new:
         yield "Availability is the mean share of the life in which the system works, from new."
     else:

@@ -115,7 +115,7 @@ def _levers(request: AllocationRequest, result: AllocationResult) -> Table:
         Column("Purchase cost", "money"),
         Column("Total cost", "money"),
         Column("Extra cost", "money"),
-        Column("Unavailability", "probability"),
+        Column(request.bad.capitalize(), "probability"),
         Column("Status"),
     )
     named: list[tuple[str, AllocationResult | Lever, float | None]] = [

@@ -66,8 +66,8 @@ def figures(request: AllocationRequest, result: AllocationResult, given: Probabi
     plain = probability(*given)
     if chance := judged(request, result):
         shown = f"{probability(*chance)} {judged_how(request)}"
-        return f"{request.figure} {shown} ({plain} at the given rates)"
-    return f"{request.figure} {plain}{as_given(request)}"
+        return f"{request.good} {shown} ({plain} at the given rates)"
+    return f"{request.good} {plain}{as_given(request)}"
 
 
 def sentences(request: AllocationRequest, result: AllocationResult) -> str:
@@ -94,9 +94,9 @@ def targets(
     """The target beside the figure that was held to it. Then the figures that were not."""
     measure, robust = request.figure, is_robust(request)
     if (least := getattr(request, f"min_{measure}")) is not None:
-        name, required, order = measure.capitalize(), f"at least {amount(least)}", 1
+        name, required, order = request.good.capitalize(), f"at least {amount(least)}", 1
     elif (most := getattr(request, f"max_un{measure}")) is not None:
-        name, required, order = f"Un{measure}", f"at most {amount(most)}", -1
+        name, required, order = request.bad.capitalize(), f"at most {amount(most)}", -1
     else:
         return
 
@@ -117,7 +117,7 @@ def targets(
 
 def facts(request: AllocationRequest, result: AllocationResult) -> Iterator[Fact]:
     if chance := judged(request, result):
-        label = f"Un{request.figure} {judged_how(request)}"
+        label = f"{request.bad.capitalize()} {judged_how(request)}"
         yield Fact(label, Probability(*chance[::-1]), "probability", leads=True)
     if names := result.at_high_rates:
         more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
@@ -151,8 +151,8 @@ def _beside_plain(
     columns = (
         Column("Design"),
         Column("Cost", "amount"),
-        Column(f"{risk.capitalize()} at the given rates", "probability"),
-        Column(f"{risk.capitalize()} {judged_how(request)}", "probability"),
+        Column(f"{request.bad.capitalize()} at the given rates", "probability"),
+        Column(f"{request.bad.capitalize()} {judged_how(request)}", "probability"),
         Column("Chance of meeting the target (%)", "amount"),
     )
 
@@ -219,6 +219,6 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
             getattr(request, "objective", "") == "min_total_cost"
         )
         yield (
-            f"The design{priced} is judged by its {request.figure} {judged_how(request)}. Any "
+            f"The design{priced} is judged by its {request.good} {judged_how(request)}. Any "
             "other figure that does not say otherwise is at the given rates."
         )

@@ -39,7 +39,16 @@ def tables(request: AllocationRequest, design: AllocationResult | Design) -> Ite
         yield _total_cost(request, design)
     if design.capacities:
         yield _capacities(design)
-    if design.levels:
+    if design.levels and request.produces:
+        heads = Column("Output", "amount"), Column("Share of the time below it", "probability")
+        below = [(each.level, _fails(request, each)) for each in design.levels[::-1]]
+        yield Table(
+            "Levels of output",
+            heads,
+            below,
+            "The levels are those that any of the designs could have.",
+        )
+    elif design.levels:
         columns = (
             Column("Demand", "amount"),
             Column("Share of the weight", "number"),
@@ -56,13 +65,14 @@ def _fails(request: AllocationRequest, of: Figures | AllocationResult) -> Probab
 
 def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
     event = "failure" if request.figure == "reliability" else "downtime"
+    event = "lost production" if request.produces else event
     columns = (
         Column("Design"),
         Column("Cost of units", "amount"),
         *[Column("Cost of upkeep", "amount")] * bool(result.upkeep_cost),
         Column(f"Expected cost of {event}", "amount"),
         Column("Total cost", "amount"),
-        Column(f"Un{request.figure}", "probability"),
+        Column(request.bad.capitalize(), "probability"),
     )
     rows: list[tuple[Cell, ...]] = [
         (
@@ -76,7 +86,7 @@ def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
     note = "Without spares: the same design's main units alone."
     if is_robust(request):
         note += (
-            f" The expected cost is {judged_how(request)}, and the un{request.figure} at the "
+            f" The expected cost is {judged_how(request)}, and the {request.bad} at the "
             "given rates."
         )
     return Table("Total cost", columns, rows, note)
@@ -109,11 +119,11 @@ def assumptions(request: AllocationProblem) -> Iterator[str]:
         )
     if any(element.has_capacity for element in request.elements):
         yield (
-            "A group with a capacity has from one unit to max_units, and works while its "
-            "working units deliver the demand. A unit's failure rate does not depend on its load. "
-            "Capacities add up within an element, and not between elements or copies."
+            "A group with a capacity has from one unit to max_units, and delivers that for each "
+            "working unit. A unit's failure rate does not depend on its load. "
+            "Capacities add up within an element, a sum or a network with flow, and nowhere else."
         )
-        if isinstance(request.demand, list):
+        if isinstance(request.demand, list) and not request.produces:
             yield (
                 f"The {request.figure} is the weighted mean over the levels of demand. The chance "
                 "of meeting the highest level may be much lower."

@@ -79,7 +79,7 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
         return f"{verdict} {result.reason}"
     first, last = (
         f"cost {money(point.cost, request)}, "
-        f"{request.figure} {probability(*_chance(request, point))}{_how(request)}"
+        f"{request.good} {probability(*_chance(request, point))}{_how(request)}"
         for point in (result.points[0], result.points[-1])
     )
     extent = "Part of the" if result.missing else "The thinned" if result.thinned else "The whole"
@@ -101,9 +101,9 @@ def _points(request: FrontRequest, points: list[Point]) -> Table:
     columns = (
         Column("Cost", "amount"),
         *[Column("Cost with upkeep", "money")] * priced,
-        Column(request.figure.capitalize() + _how(request), "probability"),
-        Column(f"Un{request.figure}{_how(request)}", "probability"),
-        *(Column(f"Un{request.figure} {how}", "probability") for how in others),
+        Column(request.good.capitalize() + _how(request), "probability"),
+        Column(f"{request.bad.capitalize()}{_how(request)}", "probability"),
+        *(Column(f"{request.bad.capitalize()} {how}", "probability") for how in others),
         *(Column(f"Total {name}", "amount") for name in resources),
         Column("Units"),
     )
@@ -122,7 +122,7 @@ def _designs(request: FrontRequest, points: list[Point]) -> Table:
     columns = (
         Column("Point", "count"),
         Column("Cost", "amount"),
-        Column(request.figure.capitalize() + _how(request), "probability"),
+        Column(request.good.capitalize() + _how(request), "probability"),
         *map(Column, ("Element", "Part", "Part number", "Standby")),
         Column("Spares", "count"),
         Column("Quantity", "count"),
@@ -172,14 +172,14 @@ def _units(element: PointElement, standby_is_chosen: bool) -> str:
 def proof(request: FrontRequest, result: FrontResult) -> str:
     if not result.points:
         return PROOF_BY_STATUS[result.status]
-    proven = f"Each point is proven: no design beats it on both cost and {request.figure}"
+    proven = f"Each point is proven: no design beats it on both cost and {request.good}"
     proven += f"{_how(request)}."
     if result.gap == 1:
         proven = "The points are not proven optimal. A better design may exist at any cost."
     elif _within_gap(result):
         proven = (
             "The points are not proven optimal. At a point's cost, no design has an "
-            f"un{request.figure} lower by more than a share of {number(result.gap)}."
+            f"{request.bad} lower by more than a share of {number(result.gap)}."
         )
     if not result.missing:
         return proven
@@ -188,19 +188,18 @@ def proof(request: FrontRequest, result: FrontResult) -> str:
 
 def pictures(request: FrontRequest, result: FrontResult) -> Iterator[Picture]:
     if result.points:
-        caption = f"Cost against un{request.figure}{_how(request)}"
+        caption = f"Cost against {request.bad}{_how(request)}"
         yield Picture("curve", caption, lambda: _draw_curve(request, result))
 
 
 def _draw_curve(request: FrontRequest, result: FrontResult) -> str:
-    measure = f"un{request.figure}"
     costs = [point.cost + point.upkeep_cost for point in result.points]
     axis = "Cost with upkeep" if any(point.upkeep_cost for point in result.points) else "Cost"
     chances = [_chance(request, point).complement for point in result.points]
     partial = result.thinned or result.status != "optimal"
     line = Line("", costs, chances, dots=partial, steps=True)
     note = "Not every undominated design is shown." if partial else ""
-    return draw_lines(Chart(axis, measure.capitalize() + _how(request), [line], note=note))
+    return draw_lines(Chart(axis, request.bad.capitalize() + _how(request), [line], note=note))
 
 
 ANALYSIS = Analysis(

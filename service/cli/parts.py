@@ -60,15 +60,18 @@ def _goal(flags: Flags) -> dict[str, Any]:
             "or --failure-cost or --downtime-cost for the least total cost."
         )
     measure = flags["measure"] or ("availability" if by_downtime else "reliability")
-    if measure not in ("reliability", "availability"):
-        raise InputError(f"--measure: Use reliability or availability, not {measure!r}.")
+    if measure not in ("reliability", "availability", "production"):
+        raise InputError(
+            f"--measure: Use reliability, availability or production, not {measure!r}."
+        )
+    figure = "reliability" if measure == "reliability" else "availability"
     kinds = [kind.strip().lower() for each in flags["standby"] or () for kind in each.split(",")]
-    objective = f"max_{measure}" if flags["target"] is None else "min_cost"
+    objective = f"max_{figure}" if flags["target"] is None else "min_cost"
     causes = pairs(flags["common_cause"], "--common-cause", "'pump A,pump B=0.05'")
     goal = {
         "objective": "min_total_cost" if priced else objective,
         "measure": measure,
-        f"min_{measure}": flags["target"],
+        f"min_{figure}": flags["target"],
         "limits": limits,
         "mission_hours": flags["hours"],
         "standby": kinds[0] if len(kinds) == 1 else kinds or None,

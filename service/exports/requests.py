@@ -8,7 +8,7 @@ from schemas.blocks import Block
 from schemas.design_diagram import GROUP, UNIT, Fields, diagram_of, given
 from schemas.elements import DEFAULT_MAX_UNITS
 from schemas.errors import InputError
-from schemas.rbd import EvaluationRequest
+from schemas.rbd import TARGETS, EvaluationRequest
 from schemas.references import is_plain_series
 from schemas.standby import find_standbys
 from schemas.structure import Series
@@ -44,6 +44,12 @@ def as_diagram(request: AllocationRequest, result: AllocationResult) -> Fields:
     if not result.elements:
         raise InputError(f"The allocation has no design to give as a diagram. {result.reason}")
     body = diagram_of(request, result)
+    if request.produces:  # A diagram's target and uncertainty would be about its availability.
+        body = {
+            field: value for field, value in body.items() if field not in (*TARGETS, "sampling")
+        }
+        body["measures"] = ["production", *["availability_over_time"] * request.from_new]
+        body |= given(request, {"demand"})
     _check(body, EvaluationRequest, "The design cannot be given as a diagram.")
     return body
 
@@ -55,10 +61,11 @@ def as_allocation(request: EvaluationRequest) -> Fields:
     body, names = given(request, {"name", "labels"}), list(request.blocks)
     body |= given(request, {"common_cause", "demand", "sampling"})
     body |= {"measures": ["uncertainty"]} if "uncertainty" in request.measures else {}
+    measure = "production" if request.production else "availability"
     if repaired and request.mission_hours and (request.over_time or request.scheduled):
-        body |= {"measure": "mean_availability", "life_hours": request.mission_hours}
+        body |= {"measure": f"mean_{measure}", "life_hours": request.mission_hours}
     else:
-        body |= {"measure": "availability"} if repaired else given(request, {"mission_hours"})
+        body |= {"measure": measure} if repaired else given(request, {"mission_hours"})
     body |= given(request, {"crew_pools", "discount_rate"})
     # Elements in series need no structure, and without one every engine takes them.
     if isinstance(structure := request.structure, Series) and is_plain_series(structure, names):

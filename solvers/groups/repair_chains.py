@@ -37,7 +37,7 @@ class Solved:
         trains = plan.trains or 1
         units = trains * sum(shape.size for shape in plan.shapes)
         spares = sum(1 + (s.size - s.required) // s.positions for s, *_ in plan.members)
-        fatal, more = spares * (trains - plan.running + 1), 4
+        fatal, more = spares * (trains - plan.running + plan.short + 1), 4
         while True:
             whole = units <= _SMALL and len(plan.members) * trains == 1
             most_down = units if whole or not plan.repaired else min(fatal + more, units)

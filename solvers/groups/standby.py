@@ -25,6 +25,8 @@ class Standby(NamedTuple):
     running: int = 1
     dormant: float = 0.0
     switch: float = 1.0
+    short: int = 0
+    """As in a `Plan`."""
 
 
 class Posed(NamedTuple):
@@ -117,7 +119,7 @@ class Chained:
         whole = np.zeros((1, states.PARAMETERS))
         places = [states.DORMANT, states.SWITCHES, states.NO_SWITCH]
         whole[0, places] = node.dormant, node.switch, complement(node.switch)
-        scheme = node.trains, node.running, node.dormant > 0, node.switch < 1
+        scheme = node.trains, node.running, node.dormant > 0, node.switch < 1, node.short
         plan = Plan(tuple(members), self._units.repaired, *scheme)
         return Posed(plan, np.hstack(np.broadcast_arrays(*parameters, whole)), groups)
 

@@ -50,6 +50,8 @@ class Plan(NamedTuple):
     running: int = 1
     warm: bool = False
     may_not_switch: bool = False
+    short: int = 0
+    """How many fewer than `running` are enough, as for a lower output of trains that add up."""
 
     @property
     def shapes(self) -> list[Shape]:
@@ -174,7 +176,7 @@ class _Rules:
     def lumped(self, state: State) -> State:
         """Return the one state that stands for all those like this one."""
         if not self.plan.repaired:
-            if sum(member.runs for member in state) < self.plan.running:
+            if sum(member.runs for member in state) < self.plan.running - self.plan.short:
                 return ()
             sound = (self.is_sound(at, member.groups) for at, member in enumerate(state))
             state = tuple(
@@ -189,7 +191,7 @@ class _Rules:
     def down(self, state: State) -> float:
         if state and (shape := self.members[0][0]).positions > 1:
             return _some_position_down(shape, self.units_down(state))
-        return float(sum(member.runs for member in state) < self.plan.running)
+        return float(sum(member.runs for member in state) < self.plan.running - self.plan.short)
 
     def failures(self, state: State) -> Iterator[tuple[_Move, State]]:
         in_order = sum(member.runs for member in state) == self.plan.running

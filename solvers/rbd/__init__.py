@@ -15,7 +15,7 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
                         a part that shares no unit with the rest, and its compilers
     Diagram, FAILED, WORKS, at_least
                         a decision diagram as arrays, its two ends, and that of a k-out-of-n vote
-    production_levels, Makeup
+    production_levels, Makeup, makeup_of, PartLoadError
                         the levels of output, with weights that make them a demand curve
     uncertainty_of, chance_of, Doubt
                         what uncertain rates do to a diagram's figure, with no other measure
@@ -30,7 +30,8 @@ from solvers.rbd.downtime import upkeep_of
 from solvers.rbd.gates import Gate, bottom_up, copies_in, copy_of
 from solvers.rbd.model import Model
 from solvers.rbd.no_effect import warn_of_structure
-from solvers.rbd.output.amounts import Makeup, production_levels
+from solvers.rbd.output.amounts import Makeup, makeup_of, production_levels
+from solvers.rbd.output.ladders import PartLoadError
 from solvers.rbd.repair import FromNew
 from solvers.rbd.system import System
 from solvers.rbd.uncertain.analysis import chance_of, uncertainty_of
@@ -47,6 +48,7 @@ __all__ = [
     "Makeup",
     "Model",
     "Module",
+    "PartLoadError",
     "System",
     "at_least",
     "bottom_up",
@@ -57,6 +59,7 @@ __all__ = [
     "copies_in",
     "copy_of",
     "credits_of",
+    "makeup_of",
     "production_levels",
     "uncertainty_of",
     "upkeep_of",

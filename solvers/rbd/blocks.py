@@ -15,7 +15,7 @@ import numpy as np
 from schemas.blocks import Block
 from schemas.errors import AnalysisError, NoFormulaError
 from schemas.groups import Demand
-from schemas.references import kinds_in
+from schemas.references import inside_sums, kinds_in
 from schemas.standby import find_standbys
 from schemas.structure import Network, Node, Storage, Sum
 from solvers.arrays import Floats, Ints
@@ -38,7 +38,7 @@ from solvers.groups import (
 )
 from solvers.rbd.gates import Apart, copies_in
 from solvers.rbd.output.amounts import makeup_of
-from solvers.rbd.output.ladders import Ladders, inside_sums
+from solvers.rbd.output.ladders import Ladders, by_delivery
 from solvers.rbd.standby_nodes import Chains, Waiting
 
 MAX_TOTALS = 10_000
@@ -92,6 +92,9 @@ class Blocks:
         self.whole = dict(zip(numbers, whole_numbers(numbers), strict=True))
         """Each capacity and level as an amount: a whole number of some small unit."""
         self.top = max(self.whole[self.highest_demand], 1)
+        if outputs:  # The members of standby that deliver most run first, at every level.
+            ordered = ((by_delivery(self, node)[0], row) for node, row in self.nodes.items())
+            self.nodes: dict[Waiting, int] = {replace(node, amount=0): row for node, row in ordered}
         inside = inside_sums(structures, diagrams) if sizes and kinds & {Sum, Network} else None
         self.ladders = Ladders(self, inside, outputs or demands) if inside else None
         self._summed = self.ladders.amounts if self.ladders else {}

@@ -72,10 +72,11 @@ class Waiting:
         node, switch = self.node, self.node.switch_reliability
         if isinstance(node, StandbyNode):
             return Standby(members, dormant=node.dormant_factor, switch=node.switch_reliability)
-        if 0 < self.needed < node.running:
-            raise NoFormulaError(f"The {self.label} wait in standby within a sum.")
+        short = node.running - (self.needed or node.running)
         dormant = (node.dormant_factor or 0) * (node.standby == "warm")
-        return Standby(members, node.copies, node.running, dormant, 1 if switch is None else switch)
+        return Standby(
+            members, node.copies, node.running, dormant, 1 if switch is None else switch, short
+        )
 
 
 def _in_series(member: Node, diagrams: Mapping[str, Node], shared: Sequence[str]) -> Iterator[str]:

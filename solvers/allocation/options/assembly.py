@@ -17,7 +17,7 @@ from solvers.allocation.options.catalog import Catalog, LivesOf
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import CERTAIN_FAILURE, KINDS, Units
-from solvers.rbd import FromNew, Model, System, copies_in, upkeep_of
+from solvers.rbd import FromNew, Model, System, copies_in, makeup_of, upkeep_of
 
 Pick = tuple[int, int, tuple[int, ...]]
 """One option of one element: its product, its kind of standby, and how many units a group has, or
@@ -46,7 +46,8 @@ class Evaluator:
         own = copies_in(assembly.node, diagrams, self._names, Control())
         self._copies = catalog.copies[assembly.elements[0]] // own[self._names[0]]
         self._blocks: dict[Pick, Block] = {}
-        self._systems: dict[tuple[str, ...], System] = {}
+        self._systems: dict[object, System] = {}
+        self._adds = catalog.summed[assembly.elements].any()
 
     def _block(self, pick: Pick) -> Block:
         if pick not in self._blocks:
@@ -68,12 +69,13 @@ class Evaluator:
 
     def _model(self, picks: Sequence[Pick]) -> Model:
         blocks = dict(zip(self._names, map(self._block, picks), strict=True))
-        turns = tuple(
-            name for name, block in blocks.items() if block.has_schedule and block.preventive
-        )
+        turns = (name for name, block in blocks.items() if block.has_schedule and block.preventive)
+        # The gates of a sum depend on what its members can deliver.
+        shape = *turns, *(tuple(makeup_of(block)) for block in blocks.values() if self._adds)
         request = self._request.model_copy(update={"blocks": blocks})
-        model = Model(request, Control(), self._systems.get(turns))
-        self._systems[turns] = model.system
+        outputs = self._catalog.levels if self._catalog.request.produces else ()
+        model = Model(request, Control(), self._systems.get(shape), outputs)
+        self._systems[shape] = model.system
         return model
 
     def _units(self, model: Model) -> Units:

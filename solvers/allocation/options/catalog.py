@@ -11,6 +11,9 @@ from schemas.allocation import AllocationProblem
 from schemas.elements import Element, Part, Standby
 from schemas.errors import InputError
 from schemas.lives import Life
+from schemas.references import inside_sums
+from schemas.sizing import MAX_LEVEL_ELEMENTS, MAX_LEVEL_OPTIONS
+from schemas.structure import Series
 from solvers.allocation.options.assemblies import Assembly
 from solvers.allocation.options.prices import Prices
 from solvers.allocation.options.times import times_for
@@ -75,6 +78,10 @@ class Catalog:
         for first, each in self.assemblies.items():
             inside = [*each.elements, *(self.count + cause for cause in each.causes)]
             self.holder[inside], self.assembled[inside] = first, True
+        self.summed = np.zeros(len(self.elements), bool)
+        """Which elements stand in a sum or a flow. Each is held only to all that it can deliver."""
+        if added := inside_sums([each.node for each in assemblies], request.diagrams):
+            self.summed[: self.count] = [each.name in added for each in request.elements]
         stock = self._list_products()
         self._size_groups()
         owner = self.segments.owner
@@ -142,24 +149,50 @@ class Catalog:
         self.most_spares = np.where(self.most_spares < 0, usual, self.most_spares)
         self.most_units = self.required[self.segments.starts] + self.most_spares
         self.levels, self.level_shares = [0.0], np.ones(1)
-        """The distinct levels of demand, rising, and each one's share of the weight."""
+        """The distinct levels of demand or output, rising, and each one's share of the weight."""
         self.sized = np.zeros(len(self.elements), bool)
         """Which elements have a capacity."""
         if request.demand is None or not (sized := self.products("capacity", 0.0) > 0).any():
             return
-        shares: dict[float, float] = defaultdict(float)
-        for level, share in sorted(demand_levels(request.demand)):
-            shares[level] += share
-        self.levels, self.level_shares = list(shares), np.array(list(shares.values()))
         self.sized[owner[sized]] = True
         self.most_units[self.sized] = [
             self.elements[at].most_units for at in self.sized.nonzero()[0]
         ]
+        shares: dict[float, float] = defaultdict(float)
+        for level, share in sorted(
+            self._outputs() if request.produces else demand_levels(request.demand)
+        ):
+            shares[level] += share
+        self.levels, self.level_shares = list(shares), np.array(list(shares.values()))
         self.most_spares[self.sized] = self.most_units[self.sized] - 1
         levels, sizes = self._whole_demand
         self.needed = self.needed.repeat(len(levels), axis=1)
         self.needed[sized] = np.minimum(-(-levels // sizes[sized, None]), 2**31)
         self.required = np.maximum(self.needed[:, -1], 1)
+
+    def _outputs(self) -> list[tuple[float, float]]:
+        """Return the levels of output of every design, with the weights that give production."""
+        from solvers.rbd import Makeup, production_levels  # Numba is slow to import.
+
+        request, makeups = self.request, dict[str, list[Makeup]]()
+        for each in (self.elements[at] for at in self.sized.nonzero()[0]):
+            parts = [(part.capacity or 0.0, each.most_units) for part in each.products]
+            makeups[each.name] = [parts] if each.mixing else [[part] for part in parts]
+        assert request.demand
+        structure = request.structure or Series.model_construct(series=[*makeups])
+        levels = production_levels(structure, request.diagrams, makeups, request.demand)
+        options = int(self.most_units[self.segments.owner].sum())
+        if (
+            options * len(levels) > MAX_LEVEL_OPTIONS
+            or self.count * len(levels) > MAX_LEVEL_ELEMENTS
+        ):
+            raise InputError(
+                f"The capacities make {len(levels):,} levels of output, which is too many for "
+                f"{self.count:,} elements with {options:,} options. Round the capacities down, or "
+                "lower max_units.",
+                "elements",
+            )
+        return levels
 
     @cached_property
     def _whole_demand(self) -> tuple[Ints, Ints]:
@@ -306,12 +339,14 @@ class Catalog:
             products, rows = np.unique(product, return_inverse=True)
             groups, at = groups[products], self.units_at(products, lives_of(products))
             hazard = at.hazard()
-        if len(self.levels) == 1:
+        if len(self.levels) == 1 and not self.summed.any():
             needed = self.needed[:, 0][product]
             sizes = Sizes(rows, kind, needed, units - needed, needed)
             return self.by_scenario(groups.loss(sizes, hazard, at)[:, None])
         # A group is evaluated once for all the levels that need the same number of its units.
         needed = np.minimum(self.needed[product], units[:, None] + 1)
+        if (summed := self.summed[self.segments.owner[product]]).any():
+            needed[summed] = np.minimum(needed[summed, -1], units[summed])[:, None]
         new = np.diff(needed, prepend=-1) > 0
         group, running = new.nonzero()[0], np.minimum(needed[:, -1], units)
         sizes = Sizes(
@@ -366,10 +401,15 @@ class Catalog:
         result is the mean over them all.
         """
         unit, (sizes, levels) = self.unit_chances(element, lives), self._demand_on(element)
+
+        def held_to(mix: Ints) -> Ints:
+            return 0 * levels + min(levels[-1], mix @ sizes) if self.summed[element] else levels
+
         if weights is None and len(counts) <= max(unit.works.shape[1], _FEW_MIXES):
             try:
                 mixes = [
-                    Mix(sizes.tolist(), n, levels.tolist(), _MOST_TOTALS) for n in counts.tolist()
+                    Mix(sizes.tolist(), n.tolist(), held_to(n).tolist(), _MOST_TOTALS)
+                    for n in counts
                 ]
             except TooManyTotalsError:
                 raise self._too_many_totals(element) from None

@@ -15,6 +15,7 @@ from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
 from solvers.groups import ChainTooLargeError
 from solvers.knapsack import Segments
+from solvers.rbd import PartLoadError
 
 MAX_DESIGNS = 10_000
 _MOST_CELLS = 20_000_000
@@ -94,7 +95,7 @@ def _weighed(
     control: Control,
 ) -> _Designs:
     """Weigh all the designs. If they are more than `most`, go on from each that is unbeaten so far,
-    changing one element at a time. A design whose chain is too large is left out."""
+    changing one element at a time. A design that no chain can hold is left out."""
     found: dict[tuple[int, ...], tuple[Ints, Floats] | None] = {}
 
     def so_far() -> _Designs:
@@ -117,7 +118,7 @@ def _weighed(
             break
         try:
             found[design] = weigh(np.array(design))
-        except ChainTooLargeError:
+        except (ChainTooLargeError, PartLoadError):
             if not found:
                 raise
             found[design] = None

@@ -217,6 +217,16 @@ class Options:
                     loss[element] = self._with(self.product, more)._figures(first)[0]
         return loss
 
+    def meets_demand(self, element: int) -> bool:
+        """Say whether an element with a capacity can meet the highest demand, or its sum can."""
+        catalog = self.catalog
+        if catalog.summed[element]:
+            by_level = self.table.by_scenario[catalog.holder[element]].reshape(
+                len(catalog.levels), -1
+            )
+            return bool(by_level[-1].min() < CERTAIN_FAILURE)
+        return catalog.meets_demand(element, self.counts[catalog.rows_of(element)])
+
     def without_spares(self) -> "Options":
         """Return the design with only its main units, and nothing on its shelves."""
         catalog, counts = self.catalog, np.zeros_like(self.counts)

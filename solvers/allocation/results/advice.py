@@ -265,7 +265,9 @@ def _suspect_groups(catalog: Catalog) -> Iterator[tuple[Flags, str]]:
 
 
 def _can_meet_demand(catalog: Catalog) -> Flags:
-    return np.asarray(catalog.segments.least(catalog.required) <= catalog.most_units)
+    return np.asarray(
+        catalog.summed | (catalog.segments.least(catalog.required) <= catalog.most_units)
+    )
 
 
 def about_prices(study: Study[AllocationRequest]) -> list[str]:
@@ -311,9 +313,7 @@ def about_design(design: Options) -> Iterator[str]:
         if catalog.sized.any()
         else []
     )
-    if short := [
-        at for at in able if not catalog.meets_demand(at, design.counts[catalog.rows_of(at)])
-    ]:
+    if short := [at for at in able if not design.meets_demand(at)]:
         yield (
             f"Even with every unit working, {names_of(request, short)} cannot deliver a demand of "
             f"{catalog.levels[-1]:.15g} in this design. To rule that out, give min_spares, or a "

@@ -176,8 +176,9 @@ def nearly(
         )
         reason = (
             f"{how}, {outcome}"
-            f"{' within the limits' * bool(request.limits)}: the nearest design has an "
-            f"un{request.figure} of {-math.expm1(-verdict.loss):.6g}, and the target allows "
+            f"{' within the limits' * bool(request.limits)}: the nearest design has "
+            f"{'a' if request.produces else 'an'} {request.bad} of "
+            f"{-math.expm1(-verdict.loss):.6g}, and the target allows "
             f"{-math.expm1(-(allowed_loss(request) or 0)):.6g}."
         )
     if usual.design:

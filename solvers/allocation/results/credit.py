@@ -11,9 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from schemas.rbd import TARGETS, EvaluationRequest
+from schemas.rbd import TARGETS
 from solvers.allocation.options import Options
-from solvers.allocation.results.design import AnyStudy, as_diagram
+from solvers.allocation.results.design import AnyStudy, as_diagram, as_request
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import SAME_FIGURE, credit_warning
@@ -33,7 +33,7 @@ def about_credits(study: AnyStudy, design: Options, control: Control) -> list[st
         field: value for field, value in as_diagram(study, design).items() if field not in TARGETS
     }
     body["measures"] = [each for each in body.get("measures", ()) if each != "uncertainty"]
-    return credits_of(EvaluationRequest.model_validate(body), control)
+    return credits_of(as_request(study, body), control)
 
 
 def _in_series(study: AnyStudy, design: Options, with_beta: Ints) -> Iterator[str]:

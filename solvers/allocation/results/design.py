@@ -21,6 +21,8 @@ from schemas.allocation_results import (
 )
 from schemas.design_diagram import diagram_of
 from schemas.front import Point, PointElement
+from schemas.groups import DemandLevel
+from schemas.rbd import EvaluationRequest
 from solvers.allocation.options import Options, mean_loss
 from solvers.allocation.scenarios import Study
 from solvers.arrays import Floats, Ints
@@ -104,6 +106,17 @@ def as_diagram(study: AnyStudy, design: Options) -> dict[str, Any]:
     return diagram_of(study.request, bought)
 
 
+def as_request(study: AnyStudy, fields: dict[str, Any]) -> EvaluationRequest:
+    """Return the evaluation of a design's diagram. For production, the levels of output stand in as
+    its demand curve, so that its unavailability is the loss."""
+    request, catalog = EvaluationRequest.model_validate(fields), study.catalog
+    if not (study.request.produces and request.demand):
+        return request
+    steps = zip(catalog.levels, catalog.level_shares.tolist(), strict=True)
+    curve = [DemandLevel.model_construct(level=level, weight=share) for level, share in steps]
+    return request.model_copy(update={"demand": curve})
+
+
 def describe_saving(
     study: Study[AllocationRequest], design: Options, bare: Options, priced: tuple[float, float]
 ) -> dict[str, Any]:
@@ -185,7 +198,7 @@ def _capacities(design: Options) -> list[GroupCapacity]:
             for counts in (design.counts, design.main_counts)
         )
         total = sum(Decimal(repr(p.capacity)) * own.get(p.name, 0) for p in element.products)
-        meets = catalog.meets_demand(index, design.counts[rows])
+        meets = design.meets_demand(index)
         found.append(GroupCapacity(element.name, own, main, float(total), meets))
     return found
 

@@ -32,8 +32,8 @@ def _model(request: AllocationRequest, result: AllocationResult) -> LinearModel:
     options = Study(request, Control()).options
     if len(options.catalog.levels) > 1:
         raise AnalysisError(
-            "An allocation against a demand curve is not a linear model, so it has no LP or MPS "
-            "file. One against a single demand has."
+            "An allocation for production or against a demand curve is not a linear model, so it "
+            "has no LP or MPS file. One for availability against a single demand has."
         )
     if request.from_new or options.catalog.assemblies:
         raise AnalysisError(

@@ -22,7 +22,7 @@ _WORTH_NAMING = 0.01
 def beyond_any_spares(study: AnyStudy, max_loss: float) -> str | None:
     """Give the reason, if common causes and switches alone are too much."""
     request, catalog, rule, floor = study.request, study.catalog, study.given, _floor(study)
-    figure, causes_alone = f"an un{request.figure} of", floor.copy()
+    figure, causes_alone = f"{'a' if request.produces else 'an'} {request.bad} of", floor.copy()
     causes_alone[: catalog.count] = 0
     if catalog.causes and (least := rule.total(causes_alone)) >= max_loss:
         gains = np.maximum(least - rule.with_each(causes_alone, 0 * floor)[catalog.count :], 0)
@@ -65,7 +65,7 @@ def target_out_of_reach(study: AnyStudy, loss: Floats, max_loss: float) -> str:
     cap, noun = _cap(request, blamed), "unit" if study.catalog.sized.any() else "spare"
     return (
         f"The target is out of reach: with every {noun} that {cap} allows, the "
-        f"un{request.figure} is {-math.expm1(-study.given.total(loss)):.6g}, {_allows(max_loss)}. "
+        f"{request.bad} is {-math.expm1(-study.given.total(loss)):.6g}, {_allows(max_loss)}. "
         f"Raise {cap}, or choose a better part, for {names_of(request, blamed)}."
     )
 

@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from schemas.allocation import AllocationRequest
-from schemas.rbd import EvaluationRequest
 from schemas.uncertainty import Sampling
 from solvers import rbd
 from solvers.allocation.options import Options
-from solvers.allocation.results.design import allowed_loss, as_diagram
+from solvers.allocation.results.design import allowed_loss, as_diagram, as_request
 from solvers.allocation.scenarios import Study
 from solvers.arrays import Floats
 from solvers.control import Control
@@ -26,7 +25,7 @@ _Study = Study[AllocationRequest]
 
 def whole_spread(study: _Study, design: Options, control: Control) -> Doubt:
     """Give the uncertainty that an evaluation of the design's block diagram would give."""
-    diagram = EvaluationRequest.model_validate(as_diagram(study, design))
+    diagram = as_request(study, as_diagram(study, design))
     return _certain_or(rbd.uncertainty_of(diagram, control), study, design)
 
 
@@ -45,7 +44,7 @@ def chance_of(study: _Study, design: Options, control: Control, samples: int = 0
         doubt = chance_alone(_in_series(study, design), sampling, control, most, error, samples)
     else:
         target = {f"max_un{request.figure}": most} if max_loss is None else {}
-        diagram = EvaluationRequest.model_validate(as_diagram(study, design) | target)
+        diagram = as_request(study, as_diagram(study, design) | target)
         doubt = rbd.chance_of(diagram, control, error, samples)
     return Doubt(samples=doubt.samples) if max_loss is None else _certain_or(doubt, study, design)
 

@@ -17,8 +17,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from schemas.errors import NoFormulaError
-from schemas.references import flat
-from schemas.structure import Node, SummedCopies, adds_up
+from schemas.structure import SummedCopies
 from solvers.arrays import Floats
 from solvers.groups import Chance, Units
 from solvers.rbd.output.amounts import makeup_of, totals
@@ -31,17 +30,8 @@ Rung = tuple[int, int]
 """The row of a block or a standby node, and an amount. For summed trains it is how many run."""
 
 
-def inside_sums(structures: Sequence[Node], diagrams: Mapping[str, Node]) -> set[str | int]:
-    """Return the names, and the `id` of each other node, within sums and flow networks."""
-    pending = [node for node in flat(*structures, *diagrams.values()) if adds_up(node)]
-    found: set[str | int] = set()
-    while pending:
-        top = pending.pop()
-        for node in () if id(top) in found else flat(top):
-            if isinstance(node, str) and node in diagrams and node not in found:
-                pending.append(diagrams[node])
-            found.add(node if isinstance(node, str) else id(node))
-    return found
+class PartLoadError(NoFormulaError):
+    """A chain knows only members that deliver all they can or nothing."""
 
 
 def amounts_of(blocks: "Blocks", row: int) -> list[int]:
@@ -57,7 +47,7 @@ def by_delivery(blocks: "Blocks", node: Waiting) -> tuple[Waiting, list[int]]:
         each = {name: amounts_of(blocks, blocks.rows[name]) for name in member}
         delivered.append(most := min((own[-1] for own in each.values()), default=blocks.top))
         for name in (name for name, own in each.items() if own[0] < most):
-            raise NoFormulaError(f"The standby member that holds '{name}' can run at part load.")
+            raise PartLoadError(f"The standby member that holds '{name}' can run at part load.")
     order = sorted(range(len(delivered)), key=lambda at: -delivered[at])
     node = replace(node, members=[node.members[at] for at in order], amount=max(delivered))
     summed = node.node.running if isinstance(node.node, SummedCopies) else 0

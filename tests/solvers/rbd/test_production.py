@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 from scipy import stats
+from scipy.linalg import expm
 
 from schemas.errors import NoFormulaError
 from schemas.rbd import EvaluationRequest
@@ -154,6 +155,45 @@ def test_the_larger_member_of_a_standby_node_runs_first():
     for structure in (node, {"sum": [node]}):
         result = evaluate({"structure": structure, "blocks": blocks, "demand": 100})
         assert output(result) == close({0: chance[2], 50: chance[1], 100: chance[0] + chance[3]})
+
+
+@pytest.mark.parametrize("shared", [{}, {"capacity": 40}])
+def test_summed_standby_trains_are_a_birth_and_death_chain(shared):
+    trains = {"k": 2, "copies": 3, "each": TRAIN, "standby": "cold", "shared": ["motor"]}
+    body = {"structure": {"sum": trains}, "blocks": {"pump": PUMP, "motor": MOTOR | shared}}
+    each, a, b, supplied = shared.get("capacity", 50), 1 / 6000, 1 / 72, 30000 / 30120
+    result = evaluate(body, demand=2 * each, mission_hours=3000)
+    chance = np.cumprod([1, 2 * a / b, 2 * a / (2 * b), a / (3 * b)])
+    chance *= supplied / chance.sum()
+    wanted = {0: 1 - supplied + chance[3], each: chance[2], 2 * each: chance[:2].sum()}
+    assert output(result) == close(wanted)
+    outages = 2 * a * chance[1] + chance[:2].sum() / 30000
+    assert result.outages_per_year == close(8760 * outages)
+    # One train is enough for a low demand, but the second runs all the same.
+    moves = np.diag([2 * a, 2 * a, a], 1)
+    none_left = expm(3000 * (moves - np.diag(moves.sum(axis=1))))[0, 3]
+    result = evaluate(body, demand=each, mission_hours=3000)
+    assert result.reliability == close((1 - none_left) * math.exp(-0.1))
+
+
+@pytest.mark.slow
+def test_summed_standby_trains_agree_with_their_simulation():
+    scheme = {"standby": "warm", "dormant_factor": 0.3, "switch_reliability": 0.9}
+    trains = {"sum": {"k": 2, "copies": 4, "each": TRAIN} | scheme}
+    blocks = {"pump": PUMP | {"mtbf_hours": 400, "start_reliability": 0.9}, "motor": MOTOR}
+    measures = ["production", "availability_over_time", "simulation"]
+    result = evaluate(TRAINS, structure=trains, blocks=blocks, measures=measures, mission_hours=9e3)
+    played = result.simulation
+    error = 2 * played.production_loss_error
+    assert result.mean_production_loss == pytest.approx(played.production_loss, abs=error)
+
+
+def test_rates_that_vary_apart_in_summed_standby_trains():
+    trains = {"sum": {"k": 2, "copies": 3, "each": TRAIN, "standby": "cold"}}
+    blocks = {name: each | {"error_factor": 1.01} for name, each in TRAINS["blocks"].items()}
+    body = TRAINS | {"structure": trains, "blocks": blocks, "demand": 50}
+    result = evaluate(body, measures=["availability", "uncertainty"])
+    assert result.uncertainty.mean == close(result.unavailability, 1e-3)
 
 
 def test_with_a_calendar_production_is_the_mean_over_the_mission():
