@@ -201,7 +201,8 @@ def _tables(result: EvaluationResult) -> Iterator[Table]:
             yield rbd_production.causes(repaired) if produces else _downtime(repaired)
         elif any(row.criticality for row in result.importance):
             yield _failures(result.importance)
-        columns = Column("Block"), Column(measure.capitalize(), "probability"), *_RATIOS
+        own_figure = "unavailability" if produces else measure
+        columns = Column("Block"), Column(own_figure.capitalize(), "probability"), *_RATIOS
         rows = [_row(unit) for unit in result.importance]
         # The shares come first for a reader, but a file of one table holds this one.
         note = _DEFINITIONS.format(measure)

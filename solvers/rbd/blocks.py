@@ -96,7 +96,7 @@ class Blocks:
             ordered = ((by_delivery(self, node)[0], row) for node, row in self.nodes.items())
             self.nodes: dict[Waiting, int] = {replace(node, amount=0): row for node, row in ordered}
         inside = inside_sums(structures, diagrams) if sizes and kinds & {Sum, Network} else None
-        self.ladders = Ladders(self, inside, outputs or demands) if inside else None
+        self.ladders = Ladders(self, inside, demands, outputs) if inside else None
         self._summed = self.ladders.amounts if self.ladders else {}
         self.owners = [*self.blocks, *(blocks[names[0]] for names in causes)]
         """The block behind each row of units."""

@@ -26,6 +26,8 @@ class Delivery(Gate):
     """Each input works while a node delivers at least the amount in the same place."""
 
     amounts: Amounts = ()
+    rungs: Sequence[Gate] = ()
+    """Those of a lone block, which a sum may ask about directly: it asks for the highest first."""
 
     def at_least(self, amount: int) -> Gate | None:
         return (
@@ -129,7 +131,8 @@ class SummingExpansion(Expansion):
             self.rungs[rung] = Rung(top, index, self._ladders.falling_short(source, index))
         for rung in lower[::-1]:
             gates.append(Gate([gates[-1], rung], 1))
-        return Delivery(gates[::-1], amounts=(*self._ladders.amounts[source],))
+        amounts = tuple(self._ladders.amounts[source])
+        return Delivery(gates[::-1], amounts=amounts, rungs=[*lower, top])
 
     def _delivery(self, gate: Gate) -> Delivery:
         """What has no capacity meets any demand while it works."""
@@ -184,7 +187,7 @@ class SummingExpansion(Expansion):
         each = sorted(map(self._delivery, gates), key=lambda member: -member.amounts[-1])
         amounts = tuple(member.amounts for member in each)
         rule = self._rules.setdefault(amounts, Adding(amounts, self._ladders.top))
-        return rule, [gate for member in each for gate in member.inputs[::-1]]
+        return rule, [gate for member in each for gate in (member.rungs or member.inputs)[::-1]]
 
     def _flow(self, net: Net, gates: Sequence[Gate]) -> tuple[Flow, list[Gate]]:
         net, left = reduced(net, gates, self._least, self._added)

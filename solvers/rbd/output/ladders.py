@@ -107,8 +107,15 @@ class Rungs:
 
 
 class Ladders:
-    def __init__(self, blocks: "Blocks", inside: set[str | int], asked: Sequence[float]) -> None:
-        """Add rows to the `blocks`. `asked` are the levels that gates must tell apart."""
+    def __init__(
+        self,
+        blocks: "Blocks",
+        inside: set[str | int],
+        demands: Sequence[float],
+        outputs: Sequence[float],
+    ) -> None:
+        """Add rows to the `blocks`. Gates tell apart the `outputs`, or else the `demands`."""
+        asked = outputs or demands
         self.inside, self.top, self.one = inside, blocks.top, blocks.whole[1.0]
         self.idle = min(asked) == 0
         self.asked = sorted({blocks.whole[level] for level in asked} - {0}) or [blocks.top]
@@ -136,7 +143,9 @@ class Ladders:
             [upper for row, own in self.lower.items() for upper in (*own[1:], row)], np.int64
         )
         """The row of the rung above each of the `rungs`."""
-        self.demands = blocks.add_rows([f"demand of {self.shown(x)} or more" for x in self.asked])
+        words = "demand above {}" if outputs else "demand of {} or more"
+        named = [0, *self.asked[:-1]] if outputs else self.asked
+        self.demands = blocks.add_rows([words.format(self.shown(each)) for each in named])
         self._blocks, self._last = blocks, (object(), Chance(np.empty(0), np.empty(0)))
 
     def shown(self, amount: int) -> str:
