@@ -16,6 +16,7 @@ from schemas.allocation_results import Objective as Objective
 from schemas.allocation_results import RepairedElementDesign as RepairedElementDesign
 from schemas.allocation_results import Status as Status
 from schemas.base import Hours, Name, NoPercentage, Request, refuse_repeated_names
+from schemas.choices import check_choices
 from schemas.common_cause import CommonCause, check_common_cause
 from schemas.costs import Currency, Penalty, ServiceLife
 from schemas.elements import (
@@ -32,11 +33,11 @@ from schemas.errors import InputError
 from schemas.groups import Demand, check_production
 from schemas.life_cycle import CrewPools, check_crews
 from schemas.nodes import check_nodes
-from schemas.references import check_references, walk
+from schemas.references import check_references, kinds_in, walk
 from schemas.robust import Confidence, DesignFor
 from schemas.robust import HighRates as HighRates
 from schemas.sizing import check_curve, sized_options
-from schemas.structure import Node, Not
+from schemas.structure import Choose, Node, Not
 from schemas.uncertainty import Sampling, check_uncertain_count
 
 MAX_ELEMENTS = 200_000
@@ -101,7 +102,8 @@ class AllocationProblem(ServiceLife, Request):
     elements: list[Element] = Field(min_length=1, max_length=MAX_ELEMENTS)
     structure: Node | None = None
     """A block diagram over the elements' names; by default they are in series. A name that
-    appears twice is one element. `copies` builds an element several times, all designed alike."""
+    appears twice is one element. `copies` builds an element several times, all designed alike.
+    `choose` offers alternatives, of which the best is built."""
     diagrams: dict[Name, Node] = Field(default={}, max_length=MAX_ELEMENTS)
     """Subdiagrams, which the structure names as it does elements."""
     common_cause: list[CommonCause] = Field(default=[], max_length=MAX_CAUSES)
@@ -121,6 +123,10 @@ class AllocationProblem(ServiceLife, Request):
     def allows_for_doubt(self) -> bool:
         """Whether any result depends on how uncertain the rates are."""
         return self.design_for != "given_rates"
+
+    @property
+    def has_choices(self) -> bool:
+        return Choose in kinds_in(self.structure, self.diagrams)
 
     @property
     def repaired(self) -> bool:
@@ -282,7 +288,15 @@ class AllocationProblem(ServiceLife, Request):
                 index,
             )
         groups = dict(zip(names, self.elements, strict=True))
-        check_nodes(self.structure, self.diagrams, groups, "structure")
+
+        def check(structure: Node, diagrams: dict[str, Node]) -> None:
+            check_references({"structure": structure}, diagrams, groups, noun="element")
+            check_nodes(structure, diagrams, groups, "structure")
+
+        if self.has_choices:
+            check_choices(self.structure, self.diagrams, check)
+        else:
+            check_nodes(self.structure, self.diagrams, groups, "structure")
         return self
 
 
@@ -322,8 +336,9 @@ class AllocationRequest(Penalty, AllocationProblem):
     """The target where the measure is availability: the least share of time up."""
     max_unavailability: Target | None = None
     """The same target, as the greatest share of time down."""
-    measures: list[Literal["uncertainty", "margins"]] = Field(default=[], max_length=2)
-    """Further results: the design's `uncertainty`, and each element's `rate_margin`."""
+    measures: list[Literal["uncertainty", "margins", "parts"]] = Field(default=[], max_length=3)
+    """Further results: the design's `uncertainty`, each element's `rate_margin`, and the best
+    design with each of its `parts`. Small requests have the last in any case."""
 
     @property
     def allows_for_doubt(self) -> bool:

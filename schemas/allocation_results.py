@@ -139,6 +139,36 @@ class Lever(Figures):
     where the objective is no cost."""
 
 
+class Alternative(Figures):
+    """The best whole design that has one alternative, or one part. If none meets the request, its
+    figures are null."""
+
+    name: str
+    status: Status
+    cost: float | None = None
+    upkeep_cost: float | None = None
+    total_cost: float | None = None
+    judged_unreliability: float | None = None
+    """As `design_for` judges it."""
+    judged_unavailability: float | None = None
+    extra_cost: float | None = None
+    """How much more it costs than the chosen design, where the objective is a cost."""
+
+
+class ChoiceMade(Model):
+    """The alternatives of one choice, or the parts of one element, side by side."""
+
+    name: str
+    chosen: str | None
+    """It is null if there is no design, or if the alternative around it is not built."""
+    options: list[Alternative]
+    """In the request's order."""
+    next_best: str | None = None
+    """The best of the other options that meet the request."""
+    saving: float | None = None
+    """The `extra_cost` of that one."""
+
+
 class PlainOptimum(Figures):
     """The best design for the given rates, beside one that is made for uncertain rates."""
 
@@ -223,8 +253,14 @@ class AllocationResult(SearchResult):
     `min_total_cost`, or else an unreliability or unavailability."""
     gap: float | None = None
     """(value - bound) / value, which is 0 for a proven optimum."""
+    architecture: dict[str, str] = {}
+    """The alternative that each choice builds, in the design or else in the `closest` one."""
+    choices: list[ChoiceMade] = []
+    """For each `choose` in the structure."""
+    part_choices: list[ChoiceMade] = []
+    """The same for each element that is built and offers several `parts`. See `measures`."""
     elements: list[ElementDesign] | list[RepairedElementDesign] = []
-    """In the request's order."""
+    """Those that are built, in the request's order."""
     capacities: list[GroupCapacity] = []
     """For the elements that have a capacity."""
     levels: list[LevelMet] = []

@@ -95,8 +95,10 @@ class Point(Model):
     """Repairs and renewals over `life_hours`. No design beats a point on `cost` plus this."""
     resources: dict[str, float]
     """Totals other than cost."""
+    architecture: dict[str, str] = {}
+    """The alternative that each choice in the structure builds."""
     elements: list[PointElement]
-    """In the request's order."""
+    """Those that are built, in the request's order."""
 
 
 class CostRange(Model):

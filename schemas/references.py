@@ -17,11 +17,23 @@ from schemas.structure import (
     StandbyNode,
     Storage,
     Sum,
+    SummedCopies,
     Vote,
     adds_up,
 )
 
 Path = tuple[str | int, ...]
+_MEMBERS: dict[type, str] = {
+    Series: "series",
+    Parallel: "parallel",
+    Vote: "of",
+    Copies: "each",
+    SummedCopies: "each",
+    StandbyNode: "standby",
+    Sum: "sum",
+    Storage: "storage",
+    Not: "negated",
+}
 
 
 def members(node: Node) -> Iterator[tuple[Path, Node]]:
@@ -56,11 +68,12 @@ def members(node: Node) -> Iterator[tuple[Path, Node]]:
 
 
 def with_members(node: Node, inside: list[Node]) -> Node:
-    """Return a series, parallel, vote or copies with other members. Any other node stays."""
-    fields: dict[type, str] = {Series: "series", Parallel: "parallel", Vote: "of", Copies: "each"}
-    if (field := fields.get(type(node))) is None or isinstance(node, str):
+    """Return the node with other members. A name, paths, a network and a choice stay."""
+    if isinstance(node, str) or (field := _MEMBERS.get(type(node))) is None:
         return node
-    return node.model_copy(update={field: inside[0] if field == "each" else inside})
+    return node.model_copy(
+        update={field: inside if isinstance(getattr(node, field), list) else inside[0]}
+    )
 
 
 def walk(node: Node, *place: str | int) -> Iterator[tuple[Path, Node]]:
