@@ -11,6 +11,8 @@ MAX_RECORDS = 250_000
 MAX_PARTS = 5_000
 MAX_AGE_HOURS = 1e12
 MAX_COUNT = 10**9
+FAR_BEYOND = 1.5
+"""An age over this many times that of the oldest unit draws a warning."""
 
 Law = Literal["exponential", "weibull", "lognormal", "gamma"]
 LAWS: tuple[Law, ...] = ("exponential", "weibull", "lognormal", "gamma")

@@ -1,12 +1,13 @@
 """Lives fitted to field records: what they show, each law, the renewal interval, and the plots."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from schemas.fits import FitRequest, FitResult, FittedPart, Renewal
 from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table, written_out
-from service.pictures import Picture, draw_probability_plot
+from service.pictures import Chart, Line, Picture, draw_lines, draw_probability_plot
 from service.rounding import amount, figure, percent
 
 _MOST_PLOTS = 12
@@ -76,7 +77,8 @@ def _about_one(request: FitRequest, part: FittedPart) -> str:
                 if low and high
                 else ""
             )
-            sentences.append(f"A tenth fail by {figure(fit.b10_hours)} hours{span}.")
+            who = "At a constant rate, a" if part.best == "exponential" else "A"
+            sentences.append(f"{who} tenth fail by {figure(fit.b10_hours)} hours{span}.")
         else:
             sure = percent(50 + 50 * request.confidence)
             least = figure(fit.bounds["mtbf_hours"][0])
@@ -275,13 +277,24 @@ def proof(request: FitRequest, _result: FitResult) -> str:
     )
 
 
-def pictures(_request: FitRequest, result: FitResult) -> Iterator[Picture]:
-    """Plot the parts with the most failures."""
+def pictures(request: FitRequest, result: FitResult) -> Iterator[Picture]:
+    """Plot the parts with the most failures. If none has any, plot the bounds instead."""
     plotted = sorted((p for p in result.parts if p.plot.hours), key=lambda part: -part.failures)
     for number, part in enumerate(plotted[:_MOST_PLOTS], 1):
         caption = "Probability plot" + (f" of {part.name}" if part.name else "")
         name = "probability" + f"-{number}" * (number > 1)
         yield Picture(name, caption, partial(draw_probability_plot, part))
+    if not plotted and (bounds := [_bound(p) for p in result.parts if p.laws.exponential]):
+        sure = percent(50 + 50 * request.confidence)
+        note = f"At a constant rate, with {sure} confidence, up to the oldest unit."
+        chart = Chart("Age, in hours", "Chance of failing, at most", bounds, linear=True, note=note)
+        yield Picture("probability", "What the records rule out", partial(draw_lines, chart))
+
+
+def _bound(part: FittedPart) -> Line:
+    rate = _best(part).bounds["failure_rate"][1]
+    ages = [part.oldest_hours * step / 50 for step in range(51)]
+    return Line(part.name or "", ages, [-math.expm1(-rate * age) for age in ages])
 
 
 ANALYSIS = Analysis(

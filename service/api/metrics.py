@@ -15,6 +15,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from schemas.jobs import JobStatus
 from service.api.guard import PROBES
+from service.jobs.records import PARTS_PROJECT
 from service.jobs.tables import callbacks, jobs
 from service.settings import Settings
 from service.workers import broker_answers
@@ -85,14 +86,15 @@ class _Stored(Collector):
 
 
 def _job_gauges(db: sa.Connection) -> Iterator[GaugeMetricFamily]:
-    by_status = sa.select(jobs.c.status, sa.func.count()).group_by(jobs.c.status)
+    is_seen = jobs.c.project != PARTS_PROJECT  # The parts of a sweep are no jobs to a client.
+    by_status = sa.select(jobs.c.status, sa.func.count()).where(is_seen).group_by(jobs.c.status)
     counts = {row[0]: row[1] for row in db.execute(by_status)}
     gauge = GaugeMetricFamily("sparewise_jobs", "Stored jobs.", labels=["status"])
     for status in get_args(JobStatus):
         gauge.add_metric([status], counts.get(status, 0))
     yield gauge
 
-    queued = sa.select(jobs.c.created_at).where(jobs.c.status == "queued")
+    queued = sa.select(jobs.c.created_at).where(is_seen, jobs.c.status == "queued")
     oldest = db.scalar(queued.order_by(jobs.c.number).limit(1))
     yield GaugeMetricFamily(
         "sparewise_oldest_queued_job_age_seconds",

@@ -8,7 +8,7 @@ from typing import Any
 import typer
 
 from schemas.errors import InputError
-from schemas.fits import FitResult
+from schemas.fits import FAR_BEYOND, FitResult
 from schemas.life_data import LifeDataForm, LifeDataOptions
 from schemas.lives import Life
 from service.analyses import ANALYSES
@@ -31,7 +31,6 @@ _FLAG_OF_FIELD = {
     "laws": "--law",
     ".part": "--part",
 }
-_FAR_BEYOND = 1.5
 
 
 def fit_records(file: Path, flags: Flags, output: Output) -> None:
@@ -102,8 +101,8 @@ def _print_with_lives(file: Path, result: FitResult) -> None:
             holder.pop(field, None)
         holder |= part.life or {}
         used.setdefault(part.name, []).append(holder)
-        say(f"{name!r} now has the {part.best} life of {part.name!r}. {part.finding}")
-        if hours > _FAR_BEYOND * part.oldest_hours:
+        say(f"{name!r} now has the {str(part.best).title()} life of {part.name!r}. {part.finding}")
+        if hours > FAR_BEYOND * part.oldest_hours:
             say(f"Warning: {hours:,g} hours reach far beyond the records of {part.name!r}.")
     if not used:
         raise InputError(

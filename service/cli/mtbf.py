@@ -15,6 +15,10 @@ def mtbf(
     hours: Annotated[
         float | None, option("H", "The mission for the reliability. A year by default.")
     ] = None,
+    uncertainty: Annotated[
+        bool,
+        typer.Option("--uncertainty", help="Give the reliability's spread over uncertain rates."),
+    ] = False,
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     out: Out = None,
@@ -31,6 +35,8 @@ def mtbf(
         output = Output(as_json=as_json, file=out, table=table)
         output.check(analysis.kind, file, *rates_files(flags))
         fields = read_list(file, flags, request="diagram").request | common_fields(file, flags)
-        asker = Asker(analysis, {"mission_hours": "--hours"})
+        asker = Asker(analysis, {"mission_hours": "--hours", "uncertainty": "--uncertainty"})
+        if uncertainty:
+            fields["measures"] = [*fields.get("measures", ()), "uncertainty"]
         body, request = asker.read(fields if hours is None else fields | {"mission_hours": hours})
         asker.deliver(request, asker.solve(body, request), output)

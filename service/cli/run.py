@@ -60,7 +60,8 @@ def _with_title_block(request: Request, file: Path, about: dict[str, str | None]
         read_request(json.dumps(given).encode(), Request)
     except RequestError as error:
         raise InputError(f"--{error.detail}") from None
-    return request.model_copy(update=given | {"sources": [*request.sources, *names_of(file)]})
+    sources = list(dict.fromkeys([*request.sources, *names_of(file)]))
+    return request.model_copy(update=given | {"sources": sources})
 
 
 def read_request_file(kind: str, file: Path) -> tuple[bytes, Request]:

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import typer
 
 from schemas.errors import InputError
-from schemas.sweeps import MAX_POINTS
 from service.cli.exits import Exit, explained_errors
 from service.cli.flag_values import number, pairs
 from service.cli.flags import AsJson, Author, Note, Out, Study, TableName, option
@@ -100,6 +99,8 @@ def _variations(flag: str, texts: list[str] | None) -> list[tuple[str, dict[str,
 
 
 def _numbers(text: str, flag: str) -> list[float]:
+    from schemas.sweeps import MAX_POINTS  # here, to keep the command line's start quick
+
     if stepped := _RANGE.fullmatch(text):
         first, last, count = number(stepped[1], flag), number(stepped[2], flag), int(stepped[3])
         if not 2 <= count <= MAX_POINTS:

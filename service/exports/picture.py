@@ -7,7 +7,7 @@ from service.exports.document import Document
 def write(document: Document) -> bytes:
     pictures = document.pictures
     if not pictures:
-        raise InputError("This job found no design, so it has no picture. Its report says why.")
+        raise InputError("This job's result has nothing to draw. Export its report instead.")
     name = document.picture or next(iter(pictures))
     if name not in pictures:
         raise InputError(

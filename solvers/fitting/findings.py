@@ -3,14 +3,13 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from schemas.fits import FitRequest, FittedPart, Laws
+from schemas.fits import FAR_BEYOND, FitRequest, FittedPart, Laws
 from solvers.wording import listed
 
 FEW_FAILURES = 10
 """With fewer, likelihood-ratio bounds are narrower than their confidence says."""
 _TOO_FEW_TO_TELL = 5
 _NEARLY_CONSTANT = (0.8, 1.25)
-_FAR_BEYOND = 1.5
 
 
 def ageing_of(laws: Laws, failures: int) -> tuple[Any, str]:
@@ -95,9 +94,17 @@ def warnings_of(request: FitRequest, parts: Sequence[FittedPart]) -> Iterator[st
         "the records do not rule out a constant rate. Beyond them, that and the chosen law may "
         "differ greatly.",
     )
+    yield from about(
+        lambda part: (
+            part.best
+            and (getattr(part.laws, part.best).b10_hours or 0) > FAR_BEYOND * part.oldest_hours
+        ),
+        "the B10 life lies far beyond the oldest unit. It and its bounds then rest on the law and "
+        "not on the records, and wear may yet set in.",
+    )
     if hours := request.mission_hours:
         yield from about(
-            lambda part: part.best and hours > _FAR_BEYOND * part.oldest_hours,
+            lambda part: part.best and hours > FAR_BEYOND * part.oldest_hours,
             f"the mission of {hours:,.10g} hours reaches far beyond the oldest unit. The chance of "
             "failing then rests on the law and not on the records, and wear may yet set in.",
         )

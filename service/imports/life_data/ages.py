@@ -6,13 +6,17 @@ from typing import Any
 from schemas.fits import MAX_AGE_HOURS
 from schemas.life_data import DateOrder, RecordRole
 from service.imports.life_data.columns import AGES, DATES, Heading, Records, unit_text
-from service.imports.life_data.dates import ORDERS, day_of, looks_like_date, written
+from service.imports.life_data.dates import ORDERS, day_of, looks_like_date, today, written
 from service.imports.sheets import Answer, is_blank, plain, quoted
 from service.imports.sheets.units import spelled_out, time_unit
 from service.imports.tables import Unusable
 
 Column = list[float | None]
-_STILL_THERE = re.compile(r"(?i)(still )?(running|in service|installed|fitted)|present|current")
+_STILL_THERE = re.compile(
+    r"(?i)(still )?(running|in service|installed|fitted)|present|current"
+    r"|9999\W?12\W?31.*|(31\W12|12\W31)\W9999.*"
+)
+"""The last day of the year 9999 is how business systems write that something has not ended."""
 _SERIAL_DAYS = (10_000, 80_000)
 """A spreadsheet's dates from 1927 to 2119, once they have lost their format."""
 
@@ -124,6 +128,11 @@ def _from_dates(sheet: Records, failed: list[bool]) -> tuple[Column, Column, Col
         columns = [_days(sheet, sheet.first(role), order) for role in DATES]
         sheet.note(f"The ages were counted from the dates, at {per_step:g} hours a day.")
     begin, close = _date_given(sheet, "records_begin"), _date_given(sheet, "records_end")
+    if begin and close and begin > close:
+        options_named = f"{sheet.option('records_begin')} is after {sheet.option('records_end')}"
+        raise sheet.error(f"The date in {options_named}. Correct one.")
+    if not metered:
+        _check_past(sheet, columns, close)
     latest = max((day for column in columns for day in column if day is not None), default=0)
     ends, starts, lasts = (
         Column(),
@@ -141,7 +150,7 @@ def _from_dates(sheet: Records, failed: list[bool]) -> tuple[Column, Column, Col
             raise sheet.ask_cell(row, sheet.having("failed_on")[0], f"{message} Correct one.")
         end = failure if failed[row] and failure is not None else removal
         if end is None and not failed[row]:
-            end = close if last is None else last
+            end = close and max(close, fitted) if last is None else last
             if end is None and not metered:
                 raise _ask_end(sheet, row, latest)
         if end is None:
@@ -167,6 +176,18 @@ def _from_dates(sheet: Records, failed: list[bool]) -> tuple[Column, Column, Col
     if not (metered or begin):
         _note_late_start(sheet, columns, failed)
     return ends, starts, lasts
+
+
+def _check_past(sheet: Records, columns: list[Column], close: float | None) -> None:
+    """A date that stands for "not yet" would pass for decades of sound service."""
+    if close:
+        limit, problem = close + 1, f"is after the records end, on {written(close)}. Correct one."
+    else:
+        limit, problem = today() + 2, "lies in the future. Leave it blank if the unit still runs."
+    for role, days in zip(DATES, columns, strict=True):
+        for row, day in enumerate(days):
+            if day and day >= limit:
+                raise sheet.ask_cell(row, sheet.having(role)[0], problem)
 
 
 def _note_late_start(sheet: Records, columns: list[Column], failed: list[bool]) -> None:

@@ -1,7 +1,7 @@
 """Dates as people write them: `2021-03-04`, `4.3.21`, `3/4/2021 2:30 PM`, `4 March 2021`."""
 
 import re
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 
 from schemas.life_data import DateOrder
@@ -56,3 +56,7 @@ def looks_like_date(text: str) -> bool:
 
 def written(day: float) -> str:
     return (_EPOCH + timedelta(days=day)).date().isoformat()
+
+
+def today() -> float:
+    return (datetime.now(UTC).date() - _EPOCH.date()).days

@@ -32,7 +32,7 @@ class Files:
                 )
             refuse_other_format(content, "file")
             self._roots.append(root := reader.root(content, label))
-            self._by_name[_base_name(name)].append(root)
+            self._by_name[base_name(name)].append(root)
 
     def outermost(self) -> Iterator[list[Element]]:
         """The contents of each file that no other includes, and then of any not yet read."""
@@ -64,7 +64,7 @@ class Files:
         ):
             raise include.error("takes only part of a file, or its text. Include a whole model.")
         path = include[INCLUDES[include.tag]]
-        name = _base_name(unquote(path) if include.tag == "xi:include" else path)
+        name = base_name(unquote(path) if include.tag == "xi:include" else path)
         found = self._by_name.get(name, [])
         if not found:
             raise include.error(
@@ -76,7 +76,7 @@ class Files:
         return found[0]
 
 
-def _base_name(path: str) -> str:
+def base_name(path: str) -> str:
     """Browsers send a file's name without its folder."""
     return path.replace("\\", "/").rpartition("/")[2]
 

@@ -9,12 +9,14 @@ from schemas.rbd import MAX_BLOCKS
 from service.imports.open_psa.common_cause import Expanded, expand_groups
 from service.imports.open_psa.deviates import spread_blocks
 from service.imports.open_psa.expressions import READINGS, Lives
+from service.imports.open_psa.files import base_name
 from service.imports.open_psa.gates import Gates
-from service.imports.open_psa.model import Model, inside
+from service.imports.open_psa.model import MAX_NAME, Model, inside
 from service.imports.open_psa.values import HOURS_PER_YEAR
 from solvers.memory import collector_paused
 from solvers.wording import listed
 
+_MOST_SOURCES = 1000
 _SETTINGS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
 
 
@@ -50,6 +52,10 @@ def _imported(model: Model, form: OpenPsaForm) -> Imported:
         notes.insert(0, f"House events and constants alone make '{top}' {verdict}.")
 
     request: dict[str, Any] = {"name": top}
+    # The report prints the files' names, and knows by them that it is to draw a tree.
+    names = (base_name(name)[-MAX_NAME:] for name, _ in form.uploads[:_MOST_SOURCES])
+    if sources := [name for name in names if name not in ("", "-") and name.isprintable()]:
+        request["sources"] = sources
     if form.mission_hours is not None:
         request["mission_hours"] = form.mission_hours
     elif lives.follow_time:

@@ -56,3 +56,30 @@ def test_lives_go_into_a_request_by_name_or_part_number():
     assert seal.varies_with is None
     assert "far beyond" in done.stderr
     assert "No block or element" in run(*RETURNS, "--part", "Controller", "--into", "a.json").stderr
+
+
+@pytest.mark.slow
+def test_the_renewal_interval_is_that_of_an_allocation_over_a_long_life():
+    costs = ("--preventive-cost", 400, "--repair-cost", 5000)
+    _, fitted, _ = json.loads(run(*RETURNS, *costs, "--json").stdout)["parts"][0]["renewal"]
+    request = json.loads(run(*RETURNS, "--into", EXAMPLES / "seal-renewal.json").stdout)
+
+    def planned(**fields):
+        Path("plan.json").write_text(json.dumps(request | fields))
+        return json.loads(run("run", "allocation", "plan.json", "--json").stdout)
+
+    assert planned()["elements"][0]["preventive_hours"] == 8200
+    ages = [fitted["preventive_hours"] * factor for factor in (0.9, 1, 1.1)]
+    request["elements"][0]["preventive"]["at_age_hours"] = ages
+    plan = planned(life_hours=200 * 8760)
+    assert plan["elements"][0]["preventive_hours"] == ages[1]
+    yearly = (plan["total_cost"] - plan["cost"]) / 200
+    assert yearly == pytest.approx(fitted["cost_per_year"], rel=0.005)
+
+
+def test_an_uncertain_rate_points_to_the_flag_that_spreads_it():
+    Path("p.csv").write_text("Part,FIT,Error factor\nPump,9000,3")
+    assert "Ask for --uncertainty." in " ".join(run("mtbf", "p.csv").stdout.split())
+    spread = json.loads(run("mtbf", "p.csv", "--uncertainty", "--json").stdout)
+    assert spread["uncertainty"]
+    assert not any("Ask for" in warning for warning in spread["warnings"])

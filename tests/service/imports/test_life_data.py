@@ -155,3 +155,18 @@ def test_dates_with_a_duty_and_records_that_begin_late():
 def test_a_mistake_is_named_with_its_place(file, words):
     with pytest.raises(InputError, match=words):
         imported(file)
+
+
+@pytest.mark.parametrize("open_end", ["9999-12-31", "31.12.9999", "12/31/9999 00:00"])
+def test_the_last_day_of_9999_means_that_a_unit_still_runs(open_end):
+    file = f"Fitted|Removed|Status, 2020-01-01|2020-01-03|F, 2020-01-01|{open_end}|S"
+    assert read(file, records_end="2020-01-11") == "48F 240S"
+
+
+def test_no_date_lies_in_the_future_or_after_the_records_end():
+    file = "Fitted|Removed|Status, 2020-01-01|2020-01-03 12:00|F, 2020-01-03 06:00|{}|S"
+    answers(file.format("2199-12-31"), "Row 3.*lies in the future")
+    answers(file.format(""), "Row 3.*after the records end", records_end="2020-01-02")
+    assert read(file.format(""), records_end="2020-01-03") == "60F 0S"
+    with pytest.raises(InputError, match=r"records_begin is after .*records_end"):
+        imported(file.format(""), records_begin="2021-01-01", records_end="2020-06-01")

@@ -1,9 +1,12 @@
 """An imported fault tree is drawn with its gates, in the report and as the main picture."""
 
+from pathlib import Path
 from xml.etree import ElementTree
 
+from schemas.imports import OpenPsaForm, Upload
 from schemas.rbd import EvaluationRequest
 from service.analyses.rbd import pictures
+from service.imports.open_psa import import_open_psa
 from service.pictures.drawing import MARGIN, MOST_WIDTH
 from solvers.rbd.evaluation import solve
 
@@ -46,3 +49,11 @@ def test_a_wide_tree_goes_on_below_with_each_gate_unfolded_once():
 def test_what_no_gate_describes_stays_a_block_diagram():
     root, _ = drawn({"k": 2, "copies": 3, "each": "a"}, {}, "a")
     assert root.find("{*}title").text == "Reliability block diagram"
+
+
+def test_an_imported_request_names_its_files_and_so_is_drawn_as_a_tree():
+    tree = (Path(__file__).parents[3] / "examples/cooling-fault-tree.xml").read_bytes()
+    imported = import_open_psa(OpenPsaForm(file=[Upload("models/cooling.xml", tree)]))
+    request = EvaluationRequest.model_validate(imported.request)
+    assert request.sources == ["cooling.xml"]
+    assert next(pictures(request, solve(request))).caption == "The fault tree"

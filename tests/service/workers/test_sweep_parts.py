@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 
+from service.api.metrics import Metrics
 from service.jobs import Submission
 from service.settings import Settings
 from service.workers import supervision
@@ -96,3 +97,11 @@ def test_a_sweep_ends_at_its_time_limit_or_when_cancelled(store, eventually, tmp
         store.cancel("sweep")
         assert running.result(60) is None
         assert not child.alive
+
+
+@pytest.mark.parametrize("url", ["sqlite"], indirect=True)
+def test_the_metrics_count_a_sweep_once(store):
+    assert store.parts.add(add_sweep(store, sweep_of("at some hours", [1, 2])), [range(1, 2)])
+    read = Metrics(store._engine, Settings()).registry.get_sample_value
+    assert [read("sparewise_jobs", {"status": each}) for each in ("running", "queued")] == [1, 0]
+    assert read("sparewise_oldest_queued_job_age_seconds") == 0

@@ -285,3 +285,18 @@ def test_any_small_records_give_a_life_that_a_block_takes(seed):
             for name, (low, high) in found.bounds.items():
                 value = getattr(found, name)
                 assert value is None or (low or 0) <= value <= (math.inf if high is None else high)
+
+
+def test_a_b10_life_beyond_the_records_is_said_to_rest_on_the_law():
+    request = FitRequest(records=failures(10, 12, 14, 20, 22, 25) + running(30, 100_000))
+    result = solve(request, Control())
+    assert "At a constant rate, a tenth fail" in ANALYSES["fit"].report(request, result).headline
+    assert any("B10 life lies far beyond" in warning for warning in result.warnings)
+    assert not any("B10" in warning for warning in fit(failures(10, 12, 14, 20, 22)).warnings)
+
+
+def test_with_no_failure_the_picture_is_of_the_bound():
+    request = FitRequest(records=running(5000, 30))
+    (picture,) = ANALYSES["fit"].pictures(request, solve(request, Control()))
+    assert picture.draw.args[0].lines[0].y[-1] == pytest.approx(1 - 0.05 ** (1 / 30))
+    assert "Chance of failing, at most" in picture.draw()
