@@ -89,13 +89,14 @@ def program_of(circuit: Circuit) -> Program:
                 heapq.heapreplace(heap, (both.bit_count(), joined, both))
             values[number] = heap[0][1] ^ flip
         else:
-            diagram, rows = gate.diagram or at_least(gate.k, len(below)), [FAILED, WORKS]
+            diagram = gate.diagram or at_least(gate.k, len(below))
             if not gate.diagram:
                 below = sorted(below, key=sizes.__getitem__)
-            columns = (each[2:].tolist() for each in (diagram.level, diagram.high, diagram.low))
-            for level, high, low in zip(*columns, strict=True):
-                rows.append(if_then_else(values[below[level]], rows[high], rows[low]))
-            values[number] = rows[-1]
+            rows = 2 * (inputs + len(steps) - 1 + np.arange(len(diagram)))
+            rows[:2], asked = (FAILED, WORKS), np.array([values[each] for each in below])
+            columns = asked[diagram.level[2:]], rows[diagram.high[2:]], rows[diagram.low[2:]]
+            steps += zip(*(each.tolist() for each in columns), strict=True)
+            values[number] = int(rows[-1])
 
     table, result = np.array(steps, np.int32).reshape(-1, 3), values[len(sizes) - 1]
     last_use = np.full(1 + inputs + len(steps), -1, np.int32)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import random
 from collections import defaultdict
 
 import numpy as np
@@ -115,6 +116,23 @@ def test_the_cut_sets_are_the_best_states_that_fall_short(seed):
         for state in best
     ]
     assert sorted(cut.probability for cut in result.cut_sets) == close(sorted(chances))
+
+
+@pytest.mark.parametrize("seed", seeds(20, quick=1))
+def test_the_flow_through_a_mesh_is_that_of_every_state(seed):
+    rng = random.Random(seed)
+    spans = [
+        *zip("sabc", "abct", strict=True),
+        *rng.sample([*itertools.permutations("sabct", 2)], 5),
+    ]
+    links = [
+        {"from": a, "to": b, "one_way": rng.random() < 0.3, "block": f"link {at}"}
+        for at, (a, b) in enumerate(spans)
+    ]
+    blocks = {link["block"]: PUMP | {"capacity": rng.choice([20, 35, 50])} for link in links}
+    net = {"network": {"source": "s", "sink": "t", "links": links, "flow": True}}
+    body = {"structure": net, "blocks": blocks, "diagrams": {}, "demand": 80}
+    assert evaluate(body).production_loss == close(EveryState(body).solve().loss())
 
 
 def test_cut_sets_say_how_little_a_group_delivers():
