@@ -53,8 +53,8 @@ def _imported(model: Model, form: OpenPsaForm) -> Imported:
 
     request: dict[str, Any] = {"name": top}
     # The report prints the files' names, and knows by them that it is to draw a tree.
-    names = (base_name(name)[-MAX_NAME:] for name, _ in form.uploads[:_MOST_SOURCES])
-    if sources := [name for name in names if name not in ("", "-") and name.isprintable()]:
+    files = (base_name(name)[-MAX_NAME:] for name, _ in form.uploads[:_MOST_SOURCES])
+    if sources := [name for name in files if name not in ("", "-") and name.isprintable()]:
         request["sources"] = sources
     if form.mission_hours is not None:
         request["mission_hours"] = form.mission_hours
