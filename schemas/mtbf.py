@@ -6,11 +6,13 @@ from typing import Annotated
 from pydantic import Field
 
 from schemas.base import Model, Name, Whole
+from schemas.groups import Description
 
 
 class Unrated(Model):
     name: Name
     part_number: Name | None = None
+    description: Description | None = None
     assembly: Name | None = None
     """The innermost subdiagram that would hold it."""
     row: Annotated[int, Field(ge=1), Whole] | None = None

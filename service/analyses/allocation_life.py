@@ -26,6 +26,8 @@ def facts(request: AllocationProblem, design: AllocationResult | Design) -> Iter
         yield Fact("Cost of the shelf", design.stock_cost, "money", leads=True)
     if design.upkeep_cost:
         yield Fact("Cost of upkeep", rounded(design.upkeep_cost), "money", leads=True)
+    if isinstance(design, AllocationResult) and design.total_cost is not None:
+        yield Fact("Total cost", rounded(design.total_cost), "money", leads=True)
     if request.discount_rate:
         yield Fact("Discount rate a year", percent(100 * request.discount_rate))
 

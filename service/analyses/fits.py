@@ -11,6 +11,7 @@ from service.pictures import Chart, Line, Picture, draw_lines, draw_probability_
 from service.rounding import amount, figure, percent
 
 _MOST_PLOTS = 12
+_RENEW_AT, _YEARLY = "Renew at, in hours", "Cost a year"
 _AGEING = {
     "wears_out": "wears out",
     "early_failures": "fails early",
@@ -135,6 +136,10 @@ def _facts(request: FitRequest, parts: list[FittedPart]) -> Iterator[Fact]:
                 fit.unreliability,
                 "probability",
             )
+        for row in parts[0].renewal or ():
+            if row.at == "fitted":
+                yield Fact(_RENEW_AT, written_out(row.preventive_hours) or "never", "number")
+                yield Fact(_YEARLY, written_out(row.cost_per_year), "number")
     yield Fact("Failures", sum(part.failures for part in parts), "count")
     yield Fact("Units", sum(part.units for part in parts), "count")
     yield Fact(
@@ -234,7 +239,7 @@ def _renewals(parts: list[FittedPart]) -> Table:
         for part in parts
         for row in part.renewal or ()
     ]
-    columns = [Column("At"), *_numbers("Weibull shape", "Renew at, in hours", "Cost a year")]
+    columns = [Column("At"), *_numbers("Weibull shape", _RENEW_AT, _YEARLY)]
     columns += _numbers("At the fitted interval", "With no renewal")
     note = (
         "Costs are for one unit and 8,760 running hours. Where the fitted interval costs little "

@@ -85,7 +85,7 @@ def report(request: EvaluationRequest, result: EvaluationResult) -> Report:
         method=result.method,
     )
     plain = rbd_simulation.with_simulation(plain, request, result)
-    return rbd_mtbf.led_by_mtbf(plain, request.parts_list, result)
+    return rbd_mtbf.led_by_mtbf(plain, request, result)
 
 
 def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:

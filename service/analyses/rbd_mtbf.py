@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from schemas.mtbf import Contribution, Mtbf, PartsList
+from schemas.mtbf import Contribution, Mtbf
+from schemas.rbd import EvaluationRequest
 from schemas.rbd_results import EvaluationResult
 from service.analyses.common import Cell, Column, Fact, Report, Table, written_out
 from service.pictures import Picture, draw_bars
@@ -20,8 +21,8 @@ _COLUMNS = (
 )
 
 
-def led_by_mtbf(report: Report, parts_list: PartsList | None, result: EvaluationResult) -> Report:
-    mtbf, mttf_hours = result.mtbf, result.mttf_hours
+def led_by_mtbf(report: Report, request: EvaluationRequest, result: EvaluationResult) -> Report:
+    parts_list, mtbf, mttf_hours = request.parts_list, result.mtbf, result.mttf_hours
     if not (parts_list and mtbf):
         return report
     unrated = parts_list.without_rate
@@ -33,9 +34,11 @@ def led_by_mtbf(report: Report, parts_list: PartsList | None, result: Evaluation
         Fact("Failures a year", mtbf.failure_rate * 8760, "number", True),
         Fact("Parts with no rate", len(unrated), "count", True),
     ]
-    naming = [Column("Part"), Column("Part number")][: 1 + any(p.part_number for p in mtbf.parts)]
-    parts = [(p.name, p.part_number)[: len(naming)] + _figures(p) for p in mtbf.parts]
-    every = Table("All parts", (*naming, *_COLUMNS), parts, main=True)
+    told = {block.part_number or name: block.description for name, block in request.blocks.items()}
+    parts = [
+        (p.name, p.part_number, told[p.part_number or p.name], *_figures(p)) for p in mtbf.parts
+    ]
+    every = _named(Table("All parts", _COLUMNS, parts, main=True))
     long = len(mtbf.parts) > _LEADING
     tables = [replace(every, title="Parts that lead", rows=every.rows[:_LEADING], main=not long)]
     if mtbf.assemblies:
@@ -45,9 +48,9 @@ def led_by_mtbf(report: Report, parts_list: PartsList | None, result: Evaluation
             0, Table("Assemblies", columns, rows, "Each includes the assemblies inside it.")
         )
     if unrated:
-        headings = Column("Part"), Column("Part number"), Column("Within"), Column("Row", "count")
-        gaps = [(each.name, each.part_number, each.assembly, each.row) for each in unrated]
-        tables.append(Table("Parts with no rate", headings, gaps))
+        gaps = [(p.name, p.part_number, p.description, p.assembly, p.row) for p in unrated]
+        headings = Column("Within"), Column("Row", "count")
+        tables.append(_named(Table("Parts with no rate", headings, gaps)))
     # With constant rates the MTTF only repeats the MTBF.
     same = mtbf.mtbf_hours and math.isclose(mttf_hours or 0, mtbf.mtbf_hours, rel_tol=1e-6)
     rest = [fact for fact in report.facts if not (same and fact.value == mttf_hours)]
@@ -58,6 +61,15 @@ def led_by_mtbf(report: Report, parts_list: PartsList | None, result: Evaluation
         tables=[*tables, *report.tables],
         details=[*[every] * long, *report.details],
     )
+
+
+def _named(table: Table) -> Table:
+    """Head the three cells that begin each row. A column that adds nothing to the name goes."""
+    columns = [*map(Column, ("Part", "Part number", "Description")), *table.columns]
+    idle = {at for at in (1, 2) if all(row[at] in (None, row[0]) for row in table.rows)}
+    kept = [at for at in range(len(columns)) if at not in idle]
+    rows = [[row[at] for at in kept] for row in table.rows]
+    return replace(table, columns=[columns[at] for at in kept], rows=rows)
 
 
 def _headline(mtbf: Mtbf, unrated: int) -> str:

@@ -1,5 +1,6 @@
 """What if: the points of a sweep as a table, where the answer changes, and what matters most."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -245,11 +246,12 @@ def assumptions(request: WhatIfRequest, result: WhatIfResult) -> Iterator[str]:
 
 
 def proof(_request: WhatIfRequest, result: WhatIfResult) -> str:
-    """Repeat what the points say of themselves, unless they say too many different things."""
+    """Repeat what the points say of themselves, unless each says another thing or figure."""
     points = len(result.rows) + bool(result.base)
     if list(result.proofs.values()) == [points]:
         return f"At every point: {next(iter(result.proofs))}"
-    if not result.proofs or len(result.proofs) >= MOST_PROOFS:
+    wordings = {re.sub(r"\d[\d.,e+-]*", "", text) for text in result.proofs}
+    if not wordings or len(wordings) < len(result.proofs) or len(wordings) >= MOST_PROOFS:
         return "Each point can be trusted as far as the same request solved alone."
     return " ".join(f"At {n:,} of {points:,} points: {text}" for text, n in result.proofs.items())
 

@@ -81,7 +81,11 @@ def create_app(settings: Settings) -> FastAPI:
         version=__version__,
         description=_DESCRIPTION,
         redoc_url=None,
-        swagger_ui_parameters={"validatorUrl": None, "tryItOutEnabled": True},
+        swagger_ui_parameters={
+            "validatorUrl": None,
+            "tryItOutEnabled": True,
+            "defaultModelsExpandDepth": 0,  # Hundreds of schemas take seconds to lay out.
+        },
         lifespan=lifespan,
     )
     handle_errors(app)

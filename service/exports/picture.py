@@ -7,7 +7,7 @@ from service.exports.document import Document
 def write(document: Document) -> bytes:
     pictures = document.pictures
     if not pictures:
-        raise InputError("This job's result has nothing to draw. Export its report instead.")
+        raise InputError("This job's result has nothing to draw, so there is no picture.")
     name = document.picture or next(iter(pictures))
     if name not in pictures:
         raise InputError(

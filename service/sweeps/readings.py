@@ -87,7 +87,8 @@ def design_of(result: Result) -> dict[str, str] | None:
     if not isinstance(result, SearchResult):
         return None
     design = {}
-    for rows in (getattr(result, name, None) or () for name in _DESIGN_LISTS):
+    for name in _DESIGN_LISTS:
+        rows = getattr(result, name, None) or ()
         fields = [
             (field, with_unit(label(field), unit(field)))
             for field in _DECISIONS
@@ -95,7 +96,9 @@ def design_of(result: Result) -> dict[str, str] | None:
         ]
         for row in rows:
             for field, words in fields:
-                if (value := getattr(row, field)) not in (None, {}):
+                value = getattr(row, field)
+                # Most elements have no shelf, and that is no decision to list.
+                if value not in (None, {}) and (name, field, value) != ("elements", "stock", 0):
                     design[f"{row.name}: {words}"] = _text(value, row.name)
     return design or None
 

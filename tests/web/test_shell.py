@@ -156,8 +156,10 @@ def test_the_page_allows_no_inline_script(client):
 
 @pytest.mark.slow
 def test_the_allocation_example_runs_on_the_docs_page(page):
-    page.goto("/docs")
+    patience = 120_000  # Swagger UI works for several seconds, and far longer on a busy machine.
+    page.goto("/docs", timeout=patience)
     operation = page.locator(".opblock[id$=submit_allocation]")
-    operation.locator(".opblock-summary-control").click()
-    operation.get_by_role("button", name="Execute").click()
-    expect(operation.locator(".live-responses-table")).to_contain_text('"cost": 533')
+    operation.locator(".opblock-summary-control").click(timeout=patience)
+    operation.get_by_role("button", name="Execute").click(timeout=patience)
+    answer = operation.locator(".live-responses-table")
+    expect(answer).to_contain_text('"cost": 533', timeout=patience)

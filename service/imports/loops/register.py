@@ -36,6 +36,7 @@ def build_request(sheet: Sheet[Any], rows: Sequence[Row], devices: Sequence[Row]
     builder = _Builder(sheet)
     builder.add_devices(devices, rows)
     builder.add_shared([row for row in rows if _name_subsystem(row)])
+    builder.note_tags_used_twice(rows)
     for name, own in rows_of.items():
         builder.add_loop(name, own)
     if any(row.values.get("voting") == "2oo2" for row in rows):
@@ -160,6 +161,19 @@ class _Builder:
                 raise _refusal(own[0], f"{told} Fill them in, or correct its name.")
             self.shared[name] = _subsystem(fields)
             self.sources["shared_subsystems", name] = max(own, key=lambda row: len(row.values))
+
+    def note_tags_used_twice(self, rows: Sequence[Row]) -> None:
+        """One tag is one piece of equipment, so two subsystems that have it are likely a slip."""
+        first: dict[str, Row] = {}
+        for row in rows:
+            if tags := row.values.get("designators"):
+                other = first.setdefault(plain(tags), row)
+                if other is not row and not all(r.values.get("shared") for r in (row, other)):
+                    self.sheet.note(
+                        "Subsystems with the same tags were read as separate equipment, as they "
+                        "differ or are not marked as shared",
+                        f"{quoted(tags)} in rows {other.line} and {row.line}",
+                    )
 
     def _share_by_tags(self, rows: Sequence[Row]) -> None:
         """With no column to say so, rows that are alike down to their tags are one subsystem."""

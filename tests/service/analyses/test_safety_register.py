@@ -41,6 +41,7 @@ def test_each_loop_has_a_sheet_to_sign_with_its_inputs():
     for sheet, name, outcome in zip(sheets, ("SIF-101", "SIF-102"), ("Pass", "Fail"), strict=True):
         for text in (name, f">{outcome}<", "012350", "either channel can trip", "Approved by"):
             assert text in sheet
+        assert sheet.index("Approved by") < sheet.index("<h3>")
 
 
 def test_a_revision_names_a_changed_verdict_even_where_its_list_is_cut(monkeypatch):

@@ -207,3 +207,10 @@ def test_an_export_imports_again(seed):
         ]
     with pytest.raises(InputError, match="import the table of subsystems"):
         read(exported("csv"))
+
+
+def test_one_tag_with_two_sets_of_figures_is_pointed_out():
+    rows = "Loop,Tags,Device,Voting,TI (hours),MTTR (hours)\n"
+    rows += "A,XV-1,XV,1oo1,8760,8\nB,XV-1,XV,1oo1,{},8"
+    assert any("'XV-1' in rows 2 and 3" in note for note in read(rows.format(4380)).notes)
+    assert not any("separate" in note for note in read(rows.format(8760)).notes)

@@ -229,3 +229,22 @@ def test_the_service_lists_places_and_keeps_a_sweep_as_one_job(client):
     assert study["latest"]["headline"].endswith("The best design stays the same.")
     table = client.get(f"/v1/jobs/{job['id']}/export?format=csv").text
     assert table.splitlines()[2].startswith(f"2,2,{2 * cost}")
+
+
+def test_the_price_of_downtime_moves_the_total_cost_where_the_design_stays():
+    pump = {"name": "pump", "mtbf_hours": 990, "mttr_hours": 10, "cost": 25, "max_spares": 0}
+    request = {"objective": "min_total_cost", "measure": "availability", "elements": [pump]}
+    request |= {"life_hours": 1000, "downtime_cost_per_hour": 1}
+    _, report = swept("allocation", request, values("/downtime_cost_per_hour", 1, 100))
+    assert report.headline == "Total cost runs from 35 to 1,025. The best design stays the same."
+
+
+def test_the_cost_of_a_failure_moves_a_fits_renewal_interval():
+    result, _ = swept("fit", ANALYSES["fit"].example, values("/repair_cost", 2000, 9000))
+    assert result.plotted == ["Renew at, in hours"]
+
+
+def test_proofs_that_differ_only_in_a_figure_are_not_repeated():
+    proofs = {f"The error bound is {bound}.": 1 for bound in ("1e-13", "2.5e-13")}
+    result = swept("rbd-evaluation", PAIR, values("/mission_hours", 1, 2))[0]
+    assert "error bound" not in SWEEP.proof(None, result.model_copy(update={"proofs": proofs}))

@@ -58,6 +58,7 @@ def build_diagram(
         {
             "name": name,
             "part_number": line.part_number[:200],
+            "description": line.description[:2000],
             "assembly": within(line.assembly),
             "row": line.row,
         }

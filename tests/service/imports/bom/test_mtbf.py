@@ -127,3 +127,13 @@ def test_a_question_about_a_later_table_is_answered_for_that_table():
     answer = imported(*files, **choice.options)
     assert [block["fit"] for block in answer.request["blocks"].values()] == [900, 6]
     assert imported(*files, **answer.profile).request == answer.request
+
+
+def test_parts_that_go_by_their_numbers_are_shown_with_their_descriptions():
+    request, result = evaluated("Part number|Description|FIT, 0042|Supply|50, 0052|Plug|")
+    leading, unrated = ANALYSIS.report(request, result).tables[:2]
+    assert [each.heading for each in leading.columns[:3]] == ["Part", "Description", "Quantity"]
+    assert [table.rows[0][:2] for table in (leading, unrated)] == [
+        ["0042", "Supply"],
+        ["0052", "Plug"],
+    ]
