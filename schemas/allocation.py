@@ -336,13 +336,27 @@ class AllocationRequest(Penalty, AllocationProblem):
     """The target where the measure is availability: the least share of time up."""
     max_unavailability: Target | None = None
     """The same target, as the greatest share of time down."""
-    measures: list[Literal["uncertainty", "margins", "parts"]] = Field(default=[], max_length=3)
-    """Further results: the design's `uncertainty`, each element's `rate_margin`, and the best
-    design with each of its `parts`. Small requests have the last in any case."""
+    measures: list[Literal["uncertainty", "margins", "parts", "simulation"]] = Field(
+        default=[], max_length=4
+    )
+    """Further results: the design's `uncertainty`, each element's `rate_margin`, a `simulation` of
+    the design over `life_hours` or `mission_hours`, and the best design with each of its `parts`.
+    Small requests have the last in any case."""
+
+    @property
+    def simulated_hours(self) -> float | None:
+        return (self.life_hours if self.repaired else None) or self.mission_hours
 
     @property
     def allows_for_doubt(self) -> bool:
         return super().allows_for_doubt or "uncertainty" in self.measures
+
+    @model_validator(mode="after")
+    def _simulation_has_a_time(self) -> Self:
+        if "simulation" in self.measures and not self.simulated_hours:
+            field = "life_hours" if self.repaired else "mission_hours"
+            raise InputError(f"A simulation needs a time. Add {field}.", field)
+        return self
 
     @model_validator(mode="after")
     def _doubt_can_be_allowed_for(self) -> Self:

@@ -8,6 +8,7 @@ from schemas.groups import Standby
 from schemas.searches import EngineName as EngineName
 from schemas.searches import SearchResult
 from schemas.searches import Status as Status
+from schemas.simulation import Simulation
 from schemas.uncertainty import Uncertainty
 
 Objective = Literal["min_cost", "max_reliability", "max_availability", "min_total_cost"]
@@ -100,6 +101,18 @@ class GroupCapacity:
     """Whether that is enough for the highest level. Within a sum, it is with the other members."""
 
 
+@dataclass(slots=True)
+class ElementErrors:
+    """How well an element's figures are known, where only whole designs could be judged. Each error
+    is absolute, at 99% confidence."""
+
+    name: str
+    sampling_error: float
+    """Of its own figure, which it would have by itself, with no other user of its crews."""
+    gain_error: float
+    """Of its next spare's gain. One that was not found is 0, with the whole loss as its error."""
+
+
 class Figures(Model):
     """The figures of the other measure are null."""
 
@@ -169,6 +182,22 @@ class ChoiceMade(Model):
     """The `extra_cost` of that one."""
 
 
+class CrewChange(Figures):
+    """The same design with one crew more or one fewer in a pool, as `design_for` judges it. Errors
+    are at 99% confidence."""
+
+    pool: str
+    crews: int
+    change: float
+    """What it adds to the unavailability."""
+    change_error: float
+    total_cost: float | None
+    """It does not count the crews' own pay."""
+    saving: float | None
+    """For `min_total_cost`: how much lower the total cost is. One crew more is worth so much."""
+    saving_error: float | None
+
+
 class PlainOptimum(Figures):
     """The best design for the given rates, beside one that is made for uncertain rates."""
 
@@ -195,6 +224,7 @@ class Design(Figures):
     """In an allocation, as `design_for` judges it."""
     judged_unavailability: float | None = None
     elements: list[ElementDesign] | list[RepairedElementDesign]
+    element_errors: list[ElementErrors] = []
     capacities: list[GroupCapacity] = []
     levels: list[LevelMet] = []
 
@@ -210,6 +240,10 @@ class AllocationResult(SearchResult):
     """The engine that solved it."""
     simulated: bool = False
     """Whether the figures come from simulation, because no exact method fits."""
+    sampling_error: float | None = None
+    """Of a simulated unreliability or unavailability. It is absolute, at 99% confidence."""
+    upper_bound: bool = False
+    """Whether too few failures were simulated, so that figure is a bound and no estimate."""
     reliability: float | None = None
     unreliability: float | None = None
     reliability_at_highest_demand: float | None = None
@@ -243,11 +277,17 @@ class AllocationResult(SearchResult):
     """For `min_total_cost`: what downtime or failure is expected to cost."""
     total_cost: float | None = None
     """`cost` + `upkeep_cost` + `expected_loss`. Other objectives have it if upkeep is priced."""
+    total_cost_error: float | None = None
+    """If it is simulated."""
     without_spares: WithoutSpares | None = None
     saving: float | None = None
     """How much lower the total cost is than without spares, after paying for them."""
     levers: list[Lever] = []
     """Where a shelf or renewals are on offer: what each lever that the design uses is worth."""
+    crews: list[CrewChange] = []
+    """For each pool: what one crew fewer and one more would do."""
+    simulation: Simulation | None = None
+    """Of the design, if it is asked for or gave the availability."""
     bound: float | None = None
     """No design does better: a cost with its upkeep for `min_cost`, a total cost for
     `min_total_cost`, or else an unreliability or unavailability."""
@@ -261,6 +301,8 @@ class AllocationResult(SearchResult):
     """The same for each element that is built and offers several `parts`. See `measures`."""
     elements: list[ElementDesign] | list[RepairedElementDesign] = []
     """Those that are built, in the request's order."""
+    element_errors: list[ElementErrors] = []
+    """In the same order, if the elements' figures are not all exact."""
     capacities: list[GroupCapacity] = []
     """For the elements that have a capacity."""
     levels: list[LevelMet] = []

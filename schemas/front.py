@@ -89,6 +89,10 @@ class Point(Model):
     judged_unreliability: float | None = None
     """The figure that `design_for` names, by which no other design beats this one."""
     judged_unavailability: float | None = None
+    sampling_error: float | None = None
+    """Of a simulated figure. It is absolute, at 99% confidence."""
+    upper_bound: bool = False
+    """Whether too few failures were simulated, so that the figure is a bound."""
     spares_cost: float
     stock_cost: float = 0
     upkeep_cost: float = 0
@@ -116,6 +120,8 @@ class FrontResult(SearchResult):
     limits. When time ran out: `feasible` with some of the points, or `unknown` with none.
     Also `feasible` if `max_gap` left a point unproven."""
     engine: EngineName
+    simulated: bool = False
+    """Whether the figures come from simulation, because no exact method fits."""
     points: list[Point]
     """By rising cost."""
     thinned: bool

@@ -17,8 +17,9 @@ from schemas.base import Result
 from schemas.elements import Element
 from service.analyses import allocation_life as life
 from service.analyses import allocation_robust as robust
+from service.analyses import allocation_simulation as simulated
 from service.analyses import allocation_sizing as sizing
-from service.analyses import rbd_production, uncertainty
+from service.analyses import rbd_production, simulation, uncertainty
 from service.analyses.common import (
     NO_REPAIR,
     OUTCOME_BY_STATUS,
@@ -51,7 +52,7 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
         else []
     )
     details = uncertainty.details(result.uncertainty)
-    return Report(
+    plain = Report(
         title=request.name,
         headline=_headline(request, result),
         answered=answered,
@@ -69,6 +70,7 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
         warnings=result.warnings,
         method=result.method,
     )
+    return simulated.with_simulation(plain, request, result)
 
 
 def _chance(
@@ -204,6 +206,8 @@ def _elements(request: AllocationRequest, design: AllocationResult | Design) -> 
     if any(element.next_spare.part for element in elements):
         columns.append(Column("Next part"))
         rows = [(*row, each.next_spare.part) for row, each in zip(rows, elements, strict=True)]
+    if design.element_errors:
+        rows, note = simulated.without_noise(rows, design), f"{note} {simulated.ELEMENTS_NOTE}"
     title = "Closest design, which does not meet the request"
     return Table(title if isinstance(design, Design) else "Design", columns, rows, note)
 
@@ -272,6 +276,7 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
     if request.structure is None:
         yield "The elements are in series: the system fails when any of them does."
     apart = ", apart from their common causes" if request.common_cause else ""
+    apart += ", though they may queue for the same crews" * bool(request.crew_pools)
     yield f"Elements fail independently{apart}. So do an element's units, unless it has a beta."
     yield from sizing.assumptions(request)
     yield from life.assumptions(request)
@@ -294,9 +299,13 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
         part for each in request.elements for part in each.products
     )
     yield from robust.assumptions(request, result)
+    if getattr(result, "simulated", False) or getattr(result, "simulation", None):
+        yield from simulation.ASSUMPTIONS
 
 
 def proof(request: AllocationRequest, result: AllocationResult) -> str:
+    if result.simulated and result.status == "feasible":
+        return simulated.PROOF
     return robust.proof(request, result) or PROOF_BY_STATUS[result.status]
 
 
@@ -305,6 +314,7 @@ def pictures(request: AllocationRequest, result: AllocationResult) -> Iterator[P
         caption = "The design, with its spares"
         yield Picture("diagram", caption, lambda: draw_design(request, result))
         yield from uncertainty.pictures(result.uncertainty, result)
+        yield from simulation.pictures(result.simulation)
 
 
 ANALYSIS = Analysis(

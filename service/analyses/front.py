@@ -19,7 +19,7 @@ from service.analyses.common import (
 )
 from service.labels import limit_label
 from service.pictures import Chart, Line, Picture, draw_lines
-from service.rounding import number, probability
+from service.rounding import number, probability, rounded_up
 
 _MOST_CHANGES = 6
 _NOTE = (
@@ -85,6 +85,7 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
     extent = "Part of the" if result.missing else "The thinned" if result.thinned else "The whole"
     if _within_gap(result) and not result.missing:
         extent = "An approximate"
+    extent = "A simulated" if result.simulated else extent
     if len(result.points) == 1:
         return f"{extent} curve: one design, at {first}."
     return f"{extent} curve: {len(result.points):,} designs, from {first} to {last}."
@@ -93,6 +94,7 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
 def _points(request: FrontRequest, points: list[Point]) -> Table:
     resources, risk = sorted(points[0].resources), f"un{request.figure}"
     priced = any(point.upkeep_cost for point in points)
+    sampled = any(point.sampling_error for point in points)
     others = {"at the given rates": risk} if robust.is_robust(request) else {}
     if points[0].unreliability_at_highest_demand is not None:
         others["at the highest demand" + robust.as_given(request).replace(" at", " and")] = (
@@ -103,6 +105,7 @@ def _points(request: FrontRequest, points: list[Point]) -> Table:
         *[Column("Cost with upkeep", "money")] * priced,
         Column(request.good.capitalize() + _how(request), "probability"),
         Column(f"{request.bad.capitalize()}{_how(request)}", "probability"),
+        *[Column("Sampling error", "number")] * sampled,
         *(Column(f"{request.bad.capitalize()} {how}", "probability") for how in others),
         *(Column(f"Total {name}", "amount") for name in resources),
         Column("Units"),
@@ -114,7 +117,10 @@ def _points(request: FrontRequest, points: list[Point]) -> Table:
         uses = (point.resources[name] for name in resources)
         changes = _changes(request, point, points[index - 1] if index else None)
         costs = point.cost, *[round(point.cost + point.upkeep_cost, 2)] * priced
-        rows.append((*costs, chance, Probability(*chance[::-1]), *risks, *uses, changes))
+        error = "an upper bound" if point.upper_bound else rounded_up(point.sampling_error or 0)
+        rows.append(
+            (*costs, chance, Probability(*chance[::-1]), *[error] * sampled, *risks, *uses, changes)
+        )
     return Table("Undominated designs", columns, rows, _NOTE)
 
 

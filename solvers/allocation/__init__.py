@@ -5,6 +5,8 @@
     searches/    the ladder of searches, each of which says what it supports
     results/     the design, why there is none, its margins and its warnings
 
+Where the options have no formula, `simulated/` judges whole designs instead.
+
 `front.solve` traces the trade-off curve through the same rooms. `lp_text` and `mps_text` write a
 request's model for other solvers.
 """

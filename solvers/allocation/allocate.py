@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from schemas.allocation import AllocationRequest, AllocationResult
-from schemas.errors import OutOfTimeError
+from schemas.errors import NoFormulaError, OutOfTimeError
 from schemas.progress import Progress
 from schemas.robust import Confidence
 from solvers.allocation import results
@@ -18,7 +18,7 @@ from solvers.knapsack import SAME_LOSS, Found, verify
 _SEARCH_SHARE = 0.9
 """The searches take this share of the time, if more must be told of the design afterwards."""
 _DESIGN_SHARE = 0.7
-"""The design takes this share, if others follow that each do without one lever."""
+"""The design takes this share, if its simulation follows, or designs without one lever."""
 _PLAIN_SHARE = 0.3
 """The best design at the given rates gets this share, if it is only for comparison."""
 _CHECKS = 8
@@ -41,6 +41,21 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
 
 
 def _designed(request: AllocationRequest, control: Control) -> AllocationResult:
+    simulates = "simulation" in request.measures
+    try:
+        result = _from_options(request, control.share(_DESIGN_SHARE) if simulates else control)
+    except NoFormulaError as error:
+        from solvers.allocation.simulated import design  # It loads Numba.
+
+        return design(request, str(error), control)
+    if simulates and result.elements:
+        from solvers.allocation.simulated import add_simulation
+
+        add_simulation(request, result, control)
+    return result
+
+
+def _from_options(request: AllocationRequest, control: Control) -> AllocationResult:
     study = Study(request, control)
     if study.is_robust:
         answer = _for_uncertain_rates(study, control)

@@ -92,7 +92,6 @@ class Groups(Schemes):
             self.lack_formula(
                 unsteady,
                 "Units of {} wait for a demand that varies, and have no constant rate.",
-                final=True,
             )
             for own, solved in Chained(self, sizes.at(short), units, lives.rates).groups():
                 common = self.beta[sizes.row[short[own]]] * hazard[sizes.row[short[own]]]

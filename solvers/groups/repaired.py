@@ -38,15 +38,13 @@ class Repaired:
 
     def _check(self) -> None:
         schemes, sizes, units, row = self._schemes, self._sizes, self._units, self._sizes.row
-        final, renewed = bool(units.course), self._upkeep.renewed
-        if final and units.course:
+        renewed = self._upkeep.renewed
+        if units.course:
             tested = np.array([bool(units.course.schedules[unit]) for unit in self._unit.tolist()])
-            schemes.lack_formula(
-                row[tested & self._chained], "{} has proof tests and few crews.", final=True
-            )
+            schemes.lack_formula(row[tested & self._chained], "{} has proof tests and few crews.")
         # In the long run, a queue for crews depends only on the mean life.
         ages = units.lives.ages[self._unit] & (
-            self._chained if final else sizes.waits | self._shelved
+            self._chained if units.course else sizes.waits | self._shelved
         )
         apart = (self._quantity[:, 0] > 1) & (sizes.waits | self._queues)
         for flags, cause in (
@@ -63,7 +61,7 @@ class Repaired:
             ),
         ):
             if flags.any():
-                schemes.lack_formula(row[flags], cause, final=final)
+                schemes.lack_formula(row[flags], cause)
 
     def loss(self) -> Floats:
         """Return -ln of the chance that all the positions work."""
@@ -81,25 +79,7 @@ class Repaired:
             positions = solved.plan.shapes[0].positions
             loss[own] += solved.chance.hazard().reshape(len(own), -1) / positions
         loss[self._chained & ~self._units.lives.downtime[self._unit].any(axis=1)] = 0
-        return np.asarray((loss + self._loss_by_renewals()) * self._quantity)
-
-    def _loss_by_renewals(self) -> Floats | float:
-        """Estimate what renewals add to a chain's loss: they leave it one spare short."""
-        if (
-            self._units.planned is None
-            or not (short := self._chained & (self._upkeep.age[:, 0] > 0)).any()
-        ):
-            return 0.0
-        sizes, added = self._sizes.at(short), np.zeros(self._own.shape)
-        others = sizes._replace(spares=np.maximum(sizes.spares - 1, 0))
-        down = -np.expm1(-formulas.hot_groups(self._hazard, others))
-        running = np.where(sizes.waits, sizes.running, sizes.units)[:, None]
-        added[short] = (
-            running
-            * self._units.planned[self._unit[short]]
-            * np.where(sizes.spares[:, None], down, 1)
-        )
-        return added
+        return np.asarray(loss * self._quantity)
 
     @cached_property
     def _own(self) -> Floats:
@@ -140,8 +120,6 @@ class Repaired:
     def _chains(self, groups: Flags) -> Iterator[tuple[Ints, Solved]]:
         if len(some := groups.nonzero()[0]):
             schemes, sizes = self._schemes, self._sizes.at(some)
-            if schemes.approximated:  # Each group has its share of the shelf.
-                schemes = schemes.with_shelves_split(sizes)
             chained = Chained(schemes, sizes, self._units, self._units.turnover[0])
             yield from ((some[own], solved) for own, solved in chained.groups())
 

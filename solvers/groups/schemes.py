@@ -80,9 +80,6 @@ class Schemes:
     names: Sequence[str]
     errors: dict[str, float] = field(default_factory=dict)
     """The relative error so far of each name that has needed a numerical convolution."""
-    approximated: dict[str, None] | None = None
-    """If there is a place for them here, the causes for which a chain at the mean rate stands in
-    for a group's long run. Otherwise such a cause raises `NoFormulaError`."""
 
     @classmethod
     def of(cls, groups: Columns[Group], names: Sequence[str], most_spares: Ints) -> Self:
@@ -123,21 +120,10 @@ class Schemes:
         kind = sizes.kind[:, None]
         return np.where(kind == WARM, self.dormant[sizes.row], kind == HOT)
 
-    def with_shelves_split(self, sizes: Sizes) -> Self:
-        """Return the same, where each group that shares a shelf has one of its own that is about as
-        good. That is more than its share, since the others seldom need theirs at the same time."""
-        apart = np.zeros(len(self.stock), bool)
-        apart[sizes.row] = sizes.waits | (self.crews[sizes.row] < sizes.units)
-        sharing = self.copies * np.where(apart, self.quantity, 1)
-        return replace(self, stock=np.floor(self.stock / np.sqrt(sharing) + 0.5).astype(np.int64))
-
-    def lack_formula(self, rows: Ints, cause: str, *, final: bool = False) -> None:
-        """Take note that the `cause` holds for some rows. It has a gap for a group's name."""
-        for origin in np.unique(self.origin[rows]).tolist():
-            text = cause.replace("{}", f"'{self.names[origin]}'")
-            if final or self.approximated is None:
-                raise NoFormulaError(text)
-            self.approximated[text] = None
+    def lack_formula(self, rows: Ints, cause: str) -> None:
+        """Raise `NoFormulaError` if there are rows. The `cause` has a gap for a group's name."""
+        if len(rows):
+            raise NoFormulaError(cause.replace("{}", f"'{self.names[self.origin[rows].min()]}'"))
 
 
 def _chance(works: Floats) -> Chance:

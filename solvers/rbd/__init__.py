@@ -6,6 +6,7 @@ decision diagrams (`compile`, `network`) and evaluated (`system`). Other package
     System              a structure, compiled once and evaluated at many points
     Model, FromNew, upkeep_of
                         a diagram with its blocks, its course from new, and what its upkeep costs
+    figure_of           one exact figure of a diagram, with its upkeep
     copies_in           how many times a structure has each block
     warn_of_structure   what in a structure has no effect
     credits_of          the betas and common causes that make a result better
@@ -27,6 +28,7 @@ from solvers.rbd.caveats import credits_of
 from solvers.rbd.compile import Module, compile_in_order, compile_modules
 from solvers.rbd.diagram import FAILED, WORKS, Diagram, at_least
 from solvers.rbd.downtime import upkeep_of
+from solvers.rbd.figure import figure_of
 from solvers.rbd.gates import Gate, bottom_up, copies_in, copy_of
 from solvers.rbd.model import Model
 from solvers.rbd.no_effect import warn_of_structure
@@ -59,6 +61,7 @@ __all__ = [
     "copies_in",
     "copy_of",
     "credits_of",
+    "figure_of",
     "makeup_of",
     "production_levels",
     "uncertainty_of",

@@ -2,6 +2,7 @@
 
     simulate, Simulated     a mission from new, with each history's hours and costs
     complete                adds to an evaluation its simulation, and the figures with no formula
+    Trial, Rules, Outcome   one figure of a design, for a search among designs
 
 A request is expanded to a `plant` of flat records (`world`). A `history` takes the next event from
 the `timers`; `units` fail and are repaired, `standby` calls in spares, `delivery` passes the change
@@ -11,6 +12,19 @@ Importing this loads Numba.
 """
 
 from solvers.simulation.evaluation import complete
-from solvers.simulation.mission import Simulated, simulate
+from solvers.simulation.mission import Simulated, sampling_of, simulate
+from solvers.simulation.sampling import KEPT, SCORE, Estimate
+from solvers.simulation.trial import Outcome, Rules, Trial
 
-__all__ = ["Simulated", "complete", "simulate"]
+__all__ = [
+    "KEPT",
+    "SCORE",
+    "Estimate",
+    "Outcome",
+    "Rules",
+    "Simulated",
+    "Trial",
+    "complete",
+    "sampling_of",
+    "simulate",
+]

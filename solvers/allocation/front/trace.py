@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from schemas.allocation import Design
-from schemas.errors import OutOfTimeError
+from schemas.errors import NoFormulaError, OutOfTimeError
 from schemas.front import CostRange, FrontRequest, FrontResult
 from schemas.searches import Status
 from solvers.allocation import results
@@ -25,6 +25,15 @@ _LEAST_LOSS = 1e-30
 
 def solve(request: FrontRequest, control: Control | None = None) -> FrontResult:
     control = control or Control(request.time_limit_seconds)
+    try:
+        return _from_options(request, control)
+    except NoFormulaError as error:
+        from solvers.allocation.simulated import trace  # It loads Numba.
+
+        return trace(request, str(error), control)
+
+
+def _from_options(request: FrontRequest, control: Control) -> FrontResult:
     search = replace(control, time_limit_seconds=control.time_limit_seconds * _SEARCH_SHARE)
     study = Study(request, control)
     options, problem = study.options, study.at_given_rates()

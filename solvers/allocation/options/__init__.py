@@ -6,12 +6,14 @@ be evaluated at any rates. Searches see only their `ScenarioTable`.
 """
 
 from solvers.allocation.options.assemblies import Assembled, assembled
-from solvers.allocation.options.catalog import Catalog, LivesOf
+from solvers.allocation.options.catalog import SPARES_OVER_TIME, Catalog, LivesOf
 from solvers.allocation.options.listing import list_options
 from solvers.allocation.options.options import Options
 from solvers.allocation.options.table import Merged, ScenarioTable, mean_loss, undominated_rows
+from solvers.allocation.options.variants import intervals_of
 
 __all__ = [
+    "SPARES_OVER_TIME",
     "Assembled",
     "Catalog",
     "LivesOf",
@@ -19,6 +21,7 @@ __all__ = [
     "Options",
     "ScenarioTable",
     "assembled",
+    "intervals_of",
     "list_options",
     "mean_loss",
     "undominated_rows",

@@ -47,7 +47,7 @@ _NO_BETTER = 1 - 1e-13
 """A kind of standby that is listed later has to win by more than rounding."""
 _FEW_MIXES = 8
 _MOST_TOTALS = 1_000_000
-_SPARES_OVER_TIME, _SPARES_IN_ASSEMBLIES = 3, 2
+SPARES_OVER_TIME, _SPARES_IN_ASSEMBLIES = 3, 2
 """These are the most spares where none is given. Each one more multiplies the times or states."""
 _VARIED = frozenset(("parts", "capacity", "max_stock", "preventive", "repair_cost"))
 
@@ -143,7 +143,7 @@ class Catalog:
         self.most_spares = self.columns("max_spares", -1)
         usual = np.full(len(self.elements), request.max_spares)
         if "max_spares" not in request.model_fields_set:
-            usual[:] = _SPARES_OVER_TIME if request.from_new else request.max_spares
+            usual[:] = SPARES_OVER_TIME if request.from_new else request.max_spares
             usual[self.assembled] = _SPARES_IN_ASSEMBLIES
             usual = np.maximum(usual, self.least_spares)
         self.most_spares = np.where(self.most_spares < 0, usual, self.most_spares)

@@ -66,10 +66,11 @@ def about_input(study: AnyStudy) -> list[str]:
                 f"'{name}' is limited, but not given for {names_of(request, sorted(silent))}, "
                 "where it counts as 0."
             )
-    if repaired and request.mission_hours is not None:
+    simulates = "simulation" in getattr(request, "measures", ())
+    if repaired and request.mission_hours is not None and (request.life_hours or not simulates):
         span = "the mean over life_hours" if request.from_new else "that of the long run"
         warnings.append(f"mission_hours has no effect: availability is {span}.")
-    elif request.mission_hours is not None and (catalog.lives.law == BARE).all():
+    elif request.mission_hours is not None and not simulates and (catalog.lives.law == BARE).all():
         warnings.append(
             "mission_hours has no effect: every life is a bare probability, which is taken to "
             "hold for the whole mission."
@@ -159,7 +160,8 @@ def _about_spreads(catalog: Catalog) -> Iterator[str]:
             f"The rate of {listed(uncertain)} is uncertain, but these figures are at the given "
             f"rates and do not allow for that, so they overrate redundancy. {mend} design_for."
         )
-    if request.sampling and not (uncertain and request.allows_for_doubt):
+    simulates = "simulation" in getattr(request, "measures", ())
+    if request.sampling and not (simulates or (uncertain and request.allows_for_doubt)):
         yield "`sampling` has no effect: nothing is sampled."
 
 
@@ -276,7 +278,8 @@ def about_prices(study: Study[AllocationRequest]) -> list[str]:
     return [
         f"{field} has no effect: it is for the objective min_total_cost."
         for field in request.prices_given
-        if field != "life_hours" or not (request.from_new or study.catalog.is_priced)
+        if field != "life_hours"
+        or not (request.from_new or study.catalog.is_priced or "simulation" in request.measures)
     ]
 
 

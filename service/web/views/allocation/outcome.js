@@ -211,8 +211,9 @@ export function outcome(solved, asked, bench) {
   }
 
   show(solved, asked);
+  const isSlow = isRobust(asked) || solved.result.simulated;
   if (solved.kind === "allocation-front") drawCurve(solved.result);
-  else if (isRobust(asked) || asked.elements.length > MOST_ELEMENTS_TRACED_UNASKED) offerCurve();
+  else if (isSlow || asked.elements.length > MOST_ELEMENTS_TRACED_UNASKED) offerCurve();
   else trace({ "Idempotency-Key": `curve-behind-${solved.id}` }); // Traced once for all visits.
 
   return {
