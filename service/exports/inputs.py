@@ -13,7 +13,7 @@ from schemas.markov_templates.catalogue import TEMPLATES
 from service.analyses import Column, Fact, Table
 from service.exports.outlines import STRUCTURES, outline
 from service.labels import NAMED, label, unit, value_text, with_unit
-from service.sweeps import WhatIfRequest
+from service.sweeps import Points, WhatIfRequest
 
 IN_TITLE_BLOCK = {"name", "labels", "study", "author", "note", "sources"}
 _MOST_COLUMNS = 32
@@ -37,11 +37,19 @@ class Inputs:
 def inputs_of(request: Request, shown_elsewhere: Iterable[str] = ()) -> Inputs:
     if isinstance(request, WhatIfRequest):
         tables = request.analysis.input_tables(request.request)
-        own, swept = _inputs_of(request, ["request"]), _inputs_of(request.request, tables)
-        own.tables += filter(None, tables.values())
+        own = _inputs_of(request, ["request", "vary", "kind"])
+        swept = _inputs_of(request.request, tables)
+        own.tables += [_varied(request), *filter(None, tables.values())]
+        own.facts.insert(0, Fact("Analysis", request.analysis.title))
         own.facts = [replace(fact, label=f"Sweep: {fact.label}") for fact in own.facts]
         return replace(swept, facts=own.facts + swept.facts, tables=own.tables + swept.tables)
     return _inputs_of(request, shown_elsewhere)
+
+
+def _varied(sweep: WhatIfRequest) -> Table:
+    pairs = zip(Points(sweep).matches, sweep.vary, strict=True)
+    rows = [(match.label, value_text(list(each.numbers))) for match, each in pairs]
+    return Table("What is varied", (Column("Number"), Column("Tried")), rows)
 
 
 def _inputs_of(request: Request, shown_elsewhere: Iterable[str]) -> Inputs:

@@ -6,7 +6,7 @@ from typing import Any
 
 from schemas.base import Request
 from schemas.sweeps import MAX_LISTED_PLACES, PlaceList, SweepPlace
-from service.sweeps.places import Path, Spot, Step, in_full, label_of, spots_in
+from service.sweeps.places import RATE_FIELDS, Path, Spot, Step, in_full, label_of, spots_in
 
 
 def places_in(request: Request) -> PlaceList:
@@ -22,6 +22,9 @@ def places_in(request: Request) -> PlaceList:
         for steps, spot in numbers
         if _is_given(given, spot.path)
     )
+    for steps, count in list(columns.items()):
+        if steps[-1][0] in RATE_FIELDS[1:] and ("*", True) in steps:
+            columns[(*steps[:-1], ("failure_rate", False))] += count
     found: list[tuple[tuple[Step, ...], float | None, bool]] = [
         (steps, None, True) for steps, count in columns.items() if count > 1
     ]

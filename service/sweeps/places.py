@@ -17,6 +17,8 @@ Path = tuple[str | int, ...]
 Step = tuple[str, bool]
 """A step of a place, and whether it is a name, a position or a star, and not a field."""
 _MOST_LISTED = 8
+RATE_FIELDS = ("failure_rate", "fit", "fpmh", "mtbf_hours")
+"""A factor on the first reaches a rate in whichever of these it is given."""
 
 
 class Spot(NamedTuple):
@@ -69,7 +71,9 @@ def find(variation: Variation, request: dict[str, Any]) -> Match:
             if step == "*" and spot.has_names:
                 found += [s._replace(row=f"{s.row} {name}".strip()) for name, s in inside.items()]
             elif step in inside:
-                found.append(inside[step])
+                is_rate = step == "failure_rate" and variation.factors and not spot.has_names
+                forms = [inside[each] for each in RATE_FIELDS if is_rate and each in inside]
+                found.append(next((each for each in forms if each.value is not None), inside[step]))
             else:
                 passed_over.append(spot.row)
         if not found:

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 Point = dict[int, float]
 """The value or factor of each variation that it sets, by the variation's index."""
+_NEVER = 1e30
+"""The longest MTBF that may be given, which stands for a rate of 0."""
 
 
 class Points:
@@ -38,9 +40,14 @@ class Points:
         """Return what the point writes into the request. Two factors on one number both count."""
         numbers: dict[Path, float] = {}
         for index, tried in point.items():
-            is_factor = self.sweep.vary[index].factors is not None
+            variation = self.sweep.vary[index]
             for path, given in self.matches[index].numbers.items():
-                numbers[path] = _times(numbers.get(path, given), tried) if is_factor else tried
+                if variation.factors is None:
+                    numbers[path] = tried
+                elif path[-1] == "mtbf_hours" and variation.place.endswith("/failure_rate"):
+                    numbers[path] = (numbers.get(path, given) or 0) / tried if tried else _NEVER
+                else:
+                    numbers[path] = _times(numbers.get(path, given), tried)
         return numbers
 
     def request_at(self, point: Point) -> dict[str, Any]:

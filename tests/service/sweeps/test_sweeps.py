@@ -66,7 +66,8 @@ def cheapest(target):
 
 def test_a_grid_holds_every_combination_and_says_which_rows_a_star_passes_over():
     vary = factors("/blocks/*/failure_rate", 1, 10), factors("/blocks/a~1b/failure_rate", 2, 3)
-    result, report = swept("rbd-evaluation", PAIR, *vary, values("/mission_hours", 10, 500))
+    aged = PAIR | {"blocks": PAIR["blocks"] | {"d": {"weibull": {"shape": 1, "scale_hours": 1e6}}}}
+    result, report = swept("rbd-evaluation", aged, *vary, values("/mission_hours", 10, 500))
     combinations = list(itertools.product((1, 10), (2, 3), (10, 500)))
     assert [tuple(row.values.values()) for row in result.rows] == combinations
     for row, (every, one, hours) in zip(result.rows, combinations, strict=True):
@@ -248,3 +249,16 @@ def test_proofs_that_differ_only_in_a_figure_are_not_repeated():
     proofs = {f"The error bound is {bound}.": 1 for bound in ("1e-13", "2.5e-13")}
     result = swept("rbd-evaluation", PAIR, values("/mission_hours", 1, 2))[0]
     assert "error bound" not in SWEEP.proof(None, result.model_copy(update={"proofs": proofs}))
+
+
+def test_a_factor_on_the_failure_rate_reaches_a_rate_in_any_unit():
+    blocks = {"a/b": {"mtbf_hours": 1e5}, "c": {"fpmh": 30}, "d": {"fit": 1000}}
+    vary = factors("/blocks/*/failure_rate", 0, 0.5, 3)
+    request = read("rbd-evaluation", PAIR | {"blocks": blocks}, vary)
+    assert vary["place"] in [each.place for each in places_in(request.request).places]
+    result = SWEEP.solve(request, Control())
+    expected = [math.exp(-0.041 * factor) for factor in vary["factors"]]
+    assert [row.figures["reliability"] for row in result.rows] == pytest.approx(expected, rel=1e-12)
+    assert not any("does not change" in warning for warning in result.warnings)
+    page = FORMATS["html"].write(Document(SWEEP, request, result, "1")).decode()
+    assert "failure_rate" not in page.partition("<details>")[0]
