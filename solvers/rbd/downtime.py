@@ -97,7 +97,10 @@ def upkeep_of(model: Model, units: Units, weights: Floats) -> Floats:
     copies = np.array([counts[row] for row in range(len(blocks.names))])
     costs = np.zeros((2, len(copies)))
     if blocks.like:
-        groups = blocks.repaired(blocks.highest, model.own(units), units)
+        sizes = blocks.highest.sizes  # A group that is too small for the demand still runs.
+        short = np.minimum(sizes.spares, 0)
+        sizes = sizes._replace(required=sizes.required + short, spares=sizes.spares - short)
+        groups = blocks.groups.repaired(sizes, blocks.hazard(model.own(units)), units)
         costs[:, blocks.like] = groups.upkeep(weights)
     for row, parts in blocks.parts.items():
         block, each = blocks.blocks[row], units.upkeep(np.arange(parts.start, parts.stop), weights)

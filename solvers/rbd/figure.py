@@ -32,6 +32,7 @@ def figure_of(
         loss = float(model.chance(list(model.levels(mission))).fails[0])
         return Figure(loss, loss, np.zeros((2, len(request.blocks))))
     made = Production(model) if production else None
+    model = made.model if made else model
 
     def chance(units: Units) -> Chance:
         if made:

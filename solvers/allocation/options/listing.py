@@ -159,6 +159,8 @@ class _Listing:
         kind = kinds[listed.product]
         wanted = self.every[self.owner[listed.product]] & (listed.spares > 0)
         wanted &= (kind >= 0) & (kind != listed.kind)
+        if not wanted.any():
+            return listed.at(wanted)
         product, kind, units = listed.product[wanted], kind[wanted], listed.units[wanted]
         if len(listed.kind) + len(kind) * len(self.catalog.kinds) > MAX_OPTIONS:
             raise InputError(

@@ -55,7 +55,8 @@ class StandIn:
 
     def too_tight(self, control: Control) -> str | None:
         """Say why no design is within the limits, if that is proven. Prices are not rewritten."""
-        if self._ladder is None or self._designs.request.running_resources:
+        request = self._designs.request
+        if self._ladder is None or request.limits.keys() & request.running_resources:
             return None
         found = self._ladder.best(None, control)
         proven = found.proven and found.choice is None

@@ -160,6 +160,18 @@ def test_designs_are_judged_exactly_where_only_the_table_is_too_large(monkeypatc
         assert getattr(found, field) == pytest.approx(getattr(exact, field), rel=1e-7)
 
 
+def test_a_sum_of_groups_below_the_demand_is_judged_with_all_its_upkeep(monkeypatch):
+    pump = element("pump", 900, repair_cost=50, capacity=30, max_units=2)
+    fields = {"structure": {"sum": {"copies": 2, "each": "pump"}}, "demand": 100}
+    request = request_of([pump], measure="mean_production", **fields, **TOTAL)
+    exact = solve(request)
+    monkeypatch.setattr(times, "MAX_CELLS", 1)
+    found = solve(request)
+    assert (found.status, found.capacities) == ("feasible", exact.capacities)
+    assert found.total_cost == pytest.approx(exact.total_cost, rel=1e-7)
+    assert found.upkeep_cost == pytest.approx(4 * 50 * 20_000 / 3100, rel=1e-3)
+
+
 def test_the_curve_with_an_ample_pool_is_the_exact_curve():
     fields = {"kind": FrontRequest, "max_spares": 1}
     exact = trace(request_of(PLANT[:3], **fields))
