@@ -73,6 +73,8 @@ class Kinds:
             share *= cause.beta if common else 1 - cause.beta
         if share == 1:
             return replace(kind)
+        if share:  # A unit's own failures also bear the cost of those that a common event brings.
+            kind = replace(kind, repair_cost=kind.repair_cost / share)
         if self._repaired and ages(kind):
             return replace(kind, harmless=1 - share)
         if kind.plain and kind.table == EXPONENTIAL and share > 1e-10:

@@ -99,6 +99,8 @@ def _judged(judge: Judge, plans: list[Plan], control: Control) -> list[Point]:
     """Each point has fresh histories, and an equal share of the time."""
     request, judged, given = judge.designs.request, dict[Plan, Outcome](), dict[Plan, Outcome]()
     for done, plan in enumerate(plans):
+        if judged and control.expired:
+            break
         control.report("judging the points", fraction=done / len(plans))
         own = replace(control.share(0.9 / (len(plans) - done)), on_progress=None)
         if judge.exact:

@@ -211,3 +211,13 @@ def test_a_simulation_needs_a_time():
     fields = {"measure": "availability", "life_hours": None, "min_availability": 0.9}
     with pytest.raises(ValidationError, match="Add life_hours"):
         request_of(PLANT, measures=["simulation"], **fields)
+
+
+@pytest.mark.parametrize("life", [{"mtbf_hours": 3000}, WEARS])
+def test_the_simulation_charges_for_common_failures_as_the_exact_method_does(life):
+    pump = element("pump", 1, repair_cost=50, beta=0.3, min_spares=1, max_spares=1, **life)
+    causes = [{"blocks": ["pump"], "beta": 0.2}]
+    fields = {"min_availability": 0.5, "measures": ["simulation"], "common_cause": causes}
+    found = solve(request_of([pump | {"mttr_hours": 5}], **fields))
+    made = found.simulation
+    assert made.upkeep_cost == pytest.approx(found.upkeep_cost, abs=1.3 * made.upkeep_cost_error)
