@@ -61,6 +61,17 @@ Role = Literal[
     "pooled",
     "crews",
     "lead_time",
+    "call_out",
+    "max_stock",
+    "repair_cost",
+    "renewal_age",
+    "renewal_interval",
+    "renewal_time",
+    "renewal_cost",
+    "duty",
+    "start_reliability",
+    "proof_test",
+    "crew",
     "held",
     "site_held",
     "redundant_units",
@@ -115,6 +126,8 @@ class BomOptions(TableOptions):
     that finds the MTBF, with a subdiagram for each assembly."""
     sized: bool = False
     """Whether the allocation will have a demand, so that a column such as `Capacity` is read."""
+    repaired: bool = False
+    """Whether the allocation's measure counts repair, so that a lead time and a duty are read."""
     default_lead_time: Name | None = None
     """For a stock's parts that have none, with its unit, such as `6 weeks`."""
     sites: list[Name] = Field(default=[], max_length=1000)

@@ -10,7 +10,7 @@ from typing import Any
 NAMED = frozenset(
     {"blocks", "diagrams", "parameters", "resources", "limits", "groups", "labels", "units"}
     | {"initial", "moves", "over", "at", "subdiagrams", "devices", "shared_subsystems"}
-    | {"site_stock", "site_held", "site_backorders", "site_fill_rate"}
+    | {"site_stock", "site_held", "site_backorders", "site_fill_rate", "crew_pools", "choose"}
 )
 """Where one of these fields holds an object, its keys are users' names."""
 CHOICES = frozenset(
@@ -56,7 +56,7 @@ def with_unit(text: str, its_unit: str | None) -> str:
 def value_text(value: Any, field: str = "") -> str:
     """Every digit, and no grouping, so that it can be typed in again."""
     if isinstance(value, list):
-        return "; ".join(value_text(each, field) for each in value)
+        return "; ".join("never" if each is None else value_text(each, field) for each in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):

@@ -17,7 +17,11 @@ from service.cli.flags import (
     reads_a_list,
 )
 
-_UNCERTAIN = "Uncertain rates"
+_UNCERTAIN, _LIFE = "Uncertain rates", "The life cycle"
+_MEASURE = (
+    "reliability (the default), availability or production. mean-availability and "
+    "mean-production are the means from new over --life-hours."
+)
 
 
 @reads_a_list
@@ -38,10 +42,8 @@ def optimize(
     dormant_factor: Annotated[
         float | None, option("SHARE", "A warm spare's share of the rate, where the file has none.")
     ] = None,
-    max_spares: Annotated[int | None, option("N", "For one element. 10 by default.")] = None,
-    measure: Annotated[
-        str | None, option("NAME", "reliability (the default), or availability from the MTTRs.")
-    ] = None,
+    max_spares: Annotated[int | None, option("N", "For one element: 10, or 3 from new.")] = None,
+    measure: Annotated[str | None, option("NAME", _MEASURE)] = None,
     demand: Annotated[
         list[str] | None,
         option("LEVEL[=WEIGHT]", "What units with a capacity must deliver. Repeat for a curve."),
@@ -56,7 +58,24 @@ def optimize(
     downtime_cost: Annotated[
         float | None, option("C", "What an hour down costs: find the least total cost.")
     ] = None,
-    life_hours: Annotated[float | None, option("H", "How long downtime is paid for.")] = None,
+    life_hours: Annotated[
+        float | None, option("H", "The plant's life, over which downtime and upkeep count.", _LIFE)
+    ] = None,
+    discount_rate: Annotated[float | None, option("SHARE", "A year, such as 0.07.", _LIFE)] = None,
+    max_stock: Annotated[
+        int | None,
+        option(
+            "N", "The most on the shelf of a part with a lead time, where the file has none.", _LIFE
+        ),
+    ] = None,
+    running: Annotated[
+        list[str] | None,
+        option("NAME", "A resource that cold spares and the shelf do not use. Repeatable.", _LIFE),
+    ] = None,
+    crews: Annotated[
+        list[str] | None,
+        option("NAME=N", "The size of a pool that the file names. Repeatable.", _LIFE),
+    ] = None,
     error_factor: Annotated[
         float | None,
         option("F", "How far off a rate may be, such as 3, where the file has none.", _UNCERTAIN),

@@ -25,7 +25,11 @@ _FLAG_OF_FIELD = {
     "failure_cost": "--failure-cost",
     "downtime_cost_per_hour": "--downtime-cost",
     "life_hours": "--life-hours",
+    "discount_rate": "--discount-rate",
+    "running_resources": "--running",
+    "crew_pools": "--crews",
 }
+_MEASURES = ("reliability", "availability", "production", "mean_availability", "mean_production")
 _MEND_GAPS = (
     "These parts lack a failure rate or a cost. Fill them in, give a table of them with "
     "--rates, or name a column that was missed with --column."
@@ -37,16 +41,36 @@ def optimize_parts(file: Path, flags: Flags, output: Output) -> bool:
     analysis, flag_of_field = ANALYSES["allocation"], _FLAG_OF_FIELD | spreads.flags_of(flags)
     output.check(analysis.kind, file, *rates_files(flags))
     goal = _goal(flags) | spreads.design_rule(flags)
-    imported = read_list(file, flags, sized="demand" in goal)
+    imported = read_list(
+        file, flags, sized="demand" in goal, repaired=goal["measure"] != "reliability"
+    )
     refuse_gaps(imported, _MEND_GAPS)
     if flags["dormant_factor"] is not None:
         flag_of_field[".dormant_factor"] = "--dormant-factor"
         for element in imported.request["elements"]:
             element.setdefault("dormant_factor", flags["dormant_factor"])
+    if flags["max_stock"] is not None:
+        flag_of_field[".max_stock"] = "--max-stock"
+        _offer_shelves(imported.request["elements"], flags["max_stock"])
     goal |= spreads.spread_rates(imported.request["elements"], flags)
     asker = Asker(analysis, flag_of_field)
     body, request = asker.read(imported.request | goal | common_fields(file, flags))
     return asker.deliver(request, asker.solve(body, request), output)
+
+
+def _offer_shelves(elements: list[dict[str, Any]], most: int) -> None:
+    waiting = [
+        element
+        for element in elements
+        if all(product.get("resupply_hours") for product in element.get("parts", [element]))
+    ]
+    if not waiting:
+        raise InputError(
+            "--max-stock: A shelf shortens the wait for a unit, and no lead time was read. Add a "
+            "column of them, and give --measure availability."
+        )
+    for element in waiting:
+        element.setdefault("max_stock", most)
 
 
 def _goal(flags: Flags) -> dict[str, Any]:
@@ -60,10 +84,12 @@ def _goal(flags: Flags) -> dict[str, Any]:
             "or --failure-cost or --downtime-cost for the least total cost."
         )
     measure = flags["measure"] or ("availability" if by_downtime else "reliability")
-    if measure not in ("reliability", "availability", "production"):
+    if (measure := measure.replace("-", "_")) not in _MEASURES:
         raise InputError(
-            f"--measure: Use reliability, availability or production, not {measure!r}."
+            "--measure: Use reliability, availability, production, mean-availability or "
+            f"mean-production, not {flags['measure']!r}."
         )
+    pools = pairs(flags["crews"], "--crews", "fitters=2")
     figure = "reliability" if measure == "reliability" else "availability"
     kinds = [kind.strip().lower() for each in flags["standby"] or () for kind in each.split(",")]
     objective = f"max_{figure}" if flags["target"] is None else "min_cost"
@@ -84,6 +110,9 @@ def _goal(flags: Flags) -> dict[str, Any]:
         "failure_cost": flags["failure_cost"],
         "downtime_cost_per_hour": flags["downtime_cost"],
         "life_hours": flags["life_hours"],
+        "discount_rate": flags["discount_rate"],
+        "running_resources": flags["running"] or None,
+        "crew_pools": {name: number(size, "--crews") for name, size in pools.items()} or None,
     }
     return {field: value for field, value in goal.items() if value is not None}
 

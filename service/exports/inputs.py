@@ -63,6 +63,9 @@ def _inputs_of(request: Request, shown_elsewhere: Iterable[str]) -> Inputs:
             for start, ends in test["moves"].items()
             for end, chance in ends.items()
         ]
+    for group in (*given.get("elements", ()), *given.get("blocks", {}).values()):
+        if (plan := group.get("preventive")) and not plan.keys() & {"at_age_hours", "every_hours"}:
+            plan["at_age_hours"] = "offered from the life"
     inputs = Inputs(given.get("currency"))
     for name, value in given.items():
         if isinstance(model := getattr(request, name, None), TemplateModel):
@@ -88,6 +91,8 @@ def heading(path: _Path, currency: str | None = None) -> str:
         is_name = not is_name and key in NAMED
     if len(path) > 1 and path[0] in ("model", "resources"):
         del words[0]
+    if path[0] == "preventive":
+        words = [label(".".join(path))]
     return with_unit(": ".join(words), its_unit)
 
 

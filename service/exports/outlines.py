@@ -38,7 +38,12 @@ def _opened(node: dict[str, Any]) -> tuple[str, list[Any]]:
         return ", ".join(told), [node["each"]]
     if "storage" in node:
         hours, refill = value_text(node["hours"]), value_text(node["refill_hours"])
-        return f"storage for {hours} hours, refilled in {refill}", [node["storage"]]
+        return f"storage for {hours} hours, refilled in {refill} hours", [node["storage"]]
+    if "choose" in node:
+        options = [{"option": name, "node": each} for name, each in node["choose"].items()]
+        return f"choice '{node['name']}', of which one is built", options
+    if "option" in node:
+        return f"alternative '{node['option']}'", [node["node"]]
     if isinstance(node.get("sum"), dict):
         return "sum", [node["sum"]]
     if "of" in node:

@@ -12,7 +12,7 @@ from schemas.allocation import (
 from schemas.allocation_results import GroupCapacity
 from schemas.blocks import Block
 from schemas.elements import Element
-from schemas.groups import Positions
+from schemas.groups import Group, Positions
 from schemas.structure import Node, Series
 from service.pictures import block_diagram_shapes as shapes
 from service.pictures import drawing as d
@@ -84,13 +84,15 @@ def of_structure(
 
     def paint(name: str, mark: str, shared: bool) -> Shape:
         block, label = blocks[name] if blocks else None, f"{name} {mark}"
-        tested = block and block.proof_test_hours
-        tests = f"tested every {amount(tested)} h" if tested else ""
+        plan = block and block.preventive
+        kept = _upkeep(block, block.stock, plan.interval if plan else None) if block else []
         if block and not block.is_one_unit:
+            if block.has_capacity and block.spares_wait:
+                kept.insert(0, f"those not needed wait {block.standby}")
             shape = painter.group(label, block, _units_of_block(block), shared=shared)
-            return shapes.framed(shape, tests) if tests else shape
-        caption = ", ".join(filter(None, ["shared" if shared else "", tests]))
-        return shapes.box(label, caption, shapes.SHARED if shared else shapes.BLOCK)
+            return shapes.footed(shape, kept)
+        look = shapes.SHARED if shared else shapes.BLOCK
+        return shapes.footed(shapes.box(label, "shared" * shared, look), kept)
 
     return painter.document("Reliability block diagram", lay_out(structure, diagrams, paint))
 
@@ -109,12 +111,13 @@ def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
     sized = {each.name: each for each in capacities}
 
     def paint(name: str, mark: str, shared: bool) -> Shape:
-        element = request.elements[places[name]]
+        element, design = request.elements[places[name]], chosen[places[name]]
         if name in sized:
-            units = _units_by_capacity(element, sized[name])
+            units = _units_by_capacity(element, sized[name], design.standby)
         else:
-            units = _units_of_design(element, chosen[places[name]])
-        return painter.group(f"{name} {mark}", element, units, shared=shared)
+            units = _units_of_design(element, design)
+        shape = painter.group(f"{name} {mark}", element, units, shared=shared)
+        return shapes.footed(shape, _upkeep(element, design.stock, design.preventive_hours))
 
     root = request.structure or Series.model_construct(series=list(places))
     layout = lay_out(root, request.diagrams, paint)
@@ -139,13 +142,25 @@ def _notes(request: AllocationProblem) -> list[str]:
     return notes
 
 
-def _units_by_capacity(element: Element, group: GroupCapacity) -> list[_Units]:
+def _upkeep(group: Group, stock: int | None, interval: float | None) -> list[str]:
+    """Return the lines that say how a group is kept. It is renewed after `interval` hours."""
+    when = "every" if group.preventive and group.preventive.by_calendar else "at"
+    lines = [
+        group.proof_test_hours and f"tested every {amount(group.proof_test_hours)} h",
+        stock and f"{stock:,} on the shelf",
+        interval and f"renewed {when} {amount(interval)} h",
+        group.crew and f"crew: {group.crew}",
+    ]
+    return [line for line in lines if isinstance(line, str)]
+
+
+def _units_by_capacity(element: Element, group: GroupCapacity, standby: str) -> list[_Units]:
     mains, spares = [], []
     for product in element.products:
         caption = (f"{product.name}: " if element.parts else "") + amount(product.capacity or 0)
         main = group.main_units.get(product.name, 0)
         mains.append(_Units("main", main, caption))
-        spares.append(_Units("hot spare", group.units.get(product.name, 0) - main, caption))
+        spares.append(_Units(f"{standby} spare", group.units.get(product.name, 0) - main, caption))
     return mains + spares
 
 

@@ -152,7 +152,8 @@ class _Sketch:
                     added = self.draw(node.sum, room - 20, level - 1, scope)
                 return shapes.framed(added, "deliveries add up")
             case Storage():
-                tank = f"storage for {amount(node.hours)} h"
+                refill = f"in {amount(node.refill_hours)} h" if node.refill_hours else "at once"
+                tank = f"storage for {amount(node.hours)} h, refilled {refill}"
                 return shapes.framed(self.draw(node.storage, room - 20, level, scope), tank)
             case Choose():
                 options = self._members([*node.choose.values()], room - 40, level, scope, "options")
@@ -167,7 +168,9 @@ class _Sketch:
                     return shapes.box(_summary(node), "not drawn", shapes.CLOSED)
                 links = node.network.links
                 blocks = [self.draw(link.block, room, self.depth, scope) for link in links]
-                return network(node.network, blocks, room)
+                if not node.network.flow:
+                    return network(node.network, blocks, room)
+                return shapes.framed(network(node.network, blocks, room - 20), "flows add up")
             case StandbyNode():
                 members = self._members(node.standby, room - 40, level, scope, "in standby")
                 return shapes.framed(

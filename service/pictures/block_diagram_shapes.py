@@ -129,6 +129,20 @@ def headed(inner: Shape, name: str) -> Shape:
     return Shape(svg, inner.width, y + inner.height, y + inner.enter, y + inner.leave)
 
 
+def footed(inner: Shape, notes: Sequence[str]) -> Shape:
+    """Write small notes under a shape, which is widened to hold them."""
+    lines = [line for note in notes for line in d.wrap(note, 140, 10, 2)]
+    if not lines:
+        return inner
+    width = max(inner.width, *(d.width_of(line, 10) + 8 for line in lines))
+    x = (width - inner.width) / 2
+    svg = d.moved(x, 0, inner.svg) + d.wire((0, inner.enter), (x, inner.enter))
+    svg += d.wire((width - x, inner.leave), (width, inner.leave))
+    for row, line in enumerate(lines):
+        svg += d.text(width / 2, inner.height + 9 + 12 * row, line, 10, d.MUTED)
+    return Shape(svg, width, inner.height + 4 + 12 * len(lines), inner.enter, inner.leave)
+
+
 def terminated(inner: Shape) -> Shape:
     dot = Shape(d.rect(0, 0, 8, 8, d.paint(d.WIRE, d.WIRE)), 8, 8, 4, 4)
     return _row([dot, inner, dot])

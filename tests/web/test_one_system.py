@@ -8,9 +8,11 @@ from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
+from pydantic import TypeAdapter
 
+from schemas.structure import Node
 from tests.seeds import seeds
-from tests.web.steps import block, box, open_files, open_stored, press, result, solved
+from tests.web.steps import block, box, open_files, open_stored, press, result, run, solved
 
 ITEMS = """(canvas) => [...canvas.querySelectorAll(".item")].map((item) => ({
     marks: [...item.classList], label: item.ariaLabel, depth: Number(item.style.zIndex),
@@ -33,9 +35,12 @@ EDIT = """(editor, [pick, action, other, life]) => {
         if (name) type(name, `${name.value}'`);
     } else if (found?.matches("select")) {
         found.dispatchEvent(new Event("focus"));
-        found.value = choose([...found.options].slice(1), other).value;
+        found.value = choose([...found.options].filter(({value}) => value), other).value;
         found.dispatchEvent(new Event("change"));
     } else found?.click();
+    for (const input of editor.querySelectorAll(
+        '[data-pointer$="/hours"], [data-pointer$="/refill_hours"]'
+    )) if (!input.value) type(input, `${Math.ceil(other * 20)} h`);
     for (let blank; (blank = editor.querySelector(".item.blank[role]"));) {
         blank.click();
         type(editor.querySelector(".panel .wide input"), `reliability ${life}`);
@@ -45,10 +50,16 @@ ACTIONS = [
     *("In series", "In parallel", "As a vote", "Same unit as…") * 2,
     *("Remove", "Rename", "Make this one separate", "Let the copies differ", "Move later"),
 ]
+RARER_ACTIONS = [
+    *("Add trains, a sum or storage",) * 4,
+    *("Add an alternative", "In series") * 2,
+    *("As standby", "As a vote", "Remove", "Let the copies differ", "Take the storage away"),
+]
+WORDED = ("tag", "sheets", "border")
 
 
-def drawn_reliability(items):
-    """Reads the system off the picture alone: frames nest, and a blue corner marks one unit."""
+def nested(items):
+    """Gives the whole picture as a group, in which each frame has the items that it holds."""
 
     def holds(frame, item):
         (x, y, w, h), (left, top, width, height) = frame["box"], item["box"]
@@ -60,6 +71,12 @@ def drawn_reliability(items):
     for item in items:
         frame = next((each for each in frames if holds(each, item)), whole)
         frame.setdefault("members", []).append(item)
+    return whole
+
+
+def drawn_reliability(items):
+    """Reads the system off the picture alone: frames nest, and a blue corner marks one unit."""
+    whole = nested(items)
 
     def own(item):
         return float(item["caption"].removeprefix("R = "))
@@ -103,6 +120,65 @@ def test_random_edits_leave_the_drawing_and_the_request_one_system(page, seed):
             page.locator(".editor").evaluate(EDIT, edit)
         drawn = drawn_reliability(page.get_by_role("listbox").evaluate(ITEMS))
         assert solved(page, "Evaluate")["reliability"] == pytest.approx(drawn, rel=1e-12)
+
+
+def drawn_structure(item):
+    """Reads a node off the picture as (its joint, its members). Copies are written out."""
+    if "block" in item["marks"]:
+        return item["title"].split(" #")[0]
+    inside = item["members"]
+    members = [drawn_structure(it) for it in inside if {"block", "group"} & {*it["marks"]}]
+    words = {mark: [it["title"] for it in inside if mark in it["marks"]] for mark in WORDED}
+    for title in words["sheets"]:
+        members *= int(title.split()[0])
+    return [*words["tag"], *words["border"]] or [item["label"]], members
+
+
+def asked_structure(node):
+    """Gives the same for a node of a request."""
+    match node:
+        case str():
+            return node
+        case {"sum": {"copies": n} as trains} | ({"copies": n} as trains):
+            counted = f"{trains['k']}/{n} {trains.get('standby', '')}" if "k" in trains else ""
+            joint, members = [f"{'sum ' * ('sum' in node)}{counted}".strip()], [trains["each"]] * n
+        case {"storage": member, "hours": hours}:
+            joint, members = [f"{hours} h", "backed by storage"], [member]
+        case {"name": name, "choose": options}:
+            joint, members = ["or", f"{name}: one of these is built", *options], options.values()
+        case {"k": k, "of": members}:
+            joint = [f"{k}/{len(members)}"]
+        case _:
+            ((kind, members),) = node.items()
+            joint = [kind if kind in ("sum", "standby") else f"{kind} group"]
+    return joint, [asked_structure(member) for member in members]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(8))
+def test_random_trains_sums_storage_and_choices_are_drawn_as_they_are_asked(page, refusals, seed):
+    draw = random.Random(seed)
+    refusals.add(422)
+    elements = [{"name": name, "reliability": 0.9, "cost": 1} for name in "ab"]
+    request = {"structure": {"parallel": ["a", "b"]}, "elements": elements, "min_reliability": 0.5}
+    open_stored(page, "allocations", request)
+    expect(result(page)).to_be_visible()
+    # With no target, the request is refused and not solved.
+    box(page, "Target reliability").fill("")
+    for _ in range(3):
+        for _ in range(5):
+            edit = [draw.random(), draw.choice(RARER_ACTIONS), draw.random(), 0.9]
+            page.locator(".editor").evaluate(EDIT, edit)
+        if draw.random() < 0.3:
+            press(page, "Undo")
+            press(page, "Redo")
+        (drawn,) = nested(page.get_by_role("listbox").evaluate(ITEMS))["members"]
+        sent = run(page, "Solve")
+        expect(page.locator(".go .problem")).to_be_visible()
+        names = [element["name"] for element in sent["elements"]]
+        structure = sent.get("structure", {"series": names} if names[1:] else names[0])
+        TypeAdapter(Node).validate_python(structure)
+        assert drawn_structure(drawn) == asked_structure(structure)
 
 
 def test_a_supply_marked_as_one_unit_is_one_in_every_copy(page):

@@ -23,7 +23,7 @@ Measure = Literal[
 class Kind(NamedTuple):
     names: str
     """Its usual headers. Where a table has several, the earliest here wins. A role that depends on
-    the other columns has none, and is found by `spread_columns` or `stock_columns`."""
+    the other columns has none, and is found by a module whose name ends in `_columns`."""
     measure: Measure = "text"
     """Which units it takes. A `count` is whole. Numbers and flags go into the element."""
     field: str = ""
@@ -175,6 +175,17 @@ KINDS: dict[Role, Kind] = {
     ),
     "max_units": _count("max units, maximum units", least=1),
     "lead_time": Kind("", field="resupply_hours"),
+    "call_out": Kind("", "time", "delay_hours"),
+    "max_stock": _count(""),
+    "repair_cost": Kind("", "money"),
+    "renewal_age": Kind("", field="preventive.at_age_hours", setting=True),
+    "renewal_interval": Kind("", field="preventive.every_hours", setting=True),
+    "renewal_time": Kind("", "time", "preventive.duration_hours", setting=True),
+    "renewal_cost": Kind("", "money", "preventive.cost", setting=True),
+    "duty": Kind("", "fraction", span=(1e-6, 1), setting=True),
+    "start_reliability": _share(""),
+    "proof_test": Kind("", field="proof_test_hours", setting=True),
+    "crew": Kind("", setting=True),
     "held": Kind("", "count", span=(0, 1e6)),
     "site_held": Kind("", "count", span=(0, 1e6)),
     "redundant_units": Kind("", "count", span=(0, 1e6)),
@@ -205,6 +216,11 @@ LAWS = tuple(
 PERCENTILES: tuple[Role, ...] = ("median_rate", "upper_rate", "lower_rate")
 RATED: tuple[Role, ...] = (*LIVES, *LAWS, "failures", *PERCENTILES)
 """The roles that can give a row its life."""
+INTERVALS: tuple[Role, ...] = ("renewal_age", "renewal_interval", "proof_test")
+UPKEEP: tuple[Role, ...] = (
+    *("call_out", "max_stock", "repair_cost", "renewal_time", "renewal_cost", "duty"),
+    *("start_reliability", "crew", *INTERVALS),
+)
 COSTS: tuple[Role, ...] = ("cost", "line_cost")
 SEVERAL: tuple[Role, ...] = (*LIVES, "resource", "rate_factor", "held", "site_held", "ignored")
 """The roles that more than one column may have."""
@@ -214,7 +230,9 @@ SETTINGS = frozenset(kind.field or role for role, kind in KINDS.items() if kind.
 
 
 _READ = {
-    (kind.field or role).partition(".")[0] for role, kind in KINDS.items() if role != "lead_time"
+    (kind.field or role).partition(".")[0]
+    for role, kind in KINDS.items()
+    if role not in ("lead_time", *UPKEEP)
 }
 CARRIED = Element.model_fields.keys() - _READ - {"parts", "resources", "fit", "fpmh"}
 """The fields of an element that only Sparewise's own export gives, under their own names."""

@@ -25,6 +25,7 @@ class Sheet(sheets.Sheet[Role]):
             self.title = f"Rates table {number}"
         self.diagram = whole.request == "diagram"
         self.stock, self.sites = whole.request == "stock", whole.sites
+        self.repaired = whole.repaired
         self.alone = alone
         """Whether no second table will supply its rates and costs."""
         self.exported: set[int] = set()

@@ -13,8 +13,9 @@ import {
   settings,
   STANDBYS,
 } from "./unit-fields.js";
+import { upkeepFields } from "./upkeep.js";
 
-const RARE = ["quantity", "pooled", "crews", "beta", "proof_test_hours", "capacity"];
+const RARE = ["quantity", "pooled", "crews", "beta", "capacity"];
 
 /** A comparison is `parametric`, and asks about repair only if it is `repaired`. */
 export function blockFields(block, { parametric, repaired = !parametric } = {}) {
@@ -47,13 +48,13 @@ export function blockFields(block, { parametric, repaired = !parametric } = {}) 
         (standby !== "hot" || has("switch_reliability")) && "switch_reliability",
       ),
     ),
+    upkeepFields(block, "block", { repaired, compared: parametric }),
     fold(
       "More about this block",
       [...RARE, "uncertainty_shape", "varies_with"].map((key) => block.at(key)),
       fields(
         some(block, "quantity", "beta"),
         pooledField(block),
-        !parametric && some(block, "proof_test_hours", "first_test_hours"),
         some(block, (repaired || has("crews")) && "crews"),
         !parametric && !parts && [ageingField(block), spreadFields(block)],
         !parts && some(block, "capacity", "units"),

@@ -1,15 +1,23 @@
 // Lays a structure out as a reliability block diagram, from left to right.
 
+import { write } from "../lib/units.js";
 import { chain, padded, stack } from "./boxes.js";
 import { networkBox } from "./network-layout.js";
-import { kindOf, membersOf } from "./nodes.js";
-import { newScene } from "./scene.js";
+import { areTrains, kindOf, membersOf } from "./nodes.js";
+import { newScene, widthOf } from "./scene.js";
 
 const BLOCKS_UNFOLDED = 400;
 const MOST_COPIES_DRAWN = 4;
 const MOST_LINKS_DRAWN = 400;
 const [MARGIN, LEAD, HALO, TITLE] = [16, 14, 5, 26];
-const GROUP_NAMES = { copies: "vote", chain: "series", paths: "parallel", not: "inverted" };
+const GROUP_NAMES = {
+  copies: "vote",
+  chain: "series",
+  paths: "parallel",
+  not: "inverted",
+  summed: "sum",
+  choose: "choice",
+};
 
 const block = (draw, size = { w: 128, h: 58 }) => ({
   ...size,
@@ -43,14 +51,36 @@ const tagged = (scene, box, title, path) => {
   );
 };
 
-function copiesBox(scene, { k, copies, each, shared }, first, at) {
+/** A border that only labels what it holds. `type` has its classes. */
+function bordered(scene, box, type, title) {
+  const left = Math.max(10, Math.ceil((Math.min(widthOf(title), 260) + 16 - box.w) / 2));
+  return padded(scene, box, { left, top: TITLE, bottom: 10 }, (x, y, { w, h }) =>
+    scene.add(type, null, { x, y, w, h }, { title }),
+  );
+}
+
+function storageBox(scene, { hours }, box, at) {
+  const title = typeof hours === "number" ? write("hours", hours) : "? h";
+  return tagged(scene, bordered(scene, box, "border", "backed by storage"), title, at.selects);
+}
+
+function choiceBox(scene, { name, choose }, boxes, at) {
+  const chosen = scene.describe.chosen(name);
+  const options = Object.keys(choose).map((option, index) => {
+    const mark = chosen === undefined ? "" : option === chosen ? " chosen" : " unchosen";
+    return bordered(scene, boxes[index], `border${mark}`, option + (option === chosen ? " ✓" : ""));
+  });
+  const title = `${name ?? "?"}: one of these is built`;
+  return tagged(scene, bordered(scene, stack(scene, options), "border", title), "or", at.selects);
+}
+
+function copiesBox(scene, node, first, at) {
+  const { k, copies, each, shared, standby } = node;
   const isBlock = first.isBlock && typeof each === "string";
-  const title = `${figure(k)}/${figure(copies)}`;
+  const vote = `${figure(k)}/${figure(copies)}${areTrains(node) ? ` ${standby}` : ""}`;
+  const title = !at.summed ? vote : areTrains(node) ? `sum ${vote}` : "sum";
   if (!isBlock || !(copies <= MOST_COPIES_DRAWN)) {
-    const label = `${figure(copies)} copies of`;
-    const sheets = padded(scene, first, { left: 10, top: TITLE, bottom: 10 }, (x, y, { w, h }) =>
-      scene.add("sheets", null, { x, y, w, h }, { title: label }),
-    );
+    const sheets = bordered(scene, first, "sheets", `${figure(copies)} copies of`);
     return tagged(scene, sheets, title, at.selects);
   }
   const echoes = Array.from({ length: copies - 1 }, (_, index) => {
@@ -64,17 +94,23 @@ function copiesBox(scene, { k, copies, each, shared }, first, at) {
 
 function groupBox(scene, node, at) {
   const kind = kindOf(node);
+  if (kind === "summed") {
+    return groupBox(scene, node.sum, { ...at, path: [...at.path, "sum"], summed: true });
+  }
   const inSeries = kind === "series" || kind === "chain";
   const boxOf = ([steps, member]) =>
     layout(scene, member, {
       path: [...at.path, ...steps],
       parent: at.selects,
       depth: at.depth + 1,
-      width: at.width - (inSeries ? 24 : 64),
+      width: at.width - (inSeries ? 24 : kind === "choose" || kind === "storage" ? 104 : 64),
     });
   const members = membersOf(node);
   if (kind === "network") {
-    if (members.length <= MOST_LINKS_DRAWN) return networkBox(scene, node, members.map(boxOf));
+    if (members.length <= MOST_LINKS_DRAWN) {
+      const box = networkBox(scene, node, members.map(boxOf));
+      return node.network.flow ? tagged(scene, box, "flow", at.selects) : box;
+    }
     const lines = [`${members.length} links`];
     return block((box) => scene.add("more", null, box, { title: "Network", lines }));
   }
@@ -84,7 +120,10 @@ function groupBox(scene, node, at) {
   if (inSeries) return chain(scene, boxes, at.width);
   if (kind === "copies") return copiesBox(scene, node, boxes[0], at);
   if (kind === "not") return tagged(scene, boxes[0], "not", at.selects);
-  const title = { vote: `${figure(node.k)}/${members.length}`, standby: "standby" }[kind];
+  if (kind === "storage") return storageBox(scene, node, boxes[0], at);
+  if (kind === "choose") return choiceBox(scene, node, boxes, at);
+  const vote = `${figure(node.k)}/${members.length}`;
+  const title = { vote, standby: "standby", sum: "sum" }[kind];
   return title ? tagged(scene, stack(scene, boxes), title, at.selects) : stack(scene, boxes);
 }
 

@@ -177,10 +177,8 @@ export function canvas({ label, source, onSelect, onOpen }) {
     draw,
     recaption(name) {
       const { describe, selected } = source();
-      const { lines } = describe(name);
       const its = scene.items.filter((each) => each.name === name);
-      // Only proof tests make a caption longer than its box has room for.
-      if ([{ lines }, ...its].some((each) => /tested/.test(each.lines))) return draw();
+      if ([describe(name), ...its].some(({ tall }) => tall)) return draw();
       for (const item of its) place(Object.assign(item, describe(name)), item.id === selected);
     },
     showTop,

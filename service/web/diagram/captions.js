@@ -34,6 +34,23 @@ function testLines({ proof_test_hours: every, first_test_hours: first }) {
   ];
 }
 
+/** A block's shelf and renewals. An element has a most on its shelf, and may list intervals. */
+export function upkeepLines({ stock, max_stock: most, preventive }) {
+  const { at_age_hours: age, every_hours: every } = preventive ?? {};
+  const intervals = [every ?? age ?? []].flat();
+  const [interval] = intervals;
+  const isFixed = intervals.length === 1 && typeof interval === "number";
+  return [
+    stock > 0 && `${amount(stock)} on the shelf`,
+    most > 0 && `up to ${amount(most)} on the shelf`,
+    isFixed && `renewed ${every ? "every" : "at"} ${duration(interval)}`,
+    intervals.length > 1 && "renewal to be chosen",
+  ].filter(Boolean);
+}
+
+/** Among the notes, this comes before the name of a choice. No block's name holds a line break. */
+export const CHOICE = "\n";
+
 const count = (value, usual) => (typeof value === "number" ? value : usual);
 
 /** Such as "2 + 1 cold": how many must work, and the spares. */
@@ -41,7 +58,8 @@ export function schemeLine(block, spares = count(block.spares, 0), standby = blo
   const [needed, quantity] = [count(block.required, 1), count(block.quantity, 1)];
   const times = quantity > 1 ? `${quantity} × ` : "";
   if (typeof block.capacity === "number") {
-    return `${count(block.units, 1)} of capacity ${amount(block.capacity)}`;
+    const waiting = block.units > 1 && /cold|warm/.test(standby) ? `, ${standby}` : "";
+    return `${count(block.units, 1)} of capacity ${amount(block.capacity)}${waiting}`;
   }
   if (!spares) return needed * quantity > 1 ? `${amount(needed * quantity)} needed` : undefined;
   if (block.pooled) return `${amount(needed * quantity)} + ${spares} ${standby ?? "hot"}`;
@@ -50,11 +68,12 @@ export function schemeLine(block, spares = count(block.spares, 0), standby = blo
 
 /**
  * Gives `describe(name)` for scene.js. `uses` are from `markedUses`. `notes` is a Map from a name to
- * what an answer says of it: `{line, scheme, parts, heat, spares}`.
+ * what an answer says of it: `{line, scheme, parts, upkeep, heat, spares}`.
  */
 export function captions(request, catalog, uses, notes, tree) {
   const blocks = catalog.all(request);
-  return (name) => {
+  const chosen = (choice) => notes?.get(CHOICE + choice)?.chosen;
+  function describe(name) {
     const note = notes?.get(name) ?? {};
     const { reused, perCopy } = uses.get(name) ?? {};
     const inner = own(request.diagrams, name);
@@ -66,13 +85,17 @@ export function captions(request, catalog, uses, notes, tree) {
     const life = note.parts ?? lifeLine(block);
     const scheme = note.scheme ?? schemeLine(block);
     const all = [life ?? "no figures yet", scheme, note.line].filter(Boolean);
+    const extra = [...testLines(block), ...(note.upkeep ?? upkeepLines(block))];
     return {
-      lines: [...all.slice(tree ? -1 : -2), ...testLines(block)],
+      lines: [...all.slice(tree ? -1 : -2), ...extra],
+      // Such a caption may be longer than the box has room for.
+      tall: extra.length > 0,
       heat: note.heat,
       spares: (note.spares ?? block.spares) > 0,
       blank: !life,
       reused,
       perCopy,
     };
-  };
+  }
+  return Object.assign(describe, { chosen });
 }

@@ -1,14 +1,15 @@
 // The diagram editor: a drawing to select in, buttons that add to it, and a panel for what is
 // selected. The Diagram, Spares and Compare views all use it.
 
-import { button, fill, h, select, stylesheet, uniqueId } from "../lib/dom.js";
+import { button, fill, h, menu, select, stylesheet, uniqueId } from "../lib/dom.js";
 import { own, put, stepsOf } from "../lib/place.js";
 import { save } from "../lib/result.js";
+import { addAlternative, OFFERED } from "./alternatives.js";
 import { addBridge } from "./bridge.js";
 import { canvas, usualZoom } from "./canvas.js";
 import { captions } from "./captions.js";
 import * as edits from "./edits.js";
-import { idOf, nodeAt, usesOf } from "./nodes.js";
+import { hasNode, idOf, nodeAt, usesOf } from "./nodes.js";
 import { panel } from "./panel.js";
 import { markedUses } from "./sharing.js";
 import { treeFile } from "./tree-file.js";
@@ -30,6 +31,12 @@ const TOOLS = [
   { key: "t", name: "As standby", edit: beside("standby"), tip: "It waits, and takes over" },
   { key: "b", name: "Across a bridge", edit: addBridge, tip: "A tie between two branches" },
 ];
+const RARER_TOOLS = [
+  ["Standby trains", (model, path) => edits.addTrains(model, path, false)],
+  ["Trains that add up", (model, path) => edits.addTrains(model, path, true)],
+  ["A block that adds to it", beside("sum")],
+  ["Storage", edits.addStorage],
+];
 const KEYS =
   "Arrows select, Shift+↑ the group around. S, P, V, T and B add. F folds, Delete removes, " +
   "Enter edits.";
@@ -44,8 +51,8 @@ const FEWEST_TO_SEARCH = 20;
 /**
  * `catalog` is from catalogs.js, and `titles` names each of its roots.
  * `blockFields(place)` gives the controls of a block. `annotate()` may give, by name, what an answer
- * adds to the drawing, and `legend()` says what that means. `allocating` leaves out what an
- * allocation cannot take. `onRenamed()` lets the view renew its own lists of names.
+ * adds to the drawing, and `legend()` says what that means. With `allocating`, it offers alternatives
+ * and no inversion. `onRenamed()` lets the view renew its own lists of names.
  */
 export function editor(bench, options) {
   const { catalog, titles, annotate, legend } = options;
@@ -76,6 +83,17 @@ export function editor(bench, options) {
   const adders = TOOLS.map(({ key, edit, tip }) =>
     button("", () => add(edit), { "title": `${tip} (${key.toUpperCase()})`, "data-tool": key }),
   );
+  const rarer = menu(
+    "More…",
+    RARER_TOOLS.map(([name]) => [name, name]),
+    (name) => add(new Map(RARER_TOOLS).get(name)),
+    { "aria-label": "Add trains, a sum or storage" },
+  );
+  const alternatives =
+    options.allocating &&
+    menu("An alternative…", OFFERED, (kind) => add((model, at) => addAlternative(model, at, kind)), {
+      "aria-label": "Add an alternative",
+    });
   const folder = button("Fold", toggleFold, { title: "Draw a group as one block (F)" });
   const remover = button("Remove", removeSelected, { title: "Delete" });
   const looks = select({ "": "Blocks", "tree": "Fault tree" }, "", {
@@ -109,6 +127,8 @@ export function editor(bench, options) {
       { "class": "actions toolbar", "role": "toolbar", "aria-label": "Edit the diagram" },
       h("span", { class: "muted" }, "Add"),
       adders,
+      rarer,
+      alternatives,
       h("span", { class: "actions" }, folder, remover),
       h("span", { class: "actions looks" }, finder, names, saver, looks, zoom),
     ),
@@ -123,9 +143,7 @@ export function editor(bench, options) {
 
   /** After undo, or when other work is loaded, the selection may be gone. */
   function keepSelection() {
-    const node = path && nodeAt(request(), path);
-    if (node !== undefined && node !== null && (path[0] !== "diagrams" || uses.has(path[1])))
-      return;
+    if (path && hasNode(request(), path) && (path[0] !== "diagrams" || uses.has(path[1]))) return;
     const first = [...uses].find(([name]) => own(bench.request.diagrams, name) === undefined);
     path = (!bench.memory.tree && first?.[1].paths[0]) || [catalog.roots[0]];
   }
@@ -304,6 +322,14 @@ export function editor(bench, options) {
       const steps = stepsOf(pointer);
       if (find(catalog.nameAt(bench.request, steps))) return;
       const inside = (each) => idOf(each).startsWith(idOf(steps.slice(0, -1)));
+      const holder = steps.slice(0, steps.at(-2) === "sum" ? -2 : -1);
+      const isSetting = steps.length > 1 && hasNode(request(), holder) && !hasNode(request(), steps);
+      if (isSetting) {
+        const isIndex = (at) => Array.isArray(nodeAt(request(), holder.slice(0, at)));
+        const numbered = holder.map((step, at) => (isIndex(at) ? Number(step) : step));
+        const named = holder[0] === "diagrams" && holder.length === 2 && uses.get(holder[1]);
+        return choose(named ? named.paths[0] : numbered);
+      }
       const near = steps.length > 1 && [...uses].find(([, { paths }]) => paths.some(inside));
       if (near && find(near[0])) choose(active().selected?.parent ?? path);
     },

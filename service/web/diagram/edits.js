@@ -4,7 +4,17 @@
 
 import { own, put, same, without } from "../lib/place.js";
 import { freshName, renameKey } from "./catalogs.js";
-import { kindOf, LISTS, membersOf, namesUnder, nodeAt, parentOf, usesOf, walk } from "./nodes.js";
+import {
+  hasNode,
+  kindOf,
+  LISTS,
+  membersOf,
+  namesUnder,
+  nodeAt,
+  parentOf,
+  usesOf,
+  walk,
+} from "./nodes.js";
 import { dropStrayShares, keepAsOne, markedUses, sharable, wholeNames } from "./sharing.js";
 
 /** Runs an edit, which splits no unit in two, and then drops whatever it left unused. */
@@ -76,7 +86,7 @@ export function replace(model, path, node) {
 /** Writes a list of paths as chains in parallel, which take any edit. */
 export function unlist(model, path) {
   const at = path.findIndex(
-    (key, index) => key === "paths" && (index > 1 || path[0] !== "diagrams"),
+    (key, index) => key === "paths" && index > 0 && hasNode(model.request, path.slice(0, index)),
   );
   const holder = at < 0 ? path : path.slice(0, at);
   const { paths } = nodeAt(model.request, holder);
@@ -110,11 +120,12 @@ function addLink(model, path, kind) {
   return [...insertAfter(model.request, at, added), "block"];
 }
 
-/** A new block beside the node: `kind` is series, parallel or standby. */
+/** A new block beside the node: `kind` is series, parallel, standby or sum. */
 export function addBeside(model, path, kind) {
   const { request } = model;
   const [node, parent, key] = [nodeAt(request, path), parentOf(request, path), LISTS[kind]];
-  if (parent?.kind === "network" && kind !== "standby") return addLink(model, path, kind);
+  const isLink = parent?.kind === "network" && (kind === "series" || kind === "parallel");
+  if (isLink) return addLink(model, path, kind);
   const joined = [node, parent?.node].find((each) => each && kindOf(each) === kind);
   if (model.tree && typeof joined?.k === "number") joined.k++;
   if (joined === node) return [...path, key, node[key].push(newBlock(model)) - 1];
@@ -123,7 +134,7 @@ export function addBeside(model, path, kind) {
 }
 
 /** What is marked as one unit in the diagram that holds `path`. */
-function markedAsOne({ request, catalog }, path) {
+export function markedAsOne({ request, catalog }, path) {
   const uses = markedUses(request, catalog.roots.includes(path[0]) ? [path[0]] : catalog.roots);
   return (name) => Boolean(uses.get(name)?.reused);
 }
@@ -133,14 +144,15 @@ export function addVote(model, path) {
   const { request } = model;
   const node = nodeAt(request, path);
   const inner = typeof node === "string" && own(request.diagrams, node);
-  if (inner && ["vote", "copies"].includes(kindOf(inner)))
+  if (inner && ["vote", "copies", "summed"].includes(kindOf(inner)))
     return addVote(model, ["diagrams", node]);
   if ([kindOf(node), parentOf(request, path)?.kind].includes("vote")) {
     return addBeside(model, path, "vote");
   }
-  if (kindOf(node) === "copies") {
-    if (typeof node.copies === "number") node.copies++;
-    if (typeof node.k === "number" && model.tree) node.k++;
+  if (["copies", "summed"].includes(kindOf(node))) {
+    const vote = node.sum ?? node;
+    if (typeof vote.copies === "number") vote.copies++;
+    if (typeof vote.k === "number" && model.tree) vote.k++;
     return path;
   }
   const isOne = markedAsOne(model, path);
@@ -156,6 +168,19 @@ export function addVote(model, path) {
     shared: sharable(request, node).filter(isOne),
   });
 }
+
+/** Two copies of the node: one on duty and one in cold standby, or else both `summed`. */
+export function addTrains(model, path, summed) {
+  const { request } = model;
+  const [node, isOne] = [nodeAt(request, path), markedAsOne(model, path)];
+  // A unit that stands elsewhere too cannot be copied, so the trains get units like it.
+  const each = isOne(node) ? duplicate(model, node, (name) => name !== node && isOne(name)) : node;
+  const trains = { copies: 2, each, shared: sharable(request, each).filter(isOne) };
+  return replace(model, path, summed ? { sum: trains } : { k: 1, ...trains, standby: "cold" });
+}
+
+export const addStorage = (model, path) =>
+  replace(model, path, { storage: nodeAt(model.request, path) });
 
 /** Puts the unit called `name` in this place too. */
 export function reuse(model, path, name) {
@@ -199,8 +224,9 @@ export function remove(model, path) {
   if (!parent) return remove(model, usesOf(request, catalog.roots).get(path[1]).paths[0]);
   const { node, kind } = parent;
   if (membersOf(node).length === 1) return remove(model, parent.path);
-  const index = path.at(kind === "network" ? -2 : -1);
+  const index = kind === "choose" ? 0 : path.at(kind === "network" ? -2 : -1);
   if (kind === "network") removeLink(node.network, index);
+  else if (kind === "choose") delete node.choose[path.at(-1)];
   else nodeAt(request, path.slice(0, -1)).splice(index, 1);
   const left = membersOf(node);
   if (left.length === 1) return replace(model, parent.path, left[0][1]);
@@ -235,7 +261,7 @@ export function rejoin(model, path, kind, settings) {
  * Gives a copy of a node, with new blocks and subdiagrams for all its names but those that `stay`.
  * A new block is struck by the common cause of the old one.
  */
-function duplicate(model, node, stays = () => false) {
+export function duplicate(model, node, stays = () => false) {
   const { request, catalog } = model;
   const copies = new Map();
   function copyName(name) {
@@ -319,9 +345,10 @@ export function separateSides(model, name) {
 
 /** Writes the copies of one block out as blocks, whose figures can then differ. */
 export function spellOut(model, path) {
-  const { k, copies, each } = nodeAt(model.request, path);
+  const node = nodeAt(model.request, path);
+  const { k, copies, each } = node.sum ?? node;
   const others = Array.from({ length: copies - 1 }, () => duplicate(model, each));
-  return replace(model, path, { k, of: [each, ...others] });
+  return replace(model, path, node.sum ? { sum: [each, ...others] } : { k, of: [each, ...others] });
 }
 
 /** Of a block or a subdiagram, wherever it is used. */

@@ -1,19 +1,50 @@
 // The panel beside the drawing: the controls of the block or group that is selected.
 
-import { button, field, fill, h, menu, select } from "../lib/dom.js";
-import { asChoices, checkbox, choice, flag, fold, quantityInput, toggled } from "../lib/fields.js";
+import { button, field, fill, h, menu, select, wide } from "../lib/dom.js";
+import {
+  asChoices,
+  checkbox,
+  choice,
+  flag,
+  fold,
+  quantityInput,
+  textInput,
+  toggled,
+} from "../lib/fields.js";
 import { clearMistakes, markMistake } from "../lib/mistakes.js";
 import { own, without } from "../lib/place.js";
+import { renameKey } from "./catalogs.js";
 import * as edits from "./edits.js";
-import { kindOf, LISTS, membersOf, namesUnder, nodeAt, parentOf, usesOf } from "./nodes.js";
+import {
+  areTrains,
+  kindOf,
+  LISTS,
+  membersOf,
+  namesUnder,
+  nodeAt,
+  parentOf,
+  usesOf,
+} from "./nodes.js";
+import { settings, STANDBYS } from "./unit-fields.js";
 
 const JOINS = {
   series: ["Series: all must work", "OR: any one fails it"],
   parallel: ["Parallel: one is enough", "AND: all must fail"],
   vote: ["Vote: some must work", "Vote: some must fail"],
   standby: ["Standby: one at a time", "Standby"],
+  sum: ["Sum: deliveries add up", "Sum: deliveries add up"],
 };
-const TITLES = { copies: "Vote", network: "Network", not: "Inverted", paths: "Paths" };
+const TITLES = {
+  copies: "Copies",
+  summed: "Copies",
+  network: "Network",
+  not: "Inverted",
+  paths: "Paths",
+  storage: "Storage",
+  choose: "Choice",
+};
+/** The settings that each kind of spare copy has no use for. */
+const IDLE = { hot: ["dormant_factor", "switch_reliability"], warm: [], cold: ["dormant_factor"] };
 const MOST_SPELT_OUT = 20;
 const MOST_OFFERED = 500;
 
@@ -120,9 +151,30 @@ function voteField(place, size, attributes) {
   return field("Must fail", quantityInput(failing, "count", attributes));
 }
 
-function copiesControls(context, place, isNamed) {
+/** `whole` is the place of the copies, or of the sum that holds them. */
+function copiesControls(context, whole, isNamed) {
   const { bench, request, catalog, run } = context;
-  const { each, copies, shared = [] } = place.value;
+  const summed = kindOf(whole.value) === "summed";
+  const place = summed ? whole.at("sum") : whole;
+  const { each, copies, standby = "hot", shared = [] } = place.value;
+  const waits = areTrains(place.value);
+  /** In a sum whose copies all run, no number of them must work. */
+  const arrange = (adds, kind) =>
+    run(
+      on(whole, (model, at) => {
+        const { k = 1, ...rest } = without(place.value, ["standby", ...IDLE[kind]]);
+        const counted = { ...(!adds || kind !== "hot" ? { k } : {}), ...rest };
+        const node = kind === "hot" ? counted : { ...counted, standby: kind };
+        return edits.replace(model, at, adds ? { sum: node } : node);
+      }),
+    );
+  const joins = { vote: JOINS.vote[bench.memory.tree ? 1 : 0], sum: JOINS.sum[0] };
+  const joined = select(joins, summed ? "sum" : "vote", {
+    onchange: ({ target }) => arrange(target.value === "sum", standby),
+  });
+  const rest = select(STANDBYS, standby, {
+    onchange: ({ target }) => arrange(summed, target.value),
+  });
   const share = (name) => (ticked) =>
     run((model, at) => {
       place.value.shared = toggled(shared, name, ticked);
@@ -141,14 +193,17 @@ function copiesControls(context, place, isNamed) {
   });
   return [
     fields(
-      voteField(place, () => lastSize, { "data-first": !isNamed }),
-      field("Out of", size),
+      (waits || !summed) && voteField(place, () => lastSize, { "data-first": !isNamed }),
+      field(waits || !summed ? "Out of" : "Copies", size),
+      wide(field("Joined as", joined)),
+      wide(field("Spare copies are", rest)),
+      settings(place, [standby === "warm" && "dormant_factor", waits && "switch_reliability"]),
     ),
-    isBlock && copies <= MOST_SPELT_OUT && !shared.length
+    isBlock && copies <= MOST_SPELT_OUT && !shared.length && !waits
       ? h(
           "div",
           {},
-          small("Let the copies differ", () => run(on(place, edits.spellOut))),
+          small("Let the copies differ", () => run(on(whole, edits.spellOut))),
         )
       : fold(
           "Shared by all copies",
@@ -165,14 +220,44 @@ const on = (place, edit) => (model) => edit(model, pathOf(place));
 
 const junctionsOf = ({ links }) => asChoices([...new Set(links.flatMap((l) => [l.from, l.to]))]);
 
+function storageControls({ run }, place, isNamed) {
+  const hours = (key, more) => quantityInput(place.at(key), "hours", more);
+  const unwrap = (model, at) => edits.replace(model, at, place.value.storage);
+  return [
+    fields(
+      field("Lasts", hours("hours", { "data-first": !isNamed }), "at the whole demand"),
+      field("Refills in", hours("refill_hours"), "from empty; 0 is at once"),
+    ),
+    h("div", {}, small("Take the storage away", () => run(on(place, unwrap)))),
+  ];
+}
+
+function choiceControls(place) {
+  const options = place.at("choose");
+  const isTaken = (name) => own(options.value, name) !== undefined;
+  const rename = (from, to) => options.set(renameKey(options.value, from, to));
+  return [
+    field("Name of the choice", textInput(place.at("name"))),
+    options.members.map(({ key }, index) =>
+      field(`Alternative ${index + 1}`, nameInput(key, isTaken, rename)),
+    ),
+    h("small", {}, "The best of them is built. To drop one, select it and press Remove."),
+  ];
+}
+
 function groupControls(context, path, isNamed) {
   const { bench, request, run } = context;
   const [node, place] = [nodeAt(request(), path), placeAt(context, path)];
   const [kind, at] = [kindOf(node), (...keys) => place.at(...keys)];
-  if (kind === "copies") return copiesControls(context, place, isNamed);
+  if (kind === "copies" || kind === "summed") return copiesControls(context, place, isNamed);
+  if (kind === "storage") return storageControls(context, place, isNamed);
+  if (kind === "choose") return choiceControls(place);
   if (kind === "network") {
     const end = (key) => choice(at("network", key), junctionsOf(node.network), { reshape: true });
-    return fields(field("Starts at", end("source")), field("Ends at", end("sink")));
+    return [
+      fields(field("Starts at", end("source")), field("Ends at", end("sink"))),
+      flag("The flows of its paths add up", at("network", "flow")),
+    ];
   }
   if (!LISTS[kind]) return null;
   const wording = bench.memory.tree ? 1 : 0;

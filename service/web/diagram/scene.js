@@ -14,7 +14,7 @@ export const MEMBERS_AT_ONCE = 250;
 
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `600 12.5px ${getComputedStyle(document.body).fontFamily}`;
-const widthOf = (text) => ruler.measureText(text).width;
+export const widthOf = (text) => ruler.measureText(text).width;
 
 /** Breaks a name into lines that fit a box, between words where it can. */
 export function wrapped(name) {

@@ -2,7 +2,7 @@
 // does, so it is an OR gate; a parallel group is an AND gate.
 
 import { greatest } from "./boxes.js";
-import { kindOf, membersOf } from "./nodes.js";
+import { areTrains, kindOf, membersOf } from "./nodes.js";
 import { newScene } from "./scene.js";
 
 const EVENTS_UNFOLDED = 24;
@@ -18,7 +18,8 @@ function gateOf(node) {
   }
   if (kind === "series" || kind === "chain") return ["or", "OR"];
   if (kind === "parallel" || kind === "paths") return ["and", "AND"];
-  return ["other", { not: "NOT", standby: "spare", network: "net" }[kind]];
+  const others = { not: "NOT", standby: "spare", network: "net", storage: "store", choose: "choice" };
+  return ["other", others[kind] ?? "sum"];
 }
 
 // A piece is `{w, h, stem, draw(x, y)}`: the wire from above meets its top at `stem`.
@@ -70,7 +71,7 @@ function over(scene, head, pieces, drop) {
   };
 }
 
-function layout(scene, node, { path, parent, named }) {
+function layout(scene, node, { path, parent, named, sum }) {
   if (typeof node === "string") {
     const [inner, size] = [scene.enter(node), scene.sizeOf(node, 1)];
     if (inner === undefined) return event((box) => scene.leaf(node, path, box, { parent }), size);
@@ -79,14 +80,18 @@ function layout(scene, node, { path, parent, named }) {
     const below = layout(scene, inner, { path: ["diagrams", node], parent: path, named: true });
     return over(scene, head, [below], STEM);
   }
-  const selects = named ? parent : path;
+  const selects = sum?.selects ?? (named ? parent : path);
+  if (kindOf(node) === "summed") {
+    return layout(scene, node.sum, { path: [...path, "sum"], parent, named, sum: { selects } });
+  }
   const [members, rest] = scene.window(membersOf(node), path);
   const all = members.map(([steps, member]) =>
     layout(scene, member, { path: [...path, ...steps], parent: selects }),
   );
   if (kindOf(node) === "copies") {
-    const title = `${typeof node.copies === "number" ? node.copies : "?"} copies of`;
-    const head = { w: 96, h: 26, draw: (box) => scene.add("tag", selects, box, { title }) };
+    const kind = areTrains(node) ? `${node.standby} trains` : "copies";
+    const title = `${typeof node.copies === "number" ? node.copies : "?"} ${kind} of`;
+    const head = { w: areTrains(node) ? 120 : 96, h: 26, draw: (box) => scene.add("tag", selects, box, { title }) };
     all[0] = over(scene, head, [all[0]], STEM);
   }
   if (rest) all.push(event(rest));
@@ -95,7 +100,7 @@ function layout(scene, node, { path, parent, named }) {
   const gates = all.filter((piece) => !piece.isLeaf);
   // A gate's basic events are listed in one column, which keeps the tree narrow.
   const pieces = leaves.length > 1 ? [column(scene, leaves), ...gates] : all;
-  const [shape, title] = gateOf(node);
+  const [shape, title] = sum ? ["other", "sum"] : gateOf(node);
   const shows = { title, label: `${title} gate`, parent, echo: named };
   const head = { ...GATE, draw: (box) => scene.add(`gate ${shape}`, selects, box, shows) };
   return over(scene, head, pieces, 2 * STEM);

@@ -22,8 +22,6 @@ const SETTINGS = {
   dormant_factor: ["Idle failure rate", "share", null, "share of the working rate"],
   switch_reliability: ["Switch-over succeeds", "share", "100%"],
   beta: ["Common cause, β", "share", "0%", "within this group"],
-  proof_test_hours: ["Proof test every", "hours", "never"],
-  first_test_hours: ["First test after", "hours", "one interval"],
   capacity: ["Capacity of a unit", "capacity", "none"],
   units: ["Units", "count", "1"],
   max_units: ["Most units", "count", "10"],

@@ -40,6 +40,7 @@ export function logAxis(risks) {
  */
 export function curve({ points, start, riskName, target, budget, onPick, ...more }) {
   const { others = [], axisOf = logAxis, noun = "Design", purpose = "see its design" } = more;
+  const { costName = "Cost" } = more;
   const costs = [...points, ...others].map(({ cost }) => cost);
   const [least, most] = [Math.min(...costs), Math.max(...costs)];
   const margin = (most - least || least || 1) * 0.03;
@@ -90,7 +91,7 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
         ],
       ),
       label(riskName, 0, 12, "start"),
-      label("Cost", (inset + width - RIGHT) / 2, HEIGHT - 4, "middle"),
+      label(costName, (inset + width - RIGHT) / 2, HEIGHT - 4, "middle"),
       target > 0 && [
         across(y(target), "goal"),
         label("target", width - RIGHT - 4, y(target) + (rises ? 14 : -5), "end", "goal"),
@@ -121,7 +122,7 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
     chosen = index;
     const point = points[index];
     const text = point
-      ? `Cost ${amount(point.cost)}, ${riskName.toLowerCase()} ${point.shown}. `
+      ? `${costName} ${amount(point.cost)}, ${riskName.toLowerCase()} ${point.shown}. `
       : "";
     fill(readout, h("div", {}, text), `Click a point, or use the arrow keys, to ${purpose}.`);
     slider.ariaValueNow = Math.max(0, index) + 1;

@@ -68,10 +68,19 @@ export function readInput({ pointer, shown, parse, store, settled, stored, ...at
   return h("span", { class: "quantity" }, box, note);
 }
 
+/** For use inside `bench.change`. With `prune`, the object that holds the place goes once empty. */
+export function storeAnswer(place, { value, question, choices }, text, prune) {
+  place.store(question ? unread(text, question, choices) : value);
+  if (prune && !place.parent.members.length) place.parent.store(undefined);
+}
+
+const storer = (place, prune) => (answer, text) =>
+  place.bench.change(() => storeAnswer(place, answer, text, prune), place.pointer);
+
 /**
  * `kind` is as for `readFigure`, such as hours, failureRate, share, amount or count.
  * With `words`, other text is kept as it is: a parameter's name, or a formula.
- * With `prune`, the object that holds the place goes once it is empty.
+ * `prune` is as for `storeAnswer`.
  */
 export function quantityInput(place, kind, { words, prune, ...attributes } = {}) {
   function parse(text) {
@@ -79,14 +88,9 @@ export function quantityInput(place, kind, { words, prune, ...attributes } = {})
     const isWords = words && answer.question && !answer.choices;
     return isWords ? { value: text.trim() } : answer;
   }
-  function store({ value, question, choices }, text) {
-    place.bench.change(() => {
-      place.store(question ? unread(text, question, choices) : value);
-      if (prune && !place.parent.members.length) place.parent.store(undefined);
-    }, place.pointer);
-  }
   const { pointer, value } = place;
   const shown = unreadText(value) ?? writeFigure(kind, value);
+  const store = storer(place, prune);
   return readInput({ pointer, shown, parse, store, stored: value, ...attributes });
 }
 
@@ -97,7 +101,10 @@ export const evenly = (from, to) =>
     Number((from + ((to - from) * step) / STEPS).toPrecision(12)),
   );
 
-function readList(kind, text) {
+const NEVER = { value: null, reading: "never" };
+
+/** With `never`, that word is a value too, which is null. */
+export function readList(kind, text, { never, decimalComma } = {}) {
   const span = text.split(" to ");
   const parts = (span.length === 2 ? span : text.split(/;|,\s/)).filter((each) => each.trim());
   if (parts.length === 1 && /^\s*[1-9]\d*,(\d{1,2}|\d{4,})\s*$/.test(text)) {
@@ -105,7 +112,9 @@ function readList(kind, text) {
     const choices = texts.map((each) => ({ label: each, text: each }));
     return { question: "Two values, or one?", choices };
   }
-  const answers = parts.map((each) => read(kind, each));
+  const answers = parts.map((each) =>
+    never && /^(never|none)$/i.test(each.trim()) ? NEVER : read(kind, each, decimalComma),
+  );
   const doubtful = answers.findIndex(({ question }) => question);
   if (doubtful >= 0) {
     const { question, choices } = answers[doubtful];
@@ -123,17 +132,16 @@ function readList(kind, text) {
 }
 
 /** Quantities between semicolons, or `0 to 1 year` for even steps. */
-export function listInput(place, kind, attributes) {
-  const values = Array.isArray(place.value) ? place.value : [];
+export function listInput(place, kind, { never, prune, ...attributes } = {}) {
+  const values = given(place.value) && !place.value.question ? [place.value].flat() : [];
   const ends = [values[0], values.at(-1)];
   const even = values.length > STEPS && String(evenly(...ends)) === String(values);
-  const written = (even ? ends : values).map((each) => write(kind, each));
+  const written = (even ? ends : values).map((each) => write(kind, each ?? NEVER.reading));
   return readInput({
     pointer: place.pointer,
     shown: unreadText(place.value) ?? written.join(even ? " to " : "; "),
-    parse: (text) => readList(kind, text),
-    store: ({ value, question, choices }, text) =>
-      place.set(question ? unread(text, question, choices) : value),
+    parse: (text) => readList(kind, text, { never }),
+    store: storer(place, prune),
     stored: place.value,
     ...attributes,
   });
@@ -172,10 +180,13 @@ export const checkbox = (label, checked, onToggle, attributes) =>
   );
 
 /** A field that is true or absent. */
-export const flag = (label, place) =>
-  checkbox(label, Boolean(place.value), (on) => place.reshape(on || undefined), {
-    "data-pointer": place.pointer,
-  });
+export function flag(label, place, { prune } = {}) {
+  function onToggle(on) {
+    place.bench.change(() => storeAnswer(place, { value: on || undefined }, "", prune));
+    place.bench.redraw(place.pointer);
+  }
+  return checkbox(label, Boolean(place.value), onToggle, { "data-pointer": place.pointer });
+}
 
 export const removeButton = (place, what, remove = () => place.reshape(undefined, place.parent)) =>
   button("×", remove, {

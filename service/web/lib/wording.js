@@ -7,7 +7,8 @@ const LABELS = new Map(Object.entries(labels));
 const REFERENCE =
   /(?<!\w)'[^']*'(?!\w)|`(limits\.[^`]+|[a-z][\w.]*)`|(?<![\w./-])([a-z]+(?:_[a-z0-9]+)+)(?![\w/-])/g;
 /** Keys under these are users' names. */
-const NAMED = "blocks diagrams parameters resources limits groups labels site_held".split(" ");
+const NAMED =
+  "blocks diagrams parameters resources limits groups labels site_held crew_pools choose".split(" ");
 
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 

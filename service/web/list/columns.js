@@ -3,8 +3,7 @@
 // words for a row that it does not fit; and `bare`, the units that a pasted number may be in.
 
 import { LAWS, LIFE_LABEL, lifeInput, lifeKeyOf, storeLife } from "../diagram/life.js";
-import { quantityInput, textInput } from "../lib/fields.js";
-import { unread } from "../lib/place.js";
+import { quantityInput, storeAnswer, textInput } from "../lib/fields.js";
 import { readFigure } from "../lib/reading.js";
 import { read } from "../lib/units.js";
 
@@ -39,6 +38,12 @@ export const LIFE = {
   },
 };
 
+export const BARE_LEAD_TIMES = {
+  key: "resupply_hours",
+  noun: "lead times",
+  units: ["days", "weeks", "months", "hours"].map((unit) => [unit, `# ${unit}`]),
+};
+
 /** `kind` is one of units.js, and `keys` lead from a row to the figure. */
 export const figure = (title, kind, keys, more) => ({
   title,
@@ -47,8 +52,8 @@ export const figure = (title, kind, keys, more) => ({
   control: (row, attributes) =>
     quantityInput(row.at(...keys), kind, { prune: keys.length > 1, ...attributes }),
   paste(row, text, decimalComma) {
-    const { value, question, choices } = readFigure(row.at(...keys), kind, text, { decimalComma });
-    row.at(...keys).store(question ? unread(text, question, choices) : value);
+    const answer = readFigure(row.at(...keys), kind, text, { decimalComma, ...more });
+    storeAnswer(row.at(...keys), answer, text, keys.length > 1);
   },
   ...more,
 });

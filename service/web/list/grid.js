@@ -8,6 +8,7 @@
 //     onList: (text) => {},                // takes pasted text that is a whole list
 //     add: () => {}, remove: (row) => {},  // optional: edit the draft in the view's own way
 //     takes: (column, rows) => true,       // optional: may a paste start there, and go so far?
+//     tools: () => nodes,                  // optional: beside the button that adds a row
 //     pageSize: 25,                        // optional
 //   });
 
@@ -29,6 +30,7 @@ export function editableGrid(bench, view) {
   } = view;
   const grid = h("table", { class: "grid", onpaste, onkeydown });
   const pages = pager(() => list.value.length, draw, view.pageSize);
+  const tools = h("span", { class: "tools-of-grid" });
   const opened = new WeakSet();
   let columns = [];
 
@@ -100,6 +102,8 @@ export function editableGrid(bench, view) {
       h("th", { class: (look === "figure" || look === "count") && "number" }, title);
     const rows = Array.from({ length: end - start }, (_, offset) => row(list.at(start + offset)));
     fill(grid, h("thead", {}, h("tr", {}, columns.map(heading), h("td"))), h("tbody", {}, rows));
+    fill(tools, view.tools?.());
+    bench.restoreFolds();
     bench.markMistakes();
   }
 
@@ -202,7 +206,7 @@ export function editableGrid(bench, view) {
       "div",
       { class: "stack" },
       h("div", { class: "scroll" }, grid),
-      h("div", { class: "actions" }, button(view.addText, append), pages.element),
+      h("div", { class: "actions" }, button(view.addText, append), tools, pages.element),
     ),
     draw: () => pages.show(),
     /** Turns to the row that a pointer leads to, and opens it if no cell is meant. */

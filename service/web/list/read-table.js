@@ -14,6 +14,12 @@ const ROLE_NAMES = {
   mttr: "Repair time",
   held: "Stock held",
   site_held: "Stock held at a site",
+  call_out: "Call-out",
+  max_stock: "Most on the shelf",
+  renewal_age: "Renew at age",
+  renewal_interval: "Renew every, by the calendar",
+  proof_test: "Proof test every",
+  crew: "Shared crew",
   required: "Must work",
   beta: "Common cause, β",
 };

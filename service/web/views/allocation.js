@@ -2,6 +2,7 @@
 
 import { elementCatalog, nameElements } from "../diagram/catalogs.js";
 import { editor } from "../diagram/editor.js";
+import { poolFields } from "../diagram/upkeep.js";
 import { button, fill, h, stylesheet } from "../lib/dom.js";
 import { amount } from "../lib/numbers.js";
 import { given } from "../lib/place.js";
@@ -11,6 +12,7 @@ import { designNotes } from "./allocation/design.js";
 import { elementFields } from "./allocation/element-fields.js";
 import { elementsTable } from "./allocation/elements.js";
 import { EXAMPLES } from "./allocation/examples.js";
+import { changesWithAge, isRepaired, measureFor, subjectOf } from "./allocation/measures.js";
 import { outcome } from "./allocation/outcome.js";
 import {
   goalOf,
@@ -27,7 +29,24 @@ export function open(root, from) {
   const [head, holder, more] = [h("div", { class: "actions" }), h("div"), h("div")];
   const system = h("section", { "class": "card stack", "aria-label": "Elements" }, head, holder);
   const count = h("small");
-  let drawing, grid, imports, shown;
+  let drawing, grid, imports, shown, pools;
+  /** The request that was last seen, and whether it then changed with age. */
+  let seen = [];
+
+  function drawQuestion({ draft, memory }) {
+    const drawElements = () => (memory.drawn ? drawing : grid).draw();
+    fill(question, questionFields(draft, pools), uncertaintyFields(draft, drawElements));
+  }
+
+  /** The edit that first makes a life age turns the question to the mean from new. */
+  function followAgeing(bench) {
+    const { request, memory } = bench;
+    const [before, aged] = seen;
+    seen = [request, changesWithAge(request)];
+    if (before !== request || aged || !seen[1] || !isRepaired(request)) return;
+    request.measure = measureFor(subjectOf(request), request, memory);
+    drawQuestion(bench);
+  }
 
   function recount({ elements, structure }) {
     count.textContent = `${amount(elements.length)}, ${structure ? "as drawn" : "in series"}`;
@@ -38,12 +57,13 @@ export function open(root, from) {
       key: "elements",
       noun: "element",
       sample: "Name\tFailure rate (1/h)\tCost\nPump\t2e-6\t25",
-      options: () => ({ sized: given(bench.request.demand) }),
+      options: () => ({ sized: given(bench.request.demand), repaired: isRepaired(bench.request) }),
       forget(request) {
         for (const key of ["structure", "diagrams", "common_cause"]) delete request[key];
         bench.memory.drawn = false;
       },
     });
+    pools = poolFields(bench, () => bench.request.elements);
     grid = elementsTable(bench, imports.paste);
     const design = () => bench.isCurrent && bench.answer.job.result.elements?.length > 0;
     drawing = editor(bench, {
@@ -58,6 +78,7 @@ export function open(root, from) {
     bench.listen(() => {
       const { request, kind, memory } = bench;
       recount(request);
+      followAgeing(bench);
       if (goalOf(request, kind) !== "budget") memory.cap = request.limits?.cost;
     });
     imports.listen(root);
@@ -78,8 +99,8 @@ export function open(root, from) {
     if (!bench.answer) shown?.stop();
     const { drawn } = bench.memory;
     if (drawn) nameElements(bench.request);
-    const drawElements = () => (bench.memory.drawn ? drawing : grid).draw();
-    fill(question, questionFields(draft), uncertaintyFields(draft, drawElements));
+    seen = [bench.request, changesWithAge(bench.request)];
+    drawQuestion(bench);
     fill(
       head,
       h("h2", {}, "Elements ", count),
@@ -105,8 +126,8 @@ export function open(root, from) {
     name: "allocation",
     title: "Which spares to buy",
     intro: [
-      "Paste or open a parts list, or draw the system, and set a target. These spares are ",
-      "installed, and take over at once. For spares that wait on a shelf, go to ",
+      "Paste or open a parts list, or draw the system, and set a target. This finds the spares ",
+      "to install, those to shelve, and when to renew. For the shelves of a whole fleet, go to ",
       h("a", { href: "#/stock" }, "Stock"),
       ".",
     ],

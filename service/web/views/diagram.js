@@ -3,6 +3,7 @@
 import { blockFields } from "../diagram/block-fields.js";
 import { blockCatalog } from "../diagram/catalogs.js";
 import { editor } from "../diagram/editor.js";
+import { crewPools, poolFields } from "../diagram/upkeep.js";
 import { fill, h } from "../lib/dom.js";
 import { own, without } from "../lib/place.js";
 import { withMeasures } from "../lib/spreads.js";
@@ -26,13 +27,17 @@ function prepare(draft) {
   // An event stays without data only until it is given some.
   const bare = draft.blocks_without_data?.filter((name) => !own(draft.blocks, name));
   const sampled = withMeasures(request, { uncertainty: !bare?.length && canSpread(draft) });
-  return { ...sampled, blocks_without_data: bare?.length ? bare : undefined };
+  return {
+    ...sampled,
+    blocks_without_data: bare?.length ? bare : undefined,
+    crew_pools: crewPools(draft, Object.values(draft.blocks ?? {})),
+  };
 }
 
 export function open(root, from) {
   const [question, more] = [h("section", { class: "card stack" }), h("div")];
   const frame = h("section", { "class": "card", "aria-label": "The system" });
-  let drawing;
+  let drawing, pools;
 
   function inputs(draft, bench) {
     const current = (make) => () => (bench.isCurrent ? make(bench.answer.job, bench) : undefined);
@@ -49,10 +54,11 @@ export function open(root, from) {
       annotate: current(notesOf),
       legend: current(legendOf),
     });
+    pools ??= poolFields(bench, () => Object.values(bench.request.blocks ?? {}));
     if (!frame.firstChild) frame.append(drawing.element);
     fill(
       question,
-      questionFields(draft, () => drawing.draw()),
+      questionFields(draft, () => drawing.draw(), pools),
     );
     drawMore();
     drawing.draw();

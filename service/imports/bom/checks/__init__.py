@@ -8,16 +8,17 @@ from service.imports.bom.checks.beta import check_beta
 from service.imports.bom.checks.quantities import check_quantities
 from service.imports.bom.checks.rivals import check_rivals
 from service.imports.bom.checks.stock_columns import find_stock_columns
+from service.imports.bom.checks.upkeep_columns import find_upkeep_columns
 from service.imports.bom.evidence.hierarchy import is_dotted, is_nested, levels_of, stems
-from service.imports.bom.roles import COSTS, RATED
+from service.imports.bom.roles import COSTS, RATED, UPKEEP
 from service.imports.bom.sheet import Heading, Sheet
 from service.imports.bom.wording import role_of
 from service.imports.sheets import quoted
 
-_OF_STOCK: tuple[Role, ...] = ("lead_time", "held", "site_held", "redundant_units")
+_OF_STOCK: tuple[Role, ...] = ("held", "site_held", "redundant_units")
 _OF_ALLOCATION: tuple[Role, ...] = (
     *("mttr", "standby", "max_spares", "switch_reliability", "dormant_factor", "beta"),
-    *("mixing", "crews", "capacity", "max_units", "uncertainty_shape", "varies_with"),
+    *("mixing", "crews", "capacity", "max_units", "uncertainty_shape", "varies_with", *UPKEEP),
 )
 _LEVEL = r"\b(le?ve?l|lev\b|niv|livello|tier|tiefe)|ebene|stufe|indent|depth|hierarch|struct|struk"
 _OTHER_LEVEL = r"sil\b|safe|stock|qual|risk|rev|msl|moist|crit|sever|prio|maint|repair|order|mm"
@@ -29,6 +30,8 @@ def check_columns(parts: Sheet) -> Sheet:
     sheet = parts.copy()
     if sheet.stock:
         find_stock_columns(sheet)
+    elif not (sheet.diagram or sheet.exported):
+        find_upkeep_columns(sheet)
     if sheet.field == "file" and not sheet.exported:
         _check_hierarchy(sheet)
         _check_unknown_headers(sheet)
@@ -38,7 +41,8 @@ def check_columns(parts: Sheet) -> Sheet:
         check_quantities(sheet)
     if sheet.field == "rates" or not sheet.exported:
         check_rivals(sheet)
-    for heading in sheet.having(*(_OF_ALLOCATION if sheet.stock else _OF_STOCK)):
+    unused = (*_OF_STOCK, "lead_time", *UPKEEP) if sheet.diagram else _OF_STOCK
+    for heading in sheet.having(*(_OF_ALLOCATION if sheet.stock else unused)):
         heading.role, heading.settled = "ignored", True
     return sheet
 

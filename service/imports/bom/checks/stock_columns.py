@@ -1,6 +1,6 @@
-"""The columns that only a stock reads: the lead time, the stock held, and the units installed.
+"""The columns that a stock reads: the lead time, the stock held, and the units installed.
 
-Their headers are not among those of `roles`, so that an allocation passes over them.
+Their headers are not among those of `roles`, so that other requests can pass over them.
 """
 
 import re
@@ -75,7 +75,7 @@ def find_stock_columns(sheet: Sheet) -> None:
     if sheet.exported:
         _count_exported_spares(sheet)
     _find_material(sheet)
-    _find_lead_time(sheet)
+    find_lead_time(sheet)
     if sheet.field == "file" and not sheet.exported:
         _find_installed(sheet)
     find_site_columns(sheet)
@@ -117,7 +117,11 @@ def _find_material(sheet: Sheet) -> None:
             return
 
 
-def _find_lead_time(sheet: Sheet) -> None:
+def says_lead_time(heading: Heading) -> bool:
+    return _says(heading, _LEAD) and not _says(heading, _NO_LEAD)
+
+
+def find_lead_time(sheet: Sheet) -> None:
     if not sheet.first("lead_time"):
         free = [h for h in sheet.having("ignored") if not (h.settled or _says(h, _NO_LEAD))]
         free = [h for h in free if any(h.cells)]

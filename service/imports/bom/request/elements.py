@@ -12,6 +12,7 @@ from schemas.bom import Missing
 from service.imports.bom.request.lines import Line, by_place, lacking
 from service.imports.bom.roles import CARRIED_SETTINGS, SETTINGS
 from service.imports.bom.sheet import Sheet
+from service.imports.bom.values.lead_times import UNREAD
 from service.imports.bom.values.lives import SPREAD_FIELDS, Values
 from service.imports.bom.values.spreads import spread_failure, widest
 from service.imports.sheets import plain, quoted
@@ -45,6 +46,10 @@ def gather(sheet: Sheet, lines: list[Line]) -> list[Place]:
 
 
 def build_elements(sheet: Sheet, lines: list[Line]) -> tuple[list[Values], list[Missing]]:
+    for line in lines:
+        if text := line.values.pop(UNREAD, None):
+            why = "These are no lead times, so these parts never wait for a unit. Correct them"
+            sheet.note(why, f"{quoted(text)} of {line}")
     places = gather(sheet, lines)
     names = distinct([place.label for place in places], [place.choices[0] for place in places])
     resources = {name for line in lines for name in line.values.get("resources", ())}
@@ -216,6 +221,10 @@ def _element(sheet: Sheet, place: Place, name: str) -> Values:
         element["designators"] = tags
     if quantity != 1:
         element["quantity"] = quantity
+    if renewal := [field for field in element if field.startswith("preventive.")]:
+        plan = {field.partition(".")[2]: element.pop(field) for field in renewal}
+        # A time and a cost of 0, with no interval, only fill the cells.
+        element |= {"preventive": plan} if any(plan.values()) else {}
     return element
 
 

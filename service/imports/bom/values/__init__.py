@@ -5,6 +5,7 @@ from typing import NamedTuple
 from schemas.bom import BomOptions
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.cells import read_cells
+from service.imports.bom.values.intervals import read_intervals
 from service.imports.bom.values.join import join
 from service.imports.bom.values.lead_times import read_lead_times
 from service.imports.bom.values.lives import Values, apply_factors, life_of
@@ -46,4 +47,5 @@ def _read_rows(sheet: Sheet) -> list[Values]:
     rows = read_cells(sheet)
     read_spreads(sheet, rows)
     read_lead_times(sheet, rows)
+    read_intervals(sheet, rows)
     return fold_modes(sheet, rows)

@@ -75,6 +75,9 @@ def read_cells(sheet: Sheet) -> list[Values]:
         for row, cell in enumerate(heading.cells):
             if not is_blank(cell) and cell != "As for all":
                 rows[row]["standby"] = _standby(sheet, row, heading, cell)
+    for heading in sheet.having("crew"):
+        for values, cell in zip(rows, heading.cells, strict=True):
+            values.update({} if is_blank(cell) else {"crew": cell[:200]})
     _carry(sheet, rows)
     _divide_prices(sheet, rows)
     complete_laws(sheet, rows)

@@ -205,7 +205,13 @@ def _prices(
             money = max(money, unit.label, key=len)
             scales.add(unit.factor)
         factors[beside] = math.prod(scales)
-    return {beside: Unit("cost", factor, money) for beside, factor in factors.items()}
+    for other in sheet.having("cost", "repair_cost", "renewal_cost"):
+        if money and other.unit and not units.same_money(money, other.unit):
+            raise sheet.error(
+                f"{heading} is in {money}, and {other} in {other.unit}. Convert them to one."
+            )
+    field = field_of(heading.role)
+    return {beside: Unit(field, factor, money) for beside, factor in factors.items()}
 
 
 def _other_money(text: str, *, in_column: bool) -> Unit | None:

@@ -1,6 +1,6 @@
 // A design on the drawing of its system.
 
-import { schemeLine } from "../../diagram/captions.js";
+import { CHOICE, schemeLine, upkeepLines } from "../../diagram/captions.js";
 import { elementCatalog } from "../../diagram/catalogs.js";
 import { drawing } from "../../diagram/drawing.js";
 import { amount } from "../../lib/numbers.js";
@@ -11,17 +11,24 @@ const notes = new WeakMap();
 export function designNotes({ job: { result }, request }) {
   if (notes.has(result)) return notes.get(result);
   const sized = new Map(result.capacities?.map((each) => [each.name, each]));
-  function note({ name, spares, standby, units }, index) {
-    const element = request.elements[index];
+  const elements = elementCatalog.all(request);
+  function note({ name, spares, standby, units, stock, preventive_hours: interval }) {
+    const element = elements.get(name);
     const chosen = Object.entries(units).filter(([, count]) => count > 0);
     const parts = element.parts && chosen.map(([part, count]) => `${count} × ${part}`).join(", ");
     const { units: fitted, capacity } = sized.get(name) ?? {};
     const scheme = fitted
       ? `${Object.values(fitted).reduce((sum, count) => sum + count)} deliver ${amount(capacity)}`
       : schemeLine(element, spares, standby);
-    return [name, { spares, parts, scheme: scheme ?? "no spare" }];
+    const when = element.preventive?.every_hours ? "every_hours" : "at_age_hours";
+    const upkeep = upkeepLines({ stock, preventive: { [when]: interval } });
+    return [name, { spares, parts, upkeep, scheme: scheme ?? "no spare" }];
   }
-  notes.set(result, new Map(result.elements.map(note)));
+  const choices = Object.entries(result.architecture ?? {}).map(([name, chosen]) => [
+    CHOICE + name,
+    { chosen },
+  ]);
+  notes.set(result, new Map([...result.elements.map(note), ...choices]));
   return notes.get(result);
 }
 

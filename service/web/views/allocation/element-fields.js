@@ -8,20 +8,22 @@ import {
   pooledField,
   settings,
 } from "../../diagram/unit-fields.js";
+import { upkeepFields } from "../../diagram/upkeep.js";
 import { field, wide } from "../../lib/dom.js";
 import { flag, fold, quantityInput, textInput } from "../../lib/fields.js";
 import { given } from "../../lib/place.js";
 import { errorFactorField, SPREAD_KEYS, spreadFields } from "../../lib/spreads.js";
-import { measureOf, resourcesOf, standbyChoice } from "./question.js";
+import { isRepaired } from "./measures.js";
+import { resourcesOf, standbyChoice } from "./question.js";
 
 const RARE = ["min_spares", "max_spares", "beta", "pooled", "crews", "capacity", "dormant_factor"];
 const OF_A_PRODUCT = ["mttr_hours", "cost", "resources", "part_number", "capacity"];
 
-/** With `factorCell`, the table has a column for the error factor. */
-export function elementFields(element, { inTable, factorCell }) {
+/** `inCells` names the rarer settings for which the table has a column. */
+export function elementFields(element, { inTable, inCells = [] }) {
   const { request, memory } = element.bench;
   const { parts } = element.value;
-  const repaired = measureOf(request) === "availability";
+  const repaired = isRepaired(request);
   const resource = (unit) => (name) =>
     field(name, quantityInput(unit.at("resources", name), "amount", { prune: true }));
   const product = (unit) => [
@@ -47,13 +49,14 @@ export function elementFields(element, { inTable, factorCell }) {
     settings(element, ["min_spares", "max_spares", "switch_reliability", "dormant_factor", "beta"]),
     settings(element, ["crews", !parts && "capacity", "max_units"]),
     !parts && ageingField(element),
-    !parts && [inTable && !factorCell && errorFactorField(element), spreadFields(element)],
+    !parts && [inTable && !inCells.includes("error_factor") && errorFactorField(element), spreadFields(element)],
     field("Tags", textInput(element.at("designators"))),
     identityFields(element, { numbered: !parts }),
     pooledField(element),
     !parts && wide(choices),
   );
-  if (inTable) return [mixing, rare];
+  const upkeep = upkeepFields(element, "element", { repaired, inCells });
+  if (inTable) return [mixing, rare, upkeep];
   return [
     mixing,
     fields(
@@ -61,6 +64,7 @@ export function elementFields(element, { inTable, factorCell }) {
       settings(element, ["required", "quantity"]),
       wide(field("Standby", standbyChoice(element.at("standby"), "As for all"))),
     ),
+    upkeep,
     fold(
       "More about this element",
       [...RARE, "uncertainty_shape", "varies_with"].map((key) => element.at(key)),

@@ -4,13 +4,17 @@ import { elementCatalog } from "../../diagram/catalogs.js";
 import * as edits from "../../diagram/edits.js";
 import { usesOf } from "../../diagram/nodes.js";
 import { nameInput } from "../../diagram/panel.js";
+import { isSet, RENEWAL_HELP, upkeepInput, upkeepOf } from "../../diagram/upkeep.js";
+import { h, menu } from "../../lib/dom.js";
+import { readList, storeAnswer } from "../../lib/fields.js";
 import { given } from "../../lib/place.js";
 import { write } from "../../lib/units.js";
 import { labelOf } from "../../lib/wording.js";
-import { figure, LIFE, NAME } from "../../list/columns.js";
+import { BARE_LEAD_TIMES, figure, LIFE, NAME } from "../../list/columns.js";
 import { editableGrid } from "../../list/grid.js";
 import { elementFields } from "./element-fields.js";
-import { measureOf, resourcesOf, standbyChoice } from "./question.js";
+import { isRepaired } from "./measures.js";
+import { resourcesOf, standbyChoice } from "./question.js";
 
 /** The settings without a cell that a row names, with their kinds. */
 const NAMED = {
@@ -22,6 +26,8 @@ const NAMED = {
   crews: "count",
   capacity: "amount",
   uncertainty_shape: "amount",
+  first_test_hours: "hours",
+  repair_sigma: "amount",
 };
 
 const ofGroup = { fits: () => true, placeholder: "1", look: "count" };
@@ -33,13 +39,45 @@ const STANDBY = {
   control: (element, attributes) => standbyChoice(element.at("standby"), "As for all", attributes),
 };
 
+/** These columns stay folded until a row uses them, or the user adds them. */
+const UPKEEP = upkeepOf("element").filter(({ rare }) => !rare);
+const RENEWAL = ["preventive.duration_hours", "preventive.cost"];
+/** The columns that are added with one, since it means little alone. */
+const COMPANIONS = {
+  "resupply_hours": ["max_stock"],
+  "max_stock": ["resupply_hours"],
+  "preventive.at_age_hours": RENEWAL,
+  "preventive.every_hours": RENEWAL,
+};
+
+function upkeepColumn(setting) {
+  const { id, label, kind, keys, placeholder, listed } = setting;
+  const column = figure(label, kind, keys, {
+    placeholder,
+    fits: () => true,
+    look: listed || !kind ? "words" : "figure",
+    bare: id === BARE_LEAD_TIMES.key && BARE_LEAD_TIMES,
+    control: (row, attributes) => upkeepInput(row, setting, attributes),
+  });
+  if (!kind) column.paste = (row, text) => row.at(id).store(text || undefined);
+  if (listed) {
+    column.paste = (row, text, decimalComma) =>
+      storeAnswer(row.at(...keys), readList(kind, text, { never: true, decimalComma }), text, true);
+  }
+  return column;
+}
+
 function summary(element) {
+  const { preventive } = element;
   const named = Object.entries(NAMED).filter(([key]) => typeof element[key] === "number");
   return [
     element.designators,
     element.part_number,
     element.description !== element.name && element.description,
     ...named.map(([key, kind]) => `${labelOf(key)} ${write(kind, element[key])}`),
+    preventive && !(preventive.at_age_hours ?? preventive.every_hours) && "Renewal ages are offered",
+    preventive?.waits && "A renewal waits for its partner",
+    given(preventive?.first_hours) && `First renewal after ${write("hours", preventive.first_hours)}`,
     element.pooled && "Shared spares",
     element.varies_with && `Varies with ${element.varies_with}`,
   ]
@@ -83,23 +121,44 @@ export function elementsTable(bench, onList) {
     else bench.change(({ elements }) => elements.push({}));
   }
 
-  let factorCell;
+  let inCells = [];
+
+  function addColumn(id) {
+    const { memory } = bench;
+    memory.columns = [...(memory.columns ?? []), id, ...(COMPANIONS[id] ?? [])];
+    bench.tell();
+    bench.redraw(bench.draft.at("elements", 0, ...id.split(".")).pointer);
+  }
+
+  function columnAdder() {
+    const applies = ({ id, always }) => !inCells.includes(id) && (always || isRepaired(bench.request));
+    const offered = UPKEEP.filter(applies).map(({ id, label }) => [id, label]);
+    return [
+      offered.length > 0 && menu("Add a column…", offered, addColumn),
+      inCells.some((id) => id.startsWith("preventive")) && h("small", {}, RENEWAL_HELP),
+    ];
+  }
 
   function columns() {
     const { request, memory } = bench;
-    factorCell = request.elements.some((each) => given(each.error_factor));
+    const factorCell = request.elements.some((each) => given(each.error_factor));
+    const upkeep = UPKEEP.filter(
+      (setting) =>
+        memory.columns?.includes(setting.id) ||
+        request.elements.some((each) => isSet(setting, each)),
+    );
+    inCells = [factorCell ? "error_factor" : "", ...upkeep.map(({ id }) => id)];
     return [
       nameColumn,
       LIFE,
       figure("Unit cost", "amount", ["cost"]),
-      ...(measureOf(request) === "availability"
-        ? [figure("Repair time", "hours", ["mttr_hours"])]
-        : []),
+      ...(isRepaired(request) ? [figure("Repair time", "hours", ["mttr_hours"])] : []),
       figure("Quantity", "count", ["quantity"], ofGroup),
       figure("Must work", "count", ["required"], ofGroup),
       ...resourcesOf(request, memory).map((name) => figure(name, "amount", ["resources", name])),
       ...(factorCell ? [ERROR_FACTOR] : []),
       STANDBY,
+      ...upkeep.map(upkeepColumn),
     ];
   }
 
@@ -108,7 +167,8 @@ export function elementsTable(bench, onList) {
     addText: "Add an element",
     columns,
     summary,
-    details: (element) => elementFields(element, { inTable: true, factorCell }),
+    details: (element) => elementFields(element, { inTable: true, inCells }),
+    tools: columnAdder,
     onList,
     add,
     remove,

@@ -1,5 +1,5 @@
-// A solved job beside its curve. A picked point is solved as a job of its own, with its cost as the
-// budget, so that the diagram, the downloads and the link are always those of the design shown.
+// A solved job beside its curve. A picked point is solved as a job of its own, within its cost,
+// so that the diagram, the downloads and the link are always those of the design shown.
 
 import { api } from "../../lib/api.js";
 import { curve } from "../../lib/curve.js";
@@ -13,7 +13,8 @@ import { runner } from "../../lib/runner.js";
 import { withMeasures } from "../../lib/spreads.js";
 import { STUDY_FIELDS } from "../../lib/study-bar.js";
 import { designDrawing } from "./design.js";
-import { LOSS_FIELDS, measureOf, TARGETS } from "./question.js";
+import { figureOf, subjectOf } from "./measures.js";
+import { LOSS_FIELDS, TARGETS } from "./question.js";
 import { isQualified, isRobust, judgedHow } from "./robust.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
@@ -42,9 +43,9 @@ function targetOf(request, measure) {
 }
 
 /** The curve goes as far past the design as the design is from having no spares. */
-function curveRequest(request, { cost, spares_cost: spares }) {
+function curveRequest(request, { cost, spares_cost: installed, stock_cost: shelved }) {
   const limits = without(request.limits ?? {}, ["cost"]);
-  if (given(cost)) limits.cost = cost + Math.max(spares, cost / 2);
+  if (given(cost)) limits.cost = cost + Math.max(installed + (shelved ?? 0), cost / 2);
   return behind(without(request, ["engine", "measures"]), {
     limits,
     time_limit_seconds: Math.min(request.time_limit_seconds ?? CURVE_SECONDS, CURVE_SECONDS),
@@ -54,7 +55,7 @@ function curveRequest(request, { cost, spares_cost: spares }) {
 }
 
 export function outcome(solved, asked, bench) {
-  const measure = measureOf(asked);
+  const [measure, subject] = [figureOf(asked), subjectOf(asked)];
   const judged = `${isRobust(asked) ? "judged_" : ""}un${measure}`;
   const [target, budget] = [targetOf(asked, measure), asked.limits?.cost];
   const element = h("div", { class: "outcome" });
@@ -62,11 +63,13 @@ export function outcome(solved, asked, bench) {
   const plot = h("div", { class: "stack" });
   const side = h("div", { class: "stack column" }, tracing.element, plot, picking.element);
   let [chart, home, pause, picks] = [null, -1, null, 0];
+  /** Whether the curve's cost includes repairs and renewals. */
+  let withUpkeep = false;
 
   async function evaluate(job) {
     const request = await api(`v1/jobs/${job.id}/request?as=rbd-evaluation`);
     request.measures = [...(request.measures ?? []), "importance", "cut_sets"];
-    if (measure === "availability") request.rank_by = measure;
+    if (measure === "availability") request.rank_by = subject;
     Object.assign(request, { labels: asked.labels, study: bench.study() });
     // A diagram has no field for the rule, so that waits for the way back.
     const memory = { designFor: asked.design_for };
@@ -74,10 +77,14 @@ export function outcome(solved, asked, bench) {
   }
 
   /** Makes a picked design the question, so that it can be kept as a revision. */
-  function adopt({ limits }) {
+  function adopt({ objective, limits, max_unavailability: most }) {
     bench.change((request) => {
       bench.kind = "allocation";
-      Object.assign(request, { objective: `max_${measure}`, limits });
+      if (objective !== "min_cost") Object.assign(request, { objective: `max_${measure}`, limits });
+      else {
+        Object.assign(request, { objective, max_unavailability: most, min_availability: undefined });
+        if (request.limits?.cost < limits.cost) request.limits = limits;
+      }
     });
     bench.redraw();
     bench.solve();
@@ -87,7 +94,7 @@ export function outcome(solved, asked, bench) {
     h(
       "div",
       { class: "actions picked" },
-      h("h2", {}, "A point of the curve, solved for its own cost"),
+      h("h2", {}, `A point of the curve, solved for its own ${withUpkeep ? subject : "cost"}`),
       result[judged] > target * (1 + 1e-9) && badge("Misses your target", "warn"),
       result.cost > budget && badge("Over your budget", "warn"),
       button("Back to your result", back),
@@ -135,9 +142,11 @@ export function outcome(solved, asked, bench) {
 
   /** With its cost and its risk as limits, only the point itself has the least total cost. */
   function questionFor({ risk }) {
+    const most = risk > 0 && risk < 1 - 1e-6 ? risk * (1 + 1e-7) : undefined;
+    // A budget leaves upkeep free, and would buy more renewals than the point has.
+    if (withUpkeep && most) return { objective: "min_cost", [`max_un${measure}`]: most };
     if (asked.objective !== "min_total_cost") return { objective: `max_${measure}` };
     const prices = Object.fromEntries(LOSS_FIELDS.map((key) => [key, asked[key]]));
-    const most = risk > 0 && risk < 1 - 1e-6 ? risk * (1 + 1e-7) : undefined;
     return { objective: asked.objective, ...prices, [`max_un${measure}`]: most };
   }
 
@@ -145,7 +154,7 @@ export function outcome(solved, asked, bench) {
     if (!bench.isCurrent) return;
     const request = behind(withMeasures(asked, { margins: false }), {
       ...questionFor(point),
-      limits: { ...asked.limits, cost: point.cost },
+      limits: { ...asked.limits, cost: point.purchase },
     });
     stopPicking();
     element.ariaBusy = "true";
@@ -163,24 +172,34 @@ export function outcome(solved, asked, bench) {
   function drawCurve(front) {
     const { result } = solved;
     const pointOf = (each) => ({
-      cost: each.cost,
+      cost: each.cost + (each.upkeep_cost ?? 0),
+      purchase: each.cost,
       risk: each[judged],
       shown: probability(each[judged], isRobust(asked) ? undefined : each[measure]),
     });
     const points = front.points.map(pointOf);
-    const proven = result.status === "optimal" && given(result.cost);
+    withUpkeep = front.points.some((each) => each.upkeep_cost > 0);
+    const own = result.status === "optimal" && given(result.cost) && pointOf(result);
+    const isOwn = ({ cost }) => own && Math.abs(cost - own.cost) <= 1e-9 * cost;
+    // A budget limits only the purchase, so over the life another design may beat this one.
+    const beats = (each) => !isOwn(each) && each.cost < own.cost && each.risk <= own.risk;
+    const others = own && withUpkeep && points.some(beats) ? [{ ...own, name: "your design" }] : [];
     // Thinning may have left the solved design out.
-    if (proven && !points.some(({ cost }) => cost === result.cost)) {
-      points.push(pointOf(result));
+    if (own && !others.length && !points.some(isOwn)) {
+      points.push(own);
       points.sort((a, b) => a.cost - b.cost);
     }
     if (!points.length) {
       fill(plot, front !== result && h("p", { class: "muted" }, "There is no curve to draw."));
       return;
     }
-    home = proven ? points.findIndex(({ cost }) => cost === result.cost) : -1;
+    home = points.findIndex(isOwn);
     const onPick = (index) => (index === home ? back() : pick(points[index]));
-    chart = curve({ points, start: home, riskName: `Un${measure}`, target, budget, onPick });
+    chart = curve({
+      ...{ points, others, start: home, target, onPick },
+      riskName: subject === "production" ? "Lost production" : `Un${measure}`,
+      ...(withUpkeep ? { costName: "Cost with upkeep" } : { budget }),
+    });
     fill(
       plot,
       chart.element,

@@ -2,12 +2,14 @@
 
 import { commonCauses, demandFields } from "../../diagram/system-fields.js";
 import { STANDBYS } from "../../diagram/unit-fields.js";
+import { crewPools, hasUpkeepCost } from "../../diagram/upkeep.js";
 import { field, h, select, wide } from "../../lib/dom.js";
-import { checkbox, choice, fold, quantityInput, textInput } from "../../lib/fields.js";
+import { checkbox, choice, fold, quantityInput, textInput, toggled } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
 import { given, unread, without } from "../../lib/place.js";
 import { canBeSampled, factorForAll, samplingFields, withMeasures } from "../../lib/spreads.js";
 import { limitField, resourceAdder, resourcesIn, withoutBlankEnd } from "../../list/resources.js";
+import { figureOf, isFromNew, isRepaired, measureFor, subjectOf } from "./measures.js";
 import { designForFields, livesIn } from "./robust.js";
 
 const GOALS = {
@@ -16,7 +18,12 @@ const GOALS = {
   total: "The least total cost",
   curve: "The whole trade-off curve",
 };
-const MEASURES = { reliability: "Reliability", availability: "Availability" };
+const SUBJECTS = {
+  reliability: "Reliability",
+  availability: "Availability",
+  production: "Production",
+};
+const SPANS = { "": "The long run", "mean_": "The life, from new" };
 const ENGINES = {
   "auto": "The fastest",
   "native": "Native",
@@ -36,11 +43,9 @@ export const TARGETS = [
 ];
 const LOSSES = {
   reliability: ["failure_cost"],
-  availability: ["downtime_cost_per_hour", "life_hours"],
+  availability: ["downtime_cost_per_hour"],
 };
 export const LOSS_FIELDS = Object.values(LOSSES).flat();
-
-export const measureOf = (request) => request.measure ?? "reliability";
 
 export function goalOf({ objective = "min_cost" }, kind) {
   if (kind === "allocation-front") return "curve";
@@ -59,8 +64,13 @@ function idleDemand({ demand, elements }) {
 
 /** The draft remembers what other questions took. This leaves out all that this one does not. */
 export function prepare(draft, kind) {
-  const [goal, measure] = [goalOf(draft, kind), measureOf(draft)];
+  const [goal, measure] = [goalOf(draft, kind), figureOf(draft)];
+  const simulated = goal !== "curve" && draft.measures?.includes("simulation");
+  const lifeCounts =
+    goal === "total" || isFromNew(draft) || simulated || draft.elements.some(hasUpkeepCost);
+  const running = draft.running_resources?.filter((name) => resourcesOf(draft).includes(name));
   const idle = [
+    ...(isRepaired(draft) && lifeCounts ? [] : ["life_hours", "discount_rate"]),
     ...TARGETS.filter((key) => !key.endsWith(measure) || goal === "budget" || goal === "curve"),
     ...LOSS_FIELDS.filter((key) => goal !== "total" || !LOSSES[measure].includes(key)),
     ...(goal === "curve" ? ["objective", "measures"] : ["max_points"]),
@@ -72,6 +82,8 @@ export function prepare(draft, kind) {
   return {
     ...without(request, idle),
     ...idleDemand(draft),
+    crew_pools: crewPools(draft, draft.elements),
+    running_resources: running?.length ? running : undefined,
     elements: withoutBlankEnd(draft.elements),
   };
 }
@@ -88,9 +100,13 @@ export function standbyChoice(place, blank, attributes) {
   return select([...choices], now, { onchange, "data-pointer": place.pointer, ...attributes });
 }
 
-export function questionFields(draft) {
+const produces = (draft) => subjectOf(draft.value) === "production";
+
+/** `pools()` gives the boxes for the pools of crews. */
+export function questionFields(draft, pools) {
   const { bench } = draft;
-  const [goal, measure] = [goalOf(draft.value, bench.kind), measureOf(draft.value)];
+  const [goal, measure] = [goalOf(draft.value, bench.kind), figureOf(draft.value)];
+  const [subject, repaired] = [subjectOf(draft.value), isRepaired(draft.value)];
   const setting = (label, key, kind, placeholder) =>
     field(label, quantityInput(draft.at(key), kind, { placeholder }));
 
@@ -105,18 +121,19 @@ export function questionFields(draft) {
   }
 
   function ask(nextGoal, nextMeasure, pointer) {
+    const nextFigure = figureOf({ measure: nextMeasure });
     bench.change((request) => {
       if ((goal === "budget") !== (nextGoal === "budget")) swapBudget(request, nextGoal);
       bench.kind = nextGoal === "curve" ? "allocation-front" : "allocation";
-      const objectives = { budget: `max_${nextMeasure}`, total: "min_total_cost" };
+      const objectives = { budget: `max_${nextFigure}`, total: "min_total_cost" };
       request.objective = objectives[nextGoal] ?? "min_cost";
-      if (nextMeasure === measure) return;
-      request.measure = nextMeasure;
+      if (nextMeasure) request.measure = nextMeasure;
+      if (nextFigure === measure) return;
       // The long run has no mission, so that waits for the way back.
-      if (nextMeasure === "availability") bench.memory.mission = request.mission_hours;
+      if (nextFigure === "availability") bench.memory.mission = request.mission_hours;
       draft
         .at("mission_hours")
-        .store(nextMeasure === "reliability" ? bench.memory.mission : undefined);
+        .store(nextFigure === "reliability" ? bench.memory.mission : undefined);
     });
     bench.redraw(pointer);
   }
@@ -126,34 +143,46 @@ export function questionFields(draft) {
       "onchange": ({ target }) => ask(...onPick(target.value), pointer),
     });
 
+  function span(prefix) {
+    bench.memory.fromNew = Boolean(prefix);
+    return [goal, prefix + subject];
+  }
+  function simulate(on) {
+    draft.at("measures").set(withMeasures(draft.value, { simulation: on }).measures);
+  }
+
   const asRisk = given(draft.at(`max_un${measure}`).value) || bench.memory.asRisk;
   const optional = goal === "total" ? "none" : undefined;
   const target = asRisk
-    ? setting(`Un${measure} at most`, `max_un${measure}`, "share", optional ?? "such as 1e-6")
-    : setting(`Target ${measure}`, `min_${measure}`, "share", optional ?? "such as 99.9%");
-  const losses =
-    measure === "reliability"
-      ? () => setting("Cost of a failure", "failure_cost", "amount")
-      : () => [
-          setting("Cost of an hour down", "downtime_cost_per_hour", "amount"),
-          setting("Service life", "life_hours", "hours", "such as 20 years"),
-        ];
-  return h(
+    ? setting(`${produces(draft) ? "Lost production" : `Un${measure}`} at most`, `max_un${measure}`, "share", optional ?? "such as 1e-6")
+    : setting(`Target ${subject}`, `min_${measure}`, "share", optional ?? "such as 99.9%");
+  const loss = repaired
+    ? setting("Cost of an hour down", "downtime_cost_per_hour", "amount")
+    : setting("Cost of a failure", "failure_cost", "amount");
+  const fields = h(
     "div",
     { class: "fields question" },
     wide(
       field(
         "Find",
-        menu(GOALS, goal, "/objective", (chosen) => [chosen, measure]),
+        menu(GOALS, goal, "/objective", (chosen) => [chosen, draft.value.measure]),
       ),
     ),
     field(
       "Measure",
-      menu(MEASURES, measure, "/measure", (chosen) => [goal, chosen]),
+      menu(SUBJECTS, subject, "/measure", (chosen) => [
+        goal,
+        measureFor(chosen, draft.value, bench.memory),
+      ]),
     ),
-    goal === "total" && losses(),
+    repaired && field("Over", menu(SPANS, isFromNew(draft.value) ? "mean_" : "", "/span", span)),
+    goal === "total" && loss,
     (goal === "target" || goal === "total") && target,
-    (measure === "reliability" || given(draft.value.mission_hours)) &&
+    repaired && [
+      setting("Service life", "life_hours", "hours", "such as 20 years"),
+      setting("Discount rate", "discount_rate", "share", "0% a year"),
+    ],
+    (!repaired || given(draft.value.mission_hours)) &&
       setting("Mission time", "mission_hours", "hours", "such as 5 years"),
     h(
       "div",
@@ -162,7 +191,16 @@ export function questionFields(draft) {
     ),
     field("Standby", standbyChoice(draft.at("standby"))),
     resourcesOf(draft.value, bench.memory).map((name) => limitField(draft, name)),
+    pools(),
   );
+  const simulated = draft.value.measures?.includes("simulation");
+  return [
+    fields,
+    produces(draft) && demandFields(draft.at("demand")),
+    goal !== "curve" &&
+      (repaired || simulated) &&
+      checkbox("Check the design by simulation", Boolean(simulated), simulate),
+  ];
 }
 
 /** `onSet()` renews the elements' own controls. */
@@ -181,7 +219,7 @@ export function uncertaintyFields(draft, onSet) {
 
 export function moreSettings(draft) {
   const { bench } = draft;
-  const measure = measureOf(draft.value);
+  const measure = figureOf(draft.value);
   const keys = ["common_cause", "demand", "max_spares", "max_gap", "engine", "max_points"];
   const [causes, demand, spares, gap, engine, points] = keys.map((key) => draft.at(key));
   const [least, most] = [draft.at(`min_${measure}`), draft.at(`max_un${measure}`)];
@@ -196,17 +234,28 @@ export function moreSettings(draft) {
     bench.redraw(to.pointer);
   }
 
+  const running = draft.at("running_resources");
+  const runningBox = (name) =>
+    checkbox(
+      `Cold spares and the shelf use no ${name}`,
+      Boolean(running.value?.includes(name)),
+      (on) => running.set(toggled(running.value ?? [], name, on)),
+    );
+  const usualSpares = `${isFromNew(draft.value) ? 3 : 10}; in standby, 2`;
   const names = () => draft.value.elements.map(({ name }) => name).filter(Boolean);
   return fold(
     "Currency, weight, common causes, demand and other settings",
-    [causes, demand, spares, gap, engine, points, draft.at("sampling"), ...jobPlaces(draft)],
+    [
+      ...[causes, spares, gap, engine, points, running, draft.at("sampling"), ...jobPlaces(draft)],
+      ...(produces(draft) ? [] : [demand]),
+    ],
     h(
       "section",
       { class: "card stack" },
       jobSettings(
         draft,
         field("Currency", textInput(draft.at("currency"))),
-        field("Most spares each", quantityInput(spares, "count", { placeholder: "10" })),
+        field("Most spares each", quantityInput(spares, "count", { placeholder: usualSpares })),
         field(
           "Stop within",
           quantityInput(gap, "share", { placeholder: "0%" }),
@@ -221,7 +270,17 @@ export function moreSettings(draft) {
         given(most.value) || bench.memory.asRisk,
         restate,
       ),
-      h("div", { class: "columns" }, resourceAdder(draft, "elements"), demandFields(demand)),
+      h(
+        "div",
+        { class: "columns" },
+        h(
+          "div",
+          { class: "stack" },
+          resourceAdder(draft, "elements"),
+          resourcesOf(draft.value, bench.memory).map(runningBox),
+        ),
+        !produces(draft) && demandFields(demand),
+      ),
       commonCauses(causes, names, { byRate: true }),
       bench.kind === "allocation" && samplingFields(draft),
     ),

@@ -1,6 +1,7 @@
 // What is asked of a diagram.
 
 import { commonCauses, demandFields } from "../../diagram/system-fields.js";
+import { hasSchedule } from "../../diagram/upkeep.js";
 import { button, field, h, select, wide } from "../../lib/dom.js";
 import { checkbox, choice, fold, listInput, quantityInput } from "../../lib/fields.js";
 import { jobPlaces, jobSettings } from "../../lib/job-settings.js";
@@ -48,7 +49,7 @@ export function canSpread(request) {
   if (given(mission) || targetKeyOf(request)) return true;
   const byRepair = ranks(request) && REPAIRED.includes(request.rank_by);
   if (inLongRun(measures) || byRepair) {
-    return !Object.values(request.blocks).some((block) => block.proof_test_hours);
+    return !Object.values(request.blocks).some(hasSchedule);
   }
   const timeless = livesIn(request).every(({ unit }) =>
     given(unit.unreliability ?? unit.reliability),
@@ -86,8 +87,8 @@ function turnButton(draft) {
 export const ranks = ({ measures = [] }) =>
   measures.includes("importance") || measures.includes("cut_sets");
 
-/** `onSet()` renews the blocks' own controls. */
-export function questionFields(draft, onSet) {
+/** `onSet()` renews the blocks' own controls, and `pools()` gives those of the pools of crews. */
+export function questionFields(draft, onSet, pools) {
   const place = draft.at("measures");
   const measures = place.value ?? [];
   const produces = measures.includes("production");
@@ -110,7 +111,11 @@ export function questionFields(draft, onSet) {
       const others = place.value?.filter((each) => each !== measure) ?? [];
       place.set(on ? [...others, measure] : others);
     });
-  const placeholder = ["availability", "production"].includes(chosen) ? "not needed" : "such as 1 year";
+  const timeless =
+    ["availability", "production"].includes(chosen) &&
+    !measures.includes("simulation") &&
+    !Object.values(draft.value.blocks ?? {}).some(hasSchedule);
+  const placeholder = timeless ? "not needed" : "such as 1 year";
   const target = targetPlace(draft);
   const bound = target.key.startsWith("min") ? "least" : "most";
   const targetLabel = `${capital(target.key.slice(4))} at ${bound}`;
@@ -122,6 +127,7 @@ export function questionFields(draft, onSet) {
       wide(field("Find", select(MEASURES, chosen, { onchange, "data-pointer": place.pointer }))),
       field("Mission time", quantityInput(draft.at("mission_hours"), "hours", { placeholder })),
       field(targetLabel, quantityInput(target, "share", { placeholder: "none" })),
+      pools(),
       h(
         "div",
         { class: "checks" },
@@ -132,6 +138,7 @@ export function questionFields(draft, onSet) {
           also("Each group's probability", "subdiagrams"),
       ),
     ),
+    produces && demandFields(draft.at("demand")),
     h(
       "div",
       { class: "fields uncertain-rates" },
@@ -143,13 +150,18 @@ export function questionFields(draft, onSet) {
 export function moreSettings(draft, names) {
   const keys = ["common_cause", "demand", "times_hours", "reliability_levels"];
   const [causes, demand, times, levels] = keys.map((key) => draft.at(key));
+  const discount = draft.at("discount_rate");
+  const produces = draft.value.measures?.includes("production");
   return fold(
     "Common causes, demand, curves and other settings",
-    [causes, demand, times, levels, draft.at("sampling"), ...jobPlaces(draft)],
+    [
+      ...[causes, times, levels, discount, draft.at("sampling"), ...jobPlaces(draft)],
+      ...(produces ? [] : [demand]),
+    ],
     h(
       "section",
       { class: "card stack" },
-      h("div", { class: "columns" }, commonCauses(causes, names), demandFields(demand)),
+      h("div", { class: "columns" }, commonCauses(causes, names), !produces && demandFields(demand)),
       samplingFields(draft),
       h("h3", {}, "Other settings"),
       turnButton(draft),
@@ -164,6 +176,7 @@ export function moreSettings(draft, names) {
             listInput(levels, "share", { placeholder: "99%; 90%" }),
           ),
         ),
+        field("Discount rate", quantityInput(discount, "share", { placeholder: "0% a year" })),
         field("Rank by", choice(draft.at("rank_by"), RANKS)),
         field(
           "Cut sets to list",

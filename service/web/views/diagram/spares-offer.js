@@ -11,6 +11,9 @@ import { write } from "../../lib/units.js";
 /** More costs than this are better typed or pasted in the Spares view's table. */
 const MOST_COSTS = 60;
 
+const isMended = (unit) =>
+  given(unit.mttr_hours ?? unit.proof_test_hours) || unit.parts?.some(isMended);
+
 export function sparesOffer(job, request, bench) {
   // These are no inputs of the evaluation, so they are kept beside the draft.
   const change = (mutate) => {
@@ -20,8 +23,12 @@ export function sparesOffer(job, request, bench) {
   const kept = new Place({ request: (bench.memory.spares ??= {}), change });
   const repaired =
     request.rank_by !== "reliability" &&
-    (request.rank_by || request.measures?.some((each) => /^availability|production/.test(each)));
+    (request.rank_by ||
+      given(request.min_availability ?? request.max_unavailability) ||
+      request.measures?.some((each) => /^availability|production/.test(each)) ||
+      (request.measures?.includes("simulation") && Object.values(request.blocks).some(isMended)));
   const measure = repaired ? "availability" : "reliability";
+  const produces = repaired && request.measures?.includes("production");
   const names = Object.keys(request.blocks).filter((name) => !request.blocks[name].parts);
   const priced = names.length <= MOST_COSTS ? names : [];
   const price = (name) => bench.draft.at("blocks", name, "price");
@@ -39,10 +46,10 @@ export function sparesOffer(job, request, bench) {
     fill(trouble);
     const allocation = await api(`v1/jobs/${job.id}/request?as=allocation`);
     for (const element of allocation.elements.filter(({ name }) => priced.includes(name))) {
-      const { spares = 0, capacity } = request.blocks[element.name];
+      const { spares = 0, stock, capacity } = request.blocks[element.name];
       element.cost = price(element.name).value;
       if (element.cost !== undefined || capacity) continue;
-      Object.assign(element, { cost: 0, min_spares: spares, max_spares: spares });
+      Object.assign(element, { cost: 0, min_spares: spares, max_spares: spares, max_stock: stock });
     }
     const { [measure]: target, currency } = kept.value;
     const aim = given(target)
@@ -77,7 +84,7 @@ export function sparesOffer(job, request, bench) {
         "div",
         { class: "fields" },
         field(
-          `Target ${measure}`,
+          `Target ${produces ? "production" : measure}`,
           quantityInput(kept.at(measure), "share", { placeholder: usual }),
         ),
         field("Currency", textInput(kept.at("currency"))),

@@ -5,19 +5,13 @@ import { field } from "../../lib/dom.js";
 import { quantityInput, textInput } from "../../lib/fields.js";
 import { own } from "../../lib/place.js";
 import { write } from "../../lib/units.js";
-import { figure, LIFE, NAME } from "../../list/columns.js";
+import { BARE_LEAD_TIMES, figure, LIFE, NAME } from "../../list/columns.js";
 import { editableGrid } from "../../list/grid.js";
 import { resourcesIn } from "../../list/resources.js";
 
 /** With more sites, what they hold is typed in an item's opened row. */
 const MOST_SITE_COLUMNS = 3;
-const LEAD_TIME = figure("Lead time", "leadTime", ["resupply_hours"], {
-  bare: {
-    key: "resupply_hours",
-    noun: "lead times",
-    units: ["days", "weeks", "months", "hours"].map((unit) => [unit, `# ${unit}`]),
-  },
-});
+const LEAD_TIME = figure("Lead time", "leadTime", ["resupply_hours"], { bare: BARE_LEAD_TIMES });
 const count = (title, keys, placeholder) =>
   figure(title, "count", keys, { look: "count", placeholder });
 

@@ -1,0 +1,33 @@
+import json
+import math
+
+import pytest
+
+from tests.service.cli.test_main import sparewise
+
+LIST = "Name,MTBF (h),MTTR (h),Cost,Lead time (days),Repair cost\nPump,9000,10,500,30,200\n"
+
+
+@pytest.fixture
+def parts(tmp_path):
+    (file := tmp_path / "parts.csv").write_text(LIST)
+    return file
+
+
+@pytest.mark.slow
+def test_the_flags_of_the_life_cycle_buy_a_shelf_and_discount_the_repairs(parts):
+    flags = "--measure mean-availability --life-hours 87600 --discount-rate 0.1 --max-stock 2"
+    ran = sparewise(
+        "optimize", parts, *flags.split(), "--max-spares", 0, "--budget", 1500, "--json"
+    )
+    result = json.loads(ran.stdout)
+    assert (result["cost"], result["elements"][0]["stock"]) == (1500, 2)
+    hours = 8760 * (1 - 1.1**-10) / math.log(1.1)
+    assert result["upkeep_cost"] == pytest.approx(200 * hours / 9010, rel=2e-3)
+
+
+def test_a_shelf_needs_a_lead_time(parts):
+    parts.write_text("Name,FIT,Cost\nPump,9,5\n")
+    ran = sparewise("optimize", parts, "--hours", 9, "--target", 0.9, "--max-stock", 2)
+    assert ran.exit_code == 2
+    assert "no lead time was read" in " ".join(ran.stderr.split())
