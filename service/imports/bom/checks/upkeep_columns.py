@@ -51,7 +51,8 @@ def find_upkeep_columns(sheet: Sheet) -> None:
                 f"{heading} was not read. To count the wait for a unit, read the list with "
                 "availability as the measure, which sets the option repaired."
             )
-        heading.role, heading.settled = "ignored", heading.role == "lead_time"
+        if heading.role == "lead_time":
+            heading.role, heading.settled = "ignored", True
 
 
 def _assign(sheet: Sheet, headers: dict[Role, str]) -> None:
