@@ -55,7 +55,7 @@ def example(name):
 def test_a_repaired_system_is_told_by_its_downtime_and_its_causes():
     found = report(*example("power-train"))
     assert "hours a year" in found.headline
-    causes, importance, cut_sets = found.tables
+    causes, importance, cut_sets = found.tables[:3]
     assert causes.rows[0][0] == importance.rows[0][0] == cut_sets.rows[0][0] == "switchgear"
     assert causes.rows[0][1] == pytest.approx(8760 * 16 / 500_016, rel=1e-5)
     assert importance.columns[1].heading == "Unavailability"

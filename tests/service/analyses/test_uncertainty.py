@@ -53,7 +53,7 @@ def test_a_pass_at_the_given_rates_has_its_chance_beside_it():
     report = solved("allocation", DESIGN).report
     judged, chance = report.verdict.targets
     assert report.verdict.outcome == "Pass"
-    assert judged == ("Unreliability at the given rates", "at most 0.001", "9e-4")
+    assert judged[:3] == ("Unreliability at the given rates", "at most 0.001", "9e-4")
     expected = 100 * chance_below(math.sqrt(1e-3) / 0.03)
     assert percent(chance.achieved) == pytest.approx(expected, abs=0.6)
     assert report.headline.endswith(
@@ -85,7 +85,7 @@ def test_a_design_for_the_mean_is_judged_by_it_and_priced_beside_the_plain_one()
     judged, given, _ = document.report.verdict.targets
     assert judged.what == "Unreliability on average over the uncertain rates"
     assert float(judged.achieved) == pytest.approx(0.03**3 * math.exp(3 * SIGMA**2), rel=2e-3)
-    assert given[1:] == ("not judged", "2.7e-5")
+    assert given[1:3] == ("not judged", "2.7e-5")
     assert (
         "optimum for the given rates costs 5 less, with a chance of 6" in document.report.headline
     )
