@@ -13,8 +13,10 @@ from schemas.allocation import (
     RepairedElementDesign,
 )
 from schemas.allocation_results import GroupCapacity
+from schemas.architecture import as_built
 from schemas.base import Result
 from schemas.elements import Element
+from service.analyses import allocation_choices as choices
 from service.analyses import allocation_life as life
 from service.analyses import allocation_robust as robust
 from service.analyses import allocation_simulation as simulated
@@ -44,6 +46,7 @@ _Element = ElementDesign | RepairedElementDesign
 
 
 def report(request: AllocationRequest, result: AllocationResult) -> Report:
+    request = as_built(request, result.architecture)
     answered = result.status in ("optimal", "feasible")
     design = result if answered else result.closest
     tables = (
@@ -51,10 +54,11 @@ def report(request: AllocationRequest, result: AllocationResult) -> Report:
         if design
         else []
     )
+    tables = [*choices.tables(request, result), *tables, *choices.part_tables(request, result)]
     details = uncertainty.details(result.uncertainty)
     plain = Report(
         title=request.name,
-        headline=_headline(request, result),
+        headline=choices.decision(request, result) + _headline(request, result),
         answered=answered,
         verdict=_verdict(request, result, design),
         facts=[
@@ -273,6 +277,8 @@ def _bill_rows(
 
 
 def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
+    if request.has_choices:
+        yield "One alternative of each choice is built, alike in all copies. No other is bought."
     if request.structure is None:
         yield "The elements are in series: the system fails when any of them does."
     apart = ", apart from their common causes" if request.common_cause else ""

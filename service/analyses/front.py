@@ -1,10 +1,12 @@
 """The trade-off curve: its points, and what changes from each to the next."""
 
 from collections.abc import Iterator
+from itertools import groupby
 
 from schemas.front import FrontRequest, FrontResult, Point, PointElement
 from service.analyses import allocation_robust as robust
 from service.analyses.allocation import assumptions
+from service.analyses.allocation_choices import named
 from service.analyses.allocation_sizing import demand_facts
 from service.analyses.common import (
     PROOF_BY_STATUS,
@@ -22,6 +24,10 @@ from service.pictures import Chart, Line, Picture, draw_lines
 from service.rounding import number, probability, rounded_up
 
 _MOST_CHANGES = 6
+_MOST_TURNS = 4
+"""So many architectures are named in the headline."""
+_MOST_LINES = 6
+"""So many have a colour of their own in the plot."""
 _NOTE = (
     "Units: how many to buy in all, for the elements that differ from the row above. "
     "The table 'Each design' has them in full."
@@ -38,6 +44,8 @@ def report(request: FrontRequest, result: FrontResult) -> Report:
     if result.thinned and result.total_points:
         facts.append(Fact("Points on the whole curve", result.total_points, "count"))
     tables = [_points(request, result.points)] if result.points else []
+    if result.points and result.points[0].architecture:
+        tables.insert(0, _architectures(request, result))
     if result.points and result.missing:
         columns = (Column("From cost", "amount"), Column("To cost", "amount"))
         rows = [(stretch.from_cost, stretch.to_cost) for stretch in result.missing]
@@ -88,7 +96,39 @@ def _headline(request: FrontRequest, result: FrontResult) -> str:
     extent = "A simulated" if result.simulated else extent
     if len(result.points) == 1:
         return f"{extent} curve: one design, at {first}."
-    return f"{extent} curve: {len(result.points):,} designs, from {first} to {last}."
+    told = f"{extent} curve: {len(result.points):,} designs, from {first} to {last}."
+    if len(turns := _turns(result.points)) == 1 and result.points[0].architecture:
+        return f"{told} All along it, build {named(result.points[0].architecture)}."
+    if len(turns) > _MOST_TURNS:
+        return f"{told} The best architecture changes {len(turns) - 1:,} times along it."
+    steps = [f"{named(new)} from {money(run[0].cost, request)}" for new, run in turns]
+    return f"{told} Build {', then '.join(steps)}." if len(turns) > 1 else told
+
+
+def _turns(points: list[Point]) -> list[tuple[dict[str, str], list[Point]]]:
+    """Return each run of points that have one architecture, with what is new in that."""
+    runs = [list(run) for _, run in groupby(points, lambda point: point.architecture)]
+    before = [{}, *(run[0].architecture for run in runs[:-1])]
+    return [
+        ({name: own for name, own in run[0].architecture.items() if old.get(name) != own}, run)
+        for old, run in zip(before, runs, strict=True)
+    ]
+
+
+def _architectures(request: FrontRequest, result: FrontResult) -> Table:
+    columns = (
+        Column("From cost", "amount"),
+        Column("To cost", "amount"),
+        Column("Build"),
+        Column(f"Least {request.bad}{_how(request)}", "probability"),
+    )
+    rows = [
+        (run[0].cost, run[-1].cost, named(new), Probability(*_chance(request, run[-1])[::-1]))
+        for new, run in _turns(result.points)
+    ]
+    note = "Build: the choices that differ from the row above."
+    note += " The curve is thinned, so a change may come a little sooner." * result.thinned
+    return Table("Where the best architecture changes", columns, rows, note)
 
 
 def _points(request: FrontRequest, points: list[Point]) -> Table:
@@ -111,20 +151,22 @@ def _points(request: FrontRequest, points: list[Point]) -> Table:
         Column("Units"),
     )
     rows: list[tuple[Cell, ...]] = []
+    several = {each.name for each in request.elements if len(request.standby_of(each)) > 1}
     for index, point in enumerate(points):
         chance = _chance(request, point)
         risks = (getattr(point, field) for field in others.values())
         uses = (point.resources[name] for name in resources)
-        changes = _changes(request, point, points[index - 1] if index else None)
+        changes = _changes(point, points[index - 1] if index else None, several)
         costs = point.cost, *[round(point.cost + point.upkeep_cost, 2)] * priced
         error = "an upper bound" if point.upper_bound else rounded_up(point.sampling_error or 0)
         rows.append(
             (*costs, chance, Probability(*chance[::-1]), *[error] * sampled, *risks, *uses, changes)
         )
-    return Table("Undominated designs", columns, rows, _NOTE)
+    return Table("Undominated designs", columns, rows, _NOTE, main=True)
 
 
 def _designs(request: FrontRequest, points: list[Point]) -> Table:
+    elements = {each.name: each for each in request.elements}
     columns = (
         Column("Point", "count"),
         Column("Cost", "amount"),
@@ -140,7 +182,8 @@ def _designs(request: FrontRequest, points: list[Point]) -> Table:
             *(design.standby, design.spares, design.units[product.name]),
         )
         for place, point in enumerate(points, 1)
-        for element, design in zip(request.elements, point.elements, strict=True)
+        for design in point.elements
+        for element in [elements[design.name]]
         for product in element.products
         if design.units.get(product.name)
     ]
@@ -148,17 +191,12 @@ def _designs(request: FrontRequest, points: list[Point]) -> Table:
     return Table("Each design", columns, rows, note)
 
 
-def _changes(request: FrontRequest, point: Point, before: Point | None) -> str:
-    changed = [
-        index
-        for index, element in enumerate(point.elements)
-        if before is None or element != before.elements[index]
-    ]
-    told = [
-        _units(point.elements[index], len(request.standby_of(request.elements[index])) > 1)
-        for index in changed[:_MOST_CHANGES]
-    ]
-    more = len(changed) - len(told)
+def _changes(point: Point, before: Point | None, standby_is_chosen: set[str]) -> str:
+    old = {each.name: each for each in before.elements} if before else {}
+    changed = [each for each in point.elements if each != old.pop(each.name, None)]
+    told = [_units(each, each.name in standby_is_chosen) for each in changed[:_MOST_CHANGES]]
+    told += [f"{name}: 0" for name in old][: _MOST_CHANGES - len(told)]
+    more = len(changed) + len(old) - len(told)
     return ", ".join(told) + (f" and {more:,} more" if more else "")
 
 
@@ -203,9 +241,16 @@ def _draw_curve(request: FrontRequest, result: FrontResult) -> str:
     axis = "Cost with upkeep" if any(point.upkeep_cost for point in result.points) else "Cost"
     chances = [_chance(request, point).complement for point in result.points]
     partial = result.thinned or result.status != "optimal"
-    line = Line("", costs, chances, dots=partial, steps=True)
+    lines = [Line("", costs, chances, dots=partial, steps=True)]
+    names = [", ".join(point.architecture.values()) for point in result.points]
+    if 1 < len(set(names)) <= _MOST_LINES:
+        own = {name: [at for at, each in enumerate(names) if each == name] for name in names}
+        lines = [
+            Line(name, [costs[at] for at in some], [chances[at] for at in some], dots=True)
+            for name, some in own.items()
+        ]
     note = "Not every undominated design is shown." if partial else ""
-    return draw_lines(Chart(axis, request.bad.capitalize() + _how(request), [line], note=note))
+    return draw_lines(Chart(axis, request.bad.capitalize() + _how(request), lines, note=note))
 
 
 ANALYSIS = Analysis(

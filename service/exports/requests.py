@@ -3,6 +3,7 @@
 import json
 
 from schemas.allocation import AllocationRequest, AllocationResult
+from schemas.architecture import as_built
 from schemas.base import Request
 from schemas.blocks import Block
 from schemas.design_diagram import GROUP, UNIT, Fields, diagram_of, given
@@ -43,7 +44,7 @@ def as_diagram(request: AllocationRequest, result: AllocationResult) -> Fields:
     """The design, ready to evaluate by the allocation's measure."""
     if not result.elements:
         raise InputError(f"The allocation has no design to give as a diagram. {result.reason}")
-    body = diagram_of(request, result)
+    body = diagram_of(as_built(request, result.architecture), result)
     if request.produces:  # A diagram's target and uncertainty would be about its availability.
         body = {
             field: value for field, value in body.items() if field not in (*TARGETS, "sampling")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from schemas.allocation import AllocationProblem, AllocationResult
+from schemas.architecture import as_built
 from schemas.blocks import Block
 from schemas.fits import FittedPart
 from schemas.markov_model import ExplicitModel
@@ -88,7 +89,7 @@ def draw_structure(
 def draw_design(problem: AllocationProblem, result: AllocationResult) -> str:
     from service.pictures.block_diagram import of_allocation
 
-    return of_allocation(problem, result)
+    return of_allocation(as_built(problem, result.architecture), result)
 
 
 def draw_states(model: ExplicitModel | TemplateModel) -> str:

@@ -7,6 +7,7 @@
 
 Where the options have no formula, `simulated/` judges whole designs instead.
 
+`architectures/` stands above them, and settles the choices in a structure.
 `front.solve` traces the trade-off curve through the same rooms. `lp_text` and `mps_text` write a
 request's model for other solvers.
 """

@@ -8,6 +8,7 @@ from schemas.errors import NoFormulaError, OutOfTimeError
 from schemas.progress import Progress
 from schemas.robust import Confidence
 from solvers.allocation import results
+from solvers.allocation.architectures import add_part_choices, chosen
 from solvers.allocation.levers import add_levers, has_levers
 from solvers.allocation.results import Answer, allowed_loss
 from solvers.allocation.scenarios import Study
@@ -30,14 +31,20 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     control = control or Control(request.time_limit_seconds)
     if request.max_gap:
         control = replace(control, max_gap=request.max_gap)
-    if not has_levers(request):
-        return _designed(request, control)
-    result = _designed(request, control.share(_DESIGN_SHARE))
-    if result.elements:
+    more = has_levers(request) or "parts" in request.measures
+    result = _chosen(request, control.share(_DESIGN_SHARE) if more else control)
+    if result.elements and has_levers(request):
         if control.on_fallback:
             control.on_fallback(result)
-        add_levers(request, result, _designed, control.share(_SEARCH_SHARE))
+        add_levers(request, result, _chosen, control.share(_SEARCH_SHARE))
+    add_part_choices(request, result, _chosen, control.share(_SEARCH_SHARE))
     return result
+
+
+def _chosen(request: AllocationRequest, control: Control) -> AllocationResult:
+    return (
+        chosen(request, _designed, control) if request.has_choices else _designed(request, control)
+    )
 
 
 def _designed(request: AllocationRequest, control: Control) -> AllocationResult:

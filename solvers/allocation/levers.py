@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.allocation_results import ElementDesign, Lever, RepairedElementDesign
+from schemas.architecture import as_built
 from schemas.elements import Element
 from schemas.errors import AnalysisError
 from solvers.control import Control
@@ -25,7 +26,7 @@ def add_levers(
 ) -> None:
     """A lever that the design does not use saves nothing, and is left out."""
     designs: Sequence[ElementDesign | RepairedElementDesign] = result.elements
-    pairs = list(zip(request.elements, designs, strict=True))
+    pairs = list(zip(as_built(request, result.architecture).elements, designs, strict=True))
     used: dict[_Lever, bool] = {
         "spares": any(
             own.spares > each.min_spares and not each.has_capacity for each, own in pairs

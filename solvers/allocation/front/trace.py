@@ -17,14 +17,16 @@ from solvers.control import Control
 from solvers.memory import collector_paused
 from solvers.wording import why_stopped
 
+THINNED = "The curve has"
+"""The warning of a thinned curve begins so."""
 _SEARCH_SHARE = 0.9
 """The search takes this share of the time. The rest is for writing out the designs."""
 _LEAST_LOSS = 1e-30
 """A mean over uncertain rates that is below this need not have all its digits."""
 
 
-def solve(request: FrontRequest, control: Control | None = None) -> FrontResult:
-    control = control or Control(request.time_limit_seconds)
+def solve(request: FrontRequest, control: Control) -> FrontResult:
+    """The request has no choices."""
     try:
         return _from_options(request, control)
     except NoFormulaError as error:
@@ -45,34 +47,37 @@ def _from_options(request: FrontRequest, control: Control) -> FrontResult:
             nothing = Curve(
                 [], [], None, missing=[options.table.cost_range()[:2]], stop="time_limit"
             )
-            return _result(study, options, problem, nothing, control)
+            return told(study, problem, nothing, [], control)
     pruned = problem.pruned() if study.is_robust and problem.rule.tabulated else problem
     ladder = Ladder(pruned, study.engine, search)
     table, points = ladder.problem.table, request.points_wanted
 
-    def told(curve: Curve) -> FrontResult:
+    def result(curve: Curve) -> FrontResult:
         method = ". ".join(filter(None, [ladder.problem.method, curve.method]))
-        choices = list(map(ladder.problem.origin, curve.choices))
-        return _result(
-            study, options, problem, replace(curve, choices=choices, method=method), control
-        )
+        with collector_paused():
+            designs = [options.only(ladder.problem.origin(each)) for each in curve.choices]
+        return told(study, problem, replace(curve, method=method), designs, control)
 
     native = study.engine == "native" and len(table.limits) == 1
     if native and ladder.is_knapsack and (curve := merge.merged(table, points, search)):
-        return told(curve)
+        return result(curve)
 
     def keep(curve: Curve) -> None:
         # Outside solvers can overrun their time limit by far.
         if control.on_fallback and not native:
-            control.on_fallback(told(replace(curve, stop="time_limit")))
+            control.on_fallback(result(replace(curve, stop="time_limit")))
 
-    return told(BudgetSearch(ladder, points, request.max_gap).run(search, keep))
+    return result(BudgetSearch(ladder, points, request.max_gap).run(search, keep))
 
 
-def _result(
-    study: Study[FrontRequest], options: Options, problem: Problem, curve: Curve, control: Control
+def told(
+    study: Study[FrontRequest],
+    problem: Problem,
+    curve: Curve,
+    designs: list[Options],
+    control: Control,
 ) -> FrontResult:
-    request, amount = study.request, options.table.scale.amount
+    request, amount = study.request, problem.table.scale.amount
     stop, stopped = curve.stop, why_stopped(curve.stop, request)
     warnings, reason, closest = results.about_input(study), None, None
     status: Status = "optimal" if stop == "proven" and not problem.inexact else "feasible"
@@ -98,14 +103,13 @@ def _result(
         early = why_stopped("max_gap" if curve.gap <= request.max_gap else "search_ended", request)
         warnings.append(f"{early} The points are not proven undominated: see gap.")
     if curve.thinned:
-        count = f"{curve.total:,}" if curve.total else f"more than {request.points_wanted:,}"
+        count = f"{curve.total:,}" if curve.total else f"more than {len(curve.choices):,}"
         warnings.append(
-            f"The curve has {count} points, and is thinned to {len(curve.choices):,} that are "
+            f"{THINNED} {count} points, and is thinned to {len(curve.choices):,} that are "
             "spread evenly along it. For the best design at a budget between two of them, "
             "run an allocation with that budget."
         )
     with collector_paused():
-        designs = list(map(options.only, curve.choices))
         judged = curve.losses if study.is_robust else [None] * len(designs)
         return FrontResult(
             status=status,
