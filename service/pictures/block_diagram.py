@@ -85,7 +85,7 @@ def of_structure(
     def paint(name: str, mark: str, shared: bool) -> Shape:
         block, label = blocks[name] if blocks else None, f"{name} {mark}"
         plan = block and block.preventive
-        kept = _upkeep(block, block.stock, plan.interval if plan else None) if block else []
+        kept = _upkeep(block, block.stock, plan.interval if plan else None, mark) if block else []
         if block and not block.is_one_unit:
             if block.has_capacity and block.spares_wait:
                 kept.insert(0, f"those not needed wait {block.standby}")
@@ -117,7 +117,7 @@ def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
         else:
             units = _units_of_design(element, design)
         shape = painter.group(f"{name} {mark}", element, units, shared=shared)
-        return shapes.footed(shape, _upkeep(element, design.stock, design.preventive_hours))
+        return shapes.footed(shape, _upkeep(element, design.stock, design.preventive_hours, mark))
 
     root = request.structure or Series.model_construct(series=list(places))
     layout = lay_out(root, request.diagrams, paint)
@@ -142,12 +142,12 @@ def _notes(request: AllocationProblem) -> list[str]:
     return notes
 
 
-def _upkeep(group: Group, stock: int | None, interval: float | None) -> list[str]:
-    """Return the lines that say how a group is kept. It is renewed after `interval` hours."""
+def _upkeep(group: Group, stock: int | None, interval: float | None, mark: str) -> list[str]:
+    """Return the lines that say how a group is kept. A copy has a `mark`."""
     when = "every" if group.preventive and group.preventive.by_calendar else "at"
     lines = [
         group.proof_test_hours and f"tested every {amount(group.proof_test_hours)} h",
-        stock and f"{stock:,} on the shelf",
+        stock and f"{stock:,} on the shelf" + ", for all" * bool(mark),
         interval and f"renewed {when} {amount(interval)} h",
         group.crew and f"crew: {group.crew}",
     ]

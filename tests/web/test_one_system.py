@@ -126,11 +126,13 @@ def drawn_structure(item):
     """Reads a node off the picture as (its joint, its members). Copies are written out."""
     if "block" in item["marks"]:
         return item["title"].split(" #")[0]
-    inside = item["members"]
+    inside = sorted(item["members"], key=lambda it: it["box"][1])
     members = [drawn_structure(it) for it in inside if {"block", "group"} & {*it["marks"]}]
     words = {mark: [it["title"] for it in inside if mark in it["marks"]] for mark in WORDED}
     for title in words["sheets"]:
         members *= int(title.split()[0])
+    if item["label"] == "series group":
+        members.sort(key=repr)
     return [*words["tag"], *words["border"]] or [item["label"]], members
 
 
@@ -145,13 +147,17 @@ def asked_structure(node):
         case {"storage": member, "hours": hours}:
             joint, members = [f"{hours} h", "backed by storage"], [member]
         case {"name": name, "choose": options}:
-            joint, members = ["or", f"{name}: one of these is built", *options], options.values()
+            joint, members = (
+                ["choice", f"{name}: one of these is built", *options],
+                options.values(),
+            )
         case {"k": k, "of": members}:
             joint = [f"{k}/{len(members)}"]
         case _:
             ((kind, members),) = node.items()
             joint = [kind if kind in ("sum", "standby") else f"{kind} group"]
-    return joint, [asked_structure(member) for member in members]
+    members = [asked_structure(member) for member in members]
+    return joint, sorted(members, key=repr) if "series" in node else members
 
 
 @pytest.mark.slow
@@ -179,6 +185,8 @@ def test_random_trains_sums_storage_and_choices_are_drawn_as_they_are_asked(page
         structure = sent.get("structure", {"series": names} if names[1:] else names[0])
         TypeAdapter(Node).validate_python(structure)
         assert drawn_structure(drawn) == asked_structure(structure)
+        # An element that stands in two alternatives is no reason for copies to share it.
+        assert "shared" not in repr(structure)
 
 
 def test_a_supply_marked_as_one_unit_is_one_in_every_copy(page):
@@ -313,7 +321,7 @@ def test_a_standby_keeps_its_switch_and_a_block_its_price_and_its_tests_are_draw
     box(page, "Target reliability").fill("20%")
     block(page, "Diesel").click()
     box(page, "Name").fill("Generator")
-    page.get_by_text("More about this block").click()
+    page.get_by_text("Call-out, shelf, renewal").click()
     box(page, "Proof test every").fill("6 months")
     expect(block(page, "Generator")).to_contain_text("tested every 6 months")
     box(page, "Proof test every").fill("never")

@@ -71,7 +71,7 @@ function choiceBox(scene, { name, choose }, boxes, at) {
     return bordered(scene, boxes[index], `border${mark}`, option + (option === chosen ? " ✓" : ""));
   });
   const title = `${name ?? "?"}: one of these is built`;
-  return tagged(scene, bordered(scene, stack(scene, options), "border", title), "or", at.selects);
+  return tagged(scene, bordered(scene, stack(scene, options), "border", title), "choice", at.selects);
 }
 
 function copiesBox(scene, node, first, at) {

@@ -142,3 +142,14 @@ def test_names_stay_text(name):
     found = words(of_structure(name, {}))
     assert found[0][0] == name[0]
     assert len(found) <= 3
+
+
+def test_a_block_shows_its_shelf_its_renewals_and_its_crew():
+    plan = {"every_hours": 4000}
+    pump = Block(mtbf_hours=9000, resupply_hours=700, stock=2, preventive=plan, crew="fitters")
+    trains = {"k": 1, "copies": 2, "each": "pump", "standby": "cold"}
+    tank = node({"storage": trains, "hours": 8, "refill_hours": 0})
+    texts = words(of_structure(tank, {}, {"pump": pump}))
+    for line in ("2 on the shelf, for all", "renewed every 4,000 h", "crew: fitters"):
+        assert texts.count(line) == 2
+    assert "storage for 8 h, refilled at once" in " ".join(texts)

@@ -18,6 +18,7 @@ import { LOSS_FIELDS, TARGETS } from "./question.js";
 import { isQualified, isRobust, judgedHow } from "./robust.js";
 
 const MOST_ELEMENTS_TRACED_UNASKED = 1000;
+const MOST_ARCHITECTURES_NAMED = 8;
 const CURVE_SECONDS = 20;
 const CURVE_POINTS = 100;
 const KEY_REPEAT_PAUSE_MS = 250;
@@ -176,6 +177,7 @@ export function outcome(solved, asked, bench) {
       purchase: each.cost,
       risk: each[judged],
       shown: probability(each[judged], isRobust(asked) ? undefined : each[measure]),
+      name: Object.values(each.architecture ?? {}).join(", "),
     });
     const points = front.points.map(pointOf);
     withUpkeep = front.points.some((each) => each.upkeep_cost > 0);
@@ -193,6 +195,9 @@ export function outcome(solved, asked, bench) {
       fill(plot, front !== result && h("p", { class: "muted" }, "There is no curve to draw."));
       return;
     }
+    const changes = points.filter(({ name }, at) => name && name !== points[at - 1]?.name);
+    if (changes.length <= MOST_ARCHITECTURES_NAMED) others.push(...changes);
+    for (const point of points) point.shown += point.name && `, with ${point.name}`;
     home = points.findIndex(isOwn);
     const onPick = (index) => (index === home ? back() : pick(points[index]));
     chart = curve({

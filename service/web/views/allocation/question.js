@@ -23,7 +23,7 @@ const SUBJECTS = {
   availability: "Availability",
   production: "Production",
 };
-const SPANS = { "": "The long run", "mean_": "The life, from new" };
+const SPANS = { "": "The long run", "mean_": "Life from new" };
 const ENGINES = {
   "auto": "The fastest",
   "native": "Native",
