@@ -137,6 +137,21 @@ def test_trains_sums_and_storage_are_drawn_and_survive_the_way_to_spares_and_bac
 
 
 @pytest.mark.slow
+def test_a_comparison_takes_a_call_out_and_standby_trains(page):
+    blocks = {name: {"mtbf_hours": 1000, "mttr_hours": 100} for name in "AB"}
+    request = {"left": "A", "right": "B", "blocks": blocks, "measure": "availability"}
+    open_stored(page, "rbd/comparisons", request)
+    expect(result(page)).to_be_visible()
+    page.get_by_text("Call-out, shelf, renewal").click()
+    box(page, "Call-out").fill("1 day")
+    block(page, "B").click()
+    box(page, MORE).select_option("Standby trains")
+    compared = solved(page, "Compare")
+    assert compared["left"]["unavailability"] == pytest.approx(124 / 1124)
+    assert compared["right"]["unavailability"] == pytest.approx(0.005 / 1.105)
+
+
+@pytest.mark.slow
 def test_blocks_that_name_a_crew_share_its_pool(page):
     blocks = {name: {"mtbf_hours": 100, "mttr_hours": 50} for name in "AB"}
     request = {"structure": {"parallel": ["A", "B"]}, "blocks": blocks, "mission_hours": 87600}
@@ -173,7 +188,9 @@ def test_an_alternative_is_added_in_one_step_and_the_best_is_built(page):
     ups, bus = (up / (up + down) for up, down, _ in lives.values())
     assert design["architecture"] == {"Power": "2N"}
     assert design["unavailability"] == pytest.approx((1 - ups**3 * bus) ** 2)
-    expect(result(page)).to_contain_text("2N ✓")
+    drawing = result(page).get_by_role("group", name="The diagram with its spares")
+    expect(drawing).to_contain_text("2N ✓")
+    expect(drawing).not_to_contain_text("N+1")
     box(page, "Unavailability at most").fill("1e-4")
     assert solved(page, "Solve")["cost"] == 4 * 60 + 25
 

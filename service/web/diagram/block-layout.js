@@ -70,6 +70,7 @@ function choiceBox(scene, { name, choose }, boxes, at) {
     const mark = chosen === undefined ? "" : option === chosen ? " chosen" : " unchosen";
     return bordered(scene, boxes[index], `border${mark}`, option + (option === chosen ? " ✓" : ""));
   });
+  if (options.length === 1) return bordered(scene, options[0], "border", name ?? "?");
   const title = `${name ?? "?"}: one of these is built`;
   return tagged(scene, bordered(scene, stack(scene, options), "border", title), "choice", at.selects);
 }

@@ -3,7 +3,9 @@
 import { CHOICE, schemeLine, upkeepLines } from "../../diagram/captions.js";
 import { elementCatalog } from "../../diagram/catalogs.js";
 import { drawing } from "../../diagram/drawing.js";
+import { walk } from "../../diagram/nodes.js";
 import { amount } from "../../lib/numbers.js";
+import { own } from "../../lib/place.js";
 
 const notes = new WeakMap();
 
@@ -32,5 +34,19 @@ export function designNotes({ job: { result }, request }) {
   return notes.get(result);
 }
 
-export const designDrawing = (job, request) =>
-  drawing("The diagram with its spares", request, elementCatalog, designNotes({ job, request }));
+/** The request with only the alternatives that the design builds. */
+function asBuilt(request, { architecture = {} }) {
+  const built = structuredClone({ structure: request.structure, diagrams: request.diagrams });
+  for (const root of [built.structure ?? [], ...Object.values(built.diagrams ?? {})]) {
+    walk(root, [], (node) => {
+      const chosen = node.choose && own(architecture, node.name);
+      if (chosen) node.choose = { [chosen]: node.choose[chosen] };
+    });
+  }
+  return { ...request, ...built };
+}
+
+export function designDrawing(job, request) {
+  const [built, said] = [asBuilt(request, job.result), designNotes({ job, request })];
+  return drawing("The diagram with its spares", built, elementCatalog, said);
+}
