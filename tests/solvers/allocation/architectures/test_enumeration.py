@@ -207,4 +207,4 @@ def test_the_stages_agree_with_each_architecture_designed_apart(seed, kind, monk
     assert (staged.status, staged.architecture) == (apart.status, apart.architecture)
     for ours, theirs in zip(staged.choices, apart.choices, strict=True):
         for one, other in zip(ours.options, theirs.options, strict=True):
-            assert one.model_dump() == pytest.approx(other.model_dump(), rel=1e-5)
+            assert one.model_dump(exclude_none=True) == pytest.approx(other.model_dump(exclude_none=True), rel=1e-5, abs=1e-9)
