@@ -158,6 +158,7 @@ class Alternative(Figures):
 
     name: str
     status: Status
+    simulated: bool = False
     cost: float | None = None
     upkeep_cost: float | None = None
     total_cost: float | None = None

@@ -1,5 +1,6 @@
 """An allocation's report on its choices: the decision, and the alternatives side by side."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from schemas.allocation import AllocationRequest
@@ -19,10 +20,16 @@ _STATUS = {
 
 
 def named(architecture: Mapping[str, str]) -> str:
-    """Return some alternatives, each with its choice. Of many, the rest are counted."""
+    """Return some alternatives, each with its choice. Of many, those named alike are counted."""
     words = [f"'{option}' for '{name}'" for name, option in architecture.items()]
     if len(words) > _MOST_NAMED + 1:
-        words[_MOST_NAMED:] = [f"{len(words) - _MOST_NAMED:,} more"]
+        choice = {option: name for name, option in architecture.items()}
+        common = Counter(architecture.values()).most_common(_MOST_NAMED)
+        rest = len(words) - sum(count for _, count in common)
+        words = [
+            f"'{option}' for " + (f"{count:,} choices" if count > 1 else f"'{choice[option]}'")
+            for option, count in common
+        ] + [f"{rest:,} more"] * bool(rest)
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
@@ -47,8 +54,9 @@ def decision(request: AllocationRequest, result: AllocationResult) -> str:
             f"{build}: it costs {saving} less{' in all' * bool(result.total_cost)} than {which}. "
         )
     ours, theirs = (_in_words(request, _risk(request, each)) for each in (result, rival))
-    if rival.extra_cost is None and ours == theirs:
-        return f"{build}: {which}, does about as well, at {money(rival.cost or 0, request)}. "
+    if ours == theirs:
+        cost = money(rival.cost or 0, request) if rival.extra_cost is None else "the same cost"
+        return f"{build}: {which}, does about as well, at {cost}. "
     same = "at the same cost " * (rival.extra_cost is not None)
     what = (
         "the production lost is" if request.produces
@@ -115,7 +123,7 @@ def _table(
                     *[total and rounded(total)] * totals,
                     *[extra] * by_cost,
                     None if risk is None else Probability(risk, 1 - risk),
-                    _STATUS[one.status],
+                    _STATUS[one.status] + ", simulated" * one.simulated,
                 )
             )
     note = (

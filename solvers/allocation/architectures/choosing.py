@@ -51,8 +51,9 @@ def chosen(request: AllocationRequest, solve: Solve, control: Control) -> Alloca
         result.choices.append(side_by_side(request, name, made.get(name), own, result))
     if result.status == "infeasible":
         nearest = [f"'{option}' for '{name}'" for name, option in result.architecture.items()]
-        which = f"has {', '.join(nearest)}" if len(nearest) <= 3 else "is the closest design"
-        result.reason = f"No architecture meets the request. The nearest {which}. {result.reason}"
+        which = f", with {', '.join(nearest)}" * (len(nearest) <= 3)
+        why = f" In the nearest{which}: {result.reason}" * bool(result.closest)
+        result.reason = f"No architecture meets the request.{why}"
     return result
 
 
@@ -114,7 +115,7 @@ def _by_stages(
 def _told(stages: _Stages, name: str, found: Found) -> Alternative:
     if found.choice is None:
         return Alternative(name=name, status="infeasible" if found.proven else "unknown")
-    table, rule = stages.table, Weighted(stages.layout, stages.study.catalog.shares)
+    table, rule = stages.table, Weighted(stages.layout, stages.catalog.shares)
     totals = table.uses[:, found.choice].sum(axis=1).tolist()
     costs = [table.scales[at].amount(totals[at]) for at in (table.resources.index("cost"), 0)]
     loss = rule.total(table.by_scenario[found.choice])
@@ -125,7 +126,7 @@ def _figures(
     stages: _Stages, name: str, status: Status, loss: float, cost: float, with_upkeep: float
 ) -> Alternative:
     request, risk = stages.request, -math.expm1(-loss)
-    figure, priced = request.figure, stages.study.catalog.is_priced
+    figure, priced = request.figure, stages.catalog.is_priced
     fields = {figure: math.exp(-loss), f"un{figure}": risk, f"judged_un{figure}": risk}
     if not priced or request.objective.startswith("min_"):
         fields["upkeep_cost"] = with_upkeep - cost
@@ -133,7 +134,7 @@ def _figures(
         fields["total_cost"] = with_upkeep + request.penalty * risk
     elif priced and request.objective == "min_cost":
         fields["total_cost"] = with_upkeep
-    return Alternative(name=name, status=status, cost=cost, **fields)
+    return Alternative.model_validate({"name": name, "status": status, "cost": cost} | fields)
 
 
 def _forced(stages: _Stages, variants: dict[_Pair, list[int]], control: Control) -> Options:

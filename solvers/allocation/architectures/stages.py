@@ -6,7 +6,6 @@ their own, so that their options are listed together and as in any other allocat
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
 
@@ -27,7 +26,14 @@ from solvers.allocation.architectures.folding import (
     TooManyDesignsError,
     independent_sets,
 )
-from solvers.allocation.options import Options, ScenarioTable, assembled
+from solvers.allocation.options import (
+    Assembled,
+    Catalog,
+    Options,
+    ScenarioTable,
+    assembled,
+    list_options,
+)
 from solvers.allocation.scenarios import Layout, Problem, Study, Weighted
 from solvers.arrays import Flags, Ints
 from solvers.control import Control
@@ -36,6 +42,7 @@ from solvers.knapsack import Choice, Segments
 _MOST_VARIANTS = 5000
 _MOST_ELEMENTS = 200_000
 _NO_LIMIT = 1e18
+_SOME_DESIGNS = "A standby node, a sum or a mix of parts has too many designs to weigh them all."
 _METHOD = "Each stage's table is the union of its alternatives' unbeaten designs"
 _Request = TypeVar("_Request", bound=AllocationProblem)
 
@@ -67,14 +74,17 @@ class Stages(Generic[_Request]):
         self.request, self._control = request, replace(control, on_progress=None)
         self.variants: list[Variant] = []
         joint = self._joint()
-        self.study = Study(joint, control)
-        self._folded = list(self._by_shape(joint))
+        outer = assembled(joint)
+        shapes = self._shapes(joint, outer)
+        self.catalog = Catalog(joint, self._copies(joint, shapes), outer.assemblies)
+        self._options = list_options(self.catalog, control.share(0.6))
+        self._folded = [(np.array(alike), self._designs(alike, outer)) for alike in shapes]
         variant = np.concatenate([own[each.table.segments.owner] for own, each in self._folded])
         self._order = variant.argsort(kind="stable")
         self._ends = np.cumsum([len(each.options) for _, each in self._folded])
         self.variant: Ints = variant[self._order]
         """The variant of each row of the table."""
-        tables, own = [each.table for _, each in self._folded], self.study.options.table
+        tables, own = [each.table for _, each in self._folded], self._options.table
         pairs = zip(own.resources, own.scales, strict=True)
         whole = replace(
             own,
@@ -83,10 +93,10 @@ class Stages(Generic[_Request]):
             limits=np.array([s.integer_limit(request.limits.get(n, math.inf)) for n, s in pairs]),
         )
         losses = np.vstack([each.by_scenario for each in tables])[self._order]
-        self.table = ScenarioTable.of(whole, losses, self.study.catalog.shares)
+        self.table = ScenarioTable.of(whole, losses, self.catalog.shares)
         """It has every variant's own unbeaten designs, also those that another variant beats."""
         self.layout = Layout(len(whole.segments.starts))
-        self.inexact = self.study.at_given_rates().inexact
+        self.inexact = _SOME_DESIGNS * (not self._options.complete)
         self._studies: dict[tuple[int, ...], Study[_Request]] = {}
 
     def _stages(self) -> list[Node]:
@@ -140,28 +150,44 @@ class Stages(Generic[_Request]):
         changes = {"elements": elements, "common_cause": causes, "diagrams": diagrams}
         return _unlimited(request).model_copy(update={"structure": structure, **changes})
 
-    def _by_shape(self, joint: _Request) -> Iterator[tuple[Ints, Designs]]:
-        """Yield the variants of each shape, with their designs."""
-        catalog, shapes = self.study.catalog, defaultdict(list)
-        diagrams = assembled(joint).diagrams if catalog.assemblies else joint.diagrams
+    def _shapes(self, joint: _Request, outer: Assembled) -> list[list[int]]:
+        """Return the sets of variants that differ only in their elements."""
+        shapes = defaultdict(list)
+        drawn = [joint.diagrams, *[outer.diagrams] * bool(outer.assemblies)]
         for at, variant in enumerate(self.variants):
-            nodes = (diagrams.get(name, "") for name in variant.diagrams)
+            nodes = (diagrams.get(name, "") for diagrams in drawn for name in variant.diagrams)
             text = [f'"{n}"' if isinstance(n, str) else n.model_dump_json() for n in nodes]
             text += ['"' + '"'.join(joint.common_cause[c].blocks) for c in variant.causes.values()]
             shapes["|".join(text).replace(f'"{variant.diagrams[0]}', '"')].append(at)
-        for alike in shapes.values():
-            variants = [self.variants[at] for at in alike]
-            elements = np.array([[*each.elements.values()] for each in variants]).T
-            causes = np.array([[*each.causes.values()] for each in variants]).T
-            folder = Folder(
-                self.study.options.table,
-                catalog.shares,
-                diagrams,
-                {joint.elements[own[0]].name: own for own in elements},
-                [(joint.common_cause[own[0]].blocks, catalog.count + own) for own in causes],
-                self._control,
-            )
-            yield np.array(alike), folder.designs(variants[0].diagrams[0])
+        return list(shapes.values())
+
+    def _copies(self, joint: _Request, shapes: list[list[int]]) -> list[int]:
+        """Return how many times its variant builds each element, and 1 for each common cause."""
+        from solvers.rbd import copies_in  # Numba is slow to import.
+
+        copies = np.ones(len(joint.elements) + len(joint.common_cause), np.int64)
+        for alike in shapes:
+            places = [[*self.variants[at].elements.values()] for at in alike]
+            names = [joint.elements[at].name for at in places[0]]
+            own = {name: joint.diagrams[name] for name in self.variants[alike[0]].diagrams}
+            counts = copies_in(next(iter(own)), own, names, self._control)
+            copies[np.array(places)] = [counts[name] for name in names]
+        return list(copies.tolist())
+
+    def _designs(self, alike: list[int], outer: Assembled) -> Designs:
+        catalog, joint = self.catalog, self.catalog.request
+        variants = [self.variants[at] for at in alike]
+        elements = np.array([[*each.elements.values()] for each in variants]).T
+        causes = np.array([[*each.causes.values()] for each in variants]).T
+        folder = Folder(
+            self._options.table,
+            catalog.shares,
+            outer.diagrams,
+            {joint.elements[own[0]].name: own for own in elements},
+            [(joint.common_cause[own[0]].blocks, catalog.count + own) for own in causes],
+            self._control,
+        )
+        return folder.designs(variants[0].diagrams[0])
 
     def problem(self, allowed: Flags | None = None) -> Problem:
         """Pose the table, or some of its rows, for a search."""
@@ -177,7 +203,7 @@ class Stages(Generic[_Request]):
             )
         rows = np.arange(len(table.loss)) if allowed is None else allowed.nonzero()[0]
         rows = rows[table.only(rows).undominated()]
-        rule = Weighted(self.layout, self.study.catalog.shares)
+        rule = Weighted(self.layout, self.catalog.shares)
         return Problem(table.only(rows), rule, _METHOD, self.inexact, rows.__getitem__)
 
     def architecture(self, choice: Choice) -> Architecture:
@@ -186,7 +212,7 @@ class Stages(Generic[_Request]):
 
     def design(self, choice: Choice) -> tuple[Study[_Request], Options] | None:
         """Return a design among the options of its own architecture, if those are the same."""
-        key, joint = tuple(self.variant[choice].tolist()), self.study.options.table
+        key, joint = tuple(self.variant[choice].tolist()), self._options.table
         if key not in self._studies:
             built = as_built(self.request, self.architecture(choice))
             self._studies = {key: Study(_unlimited(built), Control())}
@@ -208,9 +234,7 @@ class Stages(Generic[_Request]):
         chosen = own.starts.copy()
         chosen[: len(elements)] += nth[elements]
         loss = study.given.total(study.options.table.by_scenario[chosen])
-        theirs = Weighted(self.layout, self.study.catalog.shares).total(
-            self.table.by_scenario[choice]
-        )
+        theirs = Weighted(self.layout, self.catalog.shares).total(self.table.by_scenario[choice])
         costs = (
             table.scale.amount(table.total_cost(at))
             for table, at in ((study.options.table, chosen), (self.table, choice))

@@ -64,17 +64,28 @@ def test_a_budget_is_told_by_the_risk_that_it_saves():
 def test_an_impossible_target_names_the_nearest_architecture():
     _, result, report, _ = run(PUMPS | {"min_reliability": 0.9999})
     assert (result.status, result.choices[0].chosen) == ("infeasible", None)
-    assert "The nearest has 'backed' for 'supply'." in report.headline
+    assert "In the nearest, with 'backed' for 'supply': " in report.headline
     assert result.closest.unreliability == pytest.approx(0.001)
 
 
 def test_the_curve_says_where_the_architecture_changes():
     _, _, report, (picture,) = run(PUMPS, "allocation-front")
-    assert "then 'pair' for 'supply' from 20, then 'backed' for 'supply' from 35." in report.headline
+    assert (
+        "then 'pair' for 'supply' from 20, then 'backed' for 'supply' from 35." in report.headline
+    )
     assert [row[0] for row in report.tables[0].rows] == [10, 20, 35]
     assert "backed" in picture
 
 
+def test_a_sweep_shows_where_the_architecture_changes():
+    vary = [{"place": "/min_reliability", "values": [0.8, 0.98, 0.995]}]
+    sweep = {"kind": "allocation", "request": PUMPS | {"min_reliability": 0.9}, "vary": vary}
+    _, result, report, _ = run(sweep, "sweep")
+    assert [row.figures["cost"] for row in result.rows] == [10, 20, 35]
+    assert all(name in repr(report.tables) for name in SCHEMES)
+
+
+@pytest.mark.slow
 def test_the_example_sets_each_part_beside_a_request_that_has_only_that_part():
     body = json.loads((Path(__file__).parents[3] / "examples/compressor-trains.json").read_text())
     (dryers,) = run(body)[1].part_choices
@@ -96,7 +107,12 @@ def test_the_example_sets_each_part_beside_a_request_that_has_only_that_part():
             ["has no limit on what it delivers", "added"],
         ),
         (
-            {"series": ["diesel", *({"name": str(n), "choose": {"a": "pump"}} for n in range(2001))]},
+            {
+                "series": [
+                    "diesel",
+                    *({"name": str(n), "choose": {"a": "pump"}} for n in range(2001)),
+                ]
+            },
             ["2,001 choices"],
         ),
     ],

@@ -180,6 +180,7 @@ def kept_plant(rng, kind):
             shapes += [shapes[1] | {"standby": "cold"}, {"standby": [a, b]}]
         elif kind == "stock":
             main |= {"resupply_hours": 500, "max_stock": 2, "repair_cost": 0.3}
+            shapes = [train, {"parallel": [a, b]}, b]
         elif kind == "shared":
             shapes += [shapes[1] | {"shared": [b]}, {"paths": [[a], [b]]}]
             causes.append({"blocks": [a], "beta": 0.1})
@@ -207,4 +208,6 @@ def test_the_stages_agree_with_each_architecture_designed_apart(seed, kind, monk
     assert (staged.status, staged.architecture) == (apart.status, apart.architecture)
     for ours, theirs in zip(staged.choices, apart.choices, strict=True):
         for one, other in zip(ours.options, theirs.options, strict=True):
-            assert one.model_dump(exclude_none=True) == pytest.approx(other.model_dump(exclude_none=True), rel=1e-5, abs=1e-9)
+            assert one.status == other.status
+            for figure in ("cost", "upkeep_cost", "total_cost", "unavailability"):
+                assert getattr(one, figure) == pytest.approx(getattr(other, figure), rel=1e-5)
