@@ -3,7 +3,8 @@
 An architecture names one alternative for each choice that is built.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from itertools import islice
 
 from schemas.errors import InputError
@@ -53,10 +54,9 @@ class Choices:
                 pending += [member for _, member in members(node)][::-1]
         return found
 
-    def each(self, outermost: Iterable[str] | None = None) -> Iterator[Architecture]:
-        """Yield every architecture, or every way to settle some of the outermost choices."""
-        first = list(self.outermost if outermost is None else outermost)
-        pending: list[tuple[Architecture, list[str]]] = [({}, first)]
+    def each(self) -> Iterator[Architecture]:
+        """Yield every architecture."""
+        pending: list[tuple[Architecture, list[str]]] = [({}, self.outermost)]
         while pending:
             made, undecided = pending.pop()
             if not undecided:
@@ -75,6 +75,13 @@ class Choices:
             return None
         found = list(islice(self.each(), most + 1))
         return found if len(found) <= most else None
+
+    def enclosing(self) -> "Choices":
+        """Return only those of the outermost choices that hold others."""
+        outer = copy(self)
+        outer.outermost = [name for name in self.outermost if any(self.inside[name].values())]
+        outer.inside = {name: {own: [] for own in self.inside[name]} for name in outer.outermost}
+        return outer
 
     def needed_for(self, name: str, option: str) -> Architecture:
         """Return an alternative, with those around it that must be built for it to be."""
@@ -110,7 +117,7 @@ def settled(
     structure: Node, diagrams: Diagrams, architecture: Mapping[str, str]
 ) -> tuple[Node, dict[str, Node]]:
     """Return the structure with each choice's alternative in its place, and the subdiagrams that it
-    still uses."""
+    still uses. A choice that the architecture lacks stays open."""
     pending: list[str] = []
     sharing = False
 
@@ -120,7 +127,10 @@ def settled(
             pending.extend([node] * (node in diagrams))
             return node
         if isinstance(node, Choose):
-            return rebuilt(node.choose[architecture[node.name]])
+            if node.name in architecture:
+                return rebuilt(node.choose[architecture[node.name]])
+            options = {name: rebuilt(inner) for name, inner in node.choose.items()}
+            return node.model_copy(update={"choose": options})
         sharing |= isinstance(node, Copies) and bool(node.shared)
         return with_members(node, [rebuilt(member) for _, member in members(node)])
 
@@ -170,7 +180,7 @@ def place_before(
     node = structure if start == 1 else diagrams[str(place[1])]
     found, rest = place[:start], place[start:]
     while True:
-        if isinstance(node, Choose):
+        if isinstance(node, Choose) and node.name in architecture:
             found += ("choose", architecture[node.name])
             node = node.choose[architecture[node.name]]
             continue

@@ -42,9 +42,7 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
 
 
 def _chosen(request: AllocationRequest, control: Control) -> AllocationResult:
-    return (
-        chosen(request, _designed, control) if request.has_choices else _designed(request, control)
-    )
+    return chosen(request, _designed, control)
 
 
 def _designed(request: AllocationRequest, control: Control) -> AllocationResult:

@@ -23,6 +23,9 @@ from solvers.knapsack import SAME_LOSS, Found
 
 FEW = 16
 """So many architectures are designed apart, without a look at the stages."""
+_SPLIT_FROM = 100
+"""With more architectures, the choices that hold others are made first."""
+_NONE_MEETS = "No architecture meets the request."
 _ONE_BY_ONE = 3
 """The last few alternatives are searched for one at a time."""
 _Stages = Stages[AllocationRequest]
@@ -31,7 +34,8 @@ _Pair = tuple[str, str]
 
 def chosen(request: AllocationRequest, solve: Solve, control: Control) -> AllocationResult:
     """`solve` designs a request that has no choices."""
-    assert request.structure
+    if not (request.structure and request.has_choices):
+        return solve(request, control)
     choices, found = Choices(request.structure, request.diagrams), None
     # A target counts every hour alike, while the tables weigh priced downtime by its discount.
     discounted = (
@@ -42,18 +46,24 @@ def chosen(request: AllocationRequest, solve: Solve, control: Control) -> Alloca
     ):
         found = _by_stages(stages, solve, control)
     if found is None:
-        weighing = Weighing(request, choices, solve, control)
+        outer = choices.enclosing()
+        if outer.outermost and outer.at_most(FEW) and not choices.at_most(_SPLIT_FROM):
+            # Once the choices around them are made, the others may be independent stages.
+            weighing = Weighing(request, outer, lambda own, time: chosen(own, solve, time), control)
+        else:
+            weighing = Weighing(request, choices, solve, control)
         found = weighing.result(), weighing.options()
     result, options = found
+    result.choices = []
     made = result.architecture if result.cost is not None else {}
     for name, names in choices.inside.items():
         own = [options.get((name, n)) or Alternative(name=n, status="unknown") for n in names]
         result.choices.append(side_by_side(request, name, made.get(name), own, result))
-    if result.status == "infeasible":
+    if result.status == "infeasible" and not (result.reason or "").startswith(_NONE_MEETS):
         nearest = [f"'{option}' for '{name}'" for name, option in result.architecture.items()]
         which = f", with {', '.join(nearest)}" * (len(nearest) <= 3)
         why = f" In the nearest{which}: {result.reason}" * bool(result.closest)
-        result.reason = f"No architecture meets the request.{why}"
+        result.reason = _NONE_MEETS + why
     return result
 
 

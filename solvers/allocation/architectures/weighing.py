@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TypeVar
 
 from schemas.allocation import AllocationProblem, AllocationRequest, AllocationResult
@@ -45,7 +46,8 @@ def solved_as_built(
     assert built.structure
     try:
         groups = {element.name: element for element in built.elements}
-        check_nodes(built.structure, built.diagrams, groups, "structure")
+        if not built.has_choices:
+            check_nodes(built.structure, built.diagrams, groups, "structure")
         return solve(built, replace(control, on_progress=None, on_fallback=None))
     except InputError as error:
         place = place_before(error.place, request.structure, request.diagrams, architecture)
@@ -62,6 +64,8 @@ class Weighing:
         self, request: AllocationRequest, choices: Choices, solve: Solve, control: Control
     ) -> None:
         self._request, self._choices, self._solve = request, choices, solve
+        self._names = choices.inside.keys()
+        """The choices that are made here. `solve` makes any others."""
         self._every = choices.at_most(MOST_ARCHITECTURES)
         self._done: dict[frozenset[tuple[str, str]], AllocationResult] = {}
         self._errors: list[AnalysisError] = []
@@ -72,7 +76,8 @@ class Weighing:
             raise self._errors[0]
         self._late = search.expired
         if request.measures and (best := self._leader).cost is not None:
-            self._design(request, best.architecture, control)
+            made = {name: own for name, own in best.architecture.items() if name in self._names}
+            self._design(request, made, control)
 
     def _in_order(self) -> Iterator[Architecture]:
         choices, before = self._choices, None
@@ -114,13 +119,13 @@ class Weighing:
                 warnings=[],
                 reason=str(error),
             )
-        result.architecture = architecture
-        key = frozenset(architecture.items())
+        result.architecture = architecture | result.architecture
+        key = frozenset((name, own) for name, own in architecture.items() if name in self._names)
         if key not in self._done or result.cost is not None:
-            self._done[key] = result
+            before, self._done[key] = self._done.get(key), result
             if len(self._done) == 1 or self._order(result) < self._order(self._leader):
                 self._leader = result
-            elif self._leader.architecture == architecture:
+            elif self._leader is before:
                 self._leader = min(self._done.values(), key=self._order)
 
     def _order(self, result: AllocationResult) -> tuple[float, ...]:
@@ -157,6 +162,18 @@ class Weighing:
             found[pair] = alternative(pair[1], best)
             if len(results) != counts[pair] or not self._is_proven(best, results):
                 found[pair].status = "unknown" if best.cost is None else "feasible"
+        return found | self._inner_options()
+
+    def _inner_options(self) -> Options:
+        having: dict[tuple[str, str], list[Alternative]] = {}
+        for choice in (choice for result in self._done.values() for choice in result.choices):
+            for one in choice.options:
+                having.setdefault((choice.name, one.name), []).append(one)
+        whole, found = len(self._done) == len(self._every or ()) and not self._errors, Options()
+        for pair, own in having.items():
+            found[pair] = best = alternative(pair[1], min(own, key=partial(rank, self._request)))
+            if not whole or any(one.status in ("feasible", "unknown") for one in own):
+                best.status = "unknown" if best.cost is None else "feasible"
         return found
 
     def result(self) -> AllocationResult:

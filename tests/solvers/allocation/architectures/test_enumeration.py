@@ -9,14 +9,14 @@ import pytest
 from schemas.allocation import AllocationRequest
 from schemas.front import FrontRequest
 from solvers.allocation import front, solve
-from solvers.allocation.architectures import choosing, weighing
+from solvers.allocation.architectures import choosing, stages, weighing
 from solvers.allocation.front import architectures
 from tests.seeds import seeds
 
 
-def plant(rng, stages=3):
+def plant(rng, count):
     elements, series = [], []
-    for stage in range(stages):
+    for stage in range(count):
         a, b, c = (f"{letter}{stage}" for letter in "abc")
         train = {"series": [a, b]}
         shapes = {
@@ -113,24 +113,47 @@ def objective(goal, outcome):
     return math.inf if outcome.cost is None else getattr(outcome, field)
 
 
+def two_sites(rng):
+    """A choice whose alternatives have stages of their own."""
+    body = plant(rng, 4)
+    first, *others, last = body["structure"]["series"]
+    site = {"name": "site", "choose": {"north": {"series": others}, "south": last}}
+    return body | {"structure": {"series": [first, site]}}
+
+
+@pytest.mark.parametrize("seed", seeds(20, quick=1))
+def test_the_choices_around_others_are_made_first(seed, monkeypatch):
+    rng = random.Random(seed)
+    monkeypatch.setattr(choosing, "_SPLIT_FROM", 2)
+    monkeypatch.setattr(choosing, "FEW", 8)
+    monkeypatch.setattr(stages, "_MOST_VARIANTS", 5)
+    every = every_design(body := two_sites(rng))
+    assert_as_enumerated(body, every, rng)
+
+
 @pytest.mark.parametrize("way", ["apart", "stages"])
-@pytest.mark.parametrize("seed", seeds(80, quick=5))
+@pytest.mark.parametrize("seed", seeds(80, quick=4))
 def test_the_optimum_and_each_alternatives_best_are_those_of_enumeration(seed, way, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(choosing, "FEW", 100 if way == "apart" else 0)
     monkeypatch.setattr(choosing, "_ONE_BY_ONE", 0)
     every = every_design(body := plant(rng, 2 if way == "apart" else 3))
+    result = assert_as_enumerated(body, every, rng)
+    assert result.cost is None or ("union" in result.method) == (way == "stages")
+
+
+def assert_as_enumerated(body, every, rng):
     fields, value = question(rng, every)
     result = solve(AllocationRequest.model_validate(body | fields))
     best = min(map(value, every))
     assert result.status == ("optimal" if best < math.inf else "infeasible")
     assert objective(fields["objective"], result) == pytest.approx(best, rel=1e-9)
-    assert best == math.inf or ("union" in result.method) == (way == "stages")
     for choice in result.choices:
         for option in choice.options:
             own = min(value(each) for each in every if each[0].get(choice.name) == option.name)
             assert option.status == ("optimal" if own < math.inf else "infeasible")
             assert objective(fields["objective"], option) == pytest.approx(own, rel=1e-9)
+    return result
 
 
 @pytest.mark.parametrize("way", ["apart", "stages"])
