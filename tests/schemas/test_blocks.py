@@ -18,6 +18,10 @@ STRUCK = {"common_cause": [{"blocks": ["a"], "beta": 0.1}]}
 STANDBY = {"standby": ["a", "b"]}
 
 
+def renewed(**plan):
+    return AGEING | {"preventive": plan}
+
+
 def mistake_in(body, model=EvaluationRequest):
     with pytest.raises(RequestError) as refused:
         read_request(json.dumps({"mission_hours": 1000} | body).encode(), model)
@@ -28,7 +32,6 @@ def mistake_in(body, model=EvaluationRequest):
     ("block", "more", "field", "words"),
     [
         (RATE | {"standby": "warm"}, {}, "blocks.a.dormant_factor", "Add dormant_factor"),
-        (AGEING | COLD | {"beta": 0.1}, {}, "blocks.a.weibull", "no sound formula"),
         (RATE | {"spares": 1001}, {}, "blocks.a.spares", "at most"),
         (RATE | {"quantity": 10_001, "pooled": True}, {}, "blocks.a.pooled", "10,000"),
         (RATE | {"units": 2}, {}, "blocks.a.units", "capacity"),
@@ -39,21 +42,28 @@ def mistake_in(body, model=EvaluationRequest):
         (PARTS | {"fit": 5}, {}, "blocks.a.fit", "each part"),
         (PARTS | {"required": 3}, {}, "blocks.a.required", "have 2"),
         (PARTS | {"standby": "cold"}, {}, "blocks.a.standby", "standby node"),
-        (PARTS | {"crews": 1}, LONG_RUN, "blocks.a.crews", "repaired first"),
-        (RATE | {"spares": 1, "beta": 0.1}, LONG_RUN, "blocks.a.beta", "Markov"),
-        (AGEING | COLD, LONG_RUN, "blocks.a.weibull", "hot standby"),
-        (AGEING, OVER_TIME, "blocks.a.weibull", "constant"),
-        (RATE | COLD | {"spares": 200}, OVER_TIME, "blocks.a", "200 units"),
         (RATE, OVER_TIME | {"mission_hours": None}, "mission_hours", "needs a time"),
         (TESTED | COLD, OVER_TIME, "blocks.a.standby", "hidden"),
-        (TESTED | {"spares": 1, "crews": 1}, OVER_TIME, "blocks.a.crews", "Markov"),
         (TESTED | {"proof_test_hours": 1e-3}, OVER_TIME, "blocks.a.proof_test_hours", "100,000"),
+        (RATE | {"stock": 1}, {}, "blocks.a.resupply_hours", "Add resupply_hours"),
+        (PARTS | {"stock": 1, "resupply_hours": 5}, {}, "blocks.a.stock", "one kind of part"),
+        (RATE | {"crew": "fiters"}, {"crew_pools": {"fitters": 1}}, "blocks.a.crew", "'fitters'?"),
+        (RATE | {"crew": "x", "crews": 1}, {}, "blocks.a.crews", "only one"),
+        (RATE | {"duty": 25}, {}, "blocks.a.duty", "write 0.25"),
+        (renewed(), {}, "blocks.a.preventive", "Add at_age_hours"),
+        (renewed(at_age_hours=5, every_hours=5), {}, "blocks.a.preventive.every_hours", "only one"),
+        (renewed(at_age_hours=5, first_hours=1), {}, "blocks.a.preventive.first_hours", "calendar"),
+        (renewed(every_hours=5, waits=True), {}, "blocks.a.preventive.waits", "keeps its date"),
+        (
+            renewed(every_hours=5, duration_hours=5),
+            {},
+            "blocks.a.preventive.duration_hours",
+            "never run",
+        ),
         (PARTS, STRUCK, "common_cause[0].blocks[0]", "block of its own"),
-        (AGEING | COLD, STRUCK, "common_cause[0].blocks[0]", "differ in age"),
-        (RATE | COLD, STRUCK | LONG_RUN, "common_cause[0].blocks[0]", "repaired"),
     ],
 )
-def test_a_block_with_no_formula_is_refused_at_its_place(block, more, field, words):
+def test_a_block_with_no_meaning_is_refused_at_its_place(block, more, field, words):
     mistake = mistake_in({"structure": "a", "blocks": {"a": block}} | more)
     assert mistake.field == field
     assert words in mistake.message
@@ -68,16 +78,7 @@ def test_a_block_with_no_formula_is_refused_at_its_place(block, more, field, wor
             "structure.each.standby[0]",
             "shared",
         ),
-        ({"structure": {"standby": [{"parallel": ["a", "b"]}]}}, "structure.standby[0]", "series"),
-        ({"blocks": {"a": RATE, "b": RATE | COLD}}, "blocks.b.spares", "member of its own"),
-        ({"blocks": {"a": RATE, "b": AGEING}}, "blocks.b", "constant"),
-        (STRUCK, "structure.standby[0]", "common_cause"),
-        (LONG_RUN, "structure.standby", "write parallel"),
-        (
-            {"structure": {"standby": ["a"] * 9, "dormant_factor": 0.1}},
-            "structure.standby",
-            "8 members",
-        ),
+        ({"blocks": {"a": RATE, "b": {"reliability": 0.9}}}, "structure", "start_reliability"),
     ],
 )
 def test_a_standby_node_stands_apart(more, field, words):
@@ -86,12 +87,26 @@ def test_a_standby_node_stands_apart(more, field, words):
     assert words in mistake.message
 
 
-@pytest.mark.parametrize("field", ["max_spares", "min_spares", "beta"])
-def test_an_element_in_a_standby_node_is_held_to_the_rules_of_a_block(field):
-    elements = [RATE | {"name": name, "cost": 1} for name in "ab"]
-    elements[1][field] = 1
-    body = {"structure": STANDBY, "elements": elements, "min_reliability": 0.9}
-    assert mistake_in(body, AllocationRequest).field == f"elements[1].{field}"
+@pytest.mark.parametrize(
+    ("element", "more", "field"),
+    [
+        (RATE | {"max_stock": 2}, {}, "elements[0].resupply_hours"),
+        (
+            renewed(every_hours=[9, 3], duration_hours=3),
+            {},
+            "elements[0].preventive.duration_hours",
+        ),
+        (renewed(every_hours=[100, None]), {}, "measure"),
+        (TESTED, {}, "measure"),
+        (RATE, {"measure": "mean_availability"}, "life_hours"),
+        (RATE, {"running_resources": ["power"]}, "running_resources[0]"),
+        (RATE | {"crew": "x"}, {}, "elements[0].crew"),
+    ],
+)
+def test_an_element_is_held_to_the_rules_of_a_block(element, more, field):
+    elements = [element | {"name": "a", "cost": 1}]
+    body = {"measure": "availability", "elements": elements, "min_availability": 0.9}
+    assert mistake_in(body | more, AllocationRequest).field == field
 
 
 @pytest.mark.parametrize(

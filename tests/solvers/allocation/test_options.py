@@ -68,7 +68,8 @@ def test_too_many_mixes_are_refused_with_the_mend():
 
 def test_spares_that_add_nothing_are_not_options():
     element = {"name": "E", "reliability": 0.9, "cost": 1, "beta": 1, "min_spares": 2}
-    assert list_options(Catalog(AllocationProblem(elements=[element]), [1])).spares.tolist() == [2]
+    catalog = Catalog(AllocationProblem(elements=[element]), [1])
+    assert list_options(catalog, Control()).spares.tolist() == [2]
 
 
 def test_a_design_counts_every_position_and_resource_and_names_the_next_part():

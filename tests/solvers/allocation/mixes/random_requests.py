@@ -66,6 +66,7 @@ def _element(rng, name, *, repaired, in_standby):
         )
         element |= _some(rng, 0.12 * (not in_standby), min_spares=1, max_spares=1)
         element |= {"max_spares": 1} if waits and any("weibull" in p for p in parts) else {}
+    element |= {"max_spares": 0} if in_standby else {}
     return element | (parts[0] if alone else {"parts": parts})
 
 
