@@ -1,6 +1,7 @@
 """Lives that age are held to phases of an Erlang life, to quadrature, and to a plain simulation."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -75,7 +76,7 @@ def test_units_take_turns_at_renewals_by_the_calendar(first, as_copies):
     mean = (
         sum(
             integrate.fixed_quad(np.vectorize(two_of_three), *each, n=12)[0]
-            for each in zip(edges, edges[1:], strict=False)
+            for each in pairwise(edges)
         )
         / life
     )

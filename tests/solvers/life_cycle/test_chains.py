@@ -107,7 +107,7 @@ def test_hot_positions_share_one_shelf(quantity, spares):
 
 
 def test_a_large_group_leaves_out_only_states_that_do_not_count():
-    """With no shelf and a crew each, the units are independent, and a start that never fails changes nothing."""
+    """With no shelf, a crew each and starts that never fail, the units are independent."""
     block = {
         "mtbf_hours": 1e6,
         "mttr_hours": 20,

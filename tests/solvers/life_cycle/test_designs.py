@@ -3,7 +3,7 @@
 import json
 import math
 import random
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 
 import pytest
 
@@ -174,7 +174,8 @@ def test_every_engine_finds_the_same_spares_stock_and_intervals(engine):
     assert (theirs.status, theirs.total_cost) == ("optimal", pytest.approx(ours.total_cost))
 
 
-@pytest.mark.parametrize("seed", seeds([2, 0, 3, 1, 4, 7], quick=1))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [2, 0, 3, 1, 4, 7])
 @pytest.mark.parametrize("rule", ["mean", {"high_rates": 1}, {"high_rates": 2}])
 def test_a_robust_design_is_the_best_of_all(seed, rule):
     body, rng = random_request(seed)
@@ -214,7 +215,7 @@ def test_a_robust_design_is_the_best_of_all(seed, rule):
         judged = list(map(max, *cases))
     costs = [cost + upkeep for cost, upkeep, *_ in every_design(plain, copies)]
     ranked = sorted(judged)
-    gaps = [math.sqrt(a * b) for a, b in zip(ranked, ranked[1:], strict=False) if b > 1.1 * a]
+    gaps = [math.sqrt(a * b) for a, b in pairwise(ranked) if b > 1.1 * a]
     target = rng.choice(gaps)
     _, result = designed(body, max_unavailability=target, design_for=rule, measures=["margins"])
     least = min(cost for cost, down in zip(costs, judged, strict=True) if down <= target)
@@ -296,6 +297,7 @@ def test_cold_spares_and_the_shelf_use_no_running_resource(structure, power):
     assert result.resources == {"power": power, "kg": result.cost}
 
 
+@pytest.mark.slow
 def test_a_diagram_becomes_an_allocation_that_offers_its_own_design():
     body, _ = random_request(7)
     *_, (_, _, down, blocks) = every_design(body, {})

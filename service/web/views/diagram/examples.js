@@ -45,6 +45,38 @@ export const EXAMPLES = [
     mission_hours: 43800,
     measures: ["availability_over_time"],
   }),
+  // As in examples/data-hall.json.
+  example("Example: a data hall with standby generators", {
+    structure: {
+      series: [
+        { standby: ["Mains", "Generators"], switch_reliability: 0.995, dormant_factor: 0.02 },
+        { k: 1, copies: 2, each: { series: ["UPS", "PDU"] } },
+        "Chillers",
+      ],
+    },
+    blocks: {
+      Mains: repaired(4000, 3),
+      Generators: { ...repaired(1500, 30), required: 2, spares: 1, start_reliability: 0.985 },
+      UPS: {
+        ...repaired(90000, 8),
+        delay_hours: 4,
+        preventive: { every_hours: 8760, duration_hours: 6 },
+      },
+      PDU: { ...repaired(600000, 6), delay_hours: 4 },
+      Chillers: {
+        ...repaired(25000, 36),
+        required: 2,
+        spares: 1,
+        standby: "cold",
+        start_reliability: 0.99,
+        resupply_hours: 2000,
+        stock: 2,
+      },
+    },
+    mission_hours: 87600,
+    measures: ["availability_over_time", "importance", "cut_sets"],
+    rank_by: "availability",
+  }),
   example("An empty diagram", {
     structure: "Block 1",
     blocks: { "Block 1": {} },
