@@ -288,7 +288,9 @@ class Plant:
                 self.members[index].node = self._node(Node(world.ADD, row=row), graded=sized)
             homes = [(self.members[index].node, index) for index in members]
         else:
-            leaf = Node(world.ADD if sized else world.COUNT, needed * FULL, row=row)
+            leaf = Node(
+                world.ADD if sized else world.COUNT, min(needed, block.size + 1) * FULL, row=row
+            )
             members, homes = range(0), [(self._node(leaf, graded=sized), member)] * block.size
         crews = self._pool_of[block.crew] if block.crew else NONE
         if block.crews and block.repairs_wait:

@@ -10,6 +10,7 @@ from tests.web.steps import (
     PASTE,
     block,
     box,
+    example,
     expect_plain_words,
     expect_to_fit_a_phone,
     open_stored,
@@ -213,3 +214,34 @@ def test_smaller_trains_get_their_share_of_the_demand_and_no_price(page, refusal
     design = solved(page, "Solve")
     assert design["cost"] == 180
     assert design["unavailability"] == pytest.approx(0.1**3 + 3 * 0.1**2 * 0.9 / 2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("view", "title", "action", "route", "name", "field"),
+    [
+        (
+            "",
+            "a compression plant’s life",
+            "Solve",
+            "allocations",
+            "compression-plant",
+            "total_cost",
+        ),
+        (
+            "#/diagram",
+            "a data hall with standby generators",
+            "Evaluate",
+            "rbd/evaluations",
+            "data-hall",
+            "mean_unavailability",
+        ),
+    ],
+)
+def test_an_example_answers_as_its_file_does(page, view, title, action, route, name, field):
+    page.goto(f"/{view}")
+    box(page, "Start from").select_option(label=f"Example: {title}")
+    shown = solved(page, action)
+    filed = page.request.post(f"/v1/{route}", data=example(name)).json()["result"]
+    assert shown[field] == pytest.approx(filed[field], rel=1e-9)
+    expect_plain_words(page)

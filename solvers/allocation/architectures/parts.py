@@ -2,7 +2,8 @@
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.allocation_results import Alternative
-from schemas.errors import SparewiseError
+from schemas.errors import InputError, SparewiseError
+from schemas.sizing import sized_options
 from solvers.allocation.architectures.ranking import alternative, side_by_side
 from solvers.allocation.architectures.weighing import Solve
 from solvers.control import Control
@@ -10,6 +11,17 @@ from solvers.control import Control
 _UNASKED = 8
 """A request that does not ask for this gets it if it takes no more than so many quick designs."""
 _UNASKED_ELEMENTS = 50
+
+
+def _is_too_small(request: AllocationRequest, at: int) -> bool:
+    """Say whether the demand and min_spares need more units of a part than max_units allows."""
+    element = request.elements[at]
+    try:
+        if element.products[0].capacity:
+            sized_options(element, at, request.demand)
+    except InputError:
+        return True
+    return False
 
 
 def add_part_choices(
@@ -46,6 +58,9 @@ def add_part_choices(
             other = request.model_copy(update={"elements": elements, "measures": []})
             turn = Control(control.seconds_left * min(2 / left, 1), max_gap=control.max_gap)
             left -= 1
+            if _is_too_small(other, offers[name]):
+                options.append(Alternative(name=part.name, status="infeasible"))
+                continue
             try:
                 control.check_time()
                 options.append(alternative(part.name, solve(other, turn)))

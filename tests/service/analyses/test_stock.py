@@ -128,7 +128,7 @@ def test_a_top_ups_budget_is_for_the_purchase_and_is_drawn_past_what_is_held(
 ):
     items = [PUMP | {"cost": 10, "held": 2}]
     document = solved(STORE | {"items": items, "keep_held": True, "limits": {"cost": 15}})
-    assert document.report.verdict.targets[1] == ("Purchase cost", "at most 15", "10")
+    assert document.report.verdict.targets[1][:3] == ("Purchase cost", "at most 15", "10")
     monkeypatch.setattr(stock_pictures, "draw_lines", lambda chart: chart)
     chart = document.pictures["curve"].draw()
     assert [(point.name, point.x) for point in chart.points] == [

@@ -138,11 +138,11 @@ def test_a_diagram_needs_only_costs_and_a_target_to_get_its_own_design_back():
     assert design.unavailability == pytest.approx(evaluate(diagram).unavailability, rel=1e-9)
 
 
-def test_the_members_of_a_standby_node_become_elements_without_spares():
+def test_the_members_of_a_standby_node_become_elements_that_may_have_spares():
     structure = {"series": [{"standby": ["a", "b"]}, "c"]}
     body = {"structure": structure, "blocks": dict.fromkeys("abc", RATE), "mission_hours": 10}
     elements = as_allocation(EvaluationRequest.model_validate(body))["elements"]
-    assert [each.get("max_spares") for each in elements] == [0, 0, None]
+    assert [each.get("max_spares") for each in elements] == [None, None, None]
 
 
 @pytest.mark.parametrize(
@@ -150,16 +150,19 @@ def test_the_members_of_a_standby_node_become_elements_without_spares():
     [
         ({"structure": {"not": "a"}}, "'not'"),
         ({"mission_hours": None, "times_hours": [1]}, "mission_hours"),
-        (
-            {"blocks": {"a": RATE | {"proof_test_hours": 1}}, "measures": ["availability"]},
-            "proof tests",
-        ),
     ],
 )
 def test_what_an_allocation_cannot_hold_is_refused(more, words):
     body = {"structure": "a", "blocks": {"a": RATE}, "mission_hours": 10} | more
     with pytest.raises(InputError, match=words):
         as_allocation(EvaluationRequest.model_validate(body))
+
+
+def test_a_diagram_with_proof_tests_becomes_an_allocation_from_new():
+    blocks = {"a": RATE | {"proof_test_hours": 1}}
+    body = {"structure": "a", "blocks": blocks, "mission_hours": 10, "measures": ["availability"]}
+    allocation = as_allocation(EvaluationRequest.model_validate(body))
+    assert (allocation["measure"], allocation["life_hours"]) == ("mean_availability", 10)
 
 
 def test_one_call_turns_each_job_into_the_other(client):

@@ -49,6 +49,7 @@ def test_capacities_add_as_decimals_and_spares_count_from_the_fewest(capacity, d
     result = solve(request(element, demand=demand, min_reliability=0.1))
     assert (result.cost, result.spares_cost, result.elements[0].spares) == (40, 10, 1)
     assert result.reliability == pytest.approx(0.9**4 + 4 * 0.9**3 * 0.1)
+    assert [each.status for each in result.part_choices[0].options] == ["optimal", "infeasible"]
 
 
 def test_a_design_that_gives_up_the_peak_says_so():

@@ -143,3 +143,9 @@ def test_an_exact_figure_stays_and_a_disagreement_is_told(sigma, disagrees):
     exact = evaluated("a", blocks, measures=["availability_over_time"])
     assert (result.mean_unavailability, result.simulated) == (exact.mean_unavailability, False)
     assert any("disagrees" in warning for warning in result.warnings) == disagrees
+
+
+def test_a_group_far_too_small_for_the_demand_is_always_down():
+    blocks = {"a": unit(capacity=1e-3, units=2)}
+    found = evaluated("a", blocks, demand=1e6, measures=["simulation"], **QUICK)
+    assert found.simulation.mean_unavailability == 1

@@ -143,7 +143,8 @@ export function outcome(solved, asked, bench) {
 
   /** With its cost and its risk as limits, only the point itself has the least total cost. */
   function questionFor({ risk }) {
-    const most = risk > 0 && risk < 1 - 1e-6 ? risk * (1 + 1e-7) : undefined;
+    const above = Number((risk * (1 + 2e-7)).toPrecision(8));
+    const most = risk > 0 && risk < 1 - 1e-6 ? above : undefined;
     // A budget leaves upkeep free, and would buy more renewals than the point has.
     if (withUpkeep && most) return { objective: "min_cost", [`max_un${measure}`]: most };
     if (asked.objective !== "min_total_cost") return { objective: `max_${measure}` };
