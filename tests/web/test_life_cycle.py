@@ -222,7 +222,7 @@ def test_smaller_trains_get_their_share_of_the_demand_and_no_price(page, refusal
     [
         (
             "",
-            "a compression plant’s life",
+            "a compression plant",
             "Solve",
             "allocations",
             "compression-plant",

@@ -40,7 +40,8 @@ export function logAxis(risks) {
  */
 export function curve({ points, start, riskName, target, budget, onPick, ...more }) {
   const { others = [], axisOf = logAxis, noun = "Design", purpose = "see its design" } = more;
-  const { costName = "Cost" } = more;
+  const { costName = "Cost", costDigits = 15 } = more;
+  const costOf = ({ cost }) => amount(Number(cost.toPrecision(costDigits)));
   const costs = [...points, ...others].map(({ cost }) => cost);
   const [least, most] = [Math.min(...costs), Math.max(...costs)];
   const margin = (most - least || least || 1) * 0.03;
@@ -122,7 +123,7 @@ export function curve({ points, start, riskName, target, budget, onPick, ...more
     chosen = index;
     const point = points[index];
     const text = point
-      ? `${costName} ${amount(point.cost)}, ${riskName.toLowerCase()} ${point.shown}. `
+      ? `${costName} ${costOf(point)}, ${riskName.toLowerCase()} ${point.shown}. `
       : "";
     fill(readout, h("div", {}, text), `Click a point, or use the arrow keys, to ${purpose}.`);
     slider.ariaValueNow = Math.max(0, index) + 1;

@@ -71,7 +71,7 @@ export const EXAMPLES = [
     standby: "cold",
     elements: SEVEN.map(([rate, cost], at) => ({ name: `E${at + 1}`, failure_rate: rate, cost })),
   }),
-  example("Example: a compression plant’s life", {
+  example("Example: a compression plant", {
     objective: "min_total_cost",
     measure: "availability",
     life_hours: 175200,

@@ -204,7 +204,7 @@ export function outcome(solved, asked, bench) {
     chart = curve({
       ...{ points, others, start: home, target, onPick },
       riskName: subject === "production" ? "Lost production" : `Un${measure}`,
-      ...(withUpkeep ? { costName: "Cost with upkeep" } : { budget }),
+      ...(withUpkeep ? { costName: "Cost with upkeep", costDigits: 7 } : { budget }),
     });
     fill(
       plot,
