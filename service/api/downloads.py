@@ -3,6 +3,10 @@
 from fastapi import Response
 
 FILE = {"type": "string", "format": "binary"}
+SECTIONS = {
+    "type": "array",
+    "items": {"type": "object", "additionalProperties": {"type": "string"}},
+}
 
 
 def download(file: bytes, name: str, media_type: str) -> Response:

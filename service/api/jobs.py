@@ -15,7 +15,7 @@ from schemas.jobs import JobPage, JobStatus
 from schemas.problems import Problem
 from service.analyses import ANALYSES
 from service.api import openapi
-from service.api.downloads import FILE, download
+from service.api.downloads import FILE, SECTIONS, download
 from service.api.errors import declared, respond
 from service.api.stored import exported, no_such_job, outline_of
 from service.api.waiting import SUBMIT_WAIT_SECONDS, Prefer, wait_seconds
@@ -190,7 +190,8 @@ async def get_job_request(
     responses={
         200: {
             "description": "The file.",
-            "content": {each.media_type: {"schema": FILE} for each in FORMATS.values()},
+            "content": {each.media_type: {"schema": FILE} for each in FORMATS.values()}
+            | {"application/json": {"schema": SECTIONS}},
         },
         **declared(
             _MISSING

@@ -98,10 +98,9 @@ class Evaluator:
         model, of_name = self._model(picks), dict(zip(self._names, picks, strict=True))
         blocks, causes = model.blocks, model.request.common_cause
         owners = [*blocks.names, *(cause.blocks[0] for cause in causes)]
-        products = [of_name[name][0] if name else -1 for name in owners]
+        products = [self._bought(of_name[name])[0] if name else -1 for name in owners]
         for row in blocks.parts:
-            first = self._catalog.segments.starts[self._catalog.segments.owner[products[row]]]
-            products += (first + np.flatnonzero(of_name[owners[row]][2])).tolist()
+            products += self._bought(of_name[owners[row]])
         own = np.array(products) >= 0
         own[list(blocks.parts)] = False
         other, columns = lives_of(np.array(products)[own]), {}
@@ -110,6 +109,12 @@ class Evaluator:
             columns[name][own] = getattr(other, name)
         blocks.units = replace(blocks.units, **columns)
         return self._losses(model, self._units(model))
+
+    def _bought(self, pick: Pick) -> list[int]:
+        """Return the products that a pick has units of. A mix may have only one."""
+        (row, _, units), segments = pick, self._catalog.segments
+        first = int(segments.starts[segments.owner[row]])
+        return [first + at for at, count in enumerate(units) if count] if units[1:] else [row]
 
     def _losses(self, model: Model, units: Units) -> Floats:
         levels = model.blocks.by_level(model.own(units), units)

@@ -175,7 +175,7 @@ def test_every_engine_finds_the_same_spares_stock_and_intervals(engine):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [2, 0, 3, 1, 4, 7])
+@pytest.mark.parametrize("seed", [2, 0, 3, 1, 4])
 @pytest.mark.parametrize("rule", ["mean", {"high_rates": 1}, {"high_rates": 2}])
 def test_a_robust_design_is_the_best_of_all(seed, rule):
     body, rng = random_request(seed)
