@@ -108,9 +108,10 @@ class ElementErrors:
 
     name: str
     sampling_error: float
-    """Of its own figure, which it would have by itself, with no other user of its crews."""
+    """This is the error of the element's figure, simulated with no other user of its crews."""
     gain_error: float
-    """Of its next spare's gain. One that was not found is 0, with the whole loss as its error."""
+    """This is the error of the next spare's gain. A gain that was not found is 0, and its error is
+    the element's whole loss."""
 
 
 class Figures(Model):
@@ -195,7 +196,7 @@ class CrewChange(Figures):
     total_cost: float | None
     """It does not count the crews' own pay."""
     saving: float | None
-    """For `min_total_cost`: how much lower the total cost is. One crew more is worth so much."""
+    """Under `min_total_cost`, the total cost is this much lower with that number of crews."""
     saving_error: float | None
 
 
@@ -242,7 +243,7 @@ class AllocationResult(SearchResult):
     simulated: bool = False
     """Whether the figures come from simulation, because no exact method fits."""
     sampling_error: float | None = None
-    """Of a simulated unreliability or unavailability. It is absolute, at 99% confidence."""
+    """This is the absolute error, at 99% confidence, of a simulated chance to fail or be down."""
     upper_bound: bool = False
     """Whether too few failures were simulated, so that figure is a bound and no estimate."""
     reliability: float | None = None
@@ -268,7 +269,7 @@ class AllocationResult(SearchResult):
     cost: float | None = None
     """The purchase: main units, installed spares and stock together."""
     spares_cost: float | None = None
-    """Of the installed spares."""
+    """This is the cost of the installed spares."""
     stock_cost: float | None = None
     upkeep_cost: float | None = None
     """Repairs and renewals over `life_hours`, discounted."""
@@ -286,9 +287,9 @@ class AllocationResult(SearchResult):
     levers: list[Lever] = []
     """Where a shelf or renewals are on offer: what each lever that the design uses is worth."""
     crews: list[CrewChange] = []
-    """For each pool: what one crew fewer and one more would do."""
+    """These say what one crew fewer and one crew more would do in each pool."""
     simulation: Simulation | None = None
-    """Of the design, if it is asked for or gave the availability."""
+    """The design's simulation is here if it was asked for, or if it gave the availability."""
     bound: float | None = None
     """No design does better: a cost with its upkeep for `min_cost`, a total cost for
     `min_total_cost`, or else an unreliability or unavailability."""
@@ -297,7 +298,7 @@ class AllocationResult(SearchResult):
     architecture: dict[str, str] = {}
     """The alternative that each choice builds, in the design or else in the `closest` one."""
     choices: list[ChoiceMade] = []
-    """For each `choose` in the structure."""
+    """Each `choose` in the structure has an entry, which sets its alternatives side by side."""
     part_choices: list[ChoiceMade] = []
     """The same for each element that is built and offers several `parts`. See `measures`."""
     elements: list[ElementDesign] | list[RepairedElementDesign] = []
