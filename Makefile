@@ -15,7 +15,7 @@ INSTALL = $(BIN)/python -m pip install --disable-pip-version-check --quiet -c co
 # On all cores: see tests/kernels.py. Each process starts servers of its own, hence the cap.
 PYTEST = $(BIN)/python -m pytest --numprocesses logical --maxprocesses 8 --dist worksteal
 
-.PHONY: serve test test-slow test-lowest install lint lint-scripts openapi afresh
+.PHONY: serve test test-slow test-lowest install lint lint-scripts openapi docs afresh
 
 serve: install
 	@exec $(BIN)/sparewise serve --host "$(HOST)" --port "$(PORT)"
@@ -50,6 +50,10 @@ lint-scripts: node_modules/.installed
 # Renew the snapshot after an addition. It refuses to record a breaking change.
 openapi: .venv/.dev-installed
 	$(BIN)/python -m tests.contract.snapshot
+
+# Renew the manual's tables of fields and limits.
+docs: .venv/.dev-installed
+	$(BIN)/python -m tests.docs.reference
 
 # Keyed on pip, which comes last, so that a half-made environment is made again. So is one whose
 # Python is gone or is not supported.

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -24,6 +25,7 @@ def addresses(page):
     return filter(None, (span.attrGet("href") or span.attrGet("src") for span in spans(page)))
 
 
+@cache
 def anchors(page):
     """As GitHub makes them from headings."""
     blocks = MARKDOWN.parse(page.read_text())
