@@ -54,6 +54,8 @@ _NO_REGISTER_FINDING: Any = {
 }
 """One device's rate moves dozens of figures in each of its loops."""
 _JUDGED = {"judged_unreliability", "judged_unavailability"}
+_MESSAGES = ("reason", "recommendation", "finding")
+"""These fields of a result hold sentences, which may refer to fields."""
 _CHANCES = ("chance_of_meeting_target", "chance")
 _NAMES_SUFFICE = ("elements", "blocks", "subsystems", "items", "parts", "devices", "loops", "model")
 """Fields that a label leaves out, when something under them has changed."""
@@ -251,6 +253,8 @@ def _text(
     if field in ("warnings", "assumptions"):
         own = [plain(each) for each in value if each not in (other or ())]
         return " ".join(own[:_MOST_LISTED]) or "no others"
+    if field in _MESSAGES and not given:
+        return plain(value)
     if isinstance(value, dict):
         named = bool(field) and field in NAMED
         return _shortened(_described(value, currency, named, given) or "present")

@@ -36,10 +36,11 @@ def open_files(page, *files):
 
 
 def expect_plain_words(page):
-    """No JSON, and no field name of the API, is in sight."""
-    assert not re.findall(
-        r'\b[a-z]+(?:_[a-z0-9]+)+\b|\{"|`|\bnull\b', page.locator("main").inner_text()
-    )
+    """No JSON, and no field name of the API, is in sight once everything has loaded."""
+    expect(page.locator("main [aria-busy=true]:visible")).to_have_count(0)
+    code = r'(?m)^.*(?:\b[a-z]+(?:_[a-z0-9]+)+\b|\{"|`|\bnull\b).*$'
+    lines = re.findall(code, page.locator("main").inner_text())
+    assert not lines, lines
 
 
 def run(page, action):

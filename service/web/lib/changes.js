@@ -23,7 +23,8 @@ function side(title, rows, unlisted, none) {
 /** It fills itself in. */
 export function changes(job, before, title) {
   const body = h("div", { class: "columns" }, h("p", { class: "muted" }, "Comparing…"));
-  api(`v1/jobs/${job.id}/changes?since=${before.id}`).then(
+  body.ariaBusy = "true";
+  const shown = api(`v1/jobs/${job.id}/changes?since=${before.id}`).then(
     (found) =>
       fill(
         body,
@@ -37,6 +38,7 @@ export function changes(job, before, title) {
       ),
     (error) => fill(body, problemBox(error)),
   );
+  shown.finally(() => (body.ariaBusy = null));
   return h(
     "section",
     { "class": "changes stack", "aria-label": "What changed" },
