@@ -8,7 +8,7 @@ from copy import copy
 from itertools import islice
 
 from schemas.errors import InputError
-from schemas.references import Path, flat, members, reached, with_members
+from schemas.references import Path, flat, inner_nodes, members, reached, with_members
 from schemas.structure import Choose, Copies, Node
 
 MAX_CHOICES = 2000
@@ -48,10 +48,10 @@ class Choices:
                 if node in self._diagrams and node not in seen:
                     seen.add(node)
                     pending.append(self._diagrams[node])
-            elif isinstance(node, Choose):
+            elif type(node) is Choose:
                 found.append(node)
             else:
-                pending += [member for _, member in members(node)][::-1]
+                pending += inner_nodes(node)[::-1]
         return found
 
     def each(self) -> Iterator[Architecture]:
@@ -132,7 +132,7 @@ def settled(
             options = {name: rebuilt(inner) for name, inner in node.choose.items()}
             return node.model_copy(update={"choose": options})
         sharing |= isinstance(node, Copies) and bool(node.shared)
-        return with_members(node, [rebuilt(member) for _, member in members(node)])
+        return with_members(node, list(map(rebuilt, inner_nodes(node))))
 
     structure, used = rebuilt(structure), dict[str, Node]()
     for name in pending:

@@ -67,6 +67,15 @@ def members(node: Node) -> Iterator[tuple[Path, Node]]:
             yield from ((("choose", name), option) for name, option in node.choose.items())
 
 
+def inner_nodes(node: Node) -> Sequence[Node]:
+    """Return what `members` gives without the places, which cost most of its time."""
+    if field := _MEMBERS.get(type(node)):
+        return inside if type(inside := getattr(node, field)) is list else [inside]
+    if type(node) is Choose:
+        return list(node.choose.values())
+    return [member for _, member in members(node)]
+
+
 def with_members(node: Node, inside: list[Node]) -> Node:
     """Return the node with other members. A name, paths, a network and a choice stay."""
     if isinstance(node, str) or (field := _MEMBERS.get(type(node))) is None:
@@ -90,14 +99,8 @@ def flat(*nodes: Node) -> list[Node]:
     """What `walk` gives, in no order and without the places, which cost most of its time."""
     found = list(nodes)
     for node in found:
-        if isinstance(node, str):
-            continue
-        if type(node) is Series:
-            found += node.series
-        elif type(node) is Parallel:
-            found += node.parallel
-        else:
-            found += (member for _, member in members(node))
+        if not isinstance(node, str):
+            found += inner_nodes(node)
     return found
 
 

@@ -2,34 +2,28 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
 from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.allocation_results import Alternative
 from schemas.choices import Choices
-from schemas.searches import Status
 from solvers.allocation import results
-from solvers.allocation.architectures.forcing import Forcing
-from solvers.allocation.architectures.ranking import alternative, side_by_side
+from solvers.allocation.architectures.ranking import alternative, rank, side_by_side
+from solvers.allocation.architectures.rivals import rivals, search, told
 from solvers.allocation.architectures.stages import Stages, stages_of
 from solvers.allocation.architectures.weighing import Options, Solve, Weighing, solved_as_built
-from solvers.allocation.scenarios import Weighted
-from solvers.allocation.searches import Ladder, least_total_cost
-from solvers.arrays import Flags
+from solvers.allocation.searches import Ladder
 from solvers.control import Control
-from solvers.knapsack import SAME_LOSS, Found
+from solvers.memory import collector_paused
 
 FEW = 16
 """So many architectures are designed apart, without a look at the stages."""
 _SPLIT_FROM = 100
 """With more architectures, the choices that hold others are made first."""
 _NONE_MEETS = "No architecture meets the request."
-_ONE_BY_ONE = 3
-"""The last few alternatives are searched for one at a time."""
-_Stages = Stages[AllocationRequest]
-_Pair = tuple[str, str]
+_AGREEMENT = 1e-4
+"""Means from new are integrated at other times for the stages than for one architecture."""
 
 
 def chosen(request: AllocationRequest, solve: Solve, control: Control) -> AllocationResult:
@@ -67,23 +61,16 @@ def chosen(request: AllocationRequest, solve: Solve, control: Control) -> Alloca
     return result
 
 
-def _search(stages: _Stages, allowed: Flags | None, control: Control) -> Found:
-    request, control = stages.request, replace(control, on_progress=None)
-    ladder = Ladder(stages.problem(allowed), "native", control)
-    if request.objective == "min_total_cost":
-        return least_total_cost(ladder, request.penalty, results.allowed_loss(request), control)
-    return ladder.best(results.allowed_loss(request), control)
-
-
 def _by_stages(
-    stages: _Stages, solve: Solve, control: Control
+    stages: Stages[AllocationRequest], solve: Solve, control: Control
 ) -> tuple[AllocationResult, Options] | None:
-    request, rows = stages.request, defaultdict(list)
+    request, rows = stages.request, defaultdict[tuple[str, str], list[int]](list)
+    edges = stages.variant.searchsorted(np.arange(len(stages.variants) + 1)).tolist()
     for at, variant in enumerate(stages.variants):
         for pair in variant.architecture.items():
-            rows[pair].append(at)
+            rows[pair] += range(edges[at], edges[at + 1])
     control.report("choosing the architecture")
-    found = _search(stages, None, control.share(0.6))
+    found = search(stages, None, control.share(0.6))
     if found.choice is None:
         if not found.proven:
             return None
@@ -104,83 +91,15 @@ def _by_stages(
         result = answer.result
     elif found.proven:
         result = solved_as_built(request, architecture, solve, control.share(0.7))
+        # The stages prove nothing of a design that comes out otherwise as a request of its own.
+        values = (rank(request, each)[0] for each in (result, told(stages, "", found)))
+        if result.status == "optimal" and not math.isclose(*values, rel_tol=_AGREEMENT):
+            return None
     else:
         return None
     result.architecture = architecture
     control.report("finding the best design with each alternative")
     best = {pair: alternative(pair[1], result) for pair in result.architecture.items()}
-    others = {pair: variants for pair, variants in rows.items() if pair not in best}
-    best |= _forced(stages, others, control.share(0.5))
-    left = [pair for pair in others if pair not in best]
-    for done, pair in enumerate(left):
-        if control.expired:
-            break
-        stage = stages.variants[others[pair][0]].stage
-        allowed = np.isin(stages.variant, others[pair]) | (stages.table.segments.owner != stage)
-        own = _search(stages, allowed, control.share(min(4 / (len(left) - done), 1)))
-        best[pair] = _told(stages, pair[1], own)
-    return result, best
-
-
-def _told(stages: _Stages, name: str, found: Found) -> Alternative:
-    if found.choice is None:
-        return Alternative(name=name, status="infeasible" if found.proven else "unknown")
-    table, rule = stages.table, Weighted(stages.layout, stages.catalog.shares)
-    totals = table.uses[:, found.choice].sum(axis=1).tolist()
-    costs = [table.scales[at].amount(totals[at]) for at in (table.resources.index("cost"), 0)]
-    loss = rule.total(table.by_scenario[found.choice])
-    return _figures(stages, name, "optimal" if found.proven else "feasible", loss, *costs)
-
-
-def _figures(
-    stages: _Stages, name: str, status: Status, loss: float, cost: float, with_upkeep: float
-) -> Alternative:
-    request, risk = stages.request, -math.expm1(-loss)
-    figure, priced = request.figure, stages.catalog.is_priced
-    fields = {figure: math.exp(-loss), f"un{figure}": risk, f"judged_un{figure}": risk}
-    if not priced or request.objective.startswith("min_"):
-        fields["upkeep_cost"] = with_upkeep - cost
-    if request.objective == "min_total_cost":
-        fields["total_cost"] = with_upkeep + request.penalty * risk
-    elif priced and request.objective == "min_cost":
-        fields["total_cost"] = with_upkeep
-    return Alternative.model_validate({"name": name, "status": status, "cost": cost} | fields)
-
-
-def _forced(stages: _Stages, variants: dict[_Pair, list[int]], control: Control) -> Options:
-    """Return what can be proven of all the alternatives at once. That takes a plain knapsack."""
-    request, table, found = stages.request, stages.table, Options()
-    plain = len(table.resources) == table.by_scenario.shape[1] == 1 and not stages.inexact
-    if not plain or request.objective == "min_total_cost" or table.cost.sum(dtype=float) > 2**53:
-        return found
-    allowed, cost, budget = (
-        results.allowed_loss(request),
-        table.cost.astype(float),
-        int(table.limits[0]),
-    )
-    if allowed is None:
-        forcing = Forcing(table.segments, table.loss, cost, budget)
-    else:
-        forcing = Forcing(table.segments, cost, table.loss, allowed * (1 + SAME_LOSS))
-    edges = stages.variant.searchsorted(np.arange(len(stages.variants) + 1)).tolist()
-    left = {
-        pair: [row for at in own for row in range(edges[at], edges[at + 1])]
-        for pair, own in variants.items()
-    }
-    for margin in forcing.margins():
-        wanted = np.zeros(len(cost), bool)
-        wanted[[row for rows in left.values() for row in rows]] = True
-        if len(left) <= _ONE_BY_ONE or not (forced := forcing.within(margin, wanted, control)):
-            break
-        values, weights, floors = (side.tolist() for side in forced)
-        for pair, rows in list(left.items()):
-            value, weight = min((values[row], weights[row]) for row in rows)
-            if value <= min(floors[row] for row in rows):
-                del left[pair]
-                spent, loss = (weight, value) if allowed is None else (value, weight)
-                if math.isinf(value) or spent > budget:
-                    found[pair] = Alternative(name=pair[1], status="infeasible")
-                else:
-                    amount = table.scale.amount(spent)
-                    found[pair] = _figures(stages, pair[1], "optimal", loss, amount, amount)
-    return found
+    others = {pair: own for pair, own in rows.items() if pair not in best}
+    with collector_paused():
+        return result, best | rivals(stages, others, control)

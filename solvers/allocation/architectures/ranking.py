@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 from schemas.allocation import AllocationRequest
 from schemas.allocation_results import AllocationResult, Alternative, ChoiceMade
 
 _FIGURES = Alternative.model_fields.keys() - {"name", "extra_cost"}
+_figures_of = attrgetter(*_FIGURES)
 Outcome = AllocationResult | Alternative
 
 
 def alternative(name: str, outcome: Outcome) -> Alternative:
-    return Alternative(name=name, **{field: getattr(outcome, field) for field in _FIGURES})
+    return Alternative(name=name, **dict(zip(_FIGURES, _figures_of(outcome), strict=True)))
 
 
 def rank(request: AllocationRequest, outcome: Outcome) -> tuple[float, float]:
@@ -33,14 +35,14 @@ def side_by_side(
     options: Sequence[Alternative],
     best: AllocationResult,
 ) -> ChoiceMade:
-    designed = [each for each in options if each.cost is not None]
+    ranked = [(rank(request, each), each) for each in options if each.cost is not None]
     if request.objective.startswith("min_") and best.cost is not None:
         least = rank(request, best)[0]
-        for each in designed:
-            extra = rank(request, each)[0] - least
+        for (value, _), each in ranked:
+            extra = value - least
             each.extra_cost = round(extra, 13 - math.ceil(math.log10(max(least, extra) or 1)))
-    others = [each for each in designed if each.name != chosen and chosen]
-    second = min(others, key=lambda each: rank(request, each), default=None)
+    others = [pair for pair in ranked if pair[1].name != chosen and chosen]
+    second = min(others, key=lambda pair: pair[0])[1] if others else None
     return ChoiceMade(
         name=name,
         chosen=chosen,

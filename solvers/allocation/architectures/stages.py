@@ -1,31 +1,19 @@
-"""A structure as independent stages in series, each with one table of all its unbeaten designs.
+"""A structure as independent stages in series, each with one table of its unbeaten designs."""
 
-Each way to build a stage is a variant. All the variants stand in one request, with elements of
-their own, so that their options are listed together and as in any other allocation.
-"""
-
+import json
 import math
 from collections import defaultdict
 from dataclasses import replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from schemas.allocation import AllocationProblem
 from schemas.architecture import as_built
-from schemas.choices import Architecture, Choices, settled
-from schemas.common_cause import CommonCause
-from schemas.elements import Element
+from schemas.choices import Architecture
 from schemas.errors import SparewiseError
-from schemas.nodes import check_nodes
-from schemas.references import flat, members, with_members
-from schemas.structure import Copies, Network, Node, Paths, Series
-from solvers.allocation.architectures.folding import (
-    Designs,
-    Folder,
-    TooManyDesignsError,
-    independent_sets,
-)
+from solvers.allocation.architectures.folding import Designs, Folder
+from solvers.allocation.architectures.variants import Variants, unlimited
 from solvers.allocation.options import (
     Assembled,
     Catalog,
@@ -38,24 +26,11 @@ from solvers.allocation.scenarios import Layout, Problem, Study, Weighted
 from solvers.arrays import Flags, Ints
 from solvers.control import Control
 from solvers.knapsack import Choice, Segments
+from solvers.memory import collector_paused
 
-_MOST_VARIANTS = 5000
-_MOST_ELEMENTS = 200_000
-_NO_LIMIT = 1e18
 _SOME_DESIGNS = "A standby node, a sum or a mix of parts has too many designs to weigh them all."
 _METHOD = "Each stage's table is the union of its alternatives' unbeaten designs"
 _Request = TypeVar("_Request", bound=AllocationProblem)
-
-
-class Variant(NamedTuple):
-    stage: int
-    architecture: Architecture
-    elements: dict[str, int]
-    """Their places in the joint request."""
-    causes: dict[str, int]
-    """The same, by the first name that each strikes."""
-    diagrams: list[str]
-    """Its subdiagrams in the joint request. The first is the whole variant."""
 
 
 def stages_of(request: _Request, control: Control) -> "Stages[_Request] | None":
@@ -64,7 +39,8 @@ def stages_of(request: _Request, control: Control) -> "Stages[_Request] | None":
     if request.crew_pools or (request.design_for != "given_rates" and any(uncertain)):
         return None
     try:
-        return Stages(request, control)
+        with collector_paused():
+            return Stages(request, control)
     except SparewiseError:  # A real mistake is met again, and told under the user's own names.
         return None
 
@@ -72,8 +48,8 @@ def stages_of(request: _Request, control: Control) -> "Stages[_Request] | None":
 class Stages(Generic[_Request]):
     def __init__(self, request: _Request, control: Control) -> None:
         self.request, self._control = request, replace(control, on_progress=None)
-        self.variants: list[Variant] = []
-        joint = self._joint()
+        listed = Variants(request, control)
+        self.variants, joint = listed.all, listed.joint
         outer = assembled(joint)
         shapes = self._shapes(joint, outer)
         self.catalog = Catalog(joint, self._copies(joint, shapes), outer.assemblies)
@@ -99,66 +75,17 @@ class Stages(Generic[_Request]):
         self.inexact = _SOME_DESIGNS * (not self._options.complete)
         self._studies: dict[tuple[int, ...], Study[_Request]] = {}
 
-    def _stages(self) -> list[Node]:
-        request, found, seen = self.request, list[Node](), set()
-        pending = [request.structure]
-        while pending and (node := pending.pop()):
-            if isinstance(node, Series):
-                pending += node.series[::-1]
-            elif not isinstance(node, str) or node not in request.diagrams:
-                found.append(node)
-            elif node not in seen:
-                seen.add(node)
-                pending.append(request.diagrams[node])
-        causes = [cause.blocks for cause in request.common_cause]
-        return [
-            each[0] if len(each) == 1 else Series.model_construct(series=each)
-            for each in independent_sets(found, request.diagrams, causes)
-        ]
-
-    def _joint(self) -> _Request:
-        """Return the request that has every variant, in series. It has no limit that binds."""
-        request, diagrams = self.request, dict[str, Node]()
-        elements, causes = list[Element](), list[CommonCause]()
-        places = {element.name: at for at, element in enumerate(request.elements)}
-        for stage, node in enumerate(self._stages()):
-            ways = Choices(node, request.diagrams).at_most(_MOST_VARIANTS)
-            for architecture in ways or ():
-                self._control.check_time()
-                top, used = settled(node, request.diagrams, architecture)
-                inside = {name for name in flat(top, *used.values()) if isinstance(name, str)}
-                names, mark = sorted(inside - used.keys(), key=places.__getitem__), len(diagrams)
-                new = {name: f"{mark}/{at}" for at, name in enumerate([*names, *used])}
-                own = {f"{mark}/": _renamed(top, new)}
-                own |= {new[name]: _renamed(inner, new) for name, inner in used.items()}
-                variant = Variant(stage, architecture, {}, {}, list(own))
-                for name in names:
-                    variant.elements[name] = len(elements)
-                    element = request.elements[places[name]]
-                    elements.append(element.model_copy(update={"name": new[name]}))
-                for cause in request.common_cause:
-                    if struck := [name for name in cause.blocks if name in inside]:
-                        variant.causes[struck[0]] = len(causes)
-                        blocks = [new[name] for name in struck]
-                        causes.append(cause.model_copy(update={"blocks": blocks}))
-                diagrams |= own
-                self.variants.append(variant)
-            if ways is None or len(elements) > _MOST_ELEMENTS:
-                raise TooManyDesignsError
-        structure = Series.model_construct(series=[each.diagrams[0] for each in self.variants])
-        check_nodes(structure, diagrams, {each.name: each for each in elements}, "structure")
-        changes = {"elements": elements, "common_cause": causes, "diagrams": diagrams}
-        return _unlimited(request).model_copy(update={"structure": structure, **changes})
-
     def _shapes(self, joint: _Request, outer: Assembled) -> list[list[int]]:
         """Return the sets of variants that differ only in their elements."""
-        shapes = defaultdict(list)
+        shapes, texts = defaultdict(list), dict[str, str]()
         drawn = [joint.diagrams, *[outer.diagrams] * bool(outer.assemblies)]
         for at, variant in enumerate(self.variants):
-            nodes = (diagrams.get(name, "") for diagrams in drawn for name in variant.diagrams)
-            text = [f'"{n}"' if isinstance(n, str) else n.model_dump_json() for n in nodes]
-            text += ['"' + '"'.join(joint.common_cause[c].blocks) for c in variant.causes.values()]
-            shapes["|".join(text).replace(f'"{variant.diagrams[0]}', '"')].append(at)
+            if (mark := variant.diagrams[0]) not in texts:
+                nodes = (diagrams.get(name, "") for diagrams in drawn for name in variant.diagrams)
+                text = [json.dumps(n) if isinstance(n, str) else n.model_dump_json() for n in nodes]
+                text += [json.dumps(joint.common_cause[cause].blocks) for cause in variant.causes]
+                texts[mark] = "|".join(text).replace(json.dumps(mark)[:-1], '"')
+            shapes[texts[mark]].append(at)
         return list(shapes.values())
 
     def _copies(self, joint: _Request, shapes: list[list[int]]) -> list[int]:
@@ -178,7 +105,7 @@ class Stages(Generic[_Request]):
         catalog, joint = self.catalog, self.catalog.request
         variants = [self.variants[at] for at in alike]
         elements = np.array([[*each.elements.values()] for each in variants]).T
-        causes = np.array([[*each.causes.values()] for each in variants]).T
+        causes = np.array([each.causes for each in variants]).T
         folder = Folder(
             self._options.table,
             catalog.shares,
@@ -215,7 +142,7 @@ class Stages(Generic[_Request]):
         key, joint = tuple(self.variant[choice].tolist()), self._options.table
         if key not in self._studies:
             built = as_built(self.request, self.architecture(choice))
-            self._studies = {key: Study(_unlimited(built), Control())}
+            self._studies = {key: Study(unlimited(built), Control())}
             self._studies[key].request = built
         study, rows = self._studies[key], self._order[choice]
         nth, shapes = (
@@ -243,23 +170,3 @@ class Stages(Generic[_Request]):
             *costs, rel_tol=1e-7
         )
         return (study, study.options.only(chosen)) if same else None
-
-
-def _unlimited(request: _Request) -> _Request:
-    """The purchase cost is among its limits, so that its tables hold that beside the upkeep."""
-    return request.model_copy(
-        update={"limits": dict.fromkeys([*request.limits, "cost"], _NO_LIMIT)}
-    )
-
-
-def _renamed(node: Node, new: dict[str, str]) -> Node:
-    if isinstance(node, str):
-        return new[node]
-    if isinstance(node, Paths):
-        return Paths.model_construct(paths=[[new[name] for name in path] for path in node.paths])
-    if isinstance(node, Network):
-        links = [link.model_copy(update={"block": new[link.block]}) for link in node.network.links]
-        return Network.model_construct(network=node.network.model_copy(update={"links": links}))
-    if isinstance(node, Copies) and node.shared:
-        node = node.model_copy(update={"shared": [new[name] for name in node.shared]})
-    return with_members(node, [_renamed(member, new) for _, member in members(node)])

@@ -9,7 +9,7 @@ import pytest
 from schemas.allocation import AllocationRequest
 from schemas.front import FrontRequest
 from solvers.allocation import front, solve
-from solvers.allocation.architectures import choosing, stages, weighing
+from solvers.allocation.architectures import choosing, rivals, variants, weighing
 from solvers.allocation.front import architectures
 from tests.seeds import seeds
 
@@ -126,7 +126,7 @@ def test_the_choices_around_others_are_made_first(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(choosing, "_SPLIT_FROM", 2)
     monkeypatch.setattr(choosing, "FEW", 8)
-    monkeypatch.setattr(stages, "_MOST_VARIANTS", 5)
+    monkeypatch.setattr(variants, "_MOST_VARIANTS", 5)
     every = every_design(body := two_sites(rng))
     assert_as_enumerated(body, every, rng)
 
@@ -136,7 +136,7 @@ def test_the_choices_around_others_are_made_first(seed, monkeypatch):
 def test_the_optimum_and_each_alternatives_best_are_those_of_enumeration(seed, way, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(choosing, "FEW", 100 if way == "apart" else 0)
-    monkeypatch.setattr(choosing, "_ONE_BY_ONE", 0)
+    monkeypatch.setattr(rivals, "_ONE_BY_ONE", 0)
     every = every_design(body := plant(rng, 2 if way == "apart" else 3))
     result = assert_as_enumerated(body, every, rng)
     assert result.cost is None or ("union" in result.method) == (way == "stages")
