@@ -17,6 +17,11 @@ def nothing_shared(names: Names, stages: int, length: int = 4) -> Any:
     return {"series": [{"parallel": [_train(names, length) for _ in "AB"]} for _ in range(stages)]}
 
 
+def sections(names: Names, stages: int, length: int = 25) -> Any:
+    """A few stages of two long trains."""
+    return nothing_shared(names, stages, length)
+
+
 def four_supplies(names: Names, stages: int, length: int = 4) -> Any:
     """The stages take turns on two pairs of supplies, one supply to a train."""
     pairs = [[next(names) for _ in "AB"] for _ in range(min(stages, 2))]
@@ -73,6 +78,7 @@ SHAPES: dict[str, Callable[..., Any]] = {
     shape.__name__: shape
     for shape in (
         nothing_shared,
+        sections,
         four_supplies,
         voted,
         voted_on_supplies,

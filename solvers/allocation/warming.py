@@ -13,11 +13,12 @@ def warm_up() -> None:
     # These load Numba, which is slow to import.
     from solvers.allocation.architectures import forcing
     from solvers.allocation.scenarios import high_rates
-    from solvers.allocation.searches import mesh
+    from solvers.allocation.searches import mesh, plant
     from solvers.knapsack import coupled
 
     mesh.warm_up()
     forcing.warm_up()
+    plant.warm_up()
     parts = [{"name": str(cost), "unreliability": 0.3 / cost, "cost": cost} for cost in (1, 2)]
     _solve(
         {"mixing": True, "parts": parts},

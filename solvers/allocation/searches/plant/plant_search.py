@@ -16,6 +16,7 @@ import numpy as np
 from solvers.allocation.searches.local_search import LocalSearch
 from solvers.allocation.searches.module_tables import narrows
 from solvers.allocation.searches.plant.model import Model, build_model
+from solvers.allocation.searches.plant.surroundings import surroundings
 from solvers.allocation.searches.plant.tabulation import Band, Hulls, Tabulation, TooLargeError
 from solvers.allocation.searches.plant.terms import MOST_INPUTS
 from solvers.allocation.searches.plant.tree import Node, decompose
@@ -30,7 +31,7 @@ _COUPLINGS = {
     "neighbours": "the supplies that neighbours share",
     "channels": "the losses of long channels",
 }
-_PRICING_ROUNDS = 4
+_PRICING_ROUNDS, _COUPLED_ROUNDS = 12, 5
 _WIDE = 0.02
 """Of a band's width, as a share of the loss."""
 _MOST_CHANNELS = 4
@@ -70,18 +71,17 @@ class Plant:
         if model and not (question.settled or control.expired):
             question.take(self._solve(model, question, control, "Undominated designs"))
 
-    def _model(self, question: Question, band: Band | Hulls | None, control: Control) -> Model:
+    def _model(self, question: Question, tabulation: Tabulation, control: Control) -> Model:
         control.report("listing the modules' designs")
-        tabulation = Tabulation(question.table, band, control)
-        return build_model(
-            self._tree, question.table, tabulation.of, question.weigh, whole=band is None
-        )
+        whole = tabulation.band is None
+        return build_model(self._tree, question.table, tabulation.of, question.weigh, whole=whole)
 
     def _whole_model(self, question: Question, control: Control) -> Model | None:
         table = question.table
         if not (self._whole and narrows(table, self._whole[0])):
             try:
-                self._whole = table, self._model(question, None, control)
+                unbanded = Tabulation(table, None, control)
+                self._whole = table, self._model(question, unbanded, control)
             except TooLargeError:
                 self._whole = None if control.expired else (table, None)
         return self._whole[1] if self._whole else None
@@ -100,13 +100,15 @@ class Plant:
     def _by_bands(self, question: Question, rough_prices: Floats, control: Control) -> None:
         # What is found within a band says nothing yet of the designs outside it.
         quiet = replace(control, on_progress=None)
-        hulls, prices = self._find_prices(question, rough_prices, quiet)
+        hulls, band = self._find_prices(question, rough_prices, quiet)
+        prices = band.prices
         floor = self._least_priced(hulls, prices, question, quiet)
         # Where the band would be wide, a narrow one first gives a bound, and often a better design.
         width = max(1.05 * question.width_at(floor, prices), 0)
         width, proven_floor = 0 if width > _WIDE * question.most_loss else width, False
         while not (question.settled or control.expired):
-            model = self._model(question, Band(prices, width), control)
+            banded = Tabulation(question.table, replace(band, width=width), control)
+            model = self._model(question, banded, control)
             if not proven_floor and width and model.methods != hulls.methods:
                 width = 0
                 continue
@@ -127,19 +129,32 @@ class Plant:
 
     def _find_prices(
         self, question: Question, first: Floats, control: Control
-    ) -> tuple[Model, Floats]:
-        """The model of the hulls, and good prices from it. Offers a good design."""
+    ) -> tuple[Model, Band]:
+        """Return the model of the hulls, and a band of no width at good prices. Offer a design.
+
+        Each round adds the hulls at the prices that the last one gave (column generation).
+        """
         tried = [first]
         rough = replace(control, max_gap=_PRICING_GAP)
-        for _ in range(_PRICING_ROUNDS):
-            model = self._model(question, Hulls(tried), control)
-            searched = model.search(question, rough, _PRICING_BRANCHES)
-            question.offer(searched.choice)
-            prices = tried[-1] if searched.prices is None else searched.prices
-            if np.allclose(prices, tried[-1], rtol=0.02, atol=0):
-                break
+        while True:
+            hulls = Tabulation(question.table, Hulls(tried), control)
+            model = self._model(question, hulls, control)
+            if model.methods:
+                searched = model.search(question, rough, _PRICING_BRANCHES)
+                question.offer(searched.choice)
+                prices = tried[-1] if searched.prices is None else searched.prices
+                settled = len(tried) == _COUPLED_ROUNDS or np.allclose(prices, tried[-1], 0.02, 0)
+            else:
+                question.offer(self._solve(model, question, rough, "").choice)
+                prices = tried[-1] if (found := question.prices(model.table)) is None else found
+                now, then = (
+                    question.width_at(question.priced(model.table, each)[0], each)
+                    for each in (tried[-1], prices)
+                )
+                settled = now <= 1.5 * then + _PRICING_GAP * question.most_loss
+            if settled or len(tried) == _PRICING_ROUNDS:
+                return model, Band(tried[-1], 0, surroundings(self._tree, hulls.tables, tried[-1]))
             tried.append(prices)
-        return model, prices
 
     def _least_priced(
         self, model: Model, prices: Floats, question: Question, control: Control

@@ -6,8 +6,8 @@ system's loss plus its priced uses by more than the band's width.
 """
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -18,10 +18,12 @@ from solvers.allocation.searches.module_tables import (
     combined,
     element_tables,
 )
+from solvers.allocation.searches.plant.surroundings import Lines
 from solvers.allocation.searches.plant.tree import Node
 from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
-from solvers.knapsack import OptionTable, lower_hull
+from solvers.kernels import kernel
+from solvers.knapsack import OptionTable
 from solvers.rbd import Diagram, at_least
 
 _LONGEST_TRAIN = 40
@@ -47,9 +49,14 @@ class Band:
     prices: Floats
     """[resource]: the loss that one unit of it is worth."""
     width: float
+    lines: Mapping[Node, Lines] = field(default_factory=dict)
+    """The surroundings of those modules for which they are known."""
 
-    def filter(self, table: ModuleTable, copies: int) -> ModuleTable:
-        """The system's loss rises with the module's, at most once for each of its copies."""
+    def filter(self, table: ModuleTable, copies: int, lines: Lines | None) -> ModuleTable:
+        """Without lines, all that is known is that the system's loss rises with the module's, at
+        most once for each of its copies."""
+        if lines is not None:
+            return table.at(self.prices @ table.uses + lines.at(table.loss) <= self.width)
         loss, priced = table.loss, _priced(table, self.prices)
         order = loss.argsort()
         loss, priced = loss[order], priced[order]
@@ -67,18 +74,39 @@ class Hulls:
 
     prices: Sequence[Floats]
 
-    def filter(self, table: ModuleTable, copies: int) -> ModuleTable:
+    def filter(self, table: ModuleTable, copies: int, lines: Lines | None) -> ModuleTable:
         loss = table.loss
-        order, kept = loss.argsort(), np.zeros(len(table), bool)
-        for prices in self.prices:
-            priced = _priced(table, prices)
-            least = np.minimum.accumulate(priced[order])
-            hull = order[np.append(True, least[1:] < least[:-1])]
-            with np.errstate(divide="ignore", over="ignore"):
-                hull = lower_hull(hull, np.zeros_like(order), loss, priced)[0]
-            # No module is so important that designs beyond this one could pay.
-            kept[hull[(priced + _MARGIN * copies * loss)[hull].argmin() :]] = True
-        return table.at(kept)
+        priced = np.array(self.prices) @ (table.uses - table.uses.min(axis=1, keepdims=True))
+        return table.at(_on_hulls(loss.argsort(), loss, priced, float(_MARGIN * copies)))
+
+
+@kernel
+def _on_hulls(order: Ints, loss: Floats, priced: Floats, steepest: float) -> Flags:
+    """Flag the designs on the lower hull of any row of `priced`. `order` is by rising loss."""
+    kept, hull = np.zeros(len(loss), np.bool_), np.empty(len(loss), np.int64)
+    for cost in priced:
+        size = 0
+        for design in order:
+            if size and cost[design] >= cost[hull[size - 1]]:
+                continue
+            while size:
+                last = hull[size - 1]
+                saving, rise = cost[last] - cost[design], loss[design] - loss[last]
+                if size == 1:
+                    # No module is so important that a steeper step could pay.
+                    stays = saving <= steepest * rise
+                else:
+                    before = hull[size - 2]
+                    saved, risen = cost[before] - cost[last], loss[last] - loss[before]
+                    stays = saving * risen < saved * rise
+                if stays:
+                    break
+                size -= 1
+            hull[size] = design
+            size += 1
+        for at in range(size):
+            kept[hull[at]] = True
+    return kept
 
 
 def _priced(table: ModuleTable, prices: Floats) -> Floats:
@@ -87,25 +115,25 @@ def _priced(table: ModuleTable, prices: Floats) -> Floats:
 
 class Tabulation:
     def __init__(self, table: OptionTable, band: Band | Hulls | None, control: Control) -> None:
-        self._band, self._control = band, control
+        self.band, self._control = band, control
         self._room = table.limits - table.segments.least(table.uses).sum(axis=1)
         self._elements = element_tables(table)
-        self._tables: dict[Node, ModuleTable | None] = {}
+        self.tables: dict[Node, ModuleTable | None] = {}
 
     def of(self, node: Node, copies: int, last: bool = False) -> ModuleTable | None:
         """None if it has too many designs. A `last` table goes into no other, so it may be larger,
         and the knapsack's relaxation will thin it sooner than a search for dominated designs."""
-        if node not in self._tables:
-            self._tables[node] = self._made(node, copies, last)
-        return self._tables[node]
+        if node not in self.tables:
+            self.tables[node] = self._made(node, copies, last)
+        return self.tables[node]
 
     def _made(self, node: Node, copies: int, last: bool) -> ModuleTable | None:
         if node.element is not None:
             table = self._elements[node.element]
-            if self._band:
-                return self._band.filter(table.within(self._room), copies)
+            if self.band:
+                return self.band.filter(table.within(self._room), copies, self._lines(node))
             return table.within(self._room).undominated() if len(table) > 12 else table
-        if node.in_series and node.size > _LONGEST_TRAIN * (2 if self._band else 1):
+        if node.in_series and node.size > _LONGEST_TRAIN * (2 if self.band else 1):
             return None
         if self._control.expired:
             raise TooLargeError
@@ -121,7 +149,15 @@ class Tabulation:
         if node.stages and combinations(members) > _MOST_SUPPLIED:
             return None
         assert node.diagram is not None
-        return self._listed(members, node.diagram, node.inputs, copies, last)
+        return self._listed(members, node.diagram, node.inputs, copies, last, self._lines(node))
+
+    def _lines(self, node: Node, without: Sequence[ModuleTable] = ()) -> Lines | None:
+        """Return the lines of a module, or of what is left of it without some members."""
+        if not isinstance(self.band, Band) or node not in self.band.lines:
+            return None
+        if without and not node.in_series:
+            return None
+        return self.band.lines[node].beside(without, self.band.prices)
 
     def _one_by_one(
         self, members: list[ModuleTable], times: list[int], node: Node, copies: int, last: bool
@@ -138,8 +174,9 @@ class Tabulation:
             some, pending = pending[:count], pending[count:]
             inputs = [at for at, (_, repeats) in enumerate(some) for _ in range(repeats)]
             diagram = _vote(len(inputs) if node.in_series else 1, len(inputs))
+            lines = self._lines(node, [t for t, _ in pending])
             table = self._listed(
-                [t for t, _ in some], diagram, inputs, copies, last and not pending
+                [t for t, _ in some], diagram, inputs, copies, last and not pending, lines
             )
             if table is None or not pending:
                 return table
@@ -152,10 +189,11 @@ class Tabulation:
         inputs: list[int],
         copies: int,
         last: bool,
+        lines: Lines | None,
     ) -> ModuleTable | None:
         count = combinations(members)
         work = count * max(1, len(diagram) // 20)
-        if self._band is None:
+        if self.band is None:
             if work > _MOST_WHOLE:
                 raise TooLargeError
             table = combined(members, diagram, inputs).within(self._room)
@@ -169,7 +207,7 @@ class Tabulation:
         kept: Ints = np.empty(0, np.int64)
         for start in range(0, count, _CHUNK):
             origins = np.append(kept, np.arange(start, min(start + _CHUNK, count)))
-            table = self._band.filter(combined(members, diagram, inputs, origins), copies)
+            table = self.band.filter(combined(members, diagram, inputs, origins), copies, lines)
             if len(kept := table.origins) > _MOST_WHOLE:
                 return None
             if self._control.expired:
@@ -182,6 +220,11 @@ def in_parallel(node: Node) -> bool:
     vote = _vote(1, len(node.inputs))
     pairs = (node.diagram.high, vote.high), (node.diagram.low, vote.low)
     return all(np.array_equal(*pair) for pair in pairs)
+
+
+def warm_up() -> None:
+    """Only a large plant needs hulls, so their kernel is compiled here."""
+    _on_hulls(np.arange(1), np.zeros(1), np.zeros((1, 1)), 1.0)
 
 
 _vote = lru_cache(at_least)
