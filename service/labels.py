@@ -39,7 +39,8 @@ def label(field: str) -> str:
 
 
 def is_money(field: str) -> bool:
-    return field == "surplus_value" or not {"cost", "loss", "saving"}.isdisjoint(field.split("_"))
+    priced = not {"cost", "saving"}.isdisjoint(field.split("_"))
+    return priced or field in ("surplus_value", "expected_loss")
 
 
 def unit(field: str, currency: str | None = None) -> str | None:

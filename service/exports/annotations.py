@@ -9,7 +9,7 @@ from schemas.base import Request
 from service.analyses import Column, Fact, Kind, Report, Table
 from service.labels import with_unit
 
-_MONEY = re.compile(r"(?i)\b(budget|costs?|loss|saving|of which spares)\b")
+_MONEY = re.compile(r"(?i)\b(budget|costs?|saving|of which spares)\b")
 """An amount whose label has one of these words is money."""
 _UNITS = ("hours", "percent")
 _PART_FIELDS = {"designators": "Tags", "part_number": "Part number", "description": "Description"}

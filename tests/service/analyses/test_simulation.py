@@ -1,10 +1,14 @@
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 from typer.testing import CliRunner
 
+from service import labels
+from service.analyses import Column, Report, Table
 from service.analyses.rbd import ANALYSIS
 from service.cli.main import app
+from service.exports.annotations import with_currency
 from solvers.rbd.evaluation import solve
 from tests.solvers.simulation.requests import request_of, unit
 
@@ -43,6 +47,18 @@ def test_a_bound_is_never_shown_as_an_estimate():
     result = solve(request)
     report = ANALYSIS.report(request, result)
     assert "That is a bound" in report.headline
-    labels = {fact.label for fact in report.facts}
-    assert {"Mean unavailability, at most", "Mean availability, at least"} <= labels
+    shown = {fact.label for fact in report.facts}
+    assert {"Mean unavailability, at most", "Mean availability, at least"} <= shown
     assert "simulated" in ANALYSIS.proof(request, result)
+
+
+def test_a_loss_of_production_is_no_sum_of_money():
+    columns = [Column("Production loss", "number"), Column("Total cost", "amount")]
+    tables = [Table("By year", columns, [])]
+    report = Report(title="", headline="", facts=[], tables=tables, warnings=[], method="")
+    (table,) = with_currency(report, SimpleNamespace(currency="EUR")).tables
+    assert [each.heading for each in table.columns] == ["Production loss", "Total cost (EUR)"]
+    assert [labels.unit(f"{each}_loss", "EUR") for each in ("production", "expected")] == [
+        None,
+        "EUR",
+    ]
