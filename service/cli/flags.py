@@ -50,6 +50,9 @@ TimeLimit = Annotated[float | None, option("SECONDS", "60 by default.")]
 MaxGap = Annotated[
     float | None, option("SHARE", "Stop within this share of the best, such as 0.01.")
 ]
+SaveRequest = Annotated[
+    Path | None, option("FILE", "Also save the request, as .json, for run or the workbench.")
+]
 
 Profile = Annotated[str | None, option("NAME", "Start from the answers of this profile.", _PARTS)]
 SaveProfile = Annotated[str | None, option("NAME", "Keep the answers as a profile.", _PARTS)]

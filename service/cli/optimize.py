@@ -1,5 +1,6 @@
 """`sparewise optimize`: from a parts list to a design."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -11,6 +12,7 @@ from service.cli.flags import (
     MaxGap,
     Out,
     PartsFile,
+    SaveRequest,
     TableName,
     TimeLimit,
     option,
@@ -35,6 +37,10 @@ def optimize(
     budget: Annotated[float | None, option("C", "The most to spend, main units included.")] = None,
     limit: Annotated[
         list[str] | None, option("NAME=MOST", "Another limit, such as weight=190. Repeatable.")
+    ] = None,
+    structure: Annotated[
+        Path | None,
+        option("FILE", "How the rows are joined, as JSON or YAML. By default they are in series."),
     ] = None,
     standby: Annotated[
         list[str] | None, option("KIND", "hot (the default), warm or cold. Repeat to choose.")
@@ -76,6 +82,10 @@ def optimize(
         list[str] | None,
         option("NAME=N", "The size of a pool that the file names. Repeatable.", _LIFE),
     ] = None,
+    simulate: Annotated[
+        bool,
+        typer.Option("--simulate", help="Check the design by simulation.", rich_help_panel=_LIFE),
+    ] = False,
     error_factor: Annotated[
         float | None,
         option("F", "How far off a rate may be, such as 3, where the file has none.", _UNCERTAIN),
@@ -106,6 +116,7 @@ def optimize(
     as_json: AsJson = False,
     out: Out = None,
     table: TableName = None,
+    save_request: SaveRequest = None,
 ) -> None:
     """Find the spares to buy for a parts list. Give --hours, and --target or --budget.
 
@@ -116,5 +127,5 @@ def optimize(
 
     with explained_errors():
         output = Output(as_json=as_json, file=out, table=table, must_pass=fail_if_missed)
-        answered = optimize_parts(file, context.params, output)
+        answered = optimize_parts(file, context.params, output, structure, save_request)
     raise typer.Exit(Exit.ANSWERED if answered else Exit.NO_DESIGN)

@@ -1,5 +1,6 @@
 """Where a command's result goes: the terminal, and the file that `--out` names."""
 
+import json
 import sys
 import tempfile
 from dataclasses import dataclass, replace
@@ -31,6 +32,18 @@ class Output:
             raise InputError("--table chooses what a CSV file holds. Add --out FILE.csv.")
         if self.file:
             check_writable(self.file, "--out", *sources)
+
+    def check_beside(
+        self, flag: str, file: Path | None, suffixes: tuple[str, ...], *sources: Path | None
+    ) -> None:
+        """The same for a second file, which `flag` names."""
+        if not file:
+            return
+        if file.suffix.lower() not in suffixes:
+            raise InputError(f"{flag}: End {file.name!r} in {' or '.join(suffixes)}.")
+        if self.file and self.file.resolve() == file.resolve():
+            raise InputError(f"--out and {flag} name the same file. Rename one.")
+        check_writable(file, flag, *sources)
 
     def deliver(
         self, analysis: Analysis, request: Request, result: Result, printed: Result | None = None
@@ -89,6 +102,10 @@ def save(file: Path, content: bytes, caveat: str = "") -> None:
     except OSError as error:
         raise unwritable(file, error) from None
     print(f"Wrote {str(file)!r}{caveat}.", file=sys.stderr)
+
+
+def save_request(file: Path, body: bytes) -> None:
+    save(file, json.dumps(json.loads(body), indent=2, ensure_ascii=False).encode() + b"\n")
 
 
 def save_template(file: Path, *, of_loops: bool = False) -> None:

@@ -8,9 +8,12 @@ from schemas.errors import InputError
 from service.analyses import ANALYSES
 from service.cli import spreads
 from service.cli.asking import Asker, common_fields
+from service.cli.files import names_of, read_file
 from service.cli.flag_values import Flags, limits_of, number, pairs
-from service.cli.output import Output
-from service.cli.parts_list import rates_files, read_list, refuse_gaps
+from service.cli.output import Output, save_request
+from service.cli.parts_list import currency_of, rates_files, read_list, refuse_gaps
+from service.cli.request_files import as_json_body
+from service.validation import MAX_BODY_BYTES, RequestError, parse_json
 
 _FLAG_OF_FIELD = {
     "mission_hours": "--hours",
@@ -28,6 +31,7 @@ _FLAG_OF_FIELD = {
     "discount_rate": "--discount-rate",
     "running_resources": "--running",
     "crew_pools": "--crews",
+    "structure": "--structure",
 }
 _MEASURES = ("reliability", "availability", "production", "mean_availability", "mean_production")
 _MEND_GAPS = (
@@ -36,11 +40,17 @@ _MEND_GAPS = (
 )
 
 
-def optimize_parts(file: Path, flags: Flags, output: Output) -> bool:
-    """Whether a design was found."""
+def optimize_parts(
+    file: Path, flags: Flags, output: Output, structure: Path | None, saved: Path | None
+) -> bool:
+    """Whether a design was found. `structure` joins the rows, and `saved` takes the request."""
     analysis, flag_of_field = ANALYSES["allocation"], _FLAG_OF_FIELD | spreads.flags_of(flags)
-    output.check(analysis.kind, file, *rates_files(flags))
-    goal = _goal(flags) | spreads.design_rule(flags)
+    sources = (file, *rates_files(flags), structure)
+    output.check(analysis.kind, *sources)
+    output.check_beside("--save-request", saved, (".json",), *sources)
+    goal = _goal(flags) | spreads.design_rule(flags) | common_fields(file, flags)
+    if structure:
+        goal |= {"structure": _read_structure(structure), "sources": names_of(*sources)}
     imported = read_list(
         file, flags, sized="demand" in goal, repaired=goal["measure"] != "reliability"
     )
@@ -53,9 +63,21 @@ def optimize_parts(file: Path, flags: Flags, output: Output) -> bool:
         flag_of_field[".max_stock"] = "--max-stock"
         _offer_shelves(imported.request["elements"], flags["max_stock"])
     goal |= spreads.spread_rates(imported.request["elements"], flags)
+    if flags["simulate"]:
+        flag_of_field["measures"] = "--simulate"
+        goal["measures"] = [*goal.get("measures", ()), "simulation"]
     asker = Asker(analysis, flag_of_field)
-    body, request = asker.read(imported.request | goal | common_fields(file, flags))
+    body, request = asker.read(currency_of(imported) | goal | imported.request)
+    if saved:
+        save_request(saved, body)
     return asker.deliver(request, asker.solve(body, request), output)
+
+
+def _read_structure(file: Path) -> object:
+    try:
+        return parse_json(as_json_body(read_file(file, MAX_BODY_BYTES), file.suffix))
+    except (InputError, RequestError) as error:
+        raise InputError(f"--structure: {error}") from None
 
 
 def _offer_shelves(elements: list[dict[str, Any]], most: int) -> None:

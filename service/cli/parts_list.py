@@ -1,6 +1,7 @@
 """Reading the parts list that a command names, as its flags say, and telling how it was read."""
 
 import json
+import unicodedata
 from collections.abc import Mapping
 from functools import partial
 from itertools import groupby
@@ -87,3 +88,10 @@ def refuse_gaps(imported: ImportedBom, mend: str) -> None:
     if len(missing) > _MOST_LISTED:
         lines.append(f"and {len(missing) - _MOST_LISTED:,} more")
     raise InputError("\n  ".join(lines))
+
+
+def currency_of(imported: ImportedBom) -> dict[str, str]:
+    """The request's `currency`, if the column of costs names one by its code or its sign."""
+    unit = next((column.unit or "" for column in imported.columns if column.role == "cost"), "")
+    is_sign = len(unit) == 1 and unicodedata.category(unit) == "Sc"
+    return {"currency": unit} if is_sign or (len(unit) == 3 and unit.isupper()) else {}

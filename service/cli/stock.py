@@ -12,6 +12,7 @@ from service.cli.flags import (
     MaxGap,
     Out,
     PartsFile,
+    SaveRequest,
     TableName,
     TimeLimit,
     option,
@@ -69,9 +70,7 @@ def stock(
     purchase_list: Annotated[
         Path | None, option("FILE", "Also save what to buy, as .xlsx or .csv.")
     ] = None,
-    save_request: Annotated[
-        Path | None, option("FILE", "Also save the request, as .json, for run or the workbench.")
-    ] = None,
+    save_request: SaveRequest = None,
 ) -> None:
     """Find the spares to keep on the shelf, for a parts list with lead times.
 

@@ -1,20 +1,17 @@
 """The work of `sparewise stock`: flags and files in, a stock and its purchase list out."""
 
-import json
-import unicodedata
 from pathlib import Path
 from typing import Any
 
 import typer
 
-from schemas.bom import ImportedBom
 from schemas.errors import InputError
 from service import __version__
 from service.analyses import ANALYSES
 from service.cli.asking import Asker, common_fields
 from service.cli.flag_values import Flags, limits_of, number, pairs
-from service.cli.output import Output, check_writable, save
-from service.cli.parts_list import rates_files, read_list, refuse_gaps
+from service.cli.output import Output, save, save_request
+from service.cli.parts_list import currency_of, rates_files, read_list, refuse_gaps
 from service.exports.document import Document
 from service.exports.formats import FORMATS
 from service.exports.title_block import Stamp
@@ -45,7 +42,8 @@ def stock_parts(
     """Whether a stock was found. `purchases` takes the purchase list, and `saved` the request."""
     analysis, sources = ANALYSES["stock"], (file, *rates_files(flags))
     output.check(analysis.kind, *sources)
-    _check_files(output.file, purchases, saved, sources)
+    output.check_beside("--purchase-list", purchases, tuple(_PURCHASE_FORMATS), *sources)
+    output.check_beside("--save-request", saved, (".json",), *sources)
     asked = _fleet(flags) | _goal(flags) | common_fields(file, flags)
     given = pairs(flags["local_repair"], "--local-repair", _REPAIR)
     repairs = {name: _repair(name, text) for name, text in given.items()}
@@ -61,9 +59,9 @@ def stock_parts(
     if sites and not by_site and any(item.get("held") for item in items):
         typer.echo("Note: The stock that the list gives is taken to lie at the depot.\n", err=True)
     asker = Asker(analysis, _FLAG_OF_FIELD)
-    body, request = asker.read(_currency(imported) | asked | imported.request)
+    body, request = asker.read(currency_of(imported) | asked | imported.request)
     if saved:
-        save(saved, json.dumps(json.loads(body), indent=2, ensure_ascii=False).encode() + b"\n")
+        save_request(saved, body)
     result = asker.solve(body, request)
     answered = asker.deliver(request, result, output)
     if purchases and answered:
@@ -72,29 +70,6 @@ def stock_parts(
     elif purchases:
         typer.echo(f"There is no stock to buy, so {str(purchases)!r} was not written.", err=True)
     return answered
-
-
-def _check_files(
-    out: Path | None, purchases: Path | None, saved: Path | None, sources: tuple[Path | None, ...]
-) -> None:
-    for flag, file, suffixes in (
-        ("--purchase-list", purchases, tuple(_PURCHASE_FORMATS)),
-        ("--save-request", saved, (".json",)),
-    ):
-        if not file:
-            continue
-        if file.suffix.lower() not in suffixes:
-            raise InputError(f"{flag}: End {file.name!r} in {' or '.join(suffixes)}.")
-        if out and out.resolve() == file.resolve():
-            raise InputError(f"--out and {flag} name the same file. Rename one.")
-        check_writable(file, flag, *sources)
-
-
-def _currency(imported: ImportedBom) -> dict[str, str]:
-    """A purchase list needs one, and the column of costs may name it, by its code or its sign."""
-    unit = next((column.unit or "" for column in imported.columns if column.role == "cost"), "")
-    is_sign = len(unit) == 1 and unicodedata.category(unit) == "Sc"
-    return {"currency": unit} if is_sign or (len(unit) == 3 and unit.isupper()) else {}
 
 
 def _fleet(flags: Flags) -> dict[str, Any]:

@@ -95,7 +95,7 @@ def as_utf8(body: bytes) -> bytes:
 def _read(body: bytes, model: type[R]) -> R:
     if len(body) > _LARGE_BYTES:
         _check_opening(body[:_OPENING_BYTES], model)
-    data = _parse(body)
+    data = parse_json(body)
     if not isinstance(outcome := bounded.validate(data, model), list):
         return outcome
     mistakes = _mistakes(outcome[:_ERRORS_READ], Places(model, data))
@@ -136,7 +136,7 @@ def _last_path(value: object) -> Path:
     return ()
 
 
-def _parse(body: bytes) -> object:
+def parse_json(body: bytes) -> object:
     try:
         # NaN and Infinity pass here, so that validation can refuse them at their place.
         return jiter.from_json(body, allow_inf_nan=True, catch_duplicate_keys=True)
