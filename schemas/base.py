@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from schemas import ONE_REQUEST
 from schemas.errors import InputError
 
 DEFAULT_TIME_LIMIT_SECONDS = 60.0
@@ -83,7 +84,8 @@ class Model(BaseModel):
         extra="forbid",
         strict=True,
         allow_inf_nan=False,
-        use_attribute_docstrings=True,
+        use_attribute_docstrings=not ONE_REQUEST,
+        defer_build=ONE_REQUEST,
         serialize_by_alias=True,
     )
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, ConfigDict, Field
 
 from schemas.base import Model, Probability
 from schemas.errors import InputError
@@ -24,6 +24,8 @@ MeanHours = Annotated[float, Field(ge=1e-12, le=1e15)]
 
 class Parameters(Model):
     """A float sets rates and may be swept. Any other field sets the structure."""
+
+    model_config = ConfigDict(use_attribute_docstrings=True)  # Reports print the descriptions.
 
     @property
     def numbers(self) -> dict[str, float]:

@@ -1,11 +1,14 @@
 """The commands. Each imports what it needs when it runs, which keeps the start quick."""
 
+import atexit
+import gc
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
+import schemas
 from service import __version__
 from service.cli import imports, keys, profiles, studies
 from service.cli.exits import Exit, FailIfMissed, explained_errors
@@ -51,12 +54,16 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    pass
+    if context.invoked_subcommand not in ("serve", "worker"):
+        schemas.ONE_REQUEST = True
+        gc.set_threshold(50_000)  # Starting makes many objects and no garbage.
+        atexit.register(gc.freeze)  # Python need not search them for cycles as it ends.
 
 
 @app.command()

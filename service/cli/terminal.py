@@ -9,8 +9,6 @@ from typing import Literal
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
-from rich.progress import Progress as ProgressDisplay
-from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
 from rich.segment import Segments
 from rich.table import Table as Grid
 from rich.text import Text
@@ -108,10 +106,21 @@ def progress_line() -> Iterator[Callable[[Progress], None]]:
     if not sys.stderr.isatty():
         yield lambda _progress: None
         return
+    from rich.progress import Progress as ProgressDisplay
+    from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
+
     columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with ProgressDisplay(*columns, console=Console(stderr=True), transient=True) as display:
-        task = display.add_task("", total=None)
-        yield lambda progress: display.update(task, description=_describe(progress), refresh=True)
+    display = ProgressDisplay(*columns, console=Console(stderr=True), transient=True)
+    task = display.add_task("", total=None)
+
+    def show_progress(progress: Progress) -> None:
+        display.start()  # Its thread starts only now, so that the solver could be forked first.
+        display.update(task, description=_describe(progress), refresh=True)
+
+    try:
+        yield show_progress
+    finally:
+        display.stop()
 
 
 def _describe(progress: Progress) -> str:

@@ -9,6 +9,7 @@ Inside, a `pool` of threads claims jobs from the store. Each thread has a `runne
 job's `lease` and keeps one warm `child` under `supervision`. The child starts in `child_main`, and
 carries out the `commands` that reach it on its `channel`. One runner serves the `quick_lane`,
 where jobs take short `turns`. Between jobs, `warming` has the children load the solvers.
+The command line's child is a `fork` of the command.
 A sweep is supervised by its `points`, which `sweeps` shares among the workers.
 """
 

@@ -14,13 +14,13 @@ from collections.abc import Sequence
 import psutil
 
 from service.workers.channel import Channel, Tag
+from service.workers.fork import TEMPORARY_FOLDER_VARIABLES, Fork
 
 # -P: the package names are generic, so a `service` in the working folder must not be imported.
 COMMAND = (sys.executable, "-P", "-m", "service.workers.child_main")
 PROCESS_LABEL = "service.jobs.child_main"
 """An argument by which a child is found among processes. It names no module, and may not change:
 the health check in users' copies of docker-compose.yml looks for it."""
-TEMPORARY_FOLDER_VARIABLES = ("TMPDIR", "TMP", "TEMP")
 
 
 class ChildDiedError(Exception):
@@ -30,7 +30,11 @@ class ChildDiedError(Exception):
 class Child:
     """A process group with a temporary folder, both gone after `close` or our own death."""
 
-    def __init__(self, command: Sequence[str] = COMMAND) -> None:
+    def __init__(self, command: Sequence[str] | None = COMMAND) -> None:
+        """With no command the child is a fork, which need not import again what this process has.
+
+        Only a process with one thread may ask for that, or a lock could stay held in the child.
+        """
         self._killing = threading.Lock()
         self._killed = False
         with contextlib.ExitStack() as cleanup:
@@ -44,14 +48,18 @@ class Child:
             cleanup.enter_context(held)
             with theirs, lifeline:
                 descriptors = (theirs.fileno(), lifeline.fileno())
-                self._process = subprocess.Popen(
-                    [*command, PROCESS_LABEL, *map(str, descriptors), folder],
-                    pass_fds=descriptors,
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.DEVNULL,
-                    env=os.environ | dict.fromkeys(TEMPORARY_FOLDER_VARIABLES, folder),
-                    start_new_session=True,
-                )
+                self._process: subprocess.Popen[bytes] | Fork
+                if command is None:
+                    self._process = Fork(*descriptors, folder, ours=(self._channel, held))
+                else:
+                    self._process = subprocess.Popen(
+                        [*command, PROCESS_LABEL, *map(str, descriptors), folder],
+                        pass_fds=descriptors,
+                        stdin=subprocess.DEVNULL,
+                        stdout=subprocess.DEVNULL,
+                        env=os.environ | dict.fromkeys(TEMPORARY_FOLDER_VARIABLES, folder),
+                        start_new_session=True,
+                    )
             self._cleanup = cleanup.pop_all()
 
     @property

@@ -10,7 +10,10 @@ from typing import Any
 
 
 def main() -> None:
-    channel, lifeline, folder = int(sys.argv[-3]), int(sys.argv[-2]), sys.argv[-1]
+    run(int(sys.argv[-3]), int(sys.argv[-2]), sys.argv[-1])
+
+
+def run(channel: int, lifeline: int, folder: str) -> None:
     if os.fork() == 0:
         os.close(channel)
         _watch(lifeline, folder)

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 
+import psutil
+
 from schemas.problems import Problem
 from schemas.progress import Progress
 from service.problems import problem
 from service.sweeps import KIND as SWEEP
 from service.workers.channel import Tag
-from service.workers.child import Child, ChildDiedError
+from service.workers.child import COMMAND, Child, ChildDiedError
 from service.workers.points import PointSolver
 from service.workers.supervision import await_answer, warm_up
 from solvers.clock import LOADING
@@ -22,7 +24,8 @@ def solve_once(
 
     def live_child() -> Child:
         if not (started and started[-1].alive):
-            started.append(children.enter_context(closing(Child())))
+            may_fork = psutil.Process().num_threads() == 1
+            started.append(children.enter_context(closing(Child(None if may_fork else COMMAND))))
             on_progress(Progress(stage=LOADING))
             warm_up(started[-1])
         return started[-1]

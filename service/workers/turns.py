@@ -13,8 +13,8 @@ from collections.abc import Callable
 import psutil
 
 from service.workers.channel import Channel, Tag
-from service.workers.child import TEMPORARY_FOLDER_VARIABLES
 from service.workers.deadline import Deadline
+from service.workers.fork import use_temporary_folder
 
 
 def take_turn(
@@ -29,8 +29,7 @@ def take_turn(
             return Tag.TURN_OVER, b""
         if pid == 0:
             try:
-                tempfile.tempdir = folder
-                os.environ.update(dict.fromkeys(TEMPORARY_FOLDER_VARIABLES, folder))
+                use_temporary_folder(folder)
                 work(theirs)
             finally:
                 os._exit(0)

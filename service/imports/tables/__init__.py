@@ -10,7 +10,6 @@ from service.imports.tables.plmxml import read_plmxml
 from service.imports.tables.table import Cell, Measured, Merge, Table, Unusable
 from service.imports.tables.windchill import read_windchill
 from service.imports.tables.worksheets import Chooser, Worksheet, read_sheet
-from service.imports.tables.xls import xls_sheets
 from service.imports.tables.xlsx import xlsx_sheets
 from service.imports.text import decode
 
@@ -63,6 +62,8 @@ def _read_workbook(data: bytes, sheet: str | None, choose: Chooser | None) -> Ta
 
 def _sheets(data: bytes) -> list[Worksheet]:
     if data.startswith(_COMPOUND_FILE):
+        from service.imports.tables.xls import xls_sheets
+
         return xls_sheets(data)
     archive = Archive(data)
     return xlsx_sheets(archive) if "_rels/.rels" in archive else ods_sheets(archive)
