@@ -1,5 +1,6 @@
 """Serve the manual as web pages, for plants that have no internet. It needs no key."""
 
+import json
 import re
 from functools import cache
 from html import escape
@@ -22,6 +23,8 @@ _HEADERS = {
     "Cache-Control": "no-cache",
 }
 _PICTURES = (".png", ".svg")
+_MOVED: dict[str, str] = json.loads(Path(__file__).with_name("moved.json").read_bytes())
+"""Where a released page, or a released "page#anchor", now stands."""
 _PAGE = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -40,9 +43,11 @@ pre code {{ padding: 0 }}
 table {{ display: block; overflow-x: auto; border-collapse: collapse; margin: 1rem 0 }}
 th, td {{ padding: .3rem .6rem; text-align: left; vertical-align: top }}
 tr {{ border-bottom: 1px solid #dde2e8 }}
+.moved {{ padding: .7rem 1rem; background: #fff4d6 }}
+.moved:not(:target) {{ display: none }}
 </style></head>
 <body><nav><a href="../">Back to Sparewise</a><a href="./">Contents</a></nav>
-<main>{body}</main></body></html>
+<main>{pointers}{body}</main></body></html>
 """
 
 router = APIRouter(prefix="/help", include_in_schema=False)
@@ -63,11 +68,14 @@ def contents() -> Response:
 
 @router.get("/{name:path}")
 def page(name: str) -> Response:
-    file = _files().get(name.removesuffix(".md"))
+    name = name.removesuffix(".md")
+    if name in _MOVED:
+        return RedirectResponse(_MOVED[name])  # The browser keeps the anchor.
+    file = _files().get(name)
     if file is None:
         raise HTTPException(404, "The manual has no such page. /help/ lists its pages.")
     if file.suffix == ".md":
-        return _rendered(file.read_text(encoding="utf-8"))
+        return _rendered(file.read_text(encoding="utf-8"), _pointers(name))
     media_type = None if file.suffix in _PICTURES else "text/plain"
     return FileResponse(file, headers=_HEADERS, media_type=media_type)
 
@@ -83,7 +91,17 @@ def _files() -> dict[str, Path]:
     }
 
 
-def _rendered(text: str) -> Response:
+def _pointers(name: str) -> str:
+    """A server never sees the anchor. So each old one is a link that shows when it is asked for."""
+    return "".join(
+        f'<p class="moved" id="{old.partition("#")[2]}">'
+        f'<a href="{new}">This subject has moved. Go to its new place.</a></p>'
+        for old, new in _MOVED.items()
+        if old.startswith(f"{name}#")
+    )
+
+
+def _rendered(text: str, pointers: str = "") -> Response:
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
     tokens = markdown.parse(text)
     headings = _anchor_headings(tokens)
@@ -92,7 +110,8 @@ def _rendered(text: str) -> Response:
             for attribute in child.attrs.keys() & {"href", "src"}:
                 child.attrs[attribute] = _address(str(child.attrs[attribute]))
     body = markdown.renderer.render(tokens, markdown.options, {})
-    return HTMLResponse(_PAGE.format(title=escape(headings[0]), body=body), headers=_HEADERS)
+    html = _PAGE.format(title=escape(headings[0]), pointers=pointers, body=body)
+    return HTMLResponse(html, headers=_HEADERS)
 
 
 def _anchor_headings(tokens: list[Token]) -> list[str]:

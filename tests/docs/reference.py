@@ -47,9 +47,11 @@ BOUNDS = {
 
 
 def number(value):
-    if value == int(value) and abs(value) < 1e9:
+    """Write every digit, unless it is very small or a large round number."""
+    short = re.sub(r"e\+?(-?)0*", r"e\1", f"{value:g}")
+    if value == int(value) and (value < 1e9 or float(short) != value):
         return f"{int(value):,}"
-    return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.15g}" if value < 1e9 else f"{value:g}")
+    return short
 
 
 def link(name):

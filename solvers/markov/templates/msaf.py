@@ -2,7 +2,7 @@
 
 One crew repairs detected failures. Working channels fail in every state, except that the paper
 leaves out a failure that would be the third detected one. There is no common cause.
-docs/markov.md#msaf1-to-msaf6 gives the assumptions behind MSaf3 to MSaf6.
+docs/markov-methods.md#msaf1-to-msaf6 gives the assumptions behind MSaf3 to MSaf6.
 """
 
 from collections.abc import Iterator
