@@ -1,7 +1,7 @@
 """What each node delivers. A change goes up only as far as it changes anything."""
 
 from solvers.simulation.networks import network_delivery
-from solvers.simulation.records import hot_step, step
+from solvers.simulation.steps import hot_step, step
 from solvers.simulation.timers import set_timer
 from solvers.simulation.world import (
     ADD,

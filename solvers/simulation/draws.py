@@ -14,7 +14,8 @@ import numpy as np
 from scipy import special
 
 from solvers.arrays import Floats
-from solvers.simulation.records import Bits, bits_of, float_of, hot_step, step
+from solvers.simulation.records import Bits, bits_of, float_of
+from solvers.simulation.steps import hot_step, step
 from solvers.simulation.world import Kind, Unit, World, cubic_at
 
 STRIDE = np.uint64(0x9E3779B97F4A7C15)

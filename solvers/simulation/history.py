@@ -9,8 +9,9 @@ from solvers.kernels import kernel
 from solvers.simulation.delivery import delivery, give, loss_without, pass_on
 from solvers.simulation.draws import STRIDE, draw_life, scrambled, uniform
 from solvers.simulation.ledger import close_periods, lose
-from solvers.simulation.records import Bits, Table, step
+from solvers.simulation.records import Bits, Table
 from solvers.simulation.standby import settle
+from solvers.simulation.steps import step
 from solvers.simulation.timers import next_timer, order_timers, set_timer
 from solvers.simulation.units import (
     act,

@@ -4,7 +4,7 @@ import math
 
 from solvers.simulation.draws import STRIDE, uniform
 from solvers.simulation.networks import is_in_cut
-from solvers.simulation.records import step
+from solvers.simulation.steps import step
 from solvers.simulation.world import (
     FULL,
     NETWORK,

@@ -1,6 +1,6 @@
 """What a network delivers: its widest path, or its maximum flow by widest augmenting paths."""
 
-from solvers.simulation.records import step
+from solvers.simulation.steps import step
 from solvers.simulation.world import (
     FULL,
     Net,

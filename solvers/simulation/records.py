@@ -13,7 +13,7 @@ from typing import Annotated, Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import intrinsic, register_jitable
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Long = Annotated[int, "64 bits"]
@@ -21,19 +21,7 @@ Bits = Annotated[Any, "64 bits without a sign"]
 Table = NDArray[Any]
 
 _Row = TypeVar("_Row")
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _TYPES: dict[object, str] = {int: "i4", Long: "i8", Bits: "u8", float: "f8", bool: "?"}
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
-
-
-def step(function: _Function) -> _Function:
-    """Let kernels call the function. It may not allocate."""
-    return register_jitable(**_OPTIONS)(function)
-
-
-def hot_step(function: _Function) -> _Function:
-    """Do the same for a function that most events run, which is compiled into its callers."""
-    return register_jitable(**_OPTIONS, forceinline=True)(function)
 
 
 @cache

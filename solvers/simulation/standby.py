@@ -6,7 +6,7 @@ a group or a set of trains the one that has waited longest.
 
 from solvers.simulation.delivery import give
 from solvers.simulation.draws import STRIDE, uniform
-from solvers.simulation.records import step
+from solvers.simulation.steps import step
 from solvers.simulation.units import change_pace, fail, happens, runs
 from solvers.simulation.world import (
     FULL,

@@ -4,7 +4,8 @@ A key is a time whose last bits are replaced by the timer's number, so the least
 event. Setting a timer takes one minimum for each level, and no branch that could be mispredicted.
 """
 
-from solvers.simulation.records import bits_of, float_of, hot_step, step
+from solvers.simulation.records import bits_of, float_of
+from solvers.simulation.steps import hot_step, step
 from solvers.simulation.world import NEVER, World, number_at
 
 

@@ -9,7 +9,7 @@ import math
 from solvers.simulation.delivery import give, loss_without
 from solvers.simulation.draws import STRIDE, draw_life, draw_repair, uniform
 from solvers.simulation.ledger import log, spend
-from solvers.simulation.records import hot_step, step
+from solvers.simulation.steps import hot_step, step
 from solvers.simulation.timers import set_timer
 from solvers.simulation.world import (
     DUE,
