@@ -9,7 +9,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
-from numba.core import codegen, compiler, cpu, registry, types
+from numba.core import codegen, compiler, registry, types
 from numba.core.typing import templates
 from numba.extending import lower_builtin
 
@@ -51,9 +51,9 @@ def _offered(function: _Function, *, inline: bool) -> _Function:
         flags.no_compile = flags.no_rewrites = True
         flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.forceinline, flags.error_model = False, inline, "numpy"
-        flags.fastmath = cpu.FastMathOptions({"contract"})
+        flags.fastmath = {"contract"}
         typing, target = registry.cpu_target.typing_context, registry.cpu_target.target_context
-        library = _Unfinished(target.codegen(), function.__name__)
+        library = _Unfinished(target.codegen(), function.__name__)  # type: ignore[no-untyped-call]
         return compiler.compile_extra(typing, target, function, given, None, flags, {}, library)
 
     class Typing(templates.AbstractTemplate):
@@ -64,10 +64,10 @@ def _offered(function: _Function, *, inline: bool) -> _Function:
 
     templates.infer_global(function, types.Function(Typing))
 
-    @lower_builtin(function, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         made = translated(*signature.args)
         context.add_linking_libs([made.library])
         return context.call_internal(builder, made.fndesc, signature, given)
 
+    lower_builtin(function, types.VarArg(types.Any))(call)
     return function
