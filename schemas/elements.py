@@ -97,6 +97,7 @@ class Element(Group):
     standby: StandbyChoice | None = None
     """Overrides the request's `standby`."""
     min_spares: Spares = 0
+    """The fewest spares that a design may give it."""
     max_spares: Spares | None = None
     """Overrides the request's `max_spares`."""
     max_units: Annotated[int, Field(ge=1, le=1000), Whole] | None = None

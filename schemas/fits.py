@@ -30,6 +30,7 @@ class Record(Model):
     failed: bool
     """False for a suspension: a unit that still runs, or was removed while it worked."""
     count: Annotated[int, Field(ge=1, le=MAX_COUNT), Whole] = 1
+    """How many units have this history."""
     part: Name | None = None
     """Each part is fitted on its own."""
     from_hours: Age = 0
@@ -177,6 +178,7 @@ class Renewal(Model):
     cost_per_year_as_fitted: float
     """The same, when the unit is renewed at the interval of the fitted shape."""
     cost_per_year_unrenewed: float
+    """The same, when the unit runs to failure."""
 
 
 class FittedPart(Model):

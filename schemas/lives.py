@@ -41,27 +41,34 @@ class Weibull(Model):
     """R(t) = exp(-(t / scale)^shape)"""
 
     shape: Shape
+    """Above 1 the unit wears out, and below 1 it fails early."""
     scale_hours: PositiveHours
+    """The age by which 63.2% of the units have failed."""
 
 
 class Gamma(Model):
     """The mean life is shape × scale."""
 
     shape: Shape
+    """Above 1 the unit wears out, and below 1 it fails early."""
     scale_hours: PositiveHours
+    """The mean life divided by the shape."""
 
 
 class Lognormal(Model):
     """The logarithm of the life is normal, with standard deviation `sigma`."""
 
     median_hours: PositiveHours
+    """The age by which half the units have failed."""
     sigma: float = Field(ge=0.001, le=10)
+    """The standard deviation of the natural logarithm of the life."""
 
 
 class FieldData(Model):
     """Failures seen in service. The rate is gamma, with the mean (failures + 0.5) / hours."""
 
     failures: float = Field(ge=0, le=1e9)
+    """How many failures were seen. It may be 0."""
     hours: Annotated[
         float, Field(le=1e18, json_schema_extra={"minimum": 1e-3}), AfterValidator(_some_hours)
     ]

@@ -45,7 +45,9 @@ class MarkovRequest(Request):
     )
 
     model: MarkovModel
+    """The states and transitions, or a template."""
     times_hours: list[Hours] = Field(default=[], max_length=MAX_TIMES)
+    """The times at which to give `probability`, `average` and `reached`."""
     measures: list[Measure] = Field(default=[], max_length=6)
     """By default `probability` and `average` if there are times, and else the three single ones."""
     method: Literal["auto", SecondMethod] = "auto"
@@ -82,6 +84,7 @@ class GroupMeasures(Model):
     reached: list[float] | None = None
     """The chance of having entered the group by each time."""
     steady_state: float | None = None
+    """The limit of the probability in the long run, from the initial state."""
     frequency_per_hour: float | None = None
     """Entries from outside the group, in the long run."""
     mean_hours_to_entry: float | None = None

@@ -18,6 +18,7 @@ class ProofTest(Model):
     """Takes no time, and falls at every multiple of its interval before the horizon."""
 
     interval_hours: PositiveHours
+    """The time between two tests."""
     moves: dict[State, dict[State, Probability]] = Field(min_length=1, max_length=MAX_STATES)
     """From a state, the chance of moving to each other. What is not moved stays where it is."""
 
@@ -71,6 +72,7 @@ class PfdRequest(Request):
     group: Name = "down"
     """The states in which a demand is not met."""
     horizon_hours: float = Field(ge=1e-12, le=1e15)
+    """The time over which the PFD is followed and averaged."""
     target_sil: Annotated[int, Field(ge=1, le=4), Whole] | None = None
     """Asks how long the PFD stays below this level's limit."""
     proof_tests: list[ProofTest] = Field(default=[], max_length=20)
@@ -122,6 +124,7 @@ class PfdResult(Result):
     pfd_end: float
     """At the horizon, before any test that falls on it."""
     pfd_max: float
+    """The highest PFD(t), whether beside a test or at a peak between two."""
     steady_state: float | None
     """The limit of PFD(t). Null under proof tests."""
     sil: int
@@ -132,5 +135,6 @@ class PfdResult(Result):
     hours_within_target: HoursWithinTarget | None
     """Given with `target_sil`."""
     curve: PfdCurve
+    """PFD(t) and its average. A test's time comes twice: before the test, and after it."""
     error_bound: float
     """On the relative error of every probability."""

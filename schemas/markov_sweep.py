@@ -46,7 +46,9 @@ class GridRequest(Request):
     """What sweeps and comparisons share."""
 
     group: Name = "down"
+    """The group of states that is measured."""
     measure: Measure = "probability"
+    """The figure to give for that group."""
     times_hours: list[Hours] = Field(default=[], max_length=MAX_TIMES)
     """Needed for `probability`, `average` and `reached`."""
     over: dict[Name, Values] = Field(default={}, max_length=2)

@@ -97,6 +97,7 @@ class EvaluationRequest(Request):
     structure: Node
     """A name that appears twice is one physical block."""
     blocks: dict[Name, BlockOrLife] = Field(max_length=MAX_BLOCKS)
+    """Each block, by the name that the structure uses for it."""
     blocks_without_data: list[Name] = Field(default=[], max_length=MAX_BLOCKS)
     """Blocks whose lives are not known. With any, the result has only the minimal cut sets."""
     diagrams: dict[Name, Node] = Field(default={}, max_length=MAX_BLOCKS)

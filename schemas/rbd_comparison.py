@@ -144,7 +144,9 @@ class ComparisonRequest(Request):
     )
 
     left: Node
+    """The structure of the first diagram."""
     right: Node
+    """The structure of the second diagram."""
     blocks: dict[Name, ParametricLife] = Field(min_length=1, max_length=MAX_BLOCKS)
     """Each is used by one side or by both."""
     diagrams: dict[Name, Node] = Field(default={}, max_length=MAX_BLOCKS)
@@ -352,6 +354,7 @@ class Extreme(Model):
 
     value: float
     at: dict[str, float]
+    """The parameters' values at one point where it is reached."""
 
 
 class Rules(Model):
@@ -383,9 +386,11 @@ class ComparisonResult(Result):
     recommendation: str
     """With repair times and no `measure`, it names no diagram and asks for the measure."""
     mean_advantage: float
+    """The advantage, averaged over the ranges of the parameters."""
     mean_advantage_error: float
     """An estimate: the half-width of a 99% interval, with the rounding error."""
     right_better_percent: float
+    """The share of those ranges in which the right diagram wins."""
     left_better_percent: float
     tie_percent: float
     """Where the two differ by no more than the rounding error."""

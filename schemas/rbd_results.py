@@ -144,7 +144,9 @@ class EvaluationResult(Result):
     mtbf: Mtbf | None = None
     """Of a `parts_list`."""
     curve: Curve | None = None
+    """The reliability at each of `times_hours`."""
     hours_to_reliability: list[LevelReached] | None = None
+    """When the reliability falls to each of `reliability_levels`."""
     availability: float | None = None
     """In the long run, as are the five figures after it. Null if a block is tested or renewed by
     the calendar."""
@@ -153,6 +155,7 @@ class EvaluationResult(Result):
     mean_up_hours: float | None = None
     """From the end of an outage to the start of the next."""
     mean_down_hours: float | None = None
+    """The mean length of an outage."""
     downtime_hours_per_year: float | None = None
     mean_availability: float | None = None
     """Over the mission, from new."""
@@ -162,6 +165,7 @@ class EvaluationResult(Result):
     """The share of the demand that is delivered in the long run. If a block is tested or renewed by
     the calendar, this and the next two are means over the mission."""
     production_loss: float | None = None
+    """One minus `production_availability`."""
     output: list[OutputLevel] | None = None
     """By rising level."""
     mean_production_availability: float | None = None

@@ -70,6 +70,7 @@ class LoopTargets(Model):
     max_pfh: float | None = Field(default=None, ge=1e-30, le=1)
     """The most that the loop's PFH while working may be."""
     max_spurious_trips_per_year: Annotated[float, Field(ge=0, le=1e9)] | None = None
+    """The most that the whole loop may trip needlessly, in a year of 8,760 hours."""
     measures: list[Literal["uncertainty", "margins"]] = Field(default=[], max_length=2)
     """`margins` gives each subsystem's `rate_margin`. An uncertain loop gives both unasked."""
     sampling: Sampling | None = None
@@ -182,6 +183,7 @@ class VerificationRequest(LoopRequest):
     )
 
     subsystems: list[OwnSubsystem] = Field(min_length=1, max_length=MAX_SUBSYSTEMS)
+    """The loop fails when any one of these does."""
     devices: dict[Name, DeviceData] = Field(default={}, max_length=MAX_DEVICES)
     """By name. A subsystem may name one as its `device`, in place of rates."""
 

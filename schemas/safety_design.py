@@ -39,9 +39,11 @@ class SubsystemChoices(SubsystemBase):
     """Any device may go with any voting and any interval."""
 
     devices: list[PricedDevice] = Field(min_length=1, max_length=500)
+    """The devices to choose from."""
     votings: list[Voting] = Field(min_length=1, max_length=50)
     """Each is MooN, where M of N channels must work and N is at most 8, or 1oo2D."""
     proof_test_choices_hours: list[IntervalHours] = Field(min_length=1, max_length=120)
+    """The proof-test intervals to choose from."""
 
     @property
     def option_count(self) -> int:
@@ -158,9 +160,11 @@ class LoopDesign(Model):
     spurious_trips_per_year: float | None = None
     sil: int | None = None
     subsystems: list[SubsystemChoice] = []
+    """The device, voting and interval that were chosen for each."""
     loop: list[Subsystem] = []
     """The design as the `subsystems` of a verification request."""
     verification: VerificationResult | None = None
+    """The full verification of the chosen loop."""
     uncertainty: Uncertainty | None = None
     """If a chosen device has an `error_factor`. The choice is still made at the given rates."""
     chance_of_meeting_target: float | None = None

@@ -207,6 +207,7 @@ class Voted(Upkeep):
     voting: Voting
     """MooN, where M of N channels must work and N is at most 8, or 1oo2D."""
     proof_test_hours: IntervalHours
+    """The time between two proof tests."""
 
     @property
     def needed(self) -> int:

@@ -36,9 +36,11 @@ class Verdict(Measures):
     sil_by_architecture: int | None
     """Null without a `route`."""
     limited_by: Limit
+    """What keeps the SIL from being higher."""
     sil_by_route: dict[Route, int] | None
     """What each route would allow. Null without `device_type`."""
     markov: Measures
+    """The figures by the Markov method."""
     formula: Measures | None
     """Null where Annex B has no formula."""
 
@@ -51,6 +53,7 @@ class SubsystemVerdict(Verdict):
     share: float | None
     """Of the loop's PFDavg, or in high demand of its PFH while working. Null if that is 0."""
     hardware_fault_tolerance: int
+    """N - M: how many channels may fail while the subsystem still works."""
     safe_failure_fraction: float | None
     """Null if every rate is 0."""
     diagnostic_coverage: float | None

@@ -51,12 +51,15 @@ class ItemStock:
     fill_rate: float | None
     """The share of failures met from the shelf at once. Null for an item that never fails."""
     site_backorders: dict[str, float]
+    """The backorders at each site."""
     site_fill_rate: dict[str, float | None]
+    """The fill rate at each site."""
     held: int
     """At all places together."""
     held_backorders: float | None
     """With the held stock, if `held` is in the result."""
     held_fill_rate: float | None
+    """The fill rate with the held stock."""
     buy: int
     """With nothing held, all its `units`."""
     move: int

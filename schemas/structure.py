@@ -33,6 +33,7 @@ class Vote(Model):
     """Works when at least `k` of its members work."""
 
     k: Count
+    """How many members must work."""
     of: "list[Node]" = Field(min_length=1, max_length=MAX_MEMBERS)
 
     @model_validator(mode="after")
@@ -45,8 +46,11 @@ class Copies(Model):
     """Works when at least `k` copies of a node work. Each copy has blocks of its own."""
 
     k: Count
+    """How many copies must work."""
     copies: Count
+    """How many copies there are."""
     each: "Node"
+    """The node that is copied."""
     shared: list[Name] = Field(default=[], max_length=MAX_MEMBERS)
     """Blocks or subdiagrams that are not copied, such as one power supply."""
     standby: Standby | None = None
@@ -104,6 +108,7 @@ class Storage(Model):
     """A tank or battery that is full at the start, and makes up what its node lacks."""
 
     storage: "Node"
+    """The node whose shortfall it makes up."""
     hours: Hours
     """How long it can meet the whole demand."""
     refill_hours: Hours
@@ -131,11 +136,14 @@ class Link(Model):
     block: Name
     """The block or subdiagram that must work for the link to."""
     one_way: bool = False
+    """Whether it leads only from `from` to `to`. By default it works both ways."""
 
 
 class Net(Model):
     source: Name
+    """The junction at which every path starts."""
     sink: Name
+    """The junction at which every path ends."""
     links: list[Link] = Field(min_length=1, max_length=MAX_MEMBERS)
     flow: bool | None = None
     """Whether it delivers its maximum flow. By default it delivers what its best path does."""

@@ -54,12 +54,17 @@ class Uncertainty(Model):
     """The distribution of a figure over the uncertain rates."""
 
     of: UncertainFigure
+    """The figure whose spread this is."""
     at_given_rates: float
+    """The figure when every rate is as given."""
     mean: float
     standard_deviation: float
     p05: float
+    """The figure lies below this with a chance of 5%."""
     p50: float
+    """The median of the figure."""
     p95: float
+    """The figure lies below this with a chance of 95%."""
     sampling_error: float
     """The true mean lies within this much of `mean`, with 99% confidence."""
     percentile_error: float

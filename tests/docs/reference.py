@@ -15,7 +15,6 @@ from schemas.life_data import LifeDataOptions
 from schemas.lives import Life
 from schemas.loop_sheet import LoopOptions
 from service.analyses import ANALYSES
-from service.labels import label
 
 DOCS = Path(__file__).parents[2] / "docs"
 IMPORTS = (BomOptions, LifeDataOptions, LoopOptions, OpenPsaForm, PrismForm)
@@ -81,7 +80,7 @@ def kind(schema):
 
 
 def default(schema, required):
-    if (value := schema.get("default")) in (None, [], {}):
+    if (value := schema.get("default")) in (None, []) or isinstance(value, dict):
         return "required" if required else ""
     return f"`{json.dumps(value)}`"
 
@@ -125,7 +124,7 @@ class Page:
     def fields(self, name, schema):
         rows, shared = {}, defaultdict(list)
         for field, each in schema["properties"].items():
-            row = (f"`{field}`", self.meaning(field, each), kind(each))
+            row = (f"`{field}`", self.meaning(each), kind(each))
             if self.is_input:
                 row += (default(each, field in schema.get("required", ())),)
             rows[field] = row
@@ -142,12 +141,11 @@ class Page:
             yield table(header, rows.values())
         yield from elsewhere
 
-    def meaning(self, field, schema):
-        """Give its description, or else that of its one class, or else its label in the page."""
+    def meaning(self, schema):
+        """Give its description, or else that of its one class."""
         if "description" not in schema and len(inner := references(schema)) == 1:
             schema = self.schemas[inner[0]]
-        plain = "" if label(field).lower() == field.replace("_", " ") else label(field)
-        return line(schema.get("description", plain).partition("\n\n")[0])
+        return line(schema.get("description", "").partition("\n\n")[0])
 
     def text(self, opening):
         contents = f"The sections are {', '.join(map(link, self.roots))}."
