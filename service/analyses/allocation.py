@@ -233,9 +233,10 @@ _BILL_COLUMNS = (
     Column("Standby"),
     Column("Unit cost", "amount"),
     Column("Total cost", "amount"),
+    Column("On the shelf", "count"),
 )
 _BILL_NOTE = (
-    "Quantity is main units plus spares, installed or on the shelf, for the whole system. Part is "
+    "Quantity is for the whole system: main units, installed spares and any on the shelf. Part is "
     "the product chosen, where an element offers several; in a mix, the cheapest units count as "
     "the main ones, or with capacities the largest."
 )
@@ -247,7 +248,9 @@ def bill_of_materials(request: AllocationRequest, result: AllocationResult) -> T
     pairs = zip(request.elements, designs, strict=True)
     sized = {each.name: each for each in result.capacities}
     rows = [row for each, design in pairs for row in _bill_rows(each, design, sized.get(each.name))]
-    bill = Table("Bill of materials", _BILL_COLUMNS, rows, _BILL_NOTE, main=True)
+    shown = slice(None if any(design.stock for design in designs) else -1)
+    rows = [row[shown] for row in rows]
+    bill = Table("Bill of materials", _BILL_COLUMNS[shown], rows, _BILL_NOTE, main=True)
     return robust.with_spreads(bill, request, result)
 
 
@@ -257,22 +260,24 @@ def _bill_rows(
     # Not `element.quantity`: the copies in a structure multiply the positions too.
     size = sum(sized.units.values()) if sized else element.needed + design.spares
     positions = (sum(design.units.values()) - design.stock) // size
-    unfilled = positions * element.needed
+    unfilled, unshelved = positions * element.needed, design.stock
     for product in sorted(element.products, key=lambda product: product.cost or 0):
         if count := design.units.get(product.name):
             main = (
                 positions * sized.main_units.get(product.name, 0) if sized else min(count, unfilled)
             )
-            unfilled -= main
+            shelved = min(count - main, unshelved)
+            unfilled, unshelved = unfilled - main, unshelved - shelved
             yield (
                 product.part_number,
                 product.description or element.description,
                 element.name,
                 product.name if element.parts else None,
-                *(count, main, count - main),
+                *(count, main, count - main - shelved),
                 design.standby,
                 product.cost,
                 float(Decimal(repr(product.cost)) * count),
+                shelved,
             )
 
 

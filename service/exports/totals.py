@@ -16,13 +16,14 @@ _COSTING_NOTE = (
 )
 _SUMMED = {
     "Design": ("Spares", "Cost"),
-    COSTING: ("Quantity", "Main units", "Spares", "Total cost"),
+    COSTING: ("Quantity", "Main units", "Spares", "On the shelf", "Total cost"),
     TO_BUY: ("Quantity", "Total cost"),
     UNNEEDED: ("Quantity", "Total cost"),
 }
-_PRICED = {"Total cost": ("Quantity", "*", "Unit cost")}
-_DERIVED = {COSTING: {"Quantity": ("Main units", "+", "Spares")} | _PRICED, TO_BUY: _PRICED}
-"""By table, the columns that follow from two others."""
+_PRICED = {"Total cost": ("*", ("Quantity", "Unit cost"))}
+_COUNTED = {"Quantity": ("+", ("Main units", "Spares", "On the shelf"))}
+_DERIVED = {COSTING: _COUNTED | _PRICED, TO_BUY: _PRICED}
+"""By table, the columns that follow from others, with the operator that joins those."""
 
 
 def costing(bill: Table) -> Table:
@@ -39,8 +40,8 @@ def live_rows(table: Table) -> list[list[Cell | Formula]] | None:
     rows: list[list[Cell | Formula]] = []
     for number, row in enumerate(table.rows, 2):
         rows.append(list(row))
-        for heading, (left, sign, right) in _DERIVED[table.title].items():
-            text = f"={letter[left]}{number}{sign}{letter[right]}{number}"
+        for heading, (sign, terms) in _DERIVED[table.title].items():
+            text = "=" + sign.join(f"{letter[each]}{number}" for each in terms if each in letter)
             rows[-1][index[heading]] = Formula(text, row[index[heading]])
     return rows
 

@@ -91,7 +91,7 @@ def warn_of_upkeep(
         yield (
             f"The call-out, repair and lead time of {names} are taken as exponential. With spares "
             "that wait, few crews or a shelf, fixed times can give quite another figure, usually a "
-            "better one. To check it, ask for `simulation`."
+            "better one. Only `simulation` checks that."
         )
     if names := named(lambda k: (k.group.beta or k.struck) and k.gives("resupply_hours")):
         yield (
