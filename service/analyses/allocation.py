@@ -248,9 +248,9 @@ def bill_of_materials(request: AllocationRequest, result: AllocationResult) -> T
     pairs = zip(request.elements, designs, strict=True)
     sized = {each.name: each for each in result.capacities}
     rows = [row for each, design in pairs for row in _bill_rows(each, design, sized.get(each.name))]
-    shown = slice(None if any(design.stock for design in designs) else -1)
-    rows = [row[shown] for row in rows]
-    bill = Table("Bill of materials", _BILL_COLUMNS[shown], rows, _BILL_NOTE, main=True)
+    columns = _BILL_COLUMNS if any(design.stock for design in designs) else _BILL_COLUMNS[:-1]
+    rows = [row[: len(columns)] for row in rows]
+    bill = Table("Bill of materials", columns, rows, _BILL_NOTE, main=True)
     return robust.with_spreads(bill, request, result)
 
 

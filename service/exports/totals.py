@@ -20,8 +20,8 @@ _SUMMED = {
     TO_BUY: ("Quantity", "Total cost"),
     UNNEEDED: ("Quantity", "Total cost"),
 }
-_PRICED = {"Total cost": ("*", ("Quantity", "Unit cost"))}
-_COUNTED = {"Quantity": ("+", ("Main units", "Spares", "On the shelf"))}
+_PRICED = {"Total cost": ("*", ["Quantity", "Unit cost"])}
+_COUNTED = {"Quantity": ("+", ["Main units", "Spares", "On the shelf"])}
 _DERIVED = {COSTING: _COUNTED | _PRICED, TO_BUY: _PRICED}
 """By table, the columns that follow from others, with the operator that joins those."""
 
