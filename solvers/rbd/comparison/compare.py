@@ -7,6 +7,7 @@ availabilities. It is exact at each point, and the parameters are independent an
 
 import numpy as np
 
+from schemas.errors import AnalysisError, NoFormulaError
 from schemas.rbd_comparison import Axis, ComparisonRequest, ComparisonResult, Extreme, Surface
 from solvers.arrays import Floats
 from solvers.control import Control
@@ -29,7 +30,16 @@ _SURFACE_STEPS = {1: 201, 2: 51}
 
 
 def solve(request: ComparisonRequest, control: Control | None = None) -> ComparisonResult:
-    control = control or Control()
+    try:
+        return _compare(request, control or Control())
+    except NoFormulaError as error:
+        raise AnalysisError(
+            f"{error} No exact method fits that, and a comparison cannot simulate. Evaluate each "
+            "diagram on its own, which can."
+        ) from None
+
+
+def _compare(request: ComparisonRequest, control: Control) -> ComparisonResult:
     pair = Pair(request, control)
 
     control.report("searching")

@@ -185,6 +185,12 @@ def test_running_out_of_time_fails_rather_than_coarsens():
         solve(example("ideal-voters"), Control(0))
 
 
+def test_what_needs_simulation_is_refused_with_the_mend():
+    blocks = {"a": {"fit": 1000}, "b": {"weibull": {"shape": 2, "scale_hours": 1e4}}}
+    with pytest.raises(AnalysisError, match=r"'b' waits in standby.*Evaluate each diagram"):
+        compare({"standby": ["a", "b"]}, "a", blocks, mission_hours=5)
+
+
 def test_the_report_leads_with_the_recommendation_and_lists_the_rules(ideal):
     shown = report(example("ideal-voters"), ideal)
     assert shown.headline == ideal.recommendation
