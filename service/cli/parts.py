@@ -11,7 +11,7 @@ from service.cli.asking import Asker, common_fields
 from service.cli.files import names_of, read_file
 from service.cli.flag_values import Flags, limits_of, number, pairs
 from service.cli.output import Output, save_request
-from service.cli.parts_list import currency_of, rates_files, read_list, refuse_gaps
+from service.cli.parts_list import rates_files, read_list, refuse_gaps
 from service.cli.request_files import as_json_body
 from service.validation import MAX_BODY_BYTES, RequestError, parse_json
 
@@ -67,7 +67,7 @@ def optimize_parts(
         flag_of_field["measures"] = "--simulate"
         goal["measures"] = [*goal.get("measures", ()), "simulation"]
     asker = Asker(analysis, flag_of_field)
-    body, request = asker.read(currency_of(imported) | goal | imported.request)
+    body, request = asker.read(imported.request | goal)
     if saved:
         save_request(saved, body)
     return asker.deliver(request, asker.solve(body, request), output)

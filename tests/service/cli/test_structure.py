@@ -21,7 +21,7 @@ def test_a_structure_joins_the_rows_and_the_request_is_saved(tmp_path):
     result = json.loads(ran.stdout)
     assert (result["cost"], result["reliability"]) == (20, pytest.approx(1 - 0.1**2))
     saved = json.loads((tmp_path / "study.json").read_text())
-    assert (saved["currency"], saved["sources"]) == ("EUR", ["parts.csv", "plant.yaml"])
+    assert saved["sources"] == ["parts.csv", "plant.yaml"]
     assert list(saved["structure"]["choose"]) == ["one", "two"]
 
 
