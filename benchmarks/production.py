@@ -4,8 +4,11 @@
 
 Each diagram has 200 blocks. A plant is a series of stages: summed trains, and bottlenecks. A field
 is lines of wells that add up, and a station is unlike generating units in one sum. A pipeline is a
-flow network of twin lines with ties. Each tool starts from the description and gives the
-distribution of output; the two are checked against each other. Both are warmed up first.
+flow network of twin lines with ties.
+
+RePyability starts from its blocks' models and the edges, and gives the distribution of output. The
+same work is timed in Sparewise. Its whole answer also reads and checks the request, and gives the
+availability, the outages and the mean life. Both are warmed up, and checked against each other.
 """
 
 import argparse
@@ -20,6 +23,10 @@ from typing import Any
 
 from benchmarks.diagrams import evaluate
 from benchmarks.timing import timed
+from schemas.rbd import EvaluationRequest
+from solvers.control import Control
+from solvers.rbd.model import Model
+from solvers.rbd.output.production import production_of, share
 
 
 @dataclass
@@ -107,6 +114,13 @@ def in_repyability(diagram: Diagram) -> Callable[[], float]:
     return work
 
 
+def in_sparewise(diagram: Diagram) -> Callable[[], float]:
+    """Return the same work. Of the model it uses the blocks, and not the decision diagram."""
+    model = Model(EvaluationRequest.model_validate_json(diagram.body("production")), Control())
+    del model.system
+    return lambda: float(share(production_of(model), model.units(None)).works[0])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--repeats", type=int, default=5, help="the median of so many is given")
@@ -126,8 +140,13 @@ def main() -> None:
         if diagram.edges and find_spec("repyability"):
             in_repyability(shape(20))()
             theirs, delivered = timed(in_repyability(diagram), repeats)
+            same, alone = timed(in_sparewise(diagram), repeats)
+            assert math.isclose(delivered, alone, rel_tol=1e-9)
             assert math.isclose(delivered, result.production_availability, rel_tol=1e-9)
-            print(f"  RePyability {theirs:.3f} s: {theirs / ours:.1f}x (aim: at least 20x)")
+            print(
+                f"  RePyability {theirs:.3f} s, the same work {same:.4f} s: {theirs / same:.1f}x "
+                f"(aim: at least 20x), the whole answer: {theirs / ours:.1f}x"
+            )
 
 
 if __name__ == "__main__":

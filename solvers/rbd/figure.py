@@ -10,7 +10,7 @@ from solvers.control import Control
 from solvers.groups import Chance, Units, mean_rule
 from solvers.rbd.downtime import upkeep_of
 from solvers.rbd.model import Model
-from solvers.rbd.output.production import Production
+from solvers.rbd.output.production import production_of, share
 from solvers.rbd.repair import FromNew
 
 
@@ -31,12 +31,12 @@ def figure_of(
     if of == "unreliability":
         loss = float(model.chance(list(model.levels(mission))).fails[0])
         return Figure(loss, loss, np.zeros((2, len(request.blocks))))
-    made = Production(model) if production else None
+    made = production_of(model) if production else None
     model = made.model if made else model
 
     def chance(units: Units) -> Chance:
         if made:
-            return made.share(units)
+            return share(made, units)
         return model.chance(list(model.blocks.by_level(model.own(units), units)))
 
     if of == "unavailability":

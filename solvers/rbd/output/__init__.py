@@ -5,6 +5,7 @@
     ladders     the sources that stand for a block with several levels of delivery
     adding      the decision diagram of "the members deliver at least so much"
     expansion   the gates of a structure that has sums
+    convolution the distribution of output of a tree, with no decision diagram
     production  the figures of production
 
 docs/production-methods.md explains how they fit together.

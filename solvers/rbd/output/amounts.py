@@ -68,9 +68,9 @@ def production_levels(
     `makeups` has the groups that each block with a capacity may be. A group stands for those with
     fewer units too, and any alternative of a choice may be built.
     """
-    demands, shares = np.array(demand_levels(demand)).T
+    highest = max(level for level, _ in demand_levels(demand))
     sizes = [size for each in makeups.values() for makeup in each for size, _ in makeup]
-    one, top, *scaled = whole_numbers([1.0, highest := float(demands.max()), *sizes])
+    one, top, *scaled = whole_numbers([1.0, highest, *sizes])
     whole = dict(zip(sizes, scaled, strict=True))
     known = {
         name: set().union(*(totals([([whole[s]], n) for s, n in each], top) for each in groups))
@@ -92,9 +92,18 @@ def production_levels(
 
     for name in innermost_first(diagrams):
         known[name] = amounts(diagrams[name])
-    if len(found := sorted(amounts(structure) - {top})) >= MAX_LEVELS:
+    return weighted_levels(amounts(structure), top, one, demand)
+
+
+def weighted_levels(
+    amounts: set[int], top: int, one: int, demand: Demand
+) -> list[tuple[float, float]]:
+    """Return the levels and their weights. `top` is the amount of the highest demand, and `one`
+    that of a capacity of 1."""
+    if len(found := sorted(amounts - {top})) >= MAX_LEVELS:
         raise too_many_levels()
-    levels = [*(_not_above(amount, one) for amount in found), highest]
+    demands, shares = np.array(demand_levels(demand)).T
+    levels = [*(_not_above(amount, one) for amount in found), float(demands.max())]
     edges = np.array([0, *levels])[:, None]
     widths = (np.minimum(demands, edges[1:]) - edges[:-1]).clip(0) @ shares
     return list(zip(levels, (widths / widths.sum()).tolist(), strict=True))

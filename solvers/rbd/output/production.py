@@ -16,6 +16,7 @@ from solvers.groups import Chance, Units, mean_rule
 from solvers.kernels import kernel
 from solvers.rbd.model import Model
 from solvers.rbd.output.amounts import makeup_of, production_levels
+from solvers.rbd.output.convolution import Convolution, convolution_of
 from solvers.rbd.output.ladders import Rung, Rungs, amounts_of, between, by_delivery
 from solvers.rbd.ranking import Ranking
 from solvers.rbd.repair import FromNew
@@ -88,10 +89,6 @@ class Production:
             parts.append(_sweep(system.steps, some, self._changes, *sizes))
         return np.minimum(np.concatenate(parts, axis=2), 1)
 
-    def share(self, units: Units) -> Chance:
-        """Return the shares of the demand that are delivered and lost, at each point."""
-        return Chance(*self.weights @ self.by_level(units))
-
     def sources(self, points: _Points) -> Iterator[tuple[Floats, Chance]]:
         """Yield the sources at each level of each point, with their weights."""
         count, changes = self.model.blocks.sources, self._changes
@@ -140,20 +137,31 @@ def _sweep(
     return answer
 
 
-def add_long_run(result: EvaluationResult, production: Production) -> Ranking:
+def production_of(model: Model) -> Production | Convolution:
+    """Only the decision diagram can rank the blocks, or follow those that act on each other."""
+    ranked = model.request.ranks and model.request.rank_by == "production"
+    return (None if ranked else convolution_of(model)) or Production(model)
+
+
+def share(production: Production | Convolution, units: Units) -> Chance:
+    """Return the shares of the demand that are delivered and lost, at each point."""
+    return Chance(*production.weights @ production.by_level(units))
+
+
+def add_long_run(result: EvaluationResult, production: Production | Convolution) -> Ranking | None:
     def points() -> Iterator[tuple[Floats, Units]]:
         yield np.ones(1), production.model.units(None)
 
     return _add_figures(result, production, points)
 
 
-def add_from_new(result: EvaluationResult, production: Production) -> Ranking | None:
+def add_from_new(result: EvaluationResult, production: Production | Convolution) -> Ranking | None:
     """Give the mean over the mission. It stands for the long run where a schedule leaves none."""
     model, mission = production.model, production.model.request.mission_hours or 0.0
     course = FromNew(model, mission)
 
     def curve(hours: Floats) -> Chance:
-        parts = [production.share(course.units(hours[at])) for at in model.batches(len(hours))]
+        parts = [share(production, course.units(hours[at])) for at in model.batches(len(hours))]
         return Chance(*np.concatenate(parts, axis=1))
 
     def points() -> Iterator[tuple[Floats, Units]]:
@@ -173,7 +181,9 @@ def add_from_new(result: EvaluationResult, production: Production) -> Ranking | 
     return _add_figures(result, production, points)
 
 
-def _add_figures(result: EvaluationResult, production: Production, points: _Points) -> Ranking:
+def _add_figures(
+    result: EvaluationResult, production: Production | Convolution, points: _Points
+) -> Ranking | None:
     chances = sum(production.by_level(units) @ weights for weights, units in points())
     made, lost = np.minimum(np.asarray(chances) @ production.weights, 1).tolist()
     result.production_availability, result.production_loss = made, lost
@@ -182,4 +192,6 @@ def _add_figures(result: EvaluationResult, production: Production, points: _Poin
     exactly[exactly < _NOISE * np.minimum(edges[0, :-1], edges[1, 1:])] = 0
     pairs = zip([0.0, *production.levels], exactly.tolist(), strict=True)
     result.output = [OutputLevel(level, chance) for level, chance in pairs if chance]
+    if isinstance(production, Convolution):
+        return None
     return Ranking("production", lost, partial(production.sources, points))

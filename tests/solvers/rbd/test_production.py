@@ -18,6 +18,7 @@ from solvers.control import Control
 from solvers.rbd import comparison
 from solvers.rbd.evaluation import solve
 from solvers.rbd.model import Model
+from solvers.rbd.output.convolution import convolution_of
 from solvers.rbd.output.production import Production
 from tests.seeds import seeds
 from tests.solvers.rbd.every_state import EveryState, random_plant
@@ -133,6 +134,40 @@ def test_the_flow_through_a_mesh_is_that_of_every_state(seed):
     net = {"network": {"source": "s", "sink": "t", "links": links, "flow": True}}
     body = {"structure": net, "blocks": blocks, "diagrams": {}, "demand": 80}
     assert evaluate(body).production_loss == close(EveryState(body).solve().loss())
+
+
+def random_tree(rng, blocks, depth):
+    if not depth:
+        worn = {"weibull": {"shape": 2, "scale_hours": 3000}, "mtbf_hours": None}
+        kept = [{"beta": 0.1}, {"crews": 1}, {"standby": "cold"}, {"quantity": 2}, {}]
+        sized = {"capacity": rng.choice([10.1, 25, 40, 60]), "units": rng.randint(2, 3)}
+        renewed = worn | {"preventive": {"at_age_hours": 900, "duration_hours": 5}}
+        blocks[main := f"block {len(blocks)}"] = PUMP | sized | rng.choice(kept)
+        blocks[other := f"block {len(blocks)}"] = MOTOR | rng.choice([{}, {"spares": 1}, renewed])
+        return {"series": [main, other]}
+    kind, one = rng.randrange(6), random_tree(rng, blocks, depth - 1)
+    if kind < 3:
+        return {("sum", "series", "parallel")[kind]: [one, random_tree(rng, blocks, depth - 1)]}
+    copies = {"copies": rng.randint(1, 3), "each": one}
+    return [{"sum": copies}, copies | {"k": 1}, copies | {"k": copies["copies"]}][kind - 3]
+
+
+@pytest.mark.parametrize("seed", seeds(40, quick=6))
+def test_a_tree_has_the_same_output_with_and_without_a_decision_diagram(seed):
+    tree = random_tree(random.Random(seed), blocks := {}, 3)
+    body = {"structure": tree, "blocks": blocks, "demand": 150, "measures": ["production"]}
+    model = Model(EvaluationRequest.model_validate(body), Control())
+    ours, theirs = convolution_of(model), Production(model)
+    assert ours.levels == theirs.levels
+    assert ours.by_level(model.units(None)) == close(theirs.by_level(theirs.model.units(None)))
+
+
+def test_a_thousand_summed_copies_are_binomial():
+    structure = {"sum": {"copies": 1000, "each": "pump"}}
+    result = evaluate({"structure": structure, "blocks": {"pump": PUMP}, "demand": 49_000})
+    down = np.arange(1001)
+    lost = stats.binom.pmf(down, 1000, 72 / 6072) @ (down - 20).clip(0) / 980
+    assert result.production_loss == close(lost)
 
 
 def test_cut_sets_say_how_little_a_group_delivers():
