@@ -340,8 +340,7 @@ class AllocationRequest(Penalty, AllocationProblem):
         default=[], max_length=4
     )
     """Further results: the design's `uncertainty`, each element's `rate_margin`, a `simulation` of
-    the design over `life_hours` or `mission_hours`, and the best design with each of its `parts`.
-    Small requests have the last in any case."""
+    the design over `life_hours` or `mission_hours`, and the best design with each of `parts`."""
 
     @property
     def simulated_hours(self) -> float | None:

@@ -1,4 +1,4 @@
-"""An allocation with its choices made, as a request that has only what is built."""
+"""An allocation with some of its choices made, as a request that has only what is left."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -32,9 +32,28 @@ def as_built(request: _Request, architecture: Mapping[str, str]) -> _Request:
         crews = {element.crew for element in elements}
         pools = {name: size for name, size in request.crew_pools.items() if name in crews}
         changes["crew_pools"] = pools or None
-    if request.limits or request.running_resources:
-        products = (product for element in elements for product in element.products)
-        used = {"cost", *(name for product in products for name in product.resources or ())}
-        changes["limits"] = {name: most for name, most in request.limits.items() if name in used}
-        changes["running_resources"] = [name for name in request.running_resources if name in used]
-    return request.model_copy(update=changes)
+    return _with_limits_in_use(request.model_copy(update=changes))
+
+
+def with_part(request: _Request, element: str, part: str) -> _Request:
+    """Return the request in which an element offers one part alone. It is checked afresh."""
+    elements = [
+        each.model_copy(update={"parts": [one for one in each.parts if one.name == part]})
+        if each.name == element and each.parts
+        else each
+        for each in request.elements
+    ]
+    narrowed = _with_limits_in_use(request.model_copy(update={"elements": elements}))
+    return request.model_validate_json(narrowed.model_dump_json(exclude_unset=True))
+
+
+def _with_limits_in_use(request: _Request) -> _Request:
+    if not (request.limits or request.running_resources):
+        return request
+    products = (product for element in request.elements for product in element.products)
+    used = {"cost", *(name for product in products for name in product.resources or ())}
+    limits = {name: most for name, most in request.limits.items() if name in used}
+    running = [name for name in request.running_resources if name in used]
+    # A budget must have some limit.
+    limits = limits or dict.fromkeys(["cost"] * bool(request.limits), 1e18)
+    return request.model_copy(update={"limits": limits, "running_resources": running})

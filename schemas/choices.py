@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from itertools import islice
 
-from schemas.errors import InputError
+from schemas.errors import AnalysisError, InputError
 from schemas.references import Path, flat, inner_nodes, members, reached, with_members
 from schemas.structure import Choose, Copies, Node
 
@@ -15,6 +15,7 @@ MAX_CHOICES = 2000
 MAX_ALTERNATIVES_IN_ALL = 10_000
 _CHECKED_AT_ONCE = 100
 """So many architectures are checked as a request is read, and any other before it is solved."""
+_MOST_WAYS = 1_000_000
 
 Architecture = dict[str, str]
 Diagrams = Mapping[str, Node]
@@ -111,6 +112,27 @@ class Choices:
                     wanted |= needed
             yield (made := self.nearest(wanted))
             left = [(name, option) for name, option in left if made.get(name) != option]
+
+
+def holding(element: str, structure: Node, diagrams: Diagrams) -> list[Architecture]:
+    """Return each way to reach an element, as the alternatives that lie on it."""
+    found, seen, pending = [], set(), [(structure, Architecture())]
+    for node, made in pending:
+        if isinstance(node, Choose):
+            pending += [
+                (inner, made | {node.name: option})
+                for option, inner in node.choose.items()
+                if made.get(node.name, option) == option
+            ]
+        elif not isinstance(node, str):
+            pending += [(inner, made) for inner in inner_nodes(node)]
+        elif (key := (node, frozenset(made.items()))) not in seen:
+            seen.add(key)
+            found += [made] * (node == element)
+            pending += [(diagrams[node], made)] if node in diagrams else []
+        if len(seen) > _MOST_WAYS:
+            raise AnalysisError(f"There are too many ways to reach '{element}'.")
+    return found if all(found) else [{}]
 
 
 def settled(

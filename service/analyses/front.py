@@ -41,6 +41,12 @@ def report(request: FrontRequest, result: FrontResult) -> Report:
     }
     facts = [Fact(label, value, "amount") for label, value in asked.items() if value is not None]
     facts += demand_facts(request)
+    for end, point in zip(
+        ("best", "cheapest"), result.points[-1:] + result.points[:1], strict=False
+    ):
+        risk = Probability(*_chance(request, point)[::-1])
+        facts.append(Fact(f"Cost of the {end} design", point.cost, "money"))
+        facts.append(Fact(f"{risk_label(request)} of the {end} design", risk, "probability"))
     if result.thinned and result.total_points:
         facts.append(Fact("Points on the whole curve", result.total_points, "count"))
     tables = [_points(request, result.points)] if result.points else []
@@ -74,6 +80,10 @@ def _as_given(request: FrontRequest, point: Point) -> Probability:
 def _how(request: FrontRequest) -> str:
     """It follows the name of that figure."""
     return f" {robust.judged_how(request)}" * robust.is_robust(request)
+
+
+def risk_label(request: FrontRequest) -> str:
+    return request.bad.capitalize() + _how(request)
 
 
 def _within_gap(result: FrontResult) -> bool:
@@ -250,7 +260,7 @@ def _draw_curve(request: FrontRequest, result: FrontResult) -> str:
             for name, some in own.items()
         ]
     note = "Not every undominated design is shown." if partial else ""
-    return draw_lines(Chart(axis, request.bad.capitalize() + _how(request), lines, note=note))
+    return draw_lines(Chart(axis, risk_label(request), lines, note=note))
 
 
 ANALYSIS = Analysis(

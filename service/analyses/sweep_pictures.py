@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import cast
 
+from schemas.front import FrontRequest
 from schemas.sweeps import Reading, SweepRow, WhatIfResult
 from service.analyses.common import Cell, Kind, Probability, Rounded, show
+from service.analyses.front import risk_label
 from service.labels import value_text
 from service.pictures import (
     MOST_LINES,
@@ -72,6 +74,9 @@ def swings(result: WhatIfResult, label: str) -> list[tuple[str, list[SweepRow]]]
 
 
 def pictures(request: WhatIfRequest, result: WhatIfResult) -> Iterator[Picture]:
+    if isinstance(swept := request.request, FrontRequest) and any(r.curve for r in result.rows):
+        label = risk_label(swept)
+        yield Picture("curves", f"{label} against cost", partial(_curves, request, result, label))
     name, draw = ("tornado", _tornado) if request.one_at_a_time else ("plot", _plot)
     for number, label in enumerate(result.plotted, 1):
         caption = f"{label}, with each place varied alone" if request.one_at_a_time else label
@@ -82,6 +87,18 @@ def pictures(request: WhatIfRequest, result: WhatIfResult) -> Iterator[Picture]:
 def place_labels(request: WhatIfRequest) -> dict[str, str]:
     matches = zip(request.vary, Points(request).matches, strict=True)
     return {variation.place: match.label for variation, match in matches}
+
+
+def _curves(request: WhatIfRequest, result: WhatIfResult, label: str) -> str:
+    """Draw the trade-off curves of some points, from the first to the last."""
+    names, rows = place_labels(request), [r for r in (result.base, *result.rows) if r and r.curve]
+    count, lines = min(len(rows), MOST_LINES), []
+    for row in (rows[at * (len(rows) - 1) // max(count - 1, 1)] for at in range(count)):
+        name = ", ".join(f"{names[p]} = {value_text(v)}" for p, v in row.values.items())
+        costs, risks = zip(*row.curve, strict=True)
+        lines.append(Line(name or "As given", costs, risks, steps=True))
+    note = f"Of {len(rows):,} curves, {count} are shown." * (count < len(rows))
+    return draw_lines(Chart("Cost with any upkeep", label, lines, note=note))
 
 
 def _tornado(request: WhatIfRequest, result: WhatIfResult, label: str) -> str:

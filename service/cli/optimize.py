@@ -58,6 +58,9 @@ def optimize(
         list[str] | None,
         option("NAMES=BETA", "One cause for like elements, as in 'A,B=0.05'. Repeatable."),
     ] = None,
+    compare_parts: Annotated[
+        bool, typer.Option("--compare-parts", help="Show the best design with each part on offer.")
+    ] = False,
     failure_cost: Annotated[
         float | None, option("C", "What a failure costs: find the least total cost.")
     ] = None,

@@ -66,6 +66,8 @@ def optimize_parts(
     if flags["simulate"]:
         flag_of_field["measures"] = "--simulate"
         goal["measures"] = [*goal.get("measures", ()), "simulation"]
+    if flags["compare_parts"]:
+        goal["measures"] = [*goal.get("measures", ()), "parts"]
     asker = Asker(analysis, flag_of_field)
     body, request = asker.read(imported.request | goal)
     if saved:

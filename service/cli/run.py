@@ -44,7 +44,7 @@ def run_request(
     about: dict[str, str | None],
 ) -> bool:
     """Solve a request that was read from `file`, and whose JSON is `body`."""
-    analysis, request = ANALYSES[kind], _with_title_block(request, file, about)
+    analysis, request = ANALYSES[kind], with_title_block(request, file, about)
     with progress_line() as on_progress:
         answer = solve(kind, body, request.time_limit_seconds, on_progress)
     return output.deliver(analysis, request, analysis.result.model_validate_json(answer))
@@ -54,7 +54,7 @@ def _is_a_file(word: str) -> bool:
     return word == "-" or "." in word or "/" in word
 
 
-def _with_title_block(request: Request, file: Path, about: dict[str, str | None]) -> Request:
+def with_title_block(request: Request, file: Path, about: dict[str, str | None]) -> Request:
     given = {field: text for field, text in about.items() if text}
     try:
         read_request(json.dumps(given).encode(), Request)

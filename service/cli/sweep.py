@@ -53,7 +53,7 @@ def sweep(
     """Ask what if: solve a request file at several values of any of its numbers."""
     from service.analyses import ANALYSES
     from service.cli.output import Output
-    from service.cli.run import _with_title_block, read_request_file
+    from service.cli.run import read_request_file, with_title_block
     from service.cli.solving import solve
     from service.cli.terminal import progress_line
     from service.sweeps import KIND, WhatIfRequest, analyses
@@ -82,7 +82,7 @@ def sweep(
             first = error.mistakes[0]
             flag = flags.get("/".join(first.pointer.split("/")[:3]))
             raise InputError(f"{flag}: {first.message}" if flag else first.message) from None
-        titled = _with_title_block(request, file, {"study": study, "author": author, "note": note})
+        titled = with_title_block(request, file, {"study": study, "author": author, "note": note})
         with progress_line() as on_progress:
             answer = solve(KIND, body, request.time_limit_seconds, on_progress)
         analysis = ANALYSES[KIND]

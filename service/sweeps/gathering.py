@@ -47,6 +47,7 @@ def gather(points: Points, by_index: Mapping[int, SolvedPoint]) -> WhatIfResult:
             figures=each.figures,
             readings={k: each.readings[k] for k in (*columns, *constant) if k in each.readings},
             design=design,
+            curve=each.curve,
         )
         rows.append(row)
     base = rows.pop(0) if sweep.one_at_a_time else None

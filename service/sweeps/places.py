@@ -66,7 +66,7 @@ def find(variation: Variation, request: dict[str, Any]) -> Match:
     for depth, step in enumerate(steps):
         words.append((step, spots[0].has_names))
         found = []
-        for spot in spots:
+        for spot in (holder for each in spots for holder in _holders(each, step)):
             inside = spots_in(spot)
             if step == "*" and spot.has_names:
                 found += [s._replace(row=f"{s.row} {name}".strip()) for name, s in inside.items()]
@@ -93,6 +93,15 @@ def find(variation: Variation, request: dict[str, Any]) -> Match:
     passed_over += [spot.row for spot in spots if spot.path not in matched]
     text = label_of(words, request.get("currency"), with_its_unit=not variation.factors)
     return Match(matched, f"{text}, as a factor" if variation.factors else text, passed_over)
+
+
+def _holders(row: Spot, field: str) -> list[Spot]:
+    """Return a row's parts if the field is theirs, so that "all rates" leaves none of them out."""
+    parts = not row.has_names and isinstance(row.value, dict) and row.value.get("parts")
+    if not (isinstance(parts, list) and field in parts[0] and row.value.get(field) is None):
+        return [row]
+    inside = spots_in(spots_in(row)["parts"]).items()
+    return [spot._replace(row=f"{row.row} {name}".strip()) for name, spot in inside]
 
 
 def label_of(steps: Sequence[Step], currency: str | None, *, with_its_unit: bool = True) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from schemas.base import Result
+from schemas.front import FrontResult
 from schemas.searches import SearchResult
 from schemas.sweeps import Reading
 from service.analyses import Fact, Probability, Report, Rounded, exact, show
@@ -15,6 +16,7 @@ _NUMBER = re.compile(r"(?<![\w.])-?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e-?\d+)?")
 _OF_THE_METHOD = ("Relative error", "Stiffness")
 _SHORT_ROWS = 12
 _MOST_CELLS = 60
+_MOST_ON_A_CURVE = 100
 _DESIGN_LISTS = ("choices", "elements", "subsystems", "items")
 _DECISIONS = (
     *("chosen", "units", "stock", "site_stock", "preventive_hours"),
@@ -25,6 +27,17 @@ _DECISIONS = (
 
 def figures_of(result: Result) -> dict[str, float]:
     return {name: value for name, value in result if type(value) in (int, float)}
+
+
+def curve_of(result: Result) -> list[tuple[float, float]]:
+    """Return a trade-off curve's costs and risks, evenly thinned. Other analyses have none."""
+    points = result.points if isinstance(result, FrontResult) else []
+    count, curve = min(len(points), _MOST_ON_A_CURVE), []
+    for each in (points[at * (len(points) - 1) // max(count - 1, 1)] for at in range(count)):
+        judged = each.judged_unreliability, each.judged_unavailability
+        risk = next(filter(None, (*judged, each.unreliability, each.unavailability)), 0.0)
+        curve.append((each.cost + each.upkeep_cost, risk))
+    return curve
 
 
 def readings_of(report: Report) -> tuple[dict[str, Reading], list[str]]:

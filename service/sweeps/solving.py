@@ -11,7 +11,7 @@ from schemas.errors import InputError, SparewiseError
 from schemas.sweeps import WhatIfResult
 from service.sweeps.gathering import SolvedPoint, gather
 from service.sweeps.points import Points
-from service.sweeps.readings import design_of, figures_of, readings_of
+from service.sweeps.readings import curve_of, design_of, figures_of, readings_of
 from service.sweeps.request import WhatIfRequest
 from service.validation import read_request, refusal
 from solvers.control import Control
@@ -51,6 +51,7 @@ def solve_point(
             readings=readings,
             quoted=quoted,
             chosen=design_of(result) if report.answered else None,
+            curve=curve_of(result),
             warnings=list(report.warnings),
             method=report.method,
             proof=analysis.proof(request, result),

@@ -37,7 +37,8 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
         if control.on_fallback:
             control.on_fallback(result)
         add_levers(request, result, _chosen, control.share(_SEARCH_SHARE))
-    add_part_choices(request, result, _chosen, control.share(_SEARCH_SHARE))
+    if "parts" in request.measures:
+        add_part_choices(request, result, _chosen, control.share(_SEARCH_SHARE))
     return result
 
 

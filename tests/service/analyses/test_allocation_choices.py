@@ -95,6 +95,21 @@ def test_the_example_sets_each_part_beside_a_request_that_has_only_that_part():
     assert dryers.options[0].total_cost + dryers.saving == pytest.approx(alone.total_cost)
 
 
+def test_a_poor_part_is_shown_in_an_architecture_that_has_it():
+    good = {"name": "good", "reliability": 0.999, "cost": 30, "resources": {"fuel": 3}}
+    diesel = {"name": "diesel", "parts": [good, {"name": "dear", "reliability": 0.999, "cost": 90}]}
+    schemes = SCHEMES | {"many": {"k": 1, "copies": 5, "each": "pump"}}
+    body = PUMPS | {
+        "elements": [diesel, PUMPS["elements"][1]],
+        "structure": {"name": "supply", "choose": schemes},
+        "min_reliability": 0.9995,
+        "limits": {"fuel": 3},
+    }
+    assert not run(body)[1].part_choices
+    (parts,) = run(body | {"measures": ["parts"]})[1].part_choices
+    assert [(one.status, one.cost) for one in parts.options] == [("optimal", 40), ("optimal", 100)]
+
+
 @pytest.mark.parametrize(
     ("structure", "words"),
     [

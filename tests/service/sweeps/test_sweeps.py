@@ -96,6 +96,27 @@ def test_boundaries_lie_where_enumeration_changes_its_design_and_failures_are_ro
     assert report.tables[1].rows[-1][-1].endswith("→ Infeasible")
 
 
+def test_a_factor_on_all_rates_reaches_the_parts_of_an_element():
+    parts = [{"name": "a", "fit": 500, "cost": 1}, {"name": "b", "mtbf_hours": 1e6, "cost": 2}]
+    body = SPARES | {"elements": [SPARES["elements"][0], {"name": "valve", "parts": parts}]}
+    points = Points(read("allocation", body, factors("/elements/*/failure_rate", 2)))
+    pump, valve = points.request_at(points.all[0])["elements"]
+    assert pump["failure_rate"] == 2e-4
+    assert (valve["parts"][0]["fit"], valve["parts"][1]["mtbf_hours"]) == (1000, 5e5)
+    assert not points.matches[0].passed_over
+
+
+def test_a_swept_curve_keeps_each_curve_and_is_told_by_its_ends():
+    body = {"elements": [{"name": "a", "unreliability": 0.1, "cost": 5}], "max_spares": 1}
+    request = read("allocation-front", body, values("/elements/a/unreliability", 0.1, 0.2))
+    result = SWEEP.solve(request, Control())
+    assert [[*itertools.chain(*row.curve)] for row in result.rows] == [
+        pytest.approx([5, each, 10, each**2]) for each in (0.1, 0.2)
+    ]
+    assert result.plotted == ["Unreliability of the best design"]
+    assert [each.name for each in SWEEP.pictures(request, result)] == ["curves", "plot"]
+
+
 def test_a_tornado_ranks_the_places_by_their_swing_from_the_request_as_given():
     vary = [factors(f"/blocks/{name}", 0.5, 2) for name in ("d/fit", "c/failure_rate")]
     request = read(

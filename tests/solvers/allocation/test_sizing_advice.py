@@ -46,7 +46,7 @@ def test_the_target_decides_between_halves_and_wholes(target, mixing, units, fai
 def test_capacities_add_as_decimals_and_spares_count_from_the_fewest(capacity, demand, mixing):
     parts = [UNIT | {"capacity": capacity}, UNIT | {"name": "b", "capacity": 0.1, "cost": 99}]
     element = {"name": "a", "parts": parts, "mixing": mixing, "min_spares": 1, "max_units": 5}
-    result = solve(request(element, demand=demand, min_reliability=0.1))
+    result = solve(request(element, demand=demand, min_reliability=0.1, measures=["parts"]))
     assert (result.cost, result.spares_cost, result.elements[0].spares) == (40, 10, 1)
     assert result.reliability == pytest.approx(0.9**4 + 4 * 0.9**3 * 0.1)
     assert [each.status for each in result.part_choices[0].options] == ["optimal", "infeasible"]

@@ -52,6 +52,8 @@ export function goalOf({ objective = "min_cost" }, kind) {
   return { min_cost: "target", min_total_cost: "total" }[objective] ?? "budget";
 }
 
+const offersParts = ({ elements }) => elements.some(({ parts }) => parts?.length > 1);
+
 /** Without capacities a demand does nothing, so two 50% pumps would pass for a redundant pair. */
 function idleDemand({ demand, elements }) {
   const isSized = (unit) => given(unit.capacity) || unit.parts?.some(isSized);
@@ -76,6 +78,7 @@ export function prepare(draft, kind) {
     ...(goal === "curve" ? ["objective", "measures"] : ["max_points"]),
   ];
   const request = withMeasures(draft, {
+    parts: draft.measures?.includes("parts") && offersParts(draft),
     uncertainty: canBeSampled(livesIn(draft)),
     margins: TARGETS.some((key) => given(draft[key]) && !idle.includes(key)),
   });
@@ -147,9 +150,10 @@ export function questionFields(draft, pools) {
     bench.memory.fromNew = Boolean(prefix);
     return [goal, prefix + subject];
   }
-  function simulate(on) {
-    draft.at("measures").set(withMeasures(draft.value, { simulation: on }).measures);
-  }
+  const measureBox = (label, name) =>
+    checkbox(label, Boolean(draft.value.measures?.includes(name)), (on) =>
+      draft.at("measures").set(withMeasures(draft.value, { [name]: on }).measures),
+    );
 
   const asRisk = given(draft.at(`max_un${measure}`).value) || bench.memory.asRisk;
   const optional = goal === "total" ? "none" : undefined;
@@ -199,7 +203,10 @@ export function questionFields(draft, pools) {
     produces(draft) && demandFields(draft.at("demand")),
     goal !== "curve" &&
       (repaired || simulated) &&
-      checkbox("Check the design by simulation", Boolean(simulated), simulate),
+      measureBox("Check the design by simulation", "simulation"),
+    goal !== "curve" &&
+      offersParts(draft.value) &&
+      measureBox("Show the best design with each product", "parts"),
   ];
 }
 
