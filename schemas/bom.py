@@ -145,10 +145,6 @@ class BomOptions(TableOptions):
         return self.rates if number == 1 else self.later_rates.get(str(number), LaterRatesOptions())
 
 
-class ProfileNames(Model):
-    profiles: list[str]
-
-
 class BomForm(Form):
     file: File
     """The parts list: CSV, TSV, xlsx, xls, ods, Teamcenter PLM XML or Windchill JSON."""

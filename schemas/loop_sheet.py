@@ -1,6 +1,6 @@
 """A register of loops as a spreadsheet. Its template, its export and its import share this."""
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, Field
 
@@ -36,7 +36,13 @@ OF_A_LOOP = _columns(
     method=("Method", "word", "markov or formula. It is markov if blank.", "markov"),
     route=("Route", "word", "1H or 2H. If blank, the architecture is not judged.", "1H"),
     detected_failures=("Detected failures", "word", "What they cause: trip or alarm.", "alarm"),
+    measures=("Extra results", "word", "margins, uncertainty or both.", "margins"),
+    seed=("Sampling seed", "number", "Another seed draws other uncertain rates.", "1"),
+    relative_error=("Sampling error", "share", "The error wanted in their mean.", "0.1%"),
+    max_samples=("Most samples", "number", "Sampling stops here in any case.", "65536"),
 )
+OF_SAMPLING = ("seed", "relative_error", "max_samples")
+"""These roles of a loop are the fields of its `sampling`."""
 OF_A_SUBSYSTEM = _columns(
     subsystem=("Subsystem", "text", "Its name within the loop.", "Sensors"),
     shared=("Shared", "word", "yes if it serves several loops. Fill in its figures once.", "yes"),
@@ -83,6 +89,8 @@ class LoopTableOptions(SheetOptions):
 
 
 class LoopOptions(LoopTableOptions):
+    profile: Name | None = None
+    """The name of the options that the project keeps at `/v1/loop-profiles`. Others beat them."""
     devices: LoopTableOptions = LoopTableOptions()
     """How to read the table of devices."""
 
@@ -101,3 +109,5 @@ class LoopsForm(Form):
 class ImportedLoops(Imported):
     tables: list[TableAsRead]
     """The rows and columns of each table, and what they were read as."""
+    profile: dict[str, Any]
+    """The options to keep at `/v1/loop-profiles/{name}`, for the next file of this layout."""

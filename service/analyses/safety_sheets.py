@@ -65,6 +65,11 @@ def _rows(request: RegisterRequest) -> Iterator[_Row]:
         given = vars(loop) | request.judging(loop) | {"loop_designators": loop.designators}
         first = {role: given.get(role) for role in OF_A_LOOP}
         first["mode"] = str(given["mode"]).removesuffix("_demand")
+        first["measures"] = (
+            "both" if len(set(loop.measures)) > 1 else min(loop.measures, default=None)
+        )
+        if loop.sampling:
+            first |= loop.sampling.model_dump(exclude_unset=True)
         for each in loop.subsystems:
             if isinstance(each, str):
                 yield first | {"loop": loop.name, "subsystem": each, "shared": "yes"}

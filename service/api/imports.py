@@ -136,7 +136,8 @@ _add_route(
         "Turns a table with a row for each subsystem, and a table of devices, into a request for "
         "`/v1/safety/registers`. A workbook may hold both, as the template and a register's own "
         "export do. Nothing is stored. What is ambiguous is refused with a `question`, each of "
-        "whose choices has the `options` to send.\n\n"
+        "whose choices has the `options` to send. The answer's `profile` can be kept at "
+        "`/v1/loop-profiles/{name}`, for the next file.\n\n"
         f"Choose a file before you press **Execute**, such as one that holds:\n```\n{_LOOPS}```"
     ),
     example={"file": _LOOPS},

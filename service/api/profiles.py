@@ -4,11 +4,14 @@ import asyncio
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
-from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
+from fastapi import APIRouter, HTTPException, Path, Request, Response
 from fastapi.responses import JSONResponse
 
-from schemas.bom import BomOptions, ProfileNames
+from schemas.bom import BomForm, BomOptions
 from schemas.errors import InputError
+from schemas.imports import Form
+from schemas.loop_sheet import LoopOptions, LoopsForm
+from schemas.profiles import Profiled, ProfileNames
 from service.api import openapi
 from service.api.bodies import read_body
 from service.api.errors import declared
@@ -16,17 +19,16 @@ from service.imports.forms import Parts, with_profile
 from service.jobs import Profiles
 
 T = TypeVar("T")
-router = APIRouter(prefix="/v1/import-profiles", tags=["Imports"])
+router = APIRouter(tags=["Imports"])
 
-_EXAMPLE = {"rate_unit": "fit", "columns": {"Each": "cost"}}
+_OPTIONS: dict[type[Form], type[Profiled]] = {BomForm: BomOptions, LoopsForm: LoopOptions}
 _MISSING = {404: "There is no such profile."}
 
 
-def _profiles(http: Request) -> Profiles:
-    return Profiles(http.state.engine, http.state.project)
+def _profiles(http: Request, model: type[Profiled]) -> Profiles:
+    return Profiles(http.state.engine, http.state.project, model)
 
 
-TheProfiles = Annotated[Profiles, Depends(_profiles)]
 ProfileName = Annotated[
     str,
     Path(
@@ -43,62 +45,69 @@ async def _call(status: int, method: Callable[..., T], *arguments: Any) -> T:
         raise HTTPException(status, str(error)) from None
 
 
-def expand_profile(http: Request, parts: Parts) -> Parts:
+def expand_profile(http: Request, form: type[Form], parts: Parts) -> Parts:
     """Return an import's fields with the options of the profile that they name, if any."""
-    if not isinstance(options := parts.get("options"), bytes):
+    model, options = _OPTIONS.get(form), parts.get("options")
+    if not model or not isinstance(options, bytes):
         return parts
-    return {**parts, "options": with_profile(options, _profiles(http).get)}
+    return {**parts, "options": with_profile(options, model, _profiles(http, model).get)}
 
 
-@router.get("", operation_id="list_import_profiles", summary="List import profiles")
-async def list_profiles(profiles: TheProfiles) -> ProfileNames:
-    """The names that the option `profile` of `/v1/imports/bom` can take."""
-    return ProfileNames(profiles=await asyncio.to_thread(profiles.names))
+def _add_routes(
+    kind: str, model: type[Profiled], noun: str, importer: str, example: dict[str, Any]
+) -> None:
+    route = f"/v1/{kind}-profiles"
+    content = {"application/json": {"schema": openapi.reference(model), "example": example}}
+
+    @router.get(
+        route,
+        operation_id=f"list_{kind}_profiles",
+        summary=f"List the profiles of {noun}s",
+        description=f"The names that the option `profile` of `/v1/imports/{importer}` can take.",
+    )
+    async def list_profiles(http: Request) -> ProfileNames:
+        return ProfileNames(profiles=await asyncio.to_thread(_profiles(http, model).names))
+
+    @router.put(
+        route + "/{name}",
+        operation_id=f"put_{kind}_profile",
+        summary=f"Keep a {noun}'s profile",
+        response_model=model,
+        response_description="The options as they are kept.",
+        responses=declared({422: "The name or an option is invalid."}),
+        openapi_extra={"requestBody": {"required": True, "content": content}},
+    )
+    async def put_profile(http: Request, name: ProfileName) -> Response:
+        """Send the `profile` of an import's answer, or any options. They replace the old ones."""
+        options, _ = await read_body(http, model)
+        return JSONResponse(await _call(422, _profiles(http, model).put, name, options))
+
+    @router.get(
+        route + "/{name}",
+        operation_id=f"get_{kind}_profile",
+        summary=f"Fetch a {noun}'s profile",
+        response_model=model,
+        response_description="Its options.",
+        responses=declared(_MISSING),
+    )
+    async def get_profile(http: Request, name: ProfileName) -> Response:
+        """The options that an import with this `profile` starts from."""
+        return JSONResponse(await _call(404, _profiles(http, model).get, name))
+
+    @router.delete(
+        route + "/{name}",
+        operation_id=f"delete_{kind}_profile",
+        summary=f"Delete a {noun}'s profile",
+        status_code=204,
+        response_description="The profile is gone.",
+        responses=declared(_MISSING),
+    )
+    async def delete_profile(http: Request, name: ProfileName) -> None:
+        """Imports that name it are refused from then on."""
+        await _call(404, _profiles(http, model).delete, name)
 
 
-@router.put(
-    "/{name}",
-    operation_id="put_import_profile",
-    summary="Keep an import profile",
-    response_model=BomOptions,
-    response_description="The options as they are kept.",
-    responses=declared({422: "The name or an option is invalid."}),
-    openapi_extra={
-        "requestBody": {
-            "required": True,
-            "content": {
-                "application/json": {"schema": openapi.reference(BomOptions), "example": _EXAMPLE}
-            },
-        }
-    },
+_add_routes(
+    "import", BomOptions, "parts list", "bom", {"rate_unit": "fit", "columns": {"Each": "cost"}}
 )
-async def put_profile(http: Request, profiles: TheProfiles, name: ProfileName) -> Response:
-    """Send the `profile` of an import's answer, or any options. They replace those of this name."""
-    options, _ = await read_body(http, BomOptions)
-    return JSONResponse(await _call(422, profiles.put, name, options))
-
-
-@router.get(
-    "/{name}",
-    operation_id="get_import_profile",
-    summary="Fetch an import profile",
-    response_model=BomOptions,
-    response_description="Its options.",
-    responses=declared(_MISSING),
-)
-async def get_profile(profiles: TheProfiles, name: ProfileName) -> Response:
-    """The options that an import with this `profile` starts from."""
-    return JSONResponse(await _call(404, profiles.get, name))
-
-
-@router.delete(
-    "/{name}",
-    operation_id="delete_import_profile",
-    summary="Delete an import profile",
-    status_code=204,
-    response_description="The profile is gone.",
-    responses=declared(_MISSING),
-)
-async def delete_profile(profiles: TheProfiles, name: ProfileName) -> None:
-    """Imports that name it are refused from then on."""
-    await _call(404, profiles.delete, name)
+_add_routes("loop", LoopOptions, "loop register", "loops", {"units": {"TI": "months"}})

@@ -34,8 +34,7 @@ async def import_upload(http: Request, form: type[Form], importer: str) -> bytes
     lane = http.state.body_lanes.for_size(sum(map(len, chunks)))
     try:
         parts = await to_thread.run_sync(_parts, chunks, boundary, form, limiter=lane)
-        if "options" in form.model_fields:
-            parts = await to_thread.run_sync(expand_profile, http, parts, limiter=lane)
+        parts = await to_thread.run_sync(expand_profile, http, form, parts, limiter=lane)
     except InputError as error:
         raise refusal(error) from None
     del chunks

@@ -5,7 +5,6 @@ import os
 import shlex
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,7 +15,7 @@ from service.cli.database import DEFAULT_PROJECT
 from service.cli.exits import explained_errors
 from service.cli.files import read_import
 from service.cli.flags import Profile, Project, SaveProfile
-from service.cli.profiles import keep_profile, load_profile
+from service.cli.profiles import keep_profile, profiled
 
 if TYPE_CHECKING:
     from schemas.imports import Imported
@@ -46,7 +45,7 @@ def bom(
     from schemas.bom import BomForm
     from schemas.imports import Upload
     from service.imports.bom import import_bom
-    from service.imports.forms import read_form, with_profile
+    from service.imports.forms import read_form
 
     files = {"file": file} | {f"rates{index or ''}": path for index, path in enumerate(rates or ())}
     with explained_errors():
@@ -54,9 +53,7 @@ def bom(
         parts["rates"] = [Upload(path.name, read_import(path)) for path in rates or ()]
         parts["options"] = os.fsencode(options or "")
         with named_as_typed(files), with_choices():
-            sent = read_form(parts, BomForm).options.model_dump(exclude_unset=True)
-            named = json.dumps(sent | {"profile": profile} if profile else sent).encode()
-            parts["options"] = with_profile(named, partial(load_profile, project))
+            parts["options"] = profiled(read_form(parts, BomForm).options, profile, project)
             imported = import_bom(read_form(parts, BomForm))
         if save_profile:
             keep_profile(project, save_profile, imported.profile)

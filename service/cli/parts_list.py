@@ -3,7 +3,6 @@
 import json
 import unicodedata
 from collections.abc import Mapping
-from functools import partial
 from itertools import groupby
 from pathlib import Path
 
@@ -13,9 +12,8 @@ from schemas.imports import Upload
 from service.cli.files import read_import
 from service.cli.flag_values import Flags
 from service.cli.option_flags import given_options, options_of, refusal, say, with_option_flags
-from service.cli.profiles import keep_profile, load_profile
+from service.cli.profiles import keep_profile, profiled
 from service.imports.bom import import_bom
-from service.imports.forms import with_profile
 
 _MOST_LISTED = 100
 _LACKING = {"failure_rate": "failure rate", "cost": "cost", "resupply_hours": "lead time"}
@@ -27,8 +25,8 @@ def rates_files(flags: Flags) -> list[Path]:
 
 def read_list(file: Path, flags: Flags, *, sized: bool = False, **more: object) -> ImportedBom:
     """`more` are the command's own options of the import."""
-    sent = _options(flags, {"request": "allocation", **more}).model_dump_json(exclude_unset=True)
-    whole = with_profile(sent.encode(), partial(load_profile, flags["project"]))
+    sent = _options(flags, {"request": "allocation", **more})
+    whole = profiled(sent, None, flags["project"])
     imported = _import(file, rates_files(flags), BomOptions.model_validate_json(whole), sized=sized)
     _tell(imported)
     if flags["save_profile"]:

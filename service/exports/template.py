@@ -42,6 +42,7 @@ _LOOP_CHOICES = {
     "Shared": ["yes", "no"],
     "Demand": ["low", "high"],
     "Method": ["markov", "formula"],
+    "Extra results": ["margins", "uncertainty", "both"],
     "Route": ["1H", "2H"],
     "Detected failures": ["trip", "alarm"],
     "Type": ["A", "B"],

@@ -7,9 +7,9 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from schemas.bom import MOST_OPTION_CHARACTERS, BomOptions
 from schemas.errors import InputError
-from schemas.imports import File, Files, Form, SheetOptions, Upload
+from schemas.imports import MOST_OPTION_CHARACTERS, File, Files, Form, SheetOptions, Upload
+from schemas.profiles import Profiled
 from schemas.questions import AmbiguousError
 from service.imports.other_formats import refuse_other_format
 
@@ -57,19 +57,26 @@ def overlaid(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
 
 @contextmanager
 def keeping_options(sent: SheetOptions) -> Iterator[None]:
-    """Add the options that were sent to each choice of a question that is raised within."""
+    """Add the options that were sent to each choice of a question that is raised within.
+
+    A choice that gives up the profile gives up all the options, since they may have come from it.
+    """
     try:
         yield
     except AmbiguousError as error:
         for choice in error.question.choices:
-            choice.options = overlaid(sent.model_dump(exclude_unset=True), choice.options)
+            whole = overlaid(sent.model_dump(exclude_unset=True), choice.options)
+            tables = (choice.options, choice.options.get("devices", {}))
+            choice.options = {} if any("profile" in each for each in tables) else whole
         raise
 
 
-def with_profile(options: bytes, load: Callable[[str], dict[str, Any]]) -> bytes:
+def with_profile(
+    options: bytes, model: type[Profiled], load: Callable[[str], dict[str, Any]]
+) -> bytes:
     """Lay the options, as JSON, over those of the profile that they name and that `load` gives."""
     try:
-        sent = BomOptions.model_validate_json(options[: 4 * MOST_OPTION_CHARACTERS])
+        sent = model.model_validate_json(options[: 4 * MOST_OPTION_CHARACTERS])
     except ValidationError:
         return options  # `read_form` explains what is wrong with them.
     if not sent.profile:

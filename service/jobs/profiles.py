@@ -7,17 +7,20 @@ from sqlalchemy.dialects import postgresql, sqlite
 
 from schemas.bom import MOST_OPTION_CHARACTERS, BomOptions
 from schemas.errors import InputError
+from schemas.imports import SheetOptions
+from schemas.profiles import Profiled
 from service.jobs.tables import import_profiles as profiles
 
 MAX_PROFILES = 1000
 
 
 class Profiles:
-    """One project's profiles."""
+    """One project's profiles of parts lists, or of registers of loops."""
 
-    def __init__(self, engine: sa.Engine, project: str) -> None:
-        self._engine, self._project = engine, project
-        self._own = profiles.c.project == project
+    def __init__(self, engine: sa.Engine, project: str, model: type[Profiled] = BomOptions) -> None:
+        # No project's name has a slash, so the two kinds never meet.
+        self._project = project if model is BomOptions else f"{project}/loops"
+        self._engine, self._own = engine, profiles.c.project == self._project
 
     def names(self) -> list[str]:
         with self._engine.connect() as db:
@@ -31,11 +34,11 @@ class Profiles:
             raise InputError(f"There is no profile {name[:200]!r}. The project has {known}.")
         return dict(found)
 
-    def put(self, name: str, options: BomOptions) -> dict[str, Any]:
+    def put(self, name: str, options: Profiled) -> dict[str, Any]:
         """Keep the options under this name, in place of any that had it."""
         if not _is_name(name):
             raise InputError("A profile's name has 1 to 200 printable characters, and no slash.")
-        if any(each.rows for each in (options, options.rates, *options.later_rates.values())):
+        if any(each.rows for each in (options, *_second_tables(options))):
             raise InputError(
                 "A profile cannot keep rows by number, as the next file has other rows there. Use "
                 "named_rows, as the profile in an import's answer does."
@@ -65,6 +68,12 @@ class Profiles:
     def _named(self, name: str) -> sa.ColumnElement[bool]:
         # PostgreSQL would choke on a NUL.
         return self._own & (profiles.c.name == (name if _is_name(name) else ""))
+
+
+def _second_tables(options: Profiled) -> list[SheetOptions]:
+    if isinstance(options, BomOptions):
+        return [options.rates, *options.later_rates.values()]
+    return [options.devices]
 
 
 def _is_name(name: str) -> bool:

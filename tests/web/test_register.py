@@ -115,3 +115,26 @@ def test_a_question_about_the_file_is_answered_and_a_loop_starts_a_register(page
     expect(page.get_by_role("button", name="A", exact=True)).to_be_visible()
     (loop,) = solved(page, "Verify all")["loops"]
     assert loop["formula"]["pfd_avg"] == pytest.approx(9e-7 * 4380)
+
+
+@pytest.mark.slow
+def test_the_answers_about_a_register_serve_for_the_next_file(page, refusals, tmp_path):
+    def open_loop_tested_every(months):
+        file = tmp_path / f"every-{months}.csv"
+        file.write_text(f"Loop,Subsystem,Voting,DU (FIT),TI,MTTR\nA,Valve,1oo1,1000,{months},8")
+        open_files(page, file)
+
+    refusals.add(422)
+    page.goto("/#/safety")
+    open_loop_tested_every(12)
+    press(page, "Months")
+    page.get_by_text("Keep these answers").click()
+    box(page, "Name of the profile").fill("Plant 4")
+    press(page, "Keep the profile")
+    expect(page.get_by_text("Kept.")).to_be_visible()
+
+    open_loop_tested_every(6)
+    box(page, "Use the answers of a profile").select_option("Plant 4")
+    expect(group(page, "A question about the file")).to_have_count(0)
+    (loop,) = solved(page, "Verify all")["loops"]
+    assert loop["pfd_avg"] == pytest.approx(1e-6 * (4380 / 2 + 8), rel=0.01)

@@ -5,7 +5,14 @@ from functools import lru_cache
 from typing import Any
 
 from schemas.imports import SheetOptions
-from schemas.loop_sheet import COLUMNS, DEVICES_SHEET, OF_A_DEVICE, SAFE_PARTS, SUBSYSTEMS_SHEET
+from schemas.loop_sheet import (
+    COLUMNS,
+    DEVICES_SHEET,
+    OF_A_DEVICE,
+    OF_SAMPLING,
+    SAFE_PARTS,
+    SUBSYSTEMS_SHEET,
+)
 from service.imports.sheets import Sheet, Vocabulary, key, quoted, spaced, units
 from service.imports.tables import Table, Worksheet, read_table
 
@@ -28,6 +35,10 @@ _WORDS = {
     "method": r"(calculation )?method",
     "route": r"(architecture )?route",
     "detected_failures": r"detected failures",
+    "measures": r"extra results",
+    "seed": r"sampling seed",
+    "relative_error": r"sampling error",
+    "max_samples": r"(most|max(imum)?) samples",
     "subsystem": r"sub ?system( name)?|element|group",
     "shared": r"shared( subsystem)?",
     "designators": r"(instrument )?tags?( (no|numbers?))?|designators",
@@ -214,7 +225,8 @@ def _ask_about_unread(sheet: Sheet[Any], allowed: tuple[str, ...]) -> None:
             )
         is_target = "loop" in allowed and _TARGET_WORD.search(text)
         if heading.is_numeric and (is_target or _SHAPES_A_FIGURE.search(text)):
-            free = [r for r in allowed if r in FIGURES and r in COLUMNS and not sheet.first(r)]
+            bearing = (COLUMNS.keys() & FIGURES) - set(OF_SAMPLING)
+            free = [role for role in allowed if role in bearing and not sheet.first(role)]
             raise sheet.ask(
                 f"{heading} may bear on the verdicts, but its header is not known. What is it?",
                 *((COLUMNS[each].heading.partition(" (")[0], {heading: each}) for each in free),

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from schemas.errors import InputError
-from schemas.loop_sheet import COLUMNS, OF_A_DEVICE, OF_A_LOOP, OF_A_SUBSYSTEM
+from schemas.loop_sheet import COLUMNS, OF_A_DEVICE, OF_A_LOOP, OF_A_SUBSYSTEM, OF_SAMPLING
 from schemas.safety import Judging
 from schemas.safety_register import MAX_LOOPS, RegisterRequest
 from schemas.safety_subsystems import mend
@@ -210,10 +210,7 @@ class _Builder:
             subsystems.append(own if shared else {"name": own} | _subsystem(row.values))
         if not subsystems:
             raise _refusal(rows[0], "The loop has no subsystem. Give a row for each.")
-        fields = _merged(rows, OF_A_LOOP, "one loop")
-        renamed = {"loop": "name", "loop_designators": "designators"}
-        loop = {renamed.get(role, role): value for role, value in fields.items()}
-        self.loops.append(loop | {"subsystems": subsystems})
+        self.loops.append(_loop(_merged(rows, OF_A_LOOP, "one loop")) | {"subsystems": subsystems})
         self.sources[place] = rows[0]
 
     def checked(self) -> _Fields:
@@ -245,6 +242,16 @@ class _Builder:
             message = f"Check '{_heading(role)}'. {message}"
         row = self.sources.get(place[:4]) or self.sources.get(place[:2])
         return _refusal(row, message) if row else self.sheet.error(message)
+
+
+def _loop(values: _Fields) -> _Fields:
+    renamed = {"loop": "name", "loop_designators": "designators"}
+    fields = {renamed.get(role, role): value for role, value in values.items()}
+    if "measures" in fields:
+        fields["measures"] = list(fields["measures"])
+    if sampling := {role: fields.pop(role) for role in OF_SAMPLING if role in fields}:
+        fields["sampling"] = sampling
+    return fields
 
 
 def _subsystem(values: _Fields) -> _Fields:

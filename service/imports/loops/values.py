@@ -19,6 +19,11 @@ _CHOICES: dict[str, dict[Any, str]] = {
     "method": {"markov": "markov", "formula": "formula formulas formulae"},
     "route": {"1H": "1h route1h", "2H": "2h route2h"},
     "detected_failures": {"trip": "trip", "alarm": "alarm"},
+    "measures": {
+        ("margins",): "margins",
+        ("uncertainty",): "uncertainty",
+        ("uncertainty", "margins"): "both",
+    },
     "device_type": {"A": "a typea", "B": "b typeb"},
     "target_sil": {sil: f"{sil} sil{sil}" for sil in (1, 2, 3, 4)},
 }

@@ -4,11 +4,11 @@ import { api, call } from "../lib/api.js";
 import { button, field, fill, h, select } from "../lib/dom.js";
 import { problemBox } from "../lib/mistakes.js";
 
-const ROUTE = "v1/import-profiles";
-const addressOf = (name) => `${ROUTE}/${encodeURIComponent(name)}`;
+const OF_PARTS_LISTS = "v1/import-profiles";
+const addressOf = (route, name) => `${route}/${encodeURIComponent(name)}`;
 
 /** Stays empty while the project has no profile. `onChosen()` hears that the options changed. */
-export function profileMenu(reading, onChosen) {
+export function profileMenu(reading, onChosen, route = OF_PARTS_LISTS) {
   const element = h("div", { class: "actions read-tools" });
   const refuse = (error) => fill(element, problemBox(error));
   const { profile } = reading.options;
@@ -20,7 +20,7 @@ export function profileMenu(reading, onChosen) {
 
   function remove() {
     if (!confirm(`Delete the profile "${profile}" for everyone in the project?`)) return;
-    call(addressOf(profile), { method: "DELETE" }).then(() => choose(), refuse);
+    call(addressOf(route, profile), { method: "DELETE" }).then(() => choose(), refuse);
   }
 
   function draw({ profiles }) {
@@ -34,21 +34,21 @@ export function profileMenu(reading, onChosen) {
     );
   }
 
-  api(ROUTE).then(draw, refuse);
+  api(route).then(draw, refuse);
   return element;
 }
 
 /** `options` is the `profile` of an import's answer. */
-export function profileKeeper(reading, options) {
+export function profileKeeper(reading, options, route = OF_PARTS_LISTS) {
   const name = h("input", { value: reading.options.profile ?? "", placeholder: "Weekly export" });
   const status = h("div", { role: "status" });
 
   async function keep() {
     const typed = name.value.trim();
     if (!typed || typed.includes("/")) return fill(status, "Type a name, with no slash.");
-    const taken = typed !== reading.options.profile && (await api(ROUTE)).profiles.includes(typed);
+    const taken = typed !== reading.options.profile && (await api(route)).profiles.includes(typed);
     if (taken && !confirm(`Replace the profile "${typed}"?`)) return undefined;
-    await call(addressOf(typed), { method: "PUT", body: options });
+    await call(addressOf(route, typed), { method: "PUT", body: options });
     return fill(status, `Kept. Choose "${typed}" when you open the next such list.`);
   }
 

@@ -34,6 +34,27 @@ def test_answers_are_kept_used_again_overruled_and_deleted(client):
     assert (refusal.status_code, refusal.json()["errors"][0]["field"]) == (422, "options")
 
 
+def test_a_register_has_profiles_of_its_own(client):
+    def send_loops(devices="Device,DU,DD\nXV,900,0", /, **options):
+        files = {"file": "Loop,Device,Voting,TI,MTTR\nA,XV,1oo1,12,8", "devices": devices}
+        return client.post("/v1/imports/loops", files=files, data={"options": json.dumps(options)})
+
+    address = "/v1/loop-profiles/Plant 4"
+    first = send_loops(units={"D": "months"}, devices={"units": {"B": "FIT"}}).json()
+    assert client.put(address, json=first["profile"]).is_success
+    assert send_loops(profile="Plant 4").json()["request"] == first["request"]
+    assert client.get("/v1/loop-profiles").json() == {"profiles": ["Plant 4"]}
+    assert send(client, LIST, profile="Plant 4").status_code == 422
+
+    moved = "Device,DD,DU\nXV,0,900"
+    asked = send_loops(moved, profile="Plant 4").json()["question"]
+    assert "no longer match the profile 'Plant 4'" in asked["text"]
+    afresh, same = (choice["options"] for choice in asked["choices"])
+    assert (afresh, send_loops(moved, **same).json()["request"]) == ({}, first["request"])
+    assert client.put(address, json={"devices": {"rows": {"7": "ignored"}}}).status_code == 422
+    assert [client.delete(address).status_code for _ in range(2)] == [204, 404]
+
+
 @pytest.mark.parametrize(
     ("name", "options", "words"),
     [

@@ -3,6 +3,7 @@
 import io
 import json
 import random
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -149,6 +150,16 @@ def test_a_mistake_is_refused_with_its_row(rows, devices, words):
         read(HEADER + rows, devices)
 
 
+def test_a_mistake_in_the_sampling_names_its_column():
+    with pytest.raises(InputError, match=r"Row 2, in the loop 'A'.*'Most samples'"):
+        read(HEADER.replace("\n", ",Most samples\n") + ROWS.replace(",8\n", ",8,5\n"))
+
+
+def test_a_profile_seeks_afresh_the_sheet_of_devices_that_was_found_unasked():
+    profile = read(workbook({"SIFs": HEADER + ROWS, "May": DEVICES}), "").profile
+    assert read(workbook({"SIFs": HEADER + ROWS, "June": DEVICES}), "", **profile).request == CLEAN
+
+
 def test_an_unknown_column_of_targets_is_never_passed_over():
     with pytest.raises(AmbiguousError, match="may bear on the verdicts"):
         read(HEADER.replace("\n", ",LOPA limit\n") + ROWS.replace(",8\n", ",8,0.004\n"))
@@ -184,6 +195,8 @@ def test_the_example_has_two_failing_loops():
 def test_an_export_imports_again(seed):
     body, analysis = random_register(random.Random(seed)), ANALYSES["safety-register"]
     body["loops"][0] |= {"name": "=A1", "description": "Überdruck; high", "designators": "007"}
+    body["loops"][0]["measures"] = [["margins"], ["uncertainty", "margins"], []][seed % 3]
+    body["loops"][-1]["sampling"] = {"seed": 2**32 - 1, "relative_error": 1e-3, "max_samples": 2048}
     body["devices"]["D0"] |= {"part_number": "004711", "error_factor": 1, "varies_with": "All"}
     body["shared_subsystems"]["Idle"] = body["shared_subsystems"]["Logic"] | {"designators": "S-1"}
     request = RegisterRequest.model_validate(body)
@@ -202,9 +215,8 @@ def test_an_export_imports_again(seed):
             request.devices,
             request.shared_subsystems,
         )
-        assert [(it.description, it.subsystems) for it in again.loops] == [
-            (it.description, it.subsystems) for it in request.loops
-        ]
+        kept = attrgetter("description", "subsystems", "measures", "sampling")
+        assert list(map(kept, again.loops)) == list(map(kept, request.loops))
     with pytest.raises(InputError, match="import the table of subsystems"):
         read(exported("csv"))
 

@@ -5,8 +5,10 @@ import { button, h } from "../../lib/dom.js";
 import { problemBox } from "../../lib/mistakes.js";
 import { save } from "../../lib/result.js";
 import { plain } from "../../lib/wording.js";
+import { profileKeeper, profileMenu } from "../../list/profiles.js";
 import { REGISTER } from "./draft.js";
 
+const PROFILES = "v1/loop-profiles";
 const SAMPLE_BYTES = 1 << 16;
 
 /** The table of subsystems is the one with votings. A workbook's text is packed, so its name tells. */
@@ -29,9 +31,12 @@ export async function importLoops(files, bench, options = {}) {
   if (devices) body.set("devices", devices);
   body.set("options", JSON.stringify(options));
   const answer = (choice) => button(choice.label, () => importLoops(files, bench, choice.options));
+  const reading = { options };
   try {
-    const { request, notes } = await api("v1/imports/loops", { body });
-    bench.load({ kind: REGISTER, request, notes, files });
+    const { request, notes, profile } = await api("v1/imports/loops", { body });
+    const answered = Object.keys(options).some((name) => name !== "profile");
+    const about = answered && profileKeeper(reading, profile, PROFILES);
+    bench.load({ kind: REGISTER, request, notes, files, about });
   } catch (error) {
     const { question } = error;
     const asked = () =>
@@ -40,6 +45,7 @@ export async function importLoops(files, bench, options = {}) {
         { "class": "stack warnings", "role": "group", "aria-label": "A question about the file" },
         h("p", {}, plain(question.text)),
         h("div", { class: "actions" }, question.choices.map(answer)),
+        profileMenu(reading, () => importLoops(files, bench, reading.options), PROFILES),
       );
     bench.notify(question ? asked() : problemBox({ detail: error.errors?.[0]?.message ?? error.message }));
   }
