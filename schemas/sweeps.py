@@ -92,7 +92,7 @@ class SweepRow(Model):
     """The numbers that the sweep's report shows, by their labels."""
     design: int | None = None
     """The number of its design in `designs`, counted from 1."""
-    curve: list[tuple[float, float]] = []
+    curve: list[list[float]] = []
     """Where a trade-off curve is swept, this has up to 100 of its designs. Each is a cost with
     upkeep, and the unreliability or unavailability by which the design was chosen."""
 

@@ -29,14 +29,14 @@ def figures_of(result: Result) -> dict[str, float]:
     return {name: value for name, value in result if type(value) in (int, float)}
 
 
-def curve_of(result: Result) -> list[tuple[float, float]]:
+def curve_of(result: Result) -> list[list[float]]:
     """Return a trade-off curve's costs and risks, evenly thinned. Other analyses have none."""
     points = result.points if isinstance(result, FrontResult) else []
     count, curve = min(len(points), _MOST_ON_A_CURVE), []
     for each in (points[at * (len(points) - 1) // max(count - 1, 1)] for at in range(count)):
         judged = each.judged_unreliability, each.judged_unavailability
         risk = next(filter(None, (*judged, each.unreliability, each.unavailability)), 0.0)
-        curve.append((each.cost + each.upkeep_cost, risk))
+        curve.append([each.cost + each.upkeep_cost, risk])
     return curve
 
 

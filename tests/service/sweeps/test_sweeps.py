@@ -12,7 +12,7 @@ from service.exports.changes import Side, changes_between
 from service.exports.document import Document
 from service.exports.formats import FORMATS
 from service.sweeps import Points, WhatIfRequest, analyses, places_in
-from service.sweeps.gathering import gather
+from service.sweeps.gathering import SolvedPoint, gather
 from service.sweeps.solving import solve_point
 from service.validation import RequestError, read_request
 from solvers.control import Control
@@ -161,6 +161,7 @@ def test_every_place_of_every_analysis_leaves_the_request_as_it_was_at_a_factor_
     row, result = solve_point(points, 1), analysis.solve(alone, Control())
     assert row.headline == analysis.report(alone, result).headline
     assert all(getattr(result, name) == value for name, value in row.figures.items())
+    assert SolvedPoint(**json.loads(row.model_dump_json())) == row  # It crosses processes so.
     document = Document(SWEEP, request, gather(points, {0: row, 1: row}), "1")
     assert document.report.answered
     assert b"Time ran out before" in FORMATS["html"].write(document)

@@ -206,7 +206,7 @@ export function questionFields(draft, pools) {
       measureBox("Check the design by simulation", "simulation"),
     goal !== "curve" &&
       offersParts(draft.value) &&
-      measureBox("Show the best design with each product", "parts"),
+      measureBox("Show the best design with each part", "parts"),
   ];
 }
 
