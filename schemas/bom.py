@@ -127,7 +127,9 @@ class BomOptions(TableOptions):
     sized: bool = False
     """Whether the allocation will have a demand, so that a column such as `Capacity` is read."""
     repaired: bool = False
-    """Whether the allocation's measure counts repair, so that a lead time and a duty are read."""
+    """Whether an allocation reads lead times, repair costs, renewals, duties, tests and crews."""
+    detect_repair: bool = False
+    """Whether a column that can mean nothing else, such as `PM interval`, implies `repaired`."""
     default_lead_time: Name | None = None
     """For a stock's parts that have none, with its unit, such as `6 weeks`."""
     sites: list[Name] = Field(default=[], max_length=1000)

@@ -251,8 +251,10 @@ Node = TypeAliasType(
         Discriminator(
             _form,
             custom_error_type="unknown_node",
-            custom_error_message="Give a block's name, or an object with series, parallel, "
-            "k and of, k and copies and each, paths, network, standby, sum, storage, choose or not",
+            custom_error_message="This is no known part of a structure. Give a block's name, or "
+            "an object whose main field is `series`, `parallel`, `standby`, `sum`, `storage`, "
+            "`choose`, `paths`, `network` or `not`. A vote has `k` and `of`, and like copies have "
+            "`k`, `copies` and `each`",
         ),
     ],
 )

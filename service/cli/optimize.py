@@ -24,6 +24,10 @@ _MEASURE = (
     "reliability (the default), availability or production. mean-availability and "
     "mean-production are the means from new over --life-hours."
 )
+_LIFE_CYCLE = (
+    "Read the list's lead times, call-outs, repair costs and renewals. --max-stock, "
+    "--discount-rate, --crews, production and the means from new imply it."
+)
 
 
 @reads_a_list
@@ -67,6 +71,9 @@ def optimize(
     downtime_cost: Annotated[
         float | None, option("C", "What an hour down costs: find the least total cost.")
     ] = None,
+    life_cycle: Annotated[
+        bool, typer.Option("--life-cycle", help=_LIFE_CYCLE, rich_help_panel=_LIFE)
+    ] = False,
     life_hours: Annotated[
         float | None, option("H", "The plant's life, over which downtime and upkeep count.", _LIFE)
     ] = None,

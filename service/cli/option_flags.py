@@ -76,7 +76,7 @@ def say(line: str) -> None:
 
 
 def _flag(option: str) -> str:
-    flag = re.sub("[._]", "-", option)
+    flag = "life-cycle" if option == "repaired" else re.sub("[._]", "-", option)
     return "--" + re.sub(f"({'|'.join(_MAPS)})$", lambda found: _MAPS[found[1]][0], flag)
 
 

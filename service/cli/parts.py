@@ -51,9 +51,11 @@ def optimize_parts(
     goal = _goal(flags) | spreads.design_rule(flags) | common_fields(file, flags)
     if structure:
         goal |= {"structure": _read_structure(structure), "sources": names_of(*sources)}
-    imported = read_list(
-        file, flags, sized="demand" in goal, repaired=goal["measure"] != "reliability"
+    implied = goal["measure"] not in ("reliability", "availability") or any(
+        flags[name] not in (None, (), []) for name in ("max_stock", "discount_rate", "crews")
     )
+    repaired = flags["life_cycle"] or implied
+    imported = read_list(file, flags, sized="demand" in goal, repaired=repaired)
     refuse_gaps(imported, _MEND_GAPS)
     if flags["dormant_factor"] is not None:
         flag_of_field[".dormant_factor"] = "--dormant-factor"
@@ -91,7 +93,7 @@ def _offer_shelves(elements: list[dict[str, Any]], most: int) -> None:
     if not waiting:
         raise InputError(
             "--max-stock: A shelf shortens the wait for a unit, and no lead time was read. Add a "
-            "column of them, and give --measure availability."
+            "column of them."
         )
     for element in waiting:
         element.setdefault("max_stock", most)

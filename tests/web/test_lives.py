@@ -26,7 +26,7 @@ def test_returns_give_a_renewal_interval_and_a_life_for_a_block(page, refusals):
     box(page, "The records end on").fill("2025-06-30")
     press(page, "Use these 71 records")
     box(page, "Cost of a planned renewal").fill("400")
-    box(page, "Cost of a failure").fill("5000")
+    box(page, "Repair cost").fill("5000")
     seal = solved(page, "Fit")["parts"][0]
     expect(result(page)).to_contain_text("'Pump seal' wears out")
     expect(result(page).get_by_role("region", name="Renewal interval")).to_contain_text("7,929")

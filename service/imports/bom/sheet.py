@@ -25,7 +25,7 @@ class Sheet(sheets.Sheet[Role]):
             self.title = f"Rates table {number}"
         self.diagram = whole.request == "diagram"
         self.stock, self.sites = whole.request == "stock", whole.sites
-        self.repaired = whole.repaired
+        self.repaired, self.detect_repair = whole.repaired, whole.detect_repair
         self.alone = alone
         """Whether no second table will supply its rates and costs."""
         self.exported: set[int] = set()

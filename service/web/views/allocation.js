@@ -57,7 +57,11 @@ export function open(root, from) {
       key: "elements",
       noun: "element",
       sample: "Name\tFailure rate (1/h)\tCost\nPump\t2e-6\t25",
-      options: () => ({ sized: given(bench.request.demand), repaired: isRepaired(bench.request) }),
+      options: () => ({
+        sized: given(bench.request.demand),
+        repaired: isRepaired(bench.request),
+        detect_repair: true,
+      }),
       forget(request) {
         for (const key of ["structure", "diagrams", "common_cause"]) delete request[key];
         bench.memory.drawn = false;

@@ -101,7 +101,7 @@ function questions(draft) {
         { class: "fields" },
         box("Mission", "mission_hours", "hours", "none", "for the chance of failing"),
         box("Cost of a planned renewal", "preventive_cost", "amount", "", "for the best interval"),
-        box("Cost of a failure", "repair_cost", "amount", "", "with the lost output"),
+        box("Repair cost", "repair_cost", "amount", "", "with the lost output"),
       ),
     ),
     fold(

@@ -31,3 +31,14 @@ def test_a_shelf_needs_a_lead_time(parts):
     ran = sparewise("optimize", parts, "--hours", 9, "--target", 0.9, "--max-stock", 2)
     assert ran.exit_code == 2
     assert "no lead time was read" in " ".join(ran.stderr.split())
+
+
+@pytest.mark.slow
+def test_a_command_without_the_life_cycle_s_flags_reads_none_of_its_columns(parts):
+    """Lists had such columns before they could be read, and their commands keep their answers."""
+    parts.write_text("Name,MTBF (h),MTTR (h),Cost,Lead time,Overhaul interval\nA,990,10,5,30,12\n")
+    command = "optimize", parts, "--measure", "availability", "--budget", 5, "--json"
+    ran = sparewise(*command)
+    assert json.loads(ran.stdout)["availability"] == pytest.approx(0.99)
+    assert "set --life-cycle" in ran.stderr
+    assert "has no unit" in " ".join(sparewise(*command, "--life-cycle").stderr.split())

@@ -1,7 +1,7 @@
 """The columns that say how an allocation's units are run, repaired, resupplied and renewed.
 
-Lists made for other ends have a lead time, a duty or a test too. So those are read only where the
-measure counts repair, or beside a column that can mean nothing else.
+They change the answer and may raise questions, and lists made for other ends have them too. So they
+are read only under the option `repaired`, or beside one that the user has given its role.
 """
 
 import re
@@ -39,30 +39,36 @@ _DOUBTFUL: dict[Role, str] = {
 
 
 def find_upkeep_columns(sheet: Sheet) -> None:
-    _assign(sheet, _PLAIN)
-    if sheet.repaired or sheet.first(*UPKEEP):
+    plain = [heading for role in _PLAIN for heading in _headed(sheet, role, _PLAIN[role])]
+    if sheet.repaired or (sheet.detect_repair and plain) or sheet.first(*UPKEEP):
+        _assign(sheet, _PLAIN)
         _assign(sheet, _DOUBTFUL)
         find_lead_time(sheet)
         return
     # A profile that serves a stock too names its lead time.
-    for heading in (*sheet.having("lead_time"), *filter(says_lead_time, sheet.unread())):
-        if heading.role == "lead_time" or sheet.first("mttr"):
-            sheet.note(
-                f"{heading} was not read. To count the wait for a unit, read the list with "
-                "availability as the measure, which sets the option repaired."
-            )
-        if heading.role == "lead_time":
-            heading.role, heading.settled = "ignored", True
+    named = sheet.having("lead_time")
+    waits = filter(says_lead_time, sheet.unread() if sheet.first("mttr") else ())
+    for heading in dict.fromkeys([*plain, *named, *waits]):
+        sheet.note(
+            "To count repair costs, renewals and the wait for a unit, set the option repaired. "
+            "These columns were not read",
+            heading,
+        )
+    for heading in (*plain, *named):
+        heading.role, heading.settled = "ignored", True
 
 
 def _assign(sheet: Sheet, headers: dict[Role, str]) -> None:
     for role, pattern in headers.items():
-        found = [h for h in sheet.unread() if re.search(pattern, spaced(h.header))]
-        found = [] if sheet.first(role) else [h for h in found if _fits(h, role)]
+        found = [] if sheet.first(role) else _headed(sheet, role, pattern)
         if len(found) > 1:
             raise sheet.ask_which(role, *found[:6])
         for heading in found:
             heading.role = role
+
+
+def _headed(sheet: Sheet, role: Role, pattern: str) -> list[Heading]:
+    return [h for h in sheet.unread() if re.search(pattern, spaced(h.header)) and _fits(h, role)]
 
 
 def _fits(heading: Heading, role: Role) -> bool:

@@ -16,11 +16,11 @@ Valve|80000|8|60||obsolete|||||0|0|||annual|
 
 
 def elements(file, **options):
-    return imported(file, **options).request["elements"]
+    return imported(file, detect_repair=True, **options).request["elements"]
 
 
-def test_a_maintenance_list_gives_the_fields_of_the_life_cycle():
-    result = imported(PLANT)
+def test_a_maintenance_list_gives_the_fields_of_the_repaired():
+    result = imported(PLANT, detect_repair=True)
     pump, fan, valve = result.request["elements"]
     assert pump == {
         "name": "Pump",
@@ -52,10 +52,17 @@ def test_the_page_s_own_headers_are_known():
     assert (element["start_reliability"], element["proof_test_hours"]) == (0.99, 8760)
 
 
-def test_a_lead_time_alone_is_read_only_where_repair_counts():
+def test_no_such_column_is_read_unasked_and_a_note_names_them():
+    result = imported(PLANT, columns={"Duty": "ignored"})
+    assert result.request["elements"][0].keys() == {"name", "mtbf_hours", "mttr_hours", "cost"}
+    (note,) = (each for each in result.notes if "the option repaired" in each)
+    assert "Call-out" in note
+
+
+def test_a_lead_time_alone_is_read_only_if_it_is_asked_for():
     file = "Name|FIT|MTTR (h)|Cost|Lead time (days)|Duty\nA|5|8|1|30|Standby"
     assert "resupply_hours" not in elements(file)[0]
-    assert any("To count the wait" in note for note in imported(file).notes)
+    assert any("the wait for a unit" in note for note in imported(file).notes)
     assert elements(file, repaired=True) == [elements(file)[0] | {"resupply_hours": 720}]
 
 
@@ -77,4 +84,4 @@ def test_alternatives_share_a_renewal_and_keep_their_lead_times():
 
 def test_costs_in_two_currencies_are_refused():
     with pytest.raises(InputError, match="Convert them to one"):
-        imported("Name|FIT|Cost (USD)|Repair cost (EUR)\nA|5|1|2")
+        imported("Name|FIT|Cost (USD)|Repair cost (EUR)\nA|5|1|2", repaired=True)
