@@ -42,7 +42,8 @@ def import_bom(form: BomForm, *, sized: bool = False) -> ImportedBom:
     except AmbiguousError as error:
         sent = form.options.model_dump(exclude_unset=True)
         purpose = form.options.model_dump(
-            include={"request", "sites", "sized", "repaired", "detect_repair"}, exclude_defaults=True
+            include={"request", "sites", "sized", "repaired", "detect_repair"},
+            exclude_defaults=True,
         )
         for choice in error.question.choices:
             later = choice.options.get("later_rates", {}).values()

@@ -8,6 +8,7 @@ be evaluated at any rates. Searches see only their `ScenarioTable`.
 from solvers.allocation.options.assemblies import Assembled, assembled
 from solvers.allocation.options.catalog import SPARES_OVER_TIME, Catalog, LivesOf
 from solvers.allocation.options.listing import list_options
+from solvers.allocation.options.mixer import Mixer
 from solvers.allocation.options.options import Options
 from solvers.allocation.options.table import Merged, ScenarioTable, mean_loss, undominated_rows
 from solvers.allocation.options.variants import intervals_of
@@ -18,6 +19,7 @@ __all__ = [
     "Catalog",
     "LivesOf",
     "Merged",
+    "Mixer",
     "Options",
     "ScenarioTable",
     "assembled",

@@ -44,7 +44,7 @@ class Evaluator:
             measures=["availability"],
         )
         own = copies_in(assembly.node, diagrams, self._names, Control())
-        self._copies = catalog.copies[assembly.elements[0]] // own[self._names[0]]
+        self.copies = catalog.copies[assembly.elements[0]] // own[self._names[0]]
         self._blocks: dict[Pick, Block] = {}
         self._systems: dict[object, System] = {}
         self._adds = catalog.summed[assembly.elements].any()
@@ -90,7 +90,7 @@ class Evaluator:
         units, costs = self._units(model := self._model(picks)), np.zeros((2, len(picks)))
         if self._catalog.is_priced:
             rows = [model.blocks.rows[name] for name in self._names]
-            costs = upkeep_of(model, units, self._catalog.priced_hours)[:, rows] * self._copies
+            costs = upkeep_of(model, units, self._catalog.priced_hours)[:, rows] * self.copies
         return self._losses(model, units)[:, 0], costs
 
     def losses(self, picks: Sequence[Pick], lives_of: LivesOf) -> Floats:

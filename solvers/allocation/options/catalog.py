@@ -1,6 +1,5 @@
-"""Everything that a request offers for sale, as columns, and the loss of any group made of it."""
+"""Everything that a request offers for sale, as columns, and the loss of a group of like units."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -9,32 +8,23 @@ import numpy as np
 
 from schemas.allocation import AllocationProblem
 from schemas.elements import Element, Part, Standby
-from schemas.errors import InputError
 from schemas.lives import Life
 from schemas.references import inside_sums
-from schemas.sizing import MAX_LEVEL_ELEMENTS, MAX_LEVEL_OPTIONS
-from schemas.structure import Series
 from solvers.allocation.options.assemblies import Assembly
+from solvers.allocation.options.levels import levels_of
 from solvers.allocation.options.prices import Prices
 from solvers.allocation.options.times import times_for
 from solvers.allocation.options.variants import list_variants
 from solvers.arrays import Floats, Ints
 from solvers.groups import (
-    CERTAIN_FAILURE,
     COLD,
     KINDS,
-    Chance,
     Columns,
     Course,
     Groups,
     Lives,
-    Mix,
     Sizes,
-    TooManyTotalsError,
     Units,
-    check_mix,
-    demand_levels,
-    every_mix,
     tests_of,
     whole_numbers,
 )
@@ -45,8 +35,6 @@ LivesOf = Callable[[Ints], Lives]
 
 _NO_BETTER = 1 - 1e-13
 """A kind of standby that is listed later has to win by more than rounding."""
-_FEW_MIXES = 8
-_MOST_TOTALS = 1_000_000
 SPARES_OVER_TIME, _SPARES_IN_ASSEMBLIES = 3, 2
 """These are the most spares where none is given. Each one more multiplies the times or states."""
 _VARIED = frozenset(("parts", "capacity", "max_stock", "preventive", "repair_cost"))
@@ -158,44 +146,16 @@ class Catalog:
         self.most_units[self.sized] = [
             self.elements[at].most_units for at in self.sized.nonzero()[0]
         ]
-        shares: dict[float, float] = defaultdict(float)
-        for level, share in sorted(
-            self._outputs() if request.produces else demand_levels(request.demand)
-        ):
-            shares[level] += share
+        shares = levels_of(request, self.sized, int(self.most_units[owner].sum()))
         self.levels, self.level_shares = list(shares), np.array(list(shares.values()))
         self.most_spares[self.sized] = self.most_units[self.sized] - 1
-        levels, sizes = self._whole_demand
+        levels, sizes = self.whole_demand
         self.needed = self.needed.repeat(len(levels), axis=1)
         self.needed[sized] = np.minimum(-(-levels // sizes[sized, None]), 2**31)
         self.required = np.maximum(self.needed[:, -1], 1)
 
-    def _outputs(self) -> list[tuple[float, float]]:
-        """Return the levels of output of every design, with the weights that give production."""
-        from solvers.rbd import Makeup, production_levels  # Numba is slow to import.
-
-        request, makeups = self.request, dict[str, list[Makeup]]()
-        for each in (self.elements[at] for at in self.sized.nonzero()[0]):
-            parts = [(part.capacity or 0.0, each.most_units) for part in each.products]
-            makeups[each.name] = [parts] if each.mixing else [[part] for part in parts]
-        assert request.demand
-        structure = request.structure or Series.model_construct(series=[*makeups])
-        levels = production_levels(structure, request.diagrams, makeups, request.demand)
-        options = int(self.most_units[self.segments.owner].sum())
-        if (
-            options * len(levels) > MAX_LEVEL_OPTIONS
-            or self.count * len(levels) > MAX_LEVEL_ELEMENTS
-        ):
-            raise InputError(
-                f"The capacities make {len(levels):,} levels of output, which is too many for "
-                f"{self.count:,} elements with {options:,} options. Round the capacities down, or "
-                "lower max_units.",
-                "elements",
-            )
-        return levels
-
     @cached_property
-    def _whole_demand(self) -> tuple[Ints, Ints]:
+    def whole_demand(self) -> tuple[Ints, Ints]:
         """The levels of demand and the products' capacities, in a unit in which all are whole."""
         whole = whole_numbers([*self.levels, *self.products("capacity", 1.0).tolist()])
         top = max(whole[len(self.levels) - 1], 1)
@@ -216,9 +176,7 @@ class Catalog:
                 schedules[self.segments.starts[own]] = frozenset().union(*tests)
             life, discount = request.life_hours or 0.0, request.hourly_discount
             course = Course(self.lives, schedules, self.groups.names, life, discount)
-            times, self.time_shares = self._times(
-                replace(self.units, hours=np.zeros(1), course=course)
-            )
+            times, self.time_shares = times_for(self, course)
             self.units = replace(self.units, hours=times, course=course)
             priced = self.time_shares * np.exp(-discount * times)
             priced /= priced.sum()
@@ -232,39 +190,6 @@ class Catalog:
             np.outer(self.level_shares, priced).ravel() if self.is_discounted else self.plain_shares
         )
         """Each scenario's weight in a search. Downtime that is priced is discounted."""
-
-    def _times(self, units: Units) -> tuple[Floats, Floats]:
-        assert units.course
-        owner = self.segments.owner
-        fewest, most = np.minimum(self.required, self.most_units[owner]), self.most_units[owner]
-        # Units that take turns have other times with each size. Other sizes differ little.
-        counts = (
-            np.where(self.lives.upkeep.every[:, 0] > 0, most, np.minimum(most, fewest + 2))
-            - fewest
-            + 1
-        )
-        counts[self.groups.stock > 1] = 0
-        product = np.arange(len(counts)).repeat(counts)
-        size = np.arange(len(product)) - (counts.cumsum() - counts - fewest)[product]
-        sizes = Sizes(
-            product,
-            self.kinds[0][product],
-            fewest[product],
-            size - fewest[product],
-            fewest[product],
-        )
-
-        def losses(hours: Floats) -> Floats:
-            at = replace(units, hours=hours)
-            return self.groups.loss(sizes, at.hazard(), at)
-
-        turns = self.groups.repaired(sizes, units.hazard(), units).breaks()
-        failures = self.segments.least(-self.lives.rates[:, 0]) @ -(
-            self.most_units * self.positions
-        )
-        options = int((most - fewest + 1).sum()) * len(self.levels)
-        breaks = np.union1d(units.course.breaks(), turns)
-        return times_for(units.course, breaks, np.array([failures]), losses, options)
 
     def _price(self) -> None:
         request, rows = self.request, np.arange(len(self.required))
@@ -306,7 +231,8 @@ class Catalog:
         charged = [self.charged(name, product, kind, units) for name in self.prices.limited]
         uses = self.prices.unit_uses.take(product, axis=1) * charged
         if self.is_priced:
-            uses[0] += self.prices.of_upkeep(self.like_upkeep(product, kind, units).sum(axis=0))
+            upkeep = self.like_upkeep(product, kind, units).sum(axis=0)
+            uses[0] += self.prices.of_upkeep(upkeep, self.groups.copies[product])
         return np.asarray(uses)
 
     def like_upkeep(self, product: Ints, kind: Ints, units: Ints) -> Floats:
@@ -366,113 +292,6 @@ class Catalog:
                 wins = other @ self.shares < loss[at] @ self.shares * _NO_BETTER
                 loss[at[wins]], kind[at[wins]] = other[wins], listed[product[at[wins]]]
         return kind, loss
-
-    def all_mixes(
-        self, element: int, most: int, unit: Chance, weights: Floats | None = None
-    ) -> tuple[Ints, Floats]:
-        """Return the counts [mix, part] of every mix of up to `most` units, and their losses
-        [mix, level]. `unit` and `weights` are as for `solvers.groups.every_mix`."""
-        sizes, levels = self._demand_on(element)
-        try:
-            counts, chance = every_mix(sizes, unit, most, levels, weights)
-        except TooManyTotalsError:
-            raise self._too_many_totals(element) from None
-        return counts, self._at_all_positions(element, chance)
-
-    def unit_chances(self, element: int, lives: Lives | None = None) -> Chance:
-        """Return the chances [part, point × time] of the units of an element that mixes parts."""
-        rows = self.rows_of(element)
-        if self.request.repaired:
-            check_mix(
-                self.elements[element].name, self.elements[element], int(self.most_units[element])
-            )
-        if lives is None:
-            return Chance.of_hazard(self.units.with_planned(self.hazard[rows], rows))
-        units = self.units_at(rows, lives)
-        return Chance.of_hazard(units.with_planned(units.hazard()))
-
-    def mix_losses(
-        self, element: int, counts: Ints, lives: Lives | None = None, weights: Floats | None = None
-    ) -> Floats:
-        """Return the losses [mix, scenario, point] of mixes [mix, part], by default at the given
-        rates, or else with the parts' `lives`.
-
-        With `weights` [part, point] the parts' rates are independent, and the one point of the
-        result is the mean over them all.
-        """
-        unit, (sizes, levels) = self.unit_chances(element, lives), self._demand_on(element)
-
-        def held_to(mix: Ints) -> Ints:
-            return 0 * levels + min(levels[-1], mix @ sizes) if self.summed[element] else levels
-
-        if weights is None and len(counts) <= max(unit.works.shape[1], _FEW_MIXES):
-            try:
-                mixes = [
-                    Mix(sizes.tolist(), n.tolist(), held_to(n).tolist(), _MOST_TOTALS)
-                    for n in counts
-                ]
-            except TooManyTotalsError:
-                raise self._too_many_totals(element) from None
-            losses = [self._at_all_positions(element, mix.chance(unit)) for mix in mixes]
-            return self.by_scenario(np.array(losses))
-        columns = [side.T for side in unit]
-        if weights is not None:  # Each time has all the points.
-            columns = [
-                side.reshape(len(side), -1, len(self.time_shares)).transpose(2, 0, 1)
-                for side in unit
-            ]
-        points = map(Chance, *columns)
-        most, found, at = int(counts.sum(axis=1).max()), [], None
-        for point in points:
-            listed, loss = self.all_mixes(element, most, point, weights)
-            if at is None:
-                # Rows of bytes can be sorted and looked up as single values.
-                keys, wanted = (
-                    np.ascontiguousarray(each, np.int16).view(f"V{2 * len(sizes)}")[:, 0]
-                    for each in (listed, counts)
-                )
-                at = (order := keys.argsort())[keys[order].searchsorted(wanted)]
-            found.append(loss[at])
-        return self.by_scenario(np.stack(found, axis=2))
-
-    def main_units(self, element: int, counts: Ints) -> Ints:
-        """Return those units of each mix [mix, part] that are no spares. They are the fewest that
-        meet the highest demand, or else all. The largest go first, and of equals the cheapest."""
-        (sizes, levels), main = self._demand_on(element), np.zeros_like(counts)
-        lacking = np.full(len(counts), max(levels[-1], 1), sizes.dtype)
-        for part in self.by_size(element).tolist():
-            taken = np.minimum(counts[:, part], np.maximum(-(-lacking // sizes[part]), 0))
-            main[:, part], lacking = taken, lacking - taken * sizes[part]
-        return main
-
-    def by_size(self, element: int) -> Ints:
-        """Return an element's parts by falling capacity, and then by rising cost."""
-        keys = [(-(part.capacity or 1), part.cost) for part in self.elements[element].products]
-        return np.array(sorted(range(len(keys)), key=keys.__getitem__))
-
-    def meets_demand(self, element: int, counts: Ints) -> bool:
-        """Say whether so many units of each part deliver the highest demand while all work."""
-        sizes, levels = self._demand_on(element)
-        return bool(counts @ sizes >= levels[-1])
-
-    def _demand_on(self, element: int) -> tuple[Ints, Ints]:
-        """Return the parts' capacities and the levels. A vote is the case of capacities of 1."""
-        rows = self.rows_of(element)
-        if self.sized[element]:
-            levels, sizes = self._whole_demand
-            return sizes[rows], levels
-        return np.ones_like(rows), self.needed[rows[0]]
-
-    def _at_all_positions(self, element: int, chance: Chance) -> Floats:
-        loss = np.abs(chance.hazard()) * self.elements[element].groups
-        return np.asarray(np.minimum(loss, CERTAIN_FAILURE))
-
-    def _too_many_totals(self, element: int) -> InputError:
-        return InputError(
-            f"The mixes of '{self.elements[element].name}' deliver too many different totals to "
-            "weigh. Round the capacities down, lower max_units, or offer fewer parts.",
-            *("elements", element, "mixing"),
-        )
 
 
 def _cause(struck: Element) -> Element:

@@ -82,7 +82,7 @@ def _weigher(members: Options, evaluator: Evaluator) -> Callable[[Ints], tuple[I
         for at, name in enumerate(prices.limited):
             each = members.uses(name, prices.unit_uses[at], design)
             uses[at] = (evaluator.running(each) if name in running else each).sum()
-        uses[0] += prices.of_upkeep(upkeep.sum())
+        uses[0] += prices.of_upkeep(upkeep.sum(), evaluator.copies)
         return uses, losses
 
     return weigh

@@ -13,6 +13,7 @@ import numpy as np
 from schemas.allocation import MAX_OPTIONS
 from schemas.errors import InputError
 from solvers.allocation.options.catalog import Catalog
+from solvers.allocation.options.mixer import Mixer
 from solvers.allocation.options.options import Options
 from solvers.allocation.options.table import ScenarioTable, undominated_rows
 from solvers.arrays import Flags, Floats, Ints
@@ -181,18 +182,18 @@ class _Listing:
     def _sized(self, element: int) -> _Columns:
         """List the mixes of parts that have capacities."""
         catalog, rows = self.catalog, self.catalog.rows_of(element)
-        unit = Chance(*(side[:, 0] for side in catalog.unit_chances(element)))
-        counts, loss = catalog.all_mixes(element, int(catalog.most_units[element]), unit)
+        unit = Chance(*(side[:, 0] for side in Mixer(catalog, element).unit_chances()))
+        counts, loss = Mixer(catalog, element).every(int(catalog.most_units[element]), unit)
         if catalog.request.from_new:
-            loss = catalog.mix_losses(element, counts)[:, :, 0]
-        spares = (counts - catalog.main_units(element, counts)).sum(axis=1)
+            loss = Mixer(catalog, element).losses(counts)[:, :, 0]
+        spares = (counts - Mixer(catalog, element).main_units(counts)).sum(axis=1)
         (kept,) = (spares >= catalog.least_spares[element]).nonzero()
         kept = kept[self._alive(np.full(len(kept), element), loss[kept])]
         if self.every[element] and len(kept) > _MOST_MIXES:
             self.every[element], self.complete = False, False
         if not self.every[element]:
             kept = kept[undominated_rows(counts[kept] @ catalog.unit_uses[:, rows].T, loss[kept])]
-        counts, order = counts[kept].astype(np.int64), catalog.by_size(element)
+        counts, order = counts[kept].astype(np.int64), Mixer(catalog, element).by_size()
         largest = rows[order[(counts[:, order] > 0).argmax(axis=1)]]
         self.mixes[element] = counts
         return self._of_mixes([element], largest, spares[kept], loss[kept])
@@ -207,7 +208,9 @@ class _Listing:
         self.pruned, found = bool((dearest > room)[elements].any()), []
         for element in elements:
             own = slice(segments.starts[element], segments.ends[element])
-            parts = Chance(*(side @ catalog.time_shares for side in catalog.unit_chances(element)))
+            parts = Chance(
+                *(side @ catalog.time_shares for side in Mixer(catalog, element).unit_chances())
+            )
             self.mixes[element], odds = self._vote(element, parts, uses[own], room[element])
             found.append(odds)
             if (listed := listed + len(odds)) > MAX_OPTIONS:
@@ -220,7 +223,9 @@ class _Listing:
         loss: Floats = np.log1p(np.concatenate(found)) * catalog.groups.quantity[product]
         loss = np.minimum(loss, CERTAIN_FAILURE)[:, None].repeat(len(catalog.levels), axis=1)
         if catalog.request.from_new:
-            loss = np.vstack([catalog.mix_losses(at, self.mixes[at])[:, :, 0] for at in elements])
+            loss = np.vstack(
+                [Mixer(catalog, at).losses(self.mixes[at])[:, :, 0] for at in elements]
+            )
         return self._of_mixes(elements, product, None, loss)
 
     def _vote(self, element: int, unit: Chance, uses: Ints, room: Ints) -> tuple[Ints, Floats]:
@@ -239,7 +244,7 @@ class _Listing:
             every = math.comb(len(uses) + most, most) <= _MOST_MIXES
             self.complete &= every
         if every:
-            counts = catalog.all_mixes(element, int(most), unit)[0].astype(np.int64)
+            counts = Mixer(catalog, element).every(int(most), unit)[0].astype(np.int64)
             counts = counts[counts.sum(axis=1) >= fewest]
         else:
             try:

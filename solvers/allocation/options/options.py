@@ -9,6 +9,7 @@ import numpy as np
 
 from schemas.errors import NoFormulaError
 from solvers.allocation.options.catalog import Catalog, LivesOf
+from solvers.allocation.options.mixer import Mixer
 from solvers.allocation.options.table import ScenarioTable
 from solvers.arrays import Flags, Floats, Ints
 from solvers.control import Control
@@ -119,8 +120,8 @@ class Options:
         for element in np.unique(owner[(self.mix[options] >= 0) & ~inside]).tolist():
             control.check_time()
             counts = self.mixes[element][self.mix[options[owner == element]]]
-            loss[owner == element] = catalog.mix_losses(
-                element, counts, lives_of(catalog.rows_of(element))
+            loss[owner == element] = Mixer(catalog, element).losses(
+                counts, lives_of(catalog.rows_of(element))
             )
         for place in np.flatnonzero(inside & (catalog.holder[owner] == owner)).tolist():
             control.check_time()
@@ -161,7 +162,7 @@ class Options:
             main[order] = np.clip(catalog.required[order] - before, 0, counts[order])
         for element in filter(catalog.sized.__getitem__, self.mixes):
             rows = catalog.rows_of(element)
-            main[rows] = catalog.main_units(element, counts[None, rows])[0]
+            main[rows] = Mixer(catalog, element).main_units(counts[None, rows])[0]
         return main
 
     def used(self, resource: str) -> Ints:
@@ -225,7 +226,7 @@ class Options:
                 len(catalog.levels), -1
             )
             return bool(by_level[-1].min() < CERTAIN_FAILURE)
-        return catalog.meets_demand(element, self.counts[catalog.rows_of(element)])
+        return Mixer(catalog, element).meets_demand(self.counts[catalog.rows_of(element)])
 
     def without_spares(self) -> "Options":
         """Return the design with only its main units, and nothing on its shelves."""
@@ -262,7 +263,7 @@ class Options:
             total = np.log1p(odds) * catalog.groups.quantity[first]
             loss[votes] = np.minimum(total, CERTAIN_FAILURE)[:, None]
         for element in self.mixes.keys() - votes:
-            loss[element] = catalog.mix_losses(
-                element, self.counts[None, catalog.rows_of(element)]
+            loss[element] = Mixer(catalog, element).losses(
+                self.counts[None, catalog.rows_of(element)]
             )[0, :, 0]
         return loss

@@ -48,6 +48,8 @@ class Prices:
             [scales[name].integer_limit(limits.get(name, math.inf)) for name in self.limited]
         )
 
-    def of_upkeep(self, upkeep: Floats) -> Ints:
-        """Return what some upkeep adds to the first of the `limited` resources."""
-        return self.table_scales[0].integers(upkeep * (self.limited[0] == LIFE_COST))
+    def of_upkeep(self, upkeep: Floats, copies: Ints | int = 1) -> Ints:
+        """Return what the upkeep of some `copies` adds to the first of the `limited` resources.
+        Searches share a use out among the copies, so it must leave no remainder."""
+        each = upkeep / copies * (self.limited[0] == LIFE_COST)
+        return self.table_scales[0].integers(each) * copies

@@ -1,19 +1,51 @@
 """The times, with their weights, that give the mean over the life of any design."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from schemas.errors import NoFormulaError
 from solvers.arrays import Floats
-from solvers.groups import Chance, Course, mean_rule, panel_edges
+from solvers.groups import Chance, Course, Sizes, mean_rule, panel_edges
+
+if TYPE_CHECKING:
+    from solvers.allocation.options.catalog import Catalog
 
 MAX_CELLS = 30_000_000
 """Options, times the levels of demand, times the times."""
 _NODES_IN_A_PANEL = 16
 
 
-def times_for(
+def times_for(catalog: "Catalog", course: Course) -> tuple[Floats, Floats]:
+    """Return times and weights that hold for the typical groups of a catalog."""
+    owner, groups = catalog.segments.owner, catalog.groups
+    units, most = (
+        replace(catalog.units, hours=np.zeros(1), course=course),
+        catalog.most_units[owner],
+    )
+    fewest = np.minimum(catalog.required, most)
+    # Units that take turns have other times with each size. Other sizes differ little.
+    take_turns = catalog.lives.upkeep.every[:, 0] > 0
+    counts = np.where(take_turns, most, np.minimum(most, fewest + 2)) - fewest + 1
+    counts[groups.stock > 1] = 0
+    product = np.arange(len(counts)).repeat(counts)
+    spares = np.arange(len(product)) - (counts.cumsum() - counts)[product]
+    sizes = Sizes(product, catalog.kinds[0][product], fewest[product], spares, fewest[product])
+
+    def losses(hours: Floats) -> Floats:
+        at = replace(units, hours=hours)
+        return groups.loss(sizes, at.hazard(), at)
+
+    breaks = np.union1d(course.breaks(), groups.repaired(sizes, units.hazard(), units).breaks())
+    quickest = -catalog.segments.least(-catalog.lives.rates[:, 0])
+    failures = np.array([quickest @ (catalog.most_units * catalog.positions)])
+    options = int((most - fewest + 1).sum()) * len(catalog.levels)
+    return _rule(course, breaks, failures, losses, options)
+
+
+def _rule(
     course: Course,
     breaks: Floats,
     failures: Floats,

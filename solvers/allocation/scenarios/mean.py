@@ -13,7 +13,7 @@ from functools import partial
 
 import numpy as np
 
-from solvers.allocation.options import LivesOf, Options, ScenarioTable, mean_loss
+from solvers.allocation.options import LivesOf, Mixer, Options, ScenarioTable, mean_loss
 from solvers.allocation.scenarios.integral import Integral
 from solvers.allocation.scenarios.layout import Layout
 from solvers.allocation.scenarios.quadrature import (
@@ -167,7 +167,7 @@ class _Mean:
         def means(nodes: Nodes) -> Floats:
             scores, weights = nodes.whole(caps)
             lives = self.catalog.lives[rows].scaled(self.rates.spreads[rows].factors(scores))
-            return self.catalog.mix_losses(element, counts, lives, weights)[:, :, 0]
+            return Mixer(self.catalog, element).losses(counts, lives, weights)[:, :, 0]
 
         loss = means(nodes := Nodes.first(least, caps))
         for _ in range(_HALVINGS):
