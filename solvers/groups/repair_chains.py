@@ -5,6 +5,7 @@ Steady State Distributions for Markov Chains", which never subtracts. A large ch
 states with the most units down, as long as they change no figure in its tenth digit.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -79,20 +80,21 @@ class Solved:
         """Return how many units of a group fail in an hour, over all trains."""
         return self._flow(self.chain.failures[:, group])
 
-    def downtime(self, group: int) -> tuple[Floats, Floats]:
-        """Return the chance that a group is down, and the part of it that is a wait for units. Each
-        unit that is down bears a like part. For trains it is the mean over them."""
-        plan, shape, weights = self.plan, self.plan.shapes[group], []
-        member, index = [(m, i) for m, each in enumerate(plan.members) for i in range(len(each))][
-            group
-        ]
+    def downtime(self, groups: Sequence[int]) -> tuple[Floats, Floats]:
+        """Return the chance that any of some groups of one member is down, and the part of it that
+        is a wait for units. Each unit that is down bears a like part. For trains it is the mean."""
+        plan, shapes, weights = self.plan, self.plan.shapes, []
+        places = [(m, i) for m, each in enumerate(plan.members) for i in range(len(each))]
         for state, whole_down in zip(self.chain.states, self.chain.down.tolist(), strict=True):
-            own = [each.groups[index] for each in (state if plan.trains else [state[member]])]
-            waits = np.array([waiting_for_units(shape, each) for each in own])
-            down = np.array([each.running < shape.required for each in own], float)
-            down = down * whole_down if shape.positions > 1 else down
-            units = np.maximum(waits + [each.in_repair for each in own], 1)
-            weights.append((down.mean(), (down * waits / units).mean()))
+            members, down, waiting = state if plan.trains else [state[places[groups[0]][0]]], 0, 0.0
+            for member in members:
+                own = [(shapes[at], member.groups[places[at][1]]) for at in groups]
+                if failed := [(s, group) for s, group in own if group.running < s.required]:
+                    waits = sum(waiting_for_units(*each) for each in failed)
+                    waiting += waits / max(waits + sum(group.in_repair for _, group in failed), 1)
+                    down += 1
+            share = (whole_down if shapes[0].positions > 1 else 1) / len(members)
+            weights.append((down * share, waiting * share))
         found = self.chances @ np.array(weights)
         return found[..., 0], found[..., 1]
 

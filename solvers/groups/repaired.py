@@ -189,7 +189,7 @@ class Repaired:
             planned[group] = renewing / np.maximum(renewing, self._sizes.spares[group] + 1)
         waiting = (1 - planned) * lives.upkeep.lead / np.maximum(lives.downtime, 1e-300)
         for some, solved in self._solved:
-            down, waits = solved.downtime(0)
+            down, waits = solved.downtime([0])
             waiting[some] = (waits / down.clip(1e-300)).reshape(len(some), -1)
         common = self._common * self._quantity / np.maximum(self.loss(), 1e-300)
         return np.asarray(np.array([waiting, planned]) * (1 - common).clip(0, 1))

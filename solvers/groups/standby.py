@@ -34,7 +34,10 @@ class Posed(NamedTuple):
     parameters: Floats
     """[point, parameter]"""
     groups: list[int]
-    """The group behind each of the plan's shapes, or -1 for a common event."""
+    """The group behind each of the plan's shapes."""
+    counted: list[float]
+    """How many failed units each failure of a shape stands for. A unit that a common event strikes
+    has failed too, and it is counted with its group's own failures."""
 
 
 class Chained:
@@ -45,7 +48,8 @@ class Chained:
         self._schemes, self._sizes, self._units = schemes, sizes, units
         row, lives = sizes.row, units.lives[schemes.unit[sizes.row]]
         rates = rates[schemes.unit[row]]
-        own = rates if units.share is None else rates * units.share[schemes.unit[row]]
+        share = np.ones((len(row), 1)) if units.share is None else units.share[schemes.unit[row]]
+        own, self._share = rates * share, share
         self._beta = schemes.beta[row] * (sizes.units > 1)[:, None]
         dormant, lead, waits = schemes.dormant_factors(sizes), lives.upkeep.lead, sizes.waits
         paces = 1 / np.maximum(lives.repair, SHORTEST), 1 / np.maximum(lead, SHORTEST)
@@ -91,14 +95,14 @@ class Chained:
         """Yield the numbers of like nodes, with their chain and how each is posed."""
         posed, alike = [self._posed(node) for node in nodes], defaultdict(list)
         for index, each in enumerate(posed):
-            alike[each.plan].append(index)
-        for plan, own in alike.items():
+            alike[each.plan, *map(each.groups.index, each.groups)].append(index)
+        for (plan, *_), own in alike.items():
             name = f"the standby of '{self._name(posed[own[0]].groups[0])}'"
             parameters = np.array([posed[index].parameters for index in own])
             yield own, self._solved(plan, parameters, name), [posed[index] for index in own]
 
     def _posed(self, node: Standby) -> Posed:
-        members, parameters, groups = [], [], []
+        members, parameters, groups, counted = [], [], [], []
         for member in node.members:
             shapes = []
             for group in member:
@@ -107,21 +111,26 @@ class Chained:
                 if shape.size == shape.required == shape.crews and not beta.any():
                     n, count = shape.size * count, 1
                     shape = shape._replace(size=n, running=n, required=n, crews=n)
-                own = self._parameters[group]
+                if count > 1 and shape.stock:
+                    rows = self._sizes.row[[group]]
+                    self._schemes.lack_formula(rows, "Several groups of {} share a shelf.")
+                own, share = self._parameters[group], float(self._share[group, 0] * (1 - beta[0]))
                 shapes += [shape] * count
                 parameters += [own * _own_share(beta)] * count
                 groups += [group] * count
+                counted += [1 / share if share else 0.0] * count
                 if beta.any():  # Its common event is one more unit in series.
                     shapes += [Shape(1, 1, 1, 1)] * count
                     parameters += [own * _own_share(1 - beta)] * count
-                    groups += [-1] * count
+                    groups += [group] * count
+                    counted += [0.0 if share else shape.running] * count
             members.append(tuple(shapes))
         whole = np.zeros((1, states.PARAMETERS))
         places = [states.DORMANT, states.SWITCHES, states.NO_SWITCH]
         whole[0, places] = node.dormant, node.switch, complement(node.switch)
         scheme = node.trains, node.running, node.dormant > 0, node.switch < 1, node.short
         plan = Plan(tuple(members), self._units.repaired, *scheme)
-        return Posed(plan, np.hstack(np.broadcast_arrays(*parameters, whole)), groups)
+        return Posed(plan, np.hstack(np.broadcast_arrays(*parameters, whole)), groups, counted)
 
     def _name(self, group: int) -> str:
         return self._schemes.names[int(self._schemes.origin[self._sizes.row[group]])]

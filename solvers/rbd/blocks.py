@@ -126,6 +126,7 @@ class Blocks:
         self.units = units
         """A copy with other `units` or `groups` is the same blocks at other rates or shares."""
         self.groups = self._groups(copies)
+        self._last_chains: tuple[Level, Units, Groups, Chains] | None = None
         self.levels = [self._level(*each) for each in levels]
         self.has_curve = any(level.demand < self.highest_demand for level in self.levels)
 
@@ -273,7 +274,12 @@ class Blocks:
         return self.groups.repaired(level.sizes, self.hazard(own), units)
 
     def chains(self, level: Level, units: Units) -> Chains:
-        return Chains(self, list(self.nodes), level, units.only(self.rows_in(list(self.nodes))))
+        """The last are kept, since a design's losses, downtime and upkeep all ask for them."""
+        last, nodes = self._last_chains, list(self.nodes)
+        if not (last and last[0] is level and last[1] is units and last[2] is self.groups):
+            chains = Chains(self, nodes, level, units.only(self.rows_in(nodes)))
+            self._last_chains = last = level, units, self.groups, chains
+        return last[3]
 
     def sources_at(self, level: Level, own: Chance, units: Units) -> Chance:
         """Return the sources' chances [row, point]. `own` are the chances of the `units`' failures,

@@ -11,10 +11,11 @@ from schemas.references import names_in
 from schemas.structure import Copies
 from solvers.arrays import Floats, Ints
 from solvers.groups import Chance, Solved, Units
-from solvers.rbd.blocks import Blocks, Level
+from solvers.rbd.blocks import Blocks, Level, take
 from solvers.rbd.model import Model
 from solvers.rbd.standby_nodes import Chains
 from solvers.rbd.subdiagrams import compiled_parts
+from solvers.rbd.system import System
 
 _NAMED_IN_A_TRAIN = 3
 
@@ -33,12 +34,12 @@ def add_downtime(
         for level in blocks.levels:
             own, share = model.own(units), level.weight * weights
             sources = blocks.sources_at(level, own, units)
-            of_parts += [system.chance(sources).fails @ share for _, system in parts]
+            of_parts += [_part_down(blocks, system, sources) @ share for _, system in parts]
             found = np.array([sources.fails, *_causes(blocks, level, own, units) * sources.fails])
             if blocks.nodes:
                 chains = blocks.chains(level, units)
-                for _, rows, solved, group in _members(blocks, chains):
-                    found[:2, rows] = solved.downtime(group)
+                for _, rows, solved, shapes, _ in _members(blocks, chains):
+                    found[:2, rows] = solved.downtime(shapes)
                 for nodes, solved, _ in chains.solved:
                     of_trains[nodes] += solved.train_down() @ share if solved.plan.trains else 0
             of_rows += found @ share
@@ -77,12 +78,31 @@ def _causes(blocks: Blocks, level: Level, own: Chance, units: Units) -> Floats:
     return shares
 
 
-def _members(blocks: Blocks, chains: Chains) -> Iterator[tuple[list[int], Ints, Solved, int]]:
-    """Yield each group of each chain: the like nodes, its block's row in each, and its number."""
+def _members(
+    blocks: Blocks, chains: Chains
+) -> Iterator[tuple[list[int], Ints, Solved, list[int], Floats]]:
+    """Yield each block of each chain: the nodes that pose it alike, its row in each, its shapes,
+    and how their failures are `counted` [node, shape]."""
     rows = blocks.rows_in(list(blocks.nodes))
     for nodes, solved, posed in chains.solved:
-        for index in (index for index, group in enumerate(posed[0].groups) if group >= 0):
-            yield nodes, rows[[each.groups[index] for each in posed]], solved, index
+        for group in dict.fromkeys(posed[0].groups):
+            shapes = [at for at, each in enumerate(posed[0].groups) if each == group]
+            own = rows[[each.groups[shapes[0]] for each in posed]]
+            yield nodes, own, solved, shapes, np.array([each.counted for each in posed])[:, shapes]
+
+
+def _part_down(blocks: Blocks, system: System, sources: Chance) -> Floats:
+    """Return the chance that a part is down, as a mean over its copies that take turns."""
+    used = {unit.source for unit in system.units}
+    turns = [rows for rows in map(blocks.rows_of, blocks.turns) if not used.isdisjoint(rows)]
+    steps = [len(used.intersection(rows)) for rows in turns]
+    found = []
+    for copy in range(max((len(r) // n for r, n in zip(turns, steps, strict=True)), default=1)):
+        order = np.arange(blocks.sources)
+        for rows, step in zip(turns, steps, strict=True):
+            order[rows] = np.roll(rows, -copy * step)
+        found.append(system.chance(take(sources, order.tolist()) if copy else sources).fails)
+    return np.asarray(np.mean(found, axis=0))
 
 
 def _train(names: list[str]) -> str:
@@ -108,9 +128,11 @@ def upkeep_of(model: Model, units: Units, weights: Floats) -> Floats:
     costs *= copies
     if blocks.nodes:
         built = copies[[*blocks.nodes.values()]]
-        for nodes, rows, solved, group in _members(blocks, blocks.chains(blocks.highest, units)):
+        chains = blocks.chains(blocks.highest, units)
+        for nodes, rows, solved, shapes, counted in _members(blocks, chains):
             prices = blocks.units.upkeep.repair_cost[rows, 0] * built[nodes]
-            np.add.at(costs[0], rows, solved.failures(group) @ weights * prices)
+            failures = np.transpose([solved.failures(shape) @ weights for shape in shapes])
+            np.add.at(costs[0], rows, (failures * counted).sum(axis=1) * prices)
     for name, further in blocks.turns.items():
         costs[:, blocks.rows[name]] += costs[:, further].sum(axis=1)
     return costs[:, : len(blocks.named)]

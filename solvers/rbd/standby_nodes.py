@@ -140,10 +140,6 @@ class Chains:
 def _check(blocks: "Blocks", nodes: Sequence[Waiting], units: Units) -> None:
     for name in (name for node in nodes for name in node.names):
         block = blocks.blocks[blocks.rows[name]]
-        kept = block.preventive or block.proof_test_hours
-        shelves = block.stock and block.groups > 1 and block.size > block.needed
-        if block.ageing_law or (units.repaired and (kept or shelves)):
-            does = (
-                "ages" if block.ageing_law else "is renewed or tested" if kept else "shares a shelf"
-            )
+        if block.ageing_law or (units.repaired and (block.preventive or block.proof_test_hours)):
+            does = "ages" if block.ageing_law else "is renewed or tested"
             raise NoFormulaError(f"'{name}' waits in standby, and it {does}.")

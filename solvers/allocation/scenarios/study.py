@@ -18,7 +18,8 @@ from solvers.control import Control
 
 _SOME_OPTIONS = (
     "A mix of parts, a standby node, a sum or copies that take turns have too many designs to "
-    "weigh them all, or too large ones. For a proof, offer fewer parts, spares or intervals there."
+    "weigh them all in the time, or too large ones. For a proof, raise time_limit_seconds, or "
+    "offer fewer parts, spares, stocks or intervals there."
 )
 _LISTING_SHARE = 0.6
 _Request = TypeVar("_Request", bound=AllocationProblem, covariant=True)

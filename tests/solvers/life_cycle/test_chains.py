@@ -188,3 +188,30 @@ def test_a_comparison_takes_standby_shelves_and_duty():
         first = [blocks["a"] | {"mtbf_hours": life}]
         left, right = (Unlumped(each).long_run()[0] for each in ([first], [first, [blocks["b"]]]))
         assert found == pytest.approx(left - right, rel=1e-9)
+
+
+@pytest.mark.parametrize("more", [{"beta": 0.2}, {"quantity": 2}, {"beta": 0.2, "quantity": 2}])
+def test_a_first_member_has_about_the_downtime_and_upkeep_that_it_has_alone(more):
+    """Its positions and its common event all count. With a dormant factor of 1 it never rests."""
+    block = UNIT | {"mtbf_hours": 1e5, "spares": 1, "repair_cost": 1, "resupply_hours": 30} | more
+    alone = evaluated("a", {"a": block})
+    first = evaluated({"standby": ["a", "b"], "dormant_factor": 1}, {"a": block, "b": UNIT})
+    own = next(each for each in first.block_downtime if each.name == "a")
+    assert own.downtime_hours_per_year == pytest.approx(alone.downtime_hours_per_year, rel=1e-3)
+    assert first.upkeep_cost_per_year == pytest.approx(alone.upkeep_cost_per_year, rel=1e-3)
+
+
+def test_the_units_that_a_common_cause_strikes_in_standby_are_paid_for():
+    trains, causes = {"k": 1, "copies": 2, "standby": "cold", "each": "a"}, {"blocks": ["a"]}
+    blocks = {"a": UNIT | {"mtbf_hours": 1e6, "repair_cost": 1}}
+    found = evaluated(trains, blocks, common_cause=[causes | {"beta": 0.3}])
+    assert found.upkeep_cost_per_year == pytest.approx(8760 / 1e6, rel=1e-6)
+
+
+def test_a_train_s_downtime_is_the_mean_of_those_that_take_turns():
+    """In 1,000 hours the first train is renewed once, and the second not yet."""
+    block = {"failure_rate": 0, "mttr_hours": 1}
+    blocks = {"a": block | {"preventive": {"every_hours": 1200, "duration_hours": 10}}, "b": block}
+    structure = {"k": 1, "copies": 2, "each": {"series": ["a", "b"]}}
+    found = evaluated(structure, blocks, ["availability_over_time"], mission_hours=1000)
+    assert found.part_downtime[0].unavailability == pytest.approx(0.005)

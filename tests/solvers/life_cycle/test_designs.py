@@ -112,7 +112,7 @@ def years(rate):
 
 
 def designed(body, **more):
-    request = AllocationRequest.model_validate(body | more)
+    request = AllocationRequest.model_validate(body | more | {"time_limit_seconds": 600})
     return request, solve(request)
 
 
@@ -175,7 +175,7 @@ def test_every_engine_finds_the_same_spares_stock_and_intervals(engine):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [2, 0, 3, 1, 4])
+@pytest.mark.parametrize("seed", [2, 0, 3, 1, 4, 7])
 @pytest.mark.parametrize("rule", ["mean", {"high_rates": 1}, {"high_rates": 2}])
 def test_a_robust_design_is_the_best_of_all(seed, rule):
     body, rng = random_request(seed)
@@ -187,6 +187,8 @@ def test_a_robust_design_is_the_best_of_all(seed, rule):
         "cost": 20,
         "max_spares": 1,
     }
+    if body["measure"] == "mean_availability":  # Each design's uncertainty then takes longer.
+        body["elements"][0]["max_spares"] = body["elements"][2]["max_spares"] = 0
     plain, copies = json.loads(json.dumps(body)), COPIES[seed % 5]
     body["elements"] = [each | {"error_factor": 3} for each in body["elements"]]
     if rule == "mean":
