@@ -188,7 +188,7 @@ def test_a_robust_design_is_the_best_of_all(seed, rule):
         "max_spares": 1,
     }
     if body["measure"] == "mean_availability":  # Each design's uncertainty then takes longer.
-        body["elements"][0]["max_spares"] = body["elements"][2]["max_spares"] = 0
+        body["elements"][1]["max_spares"] = body["elements"][2]["max_spares"] = 0
     plain, copies = json.loads(json.dumps(body)), COPIES[seed % 5]
     body["elements"] = [each | {"error_factor": 3} for each in body["elements"]]
     if rule == "mean":
