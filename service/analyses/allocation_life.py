@@ -23,7 +23,7 @@ def is_kept(request: AllocationProblem) -> bool:
 
 def facts(request: AllocationProblem, design: AllocationResult | Design) -> Iterator[Fact]:
     if design.stock_cost:
-        yield Fact("Cost of the shelf", design.stock_cost, "money", leads=True)
+        yield Fact("Of which on the shelf", design.stock_cost, "money")
     if design.upkeep_cost:
         yield Fact("Cost of upkeep", rounded(design.upkeep_cost), "money", leads=True)
     if isinstance(design, AllocationResult) and design.total_cost is not None:
@@ -35,12 +35,12 @@ def facts(request: AllocationProblem, design: AllocationResult | Design) -> Iter
 def sentence(request: AllocationRequest, result: AllocationResult) -> str:
     """Say what each lever saves."""
     savings = [
-        f"{_WITH[each.without]} {money(rounded(each.saving), request)}"
+        f"{money(rounded(each.saving), request)} more without {_WITH[each.without]}"
         for each in result.levers
         if each.saving is not None and each.status == "optimal"
     ]
     vital = [_WITH[each.without] for each in result.levers if each.status == "infeasible"]
-    saved = f" Against the best design without each, this saves: {'; '.join(savings)}."
+    saved = f" The best design would cost {'; '.join(savings)}."
     needed = f" The request cannot be met without {', nor without '.join(vital)}."
     return saved * bool(savings) + needed * bool(vital)
 

@@ -35,7 +35,7 @@ def rounded(expected: float) -> float:
 
 
 def tables(request: AllocationRequest, design: AllocationResult | Design) -> Iterator[Table]:
-    if isinstance(design, AllocationResult) and design.without_spares:
+    if isinstance(design, AllocationResult) and design.without_spares and not design.levers:
         yield _total_cost(request, design)
     if design.capacities:
         yield _capacities(design)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
+from schemas.life_cycle import HOURS_PER_YEAR
 from schemas.rbd import EvaluationRequest
 from schemas.rbd_results import (
     Curve,
@@ -150,8 +151,12 @@ def _facts(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Fac
     yield from _both("Availability", "Unavailability", result.availability, result.unavailability)
     means = result.mean_availability, result.mean_unavailability
     yield from _both("Mean availability", "Mean unavailability", *means)
+    # A failure that waits unseen for a test is no downtime as a plant counts it.
+    seen = not any(block.proof_test_hours for block in request.blocks.values())
+    mean = None if means[1] is None or not seen else HOURS_PER_YEAR * means[1]
     figures = (
         Fact("Downtime a year", result.downtime_hours_per_year, "hours", leads=True),
+        Fact("Mean downtime a year, from new", mean, "hours", leads=True),
         Fact("Outages a year", result.outages_per_year, "number", leads=True),
         Fact("Mean up time", result.mean_up_hours, "hours"),
         Fact("Mean down time", result.mean_down_hours, "hours"),

@@ -94,4 +94,4 @@ def proof(_request: EvaluationRequest, result: EvaluationResult) -> str:
             f"{exact} Lives that age are followed on a grid, to a relative error of about "
             f"{result.mean_error:.0e} in each unit's mean downtime."
         )
-    return f"{exact} The mean is integrated between the tests, to a relative error of about 1e-10."
+    return f"{exact} The mean is integrated piece by piece, to a relative error of about 1e-10."

@@ -5,15 +5,18 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from solvers.arrays import Floats, Ints
 from solvers.groups import states
-from solvers.groups.lives import complement
+from solvers.groups.lives import Lives, complement
 from solvers.groups.repair import SHORTEST
 from solvers.groups.repair_chains import Solved
 from solvers.groups.schemes import Schemes, Sizes
 from solvers.groups.states import Plan, Shape
 from solvers.groups.units import Units
+
+_SMALL_SHELF = 8
 
 
 class Standby(NamedTuple):
@@ -62,13 +65,31 @@ class Chained:
                 np.where(waits, sizes.running, sizes.units),
                 sizes.required,
                 np.minimum(schemes.crews[row], sizes.units),
-                schemes.stock[row] * supplied,
+                self._useful(schemes.stock[row] * supplied, rates, lives),
                 supplied,
                 waits & dormant.any(axis=1),
                 shares[1].any(axis=1),
                 waits & shares[3].any(axis=1),
             ]
         )
+
+    def _useful(self, stock: Ints, rates: Floats, lives: Lives) -> Ints:
+        """Return the stocks, less the units that are so rarely reached that they change no figure
+        in its tenth digit. Each unit on a shelf adds states."""
+        schemes, sizes = self._schemes, self._sizes
+        for at in (stock > _SMALL_SHELF).nonzero()[0].tolist():
+            row, fatal = sizes.row[at], int(sizes.spares[at]) + 1
+            # Failures are at most a Poisson stream. Each orders one unit, and one more for each
+            # unit that then fails to start.
+            burst = int(sizes.units[at]) if schemes.start.fails[row].any() else 1
+            units = sizes.units[at] * schemes.quantity[row] * schemes.copies[row]
+            on_order = units * rates[at].max() * lives.upkeep.lead[at, 0]
+            repairs = min((rates[at] * lives.repair[at]).min(), 1) / 2
+            least_down = np.prod(repairs / np.arange(1, fatal + 1))
+            rare = special.pdtrc(np.arange(stock[at] // burst), on_order) < 1e-12 * least_down
+            if rare.any():
+                stock[at] = burst * (rare.argmax() + 1)
+        return stock
 
     def groups(self) -> Iterator[tuple[Ints, Solved]]:
         """Solve each group alone, without its beta. Yield like groups with their chain. That is of
@@ -95,8 +116,8 @@ class Chained:
         """Yield the numbers of like nodes, with their chain and how each is posed."""
         posed, alike = [self._posed(node) for node in nodes], defaultdict(list)
         for index, each in enumerate(posed):
-            alike[each.plan, *map(each.groups.index, each.groups)].append(index)
-        for (plan, *_), own in alike.items():
+            alike[each.plan, tuple(map(each.groups.index, each.groups))].append(index)
+        for (plan, _), own in alike.items():
             name = f"the standby of '{self._name(posed[own[0]].groups[0])}'"
             parameters = np.array([posed[index].parameters for index in own])
             yield own, self._solved(plan, parameters, name), [posed[index] for index in own]
@@ -108,6 +129,8 @@ class Chained:
             for group in member:
                 shape, beta = Shape(*self._columns[group].tolist()), self._beta[group]
                 count = int(self._schemes.quantity[self._sizes.row[group]])
+                if shape.stock and shape.may_not_start:  # Each call can order units too.
+                    shape = shape._replace(stock=int(self._schemes.stock[self._sizes.row[group]]))
                 if shape.size == shape.required == shape.crews and not beta.any():
                     n, count = shape.size * count, 1
                     shape = shape._replace(size=n, running=n, required=n, crews=n)

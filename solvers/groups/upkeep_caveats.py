@@ -65,8 +65,15 @@ def warn_of_unused_upkeep(
             f"The units of {listed(names)} do not wear out, so a renewal prevents no failure, and "
             "only adds its downtime and cost. If they do wear out, give a life that ages."
         )
+    if names := named(lambda g: g.resupply_hours == 0 and _has_shelf(g)):
+        yield f"The shelf of {listed(names)} has no effect: resupply_hours is 0."
     if names := named(lambda group: group.preventive and group.preventive.duration_hours is None):
         yield f"The renewals of {listed(names)} count as taking no time. Give duration_hours."
+
+
+def _has_shelf(group: Group) -> bool:
+    shelf = any(getattr(group, field, None) for field in ("stock", "max_stock"))
+    return shelf and not any(life.resupply_hours for life in group.lives)
 
 
 def warn_of_upkeep(
@@ -119,4 +126,15 @@ def warn_of_upkeep(
         yield (
             f"A renewal of {names} takes longer than the unit runs between two, so it is down most "
             "of the time. Check duration_hours and at_age_hours."
+        )
+
+    def overlaps(each: Kept) -> bool:
+        plan, turns = each.group.preventive, each.units * each.copies
+        takes = (plan.duration_hours or 0) if plan and plan.by_calendar else 0
+        return bool(each.interval and takes * turns > each.interval)
+
+    if names := named(overlaps):
+        yield (
+            f"The units of {names} take turns at renewals, but one is not done when the next is "
+            "due, so they are down together. Shorten duration_hours, or raise every_hours."
         )

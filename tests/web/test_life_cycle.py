@@ -242,6 +242,10 @@ def test_an_example_answers_as_its_file_does(page, view, title, action, route, n
     page.goto(f"/{view}")
     box(page, "Start from").select_option(label=f"Example: {title}")
     shown = solved(page, action)
+    if not view:
+        assert page.locator(".scroll:has(.grid)").evaluate("e => e.scrollWidth <= e.clientWidth")
+        expect(box(page, "Renew at age, row 3")).to_be_visible()
+        expect(box(page, "Renew at age, row 2")).to_have_count(0)
     filed = page.request.post(f"/v1/{route}", data=example(name)).json()["result"]
     assert shown[field] == pytest.approx(filed[field], rel=1e-9)
     expect_plain_words(page)

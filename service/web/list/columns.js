@@ -1,6 +1,7 @@
 // Columns for grid.js. A column has a `title`, a `look` for its cells, `fits(value)` of a row, and
 // `control(row, attributes)`. It may have `paste(row, text, decimalComma)`; `instead(value)`, the
-// words for a row that it does not fit; and `bare`, the units that a pasted number may be in.
+// words for a row that it does not fit; `bare`, the units that a pasted number may be in; and
+// `below`, which puts it on a second line of the rows that it fits.
 
 import { LAWS, LIFE_LABEL, lifeInput, lifeKeyOf, storeLife } from "../diagram/life.js";
 import { quantityInput, storeAnswer, textInput } from "../lib/fields.js";

@@ -13,7 +13,7 @@
 //   });
 
 import { lifeKeyOf } from "../diagram/life.js";
-import { button, fill, h, stylesheet } from "../lib/dom.js";
+import { button, field, fill, h, stylesheet } from "../lib/dom.js";
 import { pager } from "../lib/pager.js";
 import { stepsOf, unread, unreadText } from "../lib/place.js";
 import { hasDecimalComma, hasHeader, isBare, isHeaded, readCells, unitIn } from "./clipboard.js";
@@ -33,6 +33,7 @@ export function editableGrid(bench, view) {
   const tools = h("span", { class: "tools-of-grid" });
   const opened = new WeakSet();
   let columns = [];
+  const headed = () => columns.filter(({ below }) => !below);
 
   function drop(entry) {
     remove(entry);
@@ -50,16 +51,20 @@ export function editableGrid(bench, view) {
     const { key: index, value } = entry;
     const label = `row ${index + 1}`;
     const isOpen = opened.has(value);
+    function control(column, place) {
+      const { title, placeholder, paste } = column;
+      const typed = paste && { "data-column": place, "data-row": index, placeholder };
+      return column.control(entry, { "aria-label": `${title}, ${label}`, ...typed });
+    }
     function cell(column, place) {
-      const { title, look, placeholder, paste, instead } = column;
+      const { title, look, instead, below } = column;
+      if (below) return undefined;
       if (!column.fits(value)) {
         if (!instead) return h("td");
         const opener = button(instead(value), toggle, { class: "link" });
         return h("td", { class: `${look} fixed` }, opener);
       }
-      const typed = paste && { "data-column": place, "data-row": index, placeholder };
-      const control = column.control(entry, { "aria-label": `${title}, ${label}`, ...typed });
-      return h("td", { "class": look, "data-title": title }, control);
+      return h("td", { "class": look, "data-title": title }, control(column, place));
     }
     function toggle() {
       if (!opened.delete(value)) opened.add(value);
@@ -77,6 +82,10 @@ export function editableGrid(bench, view) {
       "aria-label": `Remove ${label}`,
       "disabled": list.value.length === 1,
     };
+    const lower = columns.map((column, place) => {
+      if (!column.below || !column.fits(value)) return undefined;
+      return h("div", { class: column.look }, field(column.title, control(column, place)));
+    });
     const rest = isOpen
       ? h("div", { class: "stack opened" }, view.details(entry))
       : h("small", {}, view.summary(value));
@@ -92,7 +101,16 @@ export function editableGrid(bench, view) {
           button("×", () => drop(entry), cross),
         ),
       ),
-      h("tr", { class: "rest" }, h("td", { colspan: columns.length + 1 }, rest)),
+      h(
+        "tr",
+        { class: "rest" },
+        h(
+          "td",
+          { colspan: headed().length + 1 },
+          lower.some(Boolean) && h("div", { class: "below" }, lower),
+          rest,
+        ),
+      ),
     ];
   }
 
@@ -101,7 +119,7 @@ export function editableGrid(bench, view) {
     const heading = ({ title, look }) =>
       h("th", { class: (look === "figure" || look === "count") && "number" }, title);
     const rows = Array.from({ length: end - start }, (_, offset) => row(list.at(start + offset)));
-    fill(grid, h("thead", {}, h("tr", {}, columns.map(heading), h("td"))), h("tbody", {}, rows));
+    fill(grid, h("thead", {}, h("tr", {}, headed().map(heading), h("td"))), h("tbody", {}, rows));
     fill(tools, view.tools?.());
     bench.restoreFolds();
     bench.markMistakes();

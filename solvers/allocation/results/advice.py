@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from schemas.allocation import AllocationProblem, AllocationRequest
+from schemas.elements import Element
+from schemas.life_cycle import PreventiveChoice
 from schemas.lives import Life
 from schemas.standby import waiting_in
 from solvers.allocation.options import Catalog, Options
@@ -35,6 +37,10 @@ _SCHEME_FIELDS = {"beta", "dormant_factor", "switch_reliability"}
 def names_of(request: AllocationProblem, indices: Iterable[int]) -> str:
     """List the elements' names. The common causes, which follow the elements, have none."""
     return listed([request.elements[at].name for at in indices if at < len(request.elements)])
+
+
+def could_shelve(element: Element) -> bool:
+    return not element.mixing and any(each.resupply_hours for each in (element, *element.products))
 
 
 def about_input(study: AnyStudy) -> list[str]:
@@ -307,6 +313,28 @@ def _about_kept(design: Options) -> Iterator[str]:
             f"max_stock stops {names_of(request, full)} from having more on the shelf. Raising it "
             "may give a better design."
         )
+    spared = zip(kept, design.spares.tolist(), request.elements, strict=False)
+    if unshelved := [
+        each.name
+        for each, spares, element in spared
+        if request.repaired and spares > element.min_spares
+        if element.max_stock is None and could_shelve(element)
+    ]:
+        yield (
+            f"The installed spares of {listed(unshelved)} also cover the wait for a unit. Spares "
+            "on a shelf may do that for less. To offer them, give max_stock."
+        )
+    if soonest := [each.name for each in kept if _is_soonest(each)]:
+        yield (
+            f"The interval of {listed(soonest)} is the shortest that is listed. A shorter one may "
+            "give a better design."
+        )
+
+
+def _is_soonest(kept: Kept) -> bool:
+    plan = kept.group.preventive
+    offered = [*filter(None, plan.intervals)] if isinstance(plan, PreventiveChoice) else []
+    return len(offered) > 1 and kept.interval == min(offered)
 
 
 def about_design(design: Options) -> Iterator[str]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from schemas.allocation import AllocationProblem
 from solvers.allocation.options import Options
-from solvers.allocation.results.advice import names_of
+from solvers.allocation.results.advice import could_shelve, names_of
 from solvers.allocation.results.design import AnyStudy
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
@@ -90,6 +90,8 @@ def _allows(max_loss: float) -> str:
 def _cap(request: AllocationProblem, elements: Sequence[int]) -> str:
     """The fields that limit the size of these elements."""
     fields = {"max_units" if request.elements[at].has_capacity else "max_spares" for at in elements}
+    if request.repaired and any(could_shelve(request.elements[at]) for at in elements):
+        fields.add("max_stock")
     return " or ".join(sorted(fields))
 
 
@@ -161,8 +163,11 @@ def target_beyond_limits(request: AllocationProblem, least_cost: float | None) -
             f"{budget:.15g}. Raise `limits.cost`, or relax the target."
         )
     limits = "limits" if len(request.limits) > 1 else "limit"
+    idle = request.limits.keys() - {"cost", *request.running_resources}
+    cold = any("cold" in (each.standby or request.standby) for each in request.elements)
+    hint = " If cold spares do not use a resource, name it in running_resources."
     return (
         f"No design that {_cap(request, range(len(request.elements)))} allows meets the target "
         f"within the {limits} on {listed(sorted(request.limits))}. Raise the {limits}, or "
-        "relax the target."
+        f"relax the target.{hint * bool(idle and cold)}"
     )

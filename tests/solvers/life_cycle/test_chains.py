@@ -215,3 +215,13 @@ def test_a_train_s_downtime_is_the_mean_of_those_that_take_turns():
     structure = {"k": 1, "copies": 2, "each": {"series": ["a", "b"]}}
     found = evaluated(structure, blocks, ["availability_over_time"], mission_hours=1000)
     assert found.part_downtime[0].unavailability == pytest.approx(0.005)
+
+
+@pytest.mark.parametrize("more", [{}, {"spares": 1, "standby": "cold", "start_reliability": 0.9}])
+def test_a_shelf_that_never_runs_out_is_as_good_as_no_lead_time(more):
+    """Its thousand units would be more states than a chain from new may have."""
+    found, wanted = (
+        evaluated("a", {"a": block | more}, ["availability_over_time"], mission_hours=5000)
+        for block in (SHELF | {"stock": 1000}, UNIT)
+    )
+    assert found.mean_unavailability == pytest.approx(wanted.mean_unavailability, rel=1e-9)

@@ -41,6 +41,9 @@ const STANDBY = {
 
 /** These columns stay folded until a row uses them, or the user adds them. */
 const UPKEEP = upkeepOf("element").filter(({ rare }) => !rare);
+/** So many fit a screen of 1,280 pixels. */
+const MOST_COLUMNS = 11;
+const isRenewal = (setting) => setting?.keys[0] === "preventive";
 const RENEWAL = ["preventive.duration_hours", "preventive.cost"];
 /** The columns that are added with one, since it means little alone. */
 const COMPANIONS = {
@@ -122,6 +125,7 @@ export function elementsTable(bench, onList) {
   }
 
   let inCells = [];
+  let hidden;
 
   function addColumn(id) {
     const { memory } = bench;
@@ -148,7 +152,7 @@ export function elementsTable(bench, onList) {
         request.elements.some((each) => isSet(setting, each)),
     );
     inCells = [factorCell ? "error_factor" : "", ...upkeep.map(({ id }) => id)];
-    return [
+    const first = [
       nameColumn,
       LIFE,
       figure("Unit cost", "amount", ["cost"]),
@@ -158,7 +162,19 @@ export function elementsTable(bench, onList) {
       ...resourcesOf(request, memory).map((name) => figure(name, "amount", ["resources", name])),
       ...(factorCell ? [ERROR_FACTOR] : []),
       STANDBY,
-      ...upkeep.map(upkeepColumn),
+    ];
+    // What would be off the screen goes below the rows that use it. A renewal's boxes stay together.
+    let room = Math.max(MOST_COLUMNS - first.length, 0);
+    if (isRenewal(upkeep[room])) room = Math.min(room, upkeep.findIndex(isRenewal));
+    const lower = upkeep.slice(room);
+    const shows = (setting, element) =>
+      memory.columns?.includes(setting.id) ||
+      lower.some((each) => each.keys[0] === setting.keys[0] && isSet(each, element));
+    hidden = (element) => lower.filter((each) => !shows(each, element)).map(({ id }) => id);
+    const below = (setting) => ({ below: true, fits: (element) => shows(setting, element) });
+    return [
+      ...first,
+      ...upkeep.map((each, at) => ({ ...upkeepColumn(each), ...(at >= room && below(each)) })),
     ];
   }
 
@@ -167,7 +183,10 @@ export function elementsTable(bench, onList) {
     addText: "Add an element",
     columns,
     summary,
-    details: (element) => elementFields(element, { inTable: true, inCells }),
+    details(element) {
+      const shown = inCells.filter((id) => !hidden(element.value).includes(id));
+      return elementFields(element, { inTable: true, inCells: shown });
+    },
     tools: columnAdder,
     onList,
     add,

@@ -1,0 +1,41 @@
+"""A result names the choice that was not offered, and the input that makes no sense."""
+
+import pytest
+
+from tests.solvers.life_cycle.test_designs import designed
+
+UNIT = {"mtbf_hours": 9000, "mttr_hours": 10}
+WORN = {"weibull": {"shape": 3, "scale_hours": 9000}, "mttr_hours": 50, "repair_cost": 1000}
+RENEWAL = {"cost": 10, "duration_hours": 1}
+POWERED = UNIT | {"standby": "cold", "resources": {"power": 25}}
+
+
+@pytest.mark.parametrize(
+    ("told", "element", "more", "mended"),
+    [
+        ("give max_stock", UNIT | {"resupply_hours": 500}, {}, {"max_stock": 0}),
+        ("Raise max_spares or max_stock", UNIT | {"resupply_hours": 500, "max_spares": 0}, {}, {}),
+        ("resupply_hours is 0", UNIT | {"resupply_hours": 0, "max_stock": 1}, {}, {"max_stock": 0}),
+        ("running_resources", POWERED, {"limits": {"power": 30}}, {"standby": "hot"}),
+        (
+            "the shortest that is listed",
+            WORN | {"preventive": RENEWAL | {"at_age_hours": [4000, 8000]}},
+            {},
+            {"preventive": RENEWAL | {"at_age_hours": [100, 4000, 8000]}},
+        ),
+        (
+            "not done when the next is due",
+            UNIT | {"min_spares": 2, "preventive": {"every_hours": 100, "duration_hours": 40}},
+            {"measure": "mean_availability", "life_hours": 300, "min_availability": 0.5},
+            {"min_spares": 1},
+        ),
+    ],
+)
+def test_a_result_says_what_to_change(told, element, more, mended):
+    def said(element):
+        body = {"measure": "availability", "min_availability": 0.9999, "life_hours": 1e5} | more
+        _, result = designed(body, elements=[element | {"name": "a", "cost": 5}])
+        return " ".join([result.reason or "", *result.warnings])
+
+    assert told in said(element)
+    assert not mended or told not in said(element | mended)
