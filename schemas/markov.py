@@ -9,6 +9,8 @@ from schemas.errors import InputError
 from schemas.markov_model import MarkovModel
 
 MAX_TIMES = 10_000
+ESTIMATED = "with an estimated error"
+"""A result's `method` says this where its `error_bound` is not proven."""
 
 TimedMeasure = Literal["probability", "average", "reached"]
 SingleMeasure = Literal["steady_state", "frequency_per_hour", "mean_hours_to_entry"]

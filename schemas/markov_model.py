@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from functools import cached_property
-from itertools import chain, compress, count, islice
+from itertools import chain, compress, count, islice, repeat
 from operator import eq, itemgetter
 from typing import Annotated, Self
 
@@ -75,6 +75,14 @@ class ExplicitModel(Model):
         return array("i", map(self.states.__getitem__, leave)), array(
             "i", map(self.states.__getitem__, enter)
         )
+
+    @cached_property
+    def members(self) -> dict[str, "array[int]"]:
+        """The numbers of each group's states, with -1 for a name that is no state."""
+        return {
+            group: array("i", map(self.states.get, names, repeat(-1)))
+            for group, names in self.groups.items()
+        }
 
     @cached_property
     def rates(self) -> tuple[dict[float | str, int], "array[int]"]:
@@ -178,9 +186,9 @@ class ExplicitModel(Model):
         if abs((total := math.fsum(self.start.values())) - 1) > 1e-9:
             raise InputError(f"The probabilities sum to {total:.12g}. Make that 1.", "initial")
         for group in self.group_names:
-            for index, name in enumerate(self.groups[group]):
-                if name not in self.states:
-                    raise InputError(unknown("state", name, self.states), "groups", group, index)
+            if -1 in self.members[group]:
+                name = self.groups[group][index := self.members[group].index(-1)]
+                raise InputError(unknown("state", name, self.states), "groups", group, index)
         return self
 
 

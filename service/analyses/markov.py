@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from schemas.base import Request, Result
-from schemas.markov import SINGLE, TIMED, MarkovRequest, MarkovResult
+from schemas.markov import ESTIMATED, SINGLE, TIMED, MarkovRequest, MarkovResult
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
 from service.analyses.common import (
@@ -87,7 +87,7 @@ def _facts(result: MarkovResult) -> Iterator[Fact]:
         Fact("MTBF", result.mtbf_hours, "hours", leads=True),
         Fact("MTBDF", result.mtbdf_hours, "hours", leads=True),
         Fact("States", result.states, "count"),
-        Fact("Relative error bound", result.error_bound, "number"),
+        error_fact(result.method, result.error_bound, "Relative error bound"),
         Fact("Stiffness index", result.stiffness_index, "number"),
         Fact("Stiffness ratio", result.stiffness_ratio, "number"),
     )
@@ -171,8 +171,17 @@ def assumptions(request: Request, _result: Result) -> Iterator[str]:
         yield "A template's states are those of this version. Its defaults are among the inputs."
 
 
+def error_fact(method: str, bound: float, label: str = "Relative error, at most") -> Fact:
+    return Fact("Relative error, estimated" if ESTIMATED in method else label, bound, "number")
+
+
+def error_on(figures: str, method: str, bound: float) -> str:
+    estimated = " It is an estimate, and is not proven." if ESTIMATED in method else ""
+    return error_bound_on(figures, bound) + estimated
+
+
 def proof(_request: MarkovRequest, result: MarkovResult) -> str:
-    return error_bound_on("the figures", result.error_bound)
+    return error_on("the figures", result.method, result.error_bound)
 
 
 def pictures(request: MarkovRequest, result: MarkovResult) -> Iterator[Picture]:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from schemas.markov_comparison import MarkovComparisonRequest, MarkovComparisonResult
 from schemas.markov_templates import TemplateModel
 from schemas.markov_templates.catalogue import TEMPLATES
-from service.analyses.common import Analysis, Column, Fact, Report, Table, error_bound_on
-from service.analyses.markov import assumptions
+from service.analyses.common import Analysis, Column, Report, Table
+from service.analyses.markov import assumptions, error_fact, error_on
 from service.analyses.markov_sweep import (
     along,
     axis_label,
@@ -42,7 +42,7 @@ def report(request: MarkovComparisonRequest, result: MarkovComparisonResult) -> 
     return Report(
         title=request.name,
         headline=_headline(request, result),
-        facts=[Fact("Relative error, at most", result.error_bound, "number")],
+        facts=[error_fact(result.method, result.error_bound)],
         tables=[Table("Side by side", columns, rows, note)],
         warnings=result.warnings,
         method=result.method,
@@ -58,7 +58,7 @@ def _headline(request: MarkovComparisonRequest, result: MarkovComparisonResult) 
 
 
 def proof(_request: MarkovComparisonRequest, result: MarkovComparisonResult) -> str:
-    return error_bound_on("each model's measure", result.error_bound)
+    return error_on("each model's measure", result.method, result.error_bound)
 
 
 def pictures(request: MarkovComparisonRequest, result: MarkovComparisonResult) -> Iterator[Picture]:

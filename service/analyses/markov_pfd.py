@@ -14,7 +14,6 @@ from service.analyses.common import (
     Table,
     Target,
     Verdict,
-    error_bound_on,
 )
 from service.pictures import Chart, Line, Picture, draw_lines
 from service.rounding import amount, number, rounded_down
@@ -46,7 +45,7 @@ def report(request: PfdRequest, result: PfdResult) -> Report:
         for noun, hours in (("PFD(t)", within.instantaneous), ("average", within.average)):
             shown = "the whole horizon" if hours is None else Rounded(hours, rounded_down(hours))
             facts.append(Fact(f"Hours within SIL {target}, by {noun}", shown, "number", leads=True))
-    facts.append(Fact("Relative error, at most", result.error_bound, "number"))
+    facts.append(markov.error_fact(result.method, result.error_bound))
     columns = (Column("Hours", "amount"), Column("PFD", "number"), Column("Average", "number"))
     times = [Rounded(hours, float(f"{hours:.9g}")) for hours in result.curve.hours]
     rows = list(zip(times, result.curve.pfd, result.curve.average, strict=True))
@@ -83,7 +82,7 @@ def assumptions(request: PfdRequest, result: PfdResult) -> Iterator[str]:
 
 
 def proof(_request: PfdRequest, result: PfdResult) -> str:
-    bound = error_bound_on("every probability", result.error_bound)
+    bound = markov.error_on("every probability", result.method, result.error_bound)
     return f"The SIL is by probability alone, and the architecture is not assessed. {bound}"
 
 

@@ -10,14 +10,12 @@ from service.analyses.common import (
     Analysis,
     Cell,
     Column,
-    Fact,
     Kind,
     Report,
     Rounded,
     Table,
-    error_bound_on,
 )
-from service.analyses.markov import assumptions, states_picture
+from service.analyses.markov import assumptions, error_fact, error_on, states_picture
 from service.labels import label, unit, with_unit
 from service.pictures import MOST_LINES, Chart, Line, Picture, draw_lines, sorted_line
 from service.rounding import number
@@ -69,7 +67,7 @@ def report(request: SweepRequest, result: SweepResult) -> Report:
     return Report(
         title=request.name,
         headline=f"The {subject(request)} {_finding(request, result)}.",
-        facts=[Fact("Relative error, at most", result.error_bound, "number")],
+        facts=[error_fact(result.method, result.error_bound)],
         tables=tables,
         warnings=result.warnings,
         method=result.method,
@@ -99,7 +97,7 @@ def _finding(request: SweepRequest, result: SweepResult) -> str:
 
 
 def proof(_request: SweepRequest, result: SweepResult) -> str:
-    return error_bound_on("the measure", result.error_bound)
+    return error_on("the measure", result.method, result.error_bound)
 
 
 def pictures(request: SweepRequest, result: SweepResult) -> Iterator[Picture]:

@@ -18,7 +18,7 @@ from schemas.markov import (
 )
 from solvers.arrays import Flags, Floats
 from solvers.control import Control
-from solvers.markov import second_methods
+from solvers.markov import second_methods, stiff
 from solvers.markov.chain import Chain, ParametricChain
 from solvers.markov.measures import Measurer
 from solvers.markov.no_effect import warn_of_model
@@ -49,6 +49,7 @@ def solve(request: MarkovRequest, control: Control | None = None) -> MarkovResul
         bound += second_methods.relative_error(figures, seconds[request.method])
         method = f"{second_methods.TITLES[request.method]}, checked against {method}"
         figures |= seconds[request.method]
+    warnings += stiff.warn_if_estimated(method)
     if bound > ACCURACY:
         warnings.append(
             f"The figures are not held to the usual {ACCURACY:g} relative: see error_bound."

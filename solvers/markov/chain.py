@@ -5,14 +5,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
 from schemas.markov_model import ExplicitModel
 from schemas.markov_templates import TemplateModel
 from solvers.arrays import Flags, Floats
 from solvers.markov.templates import expand
 from solvers.wording import listed
+
+Indices = NDArray[np.uint32]
+"""Unsigned indices spare a kernel its checks for negative ones."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,9 @@ class Chain:
     def reachable(self) -> Flags:
         return reached_from(self.rates, self.initial > 0)
 
+    def leading_to(self, group: Flags) -> Flags:
+        return reached_from(csr_array(self.rates.T), group)
+
     def stopped_in(self, group: Flags) -> "Chain":
         """The same chain, except that it never leaves the group."""
         return replace(self, rates=csr_array(diags_array(1.0 - group) @ self.rates))
@@ -39,12 +46,31 @@ class Chain:
         """No transition may lead from a kept state to another."""
         return self if kept.all() else Chain(self.rates[kept][:, kept], self.initial[kept])
 
+    def remoteness(self, hours: float, limit: float = np.inf) -> Floats:
+        """Minus the logarithm of the chance of each state's likeliest path within about `hours`.
+
+        It is given as infinite beyond `limit`, which saves time.
+        """
+        leaving = np.repeat(self.exit_rates + 1 / hours, np.diff(self.rates.indptr))
+        # Halving keeps each length above 0.
+        first = -np.log(self.initial[self.initial > 0] / 2)
+        lengths = np.concatenate([np.log(leaving / self.rates.data), first])
+        graph = _with_source(self.rates, self.initial > 0, lengths)
+        return np.asarray(dijkstra(graph, indices=len(self), min_only=True, limit=limit)[:-1])
+
 
 def reached_from(rates: csr_array, starts: Flags) -> Flags:
-    if not starts.any():
-        return starts
-    distances: Floats = dijkstra(rates, indices=np.flatnonzero(starts), min_only=True)
-    return distances < np.inf
+    graph = _with_source(rates, starts, np.ones(rates.nnz + np.count_nonzero(starts)))
+    reached = np.zeros(len(starts) + 1, bool)
+    reached[breadth_first_order(graph, len(starts), return_predecessors=False)] = True
+    return reached[:-1]
+
+
+def _with_source(rates: csr_array, starts: Flags, lengths: Floats) -> csr_array:
+    """The graph of the transitions, with one more state that leads to each of the starts."""
+    targets = np.concatenate([rates.indices, np.flatnonzero(starts)], dtype=np.int32)
+    rows = np.concatenate([rates.indptr, [len(targets)]], dtype=np.int32)
+    return csr_array((lengths, targets, rows), shape=(len(starts) + 1,) * 2)
 
 
 class ParametricChain:
@@ -60,7 +86,7 @@ class ParametricChain:
 
     def group(self, name: str) -> Flags:
         members = np.zeros(len(self.states), bool)
-        members[list(map(self.states.__getitem__, self.model.groups[name]))] = True
+        members[np.asarray(self.model.members[name])] = True
         return members
 
     def rates(self, changes: Mapping[str, float] | None = None) -> Floats:

@@ -6,6 +6,7 @@ from schemas.markov_comparison import ComparedPoint, MarkovComparisonRequest, Ma
 from schemas.markov_sweep import grid_points
 from solvers.arrays import Floats
 from solvers.control import Control
+from solvers.markov import stiff
 from solvers.markov.grid import Evaluator, finite, warn_of_idle_input
 
 
@@ -24,7 +25,8 @@ def solve(
         ratio = np.where(np.isinf(left), np.nan, right / left)
     figures = np.stack([left, right, difference, ratio], axis=-1)
 
-    warnings = warn_of_idle_input(request, sides)
+    method = "; ".join(sorted(sides[0].methods | sides[1].methods))
+    warnings = warn_of_idle_input(request, sides) + stiff.warn_if_estimated(method)
     for side in sides:
         warnings += [f"In the {side.field} model, {each}" for each in side.warn_of_unreachable()]
         warnings += [
@@ -51,7 +53,7 @@ def solve(
             for point, four in zip(points, row, strict=True)
         ],
         error_bound=error_bound,
-        method="; ".join(sorted(sides[0].methods | sides[1].methods)),
+        method=method,
         warnings=warnings,
     )
 

@@ -33,6 +33,9 @@ class Settled:
 def settle(chain: Chain, columns: Floats, most_work: float, control: Control) -> Settled | None:
     """None if it takes more than `most_work` products of the matrix and a vector."""
     moving = chain.exit_rates > 0
+    # Two starting states can hardly agree before one of them has been left.
+    if moving.sum() > 1 and pace_of(chain) > most_work * np.sort(chain.exit_rates[moving])[1]:
+        return None
     into_rest = chain.rates[moving][:, ~moving]
     figures = np.column_stack(
         [into_rest.sum(axis=1), columns[moving], into_rest @ columns[~moving]]

@@ -5,6 +5,7 @@ Small chains are solved in batches by scaling and squaring, and the others one b
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -19,6 +20,7 @@ from solvers.markov import squaring
 from solvers.markov.chain import ParametricChain, reached_from
 from solvers.markov.measures import Measurer
 from solvers.markov.no_effect import parameters_in_rates, warn_of_model
+from solvers.markov.transient import transient
 
 Point = Mapping[str, float]
 
@@ -40,6 +42,7 @@ class Evaluator:
         self.model, self.field, self.measure, self.control = model, field, request.measure, control
         self.parametric = ParametricChain(model)
         self.group = self.parametric.group(request.group)
+        self._solver = partial(transient, calls=math.prod(map(len, request.over.values())))
         self.error_bound = 0.0
         self.methods: set[str] = set()
         self._used = np.zeros(len(self.parametric.sources), bool)
@@ -73,7 +76,7 @@ class Evaluator:
             return self.parametric.rates(point)
 
     def _single(self, point: Point, hours: Floats) -> Floats:
-        measurer = Measurer(self.parametric.chain(point), self.control)
+        measurer = Measurer(self.parametric.chain(point), self.control, self._solver)
         values = measurer.measure(self.measure, [self.group], hours)
         self.error_bound = max(self.error_bound, measurer.error_bound)
         self.methods.update(measurer.methods)

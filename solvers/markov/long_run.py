@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from solvers.arrays import Flags, Floats, Ints
 from solvers.kernels import kernel
-from solvers.markov.chain import Chain, reached_from
+from solvers.markov.chain import Chain
 from solvers.markov.elimination import eliminate
 from solvers.markov.squaring import EPSILON, NEGLIGIBLE
 
@@ -99,7 +99,7 @@ def mean_hours_to_entry(chain: Chain, group: Flags) -> tuple[float, float]:
     chain = chain.stopped_in(group)
     kept = chain.reachable()
     chain, group = chain.among(kept), group[kept]
-    if not reached_from(csr_array(chain.rates.T), group).all():
+    if not chain.leading_to(group).all():
         return math.inf, 0.0
     waiting, entries, bound = _restarting(chain, group, np.zeros(len(chain), np.int64), 1)
     return outside * waiting / float(entries[0]) if entries[0] else math.inf, 2 * bound

@@ -26,20 +26,26 @@ def in_template(model: TemplateModel, varied: Collection[str]) -> Iterator[str]:
         yield f"The rate {listed(odd)} is 0 or implausible. {_UNITS}"
 
 
+def _twins(names: Collection[str]) -> list[str]:
+    """The names that are spelt like another, but for case or for spaces at their ends."""
+    letters = "".join(names)
+    if " " not in letters and letters == letters.casefold():
+        return []
+    spellings = [name.casefold().strip() for name in names]
+    uses = Counter(spellings)
+    pairs = zip(spellings, names, strict=True)
+    return [name for _, name in sorted(pair for pair in pairs if uses[pair[0]] > 1)]
+
+
 def in_states(
     parametric: ParametricChain, down: Flags, varied: Collection[str], moves: Sequence[csr_array]
 ) -> Iterator[str]:
     """`varied` are the parameters of a sweep, and `moves` are the matrices of the proof tests."""
     model, rates, sources = parametric.model, parametric.rates(), parametric.sources
-    spellings = [name.casefold().strip() for name in model.states]
-    if len(set(spellings)) < len(spellings):
-        uses = Counter(spellings)
-        twins = sorted(
-            pair for pair in zip(spellings, model.states, strict=True) if uses[pair[0]] > 1
-        )
+    if twins := _twins(model.states):
         yield (
-            f"The states {listed([name for _, name in twins])} differ only in case or spaces, and "
-            "count as separate states. If they are one, spell them alike."
+            f"The states {listed(twins)} differ only in case or spaces, and count as separate "
+            "states. If they are one, spell them alike."
         )
 
     swept = [at for text, at in model.formulas.items() if set(varied) & set(parse(text).names)]

@@ -9,17 +9,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.kernels import kernel
-from solvers.markov.chain import Chain
+from solvers.markov.chain import Chain, Indices
 from solvers.markov.squaring import EPSILON, NEGLIGIBLE
 
-_Indices = NDArray[np.uint32]
-_Sparse = tuple[_Indices, _Indices, Floats]
+_Sparse = tuple[Indices, Indices, Floats]
 
 _WORK_BETWEEN_CHECKS = 50_000_000
 _TAILS = (1e-22, 1e-50, 1e-300)
@@ -37,6 +35,8 @@ class Transient:
     method: str
     final: Floats | None = None
     """The distribution at the largest time."""
+    stray: float = 0.0
+    """The absolute error that `final` may add to any later figure."""
 
 
 class _Poisson(NamedTuple):
@@ -114,7 +114,6 @@ def _weigh(terms: Floats, means: Floats) -> tuple[Floats, Floats]:
 
 
 def _sparse(matrix: csr_array) -> _Sparse:
-    """Unsigned indices spare the kernel its checks for negative ones."""
     matrix = csr_array(matrix)
     return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
 
@@ -126,7 +125,7 @@ def _step(
     """Take a step for each row of `terms`, which gets the probes' readings before it."""
     now, following = current.copy(), np.empty_like(current)
     for step in range(len(mix)):
-        _multiply(probes, now, terms[step])
+        _read(probes, now, terms[step])
         if mix[step]:
             for state in range(len(now)):
                 mixed[state] += mix[step] * now[state]
@@ -134,6 +133,18 @@ def _step(
         now, following = following, now
     for state in range(len(now)):
         current[state] = now[state]
+
+
+@kernel(fastmath={"contract", "reassoc"})
+def _read(probes: _Sparse, vector: Floats, readings: Floats) -> None:
+    """Unlike those of `_multiply`, these rows are long enough to gain from summing in any order."""
+    starts, indices, entries = probes
+    for row in range(len(readings)):
+        states, weights = indices[starts[row] : starts[row + 1]], entries[starts[row] :]
+        total = 0.0
+        for at in range(len(states)):
+            total += weights[at] * vector[states[at]]
+        readings[row] = total
 
 
 @kernel(fastmath={"contract"})

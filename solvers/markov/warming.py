@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solvers.control import Control
+from solvers.markov import stiff
 from solvers.markov.chain import Chain
 from solvers.markov.elimination import eliminate
 from solvers.markov.long_run import stationary
@@ -16,3 +17,4 @@ def warm_up() -> None:
     stationary(ring.rates)
     eliminate(csr_array(1 - np.eye(2)))
     uniformise(ring, np.ones(1), np.ones((size, 1)), Control())
+    stiff.solve(ring, np.ones(1), np.ones((size, 1)), Control())

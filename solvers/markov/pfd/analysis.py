@@ -12,6 +12,7 @@ from schemas.markov_pfd import HoursWithinTarget, PfdCurve, PfdRequest, PfdResul
 from solvers import sil
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
+from solvers.markov import stiff
 from solvers.markov.chain import ParametricChain, reached_from
 from solvers.markov.measures import Measurer
 from solvers.markov.no_effect import warn_of_model
@@ -65,6 +66,13 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
     pfd_avg = curve.average[-1]
     level = sil.level(pfd_avg, sil.PFD_LIMITS, error_bound)
     warnings += sil.warn_if_borderline(pfd_avg, error_bound, sil.PFD_LIMITS)
+    method = "; ".join(sorted(phased.methods))
+    warnings += stiff.warn_if_estimated(method)
+    if phased.stray:
+        warnings.append(
+            "Where PFD(t) lies below pfd_avg, its error is at most error_bound times pfd_avg, "
+            "because of how this large chain is carried from test to test."
+        )
     return PfdResult(
         pfd_avg=pfd_avg,
         pfd_end=curve.pfd[-1],
@@ -75,7 +83,7 @@ def solve(request: PfdRequest, control: Control | None = None) -> PfdResult:
         hours_within_target=within,
         curve=curve,
         error_bound=error_bound,
-        method=f"{'; '.join(sorted(phased.methods))}; PFD(t) integrated exactly"
+        method=f"{method}; PFD(t) integrated exactly"
         + (f" over each of {len(plan.lengths):,} periods" if len(plan.lengths) > 1 else ""),
         warnings=list(dict.fromkeys(warnings)),
     )

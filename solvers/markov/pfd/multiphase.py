@@ -21,6 +21,7 @@ from solvers.markov.transient import Transient, transient
 
 MAX_STORED = 50_000_000
 _DENSE_STATES = 300
+_CALLS_PER_PERIOD, _CALLS_TO_REFINE = 3, 10
 
 
 class MultiphaseChain:
@@ -45,15 +46,19 @@ class MultiphaseChain:
         self.methods: set[str] = set()
         self._column = down[:, None].astype(float)
         self._dense = chain.rates.toarray() if periods > 1 and len(chain) <= _DENSE_STATES else None
-        self._worst_step = 0.0
+        self._worst_step = self.stray = 0.0
         self._starts = np.empty((periods, len(chain)))
         self._gathered = np.zeros(periods)
         self._follow([csr_array(matrix.T) for matrix in moves])
 
     @property
     def error_bound(self) -> float:
-        """Relative errors add up from period to period, as every term is non-negative."""
-        return len(self._starts) * self._worst_step
+        """Relative errors add up from period to period, as every term is non-negative.
+
+        `stray` is the absolute error that the periods hand on. It counts against the average PFD.
+        """
+        least_average = max(float(self._gathered[-1] / self.plan.edges[-1]), squaring.NEGLIGIBLE)
+        return len(self._starts) * self._worst_step + self.stray / least_average
 
     def at(self, offsets: Floats, periods: Ints) -> Floats:
         """At each offset into its own period."""
@@ -92,6 +97,7 @@ class MultiphaseChain:
                 step = self._transient(now, np.array([length]), final=True)
                 assert step.final is not None
                 now, gained = step.final, step.integrals[0, 0]
+                self.stray += step.stray
             else:
                 matrix, integrals, _ = whole(length)
                 now, gained = now @ matrix, now @ integrals[:, 0]
@@ -106,7 +112,8 @@ class MultiphaseChain:
 
     def _transient(self, start: Floats, hours: Floats, *, final: bool = False) -> Transient:
         chain = replace(self.chain, initial=start)
-        found = transient(chain, hours, self._column, self.control, final=final)
+        calls = _CALLS_PER_PERIOD * len(self._starts) + _CALLS_TO_REFINE
+        found = transient(chain, hours, self._column, self.control, final=final, calls=calls)
         self._worst_step = max(self._worst_step, found.error_bound)
         self.methods.add(found.method)
         return found

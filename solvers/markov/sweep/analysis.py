@@ -4,6 +4,7 @@ import numpy as np
 
 from schemas.markov_sweep import GridValue, SweepRequest, SweepResult, grid_points
 from solvers.control import Control
+from solvers.markov import stiff
 from solvers.markov.grid import Evaluator, finite, warn_of_idle_input
 from solvers.markov.sweep.boundary import find_boundary
 
@@ -23,6 +24,7 @@ def solve(request: SweepRequest, control: Control | None = None) -> SweepResult:
         boundary, caveats = find_boundary(request, evaluator)
         warnings += caveats
         search = "; roots by a scan and Chandrupatla's method"
+    method = "; ".join(sorted(evaluator.methods))
     return SweepResult(
         grid=[
             GridValue(hours=hours, parameters=point, value=finite(value))
@@ -31,6 +33,6 @@ def solve(request: SweepRequest, control: Control | None = None) -> SweepResult:
         ],
         boundary=boundary,
         error_bound=evaluator.error_bound,
-        method="; ".join(sorted(evaluator.methods)) + search,
-        warnings=warnings,
+        method=method + search,
+        warnings=warnings + stiff.warn_if_estimated(method),
     )

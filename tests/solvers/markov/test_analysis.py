@@ -2,9 +2,7 @@ import math
 
 import pytest
 
-from schemas.errors import AnalysisError
 from schemas.markov import MarkovRequest
-from solvers.markov import transient
 from solvers.markov.analysis import solve
 
 
@@ -49,14 +47,6 @@ def test_weights_beyond_the_range_of_a_double_do_not_overflow():
     moves = [(i, i + 1, 1e-9) for i in range(60)] + [(i + 1, i, 1.0) for i in range(60)]
     result = solve(MarkovRequest(model=model(moves, down=[2]), measures=["steady_state"]))
     assert result.groups["down"].steady_state == close(1e-18 * (1 - 1e-9))
-
-
-def test_a_large_stiff_chain_that_does_not_settle_is_an_error(monkeypatch):
-    monkeypatch.setattr(transient, "MOST_DENSE", 100)
-    monkeypatch.setattr(transient, "MOST_STEPS", 20_000)
-    moves = [(i, i + 1, 1e3 if i % 2 else 1e-6) for i in range(200)]
-    with pytest.raises(AnalysisError, match="did not settle"):
-        solve(MarkovRequest(model=model(moves, down=[200]), times_hours=[1e5]))
 
 
 def test_mean_times_between_failures_are_the_lengths_of_their_cycles():
