@@ -3,7 +3,7 @@
     solve      from a `StockRequest` to its result
     warm_up    compiles or loads the kernels
 
-docs/stock-model.md gives the model, the search, and why `optimal` is a proof.
+docs/stock-methods.md gives the model, the search, and why `optimal` is a proof.
 """
 
 from solvers.stock.plan import solve

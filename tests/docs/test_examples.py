@@ -7,7 +7,7 @@ import pytest
 from service.analyses import ANALYSES
 from service.validation import read_request
 from solvers.control import Control
-from tests.docs.test_tutorial import ROOT, blocks, run
+from tests.docs.test_tutorial import blocks, page, run
 
 # Each page's requests, in its order: their kinds, and what each answer must hold.
 REQUESTS = {
@@ -24,10 +24,6 @@ REQUESTS = {
     "safety-loops": {"safety-verification": lambda it: it.meets_target},
     "loop-register": {"safety-register": lambda it: it.failing == ["SIF-102"]},
 }
-
-
-def page(name):
-    return (ROOT / f"docs/{name}.md").read_text()
 
 
 @pytest.mark.slow

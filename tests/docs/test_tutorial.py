@@ -15,16 +15,24 @@ from xml.etree import ElementTree
 
 import pytest
 
+from schemas.allocation import AllocationRequest
+from schemas.rbd import EvaluationRequest
+from service.analyses import ANALYSES
+from service.cli.request_files import as_json_body
+from service.validation import read_request
+from solvers.control import Control
+
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs/tutorial.md").read_text()
-PARTS = (ROOT / "examples/cooling-skid.csv").read_text()
-OTHERS = [
-    (ROOT / f"docs/{name}.md").read_text()
-    for name in ("field-records", "mtbf", "stock", "uncertainty")
-]
-SECTIONS = re.split(r"^## ", "## ".join([PAGE, *OTHERS]), flags=re.M)
-STEPS = [section for section in SECTIONS if "```sh" in section]
+PAGES = ("allocation", "field-records", "mtbf", "parts-lists", "redundancy", "stock", "uncertainty")
 NO_DESIGN = 3
+
+
+def page(name):
+    return (ROOT / f"docs/{name}.md").read_text()
+
+
+def sections(name):
+    return re.split(r"^##+ ", page(name), flags=re.M)
 
 
 def blocks(language, text):
@@ -39,8 +47,14 @@ def labels(svg):
     return [each.text for each in ElementTree.parse(svg).iterfind(".//{*}text")]
 
 
+def table(name, heading):
+    lines = re.search(rf"^\| {heading} .*?\n\n", page(name), re.M | re.S)[0].strip().splitlines()
+    return [[cell.strip() for cell in row.split("|")[1:-1]] for row in lines if "---" not in row]
+
+
 def run(commands, folder):
-    (folder / "examples").symlink_to(ROOT / "examples")
+    if not (folder / "examples").exists():
+        (folder / "examples").symlink_to(ROOT / "examples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     return subprocess.run(
         ["sh", "-ec", commands],
@@ -52,35 +66,85 @@ def run(commands, folder):
     )
 
 
-@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.partition("\n")[0])
-def test_a_step_gives_what_the_page_says(step, tmp_path):
+def follow(name, step, folder, earlier=""):
+    """Run a section's commands, and return all that has been printed, with what was `earlier`."""
     commands, quoted = "".join(blocks("sh", step)), "…".join(blocks("text", step))
-    ran = run(commands, tmp_path)
+    ran = run(commands, folder)
     assert ran.returncode == (NO_DESIGN if "Infeasible" in quoted else 0), ran.stdout
 
-    rest = " ".join(ran.stdout.split())
+    printed = earlier + ran.stdout
+    rest = " ".join(printed.split())
     for excerpt in quoted.split("…"):
         if excerpt := " ".join(excerpt.split()):
             assert excerpt in rest
             rest = rest.partition(excerpt)[2]
 
-    prose = re.sub(r"```.*?```", "", step.partition("\n")[2], flags=re.S)
-    assert numbers(prose) <= numbers(ran.stdout)
+    prose = re.sub(r"```.*?```|]\(.*?\)", "", step.partition("\n")[2], flags=re.S)
+    assert numbers(prose) <= numbers(printed + commands)
 
-    for name in re.findall(r"--out (\S+)", commands):
-        assert (tmp_path / name).stat().st_size
-        if name.endswith(".svg"):  # If a picture has changed, copy the new one into docs/.
-            assert labels(tmp_path / name) == labels(ROOT / f"docs/tutorial-{name}")
+    for file in re.findall(r"--out (\S+)", commands):
+        assert (folder / file).stat().st_size
+        if file.endswith(".svg"):  # If a picture has changed, copy the new one into docs/.
+            assert labels(folder / file) == labels(ROOT / f"docs/{name}-{file}")
+    return printed
 
 
-def test_the_table_of_parts_is_the_example_file():
-    table = re.search(r"^\| Name .*?\n\n", PAGE, re.M | re.S)[0].strip().splitlines()
-    rows = [[cell.strip() for cell in row.split("|")[1:-1]] for row in table if "---" not in row]
-    assert rows == list(csv.reader(PARTS.splitlines()))
+@pytest.mark.slow
+def test_the_tutorial_gives_what_it_says(tmp_path):
+    _, _, choice, plan, check, *_ = sections("tutorial")
+    parts = (ROOT / "examples/cooling-station.csv").read_text()
+    follow("tutorial", plan, tmp_path, follow("tutorial", choice, tmp_path, parts))
+    printed = follow("tutorial", check, tmp_path)
+
+    loss, error = map(float, re.findall(r"^Production loss +(\S+) +(\S+) *$", printed, re.M)[0])
+    assert abs(loss - 9.735e-4) < error
+    assert float(re.search(r"P10 of the production availability +(\S+)", printed)[1]) < 0.999
+    assert ">Pass<" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "step"),
+    [
+        pytest.param(name, step, id=f"{name}: {step.splitlines()[0]}")
+        for name in PAGES
+        for step in sections(name)
+        if blocks("sh", step) and blocks("text", step)
+    ],
+)
+def test_an_example_gives_what_its_page_says(name, step, tmp_path):
+    follow(name, step, tmp_path)
+
+
+def test_the_tutorial_shows_its_example_files():
+    rows = csv.reader((ROOT / "examples/cooling-station.csv").read_text().splitlines())
+    assert table("tutorial", "Name") == [list(column) for column in zip(*rows, strict=True)]
+    assert blocks("yaml", page("tutorial")) == [
+        (ROOT / "examples/cooling-station.yaml").read_text()
+    ]
+
+
+def test_the_requests_for_spares_have_the_answers_that_are_given():
+    whole = [each for each in blocks("json", page("allocation")) if "elements" in each]
+    requests = [read_request(each.encode(), AllocationRequest) for each in whole]
+    results = [ANALYSES["allocation"].solve(each, Control()) for each in requests]
+    assert [(each.cost, [e.units for e in each.elements]) for each in results] == [
+        (87.5, [{"pump": 2}, {"valve": 3}]),
+        (30, [{"half": 3}]),
+    ]
+
+
+@pytest.mark.parametrize("row", table("redundancy", "beside its life")[1:], ids=lambda row: row[0])
+def test_each_kind_of_standby_has_the_figure_that_is_given(row):
+    pump = f"{{mtbf_hours: 45000, {row[0].strip('`')}}}"
+    text = f"{{mission_hours: 4380, structure: pump, blocks: {{pump: {pump}}}}}"
+    request = read_request(as_json_body(text.encode(), ".yaml"), EvaluationRequest)
+    result = ANALYSES["rbd-evaluation"].solve(request, Control())
+    assert result.unreliability == pytest.approx(float(row[2]), rel=5e-4)
 
 
 def survival(part, spares):
-    """Of all the part's positions, by the textbook's formulas."""
+    """The chance that all of a part's positions survive, by the textbook's formulas."""
     hazard = 4380 / float(part["MTBF (h)"])
     if part["Standby"] == "cold":
         switched = float(part["Switch reliability"]) * hazard
@@ -91,8 +155,8 @@ def survival(part, spares):
     return one ** int(part["Qty"])
 
 
-def test_enumeration_finds_the_same_design():
-    parts = list(csv.DictReader(PARTS.splitlines()))
+def test_enumeration_finds_the_same_design_of_the_skid():
+    parts = list(csv.DictReader((ROOT / "examples/cooling-skid.csv").read_text().splitlines()))
     designs = []
     for counts in itertools.product(range(4), repeat=len(parts)):
         chosen = list(zip(parts, counts, strict=True))
@@ -104,4 +168,5 @@ def test_enumeration_finds_the_same_design():
         if reliability >= 0.99 and weight <= 500:
             designs.append((cost, reliability))
     cost, reliability = min(designs)
-    assert f"cost {cost:,.0f}, reliability {math.floor(reliability * 1e6) / 1e6}." in PAGE
+    text = page("allocation")
+    assert f"cost {cost:,.0f}, reliability {math.floor(reliability * 1e6) / 1e6}." in text
