@@ -1,15 +1,16 @@
 """The simulator beside RePyability's Numba engine, its growth with size, and its use of two cores.
 
-    python -m benchmarks.simulation [--repeats 3] [--quick]
+    python -m benchmarks.simulation [--repeats 3] [--only histories|error|event|cores]
 
-RePyability's first call compiles for minutes. Without it, its rows are skipped.
+RePyability's first call compiles for a minute or two. Numba keeps that code in NUMBA_CACHE_DIR, if
+it is set. Without RePyability, its rows are skipped.
 """
 
 import argparse
 import importlib.util
 import math
 import random
-from collections.abc import Callable
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -18,9 +19,11 @@ import numba
 from benchmarks.timing import timed
 from schemas.rbd import EvaluationRequest
 from solvers.control import Control
+from solvers.rbd.evaluation import solve
 from solvers.simulation import simulate
 
 HOURS, SIGMA, SCORE = 87_600, 0.5, 2.5758
+HISTORIES, EVENTS = 4000, 20_000_000
 
 
 class Stage(NamedTuple):
@@ -36,13 +39,13 @@ def pairs(count: int) -> list[Stage]:
     return [Stage(2, 2, 2000, 23)] * count
 
 
-def plant() -> list[Stage]:
-    """200 units: single ones that seldom fail, pairs and triples."""
+def plant(sections: int = 10) -> list[Stage]:
+    """Each section has four single ones that seldom fail, five pairs and two triples."""
     rng = random.Random(1)
     return [
         Stage(units, rng.uniform(1, 3), rng.uniform(1, 5) * scale, rng.uniform(8, 96))
-        for units, count, scale in ((1, 40, 40_000), (2, 50, 4000), (3, 20, 2000))
-        for _ in range(count)
+        for units, count, scale in ((1, 4, 40_000), (2, 5, 4000), (3, 2, 2000))
+        for _ in range(count * sections)
     ]
 
 
@@ -57,12 +60,16 @@ def request_of(stages: list[Stage], crews: int | None) -> EvaluationRequest:
         }
         for index, stage in enumerate(stages)
     }
-    body = {"structure": {"series": [*blocks]}, "blocks": blocks, "mission_hours": HOURS}
-    return EvaluationRequest.model_validate(body | {"crew_pools": {"all": crews} if crews else {}})
+    body: dict[str, Any] = {
+        "structure": {"series": [*blocks]},
+        "blocks": blocks,
+        "mission_hours": HOURS,
+    }
+    body |= {"crew_pools": {"all": crews} if crews else {}, "measures": ["availability_over_time"]}
+    return EvaluationRequest.model_validate(body)
 
 
-def in_repyability(stages: list[Stage], crews: int | None) -> Callable[..., tuple[float, float]]:
-    """Return a function that gives the unavailability and its error from so many histories."""
+def in_repyability(stages: list[Stage], crews: int | None) -> Any:
     from repyability import RepairableRBD
     from surpyval import LogNormal, Weibull
 
@@ -74,74 +81,110 @@ def in_repyability(stages: list[Stage], crews: int | None) -> Callable[..., tupl
         repair = LogNormal.from_params([math.log(stage.mttr) - SIGMA**2 / 2, SIGMA])
         components |= {name: {"reliability": life, "repairability": repair} for name in names}
         before = names
-    peer = RepairableRBD([*edges, *product(before, ["out"])], components, repair_crews=crews)
-
-    def run(histories: int, **settings: Any) -> tuple[float, float]:
-        settings = {"control_variate": False, "conditional": False, **settings}
-        found = peer.availability(
-            HOURS, mc_samples=histories, seed=1, engine="numba", curve_points=10, **settings
-        ).mean_availability_interval()
-        return 1 - found.estimate, SCORE * found.standard_error
-
-    return run
+    return RepairableRBD([*edges, *product(before, ["out"])], components, repair_crews=crews)
 
 
-def beside_repyability(
-    name: str, stages: list[Stage], crews: int | None, histories: int, repeats: int
-) -> None:
+def their_mean(peer: Any, histories: int, **settings: bool) -> tuple[float, float]:
+    """Return RePyability's unavailability, and its error at 99% confidence."""
+    settings = {"control_variate": False, "conditional": False, **settings}
+    found = peer.availability(
+        HOURS, mc_samples=histories, seed=1, engine="numba", curve_points=10, **settings
+    ).mean_availability_interval()
+    return 1 - found.estimate, SCORE * found.standard_error
+
+
+def histories_a_second(stages: list[Stage], crews: int | None, repeats: int) -> str:
     request, peer = request_of(stages, crews), in_repyability(stages, crews)
-    peer(10)
-    ours, made = timed(lambda: simulate(request, Control(), histories).simulation, repeats)
-    theirs, (mean, error) = timed(lambda: peer(histories), repeats)
+    their_mean(peer, 10)
+    ours, made = timed(lambda: simulate(request, Control(), HISTORIES).simulation, repeats)
+    theirs, (mean, error) = timed(lambda: their_mean(peer, HISTORIES), repeats)
     assert abs(mean - made.mean_unavailability) < 1.5 * math.hypot(error, made.sampling_error)
-    print(
-        f"{name}: {histories / ours:,.0f} histories a second, RePyability {histories / theirs:,.0f}"
-        f"  {theirs / ours:.1f}x (at least 2.5x, aim 5x)"
-    )
-    if not crews:  # Both then have an exact method, which is the best way to any error.
-        return
-    # Its time to 1% is scaled from a shorter run, under each way that it has to lower the variance.
-    needs = {"plain": theirs * (error / mean / 0.01) ** 2}
-    for setting in ("antithetic", "control_variate"):
-        seconds, (mean, error) = timed(lambda: peer(histories, **{setting: True}))  # noqa: B023
-        needs[setting] = seconds * (error / mean / 0.01) ** 2
-    best = min(needs, key=needs.__getitem__)
+    return f"{HISTORIES / ours:,.0f}, RePyability {HISTORIES / theirs:,.0f}  {theirs / ours:.1f}x"
+
+
+def their_time_to_one_percent(peer: Any, **settings: bool) -> float:
+    """An untimed pilot finds how many histories it needs. It is then timed with just so many."""
+    mean, error = their_mean(peer, 500, **settings)
+    needed = 2 * math.ceil(250 * (error / mean / 0.01) ** 2)
+    return timed(lambda: their_mean(peer, needed, **settings))[0]
+
+
+def time_to_one_percent(stages: list[Stage], crews: int | None, repeats: int) -> str:
+    request, peer = request_of(stages, crews), in_repyability(stages, crews)
+    # With no shared crew, its control variate is its exact method, which is timed below.
+    times = {"plain": their_time_to_one_percent(peer)}
+    for setting in ("antithetic", "control_variate")[: 2 if crews else 1]:
+        times[setting] = their_time_to_one_percent(peer, **{setting: True})
+    best = min(times, key=times.__getitem__)
     ours, made = timed(lambda: simulate(request, Control()).simulation, repeats)
-    print(
-        f"{name}: to 1% in {ours:.2f} s with {made.histories:,} histories, RePyability "
-        f"{needs[best]:.2f} s ({best})  {needs[best] / ours:.1f}x (at least 3x, aim 20x)"
+    assert made.sampling_error <= 0.01 * made.mean_unavailability
+    asked = request.model_copy(update={"measures": ["simulation"]})
+    whole = timed(lambda: simulate(asked, Control()), repeats)[0]
+    told = (
+        f"{ours:.2f} s for {made.histories:,} histories, RePyability {times[best]:.2f} s ({best})"
+        f"  {times[best] / ours:.1f}x; with the 10,000 histories of the percentiles, {whole:.2f} s"
     )
+    if crews:
+        return told
+    solve(request)
+    ours, result = timed(lambda: solve(request), repeats)
+    theirs, up = timed(lambda: in_repyability(stages, None).mission_availability(HOURS), repeats)
+    assert math.isclose(1 - up, result.mean_unavailability or 0, rel_tol=0.01)
+    exact = f"by exact methods: {ours:.3f} s, RePyability {theirs:.3f} s  {theirs / ours:.1f}x"
+    return f"{told}\n    {exact}"
 
 
-def seconds_an_event(units: int, histories: int, repeats: int) -> float:
-    request = request_of(pairs(units // 2), None)
-    seconds, made = timed(lambda: simulate(request, Control(), histories).simulation, repeats)
-    return seconds / (2 * histories * sum(block.failures for block in made.blocks))
+def two_cores(stages: list[Stage], crews: int | None, repeats: int) -> str:
+    work = partial(simulate, request_of(stages, crews), Control(), 5 * HISTORIES)
+    seconds = {}
+    for cores in (2, 1):
+        numba.config.NUMBA_NUM_THREADS = cores
+        seconds[cores] = timed(work, repeats)[0]
+    return f"{seconds[1] / seconds[2]:.2f}x"
+
+
+def seconds_an_event(stages: list[Stage], crews: int | None, repeats: int) -> float:
+    """An event is a failure or the end of a repair."""
+    request = request_of(stages, crews)
+    events = 2 * sum(each.failures for each in simulate(request, Control(), 20).simulation.blocks)
+    histories = round(EVENTS / events)
+    return timed(lambda: simulate(request, Control(), histories), repeats)[0] / histories / events
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--quick", action="store_true", help="play a tenth of the histories")
+    parser.add_argument("--only", choices=["histories", "error", "event", "cores"])
     options = parser.parse_args()
-    histories, repeats = 1000 if options.quick else 10_000, options.repeats
     numba.config.NUMBA_NUM_THREADS = 1
-    shared = request_of(pairs(10), 1)
-    simulate(shared, Control(), 10)
+    simulate(request_of(pairs(10), 1), Control(), 10)
+    plants = {
+        "ten pairs": (pairs(10), None),
+        "ten pairs, one crew": (pairs(10), 1),
+        "200 blocks": (plant(), None),
+        "200 blocks, two crews": (plant(), 2),
+    }
+    rows = {"cores": ("Two cores against one (at least 1.6x, aim 1.9x)", two_cores)}
     if importlib.util.find_spec("repyability"):
-        beside_repyability("ten pairs", pairs(10), None, histories, repeats)
-        beside_repyability("ten pairs, one crew", pairs(10), 1, histories, repeats)
-        beside_repyability("200 blocks", plant(), None, histories, repeats)
-        beside_repyability("200 blocks, two crews", plant(), 2, histories, repeats)
-    small, large = (seconds_an_event(n, 60 * histories // n, repeats) for n in (20, 2000))
-    print(
-        f"an event: {small * 1e9:.0f} ns with 20 blocks, {large * 1e9:.0f} ns with 2,000"
-        f"  {large / small:.2f} times (at most 3, aim 1.5)"
-    )
-    seconds = []
-    for numba.config.NUMBA_NUM_THREADS in (1, 2):
-        seconds.append(timed(lambda: simulate(shared, Control(), 5 * histories), repeats)[0])
-    print(f"two cores against one: {seconds[0] / seconds[1]:.2f}x (at least 1.6x, aim 1.9x)")
+        rows = {
+            "histories": ("Histories a second (at least 2.5x, aim 5x)", histories_a_second),
+            "error": ("Time to an error of 1% (at least 3x, aim 20x)", time_to_one_percent),
+            **rows,
+        }
+    for key, (title, row) in rows.items():
+        if options.only in (None, key):
+            print(title)
+            for name, (stages, crews) in plants.items():
+                print(f"  {name}: {row(stages, crews, options.repeats)}", flush=True)
+    if options.only in (None, "event"):
+        print("Time for an event, 2,000 blocks against 20 (at most 3 times, aim 1.5)")
+        for name, sizes in {
+            "pairs": ((pairs(10), None), (pairs(1000), None)),
+            "pairs, a crew for each ten": ((pairs(10), 1), (pairs(1000), 100)),
+            "the plant": ((plant(1), None), (plant(100), None)),
+        }.items():
+            small, large = (1e9 * seconds_an_event(*each, options.repeats) for each in sizes)
+            print(f"  {name}: {large:.0f} ns against {small:.0f} ns  {large / small:.2f} times")
 
 
 if __name__ == "__main__":

@@ -89,7 +89,7 @@ class CutSet:
 
 @dataclass(slots=True)
 class BareCutSet:
-    """A minimal cut set of a diagram that has `blocks_without_data`."""
+    """A minimal cut set of a diagram that is simulated, or that has `blocks_without_data`."""
 
     blocks: list[str]
     probability: None

@@ -16,6 +16,7 @@ _NAMES = {
     "mean_unavailability": "Mean unavailability",
     "production_loss": "Production loss",
     "mean_production_loss": "Production loss over the mission",
+    "output": "Share of the time at each output",
     "outages_per_year": "Outages a year",
     "mttf_hours": "MTTF, in hours",
     "hours_to_reliability": "Hours until a reliability",
@@ -45,18 +46,27 @@ def has_exact_availability(result: EvaluationResult) -> bool:
 
 
 def sentence(result: EvaluationResult, name: str) -> str:
-    """To follow the sentence that gives a figure."""
+    """Return what follows the sentence that gives a figure."""
+    told = f"The {_NAMES[name].lower()} is"
     for figure in result.simulated_figures or ():
         if figure.name == name and figure.upper_bound:
-            return " That is a bound: the simulation saw too few failures for an estimate."
+            return f" {told} an upper bound: the simulation saw too few failures for an estimate."
         if figure.name == name:
-            return f" That is simulated, to within {number(rounded_up(figure.sampling_error))}."
+            return f" {told} simulated, to within {number(rounded_up(figure.sampling_error))}."
     return ""
+
+
+def at_most(result: EvaluationResult, name: str) -> str:
+    """Return the words that stand before what follows from a figure, if that is only a bound."""
+    figures = result.simulated_figures or ()
+    return "at most " * any(each.name == name and each.upper_bound for each in figures)
 
 
 def _marked(fact: Fact, figures: list[SimulatedFigure], result: EvaluationResult) -> Fact:
     """Say in its label that a fact is a simulated figure, or the complement of one."""
     value, complement = fact.value if isinstance(fact.value, Probability) else (fact.value, None)
+    if value is result.downtime_hours_per_year:
+        value = result.unavailability
     for figure in figures:
         if (own := getattr(result, figure.name)) in (value, complement):
             bound = "at most" if own == value else "at least"

@@ -141,6 +141,8 @@ def _about_measures(request: EvaluationRequest) -> Iterator[str]:
             f"The mttr_hours of {names} has no effect: reliability is without repair. Ask for "
             "`availability`."
         )
+    if idle := sorted({*(request.crew_pools or ())} - {b.crew for b in request.blocks.values()}):
+        yield f"The pool {listed(idle)} has no effect: no block names it as its `crew`."
     usual = EvaluationRequest.model_fields["max_cut_sets"].default
     if request.max_cut_sets != usual and "cut_sets" not in request.measures:
         yield "max_cut_sets has no effect. Ask for cut_sets."

@@ -1,7 +1,7 @@
 """Where a diagram's result flatters it. The wording is in `solvers.groups.caveats`."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
@@ -29,17 +29,18 @@ from solvers.rbd.model import Model
 from solvers.rbd.system import System
 
 
-def about_request(model: Model) -> Iterator[str]:
-    """Give an evaluation's warnings that need no figure."""
+def about_request(model: Model, simulated: Container[str]) -> Iterator[str]:
+    """Give an evaluation's warnings that need no figure. What the exact `long run` and the exact
+    curve `from new` leave out is not told where they are `simulated`."""
     request, tested, mission = model.request, model.request.tested, model.request.mission_hours
-    long_run = request.long_run and not request.scheduled
+    long_run = request.long_run and not request.scheduled and "long run" not in simulated
     yield from about_inputs(
         model.blocks,
         [model.system],
         mission,
         repaired=request.repaired,
         long_run=long_run,
-        from_new=request.over_time,
+        from_new=request.over_time and "from new" not in simulated,
     )
     if request.over_time and mission:
         yield from warn_of_test_cycles(((name, request.blocks[name]) for name in tested), mission)

@@ -21,9 +21,10 @@ from solvers.simulation.world import FULL, STATES
 from solvers.uncertainty import UncertainRates
 
 MAX_PERIODS = 200
-_LOGGED = 20_000
+_LOGGED, _BANDS = 20_000, 1000
 _CHANGED = ("kinds", "units", "nodes", "switches", "members", "supplies", "tanks", "nets", "pipes")
-_COUNTED = ("kinds", "units", "nodes", "switches", "supplies", "tanks", "timers", "periods")
+_COUNTED = ("kinds", "units", "nodes", "switches", "supplies", "tanks", "timers")
+_BOOKS = ("periods", "outputs", "blames", "moments", "log")
 _BY_OUTPUT = {"lost", "lost_squares", "discounted_lost"}
 
 
@@ -108,6 +109,9 @@ class Player:
                 for name, part in parts.items():
                     share = by_output if name.split()[-1] in _BY_OUTPUT else weight
                     total[name] = total.get(name, 0) + share * part
+            if level == self.plant.highest and len(bands := tables["outputs"]):
+                squares = bands["squares"] + bands["own_hours"] ** 2
+                sums["outputs"] = np.array([bands["hours"], squares, bands["delivered"]])
             firsts.append(played["first_outage"])
             events += more
         return Batch(outcomes, np.array(firsts), sums, events)
@@ -134,6 +138,7 @@ class Player:
             "overdue": blank(world.Entry, len(plant.units)),
             "hours_in": np.zeros((len(plant.kinds), STATES)),
             "periods": blank(world.Period, self._periods),
+            "outputs": blank(world.Output, (_BANDS + 2) * plant.request.production),
             "blames": blank(world.Blame, len(plant.labels) + 1),
             "down_from": np.zeros(len(run.moments) + 1),
             "log": blank(world.Change, _LOGGED if watched else 0),
@@ -141,9 +146,7 @@ class Player:
         tables["units"]["watched"][list(watched)] = True
         self._set_demand(tables, level)
         fields = {name: table.ctypes.data for name, table in tables.items()}
-        counted = {
-            f"n_{name}": len(tables[name]) for name in (*_COUNTED, "blames", "moments", "log")
-        }
+        counted = {f"n_{name}": len(tables[name]) for name in (*_COUNTED, *_BOOKS)}
         yearly = plant.request.discount_rate or 0
         rules = {
             "slots": slots,

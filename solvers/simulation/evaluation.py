@@ -10,7 +10,6 @@ from schemas.simulation import Simulation
 from schemas.structure import Storage
 from solvers.control import Control
 from solvers.simulation.doubt import doubt
-from solvers.simulation.mission import simulate
 from solvers.simulation.sampling import Estimate
 from solvers.simulation.stand_in import StandIn
 
@@ -37,9 +36,8 @@ def complete(
     doubts = judged and uncertain and ("uncertainty" in lacking or getattr(result, judged) is None)
     later = len(jobs) + 4 * bool(doubts)
     if "simulation" in request.measures:
-        played = simulate(request, control.share(4 / (4 + later)))
-        result.simulation = played.simulation
-        result.warnings += [*played.warnings, *_about_simulation(played.simulation, result)]
+        result.simulation = stand_in.mission_asked_for(control.share(4 / (4 + later)))
+        result.warnings += _about_simulation(result.simulation, result)
     for done, job in enumerate(jobs):
         weight = 4 if job in (stand_in.from_new, stand_in.long_run) else 1
         job(control.share(weight / (weight + later - done - 1)))
@@ -59,8 +57,12 @@ def complete(
     exact |= any(
         getattr(result, name) is not None and name not in names for name in get_args(Judged)
     )
-    if result.simulated or result.simulation:
-        result.method = f"{result.method}; {METHOD.lower()}" if exact else METHOD
+    if (result.simulated or result.simulation) and not exact:
+        result.method = METHOD
+    elif result.simulated:
+        result.method = f"{METHOD}. For the figures that are not simulated: {result.method}"
+    elif result.simulation:
+        result.method += f"; {METHOD.lower()}"
 
 
 def _jobs(
@@ -156,11 +158,14 @@ def _about_gaps(
     """Say what was asked for and has no value."""
     if _has_storage(request):
         mend = "" if result.simulation else " Ask for availability_over_time or `simulation`."
+        if request.min_reliability or request.max_unreliability:
+            mend = " The target is therefore not judged. Give min_availability instead."
         yield f"Storage only bridges repairs, so a reliability without repair is not given.{mend}"
     asked: list[str] = [
         name for name in ("importance", "cut_sets", "subdiagrams") if name in request.measures
     ]
-    asked += ["output"] * request.production
+    if request.production and result.output is None:
+        yield "Too few shortfalls were simulated to give the `output`. Raise max_samples."
     if lacking and (gaps := [name for name in asked if getattr(result, name) is None]):
         ranks = " The simulation ranks the blocks by the loss that they cause."
         mend = ranks if result.simulation else " Ask for `simulation` to rank the blocks."

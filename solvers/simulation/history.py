@@ -60,6 +60,7 @@ def play(worlds: Table, keys: Table, factors: Floats, outcomes: Table) -> Any:
     for history in range(len(keys)):
         for kind in range(factors.shape[1]):
             kind_at(w.kinds, kind).factor = factors[history, kind]
+        w.history = history
         _begin(w, keys[history])
         _play_one(w, outcomes[history])
         if w.events > MOST_EVENTS:

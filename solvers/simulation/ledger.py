@@ -18,6 +18,7 @@ from solvers.simulation.world import (
     entry_at,
     node_at,
     number_at,
+    output_at,
     period_at,
 )
 
@@ -70,6 +71,9 @@ def lose(w: World, outcome: Outcome, until: float) -> None:
         discounted = -math.exp(-w.discount * start) * math.expm1(-w.discount * hours) / w.discount
     outcome.discounted_down += discounted
     outcome.discounted_lost += discounted * short
+    if w.n_outputs:  # The first band holds no delivery at all, and the last holds all the others.
+        _add_output(w, (value * (w.n_outputs - 2) + FULL - 1) // FULL, hours, 1 - short)
+        _add_output(w, w.n_outputs - 1, hours, 1 - short)
     if w.n_moments:
         number_at(w.down_from, _moments_up_to(w, start) if start else 0).value += 1
         number_at(w.down_from, _moments_up_to(w, until)).value -= 1
@@ -86,6 +90,17 @@ def lose(w: World, outcome: Outcome, until: float) -> None:
         period.own_down += end - start
         period.own_lost += (end - start) * short
         start = end
+
+
+@step
+def _add_output(w: World, band: int, hours: float, share: float) -> None:
+    output = output_at(w.outputs, band)
+    if output.history != w.history:
+        output.squares += output.own_hours**2
+        output.own_hours, output.history = 0.0, w.history
+    output.own_hours += hours
+    output.hours += hours
+    output.delivered += hours * share
 
 
 @step

@@ -13,7 +13,7 @@ from solvers.simulation.sampling import KEPT, TOO_FEW, Estimate, Sample, sample,
 from solvers.simulation.summary import share_of_time, summary
 
 RELATIVE_ERROR = 0.01
-_FOR_PERCENTILES, _FOR_THE_LONG_RUN = 10_000, 200
+_FOR_PERCENTILES, _FOR_THE_MEAN, _FOR_THE_LONG_RUN = 10_000, 1000, 200
 
 
 class Simulated(NamedTuple):
@@ -43,10 +43,7 @@ def simulate(
     i gives a unit the same luck in every design that has it: its streams depend only on its block's
     name, its copy and its number.
     """
-    assert request.mission_hours
-    seed = sampling_of(request).seed if seed is None else seed
-    run = Run(request.mission_hours, seed, histories_a_draw=1)
-    player = Player(Plant(request, repaired=request.has_repairs), run)
+    player = mission_player(request, seed)
     if histories is None:
         found = sample_downtime(player, control)
     else:
@@ -55,6 +52,13 @@ def simulate(
     judged = downtime(player, found)
     warnings = [] if histories else about_error(request, found, judged, "unavailability")
     return Simulated(summary(player, found), warnings, *map(found.kept, names))
+
+
+def mission_player(request: EvaluationRequest, seed: int | None = None) -> Player:
+    assert request.mission_hours
+    seed = sampling_of(request).seed if seed is None else seed
+    run = Run(request.mission_hours, seed, histories_a_draw=1)
+    return Player(Plant(request, repaired=request.has_repairs), run)
 
 
 def sampling_of(request: EvaluationRequest) -> Sampling:
@@ -71,8 +75,10 @@ def downtime(player: Player, found: Sample) -> Estimate:
 
 
 def sample_downtime(player: Player, control: Control) -> Sample:
-    sampling = sampling_of(player.plant.request)
-    least = min(_FOR_THE_LONG_RUN if player.run.warm_up else _FOR_PERCENTILES, sampling.max_samples)
+    request = player.plant.request
+    least = _FOR_PERCENTILES if "simulation" in request.measures else _FOR_THE_MEAN
+    sampling = sampling_of(request)
+    least = min(_FOR_THE_LONG_RUN if player.run.warm_up else least, sampling.max_samples)
 
     def done(found: Sample) -> float:
         return min(
@@ -86,7 +92,7 @@ def about_error(
     request: EvaluationRequest, found: Sample, estimate: Estimate, figure: str
 ) -> list[str]:
     """Warn if sampling ended before the error was met."""
-    if found.stop == "relative_error":
+    if found.stop == "relative_error" or not estimate.mean:
         return []
     mend = "Raise time_limit_seconds." if found.stop == "time_limit" else "Raise max_samples."
     if estimate.upper_bound:

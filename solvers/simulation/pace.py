@@ -28,6 +28,9 @@ class Pace:
             [0 if k.shelf == NONE else plant.supplies[k.shelf].lead for k in kinds]
         )
         self._cycle = np.minimum(1 / rates, renew_age) * slowness + delay + mttr
+        renewed = self._renewal / renew_age
+        self._load = (rates * (delay + mttr) + renewed) / slowness
+        """About the share of a crew's time that one unit takes."""
         self._hourly = self.units * 2 * (1 / self._cycle + 1 / every)
         self._remembers = np.array([ages(k) or k.renew_age < math.inf for k in kinds])
         # A repair that is met by chance is a long one: this is its mean length.
@@ -50,15 +53,24 @@ class Pace:
 
     @property
     def longest_stop(self) -> float:
-        """The hours that the slowest unit is down at a time, if all of its pool queue before it."""
-        plant, queues = self._plant, np.ones(len(self.units))
-        crews = np.array([unit.crews for unit in plant.units])
-        for index, count in zip(*np.unique(crews, return_counts=True), strict=True):
-            if index != NONE:
-                queues = np.maximum(queues, count / plant.supplies[index].size)
+        """The hours that the slowest unit is down at a time, after a long queue for a crew.
+
+        A pool with the load r works off a backlog in 1 / (1 - r) times its length. The queue is
+        taken as four such spells, or as all the units of the pool if that is less.
+        """
+        plant, work = self._plant, np.maximum(self._repair, self._renewal)
+        crews, kinds = np.array([(unit.crews, unit.kind) for unit in plant.units]).T
+        served, stops = crews != NONE, work[kinds]
+        if served.any():
+            pools, sizes = crews[served], np.array([each.size for each in plant.supplies])
+            queues = np.bincount(pools, minlength=len(sizes)) / np.maximum(sizes, 1)
+            loads = np.bincount(pools, self._load[kinds[served]], len(sizes)) / np.maximum(sizes, 1)
+            queues = np.clip(4 / np.maximum(1 - loads, 1e-9), 1, np.maximum(queues, 1))
+            slowest = np.zeros(len(sizes))
+            np.maximum.at(slowest, pools, stops[served])
+            stops[served] = (slowest * queues)[pools]
         hidden = max((each.every + each.first for each in plant.schedules), default=0.0)
-        work = np.maximum(self._repair, self._renewal) * queues
-        return float((work + self._lead).max()) + hidden
+        return float((stops + self._lead[kinds]).max()) + hidden
 
     def long_run(self) -> tuple[float, float]:
         """Return the hours of a warm-up that forgets the start, and those to measure after it."""

@@ -14,15 +14,32 @@ from schemas.simulation import SimulatedFigure, Simulation
 from solvers.control import Control
 from solvers.groups import demand_curve_warning
 from solvers.simulation.batches import Player, Run
-from solvers.simulation.mission import about_error, downtime, sample_downtime, sampling_of
+from solvers.simulation.mission import (
+    about_error,
+    downtime,
+    mission_player,
+    sample_downtime,
+    sampling_of,
+)
 from solvers.simulation.pace import Pace
 from solvers.simulation.plant import Plant
-from solvers.simulation.sampling import KEPT, SCORE, Estimate, Sample, chance_of, sample, share_done
-from solvers.simulation.summary import summary
+from solvers.simulation.sampling import (
+    KEPT,
+    SCORE,
+    TOO_FEW,
+    Estimate,
+    Sample,
+    chance_of,
+    sample,
+    share_done,
+)
+from solvers.simulation.summary import output, share_of_time, summary
 
 _FOR_EVER = 1e30
 _ASIDE = 20_000_000
 """The most events that are spent on a figure that was not asked for."""
+_FOR_LOW_POINTS = 2_000_000
+"""Up to so many events are spent so that a curve's low points are estimates, and not bounds."""
 _CURVE_ERROR = 5
 """A curve's highest point is sought to this many times the relative error."""
 
@@ -37,7 +54,7 @@ class StandIn:
         self.figures: list[SimulatedFigure] = []
         self.simulation: Simulation | None = None
         """That of the mission from new, or else of the long run."""
-        self._made: dict[Judged, Simulation] = {}
+        self._played: dict[Judged, tuple[Player, Sample]] = {}
 
     @cached_property
     def _unrepaired(self) -> Plant:
@@ -116,12 +133,20 @@ class StandIn:
         ends = plant.coherent and not plant.repaired
         run = Run(max(moments[-1], 1e-200), self._sampling.seed, 0.0, moments.tolist(), ends)
 
+        # Unless a block has a bare probability, nothing is left to chance at the start.
+        sure = (moments == 0) & all(kind.bare < 0 for kind in plant.kinds)
+
         def highest(found: Sample) -> Estimate:
-            most = chance_of(float(found.sums["down_at"].max()), found.count)
-            return most._replace(error=most.error / _CURVE_ERROR)
+            seen = found.sums["down_at"]
+            most = chance_of(float(seen.max()), found.count)
+            wanting = found.events < _FOR_LOW_POINTS and bool((seen[~sure] < TOO_FEW).any())
+            return Estimate(most.mean, most.error / _CURVE_ERROR, most.upper_bound or wanting)
 
         found = self._sample(Player(plant, run), control, highest, aside=False)
-        points = [chance_of(seen, found.count) for seen in found.sums["down_at"].tolist()]
+        points = [
+            Estimate(0.0, 0.0) if known and not seen else chance_of(seen, found.count)
+            for seen, known in zip(found.sums["down_at"].tolist(), sure, strict=True)
+        ]
         bounds = sum(point.upper_bound for point in points)
         self._note(name, Estimate(0, max(point.error for point in points), bounds > 0), found)
         if bounds:
@@ -182,25 +207,36 @@ class StandIn:
                 f"The reliability never falls to {', '.join(never)}, so no time is given for that."
             )
 
-    def from_new(self, control: Control) -> None:
-        result, player = self._result, self.player("mean_unavailability")
-        if not (made := result.simulation) or made.uncertain_rates:
-            found = sample_downtime(player, control)
-            made, judged = summary(player, found), downtime(player, found)
-            result.warnings += about_error(self._request, found, judged, "mean unavailability")
-        self.simulation = self._made["mean_unavailability"] = made
-        result.mean_availability = made.mean_availability
-        result.mean_unavailability = self._from(made, "mean_unavailability")
-        if made.upkeep_cost:
-            result.upkeep_cost = made.upkeep_cost
-            figure = SimulatedFigure("upkeep_cost", made.upkeep_cost_error, False, made.histories)
-            self.figures.append(figure)
+    def played(self, figure: Judged, control: Control) -> tuple[Player, Sample]:
+        """Play the mission from new or the long run, if that has not been done."""
+        if figure not in self._played:
+            found = sample_downtime(player := self.player(figure), control)
+            self._played[figure], name = (player, found), figure.replace("_", " ")
+            name += " or production loss" * bool(self._request.demand)
+            self._result.warnings += about_error(
+                self._request, found, downtime(player, found), name
+            )
+        return self._played[figure]
 
-    def _from(self, made: Simulation, name: str) -> float:
-        estimate = Estimate(made.mean_unavailability, made.sampling_error, made.upper_bound)
-        self.estimates[name] = estimate
-        self.figures.append(SimulatedFigure(name, estimate.error, made.upper_bound, made.histories))
-        return estimate.mean
+    def mission_asked_for(self, control: Control) -> Simulation:
+        """Simulate the mission with any uncertain rates drawn. Without those it serves twice."""
+        player = mission_player(self._request)
+        found = sample_downtime(player, control)
+        if player.plant.repaired and not player.variables:
+            self._played["mean_unavailability"] = player, found
+        judged = downtime(player, found)
+        self._result.warnings += about_error(self._request, found, judged, "unavailability")
+        return summary(player, found)
+
+    def from_new(self, control: Control) -> None:
+        result, (player, found) = self._result, self.played("mean_unavailability", control)
+        self.simulation = made = summary(player, found)
+        result.mean_availability = made.mean_availability
+        down = share_of_time(player, found, "down")
+        result.mean_unavailability = self._note("mean_unavailability", down, found)
+        if made.upkeep_cost:
+            upkeep = Estimate(made.upkeep_cost, made.upkeep_cost_error)
+            result.upkeep_cost = self._note("upkeep_cost", upkeep, found)
 
     def production(self, control: Control) -> None:
         """Give the production that is still lacking, from the histories played already if any."""
@@ -212,35 +248,25 @@ class StandIn:
         for name, figure in wanted.items():
             if getattr(result, f"{name}_loss") is not None:
                 continue
-            if figure not in self._made:
-                found = sample_downtime(
-                    player := self.player(figure), control.share(1 / len(wanted))
-                )
-                self._made[figure] = summary(player, found)
-                result.warnings += about_error(
-                    request, found, downtime(player, found), "production loss"
-                )
-            self.simulation = self.simulation or self._made[figure]
-            made, error = self._made[figure], self._made[figure].production_loss_error or 0.0
-            setattr(result, f"{name}_availability", made.production_availability)
-            setattr(result, f"{name}_loss", made.production_loss)
-            self.figures.append(
-                SimulatedFigure(f"{name}_loss", error, made.upper_bound, made.histories)
-            )
+            player, found = self.played(figure, control.share(1 / len(wanted)))
+            self.simulation = self.simulation or summary(player, found)
+            lost = share_of_time(player, found, "lost")
+            setattr(result, f"{name}_availability", 1 - lost.mean)
+            setattr(result, f"{name}_loss", self._note(f"{name}_loss", lost, found))
+            if name == "production" and not lost.upper_bound:
+                result.output, error = output(player, found)
+                self._note("output", Estimate(0, error), found)
 
     def long_run(self, control: Control) -> None:
-        result, player = self._result, self.player("unavailability")
-        found, run = sample_downtime(player, control), player.run
-        made = summary(player, found)
-        self.simulation, self._made["unavailability"] = self.simulation or made, made
-        result.unavailability = down = self._from(made, "unavailability")
+        result, (player, found) = self._result, self.played("unavailability", control)
+        run, made = player.run, summary(player, found)
+        self.simulation = self.simulation or made
+        down = self._note("unavailability", share_of_time(player, found, "down"), found)
+        result.unavailability = down
         result.availability, result.downtime_hours_per_year = 1 - down, HOURS_PER_YEAR * down
         result.warnings.append(
             f"The long run is measured over {run.hours:,.0f} hours of each history, after a "
             f"warm-up of {run.warm_up:,.0f} hours from units of random ages."
-        )
-        result.warnings += about_error(
-            self._request, found, downtime(player, found), "unavailability"
         )
         if outages := made.outages_per_year:
             counted = Estimate(outages, made.outages_per_year_error or 0.0, made.upper_bound)

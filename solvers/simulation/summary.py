@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from schemas.life_cycle import HOURS_PER_YEAR
+from schemas.rbd_results import OutputLevel
 from schemas.simulation import Bin, CrewUse, SimulatedBlock, Simulation, Year
 from solvers.arrays import Floats
 from solvers.simulation import world
@@ -80,17 +81,38 @@ def _histogram(losses: Floats) -> list[Bin]:
     return [Bin(*row) for row in np.transpose(columns)[::-1].tolist()]
 
 
+def _error(mean: float, square: float, count: int, unseen: float) -> float:
+    """Return the error of mean hours, with the skew that exponential outages would give it."""
+    variance = max(square - mean**2, 0)
+    skew = 1.5 * variance / mean if mean else 0.0
+    error = SCORE * math.sqrt(variance / count) + (2 * SCORE**2 + 1) / 6 * skew / count
+    return max(error, float(most_expected(0)) / count * unseen)
+
+
+def output(player: Player, found: Sample) -> tuple[list[OutputLevel], float]:
+    """Return the share of the time at each delivery, with the largest of their errors."""
+    span, highest = player.run.hours, player.plant.highest
+    bands = [band for band in (found.sums["outputs"].T / found.count).tolist() if band[0]]
+    unseen = min(player.longest_stop, span)
+    error = max((_error(band[0], band[1], found.count, unseen) for band in bands), default=0.0)
+    levels = [
+        OutputLevel(float(f"{highest * delivered / hours:.9g}"), min(hours / span, 1.0))
+        for hours, _, delivered in bands[:-1]
+    ]
+    full = 1 - math.fsum(level.probability for level in levels)
+    return levels + [OutputLevel(highest, full)] * (full > 1e-12), error / span
+
+
 def _years(player: Player, found: Sample, produces: bool, steady: bool) -> list[Year]:
     means = {name: total / found.count for name, total in found.sums.items()}
-    years, unseen = [], float(most_expected(0)) / found.count
+    years = []
     for index, outages in enumerate(means["period outages"].tolist()):
         start = index * player.period_hours
         end = min(start + player.period_hours, player.run.hours)
         shares = []
         for name in ("down", "lost"):
             mean, square = (float(means[f"period {name}{s}"][index]) for s in ("", "_squares"))
-            error = SCORE * math.sqrt(max(square - mean**2, 0) / found.count)
-            error = max(error, unseen * min(player.longest_stop, end - start))
+            error = _error(mean, square, found.count, min(player.longest_stop, end - start))
             shares += [min(mean / (end - start), 1.0), error / (end - start)]
         lost, lost_error = shares[2:] if produces else (None, None)
         upkeep = float(means["period upkeep"][index])

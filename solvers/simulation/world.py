@@ -281,6 +281,19 @@ class Period:
 
 
 @dataclass(slots=True)
+class Output:
+    """The time spent at the deliveries within one narrow band below the demand."""
+
+    hours: float
+    delivered: float
+    """In hours of the whole demand."""
+    squares: float
+    """Of each history's hours, but for those of the last `history` that came here."""
+    own_hours: float
+    history: Long
+
+
+@dataclass(slots=True)
 class Blame:
     lost: float
     outages: float
@@ -320,6 +333,7 @@ class World:
     overdue: Long
     hours_in: Long
     periods: Long
+    outputs: Long
     blames: Long
     moments: Long
     down_from: Long
@@ -332,6 +346,7 @@ class World:
     n_tanks: Long
     n_timers: Long
     n_periods: Long
+    n_outputs: Long
     n_blames: Long
     n_moments: Long
     n_log: Long
@@ -348,6 +363,7 @@ class World:
     discount: float
     repaired: bool
     ends_at_outage: bool
+    history: Long
     now: float
     clock: float
     """The same, but 0 during a warm-up."""
@@ -371,4 +387,4 @@ switch_at, member_at, supply_at = reader(Switch), reader(Member), reader(Supply)
 tank_at, net_at, pipe_at, junction_at = reader(Tank), reader(Net), reader(Pipe), reader(Junction)
 timer_at, schedule_at, number_at = reader(Timer), reader(Schedule), reader(Number)
 cubic_at, period_at, blame_at = reader(Cubic), reader(Period), reader(Blame)
-change_at = reader(Change)
+change_at, output_at = reader(Change), reader(Output)

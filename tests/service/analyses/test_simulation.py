@@ -23,7 +23,7 @@ def test_the_example_is_reported_with_its_tables_and_pictures(tmp_path):
     ran = CliRunner().invoke(app, ["run", "rbd-evaluation", str(request), "--out", str(page)])
     assert ran.exit_code == 0, ran.output
     for words in (
-        "That is simulated, to within",
+        "is simulated, to within",
         "P10 of the production availability",
         "What causes the simulated loss",
         "By year",
@@ -46,7 +46,7 @@ def test_a_bound_is_never_shown_as_an_estimate():
     )
     result = solve(request)
     report = ANALYSIS.report(request, result)
-    assert "That is a bound" in report.headline
+    assert "is an upper bound" in report.headline
     shown = {fact.label for fact in report.facts}
     assert {"Mean unavailability, at most", "Mean availability, at least"} <= shown
     assert "simulated" in ANALYSIS.proof(request, result)

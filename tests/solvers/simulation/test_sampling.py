@@ -128,3 +128,11 @@ def test_a_request_past_a_limit_is_refused_at_once():
         request_of("a", {"a": unit(0.001, 0.001)}, mission_hours=1e6)
     with pytest.raises(AnalysisError, match="With 'a' there are over 200,000 units"):
         played("a", {"a": unit(1e6, quantity=1_000_000)})
+
+
+def test_a_pool_that_is_seldom_busy_does_not_widen_the_error():
+    def error(**crew):
+        blocks = {"a": unit(1e6, quantity=200, **crew)}
+        return played("a", blocks, 1000, crew_pools={"fitters": 1}).simulation.sampling_error
+
+    assert error(crew="fitters") < 1.2 * error()

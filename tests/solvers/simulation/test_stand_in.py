@@ -149,3 +149,40 @@ def test_a_group_far_too_small_for_the_demand_is_always_down():
     blocks = {"a": unit(capacity=1e-3, units=2)}
     found = evaluated("a", blocks, demand=1e6, measures=["simulation"], **QUICK)
     assert found.simulation.mean_unavailability == 1
+
+
+def test_the_output_of_two_pumps_with_one_crew():
+    blocks = {name: unit(capacity=60, crew="fitters") for name in "ab"}
+    fields = {"demand": 100, "crew_pools": {"fitters": 1}, "measures": ["production"], **QUICK}
+    found = evaluated({"sum": ["a", "b"]}, blocks, **fields)
+    assert [each.level for each in found.output] == [0, 60, 100]
+    error = errors(found)["output"]
+    assert [each.probability for each in found.output] == pytest.approx(
+        [0.02 / 1.22, 0.2 / 1.22, 1 / 1.22], abs=1.4 * error
+    )
+    assert error < 0.003
+
+
+def test_a_simulated_diagram_lists_its_cut_sets_by_size():
+    structure = {"series": [{"storage": {"parallel": [*"ab"]}, "hours": 9, "refill_hours": 0}, "c"]}
+    blocks = {name: unit() for name in "abc"}
+    found = evaluated(structure, blocks, measures=["availability", "cut_sets"], **QUICK)
+    assert [(each.blocks, each.probability) for each in found.cut_sets] == [
+        (["c"], None),
+        (["a", "b"], None),
+    ]
+
+
+def test_a_curve_starts_at_one_and_its_low_points_are_estimates():
+    found, exact = both(unit(), times_hours=[0, 1, 2000], mission_hours=None)
+    assert found.curve.unreliability[0] == 0
+    assert found.curve.unreliability[1] == pytest.approx(exact.curve.unreliability[1], rel=0.5)
+    assert not any(each.upper_bound for each in found.simulated_figures)
+
+
+def test_a_simulated_long_run_is_not_said_to_ignore_ageing():
+    blocks = {"a": worn(spares=1, standby="cold", mttr=400)}
+    found = evaluated("a", blocks, measures=["availability"], crew_pools={"idle": 1}, **QUICK)
+    assert found.method.startswith("Discrete-event simulation")
+    assert not any("only the mean life" in warning for warning in found.warnings)
+    assert any("'idle' has no effect" in warning for warning in found.warnings)
