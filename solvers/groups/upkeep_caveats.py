@@ -94,7 +94,8 @@ def warn_of_upkeep(
     if not repaired:
         return
     shaped = ("delay_hours", "repair_sigma", "resupply_hours")
-    if names := named(lambda each: each.is_chain and any(map(each.gives, shaped))):
+    exact = long_run or from_new
+    if names := named(lambda each: exact and each.is_chain and any(map(each.gives, shaped))):
         yield (
             f"The call-out, repair and lead time of {names} are taken as exponential. With spares "
             "that wait, few crews or a shelf, fixed times can give quite another figure, usually a "
@@ -111,7 +112,7 @@ def warn_of_upkeep(
         return bool(plan and each.interval and plan.duration_hours and not plan.by_calendar)
 
     if names := named(lambda k: at_an_age(k) and k.units * k.copies > 1 and not k.waits):
-        counted = "The mean from new counts that." if from_new else "The long run hides that."
+        counted = "The long run hides that." if long_run else "The mean from new counts that."
         counted = "Only the mean from new counts that." if from_new and long_run else counted
         yield (
             f"From new, the like units of {names} all fall due for renewal together. {counted} To "
