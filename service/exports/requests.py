@@ -10,9 +10,9 @@ from schemas.design_diagram import GROUP, UNIT, Fields, diagram_of, given
 from schemas.elements import DEFAULT_MAX_UNITS
 from schemas.errors import InputError
 from schemas.rbd import TARGETS, EvaluationRequest
-from schemas.references import is_plain_series
+from schemas.references import flat, is_plain_series, names_in
 from schemas.standby import find_standbys
-from schemas.structure import Series
+from schemas.structure import Copies, Series
 from service.validation import RequestError, read_request, reread_request
 
 DIAGRAM, ALLOCATION = "rbd-evaluation", "allocation"
@@ -74,16 +74,25 @@ def as_allocation(request: EvaluationRequest) -> Fields:
     else:
         body |= given(request, {"structure", "diagrams"})
     plain = "life_hours" not in body and not find_standbys(request.structure, request.diagrams)
-    body["elements"] = [_element(name, request.blocks[name], plain) for name in names]
+    nodes = flat(request.structure, *request.diagrams.values())
+    copied = {n for each in nodes if isinstance(each, Copies) for n in _own(each, request)}
+    body["elements"] = [_element(n, request.blocks[n], plain, copied=n in copied) for n in names]
     target = {"min_availability" if repaired else "min_reliability": 0.5}
     priced = [_priced(element) for element in body["elements"]]
     _check(body | target | {"elements": priced}, AllocationRequest, refusal)
     return body
 
 
-def _element(name: str, block: Block, plain: bool) -> Fields:
+def _own(copies: Copies, request: EvaluationRequest) -> set[str]:
+    return {*names_in(copies, request.diagrams)} - {*copies.shared}
+
+
+def _element(name: str, block: Block, plain: bool, *, copied: bool) -> Fields:
     element = {"name": name} | given(block, {*GROUP, "standby", "capacity", "preventive"})
-    if block.resupply_hours and not block.parts:
+    # These would have to be simulated with a shelf, and the whole design would lose its proof.
+    apart = block.groups > 1 and (block.standby != "hot" or block.crews)
+    inexact = copied or apart or block.ageing_law or block.preventive
+    if block.stock or (block.resupply_hours and not (block.parts or inexact)):
         element["max_stock"] = max(block.stock or 0, _USUAL_STOCK)
     if block.parts:
         element |= {"mixing": True, "parts": [given(p, {"name", *UNIT}) for p in block.parts]}

@@ -21,6 +21,12 @@ REQUESTS = {
         "markov-sweep": lambda it: len(it.boundary) == 2,
         "markov-comparison": lambda it: f"{it.points[0].ratio:.3f}" in page("markov"),
     },
+    "life-cycle": {
+        "allocation": lambda it: (
+            [(each.stock, each.preventive_hours) for each in it.elements] == [(2, None), (0, 8760)]
+        ),
+        "rbd-evaluation": lambda it: f"{it.downtime_hours_per_year:.2f} h" in page("life-cycle"),
+    },
     "safety-loops": {"safety-verification": lambda it: it.meets_target},
     "loop-register": {"safety-register": lambda it: it.failing == ["SIF-102"]},
 }
