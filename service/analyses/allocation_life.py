@@ -35,7 +35,7 @@ def facts(request: AllocationProblem, design: AllocationResult | Design) -> Iter
 def sentence(request: AllocationRequest, result: AllocationResult) -> str:
     """Say what each lever saves."""
     savings = [
-        f"{money(rounded(each.saving), request)} more without {_WITH[each.without]}"
+        f"{_extra(request, each.saving)} without {_WITH[each.without]}"
         for each in result.levers
         if each.saving is not None and each.status == "optimal"
     ]
@@ -43,6 +43,12 @@ def sentence(request: AllocationRequest, result: AllocationResult) -> str:
     saved = f" The best design would cost {'; '.join(savings)}."
     needed = f" The request cannot be met without {', nor without '.join(vital)}."
     return saved * bool(savings) + needed * bool(vital)
+
+
+def _extra(request: AllocationRequest, saving: float) -> str:
+    """A renewal that the request does not let it drop may cost more than it saves."""
+    amount = money(rounded(abs(saving)), request)
+    return f"{amount} {'more' if saving > 0 else 'less'}" if saving else "the same"
 
 
 def tables(request: AllocationRequest, design: AllocationResult | Design) -> Iterator[Table]:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from service.analyses.allocation import report
 from tests.solvers.life_cycle.test_designs import designed
 
 UNIT = {"mtbf_hours": 9000, "mttr_hours": 10}
@@ -39,3 +40,11 @@ def test_a_result_says_what_to_change(told, element, more, mended):
 
     assert told in said(element)
     assert not mended or told not in said(element | mended)
+
+
+@pytest.mark.parametrize(("cost", "told"), [(0, "the same"), (1, "9 less")])
+def test_a_renewal_that_must_be_made_is_not_said_to_save(cost, told):
+    unit = {"name": "a", "cost": 5, "failure_rate": 0, "mttr_hours": 1, "max_spares": 0}
+    unit["preventive"] = {"every_hours": 100, "cost": cost}
+    body = {"measure": "mean_availability", "life_hours": 950, "min_availability": 0.5}
+    assert f"cost {told} without renewals" in report(*designed(body, elements=[unit])).headline
