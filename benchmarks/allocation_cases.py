@@ -21,6 +21,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
+from benchmarks.peers import installed
 from benchmarks.timing import peak_megabytes, timed
 from schemas.allocation import AllocationRequest, AllocationResult
 from solvers.allocation import solve
@@ -140,7 +141,7 @@ def main() -> None:
             all_right &= len(proven[file]) == len(cases)
     if not proven:
         parser.error(f"no case's name has '{options.only}'")
-    for file, solved in proven.items():
+    for file, solved in proven.items() if installed("RePyability") else ():
         if sample := random.Random(options.seed).sample(solved, min(options.sample, len(solved))):
             print(f"{file.name}, beside RePyability", flush=True)
             beside_repyability(sample, options.patience)

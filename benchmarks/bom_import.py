@@ -70,23 +70,34 @@ def measured(tree: Path | str, file: bytes) -> list[float]:
     return [float(word) for word in answer.split()]
 
 
+def unpack_release(folder: str) -> bool:
+    try:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
+    except (OSError, subprocess.CalledProcessError):
+        print("Release 0.1.0 is not in this copy's Git history, so its rows are skipped.")
+        return False
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    return True
+
+
 def main() -> None:
     within = True
     with tempfile.TemporaryDirectory() as released:
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
-        subprocess.run(["tar", "-x", "-C", released], input=archive, check=True)
+        has_release = unpack_release(released)
         for rows, write in ((indented, as_csv), (indented, as_xlsx), (flat, as_csv)):
             small = measured(_ROOT, write(rows(10_000)))[0]
             file = write(rows(100_000))
             large, elements, megabytes = measured(_ROOT, file)
-            before, elements_before, _ = measured(released, file)
-            assert elements == elements_before
             print(
                 f"{rows.__name__} {write.__name__[3:]}: 10,000 rows {small:.2f} s, 100,000 rows "
-                f"{large:.2f} s ({large / small:.1f}x), {before / large:.2f}x as fast as 0.1.0, "
-                f"peak {megabytes:.0f} MB"
+                f"{large:.2f} s ({large / small:.1f}x), peak {megabytes:.0f} MB"
             )
-            within &= large <= min(MOST_RATIO * small, before) and megabytes <= MOST_MEGABYTES
+            within &= large <= MOST_RATIO * small and megabytes <= MOST_MEGABYTES
+            if has_release:
+                before, elements_before, _ = measured(released, file)
+                assert elements == elements_before
+                print(f"  {before / large:.2f}x as fast as 0.1.0")
+                within &= large <= before
     sys.exit(not within)
 
 

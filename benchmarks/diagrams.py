@@ -18,6 +18,7 @@ from dataclasses import dataclass, field
 from itertools import cycle, product
 from typing import Any
 
+from benchmarks.peers import installed
 from benchmarks.timing import peak_megabytes, timed
 from schemas.rbd import EvaluationRequest, EvaluationResult
 from service.validation import read_request
@@ -179,7 +180,7 @@ def main() -> None:
         growth(options.repeats)
     if "grid" in options.only:
         grids(options.side)
-    if "peer" in options.only:
+    if "peer" in options.only and installed("RePyability"):
         beside_repyability(options.repeats)
 
 

@@ -17,7 +17,6 @@ import math
 import os
 import re
 import resource
-import shutil
 import signal
 import subprocess
 import sys
@@ -27,6 +26,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from xml.etree import ElementTree
+
+from benchmarks.peers import installed
 
 ROOT = Path(__file__).parent.parent
 WARM_UP = ROOT / "examples" / "cooling-fault-tree.xml"
@@ -187,8 +188,8 @@ def main() -> None:
     if options.serve:
         serve(options.patience)
         return
-    if not shutil.which("scram"):
-        parser.error("scram is not installed; Debian's package has that name")
+    if not installed("SCRAM"):
+        return
     with tempfile.TemporaryDirectory() as scratch:
         found = {
             folder: [

@@ -4,10 +4,10 @@ python -m benchmarks.fits [--records 100000] [--parts 100]
 """
 
 import argparse
-from importlib.util import find_spec
 
 import numpy as np
 
+from benchmarks.peers import installed
 from benchmarks.timing import timed
 from schemas.fits import FitRequest
 from solvers.arrays import Flags, Floats
@@ -52,7 +52,7 @@ def main() -> None:
     }
     peer = None
     print(f"{count:,} records, whose shape is fitted as {shape:.6f}")
-    if find_spec("relife"):
+    if installed("ReLife"):
         from relife.lifetime_models import Weibull
 
         peer, model = timed(lambda: Weibull().fit(hours, event=failed), 3)

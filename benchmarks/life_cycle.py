@@ -10,10 +10,10 @@ import argparse
 import json
 import random
 from collections.abc import Callable
-from importlib.util import find_spec
 from typing import Any
 
 from benchmarks.diagrams import evaluate
+from benchmarks.peers import installed
 from benchmarks.timing import peak_megabytes, timed
 from schemas.allocation import AllocationRequest, AllocationResult
 from solvers.allocation import solve
@@ -137,7 +137,7 @@ def main() -> None:
     assert design.cost is not None
     rate = (design.total_cost - design.cost) / LIFE_HOURS
     print(f"20 intervals: {ours:.3f} s ({design.status}), {rate:.4f} an hour")
-    if find_spec("repyability"):
+    if installed("RePyability"):
         in_repyability(wearing(2))()
         theirs, least = timed(in_repyability(body))
         print(

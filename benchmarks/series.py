@@ -14,6 +14,7 @@ from statistics import geometric_mean
 import numpy as np
 
 from benchmarks.instances import FAMILIES, series_system
+from benchmarks.peers import installed
 from benchmarks.timing import peak_megabytes, timed
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
@@ -97,7 +98,8 @@ def main() -> None:
     parser.add_argument("--patience", type=float, default=30, help="seconds for each peer's solve")
     options = parser.parse_args()
     scaling()  # first, so that the peak is its own
-    beside_repyability(seed=0)
+    if installed("RePyability"):
+        beside_repyability(seed=0)
     for family in FAMILIES:
         for size in (100, 1000, 10_000) if family == "random" else (100, 1000):
             beside_milp(family, size, options.seeds, options.patience)

@@ -15,7 +15,6 @@ import json
 import math
 import random
 import re
-import shutil
 import statistics
 import subprocess
 import sys
@@ -28,6 +27,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.diagrams import Diagram, evaluate, plant
+from benchmarks.peers import installed
 from benchmarks.timing import timed
 from schemas.uncertainty import Uncertainty
 
@@ -207,19 +207,21 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--patience", type=float, default=10, help="seconds per case and peer")
     options = parser.parse_args()
-    if not shutil.which("scram"):
-        parser.error("scram is not installed; Debian's package has that name")
+    ways = {"SCRAM": in_scram, "RePyability": in_repyability}
+    peers = {name: way for name, way in ways.items() if installed(name)}
     warming = Case(trains(2, 2), 3, lambda name: name[0])
-    evaluate(warming.body()), repyability(warming, 32, 0)
-    peers = "".join(f"{'samples':>14}{name:>12}{'ratio':>9}" for name in ("SCRAM, s", "RePy., s"))
-    print(f"{'':28}{'Sparewise, s':>13}{'error':>8}{peers}")
+    evaluate(warming.body())
+    if "RePyability" in peers:
+        repyability(warming, 32, 0)
+    heads = "".join(f"{'samples':>11}{name + ', s':>15}{'ratio':>9}" for name in peers)
+    print(f"{'':28}{'Sparewise, s':>13}{'error':>8}{heads}")
     wrong = False
     for name in options.only:
         case = known[name]()
         seconds, result = timed(partial(evaluate, case.body()), options.repeats)
         ours = result.uncertainty
         assert ours.sampling_error <= ERROR * ours.mean, result.warnings
-        runs = [peer(case, ours, options.patience) for peer in (in_scram, in_repyability)]
+        runs = [peer(case, ours, options.patience) for peer in peers.values()]
         wrong |= not all(run.agrees for run in runs)
         columns = (run.beside(seconds) for run in runs)
         print(
