@@ -1,12 +1,13 @@
 """Adds to a diagram's report its simulation, and says which of its figures are simulated."""
 
+import math
 from dataclasses import replace
 
 from schemas.rbd import EvaluationRequest
 from schemas.rbd_results import EvaluationResult
 from schemas.simulation import SimulatedFigure
 from service.analyses import simulation
-from service.analyses.common import Column, Fact, Probability, Report, Table
+from service.analyses.common import Cell, Column, Fact, Probability, Report, Table
 from service.rounding import number, rounded_up
 
 _NAMES = {
@@ -25,6 +26,15 @@ _NAMES = {
     "upkeep_cost": "Cost of repairs and renewals",
     "upkeep_cost_per_year": "Cost of repairs and renewals a year",
 }
+_FOLLOWS = {
+    "Downtime a year": "unavailability",
+    "Mean up time": "outages_per_year",
+    "Mean down time": "outages_per_year",
+    "Mean downtime a year, from new": "mean_unavailability",
+    "Cost of upkeep a year": "upkeep_cost_per_year",
+    "Cost of upkeep over the mission": "upkeep_cost",
+}
+"""The facts that are worked out from a figure, by their labels."""
 
 
 def with_simulation(report: Report, request: EvaluationRequest, result: EvaluationResult) -> Report:
@@ -63,17 +73,22 @@ def at_most(result: EvaluationResult, name: str) -> str:
 
 
 def _marked(fact: Fact, figures: list[SimulatedFigure], result: EvaluationResult) -> Fact:
-    """Say in its label that a fact is a simulated figure, or the complement of one."""
+    """Say in its label that a fact is a simulated figure, or follows from one."""
     value, complement = fact.value if isinstance(fact.value, Probability) else (fact.value, None)
-    if value is result.downtime_hours_per_year:
-        value = result.unavailability
     for figure in figures:
-        if (own := getattr(result, figure.name)) in (value, complement):
-            bound = "at most" if own == value else "at least"
-            return replace(
-                fact, label=f"{fact.label}, {bound if figure.upper_bound else 'simulated'}"
-            )
+        own, follows = getattr(result, figure.name), _FOLLOWS.get(fact.label) == figure.name
+        if follows or own in (value, complement):
+            bound = "at most" if follows or own == value else "at least"
+            label = f"{fact.label}, {bound if figure.upper_bound else 'simulated'}"
+            return replace(fact, label=label, value=_roughly(fact, figure))
     return fact
+
+
+def _roughly(fact: Fact, figure: SimulatedFigure) -> Cell:
+    """Drop the digits of a cost that lie below its error."""
+    if fact.kind == "money" and isinstance(fact.value, float) and figure.sampling_error:
+        return round(fact.value, -math.floor(math.log10(figure.sampling_error)))
+    return fact.value
 
 
 def _errors(figures: list[SimulatedFigure]) -> Table:

@@ -60,7 +60,7 @@ def facts(made: Simulation | None) -> Iterator[Fact]:
     if made is None or made.warm_up_hours:
         return
     if (share := made.production_loss) is not None:
-        label = "Production availability" + ", at least" * made.upper_bound
+        label = f"Production availability, {'at least' if made.upper_bound else 'simulated'}"
         yield Fact(label, Probability(1 - share, share), "probability", leads=True)
     for label, chance in _percentiles(made):
         yield Fact(label, chance, "probability", leads=label.startswith("P10") and made.p10 < 1)

@@ -68,8 +68,8 @@ class Player:
         self.rates = UncertainRates.of(plant.lives, _tied(plant))
         self.variables = _variable_names(plant, self.rates)
         self._tables = _tables(plant) | {"moments": np.array(run.moments, float)}
-        self._draws = bool(run.histories_a_draw and self.variables)
-        if self._draws:
+        self.draws_rates = bool(run.histories_a_draw and self.variables)
+        if self.draws_rates:
             self._tables["kinds"]["plain"][self.rates.spreads.uncertain] = False
         capacities = [life.capacity or math.inf for life in plant.lives]
         for ghost in plant.ghosts:
@@ -88,7 +88,7 @@ class Player:
         return np.asarray(scrambled(counters))
 
     def _factors(self, histories: Ints) -> Floats:
-        if not self._draws:
+        if not self.draws_rates:
             return np.empty((len(histories), 0))
         draws, which = np.unique(histories // self.run.histories_a_draw, return_inverse=True)
         factors = self.rates.spreads.factors(self.scores(draws)[self.rates.variable])

@@ -11,7 +11,7 @@ from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.simulation.batches import Batch, Player
 from solvers.simulation.mission import sampling_of
-from solvers.simulation.sampling import SCORE, Sample, sample
+from solvers.simulation.sampling import SCORE, Sample, sample, with_worse_draw
 from solvers.simulation.summary import quantiles
 
 _FEWEST_DRAWS, _MOST_DRAWS = 256, 16_384
@@ -71,6 +71,7 @@ def doubt(
     shown = np.maximum(values, values[values > 0].min())
     p05, p50, p95 = np.quantile(shown, [0.05, 0.5, 0.95]).tolist()
     chances = np.linspace(0.01, 0.99, 99)
+    error = SCORE * float(values.std(ddof=1)) / math.sqrt(len(values))
     spread = Uncertainty(
         of=of,
         at_given_rates=at_given_rates,
@@ -79,7 +80,7 @@ def doubt(
         p05=p05,
         p50=p50,
         p95=p95,
-        sampling_error=SCORE * float(values.std(ddof=1)) / math.sqrt(len(values)),
+        sampling_error=with_worse_draw(error, float(values.max() - values.mean()), len(values)),
         percentile_error=max(_percentile_error(shown, noise, at) for at in (0.05, 0.5, 0.95)),
         target=most,
         chance_error=chance_error,

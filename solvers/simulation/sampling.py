@@ -25,6 +25,9 @@ TOO_FEW = 30
 """With fewer histories that show a loss, its spread is unknown, and only a bound is given."""
 KEPT = 1 << 17
 """How many histories are kept, for percentiles."""
+_WORSE_DRAW = 15
+"""Uncertain rates give the mean a long tail. The error allows for a draw that was not met, and that
+lies so many times as far above the mean as the worst one that was."""
 _EVENTS_A_BATCH, _HISTORIES_A_BATCH = 500_000, 8192
 
 
@@ -42,6 +45,11 @@ def most_expected(seen: Any) -> Any:
     return special.gammaincinv(seen + 1, CONFIDENCE)
 
 
+def with_worse_draw(error: float, excess: float, count: int) -> float:
+    """`excess` is how far the worst of `count` draws of the rates lies above their mean."""
+    return math.hypot(error, _WORSE_DRAW * excess / count)
+
+
 def chance_of(seen: float, count: int) -> Estimate:
     """Return the chance of what so many of `count` histories showed."""
     if seen < TOO_FEW:
@@ -56,6 +64,7 @@ class Sample:
 
     def __init__(self, kept: int = KEPT) -> None:
         self.count = self.events = 0
+        self.draws_rates = False
         self.stop: SimulationStop = "max_samples"
         self.sums: dict[str, Floats] = {}
         self._room, self._batches = kept, list[Batch]()
@@ -103,7 +112,10 @@ class Sample:
         skew = min(skew, self.largest(name))
         error = score * math.sqrt(variance / count) + (2 * score**2 + 1) / 6 * skew / count
         floor = float(most_expected(0)) / count * min(unseen, cap)
-        return Estimate(min(float(self._centre[row, 0]) + first, cap), max(error, floor))
+        mean = min(float(self._centre[row, 0]) + first, cap)
+        if self.draws_rates and self.largest(name) < cap:
+            error = with_worse_draw(error, self.largest(name) - mean, count)
+        return Estimate(mean, max(error, floor))
 
 
 def share_done(estimate: Estimate, relative_error: float) -> float:
@@ -124,6 +136,7 @@ def sample(
     size = int(min(max(_EVENTS_A_BATCH / player.events, 1), _HISTORIES_A_BATCH))
     config: Any = numba.config
     found, cores = into or Sample(), config.NUMBA_NUM_THREADS
+    found.draws_rates = player.draws_rates
     starts, waiting = iter(range(0, most, size)), deque[Future[Batch]]()
     player.batch(0, 0)  # It compiles in this thread, whose job is then told why it waits.
     with ThreadPoolExecutor(cores) as pool:

@@ -86,7 +86,7 @@ def _error(mean: float, square: float, count: int, unseen: float) -> float:
     variance = max(square - mean**2, 0)
     skew = 1.5 * variance / mean if mean else 0.0
     error = SCORE * math.sqrt(variance / count) + (2 * SCORE**2 + 1) / 6 * skew / count
-    return max(error, float(most_expected(0)) / count * unseen)
+    return math.hypot(error, float(most_expected(0)) / count * unseen)
 
 
 def output(player: Player, found: Sample) -> tuple[list[OutputLevel], float]:

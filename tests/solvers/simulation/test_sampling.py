@@ -6,7 +6,7 @@ import numba
 import numpy as np
 import pytest
 from pydantic import ValidationError
-from scipy import stats
+from scipy import integrate, stats
 
 from schemas.errors import AnalysisError
 from solvers.control import Control
@@ -136,3 +136,18 @@ def test_a_pool_that_is_seldom_busy_does_not_widen_the_error():
         return played("a", blocks, 1000, crew_pools={"fitters": 1}).simulation.sampling_error
 
     assert error(crew="fitters") < 1.2 * error()
+
+
+@pytest.mark.slow
+def test_the_error_covers_the_long_tail_of_a_very_uncertain_rate():
+    sigma, hours = math.log(30) / stats.norm.ppf(0.95), 20_000
+    scores, weights = np.polynomial.hermite_e.hermegauss(80)
+    rates = np.exp(sigma * scores - sigma**2 / 2)[:, None] / 50_000 + 1 / 50
+    times = np.append(0, np.geomspace(1e-3, hours, 2000))
+    both_down = ((1 - 1 / (50 * rates)) * np.expm1(-rates * times)) ** 2
+    true = weights @ integrate.trapezoid(both_down, times) / hours / weights.sum()
+    blocks, missed = {"a": unit(50_000, 50, spares=1, error_factor=30)}, 0
+    for seed in range(150):
+        made = played("a", blocks, 16_000, seed).simulation
+        missed += abs(made.mean_unavailability - true) > made.sampling_error
+    assert missed <= 4
