@@ -2,10 +2,13 @@
 
     python -m benchmarks.architectures
 
-Sparewise's whole answer also lists the designs, tells the chosen one, and proves the best design
-with every other alternative. HiGHS is given the designs, and proves the one optimum.
+HiGHS is given the designs, and proves the one optimum. Sparewise's search does the same work. Its
+proof from the request also lists the designs. Its whole answer also describes the chosen one, and
+proves the best design with every other alternative. For that HiGHS needs a run for each: a few of
+those are timed and checked, and their mean stands for the rest.
 """
 
+import gc
 import math
 import random
 import time
@@ -18,12 +21,14 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import csr_array
 
-from schemas.allocation import AllocationRequest
+from benchmarks.timing import timed
+from schemas.allocation import AllocationRequest, AllocationResult
 from schemas.progress import Progress
 from solvers.allocation import solve
 from solvers.control import Control
 
-SEEDS, RUNS = range(5), 3
+SEEDS, RUNS, SAMPLED = range(5), 3, 4
+SHAPES = "simplex", "duplex", "2oo3"
 
 
 def plant(stages: int, seed: int) -> dict[str, Any]:
@@ -50,7 +55,8 @@ def plant(stages: int, seed: int) -> dict[str, Any]:
     }
 
 
-def for_highs(body: dict[str, Any]) -> Callable[[], float]:
+def for_highs(body: dict[str, Any]) -> Callable[..., float]:
+    """Return the run, which may be told a stage and the alternative that it must have."""
     rows, elements = [], body["elements"]
     for stage, spares in product(range(len(elements) // 3), product((1, 2), (1, 2))):
         *train, voter = elements[3 * stage : 3 * stage + 3]
@@ -64,12 +70,18 @@ def for_highs(body: dict[str, Any]) -> Callable[[], float]:
     one_each = csr_array((np.ones(len(rows)), (owner.astype(int), np.arange(len(rows)))))
     loss = 1e4 * np.log(chances) / math.log(body["min_availability"])
     constraints = [LinearConstraint(one_each, 1, 1), LinearConstraint(loss, 0, 1e4)]
-    settings = {"integrality": np.ones(len(rows)), "bounds": (0, 1), "options": {"mip_rel_gap": 0}}
-    return lambda: float(milp(costs, constraints=constraints, **settings).fun)
+    settings = {"integrality": np.ones(len(rows)), "options": {"mip_rel_gap": 0}}
+
+    def run(stage: int = -1, shape: str = SHAPES[0]) -> float:
+        allowed = (owner != stage) | (np.arange(len(rows)) % 3 == SHAPES.index(shape))
+        found = milp(costs, constraints=constraints, bounds=(0, allowed), **settings)
+        return float(found.fun if found.success else math.inf)
+
+    return run
 
 
-def ours(request: AllocationRequest) -> tuple[float, float, float]:
-    """Return the seconds of the whole answer and of its search alone, and the cost."""
+def ours(request: AllocationRequest) -> tuple[list[float], AllocationResult]:
+    """Return the seconds of the search, of the proof from the request, and of the whole answer."""
     marks: dict[str, float] = {}
 
     def mark(progress: Progress) -> None:
@@ -80,34 +92,45 @@ def ours(request: AllocationRequest) -> tuple[float, float, float]:
     whole = time.perf_counter() - start
     assert result.status == "optimal"
     assert all(one.status == "optimal" for each in result.choices for one in each.options)
-    search = marks["describing the design"] - marks["choosing the architecture"]
-    return whole, search, result.cost or 0
+    proven = marks["describing the design"]
+    return [proven - marks["choosing the architecture"], proven - start, whole], result
 
 
-def timed(run: Callable[[], float]) -> tuple[float, float]:
-    start, value = time.perf_counter(), run()
-    return time.perf_counter() - start, value
+def measure(stages: int, seed: int) -> list[float]:
+    """Return our three times, and those of HiGHS for the optimum and for every alternative."""
+    request = AllocationRequest.model_validate(body := plant(stages, seed))
+    seconds, result = min((ours(request) for _ in range(RUNS)), key=lambda run: run[0][-1])
+    once, optimum = timed(highs := for_highs(body))
+    assert math.isclose(result.cost or 0, optimum), (result.cost, optimum)
+    others = [
+        (stage, one)
+        for stage, choice in enumerate(result.choices)
+        for one in choice.options
+        if one.name != choice.chosen
+    ]
+    every = once
+    for stage, one in random.Random(seed).sample(others, SAMPLED):
+        taken, cost = timed(partial(highs, stage, one.name))
+        assert math.isclose(one.cost or math.inf, cost), (one, cost)
+        every += taken * len(others) / SAMPLED
+    return [*seconds, once, every]
 
 
 def main() -> None:
     ours(AllocationRequest.model_validate(plant(60, 0)))
-    print("stages  whole answer, s  search alone, s  HiGHS, s  HiGHS / whole  HiGHS / search")
+    gc.freeze()  # A worker does so too.
     wholes = []
     for stages in (60, 600):
-        seconds = np.zeros(3)
-        for body in map(partial(plant, stages), SEEDS):
-            request = AllocationRequest.model_validate(body)
-            whole, search, cost = min(ours(request) for _ in range(RUNS))
-            peer, optimum = timed(for_highs(body))
-            assert math.isclose(cost, optimum), (cost, optimum)
-            seconds += np.array([whole, search, peer]) / len(SEEDS)
-        whole, search, peer = seconds
+        search, proof, whole, once, every = np.mean([measure(stages, s) for s in SEEDS], axis=0)
         wholes.append(whole)
         print(
-            f"{stages:6} {whole:16.4f} {search:16.4f} {peer:9.3f} "
-            f"{peer / whole:14.1f} {peer / search:15.1f}"
+            f"{stages} stages: HiGHS proves the optimum in {once:.3f} s\n"
+            f"  the search {search:.4f} s: {once / search:.1f}x (aim for 60: at least 10x)\n"
+            f"  the proof from the request {proof:.4f} s: {once / proof:.1f}x\n"
+            f"  the whole answer {whole:.4f} s: {once / whole:.1f}x, and {every / whole:.0f}x "
+            f"HiGHS for every alternative, which takes about {every:.0f} s"
         )
-    print(f"600 stages take {wholes[1] / wholes[0]:.1f} times as long as 60.")
+    print(f"600 stages take {wholes[1] / wholes[0]:.1f} times as long as 60 (aim: at most 15).")
 
 
 if __name__ == "__main__":
