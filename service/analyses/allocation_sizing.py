@@ -38,7 +38,7 @@ def tables(request: AllocationRequest, design: AllocationResult | Design) -> Ite
     if isinstance(design, AllocationResult) and design.without_spares and not design.levers:
         yield _total_cost(request, design)
     if design.capacities:
-        yield _capacities(design)
+        yield _capacities(request, design)
     if design.levels and request.produces:
         heads = Column("Output", "amount"), Column("Share of the time below it", "probability")
         below = [(each.level, _fails(request, each)) for each in design.levels[::-1]]
@@ -92,7 +92,9 @@ def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
     return Table("Total cost", columns, rows, note)
 
 
-def _capacities(design: AllocationResult | Design) -> Table:
+def _capacities(request: AllocationRequest, design: AllocationResult | Design) -> Table:
+    demand = request.demand or 0
+    highest = max(each.level for each in demand) if isinstance(demand, list) else demand
     columns = (
         Column("Element"),
         Column("Units", "count"),
@@ -103,7 +105,10 @@ def _capacities(design: AllocationResult | Design) -> Table:
     rows = [
         (
             *(each.name, sum(each.units.values()), sum(each.main_units.values())),
-            *(each.capacity, "yes" if each.meets_demand else "no"),
+            each.capacity,
+            ("yes" if each.capacity >= highest else "only with others")
+            if each.meets_demand
+            else "no",
         )
         for each in design.capacities
     ]

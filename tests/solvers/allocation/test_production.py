@@ -90,7 +90,10 @@ def test_an_element_in_a_sum_is_not_too_small():
     assert result.elements[0].unavailability == pytest.approx(72 / 6072)
     assert result.capacities[0].meets_demand
     assert not [each for each in result.warnings if "deliver" in each]
-    assert "production availability 0.999" in allocation.report(request, result).headline
+    report = allocation.report(request, result)
+    assert "production availability 0.999" in report.headline
+    (capacities,) = (each for each in report.tables if each.title == "Capacities")
+    assert capacities.rows[0][-1] == "only with others"
     _, result = allocate(TRAINS | {"demand": 160, "max_unavailability": 0.1})
     assert not result.capacities[0].meets_demand
 
