@@ -48,6 +48,7 @@ def decision(request: AllocationRequest, result: AllocationResult) -> str:
     found = " found" * any(one.status in ("feasible", "unknown") for one in choice.options)
     which = f"'{rival.name}'" + f" for '{choice.name}'" * (len(made) > 1)
     which = f"the next best{found}, {which}"
+    which += ", as simulated" * (result.simulated or rival.simulated)
     if rival.extra_cost and rival.extra_cost > 0:
         saving = money(_money(result, rival.extra_cost), request)
         return (

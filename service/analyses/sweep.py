@@ -3,8 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 
 from schemas.sweeps import MOST_PROOFS, Boundary, SweepRow, WhatIfResult
+from service.analyses.allocation_choices import named
 from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table
 from service.analyses.sweep_pictures import (
     cell_of,
@@ -15,7 +18,9 @@ from service.analyses.sweep_pictures import (
     swings,
     text_of,
 )
+from service.labels import label as label_of_field
 from service.labels import value_text
+from service.rounding import amount
 from service.sweeps import KIND, WhatIfRequest
 
 _OUTCOMES = {
@@ -29,6 +34,7 @@ _OUTCOMES = {
 }
 _ANSWERED = ("optimal", "feasible", "succeeded")
 _MOST_CHANGES = 6
+_MOST_TOLD = 3
 
 
 def report(request: WhatIfRequest, result: WhatIfResult) -> Report:
@@ -80,22 +86,23 @@ def _sentences(
     if not answered:
         yield f"No point has an answer. At the first: {rows[0].headline}"
         return
+    yield from _decision(request, result, names)
     if not result.columns:
         first = next(row for row in rows if row.status in _ANSWERED)
         same = len({row.headline for row in rows if row.status in _ANSWERED}) == 1
         yield f"At {'every' if same else 'the first'} point with an answer: {first.headline}"
     for label in result.plotted[: 1 if request.one_at_a_time else 2]:
         if not request.one_at_a_time:
-            yield f"{label} runs {_range(rows, label)}."
+            yield f"{label} runs {_range(request, rows, label)}."
         elif ranked := swings(result, label):
             place, ends = ranked[0]
             yield f"What matters most is “{names[place]}”."
-            yield f"With it, {label} runs {_range(ends, label)}."
+            yield f"With it, {label} runs {_range(request, ends, label)}."
     if len(result.boundaries) == 1:
         (only,) = result.boundaries
         old, new = rows[only.before], rows[only.after]
         what = "best design" if old.design and new.design else "verdict"
-        between = " and ".join(value_text(row.values[only.place]) for row in (old, new))
+        between = " and ".join(_tried(row.values[only.place]) for row in (old, new))
         yield f"The {what} changes where “{names[only.place]}” is between {between}."
     elif len(result.designs) > 1:
         yield f"There are {len(result.designs):,} different best designs."
@@ -107,9 +114,51 @@ def _sentences(
         yield f"There is no answer at {len(rows) - answered:,} of {len(rows):,} points."
 
 
-def _range(rows: Sequence[SweepRow], label: str) -> str:
+def _tried(value: float) -> str:
+    return amount(value) if 1000 <= value < 1e15 else value_text(value)
+
+
+def _range(request: WhatIfRequest, rows: Sequence[SweepRow], label: str) -> str:
     low, high = (row.readings[label] for row in extremes(rows, label))
-    return f"from {text_of(low)} to {text_of(high)}"
+    currency = f" {request.currency}" * bool(request.currency and high.kind == "money")
+    return f"from {text_of(low)} to {text_of(high)}{currency}"
+
+
+def _architectures(result: WhatIfResult) -> dict[int, str]:
+    """Name what each design builds. Where designs differ in that, only the differences count."""
+    end = f": {label_of_field('chosen')}"
+    made = [
+        {text.removesuffix(end): one for text, one in design.items() if text.endswith(end)}
+        for design in result.designs
+    ]
+    if not any(made):
+        return {}
+    common = set.intersection(*({*each.items()} for each in made))
+    words, built = dict[frozenset[tuple[str, str]], str](), {}
+    for number, each in enumerate(made, 1):
+        own = {name: one for name, one in each.items() if (name, one) not in common}
+        text = named(own or each) if len(own) <= _MOST_TOLD else f"the choices of design {number}"
+        built[number] = words.setdefault(frozenset(own.items()), text)
+    return built
+
+
+def _decision(request: WhatIfRequest, result: WhatIfResult, names: dict[str, str]) -> Iterator[str]:
+    """Say which architecture wins where."""
+    built, place, runs = _architectures(result), request.vary[0].place, list[str]()
+    if (count := len({*built.values()})) == 1:
+        some = " with an answer" * any(not row.design for row in result.rows)
+        yield f"Build {built[1]} at every point{some}."
+    if count < 2:
+        return
+    if len(request.vary) == 1 and not request.one_at_a_time:
+        line = sorted((row.values[place], built[row.design]) for row in result.rows if row.design)
+        for what, run in groupby(line, itemgetter(1)):
+            first, *rest = (_tried(value) for value, _ in run)
+            runs.append(f"{what} from {first} to {rest[-1]}" if rest else f"{what} at {first}")
+    if 0 < len(runs) <= _MOST_TOLD:
+        yield f"As “{names[place]}” rises, build {', then '.join(runs)}."
+    else:
+        yield f"What to build depends on what is varied: {count:,} architectures win somewhere."
 
 
 def _column(result: WhatIfResult, label: str) -> Column:
@@ -134,7 +183,12 @@ def _points(request: WhatIfRequest, result: WhatIfResult, names: dict[str, str])
             (Column("Tried", "amount"), [s and s[1] for s in settings]),
         ]
     else:
-        listed += [(Column(names[p], "amount"), [row.values[p] for row in rows]) for p in names]
+        listed += [
+            (Column(name, "amount", is_labelled=True), [row.values[place] for row in rows])
+            for place, name in names.items()
+        ]
+    if len({*(built := _architectures(result)).values()}) > 1:
+        listed.append((Column("Build"), [built.get(row.design or 0) for row in rows]))
     listed += [
         (_column(result, label), [cell_of(row.readings.get(label)) for row in rows])
         for label in result.columns

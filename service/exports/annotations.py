@@ -24,7 +24,7 @@ def _relabelled(report: Report, change: Callable[[str, Kind], tuple[str, Kind]])
 
     def column(each: Column) -> Column:
         heading, kind = change(each.heading, each.kind)
-        return replace(each, heading=heading, kind=kind)
+        return each if each.is_labelled else replace(each, heading=heading, kind=kind)
 
     def table(each: Table) -> Table:
         return replace(each, columns=list(map(column, each.columns)))

@@ -81,7 +81,9 @@ def _columns(points: Points, solved: Sequence[SolvedPoint]) -> tuple[list[str], 
         for label, reading in each.readings.items():
             values[label][index] = reading.value
             states[label].add((reading.value, reading.complement))
-    quotes = Counter(label for each in solved for label in each.quoted)
+    # A figure of 0 or 1 reads like others, so the headline that quotes most sets the order.
+    quoted = sorted((each.quoted for each in solved), key=len, reverse=True)
+    quotes = Counter(label for labels in quoted for label in labels)
     main = [label for label, count in quotes.items() if 2 * count > answered]
     firsts = [next(iter(match.numbers.items())) for match in points.matches]
     written = [points.numbers_at(point) for point in points.all]

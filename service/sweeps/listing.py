@@ -15,12 +15,9 @@ def places_in(request: Request) -> PlaceList:
     own = {name: value for name, value in full.items() if name not in Request.model_fields}
     numbers = list(_numbers(Spot((), own), ()))
     columns = Counter(
-        tuple(
-            ("*" if is_name and i < len(steps) - 1 else step, is_name)
-            for i, (step, is_name) in enumerate(steps)
-        )
+        _column(steps)
         for steps, spot in numbers
-        if _is_given(given, spot.path)
+        if _is_given(given, spot.path) and spot.path[0] not in ("structure", "diagrams")
     )
     for steps, count in list(columns.items()):
         if steps[-1][0] in RATE_FIELDS[1:] and ("*", True) in steps:
@@ -29,7 +26,7 @@ def places_in(request: Request) -> PlaceList:
         (steps, None, True) for steps, count in columns.items() if count > 1
     ]
     found += [(steps, spot.value, _is_given(given, spot.path)) for steps, spot in numbers]
-    found.sort(key=lambda each: (not each[2], len(each[0]) > 2))
+    found.sort(key=lambda each: (not each[2], each[0][-1][0].isdigit(), len(each[0]) > 2))
     currency = full.get("currency")
     return PlaceList(
         places=[
@@ -43,6 +40,12 @@ def places_in(request: Request) -> PlaceList:
         ],
         unlisted=max(0, len(found) - MAX_LISTED_PLACES),
     )
+
+
+def _column(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    """Put a star for each row. A star on the elements reaches their parts too."""
+    rows = [("*" if is_name else step, is_name) for step, is_name in steps[:-1]]
+    return *(rows[:-2] if rows[-2:] == [("parts", False), ("*", True)] else rows), steps[-1]
 
 
 def _numbers(spot: Spot, steps: tuple[Step, ...]) -> Iterator[tuple[tuple[Step, ...], Spot]]:

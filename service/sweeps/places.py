@@ -1,6 +1,6 @@
 """Find the numbers of a request that a place such as `/elements/*/failure_rate` refers to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
@@ -19,6 +19,17 @@ Step = tuple[str, bool]
 _MOST_LISTED = 8
 RATE_FIELDS = ("failure_rate", "fit", "fpmh", "mtbf_hours")
 """A factor on the first reaches a rate in whichever of these it is given."""
+_FORMS = {
+    field: forms
+    for forms in (
+        RATE_FIELDS,
+        ("reliability", "unreliability"),
+        ("min_reliability", "max_unreliability"),
+        ("min_availability", "max_unavailability"),
+    )
+    for field in forms
+}
+"""The fields that say the same thing as each field. A value for one takes the place of the rest."""
 
 
 class Spot(NamedTuple):
@@ -41,6 +52,8 @@ class Match:
     label: str
     passed_over: list[str]
     """The rows that a star matches, but that have no such number."""
+    displaced: list[Path]
+    """The numbers that say the same in another form, and that a value removes."""
 
 
 def in_full(request: Request) -> dict[str, Any]:
@@ -50,6 +63,8 @@ def in_full(request: Request) -> dict[str, Any]:
         if isinstance(model, TemplateModel):
             defaults = model.settings.model_dump(mode="json", exclude_none=True)
             full[name]["parameters"] = defaults | full[name]["parameters"]
+    if isinstance(full.get("limits"), dict):
+        full["limits"].setdefault("cost", None)
     return full
 
 
@@ -63,6 +78,7 @@ def find(variation: Variation, request: dict[str, Any]) -> Match:
             "This belongs to the job, not to the system. Name a number that the answer rests on."
         )
     spots, words, passed_over = [Spot((), request)], list[Step](), []
+    displaced: dict[Path, Path] = {}
     for depth, step in enumerate(steps):
         words.append((step, spots[0].has_names))
         found = []
@@ -71,15 +87,16 @@ def find(variation: Variation, request: dict[str, Any]) -> Match:
             if step == "*" and spot.has_names:
                 found += [s._replace(row=f"{s.row} {name}".strip()) for name, s in inside.items()]
             elif step in inside:
-                is_rate = step == "failure_rate" and variation.factors and not spot.has_names
-                forms = [inside[each] for each in RATE_FIELDS if is_rate and each in inside]
-                found.append(next((each for each in forms if each.value is not None), inside[step]))
+                own, given = inside[step], _as_given(step, spot, inside)
+                if variation.values and given is not own:
+                    displaced[own.path] = given.path
+                found.append(given if variation.factors and step == "failure_rate" else own)
             else:
                 passed_over.append(spot.row)
         if not found:
             raise InputError(_no_match(steps[:depth], step, spots_in(spots[0])))
         spots = found
-    numbers = [spot for spot in spots if type(spot.value) in (int, float)]
+    numbers = [spot for spot in spots if type(spot.value) in (int, float) or spot.path in displaced]
     if not numbers and all(spot.value is None for spot in spots):
         if variation.factors:
             raise InputError(
@@ -92,7 +109,15 @@ def find(variation: Variation, request: dict[str, Any]) -> Match:
     matched = {spot.path: spot.value for spot in numbers}
     passed_over += [spot.row for spot in spots if spot.path not in matched]
     text = label_of(words, request.get("currency"), with_its_unit=not variation.factors)
-    return Match(matched, f"{text}, as a factor" if variation.factors else text, passed_over)
+    text += ", as a factor" * bool(variation.factors)
+    return Match(matched, text, passed_over, [*displaced.values()])
+
+
+def _as_given(field: str, row: Spot, inside: dict[str, Spot]) -> Spot:
+    """Return a field of a row, or the one that the row gives in its place."""
+    forms = [field, *(() if row.has_names else _FORMS.get(field, ()))]
+    spots = (inside[each] for each in forms if each in inside)
+    return next((each for each in spots if each.value is not None), inside[field])
 
 
 def _holders(row: Spot, field: str) -> list[Spot]:
@@ -162,11 +187,11 @@ def _no_number(spot: Spot) -> str:
     return "This place is not a number, and only numbers can be varied."
 
 
-def replaced(given: Any, full: Any, changes: dict[Path, float]) -> Any:
+def replaced(given: Any, full: Any, changes: Mapping[Path, float | None]) -> Any:
     """Return `given` with these changes, sharing what stays. `full` has the defaults too."""
     if () in changes:
         return changes[()]
-    below: dict[Any, dict[Path, float]] = {}
+    below: dict[Any, dict[Path, float | None]] = {}
     for path, number in changes.items():
         below.setdefault(path[0], {})[path[1:]] = number
     copy = given.copy()

@@ -51,7 +51,8 @@ class Points:
         return numbers
 
     def request_at(self, point: Point) -> dict[str, Any]:
-        changes = {
+        gone = dict.fromkeys(path for index in point for path in self.matches[index].displaced)
+        changes = gone | {
             path: int(number) if number.is_integer() and abs(number) < 1e15 else number
             for path, number in self.numbers_at(point).items()
         }

@@ -169,7 +169,7 @@ class WhatIfRequest(SweptRequest, Request):
                     "This place is listed twice. Give it once.", "vary", index, "place"
                 )
             places.add(variation.place)
-            for path in () if self.one_at_a_time else match.numbers:
+            for path in () if self.one_at_a_time else (*match.numbers, *match.displaced):
                 other = owners.setdefault(path, variation)
                 if other is not variation and (other.values or variation.values):
                     raise InputError(

@@ -1,5 +1,6 @@
 """From an answer to what if, and back."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.web.steps import (
@@ -38,3 +39,16 @@ def test_an_answer_leads_to_a_sweep_and_a_tornado_that_survive_a_reload(page):
     expect_to_fit_a_phone(page)
     press(page, "Open its inputs")
     expect(page.get_by_role("heading", level=1)).not_to_have_text("What if")
+
+
+@pytest.mark.slow
+def test_all_rates_are_varied_alone_in_whatever_form_they_are_given(page):
+    open_stored(page, "allocations", example("compressor-trains"))
+    press(page, "What if…")
+    box(page, "Vary").select_option("/elements/*/failure_rate")
+    box(page, "Factors").fill("4")
+    press(page, "Vary each of the 5 alone")
+    rows = solved(page, "Try them")["rows"]
+    assert rows[-1]["values"] == {"/elements/dryer/parts/heavy duty/mtbf_hours": 0.25}
+    expect(result(page)).to_contain_text("architectures win somewhere")
+    expect_plain_words(page)

@@ -72,6 +72,8 @@ class Column:
     kind: Kind = "text"
     plain_heading: str | None = None
     """For a reader, where the heading is a field's name that programs rely on."""
+    is_labelled: bool = False
+    """Whether the heading has its unit already, if it needs one."""
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@
 //     reveal: (pointer, bench) => {},         // optional: bring a mistake's control into the form
 //     prepare: (request, kind) => request,    // optional: what is sent for a draft
 //     framed: true,                           // optional: `result` calls resultFrame itself
+//     comparesItself: true,                   // optional: no table of changes since the last answer
 //     anchor: element,                        // optional: what to scroll to with a new answer
 //   });
 //
@@ -165,7 +166,7 @@ export async function workbench(root, from, view) {
     const content = view.result(job, request, bench);
     fill(output, view.framed ? content : resultFrame(job, request, content));
     bench.tell();
-    if (previous?.id === job.id) return;
+    if (previous?.id === job.id || view.comparesItself) return;
     onceReported(() => {
       const under = output.querySelector(".figures:has(+ :not(.figures))");
       (under ?? output.querySelector(".provenance")).after(changesSince(job, previous) ?? "");

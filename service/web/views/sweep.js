@@ -59,15 +59,27 @@ function suggestion({ place, value }) {
 /** Offers to put the rows that a star stands for in its place, for a tornado. */
 function eachAlone(entry, places) {
   const steps = entry.value.place.split("/");
+  // As in the service, a place reaches a row's parts, and a factor reaches a rate in any form.
+  const anyRate = entry.value.factors && steps.at(-1) === "failure_rate";
   const fits = (other) =>
     other.length === steps.length && steps.every((step, at) => step === "*" || step === other[at]);
-  const rows = places.filter(({ place, value }) => value !== null && fits(place.split("/")));
+  function isReached(place) {
+    const own = anyRate ? place.replace(/\/(fit|fpmh|mtbf_hours)$/, "/failure_rate") : place;
+    return [own, own.replace(/\/parts\/[^/]+(?=\/[^/]+$)/, "")].some((each) => fits(each.split("/")));
+  }
+  const rows = places.filter(({ place, value }) => value !== null && isReached(place));
+  function alone({ place }) {
+    const own = { ...structuredClone(entry.value), place };
+    const inverse = (each) => Number((1 / (each || 1e-12)).toPrecision(12));
+    if (anyRate && place.endsWith("/mtbf_hours")) own.factors = own.factors.map?.(inverse);
+    return own;
+  }
   function split() {
     const { bench, parent, value } = entry;
     const others = parent.value.filter((each) => each !== value);
     const fresh = rows.filter(({ place }) => !others.some((each) => each.place === place));
     bench.change((request) => {
-      request.vary = [...others, ...fresh.map(({ place }) => ({ ...structuredClone(value), place }))];
+      request.vary = [...others, ...fresh.map(alone)];
       request.one_at_a_time = true;
     });
     bench.redraw();
@@ -170,6 +182,7 @@ export const open = (root, from) =>
     intro: "Try other numbers, and see where the answer changes. Start from “What if…” under any answer.",
     examples: EXAMPLES,
     action: "Try them",
+    comparesItself: true,
     inputs(draft, bench) {
       const form = inputs(draft, bench);
       form.querySelector('[data-pointer="/time_limit_seconds"]').placeholder = "3600 s";

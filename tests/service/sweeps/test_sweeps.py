@@ -8,6 +8,7 @@ import math
 import pytest
 
 from service.analyses import ANALYSES
+from service.exports.annotations import with_currency
 from service.exports.changes import Side, changes_between
 from service.exports.document import Document
 from service.exports.formats import FORMATS
@@ -284,3 +285,37 @@ def test_a_factor_on_the_failure_rate_reaches_a_rate_in_any_unit():
     assert not any("does not change" in warning for warning in result.warnings)
     page = FORMATS["html"].write(Document(SWEEP, request, result, "1")).decode()
     assert "failure_rate" not in page.partition("<details>")[0]
+
+
+def test_a_value_takes_the_place_of_the_same_number_in_another_form():
+    result, _ = swept("rbd-evaluation", PAIR, values("/blocks/*/mtbf_hours", 1e4, 1e5))
+    expected = [math.exp(-0.3), math.exp(-0.03)]
+    assert [row.figures["reliability"] for row in result.rows] == pytest.approx(expected)
+    vary = values("/max_unreliability", 0.05, 0.001), values("/limits/cost", 60, 500)
+    result, _ = swept("allocation", SPARES, *vary)
+    low, high = cheapest(0.95)[0], cheapest(0.999)[0]
+    assert [row.figures.get("cost") for row in result.rows] == [low, low, None, high]
+    with pytest.raises(RequestError, match="sets this number too"):
+        read("rbd-evaluation", PAIR, values("/blocks/d/fpmh", 1), factors("/blocks/d/fit", 2))
+
+
+def test_the_report_says_which_architecture_wins_where():
+    pump = {"name": "pump", "mtbf_hours": 990, "mttr_hours": 10, "cost": 25, "max_spares": 0}
+    trains = {"N": "pump", "2N": {"k": 1, "copies": 2, "each": "pump"}}
+    request = {"objective": "min_total_cost", "measure": "availability", "elements": [pump]}
+    request |= {"structure": {"name": "trains", "choose": trains}, "currency": "EUR"}
+    request |= {"life_hours": 1000, "downtime_cost_per_hour": 1}
+    # The second train saves 9.9 hours, so it pays from a price of 25 / 9.9.
+    sweep = read("allocation", request, values("/downtime_cost_per_hour", 2.6, 1, 2.5))
+    report = with_currency(SWEEP.report(sweep, SWEEP.solve(sweep, Control())), sweep)
+    assert report.headline.startswith(
+        "As “Cost of an hour down (EUR)” rises, build 'N' for 'trains' from 1 to 2.5, then '2N' "
+        "for 'trains' at 2.6. Total cost runs from 35 to 50.26 EUR."
+    )
+    headings = [each.heading for each in report.tables[0].columns]
+    assert headings[1:4] == ["Cost of an hour down (EUR)", "Build", "Total cost (EUR)"]
+    _, report = swept("allocation", request, factors("/life_hours", 1, 2))
+    assert report.headline.startswith("Build 'N' for 'trains' at every point.")
+    vary = factors("/life_hours", 3), factors("/elements/*/cost", 2)
+    _, report = swept("allocation", request, *vary, one_at_a_time=True)
+    assert "2 architectures win somewhere" in report.headline

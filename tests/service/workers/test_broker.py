@@ -143,7 +143,7 @@ def test_jobs_outlive_a_lost_queue_a_killed_worker_and_a_drain(
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("queue", ["redis"], indirect=True)
+@pytest.mark.parametrize("queue", BROKERS, indirect=True)
 def test_a_sweep_is_spread_over_workers_and_outlives_the_one_that_holds_it(
     start_worker, start_server, variables, store, eventually, tmp_path
 ):

@@ -109,7 +109,7 @@ export function outcome(solved, asked, bench) {
     const shown = report(job, {
       sections,
       omit: ["picture-diagram", "picture-curve"],
-      first: ["picture-diagram", "design"],
+      first: ["alternatives-side-by-side", "picture-diagram", "design"],
       after: found
         ? { "picture-diagram": [designDrawing(job, request), side] }
         : { [job.result.points?.length ? "picture-curve" : "figures"]: side },
