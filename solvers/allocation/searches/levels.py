@@ -45,6 +45,8 @@ class Levels(Search[Weighted]):
             if floor > question.most_loss * (1 + 4 * SAME_LOSS):
                 break
             (options,) = (by_level[:, met - 1] < CERTAIN_FAILURE).nonzero()
+            if met < len(shares) and (by_level[options, met] < CERTAIN_FAILURE).all():
+                continue  # These designs all meet the next level too.
             if len(np.unique(table.segments.owner[options])) < count:
                 continue
             own = ScenarioTable.of(table.plain(table.loss).only(options), by_level[options, :met])
