@@ -43,6 +43,8 @@ from schemas.uncertainty import Sampling, check_uncertain_count
 MAX_ELEMENTS = 200_000
 MAX_OPTIONS = 5_000_000
 MAX_CAUSES = 10_000
+_SPARES_FROM_NEW, SPARES_IN_ASSEMBLIES = 3, 2
+"""These are the most spares where none is given. Each one more multiplies the times or states."""
 
 Limit = Annotated[float, Field(ge=0, le=1e18)]
 Target = Annotated[float, Field(ge=1e-100, lt=1), NoPercentage]
@@ -155,6 +157,12 @@ class AllocationProblem(ServiceLife, Request):
         """The same for its complement."""
         return "production loss" if self.produces else f"un{self.figure}"
 
+    @property
+    def usual_spares(self) -> int:
+        """The most spares for an element that has no `max_spares` of its own."""
+        unset = "max_spares" not in self.model_fields_set
+        return _SPARES_FROM_NEW if unset and self.from_new else self.max_spares
+
     def max_spares_of(self, element: Element) -> int:
         return self.max_spares if element.max_spares is None else element.max_spares
 
@@ -194,9 +202,10 @@ class AllocationProblem(ServiceLife, Request):
                     "mission_hours",
                 )
             if self.repaired and not self.from_new and element.has_schedule:
+                what = "tested" if element.proof_test_hours else "renewed"
                 raise InputError(
-                    f"With its tests or its calendar, the availability of '{element.name}' never "
-                    f"settles. Set `measure` to mean_{self.measure}, and give life_hours.",
+                    f"'{element.name}' is {what} at set times, so its availability never settles "
+                    f"to a long run. Set `measure` to mean_{self.measure}, and give life_hours.",
                     "measure",
                 )
             variants = element.variants if self.repaired else 1

@@ -5,6 +5,7 @@ from decimal import Decimal
 from functools import partial
 
 from schemas.allocation import (
+    SPARES_IN_ASSEMBLIES,
     AllocationProblem,
     AllocationRequest,
     AllocationResult,
@@ -16,6 +17,9 @@ from schemas.allocation_results import GroupCapacity
 from schemas.architecture import as_built
 from schemas.base import Result
 from schemas.elements import Element
+from schemas.references import kinds_in
+from schemas.standby import waiting_in
+from schemas.structure import Copies, Network, StandbyNode, Sum
 from service.analyses import allocation_choices as choices
 from service.analyses import allocation_life as life
 from service.analyses import allocation_robust as robust
@@ -189,6 +193,8 @@ def _elements(request: AllocationRequest, design: AllocationResult | Design) -> 
             " An element's unavailability is the share of the demand that it alone would lose or, "
             "within a sum, the share of the time that it delivers less than it can."
         )
+    if waiting_in(request.structure, request.diagrams):
+        note += " An element that stands by has the figure that it would have if it always ran."
     elements: list[_Element] = [*design.elements]
     rows: list[tuple[Cell, ...]] = [
         (
@@ -306,6 +312,12 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
     )
     yield "Costs and resources add up over all units, main units included."
     yield "Only spare counts from min_spares to max_spares are considered."
+    joint = {StandbyNode, Sum, Network, Copies} & kinds_in(request.structure, request.diagrams)
+    if joint and "max_spares" not in request.model_fields_set:
+        yield (
+            "In a standby node, a sum, a flow, or copies that wait or take turns, the proof covers "
+            f"up to {SPARES_IN_ASSEMBLIES} spares for an element with no max_spares of its own."
+        )
     yield from uncertainty.field_data_assumptions(
         part for each in request.elements for part in each.products
     )

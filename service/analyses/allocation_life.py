@@ -156,5 +156,7 @@ def assumptions(request: AllocationProblem) -> Iterator[str]:
             "A repair or a renewal leaves a unit as new. A renewal needs nothing from the shelf. "
             "Like units take turns at renewals by the calendar."
         )
+    if any(each.start_reliability not in (None, 1) for each in request.elements):
+        yield "A unit that does not start when it is called has failed, and the next is tried."
     if request.running_resources:
         yield f"Cold spares and spares on the shelf use no {', '.join(request.running_resources)}."

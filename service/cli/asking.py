@@ -48,6 +48,8 @@ class Asker:
     analysis: Analysis
     own_flags: Mapping[str, str]
     """By the request's field, or by `.field` for one that a flag sets in the list's rows."""
+    columns: Mapping[str, str] | None = None
+    """What an answer calls a field that the list gives, in place of any flag."""
 
     def read(self, fields: Mapping[str, Any]) -> tuple[bytes, Request]:
         body = json.dumps(fields).encode()
@@ -64,21 +66,19 @@ class Asker:
 
     def deliver(self, request: Request, result: Result, output: Output) -> bool:
         """Whether the result holds what was asked for."""
-        worded: dict[str, object] = {"warnings": list(map(self._with_flags, result.warnings))}
+        names = (self._flags | dict(self.columns or {})).get
+        worded: dict[str, object] = {"warnings": [renamed(each, names) for each in result.warnings]}
         if reason := getattr(result, "reason", None):
-            worded["reason"] = self._with_flags(reason)
+            worded["reason"] = renamed(reason, names)
         return output.deliver(self.analysis, request, result, result.model_copy(update=worded))
 
     @property
     def _flags(self) -> dict[str, str]:
         return _COMMON_FLAGS | dict(self.own_flags)
 
-    def _with_flags(self, message: str) -> str:
-        return renamed(message, self._flags.get)
-
     def _explain(self, mistake: Mistake) -> str:
         """By flag or by row, since the user never saw the request."""
-        flags, message = self._flags, self._with_flags(mistake.message)
+        flags, message = self._flags, renamed(mistake.message, self._flags.get)
         top, field = re.split(r"[.\[]", mistake.field)[0], mistake.field.partition("].")[2]
         if field in flags and flags[field] in message:
             return f"{flags[field]}: {message}"

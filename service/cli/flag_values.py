@@ -16,6 +16,13 @@ def number(text: str, flag: str) -> float:
         raise InputError(f"{flag}: {text!r} is no number. Write it as 1234.5.") from None
 
 
+def hours(text: str | None, flag: str) -> float | None:
+    """A bare number is in hours."""
+    from service.imports.bom import hours_in
+
+    return None if text is None else hours_in(text) or number(text, flag)
+
+
 def pairs(texts: list[str] | None, flag: str, example: str) -> dict[str, str]:
     named = {}
     for text in texts or ():

@@ -34,7 +34,7 @@ _LIFE_CYCLE = (
 def optimize(
     context: typer.Context,
     file: PartsFile,
-    hours: Annotated[float | None, option("H", "The length of the mission.")] = None,
+    hours: Annotated[str | None, option("H", "The mission, in hours or such as '5 years'.")] = None,
     target: Annotated[
         float | None, option("P", "Find the cheapest design this reliable, such as 0.999.")
     ] = None,
@@ -52,7 +52,9 @@ def optimize(
     dormant_factor: Annotated[
         float | None, option("SHARE", "A warm spare's share of the rate, where the file has none.")
     ] = None,
-    max_spares: Annotated[int | None, option("N", "For one element: 10, or 3 from new.")] = None,
+    max_spares: Annotated[
+        int | None, option("N", "For one element: by default 10, or 3 from new.")
+    ] = None,
     measure: Annotated[str | None, option("NAME", _MEASURE)] = None,
     demand: Annotated[
         list[str] | None,
@@ -75,7 +77,7 @@ def optimize(
         bool, typer.Option("--life-cycle", help=_LIFE_CYCLE, rich_help_panel=_LIFE)
     ] = False,
     life_hours: Annotated[
-        float | None, option("H", "The plant's life, over which downtime and upkeep count.", _LIFE)
+        str | None, option("H", "The service life, in hours or such as '20 years'.", _LIFE)
     ] = None,
     discount_rate: Annotated[float | None, option("SHARE", "A year, such as 0.07.", _LIFE)] = None,
     max_stock: Annotated[

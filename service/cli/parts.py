@@ -9,7 +9,7 @@ from service.analyses import ANALYSES
 from service.cli import spreads
 from service.cli.asking import Asker, common_fields
 from service.cli.files import names_of, read_file
-from service.cli.flag_values import Flags, limits_of, number, pairs
+from service.cli.flag_values import Flags, hours, limits_of, number, pairs
 from service.cli.output import Output, save_request
 from service.cli.parts_list import rates_files, read_list, refuse_gaps
 from service.cli.request_files import as_json_body
@@ -32,8 +32,11 @@ _FLAG_OF_FIELD = {
     "running_resources": "--running",
     "crew_pools": "--crews",
     "structure": "--structure",
+    "max_stock": "--max-stock",
+    "simulation": "--simulate",
 }
 _MEASURES = ("reliability", "availability", "production", "mean_availability", "mean_production")
+_CAPS = ("max_spares", "max_units", "max_stock")
 _MEND_GAPS = (
     "These parts lack a failure rate or a cost. Fill them in, give a table of them with "
     "--rates, or name a column that was missed with --column."
@@ -57,6 +60,8 @@ def optimize_parts(
     repaired = flags["life_cycle"] or implied
     imported = read_list(file, flags, sized="demand" in goal, repaired=repaired)
     refuse_gaps(imported, _MEND_GAPS)
+    # A row's own cap overrides the flag, so a message names its column.
+    caps = {str(c.role): f"“{c.header}”" for c in imported.columns if c.role in _CAPS}
     if flags["dormant_factor"] is not None:
         flag_of_field[".dormant_factor"] = "--dormant-factor"
         for element in imported.request["elements"]:
@@ -70,7 +75,7 @@ def optimize_parts(
         goal["measures"] = [*goal.get("measures", ()), "simulation"]
     if flags["compare_parts"]:
         goal["measures"] = [*goal.get("measures", ()), "parts"]
-    asker = Asker(analysis, flag_of_field)
+    asker = Asker(analysis, flag_of_field, caps)
     body, request = asker.read(imported.request | goal)
     if saved:
         save_request(saved, body)
@@ -125,7 +130,7 @@ def _goal(flags: Flags) -> dict[str, Any]:
         "measure": measure,
         f"min_{figure}": flags["target"],
         "limits": limits,
-        "mission_hours": flags["hours"],
+        "mission_hours": hours(flags["hours"], "--hours"),
         "standby": kinds[0] if len(kinds) == 1 else kinds or None,
         "max_spares": flags["max_spares"],
         "demand": _demand(flags["demand"] or []),
@@ -135,7 +140,7 @@ def _goal(flags: Flags) -> dict[str, Any]:
         ],
         "failure_cost": flags["failure_cost"],
         "downtime_cost_per_hour": flags["downtime_cost"],
-        "life_hours": flags["life_hours"],
+        "life_hours": hours(flags["life_hours"], "--life-hours"),
         "discount_rate": flags["discount_rate"],
         "running_resources": flags["running"] or None,
         "crew_pools": {name: number(size, "--crews") for name, size in pools.items()} or None,

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from schemas.allocation import AllocationProblem
 from schemas.base import Request
 from schemas.markov_templates import TemplateModel
 from schemas.markov_templates.catalogue import TEMPLATES
@@ -57,6 +58,8 @@ def _inputs_of(request: Request, shown_elsewhere: Iterable[str]) -> Inputs:
     given = request.model_dump(mode="json", exclude_none=True, exclude=left_out)
     if "callback_url" in given:
         given["callback_url"] = "(not shown, as it may hold a secret)"
+    if isinstance(request, AllocationProblem):
+        given["max_spares"] = request.usual_spares
     for test in given.get("proof_tests", ()):
         test["moves"] = [
             {"from": start, "to": end, "chance": chance}

@@ -33,6 +33,7 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
         control = replace(control, max_gap=request.max_gap)
     more = has_levers(request) or "parts" in request.measures
     result = _chosen(request, control.share(_DESIGN_SHARE) if more else control)
+    result.warnings[:0] = results.about_offers(request)
     if result.elements and has_levers(request):
         if control.on_fallback:
             control.on_fallback(result)

@@ -43,18 +43,17 @@ class Repaired:
             tested = np.array([bool(units.course.schedules[unit]) for unit in self._unit.tolist()])
             schemes.lack_formula(row[tested & self._chained], "{} has proof tests and few crews.")
         # In the long run, a queue for crews depends only on the mean life.
-        ages = units.lives.ages[self._unit] & (
-            self._chained if units.course else sizes.waits | self._shelved
-        )
+        ages = units.lives.ages[self._unit]
         apart = (self._quantity[:, 0] > 1) & (sizes.waits | self._queues)
         for flags, cause in (
             (schemes.pooled_crews[row], "{} takes its crew from a pool."),
             (schemes.patient[row] & renewed, "The renewals of {} wait for the other units."),
-            (ages, "The units of {} age, and they wait for work, for a crew or for a shelf."),
-            (
-                renewed & self._chained,
-                "{} is renewed, and its units wait for work, for a crew or for a shelf.",
-            ),
+            (ages & sizes.waits, "The units of {} age, and some wait as cold or warm spares."),
+            (ages & self._shelved, "The units of {} age, and are replaced from a shelf."),
+            (ages & self._queues & bool(units.course), "The units of {} age, and queue for crews."),
+            (renewed & sizes.waits, "{} is renewed, and some units wait as cold or warm spares."),
+            (renewed & self._shelved, "{} is renewed, and its units are replaced from a shelf."),
+            (renewed & self._queues, "{} is renewed, and its units queue for crews."),
             (
                 self._shelved & ((schemes.copies[row] > 1) | apart),
                 "Several groups of {} share a shelf.",

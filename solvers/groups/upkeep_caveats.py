@@ -97,9 +97,9 @@ def warn_of_upkeep(
     exact = long_run or from_new
     if names := named(lambda each: exact and each.is_chain and any(map(each.gives, shaped))):
         yield (
-            f"The call-out, repair and lead time of {names} are taken as exponential. With spares "
-            "that wait, few crews or a shelf, fixed times can give quite another figure, usually a "
-            "better one. Only `simulation` checks that."
+            f"The call-out, repair and lead time of {names} are taken as random (exponential). If "
+            "yours are fixed, the true figure can be quite different, and is usually better. "
+            "`simulation` takes call-outs and lead times as fixed, and so checks that."
         )
     if names := named(lambda k: (k.group.beta or k.struck) and k.gives("resupply_hours")):
         yield (

@@ -249,3 +249,13 @@ def test_an_example_answers_as_its_file_does(page, view, title, action, route, n
     filed = page.request.post(f"/v1/{route}", data=example(name)).json()["result"]
     assert shown[field] == pytest.approx(filed[field], rel=1e-9)
     expect_plain_words(page)
+
+
+@pytest.mark.slow
+def test_a_list_with_lead_times_is_asked_for_its_shelves(page):
+    page.goto("/")
+    listed = b"Name,MTBF (h),MTTR (h),Cost,Lead time (days),Repair cost\nPump,9000,10,500,30,200\n"
+    file = {"name": "parts.csv", "mimeType": "text/csv", "buffer": listed}
+    page.locator("input[type=file]").first.set_input_files(file)
+    page.get_by_role("button", name=re.compile("^Use th")).click()
+    expect(box(page, "Most on the shelf, row 1")).to_be_visible()

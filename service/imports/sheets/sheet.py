@@ -313,7 +313,7 @@ class Sheet(Generic[R]):
         for sentence, cases in self._notes.items():
             more = len(cases) - _LISTED_CASES
             listed = ", ".join(map(str, cases[:_LISTED_CASES])) + f" and {more:,} more" * (more > 0)
-            notes.append(f"{sentence}: {listed}." if cases else sentence)
+            notes.append(_sentence(f"{sentence}: {listed}." if cases else sentence))
         return [f"{self.title}: {note}" if self.title else note for note in notes]
 
     def error(self, message: str) -> InputError:

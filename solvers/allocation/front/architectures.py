@@ -28,7 +28,12 @@ _MOST_TURNS = 20
 
 
 def solve(request: FrontRequest, control: Control | None = None) -> FrontResult:
-    control = control or Control(request.time_limit_seconds)
+    result = _traced(request, control or Control(request.time_limit_seconds))
+    result.warnings += results.about_offers(request)
+    return result
+
+
+def _traced(request: FrontRequest, control: Control) -> FrontResult:
     if not (request.structure and request.has_choices):
         return trace.solve(request, control)
     choices = Choices(request.structure, request.diagrams)

@@ -6,7 +6,7 @@ be evaluated at any rates. Searches see only their `ScenarioTable`.
 """
 
 from solvers.allocation.options.assemblies import Assembled, assembled
-from solvers.allocation.options.catalog import SPARES_OVER_TIME, Catalog, LivesOf
+from solvers.allocation.options.catalog import Catalog, LivesOf
 from solvers.allocation.options.listing import list_options
 from solvers.allocation.options.mixer import Mixer
 from solvers.allocation.options.options import Options
@@ -14,7 +14,6 @@ from solvers.allocation.options.table import Merged, ScenarioTable, mean_loss, u
 from solvers.allocation.options.variants import intervals_of
 
 __all__ = [
-    "SPARES_OVER_TIME",
     "Assembled",
     "Catalog",
     "LivesOf",

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schemas.allocation import AllocationProblem
+from schemas.allocation import SPARES_IN_ASSEMBLIES, AllocationProblem
 from schemas.elements import Element, Part, Standby
 from schemas.lives import Life
 from schemas.references import inside_sums
@@ -35,8 +35,6 @@ LivesOf = Callable[[Ints], Lives]
 
 _NO_BETTER = 1 - 1e-13
 """A kind of standby that is listed later has to win by more than rounding."""
-SPARES_OVER_TIME, _SPARES_IN_ASSEMBLIES = 3, 2
-"""These are the most spares where none is given. Each one more multiplies the times or states."""
 _VARIED = frozenset(("parts", "capacity", "max_stock", "preventive", "repair_cost"))
 
 
@@ -129,10 +127,9 @@ class Catalog:
         """[product, level]: how many of them must work."""
         self.least_spares = self.columns("min_spares", 0)
         self.most_spares = self.columns("max_spares", -1)
-        usual = np.full(len(self.elements), request.max_spares)
+        usual = np.full(len(self.elements), request.usual_spares)
         if "max_spares" not in request.model_fields_set:
-            usual[:] = SPARES_OVER_TIME if request.from_new else request.max_spares
-            usual[self.assembled] = _SPARES_IN_ASSEMBLIES
+            usual[self.assembled] = SPARES_IN_ASSEMBLIES
             usual = np.maximum(usual, self.least_spares)
         self.most_spares = np.where(self.most_spares < 0, usual, self.most_spares)
         self.most_units = self.required[self.segments.starts] + self.most_spares

@@ -7,6 +7,7 @@ from solvers.allocation.results.design import allowed_loss, describe, describe_p
 from solvers.allocation.results.export import lp_text, mps_text
 from solvers.allocation.results.measures import add_comparison, add_measures
 from solvers.allocation.results.reasons import limits_too_tight
+from solvers.allocation.results.upkeep_advice import about_kept, about_offers
 from solvers.allocation.results.verdict import Judge
 
 __all__ = [
@@ -14,6 +15,8 @@ __all__ = [
     "Judge",
     "about_curve",
     "about_input",
+    "about_kept",
+    "about_offers",
     "add_comparison",
     "add_measures",
     "allowed_loss",

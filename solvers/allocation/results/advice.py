@@ -5,12 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from schemas.allocation import AllocationProblem, AllocationRequest
-from schemas.elements import Element
-from schemas.life_cycle import PreventiveChoice
 from schemas.lives import Life
 from schemas.standby import waiting_in
 from solvers.allocation.options import Catalog, Options
 from solvers.allocation.results.design import AnyStudy
+from solvers.allocation.results.upkeep_advice import about_kept
 from solvers.allocation.scenarios import Study
 from solvers.arrays import Flags
 from solvers.groups import (
@@ -26,7 +25,6 @@ from solvers.groups import (
     warn_of_test_cycles,
     warn_of_trains,
     warn_of_unused_upkeep,
-    warn_of_upkeep,
 )
 from solvers.uncertainty import about_labels
 from solvers.wording import listed
@@ -37,10 +35,6 @@ _SCHEME_FIELDS = {"beta", "dormant_factor", "switch_reliability"}
 def names_of(request: AllocationProblem, indices: Iterable[int]) -> str:
     """List the elements' names. The common causes, which follow the elements, have none."""
     return listed([request.elements[at].name for at in indices if at < len(request.elements)])
-
-
-def could_shelve(element: Element) -> bool:
-    return not element.mixing and any(each.resupply_hours for each in (element, *element.products))
 
 
 def about_input(study: AnyStudy) -> list[str]:
@@ -305,36 +299,7 @@ def _about_kept(design: Options) -> Iterator[str]:
             request.elements, *(each.tolist() for each in columns), strict=False
         )
     ]
-    yield from warn_of_upkeep(
-        kept, repaired=request.repaired, long_run=not request.from_new, from_new=request.from_new
-    )
-    if len(full := np.flatnonzero((stock > 0) & (stock == catalog.columns("max_stock", 0)))):
-        yield (
-            f"max_stock stops {names_of(request, full)} from having more on the shelf. Raising it "
-            "may give a better design."
-        )
-    spared = zip(kept, design.spares.tolist(), request.elements, strict=False)
-    if unshelved := [
-        each.name
-        for each, spares, element in spared
-        if request.repaired and spares > element.min_spares
-        if element.max_stock is None and could_shelve(element)
-    ]:
-        yield (
-            f"The installed spares of {listed(unshelved)} also cover the wait for a unit. Spares "
-            "on a shelf may do that for less. To offer them, give max_stock."
-        )
-    if soonest := [each.name for each in kept if _is_soonest(each)]:
-        yield (
-            f"The interval of {listed(soonest)} is the shortest that is listed. A shorter one may "
-            "give a better design."
-        )
-
-
-def _is_soonest(kept: Kept) -> bool:
-    plan = kept.group.preventive
-    offered = [*filter(None, plan.intervals)] if isinstance(plan, PreventiveChoice) else []
-    return len(offered) > 1 and kept.interval == min(offered)
+    yield from about_kept(request, kept, exact=True)
 
 
 def about_design(design: Options) -> Iterator[str]:

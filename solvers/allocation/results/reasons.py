@@ -8,8 +8,9 @@ import numpy as np
 
 from schemas.allocation import AllocationProblem
 from solvers.allocation.options import Options
-from solvers.allocation.results.advice import could_shelve, names_of
+from solvers.allocation.results.advice import names_of
 from solvers.allocation.results.design import AnyStudy
+from solvers.allocation.results.upkeep_advice import could_shelve
 from solvers.arrays import Floats, Ints
 from solvers.control import Control
 from solvers.groups import CERTAIN_FAILURE, COLD, HOT, WARM, Sizes

@@ -9,7 +9,8 @@ from schemas.allocation_results import (
     GroupCapacity,
 )
 from schemas.errors import NoFormulaError
-from solvers.allocation.results import allowed_loss
+from schemas.standby import waiting_in
+from solvers.allocation.results import about_kept, allowed_loss
 from solvers.allocation.simulated.check import add_simulation
 from solvers.allocation.simulated.designs import Designs, Plan
 from solvers.allocation.simulated.judge import Judge
@@ -18,6 +19,7 @@ from solvers.allocation.simulated.stand_in import StandIn
 from solvers.allocation.simulated.verdict import Verdict
 from solvers.allocation.simulated.wording import about_method, method
 from solvers.control import Control
+from solvers.groups import Kept, warn_of_unused_upkeep
 from solvers.simulation import Outcome
 from solvers.wording import listed
 
@@ -47,7 +49,10 @@ def design(request: AllocationRequest, cause: str, control: Control) -> Allocati
         result = _searched(request, Judge(designs, starts[0], exact=True), starts, control)
     except NoFormulaError:
         result = _searched(request, Judge(designs, starts[0], exact=False), starts, control)
-    result.warnings[:0] = [about_method(cause, simulated=result.simulated), *stand_in.warnings]
+    # The stand-in has no renewals, so it has said nothing of them.
+    groups = [(each.name, each, True) for each in request.elements]
+    said = [*stand_in.warnings, *warn_of_unused_upkeep(groups, repaired=request.repaired)]
+    result.warnings[:0] = [about_method(cause, simulated=result.simulated), *dict.fromkeys(said)]
     return result
 
 
@@ -109,7 +114,7 @@ def _searched(
         result = result.model_copy(update=highest[0])
         result.warnings.append(highest[1])
     result = result.model_copy(update=verdict.fields(control.share(0.7)))
-    result.warnings += _about_design(judge.designs, verdict.plan, result.capacities)
+    result.warnings += _about_design(judge, verdict.plan, result.capacities)
     if "simulation" in request.measures and not (request.from_new and result.simulation):
         add_simulation(request, result, control)
     return result
@@ -145,15 +150,21 @@ def _about_search(request: AllocationRequest, *, late: bool) -> Iterator[str]:
         yield "The uncertainty is not given. To get it, evaluate the design as a block diagram."
 
 
-def _about_design(designs: Designs, plan: Plan, groups: list[GroupCapacity]) -> Iterator[str]:
+def _about_design(judge: Judge, plan: Plan, groups: list[GroupCapacity]) -> Iterator[str]:
+    designs = judge.designs
+    request, kept = designs.request, []
+    waiting = waiting_in(request.structure, request.diagrams)
+    struck = {name for cause in request.common_cause for name in cause.blocks}
     stopped: dict[tuple[str, str], list[str]] = {}
     for offer, pick in designs.pairs(plan):
         element = offer.element
         if sum(pick.counts) == offer.most_units and offer.spares(pick) > element.min_spares:
             cap = ("max_units", "units") if element.has_capacity else ("max_spares", "spares")
             stopped.setdefault(cap, []).append(element.name)
-        if 0 < pick.stock == offer.most_stock:
-            stopped.setdefault(("max_stock", "on the shelf"), []).append(element.name)
+        name, sizes = element.name, (sum(pick.counts), offer.positions // element.groups)
+        waits = name in waiting or (pick.standby != "hot" and offer.spares(pick) > 0)
+        kept.append(Kept(name, element, *sizes, waits, pick.stock, pick.interval, name in struck))
+    yield from about_kept(request, kept, exact=judge.exact)
     for (field, noun), names in stopped.items():
         yield (
             f"{field} stops {listed(names)} from having more {noun}. Raising it may give a better "

@@ -14,7 +14,7 @@ from schemas.front import PointElement
 from schemas.references import inside_sums, names_in
 from schemas.standby import find_standbys, waiting_names
 from schemas.structure import Copies
-from solvers.allocation.options import SPARES_OVER_TIME, intervals_of
+from solvers.allocation.options import intervals_of
 from solvers.control import Control
 from solvers.groups import demand_levels
 from solvers.rbd import copies_in
@@ -52,8 +52,7 @@ class Offer:
         self.most_stock = (element.max_stock or 0) * request.repaired
         spares = request.max_spares_of(element)
         if request.from_new and element.max_spares is None:
-            usual = spares if "max_spares" in request.model_fields_set else SPARES_OVER_TIME
-            spares = max(usual, element.min_spares)
+            spares = max(request.usual_spares, element.min_spares)
         self.most_units = element.most_units if element.has_capacity else element.needed + spares
         self._demand = Decimal(element.needed)
         if element.has_capacity and request.demand:

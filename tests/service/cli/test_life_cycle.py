@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import pytest
 
@@ -42,3 +43,19 @@ def test_a_command_without_the_life_cycle_s_flags_reads_none_of_its_columns(part
     assert json.loads(ran.stdout)["availability"] == pytest.approx(0.99)
     assert "set --life-cycle" in ran.stderr
     assert "has no unit" in " ".join(sparewise(*command, "--life-cycle").stderr.split())
+
+
+@pytest.mark.slow
+def test_an_answer_is_in_the_words_of_the_list(parts, tmp_path):
+    parts.write_text(
+        "Name,Part no,MTBF (h),MTTR (h),Cost (£),Lead time (days),Max spares\nA,-,900,10,5,30,1\n"
+    )
+    flags = "--measure", "mean-availability", "--life-hours", "2 years", "--downtime-cost", 90
+    saved, report = tmp_path / "saved.json", tmp_path / "report.html"
+    ran = sparewise("optimize", parts, *flags, "--save-request", saved, "--out", report)
+    said, request = " ".join(ran.stdout.split()), json.loads(saved.read_text())
+    assert request["life_hours"] == 17520
+    assert "part_number" not in request["elements"][0]
+    assert "“Max spares” stops 'A'" in said
+    assert "give --max-stock" in said
+    assert re.search(r"Most spares(<[^>]+>|\s)+3<", report.read_text())

@@ -15,7 +15,7 @@ from service.imports.bom.request.totals import are_totals, reconcile
 from service.imports.bom.roles import LABELS, MAKERS_NUMBER, SETTINGS
 from service.imports.bom.sheet import Sheet
 from service.imports.bom.values.lives import Values, life_of
-from service.imports.sheets import plain, quoted
+from service.imports.sheets import is_blank, plain, quoted
 
 _SELLING = "suppl|vendor|seller|sku|lcsc|digi|mouser|farnell"
 _TELLS_APART = (
@@ -67,6 +67,9 @@ def read_lines(sheet: Sheet, values: list[Values]) -> tuple[list[Line], list[Lin
     hierarchy, sums = _structure(sheet)
     keys, above, order = hierarchy
     lines = list(map(Line, sheet.lines, *labels, _variants(sheet), values))
+    for line in lines:
+        if is_blank(line.part_number) and (line.name or line.description):
+            line.part_number = ""
     _part_rounded_codes(sheet, lines)
     assemblies = set(above) - {None}
     totalled, systems = assemblies and are_totals(sheet, hierarchy), sheet.options.for_systems or 1

@@ -53,6 +53,10 @@ const COMPANIONS = {
   "preventive.every_hours": RENEWAL,
 };
 
+/** A row with a lead time is asked for its shelf, which is otherwise never offered. */
+const isWanted = (setting, element) =>
+  isSet(setting, element) || (setting.id === "max_stock" && given(element.resupply_hours));
+
 function upkeepColumn(setting) {
   const { id, label, kind, keys, placeholder, listed } = setting;
   const column = figure(label, kind, keys, {
@@ -149,7 +153,7 @@ export function elementsTable(bench, onList) {
     const upkeep = UPKEEP.filter(
       (setting) =>
         memory.columns?.includes(setting.id) ||
-        request.elements.some((each) => isSet(setting, each)),
+        request.elements.some((each) => isWanted(setting, each)),
     );
     inCells = [factorCell ? "error_factor" : "", ...upkeep.map(({ id }) => id)];
     const first = [
@@ -169,7 +173,7 @@ export function elementsTable(bench, onList) {
     const lower = upkeep.slice(room);
     const shows = (setting, element) =>
       memory.columns?.includes(setting.id) ||
-      lower.some((each) => each.keys[0] === setting.keys[0] && isSet(each, element));
+      lower.some((each) => each.keys[0] === setting.keys[0] && isWanted(each, element));
     hidden = (element) => lower.filter((each) => !shows(each, element)).map(({ id }) => id);
     const below = (setting) => ({ below: true, fits: (element) => shows(setting, element) });
     return [
