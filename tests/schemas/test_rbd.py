@@ -20,7 +20,7 @@ PAIR = {"k": 1, "copies": 2, "each": "pump"}
         ({"diagrams": {"pump": "pump"}}, "diagrams.pump", "Rename"),
         ({"structure": {"k": 2, "of": ["pump"]}}, "structure.k", "Lower `k`"),
         ({"structure": PAIR | {"k": 3}}, "structure.k", "Lower `k`"),
-        ({"structure": {"serial": ["pump"]}}, "structure", "series, parallel"),
+        ({"structure": {"serial": ["pump"]}}, "structure", "`series`, `parallel`"),
         (
             {"structure": {"network": {"source": "s", "sink": "t", "links": [ONE_WAY]}}},
             "structure.network.sink",

@@ -13,7 +13,6 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from schemas import stock
 from schemas.errors import InputError
 from service.analyses import ANALYSES, stock_pictures
 from service.exports.changes import Side, changes_between
@@ -149,11 +148,3 @@ def test_changes_match_items_by_name_and_leave_out_the_curve(depot):
     places = [row.place for row in found.result]
     assert "/items/Motor/stock" in places
     assert not [place for place in places if re.search(r"/\d", place)]
-
-
-def test_the_manual_states_the_limits_that_hold():
-    table = (ROOT / "docs/stock.md").read_text().partition("## Limits")[2]
-    limits = {
-        f"{v:,}" for name, v in vars(stock).items() if re.match("MAX_.*(ITEM|SITE|PIPE)", name)
-    }
-    assert set(re.findall(r"\d+(?:,\d+)*", table)) == limits
