@@ -5,6 +5,7 @@ chance changes only at the amounts that can be delivered, so the integral is a w
 """
 
 import math
+from bisect import bisect_left
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
@@ -103,8 +104,10 @@ def weighted_levels(
     if len(found := sorted(amounts - {top})) >= MAX_LEVELS:
         raise too_many_levels()
     demands, shares = np.array(demand_levels(demand)).T
-    levels = [*(_not_above(amount, one) for amount in found), float(demands.max())]
-    edges = np.array([0, *levels])[:, None]
+    short = bisect_left(found, 10**15)  # A float keeps the decimals of these.
+    levels = [amount / one for amount in found[:short]]
+    levels += *(_not_above(amount, one) for amount in found[short:]), float(demands.max())
+    edges = np.array([0.0, *levels])[:, None]
     widths = (np.minimum(demands, edges[1:]) - edges[:-1]).clip(0) @ shares
     return list(zip(levels, (widths / widths.sum()).tolist(), strict=True))
 
@@ -121,5 +124,5 @@ def _added(top: int, each: Sequence[set[int]]) -> set[int]:
 def _not_above(amount: int, one: int) -> float:
     """Return the nearest float whose decimals do not exceed the amount, so that it can be met."""
     near = amount / one
-    fits = amount < 10**15 or Fraction(repr(near)) <= Fraction(amount, one)
+    fits = Fraction(repr(near)) <= Fraction(amount, one)
     return near if fits else math.nextafter(near, 0)

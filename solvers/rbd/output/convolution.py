@@ -4,6 +4,8 @@ Each node's distribution is made of its members', capped at the highest demand (
 generating function). That needs no decision diagram. Every chance is a sum of non-negative terms.
 """
 
+import math
+
 import numpy as np
 
 from schemas.references import inner_nodes
@@ -79,10 +81,12 @@ class Convolution:
                 edges.append(2 + row)
             steps[at] = _BLOCK, len(amounts), len(edges)
             amounts += 0, *own
-        self._tree = np.array(steps), np.array(amounts), blocks.top
+        unit = math.gcd(blocks.top, *amounts)
+        self._tree = np.array(steps), np.array(amounts) // unit, blocks.top // unit
         self._rungs, self._lower = Rungs(blocks, rungs, {}), np.array(edges)
         self._above = np.append(self._lower[1:], 0).clip(1)
-        if not (found := _folded(*self._tree, np.empty((len(amounts), 0)))[0][1:].tolist()):
+        possible = unit * _folded(*self._tree, np.empty((len(amounts), 0)))[0]
+        if not (found := possible[1:].tolist()):
             raise too_many_levels()
         assert model.request.demand
         levels = weighted_levels(set(found), blocks.top, blocks.whole[1.0], model.request.demand)
@@ -166,6 +170,9 @@ def _added(one: Ints, p: Floats, other: Ints, q: Floats, top: int) -> _Delivery:
     """Return the sum of two deliveries, or stop once it has too many amounts."""
     if len(one) < len(other):
         one, p, other, q = other, q, one, p
+    most = min(one[-1] + other[-1], top)
+    if most < 2 * min(len(one) * len(other), MAX_LEVELS):
+        return _added_on_a_grid(one, p, other, q, most)
     points, size = p.shape[1], min(len(one) * len(other), MAX_LEVELS + 1 + len(one))
     amounts, chances, count = np.empty(size, np.int64), np.empty((size, points)), 0
     before, earlier = np.empty(size, np.int64), np.empty((size, points))
@@ -187,4 +194,23 @@ def _added(one: Ints, p: Floats, other: Ints, q: Floats, top: int) -> _Delivery:
                     earlier[old, point] if is_old else p[i, point] * q[j, point]
                 )
             old, i = old + is_old, i + (not is_old)
+    return amounts[:count], chances[:count]
+
+
+@kernel
+def _added_on_a_grid(one: Ints, p: Floats, other: Ints, q: Floats, most: int) -> _Delivery:
+    """Where the sums lie close, a place for each whole amount is quicker than merging them."""
+    chances, reached = np.zeros((most + 1, p.shape[1])), np.zeros(most + 1, np.bool_)
+    for j in range(len(other)):
+        for i in range(len(one)):
+            total = min(one[i] + other[j], most)
+            reached[total] = True
+            for point in range(p.shape[1]):
+                chances[total, point] += p[i, point] * q[j, point]
+    amounts, count = np.empty(most + 1, np.int64), 0
+    for total in range(most + 1):
+        amounts[count] = total
+        for point in range(p.shape[1] * (count < total)):
+            chances[count, point] = chances[total, point]
+        count += reached[total]
     return amounts[:count], chances[:count]
