@@ -127,6 +127,10 @@ class AllocationProblem(ServiceLife, Request):
         return self.design_for != "given_rates"
 
     @property
+    def is_uncertain(self) -> bool:
+        return any(part.is_uncertain for each in self.elements for part in each.products)
+
+    @property
     def has_choices(self) -> bool:
         return Choose in kinds_in(self.structure, self.diagrams)
 

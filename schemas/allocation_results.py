@@ -207,6 +207,8 @@ class PlainOptimum(Figures):
     cost: float
     extra_cost: float
     """What the robust design costs beyond this one."""
+    architecture: dict[str, str] = {}
+    """Its alternative for each choice, if that is not the robust design's architecture."""
     judged_unreliability: float | None = None
     """As `design_for` judges it."""
     judged_unavailability: float | None = None

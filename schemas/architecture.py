@@ -32,7 +32,17 @@ def as_built(request: _Request, architecture: Mapping[str, str]) -> _Request:
         crews = {element.crew for element in elements}
         pools = {name: size for name, size in request.crew_pools.items() if name in crews}
         changes["crew_pools"] = pools or None
-    return _with_limits_in_use(request.model_copy(update=changes))
+    built = request.model_copy(update=changes)
+    # A field that serves only other architectures must not be said to have no effect.
+    if request.design_for != "given_rates" and request.is_uncertain and not built.is_uncertain:
+        built = built.model_copy(update={"design_for": "given_rates"})
+    if request.demand and not request.produces and _is_sized(request) and not _is_sized(built):
+        built = built.model_copy(update={"demand": None})
+    return _with_limits_in_use(built)
+
+
+def _is_sized(request: AllocationProblem) -> bool:
+    return any(element.has_capacity for element in request.elements)
 
 
 def with_part(request: _Request, element: str, part: str) -> _Request:

@@ -1,36 +1,20 @@
 """An allocation's report on its choices: the decision, and the alternatives side by side."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from schemas.allocation import AllocationRequest
 from schemas.allocation_results import AllocationResult, Alternative, ChoiceMade
 from service.analyses.allocation_robust import is_robust, judged_how
 from service.analyses.allocation_sizing import rounded
-from service.analyses.common import Cell, Column, Probability, Table, money
+from service.analyses.common import Cell, Column, Probability, Table, money, named
 from service.rounding import duration, probability
 
-_MOST_NAMED = 3
 _STATUS = {
     "optimal": "proven best",
     "feasible": "best found, not proven",
     "infeasible": "cannot meet the request",
     "unknown": "no design found",
 }
-
-
-def named(architecture: Mapping[str, str]) -> str:
-    """Return some alternatives, each with its choice. Of many, those named alike are counted."""
-    words = [f"'{option}' for '{name}'" for name, option in architecture.items()]
-    if len(words) > _MOST_NAMED + 1:
-        choice = {option: name for name, option in architecture.items()}
-        common = Counter(architecture.values()).most_common(_MOST_NAMED)
-        rest = len(words) - sum(count for _, count in common)
-        words = [
-            f"'{option}' for " + (f"{count:,} choices" if count > 1 else f"'{choice[option]}'")
-            for option, count in common
-        ] + [f"{rest:,} more"] * bool(rest)
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def decision(request: AllocationRequest, result: AllocationResult) -> str:

@@ -9,19 +9,15 @@ from schemas.base import Result
 from schemas.front import Point
 from schemas.robust import Confidence, DesignFor, HighRates
 from service.analyses import uncertainty
-from service.analyses.common import Cell, Column, Fact, Probability, Table, Target, money
+from service.analyses.common import Cell, Column, Fact, Probability, Table, Target, money, named
 from service.rounding import amount, probability
 
 _MOST_NAMED = 20
 
 
-def _has_spreads(request: AllocationProblem) -> bool:
-    return any(part.is_uncertain for each in request.elements for part in each.products)
-
-
 def _rule(request: AllocationProblem) -> DesignFor:
     """With no uncertain rate a rule has no effect, and no figure may boast of a confidence."""
-    plain = request.design_for == "given_rates" or not _has_spreads(request)
+    plain = request.design_for == "given_rates" or not request.is_uncertain
     return "given_rates" if plain else request.design_for
 
 
@@ -36,7 +32,7 @@ def is_proven(request: AllocationRequest, result: AllocationResult) -> bool:
 
 def as_given(request: AllocationProblem) -> str:
     """It follows the name of a figure at the given rates, wherever there are others."""
-    others = request.design_for != "given_rates" or _has_spreads(request)
+    others = request.design_for != "given_rates" or request.is_uncertain
     return " at the given rates" if others else ""
 
 
@@ -81,7 +77,8 @@ def sentences(request: AllocationRequest, result: AllocationResult) -> str:
     chance = uncertainty.chance_of(plain)
     its = f", with a chance of {chance.text}" if chance else ""
     to_buy = " to buy" if request.objective == "min_total_cost" else ""
-    return f"{told} {_plain_name(plain)} costs {price}{to_buy}{its}."
+    other = " has another architecture and" * bool(plain.architecture)
+    return f"{told} {_plain_name(plain)}{other} costs {price}{to_buy}{its}."
 
 
 def _plain_name(plain: PlainOptimum) -> str:
@@ -164,7 +161,9 @@ def _beside_plain(
         )
 
     rows = [row("As chosen", result), row(_plain_name(plain), plain)]
-    return Table("What the robustness costs", columns, rows)
+    other = {k: v for k, v in plain.architecture.items() if result.architecture.get(k) != v}
+    note = f"{_plain_name(plain)} builds {named(other)} instead." if other else None
+    return Table("What the robustness costs", columns, rows, note)
 
 
 def with_spreads(bill: Table, request: AllocationRequest, result: AllocationResult) -> Table:

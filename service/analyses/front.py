@@ -6,7 +6,6 @@ from itertools import groupby
 from schemas.front import FrontRequest, FrontResult, Point, PointElement
 from service.analyses import allocation_robust as robust
 from service.analyses.allocation import assumptions
-from service.analyses.allocation_choices import named
 from service.analyses.allocation_sizing import demand_facts
 from service.analyses.common import (
     PROOF_BY_STATUS,
@@ -18,6 +17,7 @@ from service.analyses.common import (
     Report,
     Table,
     money,
+    named,
 )
 from service.labels import limit_label
 from service.pictures import Chart, Line, Picture, draw_lines

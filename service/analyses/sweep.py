@@ -7,8 +7,7 @@ from itertools import groupby
 from operator import itemgetter
 
 from schemas.sweeps import MOST_PROOFS, Boundary, SweepRow, WhatIfResult
-from service.analyses.allocation_choices import named
-from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table
+from service.analyses.common import Analysis, Cell, Column, Fact, Report, Table, named
 from service.analyses.sweep_pictures import (
     cell_of,
     extremes,

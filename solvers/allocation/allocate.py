@@ -1,14 +1,16 @@
 """From an allocation request to its result."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from schemas.allocation import AllocationRequest, AllocationResult
-from schemas.errors import NoFormulaError, OutOfTimeError
+from schemas.architecture import as_built
+from schemas.errors import AnalysisError, NoFormulaError, OutOfTimeError
 from schemas.progress import Progress
 from schemas.robust import Confidence
 from solvers.allocation import results
-from solvers.allocation.architectures import add_part_choices, chosen
+from solvers.allocation.architectures import about_the_unbuilt, add_part_choices, chosen
 from solvers.allocation.levers import add_levers, has_levers
 from solvers.allocation.results import Answer, allowed_loss
 from solvers.allocation.scenarios import Study
@@ -31,9 +33,14 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     control = control or Control(request.time_limit_seconds)
     if request.max_gap:
         control = replace(control, max_gap=request.max_gap)
-    more = has_levers(request) or "parts" in request.measures
+    rivalled = request.design_for != "given_rates" and request.has_choices and request.is_uncertain
+    more = rivalled or has_levers(request) or "parts" in request.measures
     result = _chosen(request, control.share(_DESIGN_SHARE) if more else control)
     result.warnings[:0] = results.about_offers(request)
+    if result.architecture and (design := result.closest or result).elements:
+        result.warnings += about_the_unbuilt(request, {each.name for each in design.elements})
+    if result.elements and rivalled:
+        _compare_architectures(request, result, control.share(0.5))
     if result.elements and has_levers(request):
         if control.on_fallback:
             control.on_fallback(result)
@@ -41,6 +48,32 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     if "parts" in request.measures:
         add_part_choices(request, result, _chosen, control.share(_SEARCH_SHARE))
     return result
+
+
+def _compare_architectures(
+    request: AllocationRequest, result: AllocationResult, control: Control
+) -> None:
+    """The best design for the given rates may have another architecture than the robust one."""
+    own, result.plain_optimum = result.plain_optimum, None
+    if control.on_fallback:
+        control.on_fallback(result)
+    control.report("finding the best design for the given rates")
+    control = replace(control, on_progress=None, on_fallback=None)
+    given = request.model_copy(update={"design_for": "given_rates", "measures": []})
+    with suppress(AnalysisError):  # The design stands without the comparison.
+        plain = _chosen(given, control.share(0.5))
+        if plain.architecture == result.architecture:
+            result.plain_optimum = own
+        elif plain.elements:
+            study = Study(as_built(request, plain.architecture), control)
+            least = allowed_loss(request) or getattr(plain, f"un{request.figure}")
+            judge = results.Judge(study, max(least, 1e-100), control)
+            usual = _at_given_rates(study, control.share(0.5))
+            results.add_plain_optimum(result, usual, judge, control)
+        if (found := result.plain_optimum) and found is not own:
+            found.architecture = plain.architecture
+        if found and (plain.status, plain.cost) != ("optimal", found.cost):
+            found.status = "feasible"
 
 
 def _chosen(request: AllocationRequest, control: Control) -> AllocationResult:

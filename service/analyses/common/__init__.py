@@ -14,7 +14,13 @@ from service.analyses.common.report import (
     show,
     written_out,
 )
-from service.analyses.common.sentences import NO_REPAIR, PROOF_BY_STATUS, error_bound_on, money
+from service.analyses.common.sentences import (
+    NO_REPAIR,
+    PROOF_BY_STATUS,
+    error_bound_on,
+    money,
+    named,
+)
 from service.analyses.common.verdict import OUTCOME_BY_STATUS, Target, Verdict
 
 __all__ = [
@@ -35,6 +41,7 @@ __all__ = [
     "error_bound_on",
     "exact",
     "money",
+    "named",
     "show",
     "written_out",
 ]

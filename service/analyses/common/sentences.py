@@ -1,8 +1,12 @@
 """Sentences that stand in the reports of several analyses."""
 
+from collections import Counter
+from collections.abc import Mapping
+
 from schemas.base import Request
 from service.rounding import number, price
 
+_MOST_NAMED = 3
 NO_REPAIR = "Reliability is for a mission that starts with every unit new and has no repair."
 
 PROOF_BY_STATUS = {
@@ -24,3 +28,17 @@ def error_bound_on(figures: str, bound: float | None) -> str:
         f"The relative error bound on {figures} is {number(bound)}. It covers the arithmetic, "
         "not the model or the data."
     )
+
+
+def named(architecture: Mapping[str, str]) -> str:
+    """Return some alternatives, each with its choice. Of many, those named alike are counted."""
+    words = [f"'{option}' for '{name}'" for name, option in architecture.items()]
+    if len(words) > _MOST_NAMED + 1:
+        choice = {option: name for name, option in architecture.items()}
+        common = Counter(architecture.values()).most_common(_MOST_NAMED)
+        rest = len(words) - sum(count for _, count in common)
+        words = [
+            f"'{option}' for " + (f"{count:,} choices" if count > 1 else f"'{choice[option]}'")
+            for option, count in common
+        ] + [f"{rest:,} more"] * bool(rest)
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -5,7 +5,7 @@ where the choices lie in independent stages: `stages` gives each stage one table
 alternatives' unbeaten designs. Where they do not, `weighing` changes one choice at a time.
 """
 
-from solvers.allocation.architectures.choosing import FEW, chosen
+from solvers.allocation.architectures.choosing import FEW, about_the_unbuilt, chosen
 from solvers.allocation.architectures.parts import add_part_choices
 from solvers.allocation.architectures.stages import Stages, stages_of
 from solvers.allocation.architectures.weighing import MOST_ARCHITECTURES, solved_as_built
@@ -14,6 +14,7 @@ __all__ = [
     "FEW",
     "MOST_ARCHITECTURES",
     "Stages",
+    "about_the_unbuilt",
     "add_part_choices",
     "chosen",
     "solved_as_built",

@@ -2,19 +2,27 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from schemas.allocation import AllocationRequest, AllocationResult
+from schemas.allocation import AllocationProblem, AllocationRequest, AllocationResult
 from schemas.allocation_results import Alternative
-from schemas.choices import Choices
+from schemas.choices import Architecture, Choices
 from solvers.allocation import results
 from solvers.allocation.architectures.ranking import alternative, rank, side_by_side
 from solvers.allocation.architectures.rivals import rivals, search, told
 from solvers.allocation.architectures.stages import Stages, stages_of
-from solvers.allocation.architectures.weighing import Options, Solve, Weighing, solved_as_built
+from solvers.allocation.architectures.weighing import (
+    MOST_ARCHITECTURES,
+    Options,
+    Solve,
+    Weighing,
+    solved_as_built,
+)
 from solvers.allocation.searches import Ladder
 from solvers.control import Control
+from solvers.groups import Columns, Lives, warn_of_lives
 from solvers.memory import collector_paused
 
 FEW = 16
@@ -45,7 +53,7 @@ def chosen(request: AllocationRequest, solve: Solve, control: Control) -> Alloca
             # Once the choices around them are made, the others may be independent stages.
             weighing = Weighing(request, outer, lambda own, time: chosen(own, solve, time), control)
         else:
-            weighing = Weighing(request, choices, solve, control)
+            weighing = Weighing(request, choices, solve, control, _start(request, choices, control))
         found = weighing.result(), weighing.options()
     result, options = found
     result.choices = []
@@ -59,6 +67,33 @@ def chosen(request: AllocationRequest, solve: Solve, control: Control) -> Alloca
         why = f" In the nearest{which}: {result.reason}" * bool(result.closest)
         result.reason = _NONE_MEETS + why
     return result
+
+
+def about_the_unbuilt(request: AllocationProblem, built: Collection[str]) -> Iterator[str]:
+    """A slip in the figures of an alternative may be why it lost."""
+    parts = [
+        (each.name, part)
+        for each in request.elements
+        if each.name not in built
+        for part in each.products
+    ]
+    if parts:
+        names, lives = zip(*parts, strict=True)
+        mission, repaired = request.mission_hours, request.repaired
+        for warning in warn_of_lives(names, Lives.of(Columns(lives)), mission, repaired=repaired):
+            yield f"In an alternative that is not built: {warning}"
+
+
+def _start(request: AllocationRequest, choices: Choices, control: Control) -> list[Architecture]:
+    """A local search starts from the stages' best at the given rates and with no discount."""
+    is_plain = request.design_for == "given_rates" and not request.discount_rate
+    if is_plain or choices.at_most(MOST_ARCHITECTURES):
+        return []
+    plain = request.model_copy(update={"design_for": "given_rates", "discount_rate": 0})
+    stages = stages_of(plain, control.share(0.2))
+    if stages and (choice := search(stages, None, control.share(0.1)).choice) is not None:
+        return [stages.architecture(choice)]
+    return []
 
 
 def _by_stages(

@@ -35,8 +35,7 @@ _Request = TypeVar("_Request", bound=AllocationProblem)
 
 def stages_of(request: _Request, control: Control) -> "Stages[_Request] | None":
     """Return None if the stages' losses do not add up, or if their designs cannot be listed."""
-    uncertain = (part.is_uncertain for each in request.elements for part in each.products)
-    if request.crew_pools or (request.design_for != "given_rates" and any(uncertain)):
+    if request.crew_pools or (request.design_for != "given_rates" and request.is_uncertain):
         return None
     try:
         with collector_paused():

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 from schemas.allocation import AllocationProblem, AllocationRequest, AllocationResult
@@ -61,7 +62,12 @@ class Weighing:
     """The best so far."""
 
     def __init__(
-        self, request: AllocationRequest, choices: Choices, solve: Solve, control: Control
+        self,
+        request: AllocationRequest,
+        choices: Choices,
+        solve: Solve,
+        control: Control,
+        start: Iterable[Architecture] = (),
     ) -> None:
         self._request, self._choices, self._solve = request, choices, solve
         self._names = choices.inside.keys()
@@ -71,7 +77,7 @@ class Weighing:
         self._errors: list[AnalysisError] = []
         self._plain = request.model_copy(update={"measures": []})
         search = control.share(0.7) if request.measures else control
-        self._design_all(self._in_order(), search)
+        self._design_all(chain(start, self._in_order()), search)
         if len(self._errors) == len(self._done):
             raise self._errors[0]
         self._late = search.expired
@@ -192,6 +198,9 @@ class Weighing:
         stop = max(filter(None, (each for each in stops if each != "proven")), default=None)
         best.stop_reason = stop = stop or "search_ended"
         why = why_stopped(stop, request)
+        if stop == "search_ended" and not best.simulated:
+            causes = (each.warnings[0] for each in results if each.simulated)
+            why = next((f"In some architectures: {cause}" for cause in causes), why)
         if not (self._every or self._late):
             why = (
                 f"There are over {MOST_ARCHITECTURES:,} architectures, which can be proven only as "

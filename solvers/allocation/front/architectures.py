@@ -13,6 +13,7 @@ from solvers.allocation.architectures import (
     FEW,
     MOST_ARCHITECTURES,
     Stages,
+    about_the_unbuilt,
     solved_as_built,
     stages_of,
 )
@@ -36,7 +37,13 @@ def solve(request: FrontRequest, control: Control | None = None) -> FrontResult:
 def _traced(request: FrontRequest, control: Control) -> FrontResult:
     if not (request.structure and request.has_choices):
         return trace.solve(request, control)
-    choices = Choices(request.structure, request.diagrams)
+    result = _traced(request, Choices(request.structure, request.diagrams), control)
+    built = {each.name for point in result.points for each in point.elements}
+    result.warnings += about_the_unbuilt(request, built) if built else ()
+    return result
+
+
+def _traced(request: FrontRequest, choices: Choices, control: Control) -> FrontResult:
     apart = _joined(request, choices, control.share(0.6)) if choices.at_most(FEW) else None
     if apart and apart.status in ("optimal", "infeasible"):
         return apart

@@ -5,7 +5,7 @@ from solvers.allocation.results.answer import Answer, nearly, unknown, with_desi
 from solvers.allocation.results.caveats import about_curve
 from solvers.allocation.results.design import allowed_loss, describe, describe_point
 from solvers.allocation.results.export import lp_text, mps_text
-from solvers.allocation.results.measures import add_comparison, add_measures
+from solvers.allocation.results.measures import add_comparison, add_measures, add_plain_optimum
 from solvers.allocation.results.reasons import limits_too_tight
 from solvers.allocation.results.upkeep_advice import about_kept, about_offers
 from solvers.allocation.results.verdict import Judge
@@ -19,6 +19,7 @@ __all__ = [
     "about_offers",
     "add_comparison",
     "add_measures",
+    "add_plain_optimum",
     "allowed_loss",
     "describe",
     "describe_point",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -22,50 +23,58 @@ if TYPE_CHECKING:
     from solvers.uncertainty.propagation import Doubt
 
 _Study = Study[AllocationRequest]
+_COMPARED = "the design was compared with the plain optimum"
 
 
 def add_comparison(
     study: _Study, answer: Answer, usual: Answer, judge: Judge, control: Control
 ) -> None:
     """Add a robust design's chance of meeting its target, and the `usual` design beside it."""
-    from solvers.allocation.results import spread  # These load Numba.
-    from solvers.uncertainty.propagation import Doubt
-
-    def chance(design: Options, verdict: Verdict) -> Doubt | None:
-        if verdict.doubt or allowed_loss(study.request) is None:
-            return verdict.doubt
-        try:
-            return spread.chance_of(study, design, control.share(0.5))
-        except AnalysisError as error:
-            return Doubt(warnings=[f"The chance of meeting the target is not given. {error}"])
-
     assert answer.design
     assert answer.verdict
-    request, result = study.request, answer.result
-    lost = "the design was compared with the plain optimum"
-    _keep(result, lost, control)
-    if answer.verdict.doubt or "uncertainty" not in request.measures:
-        _take_chance(study, result, chance(answer.design, answer.verdict))
+    _keep(answer.result, _COMPARED, control)
+    if answer.verdict.doubt or "uncertainty" not in study.request.measures:
+        _take_chance(study, answer.result, _chance(study, answer.design, answer.verdict, control))
+    add_plain_optimum(answer.result, usual, judge, control)
+
+
+def add_plain_optimum(
+    result: AllocationResult, usual: Answer, judge: Judge, control: Control
+) -> None:
+    """The `usual` design and its `judge` may have another architecture than the result."""
     if usual.design is None:
         return
-    try:
-        control.with_grace(0.5).check_time()
-        verdict = judge.verdict(usual.design)
-    except OutOfTimeError:
-        result.warnings.append(_too_late(lost))
-        return
-    doubt, figure = chance(usual.design, verdict), f"un{request.figure}"
-    doubt = doubt if doubt and (doubt.chance_error or 0) < VAGUE else None
-    figures = usual.result.model_dump(include={"status", "cost", request.figure, figure})
-    figures[f"judged_{figure}"] = -math.expm1(-verdict.loss)
+    study, doubt, name = judge.study, None, judge.study.request.figure
+    figures = usual.result.model_dump(include={"status", "cost", name, f"un{name}"})
+    figures[f"judged_un{name}"] = figures[f"un{name}"]
+    if study.is_robust:
+        try:
+            control.with_grace(0.5).check_time()
+            verdict = judge.verdict(usual.design)
+        except OutOfTimeError:
+            result.warnings.append(_too_late(_COMPARED))
+            return
+        doubt = _chance(study, usual.design, verdict, control)
+        doubt = doubt if doubt and (doubt.chance_error or 0) < VAGUE else None
+        figures[f"judged_un{name}"] = -math.expm1(-verdict.loss)
     result.plain_optimum = PlainOptimum(
-        extra_cost=study.catalog.prices.scales["cost"].amount(
-            int((answer.design.used("cost") - usual.design.used("cost")).sum())
-        ),
+        extra_cost=float(Decimal(repr(result.cost)) - Decimal(repr(figures["cost"]))),
         chance_of_meeting_target=doubt.chance if doubt else None,
         chance_error=doubt.chance_error if doubt else None,
         **figures,
     )
+
+
+def _chance(study: _Study, design: Options, verdict: Verdict, control: Control) -> "Doubt | None":
+    from solvers.allocation.results import spread  # These load Numba.
+    from solvers.uncertainty.propagation import Doubt
+
+    if verdict.doubt or allowed_loss(study.request) is None:
+        return verdict.doubt
+    try:
+        return spread.chance_of(study, design, control.share(0.5))
+    except AnalysisError as error:
+        return Doubt(warnings=[f"The chance of meeting the target is not given. {error}"])
 
 
 def add_measures(study: _Study, answer: Answer, control: Control) -> None:

@@ -136,3 +136,36 @@ def test_a_mistake_is_told_with_its_place(structure, words):
     with pytest.raises(RequestError) as refusal:
         run(PUMPS | {"min_reliability": 0.9, "structure": structure})
     assert all(word in repr(vars(refusal.value)) + str(refusal.value) for word in words)
+
+
+@pytest.mark.parametrize("doubted", [["pump"], ["diesel", "pump"]])
+def test_the_optimum_for_the_given_rates_may_have_another_architecture(doubted):
+    elements = [
+        {"name": name, "unreliability": risk, "cost": cost}
+        | {"error_factor": 2 if name in doubted else None}
+        for name, risk, cost in (("diesel", 0.01, 25), ("pump", 0.1, 10))
+    ]
+    structure = {"name": "supply", "choose": {"pump": "pump", "diesel": "diesel"}}
+    body = PUMPS | {"elements": elements, "structure": structure, "min_reliability": 0.89}
+    _, result, report, _ = run(body | {"design_for": {"high_rates": 1}})
+    plain = result.plain_optimum
+    assert (result.architecture, plain.architecture) == ({"supply": "diesel"}, {"supply": "pump"})
+    assert (plain.status, plain.cost, plain.extra_cost) == ("optimal", 10, 15)
+    assert plain.judged_unreliability > 0.11 > plain.unreliability
+    assert "has another architecture and costs 15 less" in report.headline
+    assert not [each for each in result.warnings if "no effect" in each]
+
+
+@pytest.mark.parametrize("kind", ["allocation", "allocation-front"])
+def test_warnings_speak_of_all_that_is_offered(kind):
+    elements = [
+        {"name": "diesel", "failure_rate": 20, "capacity": 5, "cost": 25},
+        {"name": "pump", "failure_rate": 1e-5, "cost": 10},
+    ]
+    structure = {"name": "supply", "choose": {"pump": "pump", "diesel": "diesel"}}
+    body = {"elements": elements, "structure": structure, "mission_hours": 1000, "demand": 5}
+    warnings = run(body | {"min_reliability": 0.9} if kind == "allocation" else body, kind)[
+        1
+    ].warnings
+    assert any("not built: One unit of 'diesel' is all but certain" in each for each in warnings)
+    assert not any("no effect" in each for each in warnings)

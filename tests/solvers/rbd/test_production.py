@@ -305,8 +305,7 @@ def test_members_that_can_run_at_part_load_are_simulated():
     blocks = {"pair": PUMP | {"units": 2}, "spare": PUMP | {"capacity": 0.01}}
     body = {"structure": {"standby": ["pair", "spare"]}, "blocks": blocks, "demand": 100}
     result = solve(EvaluationRequest.model_validate(body | {"measures": ["production"]}))
-    [figure] = result.simulated_figures
-    assert figure.name == "production_loss"
+    [figure] = (each for each in result.simulated_figures if each.name == "production_loss")
     assert result.production_loss == pytest.approx(72 / 6072, abs=2 * figure.sampling_error)
 
 

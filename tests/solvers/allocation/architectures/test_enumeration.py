@@ -234,3 +234,20 @@ def test_the_stages_agree_with_each_architecture_designed_apart(seed, kind, monk
             assert one.status == other.status
             for figure in ("cost", "upkeep_cost", "total_cost", "unavailability"):
                 assert getattr(one, figure) == pytest.approx(getattr(other, figure), rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", seeds(6, quick=1))
+def test_a_local_search_for_uncertain_rates_starts_from_the_optimum_at_the_given_ones(
+    seed, monkeypatch
+):
+    for module in (choosing, weighing):
+        monkeypatch.setattr(module, "MOST_ARCHITECTURES", 2)
+    every = every_design(body := plant(random.Random(seed), 4))
+    first = body["elements"][0]
+    first |= {"unreliability": 1 - first.pop("reliability"), "error_factor": 1.0001}
+    target = sorted(works for *_, works in every)[len(every) * 2 // 3] - 1e-6
+    result = solve(
+        AllocationRequest.model_validate(body | {"min_reliability": target, "design_for": "mean"})
+    )
+    assert result.status == "feasible"
+    assert result.cost == min(cost for _, cost, _, works in every if works >= target)
