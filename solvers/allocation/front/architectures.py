@@ -29,17 +29,14 @@ _MOST_TURNS = 20
 
 
 def solve(request: FrontRequest, control: Control | None = None) -> FrontResult:
-    result = _traced(request, control or Control(request.time_limit_seconds))
+    control = control or Control(request.time_limit_seconds)
+    if request.structure and request.has_choices:
+        result = _traced(request, Choices(request.structure, request.diagrams), control)
+        built = {each.name for point in result.points for each in point.elements}
+        result.warnings += about_the_unbuilt(request, built) if built else ()
+    else:
+        result = trace.solve(request, control)
     result.warnings += results.about_offers(request)
-    return result
-
-
-def _traced(request: FrontRequest, control: Control) -> FrontResult:
-    if not (request.structure and request.has_choices):
-        return trace.solve(request, control)
-    result = _traced(request, Choices(request.structure, request.diagrams), control)
-    built = {each.name for point in result.points for each in point.elements}
-    result.warnings += about_the_unbuilt(request, built) if built else ()
     return result
 
 
