@@ -197,6 +197,30 @@ def test_an_alternative_is_added_in_one_step_and_the_best_is_built(page):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("summed", [True, False])
+def test_n_plus_one_has_one_more_than_must_work_in_a_sum_or_an_element(page, summed):
+    pump = {"name": "Pump", "mtbf_hours": 900, "mttr_hours": 100, "cost": 10}
+    request = {"measure": "availability", "min_availability": 0.5, "elements": [pump]}
+    if summed:
+        pump |= {"capacity": 40, "max_units": 1}
+        request |= {"demand": 100, "structure": {"sum": {"copies": 3, "each": "Pump"}}}
+    else:
+        pump |= {"required": 3, "max_spares": 0}
+        request["structure"] = "Pump"
+    open_stored(page, "allocations", request)
+    if summed:
+        block(page, "Pump").first.click()
+        press(page, "Select its group")
+    else:
+        press(page, "Diagram")
+    for kind in ("N+1", "2N"):
+        box(page, "Add an alternative").select_option(kind)
+    (choice,) = solved(page, "Solve")["choices"]
+    costs = {each["name"]: each["cost"] for each in choice["options"]}
+    assert costs == {"As drawn": 30, "N+1": 40, "2N": 60}
+
+
+@pytest.mark.slow
 def test_smaller_trains_get_their_share_of_the_demand_and_no_price(page, refusals):
     refusals.add(422)
     pump = {"name": "Pump", "mtbf_hours": 900, "mttr_hours": 100, "cost": 100, "max_spares": 0}

@@ -13,16 +13,37 @@ const FRACTIONS = [
   [5, 4],
 ];
 
-/** A copy of the node, whose outermost votes have `extra` copies beyond those that must work. */
-function withSpareCopies(node, extra) {
+const productsOf = (element) => element.parts ?? [element];
+const demandOf = (request) => Math.max(...[request.demand].flat().map((step) => step?.level ?? step));
+
+/** How many copies must work. Of a sum of plain trains, those are the fewest that meet the demand. */
+function mustWork({ request, catalog }, { k, copies, each }) {
+  const elements = (each.series ?? [each]).map((name) => catalog.all(request).get(name));
+  if (k !== undefined || elements.includes(undefined)) return k ?? copies;
+  const size = Math.min(...elements.map((element) => productsOf(element)[0].capacity ?? Infinity));
+  return Math.ceil(demandOf(request) / size - 1e-9) || copies;
+}
+
+/** A copy of the node, whose outermost votes and sums have `count(n)` copies where n must work. */
+function withCopies(model, node, count) {
   const copy = structuredClone(node);
   const pending = [copy];
   let found = false;
   for (const each of pending) {
     if (kindOf(each) !== "copies") pending.push(...membersOf(each).map(([, member]) => member));
-    else if (typeof each.k === "number") [each.copies, found] = [each.k + extra, true];
+    else [each.copies, found] = [count(mustWork(model, each)), true];
   }
   return found ? copy : undefined;
+}
+
+/** A copy of the node, in which each element that needs several units is a like one with a spare. */
+function withSpareUnits(model, node) {
+  const { request, catalog } = model;
+  const before = catalog.all(request);
+  const copy = duplicate(model, node, (name) => !(before.get(name)?.required > 1));
+  const fresh = [...catalog.all(request)].filter(([name]) => !before.has(name));
+  for (const [, element] of fresh) Object.assign(element, { min_spares: 1, max_spares: 1 });
+  return fresh.length ? copy : undefined;
 }
 
 const twice = (each) => ({ k: 1, copies: 2, each: structuredClone(each) });
@@ -36,8 +57,7 @@ function smallerTrains(model, path, node, [copies, k]) {
   const all = catalog.all(request);
   const names = namesUnder(request, each).filter((name) => all.has(name) && !before.has(name));
   const elements = names.map((name) => all.get(name));
-  const productsOf = (element) => element.parts ?? [element];
-  const demand = Math.max(...[request.demand].flat().map((step) => step?.level ?? step));
+  const demand = demandOf(request);
   const sized = elements.filter((element) => productsOf(element)[0].capacity);
   if (!sized.length && demand > 0) sized.push(...elements.slice(0, 1));
   for (const element of elements) {
@@ -57,12 +77,16 @@ function smallerTrains(model, path, node, [copies, k]) {
   return [built, names];
 }
 
+const oneMore = (model, node) =>
+  withCopies(model, node, (n) => n + 1) ?? withSpareUnits(model, node) ?? twice(node);
+const doubled = (model, node) => twice(withCopies(model, node, (n) => n) ?? node);
+
 const share = (k) => `${Math.round(100 / k)}%`;
 
 /** By name: the words that offer it, and how it is built from the selected node. */
 const ALTERNATIVES = new Map([
-  ["N+1", ["one more than must work", (node) => withSpareCopies(node, 1) ?? twice(node)]],
-  ["2N", ["all that must work, twice", (node) => twice(withSpareCopies(node, 0) ?? node)]],
+  ["N+1", ["one more than must work", oneMore]],
+  ["2N", ["all that must work, twice", doubled]],
   ...FRACTIONS.map((each) => [`${each[0]} × ${share(each[1])}`, ["smaller trains", each]]),
   ["Other", ["a new element"]],
 ]);
@@ -96,7 +120,7 @@ export function addAlternative(model, path, kind) {
   const name = own(choose, kind) ? freshName(kind, (each) => own(choose, each), 2) : kind;
   const [, build] = ALTERNATIVES.get(kind);
   if (!Array.isArray(build)) {
-    put(choose, name, build ? build(node) : newBlock(model));
+    put(choose, name, build ? build(model, node) : newBlock(model));
     return build ? at : [...at, "choose", name];
   }
   const [trains, elements] = smallerTrains(model, at, node, build);
