@@ -19,7 +19,7 @@ from schemas.base import Result
 from schemas.elements import Element
 from schemas.references import kinds_in
 from schemas.standby import waiting_in
-from schemas.structure import Copies, Network, StandbyNode, Sum
+from schemas.structure import Copies, Network, Sum
 from service.analyses import allocation_choices as choices
 from service.analyses import allocation_life as life
 from service.analyses import allocation_robust as robust
@@ -312,10 +312,12 @@ def assumptions(request: AllocationProblem, result: Result) -> Iterator[str]:
     )
     yield "Costs and resources add up over all units, main units included."
     yield "Only spare counts from min_spares to max_spares are considered."
-    joint = {StandbyNode, Sum, Network, Copies} & kinds_in(request.structure, request.diagrams)
+    kinds = kinds_in(request.structure, request.diagrams)
+    in_turn = Copies in kinds and any(each.preventive for each in request.elements)
+    joint = in_turn or kinds & {Sum, Network} or waiting_in(request.structure, request.diagrams)
     if joint and "max_spares" not in request.model_fields_set:
         yield (
-            "In a standby node, a sum, a flow, or copies that wait or take turns, the proof covers "
+            "In a standby node, a sum, a flow, or copies that wait or take turns, a proof covers "
             f"up to {SPARES_IN_ASSEMBLIES} spares for an element with no max_spares of its own."
         )
     yield from uncertainty.field_data_assumptions(
