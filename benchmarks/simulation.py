@@ -2,8 +2,9 @@
 
     python -m benchmarks.simulation [--repeats 3] [--only histories|error|event|cores]
 
-RePyability's first call compiles for a minute or two. Numba keeps that code in NUMBA_CACHE_DIR, if
-it is set. Without RePyability, its rows are skipped.
+It takes about three minutes, of which RePyability's first call compiles for one. Numba keeps that
+code in NUMBA_CACHE_DIR, if it is set. Its simulations take seconds, so each is timed once.
+Without RePyability, its rows are skipped.
 """
 
 import argparse
@@ -97,7 +98,7 @@ def histories_a_second(stages: list[Stage], crews: int | None, repeats: int) -> 
     request, peer = request_of(stages, crews), in_repyability(stages, crews)
     their_mean(peer, 10)
     ours, made = timed(lambda: simulate(request, Control(), HISTORIES).simulation, repeats)
-    theirs, (mean, error) = timed(lambda: their_mean(peer, HISTORIES), repeats)
+    theirs, (mean, error) = timed(lambda: their_mean(peer, HISTORIES))
     assert abs(mean - made.mean_unavailability) < 1.5 * math.hypot(error, made.sampling_error)
     return f"{HISTORIES / ours:,.0f}, RePyability {HISTORIES / theirs:,.0f}  {theirs / ours:.1f}x"
 
@@ -112,6 +113,7 @@ def their_time_to_one_percent(peer: Any, **settings: bool) -> float:
 def time_to_one_percent(stages: list[Stage], crews: int | None, repeats: int) -> str:
     request, peer = request_of(stages, crews), in_repyability(stages, crews)
     # With no shared crew, its control variate is its exact method, which is timed below.
+    # With one, it refuses a conditional run, since the crew ties all the units together.
     times = {"plain": their_time_to_one_percent(peer)}
     for setting in ("antithetic", "control_variate")[: 2 if crews else 1]:
         times[setting] = their_time_to_one_percent(peer, **{setting: True})
@@ -135,7 +137,7 @@ def time_to_one_percent(stages: list[Stage], crews: int | None, repeats: int) ->
 
 
 def two_cores(stages: list[Stage], crews: int | None, repeats: int) -> str:
-    work = partial(simulate, request_of(stages, crews), Control(), 5 * HISTORIES)
+    work = partial(simulate, request_of(stages, crews), Control(), 3 * HISTORIES)
     seconds = {}
     for cores in (2, 1):
         numba.config.NUMBA_NUM_THREADS = cores
@@ -164,16 +166,17 @@ def main() -> None:
         "200 blocks": (plant(), None),
         "200 blocks, two crews": (plant(), 2),
     }
-    rows = {"cores": ("Two cores against one (at least 1.6x, aim 1.9x)", two_cores)}
-    if importlib.util.find_spec("repyability"):
-        rows = {
-            "histories": ("Histories a second (at least 2.5x, aim 5x)", histories_a_second),
-            "error": ("Time to an error of 1% (at least 3x, aim 20x)", time_to_one_percent),
-            **rows,
-        }
+    rows = {
+        "histories": ("Histories a second (at least 2.5x, aim 5x)", histories_a_second),
+        "error": ("Time to an error of 1% (at least 3x, aim 20x)", time_to_one_percent),
+        "cores": ("Two cores against one (at least 1.6x, aim 1.9x)", two_cores),
+    }
     for key, (title, row) in rows.items():
         if options.only in (None, key):
             print(title)
+            if row is not two_cores and not importlib.util.find_spec("repyability"):
+                print("  skipped: RePyability is not installed")
+                continue
             for name, (stages, crews) in plants.items():
                 print(f"  {name}: {row(stages, crews, options.repeats)}", flush=True)
     if options.only in (None, "event"):
