@@ -1,5 +1,6 @@
 """Make one result of a sweep's points: its columns, designs, boundaries and warnings."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
@@ -11,6 +12,7 @@ from service.sweeps.points import Points
 _MOST_COLUMNS = 6
 _MOST_PLOTS = 3
 _MOST_WARNINGS = 20
+_MARK = re.compile(r", (simulated|at most|at least)$")
 
 
 class SolvedPoint(SweepRow):
@@ -30,7 +32,7 @@ _NOT_SOLVED = SolvedPoint(status="not_solved", headline="The sweep's time ran ou
 
 def gather(points: Points, by_index: Mapping[int, SolvedPoint]) -> WhatIfResult:
     sweep = points.sweep
-    solved = [by_index.get(index, _NOT_SOLVED) for index in range(len(points.all))]
+    solved = _labelled_alike([by_index.get(index, _NOT_SOLVED) for index in range(len(points.all))])
     columns, plotted, constant = _columns(points, solved)
     designs: dict[frozenset[tuple[str, str]], tuple[int, dict[str, str]]] = {}
     rows = []
@@ -70,6 +72,29 @@ def gather(points: Points, by_index: Mapping[int, SolvedPoint]) -> WhatIfResult:
         designs=[design for _, design in designs.values()],
         boundaries=list(_boundaries(points, rows)),
     )
+
+
+def _labelled_alike(solved: Sequence[SolvedPoint]) -> list[SolvedPoint]:
+    """Give a figure one label, where some points have it exact, simulated or as a bound."""
+    variants: dict[str, set[str]] = defaultdict(set)
+    for label in {label for each in solved for label in each.readings}:
+        variants[_MARK.sub("", label)].add(label)
+    common: dict[str, str] = {}
+    for plain, labels in variants.items():
+        # One point that has two of them has two figures, such as a mean and its bounds.
+        if len(labels) > 1 and all(len(labels & each.readings.keys()) < 2 for each in solved):
+            bounds = labels - {plain, f"{plain}, simulated"}
+            mark = "at some points only a bound" if bounds else "at some points simulated"
+            common |= dict.fromkeys(labels, f"{plain} ({mark})")
+    return [
+        each.model_copy(
+            update={
+                "readings": {common.get(k, k): v for k, v in each.readings.items()},
+                "quoted": [common.get(label, label) for label in each.quoted],
+            }
+        )
+        for each in solved
+    ]
 
 
 def _columns(points: Points, solved: Sequence[SolvedPoint]) -> tuple[list[str], ...]:
