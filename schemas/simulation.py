@@ -121,7 +121,8 @@ class Simulation(Model):
     stop_reason: SimulationStop
     upper_bound: bool
     """Whether too few histories had an outage. The unavailability, the loss and the outages are
-    then upper bounds, and each is its own error."""
+    then upper bounds, and each is its own error. Outages or a cost that equal their error are
+    bounds in any case: too few histories showed one."""
     mean_availability: float
     mean_unavailability: float
     """The share of the time below the demand."""

@@ -37,6 +37,6 @@ def check_events(blocks: Mapping[str, Block], hours: float) -> None:
             raise InputError(
                 f"'{name}' would give one simulated history about {events:,.0f} events, and the "
                 f"limit is {MAX_EVENTS:,}. Check the units of its life and its renewals, or "
-                "shorten mission_hours.",
+                "shorten the time to simulate.",
                 *("blocks", name),
             )

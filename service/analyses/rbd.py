@@ -102,7 +102,8 @@ def _headline(request: EvaluationRequest, result: EvaluationResult) -> str:
         if (downtime := result.downtime_hours_per_year) is not None:
             outages = result.outages_per_year
             bound = rbd_simulation.at_most(result, "unavailability")
-            count = "" if outages is None else f", in {bound}{number(outages)} outages"
+            few = rbd_simulation.at_most(result, "outages_per_year")
+            count = "" if outages is None else f", in {few}{number(outages)} outages"
             sentences.append(f"Down {bound}{number(downtime)} hours a year{count}.")
     if result.mean_availability is not None and result.mean_unavailability is not None:
         name = "PFDavg, the mean unavailability," if request.tested else "Mean unavailability"

@@ -1,6 +1,7 @@
 """Adds to a diagram's report its simulation, and says which of its figures are simulated."""
 
 import math
+import re
 from dataclasses import replace
 
 from schemas.rbd import EvaluationRequest
@@ -35,6 +36,7 @@ _FOLLOWS = {
     "Cost of upkeep over the mission": "upkeep_cost",
 }
 """The facts that are worked out from a figure, by their labels."""
+_SUBJECT = re.compile("production|availability|reliability|mttf|outages")
 
 
 def with_simulation(report: Report, request: EvaluationRequest, result: EvaluationResult) -> Report:
@@ -77,16 +79,25 @@ def _marked(fact: Fact, figures: list[SimulatedFigure], result: EvaluationResult
     value, complement = fact.value if isinstance(fact.value, Probability) else (fact.value, None)
     for figure in figures:
         own, follows = getattr(result, figure.name), _FOLLOWS.get(fact.label) == figure.name
-        if follows or own in (value, complement):
+        if follows or (
+            own in (value, complement) and _subject(fact.label) == _subject(figure.name)
+        ):
             bound = "at most" if follows or own == value else "at least"
             label = f"{fact.label}, {bound if figure.upper_bound else 'simulated'}"
             return replace(fact, label=label, value=_roughly(fact, figure))
     return fact
 
 
+def _subject(name: str) -> list[str]:
+    """An exact and a simulated figure can be equal, as at 0 or 1. This tells them apart."""
+    return _SUBJECT.findall(name.lower().replace("top event", "reliability"))[:1]
+
+
 def _roughly(fact: Fact, figure: SimulatedFigure) -> Cell:
     """Drop the digits of a cost that lie below its error."""
     if fact.kind == "money" and isinstance(fact.value, float) and figure.sampling_error:
+        if figure.upper_bound:
+            return rounded_up(fact.value)
         return round(fact.value, -math.floor(math.log10(figure.sampling_error)))
     return fact.value
 

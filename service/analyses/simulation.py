@@ -85,21 +85,21 @@ def tables(made: Simulation | None, seed: int) -> Iterator[Table]:
 
 
 def _summary(made: Simulation, seed: int) -> Table:
-    bound, down = ", at most" * made.upper_bound, made.mean_unavailability
+    down = made.mean_unavailability
     means = [
-        (f"Mean unavailability{bound}", down, made.sampling_error),
-        (f"Hours down a year{bound}", HOURS_PER_YEAR * down, HOURS_PER_YEAR * made.sampling_error),
-        (f"Production loss{bound}", made.production_loss, made.production_loss_error),
-        (f"Outages a year{bound}", made.outages_per_year, made.outages_per_year_error),
+        ("Mean unavailability", down, made.sampling_error),
+        ("Hours down a year", HOURS_PER_YEAR * down, HOURS_PER_YEAR * made.sampling_error),
+        ("Production loss", made.production_loss, made.production_loss_error),
+        ("Outages a year", made.outages_per_year, made.outages_per_year_error),
+        ("Cost of repairs and renewals", made.upkeep_cost or None, made.upkeep_cost_error),
     ]
     rows: list[tuple[Cell, ...]] = [
-        (name, written_out(value), None if made.upper_bound else rounded_up(error or 0))
+        (f"{name}, at most", written_out(value), None)
+        if value == error  # A bound is its own error.
+        else (name, written_out(value), written_out(rounded_up(error or 0)))
         for name, value, error in means
         if value is not None
     ]
-    if made.upkeep_cost:
-        cost = written_out(made.upkeep_cost), written_out(rounded_up(made.upkeep_cost_error))
-        rows.append(("Cost of repairs and renewals", *cost))
     rows += [(*each, rounded_up(made.percentile_error)) for each in _percentiles(made)]
     start = (
         f"after a warm-up of {duration(made.warm_up_hours)}" if made.warm_up_hours else "from new"

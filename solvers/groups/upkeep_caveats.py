@@ -109,6 +109,8 @@ def warn_of_upkeep(
 
     def at_an_age(each: Kept) -> bool:
         plan = each.group.preventive
+        if plan and plan.waits:
+            return False
         return bool(plan and each.interval and plan.duration_hours and not plan.by_calendar)
 
     if names := named(lambda k: at_an_age(k) and k.units * k.copies > 1 and not k.waits):

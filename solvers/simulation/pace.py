@@ -43,7 +43,11 @@ class Pace:
         events = levels * (start + (float(self._hourly.sum()) * hours if plant.repaired else start))
         if plant.repaired and events > MAX_EVENTS:
             busiest = plant.labels[plant.kinds[self._hourly.argmax()].row]
-            mend = "ask for availability_over_time alone" if warm_up else "shorten mission_hours"
+            mend = (
+                "ask for availability_over_time alone"
+                if warm_up
+                else "shorten the time to simulate"
+            )
             raise AnalysisError(
                 f"One simulated history of {hours:,.0f} hours would take about {events:,.0f} "
                 f"events, and the limit is {MAX_EVENTS:,}. '{busiest}' has the most. Check the "

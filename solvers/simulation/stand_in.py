@@ -33,7 +33,7 @@ from solvers.simulation.sampling import (
     sample,
     share_done,
 )
-from solvers.simulation.summary import output, share_of_time, summary
+from solvers.simulation.summary import outages_a_year, output, share_of_time, summary, upkeep_cost
 
 _FOR_EVER = 1e30
 _ASIDE = 20_000_000
@@ -235,8 +235,7 @@ class StandIn:
         down = share_of_time(player, found, "down")
         result.mean_unavailability = self._note("mean_unavailability", down, found)
         if made.upkeep_cost:
-            upkeep = Estimate(made.upkeep_cost, made.upkeep_cost_error)
-            result.upkeep_cost = self._note("upkeep_cost", upkeep, found)
+            result.upkeep_cost = self._note("upkeep_cost", upkeep_cost(player, found), found)
 
     def production(self, control: Control) -> None:
         """Give the production that is still lacking, from the histories played already if any."""
@@ -269,15 +268,13 @@ class StandIn:
             f"warm-up of {run.warm_up:,.0f} hours from units of random ages."
         )
         if outages := made.outages_per_year:
-            counted = Estimate(outages, made.outages_per_year_error or 0.0, made.upper_bound)
+            counted = outages_a_year(player, found)
             result.outages_per_year = self._note("outages_per_year", counted, found)
-            if not made.upper_bound:
+            if not counted.upper_bound:
                 result.mean_up_hours = HOURS_PER_YEAR * (1 - down) / outages
                 result.mean_down_hours = HOURS_PER_YEAR * down / outages
         if made.upkeep_cost:
-            upkeep = Estimate(made.upkeep_cost, made.upkeep_cost_error).per(
-                run.hours / HOURS_PER_YEAR
-            )
+            upkeep = upkeep_cost(player, found).per(run.hours / HOURS_PER_YEAR)
             result.upkeep_cost_per_year = self._note("upkeep_cost_per_year", upkeep, found)
         drift = found.kept("down") - 2 * found.kept("early_down")
         if abs(drift.mean()) > 4 * drift.std() / math.sqrt(len(drift)) and not made.upper_bound:

@@ -21,12 +21,20 @@ def share_of_time(player: Player, found: Sample, name: str) -> Estimate:
     return found.estimate(name, player.longest_stop, player.run.hours).per(player.run.hours)
 
 
+def outages_a_year(player: Player, found: Sample) -> Estimate:
+    return found.estimate("outages", 1.0).per(player.run.hours / HOURS_PER_YEAR)
+
+
+def upkeep_cost(player: Player, found: Sample) -> Estimate:
+    dearest = max(max(kind.repair_cost, kind.renew_cost) for kind in player.plant.kinds)
+    return found.estimate("upkeep", dearest)
+
+
 def summary(player: Player, found: Sample) -> Simulation:
     plant, run = player.plant, player.run
     produces, steady = plant.request.demand is not None, len({x for x, _ in player.levels}) == 1
     down, lost = (share_of_time(player, found, name) for name in ("down", "lost"))
-    outages = found.estimate("outages", 1.0).per(run.hours / HOURS_PER_YEAR)
-    upkeep = found.estimate("upkeep", max(kind.repair_cost for kind in plant.kinds))
+    outages, upkeep = outages_a_year(player, found), upkeep_cost(player, found)
     losses = found.kept("lost" if produces else "down") / run.hours
     percentiles, percentile_error = quantiles(losses, [0.9, 0.5, 0.1])
     p10, p50, p90 = (1 - percentiles).tolist()

@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 from types import SimpleNamespace
 
+import pytest
 from typer.testing import CliRunner
 
 from service import labels
@@ -61,4 +62,52 @@ def test_a_loss_of_production_is_no_sum_of_money():
     assert [labels.unit(f"{each}_loss", "EUR") for each in ("production", "expected")] == [
         None,
         "EUR",
+    ]
+
+
+def _with_one_crew(blocks, measure):
+    blocks = {name: block | {"crew": "fitters"} for name, block in blocks.items()}
+    request = request_of(
+        {"series": [*blocks]}, blocks, crew_pools={"fitters": 1}, measures=[measure]
+    )
+    result = solve(request)
+    return result, ANALYSIS.report(request, result)
+
+
+def test_a_cost_that_few_histories_showed_is_a_bound_beside_many_outages():
+    blocks = {"a": unit(), "b": unit(1e9, repair_cost=1e6)}
+    result, report = _with_one_crew(blocks, "availability_over_time")
+    assert [each.name for each in result.simulated_figures if each.upper_bound] == ["upkeep_cost"]
+    assert result.upkeep_cost > 1e6 * 20_000 / 1e9
+    assert "Cost of upkeep over the mission, at most" in {fact.label for fact in report.facts}
+    (table,) = (each for each in report.tables if each.title == "Simulation")
+    assert {"Mean unavailability", "Cost of repairs and renewals, at most"} <= {
+        row[0] for row in table.rows
+    }
+
+
+def test_a_plant_that_is_never_up_has_no_mean_down_time_and_keeps_its_exact_reliability():
+    result, report = _with_one_crew({"a": unit(100, 100, quantity=20)}, "availability")
+    assert (result.unavailability, result.mean_down_hours) == (pytest.approx(1), None)
+    assert "hours a year, in at most" in report.headline
+    shown = {fact.label for fact in report.facts}
+    assert {"Outages a year, at most", "Availability, simulated", "Reliability"} <= shown
+
+
+@pytest.mark.slow
+def test_a_sweep_keeps_estimates_and_bounds_in_one_column(tmp_path):
+    request = request_of(
+        "a",
+        {"a": unit(mttr=10, spares=1, crew="fitters")},
+        crew_pools={"fitters": 1},
+        measures=["availability_over_time"],
+        sampling={"max_samples": 2000},
+    )
+    (path := tmp_path / "request.json").write_text(request.model_dump_json(exclude_unset=True))
+    vary = "/blocks/a/mtbf_hours=500,1000,1e8"
+    ran = CliRunner().invoke(app, ["sweep", "rbd-evaluation", str(path), "--vary", vary, "--json"])
+    label = "Mean unavailability (at some points only a bound)"
+    rows = json.loads(ran.stdout)["rows"]
+    assert [row["readings"][label]["value"] for row in rows] == [
+        row["figures"]["mean_unavailability"] for row in rows
     ]

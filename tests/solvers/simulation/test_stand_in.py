@@ -186,3 +186,11 @@ def test_a_simulated_long_run_is_not_said_to_ignore_ageing():
     assert found.method.startswith("Discrete-event simulation")
     assert not any("only the mean life" in warning for warning in found.warnings)
     assert any("'idle' has no effect" in warning for warning in found.warnings)
+
+
+@pytest.mark.parametrize("waits", [False, True])
+def test_only_renewals_that_do_not_wait_are_said_to_fall_due_together(waits):
+    plan = {"at_age_hours": 600, "duration_hours": 48, "waits": waits}
+    blocks = {"a": worn(spares=1, preventive=plan)}
+    warnings = evaluated("a", blocks, measures=["availability_over_time"]).warnings
+    assert any("set `waits`" in warning for warning in warnings) != waits
