@@ -1,6 +1,6 @@
 """Shelf stock beside HiGHS and beside marginal analysis.
 
-    python -m benchmarks.stock [--items 1000] [--sites 20] [--patience 60]
+    python -m benchmarks.stock [--only sites low store marginal] [--items 1000] [--sites 20]
 
 We are timed from the validated request to the whole result, with its curve. HiGHS gets one solve
 of the same table, without the options that alone break the target, and is spared the table's
@@ -96,6 +96,19 @@ def many_sites(items: int, sites: int) -> None:
     print(f"peak {peak_megabytes():.0f} MB")
 
 
+def low_availability(items: int, sites: int, seeds: int, goal: dict[str, float]) -> None:
+    """It may pay to give sites up, so these are the hardest fleets to bound."""
+    for name, wide in LISTS.items():
+        runs = [ours(depot(items, sites, seed, wide=wide) | goal) for seed in range(1, seeds + 1)]
+        seconds, gaps = [each[0] for each in runs], [each[1].gap for each in runs]
+        print(
+            f"{items:,} items, {sites} sites, {name}, {goal['min_availability']}, {seeds} seeds: "
+            f"median {np.median(seconds):.1f} s, worst {max(seconds):.1f} s; "
+            f"gap: median {np.median(gaps):.2%}, worst {max(gaps):.2%}",
+            flush=True,
+        )
+
+
 def against_marginal_analysis(seeds: int) -> None:
     """Its miss is about one unit, so it matters most where the items are few."""
     for label, fleet in (
@@ -116,13 +129,23 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--items", type=int, default=1000, help="one store also gets ten times")
     parser.add_argument("--sites", type=int, default=20)
-    parser.add_argument("--seeds", type=int, default=30)
+    parser.add_argument("--seeds", type=int, default=3, help="marginal analysis gets ten times")
+    parser.add_argument("--targets", type=float, nargs="+", default=[0.5, 0.6, 0.7], help="for low")
+    parser.add_argument("--max-gap", type=float, default=1e-3, help="for low")
     parser.add_argument("--patience", type=float, default=60, help="seconds for HiGHS")
+    parts = ["sites", "low", "store", "marginal"]
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     options = parser.parse_args()
     warm_up()
-    many_sites(options.items, options.sites)  # first, so that the peak is its own
-    one_store(options.items, options.patience)
-    against_marginal_analysis(options.seeds)
+    if "sites" in options.only:
+        many_sites(options.items, options.sites)  # first, so that the peak is its own
+    for target in options.targets if "low" in options.only else ():
+        goal = {"min_availability": target, "max_gap": options.max_gap}
+        low_availability(options.items, options.sites, options.seeds, goal)
+    if "store" in options.only:
+        one_store(options.items, options.patience)
+    if "marginal" in options.only:
+        against_marginal_analysis(10 * options.seeds)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ branches on the range of each site's L.
     pricing     compiled loops that price an item's stock, given a weight for each site
     grid        the losses at which a site is priced
     guessing    where in a box the best stock is expected
-    relaxation  a bound for a box, in which the sites separate
+    planes      what each site spends at the least, given its loss and the depot's size
+    relaxation  a bound for a box, from those planes
+    partings    where that relaxation says to divide the box
     secants     a bound in whole units, from the knapsack under the secants
-    bounding    chooses among guesses, for the tightest relaxation
     units       divides a branch on one dear unit
     closing     lists the splits that a narrow box leaves, for the coupled search
     branching   the branch and bound

@@ -1,7 +1,7 @@
 """A range for each site's loss L, which is -ln of its availability."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,8 @@ class Box:
     low: Floats
     high: Floats
     """Infinite where the site may be left without availability."""
+    depot: tuple[float, float] = (0.0, math.inf)
+    """The range of the depot's size, as `planes` defines it."""
 
     @classmethod
     def whole(cls, shares: Floats) -> "Box":
@@ -79,7 +81,7 @@ class Box:
         low, high = self.low.copy(), self.high.copy()
         for sites in twins:
             low[sites] = np.maximum.accumulate(low[sites])
-        box = Box(self.shares, low, high)
+        box = replace(self, low=low, high=high)
         if (slack := box.slack(max_loss)) <= 0:
             return None
         with np.errstate(divide="ignore", over="ignore"):
@@ -92,6 +94,6 @@ class Box:
     def halves(self, site: int, at: float) -> tuple["Box", "Box"]:
         moved = np.arange(len(self.low)) == site
         return (
-            Box(self.shares, self.low, np.where(moved, at, self.high)),
-            Box(self.shares, np.where(moved, at, self.low), self.high),
+            replace(self, high=np.where(moved, at, self.high)),
+            replace(self, low=np.where(moved, at, self.low)),
         )

@@ -63,11 +63,11 @@ class BestStock(Incumbent):
         limits = self.question.limits
         return limits if self.question.max_loss is None else np.append(self.cutoff, limits[1:])
 
-    def below_cutoff(self, availability: float) -> float:
-        """The loss with so much more availability than the cutoff has."""
-        if availability < 0:
-            return math.inf
-        return self.cutoff - math.log1p(availability * math.exp(self.cutoff))
+    def below_cutoff(self, availability: Floats | float) -> Floats:
+        """The loss with so much more availability than the cutoff has, or infinity with less."""
+        with np.errstate(over="ignore"):
+            gained = np.log1p(np.maximum(availability, 0) * math.exp(self.cutoff))
+        return np.where(np.less(availability, 0), math.inf, self.cutoff - gained)
 
     def gap(self, bound: float) -> float:
         figure = self.question.figure if self.question.max_loss is None else float

@@ -11,6 +11,11 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.kernels import kernel
 
+_EVEN = 0.3
+"""So much of a reduced cost is charged evenly, and the rest to the sites that a move affects."""
+_CAP = 100
+"""No charge is more than about so many times the price of its move, which keeps sums accurate."""
+
 
 @kernel(inline="always")
 def _cheapest(losses: Floats, start: int, end: int, at: int, price: float, weight: float) -> int:
@@ -27,11 +32,10 @@ def _cheapest(losses: Floats, start: int, end: int, at: int, price: float, weigh
 @kernel
 def price_levels(
     losses: Floats, spans: Ints, price: float, weights: Floats
-) -> tuple[float, Floats, Floats, Floats]:
+) -> tuple[float, Floats, Floats]:
     """The least priced amount; each depot level's reduced cost; and each site's least amount
-    [level, site], with the weighted loss in it."""
+    [level, site]."""
     reduced, at_sites = np.empty(len(spans)), np.zeros((len(spans), len(weights)))
-    weighted = np.zeros((len(spans), len(weights)))
     for level in range(len(spans)):
         reduced[level] = price * level
     for site in range(len(weights)):
@@ -40,15 +44,76 @@ def price_levels(
             start, end = spans[level, site, 0], spans[level, site, 1]
             at = _cheapest(losses, start, end, min(start + units, end - 1), price, weights[site])
             units = at - start
-            weighted[level, site] = weights[site] * losses[at]
-            at_sites[level, site] = price * units + weighted[level, site]
+            at_sites[level, site] = price * units + weights[site] * losses[at]
             reduced[level] += at_sites[level, site]
     least = math.inf
     for level in range(len(spans)):
         least = min(least, reduced[level])
     for level in range(len(spans)):
         reduced[level] -= least
-    return least, reduced, at_sites, weighted
+    return least, reduced, at_sites
+
+
+@kernel(inline="always")
+def _charges(at_sites: Floats, best: int, price: float, terms: Floats) -> Floats:
+    """[site, level]: what each site pays for moving the depot from its best level. At every level
+    the charges add up to the price of the move.
+
+    By benefit, a site pays what the move saves it, and a part of the move's reduced cost. At a flat
+    rate, it pays the same share for every item. terms [site, 3] holds how far the site is charged
+    at a flat rate, its share there, and its part of what is still unpaid after that.
+    """
+    levels, sites = at_sites.shape
+    charges = np.empty((sites, levels))
+    for level in range(levels):
+        move = price * (level - best)
+        reduced, moved, unpaid = move, 1e-300, move
+        for site in range(sites):
+            saved = max(at_sites[best, site] - at_sites[level, site], -_CAP * abs(move))
+            charges[site, level] = saved
+            reduced, moved = reduced - saved, moved + abs(saved)
+        for site in range(sites):
+            saved, flat, share = charges[site, level], terms[site, 0], terms[site, 1]
+            part = (1 - _EVEN) * abs(saved) / moved + _EVEN / sites
+            charges[site, level] = (1 - flat) * (saved + part * reduced) + flat * share * move
+            unpaid -= charges[site, level]
+        for site in range(sites):
+            charges[site, level] += terms[site, 2] * unpaid
+    return charges
+
+
+@kernel
+def _add_least(amounts: Floats, rents: Floats, hull: Floats, totals: Floats) -> None:
+    """Add to totals [rent] the least of amounts [level] + rent × level, for `rents` that rise.
+
+    Only the lower convex hull of the amounts matters. hull [level, 2] is room for its corners.
+    """
+    if len(rents) == 1:
+        least = math.inf
+        for level in range(len(amounts)):
+            least = min(least, amounts[level] + rents[0] * level)
+        totals[0] += least
+        return
+    top = -1
+    for level in range(len(amounts)):
+        amount = amounts[level]
+        if amount == math.inf:
+            continue
+        while top > 0:
+            run, rise = hull[top, 0] - hull[top - 1, 0], hull[top, 1] - hull[top - 1, 1]
+            if rise * (level - hull[top, 0]) < (amount - hull[top, 1]) * run:
+                break
+            top -= 1
+        top += 1
+        hull[top, 0], hull[top, 1] = level, amount
+    for column in range(len(rents)):
+        least = hull[top, 1] + rents[column] * hull[top, 0]
+        while top > 0:
+            lower = hull[top - 1, 1] + rents[column] * hull[top - 1, 0]
+            if lower > least:
+                break
+            top, least = top - 1, lower
+        totals[column] += least
 
 
 @kernel
@@ -56,69 +121,46 @@ def price_sites(
     losses: Floats,
     spans: Ints,
     price: float,
+    premium: float,
     reference: Floats,
-    fixed: float,
-    claims: Floats,
-    lines: Floats,
-    ladder: Floats,
-    levels: Ints,
-) -> float:
-    """Add the item to each site's lines and ladder.
+    terms: Floats,
+    weights: Floats,
+    surcharges: Floats,
+    rents: Floats,
+    totals: Floats,
+) -> tuple[float, int]:
+    """Add the item to totals [site, weight, rent], for `weights` [site, weight] that rise.
 
-    lines [site, line] holds a weight, a part, and a total. The total gains the least, over the
-    depot's levels, of what the site pays of the level's reduced cost, plus the change in its priced
-    amount from the reference weight to the line's. It pays the line's part, and some of the
-    `fixed` part: by its `claims`, and by how far the level moves its loss.
-
-    ladder [site, rung] holds a weight and two totals, which gain the loss and the priced stock
-    that the weight leads to at the depot's best level.
-
-    Returns the least priced amount at the reference. `levels` is given the lowest and the highest
-    level that come near that, and the best.
+    A total gains the least, over the depot's levels and the site's own stock, of the site's priced
+    amount, its charge, its surcharge on the level's reduced cost, and the rent of each unit at the
+    depot. That is counted from the best stock at the `reference` weights, whose priced amount and
+    depot level are returned. A unit at the depot costs the `premium` more than its price.
     """
-    least, reduced, at_sites, weighted = price_levels(losses, spans, price, reference)
-    best, lowest, highest = 0, len(spans), 0
+    least, reduced, at_sites = price_levels(losses, spans, price, reference)
+    best = 0
     for level in range(len(spans)):
-        best = level if reduced[level] == 0 else best
-        if reduced[level] <= 2 * price:
-            lowest, highest = min(lowest, level), level
-    levels[0], levels[1], levels[2] = lowest, highest, best
-    paid = np.empty(weighted.shape)
-    for level in range(len(spans)):
-        total = 1e-300
-        for site in range(len(reference)):
-            moved = abs(weighted[level, site] - weighted[best, site])
-            paid[level, site] = moved + price * claims[site]
-            total += paid[level, site]
-        for site in range(len(reference)):
-            paid[level, site] = paid[level, site] / total * fixed * reduced[level]
-    changes, floors = np.empty(lines.shape[1]), np.empty(lines.shape[1])
+        reduced[level] += premium * level
+        best = level if reduced[level] < reduced[best] else best
+    charges = _charges(at_sites, best, price + premium, terms)
+    amounts, hull = np.empty((weights.shape[1], len(spans))), np.zeros((len(spans), 2))
     for site in range(len(reference)):
-        start, end = spans[best, site, 0], spans[best, site, 1]
-        at = start
-        for rung in range(ladder.shape[1]):
-            at = _cheapest(losses, start, end, at, price, ladder[site, rung, 0])
-            ladder[site, rung, 1] += losses[at]
-            ladder[site, rung, 2] += price * (at - start)
-        for line in range(len(changes)):
-            # A priced amount is concave in the weight, so it falls by no more than this share.
-            lower = lines[site, line, 0] < reference[site]
-            floors[line] = 1 - lines[site, line, 0] / reference[site] if lower else 0.0
-            changes[line] = math.inf
-        for turn in range(len(spans)):
-            level = best + turn if best + turn < len(spans) else len(spans) - 1 - turn
-            start, end, before = spans[level, site, 0], spans[level, site, 1], at_sites[level, site]
-            at = start
-            for line in range(len(changes) - 1, -1, -1):
-                weight = lines[site, line, 0]
-                part = paid[level, site] + lines[site, line, 1] * reduced[level]
-                if part - floors[line] * before < changes[line]:
-                    at = _cheapest(losses, start, end, at, price, weight)
-                    after = price * (at - start) + weight * losses[at] if weight else 0.0
-                    changes[line] = min(changes[line], part + after - before)
-        for line in range(len(changes)):
-            lines[site, line, 2] += changes[line]
-    return least
+        for level in range(len(spans)):
+            capped = min(reduced[level] - reduced[best], _CAP * price * abs(level - best))
+            at, end = spans[level, site, 0], spans[level, site, 1]
+            start, charge = at, charges[site, level] - at_sites[best, site]
+            if reduced[level] == math.inf:  # The branch rules this level out.
+                charge = math.inf
+            for rung in range(weights.shape[1]):
+                weight = weights[site, rung]
+                while weight and at < end - 1:
+                    if weight * (losses[at] - losses[at + 1]) <= price:
+                        break
+                    at += 1
+                amount = price * (at - start) + weight * losses[at] if weight else 0.0
+                amounts[rung, level] = amount + charge + surcharges[site, rung] * capped
+        for rung in range(weights.shape[1]):
+            _add_least(amounts[rung], rents, hull, totals[site, rung])
+    return least + reduced[best], best
 
 
 @kernel
@@ -135,7 +177,7 @@ def list_splits(
 ) -> int:
     """Fill `splits` [option, place] and `site_losses` with every split whose reduced cost is
     within `gap`. Returns how many there are, or -1 if they do not fit."""
-    _, reduced, at_sites, _ = price_levels(losses, spans, price, weights)
+    _, reduced, at_sites = price_levels(losses, spans, price, weights)
     sites, count, steps = len(weights), 0, 0
     units, spent = np.empty(sites, np.int64), np.empty(sites + 1)
     for level in range(min(len(spans), most_units + 1)):

@@ -8,20 +8,14 @@ the items, so the native engine finds the best stock exactly, and none in the bo
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from solvers.arrays import Floats
 from solvers.control import Control
 from solvers.knapsack import SAME_LOSS, TableSolver
-from solvers.stock.sites import grid
 from solvers.stock.sites.box import Box
-from solvers.stock.sites.guessing import Guess
 from solvers.stock.sites.incumbent import BestStock
-from solvers.stock.sites.tangents import prices_of
 from solvers.stock.tables import Tables
 
 _SECONDS = 1.0
-_WIDE = 1.0
 
 
 def under_secants(
@@ -37,27 +31,9 @@ def under_secants(
         bound = math.inf if found.proven and found.choice is None else found.bound
     else:
         found = solver.least_loss(options.table, brief)
-        bound = best.below_cutoff(allowed - found.bound * (1 - SAME_LOSS))
+        bound = float(best.below_cutoff(allowed - found.bound * (1 - SAME_LOSS)))
     if found.choice is None:
         return bound, None
     stock = options.stock(found.choice)
     best.offer(stock)
     return bound, best.tables.site_losses(stock)
-
-
-def guess_by_secants(
-    best: BestStock, tables: Tables, box: Box, near: Floats, control: Control
-) -> Guess | None:
-    """With prices from a relaxation in which the depots' levels may move, as a ladder's do not.
-
-    A site whose range is too wide for its secant to mean much has its tangent `near` a loss.
-    """
-    near, wide = np.clip(near, box.low, box.high), box.high - box.low > _WIDE
-    at = np.where(wide, np.minimum(near, box.low + grid.FAR), box.low)
-    weights = np.where(wide, box.shares * np.exp(-at), box.secants)
-    allowed = box.slack(best.max_loss) + float(weights @ at - box.given_up(at[:, None]).sum())
-    table = tables.options(best.question, weights, replace(control, on_progress=None)).table
-    if allowed <= table.segments.least(table.loss).sum():
-        return None
-    prices = prices_of(table, None if best.question.max_loss is None else allowed, allowed)
-    return Guess(prices, near, prices.availability * weights) if prices else None

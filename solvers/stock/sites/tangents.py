@@ -15,6 +15,7 @@ from solvers.knapsack import OptionTable, TableSolver
 from solvers.knapsack.coupled import row_prices, tangent
 from solvers.stock.question import Question
 from solvers.stock.sites.incumbent import BestStock
+from solvers.stock.sites.pricing import price_levels
 from solvers.stock.tables import Options, Tables
 
 _ABANDONED = 1e-7
@@ -45,6 +46,8 @@ class Tried:
     site_losses: Floats
     """Of the stock that was found."""
     prices: Prices | None
+    levels: Ints
+    """[item]: its units at the depot, above the floor."""
 
 
 class Tangents:
@@ -89,14 +92,23 @@ class Tangents:
         stock = options.stock(found.choice)
         self.best.offer(stock)
         site_losses = self.best.tables.site_losses(stock)
-        if prices := prices_of(table, allowed, table.total_loss(found.choice)):
+        if prices := _prices_of(table, allowed, table.total_loss(found.choice)):
             # The table prices the loss, and a unit of loss is worth this much less availability.
             scale = math.exp(min(self.best.tables.fleet.loss(site_losses), 600))
             prices = Prices(prices.resources, prices.availability * scale)
-        return Tried(site_losses, prices)
+        return Tried(site_losses, prices, (stock - self.best.tables.floor)[:, 0])
 
 
-def prices_of(table: OptionTable, allowed: float | None, reached: float) -> Prices | None:
+def near_levels(tables: Tables, prices: Floats, weights: Floats) -> Ints:
+    """[item, 2]: the lowest and the highest level of the depot that come near the best."""
+    levels = np.empty((tables.items, 2), np.int64)
+    for item, price in enumerate(prices.tolist()):
+        reduced = price_levels(*tables.of(item), price, weights)[1]
+        levels[item] = (reduced <= 2 * price).nonzero()[0][[0, -1]]
+    return levels
+
+
+def _prices_of(table: OptionTable, allowed: float | None, reached: float) -> Prices | None:
     """Those of the table's linear relaxation, unless they are all 0."""
     segments = table.segments
     rows = np.vstack([table.uses, table.loss]).astype(float)

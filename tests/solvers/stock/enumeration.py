@@ -57,36 +57,40 @@ def systems_of(body):
 
 
 def splits(body, item, most):
-    """The units above the floor, and backorders [split, site], of every split of up to `most`."""
+    """The units above the floor, those of them at the depot, and backorders [split, site], of every
+    split of up to `most`. Also the units in the floor."""
     names = [site["name"] for site in body.get("sites", [])]
     floor = [item.get("held", 0)] + [item.get("site_held", {}).get(name, 0) for name in names]
     floor = floor if body.get("keep_held") else [0] * len(floor)
     short = np.maximum(COUNTS - np.arange(most + max(floor) + 1)[:, None], 0)
-    units, backorders = [], []
+    units, at_depot, backorders = [], [], []
     for depot in range(most + 1 if names else 1):
         rows = np.array([short @ each for each in on_order(body, item, floor[0] + depot)])
         added = np.array(list(itertools.product(range(most + 1 - depot), repeat=len(rows))))
         added = added[added.sum(axis=1) <= most - depot]
         units.append(depot + added.sum(axis=1))
+        at_depot.append(np.full(len(added), depot))
         backorders.append(rows[np.arange(len(rows)), added + floor[-len(rows) :]])
-    return np.concatenate(units), np.concatenate(backorders), sum(floor)
+    return *map(np.concatenate, (units, at_depot, backorders)), sum(floor)
 
 
 def every_stock(body, budget):
-    """Cents spent, whole volume, backorders and unavailability, of each within so many cents."""
+    """Cents spent, whole volume, backorders, losses [stock, site] and cents spent at the depot, of
+    each stock within the budget."""
     systems = systems_of(body)
     spend, volume, backorders = np.zeros(1, int), np.zeros(1, int), np.zeros(1)
-    logs = np.zeros((1, len(systems)))
+    logs, worth = np.zeros((1, len(systems))), np.zeros(1, int)
     for item in body["items"]:
         cents, quantity = round(100 * item["cost"]), item.get("quantity", 1)
-        units, short, kept = splits(body, item, budget // cents)
+        units, at_depot, short, kept = splits(body, item, budget // cents)
         old, new = (spend[:, None] + cents * units <= budget).nonzero()
         with np.errstate(divide="ignore"):
             own = quantity * np.log1p(-np.minimum(short / (systems * quantity), 1))
         spend, logs = spend[old] + cents * units[new], logs[old] + own[new]
         volume = volume[old] + item["resources"]["volume"] * (units[new] + kept)
         backorders = backorders[old] + short.sum(axis=1)[new]
-    return spend, volume, backorders, -np.expm1(logs) @ systems / systems.sum()
+        worth = worth[old] + cents * at_depot[new]
+    return spend, volume, backorders, -logs, worth
 
 
 def small_fleet(draw):
@@ -131,7 +135,8 @@ def check_against_enumeration(seed):
     enumeration holds the optimum although the solver is given no budget."""
     draw = random.Random(seed)
     body, budget = small_fleet(draw), draw.randint(0, 800)
-    spend, volume, backorders, unavailability = every_stock(body, budget)
+    spend, volume, backorders, site_losses, _ = every_stock(body, budget)
+    unavailability = -np.expm1(-site_losses) @ systems_of(body) / systems_of(body).sum()
     by_availability = draw.random() < 0.65
     loss = unavailability if by_availability else backorders
     fits, limits = np.ones(len(spend), bool), {}
