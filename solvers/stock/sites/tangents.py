@@ -18,8 +18,9 @@ from solvers.stock.sites.incumbent import BestStock
 from solvers.stock.sites.pricing import price_levels
 from solvers.stock.tables import Options, Tables
 
-_ABANDONED = 1e-7
-"""A site with less than this share of the best site's availability gets no weight."""
+_ABANDONED = 1e-3
+"""A site with less than this share of the best site's availability gets no weight. Its true loss
+may lie far beyond the guess, where its tangent is below 0 and would make the others overspend."""
 _NEVER = 1e4
 _KNAPSACK_GAP = 1e-6
 _KNAPSACK_SECONDS = 2.0
