@@ -33,6 +33,8 @@ class TableSolver:
     engine: EngineName
     method: str = ""
     """How the most demanding of the searches so far was made."""
+    breaks_ties: bool = True
+    """A caller that wants only the optimum's value saves a second search without this."""
 
     def __post_init__(self) -> None:
         self.method = METHODS[self.engine]
@@ -59,7 +61,7 @@ class TableSolver:
             equals = self._equals(scaled, start)
             return self._least_loss(table.with_budget(cost), control, start, equals)[0]
 
-        found = tie_broken(found, most_reliable, control)
+        found = tie_broken(found, most_reliable, control) if self.breaks_ties else found
         assert found.choice is not None
         verify(table.total_cost(found.choice) == cost and table.within_limits(found.choice))
         verify(table.total_loss(found.choice) <= max_loss * (1 + 2 * SAME_LOSS))
@@ -81,7 +83,7 @@ class TableSolver:
             verify(tie.choice is None or excess.total_loss(tie.choice) <= allowed * (1 + SAME_LOSS))
             return tie
 
-        found = tie_broken(found, cheapest, control)
+        found = tie_broken(found, cheapest, control) if self.breaks_ties else found
         verify(found.choice is None or table.within_limits(found.choice))
         return found
 

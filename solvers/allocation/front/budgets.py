@@ -91,7 +91,9 @@ class BudgetSearch:
     def _search(self, stretch: _Stretch, seconds: float) -> None:
         (low, high, _, left, right), budget = stretch, self._budget_in(stretch)
         control = Control(seconds, max_gap=self.max_gap)
-        found = self.ladder.search(self.table.with_budget(budget), None, control)
+        nearest = max((cost for cost in self.points if cost <= budget), default=None)
+        start = None if nearest is None else self.points[nearest][1]
+        found = self.ladder.search(self.table.with_budget(budget), None, control, start)
         self.method = max(self.method, found.method, key=len)
         cost, loss = self.low, None
         if found.choice is not None:

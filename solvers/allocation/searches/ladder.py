@@ -67,11 +67,20 @@ class Ladder:
             return replace(found, bound=math.nan, stop=stop, tie_settled=False)
         return found
 
-    def search(self, table: ScenarioTable, max_loss: float | None, control: Control) -> Found:
-        """Do as `best` does on the `problem`'s table, or on that table with lower limits."""
+    def search(
+        self,
+        table: ScenarioTable,
+        max_loss: float | None,
+        control: Control,
+        start: Choice | None = None,
+    ) -> Found:
+        """Do as `best` does on the `problem`'s table, or on that table with lower limits.
+
+        `start` is an allowed design. The better it is, the sooner the search ends.
+        """
         if self.is_knapsack:
             return self._as_knapsack(table, max_loss, control)
-        first = self._climb(table, max_loss, None, control)
+        first = self._climb(table, max_loss, start, control)
 
         def among_equals(start: Choice, control: Control) -> Found:
             if max_loss is None:

@@ -42,6 +42,8 @@ class Branch:
     """Those of the last relaxation."""
     crowded: bool = False
     """Whether too many designs were found to lie near its bound to list them."""
+    peeled: bool = False
+    """Whether a design has been taken out of the branch, by `splitting.apart_from`."""
 
     def where(self, kept: Flags) -> "Branch | None":
         """None if some element is left with no option."""
@@ -220,7 +222,7 @@ class Relaxer:
             uses=self.table.uses.take(options, axis=1),
             scales=(Scale(0),) * len(self.table.scales),
         )
-        solver, quiet = TableSolver("native"), replace(control, on_progress=None)
+        solver, quiet = TableSolver("native", breaks_ties=False), replace(control, on_progress=None)
         if self.max_loss is not None:
             found = solver.least_cost(table, relaxed.priced.capacities[at], quiet)
             return found.choice, math.inf if found.proven and found.choice is None else found.bound

@@ -32,6 +32,8 @@ _WIDENING = 1.4
 _SHORT = 400
 _CORE, _CORE_BRANCHES = 30, 100
 """Options of an element, and branches, in the first search for a good design."""
+_NEARLY_CLOSED = 1e-3
+"""A crowded branch with a gap below this share is parted from its best design."""
 _MOST_WAITING = 50_000_000
 """Options, over all the branches that wait."""
 
@@ -159,6 +161,10 @@ class _Search:
             return []
         if self.control.expired:
             return [branch]
+        nearly_closed = branch.bound > best.cutoff * (1 - _NEARLY_CLOSED)
+        if choice is not None and nearly_closed and not branch.peeled:
+            # Dividing a sum would leave this design in both halves, time after time.
+            return splitting.apart_from(branch, choice)
         lacking = (best.cutoff - branch.bound) / (branch.prices[LOSS] or math.inf)
         if error.size > max(0.05 * lacking, 1e-13 * (best.max_loss or best.value)):
             return splitting.by_sum(self.coupling, branch, error)

@@ -1,6 +1,7 @@
 """Where to divide a branch: across a sum's range, or among one element's options."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from solvers.arrays import Flags, Floats
 from solvers.knapsack.coupled.branch import Branch, Relaxed
 from solvers.knapsack.coupled.coupling import Coupling
+from solvers.knapsack.table import Choice
 
 _SATURATED = 3.0
 
@@ -70,6 +72,17 @@ def by_element(relaxed: Relaxed, branch: Branch, gap: float) -> list[Branch]:
     ease = (change + 1e-300) / (priced.reduced + 0.1 * gap + 1e-300)
     own = owner == owner[np.where(chosen, -1, ease).argmax()]
     return by_options(branch, [~own | chosen, ~own | ~chosen])
+
+
+def apart_from(branch: Branch, choice: Choice) -> list[Branch]:
+    """Return branches that hold every design but one, each by where it first differs from it
+    (Murty, "An algorithm for ranking all the assignments in order of increasing cost")."""
+    segments, peeled = branch.subset.segments, replace(branch, crowded=False, peeled=True)
+    sizes = segments.ends - segments.starts
+    turn = (-sizes).argsort().argsort()[segments.owner]
+    chosen = np.isin(np.arange(len(turn)), choice)
+    turns = range(np.count_nonzero(sizes > 1))
+    return by_options(peeled, [(turn > at) | (chosen == (turn < at)) for at in turns])
 
 
 def by_options(branch: Branch, sides: list[Flags]) -> list[Branch]:
