@@ -1,6 +1,6 @@
 """Allocation on plants: beside HiGHS, by shape, and as they grow.
 
-    python -m benchmarks.plants [--seeds 3] [--patience 60] [--only peer supplies growth shapes]
+    python -m benchmarks.plants [--seeds 3] [--patience 60] [--only peer shapes curve ...]
 
 Ours is timed from the validated request to the whole result. HiGHS gets the stages' undominated
 designs ready made, as a binary model with a scaled objective, and only its solve is timed.
@@ -9,7 +9,7 @@ designs ready made, as a binary model with a scaled objective, and only its solv
 import argparse
 import itertools
 import math
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any
 
 import highspy
@@ -18,11 +18,13 @@ import numpy as np
 from benchmarks.plant_shapes import plant
 from benchmarks.timing import peak_megabytes, timed
 from schemas.allocation import AllocationRequest, AllocationResult
-from solvers.allocation import solve, warm_up
+from schemas.front import FrontRequest
+from solvers.allocation import front, solve, warm_up
 from solvers.knapsack import undominated
 
 SHAPES = [
     ("voted", 20),
+    ("sections", 4),
     ("voted_on_supplies", 20),
     ("neighbours", 30),
     ("two_channels", 100),
@@ -131,14 +133,29 @@ def shapes(seeds: range, patience: float) -> None:
         print(
             f"{shape:18} {len(bodies[0]['elements']):4} elements: "
             f"{sum(result.status == 'optimal' for _, result in runs)} of {len(runs)} proven, "
-            f"{min(s for s, _ in runs):.2f} to {max(s for s, _ in runs):.2f} s, "
+            f"median {median(s for s, _ in runs):.2f} s, worst {max(s for s, _ in runs):.2f} s, "
             f"widest gap {max(result.gap for _, result in runs):.2g}",
             flush=True,
         )
 
 
+def curve(seeds: range, patience: float) -> None:
+    """Trace the curve under the limit on weight, beside one solve under both limits."""
+    for seed in seeds:
+        body = plant("four_supplies", 12, seed)
+        one = proven_in(body)
+        del body["objective"], body["limits"]["cost"]
+        request = FrontRequest.model_validate(body | {"time_limit_seconds": patience})
+        seconds, result = timed(lambda request=request: front.solve(request))
+        print(
+            f"the curve of 100 elements on four supplies, seed {seed}: {result.status}, "
+            f"{len(result.points)} points in {seconds:.1f} s, {seconds / one:.0f}x one solve",
+            flush=True,
+        )
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (growth, supplies, shapes, peer)}
+    parts = {part.__name__: part for part in (growth, supplies, shapes, curve, peer)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--patience", type=float, default=60, help="seconds for each solve")

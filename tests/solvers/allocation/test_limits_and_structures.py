@@ -9,7 +9,7 @@ import pytest
 from benchmarks.grids import grid
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
-from solvers.allocation.searches.mesh import mesh_search, portfolio
+from solvers.allocation.searches.mesh import mesh_search, portfolio, rising_search
 from solvers.allocation.searches.plant import tabulation
 from solvers.allocation.searches.structure import Structure
 from solvers.control import Control
@@ -168,6 +168,28 @@ def test_both_searches_prove_the_same_optimum_on_a_grid(monkeypatch):
         lambda layers, bounds, *rest: portfolio.TangentSearch(layers, *rest),
     )
     assert solve(grid(12, seed=1)) == by_table
+
+
+@pytest.mark.parametrize("seed", seeds(6, quick=1))
+def test_a_rising_ceiling_has_true_bounds_and_ends_at_the_same_optimum(seed, monkeypatch):
+    monkeypatch.setattr(Structure, "_searches", lambda self, *_: [self._mesh])
+    optimum, bounds = solve(grid(12, seed)).unreliability, []
+    monkeypatch.setattr(rising_search, "_PATIENCE", 0)
+    monkeypatch.setattr(portfolio, "_WORK_BETWEEN_CHECKS", 30_000)
+    monkeypatch.setattr(portfolio, "_EASY_TURNS", 0)
+    monkeypatch.setattr(portfolio, "_EFFORTS", (1, 80))
+
+    class Watched(rising_search.RisingSearch):
+        def advance(self, work):
+            found = super().advance(work)
+            bounds.append((self._floor, self.bound()))
+            return found
+
+    monkeypatch.setattr(portfolio, "RisingSearch", Watched)
+    result = solve(grid(12, seed))
+    assert (result.status, result.unreliability) == ("optimal", pytest.approx(optimum, rel=1e-11))
+    assert len({floor for floor, _ in bounds}) > 1
+    assert max(bound for _, bound in bounds) <= optimum * (1 + 1e-11)
 
 
 def test_out_of_time_a_network_has_a_true_bound(monkeypatch):

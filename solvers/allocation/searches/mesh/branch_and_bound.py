@@ -33,6 +33,10 @@ class BranchAndBound(ABC):
         if cutoff < self.cutoff:
             self._found, self.cutoff = False, cutoff
 
+    def promise(self) -> float:
+        """Say how well this search suits the structure. Higher is better."""
+        return self.bound()
+
     @abstractmethod
     def bound(self) -> float:
         """No design is below this."""

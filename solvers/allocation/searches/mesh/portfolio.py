@@ -1,8 +1,8 @@
 """The most reliable or the cheapest design of a layered diagram, by a portfolio of searches.
 
 Depth-first search on tabulated bounds and the search on tangent planes take turns, with a beam
-search for good designs. The bounds are made finer as the search goes on. The cheapest design is
-found by closing in on the least budget that meets the target.
+search and a search nearby for good designs. The bounds are made finer as the search goes on. The
+cheapest design is found by closing in on the least budget that meets the target.
 """
 
 import itertools
@@ -13,6 +13,8 @@ from solvers.allocation.searches.mesh.beam import beam
 from solvers.allocation.searches.mesh.branch_and_bound import BranchAndBound
 from solvers.allocation.searches.mesh.depth_first import DepthFirst
 from solvers.allocation.searches.mesh.layers import Layers
+from solvers.allocation.searches.mesh.nearby_search import NearbySearch
+from solvers.allocation.searches.mesh.rising_search import RisingSearch
 from solvers.allocation.searches.mesh.tabulated_bounds import Bounds, tabulate
 from solvers.allocation.searches.mesh.tangent_search import MOST_OPTIONS, TangentSearch
 from solvers.arrays import Ints
@@ -23,7 +25,9 @@ from solvers.rbd import FAILED
 _EFFORTS = (1e6, 3e7, 6e8, 6e9)
 """Multiplications to spend on bounds. The search gets a like share before they are refined."""
 _WORK_BETWEEN_CHECKS = 10_000_000
-_LEADER_TURNS = 8
+_LEADER_TURNS, _NEARBY_TURNS = 8, 4
+_EASY_TURNS = 60
+"""Most proofs end within this many turns, and would only be delayed by the search nearby."""
 _PACE = 5e8
 """Work in a second, on a slow machine, so that no table is begun that time would cut short."""
 
@@ -49,6 +53,7 @@ class Portfolio:
         best, value, bound, spent = None, cutoff, float(self.layers.ends.min()), 0.0
         depth_first: BranchAndBound | None = None
         tangents: BranchAndBound | None = None
+        nearby: NearbySearch | None = None
         for turn in itertools.count():
             found = None
             if depth_first is None:
@@ -57,11 +62,14 @@ class Portfolio:
                 depth_first = tree
                 found = beam(self.layers, bounds, room, cutoff) if self._level else None
             if tangents is None and self._level and self._has_tangents:
-                tangents = TangentSearch(self.layers, room, cutoff)
+                tangents = (TangentSearch if first else RisingSearch)(self.layers, room, cutoff)
+                nearby = None if first else NearbySearch(self.layers, room)
+            if not found and nearby and turn > _EASY_TURNS and turn % _NEARBY_TURNS == 1:
+                found = nearby.improve(value)
             if found is None:
                 # Neither search suits every structure. The one with the better bound leads.
                 trees = sorted(
-                    filter(None, (depth_first, tangents)), key=lambda each: -each.bound()
+                    filter(None, (depth_first, tangents)), key=lambda each: -each.promise()
                 )
                 tree = trees[-1 if turn % _LEADER_TURNS == 0 else 0]
                 tree.tighten(cutoff)

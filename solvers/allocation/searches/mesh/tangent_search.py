@@ -15,7 +15,9 @@ from solvers.arrays import Flags, Floats, Ints
 from solvers.kernels import kernel
 
 MOST_OPTIONS = 20_000
-_STEPS, _ROOT_STEPS = 6, 100
+_LEAST_STEPS, _STEPS, _ROOT_STEPS = 5, 26, 100
+_NEWEST = 0.35
+"""The weight of the newest tangent in the mean."""
 
 
 class _Branches(NamedTuple):
@@ -36,11 +38,13 @@ class TangentSearch(BranchAndBound):
         layer_of = np.repeat(np.arange(depth), np.diff(layers.options))
         uses = layers.uses * np.bincount(layers.leader, minlength=depth)[layer_of, None]
         logs = np.log(np.column_stack([layers.works, layers.fails]).clip(1e-300))
-        self._model = Model(layers, logs, uses, room, uses / np.maximum(room, 1))
+        self._model = Model(layers, np.hstack([logs, uses / np.maximum(room, 1)]), uses, room)
         self._plane = Plane(
             np.zeros(options, np.int64),
             np.zeros(depth + 1, np.int64),
+            np.zeros((2 + len(room), options)),
             np.zeros(options),
+            np.zeros(depth, np.int64),
             np.zeros(options, np.int64),
             np.zeros((depth, 2)),
             np.zeros(depth),
@@ -55,12 +59,16 @@ class TangentSearch(BranchAndBound):
             np.ones((most, len(room))),
             np.zeros(most),
         )
-        self._branches.alive[0] = layers.leader[layer_of] == layer_of
-        self._count = 1
+        self._leaders = layers.leader[layer_of] == layer_of
+        self._start()
 
-    def _run(self, work: int) -> tuple[float, float]:
+    def _start(self) -> None:
+        self._branches.alive[0], self._branches.bounds[0], self._count = self._leaders, 0, 1
+        self.finished = False
+
+    def _run(self, work: int, ceiling: float = np.inf) -> tuple[float, float]:
         self._count, value, dropped = _search(
-            self._model, self._plane, self._branches, self._count, self.cutoff, work
+            self._model, self._plane, self._branches, self._count, min(self.cutoff, ceiling), work
         )
         self.finished = not self._count
         return value, dropped
@@ -86,35 +94,42 @@ def _search(
         count -= 1
         alive, point, prices = branches.alive[count], branches.points[count], branches.prices[count]
         bound = branches.bounds[count]
-        steps = _STEPS if bound else _ROOT_STEPS
+        steps, gone = _STEPS if bound else _ROOT_STEPS, len(alive)
+        mean_level, mean_slopes, mean_prices = 0.0, np.zeros(point.shape), np.zeros(len(prices))
         for step in range(steps + 1):
             if bound >= cutoff:
                 break
-            lost = 1
-            while lost > 0:
-                lost = _gather(model, plane, alive, point)
-            if lost < 0:
-                bound = np.inf
-                break
+            if 4 * gone > starts[-1] or (gone and step == steps):
+                gone = 1
+                while gone > 0:
+                    gone = _gather(model, plane, alive, point)
+                    work -= 3 * len(alive)
+                if gone < 0:
+                    bound = np.inf
+                    break
             if step == steps and starts[-1] > modules:
                 break
-            work -= 8 * len(plane.fails) + 50 * starts[-1]
+            work -= 8 * len(plane.fails) + 12 * starts[-1]
             level, value = touch(model, plane, point)
             if starts[-1] == modules:
                 if value < cutoff:
                     return count, value, dropped
                 bound = value
                 break
-            level += price(model, plane, prices)
-            bound, allowed = max(bound, np.exp(level)), np.log(cutoff) - level
-            for at in range(starts[-1]):
-                if plane.priced[at] >= allowed:
-                    alive[plane.alive[at]] = False
-                    dropped = min(dropped, np.exp(min(level + plane.priced[at], 1.0)))
-            if bound < cutoff:
-                improve(model, plane, point, prices)
-            if steps == _STEPS and step and 2 * (cutoff - value) > cutoff - bound:
-                steps = step + 1  # the bound will not get there
+            weight = max(_NEWEST, 1 / (step + 1)) if mean_level > -np.inf else 1.0
+            mean_level = level if weight == 1 else (1 - weight) * mean_level + weight * level
+            _blend(mean_slopes.ravel(), plane.slopes.ravel(), weight)
+            _blend(mean_prices, prices, weight)
+            level = mean_level + price(model, plane, mean_slopes, mean_prices)
+            bound = max(bound, np.exp(level))
+            if bound >= cutoff:
+                break
+            lost, nearest = _rule_out(plane, alive, np.log(cutoff) - level)
+            gone += lost
+            dropped = min(dropped, np.exp(min(level + nearest, 1.0))) if lost else dropped
+            improve(model, plane, point, prices, step)
+            if steps == _STEPS and step >= _LEAST_STEPS and 3.5 * (cutoff - value) > cutoff - bound:
+                steps = step + 1  # The bound will not get there.
         if bound >= cutoff:
             dropped = min(dropped, bound)
             continue
@@ -125,13 +140,35 @@ def _search(
 
 
 @kernel
+def _blend(mean: Floats, newest: Floats, weight: float) -> None:
+    for at in range(len(mean)):
+        mean[at] = (1 - weight) * mean[at] + weight * newest[at]
+
+
+@kernel
+def _rule_out(plane: Plane, alive: Flags, allowed: float) -> tuple[int, float]:
+    """Rule out the options that exceed their module's cheapest by too much.
+
+    Returns how many they were, and the least such excess.
+    """
+    listed, priced, lost, nearest = plane.alive, plane.priced, 0, np.inf
+    for layer in range(len(plane.cheapest)):
+        least = priced[plane.cheapest[layer]]
+        for at in range(plane.starts[layer], plane.starts[layer + 1]):
+            if priced[at] - least >= allowed and alive[listed[at]]:
+                alive[listed[at]] = False
+                lost, nearest = lost + 1, min(nearest, priced[at] - least)
+    return lost, nearest
+
+
+@kernel
 def _gather(model: Model, plane: Plane, alive: Flags, point: Floats) -> int:
     """List the options that are alive and could fit, and bring the point among them.
 
     Returns how many it ruled out for not fitting, or -1 if some module has none.
     """
     options, uses, listed, starts = model.layers.options, model.uses, plane.alive, plane.starts
-    depth, resources, count = len(point), len(model.room), 0
+    depth, resources, count, terms = len(point), len(model.room), 0, plane.terms
     least, room = np.zeros((depth, resources), np.int64), model.room.copy()
     for layer in range(depth):
         for option in range(options[layer], options[layer + 1]):
@@ -149,22 +186,24 @@ def _gather(model: Model, plane: Plane, alive: Flags, point: Floats) -> int:
     lost = 0
     for layer in range(depth):
         for at in range(starts[layer], starts[layer + 1]):
+            for term in range(2 + resources):
+                terms[term, at] = model.terms[listed[at], term]
             for resource in range(resources):
                 if uses[listed[at], resource] - least[layer, resource] > room[resource]:
                     alive[listed[at]] = False
                     lost += 1
         if starts[layer] < starts[layer + 1]:
-            best, worst = listed[starts[layer]], listed[starts[layer + 1] - 1]
-            if not model.logs[best, 1] < point[layer, 1] < model.logs[worst, 1]:
-                nearest = best if point[layer, 1] <= model.logs[best, 1] else worst
-                point[layer, 0], point[layer, 1] = model.logs[nearest, 0], model.logs[nearest, 1]
+            best, worst = starts[layer], starts[layer + 1] - 1
+            if not terms[1, best] < point[layer, 1] < terms[1, worst]:
+                nearest = best if point[layer, 1] <= terms[1, best] else worst
+                point[layer, 0], point[layer, 1] = terms[0, nearest], terms[1, nearest]
     return lost
 
 
 @kernel
 def _split(model: Model, plane: Plane, branches: _Branches, top: int) -> None:
     """Divide the top branch in two, with the half nearer the point above."""
-    listed, starts, logs, chosen = plane.alive, plane.starts, model.logs, -1
+    listed, starts, logs, chosen = plane.alive, plane.starts, model.terms, -1
     for layer in range(len(plane.split_gain)):
         if starts[layer + 1] - starts[layer] > 1 and (
             chosen < 0 or plane.split_gain[layer] > plane.split_gain[chosen]
