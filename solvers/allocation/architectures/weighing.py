@@ -198,7 +198,9 @@ class Weighing:
         stop = max(filter(None, (each for each in stops if each != "proven")), default=None)
         best.stop_reason = stop = stop or "search_ended"
         why = why_stopped(stop, request)
-        if stop == "search_ended" and not best.simulated:
+        if stop == "search_ended" and best.simulated:
+            why = "Simulation proves nothing, so more time would not help."
+        elif stop == "search_ended":
             causes = (each.warnings[0] for each in results if each.simulated)
             why = next((f"In some architectures: {cause}" for cause in causes), why)
         if not (self._every or self._late):

@@ -85,7 +85,7 @@ class Judge:
     def trial(self, plan: Plan, rules: Rules, **changes: object) -> Trial:
         return Trial(self.diagram(plan, **changes), rules)
 
-    def histories(self, designs: int) -> int:
+    def histories(self, designs: float) -> int:
         """Return how many histories each of so many designs gets in one step."""
         most = min(self.sampling.max_samples, KEPT)
         return int(min(max(self._budget / self._events / designs, FEWEST), most))

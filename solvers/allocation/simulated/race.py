@@ -20,6 +20,8 @@ from solvers.simulation import SCORE, Outcome
 
 MOST_NEIGHBOURS = 1000
 _PROPOSALS, _KEPT_SUMS, _ROUNDS = 8, 400, 50
+_LONGER = 16
+"""A race may take so many times its histories to learn whether a design meets the target."""
 _WORTHWHILE = 0.05
 """A gain below this share of the error that is sought is not raced for."""
 
@@ -108,11 +110,20 @@ class Race:
             if first in played and self.passes(played[first]) == passes and not self._judge.exact:
                 gain, error = self._gain(best, first, played)
                 best = best if gain > error / 2 else first
-            if histories >= most or self._judge.exact:
+            enough = self._judge.histories(1 / _LONGER) if self._in_doubt(alive, played) else most
+            if histories >= enough or self._judge.exact:
                 break
-            histories = min(4 * histories, most)
+            histories = min(4 * histories, enough)
             alive = alive[: max(2, most // histories + 2)]
         return best
+
+    def _in_doubt(self, plans: list[Plan], played: dict[Plan, Outcome]) -> bool:
+        """Say whether one of them is kept from the target only by an error wider than is sought."""
+        return any(
+            not self.passes(played[plan])
+            and played[plan].loss.mean * (1 + self._judge.sampling.relative_error) < self.target
+            for plan in plans
+        )
 
     def climb(self, plan: Plan, control: Control) -> Plan:
         """Move to better designs until none is found."""
