@@ -87,6 +87,7 @@ def settings():
         pytest.skip("It needs PostgreSQL and Redis on this machine.")
 
 
+@pytest.mark.slow
 def test_the_first_run_works_with_the_commands_and_settings_of_the_files(
     settings, tmp_path, seven_elements, eventually
 ):

@@ -8,6 +8,8 @@ import pytest
 
 from service.analyses import ANALYSES
 
+pytestmark = pytest.mark.slow
+
 PACKAGE = "sparewise_client"
 CONFIG = """
 post_hooks: []

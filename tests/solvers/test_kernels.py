@@ -116,6 +116,7 @@ def compiled(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_a_stale_kernel_cannot_run_and_a_comment_or_another_path_compiles_nothing(compiled):
     edited = USED
     for old, new in KERNELS.values():
@@ -125,12 +126,14 @@ def test_a_stale_kernel_cannot_run_and_a_comment_or_another_path_compiles_nothin
     assert answers(start(compiled / "moved", moved)) == [(1, True)] * len(KERNELS)
 
 
+@pytest.mark.slow
 def test_a_constant_that_was_patched_for_a_while_spoils_no_later_run(tmp_path):
     patch = "import used; used.RATE = 5; used.rate(); used.RATE = 1\n"
     assert answers(start(tmp_path / "patched", script=patch + RUN % [1])) == [(5, False)]
     assert answers(start(tmp_path / "later", script=RUN % [1])) == [(1, False)]
 
 
+@pytest.mark.slow
 def test_a_broken_file_is_compiled_anew_and_long_unused_versions_go(compiled):
     folder = compiled / "sparewise-compiled"
     (current,) = folder.glob("users.kernel_9-*")

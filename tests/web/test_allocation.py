@@ -165,6 +165,7 @@ def test_pasted_columns_keep_their_rows_their_unit_and_one_currency(page):
     expect_design((0.001, 0.002, 0.003), 780)
 
 
+@pytest.mark.slow
 def test_half_size_pumps_never_pass_for_a_redundant_pair(page):
     page.goto("/")
     box(page, "Start from").select_option(label="An empty list")

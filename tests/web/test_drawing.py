@@ -4,6 +4,8 @@ import random
 import re
 from itertools import pairwise
 
+import pytest
+
 from schemas.rbd import EvaluationRequest
 
 # Gives each diagram that seeded edits pass through, with its drawing.
@@ -104,6 +106,7 @@ def random_network(rng):
     return {"structure": {"network": network}, "blocks": {k["block"]: {} for k in links}}
 
 
+@pytest.mark.slow
 def test_a_drawing_conducts_exactly_when_its_diagram_works(page):
     rng = random.Random(16)
     runs = [

@@ -14,6 +14,7 @@ def revisions(client, name):
     return {each["name"]: each["latest"]["revision"] for each in studies}
 
 
+@pytest.mark.slow
 def test_a_study_that_has_moved_on_or_is_anothers_is_asked_about(
     page, client, seven_elements, refusals
 ):

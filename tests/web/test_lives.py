@@ -17,6 +17,7 @@ from tests.web.steps import (
 )
 
 
+@pytest.mark.slow
 def test_returns_give_a_renewal_interval_and_a_life_for_a_block(page, refusals):
     refusals.add(422)
     page.goto("/#/lives")

@@ -189,6 +189,7 @@ def test_random_trains_sums_storage_and_choices_are_drawn_as_they_are_asked(page
         assert "shared" not in repr(structure)
 
 
+@pytest.mark.slow
 def test_a_supply_marked_as_one_unit_is_one_in_every_copy(page):
     lives = {"Utility": (3500, 1.5), "Generator": (1800, 36), "DC": (80_000, 10)}
     blocks = {name: {"mtbf_hours": up, "mttr_hours": down} for name, (up, down) in lives.items()}
@@ -219,6 +220,7 @@ def test_a_supply_marked_as_one_unit_is_one_in_every_copy(page):
     expect_one_supply(vote(utility))
 
 
+@pytest.mark.slow
 def test_the_sides_of_a_comparison_stay_alike_until_one_is_changed(page):
     request = {
         "left": "Pumps",
@@ -254,6 +256,7 @@ def test_the_sides_of_a_comparison_stay_alike_until_one_is_changed(page):
     expect(page.get_by_text("= 43800 h")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_fault_tree_is_edited_in_its_own_terms_and_saved_as_a_tree(page):
     long = "Emergency shutdown valve fails to close on the inlet"
     events = "".join(f'<basic-event name="{name}"/>' for name in "abc")

@@ -31,6 +31,7 @@ def open_loop(page, name):
     table(page, "Loops").get_by_role("button", name=name).click()
 
 
+@pytest.mark.slow
 def test_a_register_is_imported_mended_and_revised(page, client):
     page.goto("/#/safety")
     open_files(page, EXAMPLES / "separator-devices.csv", EXAMPLES / "separator-loops.csv")

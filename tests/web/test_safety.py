@@ -160,6 +160,7 @@ def test_a_loop_whose_rates_are_0_does_not_pass(page):
     expect(verdict(page)).to_have_text("Undecided")
 
 
+@pytest.mark.slow
 def test_the_verification_of_a_design_keeps_its_devices_prices_and_trip_cap(page, client):
     devices = [
         {"name": name, "lambda_du": fit * 1e-9, "lambda_s": 1e-6, "cost": cost}

@@ -24,6 +24,7 @@ from tests.web.steps import (
 CLIPPED = "tables => tables.filter((each) => each.scrollWidth > each.clientWidth).length"
 
 
+@pytest.mark.slow
 def test_a_list_becomes_a_purchase_list(page):
     page.goto("/")
     page.locator(".heading").get_by_role("link", name="Stock").click()

@@ -16,6 +16,7 @@ from tests.web.steps import (
 )
 
 
+@pytest.mark.slow
 def test_an_answer_leads_to_a_sweep_and_a_tornado_that_survive_a_reload(page):
     open_stored(page, "allocations", example("seven-elements") | {"study": "what if"})
     press(page, "What if…")

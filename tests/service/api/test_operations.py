@@ -84,6 +84,7 @@ def test_a_service_is_ready_without_its_broker_but_not_on_a_full_disk(
     assert statuses(server.client) == (200, 202)
 
 
+@pytest.mark.slow
 def test_a_read_only_postgresql_is_an_outage(start_server, dead_broker, statuses):
     def set_read_only(value):
         name = sa.make_url(url).database
@@ -104,6 +105,7 @@ def test_a_read_only_postgresql_is_an_outage(start_server, dead_broker, statuses
         admin.dispose()
 
 
+@pytest.mark.slow
 def test_a_latin1_database_that_is_in_use_refuses_only_the_names_it_cannot_hold(
     start_server, dead_broker, statuses, seven_elements, monkeypatch
 ):

@@ -53,6 +53,7 @@ def test_cancel_ends_cbc_and_answers_those_who_wait(
     eventually(lambda: not list(server.temporary_folder.glob("*/*.mps")))
 
 
+@pytest.mark.slow
 def test_jobs_resume_after_kill_9_and_a_stop_answers_those_who_wait(
     start_server, slow_for_cbc, seven_elements, eventually, is_gone
 ):
@@ -85,6 +86,7 @@ def test_jobs_resume_after_kill_9_and_a_stop_answers_those_who_wait(
     assert not list(second.temporary_folder.iterdir())
 
 
+@pytest.mark.slow
 def test_sigterm_lets_a_running_job_end(start_server, slow_for_cbc, eventually, tmp_path):
     server = start_server(SPAREWISE_DRAIN_SECONDS="25")
     request = slow_for_cbc | {"time_limit_seconds": 1}

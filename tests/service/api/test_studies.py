@@ -82,6 +82,7 @@ def test_a_revision_is_reported_with_its_title_block_and_its_changes(client, rev
     assert list(book["Changes of the inputs"].values)[1:] == [("E1: Cost", 25, 26)]
 
 
+@pytest.mark.slow
 def test_a_request_from_an_out_of_date_copy_is_refused_and_takes_no_number(client, seven_elements):
     name = str(uuid.uuid4())
 

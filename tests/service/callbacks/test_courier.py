@@ -185,6 +185,7 @@ def test_the_claim_of_a_dead_sender_lapses(engine, monkeypatch):
     assert (outcomes(engine), box.claim(Counter())) == (["delivered"], None)
 
 
+@pytest.mark.slow
 def test_a_job_posted_with_a_callback_url_is_announced(
     start_server, receiver, seven_elements, eventually
 ):

@@ -1,8 +1,11 @@
 import json
 
+import pytest
+
 from tests.service.cli.test_main import EXAMPLE, sparewise
 
 
+@pytest.mark.slow
 def test_a_design_becomes_a_diagram_and_that_an_allocation():
     diagram = sparewise("convert", EXAMPLE, "--as", "rbd-evaluation")
     blocks = json.loads(diagram.stdout)["blocks"]

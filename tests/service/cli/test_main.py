@@ -27,6 +27,7 @@ def test_the_version_is_printed():
     assert sparewise("--version").stdout == f"sparewise {__version__}\n"
 
 
+@pytest.mark.slow
 def test_max_gap_ends_the_search_and_is_named_by_its_flag():
     asked = ["optimize", EXAMPLE.with_name("cooling-skid.csv"), "--hours", 4380, "--target", 0.99]
     result = json.loads(sparewise(*asked, "--max-gap", 0.5, "--json").stdout)
@@ -51,6 +52,7 @@ def test_run_prints_the_design_and_makes_no_database(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fields", "code"),
     [
@@ -123,6 +125,7 @@ def test_a_bad_setting_is_named(variable, code):
     assert variable in done.stderr
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_progress_and_ctrl_c_ends_even_an_unresponsive_solver():
     screen, terminal = pty.openpty()
     command = [*COMMAND, "run", "allocation", EXAMPLE]

@@ -1,6 +1,7 @@
 import json
 import uuid
 
+import pytest
 from typer.testing import CliRunner
 
 from schemas.allocation import AllocationRequest
@@ -8,6 +9,7 @@ from service.cli.main import app
 from service.jobs import Store, Submission, connect, migrate
 
 
+@pytest.mark.slow
 def test_studies_are_listed_compared_renamed_and_deleted(tmp_path, seven_elements):
     url = f"sqlite:///{tmp_path}/jobs.db"
     migrate(url)

@@ -95,6 +95,7 @@ def test_an_availability_near_one_keeps_its_digits():
     assert "0.999999" in picture(solved("markov-analysis"), "availability")
 
 
+@pytest.mark.slow
 def test_a_comparison_of_two_parameters_is_a_map_and_of_none_the_shares():
     plain = {"left": "a", "right": "b"}
     blocks = {"a": {"reliability": "p"}, "b": {"reliability": "q"}}
@@ -161,6 +162,7 @@ def test_proof_tests_are_listed_move_by_move():
     assert ["1", "none works", "both work", "1"] in rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "changes", "outcome", "target"),
     [

@@ -82,7 +82,7 @@ def designed(body):
     return request, allocate(request)
 
 
-@pytest.mark.parametrize("seed", seeds(45, quick=12))
+@pytest.mark.parametrize("seed", seeds(45, quick=5))
 def test_a_design_and_its_diagram_fail_alike(seed):
     request, design = designed(random_allocation(seed))
     diagram = EvaluationRequest.model_validate(as_diagram(request, design))
@@ -92,7 +92,7 @@ def test_a_design_and_its_diagram_fail_alike(seed):
     assert as_allocation(diagram).get("measure", "reliability") == request.measure
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24, quick=5))
 def test_a_common_cause_strikes_every_scheme_alike_in_both(seed):
     body = random_allocation(seed)
     for name in "abc":

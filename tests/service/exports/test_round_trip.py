@@ -47,6 +47,7 @@ def test_the_example_script_brings_back_the_part_numbers(server, tmp_path, quant
     assert rows[0]["Description"] == "Feed pump"
 
 
+@pytest.mark.slow
 def test_optimize_goes_from_files_to_a_workbook(tmp_path, quantities):
     ran = sparewise("optimize", *SKID, *GOAL, "--json", "--out", tmp_path / "design.XLSX")
     assert json.loads(ran.stdout)["status"] == "optimal"
@@ -56,6 +57,7 @@ def test_optimize_goes_from_files_to_a_workbook(tmp_path, quantities):
     assert {row[0]: row[4] for row in rows} == quantities
 
 
+@pytest.mark.slow
 def test_run_saves_the_table_asked_for(tmp_path):
     out = tmp_path / "summary.csv"
     request = EXAMPLES / "seven-elements.json"

@@ -119,6 +119,7 @@ def test_deep_nesting_makes_a_request_of_proportional_size(connective):
     assert len(json.dumps(imported(define("gate", "top", formula), *EVENTS).request)) < 20_000
 
 
+@pytest.mark.slow
 def test_long_chains_of_gates_and_parameters_do_not_overflow_the_stack():
     n = 10_000
     gates = [define("gate", f"g{i}", tag("or", event("a"), event(f"g{i + 1}"))) for i in range(n)]

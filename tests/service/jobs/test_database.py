@@ -41,6 +41,7 @@ def test_an_unusable_database_is_refused_with_the_mend(url, tmp_path):
         migrate(url.format(file=file))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("on_postgresql", [False, True])
 def test_processes_that_start_at_once_all_migrate(on_postgresql, tmp_path):
     script = "from service.jobs.database import migrate; print(flush=True); migrate(input())"

@@ -49,6 +49,7 @@ def allocation(count, **fields):
     return {"min_reliability": 0.9, "mission_hours": 1000, "elements": elements}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fields",
     [
@@ -141,6 +142,7 @@ def test_no_opening_of_a_valid_request_is_refused(analysis, monkeypatch):
             pytest.fail(f"{body[:end]}: {error}")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("opening", "entry", "words"),
     [

@@ -81,6 +81,7 @@ def start_worker(variables):
         worker.communicate()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("queue", BROKERS, indirect=True)
 def test_a_message_alone_brings_a_job_to_a_worker(start_worker, variables, store, add, eventually):
     start_worker(sweep_seconds=600)
@@ -99,6 +100,7 @@ def test_a_message_alone_brings_a_job_to_a_worker(start_worker, variables, store
     publisher.stop()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("queue", ["redis"], indirect=True)
 def test_jobs_outlive_a_lost_queue_a_killed_worker_and_a_drain(
     start_worker, start_server, variables, queue, store, seven_elements, eventually, is_gone
@@ -169,6 +171,7 @@ def test_a_sweep_is_spread_over_workers_and_outlives_the_one_that_holds_it(
     assert all(solved.count(str(hours)) == 1 for hours in kept)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("queue", ["redis"], indirect=True)
 def test_jobs_are_accepted_and_solved_while_the_broker_is_down(
     start_worker, start_server, variables, seven_elements

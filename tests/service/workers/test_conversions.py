@@ -4,6 +4,8 @@ import asyncio
 import json
 from contextlib import closing
 
+import pytest
+
 from service.workers import Converter, conversions
 from tests.service.workers.conftest import UNRULY
 
@@ -26,6 +28,7 @@ def test_a_child_is_kept_until_it_passes_a_limit_or_dies(monkeypatch):
         asyncio.run(scenario(converter))
 
 
+@pytest.mark.slow
 def test_what_outlasts_its_turn_makes_way_and_is_finished_in_the_main_lane(monkeypatch):
     async def scenario(converter):
         blocker, heavy = (asyncio.create_task(convert(converter, x)) for x in ("hang", "compute"))

@@ -36,6 +36,7 @@ def test_stopping_the_workers_queues_their_job_again(store, add, eventually):
     assert store.get(job_id).summary.status == "queued"
 
 
+@pytest.mark.slow
 def test_an_offer_that_cannot_be_stored_never_answers_for_the_next_job(
     store, add, seven_elements, eventually
 ):
@@ -100,6 +101,7 @@ def claims(store, monkeypatch):
     pool.stop()
 
 
+@pytest.mark.slow
 def test_a_short_job_does_not_wait_for_long_ones_posted_after_it(store, add, claims, eventually):
     first, short, *_ = (add(name=name) for name in ("hang", "behave", *["hang"] * 4))
     ids = claims()
@@ -108,6 +110,7 @@ def test_a_short_job_does_not_wait_for_long_ones_posted_after_it(store, add, cla
     eventually(lambda: store.get(short).result)
 
 
+@pytest.mark.slow
 def test_a_short_job_passes_a_backlog_of_jobs_that_are_not_long(
     store, add, claims, eventually, monkeypatch
 ):
@@ -128,6 +131,7 @@ def test_the_quick_lane_tries_both_ends_and_gives_every_first_turn_before_a_seco
     assert store.claim().job.id == ids[0]
 
 
+@pytest.mark.slow
 def test_a_turn_ends_the_solver_and_what_it_started_but_keeps_the_child_warm(
     store, add, eventually, is_gone
 ):
@@ -144,6 +148,7 @@ def test_a_turn_ends_the_solver_and_what_it_started_but_keeps_the_child_warm(
             assert child.alive  # The one that is left is its watchdog.
 
 
+@pytest.mark.slow
 def test_every_analysis_and_engine_answers_in_a_turn(store, seven_elements):
     """Each library must still work after a fork of the warm child."""
     requests = [(kind, analysis.example) for kind, analysis in ANALYSES.items()]

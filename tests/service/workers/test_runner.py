@@ -56,6 +56,7 @@ def test_a_solvers_errors_fail_the_job_with_a_problem_document(run, capfd):
     assert "KeyError: 'a private detail'" in capfd.readouterr().err
 
 
+@pytest.mark.slow
 def test_at_the_deadline_a_job_gets_its_fallback_or_fails(run, monkeypatch):
     monkeypatch.setattr(supervision, "GRACE_SECONDS", 0.7)
     rescued = run("hang with a fallback", time_limit_seconds=0.1)
@@ -65,6 +66,7 @@ def test_at_the_deadline_a_job_gets_its_fallback_or_fails(run, monkeypatch):
     assert "Raise time_limit_seconds" in lost["error"]["detail"]
 
 
+@pytest.mark.slow
 def test_a_crashing_job_fails_after_its_attempts_and_the_next_one_runs(
     runner, store, add, run, monkeypatch
 ):
@@ -76,6 +78,7 @@ def test_a_crashing_job_fails_after_its_attempts_and_the_next_one_runs(
     assert run("behave")["status"] == "succeeded"
 
 
+@pytest.mark.slow
 def test_progress_is_stored_and_a_cancel_in_the_table_alone_stops_the_child(
     runner, store, add, eventually
 ):
@@ -89,6 +92,7 @@ def test_progress_is_stored_and_a_cancel_in_the_table_alone_stops_the_child(
     assert not child.alive
 
 
+@pytest.mark.slow
 def test_a_child_that_holds_the_gil_ends_when_its_parent_is_killed(
     seven_elements, eventually, is_gone
 ):
@@ -111,11 +115,13 @@ child.reply(60)
     assert not folder.exists()
 
 
+@pytest.mark.slow
 def test_the_memory_cap_counts_what_a_grandchild_holds_but_not_address_space(run):
     assert run("reserve")["status"] == "succeeded"
     assert "memory limit of 300 MB" in run("hog")["error"]["detail"]
 
 
+@pytest.mark.slow
 def test_an_answer_is_kept_while_the_database_is_away(run, store, monkeypatch):
     def fail_once(name):
         def failing(*_):
@@ -130,6 +136,7 @@ def test_an_answer_is_kept_while_the_database_is_away(run, store, monkeypatch):
     assert run("nap")["status"] == "succeeded"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("url", ["sqlite", "postgresql"], indirect=True)
 def test_a_locked_database_neither_fails_a_job_nor_lifts_its_limits(
     runner, store, engine, add, tmp_path, monkeypatch, eventually

@@ -29,6 +29,7 @@ def url(tmp_path):
     return f"sqlite:///{tmp_path / 'jobs.db'}"
 
 
+@pytest.mark.slow
 def test_with_nothing_compiled_a_job_compiles_just_what_it_needs_and_says_so(
     store, add, tmp_path, monkeypatch
 ):
@@ -58,6 +59,7 @@ def test_with_nothing_compiled_a_job_compiles_just_what_it_needs_and_says_so(
         assert supervision.warm_up(runner.warm_up(), kind) is Tag.DONE
 
 
+@pytest.mark.slow
 def test_neither_a_time_limit_nor_a_turn_counts_loading_but_both_go_on_after_it(
     store, add, tmp_path, monkeypatch
 ):
@@ -74,6 +76,7 @@ def test_neither_a_time_limit_nor_a_turn_counts_loading_but_both_go_on_after_it(
         assert "Raise time_limit_seconds" in run("compile and hang").summary.error.detail
 
 
+@pytest.mark.slow
 def test_one_process_compiles_in_the_background_while_jobs_are_served(
     store, add, tmp_path, monkeypatch, eventually, is_gone
 ):

@@ -78,6 +78,7 @@ def systems(draw):
     return body | ({"structure": {"paths": paths}} if paths else {}), paths or [list(names)]
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(systems())
 def test_the_curve_is_that_of_enumeration(system):

@@ -131,6 +131,7 @@ def test_the_stated_error_of_a_convolution_covers_both_tails(time):
     assert chance.works.tolist() == close(special.gammaincc(np.arange(1, 26), time), error)
 
 
+@pytest.mark.slow
 def test_a_convolution_that_does_not_settle_is_refused():
     with pytest.raises(AnalysisError, match="'E' cannot be computed accurately"):
         losses({"weibull": {"shape": 100, "scale_hours": 0.1}}, 10, standby="cold")

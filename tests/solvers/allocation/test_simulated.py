@@ -114,6 +114,7 @@ def test_the_design_and_its_crews_match_exhaustive_simulation():
     assert {"How many crews are worth having", "Simulation"} <= {t.title for t in report.tables}
 
 
+@pytest.mark.slow
 def test_a_target_within_the_error_does_not_count_as_met():
     elements, alone = [element("pump", 1)], 100 / 3100
     close = {"measure": "availability", "max_unavailability": alone * 1.0001}

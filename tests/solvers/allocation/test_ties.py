@@ -67,6 +67,7 @@ def test_under_limits_that_leave_cost_out_the_cheapest_of_equals_wins(seed):
     assert solve(request).cost == min(map(figures, itertools.product((1, 2, 3), repeat=6)))[-1]
 
 
+@pytest.mark.slow
 def test_plain_series_loads_no_numba():
     code = (
         "import sys; from benchmarks.instances import series_system as system;"

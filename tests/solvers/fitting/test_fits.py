@@ -295,6 +295,7 @@ def test_a_b10_life_beyond_the_records_is_said_to_rest_on_the_law():
     assert not any("B10" in warning for warning in fit(failures(10, 12, 14, 20, 22)).warnings)
 
 
+@pytest.mark.slow
 def test_with_no_failure_the_picture_is_of_the_bound():
     request = FitRequest(records=running(5000, 30))
     (picture,) = ANALYSES["fit"].pictures(request, solve(request, Control()))

@@ -74,6 +74,7 @@ def many_rounds(monkeypatch):
     monkeypatch.setattr(widening, "_FIRST_CHANGES", 0)
 
 
+@pytest.mark.slow
 def test_the_optimum_its_bounds_and_its_uniqueness_match_enumeration(many_rounds):
     outcomes = [check(random_knapsack(seed)) for seed in range(500)]
     assert sum(each.tie_settled for each in outcomes) > 30

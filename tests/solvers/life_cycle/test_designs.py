@@ -116,7 +116,7 @@ def designed(body, **more):
     return request, solve(request)
 
 
-@pytest.mark.parametrize("seed", seeds(60, quick=5))
+@pytest.mark.parametrize("seed", seeds(60, quick=2))
 def test_the_optimum_is_the_best_of_all_designs(seed):
     body, rng = random_request(seed)
     designs = list(every_design(body, COPIES[seed % 5]))

@@ -210,6 +210,7 @@ def compare(**body):
     return comparison.solve(ComparisonRequest.model_validate(body))
 
 
+@pytest.mark.slow
 def test_a_comparison_agrees_with_evaluations_at_each_point():
     parts = [
         {"name": "big", "capacity": 2, "mtbf_hours": "x"},
@@ -259,6 +260,7 @@ def test_a_comparison_agrees_with_evaluations_at_each_point():
     assert surface.advantage[31][7] == close(right.reliability - left.reliability)
 
 
+@pytest.mark.slow
 def test_a_block_with_spares_ties_with_its_copies():
     result = compare(
         left="group",

@@ -7,6 +7,7 @@ from tests.solvers.rbd import truth_tables
 from tests.solvers.rbd.test_groups import evaluate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_a_frontier_of_several_words_is_swept_alike(seed, monkeypatch):
     slots = network._slots

@@ -119,6 +119,7 @@ def test_every_engine_agrees_with_verifying_every_design(seed, engine):
             assert result.closest.spurious_trips_per_year == pytest.approx(fewest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ENGINES)
 def test_max_gap_ends_the_search_with_a_true_bound_and_the_same_verdict(engine):
     stopped = 0

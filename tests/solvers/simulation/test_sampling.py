@@ -19,6 +19,7 @@ def _mean_down(rate, mttr, hours):
     return rate / both * (1 + math.expm1(-both * hours) / (both * hours))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("mtbf", "runs", "most_missed"),
     [
@@ -67,6 +68,7 @@ def test_it_stops_at_one_percent_or_at_the_error_that_is_asked_for():
         assert 0.8 * error < made.sampling_error / made.mean_unavailability <= error
 
 
+@pytest.mark.slow
 def test_the_answer_is_the_same_on_any_number_of_cores(monkeypatch):
     answers = []
     for cores in (1, 3):

@@ -180,6 +180,7 @@ def test_a_curve_starts_at_one_and_its_low_points_are_estimates():
     assert not any(each.upper_bound for each in found.simulated_figures)
 
 
+@pytest.mark.slow
 def test_a_simulated_long_run_is_not_said_to_ignore_ageing():
     blocks = {"a": worn(spares=1, standby="cold", mttr=400)}
     found = evaluated("a", blocks, measures=["availability"], crew_pools={"idle": 1}, **QUICK)

@@ -120,6 +120,7 @@ def simulate(rate, repair, resupply, stock, failures, draw):
     return waited / now, met / asked
 
 
+@pytest.mark.slow
 def test_a_simulated_depot_and_its_sites_agree_with_exact_and_not_with_metric():
     repair = {"share": 0.25, "hours": 60}
     item = {"failure_rate": 1e-3, "resupply_hours": 800, "local_repair": repair}

@@ -14,6 +14,7 @@ def plan(body, control=None, **fields):
     return solve(StockRequest.model_validate(body | fields), control)
 
 
+@pytest.mark.slow
 def test_every_objective_method_and_limit_agrees_with_enumeration():
     results = [check_against_enumeration(seed) for seed in range(120)]
     assert {(each.objective, each.status) for each in results} >= {
@@ -25,6 +26,7 @@ def test_every_objective_method_and_limit_agrees_with_enumeration():
     assert sum(branching.METHOD in each.method for each in results) > 25
 
 
+@pytest.mark.slow
 def test_the_bounds_hold_without_a_good_first_stock(monkeypatch):
     """Tangents nearly always hit the optimum at once, which would hide a bound that is too high."""
     monkeypatch.setattr(branching.Tangents, "at", lambda *_: None)

@@ -131,6 +131,7 @@ KINDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_of_block_has_the_moments_of_its_plain_evaluation(kind):
     rates = {"x": 1e-4, "y": 5e-5}

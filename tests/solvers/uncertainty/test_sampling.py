@@ -88,6 +88,7 @@ def test_compiled_scores_are_the_normal_quantiles_of_their_points():
         assert np.abs(scores[:, replicate::16] - ndtri(points / 2**BITS)).max() < 1e-4
 
 
+@pytest.mark.slow
 def test_the_package_and_a_certain_loop_load_neither_numba_nor_scipy_stats():
     code = "import sys, solvers.uncertainty, solvers.safety.design; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
@@ -190,6 +191,7 @@ def test_a_sum_of_two_rates_has_the_percentiles_of_their_convolution():
         assert getattr(found.uncertainty, field) == pytest.approx(-np.expm1(-total), rel=0.01)
 
 
+@pytest.mark.slow
 def test_thousands_of_drivers_keep_their_shares_with_heavy_tails():
     hazards = {f"b{i}": 1e-5 * 1.3 ** (i % 12) for i in range(2000)}
     blocks = {name: life | {"spares": 2} for name, life in lives(30, hazards).items()}

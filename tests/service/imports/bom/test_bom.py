@@ -121,6 +121,7 @@ def test_rows_that_are_not_parts_are_left_out_and_noted():
     assert all(f"row {row}" in " ".join(answer.notes) for row in (1, 5, 6, 7, 9, 10))
 
 
+@pytest.mark.slow
 @settings(derandomize=True, max_examples=40, deadline=None)
 @given(st.lists(st.tuples(st.integers(0, 4), st.integers(1, 4)), min_size=1, max_size=14))
 def test_three_ways_to_write_a_tree_give_the_products_of_its_quantities(steps):

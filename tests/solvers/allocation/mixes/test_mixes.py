@@ -118,14 +118,14 @@ def check_curve(designs, body, result):
         assert offered == close(designs.judged[fits & (designs.cost <= cost)].min())
 
 
-@pytest.mark.parametrize("seed", seeds(280, quick=14))
+@pytest.mark.parametrize("seed", seeds(280, quick=10))
 def test_an_allocation_is_the_best_of_all_designs(seed):
     designs = random_designs(seed)
     body = designs.body | random_goal(random.Random(seed), designs)
     check_allocation(designs, body, solve(AllocationRequest(**body)))
 
 
-@pytest.mark.parametrize("seed", seeds(range(1000, 1070), quick=7))
+@pytest.mark.parametrize("seed", seeds(range(1000, 1070), quick=3))
 def test_a_curve_has_the_best_design_for_every_budget(seed):
     designs, rng = random_designs(seed), random.Random(seed)
     body = designs.body | ({"limits": random_limits(rng, designs)} if seed % 2 else {})

@@ -190,7 +190,7 @@ def check(seed):
     )
 
 
-@pytest.mark.parametrize("shape", seeds(len(SMALL), quick=4))
+@pytest.mark.parametrize("shape", seeds(len(SMALL), quick=1))
 def test_a_small_plant_matches_enumeration(shape, path):
     check(seed=shape + len(SMALL) * list(PATHS).index(path))
 
@@ -200,6 +200,7 @@ def test_the_search_that_is_chosen_matches_enumeration(seed):
     check(seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "stages", "method"),
     [

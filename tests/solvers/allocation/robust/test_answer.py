@@ -77,6 +77,7 @@ def test_an_infeasible_mean_says_what_the_given_rates_would_allow():
     assert "a design that costs 0.2 meets it" in result.reason
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["mean", {"high_rates": 2}, {"confidence": 0.8}])
 @pytest.mark.parametrize("label", [None, "maker"])
 def test_with_no_time_nothing_is_claimed_that_is_not_so(rule, label):

@@ -124,6 +124,7 @@ def test_a_tiny_mean_keeps_its_digits():
     assert result.judged_unreliability == pytest.approx(fourth_moment, rel=1e-9, abs=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["mean", {"high_rates": 1}])
 def test_every_engine_gives_the_same_design(engine, rule):
     result = allocate(design_for=rule, max_unreliability=0.1, engine=engine)

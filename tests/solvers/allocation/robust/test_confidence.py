@@ -9,6 +9,7 @@ from scipy import stats
 
 from schemas.allocation import AllocationRequest
 from solvers.allocation import solve
+from tests.seeds import seeds
 from tests.solvers.allocation.robust.uncertain_systems import (
     HOURS,
     random_system,
@@ -78,6 +79,6 @@ def check(seed):
     assert least <= result.cost <= most < math.inf
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6])
+@pytest.mark.parametrize("seed", seeds([0, 2, 3, 6, 1, 5], quick=3))
 def test_a_small_system_gets_the_cheapest_design_that_is_clearly_confident(seed):
     check(seed)

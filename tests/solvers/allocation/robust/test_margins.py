@@ -65,6 +65,7 @@ def test_at_its_margin_an_element_brings_the_design_to_the_target(seed):
     assert_on_target(request, solve(request))
 
 
+@pytest.mark.slow
 def test_in_a_structure_with_a_common_cause_and_cold_units_that_age():
     elements = [{"name": name, "failure_rate": 3e-5, "cost": 2} for name in "AB"]
     elements += [{"name": "C", "weibull": {"shape": 2, "scale_hours": 4000}, "cost": 1}]

@@ -52,6 +52,7 @@ def test_a_repair_time_may_be_a_parameter():
     assert result.crossovers == [pytest.approx(1000 * (1 + math.sqrt(401)) / 200, 1e-9)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("block", "more"),
     [
