@@ -111,10 +111,20 @@ def _fields() -> frozenset[str]:
     return frozenset(under(Model))
 
 
+def names_template_parameters(request: dict[str, Any], field: str) -> bool:
+    """Whether this field of a Markov request or model holds our names, and not the user's."""
+    models = request, *(request.get(key) for key in ("model", "left", "right"))
+    keys = {key for model in models if isinstance(model, dict) for key in model}
+    templated = "template" in keys and "transitions" not in keys
+    return templated and field in ("parameters", "over", "solve_for")
+
+
 def names_in(value: Any, field: str = "") -> Iterator[str]:
     """The words in a request's own text that could be taken for fields."""
     if isinstance(value, dict):
         for key, each in value.items():
+            if field not in NAMED and names_template_parameters(value, key):
+                continue
             if field in NAMED:
                 yield from _FIELD.findall(key)
             yield from names_in(each, "" if field in NAMED else key)

@@ -8,10 +8,13 @@ from schemas.searches import StopReason
 _SHOWN = 5
 
 
-def listed(names: Sequence[str]) -> str:
-    """'A', 'B' and 'C'; of a long list, the first few and a count."""
+def listed(names: Sequence[str], quote: str = "'") -> str:
+    """'A', 'B' and 'C'; of a long list, the first few and a count.
+
+    Quotes mark the user's own names. A report shows a field's name without them as its label.
+    """
     names = list(dict.fromkeys(names))
-    words = [f"'{name}'" for name in names[:_SHOWN]]
+    words = [f"{quote}{name}{quote}" for name in names[:_SHOWN]]
     if len(names) > _SHOWN:
         words.append(f"{len(names) - _SHOWN:,} more")
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -13,7 +13,15 @@ from schemas.markov_templates import TemplateModel
 from schemas.markov_templates.catalogue import TEMPLATES
 from service.analyses import Column, Fact, Table
 from service.exports.outlines import STRUCTURES, outline
-from service.labels import NAMED, label, unit, value_text, with_unit
+from service.labels import (
+    NAMED,
+    label,
+    names_template_parameters,
+    plain,
+    unit,
+    value_text,
+    with_unit,
+)
 from service.sweeps import Points, WhatIfRequest
 
 IN_TITLE_BLOCK = {"name", "labels", "study", "author", "note", "sources"}
@@ -73,6 +81,8 @@ def _inputs_of(request: Request, shown_elsewhere: Iterable[str]) -> Inputs:
     for name, value in given.items():
         if isinstance(model := getattr(request, name, None), TemplateModel):
             _add_template(inputs, name, model)
+        elif names_template_parameters(given, name):
+            _add(inputs, (name,), _labelled(value))
         elif name in STRUCTURES and "diagrams" in given:
             inputs.outlines.append((label(name), "\n".join(outline(value))))
         elif name == "diagrams":
@@ -99,16 +109,24 @@ def heading(path: _Path, currency: str | None = None) -> str:
     return with_unit(": ".join(words), its_unit)
 
 
+def _labelled(parameters: str | dict[str, Any]) -> str | dict[str, Any]:
+    if isinstance(parameters, str):
+        return heading((parameters,))
+    return {heading((name,)): each for name, each in parameters.items()}
+
+
 def _add_template(inputs: Inputs, name: str, model: TemplateModel) -> None:
-    """Parameters keep their names, by which a sweep's tables and a model's rates call them."""
     title = TEMPLATES[model.template].title
     inputs.facts.append(Fact(heading((name, "template")), f"{title} ({model.template})"))
-    fields = type(model.settings).model_fields
+    meanings = {
+        key: plain(" ".join(str(each.description).split()))
+        for key, each in type(model.settings).model_fields.items()
+    }
     rows = [
-        (" ".join(str(fields[key].description).split()), key, value_text(value))
+        (heading((key,)), value_text(value, key), meanings[key])
         for key, value in model.settings.model_dump(mode="json", exclude_none=True).items()
     ]
-    columns = Column("Meaning"), Column("Parameter"), Column("Value", "amount")
+    columns = Column("Parameter"), Column("Value", "amount"), Column("Meaning")
     inputs.tables.append(Table(heading((name, "parameters")), columns, rows))
 
 

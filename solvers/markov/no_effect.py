@@ -39,9 +39,9 @@ def warn_of_model(
         down = np.logical_or.reduce([parametric.group(name) for name in failed])
         warnings = list(slips.in_states(parametric, down, varied, moves))
     if unused:
+        names = listed(sorted(unused), quote="" if isinstance(given, TemplateModel) else "'")
         warnings.append(
-            f"No rate depends on the parameter {listed(sorted(unused))}, so it has no effect. "
-            "Use it or remove it."
+            f"No rate depends on the parameter {names}, so it has no effect. Use it or remove it."
         )
     if empty := [name for name in groups if not written_out.groups[name]]:
         warnings.append(

@@ -23,7 +23,7 @@ def in_template(model: TemplateModel, varied: Collection[str]) -> Iterator[str]:
     given = sorted(model.parameters.keys() & model.numbers.keys() - set(varied))
     rates = {name: model.numbers[name] for name in given if "rate" in name or "lambda" in name}
     if odd := [name for name, rate in rates.items() if not _LEAST_RATE <= rate <= _MOST_RATE]:
-        yield f"The rate {listed(odd)} is 0 or implausible. {_UNITS}"
+        yield f"The rate {listed(odd, quote='')} is 0 or implausible. {_UNITS}"
 
 
 def _twins(names: Collection[str]) -> list[str]:

@@ -12,6 +12,7 @@ from service.cli.output import Output
 from service.exports import html_file
 from service.exports.document import Document
 from service.exports.formats import FORMATS, POLICY
+from service.labels import label
 from solvers.control import Control
 
 HOSTILE = "_<script>$x^$&\"'{{7*7}}泵"
@@ -115,7 +116,7 @@ def test_a_chart_says_when_it_leaves_curves_out():
 def test_the_inputs_hold_a_templates_defaults_but_no_callback():
     document = solved("markov-sweep", callback_url="https://plm.example.com/secret-token")
     text = text_of(report(document))
-    assert {name in text for name in document.request.model.numbers} == {True}
+    assert {label(name) in text for name in document.request.model.numbers} == {True}
     assert "secret-token" not in text
 
 

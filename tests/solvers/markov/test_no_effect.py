@@ -52,7 +52,7 @@ def test_every_analysis_names_a_parameter_that_no_rate_uses():
 def test_the_parameters_of_software_need_a_software_fault(faults):
     given = {"software_faults": faults, "software_mttr_hours": 5, "tracks": 4}
     result = analyse({"template": "trip-2c3", "parameters": given})
-    assert said(result, "the parameter 'software_mttr_hours', so") == (not faults)
+    assert said(result, "the parameter software_mttr_hours, so") == (not faults)
 
 
 def test_an_empty_group_is_named():
@@ -92,5 +92,5 @@ def test_a_state_that_a_test_leaves_and_a_rate_that_is_swept_are_no_slips():
 
 def test_a_rate_in_fit_is_queried_in_a_template():
     assert said(
-        analyse({"template": "msaf1", "parameters": {"lambda_d": 25}}), "'lambda_d' is 0 or"
+        analyse({"template": "msaf1", "parameters": {"lambda_d": 25}}), "rate lambda_d is 0 or"
     )
