@@ -71,11 +71,12 @@ class Planes:
         prices, reference = guess.prices.resources @ best.question.amounts, guess.weights(box)
         rents = _RENTS * (prices.sum() / sizes.sum()) if sizes.any() else np.zeros(1)
         width = box.high - box.low
-        undecided = (box.low < _SERVED) & (width > _UNDECIDED) & sizes.any()
+        undecided = (box.low < _SERVED) & (width > _UNDECIDED)
+        wide, undecided = bool(sizes.any() or undecided.any()), undecided & sizes.any()
 
         highest = (guess.prices.availability * box.at_stake)[:, None] + 1e-300
         near = np.maximum(reference[:, None], 1e-5 * highest)
-        fine = np.clip(width / 4, 0.005, 0.15)[:, None]
+        fine = np.clip(width / 4, 0.001, 0.15)[:, None]
         around = near * np.exp(fine * np.sinh(_NEAR_STEPS * np.arcsinh(0.7 / fine)))
         weights = np.sort(np.hstack([around, highest * _FAR_WEIGHTS]))
 
@@ -95,7 +96,7 @@ class Planes:
         for item, (price, size) in enumerate(zip(prices.tolist(), sizes.tolist(), strict=True)):
             control.check_time()
             losses, spans = tables.of(item)
-            asked = reference, terms, weights, surcharges, rents * size
+            asked = reference, terms, wide, weights, surcharges, rents * size
             amount, level = price_sites(losses, spans, price, premium * size, *asked, totals)
             least.append(amount)
             usual, largest = usual + size * level, largest + size * (len(spans) - 1)

@@ -12,7 +12,7 @@ from solvers.arrays import Floats, Ints
 from solvers.kernels import kernel
 
 _EVEN = 0.3
-"""So much of a reduced cost is charged evenly, and the rest to the sites that a move affects."""
+"""In a wide box, so much of a reduced cost is charged evenly."""
 _CAP = 100
 """No charge is more than about so many times the price of its move, which keeps sums accurate."""
 
@@ -32,10 +32,11 @@ def _cheapest(losses: Floats, start: int, end: int, at: int, price: float, weigh
 @kernel
 def price_levels(
     losses: Floats, spans: Ints, price: float, weights: Floats
-) -> tuple[float, Floats, Floats]:
+) -> tuple[float, Floats, Floats, Floats]:
     """The least priced amount; each depot level's reduced cost; and each site's least amount
-    [level, site]."""
+    [level, site], with the weighted loss in it."""
     reduced, at_sites = np.empty(len(spans)), np.zeros((len(spans), len(weights)))
+    weighted = np.zeros(at_sites.shape)
     for level in range(len(spans)):
         reduced[level] = price * level
     for site in range(len(weights)):
@@ -44,37 +45,45 @@ def price_levels(
             start, end = spans[level, site, 0], spans[level, site, 1]
             at = _cheapest(losses, start, end, min(start + units, end - 1), price, weights[site])
             units = at - start
-            at_sites[level, site] = price * units + weights[site] * losses[at]
+            weighted[level, site] = weights[site] * losses[at]
+            at_sites[level, site] = price * units + weighted[level, site]
             reduced[level] += at_sites[level, site]
     least = math.inf
     for level in range(len(spans)):
         least = min(least, reduced[level])
     for level in range(len(spans)):
         reduced[level] -= least
-    return least, reduced, at_sites
+    return least, reduced, at_sites, weighted
 
 
 @kernel(inline="always")
-def _charges(at_sites: Floats, best: int, price: float, terms: Floats) -> Floats:
+def _charges(
+    at_sites: Floats, weighted: Floats, best: int, price: float, terms: Floats, wide: bool
+) -> Floats:
     """[site, level]: what each site pays for moving the depot from its best level. At every level
     the charges add up to the price of the move.
 
-    By benefit, a site pays what the move saves it, and a part of the move's reduced cost. At a flat
-    rate, it pays the same share for every item. terms [site, 3] holds how far the site is charged
-    at a flat rate, its share there, and its part of what is still unpaid after that.
+    By benefit, a site pays what the move saves it, and a part of the move's reduced cost. In a
+    `wide` box that part goes by its saving. Otherwise it goes by the change in its loss, which is
+    tighter near the guess. At a flat rate, a site pays the same share for every item. terms
+    [site, 3] holds how far the site is charged at a flat rate, its share there, and its part of
+    what is still unpaid after that.
     """
     levels, sites = at_sites.shape
-    charges = np.empty((sites, levels))
+    even = _EVEN if wide else 0.0
+    charges, parts = np.empty((sites, levels)), np.empty(sites)
     for level in range(levels):
         move = price * (level - best)
         reduced, moved, unpaid = move, 1e-300, move
         for site in range(sites):
             saved = max(at_sites[best, site] - at_sites[level, site], -_CAP * abs(move))
             charges[site, level] = saved
-            reduced, moved = reduced - saved, moved + abs(saved)
+            parts[site] = abs(weighted[level, site] - weighted[best, site]) + abs(price) / sites
+            parts[site] = abs(saved) if wide else parts[site]
+            reduced, moved = reduced - saved, moved + parts[site]
         for site in range(sites):
             saved, flat, share = charges[site, level], terms[site, 0], terms[site, 1]
-            part = (1 - _EVEN) * abs(saved) / moved + _EVEN / sites
+            part = (1 - even) * parts[site] / moved + even / sites
             charges[site, level] = (1 - flat) * (saved + part * reduced) + flat * share * move
             unpaid -= charges[site, level]
         for site in range(sites):
@@ -124,6 +133,7 @@ def price_sites(
     premium: float,
     reference: Floats,
     terms: Floats,
+    wide: bool,
     weights: Floats,
     surcharges: Floats,
     rents: Floats,
@@ -136,12 +146,12 @@ def price_sites(
     depot. That is counted from the best stock at the `reference` weights, whose priced amount and
     depot level are returned. A unit at the depot costs the `premium` more than its price.
     """
-    least, reduced, at_sites = price_levels(losses, spans, price, reference)
+    least, reduced, at_sites, weighted = price_levels(losses, spans, price, reference)
     best = 0
     for level in range(len(spans)):
         reduced[level] += premium * level
         best = level if reduced[level] < reduced[best] else best
-    charges = _charges(at_sites, best, price + premium, terms)
+    charges = _charges(at_sites, weighted, best, price + premium, terms, wide)
     amounts, hull = np.empty((weights.shape[1], len(spans))), np.zeros((len(spans), 2))
     for site in range(len(reference)):
         for level in range(len(spans)):
@@ -177,7 +187,7 @@ def list_splits(
 ) -> int:
     """Fill `splits` [option, place] and `site_losses` with every split whose reduced cost is
     within `gap`. Returns how many there are, or -1 if they do not fit."""
-    _, reduced, at_sites = price_levels(losses, spans, price, weights)
+    _, reduced, at_sites, _ = price_levels(losses, spans, price, weights)
     sites, count, steps = len(weights), 0, 0
     units, spent = np.empty(sites, np.int64), np.empty(sites + 1)
     for level in range(min(len(spans), most_units + 1)):
