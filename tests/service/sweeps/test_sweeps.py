@@ -7,6 +7,7 @@ import math
 
 import pytest
 
+from schemas.allocation import AllocationRequest
 from service.analyses import ANALYSES
 from service.exports.annotations import with_currency
 from service.exports.changes import Side, changes_between
@@ -14,8 +15,10 @@ from service.exports.document import Document
 from service.exports.formats import FORMATS
 from service.sweeps import Points, WhatIfRequest, analyses, places_in
 from service.sweeps.gathering import SolvedPoint, gather
+from service.sweeps.readings import design_of
 from service.sweeps.solving import solve_point
 from service.validation import RequestError, read_request
+from solvers.allocation import solve as allocate
 from solvers.control import Control
 
 SWEEP = ANALYSES["sweep"]
@@ -319,3 +322,12 @@ def test_the_report_says_which_architecture_wins_where():
     vary = factors("/life_hours", 3), factors("/elements/*/cost", 2)
     _, report = swept("allocation", request, *vary, one_at_a_time=True)
     assert "2 architectures win somewhere" in report.headline
+
+
+def test_a_count_of_units_says_when_it_holds_the_shelf():
+    pump = {"name": "pump", "cost": 1, "mtbf_hours": 5000, "mttr_hours": 1, "max_spares": 0}
+    shelf = {"resupply_hours": 500, "max_stock": 3}
+    request = AllocationRequest(
+        elements=[pump | shelf], measure="availability", min_availability=0.99
+    )
+    assert sorted(design_of(allocate(request)).values()) == ["1", "2 with the shelf"]
