@@ -45,13 +45,10 @@ def warn_of_unused_upkeep(
     def named(applies: Callable[[Group], object]) -> list[str]:
         return [name for name, group, _ in groups if applies(group)]
 
+    # A model is slow to say that it lacks an attribute, so its values are read as a dictionary.
+    values = [(name, vars(each)) for name, group, _ in groups for each in (group, *group.lives)]
     for field in () if repaired else _ONLY_UNDER_REPAIR:
-        given = [
-            name
-            for name, group, _ in groups
-            if any(getattr(each, field, None) for each in (group, *group.lives))
-        ]
-        if given:
+        if given := [name for name, own in values if own.get(field)]:
             yield f"The `{field}` of {listed(given)} has no effect: reliability is without repair."
     unsure = (each for each in groups if each[1].start_reliability not in (None, 1))
     if names := [name for name, _, waits in unsure if not waits]:
