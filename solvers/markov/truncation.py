@@ -16,8 +16,8 @@ from solvers.arrays import Floats, Ints
 from solvers.markov.chain import Chain
 from solvers.markov.uniformisation import Transient
 
-_TOLERANCE = 1e-10
-"""The relative error that leaving states out may add."""
+_TOLERANCE = 1e-13
+"""The relative error that leaving states out may add. It is no more than rounding adds."""
 _MOST_KEPT = 1 / 2
 _NEAR = 70.0
 """Most figures need no state more remote than this, so the search first stops there."""
