@@ -10,9 +10,11 @@ from service.cli import spreads
 from service.cli.asking import Asker, common_fields
 from service.cli.files import names_of, read_file
 from service.cli.flag_values import Flags, hours, limits_of, number, pairs
+from service.cli.option_flags import with_option_flags
 from service.cli.output import Output, save_request
 from service.cli.parts_list import rates_files, read_list, refuse_gaps
 from service.cli.request_files import as_json_body
+from service.imports.bom.checks.upkeep_columns import UNREAD_UPKEEP
 from service.validation import MAX_BODY_BYTES, RequestError, parse_json
 
 _FLAG_OF_FIELD = {
@@ -79,7 +81,12 @@ def optimize_parts(
     body, request = asker.read(imported.request | goal)
     if saved:
         save_request(saved, body)
-    return asker.deliver(request, asker.solve(body, request), output)
+    result = asker.solve(body, request)
+    if goal["measure"] == "availability":
+        # These columns would change the figure, so whoever reads only the report is told too.
+        unread = (note for note in imported.notes if note.startswith(UNREAD_UPKEEP))
+        result.warnings += map(with_option_flags, unread)
+    return asker.deliver(request, result, output)
 
 
 def _read_structure(file: Path) -> object:

@@ -42,6 +42,7 @@ def test_a_command_without_the_life_cycle_s_flags_reads_none_of_its_columns(part
     ran = sparewise(*command)
     assert json.loads(ran.stdout)["availability"] == pytest.approx(0.99)
     assert "set --life-cycle" in ran.stderr
+    assert "'Lead time'" in json.loads(ran.stdout)["warnings"][-1]
     assert "has no unit" in " ".join(sparewise(*command, "--life-cycle").stderr.split())
 
 

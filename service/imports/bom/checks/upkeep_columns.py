@@ -36,6 +36,10 @@ _DOUBTFUL: dict[Role, str] = {
     "proof_test": r"^(proof.?test|test)\W*(interval|every|period)",
     "crew": r"^((shared|repair|maintenance) )?(crew|trade|craft)( pool| name)?$",
 }
+UNREAD_UPKEEP = (
+    "To count repair costs, renewals and the wait for a unit, set the option repaired. "
+    "These columns were not read"
+)
 
 
 def find_upkeep_columns(sheet: Sheet) -> None:
@@ -49,11 +53,7 @@ def find_upkeep_columns(sheet: Sheet) -> None:
     named = sheet.having("lead_time")
     waits = filter(says_lead_time, sheet.unread() if sheet.first("mttr") else ())
     for heading in dict.fromkeys([*plain, *named, *waits]):
-        sheet.note(
-            "To count repair costs, renewals and the wait for a unit, set the option repaired. "
-            "These columns were not read",
-            heading,
-        )
+        sheet.note(UNREAD_UPKEEP, heading)
     for heading in (*plain, *named):
         heading.role, heading.settled = "ignored", True
 
