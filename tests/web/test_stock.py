@@ -28,6 +28,7 @@ CLIPPED = "tables => tables.filter((each) => each.scrollWidth > each.clientWidth
 def test_a_list_becomes_a_purchase_list(page):
     page.goto("/")
     page.locator(".heading").get_by_role("link", name="Stock").click()
+    expect(page.locator(".view.stock")).to_be_visible()  # The view before has a like control.
     box(page, "Start from").select_option(label="An empty list")
     open_files(page, EXAMPLES / "compressor-spares.csv")
     press(page, "Use these 6 items")

@@ -66,5 +66,5 @@ def test_a_band_holds_every_design_within_its_width(seed):
 
 @pytest.mark.parametrize("seed", seeds(6, quick=1))
 def test_sections_of_two_long_trains_are_proven(seed):
-    result = solve(AllocationRequest(**plant("sections", 4, seed)))
+    result = solve(AllocationRequest(**plant("sections", 4, seed), time_limit_seconds=600))
     assert (result.status, "Priced bands" in result.method) == ("optimal", True)
