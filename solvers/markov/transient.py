@@ -33,6 +33,8 @@ WINDOW_STEPS, _WINDOW_WORK = 8000, 2e8
 WORST_ERROR = 1e-3
 _SETTLING_FROM = 10_000
 _TRUNCATING_FROM = 3e6
+_TOLERANCE, _TOLERANCE_IF_SLOW = 1e-13, 1e-10
+"""Leaving states out may add this relative error, or more where the whole chain would be slow."""
 _DENSE_SPEEDUP = 30
 """How many multiplications a dense product does in the time of one in a sparse product."""
 
@@ -78,8 +80,14 @@ class _Question:
         # A truncated distribution has lost its rare states, so it must save more to be worth that.
         worthwhile = work > (self.patience if self.final else _TRUNCATING_FROM)
         if worthwhile and self.hours.any() and 0 < columns.max(initial=0) <= 1:
-            truncation = Truncation(chain, self.hours, columns)
+            tolerance = _TOLERANCE_IF_SLOW if work > self.patience else _TOLERANCE
+            truncation, may_settle = Truncation(chain, self.hours, columns, tolerance), True
             for part, bounds in truncation:
+                # A part leaks, so it never settles, though the whole chain may do so quickly.
+                if may_settle and min(self._work(part)) > self.patience:
+                    if found := self._by_settling(chain, columns, self.patience):
+                        return found
+                    may_settle = False
                 if found := truncation.restore(self.by_quickest(part, bounds)):
                     return found
         return self.by_quickest(chain, columns)
@@ -90,10 +98,8 @@ class _Question:
         late = self.hours[self._late(chain)]
         windows = 1 + math.log10(late.max() / late.min()) if late.any() else 1
         allowed = max(self.patience, windows * (WINDOW_STEPS * step + _WINDOW_WORK))
-        if self._steps(chain) > _SETTLING_FROM and len(chain) > ALWAYS_DENSE and not self.final:
-            most = min(min(dense, sparse, allowed) / 3 / step, MOST_STEPS)
-            if settled := settle(chain, columns, most, self.control):
-                return extrapolate(chain, self.hours, columns, settled, self.control)
+        if settled := self._by_settling(chain, columns, min(dense, sparse, allowed)):
+            return settled
         if min(dense, sparse) > allowed and columns.size:
             found = self._by_estimating(chain, columns, min(dense, sparse) > 5 * allowed)
             # The last distribution passes its errors on to later figures of about the same size.
@@ -110,6 +116,14 @@ class _Question:
             "is given. Raise time_limit_seconds, shorten the times, or leave out the least likely "
             f"group. Up to {MOST_DENSE:,} states, stiffness does not matter."
         )
+
+    def _by_settling(self, chain: Chain, columns: Floats, work: float) -> Transient | None:
+        """Spend a third of `work` to see whether the chain reaches its long run."""
+        if self._steps(chain) <= _SETTLING_FROM or len(chain) <= ALWAYS_DENSE or self.final:
+            return None
+        most = min(work / 3 / (chain.rates.nnz + len(chain)), MOST_STEPS)
+        settled = settle(chain, columns, most, self.control)
+        return extrapolate(chain, self.hours, columns, settled, self.control) if settled else None
 
     def _steps(self, chain: Chain) -> int:
         return steps_needed(pace_of(chain) * float(self.hours.max()))

@@ -16,8 +16,6 @@ from solvers.arrays import Floats, Ints
 from solvers.markov.chain import Chain
 from solvers.markov.uniformisation import Transient
 
-_TOLERANCE = 1e-13
-"""The relative error that leaving states out may add. It is no more than rounding adds."""
 _MOST_KEPT = 1 / 2
 _NEAR = 70.0
 """Most figures need no state more remote than this, so the search first stops there."""
@@ -32,13 +30,15 @@ class Truncation:
     whole: Chain
     hours: Floats
     columns: Floats
+    tolerance: float
+    """The relative error that leaving states out may add."""
 
     def __iter__(self) -> Iterator[tuple[Chain, Floats]]:
         """Yield ever larger chains with their columns. Give each one's solution to `restore`."""
         longest = float(self.hours.max())
         # The chain has this many tries at a path, if it keeps returning to its start.
         tries = 1 + longest * float(self.whole.initial @ self.whole.exit_rates)
-        spare = math.log(tries * _PATHS / _TOLERANCE)
+        spare = math.log(tries * _PATHS / self.tolerance)
         self._reach, least = 0.0, 0
         for limit in (_NEAR, math.inf):
             remoteness = self.whole.remoteness(longest, limit)
@@ -56,8 +56,8 @@ class Truncation:
         """Return the solution of the whole chain, or None if more states must be kept."""
         lower, upper = np.split(np.stack([found.values, found.integrals]), 2, axis=2)
         gap = float((abs(upper - lower) / upper.clip(1e-300)).max())
-        if gap > _TOLERANCE:
-            self._reach += 2 + 1.2 * math.log(gap / _TOLERANCE)
+        if gap > self.tolerance:
+            self._reach += 2 + 1.2 * math.log(gap / self.tolerance)
             return None
         final, stray = None, found.stray
         if found.final is not None:
