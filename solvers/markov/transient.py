@@ -83,7 +83,7 @@ class _Question:
             tolerance = _TOLERANCE_IF_SLOW if work > self.patience else _TOLERANCE
             truncation, may_settle = Truncation(chain, self.hours, columns, tolerance), True
             for part, bounds in truncation:
-                # A part leaks, so it never settles, though the whole chain may do so quickly.
+                # A part leaks, so it may never settle where the whole chain does so quickly.
                 if may_settle and min(self._work(part)) > self.patience:
                     if found := self._by_settling(chain, columns, self.patience):
                         return found

@@ -197,9 +197,9 @@ def test_61_200_stiff_states_agree_with_the_product_of_their_four_chains():
 
 @pytest.mark.slow
 def test_a_chain_that_settles_soon_is_not_solved_in_costly_parts():
-    pool = Pool(27, 0.01, 0.6, 12)
+    pool = Pool(27, 0.01, 1.5, 6)
     result = analyse(model_of([pool] * 3), [1e6], ["probability"])
     weights = np.cumprod([1, *(pool.failure * np.arange(27, 0, -1) / pool.repair)])
-    expected = 1 - (weights[:12].sum() / weights.sum()) ** 3
+    expected = 1 - (weights[:6].sum() / weights.sum()) ** 3
     assert result.groups["down"].probability == [pytest.approx(expected, rel=1e-8, abs=0)]
     assert result.method == "Sparse uniformisation until settled"
