@@ -12,7 +12,6 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Sequence
-from importlib.util import find_spec
 from itertools import product
 from math import inf, prod
 from operator import ge
@@ -22,6 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import diags_array
 
+from benchmarks.peers import installed
 from benchmarks.timing import peak_megabytes, timed
 from schemas.imports import PrismForm
 from schemas.markov import MarkovRequest
@@ -96,14 +96,12 @@ def compare(name: str, model: Model, hours: Sequence[float]) -> MarkovRequest:
     solve(request)
     ours, result = timed(lambda: solve(request), 5)
     row = f"{name:<16}{result.states:>8,}{result.stiffness_index:>13.1e}{ours:>12.4f}"
-    if find_spec("stormpy"):
+    if installed("Storm"):
         theirs, expected = storm(request)
         (group,) = result.groups.values()
         np.testing.assert_allclose(group.probability, expected, rtol=1e-4, atol=1e-9)
         difference = np.abs(np.subtract(group.probability, expected)).max()
         row += f"{theirs:>10.3f}{theirs / ours:>10.1f}{difference:>12.0e}"
-    else:
-        row += "  stormpy is not installed"
     print(row, flush=True)
     return request
 

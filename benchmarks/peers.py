@@ -1,13 +1,15 @@
 """The other programs that benchmarks are timed beside. Any of them may be missing."""
 
 import shutil
+from functools import cache
 from importlib.util import find_spec
 
 _PACKAGES = {"ReLife": "relife", "RePyability": "repyability", "Storm": "stormpy"}
 
 
+@cache
 def installed(peer: str) -> bool:
-    """Whether a peer is there. If it is not, print that its rows are skipped, and how to get it."""
+    """Whether a peer is there. If it is not, say once that its rows are skipped."""
     if peer == "SCRAM":
         found, source = shutil.which("scram"), "Debian's package scram"
     else:

@@ -17,11 +17,11 @@ import math
 import random
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from itertools import cycle, product
 from typing import Any
 
 from benchmarks.diagrams import evaluate
+from benchmarks.peers import installed
 from benchmarks.timing import timed
 from schemas.rbd import EvaluationRequest
 from solvers.control import Control
@@ -137,7 +137,7 @@ def main() -> None:
             f"{shape.__name__}: production {ours:.4f} s, availability {plain:.4f} s: "
             f"{ours / plain:.1f}x (aim: at most 10x)"
         )
-        if diagram.edges and find_spec("repyability"):
+        if diagram.edges and installed("RePyability"):
             in_repyability(shape(20))()
             theirs, delivered = timed(in_repyability(diagram), repeats)
             same, alone = timed(in_sparewise(diagram), repeats)

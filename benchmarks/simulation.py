@@ -8,7 +8,6 @@ Without RePyability, its rows are skipped.
 """
 
 import argparse
-import importlib.util
 import math
 import random
 from functools import partial
@@ -17,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numba
 
+from benchmarks.peers import installed
 from benchmarks.timing import timed
 from schemas.rbd import EvaluationRequest
 from solvers.control import Control
@@ -174,8 +174,7 @@ def main() -> None:
     for key, (title, row) in rows.items():
         if options.only in (None, key):
             print(title)
-            if row is not two_cores and not importlib.util.find_spec("repyability"):
-                print("  skipped: RePyability is not installed")
+            if row is not two_cores and not installed("RePyability"):
                 continue
             for name, (stages, crews) in plants.items():
                 print(f"  {name}: {row(stages, crews, options.repeats)}", flush=True)

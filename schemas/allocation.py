@@ -131,6 +131,15 @@ class AllocationProblem(ServiceLife, Request):
         return any(part.is_uncertain for each in self.elements for part in each.products)
 
     @property
+    def is_robust(self) -> bool:
+        """Whether `design_for` has an uncertain rate to allow for."""
+        return self.design_for != "given_rates" and self.is_uncertain
+
+    @property
+    def is_sized(self) -> bool:
+        return any(element.has_capacity for element in self.elements)
+
+    @property
     def has_choices(self) -> bool:
         return Choose in kinds_in(self.structure, self.diagrams)
 

@@ -34,15 +34,11 @@ def as_built(request: _Request, architecture: Mapping[str, str]) -> _Request:
         changes["crew_pools"] = pools or None
     built = request.model_copy(update=changes)
     # A field that serves only other architectures must not be said to have no effect.
-    if request.design_for != "given_rates" and request.is_uncertain and not built.is_uncertain:
+    if request.is_robust and not built.is_uncertain:
         built = built.model_copy(update={"design_for": "given_rates"})
-    if request.demand and not request.produces and _is_sized(request) and not _is_sized(built):
+    if request.demand and not request.produces and request.is_sized and not built.is_sized:
         built = built.model_copy(update={"demand": None})
     return _with_limits_in_use(built)
-
-
-def _is_sized(request: AllocationProblem) -> bool:
-    return any(element.has_capacity for element in request.elements)
 
 
 def with_part(request: _Request, element: str, part: str) -> _Request:

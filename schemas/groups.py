@@ -183,6 +183,11 @@ def unsound_capacity(group: Group) -> Iterator[InputError]:
         )
 
 
+def highest_level(demand: Demand | None) -> float:
+    """Return the highest level of a curve, a steady demand itself, or 0 for none."""
+    return max(step.level for step in demand) if isinstance(demand, list) else demand or 0.0
+
+
 def check_demand(demand: Demand | None, groups: Iterable[tuple[str, Group]]) -> None:
     if demand is None:
         for name in sorted(name for name, group in groups if group.has_capacity):

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from schemas.elements import Element
 from schemas.errors import InputError
-from schemas.groups import Demand, DemandLevel, check_demand
+from schemas.groups import Demand, DemandLevel, check_demand, highest_level
 
 MAX_CAPACITY_MIXES = 1_000_000
 """Of one element."""
@@ -21,7 +21,7 @@ def sized_options(element: Element, index: int, demand: Demand | None) -> int:
     assert demand is not None
     most, parts = element.most_units, len(element.products)
     if element.min_spares:
-        top = max(step.level for step in demand) if isinstance(demand, list) else demand
+        top = highest_level(demand)
         largest = max(product.capacity or 0 for product in element.products)
         fewest = max(1, math.ceil(Fraction(repr(top)) / Fraction(repr(largest))))
         if fewest + element.min_spares > most:

@@ -113,10 +113,11 @@ def _fields() -> frozenset[str]:
 
 def names_template_parameters(request: dict[str, Any], field: str) -> bool:
     """Whether this field of a Markov request or model holds our names, and not the user's."""
+    if field not in ("parameters", "over", "solve_for"):
+        return False
     models = request, *(request.get(key) for key in ("model", "left", "right"))
     keys = {key for model in models if isinstance(model, dict) for key in model}
-    templated = "template" in keys and "transitions" not in keys
-    return templated and field in ("parameters", "over", "solve_for")
+    return "template" in keys and "transitions" not in keys
 
 
 def names_in(value: Any, field: str = "") -> Iterator[str]:

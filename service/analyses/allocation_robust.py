@@ -17,8 +17,7 @@ _MOST_NAMED = 20
 
 def _rule(request: AllocationProblem) -> DesignFor:
     """With no uncertain rate a rule has no effect, and no figure may boast of a confidence."""
-    plain = request.design_for == "given_rates" or not request.is_uncertain
-    return "given_rates" if plain else request.design_for
+    return request.design_for if request.is_robust else "given_rates"
 
 
 def is_robust(request: AllocationProblem) -> bool:

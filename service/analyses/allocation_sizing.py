@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from schemas.allocation import AllocationProblem, AllocationRequest
 from schemas.allocation_results import AllocationResult, Design, Figures
+from schemas.groups import highest_level
 from service.analyses.allocation_robust import is_robust, judged_how
 from service.analyses.common import Cell, Column, Fact, Probability, Table, money
 
 
 def demand_facts(request: AllocationProblem) -> list[Fact]:
     if isinstance(request.demand, list):
-        return [Fact("Highest demand", max(step.level for step in request.demand), "amount")]
+        return [Fact("Highest demand", highest_level(request.demand), "amount")]
     return [] if request.demand is None else [Fact("Demand", request.demand, "amount")]
 
 
@@ -93,8 +94,7 @@ def _total_cost(request: AllocationRequest, result: AllocationResult) -> Table:
 
 
 def _capacities(request: AllocationRequest, design: AllocationResult | Design) -> Table:
-    demand = request.demand or 0
-    highest = max(each.level for each in demand) if isinstance(demand, list) else demand
+    highest = highest_level(request.demand)
     columns = (
         Column("Element"),
         Column("Units", "count"),
@@ -122,7 +122,7 @@ def assumptions(request: AllocationProblem) -> Iterator[str]:
             "A common cause takes its beta off the failure rate of the elements that it names, and "
             "is one event that fails all their units, in every copy."
         )
-    if any(element.has_capacity for element in request.elements):
+    if request.is_sized:
         yield (
             "A group with a capacity has from one unit to max_units, and delivers that for each "
             "working unit. A unit's failure rate does not depend on its load. "

@@ -5,6 +5,7 @@ from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
+from schemas.groups import highest_level
 from schemas.life_cycle import HOURS_PER_YEAR
 from schemas.rbd import EvaluationRequest
 from schemas.rbd_results import EvaluationResult, RepairedImportance
@@ -53,11 +54,6 @@ def facts(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Fact
         yield Fact(f"Production loss {when}", Probability(lost, made), "probability", True)
 
 
-def _highest(request: EvaluationRequest) -> float:
-    demand = request.demand or 0.0
-    return max(step.level for step in demand) if isinstance(demand, list) else demand
-
-
 def tables(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Table]:
     if not (output := result.output):
         return
@@ -79,7 +75,7 @@ def tables(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Tab
     ]
     note = (
         "The output is what the system can deliver. The highest demand, "
-        f"{amount(_highest(request))}, stands for that much or more."
+        f"{amount(highest_level(request.demand))}, stands for that much or more."
     )
     yield Table("Output", columns, rows[::-1], note)
 
@@ -108,7 +104,9 @@ def causes(units: Sequence[RepairedImportance]) -> Table:
 
 def pictures(request: EvaluationRequest, result: EvaluationResult) -> Iterator[Picture]:
     """Show the shortfalls, as the time at full output would dwarf them."""
-    short = [each for each in (result.output or [])[::-1] if each.level < _highest(request)]
+    short = [
+        each for each in (result.output or [])[::-1] if each.level < highest_level(request.demand)
+    ]
     if 1 < len(short) <= _MOST_BARS:
         bars = [(f"Output {amount(each.level)}", 100 * each.probability) for each in short]
         draw = partial(draw_bars, "Share of the time", bars, percent)

@@ -132,7 +132,7 @@ def of_allocation(request: AllocationProblem, result: AllocationResult) -> str:
 def _notes(request: AllocationProblem) -> list[str]:
     """What the wiring does not show."""
     notes = []
-    if request.demand is not None and any(each.has_capacity for each in request.elements):
+    if request.demand is not None and request.is_sized:
         demand = request.demand
         levels = sorted({each.level for each in demand}) if isinstance(demand, list) else [demand]
         span = " to ".join(dict.fromkeys(map(amount, (levels[0], levels[-1]))))

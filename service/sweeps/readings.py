@@ -14,7 +14,6 @@ from service.labels import label, unit, value_text, with_unit
 
 _NUMBER = re.compile(r"(?<![\w.])-?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e-?\d+)?")
 _OF_THE_METHOD = ("Relative error", "Stiffness")
-_SHELF = " with the shelf"
 _SHORT_ROWS = 12
 _MOST_CELLS = 60
 _MOST_ON_A_CURVE = 100
@@ -113,10 +112,10 @@ def design_of(result: Result) -> dict[str, str] | None:
                 value = getattr(row, field)
                 # Most elements have no shelf, and that is no decision to list.
                 if value not in (None, {}) and (name, field, value) != ("elements", "stock", 0):
-                    shelved = (name, field) == ("elements", "units") and getattr(
-                        row, "stock", 0
-                    ) > 0
-                    design[f"{row.name}: {words}"] = _text(value, row.name) + _SHELF * shelved
+                    text = _text(value, row.name)
+                    if (name, field) == ("elements", "units") and getattr(row, "stock", 0) > 0:
+                        text += " with the shelf"
+                    design[f"{row.name}: {words}"] = text
     return design or None
 
 

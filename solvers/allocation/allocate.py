@@ -33,7 +33,7 @@ def solve(request: AllocationRequest, control: Control | None = None) -> Allocat
     control = control or Control(request.time_limit_seconds)
     if request.max_gap:
         control = replace(control, max_gap=request.max_gap)
-    rivalled = request.design_for != "given_rates" and request.has_choices and request.is_uncertain
+    rivalled = request.is_robust and request.has_choices
     more = rivalled or has_levers(request) or "parts" in request.measures
     result = _chosen(request, control.share(_DESIGN_SHARE) if more else control)
     result.warnings[:0] = results.about_offers(request)

@@ -45,11 +45,8 @@ def warn_of_unused_upkeep(
     def named(applies: Callable[[Group], object]) -> list[str]:
         return [name for name, group, _ in groups if applies(group)]
 
-    # A model is slow to say that it lacks an attribute, so its values are read as a dictionary.
-    values = [(name, vars(each)) for name, group, _ in groups for each in (group, *group.lives)]
-    for field in () if repaired else _ONLY_UNDER_REPAIR:
-        if given := [name for name, own in values if own.get(field)]:
-            yield f"The `{field}` of {listed(given)} has no effect: reliability is without repair."
+    if not repaired:
+        yield from _warn_of_no_repair(groups)
     unsure = (each for each in groups if each[1].start_reliability not in (None, 1))
     if names := [name for name, _, waits in unsure if not waits]:
         yield f"start_reliability has no effect on {listed(names)}: no unit waits to be called."
@@ -66,6 +63,14 @@ def warn_of_unused_upkeep(
         yield f"The shelf of {listed(names)} has no effect: resupply_hours is 0."
     if names := named(lambda group: group.preventive and group.preventive.duration_hours is None):
         yield f"The renewals of {listed(names)} count as taking no time. Give duration_hours."
+
+
+def _warn_of_no_repair(groups: Sequence[tuple[str, Group, bool]]) -> Iterator[str]:
+    # A model is slow to say that it lacks an attribute, so its values are read as a dictionary.
+    values = [(name, vars(each)) for name, group, _ in groups for each in (group, *group.lives)]
+    for field in _ONLY_UNDER_REPAIR:
+        if given := [name for name, own in values if own.get(field)]:
+            yield f"The `{field}` of {listed(given)} has no effect: reliability is without repair."
 
 
 def _has_shelf(group: Group) -> bool:

@@ -35,7 +35,7 @@ _Request = TypeVar("_Request", bound=AllocationProblem)
 
 def stages_of(request: _Request, control: Control) -> "Stages[_Request] | None":
     """Return None if the stages' losses do not add up, or if their designs cannot be listed."""
-    if request.crew_pools or (request.design_for != "given_rates" and request.is_uncertain):
+    if request.crew_pools or request.is_robust:
         return None
     try:
         with collector_paused():

@@ -40,11 +40,10 @@ def evaluation_of(request: AllocationProblem, fields: dict[str, Any]) -> Evaluat
 def rules_of(request: AllocationProblem) -> Rules:
     """Return the rules for the request's figure at the given rates."""
     figure: Judged = "unavailability" if request.repaired else "unreliability"
-    sized = any(element.has_capacity for element in request.elements)
     return Rules(
         "mean_unavailability" if request.from_new else figure,
         (request.sampling or Sampling()).seed,
-        request.produces and sized,
+        request.produces and request.is_sized,
         request.priced_hours if request.repaired else 1.0,
     )
 

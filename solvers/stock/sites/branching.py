@@ -60,7 +60,7 @@ class Branch:
     sizes: Floats
     """What a unit of each item adds to the depot's size, or all 0 once rents no longer help."""
     planes: Planes | None = None
-    """Those of a box around this one, which hold here too and are tried before new ones."""
+    """The planes of a box around this one hold here too, so they are tried before new ones."""
 
 
 def search(question: Question, options: Options, control: Control) -> Found:

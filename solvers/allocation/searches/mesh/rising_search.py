@@ -22,7 +22,7 @@ _FIRST_STEP, _LEAST_STEP = 0.2, 0.01
 class RisingSearch(TangentSearch):
     def __init__(self, layers: Layers, room: Ints, cutoff: float) -> None:
         super().__init__(layers, room, cutoff)
-        self._floor, self._ceiling, self._step = 0.0, math.inf, _FIRST_STEP
+        self._floor, self._step = 0.0, _FIRST_STEP
         self._first_bound: float | None = None
         self._work, self._last_work, self._dropped = 0, math.inf, math.inf
 
@@ -32,8 +32,8 @@ class RisingSearch(TangentSearch):
     def promise(self) -> float:
         return self.bound() if self._first_bound is None else self._first_bound
 
-    def _run(self, work: int, ceiling: float = math.inf) -> tuple[float, float]:
-        value, dropped = super()._run(work, self._ceiling)
+    def _run(self, work: int) -> tuple[float, float]:
+        value, dropped = super()._run(work)
         self._work, self._dropped = self._work + work, min(self._dropped, dropped)
         stuck = not self.finished and value == math.inf
         if self.finished and self._ceiling < min(self.cutoff, value):

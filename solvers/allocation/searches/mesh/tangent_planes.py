@@ -38,11 +38,11 @@ class Plane(NamedTuple):
     alive: Ints
     """The options not ruled out."""
     starts: Ints
-    """Where each layer's start among them."""
+    """Each layer's options start at this place in `alive`."""
     terms: Floats
-    """[term, option]: the model's terms, for those options."""
+    """[term, option]: the model's terms, for the options that are alive."""
     priced: Floats
-    """For each of them, what it adds to the bound."""
+    """This is what each option that is alive adds to the bound."""
     cheapest: Ints
     """[layer]: the place of the option that adds least."""
     hull: Ints

@@ -60,15 +60,18 @@ class TangentSearch(BranchAndBound):
             np.zeros(most),
         )
         self._leaders = layers.leader[layer_of] == layer_of
+        self._ceiling = np.inf
+        """Only designs below this are sought, even if the cutoff is higher."""
         self._start()
 
     def _start(self) -> None:
         self._branches.alive[0], self._branches.bounds[0], self._count = self._leaders, 0, 1
         self.finished = False
 
-    def _run(self, work: int, ceiling: float = np.inf) -> tuple[float, float]:
+    def _run(self, work: int) -> tuple[float, float]:
+        cutoff = min(self.cutoff, self._ceiling)
         self._count, value, dropped = _search(
-            self._model, self._plane, self._branches, self._count, min(self.cutoff, ceiling), work
+            self._model, self._plane, self._branches, self._count, cutoff, work
         )
         self.finished = not self._count
         return value, dropped
